@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "noise2net/linalg/matrix.hpp"
+
+namespace noise2net::linalg {
+
+struct PseudoInverse {
+  Matrix matrix;
+  int rank;
+  double residual;     ///< the worst relative miss of C P C = C and P C P = P on random vectors
+  std::string solver;  ///< the one that gave the result
+};
+
+/// The Moore-Penrose inverse P of a symmetric, positive semidefinite C whose rows sum to zero.
+///
+/// The null vector (1, ..., 1) is deflated rather than left to a cut-off, which it can survive:
+/// with a = trace(C) / N and J all ones, P = pinv(C + a J / N) - J / (a N). "cholesky" hands a
+/// singular or ill-conditioned matrix on to "svd". A matrix that is zero or not finite, and a
+/// result that fails its residual check, give an `Error`. Collective.
+PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver = "svd");
+
+/// How many N x N matrices `pseudo_inverse` needs at once besides its argument.
+/// An unknown solver gives an `Error`.
+int solver_matrices(std::string_view solver);
+
+/// Whether ScaLAPACK's 32-bit integers can address an N x N problem on this many ranks.
+bool fits_solver_integers(std::string_view solver, int size, int ranks);
+
+}  // namespace noise2net::linalg

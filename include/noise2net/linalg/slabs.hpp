@@ -1,0 +1,22 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "noise2net/linalg/matrix.hpp"
+#include "noise2net/parallel/ownership.hpp"
+
+/// Moves a matrix between its block-cyclic layout and *slabs*, the layout of files: a few whole,
+/// consecutive rows, row-major. The ranks take one slab each at a time, so none holds more than
+/// one block of rows. The callbacks must not communicate; what they throw is agreed on.
+namespace noise2net::linalg {
+
+/// Hands each slab to `take` on exactly one rank. Collective.
+void for_each_slab(const Matrix& matrix,
+                   const std::function<void(parallel::Range rows, std::span<const double>)>& take);
+
+/// Has `give` fill each slab on exactly one rank. Collective.
+void fill_from_slabs(Matrix& matrix,
+                     const std::function<void(parallel::Range rows, std::span<double>)>& give);
+
+}  // namespace noise2net::linalg

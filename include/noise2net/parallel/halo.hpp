@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "noise2net/parallel/communicator.hpp"
+#include "noise2net/parallel/ownership.hpp"
+
+namespace noise2net::parallel {
+
+/// A plan, built once, for copying nodes' values from their owners to the ranks that need them.
+///
+/// A *ghost* is a node that this rank needs and another rank owns. A *slot* is a node's row in an
+/// array that holds the owned nodes first and the ghosts after them. A *peer* is a rank that owns
+/// one of our ghosts or needs one of our nodes; no other rank is ever spoken to.
+class Halo {
+ public:
+  /// `needed` may repeat nodes and include owned ones. Collective.
+  Halo(const Communicator& comm, const Ownership& ownership, std::span<const int> needed);
+
+  int owned() const { return owned_; }
+  int slots() const { return slots_; }
+  /// Requires `node` to be owned or needed.
+  int slot(int node) const { return slot_of_node_[node]; }
+  /// The rows that this rank sends in one exchange.
+  int rows_sent() const { return static_cast<int>(slots_to_send_.size()); }
+
+  /// Begins to fill the ghost rows of `rows`, which has `width` values in each of `slots()` rows.
+  /// Until `finish`, the ghost rows must be left alone. Collective among peers.
+  void start(std::span<double> rows, std::size_t width);
+  void finish();
+
+ private:
+  struct Transfer {
+    int peer;
+    int first_row;
+    int rows;
+  };
+
+  Communicator comm_;
+  int owned_;
+  int slots_;
+  std::vector<int> slot_of_node_;
+  std::vector<int> slots_to_send_;
+  std::vector<Transfer> receives_;
+  std::vector<Transfer> sends_;
+  std::vector<double> packed_;
+  std::vector<MPI_Request> requests_;
+};
+
+}  // namespace noise2net::parallel

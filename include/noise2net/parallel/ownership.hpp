@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "noise2net/parallel/communicator.hpp"
+
+namespace noise2net::parallel {
+
+/// Which rank holds each node's data.
+struct Ownership {
+  std::vector<int> owner;  ///< the rank of every node, the same on all ranks
+  std::vector<int> owned;  ///< this rank's nodes, in the order of its arrays
+
+  int nodes() const { return static_cast<int>(owner.size()); }
+};
+
+/// A half-open range of indices.
+struct Range {
+  std::int64_t begin = 0;
+  std::int64_t end = 0;
+
+  std::int64_t size() const { return end - begin; }
+};
+
+/// Part `part` of `count` items cut into `parts` consecutive parts of nearly equal size.
+inline Range even_share(std::int64_t count, int part, int parts) {
+  return {count * part / parts, count * (part + 1) / parts};
+}
+
+/// Each rank owns its `even_share` of the nodes.
+Ownership consecutive_ownership(const Communicator& comm, int nodes);
+
+}  // namespace noise2net::parallel

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace noise2net::parallel {
+
+/// Enough samples in a panel for level-3 BLAS to run at full speed.
+inline constexpr int kSamplesInPanel = 512;
+
+/// A stretch of the time series: the unit in which samples pass from a source to the inference.
+///
+/// A *sample* is one value of every node at one time. A *segment* is an unbroken series of samples
+/// with a mean of its own: a replica, a trial, a recording. A panel holds the next `times` samples
+/// of `segments` segments that run side by side. Each rank has the rows of the nodes that it owns.
+struct Panel {
+  std::span<double> values;  ///< [owned node][time][segment]
+  int times = 0;
+  int segments = 1;
+
+  std::size_t samples() const { return static_cast<std::size_t>(times) * segments; }
+  std::span<double> row(std::size_t node) const {
+    return values.subspan(node * samples(), samples());
+  }
+};
+
+}  // namespace noise2net::parallel

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace noise2net::text {
+
+/// Streams the lines of a text file as UTF-8, however it was saved.
+///
+/// It reads UTF-8 and UTF-16, with or without a byte-order mark, and takes a line that is not
+/// UTF-8 as Windows-1252. Lines may end in LF, CRLF or CR. A file that cannot be read, or is not
+/// text, gives an `Error`.
+class LineReader {
+ public:
+  static constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
+
+  explicit LineReader(std::string path);
+  ~LineReader();
+
+  /// The next line without its ending, valid until the next call.
+  std::optional<std::string_view> next();
+  /// The number of the line last returned, from 1.
+  std::int64_t line_number() const { return line_number_; }
+
+ private:
+  class Source;
+
+  bool read_more();
+
+  std::string path_;
+  std::unique_ptr<Source> source_;
+  std::string buffer_;
+  std::size_t position_ = 0;
+  std::string recoded_;
+  std::int64_t line_number_ = 0;
+};
+
+/// A whole file as `LineReader` sees it, with LF line endings.
+std::string read_text(const std::string& path);
+
+}  // namespace noise2net::text

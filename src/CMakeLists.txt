@@ -1,0 +1,26 @@
+set(areas parallel text linalg graph dynamics inference io study)
+list(TRANSFORM areas APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+
+add_library(noise2net_library STATIC ${sources})
+add_library(noise2net::noise2net ALIAS noise2net_library)
+set_target_properties(noise2net_library PROPERTIES OUTPUT_NAME noise2net)
+target_include_directories(noise2net_library PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+target_include_directories(noise2net_library SYSTEM
+  PRIVATE ${METIS_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
+target_compile_definitions(noise2net_library PRIVATE NOISE2NET_VERSION="${PROJECT_VERSION}")
+# The kernels need a fused multiply-add and vectors of a size known at compile time.
+target_compile_definitions(noise2net_library
+  PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_RVV)")
+target_link_libraries(noise2net_library
+  PUBLIC MPI::MPI_CXX fmt::fmt hwy::hwy HDF5::HDF5
+  PRIVATE ${SCALAPACK_LIBRARY} LAPACK::LAPACK ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+if(IGRAPH_FOUND)
+  target_link_libraries(noise2net_library PRIVATE PkgConfig::IGRAPH)
+  target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_IGRAPH)
+endif()
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(noise2net ${cli_sources})
+target_include_directories(noise2net PRIVATE .)
+target_link_libraries(noise2net PRIVATE noise2net::noise2net Boost::program_options)

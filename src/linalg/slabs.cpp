@@ -1,0 +1,92 @@
+#include "noise2net/linalg/slabs.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::linalg {
+namespace {
+
+/// In round r, rank p handles block row r P + p. Both functions below list a round's entries peer
+/// by peer and, for one peer, column by column, so one side's output is the other side's input.
+parallel::Range slab_of(const Matrix& matrix, int round, int rank) {
+  const std::int64_t size = matrix.size();
+  const std::int64_t begin = (std::int64_t{round} * matrix.comm().size() + rank) * matrix.block();
+  return {std::min(begin, size), std::min(begin + matrix.block(), size)};
+}
+
+/// Calls `visit(peer, index into the local array)` for this rank's entries of everyone's slabs.
+template <class Visit>
+void visit_held_entries(const Matrix& matrix, int round, Visit visit) {
+  for (int peer = 0; peer < matrix.comm().size(); ++peer) {
+    const parallel::Range slab = slab_of(matrix, round, peer);
+    const int first = matrix.first_local_row_from(static_cast<int>(slab.begin));
+    const int end = matrix.first_local_row_from(static_cast<int>(slab.end));
+    for (std::size_t j = 0; j < matrix.columns().size(); ++j) {
+      for (int i = first; i < end; ++i) visit(peer, j * matrix.rows().size() + i);
+    }
+  }
+}
+
+/// Calls `visit(peer, index into the slab)` for everyone's entries of this rank's slab.
+template <class Visit>
+void visit_slab_entries(const Matrix& matrix, parallel::Range slab, Visit visit) {
+  const int grid_row = matrix.row_axis().part_of(static_cast<int>(slab.begin));
+  const int grid_columns = matrix.grid().shape().columns;
+  for (int part = 0; part < grid_columns; ++part) {
+    for (const int column : matrix.column_axis().indices(part)) {
+      for (std::int64_t row = 0; row < slab.size(); ++row) {
+        visit(grid_row * grid_columns + part, row * matrix.size() + column);
+      }
+    }
+  }
+}
+
+/// Sends `source[index]` for all that `visit_source` lists to the places that `visit_target` lists.
+template <class VisitSource, class VisitTarget>
+void transfer(const parallel::Communicator& comm, std::span<const double> source,
+              VisitSource visit_source, std::span<double> target, VisitTarget visit_target) {
+  parallel::Parcels<double> outgoing{{}, std::vector<int>(comm.size())};
+  visit_source([&](int peer, std::size_t index) {
+    outgoing.items.push_back(source[index]);
+    ++outgoing.counts[peer];
+  });
+  const parallel::Parcels<double> incoming = parallel::all_to_all(comm, outgoing);
+  std::size_t next = 0;
+  visit_target([&](int /*peer*/, std::size_t index) { target[index] = incoming.items[next++]; });
+}
+
+}  // namespace
+
+void for_each_slab(const Matrix& matrix,
+                   const std::function<void(parallel::Range, std::span<const double>)>& take) {
+  const parallel::Communicator& comm = matrix.comm();
+  for (int round = 0; slab_of(matrix, round, 0).size() > 0; ++round) {
+    const parallel::Range rows = slab_of(matrix, round, comm.rank());
+    std::vector<double> slab(rows.size() * matrix.size());
+    transfer(
+        comm, matrix.local(), [&](auto visit) { visit_held_entries(matrix, round, visit); }, slab,
+        [&](auto visit) { visit_slab_entries(matrix, rows, visit); });
+    parallel::agree(comm, [&] {
+      if (!slab.empty()) take(rows, slab);
+    });
+  }
+}
+
+void fill_from_slabs(Matrix& matrix,
+                     const std::function<void(parallel::Range, std::span<double>)>& give) {
+  const parallel::Communicator& comm = matrix.comm();
+  for (int round = 0; slab_of(matrix, round, 0).size() > 0; ++round) {
+    const parallel::Range rows = slab_of(matrix, round, comm.rank());
+    std::vector<double> slab(rows.size() * matrix.size());
+    parallel::agree(comm, [&] {
+      if (!slab.empty()) give(rows, slab);
+    });
+    transfer(
+        comm, slab, [&](auto visit) { visit_slab_entries(matrix, rows, visit); }, matrix.local(),
+        [&](auto visit) { visit_held_entries(matrix, round, visit); });
+  }
+}
+
+}  // namespace noise2net::linalg

@@ -1,0 +1,77 @@
+#include "noise2net/parallel/halo.hpp"
+
+#include <algorithm>
+#include <cassert>
+#include <tuple>
+
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::parallel {
+namespace {
+
+constexpr int kAbsent = -1;
+
+/// The ghosts, grouped by owner so that each peer's message lands in place.
+Parcels<int> ghosts_by_owner(const Communicator& comm, const Ownership& ownership,
+                             std::span<const int> needed) {
+  const std::vector<int>& owner = ownership.owner;
+  Parcels<int> ghosts{{needed.begin(), needed.end()}, std::vector<int>(comm.size())};
+  std::vector<int>& nodes = ghosts.items;
+  std::erase_if(nodes, [&](int node) { return owner[node] == comm.rank(); });
+  std::ranges::sort(nodes,
+                    [&](int a, int b) { return std::tie(owner[a], a) < std::tie(owner[b], b); });
+  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+  for (const int node : nodes) ++ghosts.counts[owner[node]];
+  return ghosts;
+}
+
+}  // namespace
+
+Halo::Halo(const Communicator& comm, const Ownership& ownership, std::span<const int> needed)
+    : comm_(comm.duplicate()),
+      owned_(static_cast<int>(ownership.owned.size())),
+      slots_(0),
+      slot_of_node_(ownership.nodes(), kAbsent) {
+  const Parcels<int> ghosts = ghosts_by_owner(comm_, ownership, needed);
+  for (const int node : ownership.owned) slot_of_node_[node] = slots_++;
+  for (const int node : ghosts.items) slot_of_node_[node] = slots_++;
+
+  const Parcels<int> asked = all_to_all(comm_, ghosts);
+  for (const int node : asked.items) slots_to_send_.push_back(slot_of_node_[node]);
+
+  const auto transfers = [](const std::vector<int>& counts, int first_row) {
+    std::vector<Transfer> result;
+    for (int peer = 0; peer < std::ssize(counts); ++peer) {
+      if (counts[peer] > 0) result.push_back({peer, first_row, counts[peer]});
+      first_row += counts[peer];
+    }
+    return result;
+  };
+  receives_ = transfers(ghosts.counts, owned_);
+  sends_ = transfers(asked.counts, 0);
+  requests_.resize(receives_.size() + sends_.size(), MPI_REQUEST_NULL);
+}
+
+void Halo::start(std::span<double> rows, std::size_t width) {
+  assert(rows.size() >= slots_ * width);
+  MPI_Request* request = requests_.data();
+  for (const Transfer& receive : receives_) {
+    MPI_Irecv(&rows[receive.first_row * width], static_cast<int>(receive.rows * width), MPI_DOUBLE,
+              receive.peer, 0, comm_.handle(), request++);
+  }
+  packed_.resize(slots_to_send_.size() * width);
+  for (const Transfer& send : sends_) {
+    for (int row = send.first_row; row < send.first_row + send.rows; ++row) {
+      std::copy_n(&rows[slots_to_send_[row] * width], width, &packed_[row * width]);
+    }
+    MPI_Isend(&packed_[send.first_row * width], static_cast<int>(send.rows * width), MPI_DOUBLE,
+              send.peer, 0, comm_.handle(), request++);
+  }
+}
+
+void Halo::finish() {
+  if (requests_.empty()) return;
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+}
+
+}  // namespace noise2net::parallel

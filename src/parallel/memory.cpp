@@ -1,0 +1,66 @@
+#include "noise2net/parallel/memory.hpp"
+
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <limits>
+#include <string>
+
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::parallel {
+namespace {
+
+constexpr double kUnlimited = std::numeric_limits<double>::infinity();
+
+double free_on_host() {
+  std::ifstream meminfo("/proc/meminfo");
+  std::string word;
+  double kibibytes = 0;
+  while (meminfo >> word) {
+    if (word == "MemAvailable:" && meminfo >> kibibytes) return 1024 * kibibytes;
+  }
+  return kUnlimited;
+}
+
+/// The tightest limit in `file` of `group` and of the groups above it.
+double limit_along(const std::string& mount, std::filesystem::path group, const char* file) {
+  double limit = kUnlimited;
+  for (;; group = group.parent_path()) {
+    std::ifstream stream(mount + (group / file).string());
+    if (double bytes = 0; stream >> bytes) limit = std::min(limit, bytes);
+    if (!group.has_relative_path()) return limit;
+  }
+}
+
+double control_group_limit() {
+  double limit = kUnlimited;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::string group = line.substr(line.rfind(':') + 1);
+    if (line.starts_with("0::")) {
+      limit = std::min(limit, limit_along("/sys/fs/cgroup", group, "memory.max"));
+    } else if (line.find(":memory:") != std::string::npos) {
+      limit = std::min(limit, limit_along("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"));
+    }
+  }
+  return limit;
+}
+
+double address_space_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
+  return static_cast<double>(limit.rlim_cur);
+}
+
+}  // namespace
+
+double memory_per_rank(const Communicator& comm) {
+  const double shared = std::min(free_on_host(), control_group_limit());
+  const double mine = std::min(shared / comm.split_by_host().size(), address_space_limit());
+  return reduced(comm, mine, Reduction::kMin);
+}
+
+}  // namespace noise2net::parallel
