@@ -1,0 +1,35 @@
+#pragma once
+
+#include <ostream>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "noise2net/graph/graph.hpp"
+
+namespace noise2net::graph {
+
+/// The most nodes that a network may have. An N x N matrix of that size takes 8 TB.
+inline constexpr int kMaxNodes = 1'000'000;
+
+struct ReadOptions {
+  bool directed = false;  ///< keep the file's directions, rather than symmetrise
+  bool weighted = false;  ///< keep the file's weights, rather than make them 1
+  std::string format = "auto";
+};
+
+struct NetworkFile {
+  Graph graph;
+  std::vector<std::string> notes;  ///< what was merged, dropped or set aside
+};
+
+/// Reads an edge list, an adjacency matrix (row acts on column), Matrix Market, GML, GraphML or
+/// Pajek. A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
+NetworkFile read_network(const std::string& path, const ReadOptions& options = {});
+
+/// Writes GraphML or GML if `path` has that extension, and otherwise CSV.
+/// `probabilities` has one value for each link.
+void write_network(std::ostream& out, const std::string& path, const Graph& graph,
+                   std::span<const double> probabilities);
+
+}  // namespace noise2net::graph

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+
+namespace noise2net::graph {
+
+/// What random numbers are for. It fills the top byte of the generator's counter, so no two uses of
+/// one seed share a number. The values are part of what a seed means: never change them.
+enum class Purpose : std::uint32_t {
+  kLinks = 1,
+  kDirections = 2,
+  kWeights = 3,
+  kFrequencies = 4,
+  kInitialState = 5,
+  kNodeNoise = 6,
+  kMeasurementNoise = 7,
+  kProbeVectors = 8,
+};
+
+constexpr std::uint32_t counter_tag(Purpose purpose) {
+  return static_cast<std::uint32_t>(purpose) << 24;
+}
+
+/// Philox numbers that depend on the seed, purpose and index alone. Unlike the distributions of
+/// <random>, they are the same with every standard library.
+class RandomStream {
+ public:
+  RandomStream(std::uint64_t seed, Purpose purpose, std::uint32_t index = 0)
+      : seed_(seed), purpose_(purpose), index_(index) {}
+
+  std::uint64_t bits();
+  /// In (0, 1).
+  double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
+  double uniform(double low, double high) { return low + (high - low) * uniform(); }
+  /// In [0, count).
+  int below(int count) { return static_cast<int>(bits() % static_cast<std::uint64_t>(count)); }
+
+ private:
+  std::uint64_t seed_;
+  Purpose purpose_;
+  std::uint32_t index_;
+  std::uint64_t drawn_ = 0;
+};
+
+}  // namespace noise2net::graph

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "noise2net/graph/graph.hpp"
+
+namespace noise2net::graph::formats {
+
+/// A network as its file lists it, duplicates and all.
+struct Listing {
+  std::vector<std::string> names;
+  std::vector<Link> links;
+  bool directed = true;  ///< false if the file says that its links have no direction
+  bool has_weights = false;
+  std::vector<std::string> notes;
+};
+
+/// A line of a text file that is neither blank nor a comment.
+struct Row {
+  std::int64_t line;
+  std::vector<std::string> fields;  ///< without the empty ones at the end
+};
+
+struct Table {
+  std::string path;
+  std::vector<Row> rows;  ///< at least one
+  bool decimal_comma;
+};
+
+Table read_table(const std::string& path);
+/// The finite number in a field, or an `Error` that names the line.
+double number_in(const Table& table, const Row& row, std::size_t column);
+bool is_number(const Table& table, const std::string& field);
+
+bool looks_like_matrix(const Table& table);
+Listing parse_matrix(const Table& table);
+Listing parse_edge_list(const Table& table);
+
+Listing read_matrix_market(const std::string& path);
+Listing read_gml(const std::string& path);
+Listing read_graphml(const std::string& path);
+Listing read_pajek(const std::string& path);
+
+}  // namespace noise2net::graph::formats

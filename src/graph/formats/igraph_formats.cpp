@@ -1,0 +1,171 @@
+#include "graph/formats/formats.hpp"
+#include "noise2net/parallel/error.hpp"
+
+#ifdef NOISE2NET_HAS_IGRAPH
+
+#include <igraph.h>
+
+#include <cmath>
+#include <cstdio>
+#include <functional>
+#include <memory>
+
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/text/fields.hpp"
+#include "noise2net/text/line_reader.hpp"
+
+namespace noise2net::graph::formats {
+namespace {
+
+/// For its lifetime, igraph keeps attributes, stays silent, and reports errors rather than abort.
+class IgraphScope {
+ public:
+  IgraphScope()
+      : attributes_(igraph_set_attribute_table(&igraph_cattribute_table)),
+        on_error_(igraph_set_error_handler(remember)),
+        on_warning_(igraph_set_warning_handler(igraph_warning_handler_ignore)) {
+    first_error().clear();
+  }
+  IgraphScope(const IgraphScope&) = delete;
+  IgraphScope& operator=(const IgraphScope&) = delete;
+  ~IgraphScope() {
+    igraph_set_attribute_table(attributes_);
+    igraph_set_error_handler(on_error_);
+    igraph_set_warning_handler(on_warning_);
+  }
+
+  static std::string& first_error() {
+    thread_local std::string message;
+    return message;
+  }
+
+ private:
+  static void remember(const char* reason, const char*, int, igraph_error_t) {
+    if (first_error().empty()) first_error() = reason;
+    IGRAPH_FINALLY_FREE();
+  }
+
+  igraph_attribute_table_t* attributes_;
+  igraph_error_handler_t* on_error_;
+  igraph_warning_handler_t* on_warning_;
+};
+
+igraph_attribute_type_t type_of(const igraph_t& graph, igraph_attribute_elemtype_t element,
+                                const char* attribute) {
+  igraph_attribute_type_t type = IGRAPH_ATTRIBUTE_UNSPECIFIED;
+  if (igraph_cattribute_has_attr(&graph, element, attribute)) {
+    igraph_cattribute_table.gettype(&graph, &type, element, attribute);
+  }
+  return type;
+}
+
+std::string name_of(const igraph_t& graph, int node) {
+  for (const char* attribute : {"label", "name", "id"}) {
+    const igraph_attribute_type_t type = type_of(graph, IGRAPH_ATTRIBUTE_VERTEX, attribute);
+    if (type == IGRAPH_ATTRIBUTE_STRING && *VAS(&graph, attribute, node) != '\0') {
+      return VAS(&graph, attribute, node);
+    }
+    if (type == IGRAPH_ATTRIBUTE_NUMERIC && std::isfinite(VAN(&graph, attribute, node))) {
+      return fmt::format("{}", VAN(&graph, attribute, node));
+    }
+  }
+  return std::to_string(node + 1);
+}
+
+Listing listing_of(const igraph_t& graph) {
+  Listing listing;
+  listing.directed = igraph_is_directed(&graph);
+  for (int node = 0; node < igraph_vcount(&graph); ++node) {
+    listing.names.push_back(name_of(graph, node));
+  }
+  const char* weights = nullptr;
+  for (const char* attribute : {"value", "Weight", "weight"}) {
+    if (type_of(graph, IGRAPH_ATTRIBUTE_EDGE, attribute) == IGRAPH_ATTRIBUTE_NUMERIC) {
+      weights = attribute;
+    }
+  }
+  listing.has_weights = weights != nullptr;
+  for (igraph_integer_t link = 0; link < igraph_ecount(&graph); ++link) {
+    const double weight = listing.has_weights ? EAN(&graph, weights, link) : 1;
+    listing.links.push_back({static_cast<int>(IGRAPH_FROM(&graph, link)),
+                             static_cast<int>(IGRAPH_TO(&graph, link)),
+                             std::isnan(weight) ? 1 : weight});  // NaN: this link gives none
+  }
+  return listing;
+}
+
+Listing parse(const std::string& path, std::string content,
+              const std::function<igraph_error_t(igraph_t*, std::FILE*)>& read) {
+  if (content.find_first_not_of(" \t\n") == std::string::npos) {
+    throw bad_input("{} is empty: it lists no links", path);
+  }
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(
+      fmemopen(content.data(), content.size(), "r"), &std::fclose);
+  const IgraphScope scope;
+  igraph_t graph;
+  if (!stream || read(&graph, stream.get()) != IGRAPH_SUCCESS) {
+    std::string& reason = IgraphScope::first_error();
+    reason.erase(reason.find_last_not_of(".\n ") + 1);
+    throw bad_input("{} is malformed: {}", path, reason);
+  }
+  const std::unique_ptr<igraph_t, void (*)(igraph_t*)> owner(&graph, &igraph_destroy);
+  return listing_of(graph);
+}
+
+}  // namespace
+
+Listing read_gml(const std::string& path) {
+  return parse(path, text::read_text(path), igraph_read_graph_gml);
+}
+
+Listing read_graphml(const std::string& path) {
+  std::string content = text::read_text(path);
+  // The text is UTF-8 by now, whatever the declaration says.
+  const std::size_t start = content.find_first_not_of(" \t\n");
+  if (start != std::string::npos && content.compare(start, 5, "<?xml") == 0) {
+    const std::size_t end = content.find("?>", start);
+    if (end != std::string::npos) content.erase(start, end + 2 - start);
+  }
+  return parse(path, std::move(content), [](igraph_t* graph, std::FILE* stream) {
+    return igraph_read_graph_graphml(graph, stream, 0);
+  });
+}
+
+Listing read_pajek(const std::string& path) {
+  std::string content = text::read_text(path);
+  // igraph allocates whatever number of nodes the header claims.
+  const std::size_t header = text::lower_case(content).find("*vertices");
+  if (header != std::string::npos) {
+    const std::string line = content.substr(header, content.find('\n', header) - header);
+    const std::vector<std::string> fields = text::split_fields(line, text::kWhitespace);
+    if (fields.size() > 1 && text::parse_number(fields[1]) > kMaxNodes) {
+      throw bad_input("{} claims {} nodes; the limit is {}", path, fields[1], kMaxNodes);
+    }
+  }
+  return parse(path, std::move(content), igraph_read_graph_pajek);
+}
+
+}  // namespace noise2net::graph::formats
+
+#else
+
+namespace noise2net::graph::formats {
+
+Listing read_gml(const std::string& path) {
+  throw bad_input(
+      "{} needs igraph, which this build lacks; install it and build again, or "
+      "convert the file to an edge list",
+      path);
+}
+
+Listing read_graphml(const std::string& path) {
+  return read_gml(path);
+}
+
+Listing read_pajek(const std::string& path) {
+  return read_gml(path);
+}
+
+}  // namespace noise2net::graph::formats
+
+#endif

@@ -1,0 +1,120 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <filesystem>
+
+#include "graph/formats/formats.hpp"
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/text/choice.hpp"
+#include "noise2net/text/fields.hpp"
+#include "noise2net/text/line_reader.hpp"
+
+namespace noise2net::graph {
+namespace {
+
+using formats::Listing;
+
+Listing read_any(const std::string& path);
+
+Listing read_edges(const std::string& path) {
+  return formats::parse_edge_list(formats::read_table(path));
+}
+
+Listing read_matrix(const std::string& path) {
+  return formats::parse_matrix(formats::read_table(path));
+}
+
+struct Format {
+  std::string_view name;
+  Listing (*read)(const std::string& path);
+  std::string_view extension{};
+  std::array<std::string_view, 3> openings{};  ///< how its first line may begin, in lower case
+};
+
+constexpr std::array kFormats{
+    Format{"auto", read_any},
+    Format{"edges", read_edges},
+    Format{"matrix", read_matrix},
+    Format{"matrix-market", formats::read_matrix_market, ".mtx", {"%%matrixmarket"}},
+    Format{"gml", formats::read_gml, ".gml", {"graph [", "graph[", "creator \""}},
+    Format{"graphml", formats::read_graphml, ".graphml", {"<?xml", "<graphml"}},
+    Format{"pajek", formats::read_pajek, ".paj", {"*vertices", "*network"}},
+};
+
+/// The first line, other than blanks and comments, in lower case.
+std::string opening_of(const std::string& path) {
+  text::LineReader reader(path);
+  while (const auto line = reader.next()) {
+    std::string opening = text::lower_case(text::trimmed(*line));
+    if (opening.find_first_not_of("#%") == 0 || opening.starts_with("%%matrixmarket")) {
+      return opening;
+    }
+  }
+  return {};
+}
+
+Listing read_any(const std::string& path) {
+  const std::string opening = opening_of(path);
+  const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
+  for (const Format& format : kFormats) {
+    const auto opens = [&](std::string_view start) {
+      return !start.empty() && opening.starts_with(start);
+    };
+    if (std::ranges::any_of(format.openings, opens) ||
+        (!extension.empty() && extension == format.extension)) {
+      return format.read(path);
+    }
+  }
+  const formats::Table table = formats::read_table(path);
+  return looks_like_matrix(table) ? parse_matrix(table) : parse_edge_list(table);
+}
+
+void check_weights(const std::string& path, const Listing& listing) {
+  if (!listing.has_weights) {
+    throw bad_input("{} gives no weights; add them as a third column, or drop --weighted", path);
+  }
+  for (const Link& link : listing.links) {
+    if (link.source == link.target || (link.weight > 0 && std::isfinite(link.weight))) continue;
+    throw bad_input("{}: the link from {} to {} has weight {}, but --weighted needs positive ones",
+                    path, listing.names[link.source], listing.names[link.target], link.weight);
+  }
+}
+
+}  // namespace
+
+NetworkFile read_network(const std::string& path, const ReadOptions& options) {
+  Listing listing = text::choose(kFormats, options.format, "--network-format").read(path);
+  if (std::ssize(listing.names) > kMaxNodes) {
+    throw bad_input("{} has {} nodes; the limit is {}", path, listing.names.size(), kMaxNodes);
+  }
+  std::vector<Link>& links = listing.links;
+  std::erase_if(links, [](const Link& link) { return link.weight == 0; });
+  if (options.weighted) {
+    check_weights(path, listing);
+  } else {
+    for (Link& link : links) link.weight = 1;
+  }
+  const std::int64_t listed = std::ssize(links);
+  const auto loops = std::ranges::count_if(links, [](Link l) { return l.source == l.target; });
+  NetworkFile file{make_graph(std::move(listing.names), std::move(links), listing.directed),
+                   std::move(listing.notes)};
+  const std::int64_t distinct = std::ssize(file.graph.links);
+  if (!options.directed) file.graph = skeleton(file.graph);
+  if (file.graph.links.empty()) throw bad_input("{} lists no links between two nodes", path);
+
+  const auto note = [&](std::string_view verb, std::int64_t count, std::string_view noun) {
+    if (count > 0) file.notes.push_back(fmt::format("{} {}", verb, text::counted(count, noun)));
+  };
+  note("dropped", loops, "self-loop");
+  note("merged", listed - loops - distinct, "duplicate link");
+  // A file that lists every link both ways is just undirected.
+  const std::int64_t both_ways = distinct - std::ssize(file.graph.links);
+  if (2 * both_ways != distinct) note("merged the two directions of", both_ways, "link");
+  if (options.directed && !listing.directed) {
+    file.notes.emplace_back("its links have no direction, so --directed has no effect");
+  }
+  for (std::string& text : file.notes) text = fmt::format("{}: {}", path, text);
+  return file;
+}
+
+}  // namespace noise2net::graph
