@@ -1,0 +1,83 @@
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "noise2net/dynamics/model.hpp"
+#include "noise2net/dynamics/noise.hpp"
+#include "noise2net/graph/graph.hpp"
+#include "noise2net/parallel/halo.hpp"
+
+namespace noise2net::dynamics {
+
+struct Scheme {
+  std::string_view name;
+  bool is_heun;
+  double step_in_relaxation_times;  ///< the default step, in units of the fastest one
+};
+
+/// "leimkuhler-matthews" or "heun"; any other name gives an `Error`.
+const Scheme& scheme_called(std::string_view name);
+
+/// The natural frequency of a node, the same in all replicas.
+double frequency_of(int node, const Model& model, const Settings& settings);
+
+/// Steps all replicas of this rank's nodes. The trajectory is the same to the bit on any partition
+/// and any SIMD target.
+class Integrator {
+ public:
+  /// The exchange overlaps with as many nodes as `ownership` lists before the first that has an
+  /// input on another rank. Collective.
+  Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
+             const parallel::Ownership& ownership, const Model& model, const Settings& settings,
+             double dt);
+
+  /// Collective among the halo's peers.
+  void step();
+  std::int64_t steps_taken() const { return steps_taken_; }
+
+  /// All replicas of one variable of the owned node in `slot`.
+  std::span<const double> variable(int slot, int index) const {
+    return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_], replicas_};
+  }
+  /// The variables of the owned nodes, as [node][variable][replica].
+  std::vector<double> state() const;
+  /// Goes on from a `state()` that was reached after `steps_taken` steps.
+  void restore(std::span<const double> state, std::int64_t steps_taken);
+
+  int lanes() const { return lanes_; }
+  /// The bytes that this rank sends in each step.
+  std::size_t halo_bytes() const;
+
+ private:
+  Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
+             const parallel::Ownership& ownership, const Model& model, const Settings& settings,
+             double dt);
+  EulerStep euler_step(const double* in, double* out) const;
+  void exchange_and_advance(double* in, double* out, const double* blend);
+
+  Model model_;
+  Settings settings_;
+  bool is_heun_;
+  double dt_;
+  std::size_t replicas_;
+  int lanes_;
+  std::size_t width_;
+  parallel::Halo halo_;
+  NormalField noise_;
+  int interior_ = 0;
+  std::vector<int> input_starts_{0};
+  std::vector<std::size_t> input_rows_;
+  std::vector<double> input_weights_;
+  std::vector<double> strengths_;
+  std::vector<double> frequencies_;
+  hwy::AlignedFreeUniquePtr<double[]> state_;
+  hwy::AlignedFreeUniquePtr<double[]> scratch_;
+  std::int64_t steps_taken_ = 0;
+};
+
+}  // namespace noise2net::dynamics

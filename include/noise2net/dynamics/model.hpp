@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "noise2net/dynamics/settings.hpp"
+#include "noise2net/graph/random.hpp"
+
+namespace noise2net::dynamics {
+
+/// Replicas are padded to a multiple of this, which every SIMD target's vectors divide.
+inline constexpr int kLaneMultiple = 8;
+
+/// One Euler step of the nodes in slots [first, end):
+///
+///     out = in + dt f(in) + noise_scale (noise_a + noise_b),  then  out = (out + blend) / 2
+///
+/// with the noise in the first variable only, and the second part only if there is a `blend`.
+/// A node's *row* holds `lanes` replicas of each variable, then of each signal.
+struct EulerStep {
+  const double* in;
+  const double* blend;
+  double* out;  ///< may be `blend`, but not `in`
+  const float* noise_a;
+  const float* noise_b;
+  double noise_scale;
+  double dt;
+  double coupling;
+  RosslerConstants rossler;
+  const int* input_starts;
+  const std::size_t* input_rows;  ///< where each input's row begins
+  const double* input_weights;
+  const double* strengths;
+  const double* frequencies;
+  int lanes;
+  int first;
+  int end;
+};
+
+/// The equations of a node. The first *variable* gets the noise and is observed. *Signals* are
+/// functions of the variables that neighbours sum instead of the variables themselves.
+struct Model {
+  std::string_view name;
+  int variables;
+  int signals;
+  void (*advance)(const EulerStep&);
+  bool is_phase = false;
+  double frequency_min = 0;
+  double frequency_max = 0;
+  double longest_step = 0;   ///< in radians of the fastest node; 0 if the coupling alone limits it
+  double settling_time = 0;  ///< to reach the attractor
+  /// Draws the state that all nodes of a replica start from; without it they start from zero.
+  void (*start)(graph::RandomStream&, std::span<double> variables) = nullptr;
+};
+
+Model consensus();
+Model rossler();
+Model rossler_nonidentical();
+Model kuramoto();
+
+/// An unknown name gives an `Error`.
+Model model_called(std::string_view name);
+
+/// The SIMD instructions that the kernels use on this processor.
+std::string simd_target();
+
+}  // namespace noise2net::dynamics

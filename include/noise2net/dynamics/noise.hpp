@@ -1,0 +1,36 @@
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "noise2net/graph/random.hpp"
+
+namespace noise2net::dynamics {
+
+/// Standard normal variates that are a pure function of seed, purpose, node, replica and step.
+///
+/// Philox4x32-10 with the seed as its key turns the counter (node, replica / 2, step / 2, purpose)
+/// into two pairs of words, one for each replica. Box–Muller in single precision makes each pair
+/// the variates of an even and an odd step. None exceeds 6.67 in size.
+class NormalField {
+ public:
+  /// Requires `lanes` to be a multiple of `kLaneMultiple`.
+  NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<const int> nodes, int lanes);
+
+  /// The variates of one step, as [node][replica]. They stay valid while only the steps next to
+  /// this one are asked for.
+  const float* at(std::int64_t step);
+
+ private:
+  std::uint64_t seed_;
+  graph::Purpose purpose_;
+  std::size_t counters_;
+  hwy::AlignedFreeUniquePtr<std::uint64_t[]> node_and_replica_pair_;
+  hwy::AlignedFreeUniquePtr<float[]> planes_;  ///< two pairs of steps
+  std::array<std::int64_t, 2> pair_held_{-1, -1};
+};
+
+}  // namespace noise2net::dynamics

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "noise2net/dynamics/integrator.hpp"
+#include "noise2net/dynamics/schedule.hpp"
+#include "noise2net/parallel/panel.hpp"
+
+namespace noise2net::dynamics {
+
+/// A source of sample panels, with one segment for each replica.
+class Simulation {
+ public:
+  /// `comm` must outlive the simulation. Collective.
+  Simulation(const parallel::Communicator& comm, const graph::Graph& graph,
+             const parallel::Ownership& ownership, const Model& model, const Settings& settings,
+             const Schedule& schedule);
+
+  bool finished() const { return integrator_.steps_taken() == schedule_.steps(); }
+  double fraction_done() const;
+  /// How many samples of each replica have been handed out.
+  std::int64_t times_sampled() const;
+
+  /// Does a short stretch of work and returns its samples, of which the burn-in has none. They are
+  /// valid until the next call. A trajectory that diverges gives an `Error`. Collective.
+  parallel::Panel next_panel();
+
+  Integrator& integrator() { return integrator_; }
+
+ private:
+  void sample(const parallel::Panel& panel, int time);
+  void check_for_divergence() const;
+
+  const parallel::Communicator* comm_;
+  Settings settings_;
+  Schedule schedule_;
+  int owned_;
+  Integrator integrator_;
+  NormalField measurement_noise_;
+  std::vector<double> samples_;
+};
+
+}  // namespace noise2net::dynamics

@@ -1,0 +1,160 @@
+#include "noise2net/dynamics/integrator.hpp"
+
+#include <hwy/base.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "dynamics/aligned.hpp"
+#include "noise2net/text/choice.hpp"
+
+namespace noise2net::dynamics {
+namespace {
+
+// Leimkuhler–Matthews has the exact stationary covariance of a linear system at any stable step;
+// Heun's error in it is about a quarter of the step's square.
+constexpr std::array kSchemes{Scheme{"leimkuhler-matthews", false, 1}, Scheme{"heun", true, 0.3}};
+
+std::vector<int> inputs_of(std::span<const int> nodes, const graph::Inputs& inputs) {
+  std::vector<int> all;
+  for (const int node : nodes) {
+    all.insert(all.end(), inputs.sources(node).begin(), inputs.sources(node).end());
+  }
+  return all;
+}
+
+/// The nodes start in step, which is where the coupling would take them.
+std::vector<double> initial_state(const Model& model, const Settings& settings, int nodes) {
+  std::vector<double> state(static_cast<std::size_t>(nodes) * model.variables * settings.replicas);
+  for (int replica = 0; model.start != nullptr && replica < settings.replicas; ++replica) {
+    graph::RandomStream random(settings.seed, graph::Purpose::kInitialState, replica);
+    std::vector<double> variables(model.variables);
+    model.start(random, variables);
+    for (std::size_t i = 0; i < state.size() / settings.replicas; ++i) {
+      state[i * settings.replicas + replica] = variables[i % model.variables];
+    }
+  }
+  return state;
+}
+
+}  // namespace
+
+const Scheme& scheme_called(std::string_view name) {
+  return text::choose(kSchemes, name, "--scheme");
+}
+
+double frequency_of(int node, const Model& model, const Settings& settings) {
+  return graph::RandomStream(settings.seed, graph::Purpose::kFrequencies, node)
+      .uniform(settings.frequency_min.value_or(model.frequency_min),
+               settings.frequency_max.value_or(model.frequency_max));
+}
+
+Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
+                       const parallel::Ownership& ownership, const Model& model,
+                       const Settings& settings, double dt)
+    : Integrator(comm, graph::Inputs(graph), ownership, model, settings, dt) {}
+
+Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
+                       const parallel::Ownership& ownership, const Model& model,
+                       const Settings& settings, double dt)
+    : model_(model),
+      settings_(settings),
+      is_heun_(scheme_called(settings.scheme).is_heun),
+      dt_(dt),
+      replicas_(settings.replicas),
+      lanes_(static_cast<int>(hwy::RoundUpTo(replicas_, kLaneMultiple))),
+      width_(static_cast<std::size_t>(model.variables + model.signals) * lanes_),
+      halo_(comm, ownership, inputs_of(ownership.owned, inputs)),
+      noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_),
+      state_(aligned_zeros<double>(halo_.slots() * width_)),
+      scratch_(aligned_zeros<double>(halo_.slots() * width_)) {
+  bool met_ghost = false;
+  for (const int node : ownership.owned) {
+    for (const int source : inputs.sources(node)) {
+      input_rows_.push_back(halo_.slot(source) * width_);
+      met_ghost = met_ghost || halo_.slot(source) >= halo_.owned();
+    }
+    if (!met_ghost) ++interior_;
+    const std::span<const double> weights = inputs.weights(node);
+    input_weights_.insert(input_weights_.end(), weights.begin(), weights.end());
+    input_starts_.push_back(static_cast<int>(input_rows_.size()));
+    strengths_.push_back(inputs.strength(node));
+    frequencies_.push_back(frequency_of(node, model, settings));
+  }
+  restore(initial_state(model, settings, halo_.owned()), 0);
+}
+
+void Integrator::step() {
+  exchange_and_advance(state_.get(), scratch_.get(), nullptr);
+  if (is_heun_) {
+    // Heun's step is the mean of the start and of two Euler steps with the same noise.
+    exchange_and_advance(scratch_.get(), state_.get(), state_.get());
+  } else {
+    state_.swap(scratch_);
+  }
+  ++steps_taken_;
+}
+
+void Integrator::exchange_and_advance(double* in, double* out, const double* blend) {
+  halo_.start({in, halo_.slots() * width_}, width_);
+  EulerStep step = euler_step(in, out);
+  step.blend = blend;
+  step.dt = dt_;
+  step.noise_scale = std::sqrt(settings_.noise * dt_) / 2;
+  step.noise_a = noise_.at(steps_taken_);
+  step.noise_b = is_heun_ ? step.noise_a : noise_.at(steps_taken_ + 1);
+  step.end = interior_;
+  model_.advance(step);
+  halo_.finish();
+  step.first = interior_;
+  step.end = halo_.owned();
+  model_.advance(step);
+}
+
+/// A step of all owned nodes that takes no time.
+EulerStep Integrator::euler_step(const double* in, double* out) const {
+  EulerStep step{};
+  step.in = in;
+  step.out = out;
+  step.coupling = settings_.coupling;
+  step.rossler = settings_.rossler;
+  step.input_starts = input_starts_.data();
+  step.input_rows = input_rows_.data();
+  step.input_weights = input_weights_.data();
+  step.strengths = strengths_.data();
+  step.frequencies = frequencies_.data();
+  step.lanes = lanes_;
+  step.end = halo_.owned();
+  return step;
+}
+
+std::vector<double> Integrator::state() const {
+  std::vector<double> state;
+  for (int slot = 0; slot < halo_.owned(); ++slot) {
+    for (int index = 0; index < model_.variables; ++index) {
+      const std::span<const double> replicas = variable(slot, index);
+      state.insert(state.end(), replicas.begin(), replicas.end());
+    }
+  }
+  return state;
+}
+
+void Integrator::restore(std::span<const double> state, std::int64_t steps_taken) {
+  std::fill_n(scratch_.get(), halo_.slots() * width_, 0.0);
+  for (std::size_t i = 0; i < state.size() / replicas_; ++i) {
+    const std::size_t at = i / model_.variables * width_ + i % model_.variables * lanes_;
+    std::copy_n(&state[i * replicas_], replicas_, &scratch_[at]);
+  }
+  // A step of no length copies the variables and works out their signals.
+  EulerStep step = euler_step(scratch_.get(), state_.get());
+  step.noise_a = step.noise_b = noise_.at(steps_taken);
+  model_.advance(step);
+  steps_taken_ = steps_taken;
+}
+
+std::size_t Integrator::halo_bytes() const {
+  return halo_.rows_sent() * width_ * sizeof(double) * (is_heun_ ? 2 : 1);
+}
+
+}  // namespace noise2net::dynamics

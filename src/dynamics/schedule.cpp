@@ -1,0 +1,103 @@
+#include "noise2net/dynamics/schedule.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "noise2net/dynamics/integrator.hpp"
+#include "noise2net/graph/spectrum.hpp"
+#include "noise2net/parallel/error.hpp"
+
+namespace noise2net::dynamics {
+namespace {
+
+constexpr double kUsualSamples = 200'000;
+
+/// The links' mean weight to the nearest power of ten, so that times stay round numbers.
+double weight_scale(const graph::Graph& graph) {
+  double sum = 0;
+  for (const graph::Link& link : graph.links) sum += link.weight;
+  return std::pow(10, std::round(std::log10(sum / static_cast<double>(graph.links.size()))));
+}
+
+/// How many times more densely than usual the same time should be sampled. The estimate for a pair
+/// with degrees j and k scatters by sqrt(j k / samples), so hubs need more samples; and as hubs
+/// relax fast, closer samples still tell something new about them.
+double oversampling_for_hubs(const graph::Graph& graph) {
+  constexpr double kWantedScatter = 0.13;  // of a link's weight
+  constexpr double kMost = 5;
+  const graph::Inputs inputs(graph);
+  std::vector<double> degrees(graph.nodes());
+  for (int node = 0; node < graph.nodes(); ++node) degrees[node] = inputs.degree(node);
+  std::ranges::partial_sort(degrees, degrees.begin() + 2, std::greater{});
+  const double wanted = degrees[0] * degrees[1] / (kWantedScatter * kWantedScatter);
+  return std::clamp(std::ceil(wanted / kUsualSamples), 1.0, kMost);
+}
+
+double default_step(const Settings& settings, const Model& model, double fastest_rate) {
+  const double step = scheme_called(settings.scheme).step_in_relaxation_times / fastest_rate;
+  const double low = settings.frequency_min.value_or(model.frequency_min);
+  const double high = settings.frequency_max.value_or(model.frequency_max);
+  if (low > high) {
+    throw bad_input("--frequency-min {} is above --frequency-max {}; set both", low, high);
+  }
+  if (model.longest_step == 0) return step;
+  return std::min(step, model.longest_step / std::max({1.0, -low, high}));
+}
+
+/// Rounds up, but not for a mere rounding error in the quotient.
+double steps_to_cover(double time, double dt) {
+  return std::ceil(time / dt * (1 - 1e-12));
+}
+
+}  // namespace
+
+Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
+  constexpr double kStableSteps = 2;  // relaxation times, for both schemes
+  constexpr double kRelaxationsInBurnIn = 5;
+  constexpr double kMaxSteps = 1e13;
+  const Model model = model_called(settings.model);
+  const graph::Spectrum spectrum = graph::laplacian_spectrum(graph);
+  const double fastest_rate = settings.coupling * spectrum.fastest;
+  const double suggested_dt = default_step(settings, model, fastest_rate);
+  if (settings.dt && *settings.dt * fastest_rate >= kStableSteps) {
+    throw bad_input(
+        "--dt {} is unstable: at coupling {} this network needs a step below {:.3g}; leave --dt "
+        "out, or use {:.3g}",
+        *settings.dt, settings.coupling, kStableSteps / fastest_rate, suggested_dt);
+  }
+
+  const double density = settings.samples || settings.interval ? 1 : oversampling_for_hubs(graph);
+  double interval =
+      settings.interval.value_or(0.1 / (settings.coupling * weight_scale(graph) * density));
+  if (settings.dt && !settings.interval) {
+    interval = *settings.dt * std::max(1.0, std::round(interval / *settings.dt));
+  }
+  const double steps_per_sample = steps_to_cover(interval, settings.dt.value_or(suggested_dt));
+  const double dt = interval / steps_per_sample;
+  const double samples =
+      settings.samples ? static_cast<double>(*settings.samples) : kUsualSamples * density;
+  const double times = std::ceil(samples / settings.replicas);
+
+  // A mode that is slower than the whole record is never seen in balance, however long we wait.
+  const double slowest_time = 1 / (settings.coupling * spectrum.slowest);
+  const double burn_in = settings.burn_in.value_or(
+      model.settling_time +
+      std::min(kRelaxationsInBurnIn * slowest_time, std::max(times, kUsualSamples / 8) * interval));
+  const double burn_in_steps = steps_to_cover(burn_in, dt);
+  const double steps = burn_in_steps + times * steps_per_sample;
+  if (!(steps < kMaxSteps)) {
+    throw bad_input(
+        "the run would take {:.2g} steps of {:.2g}, and the limit is {:.0g}; lower --samples, "
+        "--interval, --burn-in or --coupling, or raise --dt",
+        steps, dt, kMaxSteps);
+  }
+  return {dt,
+          interval,
+          static_cast<std::int64_t>(steps_per_sample),
+          static_cast<std::int64_t>(burn_in_steps),
+          static_cast<std::int64_t>(times),
+          slowest_time};
+}
+
+}  // namespace noise2net::dynamics

@@ -1,0 +1,77 @@
+#include "noise2net/dynamics/simulation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+
+namespace noise2net::dynamics {
+
+Simulation::Simulation(const parallel::Communicator& comm, const graph::Graph& graph,
+                       const parallel::Ownership& ownership, const Model& model,
+                       const Settings& settings, const Schedule& schedule)
+    : comm_(&comm),
+      settings_(settings),
+      schedule_(schedule),
+      owned_(static_cast<int>(ownership.owned.size())),
+      integrator_(comm, graph, ownership, model, settings, schedule.dt),
+      measurement_noise_(settings.seed, graph::Purpose::kMeasurementNoise, ownership.owned,
+                         integrator_.lanes()) {}
+
+double Simulation::fraction_done() const {
+  return static_cast<double>(integrator_.steps_taken()) / static_cast<double>(schedule_.steps());
+}
+
+std::int64_t Simulation::times_sampled() const {
+  const std::int64_t steps = integrator_.steps_taken() - schedule_.burn_in_steps;
+  return std::max<std::int64_t>(steps, 0) / schedule_.steps_per_sample;
+}
+
+parallel::Panel Simulation::next_panel() {
+  constexpr std::int64_t kBurnInStretch = 1000;
+  const std::int64_t burn_in_left = schedule_.burn_in_steps - integrator_.steps_taken();
+  parallel::Panel panel{{}, 0, settings_.replicas};
+  if (burn_in_left > 0) {
+    for (std::int64_t i = 0; i < std::min(burn_in_left, kBurnInStretch); ++i) integrator_.step();
+  } else {
+    const std::int64_t full = std::max(1, parallel::kSamplesInPanel / settings_.replicas);
+    panel.times = static_cast<int>(std::min(full, schedule_.times - times_sampled()));
+    samples_.resize(owned_ * panel.samples());
+    panel.values = samples_;
+    for (int time = 0; time < panel.times; ++time) {
+      for (std::int64_t i = 0; i < schedule_.steps_per_sample; ++i) integrator_.step();
+      sample(panel, time);
+    }
+  }
+  check_for_divergence();
+  return panel;
+}
+
+void Simulation::sample(const parallel::Panel& panel, int time) {
+  const double scale = std::sqrt(settings_.measurement_noise);
+  const float* const noise = scale > 0 ? measurement_noise_.at(times_sampled() - 1) : nullptr;
+  const std::size_t replicas = settings_.replicas;
+  for (int slot = 0; slot < owned_; ++slot) {
+    double* const observed = &panel.row(slot)[time * replicas];
+    std::ranges::copy(integrator_.variable(slot, 0), observed);
+    if (noise == nullptr) continue;
+    for (std::size_t replica = 0; replica < replicas; ++replica) {
+      observed[replica] += scale * noise[slot * std::size_t(integrator_.lanes()) + replica];
+    }
+  }
+}
+
+void Simulation::check_for_divergence() const {
+  constexpr double kBound = 1e100;  // squares of samples must still be finite
+  const std::vector<double> state = integrator_.state();
+  const bool bounded = std::ranges::all_of(state, [](double x) { return std::abs(x) < kBound; });
+  if (parallel::any(*comm_, !bounded)) {
+    throw failure(
+        "the trajectory diverged before time {:.4g}; lower --noise or --dt (now {:.3g}), "
+        "or raise --coupling",
+        static_cast<double>(integrator_.steps_taken()) * schedule_.dt, schedule_.dt);
+  }
+}
+
+}  // namespace noise2net::dynamics
