@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "noise2net/linalg/rank_update.hpp"
+#include "noise2net/parallel/panel.hpp"
+
+namespace noise2net::inference {
+
+/// All that the estimators know of a time series. With y_i the value of node i, less the mean over
+/// the nodes at that time and then less its own mean over the segment:
+struct Correlation {
+  linalg::Matrix matrix;                  ///< C_ij = <y_i y_j>
+  std::vector<double> mean_square_steps;  ///< <(y_i(t + 1) - y_i(t))^2>, on all ranks
+  std::int64_t samples;
+  std::int64_t segments;
+};
+
+/// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number.
+class CorrelationAccumulator {
+ public:
+  /// What has been summed so far, apart from the matrix. The sums are of values less the segment's
+  /// first sample, so that a large offset costs no digits.
+  struct Sums {
+    std::vector<double> origins;       ///< [owned node][open segment]: the first sample
+    std::vector<double> totals;        ///< [owned node][open segment]
+    std::vector<double> latest;        ///< [owned node][open segment]
+    std::vector<double> square_steps;  ///< [owned node]
+    std::int64_t open_segments = 0;
+    std::int64_t open_times = 0;
+    std::int64_t closed_segments = 0;
+    std::int64_t closed_samples = 0;
+  };
+
+  /// Collective.
+  CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership);
+
+  /// The panel continues the open segments, so it must have as many. Collective.
+  void add(const parallel::Panel& panel);
+  /// The next panel begins new segments. Collective.
+  void close_segments();
+  /// Fewer than two samples in every segment give an `Error`. Collective.
+  Correlation finish() &&;
+
+  /// The whole state, for checkpoints. Only the lower triangle of `products()` has meaning.
+  Sums& sums() { return sums_; }
+  linalg::Matrix& products() { return products_; }
+
+ private:
+  void open_segments(const parallel::Panel& panel);
+
+  std::vector<int> owned_;
+  linalg::Matrix products_;
+  linalg::RankUpdate update_;
+  Sums sums_;
+};
+
+}  // namespace noise2net::inference

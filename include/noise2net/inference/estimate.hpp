@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "noise2net/inference/correlation.hpp"
+
+namespace noise2net::inference {
+
+/// The standard deviation that sampling alone gives each entry of an inverse correlation matrix P:
+/// sqrt(P_ii P_jj / n) for n independent samples, and more where they are correlated in time.
+struct Scatter {
+  std::vector<double> amplitudes;  ///< sqrt(P_ii / sqrt(n))
+  std::vector<double> memories;    ///< the correlation between successive values of (P y)_i
+
+  double of(int i, int j) const {
+    const double memory = memories[i] * memories[j];
+    return amplitudes[i] * amplitudes[j] * std::sqrt((1 + memory) / (1 - memory));
+  }
+};
+
+struct Estimate {
+  linalg::Matrix laplacian;
+  Scatter scatter;
+  int rank;
+  double residual;
+  std::string solver;
+};
+
+/// L = unit pinv(C), where `unit` is sigma^2 / 2c. Collective.
+Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver);
+
+/// The paper's count of negative entries in L, twice the links, from the variances C_ii alone:
+/// the root of l^2 = unit S (l + N), with S = sum 1 / C_ii.
+double analytic_entry_count(std::span<const double> variances, double unit);
+
+/// The paper's k_i = unit (1 + 1 / <k>) / C_ii; the in-degree if the network is directed.
+std::vector<double> estimate_degrees(std::span<const double> variances, double unit);
+
+}  // namespace noise2net::inference

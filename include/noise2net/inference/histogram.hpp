@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "noise2net/linalg/matrix.hpp"
+
+namespace noise2net::inference {
+
+struct Histogram {
+  std::vector<double> edges;  ///< evenly spaced, one more than `counts`
+  std::vector<std::int64_t> counts;
+};
+
+/// Of the entries below the diagonal, over a range that holds them all and zero. Collective.
+Histogram histogram_of_pairs(const linalg::Matrix& matrix, int bins);
+
+/// The middle of the widest stretch without entries between the peak of the links and zero.
+/// Collective.
+double widest_gap(const linalg::Matrix& laplacian);
+
+}  // namespace noise2net::inference

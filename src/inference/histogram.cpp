@@ -1,0 +1,96 @@
+#include "noise2net/inference/histogram.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+using parallel::Reduction;
+
+struct Bins {
+  double low;
+  double high;
+  int count;
+
+  int of(double value) const {
+    const double place = high > low ? (value - low) / (high - low) * count : 0;
+    return static_cast<int>(std::clamp(place, 0.0, count - 1.0));
+  }
+  double edge(int index) const { return std::lerp(low, high, static_cast<double>(index) / count); }
+};
+
+Bins bins_over(const linalg::Matrix& matrix, int count) {
+  Bins bins{0, 0, count};
+  matrix.for_each_below_diagonal([&](int, int, double value) {
+    bins.low = std::min(bins.low, value);
+    bins.high = std::max(bins.high, value);
+  });
+  bins.low = parallel::reduced(matrix.comm(), bins.low, Reduction::kMin);
+  bins.high = parallel::reduced(matrix.comm(), bins.high, Reduction::kMax);
+  return bins;
+}
+
+/// The entry beyond which lies half of the sum of all entries. Unlinked pairs cancel in that sum,
+/// so this is a place within the peak of the links, however few they are.
+double middle_of_link_peak(const linalg::Matrix& laplacian, int resolution) {
+  const Bins bins = bins_over(laplacian, resolution);
+  std::vector<double> sums(bins.count);
+  laplacian.for_each_below_diagonal([&](int, int, double value) { sums[bins.of(value)] += value; });
+  parallel::reduce(laplacian.comm(), sums, Reduction::kSum);
+  std::partial_sum(sums.begin(), sums.end(), sums.begin());
+  const auto half = std::ranges::find_if(sums, [&](double sum) { return sum <= sums.back() / 2; });
+  double middle = bins.edge(half == sums.end() ? 0 : static_cast<int>(half - sums.begin()));
+  parallel::broadcast(laplacian.comm(), middle);
+  return middle;
+}
+
+}  // namespace
+
+Histogram histogram_of_pairs(const linalg::Matrix& matrix, int bins) {
+  const Bins range = bins_over(matrix, bins);
+  Histogram histogram{{}, std::vector<std::int64_t>(bins)};
+  for (int edge = 0; edge <= bins; ++edge) histogram.edges.push_back(range.edge(edge));
+  matrix.for_each_below_diagonal([&](int, int, double v) { ++histogram.counts[range.of(v)]; });
+  parallel::reduce(matrix.comm(), histogram.counts, Reduction::kSum);
+  return histogram;
+}
+
+// A gap that is wider than a bin lies between the largest entry of one bin and the least of a later
+// one, so those two for each bin are all that has to travel.
+double widest_gap(const linalg::Matrix& laplacian) {
+  constexpr int kResolution = 4096;
+  constexpr double kInfinity = std::numeric_limits<double>::infinity();
+  const Bins bins{middle_of_link_peak(laplacian, kResolution), 0, kResolution};
+  std::vector<double> least(bins.count, kInfinity);
+  std::vector<double> largest(bins.count, -kInfinity);
+  const auto include = [&](double value) {
+    if (value < bins.low || value > 0) return;
+    const int bin = bins.of(value);
+    least[bin] = std::min(least[bin], value);
+    largest[bin] = std::max(largest[bin], value);
+  };
+  include(0);
+  laplacian.for_each_below_diagonal([&](int, int, double value) { include(value); });
+  parallel::reduce(laplacian.comm(), least, Reduction::kMin);
+  parallel::reduce(laplacian.comm(), largest, Reduction::kMax);
+
+  double widest = 0;
+  double middle = bins.low;
+  double previous = kInfinity;
+  for (int bin = 0; bin < bins.count; ++bin) {
+    if (least[bin] == kInfinity) continue;
+    if (least[bin] - previous > widest) {
+      widest = least[bin] - previous;
+      middle = std::midpoint(previous, least[bin]);
+    }
+    previous = largest[bin];
+  }
+  return middle;
+}
+
+}  // namespace noise2net::inference

@@ -1,0 +1,73 @@
+#include "noise2net/inference/mixture.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+namespace noise2net::inference {
+namespace {
+
+double logistic(double x) {
+  return 1 / (1 + std::exp(-x));
+}
+
+}  // namespace
+
+Mixture::Mixture(const Parameters& parameters, bool has_links)
+    : parameters_(parameters),
+      has_links_(has_links),
+      null_scale_(std::exp(parameters[kLogNullScale])),
+      null_floor_(std::exp(parameters[kLogNullFloor])),
+      freedom_(3 + std::exp(parameters[kLogTailFreedom])),
+      student_norm_(std::exp(std::lgamma((freedom_ + 1) / 2) - std::lgamma(freedom_ / 2)) /
+                    std::sqrt(freedom_ * std::numbers::pi)),
+      median_weight_(std::exp(parameters[kLogLinkWeight])),
+      stray_share_(logistic(parameters[kStrayLogOdds])) {
+  // A comb of Gaussians stands in for the log-normal, as its sum with noise is then Gaussian too.
+  constexpr double kSpacing = 0.7;     // in standard deviations of the logarithm
+  constexpr double kNarrowest = 0.05;  // relative to the weight: what the cells can resolve
+  const double spread = std::exp(parameters[kLogLinkSpread]);
+  const double width = std::hypot(0.6 * kSpacing * spread, kNarrowest);
+  double position = -kSpacing * static_cast<double>(components_.size() - 1) / 2;
+  double total = 0;
+  for (Component& component : components_) {
+    const double mean = median_weight_ * std::exp(spread * position);
+    component = {std::exp(-position * position / 2), mean, std::pow(mean * width, 2)};
+    total += component.share;
+    position += kSpacing;
+  }
+  for (Component& component : components_) {
+    component.share /= total * std::sqrt(2 * std::numbers::pi);
+  }
+}
+
+Mixture::Densities Mixture::densities(double weight, double scatter) const {
+  const double variance = std::pow(null_scale_ * scatter, 2) + null_floor_ * null_floor_;
+  const double width = std::sqrt(variance);
+  const double deviation = weight / width - parameters_[kNullOffset];
+  const double unlinked =
+      student_norm_ / width * std::pow(1 + deviation * deviation / freedom_, -(freedom_ + 1) / 2) +
+      std::numeric_limits<double>::min();
+  if (!has_links_) return {unlinked, 0};
+
+  double usual = 0;
+  for (const Component& component : components_) {
+    const double both = component.variance + variance;
+    const double exponent = std::pow(weight - component.mean, 2) / (2 * both);
+    if (exponent < 100) usual += component.share / std::sqrt(both) * std::exp(-exponent);
+  }
+  // Log-logistic of shape 2: its tail outlasts Student's, so a very strong entry is always a link.
+  const double ratio = std::max(weight, 0.0) / median_weight_;
+  const double stray = 2 * ratio / (median_weight_ * std::pow(1 + ratio * ratio, 2));
+  const double log_odds = parameters_[kLinkLogOdds] + parameters_[kOddsSlope] * std::log(scatter);
+  const double share = std::clamp(logistic(log_odds), 0.0, 1 - 1e-12);
+  return {(1 - share) * unlinked, share * std::lerp(usual, stray, stray_share_)};
+}
+
+double Mixture::link_probability(double weight, double scatter) const {
+  const auto [unlinked, linked] = densities(weight, scatter);
+  return linked / (linked + unlinked);
+}
+
+}  // namespace noise2net::inference

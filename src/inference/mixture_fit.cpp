@@ -1,0 +1,152 @@
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "noise2net/inference/mixture.hpp"
+#include "noise2net/linalg/small_system.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+using Parameters = Mixture::Parameters;
+constexpr std::size_t kCount = Mixture::kParameterCount;
+
+/// Independent Gaussians. They matter only where there are few pairs to learn from.
+struct Prior {
+  Parameters mean;
+  Parameters deviation;
+
+  double log_density(const Parameters& parameters) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < kCount; ++i) {
+      sum -= std::pow((parameters[i] - mean[i]) / deviation[i], 2) / 2;
+    }
+    return sum;
+  }
+};
+
+/// Unlinked pairs scatter to both sides of zero, so odd moments see the links alone.
+Prior prior_for(std::span<const Cell> cells) {
+  double pairs = 0;
+  double first_moment = 0;
+  double signed_second_moment = 0;
+  for (const Cell& cell : cells) {
+    pairs += cell.count;
+    first_moment += cell.count * cell.weight;
+    signed_second_moment += cell.count * cell.weight * std::abs(cell.weight);
+  }
+  constexpr double kFaintestLink = 2;  // scatters
+  const double weight =
+      std::max(first_moment > 0 ? signed_second_moment / first_moment : 0, kFaintestLink);
+  const double links = std::clamp(first_moment / weight, 0.5, pairs - 0.5);
+  Prior prior{};
+  const auto set = [&](Mixture::Parameter parameter, double mean, double deviation) {
+    prior.mean[parameter] = mean;
+    prior.deviation[parameter] = deviation;
+  };
+  set(Mixture::kLogNullScale, 0, 0.5);
+  set(Mixture::kLogNullFloor, std::log(std::max(0.1, 0.01 * weight)), 1.5);
+  set(Mixture::kLogTailFreedom, std::log(30), 1.5);
+  set(Mixture::kNullOffset, 0, 0.3);
+  set(Mixture::kLogLinkWeight, std::log(weight), 1);
+  set(Mixture::kLogLinkSpread, std::log(0.1), 1);
+  set(Mixture::kLinkLogOdds, std::log(links / (pairs - links)), 2);
+  set(Mixture::kOddsSlope, 0, 1);
+  set(Mixture::kStrayLogOdds, std::log(1e-3), 2);
+  return prior;
+}
+
+struct Fit {
+  Mixture mixture;
+  std::vector<double> log_densities;  ///< of each cell
+  double log_posterior;
+};
+
+Fit evaluate(std::span<const Cell> cells, const Prior& prior, const Mixture& mixture) {
+  Fit fit{mixture, {}, prior.log_density(mixture.parameters())};
+  for (const Cell& cell : cells) {
+    const auto [unlinked, linked] = mixture.densities(cell.weight, cell.scatter);
+    fit.log_densities.push_back(std::log(unlinked + linked));
+    fit.log_posterior += cell.count * fit.log_densities.back();
+  }
+  return fit;
+}
+
+struct Quadratic {
+  std::vector<double> gradient = std::vector<double>(kCount);
+  std::vector<double> curvature = std::vector<double>(kCount * kCount);
+};
+
+/// The curvature is the sum of the outer products of the cells' gradients (Berndt et al., 1974).
+Quadratic approximate(std::span<const Cell> cells, const Prior& prior, const Fit& fit) {
+  constexpr double kNudge = 1e-6;
+  const Parameters& parameters = fit.mixture.parameters();
+  std::array<std::vector<double>, kCount> slopes;
+  Quadratic quadratic;
+  for (std::size_t i = 0; i < kCount; ++i) {
+    Parameters nudged = parameters;
+    nudged[i] += kNudge;
+    slopes[i] = evaluate(cells, prior, {nudged, fit.mixture.has_links()}).log_densities;
+    for (std::size_t c = 0; c < cells.size(); ++c) {
+      slopes[i][c] = (slopes[i][c] - fit.log_densities[c]) / kNudge;
+      const double pull = cells[c].count * slopes[i][c];
+      quadratic.gradient[i] += pull;
+      for (std::size_t j = 0; j <= i; ++j)
+        quadratic.curvature[j * kCount + i] += pull * slopes[j][c];
+    }
+    const double precision = std::pow(prior.deviation[i], -2);
+    quadratic.gradient[i] -= precision * (parameters[i] - prior.mean[i]);
+    quadratic.curvature[i * kCount + i] += precision;
+  }
+  return quadratic;
+}
+
+Mixture stepped(const Mixture& from, Quadratic quadratic, double damping) {
+  constexpr double kLongestStep = 1;
+  for (std::size_t i = 0; i < kCount; ++i) quadratic.curvature[i * kCount + i] *= 1 + damping;
+  const std::vector<double> step =
+      linalg::solve_small_system(quadratic.curvature, quadratic.gradient)
+          .value_or(std::vector<double>(kCount));
+  Parameters parameters = from.parameters();
+  for (std::size_t i = 0; i < kCount; ++i) {
+    parameters[i] += std::clamp(step[i], -kLongestStep, kLongestStep);
+  }
+  return {parameters, from.has_links()};
+}
+
+/// Levenberg–Marquardt ascent from the prior's mean.
+Fit maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) {
+  constexpr int kMaxIterations = 100;
+  constexpr double kNegligibleGain = 0.01;
+  constexpr double kMaxDamping = 1e6;
+  Fit fit = evaluate(cells, prior, {prior.mean, has_links});
+  double damping = 0.01;
+  for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    const Quadratic quadratic = approximate(cells, prior, fit);
+    double gain = 0;
+    while (gain == 0 && damping < kMaxDamping) {
+      Fit trial = evaluate(cells, prior, stepped(fit.mixture, quadratic, damping));
+      if (trial.log_posterior > fit.log_posterior) {
+        gain = trial.log_posterior - fit.log_posterior;
+        fit = std::move(trial);
+      }
+      damping *= gain > 0 ? 0.2 : 8;
+    }
+    if (gain < kNegligibleGain) break;
+  }
+  return fit;
+}
+
+}  // namespace
+
+Mixture fit_mixture(std::span<const Cell> cells) {
+  // Links must explain the data this much better, in log-likelihood, than one peak does.
+  constexpr double kClearGain = 4;
+  const Prior prior = prior_for(cells);
+  const Fit with_links = maximise(cells, prior, true);
+  const Fit without = maximise(cells, prior, false);
+  return (with_links.log_posterior > without.log_posterior + kClearGain ? with_links : without)
+      .mixture;
+}
+
+}  // namespace noise2net::inference

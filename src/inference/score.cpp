@@ -1,0 +1,42 @@
+#include "noise2net/inference/score.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace noise2net::inference {
+namespace {
+
+double share(std::int64_t part, std::int64_t whole) {
+  return whole == 0 ? 1 : static_cast<double>(part) / static_cast<double>(whole);
+}
+
+}  // namespace
+
+double Score::srel() const {
+  return share(right_links, right_links + missed_links);
+}
+
+double Score::srnl() const {
+  return share(unlinked_pairs - false_links, unlinked_pairs);
+}
+
+double Score::precision() const {
+  return share(right_links, right_links + false_links);
+}
+
+double Score::f1() const {
+  return share(2 * right_links, 2 * right_links + false_links + missed_links);
+}
+
+Score score(std::span<const graph::Link> found, const graph::Graph& truth) {
+  const std::vector<graph::Link> links = graph::skeleton(truth).links;
+  const auto ends = [](const graph::Link& link) { return std::pair(link.source, link.target); };
+  const std::int64_t right = std::ranges::count_if(found, [&](const graph::Link& link) {
+    return std::ranges::binary_search(links, ends(link), {}, ends);
+  });
+  const std::int64_t nodes = truth.nodes();
+  return {right, std::ssize(found) - right, std::ssize(links) - right,
+          nodes * (nodes - 1) / 2 - std::ssize(links)};
+}
+
+}  // namespace noise2net::inference
