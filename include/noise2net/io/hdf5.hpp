@@ -1,0 +1,89 @@
+#pragma once
+
+#include <hdf5.h>
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "noise2net/parallel/communicator.hpp"
+
+namespace noise2net::io {
+
+using Value = std::variant<std::int64_t, double, std::string>;
+using Attributes = std::vector<std::pair<std::string, Value>>;
+using Shape = std::vector<hsize_t>;
+
+/// Owns an HDF5 id of any kind.
+class Hdf5Id {
+ public:
+  explicit Hdf5Id(hid_t id) : id_(id) {}
+  Hdf5Id(Hdf5Id&& other) noexcept : id_(other.release()) {}
+  Hdf5Id& operator=(Hdf5Id&&) = delete;
+  ~Hdf5Id() {
+    if (id_ >= 0) H5Idec_ref(id_);
+  }
+
+  hid_t operator*() const { return id_; }
+  hid_t release() { return std::exchange(id_, H5I_INVALID_HID); }
+
+ private:
+  hid_t id_;
+};
+
+/// An open HDF5 file. Whatever fails gives an `Error`, and HDF5 itself prints nothing.
+///
+/// One rank lays a file out and writes its small parts, as parallel HDF5 cannot write strings of
+/// variable length. The ranks then open it together, and write blocks of its arrays independently.
+class Hdf5File {
+ public:
+  static Hdf5File create(const std::string& path);
+  static Hdf5File open_to_read(const std::string& path);
+  static Hdf5File open_to_write(const std::string& path);
+  /// For `write_block` alone. Collective, as is closing the file.
+  static Hdf5File open_together(const parallel::Communicator& comm, const std::string& path);
+
+  /// Unlike the destructor, this tells whether the data reached the file.
+  void close();
+
+  /// An empty `shape` stands for one dimension. Groups in `name` are made as needed.
+  void write(const std::string& name, std::span<const double> values, Shape shape = {});
+  void write(const std::string& name, std::span<const std::int64_t> values, Shape shape = {});
+  void write(const std::string& name, std::span<const std::string> values);
+  void write(const Attributes& attributes);
+  /// Sets aside room for a float64 array, without writing to it.
+  void reserve(const std::string& name, const Shape& shape);
+  void write_block(const std::string& name, const Shape& start, const Shape& count,
+                   std::span<const double> values);
+
+  bool has(const std::string& name) const;
+  Shape shape(const std::string& name) const;
+  /// The whole of a dataset of double, std::int64_t or std::string.
+  template <class T>
+  std::vector<T> read(const std::string& name) const;
+  void read_block(const std::string& name, const Shape& start, const Shape& count,
+                  std::span<double> values) const;
+  std::optional<Value> attribute(const std::string& name) const;
+
+ private:
+  Hdf5File(std::string path, hid_t id, bool writing);
+
+  /// Passes on what an HDF5 call returned, unless that is a failure.
+  hid_t checked(hid_t result) const;
+  Hdf5Id own(hid_t id) const { return Hdf5Id(checked(id)); }
+  Hdf5Id dataset(const std::string& name) const;
+  Hdf5Id create_dataset(const std::string& name, hid_t type, const Shape& shape);
+  Hdf5Id selection(const Hdf5Id& dataset, const Shape& start, const Shape& count) const;
+  Hdf5Id space(const Shape& shape) const;
+  Hdf5Id string_type() const;
+
+  std::string path_;
+  bool writing_;
+  Hdf5Id id_;
+};
+
+}  // namespace noise2net::io

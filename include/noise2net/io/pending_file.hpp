@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+
+#include "noise2net/parallel/communicator.hpp"
+
+namespace noise2net::io {
+
+/// A file that is written under a temporary name and takes its own only when it is whole, so that
+/// a failure never leaves half a file nor harms an old one. All members are collective.
+class PendingFile {
+ public:
+  /// Finds out now whether `bytes` can be written to `path` later, and gives an `Error` if not.
+  /// `comm` must outlive the object.
+  PendingFile(const parallel::Communicator& comm, const std::string& path, bool replace,
+              double bytes = 0);
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+  ~PendingFile();
+
+  const std::string& path() const { return path_; }
+  const std::string& temporary() const { return temporary_; }
+
+  /// Flushes the temporary file to the disk and renames it.
+  void commit();
+
+ private:
+  const parallel::Communicator* comm_;
+  std::string path_;
+  std::string target_;  ///< `path_`, with symbolic links followed
+  std::string temporary_;
+  bool replace_;
+};
+
+/// Claims the disk blocks of a sparse file, so that a full disk shows on one rank and at once.
+void claim_disk_space(const std::string& path);
+
+}  // namespace noise2net::io

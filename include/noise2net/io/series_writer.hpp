@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "noise2net/io/hdf5.hpp"
+#include "noise2net/parallel/ownership.hpp"
+#include "noise2net/parallel/panel.hpp"
+
+namespace noise2net::io {
+
+/// Streams panels into `/series`, segments x time x N, of a new HDF5 file. The ranks trade their
+/// nodes for whole samples first, so that each writes long stretches. All members are collective.
+class SeriesWriter {
+ public:
+  /// `comm` must outlive the writer.
+  SeriesWriter(const parallel::Communicator& comm, const std::string& path,
+               const parallel::Ownership& ownership, int segments, std::int64_t times);
+
+  void append(const parallel::Panel& panel);
+  void close();
+
+ private:
+  const parallel::Communicator* comm_;
+  std::size_t owned_;
+  std::vector<int> nodes_by_rank_;
+  Hdf5File file_;
+  std::int64_t times_written_ = 0;
+};
+
+}  // namespace noise2net::io

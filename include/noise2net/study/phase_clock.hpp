@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace noise2net::study {
+
+struct PhaseTime {
+  std::string phase;
+  double seconds;
+};
+
+/// Shares the wall-clock time of one rank among named phases, which may take turns.
+class PhaseClock {
+ public:
+  /// Gives `phase` the time since the last call.
+  void charge(std::string_view phase) {
+    const auto now = std::chrono::steady_clock::now();
+    auto entry = std::ranges::find(times_, phase, &PhaseTime::phase);
+    if (entry == times_.end()) entry = times_.insert(entry, {std::string(phase), 0});
+    entry->seconds += std::chrono::duration<double>(now - last_).count();
+    last_ = now;
+  }
+
+  const std::vector<PhaseTime>& times() const { return times_; }
+
+ private:
+  std::chrono::steady_clock::time_point last_ = std::chrono::steady_clock::now();
+  std::vector<PhaseTime> times_;
+};
+
+}  // namespace noise2net::study

@@ -1,0 +1,151 @@
+#include "cli/arguments.hpp"
+
+#include <algorithm>
+#include <boost/program_options.hpp>
+#include <map>
+#include <sstream>
+
+#include "cli/config_file.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::cli {
+namespace {
+
+namespace po = boost::program_options;
+using study::Option;
+using study::Topic;
+
+constexpr unsigned kHelpWidth = 100;
+constexpr std::string_view kNegation = "no-";
+
+std::string heading_of(Topic topic) {
+  const std::map<Topic, std::string> headings{
+      {Topic::kNetwork, "Network"},   {Topic::kDynamics, "Dynamics"},
+      {Topic::kSampling, "Sampling"}, {Topic::kInference, "Inference"},
+      {Topic::kOutput, "Output"},     {Topic::kLinkOutput, "Links"},
+  };
+  return headings.at(topic);
+}
+
+bool takes(const Command& command, const Option& option) {
+  return std::ranges::count(command.topics, option.topic) > 0;
+}
+
+void add_option(po::options_description& group, const Option& option) {
+  const std::string name = option.name == "output" ? "output,o" : std::string(option.name);
+  std::string help(option.help);
+  if (option.is_switch()) {
+    group.add_options()(name.c_str(), help.c_str());
+    return;
+  }
+  const std::string fallback = study::to_text(option.get({}).value_or(""));
+  if (!fallback.empty()) help += fmt::format(" [{}]", fallback);
+  group.add_options()(name.c_str(),
+                      po::value<std::string>()->value_name(std::string(option.argument)),
+                      help.c_str());
+}
+
+po::options_description visible_options(const Command& command) {
+  po::options_description all("General", kHelpWidth);
+  all.add_options()("help,h", "show this help")(
+      "config", po::value<std::string>()->value_name("FILE"),
+      "an INI file whose keys are these long names; the command line wins");
+  for (const Topic topic : command.topics) {
+    po::options_description group(heading_of(topic), kHelpWidth);
+    for (const Option& option : study::option_table()) {
+      if (option.topic == topic) add_option(group, option);
+    }
+    all.add(group);
+  }
+  return all;
+}
+
+std::vector<po::option> split_words(const Command& command, const std::vector<std::string>& words) {
+  po::options_description known = visible_options(command);
+  for (const Option& option : study::option_table()) {
+    if (!option.is_switch() || !takes(command, option)) continue;
+    known.add_options()(fmt::format("{}{}", kNegation, option.name).c_str(), "");
+  }
+  // An abbreviation that works today could become ambiguous in a later release.
+  const int style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
+  try {
+    return po::command_line_parser(words).options(known).style(style).run().options;
+  } catch (const po::unknown_option& error) {
+    const std::string word = error.get_option_name();
+    const std::size_t start = std::min(word.find_first_not_of('-'), word.size());
+    const std::string name = word.substr(start, word.find('=') - start);
+    throw bad_input("{} has no option {}{} (see noise2net {} --help)", command.name, word,
+                    suggestion_for(name, command), command.name);
+  } catch (const po::error& error) {
+    throw bad_input("{} (see noise2net {} --help)", error.what(), command.name);
+  }
+}
+
+}  // namespace
+
+Arguments parse_arguments(const parallel::Communicator& comm, const Command& command,
+                          const std::vector<std::string>& words) {
+  Arguments arguments;
+  std::vector<Setting> typed;
+  for (const po::option& word : split_words(command, words)) {
+    const std::string& name = word.string_key;
+    if (name.empty()) {
+      arguments.files.push_back(word.value.front());
+    } else if (name == "help") {
+      arguments.wants_help = true;
+    } else if (name == "config") {
+      for (Setting& setting : read_config(comm, word.value.front(), command)) {
+        if (takes(command, *setting.option)) arguments.settings.push_back(std::move(setting));
+      }
+    } else if (const Option* option = study::find_option(name)) {
+      typed.push_back({option, option->is_switch() ? "true" : word.value.front(), ""});
+    } else {
+      typed.push_back({study::find_option(name.substr(kNegation.size())), "false", ""});
+    }
+  }
+  if (!command.takes_files && !arguments.files.empty()) {
+    throw bad_input(
+        "{} does not expect '{}'; put an option's name before it, such as --network or "
+        "--config",
+        command.name, arguments.files.front());
+  }
+  arguments.settings.insert(arguments.settings.end(), typed.begin(), typed.end());
+  return arguments;
+}
+
+void apply(const Setting& setting, study::Options& options) {
+  try {
+    setting.option->set(options, setting.text);
+  } catch (const Error& error) {
+    throw Error(error.status(), setting.origin + error.what());
+  }
+}
+
+study::Options options_from(std::span<const Setting> settings) {
+  study::Options options;
+  for (const Setting& setting : settings) apply(setting, options);
+  return options;
+}
+
+std::string help_for(const Command& command) {
+  std::ostringstream options;
+  options << visible_options(command);
+  return fmt::format(
+      "noise2net {}{} [options]: {}\n\n  {}\n\n{}\nDefaults are in brackets. --no-NAME turns a "
+      "switch off again.\n",
+      command.name, command.takes_files ? " FILE..." : "", command.purpose, command.example,
+      options.str());
+}
+
+std::string suggestion_for(std::string_view name, const Command& command) {
+  if (study::find_option(name) != nullptr) return "";  // it belongs to another command
+  std::vector<std::string> names{"config", "help"};
+  for (const Option& option : study::option_table()) {
+    if (takes(command, option)) names.emplace_back(option.name);
+  }
+  const auto closest = text::closest_word(name, names);
+  return closest ? fmt::format("; did you mean --{}?", *closest) : "";
+}
+
+}  // namespace noise2net::cli

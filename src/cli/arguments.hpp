@@ -1,0 +1,21 @@
+#pragma once
+
+#include "cli/command.hpp"
+
+namespace noise2net::cli {
+
+/// Reads what follows the command's name, and the INI file that it may name. Collective.
+Arguments parse_arguments(const parallel::Communicator& comm, const Command& command,
+                          const std::vector<std::string>& words);
+
+/// An `Error` about the text says where that came from.
+void apply(const Setting& setting, study::Options& options);
+
+study::Options options_from(std::span<const Setting> settings);
+
+std::string help_for(const Command& command);
+
+/// "; did you mean ...?" or nothing.
+std::string suggestion_for(std::string_view name, const Command& command);
+
+}  // namespace noise2net::cli

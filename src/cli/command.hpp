@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "noise2net/study/observer.hpp"
+#include "noise2net/study/options.hpp"
+
+namespace noise2net::cli {
+
+/// One option as the user gave it.
+struct Setting {
+  const study::Option* option;
+  std::string text;
+  std::string origin;  ///< "FILE, line N: " if it is from a file, ready to begin a message
+};
+
+struct Arguments {
+  std::vector<Setting> settings;  ///< in order, so that a later one wins
+  std::vector<std::string> files;
+  bool wants_help = false;
+};
+
+struct Command {
+  std::string_view name;
+  std::string_view purpose;
+  std::string_view example;
+  std::vector<study::Topic> topics;
+  /// Does the work and returns the summary. Collective.
+  std::string (*execute)(const parallel::Communicator&, const Arguments&, const study::Observer&);
+  bool takes_files = false;
+};
+
+std::span<const Command> commands();
+
+}  // namespace noise2net::cli

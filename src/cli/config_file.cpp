@@ -1,0 +1,72 @@
+// Boost's own INI parser names no lines, cuts a path at a #, and knows no quotes or ; comments.
+#include "cli/config_file.hpp"
+
+#include <algorithm>
+#include <sstream>
+
+#include "cli/arguments.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+#include "noise2net/text/line_reader.hpp"
+
+namespace noise2net::cli {
+namespace {
+
+/// Without its quotes or, if it has none, the comment that a blank and a # or ; begin.
+std::string_view bare_value(std::string_view text) {
+  text = text::trimmed(text);
+  if (text.starts_with('"') || text.starts_with('\'')) {
+    const std::size_t closing = text.find(text.front(), 1);
+    const std::string_view rest = text::trimmed(text.substr(closing + 1));
+    if (closing != std::string_view::npos && (rest.empty() || rest.find_first_of("#;") == 0)) {
+      return text.substr(1, closing - 1);
+    }
+  }
+  for (const std::string_view mark : {" #", "\t#", " ;", "\t;"})
+    text = text.substr(0, text.find(mark));
+  return text::trimmed(text);
+}
+
+Setting parse_line(std::string_view line, const std::string& origin, const Command& command) {
+  const std::size_t equals = line.find_first_of("=:");
+  std::string name = text::lower_case(bare_value(line.substr(0, equals)));
+  std::ranges::replace(name, '_', '-');
+  if (name.starts_with("--")) name.erase(0, 2);
+  const study::Option* const option = study::find_option(name);
+  if (equals == std::string_view::npos) {
+    if (option != nullptr && option->is_switch()) return {option, "true", origin};
+    throw bad_input("{}expected 'name = value', but found '{:.60}'", origin, line);
+  }
+  if (name == "config") throw bad_input("{}a file cannot name another; repeat --config", origin);
+  if (option == nullptr) {
+    throw bad_input("{}there is no option '{:.60}'{}", origin, name, suggestion_for(name, command));
+  }
+  return {option, std::string(bare_value(line.substr(equals + 1))), origin};
+}
+
+}  // namespace
+
+std::vector<Setting> read_config(const parallel::Communicator& comm, const std::string& path,
+                                 const Command& command) {
+  std::string content;
+  parallel::on_root(comm, [&] { content = text::read_text(path); });
+  parallel::broadcast(comm, content);
+  std::istringstream lines(content);
+  std::vector<Setting> settings;
+  int number = 0;
+  for (std::string raw; std::getline(lines, raw);) {
+    const std::string origin = fmt::format("{}, line {}: ", path, ++number);
+    const std::string_view line = text::trimmed(raw);
+    // Sections only arrange the file for its reader.
+    if (line.empty() || line.find_first_of("#;[") == 0) continue;
+    Setting setting = parse_line(line, origin, command);
+    if (std::ranges::count(settings, setting.option, &Setting::option) > 0) {
+      throw bad_input("{}{} is set a second time; keep one", origin, setting.option->name);
+    }
+    settings.push_back(std::move(setting));
+  }
+  return settings;
+}
+
+}  // namespace noise2net::cli

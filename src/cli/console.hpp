@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+#include <string_view>
+
+#include "noise2net/study/observer.hpp"
+
+namespace noise2net::cli {
+
+/// Standard error. Progress redraws one line on a terminal, and is a few plain lines in a log.
+class Console {
+ public:
+  /// One rank speaks for all.
+  explicit Console(bool speaks);
+
+  void say(std::string_view label, std::string_view message);
+  void progress(std::string_view task, double fraction);
+  /// Takes the progress line off the terminal.
+  void clear();
+  study::Observer observer();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  bool speaks_;
+  bool on_terminal_;
+  bool line_open_ = false;
+  std::string task_;
+  Clock::time_point task_start_;
+  Clock::time_point last_shown_;
+  double first_fraction_ = 0;
+  double last_fraction_ = 0;
+};
+
+}  // namespace noise2net::cli

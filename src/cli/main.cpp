@@ -1,0 +1,71 @@
+#include <cstdio>
+#include <new>
+
+#include "cli/arguments.hpp"
+#include "cli/console.hpp"
+#include "noise2net/linalg/grid.hpp"
+#include "noise2net/parallel/environment.hpp"
+#include "noise2net/study/run.hpp"
+#include "noise2net/text/choice.hpp"
+
+namespace noise2net::cli {
+namespace {
+
+std::string general_help() {
+  std::string help =
+      "noise2net recovers a network's links from the noise in its nodes' series.\n\n";
+  for (const Command& command : commands()) {
+    help += fmt::format("  noise2net {:<10}{}\n", command.name, command.purpose);
+  }
+  return help + "\nAdd --help to a command for its options. Each runs with or without mpirun.\n";
+}
+
+/// Returns what belongs on standard output.
+std::string dispatch(const parallel::Communicator& comm, const std::vector<std::string>& words,
+                     Console& console) {
+  if (words.empty()) {
+    throw bad_input("name a command: {} (see noise2net --help)", text::names_of(commands()));
+  }
+  const std::string& first = words.front();
+  if (first == "--help" || first == "-h" || first == "help") return general_help();
+  if (first == "--version") return fmt::format("noise2net {}\n", study::version());
+  const Command& command = text::choose(commands(), first, "the command");
+  const Arguments arguments = parse_arguments(comm, command, {words.begin() + 1, words.end()});
+  if (arguments.wants_help) return help_for(command);
+  return command.execute(comm, arguments, console.observer());
+}
+
+/// The other ranks know nothing of this fault, and may be waiting for this one.
+ExitStatus fail_alone(const parallel::Communicator& comm, std::string_view message) {
+  Console(true).say("error", message);
+  if (comm.size() > 1) parallel::Environment::abort(ExitStatus::kFailure);
+  return ExitStatus::kFailure;
+}
+
+ExitStatus run_program(const std::vector<std::string>& words) {
+  const parallel::Communicator comm = parallel::Environment::world();
+  if (comm.size() > 1) linalg::use_one_blas_thread();
+  Console console(comm.is_root());
+  try {
+    const std::string output = dispatch(comm, words, console);
+    console.clear();
+    if (comm.is_root()) std::fputs(output.c_str(), stdout);
+    std::fflush(stdout);
+    return ExitStatus::kDone;
+  } catch (const Error& error) {
+    console.say("error", error.what());
+    return error.status();
+  } catch (const std::bad_alloc&) {
+    return fail_alone(comm, "out of memory; spread the run over more hosts, or use fewer nodes");
+  } catch (const std::exception& error) {
+    return fail_alone(comm, error.what());
+  }
+}
+
+}  // namespace
+}  // namespace noise2net::cli
+
+int main(int argc, char** argv) {
+  const noise2net::parallel::Environment mpi(argc, argv);
+  return static_cast<int>(noise2net::cli::run_program({argv + 1, argv + argc}));
+}

@@ -1,0 +1,123 @@
+#include "cli/summary.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::cli {
+namespace {
+
+using text::counted;
+
+std::string line(std::string_view label, std::string_view content) {
+  return fmt::format("{:<10}{}\n", label, content);
+}
+
+std::string describe(const study::Experiment& experiment) {
+  const dynamics::Settings& settings = experiment.options.dynamics;
+  const dynamics::Schedule& schedule = experiment.schedule;
+  const graph::Graph& graph = experiment.graph;
+  return line("Network", fmt::format("{}: {} nodes, {}{}{}", experiment.options.network,
+                                     graph.nodes(), counted(std::ssize(graph.links), "link"),
+                                     graph.directed ? ", directed" : "",
+                                     experiment.options.recipe.weighted ? ", weighted" : "")) +
+         line("Dynamics", fmt::format("{}, coupling {}, noise {}, seed {}", settings.model,
+                                      settings.coupling, settings.noise, settings.seed)) +
+         line("Samples",
+              fmt::format("{} from {}; interval {:.4g}, dt {:.4g}, burn-in {:.4g}",
+                          schedule.times * settings.replicas, counted(settings.replicas, "replica"),
+                          schedule.interval, schedule.dt, schedule.burn_in()));
+}
+
+/// Columns of # on a logarithmic scale, over an axis that marks the threshold.
+std::string draw(const inference::Histogram& histogram, double threshold) {
+  constexpr int kColumns = 60;
+  constexpr int kRows = 6;
+  std::vector<double> heights(kColumns);
+  for (std::size_t bin = 0; bin < histogram.counts.size(); ++bin) {
+    heights[bin * kColumns / histogram.counts.size()] += static_cast<double>(histogram.counts[bin]);
+  }
+  const double tallest = std::max(std::ranges::max(heights), 2.0);
+  std::string picture = "Pairs of nodes by their entry in the Laplacian (log scale)\n";
+  for (int row = kRows - 1; row >= 0; --row) {
+    const double least = std::pow(tallest, static_cast<double>(row) / kRows);
+    std::string bars;
+    for (const double height : heights) bars += height >= least ? '#' : ' ';
+    bars.erase(bars.find_last_not_of(' ') + 1);
+    picture += fmt::format("{:>8.0f} |{}\n", std::ceil(least), bars);
+  }
+  const double low = histogram.edges.front();
+  const double high = histogram.edges.back();
+  const double place = high > low ? (threshold - low) / (high - low) * kColumns : 0;
+  std::string axis(kColumns, '-');
+  axis[static_cast<std::size_t>(std::clamp(place, 0.0, kColumns - 1.0))] = '^';
+  return picture + fmt::format("{:>10}{}\n{:10}{:<15.3g}{:^30}{:>15.3g}\n", '+', axis, "", low,
+                               fmt::format("^ threshold {:.3g}", threshold), high);
+}
+
+/// Six decimals, and never rounded up to a perfect score.
+double rate(double value) {
+  return std::floor(value * 1e6) / 1e6;
+}
+
+std::string compare_rules(const study::Analysis& analysis) {
+  const bool scored = !analysis.scores.empty();
+  std::string table = fmt::format("{:<14}{:>10}{:>9}", "Rule", "threshold", "links");
+  if (scored) table += fmt::format("{:>8}{:>8}{:>10}{:>10}", "false", "missed", "SREL", "SRNL");
+  for (std::size_t i = 0; i < analysis.findings.cuts.size(); ++i) {
+    const inference::Cut& cut = analysis.findings.cuts[i];
+    table += fmt::format("\n{:<14}{:>10.4g}{:>9}", cut.rule, cut.threshold, cut.links.size());
+    if (!scored) continue;
+    const inference::Score& score = analysis.scores[i];
+    table += fmt::format("{:>8}{:>8}{:>10.6f}{:>10.6f}", score.false_links, score.missed_links,
+                         rate(score.srel()), rate(score.srnl()));
+  }
+  return table + '\n';
+}
+
+std::string describe(const study::Analysis& analysis) {
+  const inference::Cut& cut = analysis.findings.chosen();
+  return line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", analysis.solver, analysis.rank,
+                                     analysis.residual)) +
+         '\n' + draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) +
+         '\n' +
+         line("Links",
+              fmt::format("{} found by {}; expected: {:.2f} false, {:.2f} missed", cut.links.size(),
+                          cut.rule, cut.expected_false_links, cut.expected_missed_links));
+}
+
+std::string describe(std::span<const study::PhaseTime> times, int ranks) {
+  double total = 0;
+  std::vector<std::string> parts;
+  for (const study::PhaseTime& time : times) {
+    total += time.seconds;
+    parts.push_back(fmt::format("{} {:.2f}", time.phase, time.seconds));
+  }
+  return line("Time", fmt::format("{:.2f} s on {} ({})", total, counted(ranks, "rank"),
+                                  dynamics::simd_target())) +
+         line("", fmt::format("{}", fmt::join(parts, ", ")));
+}
+
+std::string describe_files(const study::Options& options) {
+  std::vector<std::string> files{options.output, options.edges};
+  std::erase(files, "");
+  return line("Saved", files.empty() ? "nothing; add -o FILE.h5 to keep the result"
+                                     : fmt::format("{}", fmt::join(files, ", ")));
+}
+
+}  // namespace
+
+std::string summarise(const study::RunReport& report, int ranks) {
+  return describe(report.experiment) + describe(report.analysis) + describe(report.times, ranks) +
+         describe_files(report.experiment.options);
+}
+
+std::string summarise(const study::SimulationReport& report, int ranks) {
+  return describe(report.experiment) + describe(report.times, ranks) +
+         describe_files(report.experiment.options);
+}
+
+}  // namespace noise2net::cli

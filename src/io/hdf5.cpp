@@ -1,0 +1,229 @@
+#include "noise2net/io/hdf5.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+
+namespace noise2net::io {
+namespace {
+
+/// The innermost entry of HDF5's error stack, cut down to the system's own words if it has them.
+std::string last_reason() {
+  std::string reason = "HDF5 gives no reason";
+  const auto innermost = [](unsigned depth, const H5E_error2_t* entry, void* text) -> herr_t {
+    if (depth == 0 && entry->desc != nullptr) *static_cast<std::string*>(text) = entry->desc;
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &reason);
+  constexpr std::string_view kMarker = "error message = '";
+  const std::size_t at = reason.find(kMarker);
+  if (at == std::string::npos) return reason;
+  reason.erase(0, at + kMarker.size());
+  return reason.substr(0, reason.find('\''));
+}
+
+/// Without file locks: many network file systems lack them, and we write under a private name.
+Hdf5Id file_access() {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  Hdf5Id access(H5Pcreate(H5P_FILE_ACCESS));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+  H5Pset_file_locking(*access, false, true);
+#endif
+  return access;
+}
+
+std::size_t size_of(const Shape& shape) {
+  return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies{});
+}
+
+std::string take_string(char* text) {
+  std::string copy = text == nullptr ? "" : text;
+  H5free_memory(text);
+  return copy;
+}
+
+}  // namespace
+
+Hdf5File::Hdf5File(std::string path, hid_t id, bool writing)
+    : path_(std::move(path)), writing_(writing), id_(checked(id)) {}
+
+Hdf5File Hdf5File::create(const std::string& path) {
+  const Hdf5Id access = file_access();
+  return {path, H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access), true};
+}
+
+Hdf5File Hdf5File::open_to_read(const std::string& path) {
+  const Hdf5Id access = file_access();
+  return {path, H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access), false};
+}
+
+Hdf5File Hdf5File::open_to_write(const std::string& path) {
+  const Hdf5Id access = file_access();
+  return {path, H5Fopen(path.c_str(), H5F_ACC_RDWR, *access), true};
+}
+
+Hdf5File Hdf5File::open_together(const parallel::Communicator& comm, const std::string& path) {
+  const Hdf5Id access = file_access();
+  if (comm.size() > 1) H5Pset_fapl_mpio(*access, comm.handle(), MPI_INFO_NULL);
+  const hid_t id = H5Fopen(path.c_str(), H5F_ACC_RDWR, *access);
+  std::optional<Hdf5File> file;
+  parallel::agree(comm, [&] { file.emplace(Hdf5File(path, id, true)); });
+  return std::move(*file);
+}
+
+void Hdf5File::close() {
+  checked(H5Fclose(id_.release()));
+}
+
+hid_t Hdf5File::checked(hid_t result) const {
+  if (result >= 0) return result;
+  if (writing_) throw failure("cannot write {}: {}", path_, last_reason());
+  throw bad_input("cannot read {}: {}", path_, last_reason());
+}
+
+Hdf5Id Hdf5File::dataset(const std::string& name) const {
+  return own(H5Dopen2(*id_, name.c_str(), H5P_DEFAULT));
+}
+
+Hdf5Id Hdf5File::space(const Shape& shape) const {
+  return own(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+}
+
+Hdf5Id Hdf5File::string_type() const {
+  Hdf5Id type = own(H5Tcopy(H5T_C_S1));
+  checked(H5Tset_size(*type, H5T_VARIABLE));
+  checked(H5Tset_cset(*type, H5T_CSET_UTF8));
+  return type;
+}
+
+Hdf5Id Hdf5File::create_dataset(const std::string& name, hid_t type, const Shape& shape) {
+  const Hdf5Id linking = own(H5Pcreate(H5P_LINK_CREATE));
+  checked(H5Pset_create_intermediate_group(*linking, 1));
+  const Hdf5Id creation = own(H5Pcreate(H5P_DATASET_CREATE));
+  checked(H5Pset_alloc_time(*creation, H5D_ALLOC_TIME_EARLY));
+  if (H5Tget_class(type) != H5T_STRING) checked(H5Pset_fill_time(*creation, H5D_FILL_TIME_NEVER));
+  return own(H5Dcreate2(*id_, name.c_str(), type, *space(shape), *linking, *creation, H5P_DEFAULT));
+}
+
+Hdf5Id Hdf5File::selection(const Hdf5Id& dataset, const Shape& start, const Shape& count) const {
+  Hdf5Id block = own(H5Dget_space(*dataset));
+  if (H5Sget_simple_extent_ndims(*block) != std::ssize(start)) {
+    throw bad_input("cannot read {}: an array has the wrong number of dimensions", path_);
+  }
+  checked(
+      H5Sselect_hyperslab(*block, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
+  return block;
+}
+
+void Hdf5File::write(const std::string& name, std::span<const double> values, Shape shape) {
+  if (shape.empty()) shape = {values.size()};
+  const Hdf5Id target = create_dataset(name, H5T_IEEE_F64LE, shape);
+  checked(H5Dwrite(*target, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+}
+
+void Hdf5File::write(const std::string& name, std::span<const std::int64_t> values, Shape shape) {
+  if (shape.empty()) shape = {values.size()};
+  const Hdf5Id target = create_dataset(name, H5T_STD_I64LE, shape);
+  checked(H5Dwrite(*target, H5T_NATIVE_INT64, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+}
+
+void Hdf5File::write(const std::string& name, std::span<const std::string> values) {
+  std::vector<const char*> texts(values.size());
+  std::ranges::transform(values, texts.begin(), [](const std::string& v) { return v.c_str(); });
+  const Hdf5Id type = string_type();
+  const Hdf5Id target = create_dataset(name, *type, {values.size()});
+  checked(H5Dwrite(*target, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, texts.data()));
+}
+
+void Hdf5File::write(const Attributes& attributes) {
+  const Hdf5Id scalar = own(H5Screate(H5S_SCALAR));
+  const auto put = [&](const std::string& name, hid_t type, const void* value) {
+    const Hdf5Id target =
+        own(H5Acreate2(*id_, name.c_str(), type, *scalar, H5P_DEFAULT, H5P_DEFAULT));
+    checked(H5Awrite(*target, type, value));
+  };
+  for (const auto& [name, value] : attributes) {
+    if (const auto* integer = std::get_if<std::int64_t>(&value)) {
+      put(name, H5T_NATIVE_INT64, integer);
+    } else if (const auto* real = std::get_if<double>(&value)) {
+      put(name, H5T_NATIVE_DOUBLE, real);
+    } else {
+      const char* const text = std::get<std::string>(value).c_str();
+      put(name, *string_type(), &text);
+    }
+  }
+}
+
+void Hdf5File::reserve(const std::string& name, const Shape& shape) {
+  create_dataset(name, H5T_IEEE_F64LE, shape);
+}
+
+void Hdf5File::write_block(const std::string& name, const Shape& start, const Shape& count,
+                           std::span<const double> values) {
+  const Hdf5Id target = dataset(name);
+  checked(H5Dwrite(*target, H5T_NATIVE_DOUBLE, *space(count), *selection(target, start, count),
+                   H5P_DEFAULT, values.data()));
+}
+
+bool Hdf5File::has(const std::string& name) const {
+  return H5Lexists(*id_, name.c_str(), H5P_DEFAULT) > 0;
+}
+
+Shape Hdf5File::shape(const std::string& name) const {
+  const Hdf5Id extent = own(H5Dget_space(*dataset(name)));
+  Shape shape(checked(H5Sget_simple_extent_ndims(*extent)));
+  checked(H5Sget_simple_extent_dims(*extent, shape.data(), nullptr));
+  return shape;
+}
+
+template <class T>
+std::vector<T> Hdf5File::read(const std::string& name) const {
+  const auto read_as = [&](hid_t type, void* values) {
+    checked(H5Dread(*dataset(name), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+  };
+  const std::size_t size = size_of(shape(name));
+  // Each value takes a byte at the least, so a damaged header cannot make us allocate much.
+  hsize_t file_bytes = 0;
+  checked(H5Fget_filesize(*id_, &file_bytes));
+  if (size > file_bytes) throw bad_input("cannot read {}: {} claims an absurd size", path_, name);
+  std::vector<T> values(size);
+  if constexpr (std::is_same_v<T, std::string>) {
+    std::vector<char*> texts(size);
+    read_as(*string_type(), texts.data());
+    std::ranges::transform(texts, values.begin(), take_string);
+  } else {
+    read_as(std::is_same_v<T, double> ? H5T_NATIVE_DOUBLE : H5T_NATIVE_INT64, values.data());
+  }
+  return values;
+}
+
+template std::vector<double> Hdf5File::read(const std::string&) const;
+template std::vector<std::int64_t> Hdf5File::read(const std::string&) const;
+template std::vector<std::string> Hdf5File::read(const std::string&) const;
+
+void Hdf5File::read_block(const std::string& name, const Shape& start, const Shape& count,
+                          std::span<double> values) const {
+  const Hdf5Id source = dataset(name);
+  checked(H5Dread(*source, H5T_NATIVE_DOUBLE, *space(count), *selection(source, start, count),
+                  H5P_DEFAULT, values.data()));
+}
+
+std::optional<Value> Hdf5File::attribute(const std::string& name) const {
+  if (checked(H5Aexists(*id_, name.c_str())) == 0) return std::nullopt;
+  const Hdf5Id source = own(H5Aopen(*id_, name.c_str(), H5P_DEFAULT));
+  if (H5Sget_simple_extent_npoints(*own(H5Aget_space(*source))) != 1) return std::nullopt;
+  const Hdf5Id type = own(H5Aget_type(*source));
+  const auto read_as = [&](hid_t memory_type, auto value) {
+    checked(H5Aread(*source, memory_type, &value));
+    return value;
+  };
+  if (H5Tget_class(*type) == H5T_INTEGER) return read_as(H5T_NATIVE_INT64, std::int64_t{});
+  if (H5Tget_class(*type) == H5T_FLOAT) return read_as(H5T_NATIVE_DOUBLE, 0.0);
+  if (H5Tis_variable_str(*type) <= 0) return std::nullopt;
+  return take_string(read_as(*type, static_cast<char*>(nullptr)));
+}
+
+}  // namespace noise2net::io

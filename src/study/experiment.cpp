@@ -1,0 +1,106 @@
+#include "noise2net/study/experiment.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "noise2net/dynamics/integrator.hpp"
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::study {
+namespace {
+
+graph::NetworkFile make_network(const Options& options) {
+  graph::Recipe recipe = options.recipe;
+  recipe.seed = options.dynamics.seed;
+  if (graph::is_generator(options.network)) {
+    graph::Graph graph = graph::generate(options.network, recipe);
+    if (graph.links.empty()) throw bad_input("the network has no links; raise --mean-degree");
+    return {std::move(graph), {}};
+  }
+  std::error_code ignored;
+  if (!std::filesystem::exists(options.network, ignored)) {
+    throw bad_input("--network {} is not a file that exists, nor random, small-world or scale-free",
+                    options.network);
+  }
+  return graph::read_network(options.network,
+                             {recipe.directed, recipe.weighted, options.network_format});
+}
+
+void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
+  const std::vector<int> component = graph::components(graph);
+  std::vector<int> sizes(std::ranges::max(component) + 1);
+  for (const int index : component) ++sizes[index];
+  const graph::Inputs inputs(graph);
+  std::vector<std::string> isolated;
+  std::vector<std::string> without_input;
+  for (int node = 0; node < graph.nodes(); ++node) {
+    if (inputs.degree(node) > 0) continue;
+    (sizes[component[node]] == 1 ? isolated : without_input).push_back(graph.names[node]);
+  }
+  if (!isolated.empty()) {
+    observer.warn(fmt::format("the network has {} ({}), which will drift freely",
+                              text::counted(std::ssize(isolated), "isolated node"),
+                              text::first_few(isolated)));
+  }
+  if (sizes.size() - isolated.size() > 1) {
+    observer.warn(fmt::format(
+        "the network has {} components with links, which drift apart; links are found within each",
+        sizes.size() - isolated.size()));
+  }
+  if (!without_input.empty()) {
+    observer.warn(fmt::format(
+        "the network has {} without input ({}); such a node drifts freely and drags others along, "
+        "which spoils the degree estimate",
+        text::counted(std::ssize(without_input), "node"), text::first_few(without_input)));
+  }
+}
+
+void fill_in_choices(Experiment& experiment) {
+  Options& options = experiment.options;
+  dynamics::Settings& settings = options.dynamics;
+  const dynamics::Schedule& schedule = experiment.schedule;
+  settings.samples = schedule.times * settings.replicas;
+  settings.interval = schedule.interval;
+  settings.dt = schedule.dt;
+  settings.burn_in = schedule.burn_in();
+  settings.frequency_min = settings.frequency_min.value_or(experiment.model.frequency_min);
+  settings.frequency_max = settings.frequency_max.value_or(experiment.model.frequency_max);
+  if (!graph::is_generator(options.network)) {
+    options.recipe.nodes = experiment.graph.nodes();
+    options.recipe.mean_degree =
+        2 * static_cast<double>(experiment.graph.links.size()) / experiment.graph.nodes();
+  }
+}
+
+}  // namespace
+
+Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
+                              const Observer& observer,
+                              const std::function<void(int nodes)>& check_size) {
+  Experiment experiment{options, {}, dynamics::model_called(options.dynamics.model), {}};
+  dynamics::scheme_called(options.dynamics.scheme);
+  const bool generated = graph::is_generator(options.network);
+  if (generated) check_size(options.recipe.nodes);
+
+  // One rank decides, so that hosts with different maths libraries cannot disagree.
+  graph::NetworkFile network;
+  parallel::on_root(comm, [&] {
+    network = make_network(options);
+    experiment.schedule = dynamics::plan_schedule(network.graph, options.dynamics);
+  });
+  experiment.graph = std::move(network.graph);
+  graph::broadcast(comm, experiment.graph);
+  parallel::broadcast(comm, network.notes);
+  parallel::broadcast(comm, experiment.schedule);
+  if (!generated) check_size(experiment.graph.nodes());
+
+  for (const std::string& note : network.notes) observer.note(note);
+  warn_of_free_nodes(experiment.graph, observer);
+  fill_in_choices(experiment);
+  return experiment;
+}
+
+}  // namespace noise2net::study

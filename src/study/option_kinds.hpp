@@ -1,0 +1,105 @@
+#pragma once
+
+#include <cmath>
+#include <limits>
+
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/study/options.hpp"
+#include "noise2net/text/fields.hpp"
+
+/// Makes rows of the option table. Each `member` is a function from `Options` to one of its
+/// members.
+namespace noise2net::study::option_kinds {
+
+struct Label {
+  std::string_view name;
+  std::string_view argument;
+  Topic topic;
+  std::string_view help;
+};
+
+/// Far beyond any use, and narrow enough that products of a few options stay finite.
+struct Limits {
+  double least = -1e30;
+  double most = 1e30;
+};
+inline constexpr Limits kPositive{1e-30};
+inline constexpr Limits kNotNegative{0};
+
+template <class T>
+std::optional<io::Value> value_of(const T& value) {
+  if constexpr (std::is_integral_v<T>) {
+    return static_cast<std::int64_t>(value);
+  } else {
+    return value;
+  }
+}
+
+template <class T>
+std::optional<io::Value> value_of(const std::optional<T>& value) {
+  return value ? value_of(*value) : std::nullopt;
+}
+
+template <class Member, class Parse>
+Option make(const Label& label, Member member, Parse parse) {
+  return {label.name,
+          label.argument,
+          label.topic,
+          label.help,
+          [=](Options& options, std::string_view text) { member(options) = parse(text); },
+          [=](Options options) { return value_of(member(options)); }};
+}
+
+inline double parse_real(std::string_view name, std::string_view text, Limits limits) {
+  const auto value = text::parse_number(text);
+  if (!value || !std::isfinite(*value)) {
+    const bool comma = text.find(',') != std::string_view::npos;
+    throw bad_input("--{} needs a number, not '{}'{}", name, text,
+                    comma ? "; write decimals with a point, and give lists to sweep" : "");
+  }
+  if (*value <= 0 && limits.least > 0) throw bad_input("--{} must be positive, not {}", name, text);
+  if (*value < limits.least || *value > limits.most) {
+    throw bad_input("--{} must be at {} {:g}, not {}", name,
+                    *value < limits.least ? "least" : "most",
+                    *value < limits.least ? limits.least : limits.most, text);
+  }
+  return *value;
+}
+
+template <class Member>
+Option real(const Label& label, Member member, Limits limits = {}) {
+  return make(label, member,
+              [=](std::string_view text) { return parse_real(label.name, text, limits); });
+}
+
+template <class Integer, class Member>
+Option whole(const Label& label, Member member, Integer least, Integer most) {
+  return make(label, member, [=](std::string_view text) {
+    const auto value = text::parse_integer(text);
+    if (!value || *value < least || *value > most) {
+      throw bad_input("--{} needs a whole number from {} to {}, not '{}'", label.name, least, most,
+                      text);
+    }
+    return static_cast<Integer>(*value);
+  });
+}
+
+template <class Member>
+Option word(const Label& label, Member member) {
+  return make(label, member, [=](std::string_view text) {
+    if (text.empty()) throw bad_input("--{} is empty; give it a value or leave it out", label.name);
+    return std::string(text);
+  });
+}
+
+template <class Member>
+Option flag(const Label& label, Member member) {
+  return make(label, member, [=](std::string_view text) {
+    const std::string word = text::lower_case(text);
+    if (word == "true" || word == "yes" || word == "on" || word == "1") return true;
+    if (word == "false" || word == "no" || word == "off" || word == "0") return false;
+    throw bad_input("--{} is either true or false, not '{}'", label.name, text);
+  });
+}
+
+}  // namespace noise2net::study::option_kinds

@@ -1,0 +1,112 @@
+#include "noise2net/study/options.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "noise2net/graph/network_file.hpp"
+#include "study/option_kinds.hpp"
+
+// A pointer to a member cannot reach into a nested one.
+#define MEMBER(path)               \
+  [](Options & options) -> auto& { \
+    return options.path;           \
+  }
+
+namespace noise2net::study {
+namespace {
+
+std::vector<Option> make_table() {
+  using namespace option_kinds;
+  using enum Topic;
+  return {
+      word({"network", "KIND|FILE", kNetwork, "random, small-world, scale-free, or a file"},
+           MEMBER(network)),
+      word({"network-format", "NAME", kNetwork,
+            "of the file: auto, edges, matrix, matrix-market, gml, graphml or pajek"},
+           MEMBER(network_format)),
+      whole({"nodes", "N", kNetwork, "of a generated network"}, MEMBER(recipe.nodes), 2,
+            graph::kMaxNodes),
+      real({"mean-degree", "K", kNetwork, "of a generated network"}, MEMBER(recipe.mean_degree),
+           kPositive),
+      real({"rewire", "P", kNetwork, "share of rewired links in a small world"},
+           MEMBER(recipe.rewire), {0, 1}),
+      flag({"directed", "", kNetwork, "keep a file's directions, or draw random ones"},
+           MEMBER(recipe.directed)),
+      flag({"weighted", "", kNetwork, "keep a file's weights, or draw them from 0.5 to 2"},
+           MEMBER(recipe.weighted)),
+
+      word({"dynamics", "MODEL", kDynamics, "consensus, rossler, rossler-nonidentical or kuramoto"},
+           MEMBER(dynamics.model)),
+      real({"coupling", "C", kDynamics, "the strength c of a link"}, MEMBER(dynamics.coupling),
+           kPositive),
+      real({"noise", "S", kDynamics, "sigma^2, the variance that noise adds in unit time"},
+           MEMBER(dynamics.noise), kNotNegative),
+      real({"measurement-noise", "V", kDynamics, "the variance added to each observed sample"},
+           MEMBER(dynamics.measurement_noise), kNotNegative),
+      real({"frequency-min", "W", kDynamics,
+            "the lowest natural frequency (rossler 1, nonidentical 0.8, kuramoto 0)"},
+           MEMBER(dynamics.frequency_min)),
+      real({"frequency-max", "W", kDynamics, "the highest (1, 1.2 and 0.2)"},
+           MEMBER(dynamics.frequency_max)),
+      real({"rossler-a", "A", kDynamics, "in dy/dt = w x + a y"}, MEMBER(dynamics.rossler.a)),
+      real({"rossler-b", "B", kDynamics, "in dz/dt = b + z (x - c)"}, MEMBER(dynamics.rossler.b)),
+      real({"rossler-c", "C", kDynamics, "in the same"}, MEMBER(dynamics.rossler.c)),
+
+      whole<std::int64_t>({"samples", "N", kSampling,
+                           "of all replicas together (200000, and more if there are large hubs)"},
+                          MEMBER(dynamics.samples), 2, 1'000'000'000'000),
+      whole({"replicas", "N", kSampling, "independent trajectories; multiples of 8 are fastest"},
+            MEMBER(dynamics.replicas), 1, 4096),
+      real({"interval", "T", kSampling, "the time between samples (about 0.1 / c)"},
+           MEMBER(dynamics.interval), kPositive),
+      real({"dt", "T", kSampling, "the longest step (chosen from the network)"},
+           MEMBER(dynamics.dt), kPositive),
+      real({"burn-in", "T", kSampling, "the time before sampling (chosen from the network)"},
+           MEMBER(dynamics.burn_in), kNotNegative),
+      word({"scheme", "NAME", kSampling, "leimkuhler-matthews or heun"}, MEMBER(dynamics.scheme)),
+      whole<std::int64_t>({"seed", "N", kSampling, "of the network, frequencies and noise"},
+                          MEMBER(dynamics.seed), 0, std::numeric_limits<std::int64_t>::max()),
+
+      word({"estimator", "NAME", kInference, "auto or pinv, which are the same"},
+           MEMBER(method.estimator)),
+      word({"solver", "NAME", kInference, "svd, eigen or cholesky"}, MEMBER(method.solver)),
+      word({"threshold", "RULE", kInference, "auto, analytic, gap, links:K or value:X"},
+           MEMBER(method.threshold)),
+
+      word({"output", "FILE", kOutput, "the HDF5 file to write"}, MEMBER(output)),
+      flag({"force", "", kOutput, "replace files that exist"}, MEMBER(force)),
+      word({"edges", "FILE", kLinkOutput, "write the links: .graphml, .gml, or else CSV"},
+           MEMBER(edges)),
+  };
+}
+
+}  // namespace
+
+std::span<const Option> option_table() {
+  static const std::vector<Option> table = make_table();
+  return table;
+}
+
+const Option* find_option(std::string_view name) {
+  const auto row = std::ranges::find(option_table(), name, &Option::name);
+  return row == option_table().end() ? nullptr : &*row;
+}
+
+io::Attributes attributes_of(const Options& options, std::span<const Topic> topics) {
+  io::Attributes attributes;
+  for (const Option& option : option_table()) {
+    const std::optional<io::Value> value = option.get(options);
+    if (!value || std::ranges::count(topics, option.topic) == 0) continue;
+    std::string name(option.name);
+    std::ranges::replace(name, '-', '_');
+    // `threshold` is the number that the rule arrives at.
+    attributes.emplace_back(name == "threshold" ? "threshold_rule" : name, *value);
+  }
+  return attributes;
+}
+
+std::string to_text(const io::Value& value) {
+  return std::visit([](const auto& content) { return fmt::format("{}", content); }, value);
+}
+
+}  // namespace noise2net::study

@@ -1,0 +1,141 @@
+#include "study/result_file.hpp"
+
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <map>
+
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/io/matrix_file.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+
+namespace noise2net::study {
+namespace {
+
+using inference::Cut;
+using inference::Score;
+
+constexpr std::int64_t kFormatVersion = 1;
+
+template <class Rows, class Get>
+void write_column(io::Hdf5File& file, const std::string& name, const Rows& rows, Get get) {
+  std::vector<std::decay_t<decltype(std::invoke(get, rows.front()))>> column;
+  column.reserve(rows.size());
+  for (const auto& row : rows) column.push_back(std::invoke(get, row));
+  file.write(name, column);
+}
+
+void write_pairs(io::Hdf5File& file, const std::string& name, std::span<const graph::Link> links) {
+  std::vector<std::int64_t> ends;
+  for (const graph::Link& link : links) ends.insert(ends.end(), {link.source, link.target});
+  file.write(name, ends, {links.size(), 2});
+}
+
+void write_rules(io::Hdf5File& file, const Analysis& analysis) {
+  const std::vector<Cut>& cuts = analysis.findings.cuts;
+  write_column(file, "rules/name", cuts, &Cut::rule);
+  write_column(file, "rules/threshold", cuts, &Cut::threshold);
+  write_column(file, "rules/links", cuts,
+               [](const Cut& cut) { return std::int64_t{std::ssize(cut.links)}; });
+  write_column(file, "rules/expected_false_links", cuts, &Cut::expected_false_links);
+  write_column(file, "rules/expected_missed_links", cuts, &Cut::expected_missed_links);
+  if (analysis.scores.empty()) return;
+  write_column(file, "rules/srel", analysis.scores, &Score::srel);
+  write_column(file, "rules/srnl", analysis.scores, &Score::srnl);
+  write_column(file, "rules/false_links", analysis.scores, &Score::false_links);
+  write_column(file, "rules/missed_links", analysis.scores, &Score::missed_links);
+  file.write({{"srel", analysis.scores.front().srel()}, {"srnl", analysis.scores.front().srnl()}});
+}
+
+void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
+  const inference::Findings& findings = analysis.findings;
+  const Cut& cut = findings.chosen();
+  write_pairs(file, "edges", cut.links);
+  write_column(file, "edge_weights", cut.links, &graph::Link::weight);
+  file.write("edge_probability", cut.probabilities);
+  file.write("degree_estimate", findings.degrees);
+  file.write("histogram/edges", findings.histogram.edges);
+  file.write("histogram/counts", findings.histogram.counts);
+  file.write("warnings", findings.warnings);
+  file.write({{"threshold", cut.threshold},
+              {"expected_false_links", cut.expected_false_links},
+              {"expected_missed_links", cut.expected_missed_links},
+              {"matrix_rank", analysis.rank},
+              {"residual", analysis.residual},
+              {"solver_used", analysis.solver}});
+  write_rules(file, analysis);
+}
+
+}  // namespace
+
+io::Attributes provenance(std::string_view kind, const parallel::Communicator& comm,
+                          std::span<const PhaseTime> times) {
+  io::Attributes attributes{{"format_version", kFormatVersion},
+                            {"kind", std::string(kind)},
+                            {"version", std::string(version())},
+                            {"ranks", comm.size()}};
+  for (const PhaseTime& time : times) attributes.emplace_back("time_" + time.phase, time.seconds);
+  return attributes;
+}
+
+void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
+  write_pairs(file, "true_edges", truth.links);
+  write_column(file, "true_weights", truth.links, &graph::Link::weight);
+  file.write({{"true_edges_directed", std::int64_t{truth.directed}}});
+}
+
+void check_distinct(
+    std::initializer_list<std::pair<std::string_view, std::string>> options_and_paths) {
+  std::map<std::filesystem::path, std::string_view> option_of;
+  for (const auto& [option, path] : options_and_paths) {
+    if (path.empty()) continue;
+    std::error_code error;
+    const auto file = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+    const auto [entry, is_new] = option_of.emplace(error ? path : file.string(), option);
+    if (!is_new) {
+      throw bad_input("{} and {} both name {}; give each its own file", entry->second, option,
+                      path);
+    }
+  }
+}
+
+ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes)
+    : comm_(&comm) {
+  const double bytes = 2.0 * sizeof(double) * nodes * nodes;
+  if (!options.output.empty()) result_.emplace(comm, options.output, options.force, bytes);
+  if (!options.edges.empty()) edges_.emplace(comm, options.edges, options.force);
+}
+
+void ResultFiles::write_matrices(const linalg::Matrix& correlation,
+                                 const linalg::Matrix& laplacian) {
+  if (!result_) return;
+  io::write_matrices(*comm_, result_->temporary(),
+                     {{"correlation", &correlation}, {"laplacian", &laplacian}});
+}
+
+void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,
+                         const graph::Graph* truth, const io::Attributes& attributes) {
+  parallel::on_root(*comm_, [&] {
+    if (result_) {
+      io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
+      file.write(attributes);
+      file.write("node_names", names);
+      write_analysis(file, analysis);
+      if (truth != nullptr) write_truth(file, *truth);
+      file.close();
+    }
+    if (edges_) {
+      const Cut& cut = analysis.findings.chosen();
+      std::ofstream out(edges_->temporary());
+      graph::write_network(out, edges_->path(), {names, cut.links}, cut.probabilities);
+      out.close();
+      if (!out) throw failure("cannot write {}: {}", edges_->path(), std::strerror(errno));
+    }
+  });
+  if (result_) result_->commit();
+  if (edges_) edges_->commit();
+}
+
+}  // namespace noise2net::study

@@ -1,0 +1,163 @@
+#include "noise2net/study/run.hpp"
+
+#include <array>
+
+#include "noise2net/dynamics/simulation.hpp"
+#include "noise2net/graph/partition.hpp"
+#include "noise2net/inference/phases.hpp"
+#include "noise2net/io/series_writer.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/study/footprint.hpp"
+#include "noise2net/text/fields.hpp"
+#include "study/result_file.hpp"
+
+namespace noise2net::study {
+namespace {
+
+constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};
+
+void check_paths(const parallel::Communicator& comm, const Options& options) {
+  parallel::on_root(comm, [&] {
+    check_distinct({{"--network", graph::is_generator(options.network) ? "" : options.network},
+                    {"--output", options.output},
+                    {"--edges", options.edges}});
+  });
+}
+
+void check_run(const Options& options) {
+  const dynamics::Settings& settings = options.dynamics;
+  if (settings.noise == 0) {
+    throw bad_input("--noise must be positive: the links are found from the noise");
+  }
+  if (settings.samples && *settings.samples <= settings.replicas) {
+    throw bad_input("--samples {} leaves each of {} one sample at most; raise it",
+                    *settings.samples, text::counted(settings.replicas, "replica"));
+  }
+}
+
+io::Attributes describe(const Experiment& experiment, io::Attributes attributes) {
+  const io::Attributes options = attributes_of(experiment.options, kSimulationTopics);
+  attributes.insert(attributes.end(), options.begin(), options.end());
+  return attributes;
+}
+
+inference::Correlation correlate(const linalg::Grid& grid, const Experiment& experiment,
+                                 const Observer& observer, PhaseClock& clock) {
+  const parallel::Communicator& comm = grid.comm();
+  const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
+  dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
+                                  experiment.options.dynamics, experiment.schedule);
+  inference::CorrelationAccumulator accumulator(grid, ownership);
+  clock.charge("network");
+  while (!simulation.finished()) {
+    const parallel::Panel panel = simulation.next_panel();
+    clock.charge("integration");
+    if (experiment.model.is_phase) inference::cut_circle(comm, panel);
+    accumulator.add(panel);
+    clock.charge("correlation");
+    observer.progress("simulating", simulation.fraction_done());
+  }
+  inference::Correlation correlation = std::move(accumulator).finish();
+  clock.charge("correlation");
+  return correlation;
+}
+
+}  // namespace
+
+RunReport run(const parallel::Communicator& comm, const Options& options,
+              const Observer& observer) {
+  PhaseClock clock;
+  check_run(options);
+  check_paths(comm, options);
+  std::optional<ResultFiles> files;
+  Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
+    inference::check_method(options.method, nodes);
+    check_memory(comm, nodes,
+                 simulation_bytes(options, nodes, comm.size()) +
+                     inference_bytes(options.method, nodes, comm.size()));
+    check_solver_integers(comm, options.method, nodes);
+    files.emplace(comm, options, nodes);
+  });
+
+  const linalg::Grid grid(comm);
+  const inference::Correlation correlation = correlate(grid, experiment, observer, clock);
+  observer.progress("inverting", 0);
+  const double unit = options.dynamics.noise / (2 * options.dynamics.coupling);
+  const inference::Estimate estimate =
+      inference::estimate_laplacian(correlation, unit, options.method.solver);
+  clock.charge("inversion");
+  if (estimate.solver != options.method.solver) {
+    observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over",
+                              options.method.solver, estimate.solver));
+  }
+
+  Analysis analysis{inference::find_links(correlation, estimate, options.method.threshold, unit),
+                    {},
+                    estimate.rank,
+                    estimate.residual,
+                    estimate.solver};
+  for (const std::string& warning : analysis.findings.warnings) observer.warn(warning);
+  for (const inference::Cut& cut : analysis.findings.cuts) {
+    analysis.scores.push_back(inference::score(cut.links, experiment.graph));
+  }
+  clock.charge("threshold");
+
+  files->write_matrices(correlation.matrix, estimate.laplacian);
+  clock.charge("output");
+  io::Attributes attributes = describe(experiment, provenance("run", comm, clock.times()));
+  for (auto& attribute : attributes_of(options, std::array{Topic::kInference})) {
+    attributes.push_back(std::move(attribute));
+  }
+  files->finish(analysis, experiment.graph.names, &experiment.graph, attributes);
+  clock.charge("output");
+  return {std::move(experiment), std::move(analysis), clock.times()};
+}
+
+SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
+                          const Observer& observer) {
+  PhaseClock clock;
+  if (options.output.empty())
+    throw bad_input("simulate needs a file for the series: add -o FILE.h5");
+  check_paths(comm, options);
+  Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
+    check_memory(comm, nodes, simulation_bytes(options, nodes, comm.size()));
+  });
+  const dynamics::Settings& settings = experiment.options.dynamics;
+  const graph::Graph& graph = experiment.graph;
+  const double samples = static_cast<double>(experiment.schedule.times) * settings.replicas;
+  io::PendingFile output(comm, options.output, options.force,
+                         samples * graph.nodes() * sizeof(double));
+
+  const parallel::Ownership ownership = graph::partition(comm, graph);
+  dynamics::Simulation simulation(comm, graph, ownership, experiment.model, settings,
+                                  experiment.schedule);
+  io::SeriesWriter writer(comm, output.temporary(), ownership, settings.replicas,
+                          experiment.schedule.times);
+  clock.charge("network");
+  while (!simulation.finished()) {
+    const parallel::Panel panel = simulation.next_panel();
+    clock.charge("integration");
+    writer.append(panel);
+    clock.charge("output");
+    observer.progress("simulating", simulation.fraction_done());
+  }
+  writer.close();
+  parallel::on_root(comm, [&] {
+    io::Hdf5File file = io::Hdf5File::open_to_write(output.temporary());
+    file.write(describe(experiment, provenance("series", comm, clock.times())));
+    file.write({{"phases", std::int64_t{experiment.model.is_phase}}});
+    file.write("node_names", graph.names);
+    write_truth(file, graph);
+    file.close();
+  });
+  output.commit();
+  clock.charge("output");
+  return {std::move(experiment), clock.times()};
+}
+
+std::string_view version() {
+  return NOISE2NET_VERSION;
+}
+
+}  // namespace noise2net::study
