@@ -69,10 +69,14 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& 
       noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_),
       state_(aligned_zeros<double>(halo_.slots() * width_)),
       scratch_(aligned_zeros<double>(halo_.slots() * width_)) {
+  if (inputs.nodes() * width_ > UINT32_MAX) {
+    throw bad_input("{} replicas of {} nodes are too many; lower --replicas", replicas_,
+                    inputs.nodes());
+  }
   bool met_ghost = false;
   for (const int node : ownership.owned) {
     for (const int source : inputs.sources(node)) {
-      input_rows_.push_back(halo_.slot(source) * width_);
+      input_rows_.push_back(static_cast<std::uint32_t>(halo_.slot(source) * width_));
       met_ghost = met_ghost || halo_.slot(source) >= halo_.owned();
     }
     if (!met_ghost) ++interior_;
@@ -82,6 +86,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& 
     strengths_.push_back(inputs.strength(node));
     frequencies_.push_back(frequency_of(node, model, settings));
   }
+  if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
   restore(initial_state(model, settings, halo_.owned()), 0);
 }
 
@@ -121,7 +126,7 @@ EulerStep Integrator::euler_step(const double* in, double* out) const {
   step.rossler = settings_.rossler;
   step.input_starts = input_starts_.data();
   step.input_rows = input_rows_.data();
-  step.input_weights = input_weights_.data();
+  step.input_weights = input_weights_.empty() ? nullptr : input_weights_.data();
   step.strengths = strengths_.data();
   step.frequencies = frequencies_.data();
   step.lanes = lanes_;

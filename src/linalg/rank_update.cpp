@@ -16,7 +16,8 @@ std::vector<int> rows_and_columns(const Matrix& matrix) {
 }  // namespace
 
 RankUpdate::RankUpdate(const Matrix& matrix, const parallel::Ownership& ownership)
-    : halo_(matrix.comm(), ownership, rows_and_columns(matrix)) {}
+    : halo_(matrix.comm(), ownership, rows_and_columns(matrix)),
+      same_rows_and_columns_(std::ranges::equal(matrix.rows(), matrix.columns())) {}
 
 std::span<double> RankUpdate::stage(std::size_t width) {
   width_ = width;
@@ -30,7 +31,7 @@ void RankUpdate::add_to(Matrix& matrix, double alpha) {
   halo_.finish();
   if (matrix.local().empty()) return;
   collect(matrix.rows(), row_operand_);
-  collect(matrix.columns(), column_operand_);
+  if (!same_rows_and_columns_) collect(matrix.columns(), column_operand_);
   multiply(matrix, alpha, 0, static_cast<int>(matrix.columns().size()),
            static_cast<int>(matrix.rows().size()));
 }
@@ -60,8 +61,8 @@ void RankUpdate::multiply(Matrix& matrix, double alpha, int first_column, int en
   const int stride = static_cast<int>(matrix.rows().size());
   const double one = 1;
   dgemm_("T", "N", &height, &length, &depth, &alpha, &row_operand_[first_row * width_], &depth,
-         &column_operand_[first_column * width_], &depth, &one,
-         &matrix.local_column(first_column)[first_row], &stride, 1, 1);
+         &(same_rows_and_columns_ ? row_operand_ : column_operand_)[first_column * width_], &depth,
+         &one, &matrix.local_column(first_column)[first_row], &stride, 1, 1);
 }
 
 }  // namespace noise2net::linalg

@@ -34,7 +34,34 @@ struct Node {
   }
 };
 
-/// Inputs are summed in the order of their global ids, so any partition gives the same bits.
+/// Inputs are summed in the order of their global ids, so any partition gives the same bits. They
+/// go alternately to two sums, which halves the wait for each addition.
+template <int kCount, bool kWeighted>
+HWY_INLINE std::array<Doubles, kCount> sum_inputs(const EulerStep& step, int slot,
+                                                  const double* summed) {
+  const hn::ScalableTag<double> d;
+  const auto add = [&](std::array<Doubles, kCount>& sums, std::ptrdiff_t input) HWY_ATTR {
+    const double* const row = summed + step.input_rows[input];
+    for (std::ptrdiff_t s = 0; s < kCount; ++s) {
+      const Doubles signal = hn::Load(d, row + s * step.lanes);
+      sums[s] =
+          kWeighted ? fused(all(step.input_weights[input]), signal, sums[s]) : sums[s] + signal;
+    }
+  };
+  std::array<Doubles, kCount> even;
+  even.fill(hn::Zero(d));
+  std::array<Doubles, kCount> odd = even;
+  std::ptrdiff_t input = step.input_starts[slot];
+  const std::ptrdiff_t end = step.input_starts[slot + 1];
+  for (; input + 1 < end; input += 2) {
+    add(even, input);
+    add(odd, input + 1);
+  }
+  if (input < end) add(even, input);
+  for (int s = 0; s < kCount; ++s) even[s] = even[s] + odd[s];
+  return even;
+}
+
 template <class N>
 HWY_INLINE N load_node(const EulerStep& step, int slot, std::size_t row, std::size_t lane) {
   constexpr int kFirstSummed = N::kSignals > 0 ? N::kVariables : 0;
@@ -42,20 +69,13 @@ HWY_INLINE N load_node(const EulerStep& step, int slot, std::size_t row, std::si
   const std::size_t lanes = step.lanes;
   const double* const summed = step.in + kFirstSummed * lanes + lane;
   N node;
+  node.input_sums = step.input_weights == nullptr
+                        ? sum_inputs<N::kSummed, false>(step, slot, summed)
+                        : sum_inputs<N::kSummed, true>(step, slot, summed);
   for (int v = 0; v < N::kVariables; ++v) {
     node.variables[v] = hn::Load(d, step.in + row + v * lanes + lane);
   }
-  for (int s = 0; s < N::kSummed; ++s) {
-    node.signals[s] = hn::Load(d, summed + row + s * lanes);
-    node.input_sums[s] = hn::Zero(d);
-  }
-  for (int input = step.input_starts[slot]; input < step.input_starts[slot + 1]; ++input) {
-    const Doubles weight = all(step.input_weights[input]);
-    for (int s = 0; s < N::kSummed; ++s) {
-      const Doubles signal = hn::Load(d, summed + step.input_rows[input] + s * lanes);
-      node.input_sums[s] = fused(weight, signal, node.input_sums[s]);
-    }
-  }
+  for (int s = 0; s < N::kSummed; ++s) node.signals[s] = hn::Load(d, summed + row + s * lanes);
   node.strength = all(step.strengths[slot]);
   node.frequency = all(step.frequencies[slot]);
   node.coupling = all(step.coupling);

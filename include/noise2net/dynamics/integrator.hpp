@@ -71,7 +71,7 @@ class Integrator {
   NormalField noise_;
   int interior_ = 0;
   std::vector<int> input_starts_{0};
-  std::vector<std::size_t> input_rows_;
+  std::vector<std::uint32_t> input_rows_;
   std::vector<double> input_weights_;
   std::vector<double> strengths_;
   std::vector<double> frequencies_;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
@@ -30,8 +30,8 @@ struct EulerStep {
   double coupling;
   RosslerConstants rossler;
   const int* input_starts;
-  const std::size_t* input_rows;  ///< where each input's row begins
-  const double* input_weights;
+  const std::uint32_t* input_rows;  ///< where each input's row begins
+  const double* input_weights;      ///< null if all are 1
   const double* strengths;
   const double* frequencies;
   int lanes;

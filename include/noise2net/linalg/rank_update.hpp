@@ -29,6 +29,7 @@ class RankUpdate {
   void multiply(Matrix& matrix, double alpha, int first_column, int end_column, int end_row) const;
 
   parallel::Halo halo_;
+  bool same_rows_and_columns_;
   std::size_t width_ = 0;
   std::vector<double> staged_;
   std::vector<double> row_operand_;

@@ -5,8 +5,9 @@
 
 namespace noise2net::parallel {
 
-/// Enough samples in a panel for level-3 BLAS to run at full speed.
-inline constexpr int kSamplesInPanel = 512;
+/// Enough for level-3 BLAS to run at full speed, and no power of two, which would make the rows of
+/// a panel compete for the same lines of the cache.
+inline constexpr int kSamplesInPanel = 376;
 
 /// A stretch of the time series: the unit in which samples pass from a source to the inference.
 ///

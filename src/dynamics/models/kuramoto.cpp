@@ -34,8 +34,11 @@ Model kuramoto() {
   return {.name = "kuramoto",
           .variables = 1,
           .signals = 2,
-          .advance = [](const EulerStep& step) { HWY_DYNAMIC_DISPATCH(advance_kuramoto)
-                                                 (step); },
+          .advance =
+              [](const EulerStep& step) {
+                HWY_DYNAMIC_DISPATCH(advance_kuramoto)
+                (step);
+              },
           .is_phase = true,
           .frequency_min = 0,
           .frequency_max = 0.2};
