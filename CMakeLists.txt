@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.22)
+cmake_minimum_required(VERSION 3.25)
 project(noise2net VERSION 0.1.0 LANGUAGES C CXX)
 
 option(NOISE2NET_TESTS "Build the tests" ON)

@@ -1,10 +1,14 @@
 set(areas parallel text linalg graph dynamics inference io study)
-list(TRANSFORM areas APPEND "/*.cpp" OUTPUT_VARIABLE patterns)
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
-
-add_library(noise2net_library STATIC ${sources})
+add_library(noise2net_library STATIC)
+foreach(area IN LISTS areas)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${area}/*.cpp)
+  target_sources(noise2net_library PRIVATE ${sources})
+  # With CMAKE_UNITY_BUILD an area is one unit, apart from the files that Highway includes again.
+  list(FILTER sources EXCLUDE REGEX "dynamics/(models/|noise)")
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${area})
+endforeach()
 add_library(noise2net::noise2net ALIAS noise2net_library)
-set_target_properties(noise2net_library PROPERTIES OUTPUT_NAME noise2net)
+set_target_properties(noise2net_library PROPERTIES OUTPUT_NAME noise2net UNITY_BUILD_MODE GROUP)
 target_include_directories(noise2net_library PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_include_directories(noise2net_library SYSTEM
   PRIVATE ${METIS_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
@@ -22,5 +26,6 @@ endif()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(noise2net ${cli_sources})
+set_target_properties(noise2net PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(noise2net PRIVATE .)
 target_link_libraries(noise2net PRIVATE noise2net::noise2net Boost::program_options)

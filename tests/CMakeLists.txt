@@ -1,0 +1,54 @@
+find_package(GTest REQUIRED)
+
+# The program's own tests are in Python, so that h5py and NumPy judge its files independently.
+function(has_test_modules result candidate)
+  execute_process(COMMAND ${candidate} -c "import h5py, pytest, scipy"
+                  RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+find_program(TEST_PYTHON python3 VALIDATOR has_test_modules)
+
+set(areas parallel text linalg graph dynamics inference io study)
+add_executable(noise2net-tests support/main.cpp support/support.cpp)
+set_source_files_properties(support/main.cpp support/support.cpp PROPERTIES UNITY_GROUP support)
+foreach(area IN LISTS areas)
+  file(GLOB sources CONFIGURE_DEPENDS ${area}/*.cpp)
+  target_sources(noise2net-tests PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${area})
+endforeach()
+# GoogleTest's headers take most of the time to compile, so each area reads them once.
+set_target_properties(noise2net-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+target_include_directories(noise2net-tests PRIVATE .)
+target_include_directories(noise2net-tests SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
+target_compile_options(noise2net-tests PRIVATE -O1)
+target_compile_definitions(noise2net-tests PRIVATE NOISE2NET_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(noise2net-tests PRIVATE noise2net::noise2net GTest::gtest GTest::gmock)
+
+# Suites whose names end in Serial do not communicate, so once is enough.
+foreach(ranks 1 2 3 4 6)
+  set(filter "-*Serial.*")
+  if(ranks EQUAL 1)
+    set(filter "*")
+  endif()
+  add_test(NAME library_on_${ranks}_ranks
+           COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                   $<TARGET_FILE:noise2net-tests> --gtest_brief=1 --gtest_filter=${filter})
+endforeach()
+
+add_test(NAME program COMMAND ${TEST_PYTHON} -m pytest -q -rs ${CMAKE_CURRENT_SOURCE_DIR})
+if(NOT TEST_PYTHON)
+  message(WARNING "No python3 has h5py, pytest and SciPy, so the program's tests are disabled")
+  set_tests_properties(program PROPERTIES DISABLED ON)
+endif()
+
+get_property(tests DIRECTORY PROPERTY TESTS)
+set(environment
+    NOISE2NET=$<TARGET_FILE:noise2net>
+    MPIEXEC=${MPIEXEC_EXECUTABLE}
+    OMPI_ALLOW_RUN_AS_ROOT=1
+    OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+    OMPI_MCA_rmaps_base_oversubscribe=1
+    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)

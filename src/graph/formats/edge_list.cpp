@@ -60,30 +60,34 @@ bool starts_with_counts(const Table& table) {
          !(names.contains(counts[0]) && names.contains(counts[1]));
 }
 
+/// A title or an unknown header shows by having only words, where the data ends in numbers.
+bool is_heading(const Table& table, const Row& row) {
+  constexpr std::size_t kRowsToCompare = 20;
+  const auto below = std::span(table.rows).subspan(&row - table.rows.data() + 1);
+  const auto sample = below.last(std::min(kRowsToCompare, (below.size() + 1) / 2));
+  const std::size_t width = below.back().fields.size();
+  bool differs = row.fields.size() == 1 && width > 1;
+  for (std::size_t i = 0; i < std::min(row.fields.size(), width); ++i) {
+    if (is_number(table, row.fields[i])) return false;
+    differs = differs || std::ranges::all_of(sample, [&](const Row& other) {
+                return i < other.fields.size() && is_number(table, other.fields[i]);
+              });
+  }
+  const auto names_the_same_node = [&](const Row& other) {
+    const auto ends = std::span(other.fields).first(std::min<std::size_t>(other.fields.size(), 2));
+    return std::ranges::find_first_of(ends, row.fields) != ends.end();
+  };
+  return differs && std::ranges::none_of(below, names_the_same_node);
+}
+
 Columns find_columns(const Table& table) {
   const std::size_t top = std::min(table.rows.size(), kMostLinesAboveData);
   for (std::size_t index = 0; index < top; ++index) {
     if (const auto columns = columns_by_header(table, index)) return *columns;
   }
-  // Other titles and headers show by having words wherever the data has numbers.
-  const std::vector<std::string>& last = table.rows.back().fields;
-  const auto is_heading = [&](const Row& row) {
-    bool differs = row.fields.size() == 1 && last.size() > 1 && !is_number(table, row.fields[0]);
-    for (std::size_t i = 0; i < std::min(row.fields.size(), last.size()); ++i) {
-      if (is_number(table, row.fields[i])) return false;
-      differs = differs || is_number(table, last[i]);
-    }
-    return differs;
-  };
-  const auto recurs = [&](const Row& row) {
-    return std::ranges::any_of(table.rows, [&](const Row& other) {
-      return other.line > row.line && std::ranges::count(other.fields, row.fields[0]) > 0;
-    });
-  };
   Columns columns;
   columns.first_row = starts_with_counts(table) ? 1 : 0;
-  while (columns.first_row + 1 < top && is_heading(table.rows[columns.first_row]) &&
-         (last.size() > 2 || !recurs(table.rows[columns.first_row]))) {
+  while (columns.first_row + 1 < top && is_heading(table, table.rows[columns.first_row])) {
     ++columns.first_row;
   }
   const auto has_weight = [&](const Row& row) {

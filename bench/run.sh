@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and prints the benchmarks. Run it on an idle machine.
+set -euo pipefail
+# shellcheck source=jobs/environment.sh
+source "$(dirname "$0")/../jobs/environment.sh"
+
+require_python "numpy, scipy" python3-numpy python3-scipy
+configure -DNOISE2NET_BENCHMARKS=ON
+compile noise2net noise2net-kernels
+OPENBLAS_NUM_THREADS=1 "$python" "$root/bench/benchmark.py" "$build" "$@"

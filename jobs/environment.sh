@@ -1,0 +1,74 @@
+# shellcheck shell=bash
+# What the project's scripts share. Source it; it sets $root and $build.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build=${NOISE2NET_BUILD:-$root/build}
+
+# Open MPI refuses to run as root, which is the only user of many containers, and to start more
+# ranks than there are cores.
+if [ "$(id -u)" = 0 ]; then
+  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+fi
+export OMPI_MCA_rmaps_base_oversubscribe=1
+
+# Installs those of the Debian packages that are missing.
+install_packages() {
+  local package missing=() as_root=()
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' ||
+      missing+=("$package")
+  done
+  [ ${#missing[@]} -gt 0 ] || return 0
+  [ "$(id -u)" = 0 ] || as_root=(sudo)
+  if ! command -v apt-get >/dev/null || ! command -v "${as_root[0]:-true}" >/dev/null; then
+    echo "Cannot install packages here. Provide what Debian calls: ${missing[*]}" >&2
+    return 1
+  fi
+  echo "Installing ${missing[*]}" >&2
+  "${as_root[@]}" apt-get update -qq &&
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+      apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Prints the first python3 that has the modules ("a, b"); it need not be the first on PATH.
+find_python() {
+  local python
+  for python in $(type -ap python3) /usr/bin/python3; do
+    if "$python" -c "import $1" 2>/dev/null; then
+      echo "$python"
+      return
+    fi
+  done
+  return 1
+}
+
+# Usage: require_python "MODULE, ..." PACKAGE...   Sets $python.
+require_python() {
+  find_python "$1" >/dev/null || install_packages "${@:2}"
+  # shellcheck disable=SC2034
+  python=$(find_python "$1")
+}
+
+# Configures $build with the given CMake options. apt is used only if CMake finds something missing,
+# so libraries from cluster modules are left to do the job.
+configure() {
+  local packages=(
+    g++ make cmake pkg-config libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libopenblas-dev
+    libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev librandom123-dev libhwy-dev
+    libfmt-dev libigraph-dev libgtest-dev libgmock-dev
+  )
+  mkdir -p "$build"
+  cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return
+  rm -f "$build/CMakeCache.txt" # it remembers what was not found
+  if install_packages "${packages[@]}" &&
+    cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1; then
+    return
+  fi
+  cat "$build/configure.log" >&2
+  return 1
+}
+
+# Builds the given targets, or all.
+compile() {
+  cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" ${1:+--target "$@"} >&2
+}

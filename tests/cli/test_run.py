@@ -1,0 +1,108 @@
+"""The program's files, judged by h5py and NumPy."""
+
+import csv
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+DYNAMICS = ["consensus", "rossler", "rossler-nonidentical", "kuramoto"]
+SMALL = "--nodes 40 --mean-degree 6 --samples 16000"
+
+
+def load(path):
+    with h5py.File(path) as file:
+        names = []
+        file.visit(names.append)
+        arrays = {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
+        return {**file.attrs, **arrays}
+
+
+def test_result_is_numpys_pseudo_inverse_of_the_saved_series(noise2net):
+    options = f"{SMALL} --measurement-noise 0.001 --replicas 5"
+    noise2net(f"simulate {options} -o series.h5", ranks=2)
+    summary = noise2net(f"run {options} -o result.h5 --edges links.csv", ranks=3).stdout
+    series, result = load("series.h5")["series"], load("result.h5")
+    assert series.shape == (5, 3200, 40)
+    series -= series.mean(axis=2, keepdims=True)
+    series -= series.mean(axis=1, keepdims=True)
+    correlation = np.einsum("rti,rtj->ij", series, series) / 16000
+    laplacian = 0.1 * np.linalg.pinv(correlation, rcond=1e-10)
+    np.testing.assert_allclose(result["correlation"], correlation, atol=1e-13)
+    np.testing.assert_allclose(result["laplacian"], laplacian, atol=1e-9)
+
+    edges = np.argwhere(np.triu(laplacian <= result["threshold"], k=1))
+    assert result["edges"].dtype == np.int64
+    assert result["edges"].tolist() == edges.tolist() == result["true_edges"].tolist()
+    np.testing.assert_allclose(result["edge_weights"], -laplacian[tuple(edges.T)], atol=1e-9)
+    counts, _ = np.histogram(result["laplacian"][np.tril_indices(40, -1)], result["histogram/edges"])
+    assert counts.tolist() == result["histogram/counts"].tolist()
+    assert np.corrcoef(result["degree_estimate"], np.bincount(edges.ravel()))[0, 1] > 0.97
+    assert (result["format_version"], result["ranks"], result["srel"], result["srnl"]) == (1, 3, 1, 1)
+    assert result["rules/name"].tolist() == [b"auto", b"analytic", b"gap"]
+    assert result["mean_degree"] == 6 and 0 < result["dt"] <= result["interval"] == 0.01
+    with open("links.csv") as file:
+        assert [[int(r["source"]), int(r["target"])] for r in csv.DictReader(file)] == edges.tolist()
+    assert summary.count(f"{len(edges)} found by auto") == 1
+
+
+@pytest.mark.parametrize("dynamics", ["rossler-nonidentical", "kuramoto"])
+def test_rank_count_changes_nothing(noise2net, dynamics):
+    options = f"--network scale-free --nodes 60 --samples 4000 --burn-in 1 --dynamics {dynamics}"
+    for ranks in (1, 2, 3, 4, 6):
+        noise2net(f"simulate {options} -o series{ranks}.h5", ranks)
+        noise2net(f"run {options} -o result{ranks}.h5", ranks)
+        assert load(f"series{ranks}.h5")["series"].tobytes() == load("series1.h5")["series"].tobytes()
+        result, alone = load(f"result{ranks}.h5"), load("result1.h5")
+        assert result["edges"].tolist() == alone["edges"].tolist()
+        assert np.abs(result["laplacian"] - alone["laplacian"]).max() < 1e-9
+
+
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+@pytest.mark.parametrize("network", ["karate.gml", "dolphins.gml", "s208_st.txt"])
+def test_public_networks_have_no_wrong_link(noise2net, public_data, network, dynamics):
+    noise2net(["run", "--network", public_data / "networks" / network, "--dynamics", dynamics,
+               "-o", "result.h5"])
+    result = load("result.h5")
+    assert result["edges"].tolist() == result["true_edges"].tolist()
+
+
+@pytest.mark.parametrize("dynamics", DYNAMICS)
+def test_isolated_nodes_and_components_are_named_and_do_no_harm(noise2net, dynamics):
+    ring = "".join(f"n{i} n{(i + step) % 20}\n" for i in range(20) for step in (1, 2))
+    Path("parts.txt").write_text(ring + "a b\nb c\nalone alone\n")
+    done = noise2net(f"run --network parts.txt --dynamics {dynamics} -o result.h5", ranks=2)
+    assert done.stderr.count("1 isolated node (alone)") == done.stderr.count("2 components") == 1
+    result = load("result.h5")
+    assert result["node_names"][-1] == b"alone"
+    assert result["edges"].tolist() == result["true_edges"].tolist()
+
+
+def test_more_ranks_than_nodes(noise2net):
+    Path("path.txt").write_text("a b\nb c\n")
+    noise2net("run --network path.txt --samples 8000 -o result.h5", ranks=5)
+    assert load("result.h5")["edges"].tolist() == [[0, 1], [1, 2]]
+
+
+def test_weights_and_directions_reach_the_simulation(noise2net):
+    noise2net("run --nodes 40 --mean-degree 6 --weighted -o weighted.h5")
+    result = load("weighted.h5")
+    np.testing.assert_allclose(result["edge_weights"], result["true_weights"], atol=0.15)
+    noise2net("run --nodes 100 --directed --samples 40000 -o directed.h5")
+    result = load("directed.h5")
+    assert np.corrcoef(result["degree_estimate"], np.bincount(result["true_edges"][:, 1]))[0, 1] > 0.9
+
+
+def test_a_short_record_says_so_and_knows_its_errors(noise2net, root):
+    done = noise2net(["run", "--config", root / "config" / "short-record.ini", "-o", "result.h5"])
+    assert "peaks overlap" in done.stderr
+    result = load("result.h5")
+    expected = result["expected_false_links"] + result["expected_missed_links"]
+    assert 0.5 < expected / (result["rules/false_links"][0] + result["rules/missed_links"][0]) < 2
+
+
+def test_fewer_samples_than_nodes_give_a_warning_and_no_nan(noise2net):
+    assert "rank 16, not 39" in noise2net("run --nodes 40 --samples 24 -o result.h5").stderr
+    for name, value in load("result.h5").items():
+        assert np.asarray(value).dtype.kind != "f" or np.isfinite(value).all(), name

@@ -1,0 +1,157 @@
+#include "noise2net/graph/network_file.hpp"
+
+#include <random>
+#include <set>
+#include <sstream>
+
+#include "noise2net/graph/generators.hpp"
+#include "support/support.hpp"
+
+namespace noise2net::test {
+namespace {
+
+using graph::Link;
+
+graph::NetworkFile read(std::string_view content, bool directed = true, bool weighted = true,
+                        std::string_view name = "network.txt") {
+  return graph::read_network(scratch_file(name, content), {directed, weighted});
+}
+
+}  // namespace
+
+TEST(NetworkFileSerial, EveryLayoutOfOneNetworkReadsAlike) {
+  const std::vector<Link> expected{{0, 1, 1.5}, {1, 2, 2}, {2, 3, 1}, {3, 0, 4}};
+  for (const char* content : {
+           "0 1 1.5\n1 2 2\n2 3 1\n3 0 4\n",
+           "# a comment\n% another\n4\t1\t4\n\n1\t2\t1.5\n2\t3\t2 # why\n3\t4\t1\n1\t3\t0\n",
+           "source,target,weight\r\na,b,1.5,\r\nb,c,2,\r\nc,\"d, e\",1,\r\n\"d, e\",a,4,\r\n,,\r\n",
+           "My network\nVon;Nach;Gewicht\na;b;1,5\nb;c;2\nc;d;1\nd;a;4\n",
+           "Id,Target,Source,Type,Weight\n0,b,a,D,1.5\n1,c,b,D,2\n2,d,c,D,1\n3,a,d,D,4\n",
+           "0 1 {'weight': 1.5}\n1 2 {'weight': 2, 'x': 1}\n2 3 {}\n3 0 {'weight': 4}\n",
+           "0.0e+00 1.0e+00 1.5\n1.0e+00 2.0e+00 2\n2.0e+00 3.0e+00 1\n3.0e+00 0.0e+00 4\n",
+           "0 1.5 0 0\n0 0 2 0\n0 0 0 1\n4 0 0 0\n",
+           "a,b,c,d\n0,1.5,0,0\n0,0,2,0\n0,0,0,1\n4,0,0,0\n",
+           "0,1,2,3\n0,1.5,0,0\n0,0,2,0\n0,0,0,1\n4,0,0,0\n",
+           ",0,1,2,3\n0,0,1.5,0,0\n1,0,0,2,0\n2,0,0,0,1\n3,4,0,0,0\n",
+           ",a,b,c,d\na,0,1.5,0,0\nb,0,0,2,0\nc,0,0,0,1\nd,4,0,0,0\n",
+           "a b c d\na 0 1.5 0 0\nb 0 0 2 0\nc 0 0 0 1\nd 4 0 0 0\n",
+           "%%MatrixMarket matrix coordinate real general\n4 4 4\n1 2 1.5\n2 3 2\n3 4 1\n4 1 4\n",
+           "%%MatrixMarket matrix array real general\n4 "
+           "4\n0\n0\n0\n4\n1.5\n0\n0\n0\n0\n2\n0\n0\n0\n0\n1\n0\n",
+#ifdef NOISE2NET_HAS_IGRAPH
+           "*Vertices 4\n*Arcs\n1 2 1.5\n2 3 2\n3 4 1\n4 1 4\n",
+#endif
+       }) {
+    const graph::Graph graph = read(content).graph;
+    EXPECT_EQ(graph.links, expected) << content;
+    EXPECT_EQ(graph.nodes(), 4) << content;
+  }
+}
+
+TEST(NetworkFileSerial, TinyTablesAreToldApart) {
+  EXPECT_THAT(read("0 1\n1 2\n", false, false).graph.links, ElementsAre(Link{0, 1}, Link{1, 2}));
+  EXPECT_THAT(read("0 1\n", false, false).graph.links, ElementsAre(Link{0, 1}));
+  EXPECT_THAT(read("0 1 0\n1 0 1\n0 1 0\n", false).graph.links,
+              ElementsAre(Link{0, 1}, Link{1, 2}));
+  EXPECT_THAT(read("a b\nb 7\n", false, false).graph.names, ElementsAre("a", "b", "7"));
+}
+
+TEST(NetworkFileSerial, CountsWhatItMergesAndDrops) {
+  const graph::NetworkFile file = read("70 5 1\n5 9 1\n70 5 3\n9 9 1\n9 5 1\n", false);
+  EXPECT_THAT(file.graph.names, ElementsAre("70", "5", "9"));
+  EXPECT_THAT(file.graph.links, ElementsAre(Link{0, 1, 3}, Link{1, 2, 1}));
+  EXPECT_THAT(file.notes, ElementsAre(HasSubstr("1 self-loop"), HasSubstr("1 duplicate link"),
+                                      HasSubstr("two directions of 1 link")));
+}
+
+TEST(NetworkFileSerial, FaultsAreNamedWithTheirLine) {
+  for (const auto& [content, message] : std::vector<std::pair<std::string, std::string>>{
+           {"", "is empty"},
+           {"1 2 1\n# note\n3\n4 5 1\n", "line 3"},
+           {"1 2 1\n2 3 heavy\n3 4 1\n4 5 1\n", "line 2"},
+           {"1 2 1\n2 3 nan\n", "line 2"},
+           {"1 2 1\n2 3 -1\n", "positive"},
+           {"1 2\n2 3\n3 4\n", "no weights"},
+           {"1 1 1\n", "no links"},
+           {"0 1 0 0 0\n1 0 0 0 0\n0 0 0 1\n0 0 1 0 0\n0 0 0 0 0\n", "line 3"},
+           {"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n", "cut short"},
+           {"%%MatrixMarket matrix coordinate real general\n3 3 1\n1 4 1\n", "line 3"},
+           {"%%MatrixMarket matrix coordinate real general\n9999999999 9999999999 0\n", "line 2"},
+#ifdef NOISE2NET_HAS_IGRAPH
+           {"graph [\n node [ id 1 ]\n edge [ source 1\n", "line"},
+           {"<graphml><graph><node id='a'></graph>", "malformed"},
+           {"*Vertices 900000000\n", "limit"},
+#endif
+       }) {
+    const std::string& file = content;
+    EXPECT_THAT(error_of([&] { read(file); }), HasSubstr(message)) << content;
+  }
+}
+
+TEST(NetworkFileSerial, WhatIsWrittenReadsBack) {
+  graph::Graph graph = graph::generate(
+      "small-world",
+      {.nodes = 6, .mean_degree = 2, .rewire = 0, .directed = true, .weighted = true});
+  graph.names = {"a&b", "<c>", "d \"e\", f", "# g", "h;i", "j"};
+  const std::vector<double> probabilities(graph.links.size(), 1e-7);
+  const auto by_name = [](const graph::Graph& network) {
+    std::set<std::tuple<std::string, std::string, double>> links;
+    for (const auto& [a, b, weight] : network.links)
+      links.emplace(network.names[a], network.names[b], weight);
+    return links;
+  };
+  std::vector<std::string> names{"links.csv"};
+#ifdef NOISE2NET_HAS_IGRAPH
+  names.insert(names.end(), {"links.gml", "links.graphml"});
+#endif
+  for (const std::string& name : names) {
+    std::ostringstream out;
+    graph::write_network(out, name, graph, probabilities);
+    EXPECT_EQ(by_name(read(out.str(), true, true, name).graph), by_name(graph)) << name;
+  }
+}
+
+TEST(NetworkFileSerial, DamagedTextGivesAValidGraphOrAnError) {
+  const std::string symbols = "0123456789 \t\n,;\"#%.-e{}'a";
+  std::mt19937 random(5);
+  for (std::string content :
+       {"source,target,weight\n0,1,2\n1,2,3\n2,3,1\n", ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n",
+        "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1\n3 2 1\n"}) {
+    for (int trial = 0; trial < 1000; ++trial) {
+      std::string damaged = content;
+      for (int edit = 0; edit <= trial % 6; ++edit) {
+        damaged.replace(random() % damaged.size(), random() % 3, 1,
+                        symbols[random() % symbols.size()]);
+      }
+      graph::Graph graph;
+      error_of([&] { graph = read(damaged, false, false).graph; });
+      for (const Link& link : graph.links) {
+        EXPECT_TRUE(0 <= link.source && link.source < link.target && link.target < graph.nodes());
+      }
+    }
+  }
+}
+
+#ifdef NOISE2NET_HAS_IGRAPH
+TEST(NetworkFileSerial, PublicNetworksHaveTheirPublishedSizes) {
+  if (public_network("karate.gml").empty()) GTEST_SKIP() << "set NOISE2NET_DATA to the public data";
+  for (const auto& [name, directed, nodes, links] :
+       std::vector<std::tuple<std::string, bool, int, int>>{
+           {"karate.gml", false, 34, 78},
+           {"football.gml", false, 115, 613},
+           {"celegansneural.gml", false, 297, 2148},
+           {"s838_st.txt", false, 512, 819},
+           {"netscience.gml", false, 1589, 2742},
+           {"formats/USAir97.net", false, 332, 2126},
+           {"formats/airlines.graphml", false, 235, 1297},
+           {"formats/chesapeake.mtx", false, 39, 170},
+           {"formats/foodweb-baydry.konect", true, 128, 2137},
+           {"formats/wiki-Vote.txt", true, 7115, 103'689}}) {
+    const graph::Graph graph = graph::read_network(public_network(name), {directed}).graph;
+    EXPECT_EQ(graph.nodes(), nodes) << name;
+    EXPECT_EQ(graph.links.size(), links) << name;
+  }
+}
+#endif
+
+}  // namespace noise2net::test
