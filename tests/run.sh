@@ -6,6 +6,6 @@ source "$(dirname "$0")/../jobs/environment.sh"
 
 require_python "h5py, pytest, scipy" python3-h5py python3-pytest python3-scipy
 configure -DNOISE2NET_TESTS=ON -DTEST_PYTHON="$python"
-compile
+compile all
 # Verbose, so that a skipped test shows.
 ctest --test-dir "$build" --verbose "$@" | grep -Ev '^[0-9]+: +([A-Z0-9_a-z]+=|Environment|Working|Test )'

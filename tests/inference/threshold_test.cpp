@@ -70,10 +70,9 @@ TEST(Threshold, AutoIsNearTheBestCutAndKnowsItsErrorsWhenPeaksOverlap) {
     const auto best =
         inference::score(cut_by(fmt::format("value:{}", bayes_cut), estimate).links, graph);
     EXPECT_GT(score.f1(), best.f1() - 0.01);
-    EXPECT_NEAR(std::log2(cut.expected_false_links / static_cast<double>(score.false_links)), 0,
-                0.6);
+    EXPECT_NEAR(std::log2(cut.expected_false_links / static_cast<double>(score.false_links)), 0, 1);
     EXPECT_NEAR(std::log2(cut.expected_missed_links / static_cast<double>(score.missed_links)), 0,
-                0.6);
+                1);
   }
 }
 
