@@ -20,8 +20,14 @@ class Program:
         return [*launcher, *wrapper, self.path, *words]
 
     def __call__(self, line, ranks=1, status=0, wrapper=()):
-        done = subprocess.run(self.command(line, ranks, wrapper), cwd=self.folder, text=True,
-                              capture_output=True, timeout=300, env=dict(os.environ))
+        done = subprocess.run(
+            self.command(line, ranks, wrapper),
+            cwd=self.folder,
+            text=True,
+            capture_output=True,
+            timeout=300,
+            env=dict(os.environ),
+        )
         assert done.returncode == status, done.stderr
         return done
 

@@ -66,7 +66,8 @@ Listing read_any(const std::string& path) {
     }
   }
   const formats::Table table = formats::read_table(path);
-  return looks_like_matrix(table) ? parse_matrix(table) : parse_edge_list(table);
+  const bool is_matrix = !has_edge_list_header(table) && looks_like_matrix(table);
+  return is_matrix ? parse_matrix(table) : parse_edge_list(table);
 }
 
 void check_weights(const std::string& path, const Listing& listing) {

@@ -36,14 +36,23 @@ def test_result_is_numpys_pseudo_inverse_of_the_saved_series(noise2net):
     assert result["edges"].dtype == np.int64
     assert result["edges"].tolist() == edges.tolist() == result["true_edges"].tolist()
     np.testing.assert_allclose(result["edge_weights"], -laplacian[tuple(edges.T)], atol=1e-9)
-    counts, _ = np.histogram(result["laplacian"][np.tril_indices(40, -1)], result["histogram/edges"])
+    counts, _ = np.histogram(
+        result["laplacian"][np.tril_indices(40, -1)], result["histogram/edges"]
+    )
     assert counts.tolist() == result["histogram/counts"].tolist()
     assert np.corrcoef(result["degree_estimate"], np.bincount(edges.ravel()))[0, 1] > 0.97
-    assert (result["format_version"], result["ranks"], result["srel"], result["srnl"]) == (1, 3, 1, 1)
+    assert (result["format_version"], result["ranks"], result["srel"], result["srnl"]) == (
+        1,
+        3,
+        1,
+        1,
+    )
     assert result["rules/name"].tolist() == [b"auto", b"analytic", b"gap"]
     assert result["mean_degree"] == 6 and 0 < result["dt"] <= result["interval"] == 0.01
     with open("links.csv") as file:
-        assert [[int(r["source"]), int(r["target"])] for r in csv.DictReader(file)] == edges.tolist()
+        assert [
+            [int(r["source"]), int(r["target"])] for r in csv.DictReader(file)
+        ] == edges.tolist()
     assert summary.count(f"{len(edges)} found by auto") == 1
 
 
@@ -53,7 +62,9 @@ def test_rank_count_changes_nothing(noise2net, dynamics):
     for ranks in (1, 2, 3, 4, 6):
         noise2net(f"simulate {options} -o series{ranks}.h5", ranks)
         noise2net(f"run {options} -o result{ranks}.h5", ranks)
-        assert load(f"series{ranks}.h5")["series"].tobytes() == load("series1.h5")["series"].tobytes()
+        assert (
+            load(f"series{ranks}.h5")["series"].tobytes() == load("series1.h5")["series"].tobytes()
+        )
         result, alone = load(f"result{ranks}.h5"), load("result1.h5")
         assert result["edges"].tolist() == alone["edges"].tolist()
         assert np.abs(result["laplacian"] - alone["laplacian"]).max() < 1e-9
@@ -62,8 +73,17 @@ def test_rank_count_changes_nothing(noise2net, dynamics):
 @pytest.mark.parametrize("dynamics", DYNAMICS)
 @pytest.mark.parametrize("network", ["karate.gml", "dolphins.gml", "s208_st.txt"])
 def test_public_networks_have_no_wrong_link(noise2net, public_data, network, dynamics):
-    noise2net(["run", "--network", public_data / "networks" / network, "--dynamics", dynamics,
-               "-o", "result.h5"])
+    noise2net(
+        [
+            "run",
+            "--network",
+            public_data / "networks" / network,
+            "--dynamics",
+            dynamics,
+            "-o",
+            "result.h5",
+        ]
+    )
     result = load("result.h5")
     assert result["edges"].tolist() == result["true_edges"].tolist()
 
@@ -91,7 +111,9 @@ def test_weights_and_directions_reach_the_simulation(noise2net):
     np.testing.assert_allclose(result["edge_weights"], result["true_weights"], atol=0.15)
     noise2net("run --nodes 100 --directed --samples 40000 -o directed.h5")
     result = load("directed.h5")
-    assert np.corrcoef(result["degree_estimate"], np.bincount(result["true_edges"][:, 1]))[0, 1] > 0.9
+    assert (
+        np.corrcoef(result["degree_estimate"], np.bincount(result["true_edges"][:, 1]))[0, 1] > 0.9
+    )
 
 
 def test_a_short_record_says_so_and_knows_its_errors(noise2net, root):

@@ -62,6 +62,7 @@ TEST(NetworkFileSerial, CountsWhatItMergesAndDrops) {
   EXPECT_THAT(file.graph.links, ElementsAre(Link{0, 1, 3}, Link{1, 2, 1}));
   EXPECT_THAT(file.notes, ElementsAre(HasSubstr("1 self-loop"), HasSubstr("1 duplicate link"),
                                       HasSubstr("two directions of 1 link")));
+  EXPECT_THAT(read("Ann b 1\nb ann 1\n").notes, ElementsAre(HasSubstr("'Ann' and 'ann'")));
 }
 
 TEST(NetworkFileSerial, FaultsAreNamedWithTheirLine) {
@@ -73,6 +74,9 @@ TEST(NetworkFileSerial, FaultsAreNamedWithTheirLine) {
            {"1 2 1\n2 3 -1\n", "positive"},
            {"1 2\n2 3\n3 4\n", "no weights"},
            {"1 1 1\n", "no links"},
+           {",a,b,c\na,0,NA,0\nb,1,0,1\nc,0,1,0\n", "line 2: column 3"},
+           {",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\nTotal,1,2,1\n", "4 rows"},
+           {"a,b,c,d,\n0,1,0,0,a\n1,0,1,0,b\n0,1,0,1,c\n0,0,1,0,d\n", "line 2: column 5"},
            {"0 1 0 0 0\n1 0 0 0 0\n0 0 0 1\n0 0 1 0 0\n0 0 0 0 0\n", "line 3"},
            {"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n", "cut short"},
            {"%%MatrixMarket matrix coordinate real general\n3 3 1\n1 4 1\n", "line 3"},

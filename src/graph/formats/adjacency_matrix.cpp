@@ -14,10 +14,11 @@ struct Body {
   std::size_t first_column = 0;
 };
 
-bool all_numbers(const Table& table, const Row& row, std::size_t first_column) {
-  return row.fields.size() > first_column &&
-         std::all_of(row.fields.begin() + static_cast<std::ptrdiff_t>(first_column),
-                     row.fields.end(), [&](const std::string& f) { return is_number(table, f); });
+/// A title or a header of names, as opposed to a row of numbers with a fault in it.
+bool is_heading(const Table& table, const Row& row) {
+  const auto numbers = std::count_if(row.fields.begin() + 1, row.fields.end(),
+                                     [&](const std::string& f) { return is_number(table, f); });
+  return 2 * numbers < std::ssize(table.rows.back().fields) - 1;
 }
 
 /// Whether the fields run 0, 1, 2, ... or 1, 2, 3, ...
@@ -33,7 +34,7 @@ bool counts_up(std::span<const std::string> fields) {
 Body find_body(const Table& table) {
   const std::vector<Row>& rows = table.rows;
   Body body;
-  while (body.first_row + 1 < rows.size() && !all_numbers(table, rows[body.first_row], 1)) {
+  while (body.first_row + 1 < rows.size() && is_heading(table, rows[body.first_row])) {
     ++body.first_row;
   }
   const Row& top = rows[body.first_row];
@@ -41,7 +42,8 @@ Body find_body(const Table& table) {
   const std::size_t height = rows.size() - body.first_row;
   const bool named_rows = !is_number(table, rows.back().fields.front());
   // Numeric headers and labels show only by an empty corner, or by making the table square.
-  const bool labelled_corner = !is_number(table, top.fields.front()) && height == width;
+  const bool labelled_corner = !is_number(table, top.fields.front()) && height == width &&
+                               top.fields.back() == rows.back().fields.front();
   const bool short_header = top.fields.size() + 1 == width && height == width;
   if (height > 1 && (labelled_corner || short_header)) return {body.first_row + 1, 1};
   if (height == width + 1 && counts_up(top.fields)) return {body.first_row + 1, 0};
@@ -74,10 +76,12 @@ bool looks_like_matrix(const Table& table) {
   constexpr std::size_t kWidestEdgeList = 4;  // source, target, weight, time
   const Body body = find_body(table);
   const Row& top = table.rows[body.first_row];
-  if (!all_numbers(table, top, body.first_column)) return false;
+  // pandas leaves the corner above the row labels empty.
+  if (top.fields.size() > kWidestEdgeList || table.rows.front().fields.front().empty()) return true;
+  if (is_heading(table, top)) return false;
   const std::size_t width = top.fields.size() - body.first_column;
   const std::size_t height = table.rows.size() - body.first_row;
-  if (top.fields.size() > kWidestEdgeList && (body.first_row == 0 || height == width)) return true;
+
   if (height != width || width < 2) return false;
   if (width == kWidestEdgeList) return true;
   // Two or three short rows could be either, but an edge list seldom has a diagonal of zeros.

@@ -116,6 +116,17 @@ void order_by_id(Listing& listing) {
   }
 }
 
+/// In a list that was typed, "Anna" and "anna" are more often a slip than two nodes.
+void note_look_alikes(Listing& listing) {
+  std::unordered_map<std::string, std::string> first_spelling;
+  for (const std::string& name : listing.names) {
+    const auto [entry, is_new] = first_spelling.emplace(text::lower_case(name), name);
+    if (is_new) continue;
+    listing.notes.push_back(fmt::format("took '{}' and '{}' to be two nodes", entry->second, name));
+    return;
+  }
+}
+
 /// NumPy writes node 3 as 3.000e+00, and pandas as 3.0.
 std::string plain_name(const std::string& field) {
   const bool as_float = field.ends_with(".0") || field.find("e+") != std::string::npos;
@@ -124,6 +135,10 @@ std::string plain_name(const std::string& field) {
 }
 
 }  // namespace
+
+bool has_edge_list_header(const Table& table) {
+  return find_columns(table).named;
+}
 
 Listing parse_edge_list(const Table& table) {
   const Columns columns = find_columns(table);
@@ -158,6 +173,7 @@ Listing parse_edge_list(const Table& table) {
         {source, target, columns.weight ? number_in(table, row, *columns.weight) : 1});
   }
   order_by_id(listing);
+  note_look_alikes(listing);
   return listing;
 }
 

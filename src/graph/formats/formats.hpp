@@ -36,6 +36,7 @@ bool is_number(const Table& table, const std::string& field);
 
 bool looks_like_matrix(const Table& table);
 Listing parse_matrix(const Table& table);
+bool has_edge_list_header(const Table& table);
 Listing parse_edge_list(const Table& table);
 
 Listing read_matrix_market(const std::string& path);
