@@ -18,7 +18,7 @@ target_compile_definitions(noise2net_library
   PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_RVV)")
 target_link_libraries(noise2net_library
   PUBLIC MPI::MPI_CXX fmt::fmt hwy::hwy HDF5::HDF5
-  PRIVATE ${SCALAPACK_LIBRARY} LAPACK::LAPACK ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+  PRIVATE Boost::boost ${SCALAPACK_LIBRARY} LAPACK::LAPACK ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 if(IGRAPH_FOUND)
   target_link_libraries(noise2net_library PRIVATE PkgConfig::IGRAPH)
   target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_IGRAPH)

@@ -21,9 +21,11 @@ constexpr std::string_view kNegation = "no-";
 
 std::string heading_of(Topic topic) {
   const std::map<Topic, std::string> headings{
-      {Topic::kNetwork, "Network"},   {Topic::kDynamics, "Dynamics"},
-      {Topic::kSampling, "Sampling"}, {Topic::kInference, "Inference"},
-      {Topic::kOutput, "Output"},     {Topic::kLinkOutput, "Links"},
+      {Topic::kNetwork, "Network"},       {Topic::kDynamics, "Dynamics"},
+      {Topic::kSampling, "Sampling"},     {Topic::kInference, "Inference"},
+      {Topic::kOutput, "Output"},         {Topic::kLinkOutput, "Links"},
+      {Topic::kTableOutput, "Table"},     {Topic::kSweep, "Sweep"},
+      {Topic::kCheckpoint, "Checkpoint"},
   };
   return headings.at(topic);
 }
@@ -59,6 +61,23 @@ po::options_description visible_options(const Command& command) {
     all.add(group);
   }
   return all;
+}
+
+void with_origin(const Setting& setting, const std::function<void()>& use) {
+  try {
+    use();
+  } catch (const Error& error) {
+    throw Error(error.status(), setting.origin + error.what());
+  }
+}
+
+std::vector<Setting> last_of_each(const std::vector<Setting>& settings) {
+  std::vector<Setting> last;
+  for (const Setting& setting : settings) {
+    std::erase_if(last, [&](const Setting& earlier) { return earlier.option == setting.option; });
+    last.push_back(setting);
+  }
+  return last;
 }
 
 std::vector<po::option> split_words(const Command& command, const std::vector<std::string>& words) {
@@ -111,21 +130,30 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
         command.name, arguments.files.front());
   }
   arguments.settings.insert(arguments.settings.end(), typed.begin(), typed.end());
+  arguments.settings = last_of_each(arguments.settings);
   return arguments;
-}
-
-void apply(const Setting& setting, study::Options& options) {
-  try {
-    setting.option->set(options, setting.text);
-  } catch (const Error& error) {
-    throw Error(error.status(), setting.origin + error.what());
-  }
 }
 
 study::Options options_from(std::span<const Setting> settings) {
   study::Options options;
-  for (const Setting& setting : settings) apply(setting, options);
+  for (const Setting& setting : settings) {
+    with_origin(setting, [&] { setting.option->set(options, setting.text); });
+  }
   return options;
+}
+
+study::SweepPlan plan_from(std::span<const Setting> settings) {
+  std::vector<Setting> single;
+  std::vector<study::Axis> axes;
+  for (const Setting& setting : settings) {
+    if (study::can_vary(*setting.option)) {
+      with_origin(setting,
+                  [&] { axes.push_back(study::parse_axis(*setting.option, setting.text)); });
+    } else {
+      single.push_back(setting);
+    }
+  }
+  return {options_from(single), std::move(axes)};
 }
 
 std::string help_for(const Command& command) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/command.hpp"
+#include "noise2net/study/sweep_plan.hpp"
 
 namespace noise2net::cli {
 
@@ -8,10 +9,9 @@ namespace noise2net::cli {
 Arguments parse_arguments(const parallel::Communicator& comm, const Command& command,
                           const std::vector<std::string>& words);
 
-/// An `Error` about the text says where that came from.
-void apply(const Setting& setting, study::Options& options);
-
+/// In both, an `Error` about a setting says where that came from.
 study::Options options_from(std::span<const Setting> settings);
+study::SweepPlan plan_from(std::span<const Setting> settings);
 
 std::string help_for(const Command& command);
 

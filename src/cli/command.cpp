@@ -4,6 +4,7 @@
 
 #include "cli/arguments.hpp"
 #include "cli/summary.hpp"
+#include "noise2net/study/sweep.hpp"
 
 namespace noise2net::cli {
 namespace {
@@ -34,6 +35,17 @@ std::string simulate(const Communicator& comm, const Arguments& arguments,
                    comm.size());
 }
 
+std::string sweep(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
+  const study::SweepPlan plan = plan_from(arguments.settings);
+  return summarise(study::sweep(comm, plan, observer), plan.base());
+}
+
+std::string merge(const Communicator& comm, const Arguments& arguments,
+                  const Observer& /*observer*/) {
+  const study::Options options = options_from(arguments.settings);
+  return summarise(study::merge(comm, arguments.files, options), options);
+}
+
 }  // namespace
 
 std::span<const Command> commands() {
@@ -42,13 +54,25 @@ std::span<const Command> commands() {
       {"run",
        "simulate a noisy network, recover its links and score them",
        "mpirun -n 2 noise2net run --network small-world --dynamics kuramoto -o result.h5",
-       {kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput},
+       {kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput, kCheckpoint},
        run},
       {"simulate",
        "save the time series and the true network",
        "noise2net simulate --nodes 100 --samples 20000 -o series.h5",
        {kNetwork, kDynamics, kSampling, kOutput},
        simulate},
+      {"sweep",
+       "do an ensemble of runs; options take lists and ranges",
+       "mpirun -n 8 noise2net sweep --noise log:0.1:100:7 --mean-degree 4,8,lin:12:20:3 -o "
+       "sweep.h5",
+       {kNetwork, kDynamics, kSampling, kInference, kSweep, kOutput, kTableOutput, kCheckpoint},
+       sweep},
+      {"merge",
+       "join the shards of a sweep",
+       "noise2net merge shard-*.h5 -o sweep.h5 --table sweep.csv",
+       {kOutput, kTableOutput},
+       merge,
+       true},
   };
   return table;
 }

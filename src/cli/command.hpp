@@ -18,7 +18,7 @@ struct Setting {
 };
 
 struct Arguments {
-  std::vector<Setting> settings;  ///< in order, so that a later one wins
+  std::vector<Setting> settings;  ///< of each option, the one that wins
   std::vector<std::string> files;
   bool wants_help = false;
 };

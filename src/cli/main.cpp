@@ -1,3 +1,5 @@
+#include <atomic>
+#include <csignal>
 #include <cstdio>
 #include <new>
 
@@ -10,6 +12,8 @@
 
 namespace noise2net::cli {
 namespace {
+
+std::atomic<bool> stop_requested = false;
 
 std::string general_help() {
   std::string help =
@@ -32,7 +36,9 @@ std::string dispatch(const parallel::Communicator& comm, const std::vector<std::
   const Command& command = text::choose(commands(), first, "the command");
   const Arguments arguments = parse_arguments(comm, command, {words.begin() + 1, words.end()});
   if (arguments.wants_help) return help_for(command);
-  return command.execute(comm, arguments, console.observer());
+  study::Observer observer = console.observer();
+  observer.stop_requested = [] { return stop_requested.load(); };
+  return command.execute(comm, arguments, observer);
 }
 
 /// The other ranks know nothing of this fault, and may be waiting for this one.
@@ -53,7 +59,7 @@ ExitStatus run_program(const std::vector<std::string>& words) {
     std::fflush(stdout);
     return ExitStatus::kDone;
   } catch (const Error& error) {
-    console.say("error", error.what());
+    console.say(error.status() == ExitStatus::kStopped ? "stopped" : "error", error.what());
     return error.status();
   } catch (const std::bad_alloc&) {
     return fail_alone(comm, "out of memory; spread the run over more hosts, or use fewer nodes");
@@ -66,6 +72,8 @@ ExitStatus run_program(const std::vector<std::string>& words) {
 }  // namespace noise2net::cli
 
 int main(int argc, char** argv) {
+  // Before MPI starts, which takes long enough for the signal to arrive and end the process.
+  std::signal(SIGUSR1, [](int) { noise2net::cli::stop_requested = true; });
   const noise2net::parallel::Environment mpi(argc, argv);
   return static_cast<int>(noise2net::cli::run_program({argv + 1, argv + argc}));
 }

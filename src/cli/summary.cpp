@@ -58,11 +58,6 @@ std::string draw(const inference::Histogram& histogram, double threshold) {
                                fmt::format("^ threshold {:.3g}", threshold), high);
 }
 
-/// Six decimals, and never rounded up to a perfect score.
-double rate(double value) {
-  return std::floor(value * 1e6) / 1e6;
-}
-
 std::string compare_rules(const study::Analysis& analysis) {
   const bool scored = !analysis.scores.empty();
   std::string table = fmt::format("{:<14}{:>10}{:>9}", "Rule", "threshold", "links");
@@ -73,7 +68,7 @@ std::string compare_rules(const study::Analysis& analysis) {
     if (!scored) continue;
     const inference::Score& score = analysis.scores[i];
     table += fmt::format("{:>8}{:>8}{:>10.6f}{:>10.6f}", score.false_links, score.missed_links,
-                         rate(score.srel()), rate(score.srnl()));
+                         never_rounded_up(score.srel(), 6), never_rounded_up(score.srnl(), 6));
   }
   return table + '\n';
 }
@@ -90,25 +85,27 @@ std::string describe(const study::Analysis& analysis) {
 }
 
 std::string describe(std::span<const study::PhaseTime> times, int ranks) {
-  double total = 0;
   std::vector<std::string> parts;
   for (const study::PhaseTime& time : times) {
-    total += time.seconds;
     parts.push_back(fmt::format("{} {:.2f}", time.phase, time.seconds));
   }
-  return line("Time", fmt::format("{:.2f} s on {} ({})", total, counted(ranks, "rank"),
-                                  dynamics::simd_target())) +
+  return line("Time", fmt::format("{:.2f} s on {} ({})", study::total_seconds(times),
+                                  counted(ranks, "rank"), dynamics::simd_target())) +
          line("", fmt::format("{}", fmt::join(parts, ", ")));
 }
 
+}  // namespace
+
 std::string describe_files(const study::Options& options) {
-  std::vector<std::string> files{options.output, options.edges};
+  std::vector<std::string> files{options.output, options.edges, options.table};
   std::erase(files, "");
   return line("Saved", files.empty() ? "nothing; add -o FILE.h5 to keep the result"
                                      : fmt::format("{}", fmt::join(files, ", ")));
 }
 
-}  // namespace
+double never_rounded_up(double rate, int decimals) {
+  return rate < 1 ? std::min(rate, 1 - std::pow(10, -decimals)) : rate;
+}
 
 std::string summarise(const study::RunReport& report, int ranks) {
   return describe(report.experiment) + describe(report.analysis) + describe(report.times, ranks) +

@@ -2,11 +2,18 @@
 
 #include <string>
 
-#include "noise2net/study/run.hpp"
+#include "noise2net/study/sweep_table.hpp"
 
 namespace noise2net::cli {
 
 std::string summarise(const study::RunReport& report, int ranks);
 std::string summarise(const study::SimulationReport& report, int ranks);
+
+std::string summarise(const study::SweepTable& table, const study::Options& options);
+
+std::string describe_files(const study::Options& options);
+
+/// A rate for printing: only a perfect one shows as 1.
+double never_rounded_up(double rate, int decimals);
 
 }  // namespace noise2net::cli

@@ -11,8 +11,6 @@
 namespace noise2net::dynamics {
 namespace {
 
-constexpr double kUsualSamples = 200'000;
-
 /// The links' mean weight to the nearest power of ten, so that times stay round numbers.
 double weight_scale(const graph::Graph& graph) {
   double sum = 0;
@@ -82,8 +80,8 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   // A mode that is slower than the whole record is never seen in balance, however long we wait.
   const double slowest_time = 1 / (settings.coupling * spectrum.slowest);
   const double burn_in = settings.burn_in.value_or(
-      model.settling_time +
-      std::min(kRelaxationsInBurnIn * slowest_time, std::max(times, kUsualSamples / 8) * interval));
+      model.settling_time + std::min(kRelaxationsInBurnIn * slowest_time,
+                                     std::max(times, kUsualSamples / 8.0) * interval));
   const double burn_in_steps = steps_to_cover(burn_in, dt);
   const double steps = burn_in_steps + times * steps_per_sample;
   if (!(steps < kMaxSteps)) {

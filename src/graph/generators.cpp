@@ -133,7 +133,7 @@ bool is_generator(std::string_view name) {
   return std::ranges::any_of(kGenerators, [&](const Generator& row) { return row.name == name; });
 }
 
-Graph generate(std::string_view name, const Recipe& recipe) {
+void check_recipe(std::string_view name, const Recipe& recipe) {
   constexpr double kMaxLinks = 2e8;
   const Generator& generator = text::choose(kGenerators, name, "--network");
   if (recipe.mean_degree > recipe.nodes - 1) {
@@ -147,8 +147,12 @@ Graph generate(std::string_view name, const Recipe& recipe) {
   if (recipe.nodes * recipe.mean_degree / 2 > kMaxLinks) {
     throw bad_input("the network would have over {:.0f} links; lower --mean-degree", kMaxLinks);
   }
+}
+
+Graph generate(std::string_view name, const Recipe& recipe) {
+  check_recipe(name, recipe);
   RandomStream random(recipe.seed, Purpose::kLinks);
-  std::vector<Link> links = generator.links(recipe, random);
+  std::vector<Link> links = text::choose(kGenerators, name, "--network").links(recipe, random);
   if (recipe.weighted) {
     RandomStream weights(recipe.seed, Purpose::kWeights);
     for (Link& link : links) link.weight = weights.uniform(0.5, 2);

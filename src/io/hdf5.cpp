@@ -211,6 +211,12 @@ void Hdf5File::read_block(const std::string& name, const Shape& start, const Sha
                   H5P_DEFAULT, values.data()));
 }
 
+std::int64_t Hdf5File::integer(const std::string& name) const {
+  const Value value = attribute(name).value_or("");
+  if (const auto* whole = std::get_if<std::int64_t>(&value)) return *whole;
+  throw bad_input("cannot read {}: it lacks the attribute {}", path_, name);
+}
+
 std::optional<Value> Hdf5File::attribute(const std::string& name) const {
   if (checked(H5Aexists(*id_, name.c_str())) == 0) return std::nullopt;
   const Hdf5Id source = own(H5Aopen(*id_, name.c_str(), H5P_DEFAULT));

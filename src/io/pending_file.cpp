@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstring>
 #include <filesystem>
+#include <fstream>
 #include <memory>
 #include <random>
 #include <utility>
@@ -19,6 +20,8 @@ namespace noise2net::io {
 namespace {
 
 namespace fs = std::filesystem;
+
+constexpr const char* kPartial = ".partial-";
 
 std::unique_ptr<std::FILE, int (*)(std::FILE*)> open_file(const std::string& path,
                                                           const char* mode) {
@@ -47,7 +50,7 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
     std::error_code error;
     target_ = fs::weakly_canonical(fs::absolute(path), error);
     if (error) throw bad_input("cannot write {}: {}", path, error.message());
-    temporary_ = fmt::format("{}.partial-{:08x}", target_, std::random_device{}());
+    temporary_ = fmt::format("{}{}{:08x}", target_, kPartial, std::random_device{}());
     if (!open_file(temporary_, "wx")) {
       throw bad_input("cannot write {}: {}; choose a folder that exists and is writable", path,
                       std::strerror(errno));
@@ -66,6 +69,13 @@ PendingFile::~PendingFile() {
   if (comm_->is_root() && !temporary_.empty()) std::remove(temporary_.c_str());
 }
 
+void PendingFile::write_text(const std::function<void(std::ostream&)>& write) const {
+  std::ofstream out(temporary_);
+  write(out);
+  out.close();
+  if (!out) throw failure("cannot write {}: {}", path_, std::strerror(errno));
+}
+
 void PendingFile::commit() {
   parallel::on_root(*comm_, [&] {
     // Unflushed, a crash could leave the new name on an empty file.
@@ -81,6 +91,14 @@ void PendingFile::commit() {
       throw failure("cannot write {}: {}", path_, std::strerror(errno));
     }
   });
+}
+
+void remove_partial_files(const std::string& path) {
+  std::error_code ignored;
+  const fs::path target = fs::weakly_canonical(fs::absolute(path), ignored);
+  for (const fs::directory_entry& entry : fs::directory_iterator(target.parent_path(), ignored)) {
+    if (entry.path().string().starts_with(target.string() + kPartial)) fs::remove(entry, ignored);
+  }
 }
 
 void claim_disk_space(const std::string& path) {

@@ -77,6 +77,17 @@ void fill_in_choices(Experiment& experiment) {
 
 }  // namespace
 
+// Here and for the schedule one rank decides, as hosts with different maths libraries could
+// disagree.
+graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
+                          const Observer& observer) {
+  graph::NetworkFile network;
+  parallel::on_root(comm, [&] { network = make_network(options); });
+  graph::broadcast(comm, network.graph);
+  for (const std::string& note : network.notes) observer.note(note);
+  return std::move(network.graph);
+}
+
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
                               const Observer& observer,
                               const std::function<void(int nodes)>& check_size) {
@@ -84,20 +95,12 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   dynamics::scheme_called(options.dynamics.scheme);
   const bool generated = graph::is_generator(options.network);
   if (generated) check_size(options.recipe.nodes);
-
-  // One rank decides, so that hosts with different maths libraries cannot disagree.
-  graph::NetworkFile network;
-  parallel::on_root(comm, [&] {
-    network = make_network(options);
-    experiment.schedule = dynamics::plan_schedule(network.graph, options.dynamics);
-  });
-  experiment.graph = std::move(network.graph);
-  graph::broadcast(comm, experiment.graph);
-  parallel::broadcast(comm, network.notes);
-  parallel::broadcast(comm, experiment.schedule);
+  experiment.graph = load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
-
-  for (const std::string& note : network.notes) observer.note(note);
+  parallel::on_root(comm, [&] {
+    experiment.schedule = dynamics::plan_schedule(experiment.graph, options.dynamics);
+  });
+  parallel::broadcast(comm, experiment.schedule);
   warn_of_free_nodes(experiment.graph, observer);
   fill_in_choices(experiment);
   return experiment;

@@ -41,13 +41,12 @@ void check_memory(const parallel::Communicator& comm, int nodes, double bytes_pe
       nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
 }
 
-void check_solver_integers(const parallel::Communicator& comm, const inference::Method& method,
-                           int nodes) {
-  if (linalg::fits_solver_integers(method.solver, nodes, comm.size())) return;
+void check_solver_integers(const inference::Method& method, int nodes, int ranks) {
+  if (linalg::fits_solver_integers(method.solver, nodes, ranks)) return;
   int side = 1;
   while (!linalg::fits_solver_integers(method.solver, nodes, side * side)) ++side;
   throw bad_input("{} nodes on {} overflow the 32-bit integers of solver {}; {} ranks would do",
-                  nodes, text::counted(comm.size(), "rank"), method.solver, side * side);
+                  nodes, text::counted(ranks, "rank"), method.solver, side * side);
 }
 
 }  // namespace noise2net::study

@@ -35,6 +35,10 @@ std::optional<io::Value> value_of(const T& value) {
   }
 }
 
+inline std::optional<io::Value> value_of(Shard shard) {
+  return fmt::format("{}/{}", shard.index, shard.count);
+}
+
 template <class T>
 std::optional<io::Value> value_of(const std::optional<T>& value) {
   return value ? value_of(*value) : std::nullopt;
@@ -42,10 +46,13 @@ std::optional<io::Value> value_of(const std::optional<T>& value) {
 
 template <class Member, class Parse>
 Option make(const Label& label, Member member, Parse parse) {
+  using Parsed = decltype(parse(""));
+  const Type number = std::is_integral_v<Parsed> ? Type::kWhole : Type::kReal;
   return {label.name,
           label.argument,
           label.topic,
           label.help,
+          std::is_arithmetic_v<Parsed> ? number : Type::kText,
           [=](Options& options, std::string_view text) { member(options) = parse(text); },
           [=](Options options) { return value_of(member(options)); }};
 }
@@ -100,6 +107,17 @@ Option flag(const Label& label, Member member) {
     if (word == "false" || word == "no" || word == "off" || word == "0") return false;
     throw bad_input("--{} is either true or false, not '{}'", label.name, text);
   });
+}
+
+inline Shard parse_shard(std::string_view text) {
+  constexpr int kMaxShards = 1'000'000;
+  const std::size_t slash = text.find('/');
+  const auto index = text::parse_integer(text.substr(0, slash));
+  const auto count = text::parse_integer(text.substr(slash + 1));
+  if (!index || !count || *index < 0 || *index >= *count || *count > kMaxShards) {
+    throw bad_input("--shard needs I/N with I from 0 to N - 1, such as 0/4, not '{}'", text);
+  }
+  return {static_cast<int>(*index), static_cast<int>(*count)};
 }
 
 }  // namespace noise2net::study::option_kinds

@@ -73,6 +73,23 @@ std::vector<Option> make_table() {
       word({"threshold", "RULE", kInference, "auto, analytic, gap, links:K or value:X"},
            MEMBER(method.threshold)),
 
+      whole({"realizations", "K", kSweep, "runs at each point, each with its own seed"},
+            MEMBER(sweep.realizations), 1, 1'000'000),
+      whole({"ranks-per-run", "R", kSweep, "the size of the groups that share the runs"},
+            MEMBER(sweep.ranks_per_run), 1, 1'000'000),
+      make({"shard", "I/N", kSweep, "do only part I, from 0, of N; merge joins the parts"},
+           MEMBER(sweep.shard), parse_shard),
+
+      word(
+          {"checkpoint", "FILE", kCheckpoint, "save progress here, and go on from it if it exists"},
+          MEMBER(checkpoint.path)),
+      real({"checkpoint-every", "SECONDS", kCheckpoint, "between saves"}, MEMBER(checkpoint.every),
+           kNotNegative),
+      real({"time-limit", "SECONDS", kCheckpoint, "then save and exit with 75, as on SIGUSR1"},
+           MEMBER(checkpoint.time_limit), kPositive),
+
+      word({"table", "FILE", kTableOutput, "write a CSV file with a row for each run"},
+           MEMBER(table)),
       word({"output", "FILE", kOutput, "the HDF5 file to write"}, MEMBER(output)),
       flag({"force", "", kOutput, "replace files that exist"}, MEMBER(force)),
       word({"edges", "FILE", kLinkOutput, "write the links: .graphml, .gml, or else CSV"},
@@ -81,6 +98,13 @@ std::vector<Option> make_table() {
 }
 
 }  // namespace
+
+std::string Option::attribute_name() const {
+  if (name == "threshold") return "threshold_rule";  // `threshold` is the number that it arrives at
+  std::string plain(name);
+  std::ranges::replace(plain, '-', '_');
+  return plain;
+}
 
 std::span<const Option> option_table() {
   static const std::vector<Option> table = make_table();
@@ -97,10 +121,7 @@ io::Attributes attributes_of(const Options& options, std::span<const Topic> topi
   for (const Option& option : option_table()) {
     const std::optional<io::Value> value = option.get(options);
     if (!value || std::ranges::count(topics, option.topic) == 0) continue;
-    std::string name(option.name);
-    std::ranges::replace(name, '-', '_');
-    // `threshold` is the number that the rule arrives at.
-    attributes.emplace_back(name == "threshold" ? "threshold_rule" : name, *value);
+    attributes.emplace_back(option.attribute_name(), *value);
   }
   return attributes;
 }

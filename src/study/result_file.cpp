@@ -1,9 +1,7 @@
 #include "study/result_file.hpp"
 
-#include <cerrno>
-#include <cstring>
 #include <filesystem>
-#include <fstream>
+
 #include <map>
 
 #include "noise2net/graph/network_file.hpp"
@@ -16,8 +14,6 @@ namespace {
 
 using inference::Cut;
 using inference::Score;
-
-constexpr std::int64_t kFormatVersion = 1;
 
 template <class Rows, class Get>
 void write_column(io::Hdf5File& file, const std::string& name, const Rows& rows, Get get) {
@@ -86,19 +82,32 @@ void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
   file.write({{"true_edges_directed", std::int64_t{truth.directed}}});
 }
 
-void check_distinct(
-    std::initializer_list<std::pair<std::string_view, std::string>> options_and_paths) {
-  std::map<std::filesystem::path, std::string_view> option_of;
-  for (const auto& [option, path] : options_and_paths) {
-    if (path.empty()) continue;
-    std::error_code error;
-    const auto file = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
-    const auto [entry, is_new] = option_of.emplace(error ? path : file.string(), option);
-    if (!is_new) {
-      throw bad_input("{} and {} both name {}; give each its own file", entry->second, option,
-                      path);
-    }
+void check_paths(const parallel::Communicator& comm, const Options& options,
+                 std::span<const std::string> inputs) {
+  if (options.checkpoint.time_limit && options.checkpoint.path.empty()) {
+    throw bad_input("--time-limit needs a --checkpoint FILE to save in");
   }
+  parallel::on_root(comm, [&] {
+    const auto identity = [](const std::string& path) {
+      std::error_code error;
+      const auto file = std::filesystem::weakly_canonical(std::filesystem::absolute(path), error);
+      return error ? path : file.string();
+    };
+    std::map<std::string, std::string_view> role_of;
+    for (const std::string& input : inputs) {
+      if (!input.empty() && !graph::is_generator(input)) role_of[identity(input)] = "an input";
+    }
+    for (const auto& [option, path] : {std::pair{"--output", options.output},
+                                       {"--edges", options.edges},
+                                       {"--table", options.table},
+                                       {"--checkpoint", options.checkpoint.path}}) {
+      if (path.empty()) continue;
+      if (const auto [entry, is_new] = role_of.emplace(identity(path), option); !is_new) {
+        throw bad_input("{} and {} both name {}; give each its own file", entry->second, option,
+                        path);
+      }
+    }
+  });
 }
 
 ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes)
@@ -128,10 +137,9 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
     }
     if (edges_) {
       const Cut& cut = analysis.findings.chosen();
-      std::ofstream out(edges_->temporary());
-      graph::write_network(out, edges_->path(), {names, cut.links}, cut.probabilities);
-      out.close();
-      if (!out) throw failure("cannot write {}: {}", edges_->path(), std::strerror(errno));
+      edges_->write_text([&](std::ostream& out) {
+        graph::write_network(out, edges_->path(), {names, cut.links}, cut.probabilities);
+      });
     }
   });
   if (result_) result_->commit();

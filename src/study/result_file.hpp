@@ -7,6 +7,8 @@
 
 namespace noise2net::study {
 
+inline constexpr std::int64_t kFormatVersion = 1;
+
 /// What every file says of itself: its `kind`, format and program versions, ranks and phase times.
 io::Attributes provenance(std::string_view kind, const parallel::Communicator& comm,
                           std::span<const PhaseTime> times);
@@ -14,9 +16,10 @@ io::Attributes provenance(std::string_view kind, const parallel::Communicator& c
 /// `/true_edges` and `/true_weights`.
 void write_truth(io::Hdf5File& file, const graph::Graph& truth);
 
-/// Gives an `Error` if two of these name the same file. Empty paths do not count.
-void check_distinct(
-    std::initializer_list<std::pair<std::string_view, std::string>> options_and_paths);
+/// Gives an `Error` if two outputs, or an output and an input, are one file, or if there is a time
+/// limit and nowhere to save. Generators among the `inputs` do not count. Collective.
+void check_paths(const parallel::Communicator& comm, const Options& options,
+                 std::span<const std::string> inputs);
 
 /// The files that `--output` and `--edges` ask for. All members are collective.
 class ResultFiles {

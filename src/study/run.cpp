@@ -11,22 +11,53 @@
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/result_file.hpp"
+#include "study/run_checkpoint.hpp"
 
 namespace noise2net::study {
 namespace {
 
-constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};
-
-void check_paths(const parallel::Communicator& comm, const Options& options) {
-  parallel::on_root(comm, [&] {
-    check_distinct({{"--network", graph::is_generator(options.network) ? "" : options.network},
-                    {"--output", options.output},
-                    {"--edges", options.edges}});
-  });
+io::Attributes describe(const Experiment& experiment, io::Attributes attributes) {
+  const io::Attributes options = attributes_of(experiment.options, kSimulationTopics);
+  attributes.insert(attributes.end(), options.begin(), options.end());
+  return attributes;
 }
+
+inference::Correlation correlate(const linalg::Grid& grid, const Options& given,
+                                 const Experiment& experiment, const Observer& observer,
+                                 PhaseClock& clock) {
+  const parallel::Communicator& comm = grid.comm();
+  const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
+  dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
+                                  experiment.options.dynamics, experiment.schedule);
+  inference::CorrelationAccumulator accumulator(grid, ownership);
+  std::optional<RunCheckpoint> checkpoint;
+  if (!given.checkpoint.path.empty()) {
+    checkpoint.emplace(given, experiment, ownership, simulation, accumulator, observer);
+  }
+  clock.charge("network");
+  while (!simulation.finished()) {
+    const parallel::Panel panel = simulation.next_panel();
+    clock.charge("integration");
+    if (experiment.model.is_phase) inference::cut_circle(comm, panel);
+    accumulator.add(panel);
+    clock.charge("correlation");
+    observer.progress("simulating", simulation.fraction_done());
+    if (checkpoint) {
+      checkpoint->after_panel();
+      clock.charge("checkpoint");
+    }
+  }
+  inference::Correlation correlation = std::move(accumulator).finish();
+  clock.charge("correlation");
+  return correlation;
+}
+
+}  // namespace
 
 void check_run(const Options& options) {
   const dynamics::Settings& settings = options.dynamics;
+  dynamics::model_called(settings.model);
+  dynamics::scheme_called(settings.scheme);
   if (settings.noise == 0) {
     throw bad_input("--noise must be positive: the links are found from the noise");
   }
@@ -36,52 +67,23 @@ void check_run(const Options& options) {
   }
 }
 
-io::Attributes describe(const Experiment& experiment, io::Attributes attributes) {
-  const io::Attributes options = attributes_of(experiment.options, kSimulationTopics);
-  attributes.insert(attributes.end(), options.begin(), options.end());
-  return attributes;
-}
-
-inference::Correlation correlate(const linalg::Grid& grid, const Experiment& experiment,
-                                 const Observer& observer, PhaseClock& clock) {
-  const parallel::Communicator& comm = grid.comm();
-  const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
-  dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
-                                  experiment.options.dynamics, experiment.schedule);
-  inference::CorrelationAccumulator accumulator(grid, ownership);
-  clock.charge("network");
-  while (!simulation.finished()) {
-    const parallel::Panel panel = simulation.next_panel();
-    clock.charge("integration");
-    if (experiment.model.is_phase) inference::cut_circle(comm, panel);
-    accumulator.add(panel);
-    clock.charge("correlation");
-    observer.progress("simulating", simulation.fraction_done());
-  }
-  inference::Correlation correlation = std::move(accumulator).finish();
-  clock.charge("correlation");
-  return correlation;
-}
-
-}  // namespace
-
 RunReport run(const parallel::Communicator& comm, const Options& options,
               const Observer& observer) {
   PhaseClock clock;
   check_run(options);
-  check_paths(comm, options);
+  check_paths(comm, options, std::array{options.network});
   std::optional<ResultFiles> files;
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
     inference::check_method(options.method, nodes);
     check_memory(comm, nodes,
                  simulation_bytes(options, nodes, comm.size()) +
                      inference_bytes(options.method, nodes, comm.size()));
-    check_solver_integers(comm, options.method, nodes);
+    check_solver_integers(options.method, nodes, comm.size());
     files.emplace(comm, options, nodes);
   });
 
   const linalg::Grid grid(comm);
-  const inference::Correlation correlation = correlate(grid, experiment, observer, clock);
+  const inference::Correlation correlation = correlate(grid, options, experiment, observer, clock);
   observer.progress("inverting", 0);
   const double unit = options.dynamics.noise / (2 * options.dynamics.coupling);
   const inference::Estimate estimate =
@@ -119,7 +121,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   PhaseClock clock;
   if (options.output.empty())
     throw bad_input("simulate needs a file for the series: add -o FILE.h5");
-  check_paths(comm, options);
+  check_paths(comm, options, std::array{options.network});
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
     check_memory(comm, nodes, simulation_bytes(options, nodes, comm.size()));
   });

@@ -9,8 +9,9 @@ TEST(OptionsSerial, EachHasItsOwnMemberAndReadsBack) {
   for (const study::Option& changed : study::option_table()) {
     study::Options options;
     const bool is_one = study::to_text(changed.get(options).value_or("")) == "1";
-    const std::string text =
+    std::string text =
         changed.is_switch() || changed.name == "rewire" ? (is_one ? "0" : "1") : "77";
+    if (changed.name == "shard") text = "1/2";
     changed.set(options, text);
     for (const study::Option& option : study::option_table()) {
       if (&option == &changed) {

@@ -7,6 +7,8 @@
 
 namespace noise2net::dynamics {
 
+inline constexpr int kUsualSamples = 200'000;
+
 /// When a simulation steps and samples.
 struct Schedule {
   double dt;

@@ -18,8 +18,11 @@ struct Recipe {
 
 bool is_generator(std::string_view name);
 
+/// Gives an `Error` if the generator cannot meet the recipe.
+void check_recipe(std::string_view name, const Recipe& recipe);
+
 /// A "random" (Erdős–Rényi), "small-world" (Watts–Strogatz) or "scale-free" (Barabási–Albert)
-/// network, in O(links) time. A recipe that the generator cannot meet gives an `Error`.
+/// network, in O(links) time. It checks the recipe first.
 Graph generate(std::string_view name, const Recipe& recipe);
 
 }  // namespace noise2net::graph

@@ -68,6 +68,8 @@ class Hdf5File {
   void read_block(const std::string& name, const Shape& start, const Shape& count,
                   std::span<double> values) const;
   std::optional<Value> attribute(const std::string& name) const;
+  /// An attribute that must be there, and whole.
+  std::int64_t integer(const std::string& name) const;
 
  private:
   Hdf5File(std::string path, hid_t id, bool writing);

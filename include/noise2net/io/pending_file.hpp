@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <ostream>
 #include <string>
 
 #include "noise2net/parallel/communicator.hpp"
@@ -7,11 +9,11 @@
 namespace noise2net::io {
 
 /// A file that is written under a temporary name and takes its own only when it is whole, so that
-/// a failure never leaves half a file nor harms an old one. All members are collective.
+/// a failure never leaves half a file nor harms an old one.
 class PendingFile {
  public:
   /// Finds out now whether `bytes` can be written to `path` later, and gives an `Error` if not.
-  /// `comm` must outlive the object.
+  /// `comm` must outlive the object. Collective.
   PendingFile(const parallel::Communicator& comm, const std::string& path, bool replace,
               double bytes = 0);
   PendingFile(const PendingFile&) = delete;
@@ -21,7 +23,9 @@ class PendingFile {
   const std::string& path() const { return path_; }
   const std::string& temporary() const { return temporary_; }
 
-  /// Flushes the temporary file to the disk and renames it.
+  /// Fills the temporary file, from this rank alone.
+  void write_text(const std::function<void(std::ostream&)>& write) const;
+  /// Flushes the temporary file to the disk and renames it. Collective.
   void commit();
 
  private:
@@ -31,6 +35,9 @@ class PendingFile {
   std::string temporary_;
   bool replace_;
 };
+
+/// Clears away what killed programs left of their pending files for `path`.
+void remove_partial_files(const std::string& path);
 
 /// Claims the disk blocks of a sparse file, so that a full disk shows on one rank and at once.
 void claim_disk_space(const std::string& path);

@@ -8,7 +8,7 @@
 
 namespace noise2net {
 
-enum class ExitStatus { kDone = 0, kFailure = 1, kBadInput = 2 };
+enum class ExitStatus { kDone = 0, kFailure = 1, kBadInput = 2, kStopped = 75 };
 
 /// A fault with a message for the user, which names the cause and the remedy.
 ///

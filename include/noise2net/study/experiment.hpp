@@ -15,7 +15,11 @@ struct Experiment {
   dynamics::Schedule schedule;
 };
 
-/// Generates or reads the network and plans the simulation. `check_size` is told the number of
+/// Generates or reads the network. Collective.
+graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
+                          const Observer& observer);
+
+/// Loads the network and plans the simulation. `check_size` is told the number of
 /// nodes as soon as that is known, and may throw. Collective.
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
                               const Observer& observer,

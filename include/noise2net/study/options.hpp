@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <span>
@@ -13,6 +14,28 @@
 
 namespace noise2net::study {
 
+struct CheckpointOptions {
+  std::string path;
+  double every = 300;  ///< seconds
+  std::optional<double> time_limit;
+  bool save_at_end =
+      true;  ///< of the simulation, so that a kill during the inversion costs no more
+};
+
+/// The runs of a sweep whose number leaves the remainder `index` when divided by `count`.
+struct Shard {
+  int index = 0;
+  int count = 1;
+
+  bool operator==(const Shard&) const = default;
+};
+
+struct SweepOptions {
+  int realizations = 1;
+  int ranks_per_run = 1;
+  Shard shard;
+};
+
 /// All that a user can choose, with the defaults.
 struct Options {
   std::string network = "random";  ///< a generator or a file
@@ -22,11 +45,31 @@ struct Options {
   inference::Method method;
   std::string output;
   std::string edges;
+  std::string table;
   bool force = false;
+  CheckpointOptions checkpoint;
+  SweepOptions sweep;
 };
 
 /// What an option is about. Each command takes the options of some topics.
-enum class Topic { kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput };
+enum class Topic {
+  kNetwork,
+  kDynamics,
+  kSampling,
+  kInference,
+  kSweep,
+  kOutput,
+  kLinkOutput,
+  kTableOutput,
+  kCheckpoint
+};
+
+inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};
+inline constexpr std::array kComputationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling,
+                                               Topic::kInference};
+
+/// A switch is whole: 0 or 1.
+enum class Type { kText, kWhole, kReal };
 
 /// One member of `Options`, as text. The command line, INI files and result files all go by the
 /// table of these, so a new option is one row.
@@ -35,12 +78,15 @@ struct Option {
   std::string_view argument;  ///< for the help; empty for a switch
   Topic topic;
   std::string_view help;
+  Type type;
   /// Text that does not fit gives an `Error`.
   std::function<void(Options&, std::string_view text)> set;
   /// Empty while the choice is left to the program.
   std::function<std::optional<io::Value>(const Options&)> get;
 
   bool is_switch() const { return argument.empty(); }
+  /// Its name in files.
+  std::string attribute_name() const;
 };
 
 std::span<const Option> option_table();
@@ -48,7 +94,7 @@ std::span<const Option> option_table();
 /// The row called `name`, or null.
 const Option* find_option(std::string_view name);
 
-/// The options of these topics that have values, named with underscores.
+/// The options of these topics that have values.
 io::Attributes attributes_of(const Options& options, std::span<const Topic> topics);
 
 /// As a user would type it; a number reads back to the same bits.

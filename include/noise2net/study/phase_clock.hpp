@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,12 @@ struct PhaseTime {
   std::string phase;
   double seconds;
 };
+
+inline double total_seconds(std::span<const PhaseTime> times) {
+  double total = 0;
+  for (const PhaseTime& time : times) total += time.seconds;
+  return total;
+}
 
 /// Shares the wall-clock time of one rank among named phases, which may take turns.
 class PhaseClock {

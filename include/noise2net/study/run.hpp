@@ -28,7 +28,11 @@ struct SimulationReport {
   std::vector<PhaseTime> times;
 };
 
-/// Simulates, infers, scores, and writes the files that `options` name. Collective.
+/// Gives an `Error` for options that no network could make right.
+void check_run(const Options& options);
+
+/// Simulates, infers, scores, and writes the files that `options` name. Stopping at a checkpoint is
+/// an `Error` with the status `kStopped`. Collective.
 RunReport run(const parallel::Communicator& comm, const Options& options,
               const Observer& observer = {});
 

@@ -1,0 +1,75 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "cli/summary.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::cli {
+namespace {
+
+using Cells = std::vector<std::string>;
+
+std::string mean_and_error(std::span<const study::Row* const> rows, std::string_view column) {
+  if (rows.empty()) return "-";
+  std::vector<double> values;
+  for (const study::Row* row : rows) {
+    values.push_back(text::parse_number(study::cell(*row, column)).value_or(std::nan("")));
+  }
+  const auto count = static_cast<double>(values.size());
+  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+  if (values.size() == 1) return fmt::format("{:.4f}", never_rounded_up(mean, 4));
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return fmt::format("{:.4f} +- {:.4f}", never_rounded_up(mean, 4),
+                     std::sqrt(squares / (count - 1) / count));
+}
+
+Cells describe_point(const study::SweepTable& table, std::vector<const study::Row*> rows) {
+  Cells cells;
+  for (const std::string& axis : table.axes) {
+    const std::string& value = study::cell(*rows.front(), axis);
+    const auto number = text::parse_number(value);
+    cells.push_back(number ? fmt::format("{:.7g}", *number) : value);
+  }
+  const auto failed =
+      std::erase_if(rows, [](auto row) { return study::cell(*row, "status") != "ok"; });
+  cells.insert(cells.end(), {std::to_string(rows.size()), std::to_string(failed)});
+  for (const char* column : {"srel", "srnl", "f1"}) cells.push_back(mean_and_error(rows, column));
+  return cells;
+}
+
+std::string aligned(const std::vector<Cells>& lines) {
+  std::vector<std::size_t> widths(lines.front().size());
+  for (const Cells& cells : lines) {
+    for (std::size_t i = 0; i < cells.size(); ++i) widths[i] = std::max(widths[i], cells[i].size());
+  }
+  std::string text;
+  for (const Cells& cells : lines) {
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      text += fmt::format("{:<{}}  ", cells[i], widths[i]);
+    text.replace(text.find_last_not_of(' ') + 1, std::string::npos, "\n");
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string summarise(const study::SweepTable& table, const study::Options& options) {
+  std::map<std::int64_t, std::vector<const study::Row*>> points;
+  for (const auto& [run, row] : table.rows)
+    points[std::stoll(study::cell(row, "point"))].push_back(&row);
+  std::vector<Cells> lines{table.axes};
+  lines.front().insert(lines.front().end(), {"ok", "failed", "SREL", "SRNL", "F1"});
+  for (const auto& [point, rows] : points) lines.push_back(describe_point(table, rows));
+  const std::string part = table.shard.count > 1 ? fmt::format(" in shard {} of {}",
+                                                               table.shard.index, table.shard.count)
+                                                 : "";
+  return fmt::format(
+      "{} at {}{}: mean and standard error\n\n{}\n{}", text::counted(std::ssize(table.rows), "run"),
+      text::counted(std::ssize(points), "point"), part, aligned(lines), describe_files(options));
+}
+
+}  // namespace noise2net::cli

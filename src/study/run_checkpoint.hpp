@@ -1,0 +1,48 @@
+#pragma once
+
+#include "noise2net/dynamics/simulation.hpp"
+#include "noise2net/inference/correlation.hpp"
+#include "noise2net/study/experiment.hpp"
+#include "study/checkpoint_file.hpp"
+
+namespace noise2net::study {
+
+/// A run stopped at its checkpoint, or could not use it. Either way the run itself is not at fault.
+struct CheckpointError : Error {
+  explicit CheckpointError(const Error& error) : Error(error) {}
+};
+
+/// Keeps a run's state and partial sums, by global node, so that any rank count can go on from
+/// them. The noise needs no state. All members are collective, and throw `CheckpointError`.
+class RunCheckpoint {
+ public:
+  /// Restores `simulation` and `accumulator` if the file exists. `given` is the options before they
+  /// were resolved. All must outlive the object.
+  RunCheckpoint(const Options& given, const Experiment& experiment,
+                const parallel::Ownership& ownership, dynamics::Simulation& simulation,
+                inference::CorrelationAccumulator& accumulator, const Observer& observer);
+
+  /// Saves if it is time, and throws the `Error` that stops the run if that was asked for.
+  void after_panel();
+
+ private:
+  struct NodeArray {
+    const char* name;
+    std::vector<double>* values;  ///< [owned node][any width]
+  };
+
+  std::array<NodeArray, 5> node_arrays(std::vector<double>& state) const;
+  void save();
+  void restore();
+
+  const parallel::Ownership* ownership_;
+  dynamics::Simulation* simulation_;
+  inference::CorrelationAccumulator* accumulator_;
+  const Observer* observer_;
+  const parallel::Communicator* comm_;
+  bool save_at_end_;
+  io::Attributes schedule_;
+  CheckpointFile file_;
+};
+
+}  // namespace noise2net::study

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "noise2net/study/sweep_table.hpp"
+
+namespace noise2net::study {
+
+struct Survey {
+  SweepTable table;           ///< without rows
+  std::vector<double> costs;  ///< a guess of each point's time, in no unit
+};
+
+/// Looks at every point before any is run, so that a bad option, a missing file or a size that
+/// cannot fit gives an `Error` now and not hours later. Collective.
+Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
+                    const Observer& observer);
+
+}  // namespace noise2net::study
