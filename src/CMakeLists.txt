@@ -29,3 +29,6 @@ add_executable(noise2net ${cli_sources})
 set_target_properties(noise2net PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 target_include_directories(noise2net PRIVATE .)
 target_link_libraries(noise2net PRIVATE noise2net::noise2net Boost::program_options)
+
+set(PLOT_FOLDER ${CMAKE_CURRENT_SOURCE_DIR}/plot)
+configure_file(plot/launcher.sh ${PROJECT_BINARY_DIR}/noise2net-plot @ONLY)

@@ -15,7 +15,7 @@ struct Body {
 };
 
 /// A title or a header of names, as opposed to a row of numbers with a fault in it.
-bool is_heading(const Table& table, const Row& row) {
+bool is_mostly_words(const Table& table, const Row& row) {
   const auto numbers = std::count_if(row.fields.begin() + 1, row.fields.end(),
                                      [&](const std::string& f) { return is_number(table, f); });
   return 2 * numbers < std::ssize(table.rows.back().fields) - 1;
@@ -23,10 +23,10 @@ bool is_heading(const Table& table, const Row& row) {
 
 /// Whether the fields run 0, 1, 2, ... or 1, 2, 3, ...
 bool counts_up(std::span<const std::string> fields) {
-  const auto first = text::parse_integer(fields.front());
-  if (fields.size() < 2 || (first != 0 && first != 1)) return false;
+  const std::int64_t first = text::parse_integer(fields.front()).value_or(-1);
+  if (fields.size() < 2 || first < 0 || first > 1) return false;
   for (std::size_t i = 1; i < fields.size(); ++i) {
-    if (text::parse_integer(fields[i]) != *first + static_cast<std::int64_t>(i)) return false;
+    if (text::parse_integer(fields[i]) != first + static_cast<std::int64_t>(i)) return false;
   }
   return true;
 }
@@ -34,7 +34,7 @@ bool counts_up(std::span<const std::string> fields) {
 Body find_body(const Table& table) {
   const std::vector<Row>& rows = table.rows;
   Body body;
-  while (body.first_row + 1 < rows.size() && is_heading(table, rows[body.first_row])) {
+  while (body.first_row + 1 < rows.size() && is_mostly_words(table, rows[body.first_row])) {
     ++body.first_row;
   }
   const Row& top = rows[body.first_row];
@@ -78,7 +78,7 @@ bool looks_like_matrix(const Table& table) {
   const Row& top = table.rows[body.first_row];
   // pandas leaves the corner above the row labels empty.
   if (top.fields.size() > kWidestEdgeList || table.rows.front().fields.front().empty()) return true;
-  if (is_heading(table, top)) return false;
+  if (is_mostly_words(table, top)) return false;
   const std::size_t width = top.fields.size() - body.first_column;
   const std::size_t height = table.rows.size() - body.first_row;
 

@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# A sweep, which goes back in the queue at its time limit until it is done.
+#
+#     sbatch jobs/sweep.sbatch NAME OPTION...    for example: study --config config/noise-degree.ini
+#
+# It writes NAME.h5 and NAME.csv, and keeps its progress in NAME.checkpoint.
+#SBATCH --job-name=noise2net-sweep
+#SBATCH --signal=B:USR1@300
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# ---- Site settings: edit this block only ---------------------------------------------------------
+#SBATCH --ntasks=64
+#SBATCH --time=04:00:00
+##SBATCH --account=
+##SBATCH --partition=
+# module load ...
+checkout=${NOISE2NET_CHECKOUT:-$SLURM_SUBMIT_DIR}
+program=${NOISE2NET:-$checkout/build/noise2net}
+launcher=(mpirun -n "$SLURM_NTASKS") # or (srun)
+# ---- End of the site settings --------------------------------------------------------------------
+
+set -euo pipefail
+# shellcheck source=jobs/requeue.sh
+source "$checkout/jobs/requeue.sh"
+
+name=${1:?give the result a name}
+run_and_requeue "${launcher[@]}" "$program" sweep -o "$name.h5" --table "$name.csv" \
+  --checkpoint "$name.checkpoint" "${@:2}"

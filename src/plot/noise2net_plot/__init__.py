@@ -1,0 +1,1 @@
+"""Pictures of the files that noise2net writes."""

@@ -1,0 +1,182 @@
+"""The panels of one result."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import h5py
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter, ScalarFormatter
+
+from .layout import place_nodes
+from .style import BLUE, GREEN, GREY, ORANGE, RED, Array, in_words, literal, panel_grid, set_title
+
+RULE_LINES = {"auto": (BLUE, "-"), "analytic": (RED, "--"), "gap": (GREEN, ":")}
+MOST_PIXELS = 600
+
+
+def histogram(axes: Any, file: h5py.File) -> None:
+    counts = file["histogram/counts"][()]
+    axes.stairs(counts, file["histogram/edges"][()], fill=True, color=GREY)
+    for rule, threshold in zip(file["rules/name"].asstr(), file["rules/threshold"]):
+        colour, line = RULE_LINES.get(rule, (ORANGE, "-."))
+        axes.axvline(threshold, color=colour, linestyle=line, linewidth=1.2, label=literal(rule))
+    # The headroom is for the legend.
+    axes.set(yscale="log", ylim=(0.7, 3 * counts.max() ** 1.2))
+    axes.set(xlabel="estimate of $L_{ij}$", ylabel="pairs of nodes")
+    axes.legend(
+        loc="upper center",
+        ncol=4,
+        frameon=True,
+        framealpha=1,
+        edgecolor="none",
+        columnspacing=1,
+        borderaxespad=0,
+    )
+
+
+def shrunk(dataset: h5py.Dataset) -> Array:
+    """The least entry of each square of entries, so that links show. Reads a few rows at a time."""
+    nodes = len(dataset)
+    side = math.ceil(nodes / MOST_PIXELS)
+    starts = np.arange(0, nodes, side)
+    rows = []
+    for start in starts:
+        slab = dataset[slice(start, start + side)]
+        np.fill_diagonal(slab[:, start:], 0)
+        rows.append(np.minimum.reduceat(slab.min(axis=0), starts))
+    return np.array(rows)
+
+
+def matrix(axes: Any, file: h5py.File) -> None:
+    picture = shrunk(file["laplacian"])
+    limit = np.abs(picture).max()
+    end = len(file["laplacian"]) - 0.5
+    image = axes.imshow(
+        picture,
+        cmap="RdBu_r",
+        vmin=-limit,
+        vmax=limit,
+        interpolation="none",
+        extent=(-0.5, end, end, -0.5),
+    )
+    axes.figure.colorbar(image, ax=axes, label=r"estimate of $L_{ij}$, $i \ne j$")
+    axes.set(xlabel="node $j$", ylabel="node $i$")
+    axes.spines[:].set_visible(True)
+
+
+def pairs_in(dataset: h5py.Dataset) -> set[tuple[int, int]]:
+    return {(min(link), max(link)) for link in dataset[()].tolist()}
+
+
+def as_array(pairs: set[tuple[int, int]]) -> Array:
+    return np.array(sorted(pairs), dtype=int).reshape(-1, 2)
+
+
+def network(axes: Any, file: h5py.File) -> None:
+    found = pairs_in(file["edges"])
+    true = pairs_in(file["true_edges"]) if "true_edges" in file else None
+    kinds = (
+        [("links found", found, GREY)]
+        if true is None
+        else [
+            ("right", found & true, GREY),
+            ("false", found - true, RED),
+            ("missed", true - found, BLUE),
+        ]
+    )
+    nodes = len(file["node_names"])
+    place = place_nodes(nodes, as_array(true or found))
+    points = np.column_stack([place.real, place.imag])
+    thin = float(np.clip(12 / math.sqrt(len(found) + 1), 0.15, 1))
+    for label, pairs, colour in kinds:
+        axes.add_collection(
+            LineCollection(
+                points[as_array(pairs)],
+                colors=colour,
+                label=f"{len(pairs)} {label}",
+                linewidths=thin if colour == GREY else max(thin, 0.7),
+            )
+        )
+    axes.scatter(*points.T, s=np.clip(900 / nodes, 0.5, 20), color="black", linewidths=0, zorder=3)
+    if nodes <= 20:
+        for name, point in zip(file["node_names"].asstr(), points):
+            axes.annotate(literal(name), point, xytext=(3, 3), textcoords="offset points", size=7)
+    axes.set_axis_off()
+    legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncol=3, columnspacing=1)
+    for line in legend.get_lines():
+        line.set_linewidth(1.5)
+
+
+def degree(axes: Any, file: h5py.File) -> None:
+    """The paper's Figure 2: C_ii = sigma^2 (1 + 1 / <k>) / (2 c k)."""
+    known = "true_edges" in file
+    directed = bool(file.attrs.get("true_edges_directed", 0))
+    links = file["true_edges" if known else "edges"][()]
+    correlation = file["correlation"]
+    degrees = np.bincount(links[:, 1] if directed else links.ravel(), minlength=len(correlation))
+    name = ("in-degree" if directed else "degree") + (" $k$" if known else " $k$, as found")
+    axes.set(xlabel=name, ylabel="variance $C_{ii}$")
+    linked = np.flatnonzero(degrees)
+    if len(linked) == 0:
+        return
+    axes.loglog(
+        degrees[linked],
+        [correlation[i, i] for i in linked],
+        "o",
+        color=BLUE,
+        alpha=0.5,
+        markersize=3,
+        markeredgewidth=0,
+        label="nodes",
+    )
+    if "noise" in file.attrs and "coupling" in file.attrs:
+        scale = file.attrs["noise"] * (1 + 1 / degrees.mean()) / (2 * file.attrs["coupling"])
+        ends = np.array([0.9 * degrees[linked].min(), 1.1 * degrees.max()])
+        axes.plot(ends, scale / ends, color=RED, linewidth=1.2, label="predicted")
+    low, high = axes.get_xlim()
+    ticks = [m * 10**e for e in range(6) for m in (1, 2, 3, 5)]
+    axes.set_xticks([tick for tick in ticks if low <= tick <= high])
+    axes.xaxis.set_major_formatter(ScalarFormatter())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.legend(loc="upper right")
+
+
+PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
+    "histogram": histogram,
+    "matrix": matrix,
+    "network": network,
+    "degree": degree,
+}
+
+
+def describe(file: h5py.File) -> str:
+    names = [file.attrs[key] for key in ("network", "dynamics") if key in file.attrs]
+    return ", ".join(map(in_words, names or [file.filename]))
+
+
+def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) -> Figure:
+    cells = [(file, panel) for file in files for panel in panels]
+    fitting = 2 if len(cells) == 4 else len(panels) if len(panels) > 1 else 3
+    figure, grid = panel_grid(len(cells), columns or fitting)
+    for index, (axes, (file, panel)) in enumerate(zip(grid, cells)):
+        PANELS[panel](axes, file)
+        set_title(axes, index, len(cells), describe(file) if len(files) > 1 else "")
+    if len(files) == 1:
+        figure.suptitle(describe(files[0]))
+    return figure
+
+
+def draw_series(file: h5py.File) -> Figure:
+    """The start of the first replica, for a few nodes."""
+    figure, (axes,) = panel_grid(1, 1)
+    series = file["series"][0, :500]
+    time = file.attrs["interval"] * np.arange(len(series))
+    departures = (series - series.mean(axis=1, keepdims=True))[:, :6]
+    offsets = 6 * departures.std() * np.arange(departures.shape[1])
+    axes.plot(time, departures + offsets, color=BLUE, linewidth=0.5)
+    axes.set_yticks(offsets, [literal(name) for name in file["node_names"].asstr()[:6]])
+    axes.set(xlabel="time", ylabel="node, less the network's mean", title=describe(file))
+    return figure

@@ -1,0 +1,73 @@
+"""What all pictures share: the look, the words, and the grid of panels."""
+
+import math
+from pathlib import PurePath
+from typing import Any
+
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#8C8C8C"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black", GREY)
+MARKERS = "os^Dv<>P"
+
+SETTINGS = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 8,
+    "legend.frameon": False,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+}
+
+WORDS = {
+    "rossler": "identical Rössler",
+    "rossler-nonidentical": "non-identical Rössler",
+    "kuramoto": "Kuramoto",
+    "noise": r"noise strength $\sigma^2$",
+    "mean_degree": r"mean degree $\langle k \rangle$",
+    "coupling": "coupling $c$",
+    "nodes": "nodes $N$",
+    "srel": "SREL",
+    "srnl": "SRNL",
+    "f1": "F1",
+}
+
+
+class PlotError(Exception):
+    """A fault in the user's options or files."""
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as a formula."""
+    return text.replace("$", r"\$")
+
+
+def in_words(name: str) -> str:
+    """For a column, a model or a network file."""
+    return WORDS.get(name, literal(PurePath(name).stem.replace("_", " ")))
+
+
+def panel_grid(count: int, columns: int) -> tuple[Figure, list[Any]]:
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(3.6 * columns, 2.9 * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def set_title(axes: Any, index: int, count: int, title: str) -> None:
+    letter = f"({chr(ord('a') + index)}) " if 1 < count <= 26 else ""
+    axes.set_title(letter + title, loc="left")

@@ -1,0 +1,147 @@
+"""The panels of a sweep."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import h5py
+import numpy as np
+from matplotlib.figure import Figure
+
+from .style import COLOURS, MARKERS, Array, PlotError, in_words, panel_grid, set_title
+
+MOST_FACETS = 24
+RATES = ("srel", "srnl", "precision", "f1")
+
+
+@dataclass
+class Facet:
+    """A measure at each value of two axes, with all other axes fixed. NaN where no run is good."""
+
+    measure: str
+    x_name: str
+    xs: Array
+    group_name: str | None
+    groups: Array
+    means: Array  # [group, x]
+    errors: Array
+
+
+def is_numeric(values: Array) -> bool:
+    return values.dtype.kind in "if"
+
+
+def distinct(values: Array) -> Array:
+    return np.unique(values) if is_numeric(values) else np.array(list(dict.fromkeys(values)))
+
+
+def label_of(value: Any) -> str:
+    return in_words(value) if isinstance(value, str) else f"{value:.4g}"
+
+
+def curves(axes: Any, facet: Facet) -> None:
+    numeric = is_numeric(facet.xs)
+    x = facet.xs if numeric else np.arange(len(facet.xs))
+    for i, group in enumerate(facet.groups):
+        shift = 0 if numeric else 0.5 * (i - (len(facet.groups) - 1) / 2) / len(facet.groups)
+        axes.errorbar(
+            x + shift,
+            facet.means[i],
+            facet.errors[i],
+            label=label_of(group),
+            color=COLOURS[i % len(COLOURS)],
+            marker=MARKERS[i % len(MARKERS)],
+            markersize=3.5,
+            capsize=2,
+            linewidth=1,
+            linestyle="-" if numeric else "",
+        )
+    if not numeric:
+        axes.set_xticks(x, map(label_of, facet.xs), rotation=30, ha="right")
+    elif x.min() > 0 and x.max() > 30 * x.min():
+        axes.set_xscale("log")
+    if facet.measure.endswith(RATES) and (np.nan_to_num(facet.means, nan=1) < 0.8).any():
+        axes.set_ylim(-0.03, 1.03)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set(xlabel=in_words(facet.x_name), ylabel=in_words(facet.measure))
+    if facet.group_name:
+        axes.legend(title=in_words(facet.group_name), title_fontsize=8)
+
+
+def heat_map(axes: Any, facet: Facet) -> None:
+    limits = {"vmin": 0, "vmax": 1} if facet.measure.endswith(RATES) else {}
+    image = axes.imshow(facet.means, origin="lower", aspect="auto", interpolation="none", **limits)
+    axes.figure.colorbar(image, ax=axes, label=in_words(facet.measure))
+    for row, column in np.argwhere(np.isnan(facet.means)):
+        axes.text(column, row, "×", ha="center", va="center")
+    every = 1 + len(facet.xs) // 10
+    axes.set_xticks(
+        range(0, len(facet.xs), every),
+        map(label_of, facet.xs[::every]),
+        rotation=45,
+        ha="right",
+        rotation_mode="anchor",
+    )
+    axes.set_yticks(range(len(facet.groups)), map(label_of, facet.groups))
+    axes.set(xlabel=in_words(facet.x_name), ylabel=in_words(facet.group_name or ""))
+
+
+PANELS = {"curves": curves, "heat-map": heat_map}
+
+
+def summarise(table: dict[str, Array], measure: str, x_name: str, group_name: str | None) -> Facet:
+    by_group = table[group_name] if group_name else np.zeros(len(table[x_name]))
+    xs, groups = distinct(table[x_name]), distinct(by_group)
+    means = np.full((len(groups), len(xs)), np.nan)
+    errors = np.zeros_like(means)
+    for i, j in np.ndindex(means.shape):
+        chosen = (by_group == groups[i]) & (table[x_name] == xs[j]) & (table["status"] == "ok")
+        values = table[measure][chosen]
+        if len(values) > 0:
+            means[i, j] = values.mean()
+        if len(values) > 1:
+            errors[i, j] = values.std(ddof=1) / np.sqrt(len(values))
+    return Facet(measure, x_name, xs, group_name, groups, means, errors)
+
+
+def read_table(file: h5py.File, measure: str) -> dict[str, Array]:
+    table = {
+        name: column.asstr()[()] if column.dtype.kind == "O" else column[()]
+        for name, column in file["sweep"].items()
+    }
+    if measure not in table or not is_numeric(table[measure]):
+        raise PlotError(f"the sweep has no numbers called {measure}; try {', '.join(RATES)}")
+    if not (table["status"] == "ok").any():
+        raise PlotError(f"{file.filename} has no run that succeeded")
+    return table
+
+
+def draw_sweep(file: h5py.File, panels: list[str], measure: str, columns: int | None) -> Figure:
+    table = read_table(file, measure)
+    # Noise goes along x and the mean degree across it; words make the best facets.
+    order = {"noise": 0, "measurement_noise": 1, "samples": 2}
+    names = sorted(
+        file["axes"].asstr()[()], key=lambda name: (not is_numeric(table[name]), order.get(name, 3))
+    )
+    x_name = names.pop(0) if names else "network"
+    names.sort(key=lambda name: name != "mean_degree")
+    group_name = names.pop(0) if names else None
+    if not panels:
+        panels = list(PANELS) if group_name else ["curves"]
+
+    keys = [tuple(table[name][row] for name in names) for row in range(len(table["status"]))]
+    facets = list(dict.fromkeys(keys))
+    if len(facets) > MOST_FACETS:
+        raise PlotError(f"the sweep would need {len(facets)} rows of panels; plot its CSV instead")
+    figure, grid = panel_grid(len(facets) * len(panels), columns or 2)
+    for row, key in enumerate(facets):
+        chosen = np.array([other == key for other in keys])
+        part = {name: column[chosen] for name, column in table.items()}
+        facet = summarise(part, measure, x_name, group_name)
+        title = ", ".join(
+            label_of(value) if isinstance(value, str) else f"{in_words(name)} {label_of(value)}"
+            for name, value in zip(names, key)
+        )
+        for index, panel in enumerate(panels, start=row * len(panels)):
+            PANELS[panel](grid[index], facet)
+            set_title(grid[index], index, len(grid), title)
+    return figure
