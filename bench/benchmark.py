@@ -3,6 +3,7 @@
 import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -49,6 +50,25 @@ def report_update(build: Path) -> None:
         print(f"  {name:<28}{speed:8.1f}")
 
 
+def seconds(build: Path, ranks: int, line: str) -> float:
+    """Of the whole command, the start of MPI included."""
+    command = ["mpirun", "-n", str(ranks), str(build / "noise2net"), *line.split()]
+    start = time.perf_counter()
+    subprocess.run(command, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def report_sweep(build: Path) -> None:
+    line = "sweep --nodes 30,60 --mean-degree 4,8 --noise 1,2,4 --samples 20000 --realizations 25"
+    times = medians({f"ranks = {n}": partial(seconds, build, n, line) for n in (1, 2)}, 3)
+    print("A sweep of 300 small runs, s")
+    for name, taken in times.items():
+        print(f"  {name:<28}{taken:8.2f}")
+    print(f"  {'ratio':<28}{times['ranks = 1'] / times['ranks = 2']:8.2f}")
+
+
+REPORTS = {"integration": report_integration, "update": report_update, "sweep": report_sweep}
+
 if __name__ == "__main__":
-    report_integration(Path(sys.argv[1]))
-    report_update(Path(sys.argv[1]))
+    for report in sys.argv[2:] or REPORTS:
+        REPORTS[report](Path(sys.argv[1]))

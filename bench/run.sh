@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and prints the benchmarks. Run it on an idle machine.
+# Arguments choose among the reports that bench/benchmark.py lists.
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"

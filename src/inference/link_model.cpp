@@ -55,8 +55,11 @@ void LinkModel::choose_classes() {
   }
   std::ranges::sort(scatters);
   typical_scatter_ = scatters[scatters.size() / 2];
-  least_log_scatter_ = std::log(std::max(scatters.front() / typical_scatter_, kLeastScatter));
-  const double range = std::log(scatters.back() / typical_scatter_) - least_log_scatter_;
+  // On a coarse grid, so that rounding in the matrix leaves the cells, and hence the fit, the same.
+  const auto coarse = [](double value) { return std::round(value * 64) / 64; };
+  least_log_scatter_ =
+      coarse(std::log(std::max(scatters.front() / typical_scatter_, kLeastScatter)));
+  const double range = coarse(std::log(scatters.back() / typical_scatter_)) - least_log_scatter_;
   class_width_ = std::max(kNarrowestClass, range / (kMostClasses - 1));
   for (int index = 0; index <= std::lround(range / class_width_); ++index) {
     class_scatters_.push_back(std::exp(least_log_scatter_ + index * class_width_));

@@ -7,10 +7,7 @@
 #include "study/option_kinds.hpp"
 
 // A pointer to a member cannot reach into a nested one.
-#define MEMBER(path)               \
-  [](Options & options) -> auto& { \
-    return options.path;           \
-  }
+#define MEMBER(path) ([](Options & options) -> auto& { return options.path; })
 
 namespace noise2net::study {
 namespace {

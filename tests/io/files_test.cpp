@@ -41,7 +41,10 @@ TEST(SeriesWriter, StoresSegmentsByTimeByNode) {
   for (const auto& [start, times] : {std::pair{0, 9}, {9, 1}}) {
     std::vector<double> values;
     for (const int node : ownership.owned) {
-      for (int i = 0; i < times * 3; ++i) values.push_back(i % 3 * 40 + (start + i / 3) * 4 + node);
+      for (int i = 0; i < times * 3; ++i) {
+        const int time = start + i / 3;
+        values.push_back(i % 3 * 40 + time * 4 + node);
+      }
     }
     writer.append({values, times, 3});
   }

@@ -1,0 +1,60 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "src" / "plot"))
+from noise2net_plot import run, sweep  # noqa: E402
+
+
+@pytest.fixture
+def plot(noise2net):
+    def call(line, status=0):
+        done = subprocess.run(
+            [f"{noise2net.path}-plot", *line.split()], capture_output=True, text=True
+        )
+        assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+        return done.stderr
+
+    return call
+
+
+def test_each_kind_of_file_and_format(noise2net, plot):
+    Path("a$_$.txt").write_text("$\\bad{$ b\nb c\n")
+    for command, extension, magic in (
+        ("run", "png", b"\x89PNG"),
+        ("sweep", "pdf", b"%PDF"),
+        ("simulate", "svg", b"<?xml"),
+    ):
+        noise2net(f"{command} --network a$_$.txt --samples 4000 -o {command}.h5")
+        plot(f"{command}.h5 -o picture.{extension}")
+        assert Path(f"picture.{extension}").read_bytes().startswith(magic)
+    assert "no file" in plot("none.h5 -o x.png", 2)
+    assert "not a whole HDF5" in plot("picture.png -o x.png", 2)
+    assert "must end in" in plot("run.h5 -o run.h5", 2)
+    assert "only the panels" in plot("run.h5 --panel curves -o x.png", 2)
+
+
+def test_the_network_shows_the_wrong_links_that_were_scored(noise2net):
+    noise2net("run --nodes 60 --samples 1000 -o run.h5")
+    with h5py.File("run.h5") as file:
+        axes = run.draw_runs([file], ["network"], None).axes[0]
+        wrong = [file["rules"][name][0] for name in ("false_links", "missed_links")]
+    assert [len(lines.get_segments()) for lines in axes.collections[1:3]] == wrong and min(
+        wrong
+    ) > 0
+
+
+def test_the_heat_map_holds_the_means_of_good_runs(noise2net):
+    noise2net(
+        "sweep --nodes 30 --samples 1000 --dynamics rossler --noise 1e7,1 --mean-degree 4,8 "
+        "--realizations 3 -o sweep.h5"
+    )
+    with h5py.File("sweep.h5") as file:
+        picture = sweep.draw_sweep(file, ["heat-map"], "srel", None).axes[0].images[0].get_array()
+        means = file["sweep/srel"][()].reshape(2, 2, 3).mean(axis=2)[:, ::-1]
+    np.testing.assert_allclose(picture.filled(np.nan), means)
+    assert np.isnan(means[:, 1]).all() and np.isfinite(means[:, 0]).all()
