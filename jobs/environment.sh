@@ -55,7 +55,7 @@ configure() {
   local packages=(
     g++ make cmake pkg-config libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libopenblas-dev
     libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev librandom123-dev libhwy-dev
-    libfmt-dev libigraph-dev libgtest-dev libgmock-dev
+    libfmt-dev libigraph-dev libmatio-dev libgtest-dev libgmock-dev
   )
   mkdir -p "$build"
   cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return

@@ -25,13 +25,15 @@ std::string heading_of(Topic topic) {
       {Topic::kSampling, "Sampling"},     {Topic::kInference, "Inference"},
       {Topic::kOutput, "Output"},         {Topic::kLinkOutput, "Links"},
       {Topic::kTableOutput, "Table"},     {Topic::kSweep, "Sweep"},
+      {Topic::kRecording, "Recording"},   {Topic::kTruth, "Truth"},
       {Topic::kCheckpoint, "Checkpoint"},
   };
   return headings.at(topic);
 }
 
 bool takes(const Command& command, const Option& option) {
-  return std::ranges::count(command.topics, option.topic) > 0;
+  return std::ranges::count(command.topics, option.topic) > 0 ||
+         command.borrowed.contains(option.name);
 }
 
 void add_option(po::options_description& group, const Option& option) {
@@ -53,6 +55,12 @@ po::options_description visible_options(const Command& command) {
   all.add_options()("help,h", "show this help")(
       "config", po::value<std::string>()->value_name("FILE"),
       "an INI file whose keys are these long names; the command line wins");
+  for (const auto& [name, help] : command.borrowed) {
+    all.add_options()(
+        std::string(name).c_str(),
+        po::value<std::string>()->value_name(std::string(study::find_option(name)->argument)),
+        std::string(help).c_str());
+  }
   for (const Topic topic : command.topics) {
     po::options_description group(heading_of(topic), kHelpWidth);
     for (const Option& option : study::option_table()) {

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "cli/arguments.hpp"
 #include "cli/summary.hpp"
+#include "noise2net/parallel/error.hpp"
 #include "noise2net/study/sweep.hpp"
 
 namespace noise2net::cli {
@@ -35,6 +38,17 @@ std::string simulate(const Communicator& comm, const Arguments& arguments,
                    comm.size());
 }
 
+std::string infer(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
+  study::Options options = options_from(arguments.settings);
+  const auto given = std::ranges::count_if(arguments.settings, [](const Setting& setting) {
+    return setting.option->name == "coupling" || setting.option->name == "noise";
+  });
+  if (given == 1)
+    throw bad_input("--coupling and --noise set the scale together; give both or neither");
+  options.infer.knows_scale = given == 2;
+  return summarise(study::infer(comm, arguments.files, options, observer), options, comm.size());
+}
+
 std::string sweep(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
   const study::SweepPlan plan = plan_from(arguments.settings);
   return summarise(study::sweep(comm, plan, observer), plan.base());
@@ -61,6 +75,15 @@ std::span<const Command> commands() {
        "noise2net simulate --nodes 100 --samples 20000 -o series.h5",
        {kNetwork, kDynamics, kSampling, kOutput},
        simulate},
+      {"infer",
+       "recover the links behind recordings, or threshold a result again",
+       "noise2net infer recording.csv -o result.h5 --edges links.csv",
+       {kRecording, kInference, kTruth, kOutput, kLinkOutput},
+       infer,
+       true,
+       {{"coupling", "c, if it is known; with --noise it sets the scale"},
+        {"noise", "sigma^2, if it is known"},
+        {"network-format", "of --truth, if it is not recognised"}}},
       {"sweep",
        "do an ensemble of runs; options take lists and ranges",
        "mpirun -n 8 noise2net sweep --noise log:0.1:100:7 --mean-degree 4,8,lin:12:20:3 -o "

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -31,6 +32,8 @@ struct Command {
   /// Does the work and returns the summary. Collective.
   std::string (*execute)(const parallel::Communicator&, const Arguments&, const study::Observer&);
   bool takes_files = false;
+  /// Options of other topics that it takes too, with what they mean here.
+  std::map<std::string_view, std::string_view> borrowed{};
 };
 
 std::span<const Command> commands();

@@ -73,6 +73,12 @@ std::string compare_rules(const study::Analysis& analysis) {
   return table + '\n';
 }
 
+std::string_view explain(inference::CommonMode mode) {
+  if (mode == inference::CommonMode::kHeld) return "the nodes relax by themselves: plain inverse";
+  return mode == inference::CommonMode::kFree ? "the nodes' mean is free: pseudo-inverse"
+                                              : "the data has no common mean left: pseudo-inverse";
+}
+
 std::string describe(const study::Analysis& analysis) {
   const inference::Cut& cut = analysis.findings.chosen();
   return line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", analysis.solver, analysis.rank,
@@ -110,6 +116,21 @@ double never_rounded_up(double rate, int decimals) {
 std::string summarise(const study::RunReport& report, int ranks) {
   return describe(report.experiment) + describe(report.analysis) + describe(report.times, ranks) +
          describe_files(report.experiment.options);
+}
+
+std::string summarise(const study::InferReport& report, const study::Options& options, int ranks) {
+  const study::InputReport& input = report.input;
+  std::string text =
+      line("Nodes", fmt::format("{}: {}", input.names.size(), text::first_few(input.names)));
+  if (input.samples > 0) {
+    text +=
+        line("Samples", fmt::format("{} in {}", input.samples, counted(input.segments, "segment")));
+  }
+  for (const std::string& note : input.notes) text += line("Input", note);
+  text += line("Model", explain(report.analysis.common_mode));
+  text += line("Weights",
+               report.relative ? "relative: the median link is 1" : "in units of the coupling");
+  return text + describe(report.analysis) + describe(report.times, ranks) + describe_files(options);
 }
 
 std::string summarise(const study::SimulationReport& report, int ranks) {

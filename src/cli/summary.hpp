@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "noise2net/study/infer.hpp"
 #include "noise2net/study/sweep_table.hpp"
 
 namespace noise2net::cli {
@@ -9,6 +10,7 @@ namespace noise2net::cli {
 std::string summarise(const study::RunReport& report, int ranks);
 std::string summarise(const study::SimulationReport& report, int ranks);
 
+std::string summarise(const study::InferReport& report, const study::Options& options, int ranks);
 std::string summarise(const study::SweepTable& table, const study::Options& options);
 
 std::string describe_files(const study::Options& options);

@@ -1,5 +1,8 @@
 #include "noise2net/inference/infer.hpp"
 
+#include <algorithm>
+#include <numeric>
+
 #include "noise2net/linalg/pseudo_inverse.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -10,7 +13,8 @@ std::vector<std::string> warnings_about(const Estimate& estimate, const LinkMode
                                         const Cut& automatic) {
   constexpr double kErrorsWorthAWarning = 0.5;
   std::vector<std::string> warnings;
-  const int full_rank = estimate.laplacian.size() - 1;
+  const int nodes = estimate.laplacian.size();
+  const int full_rank = estimate.common_mode == CommonMode::kHeld ? nodes : nodes - 1;
   if (estimate.rank < full_rank) {
     warnings.push_back(
         fmt::format("the correlation matrix has rank {}, not {}: there are too few independent "
@@ -28,7 +32,23 @@ std::vector<std::string> warnings_about(const Estimate& estimate, const LinkMode
         "for a clean answer",
         automatic.expected_false_links, automatic.expected_missed_links));
   }
+  constexpr int kFewestToDoubt = 8;
+  if (nodes >= kFewestToDoubt &&
+      static_cast<double>(automatic.links.size()) > 0.375 * nodes * (nodes - 1)) {
+    warnings.emplace_back(
+        "most pairs look linked; strong measurement noise, or a signal that is common to all "
+        "nodes, can look the same");
+  }
   return warnings;
+}
+
+/// The unit that the estimate was scaled by, roughly: L_ii C_ii / unit is near 1 + 1 / <k>.
+double apparent_unit(std::span<const double> variances, const Estimate& estimate) {
+  const std::vector<double> strengths = linalg::diagonal(estimate.laplacian);
+  const double total = std::accumulate(strengths.begin(), strengths.end(), 0.0);
+  double precisions = 0;
+  for (const double variance : variances) precisions += variance > 0 ? 1 / variance : 0;
+  return total / precisions / (1 + static_cast<double>(variances.size()) / total);
 }
 
 }  // namespace
@@ -41,6 +61,16 @@ void check_method(const Method& method, int nodes) {
   check_rule(method.threshold, nodes);
 }
 
+double typical_weight(const Estimate& estimate) {
+  std::vector<double> weights;
+  for (const graph::Link& link : apply_rule("auto", {estimate, LinkModel(estimate), {}}).links) {
+    weights.push_back(link.weight);
+  }
+  if (weights.empty()) weights = linalg::diagonal(estimate.laplacian);
+  std::ranges::sort(weights);
+  return weights[weights.size() / 2];
+}
+
 Findings find_links(const Correlation& correlation, const Estimate& estimate,
                     const std::string& rule, std::optional<double> unit) {
   constexpr int kHistogramBins = 240;
@@ -51,7 +81,7 @@ Findings find_links(const Correlation& correlation, const Estimate& estimate,
 
   Findings findings{{apply_rule(rule, evidence)},
                     histogram_of_pairs(estimate.laplacian, kHistogramBins),
-                    estimate_degrees(variances, unit.value_or(1)),
+                    estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {}};
   for (const std::string_view other : {"auto", "analytic", "gap"}) {
     if (other != rule && (unit || other != "analytic")) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "noise2net/parallel/collectives.hpp"
 
@@ -23,11 +24,8 @@ constexpr double kLeastScatter = 0.05;
 LinkModel::LinkModel(const Estimate& estimate) : estimate_(&estimate) {
   const parallel::Communicator& comm = estimate.laplacian.comm();
   choose_classes();
-  counts_.resize(class_scatters_.size() * kBins);
-  estimate.laplacian.for_each_below_diagonal([&](int row, int column, double value) {
-    ++counts_[cell_of({column, row, -value})];
-  });
-  parallel::reduce(comm, counts_, parallel::Reduction::kSum);
+  count_pairs();
+  if (estimate.has_baseline) find_baseline();
 
   // One rank fits, as the last bits of exp and log may differ between the hosts of a cluster.
   parallel::on_root(comm, [&] {
@@ -66,13 +64,45 @@ void LinkModel::choose_classes() {
   }
 }
 
+void LinkModel::count_pairs() {
+  counts_.assign(class_scatters_.size() * kBins, 0);
+  estimate_->laplacian.for_each_below_diagonal([&](int row, int column, double value) {
+    ++counts_[cell_of({column, row, -value})];
+  });
+  parallel::reduce(estimate_->laplacian.comm(), counts_, parallel::Reduction::kSum);
+}
+
+// The lower quartile lies among the unlinked pairs even in a dense network. Far from zero the bins
+// are coarse, so it takes a few rounds to bring it to where sampling alone would put it.
+void LinkModel::find_baseline() {
+  constexpr double kQuartileOfNoise = -0.67;
+  std::vector<double> amplitudes = estimate_->scatter.amplitudes;
+  std::ranges::sort(amplitudes);
+  typical_amplitude_ = amplitudes[amplitudes.size() / 2];
+  for (int round = 0; round < 4; ++round) {
+    std::vector<std::int64_t> up_to(kBins);
+    for (std::size_t cell = 0; cell < counts_.size(); ++cell) up_to[cell % kBins] += counts_[cell];
+    std::partial_sum(up_to.begin(), up_to.end(), up_to.begin());
+    const Cell quartile =
+        centre_of(std::ranges::lower_bound(up_to, (up_to.back() + 3) / 4) - up_to.begin());
+    baseline_ = std::max(0.0, baseline_ + quartile.weight / quartile.scatter - kQuartileOfNoise);
+    count_pairs();
+  }
+}
+
+double LinkModel::excess_weight(const graph::Link& pair) const {
+  const std::vector<double>& amplitudes = estimate_->scatter.amplitudes;
+  const double size =
+      amplitudes[pair.source] / typical_amplitude_ * amplitudes[pair.target] / typical_amplitude_;
+  return pair.weight / typical_scatter_ - baseline_ * size * size;
+}
+
 std::size_t LinkModel::cell_of(const graph::Link& pair) const {
   const double scatter = estimate_->scatter.of(pair.source, pair.target) / typical_scatter_;
   const double place = (std::log(scatter) - least_log_scatter_) / class_width_ + 0.5;
   const auto index = static_cast<std::size_t>(
       std::clamp(place, 0.0, static_cast<double>(class_scatters_.size() - 1)));
-  const double bin =
-      std::asinh(pair.weight / (typical_scatter_ * class_scatters_[index])) / kBinWidth;
+  const double bin = std::asinh(excess_weight(pair) / class_scatters_[index]) / kBinWidth;
   return index * kBins + static_cast<std::size_t>(std::clamp(bin + kBins / 2.0, 0.0, kBins - 1.0));
 }
 
@@ -84,8 +114,7 @@ Cell LinkModel::centre_of(std::size_t cell) const {
 
 double LinkModel::probability(const graph::Link& pair) const {
   const double scatter = estimate_->scatter.of(pair.source, pair.target) / typical_scatter_;
-  return mixture_.link_probability(pair.weight / typical_scatter_,
-                                   std::max(scatter, kLeastScatter));
+  return mixture_.link_probability(excess_weight(pair), std::max(scatter, kLeastScatter));
 }
 
 bool LinkModel::favours_link(const graph::Link& pair) const {

@@ -1,6 +1,7 @@
 #include "noise2net/io/hdf5.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <functional>
 #include <numeric>
 
@@ -49,6 +50,11 @@ std::string take_string(char* text) {
 
 Hdf5File::Hdf5File(std::string path, hid_t id, bool writing)
     : path_(std::move(path)), writing_(writing), id_(checked(id)) {}
+
+bool Hdf5File::is_hdf5(const std::string& path) {
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  return H5Fis_hdf5(path.c_str()) > 0;
+}
 
 Hdf5File Hdf5File::create(const std::string& path) {
   const Hdf5Id access = file_access();
@@ -170,6 +176,42 @@ void Hdf5File::write_block(const std::string& name, const Shape& start, const Sh
 
 bool Hdf5File::has(const std::string& name) const {
   return H5Lexists(*id_, name.c_str(), H5P_DEFAULT) > 0;
+}
+
+std::vector<std::string> Hdf5File::numeric_datasets() const {
+  std::vector<std::string> names;
+  const auto collect = [](hid_t, const char* name, const H5L_info_t* link, void* list) -> herr_t {
+    if (link->type == H5L_TYPE_HARD)
+      static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return 0;
+  };
+  checked(H5Lvisit(*id_, H5_INDEX_NAME, H5_ITER_INC, collect, &names));
+  std::erase_if(names, [&](const std::string& name) {
+    const Hdf5Id object = own(H5Oopen(*id_, name.c_str(), H5P_DEFAULT));
+    if (H5Iget_type(*object) != H5I_DATASET || H5Aexists(*object, "MATLAB_int_decode") > 0)
+      return true;
+    const H5T_class_t kind = H5Tget_class(*own(H5Dget_type(*object)));
+    return kind != H5T_INTEGER && kind != H5T_FLOAT;
+  });
+  return names;
+}
+
+bool Hdf5File::is_fully_stored(const std::string& name) const {
+  const Hdf5Id source = dataset(name);
+  const Hdf5Id creation = own(H5Dget_create_plist(*source));
+  const Shape extent = shape(name);
+  if (H5Pget_layout(*creation) != H5D_CHUNKED)
+    return size_of(extent) == 0 || H5Pget_layout(*creation) == H5D_VIRTUAL ||
+           H5Dget_storage_size(*source) > 0;
+  Shape chunk(extent.size());
+  checked(H5Pget_chunk(*creation, static_cast<int>(chunk.size()), chunk.data()));
+  double needed = 1;
+  for (std::size_t axis = 0; axis < extent.size(); ++axis) {
+    needed *= std::ceil(static_cast<double>(extent[axis]) / static_cast<double>(chunk[axis]));
+  }
+  hsize_t stored = 0;
+  checked(H5Dget_num_chunks(*source, *own(H5Dget_space(*source)), &stored));
+  return static_cast<double>(stored) >= needed;
 }
 
 Shape Hdf5File::shape(const std::string& name) const {

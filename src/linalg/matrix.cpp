@@ -61,6 +61,21 @@ Matrix Matrix::clone() const {
   return copy;
 }
 
+void set_entries(Matrix& matrix, std::span<const Entry> entries) {
+  const auto holder = [&](const Entry& entry) {
+    return matrix.row_axis().part_of(entry.row) * matrix.grid().shape().columns +
+           matrix.column_axis().part_of(entry.column);
+  };
+  parallel::Parcels<Entry> outgoing{{entries.begin(), entries.end()},
+                                    std::vector<int>(matrix.comm().size())};
+  std::ranges::sort(outgoing.items, {}, holder);
+  for (const Entry& entry : entries) ++outgoing.counts[holder(entry)];
+  for (const Entry& entry : parallel::all_to_all(matrix.comm(), outgoing).items) {
+    matrix.local_column(
+        matrix.column_axis().local(entry.column))[matrix.row_axis().local(entry.row)] = entry.value;
+  }
+}
+
 void scale(Matrix& matrix, double factor) {
   for (double& value : matrix.local()) value *= factor;
 }

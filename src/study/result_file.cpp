@@ -54,13 +54,17 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   file.write("degree_estimate", findings.degrees);
   file.write("histogram/edges", findings.histogram.edges);
   file.write("histogram/counts", findings.histogram.counts);
+  file.write("scatter/amplitude", analysis.scatter.amplitudes);
+  file.write("scatter/memory", analysis.scatter.memories);
   file.write("warnings", findings.warnings);
   file.write({{"threshold", cut.threshold},
               {"expected_false_links", cut.expected_false_links},
               {"expected_missed_links", cut.expected_missed_links},
               {"matrix_rank", analysis.rank},
               {"residual", analysis.residual},
-              {"solver_used", analysis.solver}});
+              {"solver_used", analysis.solver},
+              {"common_mode", std::string(name_of(analysis.common_mode))},
+              {"has_baseline", std::int64_t{analysis.has_baseline}}});
   write_rules(file, analysis);
 }
 
@@ -117,20 +121,22 @@ ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& opti
   if (!options.edges.empty()) edges_.emplace(comm, options.edges, options.force);
 }
 
-void ResultFiles::write_matrices(const linalg::Matrix& correlation,
-                                 const linalg::Matrix& laplacian) {
+void ResultFiles::write_matrices(const linalg::Matrix& correlation, const linalg::Matrix& laplacian,
+                                 io::Embedding embedding) {
   if (!result_) return;
   io::write_matrices(*comm_, result_->temporary(),
-                     {{"correlation", &correlation}, {"laplacian", &laplacian}});
+                     {{"correlation", &correlation}, {"laplacian", &laplacian}}, embedding);
 }
 
 void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,
-                         const graph::Graph* truth, const io::Attributes& attributes) {
+                         const graph::Graph* truth, const io::Attributes& attributes,
+                         std::span<const std::string> input_warnings) {
   parallel::on_root(*comm_, [&] {
     if (result_) {
       io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
       file.write(attributes);
       file.write("node_names", names);
+      file.write("input_warnings", input_warnings);
       write_analysis(file, analysis);
       if (truth != nullptr) write_truth(file, *truth);
       file.close();

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "noise2net/io/matrix_file.hpp"
 #include "noise2net/io/pending_file.hpp"
 #include "noise2net/study/run.hpp"
 
@@ -27,10 +28,12 @@ class ResultFiles {
   /// Finds out now whether they can be written.
   ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes);
 
-  void write_matrices(const linalg::Matrix& correlation, const linalg::Matrix& laplacian);
+  void write_matrices(const linalg::Matrix& correlation, const linalg::Matrix& laplacian,
+                      io::Embedding embedding = {});
   /// Adds all the rest, and gives the files their names. `truth` may be null.
   void finish(const Analysis& analysis, const std::vector<std::string>& names,
-              const graph::Graph* truth, const io::Attributes& attributes);
+              const graph::Graph* truth, const io::Attributes& attributes,
+              std::span<const std::string> input_warnings = {});
 
  private:
   const parallel::Communicator* comm_;

@@ -1,6 +1,7 @@
 #include "noise2net/study/run.hpp"
 
 #include <array>
+#include <numeric>
 
 #include "noise2net/dynamics/simulation.hpp"
 #include "noise2net/graph/partition.hpp"
@@ -10,6 +11,7 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/analysis.hpp"
 #include "study/result_file.hpp"
 #include "study/run_checkpoint.hpp"
 
@@ -84,25 +86,15 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 
   const linalg::Grid grid(comm);
   const inference::Correlation correlation = correlate(grid, options, experiment, observer, clock);
-  observer.progress("inverting", 0);
   const double unit = options.dynamics.noise / (2 * options.dynamics.coupling);
   const inference::Estimate estimate =
-      inference::estimate_laplacian(correlation, unit, options.method.solver);
+      invert(correlation, unit, options.method.solver,
+             {experiment.model.is_phase, options.dynamics.measurement_noise > 0}, observer);
   clock.charge("inversion");
-  if (estimate.solver != options.method.solver) {
-    observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over",
-                              options.method.solver, estimate.solver));
-  }
-
-  Analysis analysis{inference::find_links(correlation, estimate, options.method.threshold, unit),
-                    {},
-                    estimate.rank,
-                    estimate.residual,
-                    estimate.solver};
-  for (const std::string& warning : analysis.findings.warnings) observer.warn(warning);
-  for (const inference::Cut& cut : analysis.findings.cuts) {
-    analysis.scores.push_back(inference::score(cut.links, experiment.graph));
-  }
+  std::vector<int> nodes(experiment.graph.nodes());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  Analysis analysis = analyse(correlation, estimate, options.method.threshold, unit, nodes,
+                              experiment.graph.nodes(), &experiment.graph, observer);
   clock.charge("threshold");
 
   files->write_matrices(correlation.matrix, estimate.laplacian);

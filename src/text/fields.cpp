@@ -153,13 +153,12 @@ std::string counted(std::int64_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-std::string first_few(std::span<const std::string> names) {
-  constexpr std::size_t kFew = 5;
+std::string first_few(std::span<const std::string> names, std::size_t few) {
   std::string list;
-  for (const std::string& name : names.first(std::min(names.size(), kFew))) {
+  for (const std::string& name : names.first(std::min(names.size(), few))) {
     list.append(list.empty() ? "" : ", ").append(name);
   }
-  return names.size() > kFew ? fmt::format("{} and {} more", list, names.size() - kFew) : list;
+  return names.size() > few ? fmt::format("{} and {} more", list, names.size() - few) : list;
 }
 
 std::string in_bytes(double bytes) {

@@ -13,9 +13,15 @@ namespace noise2net::inference {
 struct Correlation {
   linalg::Matrix matrix;                  ///< C_ij = <y_i y_j>
   std::vector<double> mean_square_steps;  ///< <(y_i(t + 1) - y_i(t))^2>, on all ranks
-  std::int64_t samples;
+  std::int64_t samples;                   ///< 0, with no steps, if they are not known
   std::int64_t segments;
+  /// Of the mean over the nodes, m, if that was kept: <y_i m> on all ranks, and <m^2>.
+  std::vector<double> mean_covariances{};
+  double mean_variance = 0;
 };
+
+/// From the covariance of the nodes' plain values. Collective.
+Correlation correlation_from_covariance(linalg::Matrix covariance);
 
 /// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number.
 class CorrelationAccumulator {
@@ -33,8 +39,9 @@ class CorrelationAccumulator {
     std::int64_t closed_samples = 0;
   };
 
-  /// Collective.
-  CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership);
+  /// `keep_mean` requires panels of one segment. Collective.
+  CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
+                         bool keep_mean = false);
 
   /// The panel continues the open segments, so it must have as many. Collective.
   void add(const parallel::Panel& panel);
@@ -43,7 +50,8 @@ class CorrelationAccumulator {
   /// Fewer than two samples in every segment give an `Error`. Collective.
   Correlation finish() &&;
 
-  /// The whole state, for checkpoints. Only the lower triangle of `products()` has meaning.
+  /// The whole state unless the mean is kept, for checkpoints. Only the lower triangle of
+  /// `products()` has meaning.
   Sums& sums() { return sums_; }
   linalg::Matrix& products() { return products_; }
 
@@ -54,6 +62,10 @@ class CorrelationAccumulator {
   linalg::Matrix products_;
   linalg::RankUpdate update_;
   Sums sums_;
+  bool keep_mean_;
+  std::vector<double> mean_products_;  ///< [owned node]
+  double mean_squares_ = 0;
+  double mean_total_ = 0;  ///< over the open segment
 };
 
 }  // namespace noise2net::inference

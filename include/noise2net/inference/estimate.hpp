@@ -24,16 +24,37 @@ struct Scatter {
   }
 };
 
+/// How the mean over the nodes behaves.
+enum class CommonMode {
+  kFree,     ///< it wanders, as under diffusive coupling alone
+  kHeld,     ///< the nodes relax by themselves, so the plain inverse is the estimate
+  kRemoved,  ///< the data came without it
+};
+
+std::string_view name_of(CommonMode mode);
+/// The reverse; "free" for any other name.
+CommonMode common_mode_called(std::string_view name);
+
+enum class Inverse { kPseudo, kPlain, kFromData };
+
 struct Estimate {
   linalg::Matrix laplacian;
   Scatter scatter;
   int rank;
   double residual;
   std::string solver;
+  CommonMode common_mode = CommonMode::kFree;
+  /// Whether unlinked pairs may lie off zero. Taking the mean out of noise that is each node's own
+  /// gives every pair a weight in proportion to L_ii L_jj.
+  bool has_baseline = false;
 };
 
-/// L = unit pinv(C), where `unit` is sigma^2 / 2c. Collective.
-Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver);
+/// L = unit pinv(C), where `unit` is sigma^2 / 2c. Where the correlation has kept the mean,
+/// `choice` may lead to the plain inverse instead. Collective.
+Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver,
+                            Inverse choice = Inverse::kPseudo);
+
+void rescale(Estimate& estimate, double factor);
 
 /// The paper's count of negative entries in L, twice the links, from the variances C_ii alone:
 /// the root of l^2 = unit S (l + N), with S = sum 1 / C_ii.

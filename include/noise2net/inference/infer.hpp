@@ -18,6 +18,10 @@ struct Method {
 /// Gives an `Error` if a part of the method is unknown, or does not suit this many nodes.
 void check_method(const Method& method, int nodes);
 
+/// The median weight of the links that "auto" finds or, if there are none, of the diagonal.
+/// Collective.
+double typical_weight(const Estimate& estimate);
+
 /// What the threshold rules make of an estimate.
 struct Findings {
   std::vector<Cut> cuts;  ///< of the chosen rule first, then of the others that take no argument

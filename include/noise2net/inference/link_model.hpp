@@ -28,11 +28,17 @@ class LinkModel {
 
  private:
   void choose_classes();
+  void count_pairs();
+  void find_baseline();
+  /// Above the baseline, in typical scatters.
+  double excess_weight(const graph::Link& pair) const;
   std::size_t cell_of(const graph::Link& pair) const;
   Cell centre_of(std::size_t cell) const;
 
   const Estimate* estimate_;
   double typical_scatter_ = 1;
+  double typical_amplitude_ = 1;
+  double baseline_ = 0;  ///< of a pair of typical nodes, in typical scatters
   double least_log_scatter_ = 0;
   double class_width_ = 1;
   std::vector<double> class_scatters_;

@@ -41,6 +41,7 @@ class Hdf5Id {
 /// variable length. The ranks then open it together, and write blocks of its arrays independently.
 class Hdf5File {
  public:
+  static bool is_hdf5(const std::string& path);
   static Hdf5File create(const std::string& path);
   static Hdf5File open_to_read(const std::string& path);
   static Hdf5File open_to_write(const std::string& path);
@@ -55,12 +56,16 @@ class Hdf5File {
   void write(const std::string& name, std::span<const std::int64_t> values, Shape shape = {});
   void write(const std::string& name, std::span<const std::string> values);
   void write(const Attributes& attributes);
-  /// Sets aside room for a float64 array, without writing to it.
+  /// Sets aside room for a float64 array. In a new file, what is never written reads as zero.
   void reserve(const std::string& name, const Shape& shape);
   void write_block(const std::string& name, const Shape& start, const Shape& count,
                    std::span<const double> values);
 
   bool has(const std::string& name) const;
+  /// In all groups, without a leading slash. MATLAB's characters and truth values do not count.
+  std::vector<std::string> numeric_datasets() const;
+  /// False if the file has no room set aside for some of the dataset, which then reads as zeros.
+  bool is_fully_stored(const std::string& name) const;
   Shape shape(const std::string& name) const;
   /// The whole of a dataset of double, std::int64_t or std::string.
   template <class T>

@@ -12,11 +12,20 @@ struct NamedMatrix {
   const linalg::Matrix* matrix;
 };
 
+/// Where a matrix lies in a larger one, in a file, whose other rows and columns are zero.
+struct Embedding {
+  std::span<const int>
+      places;  ///< of each row and column, ascending; empty if there is no larger one
+  int size = 0;
+};
+
 /// Makes a new HDF5 file that holds the matrices; each rank writes its slabs of rows. Collective.
 void write_matrices(const parallel::Communicator& comm, const std::string& path,
-                    std::initializer_list<NamedMatrix> matrices);
+                    std::initializer_list<NamedMatrix> matrices, Embedding embedding = {});
 
-/// Fills `matrix` from a dataset of its size; each rank reads its slabs of rows. Collective.
-void read_matrix(const std::string& path, const std::string& name, linalg::Matrix& matrix);
+/// Fills `matrix` from a dataset, or from those `places` in it; each rank reads its slabs of rows.
+/// Collective.
+void read_matrix(const std::string& path, const std::string& name, linalg::Matrix& matrix,
+                 std::span<const int> places = {});
 
 }  // namespace noise2net::io

@@ -103,6 +103,15 @@ class Matrix {
   std::vector<double> values_;
 };
 
+struct Entry {
+  int row;
+  int column;
+  double value;
+};
+
+/// Sends each entry to the rank that holds its place. Collective.
+void set_entries(Matrix& matrix, std::span<const Entry> entries);
+
 void scale(Matrix& matrix, double factor);
 
 /// The diagonal, on all ranks. Collective.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
 namespace noise2net::parallel {
@@ -9,7 +10,7 @@ namespace noise2net::parallel {
 /// a panel compete for the same lines of the cache.
 inline constexpr int kSamplesInPanel = 376;
 
-/// A stretch of the time series: the unit in which samples pass from a source to the inference.
+/// A piece of the time series: the unit in which samples pass from a source to the inference.
 ///
 /// A *sample* is one value of every node at one time. A *segment* is an unbroken series of samples
 /// with a mean of its own: a replica, a trial, a recording. A panel holds the next `times` samples
@@ -23,6 +24,13 @@ struct Panel {
   std::span<double> row(std::size_t node) const {
     return values.subspan(node * samples(), samples());
   }
+};
+
+/// A panel of one segment, and its place in that.
+struct Stretch {
+  Panel panel;
+  std::int64_t first_time = 0;
+  bool ends_segment = false;
 };
 
 }  // namespace noise2net::parallel

@@ -11,6 +11,7 @@
 #include "noise2net/graph/generators.hpp"
 #include "noise2net/inference/infer.hpp"
 #include "noise2net/io/hdf5.hpp"
+#include "noise2net/io/recording.hpp"
 
 namespace noise2net::study {
 
@@ -36,6 +37,17 @@ struct SweepOptions {
   Shard shard;
 };
 
+struct InferOptions {
+  io::RecordingOptions recording;
+  bool phases = false;
+  bool reject_outliers = false;
+  bool detrend = false;
+  bool standardise = false;
+  std::string inverse = "auto";
+  std::string truth;
+  bool knows_scale = false;  ///< the coupling and noise in `Options::dynamics` are the true ones
+};
+
 /// All that a user can choose, with the defaults.
 struct Options {
   std::string network = "random";  ///< a generator or a file
@@ -49,6 +61,7 @@ struct Options {
   bool force = false;
   CheckpointOptions checkpoint;
   SweepOptions sweep;
+  InferOptions infer;
 };
 
 /// What an option is about. Each command takes the options of some topics.
@@ -61,7 +74,9 @@ enum class Topic {
   kOutput,
   kLinkOutput,
   kTableOutput,
-  kCheckpoint
+  kCheckpoint,
+  kRecording,
+  kTruth
 };
 
 inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};

@@ -15,6 +15,9 @@ struct Analysis {
   int rank = 0;
   double residual = 0;
   std::string solver;
+  inference::CommonMode common_mode = inference::CommonMode::kFree;
+  bool has_baseline = false;
+  inference::Scatter scatter;
 };
 
 struct RunReport {

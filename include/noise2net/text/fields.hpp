@@ -40,7 +40,7 @@ std::optional<std::string> closest_word(std::string_view word,
 std::string counted(std::int64_t count, std::string_view noun);
 
 /// "a, b, c, d, e and 7 more".
-std::string first_few(std::span<const std::string> names);
+std::string first_few(std::span<const std::string> names, std::size_t few = 5);
 
 /// "512 kB", "1.5 GB".
 std::string in_bytes(double bytes);

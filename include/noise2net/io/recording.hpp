@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdio>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "noise2net/parallel/ownership.hpp"
+
+namespace noise2net::io {
+
+struct RecordingOptions {
+  std::string dataset;     ///< which array, in a file with several
+  bool transpose = false;  ///< the nodes are the rows
+  std::string layout;      ///< the axes of a 3-D array, such as "time,nodes,segments"
+  std::string columns;     ///< the channels to use, as names, numbers from 0 and ranges
+};
+
+/// A nameless temporary file, which keeps the numbers of recordings that can be read only from
+/// start to end. So text is parsed once, and memory does not grow with it.
+class Spool {
+ public:
+  std::int64_t bytes() const { return bytes_; }
+  void append(std::span<const std::byte> data);
+  /// For reading what has been appended.
+  int descriptor();
+
+ private:
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, &std::fclose};
+  std::int64_t bytes_ = 0;
+};
+
+/// One file of samples. A *column* is anything that each sample has a value of; a *channel* is a
+/// column that measures a node, as opposed to a time or a label.
+struct Recording {
+  static constexpr std::int64_t kMaxColumns = 1'000'000;
+
+  std::string source;              ///< the file and the array in it, for messages
+  std::vector<std::string> names;  ///< of the columns; numbers unless `named`
+  bool named = false;
+  std::vector<int> text_columns;
+  std::vector<int> channels;
+  std::int64_t samples = 0;
+  std::vector<std::int64_t> segment_starts{0};
+  bool in_spool = false;  ///< so no other process can read it
+  std::vector<std::string> notes;
+  /// Fills `values` as [sample][column], with NaN for what is missing.
+  std::function<void(parallel::Range samples, parallel::Range columns, std::span<double> values)>
+      read;
+};
+
+/// Opens text, NumPy, HDF5 or MATLAB, whichever the content is, and finds its channels and
+/// segments. A bad or ambiguous file gives an `Error`. `spool` must outlive the recording.
+Recording open_recording(const std::string& path, const RecordingOptions& options, Spool& spool);
+
+}  // namespace noise2net::io

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "noise2net/study/run.hpp"
+
+namespace noise2net::study {
+
+/// What was understood of the input.
+struct InputReport {
+  std::vector<std::string> names;  ///< of the nodes
+  std::int64_t samples = 0;        ///< that were used; 0 for a ready-made matrix
+  std::int64_t segments = 0;
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+};
+
+struct InferReport {
+  InputReport input;
+  bool relative = false;  ///< c and sigma^2 are not known, so the median link has weight 1
+  Analysis analysis;
+  std::vector<PhaseTime> times;
+};
+
+/// Finds the links behind recordings of one experiment, a covariance matrix, or a result that is to
+/// be thresholded again, and writes the files that `options` name. Collective.
+InferReport infer(const parallel::Communicator& comm, std::span<const std::string> paths,
+                  const Options& options, const Observer& observer = {});
+
+}  // namespace noise2net::study

@@ -1,0 +1,71 @@
+#include "noise2net/inference/cleaning.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+// In this order, so that the larger wins when ranks differ.
+constexpr int kOutlier = 1;
+constexpr int kIncomplete = 2;
+
+/// The window outvotes a burst of up to ten values, and follows a level that shifts for good.
+double local_median(std::span<const double> row, std::size_t time) {
+  const std::size_t size = std::min<std::size_t>(21, row.size());
+  const std::size_t first = std::min(time - std::min(time, size / 2), row.size() - size);
+  std::vector<double> window;
+  for (const double value : row.subspan(first, size)) {
+    if (std::isfinite(value)) window.push_back(value);
+  }
+  std::ranges::nth_element(window, window.begin() + std::ssize(window) / 2);
+  return window[window.size() / 2];
+}
+
+void mark_outliers(std::span<const double> row, double limit, std::span<int> struck) {
+  // Medians are dear, and needed only where there is a large step.
+  const auto jumps = [&](double a, double b) { return !(std::abs(a - b) <= limit / 2); };
+  if (std::ranges::adjacent_find(row, jumps) == row.end()) return;
+  for (std::size_t time = 0; time < row.size(); ++time) {
+    if (std::isfinite(row[time]) && std::abs(row[time] - local_median(row, time)) > limit) {
+      struck[time] = std::max(struck[time], kOutlier);
+    }
+  }
+}
+
+}  // namespace
+
+StruckOut strike_out(const parallel::Communicator& comm, const parallel::Panel& panel,
+                     std::span<const double> limits, std::vector<int>& struck) {
+  const std::size_t times = panel.times;
+  const std::size_t owned = panel.values.size() / times;
+  struck.assign(times, 0);
+  for (std::size_t channel = 0; channel < owned; ++channel) {
+    const std::span<const double> row = panel.row(channel);
+    if (!limits.empty()) mark_outliers(row, limits[channel], struck);
+    for (std::size_t time = 0; time < times; ++time) {
+      if (!std::isfinite(row[time])) struck[time] = kIncomplete;
+    }
+  }
+  parallel::reduce(comm, struck, parallel::Reduction::kMax);
+  for (std::size_t time = 0; time < times; ++time) {
+    for (std::size_t channel = 0; struck[time] != 0 && channel < owned; ++channel) {
+      panel.row(channel)[time] = std::nan("");
+    }
+  }
+  return {std::ranges::count(struck, kIncomplete), std::ranges::count(struck, kOutlier)};
+}
+
+parallel::Panel without_gaps(const parallel::Panel& panel, std::span<const int> struck) {
+  const auto times = static_cast<int>(std::ranges::count(struck, 0));
+  if (times == panel.times) return panel;
+  std::size_t kept = 0;
+  for (std::size_t at = 0; at < panel.values.size(); ++at) {
+    if (struck[at % struck.size()] == 0) panel.values[kept++] = panel.values[at];
+  }
+  return {panel.values.first(kept), times, 1};
+}
+
+}  // namespace noise2net::inference

@@ -1,0 +1,151 @@
+#include "noise2net/inference/diagnosis.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numbers>
+
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+/// The channels whose `badness` is above zero, worst first; empty if there is none.
+template <class Badness>
+std::vector<int> worst_first(std::size_t channels, Badness badness) {
+  std::vector<int> worst;
+  for (int channel = 0; channel < static_cast<int>(channels); ++channel) {
+    if (badness(channel) > 0) worst.push_back(channel);
+  }
+  std::ranges::stable_sort(worst, std::greater{}, badness);
+  return worst;
+}
+
+std::string named(std::span<const int> channels, std::span<const std::string> names) {
+  std::vector<std::string> chosen;
+  for (const int channel : channels) chosen.push_back(names[channel]);
+  return text::first_few(chosen);
+}
+
+template <class Measure>
+double median_of(std::span<const ChannelFacts> facts, Measure measure) {
+  std::vector<double> values;
+  for (const ChannelFacts& channel : facts) values.push_back(channel.*measure);
+  std::ranges::sort(values);
+  return values[(values.size() - 1) / 2];
+}
+
+}  // namespace
+
+std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
+                                 std::span<const std::string> names,
+                                 std::vector<std::string>& warnings) {
+  constexpr double kSamePrint = 1e-7;  // lets a copy have been rounded to single precision
+  std::vector<int> usable;
+  std::vector<int> empty;
+  std::vector<int> constant;
+  std::vector<std::string> copies;
+  std::multimap<double, int> by_print;
+  for (int channel = 0; channel < std::ssize(facts); ++channel) {
+    if (facts[channel].steps == 0) {
+      (facts[channel].present == 0 ? empty : constant).push_back(channel);
+      continue;
+    }
+    const auto& print = facts[channel].fingerprint;
+    const auto end = by_print.upper_bound(std::abs(print[0]) + kSamePrint);
+    const auto twin =
+        std::find_if(by_print.lower_bound(std::abs(print[0]) - kSamePrint), end, [&](auto entry) {
+          return std::abs(std::abs(facts[entry.second].fingerprint[1]) - std::abs(print[1])) <
+                 kSamePrint;
+        });
+    if (twin != end) {
+      copies.push_back(fmt::format("{} duplicates {}", names[channel], names[twin->second]));
+    } else {
+      by_print.emplace(std::abs(print[0]), channel);
+      usable.push_back(channel);
+    }
+  }
+  if (!empty.empty()) warnings.push_back("empty channels get no links: " + named(empty, names));
+  if (!constant.empty())
+    warnings.push_back("constant channels get no links: " + named(constant, names));
+  if (!copies.empty())
+    warnings.push_back("a copy of a channel gets no links: " + text::first_few(copies));
+  return usable;
+}
+
+std::optional<double> wrapping_period(std::span<const ChannelFacts> facts) {
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  for (const ChannelFacts& channel : facts) {
+    least = std::min(least, channel.least);
+    most = std::max(most, channel.most);
+  }
+  for (const double period : {2 * std::numbers::pi, 360.0, 1.0}) {
+    const auto wraps = [&](const ChannelFacts& channel) {
+      return channel.largest_step > 0.9 * period && channel.usual_step < period / 5;
+    };
+    if (most - least < 1.001 * period && std::ranges::any_of(facts, wraps)) return period;
+  }
+  return std::nullopt;
+}
+
+std::string costliest_channels(std::span<const ChannelFacts> facts,
+                               std::span<const std::string> names, std::int64_t samples) {
+  const auto missing = [&](int channel) { return samples - facts[channel].present; };
+  std::vector<std::string> items;
+  for (const int channel : worst_first(facts.size(), missing)) {
+    items.push_back(fmt::format("{} ({})", names[channel], missing(channel)));
+  }
+  return text::first_few(items);
+}
+
+std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
+                                         std::span<const std::string> names) {
+  const std::vector<int> worst = worst_first(facts.size(), [&](int channel) {
+    return facts[channel].huge_steps > 0 ? facts[channel].largest_step / facts[channel].usual_step
+                                         : 0;
+  });
+  if (worst.empty()) return std::nullopt;
+  return fmt::format(
+      "spikes of up to {:.0f} times the usual step in {}; --reject-outliers leaves those samples "
+      "out",
+      facts[worst[0]].largest_step / facts[worst[0]].usual_step, named(worst, names));
+}
+
+std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
+                                         std::span<const std::string> names) {
+  constexpr double kVeryDifferent = 5;
+  const double usual = median_of(facts, &ChannelFacts::usual_step);
+  const auto factor = [&](int channel) {
+    return std::max(facts[channel].usual_step / usual, usual / facts[channel].usual_step);
+  };
+  const std::vector<int> worst =
+      worst_first(facts.size(), [&](int c) { return factor(c) - kVeryDifferent; });
+  if (worst.empty()) return std::nullopt;
+  return fmt::format(
+      "the scale of {} differs from that of the other channels, by up to {:.2g} times; "
+      "--standardise evens that out",
+      named(worst, names), factor(worst[0]));
+}
+
+std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
+                                         std::span<const std::string> names,
+                                         std::span<const double> variances) {
+  // One channel that drifts pulls the mean along, and so makes all others seem to drift alike.
+  const double usual = median_of(facts, &ChannelFacts::own_trend_variance);
+  const auto drifting = [&](double floor) {
+    return worst_first(facts.size(), [&](int channel) {
+      const double trend = facts[channel].own_trend_variance;
+      return trend > variances[channel] / 2 ? trend - floor : 0;
+    });
+  };
+  std::vector<int> worst = drifting(4 * usual);
+  if (worst.empty()) worst = drifting(0);
+  if (worst.empty()) return std::nullopt;
+  return fmt::format("a steady drift is most of the variance of {}; --detrend removes it",
+                     named(worst, names));
+}
+
+}  // namespace noise2net::inference

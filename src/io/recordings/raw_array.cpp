@@ -1,0 +1,101 @@
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cerrno>
+#include <cmath>
+#include <cstring>
+
+#include "io/recordings/stored_array.hpp"
+#include "noise2net/parallel/error.hpp"
+
+namespace noise2net::io::recordings {
+namespace {
+
+struct Half {
+  std::uint16_t bits;
+
+  explicit operator double() const {
+    const int exponent = bits >> 10 & 31;
+    const int fraction = bits & 1023;
+    if (exponent == 31) return std::nan("");
+    const double size =
+        exponent == 0 ? std::ldexp(fraction, -24) : std::ldexp(1024 + fraction, exponent - 25);
+    return bits >> 15 != 0 ? -size : size;
+  }
+};
+
+template <class T>
+void decode(const char* bytes, bool swapped, std::span<double> values) {
+  for (double& value : values) {
+    std::array<char, sizeof(T)> copy{};
+    std::memcpy(copy.data(), bytes, sizeof(T));
+    if (swapped) std::ranges::reverse(copy);
+    value = static_cast<double>(std::bit_cast<T>(copy));
+    bytes += sizeof(T);
+  }
+}
+
+struct Decoder {
+  char kind;
+  int bytes;
+  void (*decode)(const char*, bool, std::span<double>);
+};
+
+constexpr std::array kDecoders{
+    Decoder{'f', 8, decode<double>},        Decoder{'f', 4, decode<float>},
+    Decoder{'f', 2, decode<Half>},          Decoder{'i', 8, decode<std::int64_t>},
+    Decoder{'i', 4, decode<std::int32_t>},  Decoder{'i', 2, decode<std::int16_t>},
+    Decoder{'i', 1, decode<std::int8_t>},   Decoder{'u', 8, decode<std::uint64_t>},
+    Decoder{'u', 4, decode<std::uint32_t>}, Decoder{'u', 2, decode<std::uint16_t>},
+    Decoder{'u', 1, decode<std::uint8_t>},
+};
+
+const Decoder* decoder_for(NumberType type) {
+  return std::find_if(
+      kDecoders.data(), kDecoders.data() + kDecoders.size(),
+      [&](const Decoder& row) { return row.kind == type.kind && row.bytes == type.bytes; });
+}
+
+void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = pread(descriptor, bytes.data(), bytes.size(), offset);
+    if (count <= 0) {
+      throw failure("cannot read the samples: {}",
+                    count == 0 ? "the file has shrunk" : std::strerror(errno));
+    }
+    bytes = bytes.subspan(count);
+    offset += count;
+  }
+}
+
+}  // namespace
+
+bool NumberType::is_supported() const {
+  return decoder_for(*this) != kDecoders.data() + kDecoders.size();
+}
+
+void RawArray::read(int descriptor, const Shape& start, const Shape& count,
+                    std::span<double> values) const {
+  constexpr std::size_t kCheapGap = 4096;  // bytes, which cost less to read than a call does
+  const std::size_t rank = shape.size();
+  const std::size_t row_length = shape[rank - 1];
+  const std::size_t width = count[rank - 1];
+  const std::size_t rows = count[rank - 2];
+  const std::size_t rows_at_once = (row_length - width) * type.bytes <= kCheapGap ? rows : 1;
+  const auto decode_run = decoder_for(type)->decode;
+  std::vector<char> bytes(((rows_at_once - 1) * row_length + width) * type.bytes);
+  for (std::size_t row = 0; row < values.size() / width; row += rows_at_once) {
+    const std::size_t plane = rank == 3 ? start[0] + row / rows : 0;
+    const std::size_t first =
+        (plane * shape[rank - 2] + start[rank - 2] + row % rows) * row_length + start[rank - 1];
+    read_exactly(descriptor, offset + static_cast<std::int64_t>(first * type.bytes), bytes);
+    for (std::size_t i = 0; i < rows_at_once; ++i) {
+      decode_run(&bytes[i * row_length * type.bytes], type.swapped,
+                 values.subspan((row + i) * width, width));
+    }
+  }
+}
+
+}  // namespace noise2net::io::recordings

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "noise2net/io/hdf5.hpp"
+#include "noise2net/io/recording.hpp"
+
+namespace noise2net::io::recordings {
+
+/// An array of numbers in a file.
+struct StoredArray {
+  std::string name;
+  Shape shape;                ///< as stored: the last axis varies fastest
+  bool column_major = false;  ///< so its author sees the axes in the opposite order
+  bool from_matlab = false;
+  std::function<void(const Shape& start, const Shape& count, std::span<double> values)> read{};
+};
+
+/// The one that `--dataset` names, or the only one that could be a recording.
+const StoredArray& choose_array(const std::string& path, std::span<const StoredArray> arrays,
+                                const RecordingOptions& options);
+
+/// Gives the axes their meaning.
+Recording recording_of(const std::string& path, const StoredArray& array,
+                       const RecordingOptions& options);
+
+/// As NumPy describes it: 'f', 'i' or 'u', and a size in bytes.
+struct NumberType {
+  char kind = 'f';
+  int bytes = 8;
+  bool swapped = false;
+
+  bool is_supported() const;
+};
+
+/// Numbers that lie end to end in a file, from `offset` on.
+struct RawArray {
+  std::int64_t offset;
+  Shape shape;
+  NumberType type;
+
+  void read(int descriptor, const Shape& start, const Shape& count, std::span<double> values) const;
+};
+
+/// Of a `RawArray` in the spool.
+Recording spooled_recording(const std::string& path, StoredArray array, const RawArray& raw,
+                            const RecordingOptions& options, Spool& spool);
+
+Recording open_npy(const std::string& path, const RecordingOptions& options, Spool& spool);
+Recording open_hdf5(const std::string& path, const RecordingOptions& options, Spool& spool);
+Recording open_matlab_hdf5(const std::string& path, const RecordingOptions& options, Spool& spool);
+Recording open_matlab(const std::string& path, const RecordingOptions& options, Spool& spool);
+Recording open_text(const std::string& path, const RecordingOptions& options, Spool& spool);
+
+}  // namespace noise2net::io::recordings

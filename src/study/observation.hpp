@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "noise2net/io/sample_stream.hpp"
+#include "noise2net/study/infer.hpp"
+
+/// The ways from a user's files to a correlation matrix. All are collective.
+namespace noise2net::study {
+
+struct Observation {
+  InputReport report;
+  std::vector<int> nodes;  ///< that take part: row i of the matrix is node `nodes[i]`
+  inference::Correlation correlation;
+};
+
+/// Surveys the channels, warns of what is wrong with them, cleans them as `options` ask, and sums.
+Observation observe_series(const linalg::Grid& grid, const io::SampleStream& stream,
+                           const Options& options, const Observer& observer, PhaseClock& clock);
+
+/// Nothing, unless the one recording is a symmetric matrix with no negative variance.
+std::optional<Observation> observe_covariance(const linalg::Grid& grid,
+                                              const io::SampleStream& stream,
+                                              const Options& options);
+
+/// Refuses a number of nodes that the method cannot take on these ranks.
+void check_inference(const parallel::Communicator& comm, const inference::Method& method,
+                     int nodes);
+
+}  // namespace noise2net::study

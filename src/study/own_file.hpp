@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "study/observation.hpp"
+
+/// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
+namespace noise2net::study {
+
+struct Scale {
+  double coupling;
+  double noise;
+};
+
+/// What such a file knows besides its arrays; all defaults for any other file.
+struct OwnFile {
+  bool is_series = false;
+  bool is_result = false;
+  bool phases = false;
+  bool measurement_noise = false;
+  std::optional<Scale> scale;
+  std::optional<graph::Graph> truth;
+};
+
+OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path);
+
+struct SavedResult {
+  Observation observation;
+  inference::Estimate estimate;
+  io::Attributes attributes;  ///< the options that made it
+};
+
+SavedResult read_result(const linalg::Grid& grid, const std::string& path);
+
+}  // namespace noise2net::study
