@@ -3,6 +3,7 @@ project(noise2net VERSION 0.1.0 LANGUAGES C CXX)
 
 option(NOISE2NET_TESTS "Build the tests" ON)
 option(NOISE2NET_BENCHMARKS "Build the benchmarks" ON)
+option(NOISE2NET_FUZZER "Link the libFuzzer target, which needs Clang" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 # The program's own tests are in Python, so that h5py and NumPy judge its files independently.
 function(has_test_modules result candidate)
-  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, pytest"
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, pytest, scipy"
                   RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
   if(NOT status EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
@@ -39,7 +39,7 @@ endforeach()
 
 add_test(NAME program COMMAND ${TEST_PYTHON} -m pytest -q -rs ${CMAKE_CURRENT_SOURCE_DIR})
 if(NOT TEST_PYTHON)
-  message(WARNING "No python3 has h5py, Matplotlib and pytest, so the program's tests are disabled")
+  message(WARNING "No python3 has h5py, Matplotlib, pytest and SciPy, so the program's tests are disabled")
   set_tests_properties(program PROPERTIES DISABLED ON)
 endif()
 
@@ -52,3 +52,12 @@ set(environment
     OMPI_MCA_rmaps_base_oversubscribe=1
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+
+# Without the option it is only compiled, which keeps it in step with the readers.
+if(NOISE2NET_FUZZER)
+  add_executable(noise2net-fuzzer fuzz/readers.cpp)
+  target_link_options(noise2net-fuzzer PRIVATE -fsanitize=fuzzer)
+else()
+  add_library(noise2net-fuzzer OBJECT fuzz/readers.cpp)
+endif()
+target_link_libraries(noise2net-fuzzer PRIVATE noise2net::noise2net)

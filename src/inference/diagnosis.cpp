@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <numbers>
 
@@ -29,12 +30,26 @@ std::string named(std::span<const int> channels, std::span<const std::string> na
   return text::first_few(chosen);
 }
 
-template <class Measure>
-double median_of(std::span<const ChannelFacts> facts, Measure measure) {
-  std::vector<double> values;
-  for (const ChannelFacts& channel : facts) values.push_back(channel.*measure);
+double median_of(std::vector<double> values) {
   std::ranges::sort(values);
   return values[(values.size() - 1) / 2];
+}
+
+template <class Measure>
+std::vector<double> measured(std::span<const ChannelFacts> facts, Measure measure) {
+  std::vector<double> values;
+  for (const ChannelFacts& channel : facts) values.push_back(std::invoke(measure, channel));
+  return values;
+}
+
+/// The variance of each channel's trend, beyond that which all share.
+std::vector<double> own_trends(std::span<const ChannelFacts> facts, bool standardised) {
+  if (!standardised) return measured(facts, &ChannelFacts::own_trend_variance);
+  std::vector<double> trends = measured(
+      facts, [](const ChannelFacts& c) { return std::sqrt(c.trend_variance / c.variance); });
+  const double shared = median_of(trends);
+  for (double& trend : trends) trend = std::pow(trend - shared, 2);
+  return trends;
 }
 
 }  // namespace
@@ -117,7 +132,7 @@ std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
 std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names) {
   constexpr double kVeryDifferent = 5;
-  const double usual = median_of(facts, &ChannelFacts::usual_step);
+  const double usual = median_of(measured(facts, &ChannelFacts::usual_step));
   const auto factor = [&](int channel) {
     return std::max(facts[channel].usual_step / usual, usual / facts[channel].usual_step);
   };
@@ -125,20 +140,20 @@ std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
       worst_first(facts.size(), [&](int c) { return factor(c) - kVeryDifferent; });
   if (worst.empty()) return std::nullopt;
   return fmt::format(
-      "the scale of {} differs from that of the other channels, by up to {:.2g} times; "
+      "the scale of {} differs from that of the other channels, by up to {:.0f} times; "
       "--standardise evens that out",
       named(worst, names), factor(worst[0]));
 }
 
 std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names,
-                                         std::span<const double> variances) {
+                                         std::span<const double> variances, bool standardised) {
+  const std::vector<double> trends = own_trends(facts, standardised);
   // One channel that drifts pulls the mean along, and so makes all others seem to drift alike.
-  const double usual = median_of(facts, &ChannelFacts::own_trend_variance);
+  const double usual = median_of(trends);
   const auto drifting = [&](double floor) {
     return worst_first(facts.size(), [&](int channel) {
-      const double trend = facts[channel].own_trend_variance;
-      return trend > variances[channel] / 2 ? trend - floor : 0;
+      return trends[channel] > variances[channel] / 2 ? trends[channel] - floor : 0;
     });
   };
   std::vector<int> worst = drifting(4 * usual);

@@ -54,7 +54,7 @@ CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inver
   // Both shares are near 1 for independent nodes, and near 0 for a mean that wanders freely.
   constexpr double kFreeStiffness = 0.02;
   constexpr double kFreeEffect = 0.5;
-  constexpr double kRemovedStiffness = 10;
+  constexpr double kRemovedVariance = 0.1;  // of what independent nodes would give their mean
   const double nodes = inverse.size();
   std::vector<double> w = linalg::multiply(inverse, correlation.mean_covariances);
   const double s = correlation.mean_variance - dot(w, correlation.mean_covariances);
@@ -65,7 +65,7 @@ CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inver
   const double effect = stiffness * nodes * dot(w, w);
 
   CommonMode mode = CommonMode::kHeld;
-  if (!(s > 0) || stiffness > kRemovedStiffness) {
+  if (!(s > 0) || correlation.mean_variance * trace < kRemovedVariance) {
     mode = CommonMode::kRemoved;
   } else if (!always && stiffness < kFreeStiffness && effect < kFreeEffect) {
     mode = CommonMode::kFree;

@@ -7,6 +7,7 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/choice.hpp"
+#include "noise2net/text/fields.hpp"
 #include "study/analysis.hpp"
 #include "study/own_file.hpp"
 #include "study/result_file.hpp"
@@ -42,8 +43,9 @@ std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const 
 Observation observe(const linalg::Grid& grid, const io::SampleStream& stream,
                     const Options& options, const Observer& observer, PhaseClock& clock) {
   if (stream.names().size() < 2) {
-    throw bad_input(
-        "the recording has fewer than two channels; if the nodes are its rows, pass --transpose");
+    throw bad_input("the recording has {} ({}); if the nodes are its rows, pass --transpose",
+                    text::counted(std::ssize(stream.names()), "channel"),
+                    stream.notes().empty() ? "two are the least" : stream.notes().back());
   }
   if (auto covariance = observe_covariance(grid, stream, options)) return std::move(*covariance);
   return observe_series(grid, stream, options, observer, clock);

@@ -145,7 +145,9 @@ void check_shape(const io::SampleStream& stream, const InferOptions& options) {
 void check_values(std::span<const ChannelFacts> facts, std::span<const std::string> names) {
   constexpr double kWidest = 1e30;
   if (facts.size() < 2)
-    throw bad_input("fewer than two channels vary, so there are no links to find");
+    throw bad_input(
+        "all channels but one are constant or copies of each other, so there is no noise to find "
+        "links from");
   for (std::size_t i = 0; i < facts.size(); ++i) {
     if (facts[i].usual_step < kWidest && facts[i].usual_step > 1 / kWidest) continue;
     throw bad_input("the changes of channel {} lie outside {:g} to {:g}; rescale it", names[i],
@@ -194,10 +196,8 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   inference::Correlation correlation =
       passes.correlate(grid, period.value_or(2 * std::numbers::pi));
   if (plain_values && !wishes.detrend) {
-    std::vector<double> variances = linalg::diagonal(correlation.matrix);
-    for (std::size_t i = 0; wishes.standardise && i < variances.size(); ++i)
-      variances[i] = passes.facts()[i].variance;
-    warn(inference::drift_warning(passes.facts(), names, variances));
+    warn(inference::drift_warning(passes.facts(), names, linalg::diagonal(correlation.matrix),
+                                  wishes.standardise));
   }
   const auto [incomplete, outliers] = passes.struck_out();
   if (incomplete > 0) {

@@ -127,7 +127,7 @@ std::optional<std::int64_t> parse_integer(std::string_view field) {
 
 std::string csv_field(std::string_view text) {
   const bool formula = text.find_first_of("=+-@\t\r") == 0 && !parse_number(text);
-  std::string field = formula ? "'" : "";
+  std::string field(formula ? 1 : 0, '\'');
   for (const char letter : text) field.append(letter == '"' ? 2 : 1, letter);
   const bool needs_quotes = field.find_first_of(",;\"\t\r\n#%") != std::string::npos;
   return needs_quotes ? '"' + field + '"' : field;

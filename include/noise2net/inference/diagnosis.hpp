@@ -26,9 +26,9 @@ std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names);
 std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names);
-/// `variances` is the diagonal of the correlation matrix.
+/// `variances` is the diagonal of the correlation matrix, of the channels as `standardised` or not.
 std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names,
-                                         std::span<const double> variances);
+                                         std::span<const double> variances, bool standardised);
 
 }  // namespace noise2net::inference

@@ -111,7 +111,8 @@ void find_channels(Recording& recording) {
     const bool is_clock =
         (recording.named && names_a_time(name) && course.onward > 0.75 &&
          (column == 0 || course.still < 1)) ||
-        (recording.samples >= kFewestToJudgeByCourse && course.even > 0.75) ||
+        (recording.samples >= kFewestToJudgeByCourse && course.even > 0.75 &&
+         (few_rise || course.onward < 0.97)) ||
         (column == 0 && recording.samples >= 20 && only_rises(course) && few_rise);
     if (is_trial || is_clock) add_restarts(recording, column, course.direction, is_trial);
     if (is_trial || is_clock || is_text) {

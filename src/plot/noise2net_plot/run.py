@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from .layout import place_nodes
-from .style import BLUE, GREEN, GREY, ORANGE, RED, Array, in_words, literal, panel_grid, set_title
+from .style import BLUE, GREY, ORANGE, RED, SKY, Array, in_words, literal, panel_grid, set_title
 
-RULE_LINES = {"auto": (BLUE, "-"), "analytic": (RED, "--"), "gap": (GREEN, ":")}
+RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
 
 
@@ -21,17 +21,16 @@ def histogram(axes: Any, file: h5py.File) -> None:
     counts = file["histogram/counts"][()]
     axes.stairs(counts, file["histogram/edges"][()], fill=True, color=GREY)
     for rule, threshold in zip(file["rules/name"].asstr(), file["rules/threshold"]):
-        colour, line = RULE_LINES.get(rule, (ORANGE, "-."))
-        axes.axvline(threshold, color=colour, linestyle=line, linewidth=1.2, label=literal(rule))
+        colour, line, width = RULE_LINES.get(rule, (ORANGE, "-.", 1.2))
+        axes.axvline(
+            threshold, ymax=0.88, color=colour, linestyle=line, linewidth=width, label=literal(rule)
+        )
     # The headroom is for the legend.
     axes.set(yscale="log", ylim=(0.7, 3 * counts.max() ** 1.2))
     axes.set(xlabel="estimate of $L_{ij}$", ylabel="pairs of nodes")
     axes.legend(
         loc="upper center",
         ncol=4,
-        frameon=True,
-        framealpha=1,
-        edgecolor="none",
         columnspacing=1,
         borderaxespad=0,
     )
@@ -154,7 +153,7 @@ PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
 
 def describe(file: h5py.File) -> str:
     names = [file.attrs[key] for key in ("network", "dynamics") if key in file.attrs]
-    return ", ".join(map(in_words, names or [file.filename]))
+    return ", ".join(map(in_words, names or file.attrs["files"].splitlines()[:3]))
 
 
 def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) -> Figure:

@@ -1,0 +1,27 @@
+"""Writes one small file of each format into the present folder, for the fuzzer to start from."""
+
+from pathlib import Path
+
+import h5py
+import numpy as np
+from scipy import io
+
+series = np.random.default_rng(0).normal(size=(8, 3)).round(2)
+np.save("c.npy", series)
+np.save("f.npy", np.asfortranarray(series.reshape(2, 4, 3), dtype=">f4"))
+io.savemat("v4.mat", {"x": series}, format="4")
+io.savemat("v6.mat", {"s": {"x": series}})
+io.savemat("v7.mat", {"x": series}, do_compression=True)
+with h5py.File("x.h5", "w") as file:
+    file["x"] = series
+np.savetxt("plain.txt", series, fmt="%g", header="a b c")
+rows = "".join(f"2020-01-0{t + 1};{t % 4};{a};NA;{c}\r\n" for t, (a, _, c) in enumerate(series))
+Path("excel.csv").write_text('Title;;\r\ndate;t;"a";b;c\r\n' + rows.replace(".", ","), "utf-16")
+for name, text in {
+    "rows.csv": ",0,1,2\na,0,1,0\nb,1,0,2\nc,0,2,0\n",
+    "edges.csv": "source,target,weight\na,b,1\nb,c,2\n",
+    "x.mtx": "%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1\n",
+    "x.net": '*Vertices 2\n1 "a"\n*Edges\n1 2 3\n',
+    "x.gml": "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]\n",
+}.items():
+    Path(name).write_text(text)
