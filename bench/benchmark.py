@@ -3,11 +3,13 @@
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import peers
 
 MODELS = ("consensus", "rossler", "rossler-nonidentical", "kuramoto")
@@ -67,7 +69,47 @@ def report_sweep(build: Path) -> None:
     print(f"  {'ratio':<28}{times['ranks = 1'] / times['ranks = 2']:8.2f}")
 
 
-REPORTS = {"integration": report_integration, "update": report_update, "sweep": report_sweep}
+def peak_and_seconds(build: Path, recording: Path) -> tuple[float, float]:
+    """Megabytes and seconds of one rank, without a launcher between it and the measurement."""
+    command = ["/usr/bin/time", "-f", "%M %e", str(build / "noise2net"), "infer", str(recording)]
+    errors = subprocess.run(command, check=True, capture_output=True, text=True).stderr
+    kilobytes, taken = errors.split()[-2:]
+    return float(kilobytes) / 1000, float(taken)
+
+
+def reading_seconds(build: Path, recording: Path) -> float:
+    command = [str(build / "noise2net"), "infer", str(recording)]
+    words = subprocess.run(command, check=True, capture_output=True, text=True).stdout.split()
+    return float(words[words.index("reading") + 1].rstrip(","))
+
+
+def report_infer(build: Path) -> None:
+    print("infer on one core, 100 nodes; 500,000 samples against 50,000")
+    with tempfile.TemporaryDirectory() as folder:
+        for kind in ("npy", "csv"):
+            files = [peers.write_recording(Path(folder), 100, n, kind) for n in (50_000, 500_000)]
+            short, long = np.median(
+                [[peak_and_seconds(build, file) for file in files] for _ in range(3)], axis=0
+            )
+            for name, few, many in zip(("MB", "s"), short, long):
+                print(f"  {f'{kind}, {name}':<28}{many:8.2f}{few:8.2f}   ratio {many / few:.2f}")
+        times = medians(
+            {
+                "reading the long CSV, s": partial(reading_seconds, build, files[1]),
+                "pandas.read_csv, s": partial(peers.read_csv_seconds, files[1]),
+            },
+            3,
+        )
+    for name, taken in times.items():
+        print(f"  {name:<28}{taken:8.2f}")
+
+
+REPORTS = {
+    "infer": report_infer,
+    "integration": report_integration,
+    "update": report_update,
+    "sweep": report_sweep,
+}
 
 if __name__ == "__main__":
     for report in sys.argv[2:] or REPORTS:

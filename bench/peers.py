@@ -1,9 +1,11 @@
 """What a competent user would write with NumPy and SciPy, for the benchmark to compare with."""
 
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 REPLICAS = 8
@@ -34,3 +36,23 @@ def consensus_nanoseconds(nodes: int, steps: int = 2000) -> float:
         state += last
         last, fresh = fresh, last
     return 1e9 * (time.perf_counter() - start) / (steps * state.size)
+
+
+def write_recording(folder: Path, nodes: int, samples: int, kind: str) -> Path:
+    """Independent samples with the covariance of a leaky network."""
+    random = np.random.default_rng(1)
+    root = np.linalg.cholesky(np.linalg.inv(random_laplacian(nodes, random) + np.eye(nodes)))
+    series = random.standard_normal((samples, nodes)) @ np.asarray(root).T
+    path = folder / f"{samples}.{kind}"
+    if kind == "npy":
+        np.save(path, series)
+    else:
+        header = ",".join(f"n{node}" for node in range(nodes))
+        np.savetxt(path, series, fmt="%.6f", delimiter=",", header=header, comments="")
+    return path
+
+
+def read_csv_seconds(path: Path) -> float:
+    start = time.perf_counter()
+    pd.read_csv(path)
+    return time.perf_counter() - start

@@ -17,9 +17,8 @@ std::vector<std::string> warnings_about(const Estimate& estimate, const LinkMode
   const int full_rank = estimate.common_mode == CommonMode::kHeld ? nodes : nodes - 1;
   if (estimate.rank < full_rank) {
     warnings.push_back(
-        fmt::format("the correlation matrix has rank {}, not {}: there are too few independent "
-                    "samples for this "
-                    "many nodes, and the links cannot be trusted",
+        fmt::format("the correlation matrix has rank {}, not {}: there are too few samples, or "
+                    "some nodes have no noise of their own, so the links cannot be trusted",
                     estimate.rank, full_rank));
   }
   if (!model.sees_links()) {

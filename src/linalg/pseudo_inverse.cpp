@@ -60,7 +60,7 @@ double penrose_residual(const Matrix& a, const Matrix& b) {
 std::optional<PseudoInverse> try_solver(const Matrix& matrix, double mean_diagonal,
                                         const Solver& solver) {
   // A right answer misses by about the condition number times the rounding unit, and the solvers'
-  // cut-off keeps that under 1e-2 / N; a wrong one misses by about 1.
+  // cut-off keeps that under 1e-3; a wrong one misses by about 1.
   constexpr double kWorstResidual = 1e-2;
   const double share = 1.0 / matrix.size();
   Matrix inverse = matrix.clone();

@@ -25,9 +25,9 @@ int assemble_inverse(Matrix& vectors, std::vector<double> values, Matrix& invers
   // Only the root is sure to have the values, and all ranks must make the same cut.
   parallel::broadcast(vectors.comm(), values);
   const int size = vectors.size();
-  // Small matrices carry the rounding of long sums too, so the cut-off does not shrink with them.
+  // The floor keeps the inverse of whatever passes accurate to three digits, even if N is small.
   const double cutoff =
-      std::ranges::max(values) * std::max(size, 100) * std::numeric_limits<double>::epsilon();
+      std::ranges::max(values) * std::max(size, 2000) * std::numeric_limits<double>::epsilon();
   for (std::size_t j = 0; j < vectors.columns().size(); ++j) {
     const double value = values[vectors.columns()[j]];
     const double factor = value > cutoff ? 1 / std::sqrt(value) : 0;

@@ -11,8 +11,8 @@ namespace {
 constexpr std::array kSolverNames{"svd", "eigen", "cholesky"};
 
 /// A sum of `rank` outer products of random vectors that have no mean.
-Dense random_semidefinite(int size, int rank) {
-  std::mt19937 random(size + rank);
+Dense random_semidefinite(int size, int rank, int seed = 0) {
+  std::mt19937 random(size + rank + seed);
   Dense matrix = zeros(size, size);
   for (int term = 0; term < rank; ++term) {
     std::vector<double> vector(size);
@@ -74,6 +74,19 @@ TEST(PseudoInverse, OfARingHasItsClosedFormAtAnyScale) {
     linalg::scale(inverse, scale);
     EXPECT_LT(largest_difference(gathered(inverse), expected), 1e-10);
   }
+}
+
+TEST(PseudoInverse, CopesWithEigenvaluesThatFadeIntoRounding) {
+  const linalg::Grid grid(world());
+  Dense matrix = zeros(24, 24);
+  for (int term = 0; term < 40; ++term) {
+    const Dense more = random_semidefinite(24, 1, term);
+    for (int i = 0; i < 24 * 24; ++i)
+      matrix[i / 24][i % 24] += std::pow(0.1, term) * more[i / 24][i % 24];
+  }
+  const linalg::PseudoInverse result = linalg::pseudo_inverse(distributed(grid, matrix));
+  EXPECT_NEAR(result.rank, 12, 1);
+  EXPECT_LT(result.residual, 1e-3);
 }
 
 TEST(PseudoInverse, CholeskyHandsASingularMatrixOn) {
