@@ -63,7 +63,7 @@ void add_restarts(Recording& recording, int column, double direction, bool is_tr
     recording.read({first, first + std::ssize(values)}, {column, column + 1}, values);
     for (std::int64_t i = 0; i < std::ssize(values); ++i) {
       const double value = values[i] * direction;
-      if (std::isnan(value)) continue;
+      if (!std::isfinite(value)) continue;
       if (std::isnan(start)) start = previous = value;
       if (is_trial ? value != previous : value < std::midpoint(start, previous)) {
         recording.segment_starts.push_back(first + i);

@@ -19,7 +19,9 @@ MOST_PIXELS = 600
 
 def histogram(axes: Any, file: h5py.File) -> None:
     counts = file["histogram/counts"][()]
-    axes.stairs(counts, file["histogram/edges"][()], fill=True, color=GREY)
+    joined = 4 if counts.sum() < 2000 else 2 if counts.sum() < 20000 else 1
+    counts = counts.reshape(-1, joined).sum(axis=1)
+    axes.stairs(counts, file["histogram/edges"][::joined], fill=True, color=GREY)
     for rule, threshold in zip(file["rules/name"].asstr(), file["rules/threshold"]):
         colour, line, width = RULE_LINES.get(rule, (ORANGE, "-.", 1.2))
         axes.axvline(
@@ -136,7 +138,9 @@ def degree(axes: Any, file: h5py.File) -> None:
         ends = np.array([0.9 * degrees[linked].min(), 1.1 * degrees.max()])
         axes.plot(ends, scale / ends, color=RED, linewidth=1.2, label="predicted")
     low, high = axes.get_xlim()
-    ticks = [m * 10**e for e in range(6) for m in (1, 2, 3, 5)]
+    ticks = [
+        m * 10**e for e in range(6) for m in (range(1, 10) if high < 5 * low else (1, 2, 3, 5))
+    ]
     axes.set_xticks([tick for tick in ticks if low <= tick <= high])
     axes.xaxis.set_major_formatter(ScalarFormatter())
     axes.xaxis.set_minor_formatter(NullFormatter())

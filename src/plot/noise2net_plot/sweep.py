@@ -59,7 +59,7 @@ def curves(axes: Any, facet: Facet) -> None:
         axes.set_xticks(x, map(label_of, facet.xs), rotation=30, ha="right")
     elif x.min() > 0 and x.max() > 30 * x.min():
         axes.set_xscale("log")
-    if facet.measure.endswith(RATES) and (np.nan_to_num(facet.means, nan=1) < 0.8).any():
+    if facet.measure.endswith(RATES) and (np.nan_to_num(facet.means, nan=1) < 0.9).any():
         axes.set_ylim(-0.03, 1.03)
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set(xlabel=in_words(facet.x_name), ylabel=in_words(facet.measure))
@@ -137,7 +137,7 @@ def draw_sweep(file: h5py.File, panels: list[str], measure: str, columns: int | 
         chosen = np.array([other == key for other in keys])
         part = {name: column[chosen] for name, column in table.items()}
         facet = summarise(part, measure, x_name, group_name)
-        title = ", ".join(
+        title = ",\n".join(
             label_of(value) if isinstance(value, str) else f"{in_words(name)} {label_of(value)}"
             for name, value in zip(names, key)
         )
