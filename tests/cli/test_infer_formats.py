@@ -162,6 +162,7 @@ def test_bad_files_are_refused_with_the_cause(noise2net):
         "cut.npy": whole[:-8],
         "absurd.npy": whole.replace(b"(60, 5), }" + 12 * b" ", b"(60000000000000, 5), }"),
         "cut.mat": Path("two.mat").read_bytes()[:1000],
+        "absurd.mat": np.array([0, 2, 2, 0, 2**31 - 1, 0], "<i4").tobytes(),
         "cut.h5": Path("hollow.h5").read_bytes()[:600],
     }.items():
         Path(name).write_bytes(content)
@@ -176,6 +177,7 @@ def test_bad_files_are_refused_with_the_cause(noise2net):
         "cut.npy": "cut short",
         "absurd.npy": "announces",
         "cut.mat": "cut short",
+        "absurd.mat": "damaged",
         "cut.h5": "truncated",
         "hollow.h5": "claims a size",
         "complex.npy": "real numbers",

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <map>
@@ -58,22 +59,45 @@ Shape stored_shape(const matvar_t& variable) {
           std::reverse_iterator(variable.dims)};
 }
 
+double next_word(std::ifstream& file, bool big_endian) {
+  double word = 0;
+  for (int byte = 0; byte < 4; ++byte)
+    word += std::ldexp(file.get() & 0xFF, 8 * (big_endian ? 3 - byte : byte));
+  return word;
+}
+
+/// Of version 4: five words, the name, and the numbers. The first word's tens give their type.
+double variable_bytes(std::ifstream& file, bool big_endian) {
+  constexpr std::array<double, 10> kNumberBytes{8, 4, 4, 2, 2, 1};
+  std::array<double, 5> words{};
+  for (double& word : words) word = next_word(file, big_endian);
+  const auto [type, rows, columns, is_complex, name_bytes] = words;
+  return 20 + name_bytes +
+         rows * columns * (is_complex != 0 ? 2 : 1) *
+             kNumberBytes[static_cast<std::size_t>(type) / 10 % 10];
+}
+
+/// Of versions 5 to 7: a type, a length, and that many bytes.
+double element_bytes(std::ifstream& file, bool big_endian) {
+  file.ignore(4);
+  return 8 + next_word(file, big_endian);
+}
+
 /// matio allocates what a header claims, and fills with zeros what a file lacks. So first see that
-/// the top-level elements of version 5 to 7 end where the file does.
+/// the variables end where the file does.
 void check_whole(const std::string& path) {
-  constexpr std::streamoff kHeader = 128;
+  std::string header(128, '\0');
+  std::ifstream(path, std::ios::binary).read(header.data(), std::ssize(header));
+  const bool version_4 = header.find('\0') < 4;
+  const bool big_endian = version_4 ? header[3] != 0 : header.ends_with("MI");
+  const auto length = static_cast<double>(std::filesystem::file_size(path));
   std::ifstream file(path, std::ios::binary);
-  std::string header(kHeader, '\0');
-  file.read(header.data(), kHeader);
-  if (!header.starts_with("MATLAB")) return;
-  const auto length = static_cast<std::streamoff>(std::filesystem::file_size(path));
-  std::streamoff at = kHeader;
-  for (std::array<char, 8> tag{}; file.seekg(at).read(tag.data(), tag.size());) {
-    if (header.ends_with("MI")) std::reverse(tag.begin() + 4, tag.end());
-    at += 8;
-    for (int byte = 0; byte < 4; ++byte) at += std::streamoff{tag[4 + byte] & 0xFF} << 8 * byte;
+  double at = version_4 ? 0 : static_cast<double>(header.size());
+  while (at < length) {
+    file.seekg(static_cast<std::streamoff>(at));
+    at += version_4 ? variable_bytes(file, big_endian) : element_bytes(file, big_endian);
   }
-  if (at != length) throw bad_input("{} is cut short or damaged", path);
+  if (at != length) throw bad_input("{} is cut short or damaged, or is no MATLAB file", path);
 }
 
 }  // namespace
