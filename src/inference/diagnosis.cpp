@@ -58,14 +58,23 @@ std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
                                  std::span<const std::string> names,
                                  std::vector<std::string>& warnings) {
   constexpr double kSamePrint = 1e-7;  // lets a copy have been rounded to single precision
+  constexpr double kSeldom = 0.05;
   std::vector<int> usable;
   std::vector<int> empty;
   std::vector<int> constant;
+  std::vector<int> stuck;
+  const double usual_steps = median_of(
+      measured(facts, [](const ChannelFacts& c) { return static_cast<double>(c.steps); }));
   std::vector<std::string> copies;
   std::multimap<double, int> by_print;
   for (int channel = 0; channel < std::ssize(facts); ++channel) {
     if (facts[channel].steps == 0) {
       (facts[channel].present == 0 ? empty : constant).push_back(channel);
+      continue;
+    }
+    const auto steps = static_cast<double>(facts[channel].steps);
+    if (steps < kSeldom * std::min(usual_steps, static_cast<double>(facts[channel].present))) {
+      stuck.push_back(channel);
       continue;
     }
     const auto& print = facts[channel].fingerprint;
@@ -85,6 +94,10 @@ std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
   if (!empty.empty()) warnings.push_back("empty channels get no links: " + named(empty, names));
   if (!constant.empty())
     warnings.push_back("constant channels get no links: " + named(constant, names));
+  if (!stuck.empty()) {
+    warnings.push_back("channels that seldom change, like markers, get no links: " +
+                       named(stuck, names));
+  }
   if (!copies.empty())
     warnings.push_back("a copy of a channel gets no links: " + text::first_few(copies));
   return usable;

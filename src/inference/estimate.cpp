@@ -47,6 +47,20 @@ Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse
   return scatter;
 }
 
+/// With noise of its own a node has P_ii <step^2> / 2 of 1 at most: the others cannot foretell it.
+std::vector<int> dependent_nodes(const Correlation& correlation, const linalg::Matrix& inverse) {
+  constexpr double kForetold = 100;
+  const std::vector<double> precisions = linalg::diagonal(inverse);
+  const std::vector<double>& steps = correlation.mean_square_steps;
+  const double usual = std::accumulate(steps.begin(), steps.end(), 0.0) / inverse.size();
+  std::vector<int> nodes;
+  for (int node = 0; node < std::ssize(steps); ++node) {
+    const bool is_the_mean = steps[node] < 1e-8 * usual;
+    if (is_the_mean || precisions[node] * steps[node] / 2 > kForetold) nodes.push_back(node);
+  }
+  return nodes;
+}
+
 /// By the Schur complement, the plain inverse is Q + w w^T / s. Here Q is the pseudo-inverse, u the
 /// covariance of the nodes with their mean, w = 1 / N - Q u, and s the variance that is left of the
 /// mean once the nodes' departures from it are known.
@@ -57,7 +71,9 @@ CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inver
   constexpr double kRemovedVariance = 0.1;  // of what independent nodes would give their mean
   const double nodes = inverse.size();
   std::vector<double> w = linalg::multiply(inverse, correlation.mean_covariances);
-  const double s = correlation.mean_variance - dot(w, correlation.mean_covariances);
+  // Rounding takes s to zero, or below, if one channel is a combination of others.
+  const double s = std::max(correlation.mean_variance - dot(w, correlation.mean_covariances),
+                            1e-12 * correlation.mean_variance);
   for (double& entry : w) entry = 1 / nodes - entry;
   const std::vector<double> precisions = linalg::diagonal(inverse);
   const double trace = std::accumulate(precisions.begin(), precisions.end(), 0.0);
@@ -104,6 +120,7 @@ Estimate estimate_laplacian(const Correlation& correlation, double unit, std::st
                     mode,
                     mode == CommonMode::kRemoved};
   if (mode == CommonMode::kHeld) ++estimate.rank;
+  estimate.dependent_nodes = dependent_nodes(correlation, estimate.laplacian);
   rescale(estimate, unit);
   return estimate;
 }

@@ -23,7 +23,8 @@ std::vector<std::string> warnings_about(const Estimate& estimate, const LinkMode
   }
   if (!model.sees_links()) {
     warnings.emplace_back(
-        "no link stands out from the noise: there is none, or more data is needed");
+        "no link stands out from the noise: there is none, more data is needed, or nearly all "
+        "pairs are linked alike");
   } else if (automatic.expected_false_links + automatic.expected_missed_links >=
              kErrorsWorthAWarning) {
     warnings.push_back(fmt::format(

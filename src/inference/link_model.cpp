@@ -72,10 +72,10 @@ void LinkModel::count_pairs() {
   parallel::reduce(estimate_->laplacian.comm(), counts_, parallel::Reduction::kSum);
 }
 
-// The lower quartile lies among the unlinked pairs even in a dense network. Far from zero the bins
+// The lowest decile lies among the unlinked pairs even in a dense network. Far from zero the bins
 // are coarse, so it takes a few rounds to bring it to where sampling alone would put it.
 void LinkModel::find_baseline() {
-  constexpr double kQuartileOfNoise = -0.67;
+  constexpr double kDecileOfNoise = -1.28;
   std::vector<double> amplitudes = estimate_->scatter.amplitudes;
   std::ranges::sort(amplitudes);
   typical_amplitude_ = amplitudes[amplitudes.size() / 2];
@@ -83,18 +83,22 @@ void LinkModel::find_baseline() {
     std::vector<std::int64_t> up_to(kBins);
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) up_to[cell % kBins] += counts_[cell];
     std::partial_sum(up_to.begin(), up_to.end(), up_to.begin());
-    const Cell quartile =
-        centre_of(std::ranges::lower_bound(up_to, (up_to.back() + 3) / 4) - up_to.begin());
-    baseline_ = std::max(0.0, baseline_ + quartile.weight / quartile.scatter - kQuartileOfNoise);
+    const Cell decile =
+        centre_of(std::ranges::lower_bound(up_to, (up_to.back() + 9) / 10) - up_to.begin());
+    baseline_ = std::max(0.0, baseline_ + decile.weight / decile.scatter - kDecileOfNoise);
     count_pairs();
   }
+  // The baseline's form is right only to about one part in N, an error that sampling does not
+  // shrink.
+  inflation_ = std::hypot(1, 2 * baseline_ / estimate_->laplacian.size());
+  count_pairs();
 }
 
 double LinkModel::excess_weight(const graph::Link& pair) const {
   const std::vector<double>& amplitudes = estimate_->scatter.amplitudes;
   const double size =
       amplitudes[pair.source] / typical_amplitude_ * amplitudes[pair.target] / typical_amplitude_;
-  return pair.weight / typical_scatter_ - baseline_ * size * size;
+  return (pair.weight / typical_scatter_ - baseline_ * size * size) / inflation_;
 }
 
 std::size_t LinkModel::cell_of(const graph::Link& pair) const {
@@ -119,7 +123,7 @@ double LinkModel::probability(const graph::Link& pair) const {
 
 bool LinkModel::favours_link(const graph::Link& pair) const {
   constexpr double kHopeless = 1e-4;
-  return pair.weight > 0 && cell_probabilities_[cell_of(pair)] > kHopeless &&
+  return excess_weight(pair) > 0 && cell_probabilities_[cell_of(pair)] > kHopeless &&
          probability(pair) > 0.5;
 }
 

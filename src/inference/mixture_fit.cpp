@@ -25,20 +25,55 @@ struct Prior {
   }
 };
 
-/// Unlinked pairs scatter to both sides of zero, so odd moments see the links alone.
-Prior prior_for(std::span<const Cell> cells) {
+/// A first idea of the links.
+struct Guess {
+  double weight;
+  double links;
+};
+
+double pairs_in(std::span<const Cell> cells) {
   double pairs = 0;
+  for (const Cell& cell : cells) pairs += cell.count;
+  return pairs;
+}
+
+/// Unlinked pairs scatter to both sides of zero, so odd moments see the links alone.
+Guess guess_by_moments(std::span<const Cell> cells) {
+  constexpr double kFaintestLink = 2;  // scatters
   double first_moment = 0;
   double signed_second_moment = 0;
   for (const Cell& cell : cells) {
-    pairs += cell.count;
     first_moment += cell.count * cell.weight;
     signed_second_moment += cell.count * cell.weight * std::abs(cell.weight);
   }
-  constexpr double kFaintestLink = 2;  // scatters
   const double weight =
       std::max(first_moment > 0 ? signed_second_moment / first_moment : 0, kFaintestLink);
-  const double links = std::clamp(first_moment / weight, 0.5, pairs - 0.5);
+  return {weight, first_moment / weight};
+}
+
+/// From the pairs far out on the links' side, less as many as are far out on the other. Unlike the
+/// moments, this is not swayed by a few very strong links.
+Guess guess_by_count(std::span<const Cell> cells) {
+  constexpr double kFarOut = 5;  // scatters
+  std::vector<Cell> far;
+  double links = 0;
+  for (const Cell& cell : cells) {
+    if (cell.weight > kFarOut * cell.scatter) far.push_back(cell);
+    if (std::abs(cell.weight) > kFarOut * cell.scatter)
+      links += std::copysign(cell.count, cell.weight);
+  }
+  std::ranges::sort(far, std::greater{}, &Cell::weight);
+  double passed = 0;
+  for (const Cell& cell : far) {
+    passed += cell.count;
+    if (2 * passed > links) return {cell.weight, links};
+  }
+  return {1, 0};
+}
+
+Prior prior_for(Guess guess, double pairs) {
+  const double weight = guess.weight;
+  const double links = std::clamp(guess.links, 0.5, pairs - 0.5);
   Prior prior{};
   const auto set = [&](Mixture::Parameter parameter, double mean, double deviation) {
     prior.mean[parameter] = mean;
@@ -142,7 +177,13 @@ Fit maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) {
 Mixture fit_mixture(std::span<const Cell> cells) {
   // Links must explain the data this much better, in log-likelihood, than one peak does.
   constexpr double kClearGain = 4;
-  const Prior prior = prior_for(cells);
+  const double pairs = pairs_in(cells);
+  Guess guess = guess_by_moments(cells);
+  // Too few links to touch every node, beside many more that stand out: the few are just strong.
+  const Guess counted = guess_by_count(cells);
+  if (guess.links < std::sqrt(pairs) && counted.links > 2 * std::max(guess.links, 1.0))
+    guess = counted;
+  const Prior prior = prior_for(guess, pairs);
   const Fit with_links = maximise(cells, prior, true);
   const Fit without = maximise(cells, prior, false);
   return (with_links.log_posterior > without.log_posterior + kClearGain ? with_links : without)

@@ -30,7 +30,10 @@ inference::Estimate invert(const inference::Correlation& correlation, double uni
   std::vector<double> variances = linalg::diagonal(correlation.matrix);
   std::ranges::sort(variances);
   const bool unlocked = circumstances.phases && variances[variances.size() / 2] > kUnlockedVariance;
-  if (unlocked) observer.warn("the phases are not locked to each other, which the method assumes");
+  if (unlocked)
+    observer.warn(
+        "the phases spread round the whole circle, so they may not be locked as the method "
+        "assumes; unwrapped ones must be in radians");
   if (estimate.common_mode == inference::CommonMode::kFree) {
     estimate.has_baseline = unlocked || circumstances.measurement_noise;
   }

@@ -69,6 +69,19 @@ inference::Estimate estimate_from(const Observation& observation, std::optional<
       "the table is symmetric, but has negative eigenvalues, so it is no covariance matrix");
 }
 
+void warn_of_dependence(Observation& observation, const inference::Estimate& estimate,
+                        const Observer& observer) {
+  if (estimate.dependent_nodes.empty()) return;
+  std::vector<std::string> names;
+  for (const int row : estimate.dependent_nodes) {
+    names.push_back(observation.report.names[observation.nodes[row]]);
+  }
+  observer.warn(observation.report.warnings.emplace_back(fmt::format(
+      "the other channels all but determine {}, as they would a rounded copy, a difference or a "
+      "mean; that spoils the links, so leave the derived channel out with --columns",
+      text::first_few(names))));
+}
+
 /// Every answer passes through here, from a recording or from a saved result.
 InferReport conclude(const Observation& observation, const inference::Estimate& estimate,
                      std::optional<double> unit, const std::optional<graph::Graph>& truth,
@@ -171,11 +184,12 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   const std::optional<graph::Graph> truth =
       truth_for(comm, options, own, stream.all_names(), stream.names(), observer);
   clock.charge("reading");
-  const Observation observation = observe(grid, stream, options, observer, clock);
+  Observation observation = observe(grid, stream, options, observer, clock);
   ResultFiles files(comm, options, static_cast<int>(stream.names().size()));
   for (const std::string& warning : observation.report.warnings) observer.warn(warning);
   const inference::Estimate estimate =
       estimate_from(observation, unit, options, circumstances, observer);
+  warn_of_dependence(observation, estimate, observer);
   clock.charge("inversion");
   return conclude(observation, estimate, unit, truth, options, std::move(attributes), files,
                   observer, clock);

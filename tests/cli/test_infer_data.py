@@ -132,6 +132,31 @@ def test_independent_channels_have_no_links(infer, nodes, samples):
     assert infer(np.cumsum(series, axis=0)[:-20] - np.cumsum(series, axis=0)[20:]).links == []
 
 
+def test_one_strong_link_does_not_hide_the_others(infer):
+    for nodes in (6, 20):
+        ring = np.roll(np.eye(nodes), 1, axis=1)
+        ring[0, 1] = 50
+        precision = np.diag(1 + (ring + ring.T).sum(axis=1)) - ring - ring.T
+        series = np.random.default_rng(0).multivariate_normal(
+            np.zeros(nodes), np.linalg.inv(precision), 20000
+        )
+        assert infer(series).links == np.argwhere(np.triu(ring + ring.T)).tolist()
+
+
+def test_derived_channels_and_markers_are_named(infer, system):
+    x = system.series
+    for derived in ((1.8 * x[:, 3]).round(3), x[:, 0] - x[:, 7], x.mean(axis=1)):
+        warnings = infer(np.column_stack([derived, x])).warnings
+        assert "all but determine 0" in warnings and "--columns" in warnings
+    result = infer(np.column_stack([x, np.arange(len(x)) % 500 == 0]))
+    assert result.links == system.links and "like markers, get no links: 16" in result.warnings
+
+
+def test_a_few_unequal_independent_channels_stay_unlinked_when_referenced(infer):
+    series = np.random.default_rng(0).standard_normal((20000, 5)) * [0.5, 0.7, 1, 1.5, 2]
+    assert infer(series - series.mean(axis=1, keepdims=True)).links == []
+
+
 def test_fewer_samples_than_nodes_are_refused_before_any_matrix(noise2net):
     np.save("wide.npy", np.random.default_rng(0).random((3, 400_000)))
     assert "--transpose" in noise2net("infer wide.npy", status=2).stderr

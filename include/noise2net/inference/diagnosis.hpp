@@ -10,7 +10,8 @@
 /// Reads the facts of a survey for what would spoil the answer. Warnings name channels and remedy.
 namespace noise2net::inference {
 
-/// The channels that can take part: all but the empty, the constant, and copies of earlier ones.
+/// The channels that can take part: all but the empty, the nearly constant, and copies of earlier
+/// ones.
 std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
                                  std::span<const std::string> names,
                                  std::vector<std::string>& warnings);

@@ -47,6 +47,8 @@ struct Estimate {
   /// Whether unlinked pairs may lie off zero. Taking the mean out of noise that is each node's own
   /// gives every pair a weight in proportion to L_ii L_jj.
   bool has_baseline = false;
+  /// Those that the others all but determine, as they do a copy, a difference or a mean.
+  std::vector<int> dependent_nodes{};
 };
 
 /// L = unit pinv(C), where `unit` is sigma^2 / 2c. Where the correlation has kept the mean,

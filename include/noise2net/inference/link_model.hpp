@@ -38,7 +38,8 @@ class LinkModel {
   const Estimate* estimate_;
   double typical_scatter_ = 1;
   double typical_amplitude_ = 1;
-  double baseline_ = 0;  ///< of a pair of typical nodes, in typical scatters
+  double baseline_ = 0;   ///< of a pair of typical nodes, in typical scatters
+  double inflation_ = 1;  ///< of all scatters
   double least_log_scatter_ = 0;
   double class_width_ = 1;
   std::vector<double> class_scatters_;

@@ -22,7 +22,12 @@ bool names_a_time(std::string_view name) {
   return begins_with_one_of(
       name, {"",      "t",       "time", "times",   "timestamp", "timestamps", "date",  "datetime",
              "index", "idx",     "id",   "unnamed", "sample",    "samples",    "frame", "step",
-             "row",   "seconds", "sec",  "ms",      "year",      "zeit",       "temps", "tiempo"});
+             "row",   "seconds", "sec",  "ms",      "elapsed",   "zeit",       "temps", "tiempo"});
+}
+
+/// These start again all the time, without beginning a segment.
+bool names_a_calendar_part(std::string_view name) {
+  return begins_with_one_of(name, {"year", "month", "day", "hour", "minute"});
 }
 
 /// How a column moves at the start of the file.
@@ -113,9 +118,11 @@ void find_channels(Recording& recording) {
          (column == 0 || course.still < 1)) ||
         (recording.samples >= kFewestToJudgeByCourse && course.even > 0.75 &&
          (few_rise || course.onward < 0.97)) ||
-        (column == 0 && recording.samples >= 20 && only_rises(course) && few_rise);
-    if (is_trial || is_clock) add_restarts(recording, column, course.direction, is_trial);
-    if (is_trial || is_clock || is_text) {
+        (recording.channels.empty() && recording.samples >= 20 && only_rises(course) && few_rise);
+    const bool is_calendar = recording.named && names_a_calendar_part(name);
+    if ((is_trial || is_clock) && !is_calendar)
+      add_restarts(recording, column, course.direction, is_trial);
+    if (is_trial || is_clock || is_text || is_calendar) {
       aside.push_back(recording.named && !name.empty() ? name
                                                        : fmt::format("column {}", column + 1));
     } else {

@@ -49,7 +49,8 @@ Recording open_npy(const std::string& path, const RecordingOptions& options, Spo
   RawArray raw{file.tellg(), {}, {'?'}};
   if (type.size() == 3) raw.type = {type[1], type[2] - '0', type[0] == foreign_order};
   if (!raw.type.is_supported()) {
-    throw bad_input("{} does not hold plain real numbers; save it with .astype(float)", path);
+    throw bad_input("{} does not hold plain real numbers; save an array of floats or integers",
+                    path);
   }
   double bytes = raw.type.bytes;
   for (std::string& field : text::split_fields(entry("shape:(", ")"), ',')) {

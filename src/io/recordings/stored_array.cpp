@@ -132,10 +132,11 @@ Recording recording_of(const std::string& path, const StoredArray& array,
         described, Recording::kMaxColumns, kMaxSegments, kMaxValues);
   }
   if (rank == 3 && options.layout.empty()) {
-    // MATLAB's users mostly put trials last, and NumPy's first.
-    if (array.from_matlab && times < std::max(segments, columns)) {
+    // MATLAB's users, and EEGLAB, mostly put trials last.
+    if (times < columns ||
+        (array.from_matlab && (times < segments || array.name.starts_with("EEG")))) {
       throw bad_input(
-          "{} could be read in several ways; name its axes, as in --layout time,nodes,segments",
+          "{} could be read in several ways; name its axes, as in --layout segments,time,nodes",
           described);
     }
     recording.notes.push_back(
