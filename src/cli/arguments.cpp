@@ -23,10 +23,10 @@ std::string heading_of(Topic topic) {
   const std::map<Topic, std::string> headings{
       {Topic::kNetwork, "Network"},       {Topic::kDynamics, "Dynamics"},
       {Topic::kSampling, "Sampling"},     {Topic::kInference, "Inference"},
-      {Topic::kOutput, "Output"},         {Topic::kLinkOutput, "Links"},
+      {Topic::kOutput, "Output"},         {Topic::kLinkOutput, "Links and matrices"},
       {Topic::kTableOutput, "Table"},     {Topic::kSweep, "Sweep"},
       {Topic::kRecording, "Recording"},   {Topic::kTruth, "Truth"},
-      {Topic::kCheckpoint, "Checkpoint"},
+      {Topic::kCheckpoint, "Checkpoint"}, {Topic::kPlanning, "Planning"},
   };
   return headings.at(topic);
 }

@@ -15,8 +15,16 @@ namespace {
 using parallel::Communicator;
 using study::Observer;
 
-study::Options simulation_options(const Arguments& arguments, const Observer& observer) {
+study::Options checked_options(const Arguments& arguments) {
   study::Options options = options_from(arguments.settings);
+  if (options.planned_ranks && !options.dry_run) {
+    throw bad_input("--ranks is for --dry-run; to run on more ranks, use mpirun -n");
+  }
+  return options;
+}
+
+study::Options simulation_options(const Arguments& arguments, const Observer& observer) {
+  study::Options options = checked_options(arguments);
   for (const Setting& setting : arguments.settings) {
     const std::string_view name = setting.option->name;
     const bool shapes_network = name == "nodes" || name == "mean-degree" || name == "rewire";
@@ -28,24 +36,29 @@ study::Options simulation_options(const Arguments& arguments, const Observer& ob
 }
 
 std::string run(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
-  return summarise(study::run(comm, simulation_options(arguments, observer), observer),
-                   comm.size());
+  const study::Options options = simulation_options(arguments, observer);
+  if (options.dry_run) return summarise(study::forecast_run(comm, options), options);
+  return summarise(study::run(comm, options, observer), comm.size());
 }
 
 std::string simulate(const Communicator& comm, const Arguments& arguments,
                      const Observer& observer) {
-  return summarise(study::simulate(comm, simulation_options(arguments, observer), observer),
-                   comm.size());
+  const study::Options options = simulation_options(arguments, observer);
+  if (options.dry_run)
+    return summarise(study::forecast_run(comm, options, /*infers=*/false), options);
+  return summarise(study::simulate(comm, options, observer), comm.size());
 }
 
 std::string infer(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
-  study::Options options = options_from(arguments.settings);
+  study::Options options = checked_options(arguments);
   const auto given = std::ranges::count_if(arguments.settings, [](const Setting& setting) {
     return setting.option->name == "coupling" || setting.option->name == "noise";
   });
   if (given == 1)
     throw bad_input("--coupling and --noise set the scale together; give both or neither");
   options.infer.knows_scale = given == 2;
+  if (options.dry_run)
+    return summarise(study::forecast_infer(comm, arguments.files, options), options);
   return summarise(study::infer(comm, arguments.files, options, observer), options, comm.size());
 }
 
@@ -68,22 +81,23 @@ std::span<const Command> commands() {
       {"run",
        "simulate a noisy network, recover its links and score them",
        "mpirun -n 2 noise2net run --network small-world --dynamics kuramoto -o result.h5",
-       {kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput, kCheckpoint},
+       {kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput, kCheckpoint, kPlanning},
        run},
       {"simulate",
        "save the time series and the true network",
        "noise2net simulate --nodes 100 --samples 20000 -o series.h5",
-       {kNetwork, kDynamics, kSampling, kOutput},
+       {kNetwork, kDynamics, kSampling, kOutput, kPlanning},
        simulate},
       {"infer",
        "recover the links behind recordings, or threshold a result again",
        "noise2net infer recording.csv -o result.h5 --edges links.csv",
-       {kRecording, kInference, kTruth, kOutput, kLinkOutput},
+       {kRecording, kInference, kTruth, kOutput, kLinkOutput, kPlanning},
        infer,
        true,
        {{"coupling", "c, if it is known; with --noise it sets the scale"},
         {"noise", "sigma^2, if it is known"},
-        {"network-format", "of --truth, if it is not recognised"}}},
+        {"interval", "the time between samples, if it is known; it makes lagged weights rates"},
+        {"network-format", "of the true network, if it is not recognised"}}},
       {"sweep",
        "do an ensemble of runs; options take lists and ranges",
        "mpirun -n 8 noise2net sweep --noise log:0.1:100:7 --mean-degree 4,8,lin:12:20:3 -o "

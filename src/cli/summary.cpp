@@ -20,12 +20,15 @@ std::string describe(const study::Experiment& experiment) {
   const dynamics::Settings& settings = experiment.options.dynamics;
   const dynamics::Schedule& schedule = experiment.schedule;
   const graph::Graph& graph = experiment.graph;
+  const std::string noise = settings.noise_max
+                                ? fmt::format("{} to {}", settings.noise, *settings.noise_max)
+                                : fmt::format("{}", settings.noise);
   return line("Network", fmt::format("{}: {} nodes, {}{}{}", experiment.options.network,
                                      graph.nodes(), counted(std::ssize(graph.links), "link"),
                                      graph.directed ? ", directed" : "",
                                      experiment.options.recipe.weighted ? ", weighted" : "")) +
          line("Dynamics", fmt::format("{}, coupling {}, noise {}, seed {}", settings.model,
-                                      settings.coupling, settings.noise, settings.seed)) +
+                                      settings.coupling, noise, settings.seed)) +
          line("Samples",
               fmt::format("{} from {}; interval {:.4g}, dt {:.4g}, burn-in {:.4g}",
                           schedule.times * settings.replicas, counted(settings.replicas, "replica"),
@@ -74,17 +77,48 @@ std::string compare_rules(const study::Analysis& analysis) {
 }
 
 std::string_view explain(inference::CommonMode mode) {
-  if (mode == inference::CommonMode::kHeld) return "the nodes relax by themselves: plain inverse";
-  return mode == inference::CommonMode::kFree ? "the nodes' mean is free: pseudo-inverse"
-                                              : "the data has no common mean left: pseudo-inverse";
+  if (mode == inference::CommonMode::kHeld) return "the nodes relax by themselves";
+  return mode == inference::CommonMode::kFree ? "the nodes' mean is free"
+                                              : "the data has no common mean left";
+}
+
+std::string describe(const inference::Workings& workings) {
+  std::string text;
+  if (workings.estimator == "fit") {
+    return line("Estimator", fmt::format("fit: {}, residual {:.1e}",
+                                         counted(workings.iterations, "step"), workings.residual));
+  }
+  if (workings.estimator == "lagged") {
+    text = fmt::format("lagged: directed links, from samples {} apart",
+                       fmt::join(workings.lags, " and "));
+  } else {
+    text = workings.common_mode == inference::CommonMode::kHeld ? "pinv: the plain inverse"
+                                                                : "pinv: the pseudo-inverse";
+  }
+  return line("Estimator", text) +
+         line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", workings.solver, workings.rank,
+                                     workings.residual));
+}
+
+std::string describe_noise(std::vector<double> noise, bool relative) {
+  std::erase(noise, 0);  // of channels that took no part
+  if (noise.empty()) return "";
+  return line("Noise",
+              fmt::format("from {:.3g} to {:.3g} at the nodes{}", std::ranges::min(noise),
+                          std::ranges::max(noise), relative ? ", relative to the mean" : ""));
+}
+
+std::string_view explain_units(std::string_view units) {
+  if (units == "relative") return "relative: the median link is 1";
+  return units == "rates" ? "rates, per unit of time" : "in units of the coupling";
 }
 
 std::string describe(const study::Analysis& analysis) {
   const inference::Cut& cut = analysis.findings.chosen();
-  return line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", analysis.solver, analysis.rank,
-                                     analysis.residual)) +
-         '\n' + draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) +
-         '\n' +
+  const std::string& units = analysis.workings.units;
+  return describe(analysis.workings) + line("Weights", explain_units(units)) +
+         describe_noise(analysis.node_noise, units == "relative") + '\n' +
+         draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) + '\n' +
          line("Links",
               fmt::format("{} found by {}; expected: {:.2f} false, {:.2f} missed", cut.links.size(),
                           cut.rule, cut.expected_false_links, cut.expected_missed_links));
@@ -127,15 +161,30 @@ std::string summarise(const study::InferReport& report, const study::Options& op
         line("Samples", fmt::format("{} in {}", input.samples, counted(input.segments, "segment")));
   }
   for (const std::string& note : input.notes) text += line("Input", note);
-  text += line("Model", explain(report.analysis.common_mode));
-  text += line("Weights",
-               report.relative ? "relative: the median link is 1" : "in units of the coupling");
+  text += line("Model", explain(report.analysis.workings.common_mode));
   return text + describe(report.analysis) + describe(report.times, ranks) + describe_files(options);
 }
 
 std::string summarise(const study::SimulationReport& report, int ranks) {
   return describe(report.experiment) + describe(report.times, ranks) +
          describe_files(report.experiment.options);
+}
+
+std::string summarise(const study::Forecast& forecast, const study::Options& options) {
+  const study::Job& job = forecast.job;
+  std::string text = line("Dry run", fmt::format("{} nodes and {:.0f} samples on {}", job.nodes,
+                                                 job.samples, counted(forecast.ranks, "rank"))) +
+                     line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
+  if (job.infers) {
+    text +=
+        line("Work",
+             fmt::format("{:.2g} flops for the correlation, {:.2g} for estimator {} with solver {}",
+                         forecast.correlation_flops, forecast.estimator_flops,
+                         options.method.estimator, options.method.solver));
+  }
+  text += line("File", text::in_bytes(forecast.file_bytes)) +
+          line("Ranks", fmt::format("{} suggested", forecast.suggested_ranks));
+  return forecast.refusal ? text + line("Refused", *forecast.refusal) : text;
 }
 
 }  // namespace noise2net::cli

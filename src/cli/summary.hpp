@@ -12,6 +12,7 @@ std::string summarise(const study::SimulationReport& report, int ranks);
 
 std::string summarise(const study::InferReport& report, const study::Options& options, int ranks);
 std::string summarise(const study::SweepTable& table, const study::Options& options);
+std::string summarise(const study::Forecast& forecast, const study::Options& options);
 
 std::string describe_files(const study::Options& options);
 

@@ -50,7 +50,8 @@ std::string aligned(const std::vector<Cells>& lines) {
   for (const Cells& cells : lines) {
     for (std::size_t i = 0; i < cells.size(); ++i)
       text += fmt::format("{:<{}}  ", cells[i], widths[i]);
-    text.replace(text.find_last_not_of(' ') + 1, std::string::npos, "\n");
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += '\n';
   }
   return text;
 }

@@ -44,6 +44,16 @@ const Scheme& scheme_called(std::string_view name) {
   return text::choose(kSchemes, name, "--scheme");
 }
 
+const Scheme& scheme_for(const Settings& settings, bool directed) {
+  if (settings.scheme) return scheme_called(*settings.scheme);
+  return directed || settings.for_lags ? kSchemes.back() : kSchemes.front();
+}
+
+double noise_of(int node, const Settings& settings) {
+  return graph::RandomStream(settings.seed, graph::Purpose::kNoiseStrengths, node)
+      .uniform(settings.noise, settings.noise_max.value_or(settings.noise));
+}
+
 double frequency_of(int node, const Model& model, const Settings& settings) {
   return graph::RandomStream(settings.seed, graph::Purpose::kFrequencies, node)
       .uniform(settings.frequency_min.value_or(model.frequency_min),
@@ -53,14 +63,15 @@ double frequency_of(int node, const Model& model, const Settings& settings) {
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
                        const parallel::Ownership& ownership, const Model& model,
                        const Settings& settings, double dt)
-    : Integrator(comm, graph::Inputs(graph), ownership, model, settings, dt) {}
+    : Integrator(comm, graph::Inputs(graph), ownership, model, settings, dt,
+                 scheme_for(settings, graph.directed)) {}
 
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
                        const parallel::Ownership& ownership, const Model& model,
-                       const Settings& settings, double dt)
+                       const Settings& settings, double dt, const Scheme& scheme)
     : model_(model),
       settings_(settings),
-      is_heun_(scheme_called(settings.scheme).is_heun),
+      is_heun_(scheme.is_heun),
       dt_(dt),
       replicas_(settings.replicas),
       lanes_(static_cast<int>(hwy::RoundUpTo(replicas_, kLaneMultiple))),
@@ -85,6 +96,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& 
     input_starts_.push_back(static_cast<int>(input_rows_.size()));
     strengths_.push_back(inputs.strength(node));
     frequencies_.push_back(frequency_of(node, model, settings));
+    noise_scales_.push_back(std::sqrt(noise_of(node, settings) * dt) / 2);
   }
   if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
   restore(initial_state(model, settings, halo_.owned()), 0);
@@ -106,7 +118,7 @@ void Integrator::exchange_and_advance(double* in, double* out, const double* ble
   EulerStep step = euler_step(in, out);
   step.blend = blend;
   step.dt = dt_;
-  step.noise_scale = std::sqrt(settings_.noise * dt_) / 2;
+
   step.noise_a = noise_.at(steps_taken_);
   step.noise_b = is_heun_ ? step.noise_a : noise_.at(steps_taken_ + 1);
   step.end = interior_;
@@ -129,6 +141,7 @@ EulerStep Integrator::euler_step(const double* in, double* out) const {
   step.input_weights = input_weights_.empty() ? nullptr : input_weights_.data();
   step.strengths = strengths_.data();
   step.frequencies = frequencies_.data();
+  step.noise_scales = noise_scales_.data();
   step.lanes = lanes_;
   step.end = halo_.owned();
   return step;
@@ -153,7 +166,8 @@ void Integrator::restore(std::span<const double> state, std::int64_t steps_taken
   }
   // A step of no length copies the variables and works out their signals.
   EulerStep step = euler_step(scratch_.get(), state_.get());
-  step.noise_a = step.noise_b = noise_.at(steps_taken);
+  const auto silence = aligned_zeros<float>(static_cast<std::size_t>(halo_.slots()) * lanes_);
+  step.noise_a = step.noise_b = silence.get();
   model_.advance(step);
   steps_taken_ = steps_taken;
 }

@@ -32,8 +32,12 @@ double oversampling_for_hubs(const graph::Graph& graph) {
   return std::clamp(std::ceil(wanted / kUsualSamples), 1.0, kMost);
 }
 
-double default_step(const Settings& settings, const Model& model, double fastest_rate) {
-  const double step = scheme_called(settings.scheme).step_in_relaxation_times / fastest_rate;
+double default_step(const Settings& settings, const Model& model, bool directed,
+                    double fastest_rate) {
+  constexpr double kExactStep = 1.7;  // with an exact covariance, stability is all that counts
+  const Scheme& scheme = scheme_for(settings, directed);
+  const bool exact = model.is_linear && !scheme.is_heun && !directed && !settings.for_lags;
+  const double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
   const double low = settings.frequency_min.value_or(model.frequency_min);
   const double high = settings.frequency_max.value_or(model.frequency_max);
   if (low > high) {
@@ -53,11 +57,12 @@ double steps_to_cover(double time, double dt) {
 Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   constexpr double kStableSteps = 2;  // relaxation times, for both schemes
   constexpr double kRelaxationsInBurnIn = 5;
+  constexpr double kRelaxationsInLag = 2;  // more leave too little for the logarithm
   constexpr double kMaxSteps = 1e13;
   const Model model = model_called(settings.model);
   const graph::Spectrum spectrum = graph::laplacian_spectrum(graph);
   const double fastest_rate = settings.coupling * spectrum.fastest;
-  const double suggested_dt = default_step(settings, model, fastest_rate);
+  const double suggested_dt = default_step(settings, model, graph.directed, fastest_rate);
   if (settings.dt && *settings.dt * fastest_rate >= kStableSteps) {
     throw bad_input(
         "--dt {} is unstable: at coupling {} this network needs a step below {:.3g}; leave --dt "
@@ -65,9 +70,14 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
         *settings.dt, settings.coupling, kStableSteps / fastest_rate, suggested_dt);
   }
 
-  const double density = settings.samples || settings.interval ? 1 : oversampling_for_hubs(graph);
-  double interval =
-      settings.interval.value_or(0.1 / (settings.coupling * weight_scale(graph) * density));
+  const double usual_interval = 0.1 / (settings.coupling * weight_scale(graph));
+  double density = settings.samples || settings.interval ? 1 : oversampling_for_hubs(graph);
+  if (settings.for_lags && !settings.interval) {
+    // For directed links the spectrum has a bound only, which is about twice too high.
+    const double rate = fastest_rate / (graph.directed ? 2 : 1);
+    density = std::max(density, std::ceil(usual_interval * rate / kRelaxationsInLag));
+  }
+  double interval = settings.interval.value_or(usual_interval / density);
   if (settings.dt && !settings.interval) {
     interval = *settings.dt * std::max(1.0, std::round(interval / *settings.dt));
   }

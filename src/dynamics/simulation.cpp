@@ -5,6 +5,7 @@
 
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/parallel/short_copy.hpp"
 
 namespace noise2net::dynamics {
 
@@ -54,7 +55,7 @@ void Simulation::sample(const parallel::Panel& panel, int time) {
   const std::size_t replicas = settings_.replicas;
   for (int slot = 0; slot < owned_; ++slot) {
     double* const observed = &panel.row(slot)[time * replicas];
-    std::ranges::copy(integrator_.variable(slot, 0), observed);
+    parallel::copy_row(integrator_.variable(slot, 0).data(), replicas, observed);
     if (noise == nullptr) continue;
     for (std::size_t replica = 0; replica < replicas; ++replica) {
       observed[replica] += scale * noise[slot * std::size_t(integrator_.lanes()) + replica];

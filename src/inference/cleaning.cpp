@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "noise2net/parallel/collectives.hpp"
 
@@ -66,6 +67,17 @@ parallel::Panel without_gaps(const parallel::Panel& panel, std::span<const int> 
     if (struck[at % struck.size()] == 0) panel.values[kept++] = panel.values[at];
   }
   return {panel.values.first(kept), times, 1};
+}
+
+std::vector<int> gaps_left(std::span<const int> struck, std::span<const int> jumps, bool& open) {
+  std::vector<int> gaps;
+  for (int time = 0, kept = 0; time < std::ssize(struck); ++time) {
+    open = open || struck[time] != 0 || std::ranges::binary_search(jumps, time);
+    if (struck[time] != 0) continue;
+    if (std::exchange(open, false)) gaps.push_back(kept);
+    ++kept;
+  }
+  return gaps;
 }
 
 }  // namespace noise2net::inference

@@ -1,40 +1,29 @@
 #include "noise2net/inference/correlation.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cassert>
 #include <numeric>
 #include <utility>
 
+#include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
-namespace {
-
-/// The sum of term(i) for i below `count`, in several strands so that it can be vectorised.
-template <class Term>
-double sum_over(std::size_t count, Term term) {
-  constexpr std::size_t kStrands = 8;
-  std::array<double, kStrands> strands{};
-  std::size_t i = 0;
-  for (; i + kStrands <= count; i += kStrands) {
-    for (std::size_t strand = 0; strand < kStrands; ++strand) strands[strand] += term(i + strand);
-  }
-  for (; i < count; ++i) strands[0] += term(i);
-  return std::accumulate(strands.begin(), strands.end(), 0.0);
-}
-
-}  // namespace
 
 CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
-                                               const parallel::Ownership& ownership, bool keep_mean)
+                                               const parallel::Ownership& ownership,
+                                               const Wanted& wanted)
     : owned_(ownership.owned),
       products_(grid, ownership.nodes()),
       update_(products_, ownership),
-      keep_mean_(keep_mean),
+      precision_(wanted.precision),
+      keep_mean_(wanted.mean),
       mean_products_(owned_.size()) {
   sums_.square_steps.resize(owned_.size());
+  if (!wanted.lags.empty()) {
+    increments_ = std::make_unique<IncrementAccumulator>(grid, ownership, wanted.lags);
+  }
 }
 
 void CorrelationAccumulator::open_segments(const parallel::Panel& panel) {
@@ -48,7 +37,7 @@ void CorrelationAccumulator::open_segments(const parallel::Panel& panel) {
   sums_.latest.assign(sums_.origins.size(), 0);
 }
 
-void CorrelationAccumulator::add(const parallel::Panel& panel) {
+void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const int> gaps) {
   if (panel.times == 0) return;
   if (sums_.open_times == 0) open_segments(panel);
   assert(panel.segments == sums_.open_segments);
@@ -66,6 +55,7 @@ void CorrelationAccumulator::add(const parallel::Panel& panel) {
     }
     for (std::size_t at = 0; at < width; ++at) network_mean[at] += row[at];
   }
+  if (increments_) increments_->add(staged, gaps);
   parallel::reduce(products_.comm(), network_mean, parallel::Reduction::kSum);
   for (double& mean : network_mean) {
     mean /= products_.size();
@@ -91,13 +81,14 @@ void CorrelationAccumulator::add(const parallel::Panel& panel) {
       sums_.latest[at] = row[width - segments + s];
     }
   }
-  update_.add_to(products_, 1);
+  update_.add_to(products_, 1, precision_);
   sums_.open_times += panel.times;
 }
 
 // sum (y - mean) (y - mean)^T = sum y y^T - total total^T / times, for each segment.
 void CorrelationAccumulator::close_segments() {
   if (sums_.open_times == 0) return;
+  if (increments_) increments_->close_segments();
   std::ranges::copy(sums_.totals, update_.stage(sums_.open_segments).begin());
   update_.add_to(products_, -1 / static_cast<double>(sums_.open_times));
   const double mean_of_mean = mean_total_ / static_cast<double>(sums_.open_times);
@@ -133,7 +124,8 @@ Correlation CorrelationAccumulator::finish() && {
           samples,
           sums_.closed_segments,
           std::move(mean_covariances),
-          mean_squares_ / static_cast<double>(samples)};
+          mean_squares_ / static_cast<double>(samples),
+          increments_ ? std::move(*increments_).finish() : std::vector<Increments>{}};
 }
 
 Correlation correlation_from_covariance(linalg::Matrix covariance) {

@@ -8,6 +8,7 @@
 #include <map>
 #include <numbers>
 
+#include "inference/statistics.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::inference {
@@ -28,11 +29,6 @@ std::string named(std::span<const int> channels, std::span<const std::string> na
   std::vector<std::string> chosen;
   for (const int channel : channels) chosen.push_back(names[channel]);
   return text::first_few(chosen);
-}
-
-double median_of(std::vector<double> values) {
-  std::ranges::sort(values);
-  return values[(values.size() - 1) / 2];
 }
 
 template <class Measure>

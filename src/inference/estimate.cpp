@@ -30,23 +30,6 @@ double samples_by_scatter(const linalg::Matrix& inverse, std::span<const double>
   return count > 0 ? std::min(count / squares, kAsGoodAsExact) : kAsGoodAsExact;
 }
 
-/// For a node that relaxes at the rate r, P_ii <step^2> / 2 is close to 1 - exp(-r interval).
-Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
-  constexpr double kLongestMemory = 0.999;
-  const std::vector<double> precisions = linalg::diagonal(inverse);
-  const double samples = correlation.samples > 0 ? static_cast<double>(correlation.samples)
-                                                 : samples_by_scatter(inverse, precisions);
-  Scatter scatter{{}, std::vector<double>(precisions.size())};
-  for (std::size_t node = 0; node < precisions.size(); ++node) {
-    const double precision = std::max(precisions[node], 0.0);
-    scatter.amplitudes.push_back(std::sqrt(precision / std::sqrt(samples)));
-    if (correlation.mean_square_steps.empty()) continue;
-    scatter.memories[node] =
-        std::clamp(1 - precision * correlation.mean_square_steps[node] / 2, 0.0, kLongestMemory);
-  }
-  return scatter;
-}
-
 /// With noise of its own a node has P_ii <step^2> / 2 of 1 at most: the others cannot foretell it.
 std::vector<int> dependent_nodes(const Correlation& correlation, const linalg::Matrix& inverse) {
   constexpr double kForetold = 100;
@@ -68,7 +51,7 @@ CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inver
   // Both shares are near 1 for independent nodes, and near 0 for a mean that wanders freely.
   constexpr double kFreeStiffness = 0.02;
   constexpr double kFreeEffect = 0.5;
-  constexpr double kRemovedVariance = 0.1;  // of what independent nodes would give their mean
+
   const double nodes = inverse.size();
   std::vector<double> w = linalg::multiply(inverse, correlation.mean_covariances);
   // Rounding takes s to zero, or below, if one channel is a combination of others.
@@ -81,7 +64,7 @@ CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inver
   const double effect = stiffness * nodes * dot(w, w);
 
   CommonMode mode = CommonMode::kHeld;
-  if (!(s > 0) || correlation.mean_variance * trace < kRemovedVariance) {
+  if (!(s > 0) || correlation.lacks_mean(trace)) {
     mode = CommonMode::kRemoved;
   } else if (!always && stiffness < kFreeStiffness && effect < kFreeEffect) {
     mode = CommonMode::kFree;
@@ -104,6 +87,23 @@ CommonMode common_mode_called(std::string_view name) {
                                  std::ssize(kModeNames));
 }
 
+// For a node that relaxes at the rate r, P_ii <step^2> / 2 is close to 1 - exp(-r interval).
+Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
+  constexpr double kLongestMemory = 0.999;
+  const std::vector<double> precisions = linalg::diagonal(inverse);
+  const double samples = correlation.samples > 0 ? static_cast<double>(correlation.samples)
+                                                 : samples_by_scatter(inverse, precisions);
+  Scatter scatter{{}, std::vector<double>(precisions.size())};
+  for (std::size_t node = 0; node < precisions.size(); ++node) {
+    const double precision = std::max(precisions[node], 0.0);
+    scatter.amplitudes.push_back(std::sqrt(precision / std::sqrt(samples)));
+    if (correlation.mean_square_steps.empty()) continue;
+    scatter.memories[node] =
+        std::clamp(1 - precision * correlation.mean_square_steps[node] / 2, 0.0, kLongestMemory);
+  }
+  return scatter;
+}
+
 Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver,
                             Inverse choice) {
   linalg::PseudoInverse inverse = linalg::pseudo_inverse(correlation.matrix, solver);
@@ -114,12 +114,11 @@ Estimate estimate_laplacian(const Correlation& correlation, double unit, std::st
   Scatter scatter = scatter_of(correlation, inverse.matrix);
   Estimate estimate{std::move(inverse.matrix),
                     std::move(scatter),
-                    inverse.rank,
-                    inverse.residual,
-                    inverse.solver,
-                    mode,
-                    mode == CommonMode::kRemoved};
-  if (mode == CommonMode::kHeld) ++estimate.rank;
+                    {.solver = inverse.solver,
+                     .rank = inverse.rank + (mode == CommonMode::kHeld ? 1 : 0),
+                     .residual = inverse.residual,
+                     .common_mode = mode,
+                     .has_baseline = mode == CommonMode::kRemoved}};
   estimate.dependent_nodes = dependent_nodes(correlation, estimate.laplacian);
   rescale(estimate, unit);
   return estimate;
@@ -127,7 +126,10 @@ Estimate estimate_laplacian(const Correlation& correlation, double unit, std::st
 
 void rescale(Estimate& estimate, double factor) {
   linalg::scale(estimate.laplacian, factor);
-  for (double& amplitude : estimate.scatter.amplitudes) amplitude *= std::sqrt(factor);
+  if (estimate.unconstrained) linalg::scale(*estimate.unconstrained, factor);
+  for (auto* amplitudes : {&estimate.scatter.amplitudes, &estimate.scatter.source_amplitudes}) {
+    for (double& amplitude : *amplitudes) amplitude *= std::sqrt(factor);
+  }
 }
 
 double analytic_entry_count(std::span<const double> variances, double unit) {

@@ -24,48 +24,53 @@ struct Bins {
   double edge(int index) const { return std::lerp(low, high, static_cast<double>(index) / count); }
 };
 
-Bins bins_over(const linalg::Matrix& matrix, int count) {
+template <class Visit>
+void for_each_entry(const Pairs& pairs, Visit visit) {
+  pairs.for_each([&](const graph::Link& pair) { visit(-pair.weight); });
+}
+
+Bins bins_over(const Pairs& pairs, int count) {
   Bins bins{0, 0, count};
-  matrix.for_each_below_diagonal([&](int, int, double value) {
+  for_each_entry(pairs, [&](double value) {
     bins.low = std::min(bins.low, value);
     bins.high = std::max(bins.high, value);
   });
-  bins.low = parallel::reduced(matrix.comm(), bins.low, Reduction::kMin);
-  bins.high = parallel::reduced(matrix.comm(), bins.high, Reduction::kMax);
+  bins.low = parallel::reduced(pairs.comm(), bins.low, Reduction::kMin);
+  bins.high = parallel::reduced(pairs.comm(), bins.high, Reduction::kMax);
   return bins;
 }
 
 /// The entry beyond which lies half of the sum of all entries. Unlinked pairs cancel in that sum,
 /// so this is a place within the peak of the links, however few they are.
-double middle_of_link_peak(const linalg::Matrix& laplacian, int resolution) {
-  const Bins bins = bins_over(laplacian, resolution);
+double middle_of_link_peak(const Pairs& pairs, int resolution) {
+  const Bins bins = bins_over(pairs, resolution);
   std::vector<double> sums(bins.count);
-  laplacian.for_each_below_diagonal([&](int, int, double value) { sums[bins.of(value)] += value; });
-  parallel::reduce(laplacian.comm(), sums, Reduction::kSum);
+  for_each_entry(pairs, [&](double value) { sums[bins.of(value)] += value; });
+  parallel::reduce(pairs.comm(), sums, Reduction::kSum);
   std::partial_sum(sums.begin(), sums.end(), sums.begin());
   const auto half = std::ranges::find_if(sums, [&](double sum) { return sum <= sums.back() / 2; });
   double middle = bins.edge(half == sums.end() ? 0 : static_cast<int>(half - sums.begin()));
-  parallel::broadcast(laplacian.comm(), middle);
+  parallel::broadcast(pairs.comm(), middle);
   return middle;
 }
 
 }  // namespace
 
-Histogram histogram_of_pairs(const linalg::Matrix& matrix, int bins) {
-  const Bins range = bins_over(matrix, bins);
+Histogram histogram_of_pairs(const Pairs& pairs, int bins) {
+  const Bins range = bins_over(pairs, bins);
   Histogram histogram{{}, std::vector<std::int64_t>(bins)};
   for (int edge = 0; edge <= bins; ++edge) histogram.edges.push_back(range.edge(edge));
-  matrix.for_each_below_diagonal([&](int, int, double v) { ++histogram.counts[range.of(v)]; });
-  parallel::reduce(matrix.comm(), histogram.counts, Reduction::kSum);
+  for_each_entry(pairs, [&](double v) { ++histogram.counts[range.of(v)]; });
+  parallel::reduce(pairs.comm(), histogram.counts, Reduction::kSum);
   return histogram;
 }
 
 // A gap that is wider than a bin lies between the largest entry of one bin and the least of a later
 // one, so those two for each bin are all that has to travel.
-double widest_gap(const linalg::Matrix& laplacian) {
+double widest_gap(const Pairs& pairs) {
   constexpr int kResolution = 4096;
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  const Bins bins{middle_of_link_peak(laplacian, kResolution), 0, kResolution};
+  const Bins bins{middle_of_link_peak(pairs, kResolution), 0, kResolution};
   std::vector<double> least(bins.count, kInfinity);
   std::vector<double> largest(bins.count, -kInfinity);
   const auto include = [&](double value) {
@@ -75,9 +80,9 @@ double widest_gap(const linalg::Matrix& laplacian) {
     largest[bin] = std::max(largest[bin], value);
   };
   include(0);
-  laplacian.for_each_below_diagonal([&](int, int, double value) { include(value); });
-  parallel::reduce(laplacian.comm(), least, Reduction::kMin);
-  parallel::reduce(laplacian.comm(), largest, Reduction::kMax);
+  for_each_entry(pairs, [&](double value) { include(value); });
+  parallel::reduce(pairs.comm(), least, Reduction::kMin);
+  parallel::reduce(pairs.comm(), largest, Reduction::kMax);
 
   double widest = 0;
   double middle = bins.low;

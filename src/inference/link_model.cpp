@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -18,41 +19,56 @@ constexpr double kBinWidth = 0.08;
 /// Pairs that scatter less than this share of the typical pair, such as those of a node that drifts
 /// freely, are taken to scatter that much: their errors are not those of sampling.
 constexpr double kLeastScatter = 0.05;
+constexpr double kHopeless = 1e-4;  // as a probability
 
 }  // namespace
 
-LinkModel::LinkModel(const Estimate& estimate) : estimate_(&estimate) {
-  const parallel::Communicator& comm = estimate.laplacian.comm();
-  choose_classes();
-  count_pairs();
-  if (estimate.has_baseline) find_baseline();
+LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_baseline)
+    : scatter_(std::move(scatter)) {
+  const Pairs pairs{evidence, scatter_.directed()};
+  choose_classes(pairs);
+  count_pairs(pairs);
+  if (has_baseline) find_baseline(pairs);
 
   // One rank fits, as the last bits of exp and log may differ between the hosts of a cluster.
-  parallel::on_root(comm, [&] {
+  parallel::on_root(pairs.comm(), [&] {
     std::vector<Cell> cells;
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       if (counts_[cell] > 0) cells.push_back(centre_of(cell));
     }
     mixture_ = fit_mixture(cells);
+    hopeless_weight_ = HUGE_VAL;
+    for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
+      const Cell centre = centre_of(cell);
+      cell_probabilities_.push_back(mixture_.link_probability(centre.weight, centre.scatter));
+      if (centre.weight > 0 && cell_probabilities_.back() > kHopeless) {
+        hopeless_weight_ = std::min(hopeless_weight_, centre_of(cell - 1).weight);
+      }
+    }
   });
-  parallel::broadcast(comm, mixture_);
-  cell_probabilities_.resize(counts_.size());
-  for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
-    if (counts_[cell] == 0) continue;
-    const Cell centre = centre_of(cell);
-    cell_probabilities_[cell] = mixture_.link_probability(centre.weight, centre.scatter);
-  }
+  parallel::broadcast(pairs.comm(), mixture_);
+  parallel::broadcast(pairs.comm(), cell_probabilities_);
+  parallel::broadcast(pairs.comm(), hopeless_weight_);
 }
 
-void LinkModel::choose_classes() {
+void LinkModel::choose_classes(const Pairs& pairs) {
   // By the Cauchy–Schwarz inequality no pair scatters more than the worse of its nodes with itself.
   std::vector<double> scatters;
-  for (int node = 0; node < estimate_->laplacian.size(); ++node) {
-    const double scatter = estimate_->scatter.of(node, node);
+  for (int node = 0; node < pairs.matrix.size(); ++node) {
+    const double scatter = scatter_.of(node, node);
     if (scatter > 0) scatters.push_back(scatter);
   }
   std::ranges::sort(scatters);
   typical_scatter_ = scatters[scatters.size() / 2];
+  if (pairs.directed) {  // where that does not hold
+    pairs.for_each([&](const graph::Link& pair) {
+      const double scatter = scatter_.of(pair.source, pair.target);
+      scatters.front() = std::min(scatters.front(), scatter);
+      scatters.back() = std::max(scatters.back(), scatter);
+    });
+    scatters.front() = parallel::reduced(pairs.comm(), scatters.front(), parallel::Reduction::kMin);
+    scatters.back() = parallel::reduced(pairs.comm(), scatters.back(), parallel::Reduction::kMax);
+  }
   // On a coarse grid, so that rounding in the matrix leaves the cells, and hence the fit, the same.
   const auto coarse = [](double value) { return std::round(value * 64) / 64; };
   least_log_scatter_ =
@@ -64,21 +80,17 @@ void LinkModel::choose_classes() {
   }
 }
 
-void LinkModel::count_pairs() {
+void LinkModel::count_pairs(const Pairs& pairs) {
   counts_.assign(class_scatters_.size() * kBins, 0);
-  estimate_->laplacian.for_each_below_diagonal([&](int row, int column, double value) {
-    ++counts_[cell_of({column, row, -value})];
-  });
-  parallel::reduce(estimate_->laplacian.comm(), counts_, parallel::Reduction::kSum);
+  pairs.for_each([&](const graph::Link& pair) { ++counts_[cell_of(pair)]; });
+  parallel::reduce(pairs.comm(), counts_, parallel::Reduction::kSum);
 }
 
 // The lowest decile lies among the unlinked pairs even in a dense network. Far from zero the bins
 // are coarse, so it takes a few rounds to bring it to where sampling alone would put it.
-void LinkModel::find_baseline() {
+void LinkModel::find_baseline(const Pairs& pairs) {
   constexpr double kDecileOfNoise = -1.28;
-  std::vector<double> amplitudes = estimate_->scatter.amplitudes;
-  std::ranges::sort(amplitudes);
-  typical_amplitude_ = amplitudes[amplitudes.size() / 2];
+  typical_amplitude_ = median_of(scatter_.amplitudes);
   for (int round = 0; round < 4; ++round) {
     std::vector<std::int64_t> up_to(kBins);
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) up_to[cell % kBins] += counts_[cell];
@@ -86,23 +98,23 @@ void LinkModel::find_baseline() {
     const Cell decile =
         centre_of(std::ranges::lower_bound(up_to, (up_to.back() + 9) / 10) - up_to.begin());
     baseline_ = std::max(0.0, baseline_ + decile.weight / decile.scatter - kDecileOfNoise);
-    count_pairs();
+    count_pairs(pairs);
   }
   // The baseline's form is right only to about one part in N, an error that sampling does not
   // shrink.
-  inflation_ = std::hypot(1, 2 * baseline_ / estimate_->laplacian.size());
-  count_pairs();
+  inflation_ = std::hypot(1, 2 * baseline_ / pairs.matrix.size());
+  count_pairs(pairs);
 }
 
 double LinkModel::excess_weight(const graph::Link& pair) const {
-  const std::vector<double>& amplitudes = estimate_->scatter.amplitudes;
+  const std::vector<double>& amplitudes = scatter_.amplitudes;
   const double size =
       amplitudes[pair.source] / typical_amplitude_ * amplitudes[pair.target] / typical_amplitude_;
-  return (pair.weight / typical_scatter_ - baseline_ * size * size) / inflation_;
+  return (pair.weight / unit_ / typical_scatter_ - baseline_ * size * size) / inflation_;
 }
 
 std::size_t LinkModel::cell_of(const graph::Link& pair) const {
-  const double scatter = estimate_->scatter.of(pair.source, pair.target) / typical_scatter_;
+  const double scatter = scatter_.of(pair.source, pair.target) / typical_scatter_;
   const double place = (std::log(scatter) - least_log_scatter_) / class_width_ + 0.5;
   const auto index = static_cast<std::size_t>(
       std::clamp(place, 0.0, static_cast<double>(class_scatters_.size() - 1)));
@@ -117,14 +129,13 @@ Cell LinkModel::centre_of(std::size_t cell) const {
 }
 
 double LinkModel::probability(const graph::Link& pair) const {
-  const double scatter = estimate_->scatter.of(pair.source, pair.target) / typical_scatter_;
+  const double scatter = scatter_.of(pair.source, pair.target) / typical_scatter_;
   return mixture_.link_probability(excess_weight(pair), std::max(scatter, kLeastScatter));
 }
 
-bool LinkModel::favours_link(const graph::Link& pair) const {
-  constexpr double kHopeless = 1e-4;
-  return excess_weight(pair) > 0 && cell_probabilities_[cell_of(pair)] > kHopeless &&
-         probability(pair) > 0.5;
+bool LinkModel::exceeds(const graph::Link& pair, double least) const {
+  return excess_weight(pair) > std::max(hopeless_weight_, 0.0) &&
+         cell_probabilities_[cell_of(pair)] > kHopeless && probability(pair) > least;
 }
 
 double LinkModel::expected_links_outside(std::span<const graph::Link> links) const {
@@ -134,8 +145,45 @@ double LinkModel::expected_links_outside(std::span<const graph::Link> links) con
   for (std::size_t cell = 0; cell < outside.size(); ++cell) {
     sum += static_cast<double>(outside[cell]) * cell_probabilities_[cell];
   }
-  parallel::broadcast(estimate_->laplacian.comm(), sum);
   return std::max(sum, 0.0);
+}
+
+// One more link raises F1 if its probability is above F1 / 2.
+LinkModel::Outlook LinkModel::outlook() const {
+  const double links = expected_links_outside({});
+  Outlook outlook{0.5, 1, 0};
+  for (int round = 0; round < 4; ++round) {
+    outlook.least_probability = std::max(outlook.f1 / 2, 1.0 / 3);
+    double taken = 0;
+    double right = 0;
+    for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
+      if (cell_probabilities_[cell] <= outlook.least_probability) continue;
+      taken += static_cast<double>(counts_[cell]);
+      right += static_cast<double>(counts_[cell]) * cell_probabilities_[cell];
+    }
+    outlook.f1 = taken > 0 ? 2 * right / (taken + links) : 0;
+    outlook.errors = taken + links - 2 * right;
+  }
+  return outlook;
+}
+
+std::optional<double> LinkModel::record_factor() const {
+  constexpr double kStep = 1.1;
+  constexpr int kMostSteps = 100;
+  if (!sees_links()) return std::nullopt;
+  if (outlook().errors < kCleanErrors) return 1;
+  double factor = kStep;
+  for (int step = 0; step < kMostSteps; ++step) {
+    double errors = 0;
+    for (std::size_t index = 0; index < class_scatters_.size(); ++index) {
+      const auto counts = std::span(counts_).subspan(index * kBins, kBins);
+      errors += std::reduce(counts.begin(), counts.end(), 0.0) *
+                mixture_.error_rate(class_scatters_[index], factor);
+    }
+    if (errors < kCleanErrors / 2) break;
+    factor *= kStep;
+  }
+  return factor;
 }
 
 }  // namespace noise2net::inference

@@ -42,8 +42,17 @@ Mixture::Mixture(const Parameters& parameters, bool has_links)
   }
 }
 
+double Mixture::null_variance(double scatter) const {
+  return std::pow(null_scale_ * scatter, 2) + null_floor_ * null_floor_;
+}
+
+double Mixture::link_share(double scatter) const {
+  const double log_odds = parameters_[kLinkLogOdds] + parameters_[kOddsSlope] * std::log(scatter);
+  return std::clamp(logistic(log_odds), 0.0, 1 - 1e-12);
+}
+
 Mixture::Densities Mixture::densities(double weight, double scatter) const {
-  const double variance = std::pow(null_scale_ * scatter, 2) + null_floor_ * null_floor_;
+  const double variance = null_variance(scatter);
   const double width = std::sqrt(variance);
   const double deviation = weight / width - parameters_[kNullOffset];
   const double unlinked =
@@ -60,14 +69,33 @@ Mixture::Densities Mixture::densities(double weight, double scatter) const {
   // Log-logistic of shape 2: its tail outlasts Student's, so a very strong entry is always a link.
   const double ratio = std::max(weight, 0.0) / median_weight_;
   const double stray = 2 * ratio / (median_weight_ * std::pow(1 + ratio * ratio, 2));
-  const double log_odds = parameters_[kLinkLogOdds] + parameters_[kOddsSlope] * std::log(scatter);
-  const double share = std::clamp(logistic(log_odds), 0.0, 1 - 1e-12);
+  const double share = link_share(scatter);
   return {(1 - share) * unlinked, share * std::lerp(usual, stray, stray_share_)};
 }
 
 double Mixture::link_probability(double weight, double scatter) const {
   const auto [unlinked, linked] = densities(weight, scatter);
   return linked / (linked + unlinked);
+}
+
+double Mixture::error_rate(double scatter, double factor) const {
+  constexpr int kCuts = 40;
+  const double variance = null_variance(scatter) / factor;
+  const double share = link_share(scatter);
+  const auto beyond = [](double distance, double square_width) {
+    return std::erfc(distance / std::sqrt(2 * square_width)) / 2;
+  };
+  double least = 1;
+  for (int index = 0; index <= kCuts; ++index) {
+    const double cut = median_weight_ * index / kCuts;
+    double missed = 0;
+    for (const Component& component : components_) {
+      missed += component.share * std::sqrt(2 * std::numbers::pi) *
+                beyond(component.mean - cut, component.variance + variance);
+    }
+    least = std::min(least, (1 - share) * beyond(cut, variance) + share * missed);
+  }
+  return least;
 }
 
 }  // namespace noise2net::inference

@@ -82,7 +82,9 @@ Prior prior_for(Guess guess, double pairs) {
   set(Mixture::kLogNullScale, 0, 0.5);
   set(Mixture::kLogNullFloor, std::log(std::max(0.1, 0.01 * weight)), 1.5);
   set(Mixture::kLogTailFreedom, std::log(30), 1.5);
-  set(Mixture::kNullOffset, 0, 0.3);
+  // Like the floor, it comes from a model that is a little off, and so grows with the links. Left
+  // free beside faint links, it would trade with any number of fainter ones.
+  set(Mixture::kNullOffset, 0, std::min(0.3, 0.002 * weight * weight));
   set(Mixture::kLogLinkWeight, std::log(weight), 1);
   set(Mixture::kLogLinkSpread, std::log(0.1), 1);
   set(Mixture::kLinkLogOdds, std::log(links / (pairs - links)), 2);
@@ -91,14 +93,14 @@ Prior prior_for(Guess guess, double pairs) {
   return prior;
 }
 
-struct Fit {
+struct Trial {
   Mixture mixture;
   std::vector<double> log_densities;  ///< of each cell
   double log_posterior;
 };
 
-Fit evaluate(std::span<const Cell> cells, const Prior& prior, const Mixture& mixture) {
-  Fit fit{mixture, {}, prior.log_density(mixture.parameters())};
+Trial evaluate(std::span<const Cell> cells, const Prior& prior, const Mixture& mixture) {
+  Trial fit{mixture, {}, prior.log_density(mixture.parameters())};
   for (const Cell& cell : cells) {
     const auto [unlinked, linked] = mixture.densities(cell.weight, cell.scatter);
     fit.log_densities.push_back(std::log(unlinked + linked));
@@ -113,7 +115,7 @@ struct Quadratic {
 };
 
 /// The curvature is the sum of the outer products of the cells' gradients (Berndt et al., 1974).
-Quadratic approximate(std::span<const Cell> cells, const Prior& prior, const Fit& fit) {
+Quadratic approximate(std::span<const Cell> cells, const Prior& prior, const Trial& fit) {
   constexpr double kNudge = 1e-6;
   const Parameters& parameters = fit.mixture.parameters();
   std::array<std::vector<double>, kCount> slopes;
@@ -150,17 +152,17 @@ Mixture stepped(const Mixture& from, Quadratic quadratic, double damping) {
 }
 
 /// Levenberg–Marquardt ascent from the prior's mean.
-Fit maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) {
+Trial maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) {
   constexpr int kMaxIterations = 100;
   constexpr double kNegligibleGain = 0.01;
   constexpr double kMaxDamping = 1e6;
-  Fit fit = evaluate(cells, prior, {prior.mean, has_links});
+  Trial fit = evaluate(cells, prior, {prior.mean, has_links});
   double damping = 0.01;
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const Quadratic quadratic = approximate(cells, prior, fit);
     double gain = 0;
     while (gain == 0 && damping < kMaxDamping) {
-      Fit trial = evaluate(cells, prior, stepped(fit.mixture, quadratic, damping));
+      Trial trial = evaluate(cells, prior, stepped(fit.mixture, quadratic, damping));
       if (trial.log_posterior > fit.log_posterior) {
         gain = trial.log_posterior - fit.log_posterior;
         fit = std::move(trial);
@@ -184,8 +186,8 @@ Mixture fit_mixture(std::span<const Cell> cells) {
   if (guess.links < std::sqrt(pairs) && counted.links > 2 * std::max(guess.links, 1.0))
     guess = counted;
   const Prior prior = prior_for(guess, pairs);
-  const Fit with_links = maximise(cells, prior, true);
-  const Fit without = maximise(cells, prior, false);
+  const Trial with_links = maximise(cells, prior, true);
+  const Trial without = maximise(cells, prior, false);
   return (with_links.log_posterior > without.log_posterior + kClearGain ? with_links : without)
       .mixture;
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "noise2net/inference/pairs.hpp"
+
 namespace noise2net::inference {
 namespace {
 
@@ -28,15 +30,19 @@ double Score::f1() const {
   return share(2 * right_links, 2 * right_links + false_links + missed_links);
 }
 
-Score score(std::span<const graph::Link> found, const graph::Graph& truth) {
-  const std::vector<graph::Link> links = graph::skeleton(truth).links;
+Score score(std::span<const graph::Link> found, const graph::Graph& truth, bool directed) {
+  std::vector<graph::Link> links = directed ? truth.links : graph::skeleton(truth).links;
+  if (directed && !truth.directed) {
+    for (const graph::Link& link : truth.links) links.push_back({link.target, link.source});
+    links = graph::make_graph(truth.names, std::move(links), true).links;
+  }
   const auto ends = [](const graph::Link& link) { return std::pair(link.source, link.target); };
   const std::int64_t right = std::ranges::count_if(found, [&](const graph::Link& link) {
     return std::ranges::binary_search(links, ends(link), {}, ends);
   });
-  const std::int64_t nodes = truth.nodes();
+
   return {right, std::ssize(found) - right, std::ssize(links) - right,
-          nodes * (nodes - 1) / 2 - std::ssize(links)};
+          pairs_among(truth.nodes(), directed) - std::ssize(links)};
 }
 
 }  // namespace noise2net::inference

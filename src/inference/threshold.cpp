@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 #include <numeric>
-#include <tuple>
+#include <utility>
 
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/linalg/selection.hpp"
@@ -17,66 +17,85 @@ namespace noise2net::inference {
 namespace {
 
 using graph::Link;
-using linalg::Matrix;
+
+/// A link, and the weight by which the `LinkModel` knows it.
+struct Candidate {
+  Link link;
+  double evidence;
+
+  Link for_model() const { return {link.source, link.target, evidence}; }
+};
 
 struct Choice {
   double threshold;
-  std::vector<Link> links;
+  std::vector<Candidate> links;
 };
 
-std::int64_t pairs_among(std::int64_t nodes) {
-  return nodes * (nodes - 1) / 2;
+Pairs pairs_of(const Evidence& evidence) {
+  return {evidence.estimate.laplacian, evidence.estimate.scatter.directed()};
+}
+
+void sort_by_ends(std::vector<Candidate>& links) {
+  std::ranges::sort(links, {},
+                    [](const Candidate& c) { return std::pair(c.link.source, c.link.target); });
 }
 
 /// The pairs that pass `is_link`, sorted, on all ranks.
 template <class IsLink>
-std::vector<Link> collect(const Matrix& laplacian, IsLink is_link) {
+std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
   constexpr std::int64_t kMaxLinks = 50'000'000;
-  std::vector<Link> mine;
-  laplacian.for_each_below_diagonal([&](int row, int column, double value) {
-    const Link pair{column, row, -value};
-    if (std::ssize(mine) <= kMaxLinks && is_link(pair)) mine.push_back(pair);
+  const Pairs pairs = pairs_of(evidence);
+  const std::optional<linalg::Matrix>& other = evidence.estimate.unconstrained;
+  std::vector<Candidate> mine;
+  pairs.for_each([&](const Link& pair) {
+    const Candidate candidate{pair, other ? -other->at(pair.target, pair.source) : pair.weight};
+    if (std::ssize(mine) <= kMaxLinks && is_link(candidate)) mine.push_back(candidate);
   });
   const std::int64_t count = std::ssize(mine);
-  if (parallel::reduced(laplacian.comm(), count, parallel::Reduction::kSum) > kMaxLinks) {
+  if (parallel::reduced(pairs.comm(), count, parallel::Reduction::kSum) > kMaxLinks) {
     throw failure("the threshold keeps over {} links; choose a stricter --threshold", kMaxLinks);
   }
-  std::vector<Link> links = parallel::all_gather(laplacian.comm(), mine);
-  std::ranges::sort(links, {}, [](const Link& l) { return std::tuple(l.source, l.target); });
+  std::vector<Candidate> links = parallel::all_gather(pairs.comm(), mine);
+  sort_by_ends(links);
   return links;
 }
 
-linalg::Selected kth_entry(const Matrix& laplacian, std::int64_t k) {
-  return linalg::kth_smallest(laplacian.comm(), linalg::below_diagonal(laplacian), k);
+std::vector<Candidate> more_likely_than(const Evidence& evidence, double least) {
+  return collect(evidence, [&](const Candidate& pair) {
+    return pair.link.weight > 0 && evidence.model.exceeds(pair.for_model(), least);
+  });
+}
+
+linalg::Selected kth_entry(const Pairs& pairs, std::int64_t k) {
+  return linalg::kth_smallest(pairs.comm(), pairs.entries(), k);
 }
 
 /// A threshold that keeps `count` pairs, as far from any entry as it can be.
-double threshold_between(const Matrix& laplacian, std::int64_t count) {
+double threshold_between(const Pairs& pairs, std::int64_t count) {
   if (count == 0) {
-    const double least = kth_entry(laplacian, 1).value;
+    const double least = kth_entry(pairs, 1).value;
     return least - std::abs(least) / 2;
   }
-  const bool all = count == pairs_among(laplacian.size());
-  return std::midpoint(kth_entry(laplacian, count).value,
-                       all ? 0 : kth_entry(laplacian, count + 1).value);
+  return std::midpoint(kth_entry(pairs, count).value,
+                       count == pairs.count() ? 0 : kth_entry(pairs, count + 1).value);
 }
 
 Choice by_value(const Evidence& evidence, double threshold) {
-  const auto is_link = [&](const Link& pair) { return -pair.weight <= threshold; };
-  return {threshold, collect(evidence.estimate.laplacian, is_link)};
+  const auto is_link = [&](const Candidate& pair) { return -pair.link.weight <= threshold; };
+  return {threshold, collect(evidence, is_link)};
 }
 
 /// Of equal entries, the first pairs in order are kept.
 Choice by_count(const Evidence& evidence, double wanted) {
-  const Matrix& laplacian = evidence.estimate.laplacian;
-  const auto count = static_cast<std::int64_t>(
-      std::min(wanted, static_cast<double>(pairs_among(laplacian.size()))));
-  if (count == 0) return {threshold_between(laplacian, 0), {}};
-  const linalg::Selected last = kth_entry(laplacian, count);
+  const Pairs pairs = pairs_of(evidence);
+  const auto count =
+      static_cast<std::int64_t>(std::min(wanted, static_cast<double>(pairs.count())));
+  if (count == 0) return {threshold_between(pairs, 0), {}};
+  const linalg::Selected last = kth_entry(pairs, count);
   Choice choice{last.value, {}};
   std::int64_t ties_left = count - last.smaller;
-  for (const Link& link : by_value(evidence, last.value).links) {
-    if (-link.weight < last.value || ties_left-- > 0) choice.links.push_back(link);
+  for (const Candidate& pair : by_value(evidence, last.value).links) {
+    if (-pair.link.weight < last.value || ties_left-- > 0) choice.links.push_back(pair);
   }
   return choice;
 }
@@ -90,27 +109,57 @@ Choice by_formula(const Evidence& evidence, double /*argument*/) {
 }
 
 Choice by_gap(const Evidence& evidence, double /*argument*/) {
-  return by_value(evidence, widest_gap(evidence.estimate.laplacian));
+  const double middle = widest_gap(pairs_of(evidence));
+  // Where no entry is negative there is no gap, and the fit's exact zeros are no links.
+  return middle < 0 ? by_value(evidence, middle) : Choice{middle, {}};
 }
 
 Choice by_probability(const Evidence& evidence, double /*argument*/) {
-  const Matrix& laplacian = evidence.estimate.laplacian;
-  std::vector<Link> links =
-      collect(laplacian, [&](const Link& pair) { return evidence.model.favours_link(pair); });
-  return {threshold_between(laplacian, std::ssize(links)), std::move(links)};
+  std::vector<Candidate> links =
+      more_likely_than(evidence, evidence.model.outlook().least_probability);
+  return {threshold_between(pairs_of(evidence), std::ssize(links)), std::move(links)};
 }
 
-double read_count(std::string_view argument, int nodes) {
+/// The likeliest pairs, for as long as the expected share of false ones stays within `rate`.
+Choice by_false_discoveries(const Evidence& evidence, double rate) {
+  constexpr double kLongShot = 0.05;  // a clear answer is not filled up with such
+  std::vector<std::pair<double, Candidate>> ranked;
+  for (const Candidate& pair : more_likely_than(evidence, kLongShot)) {
+    ranked.emplace_back(1 - evidence.model.probability(pair.for_model()), pair);
+  }
+  std::ranges::stable_sort(ranked, {}, &std::pair<double, Candidate>::first);
+  std::vector<Candidate> links;
+  double surplus = 0;
+  for (const auto& [doubt, pair] : ranked) {
+    surplus += doubt - rate;
+    if (surplus > 0) break;
+    links.push_back(pair);
+  }
+  sort_by_ends(links);
+  parallel::broadcast(pairs_of(evidence).comm(), links);  // hosts may round the probabilities apart
+  return {threshold_between(pairs_of(evidence), std::ssize(links)), std::move(links)};
+}
+
+double read_count(std::string_view argument, std::int64_t pairs) {
   const auto count = text::parse_integer(argument);
-  if (!count || *count < 0 || *count > pairs_among(nodes)) {
+  if (!count || *count < 0 || *count > pairs) {
     throw bad_input(
-        "--threshold links:K needs a whole K from 0 to {}, the number of pairs, not '{}'",
-        pairs_among(nodes), argument);
+        "--threshold links:K needs a whole K from 0 to {}, the number of pairs, not '{}'", pairs,
+        argument);
   }
   return static_cast<double>(*count);
 }
 
-double read_value(std::string_view argument, int /*nodes*/) {
+double read_rate(std::string_view argument, std::int64_t /*pairs*/) {
+  const auto rate = text::parse_number(argument);
+  if (!rate || !(*rate > 0 && *rate < 1)) {
+    throw bad_input("--threshold fdr:Q needs a Q between 0 and 1, such as 0.05, not '{}'",
+                    argument);
+  }
+  return *rate;
+}
+
+double read_value(std::string_view argument, std::int64_t /*pairs*/) {
   const auto value = text::parse_number(argument);
   if (!value || !std::isfinite(*value) || *value > 0) {
     throw bad_input(
@@ -124,24 +173,25 @@ double read_value(std::string_view argument, int /*nodes*/) {
 struct Rule {
   std::string_view name;
   Choice (*choose)(const Evidence&, double argument);
-  double (*read_argument)(std::string_view, int nodes) = nullptr;
+  double (*read_argument)(std::string_view, std::int64_t pairs) = nullptr;
 };
 
 constexpr std::array kRules{
     Rule{"auto", by_probability},
     Rule{"analytic", by_formula},
     Rule{"gap", by_gap},
+    Rule{"fdr:Q", by_false_discoveries, read_rate},
     Rule{"links:K", by_count, read_count},
     Rule{"value:X", by_value, read_value},
 };
 
-std::pair<const Rule*, double> parse_rule(std::string_view text, int nodes) {
+std::pair<const Rule*, double> parse_rule(std::string_view text, std::int64_t pairs) {
   const auto stem = [](std::string_view name) { return name.substr(0, name.find(':')); };
   for (const Rule& rule : kRules) {
     if (rule.read_argument == nullptr && text == rule.name) return {&rule, 0};
     if (rule.read_argument != nullptr && stem(text) == stem(rule.name)) {
       text.remove_prefix(std::min(stem(text).size() + 1, text.size()));
-      return {&rule, rule.read_argument(text, nodes)};
+      return {&rule, rule.read_argument(text, pairs)};
     }
   }
   throw bad_input("--threshold cannot be '{}'; choose from {}", text, text::names_of(kRules));
@@ -149,19 +199,27 @@ std::pair<const Rule*, double> parse_rule(std::string_view text, int nodes) {
 
 }  // namespace
 
-void check_rule(std::string_view rule, int nodes) {
-  parse_rule(rule, nodes);
+void check_rule(std::string_view rule, int nodes, bool directed) {
+  if (directed && rule == "analytic") {
+    throw bad_input(
+        "--threshold analytic counts undirected links; with --estimator lagged use auto");
+  }
+  parse_rule(rule, pairs_among(nodes, directed));
 }
 
 Cut apply_rule(std::string_view rule, const Evidence& evidence) {
-  const auto [chosen, argument] = parse_rule(rule, evidence.estimate.laplacian.size());
-  Choice choice = chosen->choose(evidence, argument);
-  Cut cut{std::string(rule), choice.threshold, std::move(choice.links), {}};
-  for (const Link& link : cut.links) {
-    cut.probabilities.push_back(evidence.model.probability(link));
+  check_rule(rule, evidence.estimate.laplacian.size(), pairs_of(evidence).directed);
+  const auto [chosen, argument] = parse_rule(rule, pairs_of(evidence).count());
+  const Choice choice = chosen->choose(evidence, argument);
+  Cut cut{std::string(rule), choice.threshold, {}, {}};
+  std::vector<Link> for_model;
+  for (const Candidate& pair : choice.links) {
+    cut.links.push_back(pair.link);
+    for_model.push_back(pair.for_model());
+    cut.probabilities.push_back(evidence.model.probability(pair.for_model()));
     cut.expected_false_links += 1 - cut.probabilities.back();
   }
-  cut.expected_missed_links = evidence.model.expected_links_outside(cut.links);
+  cut.expected_missed_links = evidence.model.expected_links_outside(for_model);
   return cut;
 }
 

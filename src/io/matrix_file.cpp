@@ -26,7 +26,7 @@ void write_slab(Hdf5File& file, const std::string& name, parallel::Range rows,
 }  // namespace
 
 void write_matrices(const parallel::Communicator& comm, const std::string& path,
-                    std::initializer_list<NamedMatrix> matrices, Embedding embedding) {
+                    const std::vector<NamedMatrix>& matrices, Embedding embedding) {
   parallel::on_root(comm, [&] {
     Hdf5File file = Hdf5File::create(path);
     for (const auto& [name, matrix] : matrices) {

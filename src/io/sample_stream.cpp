@@ -22,6 +22,15 @@ void refuse_doubles(std::span<const std::string> paths) {
   }
 }
 
+std::vector<int> jumps_within(const Recording& recording, parallel::Range samples) {
+  std::vector<int> times;
+  for (auto jump = std::ranges::lower_bound(recording.jumps, samples.begin);
+       jump != recording.jumps.end() && *jump < samples.end; ++jump) {
+    times.push_back(static_cast<int>(*jump - samples.begin));
+  }
+  return times;
+}
+
 }  // namespace
 
 SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const std::string> paths,
@@ -38,6 +47,7 @@ SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const s
     parallel::broadcast(comm, recording.channels);
     parallel::broadcast(comm, recording.samples);
     parallel::broadcast(comm, recording.segment_starts);
+    parallel::broadcast(comm, recording.jumps);
     samples_ += recording.samples;
     segments_ += std::ssize(recording.segment_starts);
   }
@@ -76,9 +86,10 @@ void SampleStream::for_each_stretch(
       const std::int64_t parts = (length + longest - 1) / longest;
       for (std::int64_t part = 0, first = 0; part < parts; ++part) {
         const std::int64_t times = length / parts + (part < length % parts ? 1 : 0);
-        std::vector<double> values =
-            fetch(recording, channels, {starts[segment] + first, starts[segment] + first + times});
-        take({{values, static_cast<int>(times), 1}, first, part + 1 == parts});
+        const parallel::Range samples{starts[segment] + first, starts[segment] + first + times};
+        std::vector<double> values = fetch(recording, channels, samples);
+        const std::vector<int> jumps = jumps_within(recording, samples);
+        take({{values, static_cast<int>(times), 1}, first, part + 1 == parts, jumps});
         first += times;
       }
     }

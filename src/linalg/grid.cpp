@@ -19,6 +19,7 @@ GridShape squarest_shape(int ranks) {
 
 Grid::Grid(const parallel::Communicator& comm, GridShape shape)
     : comm_(comm.duplicate()),
+      row_comm_(comm.split(comm.rank() / shape.columns)),
       shape_(shape),
       system_handle_(Csys2blacs_handle(comm_.handle())),
       context_(system_handle_) {

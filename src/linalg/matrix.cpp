@@ -2,11 +2,44 @@
 
 #include <algorithm>
 #include <cassert>
+#include <numeric>
 
 #include "linalg/fortran.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::linalg {
+namespace {
+
+/// Sets one triangle to the mirror image of the other, plus `keep` times itself. One strip at a
+/// time and in place, as a transposed copy would double the memory.
+void transpose_triangle(Matrix& matrix, bool upwards, double keep) {
+  const double one = 1;
+  double* const values = matrix.local().data();
+  for (int start = 0; start < matrix.size(); start += matrix.block()) {
+    const int end = std::min(start + matrix.block(), matrix.size());
+    for (int column = start; matrix.holds(start, start) && column < end; ++column) {
+      for (int row = column + 1; row < end; ++row) {
+        double& below = matrix.at(row, column);
+        double& above = matrix.at(column, row);
+        double& target = upwards ? above : below;
+        target = (upwards ? below : above) + (keep == 0 ? 0 : keep * target);
+      }
+    }
+    if (end == matrix.size()) break;
+    // The target's size and corner, as {rows, columns}; the source's are the other way round.
+    std::array size{end - start, matrix.size() - end};
+    std::array corner{kFirst + start, kFirst + end};
+    if (!upwards) {
+      std::ranges::reverse(size);
+      std::ranges::reverse(corner);
+    }
+    pdtran_(&size.front(), &size.back(), &one, values, &corner.back(), &corner.front(),
+            matrix.descriptor(), &keep, values, &corner.front(), &corner.back(),
+            matrix.descriptor());
+  }
+}
+
+}  // namespace
 
 int Axis::count_below(int index, int part) const {
   const int cycle = block * parts;
@@ -71,13 +104,24 @@ void set_entries(Matrix& matrix, std::span<const Entry> entries) {
   std::ranges::sort(outgoing.items, {}, holder);
   for (const Entry& entry : entries) ++outgoing.counts[holder(entry)];
   for (const Entry& entry : parallel::all_to_all(matrix.comm(), outgoing).items) {
-    matrix.local_column(
-        matrix.column_axis().local(entry.column))[matrix.row_axis().local(entry.row)] = entry.value;
+    matrix.at(entry.row, entry.column) = entry.value;
   }
 }
 
 void scale(Matrix& matrix, double factor) {
   for (double& value : matrix.local()) value *= factor;
+}
+
+void add(Matrix& target, double factor, const Matrix& source) {
+  assert(target.local().size() == source.local().size());
+  const double* next = source.local().data();
+  for (double& value : target.local()) value += factor * *next++;
+}
+
+void add_to_diagonal(Matrix& matrix, double value) {
+  for (const int index : matrix.columns()) {
+    if (matrix.holds(index, index)) matrix.at(index, index) += value;
+  }
 }
 
 std::vector<double> diagonal(const Matrix& matrix) {
@@ -103,30 +147,43 @@ std::vector<double> multiply(const Matrix& matrix, std::span<const double> vecto
   return product;
 }
 
-void mirror_lower_triangle(Matrix& matrix) {
-  // One strip at a time and in place, as a transposed copy would double the memory.
-  const double one = 1;
-  const double zero = 0;
-  double* const values = matrix.local().data();
-  for (int start = 0; start < matrix.size(); start += matrix.block()) {
-    const int width = std::min(matrix.block(), matrix.size() - start);
-    if (matrix.holds(start, start)) {
-      const int top = matrix.row_axis().local(start);
-      const int left = matrix.column_axis().local(start);
-      for (int j = 1; j < width; ++j) {
-        for (int i = 0; i < j; ++i) {
-          matrix.local_column(left + j)[top + i] = matrix.local_column(left + i)[top + j];
-        }
-      }
-    }
-    const int rest = matrix.size() - start - width;
-    const int strip = kFirst + start;
-    const int beyond = strip + width;
-    if (rest > 0) {
-      pdtran_(&width, &rest, &one, values, &beyond, &strip, matrix.descriptor(), &zero, values,
-              &strip, &beyond, matrix.descriptor());
-    }
+std::vector<double> row_means(const Matrix& matrix) {
+  return multiply(matrix, std::vector(matrix.size(), 1.0 / matrix.size()));
+}
+
+std::vector<double> column_means(const Matrix& matrix) {
+  std::vector<double> means(matrix.size());
+  for (std::size_t j = 0; j < matrix.columns().size(); ++j) {
+    const std::span<const double> column = matrix.local_column(j);
+    means[matrix.columns()[j]] = std::reduce(column.begin(), column.end()) / matrix.size();
   }
+  parallel::reduce(matrix.comm(), means, parallel::Reduction::kSum);
+  return means;
+}
+
+std::vector<double> row_products(const Matrix& a, const Matrix& b) {
+  std::vector<double> sums(a.size());
+  const double* next = b.local().data();
+  a.for_each([&](int row, int /*column*/, double value) { sums[row] += value * *next++; });
+  parallel::reduce(a.comm(), sums, parallel::Reduction::kSum);
+  return sums;
+}
+
+void centre(Matrix& matrix) {
+  const std::vector<double> of_rows = row_means(matrix);
+  const std::vector<double> of_columns = column_means(matrix);
+  const double of_all = std::reduce(of_rows.begin(), of_rows.end()) / matrix.size();
+  matrix.for_each([&](int row, int column, double& value) {
+    value -= of_rows[row] + of_columns[column] - of_all;
+  });
+}
+
+void mirror_lower_triangle(Matrix& matrix) {
+  transpose_triangle(matrix, /*upwards=*/true, 0);
+}
+
+void fold_upper_triangle(Matrix& matrix) {
+  transpose_triangle(matrix, /*upwards=*/false, 1);
 }
 
 }  // namespace noise2net::linalg

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
-#include <random>
 
+#include "linalg/probes.hpp"
 #include "linalg/solvers.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -21,14 +21,16 @@ struct Solver {
   std::string_view name;
   std::optional<int> (*invert)(Matrix&);
   int matrices;               // the result, the vectors and the workspace
+  double flops;               // times N^3
+  double time;                // measured at N = 3000, against cholesky
   double max_local_entries;   // pdgemr2d, inside pdgesvd, counts bytes; pdsyevd's work is 2 N^2 / P
   std::string_view fallback;  // empty if there is none
 };
 
 constexpr std::array kSolvers{
-    Solver{"svd", invert_by_svd, 5, kMaxInteger / sizeof(double), ""},
-    Solver{"eigen", invert_by_eigenvectors, 4, kMaxInteger / 2.1, ""},
-    Solver{"cholesky", invert_by_cholesky, 1, kMaxInteger, "svd"},
+    Solver{"svd", invert_by_svd, 5, 14, 30, kMaxInteger / sizeof(double), ""},
+    Solver{"eigen", invert_by_eigenvectors, 4, 6, 6, kMaxInteger / 2.1, ""},
+    Solver{"cholesky", invert_by_cholesky, 1, 1, 1, kMaxInteger, "svd"},
 };
 
 const Solver& solver_called(std::string_view name) {
@@ -38,20 +40,11 @@ const Solver& solver_called(std::string_view name) {
 /// |A B A v - A v| / |A v|, the worst over a few fixed random vectors v; NaN if any is NaN.
 double penrose_residual(const Matrix& a, const Matrix& b) {
   constexpr int kProbes = 2;
-  std::mt19937 engine;  // default-seeded: every rank must draw the same vectors
   double worst = 0;
-  for (int probe = 0; probe < kProbes; ++probe) {
-    std::vector<double> vector(a.size());
-    for (double& entry : vector) entry = std::ldexp(static_cast<double>(engine()), -31) - 1;
-    const std::vector<double> once = multiply(a, vector);
-    const std::vector<double> again = multiply(a, multiply(b, once));
-    double miss = 0;
-    double length = 0;
-    for (std::size_t i = 0; i < once.size(); ++i) {
-      miss = std::hypot(miss, again[i] - once[i]);
-      length = std::hypot(length, once[i]);
-    }
-    if (!(miss / length <= worst)) worst = miss / length;
+  for (const std::vector<double>& probe : probe_vectors(a.size(), kProbes)) {
+    const std::vector<double> once = multiply(a, probe);
+    const double miss = relative_miss(multiply(a, multiply(b, once)), once);
+    if (!(miss <= worst)) worst = miss;
     if (std::isnan(worst)) break;
   }
   return worst;
@@ -105,6 +98,14 @@ PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver) {
 
 int solver_matrices(std::string_view solver) {
   return solver_called(solver).matrices;
+}
+
+double solver_flops(std::string_view solver) {
+  return solver_called(solver).flops;
+}
+
+double solver_time(std::string_view solver) {
+  return solver_called(solver).time;
 }
 
 bool fits_solver_integers(std::string_view solver, int size, int ranks) {

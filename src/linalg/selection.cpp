@@ -34,6 +34,14 @@ ValueRuns below_diagonal(const Matrix& matrix) {
   return runs;
 }
 
+ValueRuns off_diagonal(const Matrix& matrix) {
+  ValueRuns runs = below_diagonal(matrix);
+  for (std::size_t j = 0; j < matrix.columns().size(); ++j) {
+    runs.push_back(matrix.local_column(j).first(matrix.first_local_row_from(matrix.columns()[j])));
+  }
+  return runs;
+}
+
 // Radix selection: each pass counts the candidates by their next digit, and so fixes that digit.
 Selected kth_smallest(const parallel::Communicator& comm, const ValueRuns& runs, std::int64_t k) {
   assert(k >= 1);

@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/short_copy.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -62,7 +63,7 @@ void Halo::start(std::span<double> rows, std::size_t width) {
   packed_.resize(slots_to_send_.size() * width);
   for (const Transfer& send : sends_) {
     for (int row = send.first_row; row < send.first_row + send.rows; ++row) {
-      std::copy_n(&rows[slots_to_send_[row] * width], width, &packed_[row * width]);
+      copy_row(&rows[slots_to_send_[row] * width], width, &packed_[row * width]);
     }
     MPI_Isend(&packed_[send.first_row * width], static_cast<int>(send.rows * width), MPI_DOUBLE,
               send.peer, 0, comm_.handle(), request++);

@@ -63,4 +63,10 @@ double memory_per_rank(const Communicator& comm) {
   return reduced(comm, mine, Reduction::kMin);
 }
 
+double peak_memory(const Communicator& comm) {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return reduced(comm, 1024 * static_cast<double>(usage.ru_maxrss), Reduction::kMax);
+}
+
 }  // namespace noise2net::parallel

@@ -7,58 +7,56 @@
 namespace noise2net::study {
 namespace {
 
-std::vector<double> spread_out(std::span<const double> values, std::span<const int> nodes,
-                               int all_nodes) {
-  std::vector<double> all(all_nodes);
-  for (std::size_t i = 0; i < nodes.size(); ++i) all[nodes[i]] = values[i];
-  return all;
+void spread_out(std::vector<double>& values, io::Embedding embedding) {
+  if (values.empty()) return;
+  std::vector<double> all(embedding.size);
+  for (std::size_t i = 0; i < values.size(); ++i) all[embedding.places[i]] = values[i];
+  values = std::move(all);
 }
 
 }  // namespace
 
-inference::Estimate invert(const inference::Correlation& correlation, double unit,
-                           const std::string& solver, Circumstances circumstances,
+inference::Answer estimate(const inference::Correlation& correlation,
+                           const inference::Method& method,
+                           const inference::Circumstances& circumstances,
                            const Observer& observer) {
-  constexpr double kUnlockedVariance = 1;  // phases spread evenly round the circle have pi^2 / 3
-  observer.progress("inverting", 0);
-  inference::Estimate estimate =
-      inference::estimate_laplacian(correlation, unit, solver, circumstances.inverse);
-  if (estimate.solver != solver) {
-    observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over", solver,
-                              estimate.solver));
+  if (!method.directed() && (method.lag || method.two_lags)) {
+    observer.note("--lag and --two-lags have no effect without --estimator lagged");
   }
-  std::vector<double> variances = linalg::diagonal(correlation.matrix);
-  std::ranges::sort(variances);
-  const bool unlocked = circumstances.phases && variances[variances.size() / 2] > kUnlockedVariance;
-  if (unlocked)
-    observer.warn(
-        "the phases spread round the whole circle, so they may not be locked as the method "
-        "assumes; unwrapped ones must be in radians");
-  if (estimate.common_mode == inference::CommonMode::kFree) {
-    estimate.has_baseline = unlocked || circumstances.measurement_noise;
+  inference::Answer answer =
+      inference::estimate_network(correlation, method, circumstances, observer.progress);
+  const std::string& solver = answer.estimate.workings.solver;
+  if (!solver.empty() && solver != method.solver) {
+    observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over",
+                              method.solver, solver));
   }
-  return estimate;
+  return answer;
 }
 
-Analysis analyse(const inference::Correlation& correlation, const inference::Estimate& estimate,
-                 const std::string& rule, std::optional<double> unit, std::span<const int> nodes,
-                 int all_nodes, const graph::Graph* truth, const Observer& observer) {
-  Analysis analysis{inference::find_links(correlation, estimate, rule, unit),
+Analysis analyse(const inference::Correlation& correlation, const inference::Answer& answer,
+                 const std::string& rule, std::optional<inference::Scale> scale,
+                 io::Embedding embedding, const graph::Graph* truth, const Observer& observer) {
+  const inference::Estimate& estimate = answer.estimate;
+  const auto unit = scale ? std::optional(scale->unit()) : std::nullopt;
+  Analysis analysis{inference::find_links(correlation, answer, rule, unit),
                     {},
-                    estimate.rank,
-                    estimate.residual,
-                    estimate.solver,
-                    estimate.common_mode,
-                    estimate.has_baseline,
-                    {spread_out(estimate.scatter.amplitudes, nodes, all_nodes),
-                     spread_out(estimate.scatter.memories, nodes, all_nodes)}};
+                    estimate.workings,
+                    estimate.scatter,
+                    estimate.node_noise,
+                    estimate.warnings};
   inference::Findings& findings = analysis.findings;
   for (const std::string& warning : findings.warnings) observer.warn(warning);
-  findings.degrees = spread_out(findings.degrees, nodes, all_nodes);
+  inference::Scatter& scatter = analysis.scatter;
+  for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
+                       &scatter.memories, &scatter.source_amplitudes}) {
+    spread_out(*values, embedding);
+  }
   for (inference::Cut& cut : findings.cuts) {
-    for (graph::Link& link : cut.links)
-      link = {nodes[link.source], nodes[link.target], link.weight};
-    if (truth != nullptr) analysis.scores.push_back(inference::score(cut.links, *truth));
+    for (graph::Link& link : cut.links) {
+      link = {embedding.places[link.source], embedding.places[link.target], link.weight};
+    }
+    if (truth == nullptr) continue;
+    analysis.scores.push_back(inference::score(cut.links, *truth, scatter.directed()));
   }
   return analysis;
 }

@@ -66,6 +66,8 @@ void fill_in_choices(Experiment& experiment) {
   settings.interval = schedule.interval;
   settings.dt = schedule.dt;
   settings.burn_in = schedule.burn_in();
+  settings.scheme = dynamics::scheme_for(settings, experiment.graph.directed).name;
+  if (options.method.directed() && settings.measurement_noise > 0) options.method.two_lags = true;
   settings.frequency_min = settings.frequency_min.value_or(experiment.model.frequency_min);
   settings.frequency_max = settings.frequency_max.value_or(experiment.model.frequency_max);
   if (!graph::is_generator(options.network)) {
@@ -92,14 +94,19 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
                               const Observer& observer,
                               const std::function<void(int nodes)>& check_size) {
   Experiment experiment{options, {}, dynamics::model_called(options.dynamics.model), {}};
-  dynamics::scheme_called(options.dynamics.scheme);
+  dynamics::Settings& settings = experiment.options.dynamics;
+  dynamics::scheme_for(settings, false);
+  if (settings.noise_max && *settings.noise_max < settings.noise) {
+    throw bad_input("--noise-max {} is below --noise {}, which is the least; set both",
+                    *settings.noise_max, settings.noise);
+  }
+  settings.for_lags = options.method.directed();
   const bool generated = graph::is_generator(options.network);
   if (generated) check_size(options.recipe.nodes);
   experiment.graph = load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
-  parallel::on_root(comm, [&] {
-    experiment.schedule = dynamics::plan_schedule(experiment.graph, options.dynamics);
-  });
+  parallel::on_root(
+      comm, [&] { experiment.schedule = dynamics::plan_schedule(experiment.graph, settings); });
   parallel::broadcast(comm, experiment.schedule);
   warn_of_free_nodes(experiment.graph, observer);
   fill_in_choices(experiment);

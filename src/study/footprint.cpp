@@ -4,12 +4,14 @@
 #include <cmath>
 
 #include "noise2net/dynamics/model.hpp"
+#include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::study {
+namespace {
 
 double simulation_bytes(const Options& options, int nodes, int ranks) {
   constexpr double kBytesPerLink = 120;  // the graph, its copies while partitioning, and the inputs
@@ -24,12 +26,85 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
 }
 
 double inference_bytes(const inference::Method& method, int nodes, int ranks) {
+  constexpr double kFitBytesPerNode = 16'000;  // its list of pairs, which every rank has
   const linalg::GridShape shape = linalg::squarest_shape(ranks);
   const double rows = std::ceil(static_cast<double>(nodes) / shape.rows);
   const double columns = std::ceil(static_cast<double>(nodes) / shape.columns);
-  const double matrices = 1 + linalg::solver_matrices(method.solver);
-  return sizeof(double) *
-         (matrices * rows * columns + 2 * (rows + columns) * parallel::kSamplesInPanel);
+  const double panels = method.directed() ? 6 : 2;
+  const bool may_fit = method.estimator == "auto" || method.estimator == "fit";
+  return sizeof(double) * (inference::matrices_for(method) * rows * columns +
+                           panels * (rows + columns) * parallel::kSamplesInPanel) +
+         (may_fit ? kFitBytesPerNode * nodes : 0);
+}
+
+/// For the fit, it depends on the data; this is what is usual.
+double estimator_flops(const inference::Method& method, double nodes) {
+  constexpr double kFit = 1000;      // times N^2: ten products with 50 entries in a row
+  constexpr double kLogarithm = 16;  // times N^3: a product and seven inversions
+  if (method.estimator == "fit") return kFit * nodes * nodes;
+  return (linalg::solver_flops(method.solver) + (method.directed() ? kLogarithm : 0)) *
+         std::pow(nodes, 3);
+}
+
+/// A square grid has the least traffic. Each rank should keep enough nodes to outweigh its
+/// messages, and stay within the memory that clusters commonly have for a core.
+int suggested_ranks(const Options& options, const Job& job) {
+  constexpr double kNodesPerRank = 100;
+  constexpr double kUsualBytes = 2e9;
+  const auto bytes = [&](int side) { return bytes_per_rank(options, job, side * side); };
+  int side = std::max(1, static_cast<int>(std::sqrt(job.nodes / kNodesPerRank)));
+  while (!linalg::fits_solver_integers(options.method.solver, job.nodes, side * side) ||
+         (bytes(side) > kUsualBytes && bytes(2 * side) < 0.6 * bytes(side))) {
+    ++side;
+  }
+  return side * side;
+}
+
+}  // namespace
+
+Job run_job(const Options& options, int nodes) {
+  const std::int64_t samples = options.dynamics.samples.value_or(dynamics::kUsualSamples);
+  return {nodes, static_cast<double>(samples), true, true};
+}
+
+double bytes_per_rank(const Options& options, const Job& job, int ranks) {
+  constexpr double kProgramBytes = 50e6;  // with the buffers of MPI, BLAS and HDF5
+  constexpr double kReadingBytesPerNode = 8192 + 4 * sizeof(double) * parallel::kSamplesInPanel;
+  return kProgramBytes +
+         (job.simulates ? simulation_bytes(options, job.nodes, ranks)
+                        : kReadingBytesPerNode * job.nodes / ranks) +
+         (job.infers ? inference_bytes(options.method, job.nodes, ranks) : 0);
+}
+
+double file_bytes(const Options& options, const Job& job) {
+  constexpr double kBytesPerNode = 450;  // names, and lists with a dozen links at each node
+  const double matrices = !options.matrices ? 0 : options.method.estimator == "fit" ? 3 : 2;
+  return job.nodes *
+         (kBytesPerNode + sizeof(double) * (job.infers ? matrices * job.nodes : job.samples));
+}
+
+Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job) {
+  const inference::Method& method = options.method;
+  inference::check_method(method, job.nodes);
+  const int ranks = options.planned_ranks.value_or(comm.size());
+  const double nodes = job.infers ? job.nodes : 0;
+  // A product that is not symmetric costs twice as much.
+  const auto lags = static_cast<double>(inference::sums_for(method, [] { return 1; }).lags.size());
+  Forecast forecast{job,
+                    ranks,
+                    bytes_per_rank(options, job, ranks),
+                    (1 + 2 * lags) * nodes * nodes * job.samples,
+                    estimator_flops(method, nodes),
+                    file_bytes(options, job),
+                    suggested_ranks(options, job),
+                    std::nullopt};
+  try {
+    if (job.infers) check_method_on(method, job.nodes, ranks);
+    if (!options.planned_ranks) check_memory(comm, job.nodes, forecast.bytes_per_rank);
+  } catch (const Error& error) {
+    forecast.refusal = error.what();
+  }
+  return forecast;
 }
 
 void check_memory(const parallel::Communicator& comm, int nodes, double bytes_per_rank) {
@@ -37,16 +112,38 @@ void check_memory(const parallel::Communicator& comm, int nodes, double bytes_pe
   if (bytes_per_rank <= available) return;
   throw bad_input(
       "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
-      "more hosts, or --solver cholesky, which needs a third of what svd does",
+      "more hosts, or --solver cholesky --estimator pinv, which need the least",
       nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
 }
 
-void check_solver_integers(const inference::Method& method, int nodes, int ranks) {
-  if (linalg::fits_solver_integers(method.solver, nodes, ranks)) return;
+void check_method_on(const inference::Method& method, int nodes, int ranks) {
+  inference::check_method(method, nodes);
+  if (method.estimator == "fit" || linalg::fits_solver_integers(method.solver, nodes, ranks))
+    return;
   int side = 1;
   while (!linalg::fits_solver_integers(method.solver, nodes, side * side)) ++side;
   throw bad_input("{} nodes on {} overflow the 32-bit integers of solver {}; {} ranks would do",
                   nodes, text::counted(ranks, "rank"), method.solver, side * side);
+}
+
+void check_job(const parallel::Communicator& comm, const Options& options, const Job& job,
+               const Observer& observer) {
+  constexpr int kNodesWorthAdvice = 1500;
+  const inference::Method& method = options.method;
+  if (job.infers) inference::check_method(method, job.nodes);
+  check_memory(comm, job.nodes, bytes_per_rank(options, job, comm.size()));
+  if (!job.infers) return;
+  check_method_on(method, job.nodes, comm.size());
+  if (job.nodes < kNodesWorthAdvice || method.solver != "svd" || method.estimator == "fit") return;
+  Options faster = options;
+  faster.method.solver = "cholesky";
+  observer.note(
+      fmt::format("--solver cholesky gives the same answer, inverts about {:.0f} times faster at "
+                  "this size, and "
+                  "saves each rank {}",
+                  linalg::solver_time("svd") / linalg::solver_time("cholesky"),
+                  text::in_bytes(bytes_per_rank(options, job, comm.size()) -
+                                 bytes_per_rank(faster, job, comm.size()))));
 }
 
 }  // namespace noise2net::study

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/choice.hpp"
@@ -28,10 +29,6 @@ Inverse inverse_called(std::string_view name) {
   return text::choose(kRows, name, "--inverse").inverse;
 }
 
-std::optional<double> unit_of(const std::optional<Scale>& scale) {
-  return scale ? std::optional(scale->noise / (2 * scale->coupling)) : std::nullopt;
-}
-
 std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const Options& options,
                                       const OwnFile& own, const std::vector<std::string>& all_names,
                                       const std::vector<std::string>& names,
@@ -51,18 +48,49 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream,
   return observe_series(grid, stream, options, observer, clock);
 }
 
-inference::Estimate estimate_from(const Observation& observation, std::optional<double> unit,
-                                  const Options& options, Circumstances circumstances,
-                                  const Observer& observer) try {
-  inference::Estimate estimate = invert(observation.correlation, unit.value_or(1),
-                                        options.method.solver, circumstances, observer);
-  if (circumstances.inverse == Inverse::kPlain &&
-      estimate.common_mode != inference::CommonMode::kHeld) {
+/// What the user says wins over what a file of ours knows.
+inference::Circumstances circumstances_of(const Options& given, const OwnFile& own) {
+  inference::Circumstances known{{},
+                                 given.dynamics.interval ? given.dynamics.interval : own.interval,
+                                 given.infer.phases || own.phases,
+                                 own.measurement_noise,
+                                 inverse_called(given.infer.inverse)};
+  if (own.is_series && !given.infer.standardise) {
+    known.scale = own.scale;
+    if (known.inverse == Inverse::kFromData) known.inverse = Inverse::kPseudo;
+  }
+  if (given.infer.knows_scale) known.scale = {given.dynamics.coupling, given.dynamics.noise};
+  if (known.scale && known.scale->noise == 0) {
+    throw bad_input("--noise must be positive: the links are found from the noise");
+  }
+  if (!known.scale && given.method.threshold == "analytic") {
+    throw bad_input("--threshold analytic needs --coupling and --noise; auto needs neither");
+  }
+  return known;
+}
+
+io::Attributes describe(const Options& options, const inference::Circumstances& known,
+                        std::span<const std::string> paths) {
+  io::Attributes attributes =
+      attributes_of(options, std::array{Topic::kRecording, Topic::kTruth, Topic::kInference});
+  attributes.emplace_back("files", fmt::format("{}", fmt::join(paths, "\n")));
+  if (known.scale) {
+    attributes.insert(attributes.end(),
+                      {{"coupling", known.scale->coupling}, {"noise", known.scale->noise}});
+  }
+  if (known.interval) attributes.emplace_back("interval", *known.interval);
+  return attributes;
+}
+
+inference::Answer answer_for(const Observation& observation, const Options& options,
+                             const inference::Circumstances& known, const Observer& observer) try {
+  inference::Answer answer = estimate(observation.correlation, options.method, known, observer);
+  if (known.inverse == Inverse::kPlain &&
+      answer.estimate.workings.common_mode != inference::CommonMode::kHeld) {
     throw bad_input(
         "--inverse plain needs the channels' mean, which phases and mean-referenced data lack");
   }
-  if (!unit) inference::rescale(estimate, 1 / inference::typical_weight(estimate));
-  return estimate;
+  return answer;
 } catch (const Error& error) {
   if (observation.report.samples > 0 || error.status() != ExitStatus::kFailure) throw;
   throw bad_input(
@@ -83,68 +111,69 @@ void warn_of_dependence(Observation& observation, const inference::Estimate& est
 }
 
 /// Every answer passes through here, from a recording or from a saved result.
-InferReport conclude(const Observation& observation, const inference::Estimate& estimate,
-                     std::optional<double> unit, const std::optional<graph::Graph>& truth,
-                     const Options& options, io::Attributes attributes, ResultFiles& files,
-                     const Observer& observer, PhaseClock& clock) {
+InferReport conclude(const Observation& observation, const inference::Answer& answer,
+                     std::optional<inference::Scale> scale,
+                     const std::optional<graph::Graph>& truth, const Options& options,
+                     io::Attributes attributes, ResultFiles& files, const Observer& observer,
+                     PhaseClock& clock) {
   const InputReport& input = observation.report;
   const auto nodes = static_cast<int>(input.names.size());
   const graph::Graph* const known = truth ? &*truth : nullptr;
-  Analysis analysis = analyse(observation.correlation, estimate, options.method.threshold, unit,
-                              observation.nodes, nodes, known, observer);
+  const io::Embedding embedding{observation.nodes, nodes};
+  Analysis analysis = analyse(observation.correlation, answer, options.method.threshold, scale,
+                              embedding, known, observer);
   clock.charge("threshold");
-  files.write_matrices(observation.correlation.matrix, estimate.laplacian,
-                       {observation.nodes, nodes});
+  files.write_matrices(observation.correlation.matrix, answer.estimate, embedding);
   clock.charge("output");
 
-  io::Attributes own = provenance("infer", estimate.laplacian.comm(), clock.times());
+  io::Attributes own = provenance("infer", observation.correlation.matrix.comm(), clock.times());
   own.insert(own.end(), {{"nodes", nodes},
                          {"samples", input.samples},
                          {"segments", input.segments},
-                         {"threshold_rule", options.method.threshold},
-                         {"units", unit ? "absolute" : "relative"}});
+                         {"threshold_rule", options.method.threshold}});
   for (auto& attribute : attributes) {
     if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0)
       own.push_back(std::move(attribute));
   }
   files.finish(analysis, input.names, known, own, input.warnings);
   clock.charge("output");
-  return {input, !unit, std::move(analysis), clock.times()};
+  return {input, std::move(analysis), clock.times()};
 }
 
 InferReport threshold_again(const linalg::Grid& grid, const std::string& path, const OwnFile& own,
-                            const Options& options, const Observer& observer, PhaseClock& clock) {
+                            Options options, const Observer& observer, PhaseClock& clock) {
   constexpr std::array kReading{Topic::kRecording};
   if (attributes_of(options, kReading) != attributes_of({}, kReading) ||
-      options.infer.knows_scale) {
+      options.infer.knows_scale || options.dynamics.interval ||
+      options.method.estimator != "auto") {
     throw bad_input(
         "{} is a result, so only --threshold and --truth can change it; name the recording instead",
         path);
   }
-  const SavedResult saved = read_result(grid, path);
+  SavedResult saved = read_result(grid, path);
   const InputReport& input = saved.observation.report;
   ResultFiles files(grid.comm(), options, static_cast<int>(input.names.size()));
   for (const std::string& warning : input.warnings) observer.warn(warning);
   clock.charge("reading");
-  return conclude(saved.observation, saved.estimate, unit_of(own.scale),
+  options.method.estimator = saved.estimate.workings.estimator;
+  inference::LinkModel model(saved.estimate);
+  return conclude(saved.observation, {std::move(saved.estimate), std::move(model)}, own.scale,
                   truth_for(grid.comm(), options, own, input.names, input.names, observer), options,
                   saved.attributes, files, observer, clock);
 }
 
-}  // namespace
-
-void check_inference(const parallel::Communicator& comm, const inference::Method& method,
-                     int nodes) {
-  inference::check_method(method, nodes);
-  check_memory(comm, nodes, inference_bytes(method, nodes, comm.size()));
-  check_solver_integers(method, nodes, comm.size());
+void require_files(std::span<const std::string> paths) {
+  if (paths.empty()) throw bad_input("infer needs a recording: noise2net infer FILE...");
 }
+
+}  // namespace
 
 InferReport infer(const parallel::Communicator& comm, std::span<const std::string> paths,
                   const Options& given, const Observer& observer) {
   PhaseClock clock;
-  if (paths.empty()) throw bad_input("infer needs a recording: noise2net infer FILE...");
-  Circumstances circumstances{.inverse = inverse_called(given.infer.inverse)};
+  require_files(paths);
+  inverse_called(given.infer.inverse);
+  inference::check_method(given.method, graph::kMaxNodes);
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);
   check_paths(comm, given, inputs);
@@ -159,24 +188,12 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
     throw bad_input("{} is a result, which cannot be pooled with other files", paths.front());
   if (own.is_result) return threshold_again(grid, paths.front(), own, given, observer, clock);
 
+  const inference::Circumstances known = circumstances_of(given, own);
   Options options = given;
-  options.infer.phases = circumstances.phases = given.infer.phases || own.phases;
-  circumstances.measurement_noise = own.measurement_noise;
-  const bool as_simulated = own.is_series && !given.infer.standardise;
-  if (as_simulated && circumstances.inverse == Inverse::kFromData)
-    circumstances.inverse = Inverse::kPseudo;
-  io::Attributes attributes =
-      attributes_of(options, std::array{Topic::kRecording, Topic::kTruth, Topic::kInference});
-  attributes.emplace_back("files", fmt::format("{}", fmt::join(paths, "\n")));
-  std::optional<Scale> scale = as_simulated ? own.scale : std::nullopt;
-  if (given.infer.knows_scale) scale = Scale{given.dynamics.coupling, given.dynamics.noise};
-  if (scale && scale->noise == 0)
-    throw bad_input("--noise must be positive: the links are found from the noise");
-  if (scale)
-    attributes.insert(attributes.end(), {{"coupling", scale->coupling}, {"noise", scale->noise}});
-  const std::optional<double> unit = unit_of(scale);
-  if (!unit && options.method.threshold == "analytic") {
-    throw bad_input("--threshold analytic needs --coupling and --noise; auto needs neither");
+  options.infer.phases = known.phases;
+  if (options.method.directed() && known.measurement_noise) options.method.two_lags = true;
+  if (given.dynamics.interval && !options.method.directed()) {
+    observer.note("--interval sets the units of --estimator lagged only");
   }
 
   observer.progress("reading", 0);
@@ -186,13 +203,25 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   clock.charge("reading");
   Observation observation = observe(grid, stream, options, observer, clock);
   ResultFiles files(comm, options, static_cast<int>(stream.names().size()));
+  if (own.blurs_lags && options.method.directed()) {
+    observation.report.warnings.emplace_back(
+        "the series was integrated by a scheme that distorts lags; simulate it with --scheme heun");
+  }
   for (const std::string& warning : observation.report.warnings) observer.warn(warning);
-  const inference::Estimate estimate =
-      estimate_from(observation, unit, options, circumstances, observer);
-  warn_of_dependence(observation, estimate, observer);
+  const inference::Answer answer = answer_for(observation, options, known, observer);
+  warn_of_dependence(observation, answer.estimate, observer);
   clock.charge("inversion");
-  return conclude(observation, estimate, unit, truth, options, std::move(attributes), files,
-                  observer, clock);
+  return conclude(observation, answer, known.scale, truth, options, describe(options, known, paths),
+                  files, observer, clock);
+}
+
+Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,
+                        const Options& options) {
+  require_files(paths);
+  const io::SampleStream stream(comm, paths, options.infer.recording);
+  return forecast(comm, options,
+                  {static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),
+                   false, true});
 }
 
 }  // namespace noise2net::study

@@ -23,8 +23,12 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
                                               const io::SampleStream& stream,
                                               const Options& options);
 
-/// Refuses a number of nodes that the method cannot take on these ranks.
-void check_inference(const parallel::Communicator& comm, const inference::Method& method,
-                     int nodes);
+template <class T>
+std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
+  std::vector<T> some;
+  some.reserve(indices.size());
+  for (const int index : indices) some.push_back(all[index]);
+  return some;
+}
 
 }  // namespace noise2net::study

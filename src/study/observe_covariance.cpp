@@ -95,7 +95,7 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
   if (!constant.empty())
     report.warnings.push_back("constant channels get no links: " + text::first_few(constant));
   report.notes.emplace_back("a symmetric table, taken as a covariance matrix");
-  check_inference(grid.comm(), options.method, static_cast<int>(nodes.size()));
+  check_job(grid.comm(), options, {.nodes = static_cast<int>(nodes.size()), .infers = true});
   linalg::Matrix matrix = load_matrix(grid, stream, nodes);
   if (wishes.standardise) {
     matrix.for_each([&](int row, int column, double& value) {

@@ -4,6 +4,7 @@
 
 #include "noise2net/inference/cleaning.hpp"
 #include "noise2net/inference/diagnosis.hpp"
+#include "noise2net/inference/lag_survey.hpp"
 #include "noise2net/inference/phases.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -14,11 +15,10 @@ namespace {
 
 using inference::ChannelFacts;
 
-template <class T>
-std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
-  std::vector<T> some;
-  for (const int index : indices) some.push_back(all[index]);
-  return some;
+/// Samples less segments. Only the fit does without an inverse.
+std::int64_t fewest_steps(const inference::Method& method, std::int64_t nodes) {
+  constexpr std::int64_t kFewestForFit = 10;
+  return method.estimator == "fit" ? std::min(nodes, kFewestForFit) : nodes;
 }
 
 /// Passes over the recording, each of which teaches the next how to clean it.
@@ -52,34 +52,21 @@ class Passes {
     slopes_ = survey.slopes();
   }
 
-  inference::Correlation correlate(const linalg::Grid& grid, double period) {
-    const parallel::Ownership owners = ownership();
-    std::vector<double> factors(owners.owned.size(),
-                                options_->phases ? 2 * std::numbers::pi / period : 1);
-    for (std::size_t i = 0; options_->standardise && i < factors.size(); ++i) {
-      const ChannelFacts& facts = facts_[owners.owned[i]];
-      const double variance = facts.variance - (options_->detrend ? facts.trend_variance : 0);
-      if (variance > 0) factors[i] = 1 / std::sqrt(variance);
-    }
-    inference::CorrelationAccumulator accumulator(grid, owners, /*keep_mean=*/!options_->phases);
-    std::size_t segment = 0;
-    pass("correlating", true, [&](const parallel::Stretch& stretch) {
-      for (std::size_t i = 0; i < factors.size(); ++i) {
-        const double slope = options_->detrend ? slopes_[segment * factors.size() + i] : 0;
-        if (slope == 0 && factors[i] == 1) continue;
-        auto time = static_cast<double>(stretch.first_time);
-        for (double& value : stretch.panel.row(i)) value = (value - slope * time++) * factors[i];
-      }
-      const parallel::Panel panel = inference::without_gaps(stretch.panel, struck_);
-      if (options_->phases) inference::cut_circle(grid.comm(), panel);
-      accumulator.add(panel);
-      if (!stretch.ends_segment) return;
-      accumulator.close_segments();
-      ++segment;
+  inference::Correlation correlate(const linalg::Grid& grid, const inference::Method& method,
+                                   double period) {
+    inference::Wanted wanted = inference::sums_for(method, [&] {
+      inference::LagSurvey survey(grid.comm(), static_cast<int>(nodes_.size()),
+                                  ownership().owned.size());
+      feed("choosing the lag", period, survey);
+      return survey.lag();
     });
+    wanted.mean = !options_->phases;
+    inference::CorrelationAccumulator accumulator(grid, ownership(), wanted);
+    feed("correlating", period, accumulator);
     const auto& sums = accumulator.sums();
-    if (sums.closed_samples - sums.closed_segments < std::ssize(nodes_))
+    if (sums.closed_samples - sums.closed_segments < fewest_steps(method, std::ssize(nodes_))) {
       refuse_too_few(sums.closed_samples);
+    }
     return std::move(accumulator).finish();
   }
 
@@ -107,6 +94,34 @@ class Passes {
     });
   }
 
+  /// Hands the cleaned samples to an accumulator or a survey of lags.
+  template <class Sink>
+  void feed(std::string_view task, double period, Sink& sink) {
+    const std::vector<int> owned = ownership().owned;
+    std::vector<double> factors(owned.size(), options_->phases ? 2 * std::numbers::pi / period : 1);
+    for (std::size_t i = 0; options_->standardise && i < factors.size(); ++i) {
+      const ChannelFacts& facts = facts_[owned[i]];
+      const double variance = facts.variance - (options_->detrend ? facts.trend_variance : 0);
+      if (variance > 0) factors[i] = 1 / std::sqrt(variance);
+    }
+    std::size_t segment = 0;
+    bool in_gap = false;
+    pass(task, true, [&](const parallel::Stretch& stretch) {
+      for (std::size_t i = 0; i < factors.size(); ++i) {
+        const double slope = options_->detrend ? slopes_[segment * factors.size() + i] : 0;
+        if (slope == 0 && factors[i] == 1) continue;
+        auto time = static_cast<double>(stretch.first_time);
+        for (double& value : stretch.panel.row(i)) value = (value - slope * time++) * factors[i];
+      }
+      const parallel::Panel panel = inference::without_gaps(stretch.panel, struck_);
+      if (options_->phases) inference::cut_circle(stream_->comm(), panel);
+      sink.add(panel, inference::gaps_left(struck_, stretch.jumps, in_gap));
+      if (!stretch.ends_segment) return;
+      sink.close_segments();
+      ++segment;
+    });
+  }
+
   [[noreturn]] void refuse_too_few(std::int64_t samples) const {
     throw bad_input("only {} of {} samples are left, too few for {} nodes{}", samples,
                     stream_->samples(), nodes_.size(),
@@ -127,19 +142,21 @@ class Passes {
   std::string costliest_;
 };
 
-void check_shape(const io::SampleStream& stream, const InferOptions& options) {
+void check_shape(const io::SampleStream& stream, const inference::Method& method,
+                 const InferOptions& options) {
   const std::int64_t nodes = std::ssize(stream.names());
   if (options.phases && (options.detrend || options.standardise || options.reject_outliers)) {
     throw bad_input(
         "--phases does not go with --detrend, --standardise or --reject-outliers; unwrap the "
         "phases and leave it out");
   }
-  if (stream.samples() - stream.segments() >= nodes) return;
+  if (stream.samples() - stream.segments() >= fewest_steps(method, nodes)) return;
   throw bad_input(
-      "{} in {} are too few for {} nodes; {}", text::counted(stream.samples(), "sample"),
+      "{} in {} are too few for {} nodes; {}{}", text::counted(stream.samples(), "sample"),
       text::counted(stream.segments(), "segment"), nodes,
       options.recording.transpose ? "if the nodes are the columns, leave out --transpose"
-                                  : "if the nodes are the rows, pass --transpose");
+                                  : "if the nodes are the rows, pass --transpose",
+      method.estimator == "fit" ? "" : "; for so short a record, pass --estimator fit");
 }
 
 void check_values(std::span<const ChannelFacts> facts, std::span<const std::string> names) {
@@ -160,8 +177,9 @@ void check_values(std::span<const ChannelFacts> facts, std::span<const std::stri
 Observation observe_series(const linalg::Grid& grid, const io::SampleStream& stream,
                            const Options& options, const Observer& observer, PhaseClock& clock) {
   const InferOptions& wishes = options.infer;
-  check_shape(stream, wishes);
-  check_inference(grid.comm(), options.method, static_cast<int>(stream.names().size()));
+  check_shape(stream, options.method, wishes);
+  check_job(grid.comm(), options,
+            {.nodes = static_cast<int>(stream.names().size()), .infers = true}, observer);
   InputReport report{stream.names(), 0, 0, stream.notes(), {}};
   const auto warn = [&](const std::optional<std::string>& warning) {
     if (warning) report.warnings.push_back(*warning);
@@ -194,7 +212,7 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   clock.charge("survey");
 
   inference::Correlation correlation =
-      passes.correlate(grid, period.value_or(2 * std::numbers::pi));
+      passes.correlate(grid, options.method, period.value_or(2 * std::numbers::pi));
   if (plain_values && !wishes.detrend) {
     warn(inference::drift_warning(passes.facts(), names, linalg::diagonal(correlation.matrix),
                                   wishes.standardise));

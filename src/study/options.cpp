@@ -38,6 +38,8 @@ std::vector<Option> make_table() {
            kPositive),
       real({"noise", "S", kDynamics, "sigma^2, the variance that noise adds in unit time"},
            MEMBER(dynamics.noise), kNotNegative),
+      real({"noise-max", "S", kDynamics, "draw each node's sigma^2 from --noise up to this"},
+           MEMBER(dynamics.noise_max), kPositive),
       real({"measurement-noise", "V", kDynamics, "the variance added to each observed sample"},
            MEMBER(dynamics.measurement_noise), kNotNegative),
       real({"frequency-min", "W", kDynamics,
@@ -60,14 +62,24 @@ std::vector<Option> make_table() {
            MEMBER(dynamics.dt), kPositive),
       real({"burn-in", "T", kSampling, "the time before sampling (chosen from the network)"},
            MEMBER(dynamics.burn_in), kNotNegative),
-      word({"scheme", "NAME", kSampling, "leimkuhler-matthews or heun"}, MEMBER(dynamics.scheme)),
+      word({"scheme", "NAME", kSampling,
+            "leimkuhler-matthews, or heun (for directed links and lags)"},
+           MEMBER(dynamics.scheme)),
       whole<std::int64_t>({"seed", "N", kSampling, "of the network, frequencies and noise"},
                           MEMBER(dynamics.seed), 0, std::numeric_limits<std::int64_t>::max()),
 
-      word({"estimator", "NAME", kInference, "auto or pinv, which are the same"},
+      word({"estimator", "NAME", kInference,
+            "auto, pinv, fit for short records, or lagged for directions"},
            MEMBER(method.estimator)),
+      whole({"lag", "SAMPLES", kInference, "for the estimator lagged (chosen from the data)"},
+            MEMBER(method.lag), 1, 10'000),
+      flag({"two-lags", "", kInference,
+            "make it use the lag and twice that, against measurement noise"},
+           MEMBER(method.two_lags)),
+      word({"precision", "NAME", kInference, "double, or mixed for a faster correlation matrix"},
+           MEMBER(method.precision)),
       word({"solver", "NAME", kInference, "svd, eigen or cholesky"}, MEMBER(method.solver)),
-      word({"threshold", "RULE", kInference, "auto, analytic, gap, links:K or value:X"},
+      word({"threshold", "RULE", kInference, "auto, fdr:Q, analytic, gap, links:K or value:X"},
            MEMBER(method.threshold)),
 
       word({"dataset", "NAME", kRecording,
@@ -114,6 +126,13 @@ std::vector<Option> make_table() {
       flag({"force", "", kOutput, "replace files that exist"}, MEMBER(force)),
       word({"edges", "FILE", kLinkOutput, "write the links: .graphml, .gml, or else CSV"},
            MEMBER(edges)),
+      flag({"matrices", "", kLinkOutput, "keep the N x N datasets; on unless --no-matrices"},
+           MEMBER(matrices)),
+
+      flag({"dry-run", "", kPlanning, "print the memory, work and file size, and stop"},
+           MEMBER(dry_run)),
+      whole({"ranks", "P", kPlanning, "for a dry run (as many as were started)"},
+            MEMBER(planned_ranks), 1, 10'000'000),
   };
 }
 
@@ -121,6 +140,7 @@ std::vector<Option> make_table() {
 
 std::string Option::attribute_name() const {
   if (name == "threshold") return "threshold_rule";  // `threshold` is the number that it arrives at
+  if (name == "precision") return "arithmetic";      // and `precision` is a score in a sweep
   std::string plain(name);
   std::ranges::replace(plain, '-', '_');
   return plain;

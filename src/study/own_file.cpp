@@ -12,8 +12,29 @@
 namespace noise2net::study {
 namespace {
 
+std::string text_in(const io::Hdf5File& file, const std::string& attribute) {
+  return to_text(file.attribute(attribute).value_or(""));
+}
+
 std::optional<double> number_in(const io::Hdf5File& file, const std::string& attribute) {
-  return text::parse_number(to_text(file.attribute(attribute).value_or("")));
+  return text::parse_number(text_in(file, attribute));
+}
+
+inference::Workings read_workings(const io::Hdf5File& file) {
+  const auto whole = [&](const char* name) { return static_cast<int>(file.integer(name)); };
+  inference::Workings workings{text_in(file, "estimator_used"),
+                               text_in(file, "solver_used"),
+                               whole("matrix_rank"),
+                               number_in(file, "residual").value_or(0),
+                               inference::common_mode_called(text_in(file, "common_mode")),
+                               whole("has_baseline") != 0,
+                               whole("iterations"),
+                               {},
+                               text_in(file, "units")};
+  for (int multiple = 1; multiple <= std::min(whole("lags_used"), 2); ++multiple) {
+    workings.lags.push_back(multiple * whole("lag_used"));
+  }
+  return workings;
 }
 
 Error inconsistent(const std::string& path) {
@@ -45,7 +66,7 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     if (!std::filesystem::is_regular_file(path, ignored) || !io::Hdf5File::is_hdf5(path)) return;
     const io::Hdf5File file = io::Hdf5File::open_to_read(path);
     if (!file.attribute("format_version") || !file.attribute("ranks")) return;
-    const std::string kind = to_text(file.attribute("kind").value_or(""));
+    const std::string kind = text_in(file, "kind");
     own.is_result = kind == "run" || kind == "infer";
     own.is_series = !own.is_result;
     check_kind(file, path, own.is_result ? kind : "series");
@@ -53,12 +74,18 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     own.measurement_noise = number_in(file, "measurement_noise") > 0;
     const auto noise = number_in(file, "noise");
     const auto coupling = number_in(file, "coupling");
-    if (noise > 0 && coupling > 0) own.scale = Scale{*coupling, *noise};
+    if (noise && coupling && *noise > 0 && *coupling > 0) {
+      own.scale = {*coupling, (*noise + number_in(file, "noise_max").value_or(*noise)) / 2};
+    }
+    if (number_in(file, "interval") > 0) own.interval = number_in(file, "interval");
+    own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
     if (file.has("true_edges")) truth = read_truth(file, path);
   });
-  for (bool* flag : {&own.is_series, &own.is_result, &own.phases, &own.measurement_noise})
+  for (bool* flag :
+       {&own.is_series, &own.is_result, &own.phases, &own.measurement_noise, &own.blurs_lags})
     parallel::broadcast(comm, *flag);
   parallel::broadcast(comm, own.scale);
+  parallel::broadcast(comm, own.interval);
   graph::broadcast(comm, truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
@@ -66,50 +93,60 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
 
 SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   InputReport report;
-  std::vector<int> nodes;
+  std::vector<int> nodes;  // that took part
   inference::Scatter scatter;
+  std::vector<double> node_noise;
+  inference::Workings workings;
+  std::vector<std::string> estimator_warnings;
   io::Attributes attributes;
-  std::optional<io::Hdf5File> file;
   parallel::agree(grid.comm(), [&] {
-    file.emplace(io::Hdf5File::open_to_read(path));
-    report.names = file->read<std::string>("node_names");
-    report.warnings = file->read<std::string>("input_warnings");
-    const std::vector<double> amplitudes = file->read<double>("scatter/amplitude");
-    const std::vector<double> memories = file->read<double>("scatter/memory");
-    const std::size_t size = report.names.size();
-    for (std::size_t node = 0; node < std::min({size, amplitudes.size(), memories.size()});
-         ++node) {
-      if (!(amplitudes[node] > 0)) continue;
-      nodes.push_back(static_cast<int>(node));
-      scatter.amplitudes.push_back(amplitudes[node]);
-      scatter.memories.push_back(memories[node]);
+    const io::Hdf5File file = io::Hdf5File::open_to_read(path);
+    if (!file.has("laplacian")) {
+      throw bad_input("{} was written with --no-matrices, so it cannot be thresholded again", path);
     }
-    if (nodes.size() < 2 || file->shape("laplacian") != io::Shape{size, size})
+    report.names = file.read<std::string>("node_names");
+    report.warnings = file.read<std::string>("input_warnings");
+    const std::size_t size = report.names.size();
+    const auto of_all_nodes = [&](const char* name) {
+      std::vector<double> values = file.read<double>(name);
+      if (values.size() != size) throw inconsistent(path);
+      return values;
+    };
+    const std::vector<double> amplitudes = of_all_nodes("scatter/amplitude");
+    for (std::size_t node = 0; node < size; ++node) {
+      if (amplitudes[node] > 0) nodes.push_back(static_cast<int>(node));
+    }
+    if (nodes.size() < 2 || file.shape("laplacian") != io::Shape{size, size})
       throw inconsistent(path);
-    report.samples = file->integer("samples");
-    report.segments = file->integer(file->attribute("segments") ? "segments" : "replicas");
+    scatter = {picked(amplitudes, nodes), picked(of_all_nodes("scatter/memory"), nodes)};
+    if (file.integer("edges_directed") != 0) {
+      scatter.source_amplitudes = picked(of_all_nodes("scatter/source_amplitude"), nodes);
+      node_noise = picked(of_all_nodes("node_noise"), nodes);
+    }
+    workings = read_workings(file);
+    estimator_warnings = file.read<std::string>("estimator_warnings");
+    report.samples = file.integer("samples");
+    report.segments = file.integer(file.attribute("segments") ? "segments" : "replicas");
     for (const Option& option : option_table()) {
+      if (option.name == "threshold" || option.topic == Topic::kPlanning) continue;
       const std::string name = option.attribute_name();
-      if (const auto value = file->attribute(name); value && option.name != "threshold")
-        attributes.emplace_back(name, *value);
+      if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
   });
   report.notes.emplace_back("a saved result, thresholded again");
-  check_inference(grid.comm(), {.solver = "cholesky"}, static_cast<int>(nodes.size()));
+  Options least;
+  least.method.solver = "cholesky";
+  check_job(grid.comm(), least, {.nodes = static_cast<int>(nodes.size()), .infers = true});
   const auto read = [&](const char* name) {
     linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
     io::read_matrix(path, name, matrix, nodes);
     return matrix;
   };
   inference::Correlation correlation{read("correlation"), {}, report.samples, report.segments};
-  inference::Estimate estimate{
-      read("laplacian"),
-      std::move(scatter),
-      static_cast<int>(file->integer("matrix_rank")),
-      number_in(*file, "residual").value_or(0),
-      to_text(file->attribute("solver_used").value_or("")),
-      inference::common_mode_called(to_text(file->attribute("common_mode").value_or(""))),
-      file->integer("has_baseline") != 0};
+  inference::Estimate estimate{read("laplacian"), std::move(scatter), workings, std::nullopt,
+                               std::move(node_noise)};
+  if (workings.estimator == "fit") estimate.unconstrained = read("unconstrained");
+  estimate.warnings = std::move(estimator_warnings);
   return {{std::move(report), std::move(nodes), std::move(correlation)},
           std::move(estimate),
           std::move(attributes)};

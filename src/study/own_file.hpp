@@ -7,18 +7,15 @@
 /// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
 namespace noise2net::study {
 
-struct Scale {
-  double coupling;
-  double noise;
-};
-
 /// What such a file knows besides its arrays; all defaults for any other file.
 struct OwnFile {
   bool is_series = false;
   bool is_result = false;
   bool phases = false;
   bool measurement_noise = false;
-  std::optional<Scale> scale;
+  bool blurs_lags = false;  ///< its integration scheme gets only the covariance right
+  std::optional<inference::Scale> scale;
+  std::optional<double> interval;
   std::optional<graph::Graph> truth;
 };
 

@@ -1,13 +1,13 @@
 #include "study/result_file.hpp"
 
 #include <filesystem>
-
 #include <map>
 
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/io/matrix_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/parallel/memory.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -45,6 +45,19 @@ void write_rules(io::Hdf5File& file, const Analysis& analysis) {
   file.write({{"srel", analysis.scores.front().srel()}, {"srnl", analysis.scores.front().srnl()}});
 }
 
+void write_workings(io::Hdf5File& file, const inference::Workings& workings) {
+  file.write({{"estimator_used", workings.estimator},
+              {"solver_used", workings.solver},
+              {"matrix_rank", workings.rank},
+              {"residual", workings.residual},
+              {"common_mode", std::string(name_of(workings.common_mode))},
+              {"has_baseline", std::int64_t{workings.has_baseline}},
+              {"iterations", workings.iterations},
+              {"lag_used", workings.lags.empty() ? 0 : workings.lags.front()},
+              {"lags_used", std::int64_t{std::ssize(workings.lags)}},
+              {"units", workings.units}});
+}
+
 void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   const inference::Findings& findings = analysis.findings;
   const Cut& cut = findings.chosen();
@@ -57,14 +70,17 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   file.write("scatter/amplitude", analysis.scatter.amplitudes);
   file.write("scatter/memory", analysis.scatter.memories);
   file.write("warnings", findings.warnings);
+  file.write("estimator_warnings", analysis.estimator_warnings);
+  if (analysis.scatter.directed()) {
+    file.write("scatter/source_amplitude", analysis.scatter.source_amplitudes);
+    file.write("node_noise", analysis.node_noise);
+  }
   file.write({{"threshold", cut.threshold},
               {"expected_false_links", cut.expected_false_links},
               {"expected_missed_links", cut.expected_missed_links},
-              {"matrix_rank", analysis.rank},
-              {"residual", analysis.residual},
-              {"solver_used", analysis.solver},
-              {"common_mode", std::string(name_of(analysis.common_mode))},
-              {"has_baseline", std::int64_t{analysis.has_baseline}}});
+              {"edges_directed", std::int64_t{analysis.scatter.directed()}}});
+  if (findings.record_factor) file.write({{"record_factor", *findings.record_factor}});
+  write_workings(file, analysis.workings);
   write_rules(file, analysis);
 }
 
@@ -115,26 +131,33 @@ void check_paths(const parallel::Communicator& comm, const Options& options,
 }
 
 ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes)
-    : comm_(&comm) {
-  const double bytes = 2.0 * sizeof(double) * nodes * nodes;
+    : comm_(&comm), matrices_(options.matrices) {
+  const double bytes = file_bytes(options, {.nodes = nodes, .infers = true});
   if (!options.output.empty()) result_.emplace(comm, options.output, options.force, bytes);
   if (!options.edges.empty()) edges_.emplace(comm, options.edges, options.force);
 }
 
-void ResultFiles::write_matrices(const linalg::Matrix& correlation, const linalg::Matrix& laplacian,
-                                 io::Embedding embedding) {
+void ResultFiles::write_matrices(const linalg::Matrix& correlation,
+                                 const inference::Estimate& estimate, io::Embedding embedding) {
   if (!result_) return;
-  io::write_matrices(*comm_, result_->temporary(),
-                     {{"correlation", &correlation}, {"laplacian", &laplacian}}, embedding);
+  std::vector<io::NamedMatrix> named;
+  if (matrices_) named = {{"correlation", &correlation}, {"laplacian", &estimate.laplacian}};
+  if (matrices_ && estimate.unconstrained)
+    named.push_back({"unconstrained", &*estimate.unconstrained});
+  io::write_matrices(*comm_, result_->temporary(), named, embedding);
 }
 
 void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,
                          const graph::Graph* truth, const io::Attributes& attributes,
-                         std::span<const std::string> input_warnings) {
+                         std::span<const std::string> input_warnings,
+                         const std::function<void(io::Hdf5File&)>& add_more) {
+  const double peak_memory = parallel::peak_memory(*comm_);
   parallel::on_root(*comm_, [&] {
     if (result_) {
       io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
       file.write(attributes);
+      file.write({{"peak_memory", peak_memory}});
+      add_more(file);
       file.write("node_names", names);
       file.write("input_warnings", input_warnings);
       write_analysis(file, analysis);
@@ -144,7 +167,8 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
     if (edges_) {
       const Cut& cut = analysis.findings.chosen();
       edges_->write_text([&](std::ostream& out) {
-        graph::write_network(out, edges_->path(), {names, cut.links}, cut.probabilities);
+        graph::write_network(out, edges_->path(), {names, cut.links, analysis.scatter.directed()},
+                             cut.probabilities);
       });
     }
   });

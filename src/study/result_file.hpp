@@ -28,15 +28,17 @@ class ResultFiles {
   /// Finds out now whether they can be written.
   ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes);
 
-  void write_matrices(const linalg::Matrix& correlation, const linalg::Matrix& laplacian,
+  void write_matrices(const linalg::Matrix& correlation, const inference::Estimate& estimate,
                       io::Embedding embedding = {});
   /// Adds all the rest, and gives the files their names. `truth` may be null.
-  void finish(const Analysis& analysis, const std::vector<std::string>& names,
-              const graph::Graph* truth, const io::Attributes& attributes,
-              std::span<const std::string> input_warnings = {});
+  void finish(
+      const Analysis& analysis, const std::vector<std::string>& names, const graph::Graph* truth,
+      const io::Attributes& attributes, std::span<const std::string> input_warnings = {},
+      const std::function<void(io::Hdf5File&)>& add_more = [](io::Hdf5File&) {});
 
  private:
   const parallel::Communicator* comm_;
+  bool matrices_;
   std::optional<io::PendingFile> result_;
   std::optional<io::PendingFile> edges_;
 };

@@ -5,6 +5,7 @@
 
 #include "noise2net/dynamics/simulation.hpp"
 #include "noise2net/graph/partition.hpp"
+#include "noise2net/inference/lag_survey.hpp"
 #include "noise2net/inference/phases.hpp"
 #include "noise2net/io/series_writer.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -24,14 +25,59 @@ io::Attributes describe(const Experiment& experiment, io::Attributes attributes)
   return attributes;
 }
 
+void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
+  if (!experiment.options.dynamics.noise_max) return;
+  std::vector<double> noise(experiment.graph.nodes());
+  for (int node = 0; node < std::ssize(noise); ++node) {
+    noise[node] = dynamics::noise_of(node, experiment.options.dynamics);
+  }
+  file.write("true_node_noise", noise);
+}
+
+/// From the start of the same trajectories, which are then simulated anew.
+int choose_lag(const parallel::Communicator& comm, const Experiment& experiment,
+               const parallel::Ownership& ownership, const Observer& observer) {
+  dynamics::Schedule schedule = experiment.schedule;
+  schedule.times = std::min<std::int64_t>(schedule.times, inference::LagSurvey::kTimes);
+  dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
+                                  experiment.options.dynamics, schedule);
+  inference::LagSurvey survey(comm, ownership.nodes(), ownership.owned.size());
+  while (!simulation.finished()) {
+    const parallel::Panel panel = simulation.next_panel();
+    if (experiment.model.is_phase) inference::cut_circle(comm, panel);
+    survey.add(panel);
+    observer.progress("choosing the lag", simulation.fraction_done());
+  }
+  return survey.lag();
+}
+
+/// The links between ranks, and the bytes that all ranks send over them in a step.
+io::Attributes halo_counters(const parallel::Communicator& comm, const graph::Graph& graph,
+                             const parallel::Ownership& ownership,
+                             const dynamics::Integrator& integrator) {
+  const std::int64_t cut = std::ranges::count_if(graph.links, [&](const graph::Link& link) {
+    return ownership.owner[link.source] != ownership.owner[link.target];
+  });
+  const auto bytes = static_cast<std::int64_t>(integrator.halo_bytes());
+  return {{"edge_cut", cut},
+          {"halo_bytes_per_step", parallel::reduced(comm, bytes, parallel::Reduction::kSum)}};
+}
+
 inference::Correlation correlate(const linalg::Grid& grid, const Options& given,
                                  const Experiment& experiment, const Observer& observer,
-                                 PhaseClock& clock) {
+                                 PhaseClock& clock, io::Attributes& counters) {
   const parallel::Communicator& comm = grid.comm();
   const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
   dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
                                   experiment.options.dynamics, experiment.schedule);
-  inference::CorrelationAccumulator accumulator(grid, ownership);
+  counters = halo_counters(comm, experiment.graph, ownership, simulation.integrator());
+  clock.charge("network");
+  const inference::Wanted wanted = inference::sums_for(experiment.options.method, [&] {
+    const int lag = choose_lag(comm, experiment, ownership, observer);
+    clock.charge("survey");
+    return lag;
+  });
+  inference::CorrelationAccumulator accumulator(grid, ownership, wanted);
   std::optional<RunCheckpoint> checkpoint;
   if (!given.checkpoint.path.empty()) {
     checkpoint.emplace(given, experiment, ownership, simulation, accumulator, observer);
@@ -59,7 +105,7 @@ inference::Correlation correlate(const linalg::Grid& grid, const Options& given,
 void check_run(const Options& options) {
   const dynamics::Settings& settings = options.dynamics;
   dynamics::model_called(settings.model);
-  dynamics::scheme_called(settings.scheme);
+  dynamics::scheme_for(settings, false);
   if (settings.noise == 0) {
     throw bad_input("--noise must be positive: the links are found from the noise");
   }
@@ -76,34 +122,35 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
   check_paths(comm, options, std::array{options.network});
   std::optional<ResultFiles> files;
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
-    inference::check_method(options.method, nodes);
-    check_memory(comm, nodes,
-                 simulation_bytes(options, nodes, comm.size()) +
-                     inference_bytes(options.method, nodes, comm.size()));
-    check_solver_integers(options.method, nodes, comm.size());
+    check_job(comm, options, run_job(options, nodes), observer);
     files.emplace(comm, options, nodes);
   });
 
   const linalg::Grid grid(comm);
-  const inference::Correlation correlation = correlate(grid, options, experiment, observer, clock);
-  const double unit = options.dynamics.noise / (2 * options.dynamics.coupling);
-  const inference::Estimate estimate =
-      invert(correlation, unit, options.method.solver,
-             {experiment.model.is_phase, options.dynamics.measurement_noise > 0}, observer);
+  io::Attributes counters;
+  const inference::Correlation correlation =
+      correlate(grid, options, experiment, observer, clock, counters);
+  const dynamics::Settings& settings = experiment.options.dynamics;
+  const inference::Circumstances known{inference::Scale{settings.coupling, settings.mean_noise()},
+                                       settings.interval, experiment.model.is_phase,
+                                       settings.measurement_noise > 0};
+  const inference::Answer answer = estimate(correlation, options.method, known, observer);
   clock.charge("inversion");
   std::vector<int> nodes(experiment.graph.nodes());
   std::iota(nodes.begin(), nodes.end(), 0);
-  Analysis analysis = analyse(correlation, estimate, options.method.threshold, unit, nodes,
-                              experiment.graph.nodes(), &experiment.graph, observer);
+  Analysis analysis = analyse(correlation, answer, options.method.threshold, known.scale,
+                              {nodes, experiment.graph.nodes()}, &experiment.graph, observer);
   clock.charge("threshold");
 
-  files->write_matrices(correlation.matrix, estimate.laplacian);
+  files->write_matrices(correlation.matrix, answer.estimate);
   clock.charge("output");
   io::Attributes attributes = describe(experiment, provenance("run", comm, clock.times()));
-  for (auto& attribute : attributes_of(options, std::array{Topic::kInference})) {
-    attributes.push_back(std::move(attribute));
+  for (const io::Attributes& more :
+       {attributes_of(experiment.options, std::array{Topic::kInference}), counters}) {
+    attributes.insert(attributes.end(), more.begin(), more.end());
   }
-  files->finish(analysis, experiment.graph.names, &experiment.graph, attributes);
+  files->finish(analysis, experiment.graph.names, &experiment.graph, attributes, {},
+                [&](io::Hdf5File& file) { write_true_noise(file, experiment); });
   clock.charge("output");
   return {std::move(experiment), std::move(analysis), clock.times()};
 }
@@ -115,7 +162,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
     throw bad_input("simulate needs a file for the series: add -o FILE.h5");
   check_paths(comm, options, std::array{options.network});
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
-    check_memory(comm, nodes, simulation_bytes(options, nodes, comm.size()));
+    check_job(comm, options, {.nodes = nodes, .simulates = true});
   });
   const dynamics::Settings& settings = experiment.options.dynamics;
   const graph::Graph& graph = experiment.graph;
@@ -143,11 +190,21 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
     file.write({{"phases", std::int64_t{experiment.model.is_phase}}});
     file.write("node_names", graph.names);
     write_truth(file, graph);
+    write_true_noise(file, experiment);
     file.close();
   });
   output.commit();
   clock.charge("output");
   return {std::move(experiment), clock.times()};
+}
+
+Forecast forecast_run(const parallel::Communicator& comm, const Options& options, bool infers) {
+  if (infers) check_run(options);
+  const bool generated = graph::is_generator(options.network);
+  Job job =
+      run_job(options, generated ? options.recipe.nodes : load_network(comm, options, {}).nodes());
+  job.infers = infers;
+  return forecast(comm, options, job);
 }
 
 std::string_view version() {

@@ -27,11 +27,13 @@ class RunCheckpoint {
 
  private:
   struct NodeArray {
-    const char* name;
+    std::string name;
     std::vector<double>* values;  ///< [owned node][any width]
   };
 
-  std::array<NodeArray, 5> node_arrays(std::vector<double>& state) const;
+  std::vector<NodeArray> node_arrays(std::vector<double>& state) const;
+  std::vector<std::pair<std::string, linalg::Matrix*>> matrices() const;
+  std::vector<std::pair<std::string, std::int64_t*>> counts() const;
   void save();
   void restore();
 
@@ -41,7 +43,7 @@ class RunCheckpoint {
   const Observer* observer_;
   const parallel::Communicator* comm_;
   bool save_at_end_;
-  io::Attributes schedule_;
+  io::Attributes choices_;
   CheckpointFile file_;
 };
 

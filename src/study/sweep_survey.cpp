@@ -63,10 +63,8 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
       }
       nodes = nodes_in_file[options.network];
     }
-    inference::check_method(options.method, nodes);
-    check_solver_integers(options.method, nodes, group);
-    const double bytes =
-        simulation_bytes(options, nodes, group) + inference_bytes(options.method, nodes, group);
+    check_method_on(options.method, nodes, group);
+    const double bytes = bytes_per_rank(options, run_job(options, nodes), group);
     most_bytes_and_nodes = std::max(most_bytes_and_nodes, {bytes, nodes});
     survey.costs.push_back(cost_of(options, nodes));
   }

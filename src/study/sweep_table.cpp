@@ -37,6 +37,7 @@ std::vector<Column> make_columns() {
   }
   columns.insert(columns.end(), {{"status", Type::kText},
                                  {"reason", Type::kText},
+                                 {"estimator_used", Type::kText},
                                  {"seconds", Type::kReal},
                                  {"true_links", Type::kReal}});
   const auto add_measures = [&](const std::string& prefix) {
@@ -107,6 +108,7 @@ Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report) {
   set(row, "status", "ok");
   set(row, "seconds", total_seconds(report.times));
   const Analysis& analysis = report.analysis;
+  set(row, "estimator_used", analysis.workings.estimator);
   set(row, "true_links", analysis.scores[0].right_links + analysis.scores[0].missed_links);
   for (std::size_t i = 0; i < analysis.scores.size(); ++i) {
     const inference::Cut& cut = analysis.findings.cuts[i];

@@ -61,8 +61,8 @@ graph::Graph load_truth(const parallel::Communicator& comm, const Options& optio
                         const Names& all_names, const Names& names, const Observer& observer) {
   graph::Graph truth;
   parallel::on_root(comm, [&] {
-    const graph::NetworkFile file =
-        graph::read_network(options.infer.truth, {false, false, options.network_format});
+    const graph::NetworkFile file = graph::read_network(
+        options.infer.truth, {options.method.directed(), false, options.network_format});
     for (const std::string& note : file.notes) observer.note(note);
     const std::vector<int> channel_of =
         match_nodes(options.infer.truth, file.graph.names, all_names, observer);
@@ -72,7 +72,7 @@ graph::Graph load_truth(const parallel::Communicator& comm, const Options& optio
       const graph::Link moved{node_of[channel_of[link.source]], node_of[channel_of[link.target]]};
       if (moved.source >= 0 && moved.target >= 0) links.push_back(moved);
     }
-    truth = graph::make_graph(names, std::move(links), /*directed=*/false);
+    truth = graph::make_graph(names, std::move(links), file.graph.directed);
   });
   graph::broadcast(comm, truth);
   return truth;

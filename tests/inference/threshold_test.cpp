@@ -24,7 +24,7 @@ inference::Estimate noisy_estimate(const linalg::Grid& grid, const graph::Graph&
   }
   const inference::Scatter known{std::vector(graph.nodes(), std::sqrt(scatter * scale)),
                                  std::vector(graph.nodes(), 0.0)};
-  return {distributed(grid, laplacian), known, graph.nodes() - 1, 0, "svd"};
+  return {distributed(grid, laplacian), known};
 }
 
 inference::Cut cut_by(std::string_view rule, const inference::Estimate& estimate) {
@@ -114,9 +114,10 @@ TEST(ThresholdSerial, AnalyticGivesTheKnownCountsOnExactCorrelations) {
     linalg::scale(exact.matrix, 0.1);
     EXPECT_EQ(std::floor(inference::analytic_entry_count(linalg::diagonal(exact.matrix), 0.1)),
               entries);
-    const inference::Estimate estimate = inference::estimate_laplacian(exact, 0.1, "svd");
-    EXPECT_LT(largest_difference(gathered(estimate.laplacian), laplacian_of(graph)), 1e-8);
-    const inference::Findings findings = inference::find_links(exact, estimate, "analytic", 0.1);
+    const inference::Answer answer =
+        inference::estimate_network(exact, {}, {inference::Scale{10, 2}});
+    EXPECT_LT(largest_difference(gathered(answer.estimate.laplacian), laplacian_of(graph)), 1e-8);
+    const inference::Findings findings = inference::find_links(exact, answer, "analytic", 0.1);
     EXPECT_EQ(findings.chosen().links.size(), (entries + 1) / 2) << name;
     EXPECT_EQ(inference::score(findings.cuts[1].links, graph).f1(), 1) << name;
   }

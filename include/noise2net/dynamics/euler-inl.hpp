@@ -102,7 +102,7 @@ HWY_FLATTEN void euler_step(const EulerStep& shared) {
       for (int v = 0; v < Equations::kVariables; ++v) {
         const std::size_t at = row + v * lanes + lane;
         next[v] = fused(all(step.dt), next[v], node.variables[v]);
-        if (v == 0) next[v] = fused(all(step.noise_scale), noise, next[v]);
+        if (v == 0) next[v] = fused(all(step.noise_scales[slot]), noise, next[v]);
         if (step.blend != nullptr) next[v] = all(0.5) * (next[v] + hn::Load(d, step.blend + at));
         hn::Store(next[v], d, step.out + at);
       }

@@ -23,6 +23,13 @@ struct Scheme {
 /// "leimkuhler-matthews" or "heun"; any other name gives an `Error`.
 const Scheme& scheme_called(std::string_view name);
 
+/// The one that `settings` name, or else Heun's where the other's covariance is not exact or not
+/// enough: for directed links, and for lags.
+const Scheme& scheme_for(const Settings& settings, bool directed);
+
+/// The sigma^2 of a node.
+double noise_of(int node, const Settings& settings);
+
 /// The natural frequency of a node, the same in all replicas.
 double frequency_of(int node, const Model& model, const Settings& settings);
 
@@ -56,7 +63,7 @@ class Integrator {
  private:
   Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
-             double dt);
+             double dt, const Scheme& scheme);
   EulerStep euler_step(const double* in, double* out) const;
   void exchange_and_advance(double* in, double* out, const double* blend);
 
@@ -75,6 +82,7 @@ class Integrator {
   std::vector<double> input_weights_;
   std::vector<double> strengths_;
   std::vector<double> frequencies_;
+  std::vector<double> noise_scales_;
   hwy::AlignedFreeUniquePtr<double[]> state_;
   hwy::AlignedFreeUniquePtr<double[]> scratch_;
   std::int64_t steps_taken_ = 0;

@@ -25,7 +25,7 @@ struct EulerStep {
   double* out;  ///< may be `blend`, but not `in`
   const float* noise_a;
   const float* noise_b;
-  double noise_scale;
+  const double* noise_scales;  ///< of each node
   double dt;
   double coupling;
   RosslerConstants rossler;
@@ -46,6 +46,7 @@ struct Model {
   int variables;
   int signals;
   void (*advance)(const EulerStep&);
+  bool is_linear = false;
   bool is_phase = false;
   double frequency_min = 0;
   double frequency_max = 0;

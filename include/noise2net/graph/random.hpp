@@ -15,6 +15,7 @@ enum class Purpose : std::uint32_t {
   kNodeNoise = 6,
   kMeasurementNoise = 7,
   kProbeVectors = 8,
+  kNoiseStrengths = 9,
 };
 
 constexpr std::uint32_t counter_tag(Purpose purpose) {

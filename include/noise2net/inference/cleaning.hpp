@@ -25,4 +25,8 @@ StruckOut strike_out(const parallel::Communicator& comm, const parallel::Panel& 
 /// Closes up the panel's values in place.
 parallel::Panel without_gaps(const parallel::Panel& panel, std::span<const int> struck);
 
+/// The times, in the panel that `without_gaps` makes, that follow a struck sample or one of the
+/// clock's `jumps`. `open` carries a gap at the end over to the next panel.
+std::vector<int> gaps_left(std::span<const int> struck, std::span<const int> jumps, bool& open);
+
 }  // namespace noise2net::inference

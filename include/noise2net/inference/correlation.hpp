@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
+#include "noise2net/inference/increments.hpp"
 #include "noise2net/linalg/rank_update.hpp"
 #include "noise2net/parallel/panel.hpp"
 
@@ -18,10 +20,21 @@ struct Correlation {
   /// Of the mean over the nodes, m, if that was kept: <y_i m> on all ranks, and <m^2>.
   std::vector<double> mean_covariances{};
   double mean_variance = 0;
+  std::vector<Increments> increments{};  ///< at each lag that was asked for
+
+  /// Whether the mean varies far less than that of independent nodes with these summed precisions.
+  bool lacks_mean(double total_precision) const { return mean_variance * total_precision < 0.1; }
 };
 
 /// From the covariance of the nodes' plain values. Collective.
 Correlation correlation_from_covariance(linalg::Matrix covariance);
+
+/// What to sum, and how.
+struct Wanted {
+  bool mean = false;  ///< keep the mean over the nodes; requires panels of one segment
+  linalg::Precision precision = linalg::Precision::kDouble;
+  std::vector<int> lags{};  ///< in samples
+};
 
 /// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number.
 class CorrelationAccumulator {
@@ -39,12 +52,13 @@ class CorrelationAccumulator {
     std::int64_t closed_samples = 0;
   };
 
-  /// `keep_mean` requires panels of one segment. Collective.
+  /// Collective.
   CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
-                         bool keep_mean = false);
+                         const Wanted& wanted = {});
 
-  /// The panel continues the open segments, so it must have as many. Collective.
-  void add(const parallel::Panel& panel);
+  /// The panel continues the open segments, so it must have as many. `gaps` lists those of its
+  /// times that follow missing samples; no lag reaches across them. Collective.
+  void add(const parallel::Panel& panel, std::span<const int> gaps = {});
   /// The next panel begins new segments. Collective.
   void close_segments();
   /// Fewer than two samples in every segment give an `Error`. Collective.
@@ -54,6 +68,8 @@ class CorrelationAccumulator {
   /// `products()` has meaning.
   Sums& sums() { return sums_; }
   linalg::Matrix& products() { return products_; }
+  /// Null without lags.
+  IncrementAccumulator* increments() { return increments_.get(); }
 
  private:
   void open_segments(const parallel::Panel& panel);
@@ -62,6 +78,8 @@ class CorrelationAccumulator {
   linalg::Matrix products_;
   linalg::RankUpdate update_;
   Sums sums_;
+  std::unique_ptr<IncrementAccumulator> increments_;
+  linalg::Precision precision_;
   bool keep_mean_;
   std::vector<double> mean_products_;  ///< [owned node]
   double mean_squares_ = 0;

@@ -12,15 +12,25 @@
 
 namespace noise2net::inference {
 
-/// The standard deviation that sampling alone gives each entry of an inverse correlation matrix P:
-/// sqrt(P_ii P_jj / n) for n independent samples, and more where they are correlated in time.
+/// The standard deviation that sampling alone gives each entry of an estimate.
 struct Scatter {
-  std::vector<double> amplitudes;  ///< sqrt(P_ii / sqrt(n))
-  std::vector<double> memories;    ///< the correlation between successive values of (P y)_i
+  /// For an inverse correlation matrix P from n samples, sqrt(P_ii / sqrt(n)).
+  std::vector<double> amplitudes;
+  /// How much of a node's own fluctuation is left a sample, or a lag, later.
+  std::vector<double> memories;
+  /// Only of a directed estimate, whose `amplitudes` are those of the nodes as targets.
+  std::vector<double> source_amplitudes{};
 
-  double of(int i, int j) const {
-    const double memory = memories[i] * memories[j];
-    return amplitudes[i] * amplitudes[j] * std::sqrt((1 + memory) / (1 - memory));
+  bool directed() const { return !source_amplitudes.empty(); }
+
+  double of(int source, int target) const {
+    if (directed()) {
+      // The matrix logarithm divides an error by the logarithmic mean of the two memories.
+      const double root = (std::cbrt(memories[source]) + std::cbrt(memories[target])) / 2;
+      return source_amplitudes[source] * amplitudes[target] / (root * root * root);
+    }
+    const double memory = memories[source] * memories[target];
+    return amplitudes[source] * amplitudes[target] * std::sqrt((1 + memory) / (1 - memory));
   }
 };
 
@@ -37,24 +47,44 @@ CommonMode common_mode_called(std::string_view name);
 
 enum class Inverse { kPseudo, kPlain, kFromData };
 
-struct Estimate {
-  linalg::Matrix laplacian;
-  Scatter scatter;
-  int rank;
-  double residual;
-  std::string solver;
+/// How an estimate came about.
+struct Workings {
+  std::string estimator = "pinv";
+  std::string solver{};  ///< empty, with a rank of 0, if nothing was inverted
+  int rank = 0;
+  double residual = 0;  ///< of the inverse's check, or of the fit's convergence test
   CommonMode common_mode = CommonMode::kFree;
   /// Whether unlinked pairs may lie off zero. Taking the mean out of noise that is each node's own
   /// gives every pair a weight in proportion to L_ii L_jj.
   bool has_baseline = false;
+  int iterations = 0;       ///< of the fit
+  std::vector<int> lags{};  ///< in samples
+  /// "absolute" (a link of weight 1 is -1), "rates" (per unit of time) or "relative".
+  std::string units = "absolute";
+};
+
+struct Estimate {
+  linalg::Matrix laplacian;  ///< entry (i, j) is the effect of node j on node i
+  Scatter scatter;           ///< of `evidence()`
+  Workings workings{};
+  /// The fit's entries as they would be if they could take either sign.
+  std::optional<linalg::Matrix> unconstrained{};
+  std::vector<double> node_noise{};  ///< sigma^2 of each node, if the estimator finds it
   /// Those that the others all but determine, as they do a copy, a difference or a mean.
   std::vector<int> dependent_nodes{};
+  std::vector<std::string> warnings{};
+
+  /// Entries that scatter about the true ones, from which link probabilities are learnt.
+  const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }
 };
 
 /// L = unit pinv(C), where `unit` is sigma^2 / 2c. Where the correlation has kept the mean,
 /// `choice` may lead to the plain inverse instead. Collective.
 Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver,
                             Inverse choice = Inverse::kPseudo);
+
+/// Of an estimate of the inverse correlation matrix. Collective.
+Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse);
 
 void rescale(Estimate& estimate, double factor);
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "noise2net/linalg/matrix.hpp"
+#include "noise2net/inference/pairs.hpp"
 
 namespace noise2net::inference {
 
@@ -12,11 +12,11 @@ struct Histogram {
   std::vector<std::int64_t> counts;
 };
 
-/// Of the entries below the diagonal, over a range that holds them all and zero. Collective.
-Histogram histogram_of_pairs(const linalg::Matrix& matrix, int bins);
+/// Of the pairs' entries, over a range that holds them all and zero. Collective.
+Histogram histogram_of_pairs(const Pairs& pairs, int bins);
 
 /// The middle of the widest stretch without entries between the peak of the links and zero.
 /// Collective.
-double widest_gap(const linalg::Matrix& laplacian);
+double widest_gap(const Pairs& pairs);
 
 }  // namespace noise2net::inference

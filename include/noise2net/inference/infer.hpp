@@ -4,23 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "noise2net/inference/estimator.hpp"
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/inference/threshold.hpp"
 
 namespace noise2net::inference {
-
-struct Method {
-  std::string estimator = "auto";
-  std::string solver = "svd";
-  std::string threshold = "auto";
-};
-
-/// Gives an `Error` if a part of the method is unknown, or does not suit this many nodes.
-void check_method(const Method& method, int nodes);
-
-/// The median weight of the links that "auto" finds or, if there are none, of the diagonal.
-/// Collective.
-double typical_weight(const Estimate& estimate);
 
 /// What the threshold rules make of an estimate.
 struct Findings {
@@ -28,12 +16,14 @@ struct Findings {
   Histogram histogram;
   std::vector<double> degrees;
   std::vector<std::string> warnings;
+  /// How many times longer the record should be for a clean answer; unknown if no link stands out.
+  std::optional<double> record_factor;
 
   const Cut& chosen() const { return cuts.front(); }
 };
 
 /// `unit` is sigma^2 / 2c, if that is known. Collective.
-Findings find_links(const Correlation& correlation, const Estimate& estimate,
-                    const std::string& rule, std::optional<double> unit);
+Findings find_links(const Correlation& correlation, const Answer& answer, const std::string& rule,
+                    std::optional<double> unit);
 
 }  // namespace noise2net::inference

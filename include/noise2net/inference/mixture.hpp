@@ -42,6 +42,9 @@ class Mixture {
 
   Densities densities(double weight, double scatter) const;
   double link_probability(double weight, double scatter) const;
+  /// The share of such pairs that the best cut would get wrong in a record `factor` times as long,
+  /// if the peaks kept their places and had no stray tails.
+  double error_rate(double scatter, double factor) const;
 
   const Parameters& parameters() const { return parameters_; }
   bool has_links() const { return has_links_; }
@@ -52,6 +55,9 @@ class Mixture {
     double mean;
     double variance;
   };
+
+  double null_variance(double scatter) const;
+  double link_share(double scatter) const;
 
   Parameters parameters_;
   bool has_links_;

@@ -22,7 +22,8 @@ struct Score {
   double f1() const;
 };
 
-/// Scores sorted, undirected links; those of a directed truth count whichever way they point.
-Score score(std::span<const graph::Link> found, const graph::Graph& truth);
+/// Undirected links are right whichever way the true ones point. Directed ones must point the same
+/// way, and an undirected truth then has both.
+Score score(std::span<const graph::Link> found, const graph::Graph& truth, bool directed = false);
 
 }  // namespace noise2net::inference

@@ -21,8 +21,8 @@ struct Evidence {
 /// The links that a rule finds. All ranks have all of it.
 struct Cut {
   std::string rule;
-  /// Entries at or below it are links. "auto" decides pair by pair, and gives the single value that
-  /// would keep as many.
+  /// Entries at or below it are links. "auto" and "fdr:Q" decide pair by pair, and give the single
+  /// value that would keep as many.
   double threshold = 0;
   std::vector<graph::Link> links;  ///< sorted, with weights -L_ij
   std::vector<double> probabilities;
@@ -30,9 +30,9 @@ struct Cut {
   double expected_missed_links = 0;
 };
 
-/// Gives an `Error` unless `rule` is "auto", "analytic", "gap", "links:K" or "value:X", and can be
-/// applied to this many nodes.
-void check_rule(std::string_view rule, int nodes);
+/// Gives an `Error` unless `rule` is "auto", "analytic", "gap", "fdr:Q", "links:K" or "value:X",
+/// and can be applied to this many nodes.
+void check_rule(std::string_view rule, int nodes, bool directed = false);
 
 /// Collective.
 Cut apply_rule(std::string_view rule, const Evidence& evidence);

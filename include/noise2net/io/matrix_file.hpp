@@ -1,7 +1,7 @@
 #pragma once
 
-#include <initializer_list>
 #include <string>
+#include <vector>
 
 #include "noise2net/linalg/matrix.hpp"
 
@@ -21,7 +21,7 @@ struct Embedding {
 
 /// Makes a new HDF5 file that holds the matrices; each rank writes its slabs of rows. Collective.
 void write_matrices(const parallel::Communicator& comm, const std::string& path,
-                    std::initializer_list<NamedMatrix> matrices, Embedding embedding = {});
+                    const std::vector<NamedMatrix>& matrices, Embedding embedding = {});
 
 /// Fills `matrix` from a dataset, or from those `places` in it; each rank reads its slabs of rows.
 /// Collective.

@@ -45,7 +45,8 @@ struct Recording {
   std::vector<int> channels;
   std::int64_t samples = 0;
   std::vector<std::int64_t> segment_starts{0};
-  bool in_spool = false;  ///< so no other process can read it
+  std::vector<std::int64_t> jumps;  ///< the samples before which a clock skips some, ascending
+  bool in_spool = false;            ///< so no other process can read it
   std::vector<std::string> notes;
   /// Fills `values` as [sample][column], with NaN for what is missing.
   std::function<void(parallel::Range samples, parallel::Range columns, std::span<double> values)>

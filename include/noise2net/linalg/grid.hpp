@@ -25,6 +25,8 @@ class Grid {
   ~Grid();
 
   const parallel::Communicator& comm() const { return comm_; }
+  /// The ranks that hold the same rows as this one.
+  const parallel::Communicator& row_comm() const { return row_comm_; }
   GridShape shape() const { return shape_; }
   int row() const { return comm_.rank() / shape_.columns; }
   int column() const { return comm_.rank() % shape_.columns; }
@@ -32,6 +34,7 @@ class Grid {
 
  private:
   parallel::Communicator comm_;
+  parallel::Communicator row_comm_;
   GridShape shape_;
   int system_handle_;
   int context_;

@@ -69,11 +69,22 @@ class Matrix {
   double at(int row, int column) const {
     return local_column(column_axis().local(column))[row_axis().local(row)];
   }
+  double& at(int row, int column) {
+    return local_column(column_axis().local(column))[row_axis().local(row)];
+  }
 
   /// Calls `visit(row, column, value)` for each entry of this rank; `value` may be changed.
   template <class Visit>
   void for_each(Visit visit) {
     double* value = values_.data();
+    for (const int column : columns_) {
+      for (const int row : rows_) visit(row, column, *value++);
+    }
+  }
+
+  template <class Visit>
+  void for_each(Visit visit) const {
+    const double* value = values_.data();
     for (const int column : columns_) {
       for (const int row : rows_) visit(row, column, *value++);
     }
@@ -113,6 +124,9 @@ struct Entry {
 void set_entries(Matrix& matrix, std::span<const Entry> entries);
 
 void scale(Matrix& matrix, double factor);
+/// target += factor source, for matrices that are laid out alike.
+void add(Matrix& target, double factor, const Matrix& source);
+void add_to_diagonal(Matrix& matrix, double value);
 
 /// The diagonal, on all ranks. Collective.
 std::vector<double> diagonal(const Matrix& matrix);
@@ -120,7 +134,18 @@ std::vector<double> diagonal(const Matrix& matrix);
 /// The product with a vector that all ranks have, on all ranks. Collective.
 std::vector<double> multiply(const Matrix& matrix, std::span<const double> vector);
 
+/// These give all ranks a value for each row or column. Collective.
+std::vector<double> row_means(const Matrix& matrix);
+std::vector<double> column_means(const Matrix& matrix);
+/// The diagonal of A B^T, for matrices that are laid out alike.
+std::vector<double> row_products(const Matrix& a, const Matrix& b);
+
+/// Takes the mean out of every row and every column. Collective.
+void centre(Matrix& matrix);
+
 /// Overwrites the upper triangle with the mirror image of the lower one. Collective.
 void mirror_lower_triangle(Matrix& matrix);
+/// Adds to each entry below the diagonal its mirror image. Collective.
+void fold_upper_triangle(Matrix& matrix);
 
 }  // namespace noise2net::linalg

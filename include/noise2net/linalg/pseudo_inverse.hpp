@@ -25,6 +25,10 @@ PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver = "sv
 /// How many N x N matrices `pseudo_inverse` needs at once besides its argument.
 /// An unknown solver gives an `Error`.
 int solver_matrices(std::string_view solver);
+/// Its floating-point operations over N^3, roughly.
+double solver_flops(std::string_view solver);
+/// Its time on a large matrix, against that of the fastest solver.
+double solver_time(std::string_view solver);
 
 /// Whether ScaLAPACK's 32-bit integers can address an N x N problem on this many ranks.
 bool fits_solver_integers(std::string_view solver, int size, int ranks);

@@ -9,6 +9,11 @@
 
 namespace noise2net::linalg {
 
+enum class Precision {
+  kDouble,
+  kMixed,  ///< each update's products in single precision, and their sum in double
+};
+
 /// The rank-k update C += alpha X X^T, where the rows of X are spread over the ranks in any way.
 ///
 /// Each rank fetches just the rows that match its rows and columns of C, about 2 N / sqrt(P) of
@@ -22,18 +27,43 @@ class RankUpdate {
   std::span<double> stage(std::size_t width);
 
   /// Adds alpha X X^T to the lower triangle; what lands in the upper one is junk. Collective.
-  void add_to(Matrix& matrix, double alpha);
+  void add_to(Matrix& matrix, double alpha, Precision precision = Precision::kDouble);
+
+  /// With X = [U V] in halves of equal width, adds alpha U V^T to the whole matrix. Collective.
+  void add_halves_to(Matrix& matrix, double alpha);
 
  private:
-  void collect(std::span<const int> nodes, std::vector<double>& operand) const;
-  void multiply(Matrix& matrix, double alpha, int first_column, int end_column, int end_row) const;
+  /// Of a rank's share of the matrix, in local indices.
+  struct Rectangle {
+    int row;
+    int column;
+    int rows;
+    int columns;
+  };
+
+  /// The rows of X for this rank's rows of the matrix, and for its columns.
+  template <class T>
+  struct Operands {
+    std::vector<T> left;
+    std::vector<T> right;
+  };
+
+  void cover_triangle(const Matrix& matrix, int first_column, int end_column, int end_row);
+  bool fetch(const Matrix& matrix);
+  template <class T>
+  void collect(std::span<const int> nodes, parallel::Range part, double factor,
+               std::vector<T>& operand) const;
+  void multiply(Matrix& matrix, double alpha, Rectangle where, int depth,
+                const std::vector<double>& right) const;
+  void multiply_in_single_precision(Matrix& matrix, double alpha);
 
   parallel::Halo halo_;
-  bool same_rows_and_columns_;
+  std::vector<Rectangle> triangle_;
   std::size_t width_ = 0;
   std::vector<double> staged_;
-  std::vector<double> row_operand_;
-  std::vector<double> column_operand_;
+  Operands<double> doubles_;
+  Operands<float> floats_;
+  std::vector<float> tile_;
 };
 
 }  // namespace noise2net::linalg

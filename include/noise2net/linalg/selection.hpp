@@ -13,6 +13,8 @@ using ValueRuns = std::vector<std::span<const double>>;
 
 /// This rank's entries with row > column.
 ValueRuns below_diagonal(const Matrix& matrix);
+/// Those with row != column.
+ValueRuns off_diagonal(const Matrix& matrix);
 
 struct Selected {
   double value;

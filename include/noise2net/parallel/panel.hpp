@@ -31,6 +31,7 @@ struct Stretch {
   Panel panel;
   std::int64_t first_time = 0;
   bool ends_segment = false;
+  std::span<const int> jumps{};  ///< the panel's times that follow a gap in the file's clock
 };
 
 }  // namespace noise2net::parallel

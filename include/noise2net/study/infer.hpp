@@ -20,7 +20,7 @@ struct InputReport {
 
 struct InferReport {
   InputReport input;
-  bool relative = false;  ///< c and sigma^2 are not known, so the median link has weight 1
+
   Analysis analysis;
   std::vector<PhaseTime> times;
 };
@@ -29,5 +29,9 @@ struct InferReport {
 /// be thresholded again, and writes the files that `options` name. Collective.
 InferReport infer(const parallel::Communicator& comm, std::span<const std::string> paths,
                   const Options& options, const Observer& observer = {});
+
+/// What `infer` would take for these recordings. Collective.
+Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,
+                        const Options& options);
 
 }  // namespace noise2net::study

@@ -59,6 +59,9 @@ struct Options {
   std::string edges;
   std::string table;
   bool force = false;
+  bool matrices = true;  ///< write the N x N datasets
+  bool dry_run = false;
+  std::optional<int> planned_ranks;  ///< for a dry run, if not those that were started
   CheckpointOptions checkpoint;
   SweepOptions sweep;
   InferOptions infer;
@@ -76,7 +79,8 @@ enum class Topic {
   kTableOutput,
   kCheckpoint,
   kRecording,
-  kTruth
+  kTruth,
+  kPlanning
 };
 
 inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};

@@ -4,6 +4,7 @@
 
 #include "noise2net/inference/score.hpp"
 #include "noise2net/study/experiment.hpp"
+#include "noise2net/study/footprint.hpp"
 #include "noise2net/study/phase_clock.hpp"
 
 namespace noise2net::study {
@@ -12,12 +13,11 @@ namespace noise2net::study {
 struct Analysis {
   inference::Findings findings;
   std::vector<inference::Score> scores;  ///< of each cut; none unless the truth is known
-  int rank = 0;
-  double residual = 0;
-  std::string solver;
-  inference::CommonMode common_mode = inference::CommonMode::kFree;
-  bool has_baseline = false;
+  inference::Workings workings;
   inference::Scatter scatter;
+  std::vector<double> node_noise;  ///< empty unless the estimator finds it
+  std::vector<std::string>
+      estimator_warnings;  ///< those of the findings that any threshold would share
 };
 
 struct RunReport {
@@ -42,6 +42,11 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 /// Saves the time series and the true network in `options.output`. Collective.
 SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer = {});
+
+/// What `run` or, unless it `infers`, `simulate` would take. Only a network file is read.
+/// Collective.
+Forecast forecast_run(const parallel::Communicator& comm, const Options& options,
+                      bool infers = true);
 
 /// Of the program, such as "0.1.0".
 std::string_view version();

@@ -24,9 +24,15 @@ namespace noise2net::dynamics {
 HWY_EXPORT(advance_consensus);
 
 Model consensus() {
-  return {.name = "consensus", .variables = 1, .signals = 0, .advance = [](const EulerStep& step) {
-            HWY_DYNAMIC_DISPATCH(advance_consensus)(step);
-          }};
+  return {.name = "consensus",
+          .variables = 1,
+          .signals = 0,
+          .advance =
+              [](const EulerStep& step) {
+                HWY_DYNAMIC_DISPATCH(advance_consensus)
+                (step);
+              },
+          .is_linear = true};
 }
 
 }  // namespace noise2net::dynamics

@@ -32,10 +32,10 @@ bool names_a_calendar_part(std::string_view name) {
 
 /// How a column moves at the start of the file.
 struct Course {
-  double direction = 1;  ///< in which most steps go
-  double onward = 0;     ///< the share of steps that do not go the other way
-  double even = 0;       ///< the share of steps that equal the usual one, if that is not zero
-  double still = 0;      ///< the share of steps that are zero
+  double usual = 0;   ///< the median step
+  double onward = 0;  ///< the share of steps that do not go the other way
+  double even = 0;    ///< the share of steps that equal the usual one, if that is not zero
+  double still = 0;   ///< the share of steps that are zero
 };
 
 Course course_of(std::span<const double> rows, std::size_t width, std::size_t column) {
@@ -52,14 +52,16 @@ Course course_of(std::span<const double> rows, std::size_t width, std::size_t co
   std::ranges::nth_element(steps, steps.begin() + std::ssize(steps) / 2);
   const double usual = steps[steps.size() / 2];
   const double direction = usual < 0 ? -1 : 1;
-  return {direction, share([&](double step) { return step * direction >= 0; }),
+  return {usual, share([&](double step) { return step * direction >= 0; }),
           share([&](double step) { return std::abs(step - usual) < 1e-4 * std::abs(usual); }),
           share([](double step) { return step == 0; })};
 }
 
 /// A time starts again when it falls back by more than half of the way it has come, which jitter
 /// does not do; a trial number, whenever it changes.
-void add_restarts(Recording& recording, int column, double direction, bool is_trial) {
+void add_restarts(Recording& recording, int column, double usual_step, bool is_trial) {
+  constexpr double kJump = 1.75;  // usual steps
+  const double direction = usual_step < 0 ? -1 : 1;
   constexpr std::int64_t kBatch = 4096;
   double start = std::nan("");
   double previous = start;
@@ -73,6 +75,8 @@ void add_restarts(Recording& recording, int column, double direction, bool is_tr
       if (is_trial ? value != previous : value < std::midpoint(start, previous)) {
         recording.segment_starts.push_back(first + i);
         start = value;
+      } else if (usual_step != 0 && value - previous > kJump * std::abs(usual_step)) {
+        recording.jumps.push_back(first + i);
       }
       previous = value;
     }
@@ -121,7 +125,7 @@ void find_channels(Recording& recording) {
         (recording.channels.empty() && recording.samples >= 20 && only_rises(course) && few_rise);
     const bool is_calendar = recording.named && names_a_calendar_part(name);
     if ((is_trial || is_clock) && !is_calendar)
-      add_restarts(recording, column, course.direction, is_trial);
+      add_restarts(recording, column, course.usual, is_trial);
     if (is_trial || is_clock || is_text || is_calendar) {
       aside.push_back(recording.named && !name.empty() ? name
                                                        : fmt::format("column {}", column + 1));
@@ -129,9 +133,10 @@ void find_channels(Recording& recording) {
       recording.channels.push_back(column);
     }
   }
-  std::vector<std::int64_t>& starts = recording.segment_starts;
-  std::ranges::sort(starts);
-  starts.erase(std::unique(starts.begin(), starts.end()), starts.end());
+  for (auto* samples : {&recording.segment_starts, &recording.jumps}) {
+    std::ranges::sort(*samples);
+    samples->erase(std::unique(samples->begin(), samples->end()), samples->end());
+  }
 
   if (!recording.named) std::ranges::fill(recording.names, "");
   for (int i = 0; i < std::ssize(recording.channels); ++i) {

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "noise2net/inference/correlation.hpp"
+#include "noise2net/linalg/sparse.hpp"
+
+namespace noise2net::inference {
+
+using NodePair = std::pair<int, int>;
+
+/// trace(L C L) / 2 - trace(L), over the Laplacians L with links among some pairs only.
+///
+/// Its *unknowns*, none of which may be negative, are each node's rate of relaxing by itself, if
+/// the mean is held, and then each pair's weight. All members are collective.
+class FitObjective {
+ public:
+  /// `correlation` must outlive the objective.
+  FitObjective(const Correlation& correlation, bool held, std::vector<NodePair> pairs);
+
+  const std::vector<NodePair>& pairs() const { return pairs_; }
+  std::size_t leaks() const { return leaks_; }
+  /// The second derivative along each unknown.
+  const std::vector<double>& curvatures() const { return curvatures_; }
+
+  const linalg::Sparse& laplacian(std::span<const double> unknowns);
+  std::vector<double> gradient(std::span<const double> unknowns);
+  /// Puts below the diagonal the derivative by the weight of every pair, listed or not.
+  void all_slopes(std::span<const double> unknowns, linalg::Matrix& slopes);
+
+ private:
+  struct Places {
+    std::size_t forth;
+    std::size_t back;
+  };
+
+  void lay_out();
+  void find_curvatures();
+  double slope_from_leaks(std::span<const double> unknowns, NodePair pair) const;
+
+  const Correlation* correlation_;
+  std::size_t leaks_;
+  std::vector<NodePair> pairs_;
+  linalg::Sparse laplacian_;  ///< each row begins with its diagonal entry
+  std::vector<Places> places_;
+  std::vector<double> curvatures_;
+};
+
+}  // namespace noise2net::inference

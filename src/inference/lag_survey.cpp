@@ -1,0 +1,81 @@
+#include "noise2net/inference/lag_survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inference/statistics.hpp"
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::inference {
+
+LagSurvey::LagSurvey(const parallel::Communicator& comm, int nodes, std::size_t owned)
+    : comm_(&comm), nodes_(nodes), history_(1 << (kOctaves - 1), owned), squares_(owned) {}
+
+void LagSurvey::add(const parallel::Panel& panel, std::span<const int> gaps) {
+  const int times = std::min(panel.times, kTimes - times_seen_);
+  if (times == 0) return;
+  times_seen_ += times;
+  history_.advance(panel, gaps);
+  const std::size_t width = static_cast<std::size_t>(times) * panel.segments;
+  for (int octave = 0; octave < kOctaves; ++octave) {
+    const int lag = 1 << octave;
+    std::vector<double> mean(width);
+    std::vector<double> counted(width);
+    for (std::size_t at = 0; at < width; ++at) {
+      counted[at] = history_.reaches(static_cast<int>(at / panel.segments), lag) ? 1 : 0;
+      counts_[octave] += counted[at];
+    }
+    for (std::size_t node = 0; node < squares_.size(); ++node) {
+      const auto later = history_.row(node, 0);
+      const auto earlier = history_.row(node, lag);
+      for (std::size_t at = 0; at < width; ++at) mean[at] += later[at] - earlier[at];
+    }
+    parallel::reduce(*comm_, mean, parallel::Reduction::kSum);
+    for (double& value : mean) value /= nodes_;
+    for (std::size_t node = 0; node < squares_.size(); ++node) {
+      const auto later = history_.row(node, 0);
+      const auto earlier = history_.row(node, lag);
+      squares_[node][octave] += sum_over(width, [&](std::size_t at) {
+        return counted[at] * std::pow(later[at] - earlier[at] - mean[at], 2);
+      });
+    }
+  }
+}
+
+void LagSurvey::close_segments() {
+  history_.restart();
+  times_seen_ = 0;
+}
+
+int LagSurvey::lag() const {
+  constexpr double kGrowthAtHalf = 0.75;  // a (1 + a)
+  constexpr double kGrowthOfMost = 1.2;   // and for a = 0.7
+  int chosen = 1;
+  for (int octave = 0; octave + 2 < kOctaves && counts_[octave + 2] > 0; ++octave) {
+    const double error = std::sqrt((4 << octave) / counts_[octave + 2]);
+    double too_fast = 0;
+    double flat = 0;
+    double surplus = 0;
+    for (const auto& squares : squares_) {
+      const auto relative = [&](int at) {
+        return squares[at] / counts_[at] / (squares[octave + 2] / counts_[octave + 2]);
+      };
+      const double early = relative(octave + 1) - relative(octave);
+      const double late = 1 - relative(octave + 1);
+      if (late - kGrowthAtHalf * early < -2 * error) ++too_fast;
+      if (!(early + late > 3 * error)) ++flat;
+      surplus += late - kGrowthOfMost * early;
+    }
+    for (double* sum : {&too_fast, &flat, &surplus}) {
+      *sum = parallel::reduced(*comm_, *sum, parallel::Reduction::kSum);
+    }
+    if (too_fast > 0) break;
+    // A node may look flat because it is too fast, or because at a short lag all is measurement
+    // noise; only a longer lag can tell.
+    if (flat == 0 && !(surplus > 0)) break;
+    if (flat == 0) chosen = 1 << octave;
+  }
+  return chosen;
+}
+
+}  // namespace noise2net::inference

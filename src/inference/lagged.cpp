@@ -1,0 +1,228 @@
+#include "noise2net/inference/lagged.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inference/statistics.hpp"
+#include "noise2net/linalg/functions.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+using linalg::Matrix;
+using Values = std::vector<double>;
+
+constexpr double kFaintestMemory = 0.05;
+
+/// Of the matrix with the means of its rows and columns taken out.
+Values centred_diagonal(const Matrix& matrix) {
+  Values entries = linalg::diagonal(matrix);
+  const Values of_rows = linalg::row_means(matrix);
+  const Values of_columns = linalg::column_means(matrix);
+  const double of_all = mean_of(of_rows);
+  for (std::size_t i = 0; i < entries.size(); ++i)
+    entries[i] -= of_rows[i] + of_columns[i] - of_all;
+  return entries;
+}
+
+/// <y_i (M x)_i>, with the mean over the nodes taken out of M x as it is out of y.
+Values own_covariances(const Correlation& correlation, const Matrix& m) {
+  Values result = linalg::row_products(m, correlation.matrix);
+  const Values shared = linalg::multiply(correlation.matrix, linalg::column_means(m));
+  const Values row_means = linalg::row_means(m);
+  const double mean = mean_of(row_means);
+  for (std::size_t i = 0; i < result.size(); ++i) {
+    result[i] -= shared[i];
+    if (correlation.mean_covariances.empty()) continue;
+    result[i] += correlation.mean_covariances[i] * m.size() * (row_means[i] - mean);
+  }
+  return result;
+}
+
+/// Adds to the correlation of the nodes' departures what their mean contributes.
+void add_mean(const Correlation& correlation, Matrix& matrix) {
+  const Values& with_mean = correlation.mean_covariances;
+  matrix.for_each([&](int row, int column, double& value) {
+    value += with_mean[row] + with_mean[column] + correlation.mean_variance;
+  });
+}
+
+/// Of the increments on an earlier state.
+struct Regression {
+  Matrix change;      ///< A - I
+  Values precisions;  ///< the variance of a column's entries, for one sample and unit noise
+};
+
+Regression regress_on_two_lags(const Correlation& correlation, bool held) {
+  const double nodes = correlation.matrix.size();
+  const double deflation = mean_of(linalg::diagonal(correlation.matrix));
+  Matrix inverse = correlation.increments.front().matrix.clone();
+  if (held) add_mean(correlation, inverse);
+  if (!held) linalg::centre(inverse);
+  linalg::add(inverse, 1, correlation.matrix);
+  for (double& value : inverse.local()) value += held ? 0 : deflation / nodes;
+  if (!linalg::invert(inverse)) throw failure("the lagged correlation matrix is singular");
+  if (!held) linalg::centre(inverse);
+
+  Matrix work = correlation.matrix.clone();
+  if (held) add_mean(correlation, work);
+  work = linalg::product(work, inverse);
+  Values precisions = linalg::diagonal(linalg::product(inverse, work, linalg::Left::kTransposed));
+  work = correlation.increments.back().matrix.clone();
+  linalg::add(work, -1, correlation.increments.front().matrix);
+  return {linalg::product(work, inverse), std::move(precisions)};
+}
+
+Regression regress(const Correlation& correlation, std::optional<Matrix> inverse, bool held) {
+  if (correlation.increments.size() == 1) {
+    return {linalg::product(correlation.increments.front().matrix, *inverse),
+            linalg::diagonal(*inverse)};
+  }
+  inverse.reset();
+  return regress_on_two_lags(correlation, held);
+}
+
+/// Whether the mean over the nodes moves as their own noise would move it. It does not if it was
+/// taken out, or if a signal is common to all nodes.
+bool mean_is_informative(const Increments& increments) {
+  const double share =
+      increments.mean_square_of_mean * increments.matrix.size() / mean_of(increments.mean_squares);
+  return share > 0.1 && share < 5;
+}
+
+/// -log(A). Where noise has pushed the eigenvalues of fast modes to zero or below, A is mixed with
+/// the identity, which makes those modes too slow.
+Matrix rates_of(Matrix propagator, std::vector<std::string>& warnings) {
+  double kept = 1;
+  for (const double keep : {1.0, 0.95, 0.85, 0.7, 0.5}) {
+    linalg::scale(propagator, keep / kept);
+    linalg::add_to_diagonal(propagator, 1 - keep / kept);
+    kept = keep;
+    std::optional<Matrix> rates = linalg::logarithm(propagator);
+    if (!rates) continue;
+    linalg::scale(*rates, -1 / keep);
+    if (keep < 1) {
+      warnings.emplace_back(
+          "sampling is too slow for the logarithm of the fastest modes, or the record too short; "
+          "it was damped, so strong nodes' weights are too small and indirect paths may look like "
+          "links; sample faster, or lower --lag");
+    }
+    return std::move(*rates);
+  }
+  throw bad_input(
+      "the lagged correlation has no logarithm: sampling is too slow, or the record too short; "
+      "sample faster, lower --lag, or use --estimator auto for undirected links");
+}
+
+/// Without the mean, each column of the estimate is off by a constant: the level of its unlinked
+/// entries, which are its highest. Dropping what lies clearly below the mean, again and again,
+/// climbs to them even where most of the column is links.
+void level_columns(Matrix& rates, const Scatter& scatter) {
+  constexpr int kRounds = 8;
+  constexpr double kClearlyBelow = 2.5;  // scatters
+  const std::size_t nodes = rates.size();
+  Values levels(nodes, -HUGE_VAL);
+  for (int round = 0; round < kRounds; ++round) {
+    Values sums(2 * nodes);
+    rates.for_each([&](int row, int column, double value) {
+      const double width = scatter.of(column, row);
+      if (row == column || value < levels[column] - kClearlyBelow * width) return;
+      sums[column] += value / (width * width);
+      sums[nodes + column] += 1 / (width * width);
+    });
+    parallel::reduce(rates.comm(), sums, parallel::Reduction::kSum);
+    for (std::size_t j = 0; j < nodes; ++j) levels[j] = sums[j] / sums[nodes + j];
+  }
+  rates.for_each([&](int /*row*/, int column, double& value) { value -= levels[column]; });
+}
+
+/// The variance that noise adds to each node in a lag: what the drift takes away, and what is left
+/// over in a node that wanders off.
+Values noise_in_lag(const Correlation& correlation, const Matrix& rates,
+                    std::span<const double> measurement_noise) {
+  const Increments& increments = correlation.increments.front();
+  const Values own_changes = centred_diagonal(increments.matrix);
+  const Values own_rates = linalg::diagonal(rates);
+  Values noise = own_covariances(correlation, rates);
+  for (std::size_t i = 0; i < noise.size(); ++i) {
+    noise[i] = 2 * (noise[i] - own_rates[i] * measurement_noise[i] + own_changes[i]) +
+               increments.mean_squares[i];
+  }
+  // That was for the nodes less their mean, each of which has a little of the others' noise.
+  const double nodes = rates.size();
+  const double mean = mean_of(noise) / (1 - 1 / nodes);
+  for (double& value : noise) {
+    value = nodes > 2 ? (value - mean / nodes) / (1 - 2 / nodes) : mean;
+    value = std::max(value, 1e-3 * std::abs(mean));
+  }
+  return noise;
+}
+
+/// With white noise V on the samples, <d x^T> = (A - I) C - A V.
+Values measurement_noise_of(const Correlation& correlation, const Matrix& change,
+                            std::span<const double> memories) {
+  if (correlation.increments.size() == 1) return Values(memories.size());
+  const Values own_changes = centred_diagonal(correlation.increments.front().matrix);
+  Values noise = own_covariances(correlation, change);
+  for (std::size_t i = 0; i < noise.size(); ++i) {
+    noise[i] = std::max(0.0, (noise[i] - own_changes[i]) / memories[i]);
+  }
+  return noise;
+}
+
+Values memories_of(const Matrix& change, int lag) {
+  Values memories = linalg::diagonal(change);
+  for (double& memory : memories) memory += 1;
+
+  // The free mean accounts for 1 / N, however far apart the samples are.
+  const double typical = median_of(memories) - 1.0 / change.size();
+  if (parallel::any(change.comm(), !(typical > kFaintestMemory))) {
+    throw bad_input(
+        "sampling is too slow for the logarithm: a typical node keeps {:.0f}% of its state over "
+        "the lag; {}, or use --estimator auto for undirected links",
+        std::max(0.0, 100 * typical), lag > 1 ? "lower --lag" : "sample faster");
+  }
+  for (double& memory : memories) memory = std::clamp(memory, kFaintestMemory, 1 - 1e-9);
+  return memories;
+}
+
+}  // namespace
+
+Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
+  const Increments& increments = correlation.increments.front();
+  const bool held = inverse.workings.common_mode == CommonMode::kHeld;
+  const bool without_mean = !held && !mean_is_informative(increments);
+  auto [change, precisions] = regress(correlation, std::move(inverse.laplacian), held);
+  if (without_mean) linalg::centre(change);
+  Scatter scatter{{}, memories_of(change, increments.lag)};
+  const Values measurement_noise = measurement_noise_of(correlation, change, scatter.memories);
+  linalg::add_to_diagonal(change, 1);
+  Matrix rates = rates_of(std::move(change), inverse.warnings);
+  Values noise = noise_in_lag(correlation, rates, measurement_noise);
+
+  // Successive increments overlap, so only one in a lag is new.
+  const double root_count = std::sqrt(static_cast<double>(increments.count) / increments.lag);
+  for (std::size_t i = 0; i < noise.size(); ++i) {
+    const double square = std::pow(scatter.memories[i], 2);
+    const double unforeseen = noise[i] * (square - 1) / std::log(square) +
+                              measurement_noise[i] * (1 + square) / increments.lag;
+    scatter.amplitudes.push_back(std::sqrt(unforeseen / root_count));
+    scatter.source_amplitudes.push_back(std::sqrt(std::max(precisions[i], 1e-300) / root_count));
+    noise[i] /= increments.lag;
+  }
+  if (without_mean) level_columns(rates, scatter);
+
+  inverse.workings.estimator = "lagged";
+  inverse.workings.has_baseline = false;
+  for (const Increments& each : correlation.increments) inverse.workings.lags.push_back(each.lag);
+  Estimate estimate{std::move(rates),           std::move(scatter),
+                    inverse.workings,           std::nullopt,
+                    std::move(noise),           std::move(inverse.dependent_nodes),
+                    std::move(inverse.warnings)};
+  rescale(estimate, 1.0 / increments.lag);
+  return estimate;
+}
+
+}  // namespace noise2net::inference
