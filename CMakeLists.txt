@@ -1,9 +1,17 @@
 cmake_minimum_required(VERSION 3.25)
-project(noise2net VERSION 0.1.0 LANGUAGES C CXX)
+project(noise2net VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Recovers a network's links from the noise in its nodes' time series")
 
-option(NOISE2NET_TESTS "Build the tests" ON)
+find_package(GTest QUIET)
+set(can_test OFF)
+if(TARGET GTest::gmock)
+  set(can_test ON)
+endif()
+option(NOISE2NET_TESTS "Build the tests" ${can_test})
 option(NOISE2NET_BENCHMARKS "Build the benchmarks" ON)
 option(NOISE2NET_FUZZER "Link the libFuzzer target, which needs Clang" OFF)
+option(NOISE2NET_IGRAPH "Read GML, GraphML and Pajek through igraph, if it is found" ON)
+option(NOISE2NET_MATIO "Read MATLAB files before version 7.3 through matio, if it is found" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -13,7 +21,10 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+# An installed program then finds the libraries of cluster modules without them being loaded.
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
+include(GNUInstallDirs)
 include(cmake/Dependencies.cmake)
 
 # Products are fused only where the source says so; otherwise SIMD targets would round differently.
@@ -26,4 +37,7 @@ endif()
 if(NOISE2NET_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  # For the linter; the tests build them against the installed package.
+  add_subdirectory(examples EXCLUDE_FROM_ALL)
 endif()
+include(cmake/Install.cmake)

@@ -1,5 +1,11 @@
 # Finds the libraries, on the system or through CMAKE_PREFIX_PATH (which cluster modules set).
 
+# Some modules set only the compiler's own search paths.
+cmake_path(CONVERT "$ENV{LIBRARY_PATH}:$ENV{LD_LIBRARY_PATH}" TO_CMAKE_PATH_LIST module_libraries)
+cmake_path(CONVERT "$ENV{CPATH}" TO_CMAKE_PATH_LIST module_headers)
+list(APPEND CMAKE_LIBRARY_PATH ${module_libraries})
+list(APPEND CMAKE_INCLUDE_PATH ${module_headers})
+
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C CXX)
 find_package(LAPACK REQUIRED)
@@ -11,23 +17,34 @@ find_package(PkgConfig)
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 1.10 REQUIRED COMPONENTS C)
 if(NOT HDF5_IS_PARALLEL)
-  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} was built without MPI. Install a parallel "
-                      "one (Debian: libhdf5-openmpi-dev), or point HDF5_ROOT to it.")
+  message(FATAL_ERROR "The HDF5 in ${HDF5_INCLUDE_DIRS} was built without MPI, and noise2net writes "
+                      "from all ranks. Install a parallel one (Debian: libhdf5-openmpi-dev) or point "
+                      "HDF5_ROOT to it, and configure again with --fresh.")
 endif()
 
-find_library(SCALAPACK_LIBRARY NAMES scalapack scalapack-openmpi scalapack-mpich REQUIRED)
+find_library(SCALAPACK_LIBRARY NAMES scalapack scalapack-openmpi scalapack-mpich NAMES_PER_DIR
+             DOC "ScaLAPACK with 32-bit integers, or a list of its libraries" REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
-if(PkgConfig_FOUND)
-  pkg_check_modules(IGRAPH IMPORTED_TARGET igraph>=0.10)
+set(has_igraph OFF)
+if(NOISE2NET_IGRAPH AND PkgConfig_FOUND)
+  pkg_check_modules(IGRAPH igraph>=0.10)
+  set(has_igraph ${IGRAPH_FOUND})
 endif()
-find_library(MATIO_LIBRARY matio)
-find_path(MATIO_INCLUDE_DIR matio.h)
-if(NOT MATIO_LIBRARY OR NOT MATIO_INCLUDE_DIR)
-  message(STATUS "Without matio, this build will read MATLAB files of version 7.3 only")
-endif()
-if(NOT IGRAPH_FOUND)
+if(NOT has_igraph)
   message(STATUS "Without igraph, this build will not read GML, GraphML or Pajek files")
+endif()
+
+set(has_matio OFF)
+if(NOISE2NET_MATIO)
+  find_library(MATIO_LIBRARY matio)
+  find_path(MATIO_INCLUDE_DIR matio.h)
+  if(MATIO_LIBRARY AND MATIO_INCLUDE_DIR)
+    set(has_matio ON)
+  endif()
+endif()
+if(NOT has_matio)
+  message(STATUS "Without matio, this build will read MATLAB files of version 7.3 only")
 endif()

@@ -1,8 +1,14 @@
 # shellcheck shell=bash
-# What the project's scripts share. Source it; it sets $root and $build.
+# What the project's scripts share. Source it; it sets $root, and $build, where the programs are.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${NOISE2NET_BUILD:-$root/build}
+# An installed copy of these scripts has no sources beside it, and nothing to build.
+is_installed() { [ ! -f "$root/CMakeLists.txt" ]; }
+if is_installed; then
+  build=$root/../../bin
+  [ -x "$build/noise2net" ] || build=$(dirname "$(command -v noise2net)")
+fi
 
 # Open MPI refuses to run as root, which is the only user of many containers, and to start more
 # ranks than there are cores.
@@ -57,6 +63,9 @@ configure() {
     libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev librandom123-dev libhwy-dev
     libfmt-dev libigraph-dev libmatio-dev libgtest-dev libgmock-dev
   )
+  is_installed && return
+  # One unit for each area builds three times faster.
+  set -- -DCMAKE_UNITY_BUILD=ON "$@"
   mkdir -p "$build"
   cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return
   rm -f "$build/CMakeCache.txt" # it remembers what was not found
@@ -70,5 +79,6 @@ configure() {
 
 # Builds the given targets.
 compile() {
+  is_installed && return
   cmake --build "$build" --parallel "${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)}" --target "$@" >&2
 }

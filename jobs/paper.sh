@@ -9,7 +9,7 @@ set -euo pipefail
 source "$(dirname "$0")/environment.sh"
 
 folder=${1:-}
-output=${OUTPUT:-$root/results/paper}
+output=${OUTPUT:-$PWD/results/paper}
 if [ -n "$folder" ] && [ ! -d "$folder" ]; then
   echo "There is no folder $folder" >&2
   exit 2

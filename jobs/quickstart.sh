@@ -5,10 +5,13 @@ set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/environment.sh"
 
-configure -DNOISE2NET_TESTS=OFF
+configure
 compile noise2net
 
 # The default result is replaced each time; a file that the user names is not.
-output=(--output "$build/quickstart.h5")
-rm -f "$build/quickstart.h5"
+output=()
+if ! is_installed; then
+  output=(--output "$build/quickstart.h5")
+  rm -f "$build/quickstart.h5"
+fi
 mpirun -n "${RANKS:-2}" "$build/noise2net" run "${output[@]}" "$@"

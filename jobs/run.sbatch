@@ -15,8 +15,8 @@
 ##SBATCH --account=
 ##SBATCH --partition=
 # module load ...
-checkout=${NOISE2NET_CHECKOUT:-$SLURM_SUBMIT_DIR}
-program=${NOISE2NET:-$checkout/build/noise2net}
+checkout=${NOISE2NET_CHECKOUT:-$SLURM_SUBMIT_DIR} # or, once installed, PREFIX/share/noise2net
+program=${NOISE2NET:-$(PATH=$checkout/build:$checkout/../../bin:$PATH command -v noise2net)}
 launcher=(mpirun -n "$SLURM_NTASKS") # or (srun)
 # ---- End of the site settings --------------------------------------------------------------------
 

@@ -8,22 +8,27 @@ foreach(area IN LISTS areas)
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${area})
 endforeach()
 add_library(noise2net::noise2net ALIAS noise2net_library)
-set_target_properties(noise2net_library PROPERTIES OUTPUT_NAME noise2net UNITY_BUILD_MODE GROUP)
-target_include_directories(noise2net_library PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
+set_target_properties(noise2net_library PROPERTIES
+  OUTPUT_NAME noise2net EXPORT_NAME noise2net UNITY_BUILD_MODE GROUP)
+target_compile_features(noise2net_library PUBLIC cxx_std_20)
+target_include_directories(noise2net_library
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 target_include_directories(noise2net_library SYSTEM
-  PRIVATE ${METIS_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR})
+  PRIVATE ${METIS_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
 target_compile_definitions(noise2net_library PRIVATE NOISE2NET_VERSION="${PROJECT_VERSION}")
 # The kernels need a fused multiply-add and vectors of a size known at compile time.
 target_compile_definitions(noise2net_library
   PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_RVV)")
+# The private ones go by path, so that a user of the package need not find them again.
 target_link_libraries(noise2net_library
   PUBLIC MPI::MPI_CXX fmt::fmt hwy::hwy HDF5::HDF5
-  PRIVATE Boost::boost ${SCALAPACK_LIBRARY} LAPACK::LAPACK ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
-if(IGRAPH_FOUND)
-  target_link_libraries(noise2net_library PRIVATE PkgConfig::IGRAPH)
+  PRIVATE ${SCALAPACK_LIBRARY} ${LAPACK_LIBRARIES} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+if(has_igraph)
+  target_link_libraries(noise2net_library PRIVATE ${IGRAPH_LINK_LIBRARIES})
+  target_include_directories(noise2net_library SYSTEM PRIVATE ${IGRAPH_INCLUDE_DIRS})
   target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_IGRAPH)
 endif()
-if(MATIO_LIBRARY AND MATIO_INCLUDE_DIR)
+if(has_matio)
   target_link_libraries(noise2net_library PRIVATE ${MATIO_LIBRARY})
   target_include_directories(noise2net_library SYSTEM PRIVATE ${MATIO_INCLUDE_DIR})
   target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_MATIO)

@@ -37,7 +37,16 @@ foreach(ranks 1 2 3 4 6)
                    $<TARGET_FILE:noise2net-tests> --gtest_brief=1 --gtest_filter=${filter})
 endforeach()
 
-add_test(NAME program COMMAND ${TEST_PYTHON} -m pytest -q -rs ${CMAKE_CURRENT_SOURCE_DIR})
+add_library(noise2net-faults MODULE faults/inject.cpp)
+set_target_properties(noise2net-faults PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(noise2net-faults PRIVATE ${CMAKE_DL_LIBS})
+
+# Much of a short run is MPI waiting to start, so tests side by side save time where xdist is there.
+execute_process(COMMAND ${TEST_PYTHON} -c "import xdist" RESULT_VARIABLE lacks_xdist OUTPUT_QUIET ERROR_QUIET)
+if(lacks_xdist EQUAL 0)
+  set(side_by_side -n 3)
+endif()
+add_test(NAME program COMMAND ${TEST_PYTHON} -m pytest -q -rs ${side_by_side} ${CMAKE_CURRENT_SOURCE_DIR})
 if(NOT TEST_PYTHON)
   message(WARNING "No python3 has h5py, Matplotlib, pytest and SciPy, so the program's tests are disabled")
   set_tests_properties(program PROPERTIES DISABLED ON)
@@ -50,8 +59,10 @@ set(environment
     OMPI_ALLOW_RUN_AS_ROOT=1
     OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
     OMPI_MCA_rmaps_base_oversubscribe=1
+    OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_hwloc_base_binding_policy=none
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
-set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 900)
+set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
 
 # Without the option it is only compiled, which keeps it in step with the readers.
 if(NOISE2NET_FUZZER)

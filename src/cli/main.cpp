@@ -5,6 +5,7 @@
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "noise2net/io/hdf5.hpp"
 #include "noise2net/linalg/grid.hpp"
 #include "noise2net/parallel/environment.hpp"
 #include "noise2net/study/run.hpp"
@@ -74,6 +75,7 @@ ExitStatus run_program(const std::vector<std::string>& words) {
 int main(int argc, char** argv) {
   // Before MPI starts, which takes long enough for the signal to arrive and end the process.
   std::signal(SIGUSR1, [](int) { noise2net::cli::stop_requested = true; });
+  noise2net::io::skip_hdf5_shutdown();
   const noise2net::parallel::Environment mpi(argc, argv);
   return static_cast<int>(noise2net::cli::run_program({argv + 1, argv + argc}));
 }

@@ -2,15 +2,30 @@
 
 #include <hwy/targets.h>
 
-#include <array>
+#include <algorithm>
+#include <vector>
 
 #include "noise2net/text/choice.hpp"
 
 namespace noise2net::dynamics {
+namespace {
+
+std::vector<Model>& known_models() {
+  static std::vector<Model> models{consensus(), rossler(), rossler_nonidentical(), kuramoto()};
+  return models;
+}
+
+}  // namespace
 
 Model model_called(std::string_view name) {
-  const std::array models{consensus(), rossler(), rossler_nonidentical(), kuramoto()};
-  return text::choose(models, name, "--dynamics");
+  return text::choose(known_models(), name, "--dynamics");
+}
+
+void add_model(const Model& model) {
+  if (std::ranges::count(known_models(), model.name, &Model::name) > 0) {
+    throw bad_input("there is a model called {} already", model.name);
+  }
+  known_models().push_back(model);
 }
 
 std::string simd_target() {

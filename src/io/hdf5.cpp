@@ -21,6 +21,8 @@ std::string last_reason() {
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &reason);
   constexpr std::string_view kMarker = "error message = '";
   const std::size_t at = reason.find(kMarker);
+  // MPI-IO does not pass the cause on.
+  if (reason == "file write failed") return "the disk may be full, or the quota used up";
   if (at == std::string::npos) return reason;
   reason.erase(0, at + kMarker.size());
   return reason.substr(0, reason.find('\''));
@@ -36,6 +38,13 @@ Hdf5Id file_access() {
   return access;
 }
 
+/// HDF5 would hold back small writes until a dataset is closed, where a failure goes unseen.
+Hdf5Id write_access() {
+  Hdf5Id access = file_access();
+  H5Pset_sieve_buf_size(*access, 0);
+  return access;
+}
+
 std::size_t size_of(const Shape& shape) {
   return std::accumulate(shape.begin(), shape.end(), std::size_t{1}, std::multiplies{});
 }
@@ -48,6 +57,11 @@ std::string take_string(char* text) {
 
 }  // namespace
 
+void skip_hdf5_shutdown() {
+  H5dont_atexit();
+  H5open();  // once MPI has started, this would tie the shutdown to MPI_Finalize
+}
+
 Hdf5File::Hdf5File(std::string path, hid_t id, bool writing)
     : path_(std::move(path)), writing_(writing), id_(checked(id)) {}
 
@@ -57,7 +71,7 @@ bool Hdf5File::is_hdf5(const std::string& path) {
 }
 
 Hdf5File Hdf5File::create(const std::string& path) {
-  const Hdf5Id access = file_access();
+  const Hdf5Id access = write_access();
   return {path, H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access), true};
 }
 
@@ -67,12 +81,12 @@ Hdf5File Hdf5File::open_to_read(const std::string& path) {
 }
 
 Hdf5File Hdf5File::open_to_write(const std::string& path) {
-  const Hdf5Id access = file_access();
+  const Hdf5Id access = write_access();
   return {path, H5Fopen(path.c_str(), H5F_ACC_RDWR, *access), true};
 }
 
 Hdf5File Hdf5File::open_together(const parallel::Communicator& comm, const std::string& path) {
-  const Hdf5Id access = file_access();
+  const Hdf5Id access = write_access();
   if (comm.size() > 1) H5Pset_fapl_mpio(*access, comm.handle(), MPI_INFO_NULL);
   const hid_t id = H5Fopen(path.c_str(), H5F_ACC_RDWR, *access);
   std::optional<Hdf5File> file;

@@ -1,6 +1,7 @@
 #include "noise2net/io/sample_stream.hpp"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <map>
 
@@ -40,9 +41,14 @@ SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const s
   for (std::size_t i = 0; i < paths.size(); ++i) {
     Recording& recording = recordings_[i];
     parallel::broadcast(comm, recording.in_spool);
+    std::array size{recording.samples, std::ssize(recording.names)};
+    parallel::broadcast(comm, size);
     parallel::agree(comm, [&] {
-      if (!comm.is_root() && !recording.in_spool)
-        recording = recordings::open_by_content(paths[i], options, spool_);
+      if (comm.is_root() || recording.in_spool) return;
+      recording = recordings::open_by_content(paths[i], options, spool_);
+      if (size != std::array{recording.samples, std::ssize(recording.names)}) {
+        throw bad_input("{} is not the same file on all ranks; put it on a shared disk", paths[i]);
+      }
     });
     parallel::broadcast(comm, recording.channels);
     parallel::broadcast(comm, recording.samples);

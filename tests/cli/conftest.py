@@ -1,8 +1,9 @@
-"""An exact sampler of linear dynamics, which shares nothing with the program's integrator."""
+"""Exact samplers of linear dynamics, which share nothing with the program's integrator."""
 
 import h5py
 import numpy as np
 import pytest
+from scipy import linalg
 
 
 class Linear:
@@ -31,6 +32,33 @@ def linear():
     return Linear
 
 
+class Directed:
+    """dx/dt = -(L + leak) x + noise of unequal strength, on a one-way ring with weighted chords."""
+
+    def __init__(self, nodes=12, samples=40000, leak=0.0, interval=0.1, seed=0, hub=False):
+        random = np.random.default_rng(seed)
+        acts = (np.roll(np.eye(nodes), 1, axis=0) > 0) | (random.random((nodes, nodes)) < 1 / nodes)
+        acts[:, 0] |= hub
+        np.fill_diagonal(acts, False)
+        weights = acts * random.uniform(1, 2, acts.shape)
+        self.links = np.argwhere(acts.T).tolist()
+        self.laplacian = np.diag(weights.sum(axis=1) + leak) - weights
+        self.noise = random.uniform(0.5, 4, nodes)
+        # Van Loan's block exponential gives the propagator and the noise of one interval.
+        block = np.block([[self.laplacian, np.diag(self.noise)], [0 * weights, -self.laplacian.T]])
+        exponential = linalg.expm(interval * block)
+        propagator = exponential[nodes:, nodes:].T
+        root = np.linalg.cholesky(propagator @ exponential[:nodes, nodes:])
+        self.series = random.standard_normal((samples, nodes)) @ root.T
+        for time in range(1, samples):
+            self.series[time] += propagator @ self.series[time - 1]
+
+
+@pytest.fixture(scope="session")
+def directed():
+    return Directed
+
+
 class Inferred:
     def __init__(self, done):
         self.summary, self.messages = done.stdout, done.stderr
@@ -40,6 +68,7 @@ class Inferred:
             self.links = file["edges"][()].tolist()
             self.names = file["node_names"].asstr()[()].tolist()
             self.laplacian, self.correlation = file["laplacian"][()], file["correlation"][()]
+            self.node_noise = file["node_noise"][()] if "node_noise" in file else None
 
 
 @pytest.fixture

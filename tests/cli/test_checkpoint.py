@@ -47,7 +47,7 @@ def assert_same_result(path, other):
 
 
 @pytest.mark.parametrize(
-    "line", [f"{RUN} --dynamics kuramoto", f"{RUN} --dynamics rossler --scheme heun", SWEEP]
+    "line", [f"{RUN} --dynamics kuramoto", f"{RUN} --dynamics rossler --estimator lagged", SWEEP]
 )
 def test_sigkill_at_seeded_moments_then_another_rank_count(noise2net, line):
     moments = random.Random(line)

@@ -131,6 +131,7 @@ def test_a_short_record_says_so_and_knows_its_errors(noise2net, root):
 
 
 def test_fewer_samples_than_nodes_give_a_warning_and_no_nan(noise2net):
-    assert "rank 16, not 39" in noise2net("run --nodes 40 --samples 24 -o result.h5").stderr
+    line = "run --nodes 40 --samples 24 --estimator pinv -o result.h5"
+    assert "rank 16, not 39" in noise2net(line).stderr
     for name, value in load("result.h5").items():
         assert np.asarray(value).dtype.kind != "f" or np.isfinite(value).all(), name

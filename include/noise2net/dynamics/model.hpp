@@ -64,6 +64,10 @@ Model kuramoto();
 /// An unknown name gives an `Error`.
 Model model_called(std::string_view name);
 
+/// Makes a model of your own known by its name, which must outlive all use and not be taken. Call
+/// it on every rank, before any run and from one thread.
+void add_model(const Model& model);
+
 /// The SIMD instructions that the kernels use on this processor.
 std::string simd_target();
 

@@ -18,6 +18,10 @@ using Value = std::variant<std::int64_t, double, std::string>;
 using Attributes = std::vector<std::pair<std::string, Value>>;
 using Shape = std::vector<hsize_t>;
 
+/// After a file has failed to close, as on a full disk, HDF5 crashes in its own clean-up at the end
+/// of the program. One that closes all its files can do without that. Call it before MPI starts.
+void skip_hdf5_shutdown();
+
 /// Owns an HDF5 id of any kind.
 class Hdf5Id {
  public:

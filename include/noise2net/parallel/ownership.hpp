@@ -32,4 +32,8 @@ inline Range even_share(std::int64_t count, int part, int parts) {
 /// Each rank owns its `even_share` of the nodes.
 Ownership consecutive_ownership(const Communicator& comm, int nodes);
 
+/// From each rank's list of its nodes. Gives an `Error` unless the lists together hold each of
+/// 0, 1, ... N - 1 once. Collective.
+Ownership ownership_from(const Communicator& comm, std::vector<int> owned);
+
 }  // namespace noise2net::parallel

@@ -77,10 +77,22 @@ double variable_bytes(std::ifstream& file, bool big_endian) {
              kNumberBytes[static_cast<std::size_t>(type) / 10 % 10];
 }
 
-/// Of versions 5 to 7: a type, a length, and that many bytes.
-double element_bytes(std::ifstream& file, bool big_endian) {
-  file.ignore(4);
-  return 8 + next_word(file, big_endian);
+/// Of versions 5 to 7: a type, a length, and that many bytes, which for an array are elements
+/// again. Infinite if one of those reaches beyond it.
+double element_bytes(std::ifstream& file, bool big_endian, int depth = 0) {
+  constexpr int kDeepest = 64;
+  const auto start = static_cast<double>(file.tellg());
+  const double type = next_word(file, big_endian);
+  if (depth > 0 && type >= 0x10000) return 8;  // short data shares the tag with its length
+  const double bytes = 8 + next_word(file, big_endian);
+  if (!file || depth > kDeepest) return HUGE_VAL;
+  const double padded = 8 * std::ceil(bytes / 8);
+  for (double at = 8; type == double{MAT_T_MATRIX} && at < bytes;) {
+    file.seekg(static_cast<std::streamoff>(start + at));
+    at += element_bytes(file, big_endian, depth + 1);
+    if (at > padded) return HUGE_VAL;
+  }
+  return depth > 0 ? padded : bytes;
 }
 
 /// matio allocates what a header claims, and fills with zeros what a file lacks. So first see that

@@ -54,8 +54,9 @@ def checked(panels: list[str], known: Collection[str]) -> list[str]:
 
 
 def draw(files: list[h5py.File], arguments: argparse.Namespace) -> Figure:
-    if all("laplacian" in file for file in files):
-        panels = checked(arguments.panel, run.PANELS) or list(run.PANELS)
+    if all("edges" in file for file in files):
+        known = run.PANELS if all("laplacian" in file for file in files) else run.WITHOUT_MATRICES
+        panels = checked(arguments.panel, known) or list(known)
         return run.draw_runs(files, panels, arguments.columns)
     file = files[0]
     if len(files) > 1:

@@ -15,6 +15,7 @@ from .style import BLUE, GREY, ORANGE, RED, SKY, Array, in_words, literal, panel
 
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
+MOST_ARROWS = 300
 
 
 def histogram(axes: Any, file: h5py.File) -> None:
@@ -68,8 +69,12 @@ def matrix(axes: Any, file: h5py.File) -> None:
     axes.spines[:].set_visible(True)
 
 
-def pairs_in(dataset: h5py.Dataset) -> set[tuple[int, int]]:
-    return {(min(link), max(link)) for link in dataset[()].tolist()}
+def pairs_in(file: h5py.File, name: str) -> set[tuple[int, int]]:
+    """As they are scored: with their direction only if the links found have one."""
+    links = {(source, target) for source, target in file[name][()].tolist()}
+    if not file.attrs["edges_directed"]:
+        return {(min(link), max(link)) for link in links}
+    return links if file.attrs[f"{name}_directed"] else links | {(b, a) for a, b in links}
 
 
 def as_array(pairs: set[tuple[int, int]]) -> Array:
@@ -77,8 +82,8 @@ def as_array(pairs: set[tuple[int, int]]) -> Array:
 
 
 def network(axes: Any, file: h5py.File) -> None:
-    found = pairs_in(file["edges"])
-    true = pairs_in(file["true_edges"]) if "true_edges" in file else None
+    found = pairs_in(file, "edges")
+    true = pairs_in(file, "true_edges") if "true_edges" in file else None
     kinds = (
         [("links found", found, GREY)]
         if true is None
@@ -101,6 +106,11 @@ def network(axes: Any, file: h5py.File) -> None:
                 linewidths=thin if colour == GREY else max(thin, 0.7),
             )
         )
+    if file.attrs["edges_directed"] and len(found) <= MOST_ARROWS:
+        for _, pairs, colour in kinds:
+            for source, target in points[as_array(pairs)]:
+                arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 7}
+                axes.annotate("", target, source, arrowprops=arrow)
     axes.scatter(*points.T, s=np.clip(900 / nodes, 0.5, 20), color="black", linewidths=0, zorder=3)
     if nodes <= 20:
         for name, point in zip(file["node_names"].asstr(), points):
@@ -114,7 +124,7 @@ def network(axes: Any, file: h5py.File) -> None:
 def degree(axes: Any, file: h5py.File) -> None:
     """The paper's Figure 2: C_ii = sigma^2 (1 + 1 / <k>) / (2 c k)."""
     known = "true_edges" in file
-    directed = bool(file.attrs.get("true_edges_directed", 0))
+    directed = bool(file.attrs["true_edges_directed" if known else "edges_directed"])
     links = file["true_edges" if known else "edges"][()]
     correlation = file["correlation"]
     degrees = np.bincount(links[:, 1] if directed else links.ravel(), minlength=len(correlation))
@@ -134,7 +144,8 @@ def degree(axes: Any, file: h5py.File) -> None:
         label="nodes",
     )
     if "noise" in file.attrs and "coupling" in file.attrs:
-        scale = file.attrs["noise"] * (1 + 1 / degrees.mean()) / (2 * file.attrs["coupling"])
+        noise = (file.attrs["noise"] + file.attrs.get("noise_max", file.attrs["noise"])) / 2
+        scale = noise * (1 + 1 / degrees.mean()) / (2 * file.attrs["coupling"])
         ends = np.array([0.9 * degrees[linked].min(), 1.1 * degrees.max()])
         axes.plot(ends, scale / ends, color=RED, linewidth=1.2, label="predicted")
     low, high = axes.get_xlim()
@@ -153,6 +164,7 @@ PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
     "network": network,
     "degree": degree,
 }
+WITHOUT_MATRICES = ("histogram", "network")
 
 
 def describe(file: h5py.File) -> str:

@@ -1,0 +1,90 @@
+"""The sign-constrained fit, and what is said of its errors."""
+
+import itertools
+
+import h5py
+import numpy as np
+import pytest
+from scipy import optimize
+
+
+def plain_fit(covariance, leaks):
+    """By SciPy's non-negative least squares, on the objective written out."""
+    unit = np.eye(len(covariance))
+    vectors = [unit[i] - unit[j] for i, j in itertools.combinations(range(len(unit)), 2)]
+    vectors = np.array(vectors + (list(unit) if leaks else []))
+    root = np.linalg.cholesky((vectors @ covariance @ vectors.T) * (vectors @ vectors.T))
+    weights, _ = optimize.nnls(root.T, np.linalg.solve(root, (vectors**2).sum(axis=1)))
+    return vectors.T * weights @ vectors
+
+
+@pytest.mark.parametrize(
+    "leak, inverse, ranks", [(0, "pseudo", 3), (2, "plain", 4), (0, "auto", 1)]
+)
+def test_the_minimum_is_that_of_an_independent_solver(infer, linear, leak, inverse, ranks):
+    series = linear(nodes=40, samples=150, leak=leak).series
+    found = infer(series, f"--estimator fit --inverse {inverse} --coupling 0.5 --noise 1", ranks)
+    expected = plain_fit(np.cov(series.T, bias=True), leaks=inverse != "pseudo")
+    np.testing.assert_allclose(found.laplacian, expected, atol=1e-6)
+    assert found.attrs["residual"] <= 1e-9 and found.attrs["units"] == "absolute"
+
+
+def test_fewer_samples_than_nodes(infer, linear, noise2net):
+    system = linear(nodes=200, samples=150, interval=2)
+    found = set(map(tuple, infer(system.series, "--estimator fit", ranks=2).links))
+    true = set(map(tuple, system.links))
+    assert 2 * len(found & true) / (len(found) + len(true)) > 0.75
+    assert "--estimator fit" in noise2net("infer recording.npy", status=2).stderr
+
+
+@pytest.mark.parametrize("nodes, samples", [(10, 100), (60, 300), (30, 5000)])
+@pytest.mark.parametrize("estimator", ["auto", "fit"])
+def test_independent_channels_have_no_links(infer, nodes, samples, estimator):
+    random = np.random.default_rng(nodes)
+    series = random.standard_normal((samples, nodes)) * random.uniform(0.5, 2, nodes)
+    assert infer(series, f"--estimator {estimator}").links == []
+
+
+def run(noise2net, options, ranks=1):
+    summary = noise2net(f"run --nodes 150 {options} -o run.h5 --force", ranks).stdout
+    with h5py.File("run.h5") as file:
+        rule = {name: column[0] for name, column in file["rules"].items()}
+        arrays = {name: file[name][()] for name in ("edges", "laplacian")}
+        return {**file.attrs, **rule, **arrays, "summary": summary}
+
+
+def test_auto_fits_a_short_record_and_its_advice_gives_a_clean_answer(noise2net):
+    short = run(noise2net, "--samples 3000")
+    assert short["estimator_used"] == "fit" and "Estimator fit" in short["summary"]
+    inverse = run(noise2net, "--samples 3000 --estimator pinv")
+    errors = [each["false_links"] + each["missed_links"] for each in (short, inverse)]
+    assert 20 < errors[0] < errors[1]
+    for kind in ("false", "missed"):
+        assert 0.5 < short[f"expected_{kind}_links"] / short[f"{kind}_links"] < 2
+
+    assert 3 < short["record_factor"] < 12
+    longer = run(noise2net, f"--samples {round(3000 * short['record_factor'])}")
+    assert longer["false_links"] + longer["missed_links"] <= 2
+    assert run(noise2net, "--samples 80000")["estimator_used"] == "pinv"
+
+
+@pytest.mark.parametrize(
+    "options", ["--samples 2000", "--samples 4000 --directed --estimator lagged"]
+)
+def test_false_discoveries_stay_near_the_rate_on_any_ranks_and_again_from_the_file(
+    noise2net, options
+):
+    alone = run(noise2net, f"{options} --threshold fdr:0.05")
+    assert 0.02 < alone["false_links"] / alone["links"] < 0.075
+    spread = run(noise2net, f"{options} --threshold fdr:0.05", ranks=6)
+    assert spread["edges"].tolist() == alone["edges"].tolist()
+    np.testing.assert_allclose(spread["laplacian"], alone["laplacian"], atol=1e-9, rtol=0)
+    noise2net("infer run.h5 --threshold fdr:0.05 -o again.h5", ranks=2)
+    with h5py.File("again.h5") as file:
+        assert file["edges"][()].tolist() == alone["edges"].tolist()
+        assert file.attrs["srel"] == alone["srel"]
+
+
+@pytest.mark.parametrize("rate", ["0", "1", "x", ""])
+def test_a_rate_must_be_a_share(noise2net, rate):
+    assert "between 0 and 1" in noise2net(f"run --threshold fdr:{rate}", status=2).stderr

@@ -1,0 +1,69 @@
+"""Options for large runs."""
+
+import os
+
+import h5py
+import numpy as np
+import pytest
+
+RUN = "run --nodes 60 --samples 30000"
+
+
+def line_of(summary, label):
+    return next(line for line in summary.splitlines() if line.startswith(label))
+
+
+def test_solvers_and_mixed_precision_find_the_same(noise2net):
+    results = {}
+    for options in ("--solver svd", "--solver eigen", "--solver cholesky", "--precision mixed"):
+        noise2net(f"{RUN} {options} -o result.h5 --force", ranks=2)
+        with h5py.File("result.h5") as file:
+            results[options] = file["laplacian"][()], file["edges"][()].tolist()
+    expected, links = results.pop("--solver svd")
+    for options, (laplacian, found) in results.items():
+        assert found == links
+        assert 0 < np.abs(laplacian - expected).max() < (1e-4 if "mixed" in options else 1e-8)
+
+
+def test_a_dry_run_of_any_size_writes_nothing(noise2net):
+    summary = noise2net(
+        "run --nodes 100000 --solver cholesky --dry-run --ranks 1024 -o x.h5"
+    ).stdout
+    assert "2e+15 flops" in summary and "160 GB" in line_of(summary, "File")
+    assert "Refused" not in summary and os.listdir() == []
+    assert "32-bit" in line_of(
+        noise2net("run --nodes 100000 --dry-run --ranks 4").stdout, "Refused"
+    )
+    assert "--dry-run" in noise2net("run --ranks 4", status=2).stderr
+
+
+def test_a_dry_run_foretells_a_refusal_and_the_file(noise2net):
+    foretold = line_of(noise2net("run --nodes 900000 --dry-run").stdout, "Memory").split()[1:3]
+    assert " ".join(foretold) in noise2net("run --nodes 900000", status=2).stderr
+    for line in ("simulate --nodes 300 --samples 2000", "infer 0.h5 --estimator pinv"):
+        size, unit = line_of(noise2net(f"{line} --dry-run").stdout, "File").split()[1:]
+        path = f"{len(os.listdir())}.h5"
+        noise2net(f"{line} -o {path}")
+        assert unit == "MB" and os.path.getsize(path) == pytest.approx(1e6 * float(size), rel=0.15)
+
+
+def test_without_the_matrices(noise2net):
+    noise2net(f"{RUN} --no-matrices -o result.h5", ranks=3)
+    with h5py.File("result.h5") as file:
+        assert "laplacian" not in file and "correlation" not in file
+        assert file["edges"][()].tolist() == file["true_edges"][()].tolist()
+    assert "--no-matrices" in noise2net("infer result.h5", status=2).stderr
+
+
+def test_a_large_run_says_what_cholesky_would_save(noise2net):
+    line = "run --nodes 1500 --checkpoint saved --time-limit 1e-6"
+    assert "--solver cholesky gives the same" in noise2net(line, status=75).stderr
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_the_halo_of_a_ring_is_its_cut(noise2net, ranks):
+    ring = "--network small-world --rewire 0 --mean-degree 2 --nodes 80"
+    noise2net(f"run {ring} --samples 800 --burn-in 0 -o result.h5", ranks)
+    with h5py.File("result.h5") as file:
+        cut, sent = file.attrs["edge_cut"], file.attrs["halo_bytes_per_step"]
+    assert cut == (ranks if ranks > 1 else 0) and sent == 2 * cut * 8 * 8

@@ -1,0 +1,109 @@
+#include <cmath>
+#include <random>
+
+#include "noise2net/linalg/functions.hpp"
+#include "noise2net/linalg/rank_update.hpp"
+#include "noise2net/linalg/sparse.hpp"
+#include "support/support.hpp"
+
+namespace noise2net::test {
+namespace {
+
+Dense gaussian_entries(int rows, int columns, double scale = 1) {
+  std::mt19937 random(rows * 1000 + columns);
+  std::normal_distribution normal(0.0, scale);
+  Dense dense = zeros(rows, columns);
+  for (auto& row : dense) {
+    for (double& value : row) value = normal(random);
+  }
+  return dense;
+}
+
+Dense flipped(const Dense& dense) {
+  Dense result = zeros(dense.front().size(), dense.size());
+  for (std::size_t i = 0; i < dense.size(); ++i) {
+    for (std::size_t j = 0; j < result.size(); ++j) result[j][i] = dense[i][j];
+  }
+  return result;
+}
+
+Dense plain_exponential(const Dense& exponent) {
+  Dense sum = zeros(exponent.size(), exponent.size());
+  for (int power = 60; power >= 1; --power) {
+    sum = product(exponent, sum);
+    for (std::size_t i = 0; i < sum.size(); ++i) {
+      for (double& value : sum[i]) value /= power;
+      sum[i][i] += 1;
+    }
+  }
+  return sum;
+}
+
+}  // namespace
+
+TEST(Products, TheLogarithmUndoesTheExponential) {
+  for (const linalg::GridShape shape : grid_shapes()) {
+    const linalg::Grid grid(world(), shape);
+    for (const int size : {2, 7, 37}) {
+      Dense exponent = gaussian_entries(size, size, 0.4 / std::sqrt(size));
+      for (int i = 0; i < size; ++i) exponent[i][i] -= 0.5 + 3.0 * i / size;
+      const auto logarithm = linalg::logarithm(distributed(grid, plain_exponential(exponent)));
+      ASSERT_TRUE(logarithm);
+      EXPECT_LT(largest_difference(gathered(*logarithm), exponent), 1e-5) << size;
+    }
+    EXPECT_FALSE(linalg::logarithm(distributed(grid, {{0.8, 0.1}, {0, -0.02}})));
+  }
+}
+
+TEST(Products, SparseOnesAgreeWithPlainOnes) {
+  constexpr int kSize = 23;
+  const Dense dense = product(gaussian_entries(kSize, 5), flipped(gaussian_entries(kSize, 5)));
+  Dense plain = zeros(kSize, kSize);
+  linalg::Sparse sparse{{0}, {}, {}};
+  for (int i = 0; i < kSize; ++i) {
+    for (int j = 0; j < kSize; ++j) {
+      if (i * j % 5 != 1) continue;
+      sparse.columns.push_back(j);
+      sparse.values.push_back(plain[i][j] = (i + j) % 4);
+    }
+    sparse.starts.push_back(sparse.values.size());
+  }
+  const Dense expected = product(dense, plain);
+  for (const linalg::GridShape shape : grid_shapes()) {
+    const linalg::Grid grid(world(), shape);
+    const linalg::Matrix matrix = distributed(grid, dense);
+    linalg::Matrix result(grid, kSize, matrix.block());
+    linalg::multiply(matrix, sparse, result);
+    EXPECT_LT(largest_difference(gathered(result), expected), 1e-11);
+    const std::vector<double> sampled = linalg::sampled_product(matrix, sparse);
+    linalg::fold_upper_triangle(result);
+    const Dense folded = gathered(result);
+    for (int i = 0; i < kSize; ++i) {
+      for (std::size_t at = sparse.starts[i]; at < sparse.starts[i + 1]; ++at) {
+        EXPECT_NEAR(sampled[at], expected[i][sparse.columns[at]], 1e-11);
+      }
+      for (int j = 0; j < i; ++j) EXPECT_NEAR(folded[i][j], expected[i][j] + expected[j][i], 1e-11);
+    }
+  }
+}
+
+TEST(Products, MixedPrecisionIsAsGoodAsAFloatAtAnyScale) {
+  constexpr int kSize = 41;
+  constexpr int kWidth = 50;
+  const linalg::Grid grid(world());
+  const parallel::Ownership ownership = parallel::consecutive_ownership(world(), kSize);
+  for (const double scale : {1e-28, 1.0, 1e28}) {
+    const Dense rows = gaussian_entries(kSize, kWidth, scale);
+    linalg::Matrix matrix(grid, kSize);
+    linalg::RankUpdate update(matrix, ownership);
+    double* next = update.stage(kWidth).data();
+    for (const int node : ownership.owned) next = std::ranges::copy(rows[node], next).out;
+    update.add_to(matrix, 1, linalg::Precision::kMixed);
+    linalg::mirror_lower_triangle(matrix);
+    const double error = largest_difference(gathered(matrix), product(rows, flipped(rows)));
+    EXPECT_LT(error / scale / scale, 1e-6 * kWidth);
+    EXPECT_GT(error / scale / scale, 1e-10);
+  }
+}
+
+}  // namespace noise2net::test
