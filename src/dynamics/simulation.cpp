@@ -50,11 +50,15 @@ parallel::Panel Simulation::next_panel() {
 }
 
 void Simulation::sample(const parallel::Panel& panel, int time) {
+  constexpr int kRowsAhead = 12;
   const double scale = std::sqrt(settings_.measurement_noise);
   const float* const noise = scale > 0 ? measurement_noise_.at(times_sampled() - 1) : nullptr;
   const std::size_t replicas = settings_.replicas;
   for (int slot = 0; slot < owned_; ++slot) {
     double* const observed = &panel.row(slot)[time * replicas];
+    // The rows lie too far apart for the processor to foresee.
+    if (slot + kRowsAhead < owned_)
+      __builtin_prefetch(observed + kRowsAhead * panel.samples() + replicas - 1, 1);
     parallel::copy_row(integrator_.variable(slot, 0).data(), replicas, observed);
     if (noise == nullptr) continue;
     for (std::size_t replica = 0; replica < replicas; ++replica) {

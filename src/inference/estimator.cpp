@@ -51,10 +51,11 @@ Estimate inverse_of(const Task& task) {
   return estimate;
 }
 
-Fit fit_of(const Task& task) {
-  Fit fit = fit_laplacian(task.correlation, task.circumstances.inverse,
-                          [&](double fraction) { task.progress("fitting", fraction); });
-  task.mark_baseline(fit.workings);
+std::optional<Fit> fit_of(const Task& task, double most_weights) {
+  std::optional<Fit> fit =
+      fit_laplacian(task.correlation, task.circumstances.inverse, most_weights,
+                    [&](double fraction) { task.progress("fitting", fraction); });
+  if (fit) task.mark_baseline(fit->workings);
   return fit;
 }
 
@@ -63,7 +64,7 @@ Answer by_inverse(const Task& task) {
 }
 
 Answer by_fit(const Task& task) {
-  return with_model(as_estimate(fit_of(task)));
+  return with_model(as_estimate(*fit_of(task, HUGE_VAL)));
 }
 
 Answer by_lags(const Task& task) {
@@ -75,25 +76,41 @@ Answer by_lags(const Task& task) {
   return with_model(estimate_from_lags(task.correlation, std::move(inverse)));
 }
 
-Answer by_need(const Task& task) {
-  const Correlation& correlation = task.correlation;
-  const std::int64_t free_samples = correlation.samples - correlation.segments;
-  if (correlation.samples > 0 && free_samples < correlation.matrix.size()) return by_fit(task);
-  std::optional<Answer> inverse = by_inverse(task);
-  const LinkModel::Outlook outlook = inverse->model.outlook();
-  const bool decisive = inverse->model.sees_links() && outlook.errors < kCleanErrors;
-  // The fit would hide a channel that is made of others, and not cure it.
-  const Estimate& estimate = inverse->estimate;
-  const bool long_enough_to_tell = free_samples > 2 * std::int64_t{correlation.matrix.size()};
-  const bool degenerate =
-      estimate.workings.rank < full_rank(estimate) || !estimate.dependent_nodes.empty();
-  if (decisive || (degenerate && long_enough_to_tell)) return std::move(*inverse);
+bool is_degenerate(const Estimate& inverse) {
+  return inverse.workings.rank < full_rank(inverse) || !inverse.dependent_nodes.empty();
+}
 
-  Fit fit = fit_of(task);
-  LinkModel model(fit.unconstrained, fit.scatter, fit.workings.has_baseline);
-  if (!degenerate && model.outlook().f1 <= outlook.f1) return std::move(*inverse);
+bool leaves_room_for_fit(const Answer& inverse, double samples_per_node) {
+  // The fit would hide a channel that is made of others, and not cure it.
+  if (is_degenerate(inverse.estimate)) return samples_per_node < 2;
+  // In a long record, the inverse loses too little to overlook all links.
+  if (!inverse.model.sees_links()) return samples_per_node < 8;
+  return inverse.model.outlook().errors >= kCleanErrors;
+}
+
+Answer by_need(const Task& task) {
+  // A sparse network leaves the fit about 30 weights for each node. With many more, the sign
+  // constraint does little and costs much.
+  constexpr double kWeightsPerNode = 60;
+  constexpr double kAlwaysCheap = 50'000;
+  const Correlation& correlation = task.correlation;
+  const double nodes = correlation.matrix.size();
+  const double samples_per_node =
+      correlation.samples > 0
+          ? static_cast<double>(correlation.samples - correlation.segments) / nodes
+          : HUGE_VAL;
+  if (samples_per_node < 1) return by_fit(task);
+  std::optional<Answer> inverse = by_inverse(task);
+  if (!leaves_room_for_fit(*inverse, samples_per_node)) return std::move(*inverse);
+
+  std::optional<Fit> fit = fit_of(task, std::max(kAlwaysCheap, kWeightsPerNode * nodes));
+  if (!fit) return std::move(*inverse);
+  LinkModel model(fit->unconstrained, fit->scatter, fit->workings.has_baseline);
+  if (!is_degenerate(inverse->estimate) && model.outlook().f1 <= inverse->model.outlook().f1) {
+    return std::move(*inverse);
+  }
   inverse.reset();
-  return {as_estimate(std::move(fit)), std::move(model)};
+  return {as_estimate(std::move(*fit)), std::move(model)};
 }
 
 struct Estimator {

@@ -120,8 +120,8 @@ CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> v
 
 }  // namespace
 
-Fit fit_laplacian(const Correlation& correlation, Inverse choice,
-                  const std::function<void(double)>& progress) {
+std::optional<Fit> fit_laplacian(const Correlation& correlation, Inverse choice,
+                                 double most_weights, const std::function<void(double)>& progress) {
   constexpr std::int64_t kNewcomersPerNode = 16;
   constexpr double kNegligibleLeak = 0.02;  // of the nodes' strength
   const std::vector<double> variances = linalg::diagonal(correlation.matrix);
@@ -146,6 +146,9 @@ Fit fit_laplacian(const Correlation& correlation, Inverse choice,
     // Precision is wasted while the list may still change.
     descend(objective, std::max(kFitTolerance / 2, std::min(steepest / 30, steepest * steepest)),
             descent);
+    if (static_cast<double>(
+            std::ranges::count_if(descent.unknowns, [](double x) { return x > 0; })) > most_weights)
+      return std::nullopt;
     objective.all_slopes(descent.unknowns, slopes);
     steepest = 0;
     slopes.for_each_below_diagonal([&](int, int, double s) { steepest = std::max(steepest, -s); });
@@ -163,14 +166,14 @@ Fit fit_laplacian(const Correlation& correlation, Inverse choice,
   linalg::Sparse laplacian = objective.laplacian(descent.unknowns);
   unconstrain(correlation, laplacian, leaks, slopes);
   Scatter scatter = scatter_of(correlation, slopes);
-  return {std::move(laplacian),
-          std::move(slopes),
-          std::move(scatter),
-          {.estimator = "fit",
-           .residual = std::max(steepest, descent.residual),
-           .common_mode = mode,
-           .has_baseline = mode == CommonMode::kRemoved,
-           .iterations = descent.steps}};
+  return Fit{std::move(laplacian),
+             std::move(slopes),
+             std::move(scatter),
+             {.estimator = "fit",
+              .residual = std::max(steepest, descent.residual),
+              .common_mode = mode,
+              .has_baseline = mode == CommonMode::kRemoved,
+              .iterations = descent.steps}};
 }
 
 Estimate as_estimate(Fit fit) {

@@ -34,6 +34,14 @@ std::vector<int> jumps_within(const Recording& recording, parallel::Range sample
 
 }  // namespace
 
+/// Kept from panel to panel, as fresh memory costs more than the reading does.
+struct SampleStream::Buffers {
+  std::vector<double> rows;
+  parallel::Parcels<double> outgoing;
+  parallel::Parcels<double> incoming;
+  std::vector<double> values;
+};
+
 SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const std::string> paths,
                            const RecordingOptions& options)
     : comm_(&comm), recordings_(paths.size()) {
@@ -82,6 +90,7 @@ void SampleStream::for_each_stretch(
   // With few channels, longer panels save messages and calls.
   const std::int64_t longest =
       parallel::kSamplesInPanel * std::clamp<std::int64_t>(200 / std::ssize(channels), 1, 9);
+  Buffers buffers;
   for (const Recording& recording : recordings_) {
     const std::vector<std::int64_t>& starts = recording.segment_starts;
     for (std::size_t segment = 0; segment < starts.size(); ++segment) {
@@ -93,7 +102,7 @@ void SampleStream::for_each_stretch(
       for (std::int64_t part = 0, first = 0; part < parts; ++part) {
         const std::int64_t times = length / parts + (part < length % parts ? 1 : 0);
         const parallel::Range samples{starts[segment] + first, starts[segment] + first + times};
-        std::vector<double> values = fetch(recording, channels, samples);
+        const std::span<double> values = fetch(recording, channels, samples, buffers);
         const std::vector<int> jumps = jumps_within(recording, samples);
         take({{values, static_cast<int>(times), 1}, first, part + 1 == parts, jumps});
         first += times;
@@ -102,8 +111,8 @@ void SampleStream::for_each_stretch(
   }
 }
 
-std::vector<double> SampleStream::fetch(const Recording& recording, std::span<const int> channels,
-                                        parallel::Range samples) const {
+std::span<double> SampleStream::fetch(const Recording& recording, std::span<const int> channels,
+                                      parallel::Range samples, Buffers& buffers) const {
   const int ranks = comm_->size();
   const auto share_of = [&](int rank) {
     if (!recording.in_spool) return parallel::even_share(samples.size(), rank, ranks);
@@ -111,11 +120,13 @@ std::vector<double> SampleStream::fetch(const Recording& recording, std::span<co
   };
   const parallel::Range mine = share_of(comm_->rank());
   const std::size_t times = mine.size();
-  parallel::Parcels<double> outgoing{std::vector<double>(times * channels.size()), {}};
+  parallel::Parcels<double>& outgoing = buffers.outgoing;
   parallel::agree(*comm_, [&] {
+    outgoing.items.resize(times * channels.size());
     if (times == 0) return;
     const std::size_t width = recording.names.size();
-    std::vector<double> rows(times * width);
+    std::vector<double>& rows = buffers.rows;
+    rows.resize(times * width);
     recording.read({samples.begin + mine.begin, samples.begin + mine.end},
                    {0, static_cast<std::int64_t>(width)}, rows);
     for (std::size_t i = 0; i < channels.size(); ++i) {
@@ -124,16 +135,18 @@ std::vector<double> SampleStream::fetch(const Recording& recording, std::span<co
         outgoing.items[i * times + t] = rows[t * width + column];
     }
   });
-  if (ranks == 1) return std::move(outgoing.items);
+  if (ranks == 1) return outgoing.items;
 
   const auto owned_by = [&](int rank) {
     return parallel::even_share(std::ssize(channels), rank, ranks).size();
   };
+  outgoing.counts.clear();
   for (int rank = 0; rank < ranks; ++rank)
     outgoing.counts.push_back(static_cast<int>(owned_by(rank) * times));
-  const std::vector<double> incoming = parallel::all_to_all(*comm_, outgoing).items;
-  std::vector<double> values(incoming.size());
-  const double* next = incoming.data();
+  parallel::all_to_all(*comm_, outgoing, buffers.incoming);
+  std::vector<double>& values = buffers.values;
+  values.resize(buffers.incoming.items.size());
+  const double* next = buffers.incoming.items.data();
   for (int rank = 0; rank < ranks; ++rank) {
     const parallel::Range theirs = share_of(rank);
     for (std::int64_t i = 0; i < owned_by(comm_->rank()); ++i, next += theirs.size()) {

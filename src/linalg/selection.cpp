@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kKeyBits = 64;
 constexpr int kDigitBits = 11;
+constexpr std::int64_t kFew = 1'000'000;
 constexpr std::uint64_t kSignBit = std::uint64_t{1} << (kKeyBits - 1);
 
 /// An integer that sorts as `value` does.
@@ -46,6 +47,8 @@ ValueRuns off_diagonal(const Matrix& matrix) {
 Selected kth_smallest(const parallel::Communicator& comm, const ValueRuns& runs, std::int64_t k) {
   assert(k >= 1);
   Selected selected{};
+  ValueRuns candidates = runs;
+  std::vector<double> kept;
   std::uint64_t known_digits = 0;
   std::uint64_t known_mask = 0;
   for (int unknown_bits = kKeyBits; unknown_bits > 0;) {
@@ -53,12 +56,18 @@ Selected kth_smallest(const parallel::Communicator& comm, const ValueRuns& runs,
     unknown_bits -= bits;
     const std::uint64_t digit_mask = (std::uint64_t{1} << bits) - 1;
     std::vector<std::int64_t> counts(digit_mask + 1);
-    for (const std::span<const double> run : runs) {
+    std::vector<double> matches;
+    // Once the candidates are few, later passes look at a copy of just them.
+    const bool keep = known_mask != 0 && selected.equal <= kFew;
+    for (const std::span<const double> run : candidates) {
       for (const double value : run) {
         const std::uint64_t key = key_of(value);
-        if ((key & known_mask) == known_digits) ++counts[(key >> unknown_bits) & digit_mask];
+        if ((key & known_mask) != known_digits) continue;
+        ++counts[(key >> unknown_bits) & digit_mask];
+        if (keep) matches.push_back(value);
       }
     }
+    if (keep) candidates = {kept = std::move(matches)};
     parallel::reduce(comm, counts, parallel::Reduction::kSum);
 
     std::uint64_t digit = 0;

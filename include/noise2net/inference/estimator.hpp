@@ -54,7 +54,7 @@ struct Answer {
 using Progress = std::function<void(std::string_view task, double fraction)>;
 
 /// Runs the method's estimator. "auto" takes the pseudo-inverse if that promises a clean answer,
-/// and otherwise the fit, unless that promises a worse one. Collective.
+/// and otherwise the fit, unless that promises a worse one or is far from sparse. Collective.
 Answer estimate_network(
     const Correlation& correlation, const Method& method, const Circumstances& circumstances = {},
     const Progress& progress = [](auto, auto) {});

@@ -39,8 +39,9 @@ class SampleStream {
 
  private:
   void open_all(std::span<const std::string> paths, const RecordingOptions& options);
-  std::vector<double> fetch(const Recording& recording, std::span<const int> channels,
-                            parallel::Range samples) const;
+  struct Buffers;
+  std::span<double> fetch(const Recording& recording, std::span<const int> channels,
+                          parallel::Range samples, Buffers& buffers) const;
 
   const parallel::Communicator* comm_;
   Spool spool_;

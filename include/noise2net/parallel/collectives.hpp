@@ -77,12 +77,19 @@ struct Parcels {
   std::vector<int> counts;
 };
 
+/// Into parcels whose memory can be used again.
 template <Plain T>
-Parcels<T> all_to_all(const Communicator& comm, const Parcels<T>& outgoing) {
-  Parcels<T> incoming{{}, detail::all_to_all_counts(comm, outgoing.counts)};
+void all_to_all(const Communicator& comm, const Parcels<T>& outgoing, Parcels<T>& incoming) {
+  incoming.counts = detail::all_to_all_counts(comm, outgoing.counts);
   incoming.items.resize(detail::total(incoming.counts));
   detail::all_to_all_items(comm, outgoing.items.data(), outgoing.counts, incoming.items.data(),
                            incoming.counts, sizeof(T));
+}
+
+template <Plain T>
+Parcels<T> all_to_all(const Communicator& comm, const Parcels<T>& outgoing) {
+  Parcels<T> incoming;
+  all_to_all(comm, outgoing, incoming);
   return incoming;
 }
 

@@ -78,22 +78,26 @@ bool NumberType::is_supported() const {
 
 void RawArray::read(int descriptor, const Shape& start, const Shape& count,
                     std::span<double> values) const {
-  constexpr std::size_t kCheapGap = 4096;  // bytes, which cost less to read than a call does
+  constexpr std::size_t kCheapGap = 4096;   // bytes, which cost less to read than a call does
+  constexpr std::size_t kCached = 100'000;  // bytes, which are still near when they are decoded
   const std::size_t rank = shape.size();
   const std::size_t row_length = shape[rank - 1];
   const std::size_t width = count[rank - 1];
   const std::size_t rows = count[rank - 2];
-  const std::size_t rows_at_once = (row_length - width) * type.bytes <= kCheapGap ? rows : 1;
+  const std::size_t row_bytes = row_length * type.bytes;
+  const bool gaps_are_cheap = (row_length - width) * type.bytes <= kCheapGap;
+  const std::size_t most_rows = gaps_are_cheap ? std::max<std::size_t>(kCached / row_bytes, 1) : 1;
   const auto decode_run = decoder_for(type)->decode;
-  std::vector<char> bytes(((rows_at_once - 1) * row_length + width) * type.bytes);
-  for (std::size_t row = 0; row < values.size() / width; row += rows_at_once) {
+  std::vector<char> bytes;
+  for (std::size_t row = 0; row < values.size() / width;) {
+    const std::size_t at_once = std::min(most_rows, rows - row % rows);
     const std::size_t plane = rank == 3 ? start[0] + row / rows : 0;
     const std::size_t first =
         (plane * shape[rank - 2] + start[rank - 2] + row % rows) * row_length + start[rank - 1];
+    bytes.resize((at_once - 1) * row_bytes + width * type.bytes);
     read_exactly(descriptor, offset + static_cast<std::int64_t>(first * type.bytes), bytes);
-    for (std::size_t i = 0; i < rows_at_once; ++i) {
-      decode_run(&bytes[i * row_length * type.bytes], type.swapped,
-                 values.subspan((row + i) * width, width));
+    for (std::size_t i = 0; i < at_once; ++i, ++row) {
+      decode_run(&bytes[i * row_bytes], type.swapped, values.subspan(row * width, width));
     }
   }
 }
