@@ -9,6 +9,10 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
 
 
 @dataclass
@@ -17,7 +21,16 @@ class Program:
     scratch: Path
 
     def launch(self, words: Sequence[object], ranks: int = 1) -> str:
-        command = [str(word) for word in ("mpirun", "-n", ranks, *words)]
+        command = [
+            str(word)
+            for word in (
+                "mpirun",
+                *(["--bind-to", "none"] if ranks == 1 else []),
+                "-n",
+                ranks,
+                *words,
+            )
+        ]
         done = subprocess.run(command, cwd=self.scratch, capture_output=True, text=True)
         if done.returncode != 0:
             raise RuntimeError(f"{' '.join(command)}\n{done.stderr}")
@@ -39,6 +52,13 @@ class Program:
         with h5py.File(self.scratch / "result.h5") as file:
             arrays = {name: item[()] for name, item in file.items() if hasattr(item, "shape")}
             return {**file.attrs, **arrays, "seconds": seconds}
+
+
+def adjacency_of(links: Array, nodes: int, directed: bool) -> Array:
+    """Laid out like a Laplacian: the column acts on the row."""
+    adjacency = np.zeros((nodes, nodes), dtype=bool)
+    adjacency[links[:, 1], links[:, 0]] = True
+    return adjacency if directed else adjacency | adjacency.T
 
 
 def seconds_of(work: Callable[[], object]) -> float:

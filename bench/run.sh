@@ -1,12 +1,16 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and prints the benchmarks. Run it on an idle machine.
-# Arguments choose among the reports that bench/benchmark.py lists.
+#
+#     bench/run.sh [REPORT...]      bench/benchmark.py lists the reports; all take about an hour
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"
 
-require_python "pandas, scipy" python3-pandas python3-scipy
-[ -x /usr/bin/time ] || install_packages time
+# Debian's NumPy calls the same BLAS as the program does, and PyPI's brings its own.
+install_packages python3-{h5py,networkx,numba,pandas,pip,scipy,sklearn} time
+peers=$build/peers
+[ -d "$peers/netrd" ] || /usr/bin/python3 -m pip install --quiet --no-deps --target "$peers" netrd==0.3.0
 configure -DNOISE2NET_BENCHMARKS=ON
 compile noise2net noise2net-kernels
-OPENBLAS_NUM_THREADS=1 "$python" "$root/bench/benchmark.py" "$build" "$@"
+OPENBLAS_NUM_THREADS=1 PYTHONPATH=$peers NOISE2NET_DATA=${NOISE2NET_DATA:-$root/../shared/data} \
+  /usr/bin/python3 "$root/bench/benchmark.py" "$build" "$@"

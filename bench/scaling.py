@@ -1,0 +1,126 @@
+"""How memory, traffic and time grow with the nodes and the ranks."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from harness import Program, print_table
+from scipy import optimize
+
+PHASES = ("integration", "correlation", "inversion", "threshold")
+
+
+def bytes_sent(profile: Path) -> int:
+    """By Open MPI's own count of one rank's messages, those inside collectives included."""
+    lines = [line.split() for line in profile.read_text().splitlines()]
+    return sum(int(words[3]) for words in lines if words and words[0] in ("E", "I"))
+
+
+def counters(program: Program) -> None:
+    monitoring = (
+        "pml_monitoring_enable 2",
+        "pml_monitoring_enable_output 3",
+        "pml_monitoring_filename sent",
+    )
+    options = [word for setting in monitoring for word in ("--mca", *setting.split())]
+    rows = []
+    for side in (1, 2, 3, 4):
+        ranks, nodes = side * side, 600 * side
+        line = f"run --nodes {nodes} --samples 4000 --interval 0.005 --burn-in 0 --solver cholesky --estimator pinv"
+        ring = program.result(f"{line} --network small-world --rewire 0.01", ranks)
+        result = program.result(line, ranks, options)
+        sent = max(bytes_sent(program.scratch / f"sent.{rank}.prof") for rank in range(ranks))
+        halos = [
+            each[name] for each in (ring, result) for name in ("edge_cut", "halo_bytes_per_step")
+        ]
+        rows.append([ranks, nodes, *halos, result["peak_memory"] / 1e6, sent / 1e6])
+    header = [
+        "Ranks",
+        "N",
+        "small world: cut",
+        "halo bytes",
+        "random: cut",
+        "halo bytes",
+        "MB held",
+        "MB sent",
+    ]
+    print_table(
+        "At N²/P = 360,000: the halo of all ranks in a step, and the most of any rank", header, rows
+    )
+
+
+def work_of(nodes: float, samples: float, steps: float, ranks: int) -> dict[str, list[float]]:
+    """Of each rank, the terms that each phase's time is taken to be a sum of."""
+    return {
+        "integration": [nodes * steps / ranks],
+        "correlation": [nodes**2 * samples / ranks, nodes * samples / ranks**0.5],
+        "inversion": [nodes**3 / ranks, nodes**2 / ranks],
+        "threshold": [nodes**2 / ranks],
+    }
+
+
+def steps_of(result: dict[str, Any]) -> float:
+    return float(result["samples"] * result["interval"] / result["dt"])
+
+
+def project(results: list[dict[str, Any]]) -> None:
+    nodes, ranks, samples = 100_000, 1024, 1_000_000
+    steps = samples / results[-1]["samples"] * steps_of(results[-1])
+    target = work_of(nodes, samples, steps, ranks)
+    # Assumed, not measured: a microsecond for each message, and 1 GB/s for each rank. In a random
+    # network of mean degree 12, each rank sends to about two thirds of the others.
+    latency, bandwidth, peers = 1e-6, 1e9, 1 - np.exp(-12 * nodes / ranks / ranks)
+    network = {
+        "integration": steps / 8 * peers * ranks * latency
+        + steps * 12 * nodes / ranks * 8 / bandwidth,
+        "correlation": 2 * nodes / ranks**0.5 * samples * 8 / bandwidth,
+        "inversion": 3 * nodes**2 / ranks**0.5 * 8 / bandwidth,
+        "threshold": 0.0,
+    }
+    rows = []
+    for phase in PHASES:
+        times = np.array([result[f"time_{phase}"] for result in results])
+        terms = np.array(
+            [work_of(r["nodes"], r["samples"], steps_of(r), 2)[phase] for r in results]
+        )
+        relative = terms / times[:, None]
+        norms = np.linalg.norm(relative, axis=0)
+        costs = optimize.nnls(relative / norms, np.ones(len(times)))[0] / norms
+        misfit = f"{np.abs(relative @ costs - 1).max():.0%}"
+        each = ", ".join(f"{1e9 * cost:.3g}" for cost in costs)
+        rows.append([phase, each, misfit, float(costs @ target[phase]), float(network[phase])])
+    header = ["Phase", "ns for each term", "worst misfit", "computing, s", "messages, s"]
+    print_table("A projection: N = 100,000, a million samples, 1,024 ranks", header, rows)
+
+
+def largest(program: Program) -> None:
+    rows, results = [], []
+    for nodes, samples in ((1500, 60_000), (3000, 60_000), (6000, 60_000), (10_000, 100_000)):
+        result = program.result(
+            f"run --nodes {nodes} --samples {samples} --solver cholesky --no-matrices", 2
+        )
+        right = round(result["srel"] * len(result["true_edges"]))
+        wrong = f"{len(result['edges']) - right} / {len(result['true_edges']) - right} of {len(result['true_edges'])}"
+        memory = [result["peak_memory"] / 1e6, (result["peak_memory"] - 300e6) / (8 * nodes**2 / 2)]
+        rows.append(
+            [
+                nodes,
+                samples,
+                wrong,
+                *(result[f"time_{p}"] for p in PHASES),
+                result["seconds"],
+                *memory,
+            ]
+        )
+        results.append(result)
+    header = [
+        "N",
+        "samples",
+        "false / missed",
+        *PHASES,
+        "s",
+        "MB per rank",
+        "(that − 300) / (8N²/P)",
+    ]
+    print_table("Runs on 2 ranks, with cholesky", header, rows)
+    project(results)
