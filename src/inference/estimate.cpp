@@ -104,7 +104,7 @@ Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse
   return scatter;
 }
 
-Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver,
+Estimate estimate_laplacian(const Correlation& correlation, std::string_view solver,
                             Inverse choice) {
   linalg::PseudoInverse inverse = linalg::pseudo_inverse(correlation.matrix, solver);
   CommonMode mode = CommonMode::kFree;
@@ -120,7 +120,7 @@ Estimate estimate_laplacian(const Correlation& correlation, double unit, std::st
                      .common_mode = mode,
                      .has_baseline = mode == CommonMode::kRemoved}};
   estimate.dependent_nodes = dependent_nodes(correlation, estimate.laplacian);
-  rescale(estimate, unit);
+
   return estimate;
 }
 

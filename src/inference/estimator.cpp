@@ -40,7 +40,7 @@ int full_rank(const Estimate& estimate) {
 Estimate inverse_of(const Task& task) {
   task.progress("inverting", 0);
   Estimate estimate =
-      estimate_laplacian(task.correlation, 1, task.method.solver, task.circumstances.inverse);
+      estimate_laplacian(task.correlation, task.method.solver, task.circumstances.inverse);
   task.mark_baseline(estimate.workings);
   if (estimate.workings.rank < full_rank(estimate)) {
     estimate.warnings.push_back(
@@ -81,8 +81,9 @@ bool is_degenerate(const Estimate& inverse) {
 }
 
 bool leaves_room_for_fit(const Answer& inverse, double samples_per_node) {
-  // The fit would hide a channel that is made of others, and not cure it.
-  if (is_degenerate(inverse.estimate)) return samples_per_node < 2;
+  // The fit would hide a channel that is made of others, and not cure it. With barely more samples
+  // than nodes, all look like that.
+  if (is_degenerate(inverse.estimate)) return samples_per_node < 1.1;
   // In a long record, the inverse loses too little to overlook all links.
   if (!inverse.model.sees_links()) return samples_per_node < 8;
   return inverse.model.outlook().errors >= kCleanErrors;
@@ -116,15 +117,15 @@ Answer by_need(const Task& task) {
 struct Estimator {
   std::string_view name;
   Answer (*estimate)(const Task&);
-  bool inverts;
+
   int matrices;  // besides the correlation and its increments
 };
 
 constexpr std::array kEstimators{
-    Estimator{"auto", by_need, true, 2},
-    Estimator{"pinv", by_inverse, true, 1},
-    Estimator{"fit", by_fit, false, 2},
-    Estimator{"lagged", by_lags, true, 3},
+    Estimator{"auto", by_need, 2},
+    Estimator{"pinv", by_inverse, 1},
+    Estimator{"fit", by_fit, 2},
+    Estimator{"lagged", by_lags, 3},
 };
 
 const Estimator& estimator_called(std::string_view name) {
@@ -179,6 +180,14 @@ void check_method(const Method& method, int nodes) {
   linalg::solver_matrices(method.solver);
   precision_called(method.precision);
   check_rule(method.threshold, nodes, method.directed());
+  if (method.lag && (*method.lag < 1 || *method.lag > kLongestLag)) {
+    throw bad_input("the lag must be from 1 to {} samples, not {}", kLongestLag, *method.lag);
+  }
+}
+
+Method suited_to(Method method, bool measurement_noise) {
+  method.two_lags = method.two_lags || (method.directed() && measurement_noise);
+  return method;
 }
 
 Wanted sums_for(const Method& method, const std::function<int()>& choose_lag) {
@@ -191,7 +200,7 @@ Wanted sums_for(const Method& method, const std::function<int()>& choose_lag) {
 
 int matrices_for(const Method& method) {
   const Estimator& estimator = estimator_called(method.estimator);
-  const int for_inverse = estimator.inverts ? linalg::solver_matrices(method.solver) : 0;
+  const int for_inverse = method.needs_inverse() ? linalg::solver_matrices(method.solver) : 0;
   return 1 + static_cast<int>(sums_for(method, [] { return 1; }).lags.size()) +
          std::max(estimator.matrices, for_inverse);
 }

@@ -58,8 +58,12 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
                     estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {},
                     answer.model.record_factor()};
+  // The formula counts weight, so for heavy links it asks for more pairs than every rank should
+  // hold.
+  const double most_entries = std::max(4e6, 1e3 * estimate.laplacian.size());
   for (const std::string_view other : {"auto", "analytic", "gap"}) {
-    if (other != rule && (evidence.analytic_entry_count || other != "analytic")) {
+    if (other != rule &&
+        (other != "analytic" || evidence.analytic_entry_count.value_or(HUGE_VAL) < most_entries)) {
       findings.cuts.push_back(apply_rule(other, evidence));
     }
   }

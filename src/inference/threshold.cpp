@@ -81,7 +81,10 @@ double threshold_between(const Pairs& pairs, std::int64_t count) {
 }
 
 Choice by_value(const Evidence& evidence, double threshold) {
-  const auto is_link = [&](const Candidate& pair) { return -pair.link.weight <= threshold; };
+  const bool exact_zeros = evidence.estimate.unconstrained.has_value();  // which are no links
+  const auto is_link = [&](const Candidate& pair) {
+    return -pair.link.weight <= threshold && !(exact_zeros && pair.link.weight == 0);
+  };
   return {threshold, collect(evidence, is_link)};
 }
 
@@ -102,16 +105,11 @@ Choice by_count(const Evidence& evidence, double wanted) {
 
 /// The paper counts l entries of the whole matrix. The l-th has a twin across the diagonal.
 Choice by_formula(const Evidence& evidence, double /*argument*/) {
-  if (!evidence.analytic_entry_count) {
-    throw bad_input("--threshold analytic needs --coupling and --noise; auto needs neither");
-  }
-  return by_count(evidence, std::ceil(std::floor(*evidence.analytic_entry_count) / 2));
+  return by_count(evidence, std::ceil(std::floor(evidence.analytic_entry_count.value()) / 2));
 }
 
 Choice by_gap(const Evidence& evidence, double /*argument*/) {
-  const double middle = widest_gap(pairs_of(evidence));
-  // Where no entry is negative there is no gap, and the fit's exact zeros are no links.
-  return middle < 0 ? by_value(evidence, middle) : Choice{middle, {}};
+  return by_value(evidence, widest_gap(pairs_of(evidence)));
 }
 
 Choice by_probability(const Evidence& evidence, double /*argument*/) {
@@ -207,8 +205,13 @@ void check_rule(std::string_view rule, int nodes, bool directed) {
   parse_rule(rule, pairs_among(nodes, directed));
 }
 
+void check_scale_for(std::string_view rule, bool known) {
+  if (known || rule != "analytic") return;
+  throw bad_input("--threshold analytic needs --coupling and --noise; auto needs neither");
+}
+
 Cut apply_rule(std::string_view rule, const Evidence& evidence) {
-  check_rule(rule, evidence.estimate.laplacian.size(), pairs_of(evidence).directed);
+  check_scale_for(rule, evidence.analytic_entry_count.has_value());
   const auto [chosen, argument] = parse_rule(rule, pairs_of(evidence).count());
   const Choice choice = chosen->choose(evidence, argument);
   Cut cut{std::string(rule), choice.threshold, {}, {}};

@@ -67,7 +67,7 @@ void fill_in_choices(Experiment& experiment) {
   settings.dt = schedule.dt;
   settings.burn_in = schedule.burn_in();
   settings.scheme = dynamics::scheme_for(settings, experiment.graph.directed).name;
-  if (options.method.directed() && settings.measurement_noise > 0) options.method.two_lags = true;
+  options.method = inference::suited_to(options.method, settings.measurement_noise > 0);
   settings.frequency_min = settings.frequency_min.value_or(experiment.model.frequency_min);
   settings.frequency_max = settings.frequency_max.value_or(experiment.model.frequency_max);
   if (!graph::is_generator(options.network)) {

@@ -31,17 +31,31 @@ double inference_bytes(const inference::Method& method, int nodes, int ranks) {
   const double rows = std::ceil(static_cast<double>(nodes) / shape.rows);
   const double columns = std::ceil(static_cast<double>(nodes) / shape.columns);
   const double panels = method.directed() ? 6 : 2;
-  const bool may_fit = method.estimator == "auto" || method.estimator == "fit";
+  const bool may_fit = method.estimator == "auto" || !method.needs_inverse();
   return sizeof(double) * (inference::matrices_for(method) * rows * columns +
                            panels * (rows + columns) * parallel::kSamplesInPanel) +
          (may_fit ? kFitBytesPerNode * nodes : 0);
+}
+
+inference::Method method_of(const Options& options) {
+  return inference::suited_to(options.method, options.dynamics.measurement_noise > 0);
+}
+
+/// Of the samples that lags reach back to, which a checkpoint passes through every rank.
+double history_bytes(const Options& options, const Job& job, int ranks) {
+  constexpr int kSurveyedLag = 256;
+  if (!options.method.directed()) return 0;
+  const double depth = std::max(kSurveyedLag, 2 * options.method.lag.value_or(0));
+  const double copies = 2.0 / ranks + (options.checkpoint.path.empty() ? 0 : 2);
+  return sizeof(double) * copies * depth * job.nodes *
+         (job.simulates ? options.dynamics.replicas : 1);
 }
 
 /// For the fit, it depends on the data; this is what is usual.
 double estimator_flops(const inference::Method& method, double nodes) {
   constexpr double kFit = 1000;      // times N^2: ten products with 50 entries in a row
   constexpr double kLogarithm = 16;  // times N^3: a product and seven inversions
-  if (method.estimator == "fit") return kFit * nodes * nodes;
+  if (!method.needs_inverse()) return kFit * nodes * nodes;
   return (linalg::solver_flops(method.solver) + (method.directed() ? kLogarithm : 0)) *
          std::pow(nodes, 3);
 }
@@ -73,18 +87,20 @@ double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   return kProgramBytes +
          (job.simulates ? simulation_bytes(options, job.nodes, ranks)
                         : kReadingBytesPerNode * job.nodes / ranks) +
-         (job.infers ? inference_bytes(options.method, job.nodes, ranks) : 0);
+         (job.infers ? inference_bytes(method_of(options), job.nodes, ranks) +
+                           history_bytes(options, job, ranks)
+                     : 0);
 }
 
 double file_bytes(const Options& options, const Job& job) {
   constexpr double kBytesPerNode = 450;  // names, and lists with a dozen links at each node
-  const double matrices = !options.matrices ? 0 : options.method.estimator == "fit" ? 3 : 2;
+  const double matrices = !options.matrices ? 0 : options.method.needs_inverse() ? 2 : 3;
   return job.nodes *
          (kBytesPerNode + sizeof(double) * (job.infers ? matrices * job.nodes : job.samples));
 }
 
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job) {
-  const inference::Method& method = options.method;
+  const inference::Method method = method_of(options);
   inference::check_method(method, job.nodes);
   const int ranks = options.planned_ranks.value_or(comm.size());
   const double nodes = job.infers ? job.nodes : 0;
@@ -118,8 +134,7 @@ void check_memory(const parallel::Communicator& comm, int nodes, double bytes_pe
 
 void check_method_on(const inference::Method& method, int nodes, int ranks) {
   inference::check_method(method, nodes);
-  if (method.estimator == "fit" || linalg::fits_solver_integers(method.solver, nodes, ranks))
-    return;
+  if (!method.needs_inverse() || linalg::fits_solver_integers(method.solver, nodes, ranks)) return;
   int side = 1;
   while (!linalg::fits_solver_integers(method.solver, nodes, side * side)) ++side;
   throw bad_input("{} nodes on {} overflow the 32-bit integers of solver {}; {} ranks would do",
@@ -130,11 +145,11 @@ void check_job(const parallel::Communicator& comm, const Options& options, const
                const Observer& observer) {
   constexpr int kNodesWorthAdvice = 1500;
   const inference::Method& method = options.method;
-  if (job.infers) inference::check_method(method, job.nodes);
+
   check_memory(comm, job.nodes, bytes_per_rank(options, job, comm.size()));
   if (!job.infers) return;
   check_method_on(method, job.nodes, comm.size());
-  if (job.nodes < kNodesWorthAdvice || method.solver != "svd" || method.estimator == "fit") return;
+  if (job.nodes < kNodesWorthAdvice || method.solver != "svd" || !method.needs_inverse()) return;
   Options faster = options;
   faster.method.solver = "cholesky";
   observer.note(

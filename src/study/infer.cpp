@@ -11,6 +11,7 @@
 #include "noise2net/text/fields.hpp"
 #include "study/analysis.hpp"
 #include "study/own_file.hpp"
+#include "study/paths.hpp"
 #include "study/result_file.hpp"
 #include "study/truth.hpp"
 
@@ -63,9 +64,7 @@ inference::Circumstances circumstances_of(const Options& given, const OwnFile& o
   if (known.scale && known.scale->noise == 0) {
     throw bad_input("--noise must be positive: the links are found from the noise");
   }
-  if (!known.scale && given.method.threshold == "analytic") {
-    throw bad_input("--threshold analytic needs --coupling and --noise; auto needs neither");
-  }
+  inference::check_scale_for(given.method.threshold, known.scale.has_value());
   return known;
 }
 
@@ -93,6 +92,7 @@ inference::Answer answer_for(const Observation& observation, const Options& opti
   return answer;
 } catch (const Error& error) {
   if (observation.report.samples > 0 || error.status() != ExitStatus::kFailure) throw;
+  if (!options.method.needs_inverse()) throw bad_input("{}", error.what());
   throw bad_input(
       "the table is symmetric, but has negative eigenvalues, so it is no covariance matrix");
 }
@@ -145,7 +145,7 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   constexpr std::array kReading{Topic::kRecording};
   if (attributes_of(options, kReading) != attributes_of({}, kReading) ||
       options.infer.knows_scale || options.dynamics.interval ||
-      options.method.estimator != "auto") {
+      options.method.estimator != "auto" || options.method.lag || options.method.two_lags) {
     throw bad_input(
         "{} is a result, so only --threshold and --truth can change it; name the recording instead",
         path);
@@ -156,6 +156,9 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   for (const std::string& warning : input.warnings) observer.warn(warning);
   clock.charge("reading");
   options.method.estimator = saved.estimate.workings.estimator;
+  inference::check_method(options.method, static_cast<int>(input.names.size()));
+  if (!options.infer.truth.empty())
+    saved.attributes.emplace(saved.attributes.begin(), "truth", options.infer.truth);
   inference::LinkModel model(saved.estimate);
   return conclude(saved.observation, {std::move(saved.estimate), std::move(model)}, own.scale,
                   truth_for(grid.comm(), options, own, input.names, input.names, observer), options,
@@ -180,18 +183,13 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   { const ResultFiles trial(comm, given, 0); }  // before a long recording is read
 
   const linalg::Grid grid(comm);
-  const OwnFile own =
-      given.infer.recording.dataset.empty() || given.infer.recording.dataset.ends_with("series")
-          ? inspect_file(comm, paths.front())
-          : OwnFile{};
-  if (own.is_result && paths.size() > 1)
-    throw bad_input("{} is a result, which cannot be pooled with other files", paths.front());
+  const OwnFile own = inspect_files(comm, paths, given);
   if (own.is_result) return threshold_again(grid, paths.front(), own, given, observer, clock);
 
   const inference::Circumstances known = circumstances_of(given, own);
   Options options = given;
   options.infer.phases = known.phases;
-  if (options.method.directed() && known.measurement_noise) options.method.two_lags = true;
+  options.method = inference::suited_to(given.method, known.measurement_noise);
   if (given.dynamics.interval && !options.method.directed()) {
     observer.note("--interval sets the units of --estimator lagged only");
   }
@@ -218,6 +216,9 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
 Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,
                         const Options& options) {
   require_files(paths);
+  if (inspect_files(comm, paths, options).is_result) {
+    throw bad_input("{} is a result; --dry-run is for recordings", paths.front());
+  }
   const io::SampleStream stream(comm, paths, options.infer.recording);
   return forecast(comm, options,
                   {static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),

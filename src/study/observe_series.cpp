@@ -18,7 +18,7 @@ using inference::ChannelFacts;
 /// Samples less segments. Only the fit does without an inverse.
 std::int64_t fewest_steps(const inference::Method& method, std::int64_t nodes) {
   constexpr std::int64_t kFewestForFit = 10;
-  return method.estimator == "fit" ? std::min(nodes, kFewestForFit) : nodes;
+  return method.needs_inverse() ? nodes : std::min(nodes, kFewestForFit);
 }
 
 /// Passes over the recording, each of which teaches the next how to clean it.
@@ -156,7 +156,7 @@ void check_shape(const io::SampleStream& stream, const inference::Method& method
       text::counted(stream.segments(), "segment"), nodes,
       options.recording.transpose ? "if the nodes are the columns, leave out --transpose"
                                   : "if the nodes are the rows, pass --transpose",
-      method.estimator == "fit" ? "" : "; for so short a record, pass --estimator fit");
+      !method.needs_inverse() ? "" : "; for so short a record, pass --estimator fit");
 }
 
 void check_values(std::span<const ChannelFacts> facts, std::span<const std::string> names) {

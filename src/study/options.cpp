@@ -72,7 +72,7 @@ std::vector<Option> make_table() {
             "auto, pinv, fit for short records, or lagged for directions"},
            MEMBER(method.estimator)),
       whole({"lag", "SAMPLES", kInference, "for the estimator lagged (chosen from the data)"},
-            MEMBER(method.lag), 1, 10'000),
+            MEMBER(method.lag), 1, inference::kLongestLag),
       flag({"two-lags", "", kInference,
             "make it use the lag and twice that, against measurement noise"},
            MEMBER(method.two_lags)),

@@ -56,8 +56,6 @@ graph::Graph read_truth(const io::Hdf5File& file, const std::string& path) {
                            file.integer("true_edges_directed") != 0);
 }
 
-}  // namespace
-
 OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path) {
   OwnFile own;
   graph::Graph truth;
@@ -89,6 +87,36 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
   graph::broadcast(comm, truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
+}
+
+}  // namespace
+
+OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
+                      const Options& options) {
+  const std::string& dataset = options.infer.recording.dataset;
+  if (!dataset.empty() && !dataset.ends_with("series")) return {};
+  OwnFile all = inspect_file(comm, paths.front());
+  for (const std::string& path : paths.subspan(1)) {
+    const OwnFile next = inspect_file(comm, path);
+    if (all.is_result || next.is_result) {
+      throw bad_input("{} is a result, which cannot be pooled with other files",
+                      all.is_result ? paths.front() : path);
+    }
+    const auto refuse = [&](std::string_view what) {
+      return bad_input("{} and {} differ in their {}, so they cannot be pooled", paths.front(),
+                       path, what);
+    };
+    if (all.truth && next.truth && all.truth->links != next.truth->links) throw refuse("networks");
+    if (all.is_series && next.is_series && all.phases != next.phases) throw refuse("dynamics");
+    if (all.interval != next.interval) {
+      if (all.interval && next.interval && options.method.directed()) throw refuse("intervals");
+      all.interval.reset();
+    }
+    if (all.scale != next.scale) all.scale.reset();
+    all.measurement_noise = all.measurement_noise || next.measurement_noise;
+    all.blurs_lags = all.blurs_lags || next.blurs_lags;
+  }
+  return all;
 }
 
 SavedResult read_result(const linalg::Grid& grid, const std::string& path) {

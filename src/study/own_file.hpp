@@ -19,7 +19,9 @@ struct OwnFile {
   std::optional<graph::Graph> truth;
 };
 
-OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path);
+/// What all the files agree on. Those that cannot be parts of one experiment give an `Error`.
+OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
+                      const Options& options);
 
 struct SavedResult {
   Observation observation;

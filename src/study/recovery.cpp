@@ -13,13 +13,15 @@ namespace noise2net::study {
 namespace {
 
 inference::Wanted checked_sums(const parallel::Communicator& comm, int nodes,
-                               const inference::Method& method, bool phases) {
+                               const inference::Method& method,
+                               const inference::Circumstances& known) {
+  inference::check_scale_for(method.threshold, known.scale.has_value());
   if (nodes < 2) throw bad_input("links need two nodes at least, and the ranks own {}", nodes);
   Options options;
   options.method = method;
   check_job(comm, options, {.nodes = nodes, .infers = true});
   inference::Wanted wanted = inference::sums_for(method, [] { return 1; });
-  wanted.mean = !phases;
+  wanted.mean = !known.phases;
   return wanted;
 }
 
@@ -29,10 +31,10 @@ Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Metho
                    const inference::Circumstances& circumstances)
     : grid_(parallel::Communicator::duplicate(comm)),
       ownership_(parallel::ownership_from(grid_.comm(), std::move(owned))),
-      method_(method),
+      method_(inference::suited_to(method, circumstances.measurement_noise)),
       circumstances_(circumstances),
       accumulator_(grid_, ownership_,
-                   checked_sums(grid_.comm(), ownership_.nodes(), method, circumstances.phases)) {}
+                   checked_sums(grid_.comm(), ownership_.nodes(), method_, circumstances)) {}
 
 void Recovery::push(std::span<const double> values, int times) {
   const parallel::Communicator& comm = grid_.comm();
@@ -67,9 +69,13 @@ Analysis Recovery::finish(const Observer& observer) && {
   const inference::Correlation correlation = std::move(accumulator_).finish();
   std::vector<int> nodes(ownership_.nodes());
   std::iota(nodes.begin(), nodes.end(), 0);
-  return analyse(correlation, estimate(correlation, method_, circumstances_, observer),
-                 method_.threshold, circumstances_.scale, {nodes, ownership_.nodes()}, nullptr,
-                 observer);
+  inference::Answer answer = estimate(correlation, method_, circumstances_, observer);
+  if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
+    answer.estimate.warnings.push_back(fmt::format(
+        "the other nodes all but determine node {}, which spoils the links", dependent.front()));
+  }
+  return analyse(correlation, answer, method_.threshold, circumstances_.scale,
+                 {nodes, ownership_.nodes()}, nullptr, observer);
 }
 
 }  // namespace noise2net::study

@@ -17,11 +17,6 @@ io::Attributes provenance(std::string_view kind, const parallel::Communicator& c
 /// `/true_edges` and `/true_weights`.
 void write_truth(io::Hdf5File& file, const graph::Graph& truth);
 
-/// Gives an `Error` if two outputs, or an output and an input, are one file, or if there is a time
-/// limit and nowhere to save. Generators among the `inputs` do not count. Collective.
-void check_paths(const parallel::Communicator& comm, const Options& options,
-                 std::span<const std::string> inputs);
-
 /// The files that `--output` and `--edges` ask for. All members are collective.
 class ResultFiles {
  public:

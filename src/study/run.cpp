@@ -13,6 +13,7 @@
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/analysis.hpp"
+#include "study/paths.hpp"
 #include "study/result_file.hpp"
 #include "study/run_checkpoint.hpp"
 

@@ -1,6 +1,7 @@
 #include "study/sweep_files.hpp"
 
 #include "noise2net/parallel/collectives.hpp"
+#include "study/paths.hpp"
 #include "study/result_file.hpp"
 
 namespace noise2net::study {

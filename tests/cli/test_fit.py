@@ -85,6 +85,18 @@ def test_false_discoveries_stay_near_the_rate_on_any_ranks_and_again_from_the_fi
         assert file.attrs["srel"] == alone["srel"]
 
 
+def test_exact_zeros_are_no_links(noise2net):
+    for rule in ("links:10000", "value:0"):
+        found = run(noise2net, f"--samples 500 --threshold {rule}")
+        assert len(found["edges"]) == (found["laplacian"] < 0).sum() // 2 < 5000
+
+
+def test_a_derived_channel_is_named_in_a_short_record_too(infer, linear):
+    series = linear(nodes=40, samples=60, leak=1, interval=2).series
+    series[:, 7] = (series[:, 3] + series[:, 20]).round(3)
+    assert "all but determine" in infer(series).warnings
+
+
 @pytest.mark.parametrize("rate", ["0", "1", "x", ""])
 def test_a_rate_must_be_a_share(noise2net, rate):
     assert "between 0 and 1" in noise2net(f"run --threshold fdr:{rate}", status=2).stderr

@@ -107,6 +107,14 @@ def test_run_and_infer_agree_and_export_directions(noise2net):
     assert "directed 1" in Path("links.gml").read_text()
 
 
+def test_pooled_simulations_must_be_of_one_experiment(noise2net, infer):
+    for name, options in (("a", ""), ("b", "--noise 3 --interval 0.02"), ("c", "--seed 2")):
+        noise2net(f"simulate --nodes 10 --mean-degree 3 --samples 4000 {options} -o {name}.h5")
+    assert infer("a.h5 b.h5").attrs["units"] == "relative"
+    assert "intervals" in noise2net(f"infer a.h5 b.h5 {LAGGED}", status=2).stderr
+    assert "networks" in noise2net("infer a.h5 c.h5", status=2).stderr
+
+
 def test_a_directed_truth_is_scored_by_arc(infer, directed):
     system = directed()
     for order, srel in ((1, 1), (-1, pytest.approx(0, abs=0.3))):

@@ -78,9 +78,9 @@ struct Estimate {
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }
 };
 
-/// L = unit pinv(C), where `unit` is sigma^2 / 2c. Where the correlation has kept the mean,
+/// pinv(C), which is L in units of sigma^2 / 2c. Where the correlation has kept the mean,
 /// `choice` may lead to the plain inverse instead. Collective.
-Estimate estimate_laplacian(const Correlation& correlation, double unit, std::string_view solver,
+Estimate estimate_laplacian(const Correlation& correlation, std::string_view solver,
                             Inverse choice = Inverse::kPseudo);
 
 /// Of an estimate of the inverse correlation matrix. Collective.

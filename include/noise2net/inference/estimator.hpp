@@ -9,6 +9,8 @@
 
 namespace noise2net::inference {
 
+inline constexpr int kLongestLag = 10'000;
+
 struct Method {
   std::string estimator = "auto";
   std::string solver = "svd";
@@ -18,10 +20,14 @@ struct Method {
   bool two_lags = false;
 
   bool directed() const { return estimator == "lagged"; }
+  bool needs_inverse() const { return estimator != "fit"; }
 };
 
 /// Gives an `Error` if a part of the method is unknown, or does not suit this many nodes.
 void check_method(const Method& method, int nodes);
+
+/// With two lags where one is known to be biased.
+Method suited_to(Method method, bool measurement_noise);
 
 /// What the method needs summed. `choose_lag` is called only if it needs a lag and has none.
 Wanted sums_for(const Method& method, const std::function<int()>& choose_lag);
@@ -34,6 +40,7 @@ struct Scale {
   double noise;  ///< sigma^2, or its mean over the nodes
 
   double unit() const { return noise / (2 * coupling); }
+  bool operator==(const Scale&) const = default;
 };
 
 /// What is known of how the samples came about. None of it is about the network, and the scale and
@@ -43,7 +50,7 @@ struct Circumstances {
   std::optional<double> interval{};
   bool phases = false;
   bool measurement_noise = false;
-  Inverse inverse = Inverse::kPseudo;
+  Inverse inverse = Inverse::kFromData;
 };
 
 struct Answer {

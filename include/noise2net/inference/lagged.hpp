@@ -10,7 +10,7 @@ namespace noise2net::inference {
 /// correlation has increments at l and 2 l, A = K(2 l) inverse(K(l)), which white measurement noise
 /// does not bias. The estimate is -log(A) / l, so rates and `node_noise` are per sample.
 ///
-/// `inverse` is what `estimate_laplacian` makes of the same correlation, with a unit of 1. Samples
+/// `inverse` is what `estimate_laplacian` makes of the same correlation. Samples
 /// too far apart to foretell each other give an `Error`. Collective.
 Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse);
 

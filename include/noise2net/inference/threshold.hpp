@@ -33,6 +33,8 @@ struct Cut {
 /// Gives an `Error` unless `rule` is "auto", "analytic", "gap", "fdr:Q", "links:K" or "value:X",
 /// and can be applied to this many nodes.
 void check_rule(std::string_view rule, int nodes, bool directed = false);
+/// And unless c and sigma^2 are `known`, if the rule needs them.
+void check_scale_for(std::string_view rule, bool known);
 
 /// Collective.
 Cut apply_rule(std::string_view rule, const Evidence& evidence);

@@ -18,8 +18,7 @@ class Recovery {
   /// The ranks' `owned` lists together hold each of 0, 1, ... N - 1 once; a list may be empty. The
   /// estimator "lagged" takes a lag of 1 unless the method has another.
   Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Method& method = {},
-           const inference::Circumstances& circumstances = {
-               .inverse = inference::Inverse::kFromData});
+           const inference::Circumstances& circumstances = {});
 
   /// The next `times` samples, as [owned node][time]. `times` must be the same on all ranks, and is
   /// fastest at a few hundred. A refused panel changes nothing.
