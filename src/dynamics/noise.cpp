@@ -44,7 +44,8 @@ HWY_INLINE void philox_round(std::array<Words, 4>& words, Words key_0, Words key
 /// Words 0 and 2 of each counter go to `for_radii`, and words 1 and 3 to `for_angles`.
 HWY_INLINE void philox_batch(const NoiseRequest& request, const std::uint64_t* first_words,
                              std::uint64_t* for_radii, std::uint64_t* for_angles) {
-  constexpr std::size_t kChains = 4;  // side by side, to hide the latency of the multiplication
+  // Side by side, to hide the latency of the multiplication, as far as the registers go.
+  constexpr std::size_t kChains = HWY_TARGET == HWY_AVX2 ? 2 : 4;
   const hn::ScalableTag<std::uint64_t> d;
   const auto join = [&](Words low, Words high) HWY_ATTR {
     return hn::OrAnd(hn::ShiftLeft<32>(high), low, hn::Set(d, 0xFFFFFFFFU));
@@ -92,16 +93,21 @@ HWY_INLINE Floats minus_twice_log(Floats x) {
   return fused(hn::ConvertTo(d, k), hn::Set(d, -2 * std::numbers::ln2_v<float>), s * series);
 }
 
-/// The angle lies in the right half of the circle, and its word's last bit mirrors it.
+/// The angle lies in the right half of the circle, and its word's last bit mirrors it. In two short
+/// loops, more iterations overlap in the pipeline than in one long one.
 HWY_INLINE void box_muller_batch(const std::int32_t* for_radii, const std::int32_t* for_angles,
                                  float* cosines, float* sines) {
   const hn::ScalableTag<float> d;
   const hn::ScalableTag<std::int32_t> integers;
+  HWY_ALIGN std::array<float, 2 * kBatch> square_radii;
   for (std::size_t at = 0; at < 2 * kBatch; at += hn::Lanes(d)) {
     const auto low_bits = hn::And(hn::Load(integers, for_radii + at), hn::Set(integers, INT32_MAX));
     const Floats uniform =
         fused(hn::ConvertTo(d, low_bits), hn::Set(d, 0x1p-31F), hn::Set(d, 0x1p-32F));
-    const Floats radius = hn::Sqrt(minus_twice_log(uniform));
+    hn::Store(minus_twice_log(uniform), d, square_radii.data() + at);
+  }
+  for (std::size_t at = 0; at < 2 * kBatch; at += hn::Lanes(d)) {
+    const Floats radius = hn::Sqrt(hn::Load(d, square_radii.data() + at));
     const auto word = hn::Load(integers, for_angles + at);
     const Floats angle = hn::ConvertTo(d, word) * hn::Set(d, std::numbers::pi_v<float> * 0x1p-32F);
     const Floats square = angle * angle;

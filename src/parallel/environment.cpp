@@ -9,6 +9,9 @@ Environment::Environment(int& argc, char**& argv) {
   // Without mpirun, Open MPI would fork a daemon that only MPI_Comm_spawn needs, and fail on a
   // machine that has no ssh.
   setenv("OMPI_MCA_ess_singleton_isolated", "1", /*overwrite=*/0);
+  // A halo of up to this many bytes then goes through shared memory at once, and not after a
+  // handshake that the receiver answers only when it has finished its interior nodes.
+  setenv("OMPI_MCA_btl_vader_eager_limit", "32768", /*overwrite=*/0);
   int provided = 0;
   MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);  // BLAS may have threads
 }

@@ -18,6 +18,7 @@ struct Node {
   static constexpr int kVariables = kVariableCount;
   static constexpr int kSignals = kSignalCount;
   static constexpr int kSummed = kSignals > 0 ? kSignals : kVariables;
+  static constexpr int kFirstSummed = kSignals > 0 ? kVariables : 0;
   using Variables = std::array<Doubles, kVariables>;
   using Signals = std::array<Doubles, kSummed>;
 
@@ -34,92 +35,122 @@ struct Node {
   }
 };
 
+/// The replicas in one vector.
+constexpr std::size_t kVectorLanes = hn::MaxLanes(hn::ScalableTag<double>());
+/// Short vectors go in pairs, so that one walk over a node's inputs uses more of each cache line.
+constexpr std::size_t kVectorsAtOnce = kVectorLanes < kLaneMultiple ? 2 : 1;
+
+template <class N>
+using InputSums = std::array<typename N::Signals, kVectorsAtOnce>;
+
 /// Inputs are summed in the order of their global ids, so any partition gives the same bits. They
 /// go alternately to two sums, which halves the wait for each addition.
-template <int kCount, bool kWeighted>
-HWY_INLINE std::array<Doubles, kCount> sum_inputs(const EulerStep& step, int slot,
-                                                  const double* summed) {
+template <class N, bool kWeighted>
+HWY_INLINE InputSums<N> sum_inputs(const EulerStep& step, int slot, const double* summed,
+                                   std::size_t lanes) {
   const hn::ScalableTag<double> d;
-  const auto add = [&](std::array<Doubles, kCount>& sums, std::ptrdiff_t input) HWY_ATTR {
+  const auto add = [&](InputSums<N>& sums, std::ptrdiff_t input) HWY_ATTR {
     const double* const row = summed + step.input_rows[input];
-    for (std::ptrdiff_t s = 0; s < kCount; ++s) {
-      const Doubles signal = hn::Load(d, row + s * step.lanes);
-      sums[s] =
-          kWeighted ? fused(all(step.input_weights[input]), signal, sums[s]) : sums[s] + signal;
+    for (std::size_t s = 0; s < N::kSummed; ++s) {
+      for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
+        const Doubles signal = hn::Load(d, row + s * lanes + part * kVectorLanes);
+        Doubles& sum = sums[part][s];
+        sum = kWeighted ? fused(all(step.input_weights[input]), signal, sum) : sum + signal;
+      }
     }
   };
-  std::array<Doubles, kCount> even;
-  even.fill(hn::Zero(d));
-  std::array<Doubles, kCount> odd = even;
+  InputSums<N> even;
+  for (auto& sums : even) sums.fill(hn::Zero(d));
+  InputSums<N> odd = even;
   std::ptrdiff_t input = step.input_starts[slot];
   const std::ptrdiff_t end = step.input_starts[slot + 1];
-  for (; input + 1 < end; input += 2) {
+  if ((end - input) % 2 != 0) add(odd, input++);
+  for (; input != end; input += 2) {
     add(even, input);
     add(odd, input + 1);
   }
-  if (input < end) add(even, input);
-  for (int s = 0; s < kCount; ++s) even[s] = even[s] + odd[s];
+  for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
+    for (int s = 0; s < N::kSummed; ++s) even[part][s] = even[part][s] + odd[part][s];
+  }
   return even;
 }
 
+/// The replicas of one node that `sums` are of, from `first_lane` on.
 template <class N>
-HWY_INLINE N load_node(const EulerStep& step, int slot, std::size_t row, std::size_t lane) {
-  constexpr int kFirstSummed = N::kSignals > 0 ? N::kVariables : 0;
+HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_t first_lane,
+                             std::size_t lanes, const InputSums<N>& sums) {
   const hn::ScalableTag<double> d;
-  const std::size_t lanes = step.lanes;
-  const double* const summed = step.in + kFirstSummed * lanes + lane;
+  const hn::Rebind<float, decltype(d)> floats;
+  const Doubles noise_scale = all(step.noise_scales[slot]);
   N node;
-  node.input_sums = step.input_weights == nullptr
-                        ? sum_inputs<N::kSummed, false>(step, slot, summed)
-                        : sum_inputs<N::kSummed, true>(step, slot, summed);
-  for (int v = 0; v < N::kVariables; ++v) {
-    node.variables[v] = hn::Load(d, step.in + row + v * lanes + lane);
-  }
-  for (int s = 0; s < N::kSummed; ++s) node.signals[s] = hn::Load(d, summed + row + s * lanes);
   node.strength = all(step.strengths[slot]);
   node.frequency = all(step.frequencies[slot]);
   node.coupling = all(step.coupling);
-  return node;
+#pragma GCC unroll 2
+  for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
+    const std::size_t lane = first_lane + part * kVectorLanes;
+    const std::size_t row = slot * lanes * (N::kVariables + N::kSignals) + lane;
+    for (int v = 0; v < N::kVariables; ++v)
+      node.variables[v] = hn::Load(d, step.in + row + v * lanes);
+    for (int s = 0; s < N::kSummed; ++s) {
+      node.signals[s] = hn::Load(d, step.in + row + (N::kFirstSummed + s) * lanes);
+    }
+    node.input_sums = sums[part];
+
+    typename N::Variables next = node.drift(step);
+    const Doubles noise =
+        hn::PromoteTo(d, hn::Load(floats, step.noise_a + slot * lanes + lane) +
+                             hn::Load(floats, step.noise_b + slot * lanes + lane));
+    for (int v = 0; v < N::kVariables; ++v) {
+      const std::size_t at = row + v * lanes;
+      next[v] = fused(all(step.dt), next[v], node.variables[v]);
+      if (v == 0) next[v] = fused(noise_scale, noise, next[v]);
+      if (step.blend != nullptr) next[v] = all(0.5) * (next[v] + hn::Load(d, step.blend + at));
+      hn::Store(next[v], d, step.out + at);
+    }
+  }
+}
+
+template <class N, bool kWeighted>
+HWY_INLINE void advance_nodes(const EulerStep& step, std::size_t lanes) {
+  for (std::size_t lane = 0; lane < lanes; lane += kVectorsAtOnce * kVectorLanes) {
+    const double* const summed = step.in + N::kFirstSummed * lanes + lane;
+    for (int slot = step.first; slot < step.end; ++slot) {
+      advance_node<N>(step, slot, lane, lanes, sum_inputs<N, kWeighted>(step, slot, summed, lanes));
+    }
+  }
+}
+
+/// In a loop of their own, the long chains of neighbouring nodes overlap in the pipeline.
+template <class N>
+HWY_INLINE void update_signals(const EulerStep& step) {
+  const hn::ScalableTag<double> d;
+  const std::size_t lanes = step.lanes;
+  for (int slot = step.first; slot < step.end; ++slot) {
+    for (std::size_t lane = 0; lane < lanes; lane += kVectorLanes) {
+      double* const row = step.out + slot * lanes * (N::kVariables + N::kSignals) + lane;
+      typename N::Variables variables;
+      for (int v = 0; v < N::kVariables; ++v) variables[v] = hn::Load(d, row + v * lanes);
+      const typename N::Signals signals = N::signals_of(variables);
+      for (int s = 0; s < N::kSignals; ++s)
+        hn::Store(signals[s], d, row + (N::kVariables + s) * lanes);
+    }
+  }
 }
 
 /// The kernel of a model. `Equations` is a `Node` with a member `drift(step)` and, if it has
 /// signals, a static `signals_of(variables)`.
 template <class Equations>
 HWY_FLATTEN void euler_step(const EulerStep& shared) {
-  const EulerStep step = shared;  // a copy, which the stores below cannot be taken to alias
-  const hn::ScalableTag<double> d;
-  const hn::Rebind<float, decltype(d)> floats;
-  const std::size_t lanes = step.lanes;
-  const std::size_t width = (Equations::kVariables + Equations::kSignals) * lanes;
-  for (std::size_t lane = 0; lane < lanes; lane += hn::Lanes(d)) {
-    for (int slot = step.first; slot < step.end; ++slot) {
-      const std::size_t row = slot * width;
-      const auto node = load_node<Equations>(step, slot, row, lane);
-      typename Equations::Variables next = node.drift(step);
-      const Doubles noise =
-          hn::PromoteTo(d, hn::Load(floats, step.noise_a + slot * lanes + lane) +
-                               hn::Load(floats, step.noise_b + slot * lanes + lane));
-      for (int v = 0; v < Equations::kVariables; ++v) {
-        const std::size_t at = row + v * lanes + lane;
-        next[v] = fused(all(step.dt), next[v], node.variables[v]);
-        if (v == 0) next[v] = fused(all(step.noise_scales[slot]), noise, next[v]);
-        if (step.blend != nullptr) next[v] = all(0.5) * (next[v] + hn::Load(d, step.blend + at));
-        hn::Store(next[v], d, step.out + at);
-      }
-    }
-    if constexpr (Equations::kSignals > 0) {
-      // In a loop of their own, the long chains of neighbouring nodes overlap in the pipeline.
-      for (int slot = step.first; slot < step.end; ++slot) {
-        double* const row = step.out + slot * width + lane;
-        typename Equations::Variables variables;
-        for (int v = 0; v < Equations::kVariables; ++v) variables[v] = hn::Load(d, row + v * lanes);
-        const typename Equations::Signals signals = Equations::signals_of(variables);
-        for (int s = 0; s < Equations::kSignals; ++s) {
-          hn::Store(signals[s], d, row + (Equations::kVariables + s) * lanes);
-        }
-      }
-    }
+  const EulerStep step = shared;  // a copy, which the stores cannot be taken to alias
+  if (step.input_weights != nullptr) {
+    advance_nodes<Equations, true>(step, step.lanes);
+  } else if (step.lanes == kLaneMultiple) {
+    advance_nodes<Equations, false>(step, kLaneMultiple);  // the usual case, with constant strides
+  } else {
+    advance_nodes<Equations, false>(step, step.lanes);
   }
+  if constexpr (Equations::kSignals > 0) update_signals<Equations>(step);
 }
 
 }  // namespace noise2net::dynamics::HWY_NAMESPACE
