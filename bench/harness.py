@@ -58,7 +58,7 @@ def adjacency_of(links: Array, nodes: int, directed: bool) -> Array:
     """Laid out like a Laplacian: the column acts on the row."""
     adjacency = np.zeros((nodes, nodes), dtype=bool)
     adjacency[links[:, 1], links[:, 0]] = True
-    return adjacency if directed else adjacency | adjacency.T
+    return np.asarray(adjacency if directed else adjacency | adjacency.T)
 
 
 def seconds_of(work: Callable[[], object]) -> float:

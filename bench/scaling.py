@@ -26,7 +26,8 @@ def counters(program: Program) -> None:
     rows = []
     for side in (1, 2, 3, 4):
         ranks, nodes = side * side, 600 * side
-        line = f"run --nodes {nodes} --samples 4000 --interval 0.005 --burn-in 0 --solver cholesky --estimator pinv"
+        line = f"run --nodes {nodes} --samples 4000 --interval 0.005 --burn-in 0"
+        line += " --solver cholesky --estimator pinv"
         ring = program.result(f"{line} --network small-world --rewire 0.01", ranks)
         result = program.result(line, ranks, options)
         sent = max(bytes_sent(program.scratch / f"sent.{rank}.prof") for rank in range(ranks))
@@ -100,7 +101,8 @@ def largest(program: Program) -> None:
             f"run --nodes {nodes} --samples {samples} --solver cholesky --no-matrices", 2
         )
         right = round(result["srel"] * len(result["true_edges"]))
-        wrong = f"{len(result['edges']) - right} / {len(result['true_edges']) - right} of {len(result['true_edges'])}"
+        found, true = len(result["edges"]), len(result["true_edges"])
+        wrong = f"{found - right} / {true - right} of {true}"
         memory = [result["peak_memory"] / 1e6, (result["peak_memory"] - 300e6) / (8 * nodes**2 / 2)]
         rows.append(
             [

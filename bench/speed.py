@@ -70,7 +70,8 @@ def small_run(program: Program) -> None:
 
 def large_run(program: Program) -> None:
     line = "run --nodes 3000 --samples 100000 --solver cholesky"
-    setup = "from scipy.linalg import blas; x = np.random.rand(2000, 3000).T; c = np.zeros((3000, 3000)).T"
+    setup = "from scipy.linalg import blas; x = np.random.rand(2000, 3000).T"
+    setup += "; c = np.zeros((3000, 3000)).T"
     dsyrk = partial(
         two_threads,
         program,
@@ -182,7 +183,7 @@ def reading(program: Program) -> None:
     print_table("infer on one core, 100 nodes", ["", "50,000 samples", "500,000", "ratio"], rows)
     ours, pandas = medians(
         {
-            "ours": lambda: program.result(f"infer {names[1]}")["time_reading"],
+            "ours": lambda: float(program.result(f"infer {names[1]}")["time_reading"]),
             "pandas": lambda: seconds_of(partial(pd.read_csv, program.scratch / names[1])),
         }
     ).values()

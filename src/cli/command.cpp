@@ -44,8 +44,9 @@ std::string run(const Communicator& comm, const Arguments& arguments, const Obse
 std::string simulate(const Communicator& comm, const Arguments& arguments,
                      const Observer& observer) {
   const study::Options options = simulation_options(arguments, observer);
-  if (options.dry_run)
+  if (options.dry_run) {
     return summarise(study::forecast_run(comm, options, /*infers=*/false), options);
+  }
   return summarise(study::simulate(comm, options, observer), comm.size());
 }
 
@@ -54,11 +55,13 @@ std::string infer(const Communicator& comm, const Arguments& arguments, const Ob
   const auto given = std::ranges::count_if(arguments.settings, [](const Setting& setting) {
     return setting.option->name == "coupling" || setting.option->name == "noise";
   });
-  if (given == 1)
+  if (given == 1) {
     throw bad_input("--coupling and --noise set the scale together; give both or neither");
+  }
   options.infer.knows_scale = given == 2;
-  if (options.dry_run)
+  if (options.dry_run) {
     return summarise(study::forecast_infer(comm, arguments.files, options), options);
+  }
   return summarise(study::infer(comm, arguments.files, options, observer), options, comm.size());
 }
 

@@ -23,8 +23,9 @@ std::string_view bare_value(std::string_view text) {
       return text.substr(1, closing - 1);
     }
   }
-  for (const std::string_view mark : {" #", "\t#", " ;", "\t;"})
+  for (const std::string_view mark : {" #", "\t#", " ;", "\t;"}) {
     text = text.substr(0, text.find(mark));
+  }
   return text::trimmed(text);
 }
 

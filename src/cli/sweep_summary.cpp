@@ -48,8 +48,9 @@ std::string aligned(const std::vector<Cells>& lines) {
   }
   std::string text;
   for (const Cells& cells : lines) {
-    for (std::size_t i = 0; i < cells.size(); ++i)
+    for (std::size_t i = 0; i < cells.size(); ++i) {
       text += fmt::format("{:<{}}  ", cells[i], widths[i]);
+    }
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
@@ -60,8 +61,9 @@ std::string aligned(const std::vector<Cells>& lines) {
 
 std::string summarise(const study::SweepTable& table, const study::Options& options) {
   std::map<std::int64_t, std::vector<const study::Row*>> points;
-  for (const auto& [run, row] : table.rows)
+  for (const auto& [run, row] : table.rows) {
     points[std::stoll(study::cell(row, "point"))].push_back(&row);
+  }
   std::vector<Cells> lines{table.axes};
   lines.front().insert(lines.front().end(), {"ok", "failed", "SREL", "SRNL", "F1"});
   for (const auto& [point, rows] : points) lines.push_back(describe_point(table, rows));

@@ -57,8 +57,9 @@ void Simulation::sample(const parallel::Panel& panel, int time) {
   for (int slot = 0; slot < owned_; ++slot) {
     double* const observed = &panel.row(slot)[time * replicas];
     // The rows lie too far apart for the processor to foresee.
-    if (slot + kRowsAhead < owned_)
+    if (slot + kRowsAhead < owned_) {
       __builtin_prefetch(observed + kRowsAhead * panel.samples() + replicas - 1, 1);
+    }
     parallel::copy_row(integrator_.variable(slot, 0).data(), replicas, observed);
     if (noise == nullptr) continue;
     for (std::size_t replica = 0; replica < replicas; ++replica) {

@@ -88,14 +88,16 @@ std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
     }
   }
   if (!empty.empty()) warnings.push_back("empty channels get no links: " + named(empty, names));
-  if (!constant.empty())
+  if (!constant.empty()) {
     warnings.push_back("constant channels get no links: " + named(constant, names));
+  }
   if (!stuck.empty()) {
     warnings.push_back("channels that seldom change, like markers, get no links: " +
                        named(stuck, names));
   }
-  if (!copies.empty())
+  if (!copies.empty()) {
     warnings.push_back("a copy of a channel gets no links: " + text::first_few(copies));
+  }
   return usable;
 }
 

@@ -146,9 +146,10 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, Inverse choice,
     // Precision is wasted while the list may still change.
     descend(objective, std::max(kFitTolerance / 2, std::min(steepest / 30, steepest * steepest)),
             descent);
-    if (static_cast<double>(
-            std::ranges::count_if(descent.unknowns, [](double x) { return x > 0; })) > most_weights)
+    if (static_cast<double>(std::ranges::count_if(descent.unknowns,
+                                                  [](double x) { return x > 0; })) > most_weights) {
       return std::nullopt;
+    }
     objective.all_slopes(descent.unknowns, slopes);
     steepest = 0;
     slopes.for_each_below_diagonal([&](int, int, double s) { steepest = std::max(steepest, -s); });

@@ -58,8 +58,9 @@ void FitObjective::find_curvatures() {
 const linalg::Sparse& FitObjective::laplacian(std::span<const double> unknowns) {
   std::vector<double>& values = laplacian_.values;
   const std::vector<std::size_t>& starts = laplacian_.starts;
-  for (std::size_t i = 0; i + 1 < starts.size(); ++i)
+  for (std::size_t i = 0; i + 1 < starts.size(); ++i) {
     values[starts[i]] = i < leaks_ ? unknowns[i] : 0;
+  }
   for (std::size_t at = 0; at < pairs_.size(); ++at) {
     const double weight = unknowns[leaks_ + at];
     values[places_[at].forth] = values[places_[at].back] = -weight;

@@ -22,8 +22,9 @@ Values centred_diagonal(const Matrix& matrix) {
   const Values of_rows = linalg::row_means(matrix);
   const Values of_columns = linalg::column_means(matrix);
   const double of_all = mean_of(of_rows);
-  for (std::size_t i = 0; i < entries.size(); ++i)
+  for (std::size_t i = 0; i < entries.size(); ++i) {
     entries[i] -= of_rows[i] + of_columns[i] - of_all;
+  }
   return entries;
 }
 

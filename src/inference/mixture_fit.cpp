@@ -59,8 +59,9 @@ Guess guess_by_count(std::span<const Cell> cells) {
   double links = 0;
   for (const Cell& cell : cells) {
     if (cell.weight > kFarOut * cell.scatter) far.push_back(cell);
-    if (std::abs(cell.weight) > kFarOut * cell.scatter)
+    if (std::abs(cell.weight) > kFarOut * cell.scatter) {
       links += std::copysign(cell.count, cell.weight);
+    }
   }
   std::ranges::sort(far, std::greater{}, &Cell::weight);
   double passed = 0;
@@ -128,8 +129,9 @@ Quadratic approximate(std::span<const Cell> cells, const Prior& prior, const Tri
       slopes[i][c] = (slopes[i][c] - fit.log_densities[c]) / kNudge;
       const double pull = cells[c].count * slopes[i][c];
       quadratic.gradient[i] += pull;
-      for (std::size_t j = 0; j <= i; ++j)
+      for (std::size_t j = 0; j <= i; ++j) {
         quadratic.curvature[j * kCount + i] += pull * slopes[j][c];
+      }
     }
     const double precision = std::pow(prior.deviation[i], -2);
     quadratic.gradient[i] -= precision * (parameters[i] - prior.mean[i]);
@@ -183,8 +185,9 @@ Mixture fit_mixture(std::span<const Cell> cells) {
   Guess guess = guess_by_moments(cells);
   // Too few links to touch every node, beside many more that stand out: the few are just strong.
   const Guess counted = guess_by_count(cells);
-  if (guess.links < std::sqrt(pairs) && counted.links > 2 * std::max(guess.links, 1.0))
+  if (guess.links < std::sqrt(pairs) && counted.links > 2 * std::max(guess.links, 1.0)) {
     guess = counted;
+  }
   const Prior prior = prior_for(guess, pairs);
   const Trial with_links = maximise(cells, prior, true);
   const Trial without = maximise(cells, prior, false);

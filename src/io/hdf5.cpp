@@ -195,15 +195,17 @@ bool Hdf5File::has(const std::string& name) const {
 std::vector<std::string> Hdf5File::numeric_datasets() const {
   std::vector<std::string> names;
   const auto collect = [](hid_t, const char* name, const H5L_info_t* link, void* list) -> herr_t {
-    if (link->type == H5L_TYPE_HARD)
+    if (link->type == H5L_TYPE_HARD) {
       static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    }
     return 0;
   };
   checked(H5Lvisit(*id_, H5_INDEX_NAME, H5_ITER_INC, collect, &names));
   std::erase_if(names, [&](const std::string& name) {
     const Hdf5Id object = own(H5Oopen(*id_, name.c_str(), H5P_DEFAULT));
-    if (H5Iget_type(*object) != H5I_DATASET || H5Aexists(*object, "MATLAB_int_decode") > 0)
+    if (H5Iget_type(*object) != H5I_DATASET || H5Aexists(*object, "MATLAB_int_decode") > 0) {
       return true;
+    }
     const H5T_class_t kind = H5Tget_class(*own(H5Dget_type(*object)));
     return kind != H5T_INTEGER && kind != H5T_FLOAT;
   });
@@ -214,9 +216,10 @@ bool Hdf5File::is_fully_stored(const std::string& name) const {
   const Hdf5Id source = dataset(name);
   const Hdf5Id creation = own(H5Dget_create_plist(*source));
   const Shape extent = shape(name);
-  if (H5Pget_layout(*creation) != H5D_CHUNKED)
+  if (H5Pget_layout(*creation) != H5D_CHUNKED) {
     return size_of(extent) == 0 || H5Pget_layout(*creation) == H5D_VIRTUAL ||
            H5Dget_storage_size(*source) > 0;
+  }
   Shape chunk(extent.size());
   checked(H5Pget_chunk(*creation, static_cast<int>(chunk.size()), chunk.data()));
   double needed = 1;

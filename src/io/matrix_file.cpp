@@ -13,8 +13,9 @@ void write_slab(Hdf5File& file, const std::string& name, parallel::Range rows,
   const hsize_t height = rows.size();
   const hsize_t width = slab.size() / height;
   const hsize_t size = embedding.size;
-  if (size <= width)
+  if (size <= width) {
     return file.write_block(name, {static_cast<hsize_t>(rows.begin), 0}, {height, width}, slab);
+  }
   std::vector<double> row(size);
   for (hsize_t i = 0; i < height; ++i) {
     for (hsize_t j = 0; j < width; ++j) row[embedding.places[j]] = slab[i * width + j];
@@ -57,8 +58,9 @@ void read_matrix(const std::string& path, const std::string& name, linalg::Matri
     Hdf5File::open_to_read(path).read_block(name, {first, 0}, count, block);
     auto value = slab.begin();
     for (std::int64_t i = rows.begin; i < rows.end; ++i) {
-      for (int j = 0; j < matrix.size(); ++j)
+      for (int j = 0; j < matrix.size(); ++j) {
         *value++ = block[(place(i) - first) * count[1] + place(j)];
+      }
     }
   });
 }

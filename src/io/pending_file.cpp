@@ -36,8 +36,9 @@ void check_target(const std::string& path, bool replace) {
   }
   if (!fs::exists(status)) return;
   if (!fs::is_regular_file(status)) throw bad_input("cannot write {}: not a regular file", path);
-  if (!replace)
+  if (!replace) {
     throw bad_input("{} exists; pass --force to replace it, or choose another name", path);
+  }
 }
 
 }  // namespace

@@ -18,8 +18,9 @@ void refuse_doubles(std::span<const std::string> paths) {
     std::error_code error;
     const auto [entry, is_new] =
         first_spelling.emplace(std::filesystem::canonical(path, error), path);
-    if (!error && !is_new)
+    if (!error && !is_new) {
       throw bad_input("{} and {} are the same file; name it once", entry->second, path);
+    }
   }
 }
 
@@ -131,8 +132,9 @@ std::span<double> SampleStream::fetch(const Recording& recording, std::span<cons
                    {0, static_cast<std::int64_t>(width)}, rows);
     for (std::size_t i = 0; i < channels.size(); ++i) {
       const std::size_t column = recording.channels[channels[i]];
-      for (std::size_t t = 0; t < times; ++t)
+      for (std::size_t t = 0; t < times; ++t) {
         outgoing.items[i * times + t] = rows[t * width + column];
+      }
     }
   });
   if (ranks == 1) return outgoing.items;
@@ -141,8 +143,9 @@ std::span<double> SampleStream::fetch(const Recording& recording, std::span<cons
     return parallel::even_share(std::ssize(channels), rank, ranks).size();
   };
   outgoing.counts.clear();
-  for (int rank = 0; rank < ranks; ++rank)
+  for (int rank = 0; rank < ranks; ++rank) {
     outgoing.counts.push_back(static_cast<int>(owned_by(rank) * times));
+  }
   parallel::all_to_all(*comm_, outgoing, buffers.incoming);
   std::vector<double>& values = buffers.values;
   values.resize(buffers.incoming.items.size());

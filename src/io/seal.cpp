@@ -63,8 +63,9 @@ void seal(const parallel::Communicator& comm, const std::string& path) {
   const std::string text = seal_text(checksum(comm, path, length_of(comm, path)));
   parallel::on_root(comm, [&] {
     std::ofstream file(path, std::ios::binary | std::ios::app);
-    if (!(file << text << std::flush))
+    if (!(file << text << std::flush)) {
       throw failure("cannot write {}: {}", path, std::strerror(errno));
+    }
   });
 }
 

@@ -35,8 +35,9 @@ std::optional<std::string> first_difference(const io::Attributes& there,
     const std::string fallback = to_text(option.get({}).value_or("not given"));
     const std::string theirs = value_in(there, option.attribute_name(), fallback);
     const std::string ours = value_in(here, option.attribute_name(), fallback);
-    if (theirs != ours)
+    if (theirs != ours) {
       return fmt::format("--{} is {} there and {} here", option.name, theirs, ours);
+    }
   }
   if (value_in(there, kNetworkDigest, "") != value_in(here, kNetworkDigest, "")) {
     return "the links of --network have changed";

@@ -132,8 +132,9 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
                          {"segments", input.segments},
                          {"threshold_rule", options.method.threshold}});
   for (auto& attribute : attributes) {
-    if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0)
+    if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0) {
       own.push_back(std::move(attribute));
+    }
   }
   files.finish(analysis, input.names, known, own, input.warnings);
   clock.charge("output");
@@ -157,8 +158,9 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   clock.charge("reading");
   options.method.estimator = saved.estimate.workings.estimator;
   inference::check_method(options.method, static_cast<int>(input.names.size()));
-  if (!options.infer.truth.empty())
+  if (!options.infer.truth.empty()) {
     saved.attributes.emplace(saved.attributes.begin(), "truth", options.infer.truth);
+  }
   inference::LinkModel model(saved.estimate);
   return conclude(saved.observation, {std::move(saved.estimate), std::move(model)}, own.scale,
                   truth_for(grid.comm(), options, own, input.names, input.names, observer), options,

@@ -42,8 +42,9 @@ std::optional<std::vector<double>> diagonal_if_symmetric(const io::SampleStream&
   });
   parallel::reduce(stream.comm(), skew_and_squares, parallel::Reduction::kSum);
   parallel::reduce(stream.comm(), diagonal, parallel::Reduction::kSum);
-  if (!(std::abs(skew_and_squares[0]) < kRounding * std::sqrt(skew_and_squares[1])))
+  if (!(std::abs(skew_and_squares[0]) < kRounding * std::sqrt(skew_and_squares[1]))) {
     return std::nullopt;
+  }
   return diagonal;
 }
 
@@ -55,8 +56,9 @@ linalg::Matrix load_matrix(const linalg::Grid& grid, const io::SampleStream& str
     std::vector<linalg::Entry> entries;
     visit_entries(stretch, owned, [&](int node, int column, double value) {
       const auto row = std::ranges::lower_bound(nodes, node);
-      if (row != nodes.end() && *row == node)
+      if (row != nodes.end() && *row == node) {
         entries.push_back({static_cast<int>(row - nodes.begin()), column, value});
+      }
     });
     linalg::set_entries(matrix, entries);
   });
@@ -92,8 +94,9 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
         "the file is a covariance matrix, which --phases, --detrend and --reject-outliers cannot "
         "change");
   }
-  if (!constant.empty())
+  if (!constant.empty()) {
     report.warnings.push_back("constant channels get no links: " + text::first_few(constant));
+  }
   report.notes.emplace_back("a symmetric table, taken as a covariance matrix");
   check_job(grid.comm(), options, {.nodes = static_cast<int>(nodes.size()), .infers = true});
   linalg::Matrix matrix = load_matrix(grid, stream, nodes);

@@ -39,8 +39,9 @@ class Passes {
   }
 
   void reject_outliers() {
-    for (const int node : ownership().owned)
+    for (const int node : ownership().owned) {
       limits_.push_back(inference::kHugeStep * facts_[node].usual_step);
+    }
   }
 
   void survey(bool cleaned) {
@@ -161,10 +162,11 @@ void check_shape(const io::SampleStream& stream, const inference::Method& method
 
 void check_values(std::span<const ChannelFacts> facts, std::span<const std::string> names) {
   constexpr double kWidest = 1e30;
-  if (facts.size() < 2)
+  if (facts.size() < 2) {
     throw bad_input(
         "all channels but one are constant or copies of each other, so there is no noise to find "
         "links from");
+  }
   for (std::size_t i = 0; i < facts.size(); ++i) {
     if (facts[i].usual_step < kWidest && facts[i].usual_step > 1 / kWidest) continue;
     throw bad_input("the changes of channel {} lie outside {:g} to {:g}; rescale it", names[i],
@@ -199,16 +201,19 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
         "the values look like phases wrapped to an interval of {:.4g}; if so, pass --phases",
         *period));
   }
-  if (period && wishes.phases)
+  if (period && wishes.phases) {
     report.notes.push_back(fmt::format("phases with a period of {:.4g}", *period));
+  }
   const bool plain_values = !period && !wishes.phases;
-  if (plain_values && !wishes.reject_outliers)
+  if (plain_values && !wishes.reject_outliers) {
     warn(inference::spike_warning(passes.facts(), names));
+  }
   if (plain_values && !wishes.standardise) warn(inference::scale_warning(passes.facts(), names));
   if (wishes.reject_outliers) passes.reject_outliers();
   // Slopes and variances must be those of the samples that are used.
-  if (wishes.reject_outliers || wishes.detrend || !costliest.empty())
+  if (wishes.reject_outliers || wishes.detrend || !costliest.empty()) {
     passes.survey(/*cleaned=*/true);
+  }
   clock.charge("survey");
 
   inference::Correlation correlation =
@@ -222,9 +227,10 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
     warn(fmt::format("left out {} of {}; the most values are missing in {}",
                      text::counted(incomplete, "incomplete sample"), stream.samples(), costliest));
   }
-  if (wishes.reject_outliers)
+  if (wishes.reject_outliers) {
     report.notes.push_back(
         fmt::format("left out {} with outliers", text::counted(outliers, "sample")));
+  }
   report.samples = correlation.samples;
   report.segments = correlation.segments;
   clock.charge("correlation");

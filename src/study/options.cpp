@@ -12,6 +12,7 @@
 namespace noise2net::study {
 namespace {
 
+// NOLINTNEXTLINE(readability-function-size): a table, with no logic
 std::vector<Option> make_table() {
   using namespace option_kinds;
   using enum Topic;

@@ -46,8 +46,9 @@ graph::Graph read_truth(const io::Hdf5File& file, const std::string& path) {
   const std::vector<std::int64_t> ends = file.read<std::int64_t>("true_edges");
   const std::vector<double> weights = file.read<double>("true_weights");
   const auto is_node = [&](std::int64_t end) { return end >= 0 && end < std::ssize(names); };
-  if (ends.size() != 2 * weights.size() || !std::ranges::all_of(ends, is_node))
+  if (ends.size() != 2 * weights.size() || !std::ranges::all_of(ends, is_node)) {
     throw inconsistent(path);
+  }
   std::vector<graph::Link> links;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     links.push_back({static_cast<int>(ends[2 * i]), static_cast<int>(ends[2 * i + 1]), weights[i]});
@@ -80,8 +81,9 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     if (file.has("true_edges")) truth = read_truth(file, path);
   });
   for (bool* flag :
-       {&own.is_series, &own.is_result, &own.phases, &own.measurement_noise, &own.blurs_lags})
+       {&own.is_series, &own.is_result, &own.phases, &own.measurement_noise, &own.blurs_lags}) {
     parallel::broadcast(comm, *flag);
+  }
   parallel::broadcast(comm, own.scale);
   parallel::broadcast(comm, own.interval);
   graph::broadcast(comm, truth);
@@ -144,8 +146,9 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     for (std::size_t node = 0; node < size; ++node) {
       if (amplitudes[node] > 0) nodes.push_back(static_cast<int>(node));
     }
-    if (nodes.size() < 2 || file.shape("laplacian") != io::Shape{size, size})
+    if (nodes.size() < 2 || file.shape("laplacian") != io::Shape{size, size}) {
       throw inconsistent(path);
+    }
     scatter = {picked(amplitudes, nodes), picked(of_all_nodes("scatter/memory"), nodes)};
     if (file.integer("edges_directed") != 0) {
       scatter.source_amplitudes = picked(of_all_nodes("scatter/source_amplitude"), nodes);

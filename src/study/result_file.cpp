@@ -110,8 +110,9 @@ void ResultFiles::write_matrices(const linalg::Matrix& correlation,
   if (!result_) return;
   std::vector<io::NamedMatrix> named;
   if (matrices_) named = {{"correlation", &correlation}, {"laplacian", &estimate.laplacian}};
-  if (matrices_ && estimate.unconstrained)
+  if (matrices_ && estimate.unconstrained) {
     named.push_back({"unconstrained", &*estimate.unconstrained});
+  }
   io::write_matrices(*comm_, result_->temporary(), named, embedding);
 }
 

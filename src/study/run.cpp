@@ -159,8 +159,9 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer) {
   PhaseClock clock;
-  if (options.output.empty())
+  if (options.output.empty()) {
     throw bad_input("simulate needs a file for the series: add -o FILE.h5");
+  }
   check_paths(comm, options, std::array{options.network});
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
     check_job(comm, options, {.nodes = nodes, .simulates = true});

@@ -65,8 +65,9 @@ void warn_of_failures(const parallel::Communicator& comm, const SweepTable& tabl
                       const Observer& observer) {
   std::vector<std::string> reasons;
   for (const auto& [run, row] : table.rows) {
-    if (cell(row, "status") != "ok")
+    if (cell(row, "status") != "ok") {
       reasons.push_back(fmt::format("run {}: {}", run, cell(row, "reason")));
+    }
   }
   parallel::broadcast(comm, reasons);
   if (reasons.empty()) return;

@@ -105,9 +105,10 @@ SweepPlan::SweepPlan(const Options& base, std::vector<Axis> axes)
 
 Options SweepPlan::point_options(std::int64_t combination) const {
   Options options = base_;
-  for (auto axis = axes_.rbegin(); axis != axes_.rend(); ++axis) {
-    axis->option->set(options, axis->values[combination % std::ssize(axis->values)]);
-    combination /= std::ssize(axis->values);
+  for (std::size_t i = axes_.size(); i-- > 0;) {
+    const Axis& axis = axes_[i];
+    axis.option->set(options, axis.values[combination % std::ssize(axis.values)]);
+    combination /= std::ssize(axis.values);
   }
   if (!graph::is_generator(options.network)) {
     options.recipe = {.directed = options.recipe.directed, .weighted = options.recipe.weighted};

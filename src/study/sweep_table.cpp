@@ -41,8 +41,9 @@ std::vector<Column> make_columns() {
                                  {"seconds", Type::kReal},
                                  {"true_links", Type::kReal}});
   const auto add_measures = [&](const std::string& prefix) {
-    for (const auto& measure : measures_of({}, {}))
+    for (const auto& measure : measures_of({}, {})) {
       columns.push_back({prefix + measure.first, Type::kReal});
+    }
   };
   add_measures("");
   for (const std::string_view rule : kScoredRules) add_measures(fmt::format("{}_", rule));
@@ -62,8 +63,9 @@ Row start_row(const SweepPlan& plan, std::int64_t run, const Options& options) {
   set(row, "run", run);
   set(row, "point", run / plan.base().sweep.realizations);
   set(row, "realization", run % plan.base().sweep.realizations);
-  for (const auto& [name, value] : attributes_of(options, kComputationTopics))
+  for (const auto& [name, value] : attributes_of(options, kComputationTopics)) {
     set(row, name, value);
+  }
   return row;
 }
 
@@ -76,8 +78,9 @@ void write_cells(io::Hdf5File& file, const Column& column, const std::vector<std
     if (const auto integer = text::parse_integer(text)) integers.push_back(*integer);
     reals.push_back(text::parse_number(text).value_or(std::nan("")));
   }
-  if (column.type == Type::kWhole && integers.size() == cells.size())
+  if (column.type == Type::kWhole && integers.size() == cells.size()) {
     return file.write(name, integers);
+  }
   file.write(name, reals);
 }
 

@@ -57,14 +57,16 @@ struct System {
     const parallel::Ownership ownership = graph::partition(world(), graph);
     dynamics::Integrator integrator(world(), graph, ownership, model, settings, dt);
     std::vector<double> mine;
-    for (const int node : ownership.owned)
+    for (const int node : ownership.owned) {
       mine.insert(mine.end(), start[node].begin(), start[node].end());
+    }
     integrator.restore(mine, 0);
     for (int step = 0; step < steps; ++step) integrator.step();
     Dense end = zeros(start.size(), model.variables);
     for (int slot = 0; slot < std::ssize(ownership.owned); ++slot) {
-      for (int v = 0; v < model.variables; ++v)
+      for (int v = 0; v < model.variables; ++v) {
         end[ownership.owned[slot]][v] = integrator.variable(slot, v)[0];
+      }
     }
     for (auto& node : end) parallel::reduce(world(), node, parallel::Reduction::kSum);
     return end;

@@ -31,8 +31,9 @@ TEST(GeneratorsSerial, RandomNetworksLinkEveryPairAlike) {
     for (const graph::Link& link : graph.links) ++counts[link.target][link.source];
   }
   for (int i = 0; i < 6; ++i) {
-    for (int j = 0; j < i; ++j)
+    for (int j = 0; j < i; ++j) {
       EXPECT_NEAR(counts[i][j] / kDraws, 0.3, 4 * std::sqrt(0.21 / kDraws));
+    }
   }
 }
 

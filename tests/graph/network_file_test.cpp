@@ -100,8 +100,9 @@ TEST(NetworkFileSerial, WhatIsWrittenReadsBack) {
   const std::vector<double> probabilities(graph.links.size(), 1e-7);
   const auto by_name = [](const graph::Graph& network) {
     std::set<std::tuple<std::string, std::string, double>> links;
-    for (const auto& [a, b, weight] : network.links)
+    for (const auto& [a, b, weight] : network.links) {
       links.emplace(network.names[a], network.names[b], weight);
+    }
     return links;
   };
   std::vector<std::string> names{"links.csv"};

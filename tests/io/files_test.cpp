@@ -34,8 +34,9 @@ TEST(SeriesWriter, StoresSegmentsByTimeByNode) {
   parallel::Ownership ownership;
   for (int node = 0; node < 4; ++node) {
     ownership.owner.push_back((7 - node) % world().size());
-    if (ownership.owner.back() == world().rank())
+    if (ownership.owner.back() == world().rank()) {
       ownership.owned.insert(ownership.owned.begin(), node);
+    }
   }
   io::SeriesWriter writer(world(), path, ownership, 3, 10);
   for (const auto& [start, times] : {std::pair{0, 9}, {9, 1}}) {

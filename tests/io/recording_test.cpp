@@ -21,8 +21,9 @@ Dense read_channels(std::string_view content, bool transpose) {
   for (const int column : recording.channels) {
     std::vector<double> channel(recording.samples);
     recording.read({0, recording.samples}, {column, column + 1}, channel);
-    for (std::size_t t = 0; t < channel.size(); ++t)
+    for (std::size_t t = 0; t < channel.size(); ++t) {
       values[t].push_back(std::isnan(channel[t]) ? -999 : channel[t]);
+    }
   }
   return values;
 }
@@ -49,8 +50,9 @@ std::string as_text(Dense& values, std::mt19937& random) {
   std::string text = pick({"", "\xEF\xBB\xBF"}) + pick({"", "# a comment\n", "Measurement\n\n"});
   if (random() % 2 == 0) {
     if (!clock.empty()) text += clock + separator;
-    for (std::size_t i = 0; i < values[0].size(); ++i)
+    for (std::size_t i = 0; i < values[0].size(); ++i) {
       text += fmt::format("{}\"ch {}\"", i > 0 ? separator : "", i);
+    }
     text += ending;
   }
   for (std::size_t t = 0; t < values.size(); ++t) {

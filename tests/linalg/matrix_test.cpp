@@ -16,11 +16,13 @@ TEST(RankUpdate, EqualsThePlainProductOnEveryGrid) {
       Dense doubled_transpose = zeros(kWidth, size);
       parallel::Ownership ownership;
       for (int i = 0; i < size; ++i) {
-        for (int k = 0; k < kWidth; ++k)
+        for (int k = 0; k < kWidth; ++k) {
           doubled_transpose[k][i] = 2 * (x[i][k] = std::sin(i * 7 + k));
+        }
         ownership.owner.push_back(i * i % world().size());
-        if (ownership.owner[i] == world().rank())
+        if (ownership.owner[i] == world().rank()) {
           ownership.owned.insert(ownership.owned.begin(), i);
+        }
       }
       linalg::Matrix matrix(grid, size);
       linalg::RankUpdate update(matrix, ownership);

@@ -81,8 +81,9 @@ TEST(PseudoInverse, CopesWithEigenvaluesThatFadeIntoRounding) {
   Dense matrix = zeros(24, 24);
   for (int term = 0; term < 40; ++term) {
     const Dense more = random_semidefinite(24, 1, term);
-    for (int i = 0; i < 24 * 24; ++i)
+    for (int i = 0; i < 24 * 24; ++i) {
       matrix[i / 24][i % 24] += std::pow(0.1, term) * more[i / 24][i % 24];
+    }
   }
   const linalg::PseudoInverse result = linalg::pseudo_inverse(distributed(grid, matrix));
   EXPECT_NEAR(result.rank, 12, 1);

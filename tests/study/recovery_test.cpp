@@ -19,12 +19,14 @@ TEST(Recovery, FindsAChainFromScatteredNodesAndPrintsNothing) {
   std::normal_distribution normal;
   Dense series = zeros(kNodes, kTimes);
   for (int node = 0; node < kNodes; ++node) {
-    for (int t = 0; t < kTimes; ++t)
+    for (int t = 0; t < kTimes; ++t) {
       series[node][t] = (node > 0 ? series[node - 1][t] : 1e6) + normal(random);
+    }
   }
   std::vector<double> values;
-  for (const int node : owned)
+  for (const int node : owned) {
     values.insert(values.end(), series[node].begin(), series[node].end());
+  }
 
   ::testing::internal::CaptureStdout();
   ::testing::internal::CaptureStderr();
@@ -41,8 +43,9 @@ TEST(Recovery, FindsAChainFromScatteredNodesAndPrintsNothing) {
   EXPECT_THAT(of_nan, HasSubstr("node 0 has the value nan"));
   EXPECT_THAT(of_size, HasSubstr("2999 times"));
   std::vector<std::pair<int, int>> ends;
-  for (const graph::Link& link : analysis.findings.chosen().links)
+  for (const graph::Link& link : analysis.findings.chosen().links) {
     ends.emplace_back(link.source, link.target);
+  }
   EXPECT_EQ(ends, (std::vector<std::pair<int, int>>{{0, 1}, {1, 2}, {2, 3}, {3, 4}}));
 }
 

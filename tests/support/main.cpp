@@ -25,8 +25,9 @@ int run_tests() {
   linalg::use_one_blas_thread();
   if (comm.is_root()) {
     scratch_folder = std::filesystem::temp_directory_path() / "noise2net-tests-XXXXXX";
-    if (mkdtemp(scratch_folder.data()) == nullptr)
+    if (mkdtemp(scratch_folder.data()) == nullptr) {
       parallel::Environment::abort(ExitStatus::kFailure);
+    }
   } else {
     auto& listeners = ::testing::UnitTest::GetInstance()->listeners();
     delete listeners.Release(listeners.default_result_printer());

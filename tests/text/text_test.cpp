@@ -44,8 +44,9 @@ TEST(TextSerial, NumbersMustFillTheirField) {
   EXPECT_EQ(text::parse_number("+1.5e3"), 1500);
   EXPECT_EQ(text::parse_number("1,5", true), 1.5);
   EXPECT_EQ(text::parse_integer("2e5"), 200000);
-  for (const char* field : {"", "1,5", "1.5x", "+-1", "0x10"})
+  for (const char* field : {"", "1,5", "1.5x", "+-1", "0x10"}) {
     EXPECT_FALSE(text::parse_number(field));
+  }
   EXPECT_FALSE(text::parse_integer("2.5"));
 }
 

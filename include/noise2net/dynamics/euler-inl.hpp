@@ -90,8 +90,9 @@ HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_
   for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
     const std::size_t lane = first_lane + part * kVectorLanes;
     const std::size_t row = slot * lanes * (N::kVariables + N::kSignals) + lane;
-    for (int v = 0; v < N::kVariables; ++v)
+    for (int v = 0; v < N::kVariables; ++v) {
       node.variables[v] = hn::Load(d, step.in + row + v * lanes);
+    }
     for (int s = 0; s < N::kSummed; ++s) {
       node.signals[s] = hn::Load(d, step.in + row + (N::kFirstSummed + s) * lanes);
     }
@@ -132,8 +133,9 @@ HWY_INLINE void update_signals(const EulerStep& step) {
       typename N::Variables variables;
       for (int v = 0; v < N::kVariables; ++v) variables[v] = hn::Load(d, row + v * lanes);
       const typename N::Signals signals = N::signals_of(variables);
-      for (int s = 0; s < N::kSignals; ++s)
+      for (int s = 0; s < N::kSignals; ++s) {
         hn::Store(signals[s], d, row + (N::kVariables + s) * lanes);
+      }
     }
   }
 }

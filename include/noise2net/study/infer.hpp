@@ -26,9 +26,9 @@ struct InferReport {
 };
 
 /// Finds the links behind recordings of one experiment, a covariance matrix, or a result that is to
-/// be thresholded again, and writes the files that `options` name. Collective.
+/// be thresholded again, and writes the files that the options name. Collective.
 InferReport infer(const parallel::Communicator& comm, std::span<const std::string> paths,
-                  const Options& options, const Observer& observer = {});
+                  const Options& given, const Observer& observer = {});
 
 /// What `infer` would take for these recordings. Collective.
 Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,

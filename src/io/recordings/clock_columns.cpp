@@ -91,8 +91,9 @@ std::vector<Course> courses_of(const Recording& recording) {
   std::vector<double> rows(samples * width);
   recording.read({0, samples}, {0, width}, rows);
   std::vector<Course> courses(width);
-  for (std::int64_t column = 0; column < width; ++column)
+  for (std::int64_t column = 0; column < width; ++column) {
     courses[column] = course_of(rows, width, column);
+  }
   return courses;
 }
 
@@ -124,8 +125,9 @@ void find_channels(Recording& recording) {
          (few_rise || course.onward < 0.97)) ||
         (recording.channels.empty() && recording.samples >= 20 && only_rises(course) && few_rise);
     const bool is_calendar = recording.named && names_a_calendar_part(name);
-    if ((is_trial || is_clock) && !is_calendar)
+    if ((is_trial || is_clock) && !is_calendar) {
       add_restarts(recording, column, course.usual, is_trial);
+    }
     if (is_trial || is_clock || is_text || is_calendar) {
       aside.push_back(recording.named && !name.empty() ? name
                                                        : fmt::format("column {}", column + 1));

@@ -8,15 +8,17 @@ Recording open_array(const std::string& path, const RecordingOptions& given, boo
   const Hdf5File file = Hdf5File::open_to_read(path);
   std::vector<StoredArray> arrays;
   for (const std::string& name : file.numeric_datasets()) {
-    if (!name.starts_with('#'))
+    if (!name.starts_with('#')) {
       arrays.push_back(
           {name, file.shape(name), from_matlab, from_matlab});  // MATLAB's own begin so
+    }
   }
   RecordingOptions options = given;
   const bool simulated = file.attribute("kind") == Value("series") && options.dataset.empty();
   if (simulated) options.dataset = "series";
-  if (simulated && !options.transpose && options.layout.empty())
+  if (simulated && !options.transpose && options.layout.empty()) {
     options.layout = "segments,time,nodes";
+  }
 
   StoredArray array = choose_array(path, arrays, options);
   if (!file.is_fully_stored(array.name)) {

@@ -34,8 +34,9 @@ std::optional<NumberType> number_type_of(const matvar_t& variable) {
       {MAT_C_UINT64, {'u', 8}}, {MAT_C_UINT32, {'u', 4}}, {MAT_C_UINT16, {'u', 2}},
       {MAT_C_UINT8, {'u', 1}}};
   const auto type = types.find(variable.class_type);
-  if (type == types.end() || variable.isComplex != 0 || variable.isLogical != 0)
+  if (type == types.end() || variable.isComplex != 0 || variable.isLogical != 0) {
     return std::nullopt;
+  }
   return type->second;
 }
 
@@ -45,12 +46,14 @@ void visit_arrays(matvar_t& variable, const std::string& name, Visit visit) {
   if (variable.dims == nullptr || variable.rank < 2) return;
   if (number_type_of(variable)) return visit(name, variable);
   if (variable.class_type != MAT_C_STRUCT || variable.dims[0] * variable.dims[1] != 1 ||
-      variable.data == nullptr)
+      variable.data == nullptr) {
     return;
+  }
   for (unsigned i = 0; i < Mat_VarGetNumberOfFields(&variable); ++i) {
     matvar_t* const field = Mat_VarGetStructFieldByIndex(&variable, i, 0);
-    if (field != nullptr && field->name != nullptr)
+    if (field != nullptr && field->name != nullptr) {
       visit_arrays(*field, name + '.' + field->name, visit);
+    }
   }
 }
 
@@ -61,8 +64,9 @@ Shape stored_shape(const matvar_t& variable) {
 
 double next_word(std::ifstream& file, bool big_endian) {
   double word = 0;
-  for (int byte = 0; byte < 4; ++byte)
+  for (int byte = 0; byte < 4; ++byte) {
     word += std::ldexp(file.get() & 0xFF, 8 * (big_endian ? 3 - byte : byte));
+  }
   return word;
 }
 

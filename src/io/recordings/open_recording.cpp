@@ -37,13 +37,15 @@ Recording open_by_content(const std::string& path, const RecordingOptions& optio
     if (start.starts_with(format.magic)) return format.open(path, options, spool);
   }
   const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
-  if (extension == ".npz")
+  if (extension == ".npz") {
     throw bad_input("{} is an archive; unzip it and name a .npy in it", path);
+  }
   // MATLAB's "save -ascii" also makes .mat files.
   const bool binary = start.find('\0') != std::string::npos;
   for (const Format& format : kFormats) {
-    if (binary && !extension.empty() && extension == format.extension)
+    if (binary && !extension.empty() && extension == format.extension) {
       return format.open(path, options, spool);
+    }
   }
   return open_text(path, options, spool);
 }

@@ -30,8 +30,9 @@ void Spool::append(std::span<const std::byte> data) {
     unlink(path.c_str());
     file_.reset(fdopen(descriptor, "w+"));
   }
-  if (!file_ || std::fwrite(data.data(), 1, data.size(), file_.get()) != data.size())
+  if (!file_ || std::fwrite(data.data(), 1, data.size(), file_.get()) != data.size()) {
     throw no_room();
+  }
   bytes_ += std::ssize(data);
 }
 

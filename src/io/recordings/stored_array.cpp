@@ -19,8 +19,9 @@ std::string shape_text(const StoredArray& array) {
 
 std::string listed(std::span<const StoredArray* const> arrays) {
   std::vector<std::string> items;
-  for (const StoredArray* array : arrays)
+  for (const StoredArray* array : arrays) {
     items.push_back(fmt::format("{} ({})", array->name, shape_text(*array)));
+  }
   return text::first_few(items, 20);
 }
 
@@ -99,13 +100,16 @@ const StoredArray& choose_array(const std::string& path, std::span<const StoredA
         std::ranges::count_if(array.shape, [](hsize_t size) { return size > 1; });
     if (long_axes >= 2 && array.shape.size() <= 3) tables.push_back(&array);
   }
-  if (tables.empty())
+  if (tables.empty()) {
     throw bad_input("{} holds no array of real numbers with two or three axes", path);
-  if (!wanted.empty())
+  }
+  if (!wanted.empty()) {
     throw bad_input("{} has no array '{}'; it has {}", path, wanted, listed(tables));
+  }
   if (tables.size() == 1) return *tables.front();
-  if (std::ranges::count_if(tables, could_be_series) == 1)
+  if (std::ranges::count_if(tables, could_be_series) == 1) {
     return **std::ranges::find_if(tables, could_be_series);
+  }
   throw bad_input("{} holds several arrays; choose one with --dataset: {}", path, listed(tables));
 }
 
@@ -117,8 +121,9 @@ Recording recording_of(const std::string& path, const StoredArray& array,
   recording.source = array.name.empty() ? path : fmt::format("{} in {}", array.name, path);
   const std::string described = fmt::format("{} ({})", recording.source, shape_text(array));
   const std::size_t rank = array.shape.size();
-  if (rank < 2 || rank > 3)
+  if (rank < 2 || rank > 3) {
     throw bad_input("{} needs two axes, time and nodes, or three with segments", described);
+  }
   const Axes axes = axes_of(array, options);
   const hsize_t segments = rank == 3 ? array.shape[axes.segments] : 1;
   const hsize_t times = array.shape[axes.time];
@@ -143,8 +148,9 @@ Recording recording_of(const std::string& path, const StoredArray& array,
         fmt::format("took the axes as {}; --layout says otherwise",
                     options.transpose ? "segments x nodes x time" : "segments x time x nodes"));
   }
-  if (!array.name.empty() && options.dataset.empty())
+  if (!array.name.empty() && options.dataset.empty()) {
     recording.notes.push_back("read the array " + array.name);
+  }
   recording.names.resize(columns);
   recording.samples = static_cast<std::int64_t>(segments * times);
   for (hsize_t segment = 1; segment < segments; ++segment) {

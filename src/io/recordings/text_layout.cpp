@@ -109,8 +109,9 @@ Cells find_header(std::span<const Line> above, const TextLayout& layout) {
       const bool fits = cells.size() + unnamed == width ||
                         (cells.size() > width && layout.separator != text::kWhitespace);
       if (is_comment(line.text) || !fits || cells.size() < 2 ||
-          std::ranges::all_of(cells, is_number))
+          std::ranges::all_of(cells, is_number)) {
         continue;
+      }
       if (unnamed == 1) cells.insert(cells.begin(), "");
       return cells;
     }
@@ -192,8 +193,9 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines) {
 
   std::size_t& first = layout.first_data_line;
   while (first < lines.size() &&
-         (is_comment(lines[first].text) || is_above_data(lines[first].text, layout)))
+         (is_comment(lines[first].text) || is_above_data(lines[first].text, layout))) {
     ++first;
+  }
   if (first == lines.size() || layout.is_text.empty()) {
     throw bad_input("{} holds no table of numbers with a column for each node", path);
   }

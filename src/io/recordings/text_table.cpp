@@ -171,8 +171,9 @@ Recording open_text(const std::string& path, const RecordingOptions& options, Sp
   }
   const std::int64_t offset = spool.bytes();
   RowParser parser(path, layout, options.transpose, spool);
-  for (const Line& line : std::span(lines).subspan(layout.first_data_line))
+  for (const Line& line : std::span(lines).subspan(layout.first_data_line)) {
     parser.add(line.number, line.text);
+  }
   while (const auto line = reader.next()) parser.add(reader.line_number(), *line);
 
   const Shape shape{parser.rows(), layout.is_text.size() - (parser.has_row_names() ? 1 : 0)};

@@ -11,7 +11,7 @@ ITERATIONS = 150
 def place_nodes(nodes: int, links: Array) -> Array:
     """Complex positions, by Fruchterman and Reingold's springs; on a circle if that is too slow."""
     if nodes > MOST_NODES_FOR_SPRINGS:
-        return np.exp(2j * np.pi * np.arange(nodes) / nodes)
+        return np.asarray(np.exp(2j * np.pi * np.arange(nodes) / nodes))
     random = np.random.default_rng(0)
     place: Array = random.normal(size=nodes) + 1j * random.normal(size=nodes)
     place *= np.sqrt(nodes)

@@ -119,9 +119,8 @@ def draw_sweep(file: h5py.File, panels: list[str], measure: str, columns: int | 
     table = read_table(file, measure)
     # Noise goes along x and the mean degree across it; words make the best facets.
     order = {"noise": 0, "measurement_noise": 1, "samples": 2}
-    names = sorted(
-        file["axes"].asstr()[()], key=lambda name: (not is_numeric(table[name]), order.get(name, 3))
-    )
+    names: list[str] = list(file["axes"].asstr()[()])
+    names.sort(key=lambda name: (not is_numeric(table[name]), order.get(name, 3)))
     x_name = names.pop(0) if names else "network"
     names.sort(key=lambda name: name != "mean_degree")
     group_name = names.pop(0) if names else None
