@@ -32,6 +32,12 @@ class Program:
         return done
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_folder_for_open_mpi(tmp_path_factory):
+    """Launchers that start side by side would race to make and remove the one that they share."""
+    os.environ["OMPI_MCA_orte_tmpdir_base"] = str(tmp_path_factory.mktemp("mpi"))
+
+
 @pytest.fixture
 def noise2net(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

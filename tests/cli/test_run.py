@@ -1,6 +1,8 @@
 """The program's files, judged by h5py and NumPy."""
 
 import csv
+import os
+import socket
 from pathlib import Path
 
 import h5py
@@ -135,3 +137,12 @@ def test_fewer_samples_than_nodes_give_a_warning_and_no_nan(noise2net):
     assert "rank 16, not 39" in noise2net(line).stderr
     for name, value in load("result.h5").items():
         assert np.asarray(value).dtype.kind != "f" or np.isfinite(value).all(), name
+
+
+def test_programs_without_a_launcher_share_no_folder_and_leave_none(noise2net, tmp_path):
+    # A file in the place of Open MPI's shared folder stops whatever relies on that.
+    shared = tmp_path / f"ompi.{socket.gethostname().split('.')[0]}.{os.getuid()}"
+    shared.touch()
+    alone = ["env", "-u", "OMPI_MCA_orte_tmpdir_base", f"TMPDIR={tmp_path}"]
+    noise2net("run --nodes 20 --samples 2000 -o result.h5", wrapper=alone)
+    assert {path.name for path in tmp_path.iterdir()} == {shared.name, "result.h5"}

@@ -18,6 +18,7 @@ constexpr std::array kModelNames{"consensus", "rossler", "rossler-nonidentical",
 struct System {
   explicit System(const char* name) : model(dynamics::model_called(name)) {
     settings.model = name;
+    settings.scheme = "leimkuhler-matthews";  // Euler's, without noise
     settings.coupling = 0.7;
     settings.noise = 0;
     settings.replicas = 1;

@@ -63,9 +63,11 @@ TEST(ScheduleSerial, FollowsTheSpectrumOfAStar) {
   dynamics::Settings settings;
   const dynamics::Schedule schedule = dynamics::plan_schedule(star(35), settings);
   EXPECT_DOUBLE_EQ(schedule.interval, 0.01);
-  EXPECT_DOUBLE_EQ(schedule.dt, 0.0025);  // the longest below 1 / 350 that divides the interval
-  EXPECT_NEAR(schedule.burn_in(), 0.5, 0.003);
+  EXPECT_DOUBLE_EQ(schedule.dt, 0.01 / 3);  // the longest below 1.7 / 350 that divides the interval
+  EXPECT_NEAR(schedule.burn_in(), 0.5, 0.004);
   EXPECT_EQ(schedule.times, 25'000);
+  settings.model = "kuramoto";
+  EXPECT_DOUBLE_EQ(dynamics::plan_schedule(star(35), settings).dt, 0.0025);  // below 1 / 350
   settings.dt = 2.01 / 350;
   EXPECT_THAT(error_of([&] { dynamics::plan_schedule(star(35), settings); }),
               HasSubstr("unstable"));
