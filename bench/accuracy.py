@@ -5,6 +5,7 @@ peer gets its best cut and the best of its variants, by the truth.
 """
 
 import os
+import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -65,10 +66,12 @@ def own_scratch(program: Program, name: object) -> Program:
 
 
 def one_seed(program: Program, simulation: str, inference: str, seed: int) -> list[float]:
-    program = own_scratch(program, seed)
+    program = own_scratch(program, os.getpid())
     made = program.result(f"simulate {simulation} --seed {seed}")
     np.save(program.scratch / "series.npy", made["series"])
-    found = program.result(f"infer series.npy --solver cholesky {inference}")
+    found = program.result(
+        f"infer series.npy --layout segments,time,nodes --solver cholesky {inference}"
+    )
     (program.scratch / "series.npy").unlink()
     (program.scratch / "result.h5").rename(program.scratch / "found.h5")
     cautious = program.result("infer found.h5 --threshold fdr:0.05")["edges"]
@@ -110,6 +113,7 @@ def simulated(program: Program) -> None:
         jobs = [pool.map(partial(one_seed, program, *case[1:]), SEEDS) for case in cases]
         for (name, *_), job in zip(cases, jobs):
             means = np.mean(list(job), axis=0)
+            print(f"{name}: F1 {means[0]:.3f}", file=sys.stderr, flush=True)
             scores.append([name, *(f"{f1:.3f}" for f1 in means[:5])])
             errors.append(
                 [name, *(f"{count:.1f}" for count in means[5:9]), *(f"{x:.3f}" for x in means[9:])]

@@ -29,7 +29,7 @@ def ledoit_wolf(series: Array) -> list[Array]:
 
 
 def graphical_lasso(series: Array) -> list[Array]:
-    """With penalties of about one and two standard errors of a correlation."""
+    """With penalties of one and of two and a half standard errors of a correlation."""
     matrix, scores = np.corrcoef(series.T), []
     for errors in (1, 2.5):
         try:
@@ -56,7 +56,7 @@ def netrd_module(name: str) -> Any:
 def netrd(series: Array) -> list[Array]:
     """OUInference, in both signs, as its weights come without a convention."""
     method = netrd_module("ou_inference").OUInference()
-    method.fit(series.T, threshold_type="degree", avg_k=2)
+    method.fit(series.T, cutoffs=[(np.inf, np.inf)])  # its own cut is not used, so it keeps nothing
     weights = method.results["weights_matrix"].real
     return [weights, -weights]
 
