@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "inference/fit_objective.hpp"
+#include "inference/statistics.hpp"
 #include "inference/unconstrained.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -110,12 +111,27 @@ FitObjective relisted(const Correlation& correlation, const FitObjective& object
   return {correlation, objective.leaks() > 0, std::move(pairs)};
 }
 
+/// Whether the mean varies about as much as a random walk would in such segments, and far more than
+/// that of independent nodes. Rates of relaxation could then fit nothing but noise.
+bool mean_wanders(const Correlation& correlation, double total_precision) {
+  constexpr double kTimesIndependent = 10;
+  if (correlation.mean_square_steps.empty()) return false;
+  const auto segments = static_cast<double>(correlation.segments);
+  const double square_step = mean_of(correlation.mean_square_steps) / correlation.matrix.size();
+  const double of_walk = square_step * static_cast<double>(correlation.samples) / segments / 6;
+  // One walk in a thousand has under a tenth of its expected variance; many together are steadier.
+  const double least_of_walk = of_walk / (1 + 9 / std::sqrt(segments));
+  return correlation.mean_variance > std::max(least_of_walk, kTimesIndependent / total_precision);
+}
+
 CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> variances,
                        Inverse choice) {
   if (choice == Inverse::kPseudo || correlation.mean_covariances.empty()) return CommonMode::kFree;
   double total_precision = 0;
   for (const double variance : variances) total_precision += 1 / variance;
-  return correlation.lacks_mean(total_precision) ? CommonMode::kRemoved : CommonMode::kHeld;
+  if (correlation.lacks_mean(total_precision)) return CommonMode::kRemoved;
+  const bool is_free = choice == Inverse::kFromData && mean_wanders(correlation, total_precision);
+  return is_free ? CommonMode::kFree : CommonMode::kHeld;
 }
 
 }  // namespace

@@ -19,12 +19,15 @@ def plain_fit(covariance, leaks):
 
 
 @pytest.mark.parametrize(
-    "leak, inverse, ranks", [(0, "pseudo", 3), (2, "plain", 4), (0, "auto", 1)]
+    "leak, inverse, fits_leaks, ranks",
+    [(2, "pseudo", False, 3), (0, "plain", True, 4), (0, "auto", False, 1), (2, "auto", True, 2)],
 )
-def test_the_minimum_is_that_of_an_independent_solver(infer, linear, leak, inverse, ranks):
+def test_the_minimum_is_that_of_an_independent_solver(
+    infer, linear, leak, inverse, fits_leaks, ranks
+):
     series = linear(nodes=40, samples=150, leak=leak).series
     found = infer(series, f"--estimator fit --inverse {inverse} --coupling 0.5 --noise 1", ranks)
-    expected = plain_fit(np.cov(series.T, bias=True), leaks=inverse != "pseudo")
+    expected = plain_fit(np.cov(series.T, bias=True), fits_leaks)
     np.testing.assert_allclose(found.laplacian, expected, atol=1e-6)
     assert found.attrs["residual"] <= 1e-9 and found.attrs["units"] == "absolute"
 

@@ -22,8 +22,8 @@ struct Fit {
 /// The Laplacian with no negative weight that minimises trace(L C L) / 2 - trace(L), the most
 /// likely one for consensus dynamics with sigma^2 / 2c = 1. It needs no inverse, and so no more
 /// samples than nodes. Where the correlation has kept the mean, each node may also relax by itself,
-/// unless `choice` is the pseudo-inverse. A step costs about the square of the weights at a node,
-/// so it gives up if more than `most_weights` are positive. Collective.
+/// unless that wanders freely or `choice` is the pseudo-inverse. A step costs about the square of
+/// the weights at a node, so it gives up if more than `most_weights` are positive. Collective.
 std::optional<Fit> fit_laplacian(
     const Correlation& correlation, Inverse choice, double most_weights = HUGE_VAL,
     const std::function<void(double fraction)>& progress = [](double) {});
