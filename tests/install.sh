@@ -10,7 +10,8 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 cmake --install "$build" --prefix first >/dev/null
 mv first prefix
-if grep -rIl -e "$root" -e "$build" prefix; then
+# Only whole paths count: a checkout in /noise2net is not what share/noise2net names.
+if grep -rIlP "(?<![\w}.*/])(\Q$root\E|\Q$build\E)\b" prefix; then
   echo "These installed files point into the checkout or the build folder" >&2
   exit 1
 fi
