@@ -20,6 +20,7 @@ SEEDS = range(101, 106)
 DATA = Path(os.environ.get("NOISE2NET_DATA", "."))
 WORM = f"--network {DATA}/networks/celegansneural.gml --directed --interval 0.0015"
 DIRECTED = "--nodes 200 --directed"
+UNEQUAL = "--nodes 200 --noise 0.5 --noise-max 4"
 LAGGED = "--estimator lagged"
 
 # The name, the options of `simulate`, and those of `infer`.
@@ -29,13 +30,10 @@ CASES = [
     ("small-world, 1500", "--network small-world --samples 1500", ""),
     ("weighted, 60000", "--nodes 200 --weighted --samples 60000", ""),
     ("weighted, 3000", "--nodes 200 --weighted --samples 3000", ""),
-    ("unequal noise, 3000", "--nodes 200 --noise 0.5 --noise-max 4 --samples 3000", ""),
+    *((f"unequal noise, {n}", f"{UNEQUAL} --samples {n}", "") for n in (3000, 60000)),
+    ("unequal noise, slow sampling, 3000", f"{UNEQUAL} --interval 0.04 --samples 3000", ""),
     ("measurement noise, 60000", "--nodes 200 --measurement-noise 0.0048 --samples 60000", ""),
-    (
-        "directed, unequal noise, 60000",
-        f"{DIRECTED} --noise 0.5 --noise-max 4 --samples 60000",
-        LAGGED,
-    ),
+    ("directed, unequal noise, 60000", f"{UNEQUAL} --directed --samples 60000", LAGGED),
     ("directed, 10000", f"{DIRECTED} --samples 10000", LAGGED),
     (
         "directed, measurement noise, 400000",

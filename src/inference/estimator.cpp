@@ -52,9 +52,9 @@ Estimate inverse_of(const Task& task) {
 }
 
 std::optional<Fit> fit_of(const Task& task, double most_weights) {
-  std::optional<Fit> fit =
-      fit_laplacian(task.correlation, task.circumstances.inverse, most_weights,
-                    [&](double fraction) { task.progress("fitting", fraction); });
+  std::optional<Fit> fit = fit_laplacian(
+      task.correlation, {task.circumstances.inverse, task.method.equal_noise, most_weights},
+      [&](double fraction) { task.progress("fitting", fraction); });
   if (fit) task.mark_baseline(fit->workings);
   return fit;
 }
@@ -158,8 +158,9 @@ void set_units(Answer& answer, const Circumstances& known) {
   Estimate& estimate = answer.estimate;
   std::vector<double>& noise = estimate.node_noise;
   std::optional<double> factor;
-  if (noise.empty()) {
+  if (!estimate.scatter.directed()) {
     if (known.scale) factor = known.scale->unit();
+    for (double& value : noise) value *= known.scale ? known.scale->noise : 1;
   } else {
     const double mean = mean_of(noise);
     const double interval = known.interval.value_or(mean / (known.scale ? known.scale->noise : 1));

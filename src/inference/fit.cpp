@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "inference/fit_objective.hpp"
+#include "inference/node_noise.hpp"
 #include "inference/statistics.hpp"
 #include "inference/unconstrained.hpp"
 #include "noise2net/linalg/selection.hpp"
@@ -108,7 +109,7 @@ FitObjective relisted(const Correlation& correlation, const FitObjective& object
     pairs.push_back(pair);
     unknowns.push_back(weight);
   }
-  return {correlation, objective.leaks() > 0, std::move(pairs)};
+  return {correlation, objective.leaks() > 0, objective.noises(), std::move(pairs)};
 }
 
 /// Whether the mean varies about as much as a random walk would in such segments, and far more than
@@ -134,24 +135,12 @@ CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> v
   return is_free ? CommonMode::kFree : CommonMode::kHeld;
 }
 
-}  // namespace
-
-std::optional<Fit> fit_laplacian(const Correlation& correlation, Inverse choice,
-                                 double most_weights, const std::function<void(double)>& progress) {
+/// Descends and relists until no pair calls for a change. `slopes` ranks the pairs for the first
+/// list. Returns false if more than `most_weights` are positive.
+bool converge(const Correlation& correlation, FitObjective& objective, Descent& descent,
+              linalg::Matrix& slopes, double most_weights,
+              const std::function<void(double)>& progress) {
   constexpr std::int64_t kNewcomersPerNode = 16;
-  constexpr double kNegligibleLeak = 0.02;  // of the nodes' strength
-  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
-  if (!std::ranges::all_of(variances, [](double v) { return v > 0 && std::isfinite(v); })) {
-    throw failure("a node does not fluctuate against the others; the method needs more noise");
-  }
-  CommonMode mode = mode_to_fit(correlation, variances, choice);
-  FitObjective objective(correlation, mode == CommonMode::kHeld, {});
-  Descent descent{std::vector<double>(objective.leaks())};
-  // In an empty network all slopes are equal, so the first list is of the most correlated pairs.
-  linalg::Matrix slopes = correlation.matrix.clone();
-  slopes.for_each([&](int i, int j, double& value) {
-    value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
-  });
   double steepest = 1;
   while (std::max(steepest, descent.residual) > kFitTolerance && descent.steps < kMostSteps) {
     progress(std::max(0.0, std::log(steepest) / std::log(kFitTolerance)));
@@ -164,7 +153,7 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, Inverse choice,
             descent);
     if (static_cast<double>(std::ranges::count_if(descent.unknowns,
                                                   [](double x) { return x > 0; })) > most_weights) {
-      return std::nullopt;
+      return false;
     }
     objective.all_slopes(descent.unknowns, slopes);
     steepest = 0;
@@ -172,22 +161,63 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, Inverse choice,
     steepest = parallel::reduced(slopes.comm(), steepest, parallel::Reduction::kMax);
     ++descent.steps;
   }
+  descent.residual = std::max(steepest, descent.residual);
+  return true;
+}
+
+}  // namespace
+
+std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoices& choices,
+                                 const std::function<void(double)>& progress) {
+  constexpr double kNegligibleLeak = 0.02;  // of the nodes' strength
+  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
+  if (!std::ranges::all_of(variances, [](double v) { return v > 0 && std::isfinite(v); })) {
+    throw failure("a node does not fluctuate against the others; the method needs more noise");
+  }
+  CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
+  FitObjective objective(correlation, mode == CommonMode::kHeld, std::vector(variances.size(), 1.0),
+                         {});
+  Descent descent{std::vector<double>(objective.leaks())};
+  // In an empty network all slopes are equal, so the first list is of the most correlated pairs.
+  linalg::Matrix slopes = correlation.matrix.clone();
+  slopes.for_each([&](int i, int j, double& value) {
+    value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
+  });
+  std::vector<double> local;
+  const auto solve = [&] {
+    if (!converge(correlation, objective, descent, slopes, choices.most_weights, progress))
+      return false;
+    local = local_variances(correlation.matrix, objective.laplacian(descent.unknowns),
+                            objective.noises());
+    return true;
+  };
+  if (!solve()) return std::nullopt;
+
+  std::vector<double> noises;
+  if (!choices.equal_noise) noises = unequal_noises(correlation, local);
+  parallel::broadcast(slopes.comm(), noises);  // hosts may round exp and log differently
+  if (!noises.empty()) {
+    objective.set_noises(noises);
+    objective.all_slopes(descent.unknowns, slopes);
+    if (!solve()) return std::nullopt;
+  }
 
   const auto leaks = std::span(descent.unknowns).first(objective.leaks());
   const auto weights = std::span(descent.unknowns).subspan(objective.leaks());
-  if (mode == CommonMode::kHeld && choice == Inverse::kFromData &&
+  if (mode == CommonMode::kHeld && choices.inverse == Inverse::kFromData &&
       std::reduce(leaks.begin(), leaks.end()) <
           kNegligibleLeak * 2 * std::reduce(weights.begin(), weights.end())) {
     mode = CommonMode::kFree;
   }
   linalg::Sparse laplacian = objective.laplacian(descent.unknowns);
-  unconstrain(correlation, laplacian, leaks, slopes);
+  unconstrain(correlation, laplacian, leaks, local, slopes);
   Scatter scatter = scatter_of(correlation, slopes);
+  scatter.noises = std::move(noises);
   return Fit{std::move(laplacian),
              std::move(slopes),
              std::move(scatter),
              {.estimator = "fit",
-              .residual = std::max(steepest, descent.residual),
+              .residual = descent.residual,
               .common_mode = mode,
               .has_baseline = mode == CommonMode::kRemoved,
               .iterations = descent.steps}};
@@ -199,6 +229,7 @@ Estimate as_estimate(Fit fit) {
   linalg::add(laplacian, fit.laplacian);
   Estimate estimate{std::move(laplacian), std::move(fit.scatter), fit.workings,
                     std::move(fit.unconstrained)};
+  estimate.node_noise = estimate.scatter.noises;
   if (fit.workings.residual > kFitTolerance) {
     estimate.warnings.push_back(
         fmt::format("the fit stopped after {} steps with a residual of {:.1e}, short of {:.0e}",

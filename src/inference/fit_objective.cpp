@@ -10,9 +10,11 @@
 // v its variance, the full one has u_i + u_j + v more, which only the leaks d = L 1 can feel.
 namespace noise2net::inference {
 
-FitObjective::FitObjective(const Correlation& correlation, bool held, std::vector<NodePair> pairs)
+FitObjective::FitObjective(const Correlation& correlation, bool held, std::vector<double> noises,
+                           std::vector<NodePair> pairs)
     : correlation_(&correlation),
       leaks_(held ? correlation.matrix.size() : 0),
+      noises_(std::move(noises)),
       pairs_(std::move(pairs)) {
   lay_out();
   find_curvatures();
@@ -84,7 +86,8 @@ std::vector<double> FitObjective::gradient(std::span<const double> unknowns) {
   std::vector<double> slopes;
   slopes.reserve(unknowns.size());
   for (std::size_t i = 0; i < leaks_; ++i) {
-    double slope = product[starts[i]] + unknowns[i] * (u[i] + correlation_->mean_variance) - 1;
+    double slope =
+        product[starts[i]] + unknowns[i] * (u[i] + correlation_->mean_variance) - noises_[i];
     for (std::size_t at = starts[i]; at < starts[i + 1]; ++at) {
       slope += laplacian_.values[at] * u[laplacian_.columns[at]];
     }
@@ -93,7 +96,8 @@ std::vector<double> FitObjective::gradient(std::span<const double> unknowns) {
   for (std::size_t at = 0; at < pairs_.size(); ++at) {
     const auto [i, j] = pairs_[at];
     slopes.push_back(product[starts[i]] + product[starts[j]] - product[places_[at].forth] -
-                     product[places_[at].back] + slope_from_leaks(unknowns, {i, j}) - 2);
+                     product[places_[at].back] + slope_from_leaks(unknowns, {i, j}) - noises_[i] -
+                     noises_[j]);
   }
   return slopes;
 }
@@ -103,7 +107,7 @@ void FitObjective::all_slopes(std::span<const double> unknowns, linalg::Matrix& 
   const std::vector<double> own = linalg::diagonal(slopes);
   linalg::fold_upper_triangle(slopes);
   slopes.for_each([&](int i, int j, double& value) {
-    value = own[i] + own[j] - value + slope_from_leaks(unknowns, {i, j}) - 2;
+    value = own[i] + own[j] - value + slope_from_leaks(unknowns, {i, j}) - noises_[i] - noises_[j];
   });
 }
 

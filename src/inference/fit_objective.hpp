@@ -11,15 +11,18 @@ namespace noise2net::inference {
 
 using NodePair = std::pair<int, int>;
 
-/// trace(L C L) / 2 - trace(L), over the Laplacians L with links among some pairs only.
+/// trace(L C L) / 2 - trace(D L), over the Laplacians L with links among some pairs only.
 ///
 /// Its *unknowns*, none of which may be negative, are each node's rate of relaxing by itself, if
 /// the mean is held, and then each pair's weight. All members are collective.
 class FitObjective {
  public:
-  /// `correlation` must outlive the objective.
-  FitObjective(const Correlation& correlation, bool held, std::vector<NodePair> pairs);
+  /// `noises` is the diagonal of D. `correlation` must outlive the objective.
+  FitObjective(const Correlation& correlation, bool held, std::vector<double> noises,
+               std::vector<NodePair> pairs);
 
+  const std::vector<double>& noises() const { return noises_; }
+  void set_noises(std::vector<double> noises) { noises_ = std::move(noises); }
   const std::vector<NodePair>& pairs() const { return pairs_; }
   std::size_t leaks() const { return leaks_; }
   /// The second derivative along each unknown.
@@ -42,6 +45,7 @@ class FitObjective {
 
   const Correlation* correlation_;
   std::size_t leaks_;
+  std::vector<double> noises_;
   std::vector<NodePair> pairs_;
   linalg::Sparse laplacian_;  ///< each row begins with its diagonal entry
   std::vector<Places> places_;

@@ -52,7 +52,7 @@ LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_b
 }
 
 void LinkModel::choose_classes(const Pairs& pairs) {
-  // By the Cauchy–Schwarz inequality no pair scatters more than the worse of its nodes with itself.
+  // With equal noise and no directions, a pair scatters between what its nodes do with themselves.
   std::vector<double> scatters;
   for (int node = 0; node < pairs.matrix.size(); ++node) {
     const double scatter = scatter_.of(node, node);
@@ -60,7 +60,7 @@ void LinkModel::choose_classes(const Pairs& pairs) {
   }
   std::ranges::sort(scatters);
   typical_scatter_ = scatters[scatters.size() / 2];
-  if (pairs.directed) {  // where that does not hold
+  if (pairs.directed || !scatter_.noises.empty()) {
     pairs.for_each([&](const graph::Link& pair) {
       const double scatter = scatter_.of(pair.source, pair.target);
       scatters.front() = std::min(scatters.front(), scatter);

@@ -27,24 +27,6 @@ std::vector<double> column_ratios(const linalg::Matrix& matrix, Terms terms) {
   return sums;
 }
 
-/// The variances without what comes from parts of the network drifting apart, found from the
-/// differences between a node and those that stay near it.
-std::vector<double> local_variances(const linalg::Matrix& matrix, std::span<const double> variances,
-                                    const linalg::Sparse& laplacian) {
-  std::vector<double> local = column_ratios(matrix, [&](int i, int j, double covariance) {
-    const double nearness = variances[j] / (variances[i] + variances[j] - 2 * covariance);
-    return std::pair(variances[j] * nearness, nearness * nearness);
-  });
-  const double of_others = median_of(local) / 2;
-  for (std::size_t i = 0; i < local.size(); ++i) {
-    const double strength = laplacian.values[laplacian.starts[i]];
-    local[i] = strength * variances[i] > 1
-                   ? std::clamp(local[i] - of_others, 1 / strength, variances[i])
-                   : variances[i];
-  }
-  return local;
-}
-
 /// From the mean's part of the product. They are exact, but only a firmly held mean gives them with
 /// less noise than an entry has.
 std::vector<double> levels_of_mean(const Correlation& correlation, const linalg::Sparse& laplacian,
@@ -61,11 +43,30 @@ std::vector<double> levels_of_mean(const Correlation& correlation, const linalg:
 
 }  // namespace
 
+// They are found from the differences between a node and those that stay near it.
+std::vector<double> local_variances(const linalg::Matrix& correlation,
+                                    const linalg::Sparse& laplacian,
+                                    std::span<const double> noises) {
+  const std::vector<double> variances = linalg::diagonal(correlation);
+  std::vector<double> local = column_ratios(correlation, [&](int i, int j, double covariance) {
+    const double nearness = variances[j] / (variances[i] + variances[j] - 2 * covariance);
+    return std::pair(variances[j] * nearness, nearness * nearness);
+  });
+  const double of_others = median_of(local) / 2;
+  for (std::size_t i = 0; i < local.size(); ++i) {
+    const double precision = laplacian.values[laplacian.starts[i]] / noises[i];
+    local[i] = precision * variances[i] > 1
+                   ? std::clamp(local[i] - of_others, 1 / precision, variances[i])
+                   : variances[i];
+  }
+  return local;
+}
+
 void unconstrain(const Correlation& correlation, const linalg::Sparse& laplacian,
-                 std::span<const double> leaks, linalg::Matrix& result) {
+                 std::span<const double> leaks, std::span<const double> local,
+                 linalg::Matrix& result) {
   const linalg::Matrix& matrix = correlation.matrix;
   const std::vector<double> variances = linalg::diagonal(matrix);
-  const std::vector<double> local = local_variances(matrix, variances, laplacian);
   // The variance of a pair's difference shares the noise of its entry, and would skew it; so it
   // takes over only for nodes that drift apart.
   const auto curvature = [&](int i, int j) {

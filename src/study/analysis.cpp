@@ -48,7 +48,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
   for (const std::string& warning : findings.warnings) observer.warn(warning);
   inference::Scatter& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
-                       &scatter.memories, &scatter.source_amplitudes}) {
+                       &scatter.memories, &scatter.source_amplitudes, &scatter.noises}) {
     spread_out(*values, embedding);
   }
   for (inference::Cut& cut : findings.cuts) {

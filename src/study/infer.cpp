@@ -146,7 +146,8 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   constexpr std::array kReading{Topic::kRecording};
   if (attributes_of(options, kReading) != attributes_of({}, kReading) ||
       options.infer.knows_scale || options.dynamics.interval ||
-      options.method.estimator != "auto" || options.method.lag || options.method.two_lags) {
+      options.method.estimator != "auto" || options.method.lag || options.method.two_lags ||
+      options.method.equal_noise) {
     throw bad_input(
         "{} is a result, so only --threshold and --truth can change it; name the recording instead",
         path);

@@ -77,6 +77,9 @@ std::vector<Option> make_table() {
       flag({"two-lags", "", kInference,
             "make it use the lag and twice that, against measurement noise"},
            MEMBER(method.two_lags)),
+      flag(
+          {"equal-noise", "", kInference, "make the fit assume one strength of noise at all nodes"},
+          MEMBER(method.equal_noise)),
       word({"precision", "NAME", kInference, "double, or mixed for a faster correlation matrix"},
            MEMBER(method.precision)),
       word({"solver", "NAME", kInference, "svd, eigen or cholesky"}, MEMBER(method.solver)),

@@ -152,8 +152,9 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     scatter = {picked(amplitudes, nodes), picked(of_all_nodes("scatter/memory"), nodes)};
     if (file.integer("edges_directed") != 0) {
       scatter.source_amplitudes = picked(of_all_nodes("scatter/source_amplitude"), nodes);
-      node_noise = picked(of_all_nodes("node_noise"), nodes);
     }
+    if (file.has("scatter/noise")) scatter.noises = picked(of_all_nodes("scatter/noise"), nodes);
+    if (file.has("node_noise")) node_noise = picked(of_all_nodes("node_noise"), nodes);
     workings = read_workings(file);
     estimator_warnings = file.read<std::string>("estimator_warnings");
     report.samples = file.integer("samples");

@@ -69,8 +69,9 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   file.write("estimator_warnings", analysis.estimator_warnings);
   if (analysis.scatter.directed()) {
     file.write("scatter/source_amplitude", analysis.scatter.source_amplitudes);
-    file.write("node_noise", analysis.node_noise);
   }
+  if (!analysis.scatter.noises.empty()) file.write("scatter/noise", analysis.scatter.noises);
+  if (!analysis.node_noise.empty()) file.write("node_noise", analysis.node_noise);
   file.write({{"threshold", cut.threshold},
               {"expected_false_links", cut.expected_false_links},
               {"expected_missed_links", cut.expected_missed_links},

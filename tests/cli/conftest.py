@@ -9,7 +9,7 @@ from scipy import linalg
 class Linear:
     """dx/dt = -(L + leak) x + noise, on a ring with random chords."""
 
-    def __init__(self, nodes=16, samples=6000, leak=0.0, interval=0.2, seed=0):
+    def __init__(self, nodes=16, samples=6000, leak=0.0, interval=0.2, seed=0, noise_ratio=1):
         random = np.random.default_rng(seed)
         adjacency = np.roll(np.eye(nodes), 1, axis=1) + (random.random((nodes, nodes)) < 1 / nodes)
         adjacency = np.triu(adjacency + adjacency.T > 0, k=1)
@@ -19,7 +19,10 @@ class Linear:
         rates, modes = np.linalg.eigh(self.laplacian)
         rates = np.maximum(rates, 1e-12)
         amplitudes = random.standard_normal((samples, nodes))
-        amplitudes *= np.sqrt(-np.expm1(-2 * rates * interval) / (2 * rates))
+        self.noise = random.uniform(1, noise_ratio, nodes)
+        sums = rates[:, None] + rates
+        of_one_interval = modes.T * self.noise @ modes * -np.expm1(-sums * interval) / sums
+        amplitudes = amplitudes @ np.linalg.cholesky(of_one_interval).T
         decay = np.exp(-rates * interval)
         for time in range(1, samples):
             amplitudes[time] += decay * amplitudes[time - 1]

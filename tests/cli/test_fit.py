@@ -32,11 +32,14 @@ def test_the_minimum_is_that_of_an_independent_solver(
     assert found.attrs["residual"] <= 1e-9 and found.attrs["units"] == "absolute"
 
 
+def f1_of(found, system):
+    links, true = (set(map(tuple, each.links)) for each in (found, system))
+    return 2 * len(links & true) / (len(links) + len(true))
+
+
 def test_fewer_samples_than_nodes(infer, linear, noise2net):
     system = linear(nodes=200, samples=150, interval=2)
-    found = set(map(tuple, infer(system.series, "--estimator fit", ranks=2).links))
-    true = set(map(tuple, system.links))
-    assert 2 * len(found & true) / (len(found) + len(true)) > 0.75
+    assert f1_of(infer(system.series, "--estimator fit", ranks=2), system) > 0.75
     assert "--estimator fit" in noise2net("infer recording.npy", status=2).stderr
 
 
@@ -103,3 +106,34 @@ def test_a_derived_channel_is_named_in_a_short_record_too(infer, linear):
 @pytest.mark.parametrize("rate", ["0", "1", "x", ""])
 def test_a_rate_must_be_a_share(noise2net, rate):
     assert "between 0 and 1" in noise2net(f"run --threshold fdr:{rate}", status=2).stderr
+
+
+def test_unequal_noise_is_found_and_allowed_for(infer, linear, noise2net):
+    system = linear(nodes=60, samples=8000, noise_ratio=8)
+    assumed = infer(system.series, "--equal-noise")
+    assert assumed.node_noise is None and f1_of(assumed, system) < 0.98
+
+    found = infer(system.series, f"--coupling 1 --noise {system.noise.mean()}")
+    assert found.links == system.links
+    assert np.abs(np.log(found.node_noise / system.noise)).mean() < 0.1
+    assert np.median(found.laplacian[system.laplacian < 0]) == pytest.approx(-1, abs=0.1)
+    spread = infer(system.series, f"--coupling 1 --noise {system.noise.mean()}", ranks=6)
+    np.testing.assert_allclose(spread.laplacian, found.laplacian, atol=1e-8, rtol=0)
+
+    noise2net("infer result.h5 -o again.h5", ranks=2)
+    with h5py.File("result.h5") as first, h5py.File("again.h5") as again:
+        for name in ("edges", "edge_probability", "node_noise"):
+            np.testing.assert_allclose(again[name], first[name], atol=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_equal_noise_is_not_taken_for_unequal(infer, linear, seed):
+    random = np.random.default_rng(seed)
+    system = linear(
+        nodes=random.integers(5, 80),
+        samples=round(10 ** random.uniform(2, 4)),
+        leak=random.choice([0, 1]),
+        interval=10 ** random.uniform(-1.5, 0.5),
+        seed=seed,
+    )
+    assert infer(system.series, "--estimator fit").node_noise is None

@@ -20,6 +20,8 @@ struct Scatter {
   std::vector<double> memories;
   /// Only of a directed estimate, whose `amplitudes` are those of the nodes as targets.
   std::vector<double> source_amplitudes{};
+  /// Only of a fit that allowed for unequal noise: each node's, over their mean.
+  std::vector<double> noises{};
 
   bool directed() const { return !source_amplitudes.empty(); }
 
@@ -30,7 +32,11 @@ struct Scatter {
       return source_amplitudes[source] * amplitudes[target] / (root * root * root);
     }
     const double memory = memories[source] * memories[target];
-    return amplitudes[source] * amplitudes[target] * std::sqrt((1 + memory) / (1 - memory));
+    const double a = amplitudes[source];
+    const double b = amplitudes[target];
+    const double noise =
+        noises.empty() ? 1 : std::lerp(noises[source], noises[target], b * b / (a * a + b * b));
+    return a * b * noise * std::sqrt((1 + memory) / (1 - memory));
   }
 };
 

@@ -18,6 +18,7 @@ struct Method {
   std::string precision = "double";
   std::optional<int> lag{};  ///< in samples; otherwise a `LagSurvey` chooses
   bool two_lags = false;
+  bool equal_noise = false;  ///< the fit assumes it, whatever the nodes' steps say
 
   bool directed() const { return estimator == "lagged"; }
   bool needs_inverse() const { return estimator != "fit"; }

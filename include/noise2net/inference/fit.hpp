@@ -19,13 +19,21 @@ struct Fit {
   Workings workings;
 };
 
-/// The Laplacian with no negative weight that minimises trace(L C L) / 2 - trace(L), the most
-/// likely one for consensus dynamics with sigma^2 / 2c = 1. It needs no inverse, and so no more
-/// samples than nodes. Where the correlation has kept the mean, each node may also relax by itself,
-/// unless that wanders freely or `choice` is the pseudo-inverse. A step costs about the square of
-/// the weights at a node, so it gives up if more than `most_weights` are positive. Collective.
+struct FitChoices {
+  /// Where the correlation has kept the mean, each node may also relax by itself, unless the mean
+  /// wanders freely or this is the pseudo-inverse.
+  Inverse inverse = Inverse::kFromData;
+  bool equal_noise = false;
+  /// A step costs about the square of the weights at a node. With more, the fit gives up.
+  double most_weights = HUGE_VAL;
+};
+
+/// The Laplacian with no negative weight that minimises trace(L C L) / 2 - trace(D L). With D = I
+/// it is the most likely one for consensus dynamics with sigma^2 / 2c = 1. Where the nodes' noise
+/// clearly differs, D holds each one's over the mean. It needs no inverse, and so no more samples
+/// than nodes. Collective.
 std::optional<Fit> fit_laplacian(
-    const Correlation& correlation, Inverse choice, double most_weights = HUGE_VAL,
+    const Correlation& correlation, const FitChoices& choices = {},
     const std::function<void(double fraction)>& progress = [](double) {});
 
 /// Collective.
