@@ -8,10 +8,21 @@ import h5py
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, ScalarFormatter
 
 from .layout import place_nodes
-from .style import BLUE, GREY, ORANGE, RED, SKY, Array, in_words, literal, panel_grid, set_title
+from .style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    SKY,
+    Array,
+    in_words,
+    label_log_axis,
+    literal,
+    panel_grid,
+    set_title,
+)
 
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
@@ -148,13 +159,8 @@ def degree(axes: Any, file: h5py.File) -> None:
         scale = noise * (1 + 1 / degrees.mean()) / (2 * file.attrs["coupling"])
         ends = np.array([0.9 * degrees[linked].min(), 1.1 * degrees.max()])
         axes.plot(ends, scale / ends, color=RED, linewidth=1.2, label="predicted")
-    low, high = axes.get_xlim()
-    ticks = [
-        m * 10**e for e in range(6) for m in (range(1, 10) if high < 5 * low else (1, 2, 3, 5))
-    ]
-    axes.set_xticks([tick for tick in ticks if low <= tick <= high])
-    axes.xaxis.set_major_formatter(ScalarFormatter())
-    axes.xaxis.set_minor_formatter(NullFormatter())
+    label_log_axis(axes.xaxis, whole=True)
+    label_log_axis(axes.yaxis)
     axes.legend(loc="upper right")
 
 

@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -66,6 +67,19 @@ def panel_grid(count: int, columns: int) -> tuple[Figure, list[Any]]:
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(3.6 * columns, 2.9 * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def label_log_axis(axis: Any, whole: bool = False) -> None:
+    """Matplotlib labels only 1 to 9 times a power of ten, which leaves a short range bare."""
+    low, high = axis.get_view_interval()
+    if high > 100 * low:
+        return
+    short = high < 5 * low
+    axis.set_major_locator(
+        MaxNLocator(5, integer=whole, min_n_ticks=1) if short else LogLocator(subs=(1, 2, 5))
+    )
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
 def set_title(axes: Any, index: int, count: int, title: str) -> None:
