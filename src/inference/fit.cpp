@@ -185,8 +185,9 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoice
   });
   std::vector<double> local;
   const auto solve = [&] {
-    if (!converge(correlation, objective, descent, slopes, choices.most_weights, progress))
+    if (!converge(correlation, objective, descent, slopes, choices.most_weights, progress)) {
       return false;
+    }
     local = local_variances(correlation.matrix, objective.laplacian(descent.unknowns),
                             objective.noises());
     return true;

@@ -72,6 +72,7 @@ std::vector<double> unequal_noises(const Correlation& correlation,
   }
   const double centre = centre_of(readings, spread);
   std::vector<double> noises;
+  noises.reserve(readings.size());
   for (const auto& [value, variance] : readings) {
     noises.push_back(std::exp((value - centre) * spread / (spread + variance)));
   }
