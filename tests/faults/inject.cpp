@@ -37,6 +37,7 @@ bool is_partial_result(int descriptor) {
 
 }  // namespace
 
+#ifndef __SANITIZE_ADDRESS__  // whose own allocators must stay in pairs
 void* operator new(std::size_t bytes) {
   static const std::size_t limit = cue_for("allocation");
   void* const memory = limit > 0 && bytes >= limit ? nullptr : std::malloc(bytes > 0 ? bytes : 1);
@@ -51,6 +52,7 @@ void operator delete(void* memory) noexcept {
 void operator delete(void* memory, std::size_t /*bytes*/) noexcept {
   std::free(memory);
 }
+#endif
 
 // NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name)
 extern "C" ssize_t pwrite(int descriptor, const void* data, size_t bytes, off_t offset) {
