@@ -163,6 +163,7 @@ def test_bad_files_are_refused_with_the_cause(noise2net):
         "absurd.npy": whole.replace(b"(60, 5), }" + 12 * b" ", b"(60000000000000, 5), }"),
         "cut.mat": Path("two.mat").read_bytes()[:1000],
         "absurd.mat": np.array([0, 2, 2, 0, 2**31 - 1, 0], "<i4").tobytes(),
+        "endless.mat": Path("two.mat").read_bytes()[:132] + b"\xf8\xff\xff\xff",
         "cut.h5": Path("hollow.h5").read_bytes()[:600],
     }.items():
         Path(name).write_bytes(content)
@@ -178,6 +179,7 @@ def test_bad_files_are_refused_with_the_cause(noise2net):
         "absurd.npy": "announces",
         "cut.mat": "cut short",
         "absurd.mat": "damaged",
+        "endless.mat": "cut short",
         "cut.h5": "truncated",
         "hollow.h5": "claims a size",
         "complex.npy": "real numbers",

@@ -87,9 +87,9 @@ double element_bytes(std::ifstream& file, bool big_endian, int depth = 0) {
   constexpr int kDeepest = 64;
   const auto start = static_cast<double>(file.tellg());
   const double type = next_word(file, big_endian);
-  if (depth > 0 && type >= 0x10000) return 8;  // short data shares the tag with its length
   const double bytes = 8 + next_word(file, big_endian);
   if (!file || depth > kDeepest) return HUGE_VAL;
+  if (depth > 0 && type >= 0x10000) return 8;  // short data shares the tag with its length
   const double padded = 8 * std::ceil(bytes / 8);
   for (double at = 8; type == double{MAT_T_MATRIX} && at < bytes;) {
     file.seekg(static_cast<std::streamoff>(start + at));
