@@ -61,7 +61,7 @@ configure() {
   local packages=(
     g++ make cmake pkg-config libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libopenblas-dev
     libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev librandom123-dev libhwy-dev
-    libfmt-dev libigraph-dev libmatio-dev libgtest-dev libgmock-dev
+    libfmt-dev libigraph-dev libmatio-dev zlib1g-dev libgtest-dev libgmock-dev
   )
   is_installed && return
   # One unit for each area builds three times faster.

@@ -11,6 +11,7 @@ np.save("c.npy", series)
 np.save("f.npy", np.asfortranarray(series.reshape(2, 4, 3), dtype=">f4"))
 io.savemat("v4.mat", {"x": series}, format="4")
 io.savemat("v6.mat", {"s": {"x": series}})
+io.savemat("cell.mat", {"c": np.array(["a", {"b": 1}], object), "x": series})
 io.savemat("v7.mat", {"x": series}, do_compression=True)
 with h5py.File("x.h5", "w") as file:
     file["x"] = series

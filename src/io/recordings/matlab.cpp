@@ -1,3 +1,4 @@
+#include "io/recordings/matlab_check.hpp"
 #include "io/recordings/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -5,11 +6,7 @@
 
 #include <matio.h>
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <filesystem>
-#include <fstream>
+#include <iterator>
 #include <map>
 
 namespace noise2net::io::recordings {
@@ -62,66 +59,11 @@ Shape stored_shape(const matvar_t& variable) {
           std::reverse_iterator(variable.dims)};
 }
 
-double next_word(std::ifstream& file, bool big_endian) {
-  double word = 0;
-  for (int byte = 0; byte < 4; ++byte) {
-    word += std::ldexp(file.get() & 0xFF, 8 * (big_endian ? 3 - byte : byte));
-  }
-  return word;
-}
-
-/// Of version 4: five words, the name, and the numbers. The first word's tens give their type.
-double variable_bytes(std::ifstream& file, bool big_endian) {
-  constexpr std::array<double, 10> kNumberBytes{8, 4, 4, 2, 2, 1};
-  std::array<double, 5> words{};
-  for (double& word : words) word = next_word(file, big_endian);
-  const auto [type, rows, columns, is_complex, name_bytes] = words;
-  return 20 + name_bytes +
-         rows * columns * (is_complex != 0 ? 2 : 1) *
-             kNumberBytes[static_cast<std::size_t>(type) / 10 % 10];
-}
-
-/// Of versions 5 to 7: a type, a length, and that many bytes, which for an array are elements
-/// again. Infinite if one of those reaches beyond it.
-double element_bytes(std::ifstream& file, bool big_endian, int depth = 0) {
-  constexpr int kDeepest = 64;
-  const auto start = static_cast<double>(file.tellg());
-  const double type = next_word(file, big_endian);
-  const double bytes = 8 + next_word(file, big_endian);
-  if (!file || depth > kDeepest) return HUGE_VAL;
-  if (depth > 0 && type >= 0x10000) return 8;  // short data shares the tag with its length
-  const double padded = 8 * std::ceil(bytes / 8);
-  for (double at = 8; type == double{MAT_T_MATRIX} && at < bytes;) {
-    file.seekg(static_cast<std::streamoff>(start + at));
-    at += element_bytes(file, big_endian, depth + 1);
-    if (at > padded) return HUGE_VAL;
-  }
-  return depth > 0 ? padded : bytes;
-}
-
-/// matio allocates what a header claims, and fills with zeros what a file lacks. So first see that
-/// the variables end where the file does.
-void check_whole(const std::string& path) {
-  std::string header(128, '\0');
-  std::ifstream(path, std::ios::binary).read(header.data(), std::ssize(header));
-  const bool version_4 = header.find('\0') < 4;
-  const bool big_endian = version_4 ? header[3] != 0 : header.ends_with("MI");
-  const auto length = static_cast<double>(std::filesystem::file_size(path));
-  std::ifstream file(path, std::ios::binary);
-  double at = version_4 ? 0 : static_cast<double>(header.size());
-  while (at < length) {
-    file.seekg(static_cast<std::streamoff>(at));
-    at += version_4 ? variable_bytes(file, big_endian) : element_bytes(file, big_endian);
-  }
-  if (at != length) throw bad_input("{} is cut short or damaged, or is no MATLAB file", path);
-}
-
 }  // namespace
 
 // A compressed variable can only be read from its start, so it goes to the spool in one piece.
 Recording open_matlab(const std::string& path, const RecordingOptions& options, Spool& spool) {
-  constexpr double kBestCompression = 1032 * 8;  // zlib's, of doubles that are stored as bytes
-  check_whole(path);
+  check_matlab_is_whole(path);
   matio_complaint().clear();
   Mat_LogInitFunc("noise2net", remember_complaint);
   const auto unreadable = [&] {
@@ -136,11 +78,6 @@ Recording open_matlab(const std::string& path, const RecordingOptions& options, 
   while (const Variable variable{Mat_VarReadNextInfo(file.get()), &Mat_VarFree}) {
     if (variable->name == nullptr) continue;
     visit_arrays(*variable, variable->name, [&](const std::string& name, const matvar_t& array) {
-      double bytes = number_type_of(array)->bytes;
-      for (const hsize_t size : stored_shape(array)) bytes *= static_cast<double>(size);
-      if (bytes > kBestCompression * static_cast<double>(std::filesystem::file_size(path))) {
-        throw bad_input("{} in {} claims a size that the file cannot hold", name, path);
-      }
       arrays.push_back({name, stored_shape(array), true, true});
     });
   }
