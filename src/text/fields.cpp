@@ -69,6 +69,13 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+bool is_blank(std::string_view line) {
+  for (line = trimmed(line); !line.empty(); line = trimmed(line.substr(1))) {
+    if (std::string_view(",;|\"").find(line.front()) == std::string_view::npos) return false;
+  }
+  return true;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower) {

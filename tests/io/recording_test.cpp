@@ -65,7 +65,8 @@ std::string as_text(Dense& values, std::mt19937& random) {
       if (&value != &values[t].back()) line += separator;
     }
     if (decimal_comma) std::ranges::replace(line, '.', ',');
-    text += line + ending + (random() % 40 == 0 ? ending : "");
+    text += line + ending;
+    if (random() % 40 == 0) text += pick({"", " \t", "\xC2\xA0", "\xA0"}) + ending;
   }
   return text;
 }

@@ -15,6 +15,10 @@ inline constexpr char kWhitespace = ' ';
 /// Without the spaces, tabs and no-break spaces at either end.
 std::string_view trimmed(std::string_view text);
 
+/// Whether a line has nothing but separators, quotes and what `trimmed` removes. Any other line
+/// splits into at least one field.
+bool is_blank(std::string_view line);
+
 std::string lower_case(std::string_view text);
 
 /// The trimmed fields of a line. Double quotes protect separators, and "" within them is a quote.

@@ -43,7 +43,7 @@ Table read_table(const std::string& path) {
   std::vector<std::int64_t> numbers;
   while (const auto line = reader.next()) {
     const std::string_view content = without_comment(*line);
-    if (content.find_first_not_of(" \t,;\"") == std::string_view::npos) continue;
+    if (text::is_blank(content)) continue;
     lines.push_back(with_plain_weight(content));
     numbers.push_back(reader.line_number());
   }

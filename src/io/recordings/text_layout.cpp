@@ -157,10 +157,6 @@ bool is_comment(std::string_view line) {
          line.starts_with("//") || line.starts_with("sep=") || line.starts_with("```");
 }
 
-bool is_blank(std::string_view line) {
-  return line.find_first_not_of(" \t,;|\"") == std::string_view::npos;
-}
-
 std::optional<double> cell_value(std::string_view cell) {
   if (const auto value = text::parse_number(cell, /*decimal_comma=*/true)) return value;
   constexpr std::array<std::string_view, 13> kMissing{"",        "na",      "n/a",  "<na>", "null",

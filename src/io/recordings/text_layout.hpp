@@ -26,8 +26,6 @@ struct TextLayout {
 TextLayout sniff_layout(const std::string& path, std::span<const Line> lines);
 
 bool is_comment(std::string_view line);
-/// Nothing but blanks and separators.
-bool is_blank(std::string_view line);
 
 /// The cell's number, NaN if it is empty or marked as missing, and nothing if it is text.
 std::optional<double> cell_value(std::string_view cell);

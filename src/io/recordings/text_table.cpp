@@ -24,7 +24,7 @@ std::vector<Line> first_lines(text::LineReader& reader) {
          lines.size() < kMostWithComments) {
     const auto line = reader.next();
     if (!line) break;
-    if (is_blank(*line)) continue;
+    if (text::is_blank(*line)) continue;
     lines.push_back({reader.line_number(), std::string(*line)});
     if (is_comment(*line)) continue;
     ++count;
@@ -91,13 +91,13 @@ class RowParser {
         return false;
       }
     }
-    return is_blank({at, end}) && commit_text();
+    return text::is_blank({at, end}) && commit_text();
   }
 
   /// False for a line that holds no sample.
   bool parse_any(std::int64_t number, std::string_view line) {
     texts_.clear();
-    if (is_blank(line) || is_comment(line)) return false;
+    if (text::is_blank(line) || is_comment(line)) return false;
     std::vector<std::string> cells = text::split_fields(line, layout_->separator);
     while (cells.size() > row_.size() && cells.back().empty()) cells.pop_back();
     if (cells == layout_->header) return false;  // files that were joined repeat it
