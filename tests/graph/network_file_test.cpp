@@ -48,6 +48,48 @@ TEST(NetworkFileSerial, EveryLayoutOfOneNetworkReadsAlike) {
   }
 }
 
+TEST(NetworkFileSerial, AnEdgeAmongArcsIsTwoArcs) {
+  const auto graphml = [](std::string_view by_default, std::string_view arc,
+                          std::string_view edge) {
+    return fmt::format(
+        "<graphml xmlns='http://graphml.graphdrawing.org/xmlns'>"
+        "<key id='w' for='edge' attr.name='weight' attr.type='double'/>"
+        "<graph edgedefault='{}'><node id='a&amp;'/><node id='b'/><node id='c'/>"
+        "<!-- <edge source='a' target='c' directed='true'/> -->"
+        "<edge source='b' target='a&amp;' {}><data key='w'>2</data></edge>"
+        "<edge source='b' target='c' {}><data key='w'>3</data></edge></graph></graphml>",
+        by_default, arc, edge);
+  };
+  for (const std::string& content : std::vector<std::string>{
+           "Source,Target,Type,Weight\n1,0,Directed,2\n1,2,Undirected,3\n",
+#ifdef NOISE2NET_HAS_IGRAPH
+           "*Vertices 3\n*Arcs\n2 1 2\n*Edges\n2 3 3\n",
+           "*vertices 3\n1 a\n2 b\n3 c\n*edges\n3 2 3\n*arcs\n2 1 2\n*edges\n",
+           graphml("directed", "", "directed='false'"),
+           graphml("undirected", "directed = 'true'", ""),
+           graphml("undirected", "directed='1'", "directed='0'"),
+#endif
+       }) {
+    EXPECT_THAT(read(content).graph.links, ElementsAre(Link{1, 0, 2}, Link{1, 2, 3}, Link{2, 1, 3}))
+        << content;
+    EXPECT_THAT(read(content, false).graph.links, ElementsAre(Link{0, 1, 2}, Link{1, 2, 3}))
+        << content;
+  }
+  EXPECT_FALSE(read("Source,Target,Type,Weight\n1,0,Undirected,2\n").graph.directed);
+#ifdef NOISE2NET_HAS_IGRAPH
+  EXPECT_THAT(read("*Vertices 3\n*Arcslist\n2 1\n*Edgeslist\n3 2\n", true, false).graph.links,
+              ElementsAre(Link{1, 0}, Link{1, 2}, Link{2, 1}));
+  // Pajek itself writes both headings, also when one section is empty.
+  EXPECT_THAT(read("*Vertices 2\n*Arcs\n2 1 2\n*Edges\n").graph.links, ElementsAre(Link{1, 0, 2}));
+  EXPECT_FALSE(read("*Vertices 2\n*Edges\n2 1 2\n*Arcs\n").graph.directed);
+  EXPECT_FALSE(read(graphml("directed", "directed='false'", "directed='false'")).graph.directed);
+  EXPECT_THAT(error_of([&] { read(graphml("directed", "directed='both'", "")); }),
+              HasSubstr("directed='both'"));
+  EXPECT_THAT(error_of([&] { read("*Vertices 3\n*Arcs\n2 1\n*Edges\n2 x\n"); }),
+              HasSubstr("line 5"));
+#endif
+}
+
 TEST(NetworkFileSerial, TinyTablesAreToldApart) {
   EXPECT_THAT(read("0 1\n1 2\n", false, false).graph.links, ElementsAre(Link{0, 1}, Link{1, 2}));
   EXPECT_THAT(read("0 1\n", false, false).graph.links, ElementsAre(Link{0, 1}));

@@ -18,7 +18,8 @@ struct Columns {
   std::size_t source = 0;
   std::size_t target = 1;
   std::optional<std::size_t> weight;
-  bool named = false;  ///< a header says which is which
+  bool named = false;                 ///< a header says which is which
+  std::optional<std::size_t> type{};  ///< Gephi's, which holds Directed or Undirected
 };
 
 std::optional<std::size_t> column_called(const Row& row, std::initializer_list<const char*> words) {
@@ -42,7 +43,7 @@ std::optional<Columns> columns_by_header(const Table& table, std::size_t index) 
   if (!weight && last.size() == 3 && *source + *target == 1 && is_number(table, last[2])) {
     weight = 2;
   }
-  return Columns{index + 1, *source, *target, weight, true};
+  return Columns{index + 1, *source, *target, weight, true, column_called(row, {"type"})};
 }
 
 /// Whether the first row gives the numbers of nodes and of links that the other rows bear out.
@@ -160,6 +161,7 @@ Listing parse_edge_list(const Table& table) {
     if (is_new) listing.names.push_back(entry->first);
     return entry->second;
   };
+  std::vector<Link> undirected;
   for (const Row& row : rows) {
     const int source = node_in(row, columns.source);
     const int target = node_in(row, columns.target);
@@ -169,9 +171,12 @@ Listing parse_edge_list(const Table& table) {
           "and a # before comments",
           table.path, row.line, row.fields.size(), rows.front().line, rows.front().fields.size());
     }
-    listing.links.push_back(
-        {source, target, columns.weight ? number_in(table, row, *columns.weight) : 1});
+    const bool is_undirected = columns.type && *columns.type < row.fields.size() &&
+                               text::lower_case(row.fields[*columns.type]) == "undirected";
+    (is_undirected ? undirected : listing.links)
+        .push_back({source, target, columns.weight ? number_in(table, row, *columns.weight) : 1});
   }
+  add_undirected(listing, undirected);
   order_by_id(listing);
   note_look_alikes(listing);
   return listing;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,9 @@ struct Listing {
   bool has_weights = false;
   std::vector<std::string> notes;
 };
+
+/// Adds links without a direction. Among directed ones, each becomes two arcs.
+void add_undirected(Listing& listing, std::span<const Link> links);
 
 /// A line of a text file that is neither blank nor a comment.
 struct Row {

@@ -10,6 +10,7 @@
 #include <functional>
 #include <memory>
 
+#include "graph/formats/mixed.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/fields.hpp"
 #include "noise2net/text/line_reader.hpp"
@@ -54,7 +55,11 @@ igraph_attribute_type_t type_of(const igraph_t& graph, igraph_attribute_elemtype
                                 const char* attribute) {
   igraph_attribute_type_t type = IGRAPH_ATTRIBUTE_UNSPECIFIED;
   if (igraph_cattribute_has_attr(&graph, element, attribute)) {
+#if IGRAPH_VERSION_MAJOR >= 1
+    igraph_cattribute_table.get_type(&graph, &type, element, attribute);
+#else
     igraph_cattribute_table.gettype(&graph, &type, element, attribute);
+#endif
   }
   return type;
 }
@@ -126,9 +131,14 @@ Listing read_graphml(const std::string& path) {
     const std::size_t end = content.find("?>", start);
     if (end != std::string::npos) content.erase(start, end + 2 - start);
   }
-  return parse(path, std::move(content), [](igraph_t* graph, std::FILE* stream) {
+  const auto read = [](igraph_t* graph, std::FILE* stream) {
     return igraph_read_graph_graphml(graph, stream, 0);
-  });
+  };
+  Listing listing = parse(path, content, read);
+  if (auto unmixed = unmixed_graphml(path, content, listing.directed)) {
+    return parse(path, std::move(*unmixed), read);
+  }
+  return listing;
 }
 
 Listing read_pajek(const std::string& path) {
@@ -142,7 +152,15 @@ Listing read_pajek(const std::string& path) {
       throw bad_input("{} claims {} nodes; the limit is {}", path, fields[1], kMaxNodes);
     }
   }
-  return parse(path, std::move(content), igraph_read_graph_pajek);
+  PajekParts parts = split_pajek(content);
+  if (parts.arcs.empty() || parts.edges.empty()) {
+    return parse(path, std::move(content), igraph_read_graph_pajek);
+  }
+  Listing listing = parse(path, std::move(parts.arcs), igraph_read_graph_pajek);
+  const Listing edges = parse(path, std::move(parts.edges), igraph_read_graph_pajek);
+  listing.has_weights = listing.has_weights || edges.has_weights;
+  add_undirected(listing, edges.links);
+  return listing;
 }
 
 }  // namespace noise2net::graph::formats

@@ -1,0 +1,109 @@
+#include "graph/formats/mixed.hpp"
+
+#include <algorithm>
+#include <boost/property_tree/ptree.hpp>
+#include <boost/property_tree/xml_parser.hpp>
+#include <sstream>
+
+#include "graph/formats/formats.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::graph::formats {
+namespace {
+
+using Xml = boost::property_tree::ptree;
+
+/// Whatever its namespace's prefix is.
+bool is_element(const Xml::value_type& child, const std::string& name) {
+  return child.first == name || child.first.ends_with(':' + name);
+}
+
+Xml& first_element(Xml& parent, const std::string& name) {
+  for (Xml::value_type& child : parent) {
+    if (is_element(child, name)) return child.second;
+  }
+  throw boost::property_tree::ptree_error("it has no element " + name);
+}
+
+/// Saves building the tree of a file that cannot be mixed.
+bool has_directed_attribute(std::string_view content) {
+  constexpr std::string_view kName = "directed";
+  for (std::size_t at = 0; (at = content.find(kName, at)) != std::string_view::npos;) {
+    at = content.find_first_not_of(" \t\n", at + kName.size());
+    if (at != std::string_view::npos && content[at] == '=') return true;
+  }
+  return false;
+}
+
+void unmix(Xml& graph, bool directed_by_default) {
+  std::vector<Xml::value_type> reversed;
+  bool has_arcs = false;
+  for (Xml::value_type& child : graph) {
+    if (!is_element(child, "edge")) continue;
+    const std::string stated = text::lower_case(text::trimmed(
+        child.second.get("<xmlattr>.directed", directed_by_default ? "true" : "false")));
+    if (stated == "true" || stated == "1") {
+      has_arcs = true;
+    } else if (stated == "false" || stated == "0") {
+      Xml& ends = reversed.emplace_back(child).second.get_child("<xmlattr>");
+      std::swap(ends.get_child("source").data(), ends.get_child("target").data());
+      if (ends.get_child("source") == ends.get_child("target")) reversed.pop_back();
+    } else {
+      throw boost::property_tree::ptree_error(
+          fmt::format("a link has directed='{:.40}', which is neither true nor false", stated));
+    }
+  }
+  graph.put("<xmlattr>.edgedefault", has_arcs ? "directed" : "undirected");
+  if (has_arcs) graph.insert(graph.end(), reversed.begin(), reversed.end());
+}
+
+}  // namespace
+
+void add_undirected(Listing& listing, std::span<const Link> links) {
+  if (links.empty()) return;
+  listing.directed = listing.directed && !listing.links.empty();
+  for (const Link& link : links) {
+    listing.links.push_back(link);
+    if (listing.directed && link.source != link.target) {
+      listing.links.push_back({link.target, link.source, link.weight});
+    }
+  }
+}
+
+PajekParts split_pajek(const std::string& content) {
+  const auto part = [&](bool of_edges) {
+    std::string kept;
+    bool keeping = true;
+    bool found = false;
+    std::istringstream lines(content);
+    for (std::string line; std::getline(lines, line);) {
+      if (text::trimmed(line).starts_with('*')) {
+        const std::string heading = text::lower_case(text::trimmed(line));
+        const bool edges = heading.starts_with("*edges");
+        const bool arcs = heading.starts_with("*arcs") || heading.starts_with("*matrix");
+        keeping = !(of_edges ? arcs : edges);
+        found = found || (of_edges ? edges : arcs);
+      }
+      kept += (keeping ? line : "%") + '\n';
+    }
+    return found ? kept : "";
+  };
+  return {part(false), part(true)};
+}
+
+std::optional<std::string> unmixed_graphml(const std::string& path, const std::string& content,
+                                           bool directed_by_default) try {
+  if (!has_directed_attribute(content)) return std::nullopt;
+  std::istringstream in(content);
+  Xml document;
+  read_xml(in, document, boost::property_tree::xml_parser::no_comments);
+  unmix(first_element(first_element(document, "graphml"), "graph"), directed_by_default);
+  std::ostringstream out;
+  write_xml(out, document);
+  return out.str();
+} catch (const boost::property_tree::ptree_error& error) {
+  throw bad_input("{} is malformed: {}", path, error.what());
+}
+
+}  // namespace noise2net::graph::formats
