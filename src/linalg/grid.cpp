@@ -1,9 +1,6 @@
 #include "noise2net/linalg/grid.hpp"
 
-#include <dlfcn.h>
-
 #include <cassert>
-#include <cstdlib>
 
 #include "linalg/fortran.hpp"
 
@@ -30,16 +27,6 @@ Grid::Grid(const parallel::Communicator& comm, GridShape shape)
 Grid::~Grid() {
   Cblacs_gridexit(context_);
   Cfree_blacs_system_handle(system_handle_);
-}
-
-void use_one_blas_thread() {
-  for (const char* variable : {"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"}) {
-    if (std::getenv(variable) != nullptr) return;
-  }
-  // Looked up at run time, because the BLAS behind libblas.so can be swapped after the build.
-  for (const char* setter : {"openblas_set_num_threads", "MKL_Set_Num_Threads"}) {
-    if (void* function = dlsym(RTLD_DEFAULT, setter)) reinterpret_cast<void (*)(int)>(function)(1);
-  }
 }
 
 }  // namespace noise2net::linalg

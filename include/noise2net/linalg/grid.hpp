@@ -40,8 +40,8 @@ class Grid {
   int context_;
 };
 
-/// Gives BLAS one thread in this process, unless the user's environment sets a count. Threads and
-/// ranks otherwise fight over the cores.
+/// Gives BLAS one thread in this process, unless the environment sets a count for the BLAS that is
+/// linked. Threads and ranks otherwise fight over the cores.
 void use_one_blas_thread();
 
 }  // namespace noise2net::linalg
