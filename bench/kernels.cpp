@@ -2,7 +2,7 @@
 //
 //     noise2net-kernels MODEL NODES     nanoseconds per node, replica and step
 //     noise2net-kernels update NODES    Gflop/s of the rank-k update, counting N^2 per sample
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

@@ -9,9 +9,14 @@ list(APPEND CMAKE_INCLUDE_PATH ${module_headers})
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS C CXX)
 find_package(LAPACK REQUIRED)
+if(POLICY CMP0167)
+  cmake_policy(SET CMP0167 NEW)  # use the package that Boost installs
+endif()
 find_package(Boost 1.71 REQUIRED COMPONENTS program_options)
 find_package(fmt 8 REQUIRED)
 find_package(hwy 1.0 CONFIG REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(Threads REQUIRED)
 find_package(PkgConfig)
 
 set(HDF5_PREFER_PARALLEL ON)
@@ -22,11 +27,15 @@ if(NOT HDF5_IS_PARALLEL)
                       "HDF5_ROOT to it, and configure again with --fresh.")
 endif()
 
-find_library(SCALAPACK_LIBRARY NAMES scalapack scalapack-openmpi scalapack-mpich NAMES_PER_DIR
+# Debian has one for each MPI, side by side, and the wrong one links but crashes.
+set(debian_scalapack scalapack-openmpi)
+if(MPI_C_LIB_NAMES MATCHES mpich)
+  set(debian_scalapack scalapack-mpich)
+endif()
+find_library(SCALAPACK_LIBRARY NAMES scalapack ${debian_scalapack} NAMES_PER_DIR
              DOC "ScaLAPACK with 32-bit integers, or a list of its libraries" REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
-find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 set(has_igraph OFF)
 if(NOISE2NET_IGRAPH AND PkgConfig_FOUND)

@@ -1,6 +1,6 @@
 // An MPI program with a simulation of its own pushes its samples, and gets the links back. The
 // ranks form two groups that do so independently, each for a noisy ring of its own size.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <cmath>

@@ -16,6 +16,7 @@ if [ "$(id -u)" = 0 ]; then
   export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 fi
 export OMPI_MCA_rmaps_base_oversubscribe=1
+export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
 
 # Installs those of the Debian packages that are missing.
 install_packages() {
@@ -36,6 +37,14 @@ install_packages() {
       apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+suggest_conda() {
+  cat >&2 <<END
+Without apt or without root, conda-forge has all that is needed:
+    micromamba create -f $root/environment.yml
+    micromamba run -n noise2net $0
+END
+}
+
 # Prints the first python3 that has the modules ("a, b"); it need not be the first on PATH.
 find_python() {
   local python
@@ -50,7 +59,7 @@ find_python() {
 
 # Usage: require_python "MODULE, ..." PACKAGE...   Sets $python.
 require_python() {
-  find_python "$1" >/dev/null || install_packages "${@:2}"
+  find_python "$1" >/dev/null || install_packages "${@:2}" || { suggest_conda && return 1; }
   # shellcheck disable=SC2034
   python=$(find_python "$1")
 }
@@ -60,8 +69,8 @@ require_python() {
 configure() {
   local packages=(
     g++ make cmake pkg-config libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libopenblas-dev
-    libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev librandom123-dev libhwy-dev
-    libfmt-dev libigraph-dev libmatio-dev zlib1g-dev libgtest-dev libgmock-dev
+    libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev libhwy-dev
+    libfmt-dev libigraph-dev libmatio-dev zlib1g-dev libgtest-dev libgmock-dev librandom123-dev
   )
   is_installed && return
   # One unit for each area builds three times faster.
@@ -69,10 +78,12 @@ configure() {
   mkdir -p "$build"
   cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return
   rm -f "$build/CMakeCache.txt" # it remembers what was not found
-  if install_packages "${packages[@]}" &&
-    cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1; then
-    return
+  if ! install_packages "${packages[@]}"; then
+    echo "What CMake could not find is in $build/configure.log" >&2
+    suggest_conda
+    return 1
   fi
+  cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return
   cat "$build/configure.log" >&2
   return 1
 }

@@ -14,15 +14,17 @@ target_compile_features(noise2net_library PUBLIC cxx_std_20)
 target_include_directories(noise2net_library
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 target_include_directories(noise2net_library SYSTEM
-  PRIVATE ${METIS_INCLUDE_DIR} ${RANDOM123_INCLUDE_DIR} ${Boost_INCLUDE_DIRS})
+  PRIVATE ${METIS_INCLUDE_DIR} ${Iconv_INCLUDE_DIRS} ${Boost_INCLUDE_DIRS})
 target_compile_definitions(noise2net_library PRIVATE NOISE2NET_VERSION="${PROJECT_VERSION}")
-# The kernels need a fused multiply-add and vectors of a size known at compile time.
+# The kernels keep vectors in arrays, which scalable ones do not allow. Naming the targets that are
+# known to give the same bits keeps out those that a later Highway adds.
 target_compile_definitions(noise2net_library
-  PUBLIC "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_RVV)")
+  PUBLIC "HWY_DISABLED_TARGETS=(~(HWY_AVX3|HWY_AVX2|HWY_NEON|HWY_EMU128|HWY_SCALAR))")
 # The private ones go by path, so that a user of the package need not find them again.
 target_link_libraries(noise2net_library
   PUBLIC MPI::MPI_CXX fmt::fmt hwy::hwy HDF5::HDF5
-  PRIVATE ${SCALAPACK_LIBRARY} ${LAPACK_LIBRARIES} ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
+  PRIVATE ${SCALAPACK_LIBRARY} ${LAPACK_LIBRARIES} ${METIS_LIBRARY} ${CMAKE_DL_LIBS}
+          ${CMAKE_THREAD_LIBS_INIT} ${Iconv_LIBRARIES})
 if(has_igraph)
   target_link_libraries(noise2net_library PRIVATE ${IGRAPH_LINK_LIBRARIES})
   target_include_directories(noise2net_library SYSTEM PRIVATE ${IGRAPH_INCLUDE_DIRS})

@@ -30,7 +30,7 @@ void add_model(const Model& model) {
 
 std::string simd_target() {
   const std::int64_t best = hwy::SupportedAndGeneratedTargets().front();
-  if (best == HWY_AVX3 || best == HWY_AVX3_DL) return "AVX-512";
+  if (best == HWY_AVX3) return "AVX-512";
   return best == HWY_SCALAR || best == HWY_EMU128 ? "portable" : hwy::TargetName(best);
 }
 

@@ -51,7 +51,7 @@ HWY_INLINE void philox_batch(const NoiseRequest& request, const std::uint64_t* f
     return hn::OrAnd(hn::ShiftLeft<32>(high), low, hn::Set(d, 0xFFFFFFFFU));
   };
   for (std::size_t at = 0; at < kBatch; at += kChains * hn::Lanes(d)) {
-    std::array<std::array<Words, 4>, kChains> chains;
+    std::array<std::array<Words, 4>, kChains> chains{};
 #pragma GCC unroll 4
     for (std::size_t chain = 0; chain < kChains; ++chain) {
       const Words first = hn::Load(d, first_words + at + chain * hn::Lanes(d));

@@ -1,6 +1,6 @@
 #include "noise2net/inference/diagnosis.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

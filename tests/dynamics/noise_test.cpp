@@ -1,6 +1,5 @@
 #include "noise2net/dynamics/noise.hpp"
 
-#include <Random123/philox.h>
 #include <hwy/targets.h>
 
 #include <cmath>
@@ -9,7 +8,20 @@
 
 #include "support/support.hpp"
 
+#if __has_include(<Random123/philox.h>)
+#include <Random123/philox.h>
+#endif
+
 namespace noise2net::test {
+
+#if __has_include(<Random123/philox.h>)
+TEST(NoiseSerial, AStreamIsRandom123sPhilox) {
+  graph::RandomStream stream(0xF123456789ABCDEF, graph::Purpose::kWeights, 77);
+  for (std::uint32_t drawn = 0; drawn < 100; ++drawn) {
+    const auto words = r123::Philox4x32{}({{77, 0, drawn, 3U << 24}}, {{0x89ABCDEF, 0xF1234567}});
+    EXPECT_EQ(stream.bits(), std::uint64_t{words[0]} << 32 | words[1]);
+  }
+}
 
 TEST(NoiseSerial, IsBoxMullerOnRandom123sPhiloxOnEveryTarget) {
   const std::vector<int> nodes{0, 77, 999'999, 3, 41};
@@ -38,6 +50,11 @@ TEST(NoiseSerial, IsBoxMullerOnRandom123sPhiloxOnEveryTarget) {
   }
   hwy::SetSupportedTargetsForTest(0);
 }
+#else
+TEST(NoiseSerial, IsRandom123sPhilox) {
+  GTEST_SKIP() << "Random123, the reference, is not installed";
+}
+#endif
 
 TEST(NoiseSerial, HasNormalMomentsAndTailsAndNoCorrelation) {
   constexpr std::size_t kPlane = 8000;

@@ -59,7 +59,7 @@ HWY_INLINE InputSums<N> sum_inputs(const EulerStep& step, int slot, const double
       }
     }
   };
-  InputSums<N> even;
+  InputSums<N> even{};
   for (auto& sums : even) sums.fill(hn::Zero(d));
   InputSums<N> odd = even;
   std::ptrdiff_t input = step.input_starts[slot];
@@ -82,7 +82,7 @@ HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_
   const hn::ScalableTag<double> d;
   const hn::Rebind<float, decltype(d)> floats;
   const Doubles noise_scale = all(step.noise_scales[slot]);
-  N node;
+  N node{};
   node.strength = all(step.strengths[slot]);
   node.frequency = all(step.frequencies[slot]);
   node.coupling = all(step.coupling);
@@ -130,7 +130,7 @@ HWY_INLINE void update_signals(const EulerStep& step) {
   for (int slot = step.first; slot < step.end; ++slot) {
     for (std::size_t lane = 0; lane < lanes; lane += kVectorLanes) {
       double* const row = step.out + slot * lanes * (N::kVariables + N::kSignals) + lane;
-      typename N::Variables variables;
+      typename N::Variables variables{};
       for (int v = 0; v < N::kVariables; ++v) variables[v] = hn::Load(d, row + v * lanes);
       const typename N::Signals signals = N::signals_of(variables);
       for (int s = 0; s < N::kSignals; ++s) {

@@ -19,6 +19,8 @@ HWY_BEFORE_NAMESPACE();
 namespace noise2net::dynamics::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
+/// Declare an array of vectors with braces. Without them it calls std::array's constructor, which
+/// is not compiled for the target, and GCC on Arm refuses that.
 using Doubles = hn::Vec<hn::ScalableTag<double>>;
 
 HWY_INLINE Doubles all(double value) {
@@ -28,7 +30,9 @@ HWY_INLINE Doubles all(double value) {
 /// a b + c, rounded once.
 template <class V>
 HWY_INLINE V fused(V a, V b, V c) {
-#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+#if HWY_NATIVE_FMA
+  return hn::MulAdd(a, b, c);
+#else
   const hn::DFromV<V> d;
   std::array<std::array<hn::TFromV<V>, hn::MaxLanes(d)>, 3> lanes;
   hn::StoreU(a, d, lanes[0].data());
@@ -38,8 +42,6 @@ HWY_INLINE V fused(V a, V b, V c) {
     lanes[0][i] = std::fma(lanes[0][i], lanes[1][i], lanes[2][i]);
   }
   return hn::LoadU(d, lanes[0].data());
-#else
-  return hn::MulAdd(a, b, c);
 #endif
 }
 

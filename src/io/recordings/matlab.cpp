@@ -20,7 +20,9 @@ std::string& matio_complaint() {
   return message;
 }
 
-void remember_complaint(int level, char* message) {
+/// Older releases of matio pass a `char*`, and newer ones a `const char*`.
+template <class Text>
+void remember_complaint(int level, Text message) {
   if (level <= MATIO_LOG_LEVEL_WARNING && matio_complaint().empty()) matio_complaint() = message;
 }
 
