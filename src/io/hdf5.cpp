@@ -5,8 +5,10 @@
 #include <functional>
 #include <numeric>
 
+#include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "parallel/info.hpp"
 
 namespace noise2net::io {
 namespace {
@@ -70,13 +72,16 @@ bool Hdf5File::is_hdf5(const std::string& path) {
   return H5Fis_hdf5(path.c_str()) > 0;
 }
 
-Hdf5File Hdf5File::create(const std::string& path) {
+Hdf5File Hdf5File::create(const std::string& path, const Hints& hints) {
   const Hdf5Id access = write_access();
+  if (!hints.empty()) H5Pset_fapl_mpio(*access, MPI_COMM_SELF, parallel::Info(hints).handle());
   return {path, H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access), true};
 }
 
 Hdf5File Hdf5File::open_to_read(const std::string& path) {
+  constexpr std::size_t kReadAhead = 4096;  // bytes; HDF5's 64 KiB would be read for each short run
   const Hdf5Id access = file_access();
+  H5Pset_sieve_buf_size(*access, kReadAhead);
   return {path, H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access), false};
 }
 
@@ -85,16 +90,27 @@ Hdf5File Hdf5File::open_to_write(const std::string& path) {
   return {path, H5Fopen(path.c_str(), H5F_ACC_RDWR, *access), true};
 }
 
-Hdf5File Hdf5File::open_together(const parallel::Communicator& comm, const std::string& path) {
+Hdf5File Hdf5File::open_together(const parallel::Communicator& comm, const std::string& path,
+                                 const Hints& hints) {
+  // An opening that failed on some ranks only would leave the others waiting inside MPI.
+  if (visibility_of(comm, path, Access::kWrite).ranks < comm.size()) {
+    throw failure("cannot write {}: not all ranks can open it; use a shared disk", path);
+  }
   const Hdf5Id access = write_access();
-  if (comm.size() > 1) H5Pset_fapl_mpio(*access, comm.handle(), MPI_INFO_NULL);
+  if (comm.size() > 1) H5Pset_fapl_mpio(*access, comm.handle(), parallel::Info(hints).handle());
   const hid_t id = H5Fopen(path.c_str(), H5F_ACC_RDWR, *access);
   std::optional<Hdf5File> file;
   parallel::agree(comm, [&] { file.emplace(Hdf5File(path, id, true)); });
+  parallel::agree(comm, [&] {
+    for (const std::string& name : file->numeric_datasets()) {
+      file->datasets_.emplace(name, file->dataset(name));
+    }
+  });
   return std::move(*file);
 }
 
 void Hdf5File::close() {
+  datasets_.clear();
   checked(H5Fclose(id_.release()));
 }
 
@@ -105,6 +121,11 @@ hid_t Hdf5File::checked(hid_t result) const {
 }
 
 Hdf5Id Hdf5File::dataset(const std::string& name) const {
+  if (const auto open = datasets_.find(name.substr(name.starts_with('/') ? 1 : 0));
+      open != datasets_.end()) {
+    checked(H5Iinc_ref(*open->second));
+    return Hdf5Id(*open->second);
+  }
   return own(H5Dopen2(*id_, name.c_str(), H5P_DEFAULT));
 }
 
@@ -214,14 +235,12 @@ std::vector<std::string> Hdf5File::numeric_datasets() const {
 
 bool Hdf5File::is_fully_stored(const std::string& name) const {
   const Hdf5Id source = dataset(name);
-  const Hdf5Id creation = own(H5Dget_create_plist(*source));
   const Shape extent = shape(name);
-  if (H5Pget_layout(*creation) != H5D_CHUNKED) {
-    return size_of(extent) == 0 || H5Pget_layout(*creation) == H5D_VIRTUAL ||
-           H5Dget_storage_size(*source) > 0;
+  const Shape chunk = chunk_shape(name);
+  if (chunk.empty()) {
+    return size_of(extent) == 0 || H5Dget_storage_size(*source) > 0 ||
+           H5Pget_layout(*own(H5Dget_create_plist(*source))) == H5D_VIRTUAL;
   }
-  Shape chunk(extent.size());
-  checked(H5Pget_chunk(*creation, static_cast<int>(chunk.size()), chunk.data()));
   double needed = 1;
   for (std::size_t axis = 0; axis < extent.size(); ++axis) {
     needed *= std::ceil(static_cast<double>(extent[axis]) / static_cast<double>(chunk[axis]));
@@ -236,6 +255,32 @@ Shape Hdf5File::shape(const std::string& name) const {
   Shape shape(checked(H5Sget_simple_extent_ndims(*extent)));
   checked(H5Sget_simple_extent_dims(*extent, shape.data(), nullptr));
   return shape;
+}
+
+Shape Hdf5File::chunk_shape(const std::string& name) const {
+  const Hdf5Id creation = own(H5Dget_create_plist(*dataset(name)));
+  if (H5Pget_layout(*creation) != H5D_CHUNKED) return {};
+  Shape chunk(shape(name).size());
+  checked(H5Pget_chunk(*creation, static_cast<int>(chunk.size()), chunk.data()));
+  return chunk;
+}
+
+std::optional<Hdf5File::Source> Hdf5File::first_source(const std::string& name) const {
+  const Hdf5Id creation = own(H5Dget_create_plist(*dataset(name)));
+  std::size_t count = 0;
+  if (H5Pget_layout(*creation) == H5D_VIRTUAL) checked(H5Pget_virtual_count(*creation, &count));
+  if (count == 0) return std::nullopt;
+  const auto text = [&](auto get) {
+    std::string value(checked(get(*creation, 0, nullptr, 0)), '\0');
+    checked(get(*creation, 0, value.data(), value.size() + 1));
+    return value;
+  };
+  Shape first(shape(name).size());
+  Shape extent = first;
+  const Hdf5Id filled = own(H5Pget_virtual_vspace(*creation, 0));
+  if (H5Sget_select_bounds(*filled, first.data(), extent.data()) < 0) return std::nullopt;
+  for (std::size_t axis = 0; axis < extent.size(); ++axis) extent[axis] += 1 - first[axis];
+  return Source{text(H5Pget_virtual_filename), text(H5Pget_virtual_dsetname), extent};
 }
 
 template <class T>

@@ -41,6 +41,12 @@ void check_target(const std::string& path, bool replace) {
   }
 }
 
+/// File systems differ in how they say that they lack a call (Lustre has answered 524), so only
+/// these errors count as a failure.
+bool is_lack_of_space(int error) {
+  return error == ENOSPC || error == EDQUOT || error == EFBIG;
+}
+
 }  // namespace
 
 PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& path, bool replace,
@@ -56,9 +62,11 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
       throw bad_input("cannot write {}: {}; choose a folder that exists and is writable", path,
                       std::strerror(errno));
     }
-    const auto available = static_cast<double>(fs::space(temporary_, error).available);
+    const fs::space_info disk = fs::space(temporary_, error);
+    const auto available = static_cast<double>(disk.available);
     fs::remove(temporary_, error);
-    if (bytes > available) {
+    // A file system that does not know its size reports none.
+    if (disk.capacity > 0 && bytes > available) {
       throw bad_input("cannot write {}: it needs {}, and the disk has {} free", path,
                       text::in_bytes(bytes), text::in_bytes(available));
     }
@@ -81,15 +89,22 @@ void PendingFile::commit() {
   parallel::on_root(*comm_, [&] {
     // Unflushed, a crash could leave the new name on an empty file.
     const auto file = open_file(temporary_, "r+");
-    if (!file || (fsync(fileno(file.get())) != 0 && errno != EINVAL)) {
+    if (!file || (fsync(fileno(file.get())) != 0 && (errno == EIO || is_lack_of_space(errno)))) {
       throw failure("cannot write {}: {}", path_, std::strerror(errno));
     }
+    const auto set_aside = [&] {
+      // Under the name of a partial file, the next job would clear it away.
+      std::string kept = temporary_;
+      kept.replace(target_.size(), std::strlen(kPartial), ".kept-");
+      const std::string whole = std::exchange(temporary_, "");
+      return std::rename(whole.c_str(), kept.c_str()) == 0 ? kept : whole;
+    };
     if (!replace_ && fs::exists(target_)) {
-      throw failure("{} has appeared in the meantime, so this result is in {}", path_,
-                    std::exchange(temporary_, ""));
+      throw failure("{} has appeared in the meantime, so this result is in {}", path_, set_aside());
     }
     if (std::rename(temporary_.c_str(), target_.c_str()) != 0) {
-      throw failure("cannot write {}: {}", path_, std::strerror(errno));
+      const char* const reason = std::strerror(errno);
+      throw failure("cannot write {}: {}; so this result is in {}", path_, reason, set_aside());
     }
   });
 }
@@ -106,7 +121,7 @@ void claim_disk_space(const std::string& path) {
   const auto file = open_file(path, "r+");
   const auto size = static_cast<off_t>(fs::file_size(path));
   // Not posix_fallocate, which would write every block where the file system has no quick way.
-  if (!file || (fallocate(fileno(file.get()), 0, 0, size) != 0 && errno != EOPNOTSUPP)) {
+  if (!file || (fallocate(fileno(file.get()), 0, 0, size) != 0 && is_lack_of_space(errno))) {
     throw failure("cannot write {}: {}", path, std::strerror(errno));
   }
 }

@@ -1,11 +1,12 @@
 #include "noise2net/io/sample_stream.hpp"
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 #include <map>
 
+#include "io/panel_reader.hpp"
 #include "io/recordings/channels.hpp"
+#include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -35,39 +36,48 @@ std::vector<int> jumps_within(const Recording& recording, parallel::Range sample
 
 }  // namespace
 
-/// Kept from panel to panel, as fresh memory costs more than the reading does.
-struct SampleStream::Buffers {
-  std::vector<double> rows;
-  parallel::Parcels<double> outgoing;
-  parallel::Parcels<double> incoming;
-  std::vector<double> values;
-};
-
 SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const std::string> paths,
                            const RecordingOptions& options)
     : comm_(&comm), recordings_(paths.size()) {
   parallel::on_root(comm, [&] { open_all(paths, options); });
   for (std::size_t i = 0; i < paths.size(); ++i) {
-    Recording& recording = recordings_[i];
-    parallel::broadcast(comm, recording.in_spool);
-    std::array size{recording.samples, std::ssize(recording.names)};
-    parallel::broadcast(comm, size);
-    parallel::agree(comm, [&] {
-      if (comm.is_root() || recording.in_spool) return;
-      recording = recordings::open_by_content(paths[i], options, spool_);
-      if (size != std::array{recording.samples, std::ssize(recording.names)}) {
-        throw bad_input("{} is not the same file on all ranks; put it on a shared disk", paths[i]);
-      }
-    });
-    parallel::broadcast(comm, recording.channels);
-    parallel::broadcast(comm, recording.samples);
-    parallel::broadcast(comm, recording.segment_starts);
-    parallel::broadcast(comm, recording.jumps);
-    samples_ += recording.samples;
-    segments_ += std::ssize(recording.segment_starts);
+    readers_.push_back(share(recordings_[i], paths[i], options));
+    samples_ += recordings_[i].samples;
+    segments_ += std::ssize(recordings_[i].segment_starts);
   }
   for (auto* texts : {&names_, &all_names_, &notes_}) parallel::broadcast(comm, *texts);
   parallel::broadcast(comm, named_);
+}
+
+int SampleStream::share(Recording& recording, const std::string& path,
+                        const RecordingOptions& options) {
+  const parallel::Communicator& comm = *comm_;
+  parallel::broadcast(comm, recording.in_spool);
+  int readers = 1;
+  if (!recording.in_spool && comm.size() > 1) {
+    const Visibility visibility = visibility_of(comm, path);
+    if (visibility.host_with_another) {
+      throw bad_input("{} is not the same file on hosts {} and {}; put it on a shared disk", path,
+                      visibility.root_host, *visibility.host_with_another);
+    }
+    readers = visibility.ranks;
+    const std::string note = "the first rank read alone what is not on a shared disk";
+    if (readers == 1 && std::ranges::count(notes_, note) == 0) notes_.push_back(note);
+  }
+  parallel::agree(comm, [&] {
+    if (comm.is_root() || readers == 1) return;
+    Spool unused = Spool::without_room();  // so that they read it in place, as the root does
+    recording = recordings::open_by_content(path, options, unused);
+  });
+  std::size_t columns = recording.names.size();
+  parallel::broadcast(comm, columns);
+  recording.names.resize(columns);
+  parallel::broadcast(comm, recording.channels);
+  parallel::broadcast(comm, recording.samples);
+  parallel::broadcast(comm, recording.segment_starts);
+  parallel::broadcast(comm, recording.jumps);
+  parallel::broadcast(comm, recording.grain);
+  return readers;
 }
 
 void SampleStream::open_all(std::span<const std::string> paths, const RecordingOptions& options) {
@@ -91,8 +101,10 @@ void SampleStream::for_each_stretch(
   // With few channels, longer panels save messages and calls.
   const std::int64_t longest =
       parallel::kSamplesInPanel * std::clamp<std::int64_t>(200 / std::ssize(channels), 1, 9);
-  Buffers buffers;
-  for (const Recording& recording : recordings_) {
+  PanelReader reader(*comm_, channels);
+  for (std::size_t file = 0; file < recordings_.size(); ++file) {
+    const Recording& recording = recordings_[file];
+    reader.begin(recording, readers_[file]);
     const std::vector<std::int64_t>& starts = recording.segment_starts;
     for (std::size_t segment = 0; segment < starts.size(); ++segment) {
       const std::int64_t end =
@@ -103,60 +115,13 @@ void SampleStream::for_each_stretch(
       for (std::int64_t part = 0, first = 0; part < parts; ++part) {
         const std::int64_t times = length / parts + (part < length % parts ? 1 : 0);
         const parallel::Range samples{starts[segment] + first, starts[segment] + first + times};
-        const std::span<double> values = fetch(recording, channels, samples, buffers);
+        const std::span<double> values = reader.read(samples);
         const std::vector<int> jumps = jumps_within(recording, samples);
         take({{values, static_cast<int>(times), 1}, first, part + 1 == parts, jumps});
         first += times;
       }
     }
   }
-}
-
-std::span<double> SampleStream::fetch(const Recording& recording, std::span<const int> channels,
-                                      parallel::Range samples, Buffers& buffers) const {
-  const int ranks = comm_->size();
-  const auto share_of = [&](int rank) {
-    if (!recording.in_spool) return parallel::even_share(samples.size(), rank, ranks);
-    return parallel::Range{0, rank == 0 ? samples.size() : 0};
-  };
-  const parallel::Range mine = share_of(comm_->rank());
-  const std::size_t times = mine.size();
-  parallel::Parcels<double>& outgoing = buffers.outgoing;
-  parallel::agree(*comm_, [&] {
-    outgoing.items.resize(times * channels.size());
-    if (times == 0) return;
-    const std::size_t width = recording.names.size();
-    std::vector<double>& rows = buffers.rows;
-    rows.resize(times * width);
-    recording.read({samples.begin + mine.begin, samples.begin + mine.end},
-                   {0, static_cast<std::int64_t>(width)}, rows);
-    for (std::size_t i = 0; i < channels.size(); ++i) {
-      const std::size_t column = recording.channels[channels[i]];
-      for (std::size_t t = 0; t < times; ++t) {
-        outgoing.items[i * times + t] = rows[t * width + column];
-      }
-    }
-  });
-  if (ranks == 1) return outgoing.items;
-
-  const auto owned_by = [&](int rank) {
-    return parallel::even_share(std::ssize(channels), rank, ranks).size();
-  };
-  outgoing.counts.clear();
-  for (int rank = 0; rank < ranks; ++rank) {
-    outgoing.counts.push_back(static_cast<int>(owned_by(rank) * times));
-  }
-  parallel::all_to_all(*comm_, outgoing, buffers.incoming);
-  std::vector<double>& values = buffers.values;
-  values.resize(buffers.incoming.items.size());
-  const double* next = buffers.incoming.items.data();
-  for (int rank = 0; rank < ranks; ++rank) {
-    const parallel::Range theirs = share_of(rank);
-    for (std::int64_t i = 0; i < owned_by(comm_->rank()); ++i, next += theirs.size()) {
-      std::copy_n(next, theirs.size(), values.data() + i * samples.size() + theirs.begin);
-    }
-  }
-  return values;
 }
 
 }  // namespace noise2net::io

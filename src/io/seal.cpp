@@ -7,6 +7,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/ownership.hpp"
@@ -42,8 +43,9 @@ std::string read_bytes(const std::string& path, std::int64_t start, std::int64_t
 std::int64_t checksum(const parallel::Communicator& comm, const std::string& path,
                       std::int64_t length) {
   constexpr std::int64_t kChunk = 1 << 20;
+  const int readers = visibility_of(comm, path).ranks;
   const parallel::Range mine =
-      parallel::even_share((length + kChunk - 1) / kChunk, comm.rank(), comm.size());
+      parallel::even_share((length + kChunk - 1) / kChunk, comm.rank(), readers);
   std::int64_t sum = 0;
   parallel::agree(comm, [&] {
     for (std::int64_t chunk = mine.begin; chunk < mine.end; ++chunk) {

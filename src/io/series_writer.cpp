@@ -1,6 +1,6 @@
 #include "noise2net/io/series_writer.hpp"
 
-#include "noise2net/io/pending_file.hpp"
+#include "io/array_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::io {
@@ -8,27 +8,22 @@ namespace {
 
 constexpr const char* kSeries = "series";
 
-Hdf5File create_series(const parallel::Communicator& comm, const std::string& path,
-                       const Shape& shape) {
-  parallel::on_root(comm, [&] {
-    Hdf5File file = Hdf5File::create(path);
-    file.reserve(kSeries, shape);
-    file.close();
-    claim_disk_space(path);
-  });
-  return Hdf5File::open_together(comm, path);
-}
-
 }  // namespace
 
 SeriesWriter::SeriesWriter(const parallel::Communicator& comm, const std::string& path,
-                           const parallel::Ownership& ownership, int segments, std::int64_t times)
+                           const parallel::Ownership& ownership, int segments, std::int64_t times,
+                           const Hints& hints)
     : comm_(&comm),
       owned_(ownership.owned.size()),
-      nodes_by_rank_(parallel::all_gather(comm, ownership.owned)),
-      file_(create_series(
-          comm, path,
-          {static_cast<hsize_t>(segments), static_cast<hsize_t>(times), ownership.owner.size()})) {}
+      nodes_by_rank_(parallel::all_gather(comm, ownership.owned)) {
+  const ArrayFile::Array series{
+      kSeries,
+      {static_cast<hsize_t>(segments), static_cast<hsize_t>(times), ownership.owner.size()}};
+  file_ = std::make_unique<ArrayFile>(comm, path, std::span(&series, 1), hints);
+}
+
+SeriesWriter::SeriesWriter(SeriesWriter&& other) noexcept = default;
+SeriesWriter::~SeriesWriter() = default;
 
 void SeriesWriter::append(const parallel::Panel& panel) {
   if (panel.times == 0) return;
@@ -36,7 +31,7 @@ void SeriesWriter::append(const parallel::Panel& panel) {
   const std::size_t nodes = nodes_by_rank_.size();
   parallel::Parcels<double> outgoing;
   for (int rank = 0; rank < comm_->size(); ++rank) {
-    const parallel::Range share = parallel::even_share(panel.times, rank, comm_->size());
+    const parallel::Range share = parallel::even_share(panel.times, rank, file_->writers());
     for (std::size_t node = 0; node < owned_; ++node) {
       const auto part = panel.row(node).subspan(share.begin * segments, share.size() * segments);
       outgoing.items.insert(outgoing.items.end(), part.begin(), part.end());
@@ -45,7 +40,7 @@ void SeriesWriter::append(const parallel::Panel& panel) {
   }
   const std::vector<double> incoming = parallel::all_to_all(*comm_, outgoing).items;
 
-  const parallel::Range share = parallel::even_share(panel.times, comm_->rank(), comm_->size());
+  const parallel::Range share = parallel::even_share(panel.times, comm_->rank(), file_->writers());
   const std::size_t times = share.size();
   parallel::agree(*comm_, [&] {
     std::vector<double> block(times * nodes);
@@ -56,15 +51,15 @@ void SeriesWriter::append(const parallel::Panel& panel) {
               incoming[(i * times + time) * segments + segment];
         }
       }
-      file_.write_block(kSeries, {segment, static_cast<hsize_t>(times_written_ + share.begin), 0},
-                        {1, times, nodes}, block);
+      file_->write_block(kSeries, {segment, static_cast<hsize_t>(times_written_ + share.begin), 0},
+                         {1, times, nodes}, block);
     }
   });
   times_written_ += panel.times;
 }
 
 void SeriesWriter::close() {
-  parallel::agree(*comm_, [&] { file_.close(); });
+  file_->close();
 }
 
 }  // namespace noise2net::io

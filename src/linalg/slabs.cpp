@@ -8,19 +8,21 @@
 namespace noise2net::linalg {
 namespace {
 
-/// In round r, rank p handles block row r P + p. Both functions below list a round's entries peer
-/// by peer and, for one peer, column by column, so one side's output is the other side's input.
-parallel::Range slab_of(const Matrix& matrix, int round, int rank) {
+/// In round r, rank p of the H handlers has block row r H + p. Both functions below list a round's
+/// entries peer by peer and, for one peer, column by column, so one side's output is the other
+/// side's input.
+parallel::Range slab_of(const Matrix& matrix, int handlers, int round, int rank) {
   const std::int64_t size = matrix.size();
-  const std::int64_t begin = (std::int64_t{round} * matrix.comm().size() + rank) * matrix.block();
+  if (rank >= handlers) return {size, size};
+  const std::int64_t begin = (std::int64_t{round} * handlers + rank) * matrix.block();
   return {std::min(begin, size), std::min(begin + matrix.block(), size)};
 }
 
 /// Calls `visit(peer, index into the local array)` for this rank's entries of everyone's slabs.
 template <class Visit>
-void visit_held_entries(const Matrix& matrix, int round, Visit visit) {
+void visit_held_entries(const Matrix& matrix, int handlers, int round, Visit visit) {
   for (int peer = 0; peer < matrix.comm().size(); ++peer) {
-    const parallel::Range slab = slab_of(matrix, round, peer);
+    const parallel::Range slab = slab_of(matrix, handlers, round, peer);
     const int first = matrix.first_local_row_from(static_cast<int>(slab.begin));
     const int end = matrix.first_local_row_from(static_cast<int>(slab.end));
     for (std::size_t j = 0; j < matrix.columns().size(); ++j) {
@@ -60,13 +62,16 @@ void transfer(const parallel::Communicator& comm, std::span<const double> source
 }  // namespace
 
 void for_each_slab(const Matrix& matrix,
-                   const std::function<void(parallel::Range, std::span<const double>)>& take) {
+                   const std::function<void(parallel::Range, std::span<const double>)>& take,
+                   int most_ranks) {
   const parallel::Communicator& comm = matrix.comm();
-  for (int round = 0; slab_of(matrix, round, 0).size() > 0; ++round) {
-    const parallel::Range rows = slab_of(matrix, round, comm.rank());
+  const int handlers = std::min(most_ranks, comm.size());
+  for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
+    const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
     std::vector<double> slab(rows.size() * matrix.size());
     transfer(
-        comm, matrix.local(), [&](auto visit) { visit_held_entries(matrix, round, visit); }, slab,
+        comm, matrix.local(),
+        [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); }, slab,
         [&](auto visit) { visit_slab_entries(matrix, rows, visit); });
     parallel::agree(comm, [&] {
       if (!slab.empty()) take(rows, slab);
@@ -75,17 +80,19 @@ void for_each_slab(const Matrix& matrix,
 }
 
 void fill_from_slabs(Matrix& matrix,
-                     const std::function<void(parallel::Range, std::span<double>)>& give) {
+                     const std::function<void(parallel::Range, std::span<double>)>& give,
+                     int most_ranks) {
   const parallel::Communicator& comm = matrix.comm();
-  for (int round = 0; slab_of(matrix, round, 0).size() > 0; ++round) {
-    const parallel::Range rows = slab_of(matrix, round, comm.rank());
+  const int handlers = std::min(most_ranks, comm.size());
+  for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
+    const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
     std::vector<double> slab(rows.size() * matrix.size());
     parallel::agree(comm, [&] {
       if (!slab.empty()) give(rows, slab);
     });
     transfer(
         comm, slab, [&](auto visit) { visit_slab_entries(matrix, rows, visit); }, matrix.local(),
-        [&](auto visit) { visit_held_entries(matrix, round, visit); });
+        [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); });
   }
 }
 

@@ -3,6 +3,7 @@
 #include <hdf5.h>
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -10,6 +11,7 @@
 #include <variant>
 #include <vector>
 
+#include "noise2net/io/hints.hpp"
 #include "noise2net/parallel/communicator.hpp"
 
 namespace noise2net::io {
@@ -46,11 +48,14 @@ class Hdf5Id {
 class Hdf5File {
  public:
   static bool is_hdf5(const std::string& path);
-  static Hdf5File create(const std::string& path);
+  /// With hints, which settle a file's striping when it is made, it can only `reserve`.
+  static Hdf5File create(const std::string& path, const Hints& hints = {});
   static Hdf5File open_to_read(const std::string& path);
   static Hdf5File open_to_write(const std::string& path);
-  /// For `write_block` alone. Collective, as is closing the file.
-  static Hdf5File open_together(const parallel::Communicator& comm, const std::string& path);
+  /// For `write_block` alone. Gives an `Error` unless all ranks see the file. Collective, as is
+  /// closing the file.
+  static Hdf5File open_together(const parallel::Communicator& comm, const std::string& path,
+                                const Hints& hints = {});
 
   /// Unlike the destructor, this tells whether the data reached the file.
   void close();
@@ -71,6 +76,15 @@ class Hdf5File {
   /// False if the file has no room set aside for some of the dataset, which then reads as zeros.
   bool is_fully_stored(const std::string& name) const;
   Shape shape(const std::string& name) const;
+  /// Of the pieces in which a dataset is stored and compressed; empty if it has none.
+  Shape chunk_shape(const std::string& name) const;
+  /// A virtual dataset is put together from others, its sources.
+  struct Source {
+    std::string path;  ///< as the file gives it
+    std::string name;
+    Shape extent;  ///< of what it fills in the virtual dataset
+  };
+  std::optional<Source> first_source(const std::string& name) const;
   /// The whole of a dataset of double, std::int64_t or std::string.
   template <class T>
   std::vector<T> read(const std::string& name) const;
@@ -95,6 +109,8 @@ class Hdf5File {
   std::string path_;
   bool writing_;
   Hdf5Id id_;
+  /// Of a file that is open together, where opening a dataset is collective.
+  std::map<std::string, Hdf5Id> datasets_;
 };
 
 }  // namespace noise2net::io

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "noise2net/io/hints.hpp"
 #include "noise2net/linalg/matrix.hpp"
 
 namespace noise2net::io {
@@ -19,12 +20,14 @@ struct Embedding {
   int size = 0;
 };
 
-/// Makes a new HDF5 file that holds the matrices; each rank writes its slabs of rows. Collective.
+/// Makes a new HDF5 file that holds the matrices; each rank writes its slabs of rows, or the root
+/// all of them if the disk is not shared. Collective.
 void write_matrices(const parallel::Communicator& comm, const std::string& path,
-                    const std::vector<NamedMatrix>& matrices, Embedding embedding = {});
+                    const std::vector<NamedMatrix>& matrices, Embedding embedding = {},
+                    const Hints& hints = {});
 
-/// Fills `matrix` from a dataset, or from those `places` in it; each rank reads its slabs of rows.
-/// Collective.
+/// Fills `matrix` from a dataset, or from those `places` in it; each rank reads its slabs of rows,
+/// or the root all of them if the disk is not shared. Collective.
 void read_matrix(const std::string& path, const std::string& name, linalg::Matrix& matrix,
                  std::span<const int> places = {});
 

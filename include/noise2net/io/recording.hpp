@@ -19,11 +19,16 @@ struct RecordingOptions {
   std::string columns;     ///< the channels to use, as names, numbers from 0 and ranges
 };
 
-/// A nameless temporary file, which keeps the numbers of recordings that can be read only from
-/// start to end. So text is parsed once, and memory does not grow with it.
+/// A nameless temporary file, which keeps the numbers of recordings that cannot be read a few
+/// samples at a time. So text is parsed once, and memory does not grow with it.
 class Spool {
  public:
+  /// One that never `has_room`.
+  static Spool without_room();
+
   std::int64_t bytes() const { return bytes_; }
+  /// Whether, with that many bytes more, it would still leave others as much space as it takes.
+  bool has_room(double bytes) const;
   void append(std::span<const std::byte> data);
   /// For reading what has been appended.
   int descriptor();
@@ -31,6 +36,15 @@ class Spool {
  private:
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, &std::fclose};
   std::int64_t bytes_ = 0;
+  bool may_have_room_ = true;
+};
+
+/// The smallest piece of a recording that is worth reading, such as a compressed chunk. The pieces
+/// form a grid, which starts anew after each `period` samples.
+struct Grain {
+  std::int64_t samples = 1;
+  std::int64_t columns = INT32_MAX;
+  std::int64_t period = INT64_MAX;
 };
 
 /// One file of samples. A *column* is anything that each sample has a value of; a *channel* is a
@@ -51,6 +65,7 @@ struct Recording {
   /// Fills `values` as [sample][column], with NaN for what is missing.
   std::function<void(parallel::Range samples, parallel::Range columns, std::span<double> values)>
       read;
+  Grain grain{};
 };
 
 /// Opens text, NumPy, HDF5 or MATLAB, whichever the content is, and finds its channels and

@@ -12,8 +12,8 @@ namespace noise2net::io {
 
 /// The recordings of one experiment as a source of panels, which can be read again and again.
 ///
-/// Each rank reads its share of a panel's samples from NumPy and HDF5 files, and the root all of
-/// them from its spool. The ranks then trade samples for channels. All members are collective.
+/// The ranks share the reading of NumPy and HDF5 files that they all see. The root reads any other
+/// file, and its spool, alone. All members are collective.
 class SampleStream {
  public:
   /// Files whose channels have names are matched by name. `comm` must outlive the stream.
@@ -39,13 +39,13 @@ class SampleStream {
 
  private:
   void open_all(std::span<const std::string> paths, const RecordingOptions& options);
-  struct Buffers;
-  std::span<double> fetch(const Recording& recording, std::span<const int> channels,
-                          parallel::Range samples, Buffers& buffers) const;
+  /// Tells all ranks of the root's recording, and returns how many of them can read it.
+  int share(Recording& recording, const std::string& path, const RecordingOptions& options);
 
   const parallel::Communicator* comm_;
   Spool spool_;
   std::vector<Recording> recordings_;  ///< with their channels in the order of `names_`
+  std::vector<int> readers_;           ///< of each
   std::vector<std::string> names_;
   std::vector<std::string> all_names_;
   std::vector<std::string> notes_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -10,13 +11,18 @@
 
 namespace noise2net::io {
 
+class ArrayFile;
+
 /// Streams panels into `/series`, segments x time x N, of a new HDF5 file. The ranks trade their
 /// nodes for whole samples first, so that each writes long stretches. All members are collective.
 class SeriesWriter {
  public:
   /// `comm` must outlive the writer.
   SeriesWriter(const parallel::Communicator& comm, const std::string& path,
-               const parallel::Ownership& ownership, int segments, std::int64_t times);
+               const parallel::Ownership& ownership, int segments, std::int64_t times,
+               const Hints& hints = {});
+  SeriesWriter(SeriesWriter&& other) noexcept;
+  ~SeriesWriter();
 
   void append(const parallel::Panel& panel);
   void close();
@@ -25,7 +31,7 @@ class SeriesWriter {
   const parallel::Communicator* comm_;
   std::size_t owned_;
   std::vector<int> nodes_by_rank_;
-  Hdf5File file_;
+  std::unique_ptr<ArrayFile> file_;
   std::int64_t times_written_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <climits>
 #include <functional>
 #include <span>
 
@@ -11,12 +12,14 @@
 /// one block of rows. The callbacks must not communicate; what they throw is agreed on.
 namespace noise2net::linalg {
 
-/// Hands each slab to `take` on exactly one rank. Collective.
+/// Hands each slab to `take` on exactly one of the first `most_ranks` ranks. Collective.
 void for_each_slab(const Matrix& matrix,
-                   const std::function<void(parallel::Range rows, std::span<const double>)>& take);
+                   const std::function<void(parallel::Range rows, std::span<const double>)>& take,
+                   int most_ranks = INT_MAX);
 
-/// Has `give` fill each slab on exactly one rank. Collective.
+/// Has `give` fill each slab on exactly one of the first `most_ranks` ranks. Collective.
 void fill_from_slabs(Matrix& matrix,
-                     const std::function<void(parallel::Range rows, std::span<double>)>& give);
+                     const std::function<void(parallel::Range rows, std::span<double>)>& give,
+                     int most_ranks = INT_MAX);
 
 }  // namespace noise2net::linalg

@@ -24,8 +24,10 @@ struct Range {
   std::int64_t size() const { return end - begin; }
 };
 
-/// Part `part` of `count` items cut into `parts` consecutive parts of nearly equal size.
+/// Part `part` of `count` items cut into `parts` consecutive parts of nearly equal size. A
+/// part beyond the last is empty.
 inline Range even_share(std::int64_t count, int part, int parts) {
+  if (part >= parts) return {count, count};
   return {count * part / parts, count * (part + 1) / parts};
 }
 

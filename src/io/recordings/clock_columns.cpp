@@ -62,11 +62,11 @@ Course course_of(std::span<const double> rows, std::size_t width, std::size_t co
 void add_restarts(Recording& recording, int column, double usual_step, bool is_trial) {
   constexpr double kJump = 1.75;  // usual steps
   const double direction = usual_step < 0 ? -1 : 1;
-  constexpr std::int64_t kBatch = 4096;
+  const std::int64_t batch = (4096 / recording.grain.samples + 1) * recording.grain.samples;
   double start = std::nan("");
   double previous = start;
-  for (std::int64_t first = 0; first < recording.samples; first += kBatch) {
-    std::vector<double> values(std::min(kBatch, recording.samples - first));
+  for (std::int64_t first = 0; first < recording.samples; first += batch) {
+    std::vector<double> values(std::min(batch, recording.samples - first));
     recording.read({first, first + std::ssize(values)}, {column, column + 1}, values);
     for (std::int64_t i = 0; i < std::ssize(values); ++i) {
       const double value = values[i] * direction;

@@ -1,10 +1,35 @@
+#include <filesystem>
+
 #include "io/recordings/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
 
-Recording open_array(const std::string& path, const RecordingOptions& given, bool from_matlab) {
+/// A virtual dataset has no chunks, but is best read by those of its sources, taken to be alike.
+Shape chunk_to_read(const Hdf5File& file, const std::filesystem::path& path,
+                    const std::string& name) {
+  const std::optional<Hdf5File::Source> source = file.first_source(name);
+  if (!source) return file.chunk_shape(name);
+  std::string source_path = source->path == "." ? path : path.parent_path() / source->path;
+  if (!Hdf5File::is_hdf5(source_path)) source_path = source->path;
+  if (!Hdf5File::is_hdf5(source_path)) return {};
+  const Hdf5File holder = Hdf5File::open_to_read(source_path);
+  const Shape stored = holder.has(source->name) ? holder.chunk_shape(source->name) : Shape{};
+  if (stored.empty()) return {};
+  // A source may be one channel or one trial, so axes of length one do not count on either side.
+  const Shape lengths = holder.shape(source->name);
+  Shape chunk = source->extent;
+  std::size_t axis = 0;
+  for (hsize_t& size : chunk) {
+    while (axis < lengths.size() && lengths[axis] == 1) ++axis;
+    if (size > 1 && axis < lengths.size()) size = std::min(size, stored[axis++]);
+  }
+  return chunk;
+}
+
+Recording open_array(const std::string& path, const RecordingOptions& given, Spool& spool,
+                     bool from_matlab) {
   const Hdf5File file = Hdf5File::open_to_read(path);
   std::vector<StoredArray> arrays;
   for (const std::string& name : file.numeric_datasets()) {
@@ -26,12 +51,13 @@ Recording open_array(const std::string& path, const RecordingOptions& given, boo
         "{} in {} claims a size that the file does not hold; it was never written in full",
         array.name, path);
   }
+  array.chunk = chunk_to_read(file, path, array.name);
   // Opened for each read, as there may be more files than a process can hold open.
   array.read = [path, name = array.name](const Shape& start, const Shape& count,
                                          std::span<double> values) {
     Hdf5File::open_to_read(path).read_block(name, start, count, values);
   };
-  Recording recording = recording_of(path, array, options);
+  Recording recording = recording_of(path, array, options, spool);
   if (simulated && file.shape("node_names") == Shape{recording.names.size()}) {
     recording.names = file.read<std::string>("node_names");
     recording.named = true;
@@ -41,14 +67,13 @@ Recording open_array(const std::string& path, const RecordingOptions& given, boo
 
 }  // namespace
 
-Recording open_hdf5(const std::string& path, const RecordingOptions& options, Spool& /*spool*/) {
-  return open_array(path, options, /*from_matlab=*/false);
+Recording open_hdf5(const std::string& path, const RecordingOptions& options, Spool& spool) {
+  return open_array(path, options, spool, /*from_matlab=*/false);
 }
 
 // Version 7.3 is HDF5, so the ranks can read their parts of it, which matio would not let them.
-Recording open_matlab_hdf5(const std::string& path, const RecordingOptions& options,
-                           Spool& /*spool*/) {
-  return open_array(path, options, /*from_matlab=*/true);
+Recording open_matlab_hdf5(const std::string& path, const RecordingOptions& options, Spool& spool) {
+  return open_array(path, options, spool, /*from_matlab=*/true);
 }
 
 }  // namespace noise2net::io::recordings

@@ -34,7 +34,7 @@ std::string read_npy_header(const std::string& path, std::ifstream& file) {
 
 }  // namespace
 
-Recording open_npy(const std::string& path, const RecordingOptions& options, Spool& /*spool*/) {
+Recording open_npy(const std::string& path, const RecordingOptions& options, Spool& spool) {
   std::ifstream file(path, std::ios::binary);
   const std::string header = read_npy_header(path, file);
   const auto entry = [&](std::string_view key, const char* ends) {
@@ -76,7 +76,8 @@ Recording open_npy(const std::string& path, const RecordingOptions& options, Spo
     if (!stream) throw bad_input("cannot read {}: {}", path, std::strerror(errno));
     raw.read(fileno(stream.get()), start, count, values);
   };
-  Recording recording = recording_of(path, {"", raw.shape, column_major, false, read}, options);
+  Recording recording =
+      recording_of(path, {"", raw.shape, column_major, false, read}, options, spool);
   if (bytes < available) {
     recording.notes.push_back(
         fmt::format("{} goes on after its first array; only that was read", path));

@@ -3,7 +3,9 @@
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
+#include <filesystem>
 
+#include "io/visibility.hpp"
 #include "noise2net/io/recording.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -16,11 +18,25 @@ std::string temporary_folder() {
 }
 
 Error no_room() {
-  return failure("cannot keep the samples in {}: {}; set TMPDIR to a folder with room",
-                 temporary_folder(), std::strerror(errno));
+  const char* const reason = std::strerror(errno);
+  return failure("cannot keep the samples in {} on host {}: {}; set TMPDIR to a folder with room",
+                 temporary_folder(), host_name(), reason);
 }
 
 }  // namespace
+
+Spool Spool::without_room() {
+  Spool spool;
+  spool.may_have_room_ = false;
+  return spool;
+}
+
+bool Spool::has_room(double bytes) const {
+  std::error_code error;
+  const auto free = std::filesystem::space(temporary_folder(), error).available;
+  return may_have_room_ && !error && access(temporary_folder().c_str(), W_OK) == 0 &&
+         2 * bytes + static_cast<double>(bytes_) < static_cast<double>(free);
+}
 
 void Spool::append(std::span<const std::byte> data) {
   if (!file_) {

@@ -1,10 +1,12 @@
 #include "io/recordings/stored_array.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 
+#include "io/recordings/chunks.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -32,13 +34,6 @@ bool could_be_series(const StoredArray* array) {
   const std::size_t rank = shape.size();
   return array->column_major ? shape[0] != shape[1] : shape[rank - 1] != shape[rank - 2];
 }
-
-/// Where each meaning lies among the stored axes. A 2-D array has its segments nowhere.
-struct Axes {
-  std::size_t segments;
-  std::size_t time;
-  std::size_t nodes;
-};
 
 Axes axes_of(const StoredArray& array, const RecordingOptions& options) {
   const std::size_t rank = array.shape.size();
@@ -87,6 +82,27 @@ void read_samples(const StoredArray& array, Axes axes, parallel::Range samples,
   }
 }
 
+void attach(Recording& recording, StoredArray array, Axes axes, Spool& spool) {
+  if (needs_unpacking(array, axes)) {
+    const double bytes = sizeof(double) * static_cast<double>(recording.samples) *
+                         static_cast<double>(recording.names.size());
+    recording.in_spool = spool.has_room(bytes);
+    if (recording.in_spool) {
+      array = unpacked(array, axes, spool);
+      axes = {0, 1, 2};
+    } else {
+      recording.notes.push_back(
+          fmt::format("read {} slowly; with {} free in TMPDIR, it would be unpacked only once",
+                      recording.source, text::in_bytes(2 * bytes)));
+    }
+  }
+  recording.grain = grain_of(array, axes);
+  recording.read = [array, axes](parallel::Range samples, parallel::Range range,
+                                 std::span<double> values) {
+    read_samples(array, axes, samples, range, values);
+  };
+}
+
 }  // namespace
 
 const StoredArray& choose_array(const std::string& path, std::span<const StoredArray> arrays,
@@ -114,7 +130,7 @@ const StoredArray& choose_array(const std::string& path, std::span<const StoredA
 }
 
 Recording recording_of(const std::string& path, const StoredArray& array,
-                       const RecordingOptions& options) {
+                       const RecordingOptions& options, Spool& spool) {
   constexpr double kMaxValues = 1e15;
   constexpr hsize_t kMaxSegments = 10'000'000;
   Recording recording;
@@ -156,10 +172,7 @@ Recording recording_of(const std::string& path, const StoredArray& array,
   for (hsize_t segment = 1; segment < segments; ++segment) {
     recording.segment_starts.push_back(static_cast<std::int64_t>(segment * times));
   }
-  recording.read = [array, axes](parallel::Range samples, parallel::Range range,
-                                 std::span<double> values) {
-    read_samples(array, axes, samples, range, values);
-  };
+  attach(recording, array, axes, spool);
   return recording;
 }
 
@@ -168,7 +181,7 @@ Recording spooled_recording(const std::string& path, StoredArray array, const Ra
   array.read = [raw, &spool](const Shape& start, const Shape& count, std::span<double> values) {
     raw.read(spool.descriptor(), start, count, values);
   };
-  Recording recording = recording_of(path, array, options);
+  Recording recording = recording_of(path, array, options, spool);
   recording.in_spool = true;
   return recording;
 }

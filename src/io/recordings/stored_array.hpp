@@ -12,15 +12,24 @@ struct StoredArray {
   bool column_major = false;  ///< so its author sees the axes in the opposite order
   bool from_matlab = false;
   std::function<void(const Shape& start, const Shape& count, std::span<double> values)> read{};
+  Shape chunk{};  ///< of the pieces that are stored apart, and may be compressed; empty if none
+};
+
+/// Where each meaning lies among the stored axes. A 2-D array has its segments nowhere.
+struct Axes {
+  std::size_t segments;
+  std::size_t time;
+  std::size_t nodes;
 };
 
 /// The one that `--dataset` names, or the only one that could be a recording.
 const StoredArray& choose_array(const std::string& path, std::span<const StoredArray> arrays,
                                 const RecordingOptions& options);
 
-/// Gives the axes their meaning.
+/// Gives the axes their meaning. An array that cannot be read a few samples at a time is copied to
+/// the spool, if that has room.
 Recording recording_of(const std::string& path, const StoredArray& array,
-                       const RecordingOptions& options);
+                       const RecordingOptions& options, Spool& spool);
 
 /// As NumPy describes it: 'f', 'i' or 'u', and a size in bytes.
 struct NumberType {

@@ -1,0 +1,149 @@
+#include "io/recordings/chunks.hpp"
+
+#include <algorithm>
+
+namespace noise2net::io::recordings {
+namespace {
+
+/// Sizes or places along the axes, by meaning.
+struct Box {
+  hsize_t segments;
+  hsize_t times;
+  hsize_t nodes;
+
+  hsize_t volume() const { return segments * times * nodes; }
+};
+
+/// Samples of one node; a shorter read costs mostly the call.
+constexpr hsize_t kShortestRun = 512;
+
+Box by_meaning(Shape stored, Axes axes) {
+  stored.resize(3, 1);
+  return {stored[axes.segments], stored[axes.time], stored[axes.nodes]};
+}
+
+Shape as_stored(Box box, Axes axes, std::size_t rank) {
+  Shape stored(3);
+  stored[axes.segments] = box.segments;
+  stored[axes.time] = box.times;
+  stored[axes.nodes] = box.nodes;
+  stored.resize(rank);
+  return stored;
+}
+
+/// `size` from `start`, cut off at the array's ends.
+Box clipped(Box size, Box start, Box whole) {
+  return {std::min(size.segments, whole.segments - start.segments),
+          std::min(size.times, whole.times - start.times),
+          std::min(size.nodes, whole.nodes - start.nodes)};
+}
+
+/// An array without chunks behaves as if it had ones that lie along its last axis.
+Box chunk_of(const StoredArray& array, Axes axes) {
+  const Box whole = by_meaning(array.shape, axes);
+  if (!array.chunk.empty()) return clipped(by_meaning(array.chunk, axes), {}, whole);
+  if (axes.segments + 1 == array.shape.size() && whole.segments > 1) return {whole.segments, 1, 1};
+  if (axes.time < axes.nodes) return {1, 1, whole.nodes};
+  return clipped({1, std::max(kShortestRun, kValuesInBand / 8 / whole.nodes), 1}, {}, whole);
+}
+
+hsize_t longest_grain(Box whole) {
+  return std::max(2 * kShortestRun, kValuesInBand / whole.nodes);
+}
+
+/// The copy in the spool: *tiles* of whole chunks, one after the other, each [segment][time][node].
+struct Tiling {
+  std::int64_t offset;
+  Box whole;
+  Box tile;
+
+  RawArray tile_at(Box start) const {
+    const Box size = clipped(tile, start, whole);
+    const hsize_t before = start.segments * whole.times * whole.nodes +
+                           size.segments * (start.times * whole.nodes + size.times * start.nodes);
+    return {offset + static_cast<std::int64_t>(before * sizeof(double)),
+            {size.segments, size.times, size.nodes},
+            {}};
+  }
+
+  void read(int descriptor, Box start, Box count, std::span<double> values) const {
+    std::vector<double> part;
+    for (Box done{}, size{}; done.times < count.times; done.times += size.times) {
+      for (done.nodes = 0; done.nodes < count.nodes; done.nodes += size.nodes) {
+        const Box at{start.segments, start.times + done.times, start.nodes + done.nodes};
+        const Box within{at.segments % tile.segments, at.times % tile.times, at.nodes % tile.nodes};
+        size = clipped(clipped(tile, within, tile), done, count);
+        part.resize(size.volume());
+        tile_at({at.segments - within.segments, at.times - within.times, at.nodes - within.nodes})
+            .read(descriptor, {within.segments, within.times, within.nodes},
+                  {1, size.times, size.nodes}, part);
+        for (hsize_t time = 0; time < size.times; ++time) {
+          std::copy_n(&part[time * size.nodes], size.nodes,
+                      &values[(done.times + time) * count.nodes + done.nodes]);
+        }
+      }
+    }
+  }
+};
+
+/// Small chunks are joined, so that neither the file nor the spool is read in crumbs.
+Box tile_for(Box chunk, Box whole) {
+  const auto room = [&] { return std::max<hsize_t>(kValuesInBand / chunk.volume(), 1); };
+  chunk.times *= std::min(room(), (kShortestRun + chunk.times - 1) / chunk.times);
+  chunk.nodes *= room();
+  return clipped(chunk, {}, whole);
+}
+
+void append_tile(const StoredArray& array, Axes axes, Box start, Box size, Spool& spool) {
+  const std::size_t rank = array.shape.size();
+  const Shape count = as_stored(size, axes, rank);
+  std::vector<double> stored(size.volume());
+  array.read(as_stored(start, axes, rank), count, stored);
+  Shape strides(rank, 1);
+  for (std::size_t axis = rank - 1; axis > 0; --axis) {
+    strides[axis - 1] = strides[axis] * count[axis];
+  }
+  const Box stride = by_meaning(strides, axes);
+  std::vector<double> row(size.nodes);
+  for (hsize_t segment = 0; segment < size.segments; ++segment) {
+    for (hsize_t time = 0; time < size.times; ++time) {
+      const double* const first = &stored[segment * stride.segments + time * stride.times];
+      for (hsize_t node = 0; node < size.nodes; ++node) row[node] = first[node * stride.nodes];
+      spool.append(std::as_bytes(std::span(row)));
+    }
+  }
+}
+
+}  // namespace
+
+Grain grain_of(const StoredArray& array, Axes axes) {
+  const Box whole = by_meaning(array.shape, axes);
+  const Box chunk = chunk_of(array, axes);
+  return {static_cast<std::int64_t>(std::min(chunk.times, longest_grain(whole))),
+          static_cast<std::int64_t>(chunk.nodes), static_cast<std::int64_t>(whole.times)};
+}
+
+bool needs_unpacking(const StoredArray& array, Axes axes) {
+  const Box chunk = chunk_of(array, axes);
+  return chunk.segments > 1 || chunk.times > longest_grain(by_meaning(array.shape, axes));
+}
+
+StoredArray unpacked(const StoredArray& array, Axes axes, Spool& spool) {
+  const Box whole = by_meaning(array.shape, axes);
+  const Tiling tiling{spool.bytes(), whole, tile_for(chunk_of(array, axes), whole)};
+  for (Box at{}; at.segments < whole.segments; at.segments += tiling.tile.segments) {
+    for (at.times = 0; at.times < whole.times; at.times += tiling.tile.times) {
+      for (at.nodes = 0; at.nodes < whole.nodes; at.nodes += tiling.tile.nodes) {
+        append_tile(array, axes, at, clipped(tiling.tile, at, whole), spool);
+      }
+    }
+  }
+  StoredArray copy{array.name, {whole.segments, whole.times, whole.nodes}};
+  copy.read = [tiling, &spool](const Shape& start, const Shape& count, std::span<double> values) {
+    tiling.read(spool.descriptor(), {start[0], start[1], start[2]}, {count[0], count[1], count[2]},
+                values);
+  };
+  return copy;
+}
+
+}  // namespace noise2net::io::recordings
