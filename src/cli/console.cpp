@@ -1,6 +1,6 @@
 #include "cli/console.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -25,17 +25,23 @@ void write(const std::string& text) {
 Console::Console(bool speaks) : speaks_(speaks), on_terminal_(isatty(STDERR_FILENO) != 0) {}
 
 void Console::clear() {
+  const std::scoped_lock lock(mutex_);
   if (std::exchange(line_open_, false)) write("\r\033[K");
 }
 
 void Console::say(std::string_view label, std::string_view message) {
-  if (!speaks_) return;
+  if (speaks_) say_alone(label, message);
+}
+
+void Console::say_alone(std::string_view label, std::string_view message) {
+  const std::scoped_lock lock(mutex_);
   clear();
   write(fmt::format("noise2net: {}: {}\n", label, message));
 }
 
 void Console::progress(std::string_view task, double fraction) {
   if (!speaks_) return;
+  const std::scoped_lock lock(mutex_);
   const Clock::time_point now = Clock::now();
   const auto since = [&](auto then) { return std::chrono::duration<double>(now - then).count(); };
   std::string line;

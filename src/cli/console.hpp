@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <mutex>
 #include <string>
 #include <string_view>
 
@@ -15,6 +16,8 @@ class Console {
   explicit Console(bool speaks);
 
   void say(std::string_view label, std::string_view message);
+  /// Speaks on any rank, for what the others do not know.
+  void say_alone(std::string_view label, std::string_view message);
   void progress(std::string_view task, double fraction);
   /// Takes the progress line off the terminal.
   void clear();
@@ -23,6 +26,7 @@ class Console {
  private:
   using Clock = std::chrono::steady_clock;
 
+  std::recursive_mutex mutex_;  ///< as a stop during an estimator is told from another thread
   bool speaks_;
   bool on_terminal_;
   bool line_open_ = false;

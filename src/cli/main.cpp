@@ -26,8 +26,8 @@ std::string general_help() {
 }
 
 /// Returns what belongs on standard output.
-std::string dispatch(const parallel::Communicator& comm, const std::vector<std::string>& words,
-                     Console& console) {
+std::string dispatch(const parallel::Environment& mpi, const parallel::Communicator& comm,
+                     const std::vector<std::string>& words, Console& console) {
   if (words.empty()) {
     throw bad_input("name a command: {} (see noise2net --help)", text::names_of(commands()));
   }
@@ -37,8 +37,13 @@ std::string dispatch(const parallel::Communicator& comm, const std::vector<std::
   const Command& command = text::choose(commands(), first, "the command");
   const Arguments arguments = parse_arguments(comm, command, {words.begin() + 1, words.end()});
   if (arguments.wants_help) return help_for(command);
+  mpi.check_launch();
   study::Observer observer = console.observer();
   observer.stop_requested = [] { return stop_requested.load(); };
+  observer.abandon = [&](const Error& stop) {
+    console.say_alone("stopped", stop.what());
+    parallel::Environment::abort(stop.status());
+  };
   return command.execute(comm, arguments, observer);
 }
 
@@ -49,12 +54,12 @@ ExitStatus fail_alone(const parallel::Communicator& comm, std::string_view messa
   return ExitStatus::kFailure;
 }
 
-ExitStatus run_program(const std::vector<std::string>& words) {
+ExitStatus run_program(const parallel::Environment& mpi, const std::vector<std::string>& words) {
   const parallel::Communicator comm = parallel::Environment::world();
-  if (comm.size() > 1) linalg::use_one_blas_thread();
+  if (comm.size() > 1 || mpi.has_other_tasks()) linalg::use_one_blas_thread();
   Console console(comm.is_root());
   try {
-    const std::string output = dispatch(comm, words, console);
+    const std::string output = dispatch(mpi, comm, words, console);
     console.clear();
     if (comm.is_root()) std::fputs(output.c_str(), stdout);
     std::fflush(stdout);
@@ -76,6 +81,9 @@ int main(int argc, char** argv) {
   // Before MPI starts, which takes long enough for the signal to arrive and end the process.
   std::signal(SIGUSR1, [](int) { noise2net::cli::stop_requested = true; });
   noise2net::io::skip_hdf5_shutdown();
-  const noise2net::parallel::Environment mpi(argc, argv);
-  return static_cast<int>(noise2net::cli::run_program({argv + 1, argv + argc}));
+  using noise2net::parallel::Environment;
+  const bool sweeps = argc > 1 && std::string_view(argv[1]) == "sweep";
+  const Environment mpi(
+      argc, argv, sweeps ? Environment::Callers::kAnyThread : Environment::Callers::kMainThread);
+  return static_cast<int>(noise2net::cli::run_program(mpi, {argv + 1, argv + argc}));
 }

@@ -1,6 +1,7 @@
 #include "cli/summary.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
@@ -182,8 +183,18 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
                          forecast.correlation_flops, forecast.estimator_flops,
                          options.method.estimator, options.method.solver));
   }
-  text += line("File", text::in_bytes(forecast.file_bytes)) +
-          line("Ranks", fmt::format("{} suggested", forecast.suggested_ranks));
+  text += line("File", text::in_bytes(forecast.file_bytes));
+  if (!options.checkpoint.path.empty()) {
+    text += line("Saves", fmt::format("{} every {:g} s, or less often if a save is slow",
+                                      text::in_bytes(study::checkpoint_bytes(options, job.nodes)),
+                                      options.checkpoint.every));
+  }
+  const double bytes = study::bytes_per_rank(options, job, forecast.suggested_ranks);
+  text += line("Ranks", fmt::format("{} suggested, with {} each{}", forecast.suggested_ranks,
+                                    text::in_bytes(bytes),
+                                    bytes > study::kUsualBytesPerRank
+                                        ? "; more ranks would not bring that down to 2 GB"
+                                        : ""));
   return forecast.refusal ? text + line("Refused", *forecast.refusal) : text;
 }
 

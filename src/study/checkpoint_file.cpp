@@ -1,6 +1,8 @@
 #include "study/checkpoint_file.hpp"
 
+#include <algorithm>
 #include <filesystem>
+#include <utility>
 
 #include "noise2net/io/pending_file.hpp"
 #include "noise2net/io/seal.hpp"
@@ -11,8 +13,14 @@
 namespace noise2net::study {
 
 CheckpointFile::CheckpointFile(const parallel::Communicator& comm, const CheckpointOptions& options,
-                               std::string kind, io::Attributes definition, double bytes)
-    : comm_(&comm), options_(options), kind_(std::move(kind)), definition_(std::move(definition)) {
+                               std::string kind, io::Attributes definition, double bytes,
+                               const Observer& observer)
+    : comm_(&comm),
+      observer_(&observer),
+      options_(options),
+      interval_(options.every),
+      kind_(std::move(kind)),
+      definition_(std::move(definition)) {
   parallel::on_root(comm, [&] { io::remove_partial_files(path()); });
   const io::PendingFile trial(comm, path(), /*replace=*/true, bytes);
   parallel::on_root(comm, [&] { exists_ = std::filesystem::exists(path()); });
@@ -35,12 +43,14 @@ CheckpointFile::CheckpointFile(const parallel::Communicator& comm, const Checkpo
   });
 }
 
-bool CheckpointFile::stop_is_due(const Observer& observer) const {
-  return observer.stop_requested() ||
+bool CheckpointFile::stop_is_due() const {
+  return observer_->stop_requested() ||
          (options_.time_limit && seconds_since(start_) >= *options_.time_limit);
 }
 
 void CheckpointFile::save(const std::function<void(const std::string&)>& write) {
+  constexpr double kWorkPerSave = 9;  // so that saving takes a tenth of the time at most
+  const Clock::time_point began = Clock::now();
   io::PendingFile pending(*comm_, path(), /*replace=*/true);
   write(pending.temporary());
   parallel::on_root(*comm_, [&] {
@@ -50,8 +60,15 @@ void CheckpointFile::save(const std::function<void(const std::string&)>& write) 
   });
   io::seal(*comm_, pending.temporary());
   pending.commit();
-  exists_ = true;
+  exists_ = has_saved_ = true;
   last_save_ = Clock::now();
+  const double cost = seconds_since(began);
+  interval_ = std::max(options_.every, kWorkPerSave * cost);
+  if (interval_ > options_.every && !std::exchange(has_told_of_interval_, true)) {
+    observer_->note(fmt::format(
+        "a save takes {:.3g} s, so saves are {:.3g} s apart rather than --checkpoint-every {:g}",
+        cost, interval_, options_.every));
+  }
 }
 
 Error CheckpointFile::stopped(std::string_view how_far) const {

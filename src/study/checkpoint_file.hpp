@@ -14,17 +14,21 @@ namespace noise2net::study {
 class CheckpointFile {
  public:
   /// Finds out whether the file can be written and, if it exists, whether it is whole and has this
-  /// kind and definition. Gives an `Error` if not. `comm` must outlive the object. Collective.
+  /// kind and definition. Gives an `Error` if not. `comm` and `observer` must outlive the object.
+  /// Collective.
   CheckpointFile(const parallel::Communicator& comm, const CheckpointOptions& options,
-                 std::string kind, io::Attributes definition, double bytes);
+                 std::string kind, io::Attributes definition, double bytes,
+                 const Observer& observer);
 
   const std::string& path() const { return options_.path; }
   const io::Attributes& definition() const { return definition_; }
   bool exists() const { return exists_; }
+  /// Since this object was made.
+  bool has_saved() const { return has_saved_; }
 
   /// These two go by this rank's own clock and signals.
-  bool save_is_due() const { return seconds_since(last_save_) >= options_.every; }
-  bool stop_is_due(const Observer& observer) const;
+  bool save_is_due() const { return seconds_since(last_save_) >= interval_; }
+  bool stop_is_due() const;
 
   /// `write` makes an HDF5 file, with the definition in it, at the path that it is given.
   /// Collective.
@@ -41,10 +45,14 @@ class CheckpointFile {
   }
 
   const parallel::Communicator* comm_;
+  const Observer* observer_;
   CheckpointOptions options_;
+  double interval_;  ///< that of the options, or longer if saves are slow
   std::string kind_;
   io::Attributes definition_;
   bool exists_ = false;
+  bool has_saved_ = false;
+  bool has_told_of_interval_ = false;
   Clock::time_point start_ = Clock::now();
   Clock::time_point last_save_ = start_;
 };

@@ -1,12 +1,14 @@
 #pragma once
 
 #include <deque>
-#include <functional>
 #include <map>
+#include <mutex>
 #include <optional>
 
 #include "noise2net/parallel/mailbox.hpp"
-#include "noise2net/study/sweep_table.hpp"
+#include "parallel/ticker.hpp"
+#include "study/late_stop.hpp"
+#include "study/sweep_ledger.hpp"
 
 /// Hands the runs of a sweep to groups of ranks. The first rank of each group speaks for it.
 namespace noise2net::study {
@@ -17,36 +19,53 @@ class RunSource {
 
   /// The group's next run; none once the sweep is over or stopping.
   virtual std::optional<std::int64_t> next() = 0;
+  /// The run is about to begin its estimator, and cannot stop until it has finished.
+  virtual void begin_estimator(bool has_saved) = 0;
   /// An empty row says that the run stopped at a checkpoint, which stops the whole sweep.
   virtual void finish(const Row& row) = 0;
   /// To be called often during a run. True if the sweep is stopping.
   virtual bool poll() = 0;
 };
 
-/// The root's source. The root does runs like any other rank, and deals to the other groups between
-/// its panels. So that they need not wait for that, each holds one run in reserve until few are
-/// left.
+/// The root's source. The root does runs like any other rank, while a second thread deals to the
+/// other groups. If MPI allows no such thread, it deals between its panels. Each group holds one
+/// run in reserve until few are left, so that it need not wait for an answer.
 class Dealer : public RunSource {
  public:
-  /// `take` gets every finished row. `tend` is called at each poll, and returns true to stop.
-  Dealer(parallel::Mailbox& mailbox, const std::vector<int>& other_speakers,
-         std::deque<std::int64_t> runs, std::function<void(const Row&)> take,
-         std::function<bool()> tend);
+  /// All arguments must outlive the dealer, and nothing else may use the ledger meanwhile.
+  Dealer(parallel::Mailbox& mailbox, const std::vector<int>& other_speakers, SweepLedger& ledger,
+         const Observer& observer);
 
   /// At the end, this waits for the other groups.
   std::optional<std::int64_t> next() override;
+  void begin_estimator(bool has_saved) override;
   void finish(const Row& row) override;
   bool poll() override;
 
  private:
+  struct Group {
+    int runs_in_hand = 0;
+    bool estimating = false;
+  };
+
+  // These require the lock.
+  void exchange_messages();
   void deal(int runs_in_hand);
+  void take(Group& group, const Row& row);
+  void stop();
+  void tend();
 
   parallel::Mailbox* mailbox_;
-  std::map<int, int> runs_in_hand_;  ///< of each speaker that has not yet been dismissed
+  SweepLedger* ledger_;
+  const Observer* observer_;
+  std::mutex mutex_;
+  Group own_;
+  std::map<int, Group> others_;  ///< by speaker, until they are dismissed
   std::deque<std::int64_t> runs_;
-  std::function<void(const Row&)> take_;
-  std::function<bool()> tend_;
   bool stopping_ = false;
+  bool has_progressed_ = false;  ///< beyond the checkpoint that this job began with
+  LateStop late_stop_;
+  std::optional<parallel::Ticker> thread_;  ///< last, so that it ends first
 };
 
 /// The source of every other group.
@@ -55,6 +74,7 @@ class Worker : public RunSource {
   explicit Worker(parallel::Mailbox& mailbox) : mailbox_(&mailbox) {}
 
   std::optional<std::int64_t> next() override;
+  void begin_estimator(bool has_saved) override;
   void finish(const Row& row) override { mailbox_->send(0, row); }
   bool poll() override;
 

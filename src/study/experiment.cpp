@@ -92,7 +92,8 @@ graph::Graph load_network(const parallel::Communicator& comm, const Options& opt
 
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
                               const Observer& observer,
-                              const std::function<void(int nodes)>& check_size) {
+                              const std::function<void(int nodes)>& check_size,
+                              const graph::Graph* loaded) {
   Experiment experiment{options, {}, dynamics::model_called(options.dynamics.model), {}};
   dynamics::Settings& settings = experiment.options.dynamics;
   dynamics::scheme_for(settings, false);
@@ -103,7 +104,7 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   settings.for_lags = options.method.directed();
   const bool generated = graph::is_generator(options.network);
   if (generated) check_size(options.recipe.nodes);
-  experiment.graph = load_network(comm, options, observer);
+  experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
   parallel::on_root(
       comm, [&] { experiment.schedule = dynamics::plan_schedule(experiment.graph, settings); });

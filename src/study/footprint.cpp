@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/recordings/chunks.hpp"
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
@@ -41,14 +42,33 @@ inference::Method method_of(const Options& options) {
   return inference::suited_to(options.method, options.dynamics.measurement_noise > 0);
 }
 
-/// Of the samples that lags reach back to, which a checkpoint passes through every rank.
-double history_bytes(const Options& options, const Job& job, int ranks) {
+/// Of the samples that lags reach back to, at all nodes.
+double history_bytes(const Options& options, const Job& job) {
   constexpr int kSurveyedLag = 256;
   if (!options.method.directed()) return 0;
   const double depth = std::max(kSurveyedLag, 2 * options.method.lag.value_or(0));
-  const double copies = 2.0 / ranks + (options.checkpoint.path.empty() ? 0 : 2);
-  return sizeof(double) * copies * depth * job.nodes *
-         (job.simulates ? options.dynamics.replicas : 1);
+  return sizeof(double) * depth * job.nodes * (job.simulates ? options.dynamics.replicas : 1);
+}
+
+/// The history and the window that it slides through; and a checkpoint's copy and slabs.
+double history_bytes_per_rank(const Options& options, const Job& job, int ranks) {
+  constexpr double kSlabBytes = 20e6;
+  const double history = history_bytes(options, job);
+  const double share = history / ranks;
+  return 2 * share + (options.checkpoint.path.empty() ? 0 : share + std::min(kSlabBytes, history));
+}
+
+/// Four copies of a rank's share of a window, which is a long panel or else a band of chunks.
+double reading_bytes(int nodes, int ranks) {
+  constexpr double kSurveyBytesPerNode = 8192;
+  constexpr double kLongestPanel = 1024;
+  return kSurveyBytesPerNode * nodes / ranks +
+         4 * sizeof(double) *
+             std::max<double>(kLongestPanel * nodes / ranks, io::recordings::kValuesInBand);
+}
+
+double lags_of(const inference::Method& method) {
+  return static_cast<double>(inference::sums_for(method, [] { return 1; }).lags.size());
 }
 
 /// For the fit, it depends on the data; this is what is usual.
@@ -61,14 +81,19 @@ double estimator_flops(const inference::Method& method, double nodes) {
 }
 
 /// A square grid has the least traffic. Each rank should keep enough nodes to outweigh its
-/// messages, and stay within the memory that clusters commonly have for a core.
+/// messages, and stay within the usual memory. Where no sensible count achieves that, because of
+/// what every rank holds, ranks are added only while that saves much.
 int suggested_ranks(const Options& options, const Job& job) {
   constexpr double kNodesPerRank = 100;
-  constexpr double kUsualBytes = 2e9;
+  constexpr double kFewestNodesPerRank = 10;
   const auto bytes = [&](int side) { return bytes_per_rank(options, job, side * side); };
-  int side = std::max(1, static_cast<int>(std::sqrt(job.nodes / kNodesPerRank)));
+  const auto side_for = [&](double nodes_per_rank) {
+    return std::max(1, static_cast<int>(std::sqrt(job.nodes / nodes_per_rank)));
+  };
+  const bool can_fit = bytes(side_for(kFewestNodesPerRank)) <= kUsualBytesPerRank;
+  int side = side_for(kNodesPerRank);
   while (!linalg::fits_solver_integers(options.method.solver, job.nodes, side * side) ||
-         (bytes(side) > kUsualBytes && bytes(2 * side) < 0.6 * bytes(side))) {
+         (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
     ++side;
   }
   return side * side;
@@ -83,12 +108,11 @@ Job run_job(const Options& options, int nodes) {
 
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   constexpr double kProgramBytes = 50e6;  // with the buffers of MPI, BLAS and HDF5
-  constexpr double kReadingBytesPerNode = 8192 + 4 * sizeof(double) * parallel::kSamplesInPanel;
   return kProgramBytes +
          (job.simulates ? simulation_bytes(options, job.nodes, ranks)
-                        : kReadingBytesPerNode * job.nodes / ranks) +
+                        : reading_bytes(job.nodes, ranks)) +
          (job.infers ? inference_bytes(method_of(options), job.nodes, ranks) +
-                           history_bytes(options, job, ranks)
+                           history_bytes_per_rank(options, job, ranks)
                      : 0);
 }
 
@@ -99,13 +123,18 @@ double file_bytes(const Options& options, const Job& job) {
          (kBytesPerNode + sizeof(double) * (job.infers ? matrices * job.nodes : job.samples));
 }
 
+double checkpoint_bytes(const Options& options, int nodes) {
+  return (1 + lags_of(method_of(options))) * sizeof(double) * nodes * nodes +
+         history_bytes(options, run_job(options, nodes));
+}
+
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job) {
   const inference::Method method = method_of(options);
   inference::check_method(method, job.nodes);
   const int ranks = options.planned_ranks.value_or(comm.size());
   const double nodes = job.infers ? job.nodes : 0;
   // A product that is not symmetric costs twice as much.
-  const auto lags = static_cast<double>(inference::sums_for(method, [] { return 1; }).lags.size());
+  const double lags = lags_of(method);
   Forecast forecast{job,
                     ranks,
                     bytes_per_rank(options, job, ranks),
@@ -154,8 +183,7 @@ void check_job(const parallel::Communicator& comm, const Options& options, const
   faster.method.solver = "cholesky";
   observer.note(
       fmt::format("--solver cholesky gives the same answer, inverts about {:.0f} times faster at "
-                  "this size, and "
-                  "saves each rank {}",
+                  "this size, and saves each rank {}",
                   linalg::solver_time("svd") / linalg::solver_time("cholesky"),
                   text::in_bytes(bytes_per_rank(options, job, comm.size()) -
                                  bytes_per_rank(faster, job, comm.size()))));

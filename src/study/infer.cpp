@@ -1,6 +1,7 @@
 #include "noise2net/study/infer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -182,7 +183,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   inference::check_method(given.method, graph::kMaxNodes);
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);
-  check_paths(comm, given, inputs);
+  check_paths(comm, given, inputs, observer);
   { const ResultFiles trial(comm, given, 0); }  // before a long recording is read
 
   const linalg::Grid grid(comm);

@@ -128,6 +128,8 @@ std::vector<Option> make_table() {
            MEMBER(table)),
       word({"output", "FILE", kOutput, "the HDF5 file to write"}, MEMBER(output)),
       flag({"force", "", kOutput, "replace files that exist"}, MEMBER(force)),
+      word({"io-hints", "KEY=VALUE,...", kOutput, "for MPI-IO, such as striping_factor=16"},
+           MEMBER(io_hints)),
       word({"edges", "FILE", kLinkOutput, "write the links: .graphml, .gml, or else CSV"},
            MEMBER(edges)),
       flag({"matrices", "", kLinkOutput, "keep the N x N datasets; on unless --no-matrices"},

@@ -37,6 +37,14 @@ inference::Workings read_workings(const io::Hdf5File& file) {
   return workings;
 }
 
+void broadcast_workings(const parallel::Communicator& comm, inference::Workings& workings) {
+  // Unpacked, so that a new member cannot be forgotten here.
+  auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units] =
+      workings;
+  const auto broadcast = [&](auto&... members) { (parallel::broadcast(comm, members), ...); };
+  broadcast(estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units);
+}
+
 Error inconsistent(const std::string& path) {
   return bad_input("{} is damaged: its arrays do not fit each other", path);
 }
@@ -129,7 +137,8 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   inference::Workings workings;
   std::vector<std::string> estimator_warnings;
   io::Attributes attributes;
-  parallel::agree(grid.comm(), [&] {
+  const parallel::Communicator& comm = grid.comm();
+  parallel::on_root(comm, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(path);
     if (!file.has("laplacian")) {
       throw bad_input("{} was written with --no-matrices, so it cannot be thresholded again", path);
@@ -165,10 +174,20 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
       if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
   });
+  for (auto* texts : {&report.names, &report.warnings, &estimator_warnings}) {
+    parallel::broadcast(comm, *texts);
+  }
+  for (auto* values : {&scatter.amplitudes, &scatter.memories, &scatter.source_amplitudes,
+                       &scatter.noises, &node_noise}) {
+    parallel::broadcast(comm, *values);
+  }
+  for (auto* count : {&report.samples, &report.segments}) parallel::broadcast(comm, *count);
+  parallel::broadcast(comm, nodes);
+  broadcast_workings(comm, workings);
   report.notes.emplace_back("a saved result, thresholded again");
   Options least;
   least.method.solver = "cholesky";
-  check_job(grid.comm(), least, {.nodes = static_cast<int>(nodes.size()), .infers = true});
+  check_job(comm, least, {.nodes = static_cast<int>(nodes.size()), .infers = true});
   const auto read = [&](const char* name) {
     linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
     io::read_matrix(path, name, matrix, nodes);

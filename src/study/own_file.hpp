@@ -26,7 +26,7 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
 struct SavedResult {
   Observation observation;
   inference::Estimate estimate;
-  io::Attributes attributes;  ///< the options that made it
+  io::Attributes attributes;  ///< the options that made it; on the root only
 };
 
 SavedResult read_result(const linalg::Grid& grid, const std::string& path);

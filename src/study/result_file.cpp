@@ -100,7 +100,7 @@ void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
 }
 
 ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes)
-    : comm_(&comm), matrices_(options.matrices) {
+    : comm_(&comm), matrices_(options.matrices), hints_(io::parse_hints(options.io_hints)) {
   const double bytes = file_bytes(options, {.nodes = nodes, .infers = true});
   if (!options.output.empty()) result_.emplace(comm, options.output, options.force, bytes);
   if (!options.edges.empty()) edges_.emplace(comm, options.edges, options.force);
@@ -114,7 +114,7 @@ void ResultFiles::write_matrices(const linalg::Matrix& correlation,
   if (matrices_ && estimate.unconstrained) {
     named.push_back({"unconstrained", &*estimate.unconstrained});
   }
-  io::write_matrices(*comm_, result_->temporary(), named, embedding);
+  io::write_matrices(*comm_, result_->temporary(), named, embedding, hints_);
 }
 
 void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,

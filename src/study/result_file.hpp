@@ -34,6 +34,7 @@ class ResultFiles {
  private:
   const parallel::Communicator* comm_;
   bool matrices_;
+  io::Hints hints_;
   std::optional<io::PendingFile> result_;
   std::optional<io::PendingFile> edges_;
 };

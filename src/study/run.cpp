@@ -1,6 +1,7 @@
 #include "noise2net/study/run.hpp"
 
 #include <array>
+#include <memory>
 #include <numeric>
 
 #include "noise2net/dynamics/simulation.hpp"
@@ -12,10 +13,13 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
+#include "parallel/ticker.hpp"
 #include "study/analysis.hpp"
+#include "study/late_stop.hpp"
 #include "study/paths.hpp"
 #include "study/result_file.hpp"
 #include "study/run_checkpoint.hpp"
+#include "study/run_of_sweep.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -64,8 +68,8 @@ io::Attributes halo_counters(const parallel::Communicator& comm, const graph::Gr
           {"halo_bytes_per_step", parallel::reduced(comm, bytes, parallel::Reduction::kSum)}};
 }
 
-inference::Correlation correlate(const linalg::Grid& grid, const Options& given,
-                                 const Experiment& experiment, const Observer& observer,
+inference::Correlation correlate(const linalg::Grid& grid, const Experiment& experiment,
+                                 std::optional<RunCheckpoint>& checkpoint, const Observer& observer,
                                  PhaseClock& clock, io::Attributes& counters) {
   const parallel::Communicator& comm = grid.comm();
   const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
@@ -74,15 +78,13 @@ inference::Correlation correlate(const linalg::Grid& grid, const Options& given,
   counters = halo_counters(comm, experiment.graph, ownership, simulation.integrator());
   clock.charge("network");
   const inference::Wanted wanted = inference::sums_for(experiment.options.method, [&] {
+    if (const auto saved = checkpoint ? checkpoint->saved_lag() : std::nullopt) return *saved;
     const int lag = choose_lag(comm, experiment, ownership, observer);
     clock.charge("survey");
     return lag;
   });
   inference::CorrelationAccumulator accumulator(grid, ownership, wanted);
-  std::optional<RunCheckpoint> checkpoint;
-  if (!given.checkpoint.path.empty()) {
-    checkpoint.emplace(given, experiment, ownership, simulation, accumulator, observer);
-  }
+  if (checkpoint) checkpoint->attach(ownership, simulation, accumulator);
   clock.charge("network");
   while (!simulation.finished()) {
     const parallel::Panel panel = simulation.next_panel();
@@ -99,6 +101,20 @@ inference::Correlation correlate(const linalg::Grid& grid, const Options& given,
   inference::Correlation correlation = std::move(accumulator).finish();
   clock.charge("correlation");
   return correlation;
+}
+
+/// While it lives, a stop that falls due can abandon the run. Null if the observer cannot.
+std::unique_ptr<parallel::Ticker> watch_for_stop(const parallel::Communicator& comm,
+                                                 const CheckpointFile& file,
+                                                 const Observer& observer) {
+  using namespace std::chrono_literals;
+  if (!observer.abandon) return nullptr;
+  // A signal usually reaches all ranks, and then the root should be the one to speak.
+  LateStop stop = comm.is_root() ? LateStop(observer) : LateStop(observer, 10s);
+  return std::make_unique<parallel::Ticker>(50ms, [stop, &file]() mutable {
+    if (!file.stop_is_due()) return;
+    stop.insist(file.has_saved(), [&] { return file.stopped("100% is simulated"); });
+  });
 }
 
 }  // namespace
@@ -118,19 +134,33 @@ void check_run(const Options& options) {
 
 RunReport run(const parallel::Communicator& comm, const Options& options,
               const Observer& observer) {
-  PhaseClock clock;
   check_run(options);
-  check_paths(comm, options, std::array{options.network});
+  check_paths(comm, options, std::array{options.network}, observer);
+  return run_checked(comm, options, observer);
+}
+
+RunReport run_checked(const parallel::Communicator& comm, const Options& options,
+                      const Observer& observer, const SweepServices& sweep) {
+  PhaseClock clock;
   std::optional<ResultFiles> files;
-  Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
+  const auto check_size = [&](int nodes) {
     check_job(comm, options, run_job(options, nodes), observer);
     files.emplace(comm, options, nodes);
-  });
+  };
+  Experiment experiment = prepare_experiment(comm, options, observer, check_size, sweep.network);
+  std::optional<RunCheckpoint> checkpoint;
+  if (!options.checkpoint.path.empty()) checkpoint.emplace(comm, options, experiment, observer);
+  if (checkpoint && checkpoint->file().exists() && !options.output.empty()) {
+    // A job that was abandoned while it wrote the matrices has left a large file.
+    parallel::on_root(comm, [&] { io::remove_partial_files(options.output); });
+  }
 
   const linalg::Grid grid(comm);
   io::Attributes counters;
   const inference::Correlation correlation =
-      correlate(grid, options, experiment, observer, clock, counters);
+      correlate(grid, experiment, checkpoint, observer, clock, counters);
+  if (checkpoint) sweep.before_estimator(checkpoint->file().has_saved());
+  auto watch = checkpoint ? watch_for_stop(comm, checkpoint->file(), observer) : nullptr;
   const dynamics::Settings& settings = experiment.options.dynamics;
   const inference::Circumstances known{inference::Scale{settings.coupling, settings.mean_noise()},
                                        settings.interval, experiment.model.is_phase,
@@ -144,6 +174,7 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
   clock.charge("threshold");
 
   files->write_matrices(correlation.matrix, answer.estimate);
+  watch.reset();  // a job that is abandoned must not have left a result
   clock.charge("output");
   io::Attributes attributes = describe(experiment, provenance("run", comm, clock.times()));
   for (const io::Attributes& more :
@@ -162,7 +193,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   if (options.output.empty()) {
     throw bad_input("simulate needs a file for the series: add -o FILE.h5");
   }
-  check_paths(comm, options, std::array{options.network});
+  check_paths(comm, options, std::array{options.network}, observer);
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
     check_job(comm, options, {.nodes = nodes, .simulates = true});
   });
@@ -176,7 +207,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   dynamics::Simulation simulation(comm, graph, ownership, experiment.model, settings,
                                   experiment.schedule);
   io::SeriesWriter writer(comm, output.temporary(), ownership, settings.replicas,
-                          experiment.schedule.times);
+                          experiment.schedule.times, io::parse_hints(options.io_hints));
   clock.charge("network");
   while (!simulation.finished()) {
     const parallel::Panel panel = simulation.next_panel();

@@ -1,10 +1,11 @@
 #include "study/run_checkpoint.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
 
-#include "noise2net/io/matrix_file.hpp"
+#include "io/node_rows.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/study/footprint.hpp"
 #include "study/definition.hpp"
 #include "study/digest.hpp"
 
@@ -37,40 +38,48 @@ io::Attributes choices_of(const dynamics::Schedule& schedule,
   return choices;
 }
 
-double bytes_of(inference::CorrelationAccumulator& accumulator) {
-  const auto* const increments = accumulator.increments();
-  const auto lags =
-      static_cast<double>(increments == nullptr ? 0 : accumulator.increments()->sums().size());
-  return (1 + lags) * sizeof(double) * std::pow(accumulator.products().size(), 2);
-}
-
 }  // namespace
 
-RunCheckpoint::RunCheckpoint(const Options& given, const Experiment& experiment,
-                             const parallel::Ownership& ownership, dynamics::Simulation& simulation,
-                             inference::CorrelationAccumulator& accumulator,
-                             const Observer& observer) try
-    : ownership_(&ownership),
-      simulation_(&simulation),
-      accumulator_(&accumulator),
+RunCheckpoint::RunCheckpoint(const parallel::Communicator& comm, const Options& given,
+                             const Experiment& experiment, const Observer& observer) try
+    : comm_(&comm),
+      experiment_(&experiment),
       observer_(&observer),
-      comm_(&accumulator.products().comm()),
-      save_at_end_(given.checkpoint.save_at_end),
-      choices_(choices_of(experiment.schedule, accumulator.increments())),
-      file_(*comm_, given.checkpoint, "run-checkpoint", definition_of(given, experiment.graph),
-            bytes_of(accumulator)) {
+      file_(comm, given.checkpoint, "run-checkpoint", definition_of(given, experiment.graph),
+            checkpoint_bytes(given, experiment.graph.nodes()), observer) {
+} catch (const Error& error) {
+  throw CheckpointError(error);
+}
+
+std::optional<int> RunCheckpoint::saved_lag() const try {
+  if (!file_.exists()) return std::nullopt;
+  std::int64_t lag = 0;
+  parallel::on_root(
+      *comm_, [&] { lag = io::Hdf5File::open_to_read(file_.path()).integer("resolved_lag"); });
+  parallel::broadcast(*comm_, lag);
+  return static_cast<int>(lag);
+} catch (const Error& error) {
+  throw CheckpointError(error);
+}
+
+void RunCheckpoint::attach(const parallel::Ownership& ownership, dynamics::Simulation& simulation,
+                           inference::CorrelationAccumulator& accumulator) try {
+  ownership_ = &ownership;
+  simulation_ = &simulation;
+  accumulator_ = &accumulator;
+  choices_ = choices_of(experiment_->schedule, accumulator.increments());
   if (!file_.exists()) return;
   restore();
-  observer.note(
+  observer_->note(
       fmt::format("going on from {}, at {:.1f}%", file_.path(), 100 * simulation.fraction_done()));
 } catch (const Error& error) {
   throw CheckpointError(error);
 }
 
 void RunCheckpoint::after_panel() try {
-  const bool last = simulation_->finished();
-  std::array<int, 2> due{file_.stop_is_due(*observer_),
-                         file_.save_is_due() || (last && save_at_end_)};
+  const bool saves_at_end = experiment_->options.checkpoint.save_at_end || file_.exists();
+  std::array<int, 2> due{file_.stop_is_due(),
+                         file_.save_is_due() || (saves_at_end && simulation_->finished())};
   parallel::reduce(*comm_, due, parallel::Reduction::kMax);
   const auto [stop_is_due, save_is_due] = due;
   if (stop_is_due != 0 || save_is_due != 0) save();
@@ -123,38 +132,35 @@ std::vector<std::pair<std::string, std::int64_t*>> RunCheckpoint::counts() const
 }
 
 void RunCheckpoint::save() {
+  std::vector<double> state = simulation_->integrator().state();
+  std::vector<io::ArrayFile::Array> layout;
+  for (const auto& [name, matrix] : matrices()) {
+    layout.push_back({name, io::Shape(2, matrix->size())});
+  }
+  for (const auto& [name, values] : node_arrays(state)) {
+    layout.push_back({name, io::shape_of_node_rows(*comm_, *ownership_, *values)});
+  }
   file_.save([&](const std::string& path) {
-    std::vector<io::NamedMatrix> named;
-    for (const auto& [name, matrix] : matrices()) named.push_back({name, matrix});
-    io::write_matrices(*comm_, path, named);
-    std::optional<io::Hdf5File> file;
-    parallel::on_root(*comm_, [&] { file.emplace(io::Hdf5File::open_to_write(path)); });
-    // These are O(N), so they can pass through the root.
-    const std::vector<int> nodes = parallel::all_gather(*comm_, ownership_->owned);
-    std::vector<double> state = simulation_->integrator().state();
-    for (const NodeArray& array : node_arrays(state)) {
-      const std::vector<double> by_rank = parallel::all_gather(*comm_, *array.values);
-      parallel::on_root(*comm_, [&] {
-        const std::size_t width = by_rank.size() / nodes.size();
-        std::vector<double> by_node(by_rank.size());
-        for (std::size_t i = 0; i < by_rank.size(); ++i) {
-          by_node[nodes[i / width] * width + i % width] = by_rank[i];
-        }
-        file->write(array.name, by_node, {nodes.size(), width});
-      });
+    io::ArrayFile arrays(*comm_, path, layout, io::parse_hints(experiment_->options.io_hints));
+    for (const auto& [name, matrix] : matrices()) arrays.write_matrix({name, matrix});
+    for (const auto& [name, values] : node_arrays(state)) {
+      io::write_node_rows(arrays, name, *ownership_, *values);
     }
+    arrays.close();
     parallel::on_root(*comm_, [&] {
-      write_definition(*file, file_.definition());
-      file->write(choices_);
-      file->write({{"steps_taken", simulation_->integrator().steps_taken()}});
-      for (const auto& [name, count] : counts()) file->write({{name, *count}});
-      file->close();
+      io::Hdf5File file = io::Hdf5File::open_to_write(path);
+      write_definition(file, file_.definition());
+      file.write(choices_);
+      file.write({{"steps_taken", simulation_->integrator().steps_taken()}});
+      for (const auto& [name, count] : counts()) file.write({{name, *count}});
+      file.close();
     });
   });
 }
 
 void RunCheckpoint::restore() {
-  parallel::agree(*comm_, [&] {
+  std::int64_t steps_taken = 0;
+  parallel::on_root(*comm_, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(file_.path());
     for (const auto& [name, value] : choices_) {
       if (file.attribute(name) == value) continue;
@@ -163,19 +169,16 @@ void RunCheckpoint::restore() {
           "that wrote it",
           file_.path());
     }
-    std::vector<double> state;
-    for (const NodeArray& array : node_arrays(state)) {
-      const std::vector<double> by_node = file.read<double>(array.name);
-      const std::size_t width = by_node.size() / ownership_->nodes();
-      array.values->clear();
-      for (const int node : ownership_->owned) {
-        const auto row = std::span(by_node).subspan(node * width, width);
-        array.values->insert(array.values->end(), row.begin(), row.end());
-      }
-    }
-    simulation_->integrator().restore(state, file.integer("steps_taken"));
+    steps_taken = file.integer("steps_taken");
     for (const auto& [name, count] : counts()) *count = file.integer(name);
   });
+  parallel::broadcast(*comm_, steps_taken);
+  for (const auto& [name, count] : counts()) parallel::broadcast(*comm_, *count);
+  std::vector<double> state;
+  for (const auto& [name, values] : node_arrays(state)) {
+    *values = io::read_node_rows(*comm_, file_.path(), name, *ownership_);
+  }
+  simulation_->integrator().restore(state, steps_taken);
   for (const auto& [name, matrix] : matrices()) io::read_matrix(file_.path(), name, *matrix);
 }
 

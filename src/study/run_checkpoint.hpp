@@ -13,15 +13,22 @@ struct CheckpointError : Error {
 };
 
 /// Keeps a run's state and partial sums, by global node, so that any rank count can go on from
-/// them. The noise needs no state. All members are collective, and throw `CheckpointError`.
+/// them. The noise needs no state. All members but `file` are collective, and throw
+/// `CheckpointError`.
 class RunCheckpoint {
  public:
-  /// Restores `simulation` and `accumulator` if the file exists. `given` is the options before they
-  /// were resolved. All must outlive the object.
-  RunCheckpoint(const Options& given, const Experiment& experiment,
-                const parallel::Ownership& ownership, dynamics::Simulation& simulation,
-                inference::CorrelationAccumulator& accumulator, const Observer& observer);
+  /// Checks the file before anything is computed. `given` is the options before they were resolved.
+  /// All arguments, here and below, must outlive their use.
+  RunCheckpoint(const parallel::Communicator& comm, const Options& given,
+                const Experiment& experiment, const Observer& observer);
 
+  const CheckpointFile& file() const { return file_; }
+  /// The lag of the saved sums, if there are any, which spares choosing it again.
+  std::optional<int> saved_lag() const;
+
+  /// Names what is to be saved, and restores it if the file exists.
+  void attach(const parallel::Ownership& ownership, dynamics::Simulation& simulation,
+              inference::CorrelationAccumulator& accumulator);
   /// Saves if it is time, and throws the `Error` that stops the run if that was asked for.
   void after_panel();
 
@@ -37,12 +44,12 @@ class RunCheckpoint {
   void save();
   void restore();
 
-  const parallel::Ownership* ownership_;
-  dynamics::Simulation* simulation_;
-  inference::CorrelationAccumulator* accumulator_;
-  const Observer* observer_;
   const parallel::Communicator* comm_;
-  bool save_at_end_;
+  const Experiment* experiment_;
+  const Observer* observer_;
+  const parallel::Ownership* ownership_ = nullptr;
+  dynamics::Simulation* simulation_ = nullptr;
+  inference::CorrelationAccumulator* accumulator_ = nullptr;
   io::Attributes choices_;
   CheckpointFile file_;
 };

@@ -7,9 +7,9 @@
 namespace noise2net::study {
 
 SweepFiles::SweepFiles(const parallel::Communicator& comm, const Options& options,
-                       std::span<const std::string> inputs)
+                       std::span<const std::string> inputs, const Observer& observer)
     : comm_(&comm) {
-  check_paths(comm, options, inputs);
+  check_paths(comm, options, inputs, observer);
   if (!options.output.empty()) result_.emplace(comm, options.output, options.force);
   if (!options.table.empty()) csv_.emplace(comm, options.table, options.force);
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdio>
+#include <filesystem>
 
 #include "noise2net/text/fields.hpp"
 
@@ -9,6 +10,17 @@ namespace noise2net::study {
 
 std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run) {
   return fmt::format("{}.run-{}", sweep_checkpoint, run);
+}
+
+void remove_run_checkpoints(const std::string& sweep_checkpoint) {
+  namespace fs = std::filesystem;
+  const fs::path path = fs::absolute(sweep_checkpoint);
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator(path.parent_path(), ignored)) {
+    const std::string name = entry.path().filename();
+    const std::int64_t run = std::atoll(name.c_str() + name.rfind('-') + 1);
+    if (name == run_checkpoint_path(path.filename(), run)) fs::remove(entry, ignored);
+  }
 }
 
 SweepLedger::SweepLedger(const parallel::Communicator& alone, const SweepPlan& plan,
@@ -20,10 +32,10 @@ SweepLedger::SweepLedger(const parallel::Communicator& alone, const SweepPlan& p
       point_costs_(std::move(point_costs)) {
   for (const std::int64_t run : runs_to_do()) total_cost_ += cost_of(run);
   if (plan.base().checkpoint.path.empty()) return;
-  checkpoint_.emplace(alone, plan.base().checkpoint, "sweep-checkpoint", table_.definition, 0);
-  if (!checkpoint_->exists()) {
-    // Runs' checkpoints without the sweep's are left from one that the user chose to abandon.
-    for (const std::int64_t run : runs_to_do()) unsaved_.push_back(run);
+  checkpoint_.emplace(alone, plan.base().checkpoint, "sweep-checkpoint", table_.definition, 0,
+                      observer);
+  is_resumed_ = checkpoint_->exists();
+  if (!is_resumed_) {
     save();
     return;
   }
@@ -56,21 +68,23 @@ void SweepLedger::add(const Row& row) {
 
 bool SweepLedger::tend() {
   observer_->progress("sweeping", cost_done_ / total_cost_);
-  if (!checkpoint_) return false;
+  if (!checkpoint_) return true;
   try {
     if (checkpoint_->save_is_due() && !unsaved_.empty()) save();
   } catch (const Error&) {
-    return true;  // the last save tries again, and reports it
+    return false;  // the last save tries again, and reports it
   }
-  return checkpoint_->stop_is_due(*observer_);
+  return true;
+}
+
+Error SweepLedger::stopped() const {
+  const std::size_t done = table_.rows.size();
+  return checkpoint_->stopped(
+      fmt::format("{} of {} runs are done", done, done + runs_to_do().size()));
 }
 
 SweepTable SweepLedger::close() && {
-  const std::size_t left = runs_to_do().size();
-  if (left > 0) {
-    throw checkpoint_->stopped(
-        fmt::format("{} of {} runs are done", table_.rows.size(), table_.rows.size() + left));
-  }
+  if (!runs_to_do().empty()) throw stopped();
   return std::move(table_);
 }
 

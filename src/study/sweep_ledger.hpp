@@ -10,6 +10,8 @@ namespace noise2net::study {
 
 /// Where a long run of a sweep keeps its own checkpoint, until its row is in the sweep's.
 std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run);
+/// All that this rank sees.
+void remove_run_checkpoints(const std::string& sweep_checkpoint);
 
 /// The root's record of a sweep's finished runs, and its checkpoint.
 class SweepLedger {
@@ -19,14 +21,17 @@ class SweepLedger {
   SweepLedger(const parallel::Communicator& alone, const SweepPlan& plan, SweepTable table,
               std::vector<double> point_costs, const Observer& observer);
 
+  bool is_resumed() const { return is_resumed_; }
   /// Dearest first, so that the groups end together.
   std::deque<std::int64_t> runs_to_do() const;
   void add(const Row& row);
-  /// Saves if it is time. True if the sweep should stop. It never throws, as other ranks are at
-  /// work.
+  /// Saves if it is time. False if that failed: it never throws, as other ranks are at work.
   bool tend();
+  bool stop_is_due() const { return checkpoint_ && checkpoint_->stop_is_due(); }
   /// Does nothing without a checkpoint.
   void save();
+  /// What to stop with, after a save.
+  Error stopped() const;
   /// Gives an `Error` if the sweep was stopped short.
   SweepTable close() &&;
 
@@ -40,6 +45,7 @@ class SweepLedger {
   double total_cost_ = 0;
   double cost_done_ = 0;
   std::optional<CheckpointFile> checkpoint_;
+  bool is_resumed_ = false;
   std::vector<std::int64_t> unsaved_;
 };
 

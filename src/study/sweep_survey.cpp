@@ -1,6 +1,7 @@
 #include "study/sweep_survey.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -45,8 +46,7 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   if (group > comm.size()) {
     throw bad_input("--ranks-per-run {} is more than the {} that were started", group, comm.size());
   }
-  Survey survey{empty_table(plan), {}};
-  std::map<std::string, int> nodes_in_file;
+  Survey survey{empty_table(plan), {}, {}};
   Digest files;
   std::pair<double, int> most_bytes_and_nodes;
   for (std::int64_t point = 0; point < plan.points(); ++point) {
@@ -56,12 +56,9 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
     if (graph::is_generator(options.network)) {
       graph::check_recipe(options.network, options.recipe);
     } else {
-      if (!nodes_in_file.contains(options.network)) {
-        const graph::Graph graph = load_network(comm, options, observer);
-        files.add(graph);
-        nodes_in_file[options.network] = graph.nodes();
-      }
-      nodes = nodes_in_file[options.network];
+      const auto [entry, is_new] = survey.networks.try_emplace(options.network);
+      if (is_new) files.add(entry->second = load_network(comm, options, observer));
+      nodes = entry->second.nodes();
     }
     check_method_on(options.method, nodes, group);
     const double bytes = bytes_per_rank(options, run_job(options, nodes), group);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <string>
 #include <vector>
 
 #include "noise2net/study/sweep_table.hpp"
@@ -8,7 +10,8 @@ namespace noise2net::study {
 
 struct Survey {
   SweepTable table;           ///< without rows
-  std::vector<double> costs;  ///< a guess of each point's time, in no unit
+  std::vector<double> costs;  ///< a guess of each point's time, in floating-point operations
+  std::map<std::string, graph::Graph> networks;  ///< of the files, as the root reads them
 };
 
 /// Looks at every point before any is run, so that a bad option, a missing file or a size that

@@ -19,10 +19,11 @@ struct Experiment {
 graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer);
 
-/// Loads the network and plans the simulation. `check_size` is told the number of
-/// nodes as soon as that is known, and may throw. Collective.
+/// Loads the network, unless it is `loaded` already, and plans the simulation. `check_size` is told
+/// the number of nodes as soon as that is known, and may throw. Collective.
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
                               const Observer& observer,
-                              const std::function<void(int nodes)>& check_size);
+                              const std::function<void(int nodes)>& check_size,
+                              const graph::Graph* loaded = nullptr);
 
 }  // namespace noise2net::study

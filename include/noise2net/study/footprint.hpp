@@ -9,6 +9,9 @@
 /// before anything large is allocated.
 namespace noise2net::study {
 
+/// What clusters commonly have for a core.
+inline constexpr double kUsualBytesPerRank = 2e9;
+
 struct Job {
   int nodes = 0;
   double samples = 0;
@@ -24,6 +27,9 @@ double bytes_per_rank(const Options& options, const Job& job, int ranks);
 
 /// Of the file that `--output` names.
 double file_bytes(const Options& options, const Job& job);
+
+/// Of a run's checkpoint. Saving needs room for a second one.
+double checkpoint_bytes(const Options& options, int nodes);
 
 struct Forecast {
   Job job;

@@ -19,8 +19,9 @@ struct CheckpointOptions {
   std::string path;
   double every = 300;  ///< seconds
   std::optional<double> time_limit;
-  bool save_at_end =
-      true;  ///< of the simulation, so that a kill during the inversion costs no more
+  /// Of the simulation, so that a kill during the inversion costs no more. A run that has a saved
+  /// state does so in any case.
+  bool save_at_end = true;
 };
 
 /// The runs of a sweep whose number leaves the remainder `index` when divided by `count`.
@@ -65,6 +66,7 @@ struct Options {
   CheckpointOptions checkpoint;
   SweepOptions sweep;
   InferOptions infer;
+  std::string io_hints{};  ///< for MPI-IO, as KEY=VALUE,KEY=VALUE
 };
 
 /// What an option is about. Each command takes the options of some topics.

@@ -1,0 +1,56 @@
+#include "parallel/launcher.hpp"
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <iterator>
+
+namespace noise2net::parallel {
+namespace {
+
+bool is_set(const char* variable) {
+  return std::getenv(variable) != nullptr;
+}
+
+/// The shell of `srun --pty` is a task of a step, but what is typed into it runs once.
+bool is_typed_in_slurm_shell() {
+  return is_set("SLURM_PTY_PORT") && (isatty(STDIN_FILENO) != 0 || isatty(STDERR_FILENO) != 0);
+}
+
+/// A batch script that was submitted from within a step has inherited that step's variables.
+bool is_plain_command_of_batch_script() {
+  const char* const task = std::getenv("SLURM_TASK_PID");
+  if (task == nullptr) return false;
+  std::ifstream file(std::string("/proc/") + task + "/cmdline");
+  const std::string command(std::istreambuf_iterator<char>(file), {});
+  return command.find("/slurm_script") != std::string::npos;
+}
+
+}  // namespace
+
+bool was_launched_for_open_mpi() {
+  if (is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK")) return true;
+  const bool by_mpich = is_set("MPI_LOCALNRANKS");
+  return (is_set("PMI_RANK") || is_set("PMI_FD")) && !by_mpich;
+}
+
+std::optional<std::string> sign_of_other_tasks() {
+  const auto if_above = [](const char* variable, int bound) -> std::optional<std::string> {
+    const char* const value = std::getenv(variable);
+    if (value == nullptr || std::atoi(value) <= bound) return std::nullopt;
+    return std::string(variable) + '=' + value;
+  };
+  if (is_typed_in_slurm_shell()) return std::nullopt;
+  // The innermost launcher decides: mpirun may itself run in a step, or start its daemons as one.
+  for (const char* size : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
+    if (is_set(size)) return if_above(size, 1);
+  }
+  if (is_plain_command_of_batch_script()) return std::nullopt;
+  // Not SLURM_NTASKS, which a batch script has too.
+  if (is_set("SLURM_STEP_NUM_TASKS")) return if_above("SLURM_STEP_NUM_TASKS", 1);
+  // PMIx keeps the size out of the environment.
+  return if_above(is_set("PMIX_RANK") ? "PMIX_RANK" : "PMI_RANK", 0);
+}
+
+}  // namespace noise2net::parallel

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+namespace noise2net::parallel {
+
+/// For its lifetime, calls `tick` from a thread of its own, which sleeps for `period` in between.
+/// It stands in for a main thread that is deep in ScaLAPACK. `tick` must not throw.
+class Ticker {
+ public:
+  Ticker(std::chrono::milliseconds period, std::function<void()> tick)
+      : thread_([period, tick = std::move(tick)](const std::stop_token& stop) {
+          std::mutex mutex;
+          std::unique_lock lock(mutex);
+          std::condition_variable_any sleep;
+          while (!sleep.wait_for(lock, stop, period, [&] { return stop.stop_requested(); })) tick();
+        }) {}
+
+ private:
+  std::jthread thread_;
+};
+
+}  // namespace noise2net::parallel

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <optional>
+
+#include "noise2net/study/observer.hpp"
+
+namespace noise2net::study {
+
+/// A stop that falls due during an estimator, which can be neither interrupted nor saved.
+///
+/// The program is then abandoned, and the next job starts from the saved sums. But if this job has
+/// saved nothing new, the next would only come to the same point, and so on for ever. Then the
+/// estimator keeps whatever time is left.
+class LateStop {
+ public:
+  /// The estimator gets `patience` to finish after all. `observer` must outlive the object.
+  explicit LateStop(const Observer& observer,
+                    std::chrono::seconds patience = std::chrono::seconds(2))
+      : observer_(&observer), patience_(patience) {}
+
+  /// To be called often while a stop is due and only estimators hold it up. `save` completes the
+  /// checkpoint and returns the error to stop with.
+  void insist(bool has_progressed, const std::function<Error()>& save);
+
+ private:
+  const Observer* observer_;
+  std::chrono::seconds patience_;
+  std::optional<std::chrono::steady_clock::time_point> first_asked_;
+  bool has_warned_ = false;
+};
+
+}  // namespace noise2net::study
