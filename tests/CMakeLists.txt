@@ -21,7 +21,6 @@ endforeach()
 # GoogleTest's headers take most of the time to compile, so each area reads them once.
 set_target_properties(noise2net-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_include_directories(noise2net-tests PRIVATE .)
-target_include_directories(noise2net-tests SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
 target_compile_options(noise2net-tests PRIVATE -O1)
 target_compile_definitions(noise2net-tests PRIVATE NOISE2NET_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(noise2net-tests PRIVATE noise2net::noise2net GTest::gtest GTest::gmock)
@@ -37,9 +36,14 @@ foreach(ranks 1 2 3 4 6)
                    $<TARGET_FILE:noise2net-tests> --gtest_brief=1 --gtest_filter=${filter})
 endforeach()
 
-add_library(noise2net-faults MODULE faults/inject.cpp)
-set_target_properties(noise2net-faults PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-target_link_libraries(noise2net-faults PRIVATE ${CMAKE_DL_LIBS})
+add_library(noise2net-faults MODULE faults/inject.cpp faults/trace.cpp)
+target_link_libraries(noise2net-faults PRIVATE MPI::MPI_CXX)
+add_library(noise2net-yield MODULE stacks/yield.cpp)
+foreach(preloaded noise2net-faults noise2net-yield)
+  target_include_directories(${preloaded} PRIVATE .)
+  set_target_properties(${preloaded} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_link_libraries(${preloaded} PRIVATE ${CMAKE_DL_LIBS})
+endforeach()
 
 # Much of a short run is MPI waiting to start, so tests side by side save time where xdist is there.
 execute_process(COMMAND ${TEST_PYTHON} -c "import xdist" RESULT_VARIABLE lacks_xdist OUTPUT_QUIET ERROR_QUIET)
@@ -62,6 +66,9 @@ set(environment
     OMPI_MCA_mpi_yield_when_idle=1
     OMPI_MCA_hwloc_base_binding_policy=none
     PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe)
+if(MPI_C_LIB_NAMES MATCHES mpich)
+  list(APPEND environment LD_PRELOAD=$<TARGET_FILE:noise2net-yield>)
+endif()
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
 
 # Without the option it is only compiled, which keeps it in step with the readers.

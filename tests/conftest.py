@@ -1,10 +1,14 @@
 import os
 import subprocess
+import time
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+PATIENCE = float(os.environ.get("NOISE2NET_TEST_PATIENCE", 300))  # seconds; any longer is a hang
 
 
 class Program:
@@ -13,23 +17,55 @@ class Program:
     def __init__(self, folder):
         self.folder = folder
         self.path = os.environ.get("NOISE2NET", str(ROOT / "build" / "noise2net"))
+        self.started = []
+
+    def launcher(self, ranks):
+        return [os.environ.get("MPIEXEC", "mpirun"), "-n", str(ranks)] if ranks > 1 else []
 
     def command(self, line, ranks=1, wrapper=()):
         words = line.split() if isinstance(line, str) else [str(word) for word in line]
-        launcher = [os.environ.get("MPIEXEC", "mpirun"), "-n", str(ranks)] if ranks > 1 else []
-        return [*launcher, *wrapper, self.path, *words]
+        emulator = os.environ.get("NOISE2NET_EMULATOR", "").split()
+        return [*self.launcher(ranks), *wrapper, *emulator, self.path, *words]
 
-    def __call__(self, line, ranks=1, status=0, wrapper=()):
-        done = subprocess.run(
+    def start(self, line, ranks=1, wrapper=()):
+        process = subprocess.Popen(
             self.command(line, ranks, wrapper),
             cwd=self.folder,
             text=True,
-            capture_output=True,
-            timeout=300,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
             env=dict(os.environ),
         )
-        assert done.returncode == status, done.stderr
-        return done
+        self.started.append(process)
+        return process
+
+    def finish(self, process, status=0):
+        output, messages = process.communicate(timeout=PATIENCE)
+        assert process.returncode == status, messages
+        return subprocess.CompletedProcess(process.args, status, output, messages)
+
+    def __call__(self, line, ranks=1, status=0, wrapper=()):
+        return self.finish(self.start(line, ranks, wrapper), status)
+
+    def end_all(self):
+        """A launcher that is asked to end, rather than killed, takes its ranks with it."""
+        for process in self.started:
+            process.terminate()
+            process.wait()
+
+    def preloading(self, fault=""):
+        """A wrapper that injects a fault, and records calls for `traced`: see tests/faults."""
+        library = Path(self.path).with_name("noise2net-faults.so")
+        libraries = f"{library}:{os.environ.get('LD_PRELOAD', '')}"
+        trace = self.folder.with_name(self.folder.name + ".trace")
+        trace.write_text("")
+        return ["env", f"LD_PRELOAD={libraries}", f"FAULT={fault}", f"TRACE={trace}"]
+
+    def traced(self, event, rank=None):
+        lines = self.folder.with_name(self.folder.name + ".trace").read_text().splitlines()
+        calls = [line.split() for line in lines]
+        return [int(n) for who, what, n in calls if what == event and rank in (None, int(who))]
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -41,7 +77,37 @@ def own_folder_for_open_mpi(tmp_path_factory):
 @pytest.fixture
 def noise2net(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return Program(tmp_path)
+    program = Program(tmp_path)
+    yield program
+    program.end_all()
+
+
+@pytest.fixture
+def wait_until():
+    def wait(condition, explanation=str):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, explanation()
+            time.sleep(0.02)
+
+    return wait
+
+
+@pytest.fixture
+def assert_same_result():
+    def check(path, other):
+        with h5py.File(path) as file, h5py.File(other) as expected:
+            if "sweep" in file:
+                exact = ["run", "seed", "status", "links", "srel", "srnl", "analytic_links"]
+                exact, close = [f"sweep/{name}" for name in exact], ["sweep/threshold"]
+            else:
+                exact, close = ["edges"], ["laplacian", "edge_probability"]
+            for name in exact:
+                assert file[name][()].tolist() == expected[name][()].tolist() != [], name
+            for name in close:
+                np.testing.assert_allclose(file[name], expected[name], atol=1e-9, rtol=0)
+
+    return check
 
 
 @pytest.fixture

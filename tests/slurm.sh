@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Tests the job scripts on a real one-node SLURM, which this installs, starts on the loopback
-# interface with a scratch configuration, and stops. It needs root, and the built program.
+# interface with a scratch configuration, and stops. It needs root, and what tests/run.sh builds.
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"
@@ -9,7 +9,7 @@ if [ "$(id -u)" != 0 ]; then
   echo "SKIPPED: the SLURM tests need root"
   exit 0
 fi
-install_packages slurmctld slurmd slurm-client
+install_packages slurmctld slurmd slurm-client libpmix-dev
 require_python "h5py, pytest" python3-h5py python3-pytest
 
 scratch=$(mktemp -d)
@@ -73,4 +73,4 @@ if [ "$state" != idle ]; then
   exit 1
 fi
 
-NOISE2NET=$build/noise2net NOISE2NET_TEST_SLURM=1 "$python" -m pytest -q "$root/tests/jobs" "$@"
+NOISE2NET=$build/noise2net NOISE2NET_TEST_SLURM=1 "$python" -m pytest -q -rs "$root/tests/jobs" "$@"

@@ -2,13 +2,13 @@
 
 import os
 import random
+import re
 import signal
 import subprocess
 import time
 from pathlib import Path
 
 import h5py
-import numpy as np
 import pytest
 
 RUN = "run --nodes 40 --mean-degree 6 --samples 120000 --measurement-noise 0.001"
@@ -32,24 +32,10 @@ def start_and_await_a_save(noise2net, line, ranks):
     return process, [int(word) for word in Path("ids").read_text().split()]
 
 
-def assert_same_result(path, other):
-    with h5py.File(path) as file, h5py.File(other) as expected:
-        if "sweep" in file:
-            for name in ("run", "seed", "status", "srel", "srnl", "analytic_links"):
-                assert file["sweep"][name][()].tolist() == expected["sweep"][name][()].tolist()
-            np.testing.assert_allclose(
-                file["sweep/threshold"], expected["sweep/threshold"], atol=1e-9
-            )
-        else:
-            np.testing.assert_allclose(file["laplacian"], expected["laplacian"], atol=1e-9, rtol=0)
-            np.testing.assert_allclose(file["edge_probability"], expected["edge_probability"])
-            assert file["edges"][()].tolist() == expected["edges"][()].tolist()
-
-
 @pytest.mark.parametrize(
     "line", [f"{RUN} --dynamics kuramoto", f"{RUN} --dynamics rossler --estimator lagged", SWEEP]
 )
-def test_sigkill_at_seeded_moments_then_another_rank_count(noise2net, line):
+def test_sigkill_at_seeded_moments_then_another_rank_count(noise2net, assert_same_result, line):
     moments = random.Random(line)
     for ranks in (2, 1, 3):
         process, ids = start_and_await_a_save(noise2net, f"{line} {SAVING}", ranks)
@@ -64,7 +50,7 @@ def test_sigkill_at_seeded_moments_then_another_rank_count(noise2net, line):
 
 
 @pytest.mark.parametrize("line", [RUN, SWEEP, f"{SWEEP} --ranks-per-run 2"])
-def test_a_signal_to_one_rank_and_a_time_limit_stop_all_with_75(noise2net, line):
+def test_a_signal_to_one_rank_and_a_time_limit_stop_all(noise2net, assert_same_result, line):
     process, ids = start_and_await_a_save(noise2net, f"{line} {SAVING}", ranks=4)
     os.kill(ids[-1], signal.SIGUSR1)
     assert process.wait(timeout=60) == 75
@@ -73,6 +59,19 @@ def test_a_signal_to_one_rank_and_a_time_limit_stop_all_with_75(noise2net, line)
     noise2net(f"{line} {SAVING}", ranks=2)
     noise2net(f"{line} -o unbroken.h5", ranks=2)
     assert_same_result("result.h5", "unbroken.h5")
+
+
+def test_a_resumed_run_takes_its_lag_from_the_checkpoint(noise2net):
+    line = f"{RUN} --estimator lagged {SAVING} --time-limit 1e-6"
+    assert "choosing the lag" in noise2net(line, status=75).stderr
+    assert "choosing the lag" not in noise2net(line, ranks=2, status=75).stderr
+
+
+def test_saves_that_take_longer_than_their_interval_are_spaced_out(noise2net):
+    messages = noise2net(f"{RUN} --checkpoint saved --checkpoint-every 0").stderr
+    cost, interval = re.search(r"takes (\S+) s, so saves are (\S+) s apart", messages).groups()
+    assert float(interval) == pytest.approx(9 * float(cost), rel=0.02)
+    assert "a save takes" not in noise2net(f"{RUN} --checkpoint other").stderr
 
 
 def test_a_long_run_of_a_sweep_goes_on_where_it_was(noise2net):

@@ -148,7 +148,7 @@ def test_bad_files_are_refused_with_the_cause(noise2net):
     io.savemat("two.mat", {"x": SERIES, "y": SERIES[:30]})
     io.savemat("trials.mat", {"x": SERIES.reshape(20, 5, 3)})
     with h5py.File("hollow.h5", "w") as file:
-        file.create_dataset("x", (10**11, 50), chunks=(100, 50))
+        file.create_dataset("x", (10**11, 50), "f4", chunks=(100, 50))
     whole = Path("whole.npy").read_bytes()
     for name, content in {
         "empty.csv": b"",

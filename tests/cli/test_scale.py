@@ -47,6 +47,17 @@ def test_a_dry_run_foretells_a_refusal_and_the_file(noise2net):
         assert unit == "MB" and os.path.getsize(path) == pytest.approx(1e6 * float(size), rel=0.15)
 
 
+@pytest.mark.parametrize("nodes", [30000, 100000, 110000, 300000])
+@pytest.mark.parametrize("options", ["", "--estimator lagged --checkpoint saved"])
+def test_the_suggested_ranks_keep_to_2_gb_or_say_why_not(noise2net, nodes, options):
+    line = f"run --nodes {nodes} --solver cholesky --dry-run {options}"
+    advice = line_of(noise2net(line).stdout, "Ranks")
+    memory = line_of(noise2net(f"{line} --ranks {advice.split()[1]}").stdout, "Memory")
+    size, unit = memory.split()[1:3]
+    assert (unit == "MB" or float(size) <= 2) == ("would not bring" not in advice)
+    assert nodes > 100000 or "would not bring" not in advice
+
+
 def test_without_the_matrices(noise2net):
     noise2net(f"{RUN} --no-matrices -o result.h5", ranks=3)
     with h5py.File("result.h5") as file:
