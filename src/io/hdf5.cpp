@@ -265,22 +265,27 @@ Shape Hdf5File::chunk_shape(const std::string& name) const {
   return chunk;
 }
 
-std::optional<Hdf5File::Source> Hdf5File::first_source(const std::string& name) const {
+std::vector<Hdf5File::Source> Hdf5File::sources(const std::string& name) const {
   const Hdf5Id creation = own(H5Dget_create_plist(*dataset(name)));
   std::size_t count = 0;
   if (H5Pget_layout(*creation) == H5D_VIRTUAL) checked(H5Pget_virtual_count(*creation, &count));
-  if (count == 0) return std::nullopt;
-  const auto text = [&](auto get) {
-    std::string value(checked(get(*creation, 0, nullptr, 0)), '\0');
-    checked(get(*creation, 0, value.data(), value.size() + 1));
-    return value;
-  };
-  Shape first(shape(name).size());
-  Shape extent = first;
-  const Hdf5Id filled = own(H5Pget_virtual_vspace(*creation, 0));
-  if (H5Sget_select_bounds(*filled, first.data(), extent.data()) < 0) return std::nullopt;
-  for (std::size_t axis = 0; axis < extent.size(); ++axis) extent[axis] += 1 - first[axis];
-  return Source{text(H5Pget_virtual_filename), text(H5Pget_virtual_dsetname), extent};
+  std::vector<Source> sources;
+  for (std::size_t i = 0; i < count; ++i) {
+    const auto text = [&](auto get) {
+      std::string value(checked(get(*creation, i, nullptr, 0)), '\0');
+      checked(get(*creation, i, value.data(), value.size() + 1));
+      return value;
+    };
+    const Hdf5Id filled = own(H5Pget_virtual_vspace(*creation, i));
+    Shape first(checked(H5Sget_simple_extent_ndims(*filled)));
+    Shape extent = first;
+    if (H5Sget_select_bounds(*filled, first.data(), extent.data()) < 0) continue;  // fills nothing
+    for (std::size_t axis = 0; axis < extent.size(); ++axis) {
+      if (extent[axis] != H5S_UNLIMITED) extent[axis] += 1 - first[axis];
+    }
+    sources.push_back({text(H5Pget_virtual_filename), text(H5Pget_virtual_dsetname), extent});
+  }
+  return sources;
 }
 
 template <class T>

@@ -25,6 +25,19 @@ void refuse_doubles(std::span<const std::string> paths) {
   }
 }
 
+int ranks_that_see(const parallel::Communicator& comm, std::span<const std::string> files) {
+  int ranks = comm.size();
+  for (const std::string& file : files) {
+    const Visibility visibility = visibility_of(comm, file);
+    if (visibility.host_with_another) {
+      throw bad_input("{} is not the same file on hosts {} and {}; put it on a shared disk", file,
+                      visibility.root_host, *visibility.host_with_another);
+    }
+    ranks = std::min(ranks, visibility.ranks);
+  }
+  return ranks;
+}
+
 std::vector<int> jumps_within(const Recording& recording, parallel::Range samples) {
   std::vector<int> times;
   for (auto jump = std::ranges::lower_bound(recording.jumps, samples.begin);
@@ -55,12 +68,10 @@ int SampleStream::share(Recording& recording, const std::string& path,
   parallel::broadcast(comm, recording.in_spool);
   int readers = 1;
   if (!recording.in_spool && comm.size() > 1) {
-    const Visibility visibility = visibility_of(comm, path);
-    if (visibility.host_with_another) {
-      throw bad_input("{} is not the same file on hosts {} and {}; put it on a shared disk", path,
-                      visibility.root_host, *visibility.host_with_another);
-    }
-    readers = visibility.ranks;
+    std::vector<std::string> files = recording.other_files;
+    files.insert(files.begin(), path);
+    parallel::broadcast(comm, files);
+    readers = ranks_that_see(comm, files);
     const std::string note = "the first rank read alone what is not on a shared disk";
     if (readers == 1 && std::ranges::count(notes_, note) == 0) notes_.push_back(note);
   }

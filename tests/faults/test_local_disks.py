@@ -43,6 +43,23 @@ def test_copies_of_a_recording_are_read_by_all_if_they_kept_its_time(noise2net, 
         assert "1.000000  1.000000" in summary and ("read alone" not in summary) == is_shared
 
 
+def test_so_are_the_sources_of_a_virtual_dataset(noise2net, apart, assert_same_result):
+    noise2net(f"simulate {NETWORK} -o disk0/series.h5")
+    with h5py.File("disk0/series.h5") as file, h5py.File("whole.h5", "w") as whole:
+        shape = file["series"].shape
+        layout = h5py.VirtualLayout(shape, "f8")
+        layout[...] = h5py.VirtualSource("local/series.h5", "series", shape)
+        whole.create_virtual_dataset("x", layout)
+        np.save("plain.npy", file["series"])
+    axes = "--layout segments,time,nodes"
+    noise2net(f"infer plain.npy {axes} -o plain.h5")
+    assert "read alone" in apart(f"infer whole.h5 {axes} -o result.h5").stdout
+    assert_same_result("result.h5", "plain.h5")
+    for disk in ("disk1", "disk2"):
+        shutil.copy2("disk0/series.h5", disk)
+    assert "read alone" not in apart(f"infer whole.h5 {axes}").stdout
+
+
 def test_a_checkpoint_is_the_roots(noise2net, apart, assert_same_result):
     line = f"run {NETWORK} --estimator lagged --checkpoint local/saved -o result.h5"
     assert "not on a shared disk" in apart(f"{line} --time-limit 1e-6", 75).stderr

@@ -23,6 +23,11 @@ def covariance(segments):
     return values.T @ values / len(values)
 
 
+def assert_correlation_of(segments):
+    with h5py.File("result.h5") as file:
+        np.testing.assert_allclose(file["correlation"], covariance(segments), atol=1e-11)
+
+
 def save(values, chunks, matlab=False):
     with h5py.File("recording.h5", "w", userblock_size=512 if matlab else 0) as file:
         file.create_dataset("x", data=values, chunks=chunks, compression=chunks and "gzip")
@@ -35,8 +40,7 @@ def save(values, chunks, matlab=False):
 def reads_for(noise2net, line, segments, ranks):
     line = f"infer {line} --estimator pinv --inverse pseudo -o result.h5 --force"
     noise2net(line, ranks, wrapper=noise2net.preloading())
-    with h5py.File("result.h5") as file:
-        np.testing.assert_allclose(file["correlation"], covariance(segments), atol=1e-11)
+    assert_correlation_of(segments)
     return noise2net.traced("read")
 
 
@@ -87,6 +91,59 @@ def test_a_virtual_dataset_is_read_by_the_chunks_of_its_sources(noise2net, serie
     assert sum(sizes) < 3 * os.path.getsize("data/parts.h5")
 
 
+def save_virtual(path, source, shape):
+    layout = h5py.VirtualLayout(shape, "f4")
+    layout[...] = h5py.VirtualSource(source, "x", shape)
+    with h5py.File(path, "w") as file:
+        file.create_virtual_dataset("x", layout)
+
+
+@pytest.mark.parametrize(
+    "source, place, prefix",
+    [
+        ("/moved/part.h5", "link/part.h5", ""),
+        ("part.h5", "part.h5", ""),
+        ("part.h5", "data/part.h5", ""),
+        ("100%%.h5", "link/100%.h5", ""),
+        ("part.h5", "store/part.h5", "nowhere:store"),
+        ("part.h5", "store/part.h5", "${ORIGIN}/../store"),
+    ],
+)
+def test_a_source_is_found_where_hdf5_finds_it(noise2net, series, source, place, prefix):
+    for folder in ("data", "link", "store"):
+        os.mkdir(folder)
+    os.rename(save(series, None), place)
+    save_virtual("data/whole.h5", source, series.shape)
+    os.symlink("../data/whole.h5", "link/whole.h5")
+    line = "infer link/whole.h5 --inverse pseudo -o result.h5"
+    noise2net(line, 2, wrapper=["env", f"HDF5_VDS_PREFIX={prefix}"])
+    assert_correlation_of(series[None])
+
+
+def test_a_virtual_dataset_may_grow_with_a_series_of_files(noise2net, series):
+    part = (20000, NODES)
+    for number, values in enumerate(np.split(series, 3)):
+        os.rename(save(values, (5000, NODES)), f"part{number}.h5")
+    endless = h5py.h5s.UNLIMITED
+    space = h5py.h5s.create_simple((0, NODES), (endless, NODES))
+    space.select_hyperslab((0, 0), (endless, 1), (part[0], 1), part)
+    creation = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    creation.set_virtual(space, b"part%b.h5", b"/x", h5py.h5s.create_simple(part))
+    with h5py.File("whole.h5", "w") as file:
+        h5py.h5d.create(file.id, b"x", h5py.h5t.NATIVE_FLOAT, space, dcpl=creation)
+    noise2net("infer whole.h5 --inverse pseudo -o result.h5", 2)
+    assert_correlation_of(series[None])
+
+
+@pytest.mark.parametrize("path", ["inner.h5", "outer.h5"])
+def test_a_missing_source_is_not_read_as_zeros(noise2net, series, path):
+    save_virtual("inner.h5", "gone.h5", series.shape)
+    save_virtual("outer.h5", "inner.h5", series.shape)
+    assert "x in gone.h5, which cannot be found" in noise2net(f"infer {path}", 2, 2).stderr
+    h5py.File("gone.h5", "w").close()
+    assert "x in gone.h5, which cannot be found" in noise2net(f"infer {path}", 2, 2).stderr
+
+
 @pytest.mark.parametrize("path", ["recording.npy", "recording.h5"])
 def test_a_node_major_file_needs_no_more_reads_on_more_ranks(noise2net, series, path):
     np.save("recording.npy", np.ascontiguousarray(series.T))
@@ -101,5 +158,4 @@ def test_without_room_to_unpack_it_is_read_in_place(noise2net, series):
     line = f"infer {save(series, (60000, 5))} --inverse pseudo -o result.h5"
     summary = noise2net(line, 2, wrapper=["env", "TMPDIR=/proc/nowhere"]).stdout
     assert "slowly" in summary and "TMPDIR" in summary
-    with h5py.File("result.h5") as file:
-        np.testing.assert_allclose(file["correlation"], covariance(series[None]), atol=1e-11)
+    assert_correlation_of(series[None])

@@ -82,9 +82,9 @@ class Hdf5File {
   struct Source {
     std::string path;  ///< as the file gives it
     std::string name;
-    Shape extent;  ///< of what it fills in the virtual dataset
+    Shape extent;  ///< of what it fills in the virtual dataset; may be H5S_UNLIMITED
   };
-  std::optional<Source> first_source(const std::string& name) const;
+  std::vector<Source> sources(const std::string& name) const;
   /// The whole of a dataset of double, std::int64_t or std::string.
   template <class T>
   std::vector<T> read(const std::string& name) const;

@@ -66,6 +66,7 @@ struct Recording {
   std::function<void(parallel::Range samples, parallel::Range columns, std::span<double> values)>
       read;
   Grain grain{};
+  std::vector<std::string> other_files{};  ///< that `read` draws on too
 };
 
 /// Opens text, NumPy, HDF5 or MATLAB, whichever the content is, and finds its channels and

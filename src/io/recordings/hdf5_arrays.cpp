@@ -1,32 +1,9 @@
-#include <filesystem>
-
 #include "io/recordings/stored_array.hpp"
+#include "io/recordings/virtual_dataset.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
-
-/// A virtual dataset has no chunks, but is best read by those of its sources, taken to be alike.
-Shape chunk_to_read(const Hdf5File& file, const std::filesystem::path& path,
-                    const std::string& name) {
-  const std::optional<Hdf5File::Source> source = file.first_source(name);
-  if (!source) return file.chunk_shape(name);
-  std::string source_path = source->path == "." ? path : path.parent_path() / source->path;
-  if (!Hdf5File::is_hdf5(source_path)) source_path = source->path;
-  if (!Hdf5File::is_hdf5(source_path)) return {};
-  const Hdf5File holder = Hdf5File::open_to_read(source_path);
-  const Shape stored = holder.has(source->name) ? holder.chunk_shape(source->name) : Shape{};
-  if (stored.empty()) return {};
-  // A source may be one channel or one trial, so axes of length one do not count on either side.
-  const Shape lengths = holder.shape(source->name);
-  Shape chunk = source->extent;
-  std::size_t axis = 0;
-  for (hsize_t& size : chunk) {
-    while (axis < lengths.size() && lengths[axis] == 1) ++axis;
-    if (size > 1 && axis < lengths.size()) size = std::min(size, stored[axis++]);
-  }
-  return chunk;
-}
 
 Recording open_array(const std::string& path, const RecordingOptions& given, Spool& spool,
                      bool from_matlab) {
@@ -51,13 +28,15 @@ Recording open_array(const std::string& path, const RecordingOptions& given, Spo
         "{} in {} claims a size that the file does not hold; it was never written in full",
         array.name, path);
   }
-  array.chunk = chunk_to_read(file, path, array.name);
+  std::vector<std::string> sources = source_files(path, array.name);
+  array.chunk = chunk_to_read(path, array.name);
   // Opened for each read, as there may be more files than a process can hold open.
   array.read = [path, name = array.name](const Shape& start, const Shape& count,
                                          std::span<double> values) {
     Hdf5File::open_to_read(path).read_block(name, start, count, values);
   };
   Recording recording = recording_of(path, array, options, spool);
+  recording.other_files = std::move(sources);
   if (simulated && file.shape("node_names") == Shape{recording.names.size()}) {
     recording.names = file.read<std::string>("node_names");
     recording.named = true;
