@@ -28,15 +28,15 @@ Recording open_array(const std::string& path, const RecordingOptions& given, Spo
         "{} in {} claims a size that the file does not hold; it was never written in full",
         array.name, path);
   }
-  std::vector<std::string> sources = source_files(path, array.name);
-  array.chunk = chunk_to_read(path, array.name);
+  Storage storage = storage_of(file, path, array.name);
+  array.chunk = storage.chunk;
   // Opened for each read, as there may be more files than a process can hold open.
   array.read = [path, name = array.name](const Shape& start, const Shape& count,
                                          std::span<double> values) {
     Hdf5File::open_to_read(path).read_block(name, start, count, values);
   };
   Recording recording = recording_of(path, array, options, spool);
-  recording.other_files = std::move(sources);
+  recording.other_files = std::move(storage.source_files);
   if (simulated && file.shape("node_names") == Shape{recording.names.size()}) {
     recording.names = file.read<std::string>("node_names");
     recording.named = true;

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <set>
+#include <tuple>
 
 #include "noise2net/parallel/error.hpp"
 
@@ -57,31 +58,28 @@ Hdf5File::Source located(Hdf5File::Source source, const std::string& whole) {
   return source;
 }
 
-}  // namespace
-
-std::vector<std::string> source_files(const std::string& path, const std::string& name) {
-  std::set<std::string> files;
-  // A source may be virtual in its turn, and many parts may come from one source.
-  std::set<std::pair<std::string, std::string>> seen;
-  for (std::vector waiting{std::pair{path, name}}; !waiting.empty();) {
-    const auto [whole, dataset] = waiting.back();
-    waiting.pop_back();
-    for (const Hdf5File::Source& given : Hdf5File::open_to_read(whole).sources(dataset)) {
-      const Hdf5File::Source source = located(given, whole);
-      files.insert(source.path);
-      if (seen.emplace(source.path, source.name).second) {
-        waiting.emplace_back(source.path, source.name);
+/// The dataset's own sources, then theirs, as a source may be virtual in its turn.
+std::vector<Hdf5File::Source> all_sources(const Hdf5File& file, const std::string& path,
+                                          const std::string& name) {
+  std::vector<Hdf5File::Source> found;
+  std::set<std::tuple<std::string, std::string, std::string>> seen;  // one may fill many parts
+  const auto add = [&](const std::vector<Hdf5File::Source>& given, const std::string& whole) {
+    for (const Hdf5File::Source& source : given) {
+      if (seen.emplace(whole, source.path, source.name).second) {
+        found.push_back(located(source, whole));
       }
     }
+  };
+  add(file.sources(name), path);
+  for (std::size_t visited = 0; visited < found.size();) {
+    const Hdf5File::Source source = found[visited++];  // a copy, as `found` grows
+    add(Hdf5File::open_to_read(source.path).sources(source.name), source.path);
   }
-  return {files.begin(), files.end()};
+  return found;
 }
 
-Shape chunk_to_read(const std::string& path, const std::string& name) {
-  const Hdf5File file = Hdf5File::open_to_read(path);
-  const std::vector<Hdf5File::Source> sources = file.sources(name);
-  if (sources.empty()) return file.chunk_shape(name);
-  const Hdf5File::Source source = located(sources.front(), path);
+/// The source's chunk, in the axes of the virtual dataset.
+Shape chunk_of(const Hdf5File::Source& source) {
   const Hdf5File holder = Hdf5File::open_to_read(source.path);
   const Shape stored = holder.chunk_shape(source.name);
   if (stored.empty()) return {};
@@ -94,6 +92,16 @@ Shape chunk_to_read(const std::string& path, const std::string& name) {
     if (size > 1 && axis < lengths.size()) size = std::min(size, stored[axis++]);
   }
   return chunk;
+}
+
+}  // namespace
+
+Storage storage_of(const Hdf5File& file, const std::string& path, const std::string& name) {
+  const std::vector<Hdf5File::Source> sources = all_sources(file, path, name);
+  if (sources.empty()) return {file.chunk_shape(name), {}};
+  std::set<std::string> files;
+  for (const Hdf5File::Source& source : sources) files.insert(source.path);
+  return {chunk_of(sources.front()), {files.begin(), files.end()}};
 }
 
 }  // namespace noise2net::io::recordings

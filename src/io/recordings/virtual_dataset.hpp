@@ -7,11 +7,14 @@
 
 namespace noise2net::io::recordings {
 
-/// The other files that a dataset's values come from; none unless it is virtual. A missing source
-/// gives an `Error`, where HDF5 would read zeros without a word.
-std::vector<std::string> source_files(const std::string& path, const std::string& name);
+struct Storage {
+  /// A virtual dataset has no chunks, but is best read by those of its sources, taken to be alike.
+  Shape chunk;
+  std::vector<std::string> source_files;  ///< none unless the dataset is virtual
+};
 
-/// A virtual dataset has no chunks, but is best read by those of its sources, taken to be alike.
-Shape chunk_to_read(const std::string& path, const std::string& name);
+/// How dataset `name` of `file`, which lies at `path`, is stored. A missing source gives an
+/// `Error`, where HDF5 would read zeros without a word.
+Storage storage_of(const Hdf5File& file, const std::string& path, const std::string& name);
 
 }  // namespace noise2net::io::recordings
