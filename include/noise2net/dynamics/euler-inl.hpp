@@ -24,18 +24,18 @@ struct Node {
 
   Variables variables;
   Signals signals;     ///< the variables again, in a model without signals
-  Signals input_sums;  ///< of the inputs' signals, weighted
+  Signals input_sums;  ///< weighted sums of the inputs' signals
   Doubles strength;
   Doubles frequency;
   Doubles coupling;
 
-  /// c sum_j w_j (x_j - x) for variable x.
+  /// Returns the diffusive coupling term c sum_j w_j (x_j - x) of the variable x.
   HWY_INLINE Doubles diffusion(int variable) const {
     return coupling * fused(hn::Neg(strength), variables[variable], input_sums[variable]);
   }
 };
 
-/// The replicas in one vector.
+/// The number of replicas in one SIMD vector.
 constexpr std::size_t kVectorLanes = hn::MaxLanes(hn::ScalableTag<double>());
 /// Short vectors go in pairs, so that one walk over a node's inputs uses more of each cache line.
 constexpr std::size_t kVectorsAtOnce = kVectorLanes < kLaneMultiple ? 2 : 1;
@@ -43,8 +43,8 @@ constexpr std::size_t kVectorsAtOnce = kVectorLanes < kLaneMultiple ? 2 : 1;
 template <class N>
 using InputSums = std::array<typename N::Signals, kVectorsAtOnce>;
 
-/// Inputs are summed in the order of their global ids, so any partition gives the same bits. They
-/// go alternately to two sums, which halves the wait for each addition.
+/// Returns the weighted sums of a node's inputs, added in order of global id so that any partition
+/// gives the same bits. Two partial sums take turns, which halves the wait for each addition.
 template <class N, bool kWeighted>
 HWY_INLINE InputSums<N> sum_inputs(const EulerStep& step, int slot, const double* summed,
                                    std::size_t lanes) {
@@ -75,7 +75,7 @@ HWY_INLINE InputSums<N> sum_inputs(const EulerStep& step, int slot, const double
   return even;
 }
 
-/// The replicas of one node that `sums` are of, from `first_lane` on.
+/// Advances one node by one step, in the replicas from `first_lane` on that `sums` covers.
 template <class N>
 HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_t first_lane,
                              std::size_t lanes, const InputSums<N>& sums) {
@@ -122,7 +122,7 @@ HWY_INLINE void advance_nodes(const EulerStep& step, std::size_t lanes) {
   }
 }
 
-/// In a loop of their own, the long chains of neighbouring nodes overlap in the pipeline.
+/// Recomputes the signals, in a separate loop so that successive nodes overlap in the pipeline.
 template <class N>
 HWY_INLINE void update_signals(const EulerStep& step) {
   const hn::ScalableTag<double> d;
@@ -140,8 +140,8 @@ HWY_INLINE void update_signals(const EulerStep& step) {
   }
 }
 
-/// The kernel of a model. `Equations` is a `Node` with a member `drift(step)` and, if it has
-/// signals, a static `signals_of(variables)`.
+/// Takes one Euler step of a model. `Equations` is a `Node` with a member `drift(step)` and, if it
+/// has signals, a static `signals_of(variables)`.
 template <class Equations>
 HWY_FLATTEN void euler_step(const EulerStep& shared) {
   const EulerStep step = shared;  // a copy, which the stores cannot be taken to alias

@@ -20,8 +20,8 @@ class NormalField {
   /// Requires `lanes` to be a multiple of `kLaneMultiple`.
   NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<const int> nodes, int lanes);
 
-  /// The variates of one step, as [node][replica]. They stay valid while only the steps next to
-  /// this one are asked for.
+  /// Returns the variates of one step, as [node][lane], with a lane for each replica. They stay
+  /// valid while only the steps next to this one are asked for.
   const float* at(std::int64_t step);
 
  private:

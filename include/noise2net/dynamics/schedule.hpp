@@ -7,23 +7,24 @@
 
 namespace noise2net::dynamics {
 
+/// The default number of samples over all replicas; hubs and lags may raise it.
 inline constexpr int kUsualSamples = 200'000;
 
-/// When a simulation steps and samples.
+/// The time grid on which a simulation steps and samples.
 struct Schedule {
-  double dt;
-  double interval;
+  double dt;        ///< integration step, in model time
+  double interval;  ///< model time between samples
   std::int64_t steps_per_sample;
   std::int64_t burn_in_steps;
-  std::int64_t times;  ///< the samples of each replica
-  double slowest_relaxation_time;
+  std::int64_t times;              ///< number of samples of each replica
+  double slowest_relaxation_time;  ///< in model time
 
   std::int64_t steps() const { return burn_in_steps + times * steps_per_sample; }
   double burn_in() const { return static_cast<double>(burn_in_steps) * dt; }
 };
 
-/// Keeps what `settings` fix and chooses the rest, as docs/method.md describes. An unstable step,
-/// or a run that could never end, gives an `Error`. Requires at least one link.
+/// Plans the time grid, choosing what `settings` leave unset as docs/method.md describes. An
+/// unstable step, or a run that could never end, throws an `Error`. Requires at least one link.
 Schedule plan_schedule(const graph::Graph& graph, const Settings& settings);
 
 }  // namespace noise2net::dynamics

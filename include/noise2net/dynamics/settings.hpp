@@ -6,31 +6,31 @@
 
 namespace noise2net::dynamics {
 
-/// dy/dt = w x + a y and dz/dt = b + z (x - c).
+/// The constants of the Rössler oscillator, in dy/dt = w x + a y and dz/dt = b + z (x - c).
 struct RosslerConstants {
   double a = 0.2;
   double b = 0.2;
   double c = 9;
 };
 
-/// What to simulate. Whatever is left empty is chosen from the model and the graph.
+/// The parameters of a simulation. Those left unset are chosen from the model and the graph.
 struct Settings {
   std::string model = "consensus";
   std::optional<std::string> scheme;
-  double coupling = 10;
-  double noise = 2;  ///< sigma^2: the variance that noise adds to a node in unit time
-  std::optional<double> noise_max;  ///< then each node has its own, from `noise` up to this
-  double measurement_noise = 0;
+  double coupling = 10;  ///< c: the rate of a link of weight 1, per unit of model time
+  double noise = 2;      ///< sigma^2: the variance that noise adds to a node per unit of model time
+  std::optional<double> noise_max;  ///< if set, each node's sigma^2 is uniform from `noise` to this
+  double measurement_noise = 0;     ///< variance of the white noise added to each sampled value
   RosslerConstants rossler;
-  std::optional<double> frequency_min;
-  std::optional<double> frequency_max;
-  std::optional<std::int64_t> samples;  ///< of all replicas together
-  int replicas = 8;
-  std::optional<double> interval;
-  std::optional<double> dt;
-  std::optional<double> burn_in;
+  std::optional<double> frequency_min;  ///< lowest natural frequency, in radians per model time
+  std::optional<double> frequency_max;  ///< highest natural frequency, in radians per model time
+  std::optional<std::int64_t> samples;  ///< total over all replicas
+  int replicas = 8;                     ///< number of independent trajectories
+  std::optional<double> interval;       ///< model time between samples
+  std::optional<double> dt;             ///< upper bound on the integration step, in model time
+  std::optional<double> burn_in;        ///< model time before sampling begins
   std::uint64_t seed = 1;
-  bool for_lags = false;  ///< the course in time must be right, and not just the covariance
+  bool for_lags = false;  ///< lagged covariances must be accurate too, not just equal-time ones
 
   double mean_noise() const { return (noise + noise_max.value_or(noise)) / 2; }
 };

@@ -27,7 +27,7 @@ HWY_INLINE Doubles all(double value) {
   return hn::Set(hn::ScalableTag<double>(), value);
 }
 
-/// a b + c, rounded once.
+/// Returns a b + c, rounded once.
 template <class V>
 HWY_INLINE V fused(V a, V b, V c) {
 #if HWY_NATIVE_FMA
@@ -61,7 +61,7 @@ HWY_INLINE V taylor_series(V square) {
   }
 }
 
-/// {sine, cosine}, to within 1e-15 for angles up to 1e9.
+/// Returns {sine, cosine}, to within 1e-15 for angles of up to 1e9 radians.
 HWY_INLINE std::array<Doubles, 2> sine_and_cosine(Doubles angle) {
   constexpr double kRounder = 0x1.8p52;  // adding it rounds to a whole number, held in the low bits
   constexpr double kRestOfPi = 1.2246467991473532e-16;

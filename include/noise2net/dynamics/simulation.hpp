@@ -9,7 +9,7 @@
 
 namespace noise2net::dynamics {
 
-/// A source of sample panels, with one segment for each replica.
+/// Simulates the dynamics on a network as a stream of panels, with one segment for each replica.
 class Simulation {
  public:
   /// `comm` must outlive the simulation. Collective.
@@ -19,11 +19,11 @@ class Simulation {
 
   bool finished() const { return integrator_.steps_taken() == schedule_.steps(); }
   double fraction_done() const;
-  /// How many samples of each replica have been handed out.
+  /// Returns how many samples of each replica have been handed out.
   std::int64_t times_sampled() const;
 
-  /// Does a short stretch of work and returns its samples, of which the burn-in has none. They are
-  /// valid until the next call. A trajectory that diverges gives an `Error`. Collective.
+  /// Advances the simulation by one panel, which is empty during the burn-in and valid until the
+  /// next call. A trajectory that diverges throws an `Error`. Collective.
   parallel::Panel next_panel();
 
   Integrator& integrator() { return integrator_; }

@@ -8,11 +8,12 @@
 
 namespace noise2net::graph {
 
-/// The source acts on the target and, in an undirected graph, the target on the source.
+/// A link by which node `source` acts on node `target` and, in an undirected graph, the target on
+/// the source. Nodes are numbered from 0.
 struct Link {
   int source;
   int target;
-  double weight = 1;
+  double weight = 1;  ///< in units of the coupling; for an inferred link, in those of the estimate
 
   bool operator==(const Link&) const = default;
 };
@@ -20,30 +21,30 @@ struct Link {
 /// A network without self-loops or duplicate links. Every rank holds all of it: O(links) is small
 /// beside a rank's share of an N x N matrix.
 struct Graph {
-  std::vector<std::string> names;  ///< one for each node
-  std::vector<Link> links;         ///< sorted, with source < target unless `directed`
+  std::vector<std::string> names;  ///< [N] node names
+  std::vector<Link> links;  ///< sorted by (source, target); source < target unless `directed`
   bool directed = false;
 
   int nodes() const { return static_cast<int>(names.size()); }
 };
 
-/// "0", "1", ...
+/// Returns `nodes` names that count up from `first`: "0", "1", ...
 std::vector<std::string> numbered_names(int nodes, int first = 0);
 
-/// Puts any links in order. Self-loops are dropped, and of duplicates the heaviest stays.
+/// Builds a graph from links in any order, dropping self-loops and all but the heaviest duplicate.
 Graph make_graph(std::vector<std::string> names, std::vector<Link> links, bool directed);
 
-/// The same links without their direction.
+/// Returns the underlying undirected graph; of two opposite links, the heavier stays.
 Graph skeleton(const Graph& graph);
 
-/// For each node, the nodes that act on it, ascending.
+/// The adjacency lists of incoming links: for each node, the nodes that act on it, ascending.
 class Inputs {
  public:
   explicit Inputs(const Graph& graph);
 
   int nodes() const { return static_cast<int>(starts_.size()) - 1; }
   int degree(int node) const { return starts_[node + 1] - starts_[node]; }
-  /// The sum of the node's weights.
+  /// Returns the sum of the weights of the node's incoming links.
   double strength(int node) const;
   std::span<const int> sources(int node) const {
     return std::span(sources_).subspan(starts_[node], degree(node));
@@ -58,7 +59,7 @@ class Inputs {
   std::vector<double> weights_;
 };
 
-/// Each node's connected component, whatever the links' direction, numbered from 0.
+/// Returns the weakly connected component of each of the N nodes, numbered from 0.
 std::vector<int> components(const Graph& graph);
 
 /// Copies the root's graph to all ranks. Collective.

@@ -5,8 +5,8 @@
 
 namespace noise2net::graph {
 
-/// Shares the nodes among the ranks with METIS: equal work, and few links between ranks. A rank may
-/// get none. Its *interior* nodes, whose inputs it owns too, come first. Collective.
+/// Partitions the nodes among the ranks with METIS, for equal work and a small edge cut. A rank may
+/// get none. Its *interior* nodes, whose inputs it owns too, come first in `owned`. Collective.
 parallel::Ownership partition(const parallel::Communicator& comm, const Graph& graph);
 
 }  // namespace noise2net::graph

@@ -4,8 +4,8 @@
 
 namespace noise2net::graph {
 
-/// What random numbers are for. It fills the top byte of the generator's counter, so no two uses of
-/// one seed share a number. The values are part of what a seed means: never change them.
+/// Names the use of a random stream. It fills the top byte of the generator's counter, so no two
+/// uses of one seed share a number. Changing a value would change every seeded result: never do so.
 enum class Purpose : std::uint32_t {
   kLinks = 1,
   kDirections = 2,
@@ -22,18 +22,18 @@ constexpr std::uint32_t counter_tag(Purpose purpose) {
   return static_cast<std::uint32_t>(purpose) << 24;
 }
 
-/// Philox numbers that depend on the seed, purpose and index alone. Unlike the distributions of
-/// <random>, they are the same with every standard library.
+/// A stream of Philox random numbers that depend on the seed, purpose and index alone. Unlike the
+/// distributions of <random>, they are the same with every standard library.
 class RandomStream {
  public:
   RandomStream(std::uint64_t seed, Purpose purpose, std::uint32_t index = 0)
       : seed_(seed), purpose_(purpose), index_(index) {}
 
   std::uint64_t bits();
-  /// In (0, 1).
+  /// Draws uniformly from the open interval (0, 1).
   double uniform() { return (static_cast<double>(bits() >> 12) + 0.5) * 0x1p-52; }
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
-  /// In [0, count).
+  /// Draws an integer uniformly from [0, count).
   int below(int count) { return static_cast<int>(bits() % static_cast<std::uint64_t>(count)); }
 
  private:

@@ -4,13 +4,13 @@
 
 namespace noise2net::graph {
 
-/// The relaxation rates of diffusion on a graph, which set the step and the burn-in.
+/// The extreme relaxation rates of diffusion on a graph, in units of the coupling.
 struct Spectrum {
   double fastest;  ///< the Laplacian's largest eigenvalue; if directed, a bound on their moduli
-  double slowest;  ///< its smallest one above zero, by estimate; if directed, half the skeleton's
+  double slowest;  ///< smallest positive eigenvalue, estimated; if directed, half the skeleton's
 };
 
-/// By Lanczos iteration. Requires at least one link.
+/// Estimates the rates, which set the time step and burn-in, by Lanczos iteration. Requires a link.
 Spectrum laplacian_spectrum(const Graph& graph);
 
 }  // namespace noise2net::graph

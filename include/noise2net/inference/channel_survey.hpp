@@ -9,43 +9,43 @@
 
 namespace noise2net::inference {
 
-/// What one pass over a recording shows of a channel. A *step* is the change between two successive
-/// values in a segment; unlike the values, steps are blind to offsets and slow wandering.
+/// Summary statistics of one channel of a recording, in the channel's units. A *step* is the
+/// difference of two successive values in a segment, which offsets and slow drift hardly affect.
 struct ChannelFacts {
-  std::int64_t present = 0;  ///< values that are not missing
+  std::int64_t present = 0;  ///< number of values that are not missing
   double least = 0;
   double most = 0;
-  double usual_step =
-      0;  ///< the median size of those that are not zero; 0 if the channel is constant
+  double usual_step = 0;  ///< approximate median size of the non-zero steps; 0 if there is none
   double largest_step = 0;
-  std::int64_t steps = 0;
-  std::int64_t huge_steps = 0;
-  double variance = 0;            ///< about each segment's mean
-  double trend_variance = 0;      ///< the part of it that a line through each segment explains
-  double own_trend_variance = 0;  ///< of that line, less the mean line of all channels
-  /// Random projections of the steps: the same, up to sign, for any multiple of the channel.
+  std::int64_t steps = 0;         ///< number of non-zero steps
+  std::int64_t huge_steps = 0;    ///< number of steps above about `kHugeStep` * `usual_step`
+  double variance = 0;            ///< variance about each segment's mean
+  double trend_variance = 0;      ///< variance explained by a linear trend in each segment
+  double own_trend_variance = 0;  ///< variance of that trend minus the channels' mean trend
+  /// Two random projections of the steps, the same up to sign for any multiple of the channel.
   std::array<double, 2> fingerprint{};
 };
 
-/// A step this many times the usual one is 11 standard deviations of Gaussian noise.
+/// A spike is a step this many times the median one: 11 standard deviations of Gaussian noise.
 inline constexpr double kHugeStep = 16;
 
-/// Gathers `ChannelFacts`, in memory that does not grow with the samples.
+/// Computes `ChannelFacts` in one pass, in memory that does not grow with the number of samples.
 class ChannelSurvey {
  public:
-  /// For the `owned` of `channels` that this rank has. `comm` must outlive the survey.
+  /// This rank holds `owned` of the `channels` channels. `comm` must outlive the survey.
   ChannelSurvey(const parallel::Communicator& comm, int channels, std::size_t owned,
                 bool keep_slopes);
 
-  /// Values that are not finite are missing. Collective.
+  /// Adds the next samples, taking values that are not finite as missing. Collective.
   void add(const parallel::Stretch& stretch);
-  /// Of all channels in rank order, on all ranks. Collective.
+  /// Returns the statistics of all channels, in rank order, on every rank. Collective.
   std::vector<ChannelFacts> facts() const;
-  /// [segment][owned channel], per sample; if they were to be kept.
+  /// Returns each linear trend's change per sample, as [segment][owned channel]; empty unless
+  /// `keep_slopes` was set.
   const std::vector<double>& slopes() const { return slopes_; }
 
  private:
-  /// Over the open segment, of the time t and of x, the value less the first one.
+  /// Running sums over the open segment: t is the time in samples, x the value minus the first.
   struct Sums {
     double count, origin, latest, t, tt, x, xx, tx;
   };
@@ -54,7 +54,7 @@ class ChannelSurvey {
     ChannelFacts facts;
     Sums sums{};
     double square_steps = 0;
-    std::vector<std::int64_t> step_sizes;  ///< counts, by quarter octave
+    std::vector<std::int64_t> step_sizes;  ///< histogram of the step sizes, by quarter octave
   };
 
   void close_segment();

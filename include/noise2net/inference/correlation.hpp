@@ -10,65 +10,70 @@
 
 namespace noise2net::inference {
 
-/// All that the estimators know of a time series. With y_i the value of node i, less the mean over
-/// the nodes at that time and then less its own mean over the segment:
+/// The second moments of a time series of N nodes, all that the estimators see of it. Below, m is
+/// the mean over the nodes at one time, y_i is node i minus m, both are taken about their mean over
+/// the segment, and <> averages over the samples. Every rank holds the vectors whole.
 struct Correlation {
-  linalg::Matrix matrix;                  ///< C_ij = <y_i y_j>
-  std::vector<double> mean_square_steps;  ///< <(y_i(t + 1) - y_i(t))^2>, on all ranks
-  std::int64_t samples;                   ///< 0, with no steps, if they are not known
+  linalg::Matrix matrix;                  ///< N x N covariance matrix, C_ij = <y_i y_j>
+  std::vector<double> mean_square_steps;  ///< [N] <(y_i(t + 1) - y_i(t))^2>; empty if unknown
+  std::int64_t samples;                   ///< total over all segments; 0 if unknown
   std::int64_t segments;
-  /// Of the mean over the nodes, m, if that was kept: <y_i m> on all ranks, and <m^2>.
+  /// The covariances <y_i m>, as [N], and the variance <m^2>. They are valid only if the mean was
+  /// *kept*, as by `Wanted::mean`.
   std::vector<double> mean_covariances{};
   double mean_variance = 0;
-  std::vector<Increments> increments{};  ///< at each lag that was asked for
+  std::vector<Increments> increments{};  ///< lagged moments, one for each requested lag
 
-  /// Whether the mean varies far less than that of independent nodes with these summed precisions.
+  /// Tells whether m seems to have been subtracted from the data: its variance is under a tenth of
+  /// that for independent nodes whose precisions (inverse variances) sum to `total_precision`.
   bool lacks_mean(double total_precision) const { return mean_variance * total_precision < 0.1; }
 };
 
-/// From the covariance of the nodes' plain values. Collective.
+/// Builds a `Correlation`, with the mean kept, from the N x N covariance matrix of the nodes' raw
+/// values. Its number of samples is unknown. Collective.
 Correlation correlation_from_covariance(linalg::Matrix covariance);
 
-/// What to sum, and how.
+/// Selects the moments that a `CorrelationAccumulator` computes, and its floating-point precision.
 struct Wanted {
   bool mean = false;  ///< keep the mean over the nodes; requires panels of one segment
   linalg::Precision precision = linalg::Precision::kDouble;
-  std::vector<int> lags{};  ///< in samples
+  std::vector<int> lags{};  ///< lags of the `Increments` to compute, in samples
 };
+using MomentRequest = Wanted;
 
 /// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number.
 class CorrelationAccumulator {
  public:
-  /// What has been summed so far, apart from the matrix. The sums are of values less the segment's
-  /// first sample, so that a large offset costs no digits.
+  /// The running sums, apart from the matrix. They are of values minus the segment's first sample,
+  /// so that a large offset causes no cancellation.
   struct Sums {
     std::vector<double> origins;       ///< [owned node][open segment]: the first sample
-    std::vector<double> totals;        ///< [owned node][open segment]
-    std::vector<double> latest;        ///< [owned node][open segment]
-    std::vector<double> square_steps;  ///< [owned node]
+    std::vector<double> totals;        ///< [owned node][open segment]: the sum of the values
+    std::vector<double> latest;        ///< [owned node][open segment]: the last value
+    std::vector<double> square_steps;  ///< [owned node]: the sum of squared first differences
     std::int64_t open_segments = 0;
-    std::int64_t open_times = 0;
+    std::int64_t open_times = 0;  ///< samples so far in each open segment
     std::int64_t closed_segments = 0;
     std::int64_t closed_samples = 0;
   };
 
-  /// Collective.
+  /// Starts empty sums for the nodes of `ownership`. `grid` must outlive the result. Collective.
   CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
                          const Wanted& wanted = {});
 
-  /// The panel continues the open segments, so it must have as many. `gaps` lists those of its
-  /// times that follow missing samples; no lag reaches across them. Collective.
+  /// Adds a panel to the open segments, whose number it must match. `gaps` lists, ascending, the
+  /// panel's time indices that follow missing samples; no lag reaches across them. Collective.
   void add(const parallel::Panel& panel, std::span<const int> gaps = {});
-  /// The next panel begins new segments. Collective.
+  /// Ends the open segments, so that the next panel begins new ones. Collective.
   void close_segments();
-  /// Fewer than two samples in every segment give an `Error`. Collective.
+  /// Returns the moments, or throws an `Error` if no segment has two samples. Collective.
   Correlation finish() &&;
 
-  /// The whole state unless the mean is kept, for checkpoints. Only the lower triangle of
-  /// `products()` has meaning.
+  /// These expose the state for checkpoints; it is complete unless the mean is kept. Only the lower
+  /// triangle of `products()` is valid.
   Sums& sums() { return sums_; }
   linalg::Matrix& products() { return products_; }
-  /// Null without lags.
+  /// Returns the accumulator of the lagged moments, or null if no lag was requested.
   IncrementAccumulator* increments() { return increments_.get(); }
 
  private:

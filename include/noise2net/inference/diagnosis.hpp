@@ -7,27 +7,30 @@
 
 #include "noise2net/inference/channel_survey.hpp"
 
-/// Reads the facts of a survey for what would spoil the answer. Warnings name channels and remedy.
+/// Checks of a `ChannelSurvey` for faults in the data that would spoil the estimate. `facts`,
+/// `names` and `variances` have one entry per channel. A warning names the channels and the remedy.
 namespace noise2net::inference {
 
-/// The channels that can take part: all but the empty, the nearly constant, and copies of earlier
-/// ones.
+/// Returns the indices of all channels but the empty, the nearly constant and the copies of earlier
+/// ones, for which it appends to `warnings`.
 std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
                                  std::span<const std::string> names,
                                  std::vector<std::string>& warnings);
 
-/// 2 pi, 360 or 1, if the values fill an interval of that length and jump across it.
+/// Detects wrapped phases: returns 2 pi, 360 or 1 if the values span that period and jump by it.
 std::optional<double> wrapping_period(std::span<const ChannelFacts> facts);
 
-/// "a (120), b (7)": the channels that lack the most of `samples` values.
+/// Lists the channels with the most missing values out of `samples`, as in "a (120), b (7)".
 std::string costliest_channels(std::span<const ChannelFacts> facts,
                                std::span<const std::string> names, std::int64_t samples);
 
+/// These warn of steps far above a channel's median, and of channels on very different scales.
 std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names);
 std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names);
-/// `variances` is the diagonal of the correlation matrix, of the channels as `standardised` or not.
+/// Warns of channels whose variance is mostly a linear trend. `variances` is the diagonal of the
+/// covariance matrix, and `standardised` tells whether the channels were standardised for it.
 std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names,
                                          std::span<const double> variances, bool standardised);

@@ -12,22 +12,24 @@
 
 namespace noise2net::inference {
 
-/// The standard deviation that sampling alone gives each entry of an estimate.
+/// The standard errors of the entries of an N x N estimate, stored as factors for each node.
 struct Scatter {
-  /// For an inverse correlation matrix P from n samples, sqrt(P_ii / sqrt(n)).
+  /// [N] scale factors: sqrt(P_ii / sqrt(n)) for an inverse covariance matrix P from n samples.
   std::vector<double> amplitudes;
-  /// How much of a node's own fluctuation is left a sample, or a lag, later.
+  /// [N] autocorrelations of each node's own fluctuation, over one sample or, if directed, one lag.
   std::vector<double> memories;
-  /// Only of a directed estimate, whose `amplitudes` are those of the nodes as targets.
+  /// [N] scale factors of the nodes as sources; empty unless the estimate is directed, in which
+  /// case `amplitudes` are those of the nodes as targets.
   std::vector<double> source_amplitudes{};
-  /// Only of a fit that allowed for unequal noise: each node's, over their mean.
+  /// [N] noise intensities divided by their mean; empty unless a fit allowed for unequal noise.
   std::vector<double> noises{};
 
   bool directed() const { return !source_amplitudes.empty(); }
 
+  /// Returns the standard error of the weight from `source` to `target`, in the estimate's units.
   double of(int source, int target) const {
     if (directed()) {
-      // The matrix logarithm divides an error by the logarithmic mean of the two memories.
+      // The matrix logarithm divides an error by the logarithmic mean of the autocorrelations.
       const double root = (std::cbrt(memories[source]) + std::cbrt(memories[target])) / 2;
       return source_amplitudes[source] * amplitudes[target] / (root * root * root);
     }
@@ -39,66 +41,76 @@ struct Scatter {
     return a * b * noise * std::sqrt((1 + memory) / (1 - memory));
   }
 };
+using StandardErrors = Scatter;
 
-/// How the mean over the nodes behaves.
+/// The behaviour of the common mode, which is the mean over the nodes.
 enum class CommonMode {
-  kFree,     ///< it wanders, as under diffusive coupling alone
-  kHeld,     ///< the nodes relax by themselves, so the plain inverse is the estimate
-  kRemoved,  ///< the data came without it
+  kFree,     ///< a random walk, as under diffusive coupling alone
+  kHeld,     ///< stationary: the nodes have a leak term, so the plain inverse is the estimate
+  kRemoved,  ///< subtracted from the data beforehand
 };
 
 std::string_view name_of(CommonMode mode);
-/// The reverse; "free" for any other name.
+/// Returns the mode called "free", "held" or "removed"; any other name gives `kFree`.
 CommonMode common_mode_called(std::string_view name);
 
+/// Selects the pseudo-inverse of the covariance matrix, its plain inverse, or a choice by the data.
 enum class Inverse { kPseudo, kPlain, kFromData };
 
-/// How an estimate came about.
+/// Records how an estimate was computed, and in which units.
 struct Workings {
   std::string estimator = "pinv";
-  std::string solver{};  ///< empty, with a rank of 0, if nothing was inverted
-  int rank = 0;
-  double residual = 0;  ///< of the inverse's check, or of the fit's convergence test
+  std::string solver{};  ///< solver that gave the inverse; empty if nothing was inverted
+  int rank = 0;          ///< numerical rank of the covariance matrix; 0 if nothing was inverted
+  double residual = 0;   ///< relative residual of the inverse, or the fit's projected gradient
   CommonMode common_mode = CommonMode::kFree;
-  /// Whether unlinked pairs may lie off zero. Taking the mean out of noise that is each node's own
-  /// gives every pair a weight in proportion to L_ii L_jj.
+  /// Whether the weights of unlinked pairs may have an offset. Subtracting the mean over the nodes
+  /// from independent noise gives every pair a weight in proportion to L_ii L_jj.
   bool has_baseline = false;
-  int iterations = 0;       ///< of the fit
-  std::vector<int> lags{};  ///< in samples
-  /// "absolute" (a link of weight 1 is -1), "rates" (per unit of time) or "relative".
+  int iterations = 0;       ///< number of iterations of the fit
+  std::vector<int> lags{};  ///< lags that the estimator used, in samples
+  /// "absolute" (in units of the coupling, so a link of weight 1 is -1), "rates" (per unit of time)
+  /// or "relative" (the median link is -1).
   std::string units = "absolute";
 };
+using EstimateInfo = Workings;
 
+/// An estimated graph Laplacian L of N nodes, in the units `workings.units`, with standard errors.
 struct Estimate {
-  linalg::Matrix laplacian;  ///< entry (i, j) is the effect of node j on node i
-  Scatter scatter;           ///< of `evidence()`
+  linalg::Matrix laplacian;  ///< N x N; -L_ij is the weight with which node j acts on node i
+  Scatter scatter;           ///< standard errors of `evidence()`
   Workings workings{};
-  /// The fit's entries as they would be if they could take either sign.
+  /// The fitted N x N Laplacian after one approximate Newton step without the sign constraint, so
+  /// that its entries can take either sign. Only the fit sets it.
   std::optional<linalg::Matrix> unconstrained{};
-  std::vector<double> node_noise{};  ///< sigma^2 of each node, if the estimator finds it
-  /// Those that the others all but determine, as they do a copy, a difference or a mean.
+  std::vector<double> node_noise{};  ///< [N] sigma^2, or empty; of mean 1 if units are "relative"
+  /// The nodes that are nearly linear combinations of others, such as a copy, difference or mean.
   std::vector<int> dependent_nodes{};
   std::vector<std::string> warnings{};
 
-  /// Entries that scatter about the true ones, from which link probabilities are learnt.
+  /// Returns the matrix whose errors take either sign, from which link probabilities are learnt.
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }
 };
 
-/// pinv(C), which is L in units of sigma^2 / 2c. Where the correlation has kept the mean,
-/// `choice` may lead to the plain inverse instead. Collective.
+/// Estimates the Laplacian as the pseudo-inverse of the covariance matrix, which is L divided by
+/// sigma^2 / 2c for noise intensity sigma^2 and coupling c. If `correlation` has kept the mean,
+/// `choice` may select the plain inverse instead. Collective.
 Estimate estimate_laplacian(const Correlation& correlation, std::string_view solver,
                             Inverse choice = Inverse::kPseudo);
 
-/// Of an estimate of the inverse correlation matrix. Collective.
+/// Returns the standard errors of `inverse`, an estimated inverse covariance matrix. Collective.
 Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse);
 
+/// Multiplies both matrices and the standard errors, but not `node_noise`, by `factor` > 0.
 void rescale(Estimate& estimate, double factor);
 
-/// The paper's count of negative entries in L, twice the links, from the variances C_ii alone:
-/// the root of l^2 = unit S (l + N), with S = sum 1 / C_ii.
+/// Estimates the number l of negative entries in L, which is twice the number of links, from the N
+/// variances C_ii alone (Ren et al., 2010). It solves l^2 = unit S (l + N), with S = sum 1 / C_ii
+/// and `unit` = sigma^2 / 2c.
 double analytic_entry_count(std::span<const double> variances, double unit);
 
-/// The paper's k_i = unit (1 + 1 / <k>) / C_ii; the in-degree if the network is directed.
+/// Estimates the N degrees, or in-degrees if the network is directed, from the same arguments as
+/// `analytic_entry_count`: k_i = unit (1 + 1 / <k>) / C_ii, with the mean degree <k> = l / N.
 std::vector<double> estimate_degrees(std::span<const double> variances, double unit);
 
 }  // namespace noise2net::inference

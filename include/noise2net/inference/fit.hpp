@@ -7,36 +7,39 @@
 
 namespace noise2net::inference {
 
-/// The fit has converged when no derivative of its objective, which is 2 for each pair of an empty
-/// network, says by more than this that a weight should change.
+/// The fit has converged when no component of its projected gradient exceeds this in magnitude. For
+/// scale, that magnitude is 2 for each pair of an empty network.
 inline constexpr double kFitTolerance = 1e-9;
 
-/// An `Estimate` whose Laplacian is still sparse, so that it can be judged in less memory.
+/// The result of the fit: an `Estimate` whose Laplacian is still sparse, which saves memory.
 struct Fit {
-  linalg::Sparse laplacian;
-  linalg::Matrix unconstrained;
-  Scatter scatter;
+  linalg::Sparse laplacian;      ///< N x N, divided by sigma^2 / 2c
+  linalg::Matrix unconstrained;  ///< N x N, as `Estimate::unconstrained`
+  Scatter scatter;               ///< standard errors of `unconstrained`
   Workings workings;
 };
 
+/// The options of `fit_laplacian`.
 struct FitChoices {
-  /// Where the correlation has kept the mean, each node may also relax by itself, unless the mean
-  /// wanders freely or this is the pseudo-inverse.
+  /// If the `Correlation` has kept a mean that the data do not lack, the fit gives each node a leak
+  /// term, unless this is `kPseudo`, or it is `kFromData` and the mean is a random walk.
   Inverse inverse = Inverse::kFromData;
-  bool equal_noise = false;
-  /// A step costs about the square of the weights at a node. With more, the fit gives up.
+  bool equal_noise = false;  ///< assume the same noise intensity at all nodes
+  /// The fit gives up if the whole network has more positive weights than this, since the cost of a
+  /// step grows with the square of their number at a node.
   double most_weights = HUGE_VAL;
 };
 
-/// The Laplacian with no negative weight that minimises trace(L C L) / 2 - trace(D L). With D = I
-/// it is the most likely one for consensus dynamics with sigma^2 / 2c = 1. Where the nodes' noise
-/// clearly differs, D holds each one's over the mean. It needs no inverse, and so no more samples
-/// than nodes. Collective.
+/// Fits the Laplacian L with non-negative weights that minimises trace(L C L) / 2 - trace(D L), for
+/// the covariance matrix C. With D = I this is the maximum-likelihood estimate for consensus
+/// dynamics with sigma^2 / 2c = 1. If the noise intensities clearly differ, the diagonal D holds
+/// them divided by their mean. Nothing is inverted, so there may be fewer samples than nodes. The
+/// result is empty if `choices.most_weights` is exceeded. Collective.
 std::optional<Fit> fit_laplacian(
     const Correlation& correlation, const FitChoices& choices = {},
     const std::function<void(double fraction)>& progress = [](double) {});
 
-/// Collective.
+/// Makes the Laplacian dense, and adds a warning if the fit did not converge. Collective.
 Estimate as_estimate(Fit fit);
 
 }  // namespace noise2net::inference

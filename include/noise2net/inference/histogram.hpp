@@ -8,15 +8,15 @@
 namespace noise2net::inference {
 
 struct Histogram {
-  std::vector<double> edges;  ///< evenly spaced, one more than `counts`
-  std::vector<std::int64_t> counts;
+  std::vector<double> edges;         ///< [bins + 1] evenly spaced bin edges, in the matrix's units
+  std::vector<std::int64_t> counts;  ///< [bins] number of pairs
 };
 
-/// Of the pairs' entries, over a range that holds them all and zero. Collective.
+/// Returns the histogram of the pairs' entries L_ij, over a range that includes zero. Collective.
 Histogram histogram_of_pairs(const Pairs& pairs, int bins);
 
-/// The middle of the widest stretch without entries between the peak of the links and zero.
-/// Collective.
+/// Returns a threshold for the entries L_ij: the middle of the widest gap between the peak of the
+/// links and zero. Collective.
 double widest_gap(const Pairs& pairs);
 
 }  // namespace noise2net::inference

@@ -11,24 +11,24 @@ namespace noise2net::inference {
 /// Keeps the last samples of the open segments, so that a lag can reach back beyond a panel.
 class History {
  public:
-  /// For lags up to `depth`, and this rank's number of nodes.
+  /// Serves lags of up to `depth` samples, for the `nodes` nodes that this rank owns.
   History(int depth, std::size_t nodes) : depth_(depth), nodes_(nodes) {}
 
-  /// `gaps` lists, ascending, those of the panel's times that follow missing samples.
+  /// Takes the next panel. `gaps` lists, ascending, its time indices that follow missing samples.
   void advance(const parallel::Panel& panel, std::span<const int> gaps);
-  /// The next panel begins new segments.
+  /// Makes the next panel begin new segments.
   void restart() { unbroken_ = 0; }
 
-  /// A node's row of the latest panel, as it was `lag` samples earlier. Only those times mean
-  /// anything that `reaches` allows.
+  /// Returns an owned node's row of the latest panel, delayed by `lag` samples, as [time][segment].
+  /// It is valid only at the times for which `reaches` is true.
   std::span<const double> row(std::size_t node, int lag) const {
     return std::span(window_).subspan((node * (depth_ + times_) + depth_ - lag) * segments_,
                                       times_ * segments_);
   }
-  /// Whether there is a sample `lag` before the panel's `time`, with no gap between.
+  /// Tells whether a sample exists `lag` samples before the panel's `time`, with no gap between.
   bool reaches(int time, int lag) const { return reach_[time] >= lag; }
 
-  /// The whole state, for checkpoints.
+  /// These expose the whole state, for checkpoints.
   std::vector<double>& tail() { return tail_; }
   std::int64_t& unbroken() { return unbroken_; }
 

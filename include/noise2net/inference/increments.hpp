@@ -9,40 +9,41 @@
 
 namespace noise2net::inference {
 
-/// The lagged correlation, less the equal-time one of the very same samples. Kept as that
-/// difference, it stays accurate when the lag is short or a node drifts. With the increments
-/// d_i = x_i(t + lag) - x_i(t), and m their mean over the nodes, all about their segment's mean:
+/// The lagged covariance matrix minus the equal-time one of the same samples. This difference stays
+/// accurate when the lag is short or a node drifts. Below, d_i = x_i(t + lag) - x_i(t) is the
+/// increment of node i and m its mean over the nodes; all are taken about their segment's mean.
 struct Increments {
-  int lag;
-  linalg::Matrix matrix;             ///< <d_i x_j(t)>
-  std::vector<double> mean_squares;  ///< <(d_i - m)^2>, on all ranks
+  int lag;                           ///< in samples
+  linalg::Matrix matrix;             ///< N x N, <d_i x_j(t)>
+  std::vector<double> mean_squares;  ///< [N] <(d_i - m)^2>, on all ranks
   double mean_square_of_mean;        ///< <m^2>
-  std::int64_t count;
+  std::int64_t count;                ///< number of pairs of samples in the averages
 };
 
-/// Sums `Increments` from panels whose values have no large offset. All members are collective.
+/// Computes `Increments` from panels without a large offset. All but the accessors are collective.
 class IncrementAccumulator {
  public:
-  /// Of one lag. The rows of `totals` and `squares` are the owned nodes.
+  /// The running sums for one lag.
   struct Sums {
     int lag;
     linalg::Matrix products;
-    std::vector<double> totals;   ///< [node][increments, values][open segment]
-    std::vector<double> squares;  ///< [node][of d - m, of m]
-    std::int64_t open_count = 0;  ///< in each open segment
+    std::vector<double> totals;   ///< [owned node][sum of d, sum of x][open segment]
+    std::vector<double> squares;  ///< [owned node][sum of (d - m)^2, sum of m^2]
+    std::int64_t open_count = 0;  ///< pairs of samples so far in each open segment
     std::int64_t closed_count = 0;
   };
 
-  /// Requires at least one lag.
+  /// Requires at least one lag; lags are in samples.
   IncrementAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
                        std::span<const int> lags);
 
+  /// Adds a panel, with the same arguments as `CorrelationAccumulator::add`.
   void add(const parallel::Panel& panel, std::span<const int> gaps);
   void close_segments();
-  /// A lag that fits in no segment gives an `Error`.
+  /// Returns the moments at each lag. Throws an `Error` unless each has over N pairs of samples.
   std::vector<Increments> finish() &&;
 
-  /// The whole state, for checkpoints.
+  /// These expose the whole state, for checkpoints.
   std::vector<Sums>& sums() { return sums_; }
   History& history() { return history_; }
   std::int64_t& open_segments() { return open_segments_; }

@@ -10,19 +10,23 @@
 
 namespace noise2net::inference {
 
-/// What the threshold rules make of an estimate.
+/// The links that the threshold rules select from an estimate, with diagnostics, on every rank.
 struct Findings {
-  std::vector<Cut> cuts;  ///< of the chosen rule first, then of the others that take no argument
-  Histogram histogram;
-  std::vector<double> degrees;
+  /// The links by each rule: the chosen one first, then the others of "auto", "analytic" and "gap".
+  /// "analytic" is left out without `unit`, for directed links, or if it keeps too many.
+  std::vector<Cut> cuts;
+  Histogram histogram;          ///< distribution of the Laplacian's off-diagonal entries
+  std::vector<double> degrees;  ///< [N] degrees, estimated from the nodes' variances
   std::vector<std::string> warnings;
-  /// How many times longer the record should be for a clean answer; unknown if no link stands out.
+  /// How many times longer the record must be for fewer than `kCleanErrors` expected false or
+  /// missed links; 1 if it is long enough, and empty if no link stands out.
   std::optional<double> record_factor;
 
   const Cut& chosen() const { return cuts.front(); }
 };
 
-/// `unit` is sigma^2 / 2c, if that is known. Collective.
+/// Thresholds an estimate by `rule` (see `check_rule`) and, for comparison, by the rules that take
+/// no argument. `unit` is sigma^2 / 2c, if the noise intensity and coupling are known. Collective.
 Findings find_links(const Correlation& correlation, const Answer& answer, const std::string& rule,
                     std::optional<double> unit);
 

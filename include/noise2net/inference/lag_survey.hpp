@@ -12,21 +12,22 @@ namespace noise2net::inference {
 
 /// Chooses a lag from the start of each segment, in time that grows with N and not N^2.
 ///
-/// A longer lag costs little while every node remembers most of its state, and it outgrows errors
-/// of measurement and smoothing. With S the mean square increment of a node that keeps the share a
-/// over the lag l, (S(4l) - S(2l)) / (S(2l) - S(l)) = a (1 + a), whatever white noise is added.
+/// A longer lag costs little while every node's autocorrelation stays high, and it suffers less
+/// from measurement noise and smoothing. For a node with the mean square increment S and the
+/// autocorrelation a at lag l, (S(4l) - S(2l)) / (S(2l) - S(l)) = a (1 + a), even with white noise.
 class LagSurvey {
  public:
-  /// Later times of a segment are ignored.
+  /// The number of samples that are used from the start of each segment.
   static constexpr int kTimes = 2048;
 
-  /// For the `owned` of `nodes` that this rank has. `comm` must outlive the survey.
+  /// This rank holds `owned` of the `nodes` nodes. `comm` must outlive the survey.
   LagSurvey(const parallel::Communicator& comm, int nodes, std::size_t owned);
 
-  /// As for a `CorrelationAccumulator`. Collective.
+  /// Adds a panel, with the same arguments as `CorrelationAccumulator::add`. Collective.
   void add(const parallel::Panel& panel, std::span<const int> gaps = {});
   void close_segments();
-  /// The longest of 1, 2, 4, ... 64 over which no node forgets half of its state. Collective.
+  /// Returns the longest lag of 1, 2, 4, ... 64 samples at which no node's autocorrelation is
+  /// clearly below 0.5 and the average is above about 0.7; 1 if there is none. Collective.
   int lag() const;
 
  private:
@@ -36,7 +37,7 @@ class LagSurvey {
   int nodes_;
   History history_;
   int times_seen_ = 0;
-  std::vector<std::array<double, kOctaves>> squares_;  ///< of each owned node, at lags 1, 2, 4, ...
+  std::vector<std::array<double, kOctaves>> squares_;  ///< [owned node][lag 1, 2, 4, ...]
   std::array<double, kOctaves> counts_{};
 };
 

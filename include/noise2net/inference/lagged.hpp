@@ -4,14 +4,14 @@
 
 namespace noise2net::inference {
 
-/// Directed links from how the state at one time foretells the next (Ching and Tam, 2017).
+/// Estimates a directed Laplacian from time-lagged covariance matrices (Ching and Tam, 2017).
 ///
-/// With K(l) = <x(t + l) x(t)^T>, the propagator over the lag is A = K(l) inverse(K(0)) or, if the
-/// correlation has increments at l and 2 l, A = K(2 l) inverse(K(l)), which white measurement noise
-/// does not bias. The estimate is -log(A) / l, so rates and `node_noise` are per sample.
+/// With K(l) = <x(t + l) x(t)^T>, the propagator over l samples is A = K(l) inverse(K(0)) or, if
+/// `correlation` has increments at l and 2 l, A = K(2 l) inverse(K(l)), which white measurement
+/// noise does not bias. The estimate is -log(A) / l, so rates and `node_noise` are per sample.
 ///
-/// `inverse` is what `estimate_laplacian` makes of the same correlation. Samples
-/// too far apart to foretell each other give an `Error`. Collective.
+/// `inverse` is the result of `estimate_laplacian` for the same `correlation`. Throws an `Error` if
+/// the autocorrelation at the lag is too low for the logarithm. Collective.
 Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse);
 
 }  // namespace noise2net::inference

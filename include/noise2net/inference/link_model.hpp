@@ -9,48 +9,49 @@
 
 namespace noise2net::inference {
 
-/// An answer is clean when fewer links than this are expected to be false or missed.
+/// A result counts as *clean* if the expected number of false plus missed links is below this.
 inline constexpr double kCleanErrors = 0.5;
 
-/// The probability that each pair is linked, learnt from the estimate alone.
+/// Gives the posterior probability that each pair of nodes is linked, from the estimate alone.
 ///
-/// Pairs are counted in cells of like weight and scatter. Only those counts travel between ranks,
-/// and a `Mixture` is fitted to them. Weights here are those of `Estimate::evidence`.
+/// Pairs are binned by weight and standard error. Only the counts travel between ranks, and a
+/// `Mixture` is fitted to them. The weight of a pair here is -L_ij of `Estimate::evidence`.
 class LinkModel {
  public:
-  /// Collective.
+  /// Fits the model to an N x N estimate; see `Workings` for `has_baseline`. Collective.
   LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_baseline);
   explicit LinkModel(const Estimate& estimate)
       : LinkModel(estimate.evidence(), estimate.scatter, estimate.workings.has_baseline) {}
 
-  /// Follows an estimate that has been rescaled.
+  /// Adapts the model to an estimate that has been multiplied by `factor`.
   void rescale(double factor) { unit_ *= factor; }
 
+  /// Returns the posterior probability that a pair with this estimated weight is linked.
   double probability(const graph::Link& pair) const;
-  /// Whether `probability` is above `least`; quick for the many pairs where it is far from that.
+  /// Tells whether `probability(pair)` is above `least`; fast for the many pairs far below it.
   bool exceeds(const graph::Link& pair, double least) const;
-  /// False if the entries look like one peak of noise.
+  /// Tells whether the weights show a peak of links, rather than one peak of noise alone.
   bool sees_links() const { return mixture_.has_links(); }
-  /// The sum of the probabilities of all pairs, less those of `links`.
+  /// Returns the expected number of links among the pairs that are not in `links`.
   double expected_links_outside(std::span<const graph::Link> links) const;
 
-  /// What to expect of taking the pairs above some probability as links.
+  /// The expected outcome of taking the pairs above `least_probability` as links.
   struct Outlook {
     double least_probability;
     double f1;
-    double errors;
+    double errors;  ///< expected number of false plus missed links
   };
-  /// For the probability that promises the best F1. That is one half when the answer is clear,
-  /// and never below a third.
+  /// Returns the outcome at the probability threshold that is expected to give the best F1 score.
+  /// That threshold is one half for well-separated peaks, and never below a third.
   Outlook outlook() const;
-  /// How many times longer the record should be for a clean answer. Nothing without links.
+  /// Returns how many times longer the record must be for a clean result; empty without links.
   std::optional<double> record_factor() const;
 
  private:
   void choose_classes(const Pairs& pairs);
   void count_pairs(const Pairs& pairs);
   void find_baseline(const Pairs& pairs);
-  /// Above the baseline, in typical scatters.
+  /// Returns the pair's weight with the offset removed, in typical standard errors.
   double excess_weight(const graph::Link& pair) const;
   std::size_t cell_of(const graph::Link& pair) const;
   Cell centre_of(std::size_t cell) const;
@@ -59,9 +60,9 @@ class LinkModel {
   double unit_ = 1;
   double typical_scatter_ = 1;
   double typical_amplitude_ = 1;
-  double baseline_ = 0;         ///< of a pair of typical nodes, in typical scatters
-  double inflation_ = 1;        ///< of all scatters
-  double hopeless_weight_ = 0;  ///< up to this excess, no pair has a chance worth a look
+  double baseline_ = 0;         ///< offset of a pair of typical nodes, in typical standard errors
+  double inflation_ = 1;        ///< factor on all standard errors
+  double hopeless_weight_ = 0;  ///< excess weight up to which the probability is negligible
   double least_log_scatter_ = 0;
   double class_width_ = 1;
   std::vector<double> class_scatters_;

@@ -6,32 +6,32 @@
 
 namespace noise2net::inference {
 
-/// `count` pairs of nodes with about this estimated weight, -L_ij, and this sampling scatter.
+/// A bin of `count` pairs with about this estimated weight, -L_ij, and standard error (`scatter`).
 struct Cell {
   double weight;
   double scatter;
   double count;
 };
 
-/// How estimated weights are distributed, given their scatter: a peak of unlinked pairs near zero,
-/// and one of links. docs/method.md gives the reason for each part.
+/// A mixture model of the estimated weights, given their standard error (`scatter`): a Student's t
+/// null peak of unlinked pairs near zero, and a log-normal peak of links. See docs/method.md.
 class Mixture {
  public:
   enum Parameter {
-    kLogNullScale,    ///< how much wider the no-link peak is than sampling explains
-    kLogNullFloor,    ///< the part of its width that is the same for all pairs
-    kLogTailFreedom,  ///< Student's degrees of freedom, less three
-    kNullOffset,      ///< its centre, in widths
-    kLogLinkWeight,   ///< the median of the links' log-normal weights
-    kLogLinkSpread,   ///< the standard deviation of their logarithm
-    kLinkLogOdds,     ///< of a link, for a pair with a scatter of 1
-    kOddsSlope,     ///< the change of those odds with the log of the scatter: hubs have more links
-    kStrayLogOdds,  ///< of a link being far weaker or stronger than the log-normal allows
+    kLogNullScale,    ///< log of the null peak's width over the standard error
+    kLogNullFloor,    ///< log of the part of that width that all pairs share
+    kLogTailFreedom,  ///< log of (the null peak's degrees of freedom - 3)
+    kNullOffset,      ///< centre of the null peak, in its widths
+    kLogLinkWeight,   ///< log of the links' median weight
+    kLogLinkSpread,   ///< log of the standard deviation of the links' log weights
+    kLinkLogOdds,     ///< log odds of a link, for a pair with a standard error of 1
+    kOddsSlope,       ///< slope of those log odds in log(standard error): hubs have more links
+    kStrayLogOdds,    ///< log odds that a link's weight is from a heavy tail, not log-normal
     kParameterCount,
   };
   using Parameters = std::array<double, kParameterCount>;
 
-  /// The densities of a weight, times the shares of the two kinds of pair.
+  /// The probability densities of a weight in the two components, each times its mixing proportion.
   struct Densities {
     double unlinked;
     double linked;
@@ -41,9 +41,10 @@ class Mixture {
   Mixture(const Parameters& parameters, bool has_links);
 
   Densities densities(double weight, double scatter) const;
+  /// Returns the posterior probability of a link, given a weight and its standard error.
   double link_probability(double weight, double scatter) const;
-  /// The share of such pairs that the best cut would get wrong in a record `factor` times as long,
-  /// if the peaks kept their places and had no stray tails.
+  /// Returns the fraction of pairs with this standard error that the best threshold would get wrong
+  /// in a record `factor` times as long, if the peaks kept their places and had no heavy tails.
   double error_rate(double scatter, double factor) const;
 
   const Parameters& parameters() const { return parameters_; }
@@ -70,8 +71,8 @@ class Mixture {
   std::array<Component, 9> components_{};
 };
 
-/// The mixture of greatest posterior density, under weak priors. It has no links unless they raise
-/// the likelihood clearly. Requires weights and scatters in units of a typical scatter.
+/// Returns the maximum a posteriori mixture under weak priors. It has no links unless they raise
+/// the likelihood clearly. Requires `cells` in units of a typical standard error.
 Mixture fit_mixture(std::span<const Cell> cells);
 
 }  // namespace noise2net::inference

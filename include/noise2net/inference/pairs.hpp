@@ -7,12 +7,13 @@
 
 namespace noise2net::inference {
 
+/// Counts the pairs of distinct nodes: ordered pairs if `directed`, and otherwise unordered ones.
 inline std::int64_t pairs_among(std::int64_t nodes, bool directed) {
   return nodes * (nodes - 1) / (directed ? 1 : 2);
 }
 
-/// The entries of an estimated Laplacian that stand for possible links: all off the diagonal if it
-/// is directed, and otherwise those below it.
+/// A view of the entries of an estimated Laplacian that stand for possible links: all off the
+/// diagonal if it is directed, and otherwise those below it.
 struct Pairs {
   const linalg::Matrix& matrix;
   bool directed = false;
@@ -23,7 +24,7 @@ struct Pairs {
     return directed ? linalg::off_diagonal(matrix) : linalg::below_diagonal(matrix);
   }
 
-  /// Calls `visit(link)` for each of this rank's, with the weight -L_ij.
+  /// Calls `visit(link)` for each pair on this rank, as a link from j to i with the weight -L_ij.
   template <class Visit>
   void for_each(Visit visit) const {
     const auto as_link = [&](int row, int column, double value) {

@@ -5,9 +5,9 @@
 
 namespace noise2net::inference {
 
-/// Lays each sample's phases, in radians, out on a line, by cutting the circle where it is
-/// emptiest. Slips by whole turns vanish, and unlike a cut opposite the circular mean, this never
-/// runs through a group of nodes that drifts round on its own. Collective.
+/// Maps each sample's phases, in radians, to [-pi, pi] in place, rotated so that the branch cut
+/// lies in the emptiest arc. Slips by whole turns vanish and, unlike one opposite the circular
+/// mean, this branch cut avoids a group of nodes that drifts round on its own. Collective.
 void cut_circle(const parallel::Communicator& comm, const parallel::Panel& panel);
 
 }  // namespace noise2net::inference

@@ -7,23 +7,24 @@
 
 namespace noise2net::inference {
 
-/// A finished answer against the truth. A rate with nothing to count is 1.
+/// The confusion counts of inferred links against the true network. A rate of 0 / 0 counts as 1.
 struct Score {
   std::int64_t right_links = 0;
   std::int64_t false_links = 0;
   std::int64_t missed_links = 0;
-  std::int64_t unlinked_pairs = 0;
+  std::int64_t unlinked_pairs = 0;  ///< pairs without a true link, `false_links` included
 
-  /// The paper's success rate of existent links: the share of the true links that were found.
+  /// Returns the success rate of existent links (recall): the fraction of true links found.
   double srel() const;
-  /// That of non-existent links: the share of the unlinked pairs that were left unlinked.
+  /// Returns the success rate of non-existent links (specificity): the fraction of the unlinked
+  /// pairs that were left unlinked.
   double srnl() const;
   double precision() const;
   double f1() const;
 };
 
-/// Undirected links are right whichever way the true ones point. Directed ones must point the same
-/// way, and an undirected truth then has both.
+/// Compares the `found` links with the true network. Undirected ones need source < target, and
+/// match either direction. Directed ones must point the same way; an undirected truth has both.
 Score score(std::span<const graph::Link> found, const graph::Graph& truth, bool directed = false);
 
 }  // namespace noise2net::inference

@@ -20,8 +20,8 @@ using Value = std::variant<std::int64_t, double, std::string>;
 using Attributes = std::vector<std::pair<std::string, Value>>;
 using Shape = std::vector<hsize_t>;
 
-/// After a file has failed to close, as on a full disk, HDF5 crashes in its own clean-up at the end
-/// of the program. One that closes all its files can do without that. Call it before MPI starts.
+/// Turns off HDF5's clean-up at exit, which crashes after a file has failed to close, as on a full
+/// disk. A program that closes all its files does not need it. Call this before MPI starts.
 void skip_hdf5_shutdown();
 
 /// Owns an HDF5 id of any kind.
@@ -41,63 +41,65 @@ class Hdf5Id {
   hid_t id_;
 };
 
-/// An open HDF5 file. Whatever fails gives an `Error`, and HDF5 itself prints nothing.
+/// An open HDF5 file. Whatever fails throws an `Error`, and HDF5 itself prints nothing.
 ///
 /// One rank lays a file out and writes its small parts, as parallel HDF5 cannot write strings of
 /// variable length. The ranks then open it together, and write blocks of its arrays independently.
 class Hdf5File {
  public:
   static bool is_hdf5(const std::string& path);
-  /// With hints, which settle a file's striping when it is made, it can only `reserve`.
+  /// Creates or truncates a file. With `hints`, which fix its striping, it can only `reserve`.
   static Hdf5File create(const std::string& path, const Hints& hints = {});
   static Hdf5File open_to_read(const std::string& path);
   static Hdf5File open_to_write(const std::string& path);
-  /// For `write_block` alone. Gives an `Error` unless all ranks see the file. Collective, as is
-  /// closing the file.
+  /// Opens a file on all ranks, for `write_block` only. Throws an `Error` unless all ranks see the
+  /// file. Collective, as is closing the file.
   static Hdf5File open_together(const parallel::Communicator& comm, const std::string& path,
                                 const Hints& hints = {});
 
-  /// Unlike the destructor, this tells whether the data reached the file.
+  /// Closes the file and, unlike the destructor, throws an `Error` if the data did not reach it.
   void close();
 
-  /// An empty `shape` stands for one dimension. Groups in `name` are made as needed.
+  /// Writes a row-major dataset, 1-D if `shape` is empty. Groups in `name` are made as needed.
   void write(const std::string& name, std::span<const double> values, Shape shape = {});
   void write(const std::string& name, std::span<const std::int64_t> values, Shape shape = {});
   void write(const std::string& name, std::span<const std::string> values);
   void write(const Attributes& attributes);
-  /// Sets aside room for a float64 array. In a new file, what is never written reads as zero.
+  /// Allocates a float64 dataset. In a new file, what is never written reads as zero.
   void reserve(const std::string& name, const Shape& shape);
+  /// Writes row-major `values` to the hyperslab with the corner `start` and the shape `count`.
   void write_block(const std::string& name, const Shape& start, const Shape& count,
                    std::span<const double> values);
 
   bool has(const std::string& name) const;
-  /// In all groups, without a leading slash. MATLAB's characters and truth values do not count.
+  /// Lists all numeric datasets, without a leading slash; MATLAB's char and logical do not count.
   std::vector<std::string> numeric_datasets() const;
-  /// False if the file has no room set aside for some of the dataset, which then reads as zeros.
+  /// Tells whether storage is allocated for the whole dataset; a part without it reads as zeros.
   bool is_fully_stored(const std::string& name) const;
   Shape shape(const std::string& name) const;
-  /// Of the pieces in which a dataset is stored and compressed; empty if it has none.
+  /// Returns the shape of the dataset's chunks; empty if it is not chunked.
   Shape chunk_shape(const std::string& name) const;
-  /// A virtual dataset is put together from others, its sources.
+  /// One of the source datasets from which a virtual dataset is assembled.
   struct Source {
-    std::string path;  ///< as the file gives it
+    std::string path;  ///< the source's file, as the virtual dataset spells it
     std::string name;
-    Shape extent;  ///< of what it fills in the virtual dataset; may be H5S_UNLIMITED
+    Shape extent;  ///< shape of the region that it fills; an entry may be H5S_UNLIMITED
   };
   std::vector<Source> sources(const std::string& name) const;
-  /// The whole of a dataset of double, std::int64_t or std::string.
+  /// Reads a whole dataset, row-major, as double, std::int64_t or std::string.
   template <class T>
   std::vector<T> read(const std::string& name) const;
   void read_block(const std::string& name, const Shape& start, const Shape& count,
                   std::span<double> values) const;
+  /// Returns a scalar attribute of the root group; empty if it is missing or of another type.
   std::optional<Value> attribute(const std::string& name) const;
-  /// An attribute that must be there, and whole.
+  /// Returns an integer attribute of the root group, or throws an `Error` if there is none.
   std::int64_t integer(const std::string& name) const;
 
  private:
   Hdf5File(std::string path, hid_t id, bool writing);
 
-  /// Passes on what an HDF5 call returned, unless that is a failure.
+  /// Returns the result of an HDF5 call, or throws an `Error` if it is a failure.
   hid_t checked(hid_t result) const;
   Hdf5Id own(hid_t id) const { return Hdf5Id(checked(id)); }
   Hdf5Id dataset(const std::string& name) const;
@@ -109,7 +111,7 @@ class Hdf5File {
   std::string path_;
   bool writing_;
   Hdf5Id id_;
-  /// Of a file that is open together, where opening a dataset is collective.
+  /// The datasets that `open_together` keeps open, since opening one is then collective.
   std::map<std::string, Hdf5Id> datasets_;
 };
 

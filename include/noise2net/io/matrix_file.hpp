@@ -13,11 +13,10 @@ struct NamedMatrix {
   const linalg::Matrix* matrix;
 };
 
-/// Where a matrix lies in a larger one, in a file, whose other rows and columns are zero.
+/// Places an N x N matrix within a larger one in a file, whose other rows and columns are zero.
 struct Embedding {
-  std::span<const int>
-      places;  ///< of each row and column, ascending; empty if there is no larger one
-  int size = 0;
+  std::span<const int> places;  ///< [N] ascending indices in the larger matrix; empty if none
+  int size = 0;                 ///< number of rows, and of columns, of the larger matrix
 };
 
 /// Makes a new HDF5 file that holds the matrices; each rank writes its slabs of rows, or the root
@@ -26,8 +25,8 @@ void write_matrices(const parallel::Communicator& comm, const std::string& path,
                     const std::vector<NamedMatrix>& matrices, Embedding embedding = {},
                     const Hints& hints = {});
 
-/// Fills `matrix` from a dataset, or from those `places` in it; each rank reads its slabs of rows,
-/// or the root all of them if the disk is not shared. Collective.
+/// Reads `matrix` from a 2-D dataset, or from its rows and columns `places`; each rank reads its
+/// slabs of rows, or the root all of them if the disk is not shared. Collective.
 void read_matrix(const std::string& path, const std::string& name, linalg::Matrix& matrix,
                  std::span<const int> places = {});
 

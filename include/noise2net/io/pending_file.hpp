@@ -8,12 +8,12 @@
 
 namespace noise2net::io {
 
-/// A file that is written under a temporary name and takes its own only when it is whole, so that
-/// a failure never leaves half a file nor harms an old one.
+/// An output file that is written under a temporary name and renamed once it is complete, so that a
+/// failure never leaves half a file nor harms an old one.
 class PendingFile {
  public:
-  /// Finds out now whether `bytes` can be written to `path` later, and gives an `Error` if not.
-  /// `comm` must outlive the object. Collective.
+  /// Throws an `Error` now if `bytes` bytes could not be written to `path` later, or if it exists
+  /// and `replace` is false. `comm` must outlive the object. Collective.
   PendingFile(const parallel::Communicator& comm, const std::string& path, bool replace,
               double bytes = 0);
   PendingFile(const PendingFile&) = delete;
@@ -36,10 +36,10 @@ class PendingFile {
   bool replace_;
 };
 
-/// Clears away what killed programs left of their pending files for `path`.
+/// Deletes the temporary files for `path` that killed programs have left behind.
 void remove_partial_files(const std::string& path);
 
-/// Claims the disk blocks of a sparse file, so that a full disk shows on one rank and at once.
+/// Allocates the disk blocks of a sparse file, so that a full disk shows on one rank and at once.
 void claim_disk_space(const std::string& path);
 
 }  // namespace noise2net::io

@@ -12,25 +12,26 @@
 
 namespace noise2net::io {
 
+/// Says where the samples are in a file, and how its axes are ordered.
 struct RecordingOptions {
-  std::string dataset;     ///< which array, in a file with several
-  bool transpose = false;  ///< the nodes are the rows
-  std::string layout;      ///< the axes of a 3-D array, such as "time,nodes,segments"
-  std::string columns;     ///< the channels to use, as names, numbers from 0 and ranges
+  std::string dataset;     ///< name of the array, in an HDF5 or MATLAB file with several
+  bool transpose = false;  ///< the array is nodes x time, rather than time x nodes
+  std::string layout;      ///< axis order of a 3-D array; by default "segments,time,nodes"
+  std::string columns;     ///< channels for a `SampleStream`: names, numbers from 0, ranges
 };
 
-/// A nameless temporary file, which keeps the numbers of recordings that cannot be read a few
-/// samples at a time. So text is parsed once, and memory does not grow with it.
+/// An unnamed temporary file in TMPDIR, which holds the values of recordings that cannot be read a
+/// few samples at a time. Text is thus parsed once, and memory use does not grow with its length.
 class Spool {
  public:
-  /// One that never `has_room`.
+  /// Returns a spool for which `has_room` is always false.
   static Spool without_room();
 
   std::int64_t bytes() const { return bytes_; }
-  /// Whether, with that many bytes more, it would still leave others as much space as it takes.
+  /// Tells whether, after `bytes` more, the disk would still have as much free as the spool takes.
   bool has_room(double bytes) const;
   void append(std::span<const std::byte> data);
-  /// For reading what has been appended.
+  /// Flushes the file, and returns its POSIX descriptor for reading what has been appended.
   int descriptor();
 
  private:
@@ -39,38 +40,39 @@ class Spool {
   bool may_have_room_ = true;
 };
 
-/// The smallest piece of a recording that is worth reading, such as a compressed chunk. The pieces
-/// form a grid, which starts anew after each `period` samples.
+/// The shape of the smallest block of a recording that is efficient to read, such as a compressed
+/// chunk. The blocks form a grid, which starts anew every `period` samples.
 struct Grain {
   std::int64_t samples = 1;
   std::int64_t columns = INT32_MAX;
   std::int64_t period = INT64_MAX;
 };
 
-/// One file of samples. A *column* is anything that each sample has a value of; a *channel* is a
-/// column that measures a node, as opposed to a time or a label.
+/// An open file of time series, with its metadata and a function that reads it. A *column* is
+/// anything that each sample has a value of; a *channel* is a column that measures a node, as
+/// opposed to a time or a label. Indices of samples and columns count from 0.
 struct Recording {
   static constexpr std::int64_t kMaxColumns = 1'000'000;
 
   std::string source;              ///< the file and the array in it, for messages
-  std::vector<std::string> names;  ///< of the columns; numbers unless `named`
+  std::vector<std::string> names;  ///< [column] names; numbers unless `named`
   bool named = false;
-  std::vector<int> text_columns;
-  std::vector<int> channels;
-  std::int64_t samples = 0;
-  std::vector<std::int64_t> segment_starts{0};
-  std::vector<std::int64_t> jumps;  ///< the samples before which a clock skips some, ascending
-  bool in_spool = false;            ///< so no other process can read it
-  std::vector<std::string> notes;
-  /// Fills `values` as [sample][column], with NaN for what is missing.
+  std::vector<int> text_columns;                ///< indices of the columns that hold text
+  std::vector<int> channels;                    ///< column index of each channel
+  std::int64_t samples = 0;                     ///< total over all segments
+  std::vector<std::int64_t> segment_starts{0};  ///< index of each segment's first sample
+  std::vector<std::int64_t> jumps;  ///< samples that follow a gap in the time column, ascending
+  bool in_spool = false;            ///< read from the `Spool`, which no other process can see
+  std::vector<std::string> notes;   ///< how the file was interpreted, for the user
+  /// Reads a block into `values`, as [sample][column], with NaN for missing values.
   std::function<void(parallel::Range samples, parallel::Range columns, std::span<double> values)>
       read;
   Grain grain{};
-  std::vector<std::string> other_files{};  ///< that `read` draws on too
+  std::vector<std::string> other_files{};  ///< further files that `read` accesses
 };
 
-/// Opens text, NumPy, HDF5 or MATLAB, whichever the content is, and finds its channels and
-/// segments. A bad or ambiguous file gives an `Error`. `spool` must outlive the recording.
+/// Opens a text, NumPy, HDF5 or MATLAB file, as its content shows, and finds its channels and
+/// segments. A bad or ambiguous file throws an `Error`. `spool` must outlive the recording.
 Recording open_recording(const std::string& path, const RecordingOptions& options, Spool& spool);
 
 }  // namespace noise2net::io

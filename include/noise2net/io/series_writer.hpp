@@ -17,7 +17,7 @@ class ArrayFile;
 /// nodes for whole samples first, so that each writes long stretches. All members are collective.
 class SeriesWriter {
  public:
-  /// `comm` must outlive the writer.
+  /// Creates the file, for `times` samples in each segment. `comm` must outlive the writer.
   SeriesWriter(const parallel::Communicator& comm, const std::string& path,
                const parallel::Ownership& ownership, int segments, std::int64_t times,
                const Hints& hints = {});

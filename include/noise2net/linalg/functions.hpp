@@ -9,14 +9,14 @@ namespace noise2net::linalg {
 
 enum class Left { kAsItIs, kTransposed };
 
-/// A B, or A^T B, for matrices that are laid out alike.
+/// Returns A B, or A^T B, for matrices with the same grid, size and block size.
 Matrix product(const Matrix& a, const Matrix& b, Left left = Left::kAsItIs);
 
-/// In place, by LU decomposition. False if the matrix is singular.
+/// Inverts the matrix in place, by LU decomposition. Returns false if it is singular.
 bool invert(Matrix& matrix);
 
-/// The principal logarithm of a matrix whose eigenvalues are of size 1 at most, checked by taking
-/// its exponential again. Nothing if one lies too near the negative axis or zero.
+/// Returns the principal logarithm of a matrix whose eigenvalues have a modulus of at most 1,
+/// checked by its exponential. It is empty if one lies too near zero or the negative real axis.
 std::optional<Matrix> logarithm(const Matrix& matrix);
 
 }  // namespace noise2net::linalg

@@ -9,11 +9,11 @@ struct GridShape {
   int columns;
 };
 
-/// The shape nearest to a square that uses all of `ranks`, with rows <= columns.
+/// Returns the shape nearest to a square that uses all of `ranks`, with rows <= columns.
 GridShape squarest_shape(int ranks);
 
-/// The ranks of a communicator laid out row by row in two dimensions; owns the BLACS context.
-/// Matrices refer to their grid, so it stays in place and must outlive them.
+/// A 2-D process grid over the ranks of a communicator, row by row; it owns the BLACS context.
+/// Matrices refer to their grid, so it cannot be moved and must outlive them.
 class Grid {
  public:
   /// Collective.
@@ -25,7 +25,7 @@ class Grid {
   ~Grid();
 
   const parallel::Communicator& comm() const { return comm_; }
-  /// The ranks that hold the same rows as this one.
+  /// Returns the communicator of this rank's grid row, whose ranks hold the same matrix rows.
   const parallel::Communicator& row_comm() const { return row_comm_; }
   GridShape shape() const { return shape_; }
   int row() const { return comm_.rank() / shape_.columns; }

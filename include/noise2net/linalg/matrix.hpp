@@ -18,25 +18,25 @@ struct Axis {
 
   int part_of(int index) const { return index / block % parts; }
   int local(int index) const { return index / block / parts * block + index % block; }
-  /// How many of the indices below `index` belong to `part`.
+  /// Counts the global indices below `index` that belong to `part`.
   int count_below(int index, int part) const;
-  /// The indices of `part`, ascending.
+  /// Returns the global indices of `part`, ascending.
   std::vector<int> indices(int part) const;
 };
 
-/// The block size for an N x N matrix: large for speed, but small enough that all ranks share it.
+/// Chooses the block size of an N x N matrix: large for speed, yet so that all ranks get a share.
 int block_size_for(int size, GridShape shape);
 
 /// A square matrix of doubles, block-cyclic over a grid and column-major on each rank.
 class Matrix {
  public:
-  /// All zeros. Collective, so that a failed allocation is an `Error` on all ranks.
+  /// Makes a zero matrix. Collective, so that a failed allocation is an `Error` on all ranks.
   Matrix(const Grid& grid, int size) : Matrix(grid, size, block_size_for(size, grid.shape())) {}
   Matrix(const Grid& grid, int size, int block);
   Matrix(Matrix&&) = default;
   Matrix& operator=(Matrix&&) = default;
 
-  /// Collective. There is no copy constructor, as a copy is too large to make by accident.
+  /// Returns a copy; there is no copy constructor, so none is made by accident. Collective.
   Matrix clone() const;
 
   const Grid& grid() const { return *grid_; }
@@ -46,10 +46,10 @@ class Matrix {
   Axis row_axis() const { return {size_, block_, grid_->shape().rows}; }
   Axis column_axis() const { return {size_, block_, grid_->shape().columns}; }
 
-  /// The rows and the columns that this rank holds, ascending.
+  /// These return the global indices of the rows and columns that this rank holds, ascending.
   std::span<const int> rows() const { return rows_; }
   std::span<const int> columns() const { return columns_; }
-  /// The local index of the first row of this rank that is `row` or later.
+  /// Returns the local index of this rank's first row whose global index is at least `row`.
   int first_local_row_from(int row) const { return row_axis().count_below(row, grid_->row()); }
 
   std::span<double> local() { return values_; }
@@ -65,7 +65,7 @@ class Matrix {
     return row_axis().part_of(row) == grid_->row() &&
            column_axis().part_of(column) == grid_->column();
   }
-  /// Requires `holds(row, column)`.
+  /// Accesses an entry by its global indices. Requires `holds(row, column)`.
   double at(int row, int column) const {
     return local_column(column_axis().local(column))[row_axis().local(row)];
   }
@@ -120,27 +120,27 @@ struct Entry {
   double value;
 };
 
-/// Sends each entry to the rank that holds its place. Collective.
+/// Sets entries that any rank may give, by sending each to the rank that holds it. Collective.
 void set_entries(Matrix& matrix, std::span<const Entry> entries);
 
 void scale(Matrix& matrix, double factor);
-/// target += factor source, for matrices that are laid out alike.
+/// Computes target += factor source, for matrices with the same grid, size and block size.
 void add(Matrix& target, double factor, const Matrix& source);
 void add_to_diagonal(Matrix& matrix, double value);
 
-/// The diagonal, on all ranks. Collective.
+/// Returns the N diagonal entries, on all ranks. Collective.
 std::vector<double> diagonal(const Matrix& matrix);
 
-/// The product with a vector that all ranks have, on all ranks. Collective.
+/// Returns, on all ranks, the product with a vector of length N that all ranks have. Collective.
 std::vector<double> multiply(const Matrix& matrix, std::span<const double> vector);
 
-/// These give all ranks a value for each row or column. Collective.
+/// These return the N means of the rows, or of the columns, on all ranks. Collective.
 std::vector<double> row_means(const Matrix& matrix);
 std::vector<double> column_means(const Matrix& matrix);
-/// The diagonal of A B^T, for matrices that are laid out alike.
+/// Returns the diagonal of A B^T on all ranks, for matrices with the same layout. Collective.
 std::vector<double> row_products(const Matrix& a, const Matrix& b);
 
-/// Takes the mean out of every row and every column. Collective.
+/// Double-centres the matrix, so that every row and every column has a mean of zero. Collective.
 void centre(Matrix& matrix);
 
 /// Overwrites the upper triangle with the mirror image of the lower one. Collective.

@@ -20,20 +20,20 @@ enum class Precision {
 /// them, and multiplies on its own. Unlike pdsyrk this needs no block-cyclic copy of X.
 class RankUpdate {
  public:
-  /// Plans for matrices laid out like `matrix`. Collective.
+  /// Plans the communication for matrices with the layout of `matrix`. Collective.
   RankUpdate(const Matrix& matrix, const parallel::Ownership& ownership);
 
-  /// Room for this rank's rows of X, `width` values each, in the order of `Ownership::owned`.
+  /// Returns the buffer to fill with this rank's rows of X, as [node of `Ownership::owned`][width].
   std::span<double> stage(std::size_t width);
 
-  /// Adds alpha X X^T to the lower triangle; what lands in the upper one is junk. Collective.
+  /// Adds alpha X X^T to the lower triangle, and leaves the upper one undefined. Collective.
   void add_to(Matrix& matrix, double alpha, Precision precision = Precision::kDouble);
 
   /// With X = [U V] in halves of equal width, adds alpha U V^T to the whole matrix. Collective.
   void add_halves_to(Matrix& matrix, double alpha);
 
  private:
-  /// Of a rank's share of the matrix, in local indices.
+  /// A block of this rank's share of the matrix, in local indices.
   struct Rectangle {
     int row;
     int column;

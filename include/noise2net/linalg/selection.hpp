@@ -8,12 +8,12 @@
 
 namespace noise2net::linalg {
 
-/// One rank's share of a set of values, as views of wherever they lie.
+/// One rank's share of a distributed set of values, as views of contiguous runs.
 using ValueRuns = std::vector<std::span<const double>>;
 
-/// This rank's entries with row > column.
+/// Returns views of this rank's entries with row > column.
 ValueRuns below_diagonal(const Matrix& matrix);
-/// Those with row != column.
+/// Returns views of this rank's entries with row != column.
 ValueRuns off_diagonal(const Matrix& matrix);
 
 struct Selected {
@@ -22,9 +22,9 @@ struct Selected {
   std::int64_t equal;    ///< how many are equal, itself included
 };
 
-/// The exact k-th smallest of all ranks' values, counting from 1. Only counts travel: six
-/// reductions of 2048 each, whatever the number of values.
-/// Requires 1 <= k <= that number, and no NaN. Collective.
+/// Finds the exact k-th smallest of all ranks' values, counting from 1. Only counts travel: six
+/// reductions of 2048 each, whatever the number of values. Requires 1 <= k <= that number, and no
+/// NaN. Collective.
 Selected kth_smallest(const parallel::Communicator& comm, const ValueRuns& runs, std::int64_t k);
 
 }  // namespace noise2net::linalg

@@ -8,8 +8,8 @@
 #include "noise2net/parallel/ownership.hpp"
 
 /// Moves a matrix between its block-cyclic layout and *slabs*, the layout of files: a few whole,
-/// consecutive rows, row-major. The ranks take one slab each at a time, so none holds more than
-/// one block of rows. The callbacks must not communicate; what they throw is agreed on.
+/// consecutive rows, row-major. The ranks take one slab each at a time, so none holds more than one
+/// block of rows. The callbacks must not communicate; if one throws, all ranks throw.
 namespace noise2net::linalg {
 
 /// Hands each slab to `take` on exactly one of the first `most_ranks` ranks. Collective.

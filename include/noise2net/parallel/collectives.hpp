@@ -61,7 +61,7 @@ void broadcast(const Communicator& comm, std::vector<T>& values, int root = 0) {
 void broadcast(const Communicator& comm, std::string& text, int root = 0);
 void broadcast(const Communicator& comm, std::vector<std::string>& texts, int root = 0);
 
-/// All ranks' items, in rank order.
+/// Returns the concatenation of all ranks' items, in rank order, on every rank.
 template <Plain T>
 std::vector<T> all_gather(const Communicator& comm, const std::vector<T>& mine) {
   const std::vector<int> counts = detail::all_gather_counts(comm, mine.size());
@@ -70,14 +70,14 @@ std::vector<T> all_gather(const Communicator& comm, const std::vector<T>& mine) 
   return all;
 }
 
-/// Items laid end to end, `counts[r]` of them for, or from, rank r.
+/// An all-to-all buffer: items in rank order, `counts[r]` of them for, or from, rank r.
 template <Plain T>
 struct Parcels {
   std::vector<T> items;
   std::vector<int> counts;
 };
 
-/// Into parcels whose memory can be used again.
+/// Sends each rank its part of `outgoing`, and receives into `incoming`, whose memory is reused.
 template <Plain T>
 void all_to_all(const Communicator& comm, const Parcels<T>& outgoing, Parcels<T>& incoming) {
   incoming.counts = detail::all_to_all_counts(comm, outgoing.counts);
@@ -97,7 +97,7 @@ Parcels<T> all_to_all(const Communicator& comm, const Parcels<T>& outgoing) {
 /// `Error`: that of the lowest rank that failed.
 void agree(const Communicator& comm, const std::function<void()>& work);
 
-/// As `agree`, with the work done by the root alone.
+/// Runs `work` on the root alone; if it throws, every rank throws the same `Error`.
 void on_root(const Communicator& comm, const std::function<void()>& work);
 
 }  // namespace noise2net::parallel

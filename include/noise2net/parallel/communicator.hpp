@@ -9,7 +9,7 @@ namespace noise2net::parallel {
 /// Owns an MPI communicator. Making one is collective over the ranks that it is made from.
 class Communicator {
  public:
-  /// A private copy of `handle`, so that our messages never meet the caller's.
+  /// Duplicates `handle`, so that the library's messages never match the caller's.
   static Communicator duplicate(MPI_Comm handle);
 
   Communicator(Communicator&& other) noexcept
@@ -20,9 +20,9 @@ class Communicator {
   ~Communicator();
 
   Communicator duplicate() const { return duplicate(handle_); }
-  /// The ranks that pass the same `group`, in their present order.
+  /// Returns a communicator of the ranks that pass the same `group`, in their present order.
   Communicator split(int group) const;
-  /// The ranks that share this rank's memory.
+  /// Returns a communicator of the ranks that share memory with this one.
   Communicator split_by_host() const;
 
   int rank() const { return rank_; }

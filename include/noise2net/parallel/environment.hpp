@@ -8,10 +8,10 @@
 
 namespace noise2net::parallel {
 
-/// Keeps MPI alive. It is for `main`: the library itself never starts or ends MPI.
+/// Initialises and finalises MPI. It is for `main`: the library itself never starts or ends MPI.
 class Environment {
  public:
-  /// Which threads may call MPI. A sweep needs any, which makes every message cost a lock.
+  /// Says which threads may call MPI. A sweep needs `kAnyThread`, which costs a lock per message.
   enum class Callers { kMainThread, kAnyThread };
 
   Environment(int& argc, char**& argv, Callers callers = Callers::kMainThread);
@@ -19,16 +19,16 @@ class Environment {
   Environment& operator=(const Environment&) = delete;
   ~Environment();
 
-  /// All ranks of the launch. Collective.
+  /// Returns a duplicate of MPI_COMM_WORLD. Collective.
   static Communicator world();
 
-  /// Whether a launcher started other tasks beside this one, even if MPI does not know of them.
+  /// Tells whether a launcher started other tasks beside this one, even ones unknown to MPI.
   bool has_other_tasks() const { return sign_of_other_tasks_.has_value(); }
-  /// Gives an `Error` if there are such tasks and the world has one rank, as under the launcher of
+  /// Throws an `Error` if there are such tasks and the world has one rank, as under the launcher of
   /// another MPI. NOISE2NET_INDEPENDENT=1 in the environment allows that.
   void check_launch() const;
 
-  /// Whether MPI, whoever started it, takes calls from several threads at once.
+  /// Tells whether MPI, whoever started it, accepts calls from several threads at once.
   static bool any_thread_may_call();
 
   /// Ends every rank from this one: the last resort, for a fault that the others cannot learn of.

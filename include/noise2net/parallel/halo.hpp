@@ -16,19 +16,20 @@ namespace noise2net::parallel {
 /// one of our ghosts or needs one of our nodes; no other rank is ever spoken to.
 class Halo {
  public:
-  /// `needed` may repeat nodes and include owned ones. Collective.
+  /// Plans the exchange of the `needed` nodes, which may repeat or be owned. Collective.
   Halo(const Communicator& comm, const Ownership& ownership, std::span<const int> needed);
 
   int owned() const { return owned_; }
   int slots() const { return slots_; }
-  /// Requires `node` to be owned or needed.
+  /// Returns the slot of `node`, which must be owned or needed.
   int slot(int node) const { return slot_of_node_[node]; }
-  /// The rows that this rank sends in one exchange.
+  /// Returns the number of rows that this rank sends in one exchange.
   int rows_sent() const { return static_cast<int>(slots_to_send_.size()); }
 
   /// Begins to fill the ghost rows of `rows`, which has `width` values in each of `slots()` rows.
   /// Until `finish`, the ghost rows must be left alone. Collective among peers.
   void start(std::span<double> rows, std::size_t width);
+  /// Waits until the exchange that `start` began is complete.
   void finish();
 
  private:

@@ -9,8 +9,8 @@
 
 namespace noise2net::parallel {
 
-/// Short messages between ranks that are busy with other work. Neither sending nor looking waits.
-/// Messages from one sender arrive in order, and all must be received before the mailboxes go.
+/// Passes short messages between busy ranks; neither `send` nor `receive` blocks. Messages from one
+/// sender arrive in order, and all must be received before the mailboxes are destroyed.
 class Mailbox {
  public:
   struct Message {

@@ -4,11 +4,11 @@
 
 namespace noise2net::parallel {
 
-/// The bytes that each rank can count on: its share of the host's free memory, within the limits
-/// of its control group (SLURM, containers) and of `ulimit`. The least over all ranks. Collective.
+/// Returns the bytes available to a rank, as the least over all ranks: its share of the host's free
+/// memory, within the limits of its control group (SLURM, containers) and `ulimit`. Collective.
 double memory_per_rank(const Communicator& comm);
 
-/// The most bytes that any rank has had in memory so far. Collective.
+/// Returns the largest peak resident set size of any rank so far, in bytes. Collective.
 double peak_memory(const Communicator& comm);
 
 }  // namespace noise2net::parallel

@@ -8,9 +8,9 @@
 
 namespace noise2net::parallel {
 
-/// Which rank holds each node's data.
+/// The assignment of the N nodes to the ranks that hold their data.
 struct Ownership {
-  std::vector<int> owner;  ///< the rank of every node, the same on all ranks
+  std::vector<int> owner;  ///< [N] the rank of each node, the same on all ranks
   std::vector<int> owned;  ///< this rank's nodes, in the order of its arrays
 
   int nodes() const { return static_cast<int>(owner.size()); }
@@ -24,18 +24,18 @@ struct Range {
   std::int64_t size() const { return end - begin; }
 };
 
-/// Part `part` of `count` items cut into `parts` consecutive parts of nearly equal size. A
-/// part beyond the last is empty.
+/// Splits `count` items into `parts` consecutive ranges of nearly equal size, and returns number
+/// `part`, from 0. A part beyond the last is empty.
 inline Range even_share(std::int64_t count, int part, int parts) {
   if (part >= parts) return {count, count};
   return {count * part / parts, count * (part + 1) / parts};
 }
 
-/// Each rank owns its `even_share` of the nodes.
+/// Assigns each rank its `even_share` of the nodes, without communication.
 Ownership consecutive_ownership(const Communicator& comm, int nodes);
 
-/// From each rank's list of its nodes. Gives an `Error` unless the lists together hold each of
-/// 0, 1, ... N - 1 once. Collective.
+/// Builds the assignment from each rank's list of its nodes. Throws an `Error` unless the lists
+/// together hold each of 0, 1, ... N - 1 once. Collective.
 Ownership ownership_from(const Communicator& comm, std::vector<int> owned);
 
 }  // namespace noise2net::parallel

@@ -6,8 +6,8 @@
 
 namespace noise2net::parallel {
 
-/// Enough for level-3 BLAS to run at full speed, and no power of two, which would make the rows of
-/// a panel compete for the same lines of the cache.
+/// The usual number of samples in a panel: enough for level-3 BLAS to run at full speed, and no
+/// power of two, which would make the rows of a panel compete for the same cache lines.
 inline constexpr int kSamplesInPanel = 376;
 
 /// A piece of the time series: the unit in which samples pass from a source to the inference.
@@ -17,7 +17,7 @@ inline constexpr int kSamplesInPanel = 376;
 /// of `segments` segments that run side by side. Each rank has the rows of the nodes that it owns.
 struct Panel {
   std::span<double> values;  ///< [owned node][time][segment]
-  int times = 0;
+  int times = 0;             ///< number of samples of each segment
   int segments = 1;
 
   std::size_t samples() const { return static_cast<std::size_t>(times) * segments; }
@@ -26,10 +26,10 @@ struct Panel {
   }
 };
 
-/// A panel of one segment, and its place in that.
+/// A panel of one segment, with its position in that segment.
 struct Stretch {
   Panel panel;
-  std::int64_t first_time = 0;
+  std::int64_t first_time = 0;  ///< index in the segment of the panel's first sample
   bool ends_segment = false;
   std::span<const int> jumps{};  ///< the panel's times that follow a gap in the file's clock
 };

@@ -9,18 +9,18 @@ namespace noise2net::study {
 
 /// A network and its dynamics, ready to be simulated.
 struct Experiment {
-  Options options;  ///< resolved: what was left to the program is filled in
+  Options options;  ///< with the values chosen for the options that were left unset
   graph::Graph graph;
   dynamics::Model model;
   dynamics::Schedule schedule;
 };
 
-/// Generates or reads the network. Collective.
+/// Generates or reads the network that `options.network` names, for every rank. Collective.
 graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer);
 
-/// Loads the network, unless it is `loaded` already, and plans the simulation. `check_size` is told
-/// the number of nodes as soon as that is known, and may throw. Collective.
+/// Loads the network, unless `loaded` gives it, and plans the simulation. `check_size` is called
+/// with the number of nodes as soon as that is known, and may throw. Collective.
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
                               const Observer& observer,
                               const std::function<void(int nodes)>& check_size,

@@ -5,54 +5,58 @@
 #include "noise2net/study/observer.hpp"
 #include "noise2net/study/options.hpp"
 
-/// What a job will take, by arithmetic alone. A dry run prints it, and a real one is refused by it
-/// before anything large is allocated.
+/// Estimates of a job's memory, work and disk space, computed from its size alone. A dry run prints
+/// them, and a real run that would not fit is refused before anything large is allocated.
 namespace noise2net::study {
 
-/// What clusters commonly have for a core.
+/// The memory per core that clusters commonly have, in bytes.
 inline constexpr double kUsualBytesPerRank = 2e9;
 
+/// The size of a computation, and the stages that it includes.
 struct Job {
   int nodes = 0;
-  double samples = 0;
-  bool simulates = false;
+  double samples = 0;      ///< total over all replicas or segments
+  bool simulates = false;  ///< false if the samples are read from recordings
   bool infers = false;
 };
 
-/// What `run` would do with a network of this many nodes.
+/// Describes the job that `run` would do on a network of `nodes` nodes.
 Job run_job(const Options& options, int nodes);
 
-/// The most that one of `ranks` needs.
+/// Estimates the peak memory of any one of `ranks` ranks, in bytes.
 double bytes_per_rank(const Options& options, const Job& job, int ranks);
 
-/// Of the file that `--output` names.
+/// Estimates the size of the file `options.output`, in bytes.
 double file_bytes(const Options& options, const Job& job);
 
-/// Of a run's checkpoint. Saving needs room for a second one.
+/// Estimates the size of a run's checkpoint, in bytes. Saving needs room for a second one.
 double checkpoint_bytes(const Options& options, int nodes);
 
+/// The resources that a job is expected to need on `ranks` ranks.
 struct Forecast {
   Job job;
   int ranks;
-  double bytes_per_rank;
-  double correlation_flops;
-  double estimator_flops;
-  double file_bytes;
-  int suggested_ranks;
-  std::optional<std::string> refusal;  ///< why it could not run like this
+  double bytes_per_rank;     ///< peak memory of one rank
+  double correlation_flops;  ///< floating-point operations for the covariances, over all ranks
+  double estimator_flops;    ///< floating-point operations of the estimator, over all ranks
+  double file_bytes;         ///< size of the file `Options::output`
+  int suggested_ranks;       ///< a square number of ranks that suits the job's size and memory
+  std::optional<std::string> refusal;  ///< why the job could not run; empty if it can
 };
 
-/// For the ranks that `options` plan, or else for those of `comm` on their hosts. Collective.
+/// Estimates the job's resources on `options.planned_ranks` ranks or, if that is unset, on those of
+/// `comm`; only then is the hosts' free memory checked. Collective.
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job);
 
-/// Gives an `Error` if the method is unknown, or ScaLAPACK's 32-bit integers cannot index a rank's
+/// Throws an `Error` if the method is invalid, or ScaLAPACK's 32-bit integers cannot index a rank's
 /// share of the matrix.
 void check_method_on(const inference::Method& method, int nodes, int ranks);
 
-/// Collective.
+/// Throws an `Error` if a rank has less than `bytes_per_rank` of memory available. Collective.
 void check_memory(const parallel::Communicator& comm, int nodes, double bytes_per_rank);
 
-/// Both checks, and a note if a faster solver would matter. Collective.
+/// Runs `check_memory` and, if the job infers, `check_method_on`. It sends `observer` a note if a
+/// faster solver would matter. Collective.
 void check_job(const parallel::Communicator& comm, const Options& options, const Job& job,
                const Observer& observer = {});
 

@@ -20,10 +20,10 @@ inline double total_seconds(std::span<const PhaseTime> times) {
   return total;
 }
 
-/// Shares the wall-clock time of one rank among named phases, which may take turns.
+/// Accumulates one rank's wall-clock time, in seconds, by named phases, which may alternate.
 class PhaseClock {
  public:
-  /// Gives `phase` the time since the last call.
+  /// Adds to `phase` the time since the last call, or since construction.
   void charge(std::string_view phase) {
     const auto now = std::chrono::steady_clock::now();
     auto entry = std::ranges::find(times_, phase, &PhaseTime::phase);

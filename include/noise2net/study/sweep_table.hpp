@@ -17,26 +17,30 @@ struct Column {
   Type type;
 };
 
+/// Returns the columns of every sweep's table: a run's number, options, status and scores.
 std::span<const Column> sweep_columns();
 
-/// A cell of text for each of `sweep_columns()`; empty where a failed run has no value.
+/// The results of one run, as text for each of `sweep_columns()`; empty where it has no value.
 using Row = std::vector<std::string>;
 
-/// Requires a column of that name.
+/// Returns the row's cell in the named column, which must exist.
 const std::string& cell(const Row& row, std::string_view column);
 
+/// These build the row of run number `run`, from its report or from the reason that it failed.
 Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report);
 Row row_of_failure(const SweepPlan& plan, std::int64_t run, const std::string& reason);
 
+/// The results of a sweep, or of one shard of it.
 struct SweepTable {
-  /// Tells one sweep from another: every option of the computation, with lists as text.
+  /// Identifies the sweep by every option of the computation, with lists as text.
   io::Attributes definition;
-  std::vector<std::string> axes;  ///< the columns that vary
-  std::int64_t runs = 0;          ///< of the whole sweep, where `rows` may hold a part
+  std::vector<std::string> axes;  ///< names of the columns that vary
+  std::int64_t runs = 0;          ///< number of runs in the whole sweep; `rows` may hold fewer
   Shard shard;
-  std::map<std::int64_t, Row> rows;
+  std::map<std::int64_t, Row> rows;  ///< by run number
 };
 
+/// These write and read a table on one rank: as HDF5, with a dataset per column, or as CSV.
 void write_table(io::Hdf5File& file, const SweepTable& table);
 SweepTable read_table(const io::Hdf5File& file);
 void write_csv(std::ostream& out, const SweepTable& table);

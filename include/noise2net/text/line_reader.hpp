@@ -12,7 +12,7 @@ namespace noise2net::text {
 ///
 /// It reads UTF-8 and UTF-16, with or without a byte-order mark, and takes a line that is not
 /// UTF-8 as Windows-1252. Lines may end in LF, CRLF or CR. A file that cannot be read, or is not
-/// text, gives an `Error`.
+/// text, throws an `Error`.
 class LineReader {
  public:
   static constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
@@ -20,9 +20,9 @@ class LineReader {
   explicit LineReader(std::string path);
   ~LineReader();
 
-  /// The next line without its ending, valid until the next call.
+  /// Returns the next line without its ending, valid until the next call; empty at the file's end.
   std::optional<std::string_view> next();
-  /// The number of the line last returned, from 1.
+  /// Returns the number of the line last read, counting from 1.
   std::int64_t line_number() const { return line_number_; }
 
  private:
@@ -38,7 +38,7 @@ class LineReader {
   std::int64_t line_number_ = 0;
 };
 
-/// A whole file as `LineReader` sees it, with LF line endings.
+/// Reads a whole file as `LineReader` decodes it, with LF line endings.
 std::string read_text(const std::string& path);
 
 }  // namespace noise2net::text
