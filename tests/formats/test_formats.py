@@ -1,7 +1,15 @@
 """Files of every released format version, which all later releases must open.
 
-Never rewrite them. Those of version 1 came from the options in RUN: the series from `simulate`, and
-the others from `run --estimator pinv`, which --time-limit stopped part-way for the checkpoint.
+Never rewrite them. Those of version 1 are from release 0.1.0, on one rank:
+
+- series.h5 from `simulate` with the options in RUN;
+- the results in COMMANDS from the command beside each, with `-o` and its name;
+- shard-I.h5 from the command of sweep.h5 with `--shard I/2`;
+- the checkpoints in CHECKPOINTS from the command of their result, with `--checkpoint` and a
+  `--time-limit` that stopped it part-way. The sweep left that of its unfinished run as well.
+
+The CSV files are inputs, from a noisy ring of the nodes a to h that NumPy simulated. recording.csv
+has gaps in b, a trend in c, a spike in e and the constant channel `flat`.
 """
 
 import shutil
@@ -12,7 +20,27 @@ import h5py
 import numpy as np
 import pytest
 
-RUN = "--network small-world --nodes 8 --mean-degree 4 --replicas 2 --samples 1200 --interval 0.1"
+RING = "--network small-world --nodes 8 --mean-degree 4 --replicas 2 --interval 0.1"
+RUN = f"{RING} --samples 1200"
+DIRECTED = "--nodes 8 --mean-degree 4 --directed --replicas 2 --samples 8000"
+COMMANDS = {
+    "result.h5": f"run {RUN} --estimator pinv",
+    "fit.h5": f"run {RUN} --estimator fit",
+    "lagged.h5": f"run {DIRECTED} --estimator lagged",
+    "cleaned.h5": "infer recording.csv --detrend --standardise --reject-outliers",
+    "uncleaned.h5": "infer recording.csv",
+    "phases.h5": "infer phases.csv --phases",
+    "covariance.h5": "infer covariance.csv",
+    "sweep.h5": f"sweep {RING} --samples 4000 --noise 1,2 --realizations 2",
+}
+CHECKPOINTS = {
+    "run.checkpoint": "result.h5",
+    "lagged.checkpoint": "lagged.h5",
+    "sweep.checkpoint": "sweep.h5",
+}
+# These tell of the machine, the ranks and the release, as do the attributes time_*.
+INCIDENTAL = {"version", "ranks", "peak_memory", "edge_cut", "halo_bytes_per_step", "sweep/seconds"}
+ANSWER = ("edges", "edge_weights", "edge_probability", "node_names", "correlation", "laplacian")
 
 
 @pytest.fixture(autouse=True)
@@ -20,28 +48,86 @@ def released(noise2net):
     shutil.copytree(Path(__file__).parent / "version-1", ".", dirs_exist_ok=True)
 
 
-def assert_is_the_released_result(path):
-    with h5py.File("result.h5") as old, h5py.File(path) as new:
-        assert old.attrs["format_version"] == 1
-        for name in ("edges", "true_edges", "node_names"):
-            assert new[name][()].tolist() == old[name][()].tolist()
-        for name in ("correlation", "laplacian"):
-            np.testing.assert_allclose(new[name], old[name], atol=1e-9, rtol=0)
-        return set(old) - set(new), set(old.attrs) - set(new.attrs)
+def contents(path):
+    """The attributes and datasets, by name."""
+    with h5py.File(path) as file:
+        names = []
+        file.visit(names.append)
+        datasets = {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
+        return {**file.attrs, **datasets}
 
 
-def test_a_result_is_thresholded_again_and_drawn(noise2net):
-    noise2net("infer result.h5 -o again.h5", ranks=2)
-    assert_is_the_released_result("again.h5")
-    subprocess.run([f"{noise2net.path}-plot", "result.h5", "-o", "result.svg"], check=True)
+def assert_agrees(path, released_path, names=None):
+    """In `names`, or else in all that the released file has. Later releases may add to that."""
+    new, old = contents(path), contents(released_path)
+    assert old["format_version"] == 1
+    for name in names or [n for n in old if n not in INCIDENTAL and not n.startswith("time_")]:
+        value, expected = np.asarray(new[name]), np.asarray(old[name])
+        assert (value.shape, value.dtype.kind) == (expected.shape, expected.dtype.kind), name
+        if expected.dtype.kind == "f":
+            np.testing.assert_allclose(value, expected, rtol=1e-7, atol=1e-9, err_msg=name)
+        elif not name.endswith("warnings"):  # their number is kept, but not their wording
+            assert value.tolist() == expected.tolist(), name
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_same_command_gives_the_same_result(noise2net, name):
+    noise2net(f"{COMMANDS[name]} -o new.h5")
+    assert_agrees("new.h5", name)
+
+
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "sweep.h5"])
+def test_a_result_is_thresholded_again(noise2net, name):
+    noise2net(f"infer {name} -o again.h5", ranks=2)
+    old, new = contents(name), contents("again.h5")
+    kept = {"true_edges", "node_noise", "units", "edges_directed", "estimator_used"} & set(old)
+    assert_agrees("again.h5", name, [*ANSWER, *kept])
+    assert set(old["input_warnings"]) <= set(new["input_warnings"])
+
+
+@pytest.mark.parametrize(
+    "names", ["result.h5 fit.h5 lagged.h5", "cleaned.h5 covariance.h5", "sweep.h5", "series.h5"]
+)
+def test_files_are_drawn(noise2net, names):
+    subprocess.run([f"{noise2net.path}-plot", *names.split(), "-o", "figure.svg"], check=True)
+    assert 'id="axes_1"' in Path("figure.svg").read_text()
 
 
 def test_a_series_is_read(noise2net):
     noise2net("infer series.h5 --estimator pinv -o inferred.h5", ranks=2)
-    assert_is_the_released_result("inferred.h5")
+    assert_agrees("inferred.h5", "result.h5", [*ANSWER, "true_edges"])
 
 
-def test_a_checkpoint_goes_on_to_a_result_that_lacks_nothing(noise2net):
-    done = noise2net(f"run {RUN} --estimator pinv --checkpoint run.checkpoint -o new.h5", ranks=3)
-    assert "going on from run.checkpoint" in done.stderr and "at 100" not in done.stderr
-    assert assert_is_the_released_result("new.h5") == (set(), set())
+def test_the_same_command_gives_the_same_series(noise2net):
+    noise2net(f"simulate {RUN} -o new.h5")
+    assert_agrees("new.h5", "series.h5")
+
+
+def test_shards_are_merged(noise2net):
+    noise2net("merge shard-0.h5 shard-1.h5 -o merged.h5")
+    assert_agrees("merged.h5", "sweep.h5")
+
+
+def test_a_shard_is_merged_with_a_new_one(noise2net):
+    noise2net(f"{COMMANDS['sweep.h5']} --shard 1/2 -o new.h5")
+    noise2net("merge shard-0.h5 new.h5 -o merged.h5")
+    assert_agrees("merged.h5", "sweep.h5")
+
+
+@pytest.mark.parametrize("checkpoint, name", CHECKPOINTS.items())
+def test_a_checkpoint_goes_on_to_a_result_that_lacks_nothing(noise2net, checkpoint, name):
+    done = noise2net(f"{COMMANDS[name]} --checkpoint {checkpoint} -o new.h5", ranks=3)
+    assert f"going on from {checkpoint}" in done.stderr and "at 100" not in done.stderr
+    assert_agrees("new.h5", name)
+    # A checkpoint holds the lag, so there is no survey to time.
+    assert set(contents(name)) - set(contents("new.h5")) <= {"time_survey"}
+
+
+def test_a_sweep_keeps_the_runs_of_its_checkpoint_and_takes_up_the_unfinished_one(noise2net):
+    saved = contents("sweep.checkpoint")
+    (unfinished,) = Path().glob("sweep.checkpoint.run-*")
+    noise2net(f"{COMMANDS['sweep.h5']} --checkpoint sweep.checkpoint -o new.h5")
+    # A run that was done again would have taken another time.
+    seconds = contents("new.h5")["sweep/seconds"][saved["sweep/run"]]
+    assert seconds.tolist() == saved["sweep/seconds"].tolist() != []
+    assert not unfinished.exists()
