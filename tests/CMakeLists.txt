@@ -70,6 +70,7 @@ if(MPI_C_LIB_NAMES MATCHES mpich)
   list(APPEND environment LD_PRELOAD=$<TARGET_FILE:noise2net-yield>)
 endif()
 set_tests_properties(${tests} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
+add_subdirectory(released)
 
 # Without the option it is only compiled, which keeps it in step with the readers.
 if(NOISE2NET_FUZZER)
