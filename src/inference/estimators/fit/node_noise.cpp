@@ -1,0 +1,84 @@
+#include "inference/estimators/fit/node_noise.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inference/statistics.hpp"
+
+// A node with the rate r and the variance v has a noise of 2 r v, and forgets
+// 1 - exp(-r interval) = <step^2> / 2v of its state from one sample to the next.
+namespace noise2net::inference {
+namespace {
+
+/// The logarithm of one node's noise, up to a constant.
+struct Reading {
+  double value;
+  double variance;
+};
+
+Reading read_noise(double variance, double square_step, double samples) {
+  // One rate describes a node only roughly. The less it remembers, the more that error is
+  // magnified.
+  constexpr double kModelError = 0.1;
+  constexpr double kMostForgotten = 0.98;
+  const double forgotten = std::clamp(square_step / (2 * variance), 1e-9, kMostForgotten);
+  const double rate = -std::log1p(-forgotten);
+  const double magnification = forgotten / ((1 - forgotten) * rate);
+  return {std::log(rate * variance), std::pow(kModelError * (magnification - 1), 2) +
+                                         2 * magnification * magnification / samples};
+}
+
+/// The mean of the readings, if the true values have this variance among themselves.
+double centre_of(std::span<const Reading> readings, double spread) {
+  double sum = 0;
+  double weights = 0;
+  for (const Reading& reading : readings) {
+    sum += reading.value / (reading.variance + spread);
+    weights += 1 / (reading.variance + spread);
+  }
+  return sum / weights;
+}
+
+/// The sum of the squared deviations, each over its variance.
+double misfit_of(std::span<const Reading> readings, double spread) {
+  const double centre = centre_of(readings, spread);
+  return sum_over(readings.size(), [&](std::size_t i) {
+    return std::pow(readings[i].value - centre, 2) / (readings[i].variance + spread);
+  });
+}
+
+}  // namespace
+
+std::vector<double> unequal_noises(const Correlation& correlation,
+                                   std::span<const double> variances) {
+  constexpr double kHarmlessSpread = 0.1 * 0.1;
+  constexpr double kWidestSpread = 1e3;
+  const std::vector<double>& steps = correlation.mean_square_steps;
+  if (steps.empty()) return {};
+  std::vector<Reading> readings;
+  for (std::size_t node = 0; node < steps.size(); ++node) {
+    readings.push_back(
+        read_noise(variances[node], steps[node], static_cast<double>(correlation.samples)));
+  }
+  const auto freedom = static_cast<double>(readings.size() - 1);
+  if (misfit_of(readings, kHarmlessSpread) < freedom + 3 * std::sqrt(2 * freedom)) return {};
+
+  // The spread that explains the misfit (Paule and Mandel, 1982) says how far to trust a reading.
+  double low = kHarmlessSpread;
+  double spread = kWidestSpread;
+  for (int halving = 0; halving < 60; ++halving) {
+    const double middle = std::sqrt(low * spread);
+    (misfit_of(readings, middle) > freedom ? low : spread) = middle;
+  }
+  const double centre = centre_of(readings, spread);
+  std::vector<double> noises;
+  noises.reserve(readings.size());
+  for (const auto& [value, variance] : readings) {
+    noises.push_back(std::exp((value - centre) * spread / (spread + variance)));
+  }
+  const double mean = mean_of(noises);
+  for (double& noise : noises) noise /= mean;
+  return noises;
+}
+
+}  // namespace noise2net::inference

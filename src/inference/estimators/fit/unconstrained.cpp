@@ -1,0 +1,96 @@
+#include "inference/estimators/fit/unconstrained.hpp"
+
+#include <algorithm>
+
+#include "inference/statistics.hpp"
+#include "noise2net/parallel/collectives.hpp"
+
+// Off the diagonal, each column of C L would be level if L were right. What a pair has above the
+// levels of its two nodes, over the sum of their variances, is the weight that it still asks for.
+namespace noise2net::inference {
+namespace {
+
+/// For each node j, the sum over the others of `terms(i, j, entry)[0]` over that of `[1]`.
+template <class Terms>
+std::vector<double> column_ratios(const linalg::Matrix& matrix, Terms terms) {
+  const std::size_t nodes = matrix.size();
+  std::vector<double> sums(2 * nodes);
+  matrix.for_each([&](int i, int j, double entry) {
+    if (i == j) return;
+    const auto [above, below] = terms(i, j, entry);
+    sums[j] += above;
+    sums[nodes + j] += below;
+  });
+  parallel::reduce(matrix.comm(), sums, parallel::Reduction::kSum);
+  for (std::size_t j = 0; j < nodes; ++j) sums[j] /= sums[nodes + j];
+  sums.resize(nodes);
+  return sums;
+}
+
+/// From the mean's part of the product. They are exact, but only a firmly held mean gives them with
+/// less noise than an entry has.
+std::vector<double> levels_of_mean(const Correlation& correlation, const linalg::Sparse& laplacian,
+                                   std::span<const double> leaks) {
+  std::vector<double> levels(leaks.size());
+  for (std::size_t j = 0; j < levels.size(); ++j) {
+    levels[j] = -leaks[j] * correlation.mean_variance;
+    for (std::size_t at = laplacian.starts[j]; at < laplacian.starts[j + 1]; ++at) {
+      levels[j] -= laplacian.values[at] * correlation.mean_covariances[laplacian.columns[at]];
+    }
+  }
+  return levels;
+}
+
+}  // namespace
+
+// They are found from the differences between a node and those that stay near it.
+std::vector<double> local_variances(const linalg::Matrix& correlation,
+                                    const linalg::Sparse& laplacian,
+                                    std::span<const double> noises) {
+  const std::vector<double> variances = linalg::diagonal(correlation);
+  std::vector<double> local = column_ratios(correlation, [&](int i, int j, double covariance) {
+    const double nearness = variances[j] / (variances[i] + variances[j] - 2 * covariance);
+    return std::pair(variances[j] * nearness, nearness * nearness);
+  });
+  const double of_others = median_of(local) / 2;
+  for (std::size_t i = 0; i < local.size(); ++i) {
+    const double precision = laplacian.values[laplacian.starts[i]] / noises[i];
+    local[i] = precision * variances[i] > 1
+                   ? std::clamp(local[i] - of_others, 1 / precision, variances[i])
+                   : variances[i];
+  }
+  return local;
+}
+
+void unconstrain(const Correlation& correlation, const linalg::Sparse& laplacian,
+                 std::span<const double> leaks, std::span<const double> local,
+                 linalg::Matrix& result) {
+  const linalg::Matrix& matrix = correlation.matrix;
+  const std::vector<double> variances = linalg::diagonal(matrix);
+  // The variance of a pair's difference shares the noise of its entry, and would skew it; so it
+  // takes over only for nodes that drift apart.
+  const auto curvature = [&](int i, int j) {
+    return std::max(local[i] + local[j], (variances[i] + variances[j] - 2 * matrix.at(i, j)) / 3);
+  };
+
+  linalg::multiply(matrix, laplacian, result);
+  if (!leaks.empty()) {
+    result.for_each(
+        [&](int i, int j, double& value) { value += correlation.mean_covariances[i] * leaks[j]; });
+  }
+  const bool firm = !leaks.empty() && correlation.mean_variance < median_of(variances) / 2;
+  const std::vector<double> levels = firm ? levels_of_mean(correlation, laplacian, leaks)
+                                          : column_ratios(result, [&](int i, int j, double value) {
+                                              const double weight = 1 / curvature(i, j);
+                                              return std::pair(value * weight, weight);
+                                            });
+  linalg::fold_upper_triangle(result);
+  result.for_each([&](int i, int j, double& value) {
+    value = i == j ? 1 / local[i] - laplacian.values[laplacian.starts[i]]
+                   : (levels[i] + levels[j] - value) / curvature(i, j);
+  });
+  linalg::add(result, laplacian);
+  linalg::mirror_lower_triangle(result);
+}
+
+}  // namespace noise2net::inference

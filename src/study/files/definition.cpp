@@ -1,0 +1,56 @@
+#include "study/files/definition.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/study/options.hpp"
+#include "study/files/result_file.hpp"
+
+namespace noise2net::study {
+
+void write_definition(io::Hdf5File& file, const io::Attributes& definition) {
+  std::vector<std::string> names;
+  for (const auto& [name, value] : definition) names.push_back(name);
+  file.write("definition", names);
+  file.write(definition);
+}
+
+io::Attributes read_definition(const io::Hdf5File& file) {
+  io::Attributes definition;
+  for (const std::string& name : file.read<std::string>("definition")) {
+    definition.emplace_back(name, file.attribute(name).value_or(""));
+  }
+  return definition;
+}
+
+std::optional<std::string> first_difference(const io::Attributes& there,
+                                            const io::Attributes& here) {
+  const auto value_in = [](const io::Attributes& attributes, const std::string& name,
+                           const std::string& fallback) {
+    const auto entry = std::ranges::find(attributes, name, &io::Attributes::value_type::first);
+    return entry == attributes.end() ? fallback : to_text(entry->second);
+  };
+  for (const Option& option : option_table()) {
+    const std::string fallback = to_text(option.get({}).value_or("not given"));
+    const std::string theirs = value_in(there, option.attribute_name(), fallback);
+    const std::string ours = value_in(here, option.attribute_name(), fallback);
+    if (theirs != ours) {
+      return fmt::format("--{} is {} there and {} here", option.name, theirs, ours);
+    }
+  }
+  if (value_in(there, kNetworkDigest, "") != value_in(here, kNetworkDigest, "")) {
+    return "the links of --network have changed";
+  }
+  return std::nullopt;
+}
+
+void check_kind(const io::Hdf5File& file, const std::string& path, std::string_view kind) {
+  const std::string found = to_text(file.attribute("kind").value_or("foreign"));
+  if (found != kind) throw bad_input("{} is a {} file, not a {} file", path, found, kind);
+  if (file.integer("format_version") > kFormatVersion) {
+    throw bad_input("{} was written by a later release; use that", path);
+  }
+}
+
+}  // namespace noise2net::study

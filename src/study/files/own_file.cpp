@@ -1,0 +1,206 @@
+#include "study/files/own_file.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "noise2net/io/matrix_file.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+#include "study/files/definition.hpp"
+
+namespace noise2net::study {
+namespace {
+
+std::string text_in(const io::Hdf5File& file, const std::string& attribute) {
+  return to_text(file.attribute(attribute).value_or(""));
+}
+
+std::optional<double> number_in(const io::Hdf5File& file, const std::string& attribute) {
+  return text::parse_number(text_in(file, attribute));
+}
+
+inference::Workings read_workings(const io::Hdf5File& file) {
+  const auto whole = [&](const char* name) { return static_cast<int>(file.integer(name)); };
+  inference::Workings workings{text_in(file, "estimator_used"),
+                               text_in(file, "solver_used"),
+                               whole("matrix_rank"),
+                               number_in(file, "residual").value_or(0),
+                               inference::common_mode_called(text_in(file, "common_mode")),
+                               whole("has_baseline") != 0,
+                               whole("iterations"),
+                               {},
+                               text_in(file, "units")};
+  for (int multiple = 1; multiple <= std::min(whole("lags_used"), 2); ++multiple) {
+    workings.lags.push_back(multiple * whole("lag_used"));
+  }
+  return workings;
+}
+
+void broadcast_workings(const parallel::Communicator& comm, inference::Workings& workings) {
+  // Unpacked, so that a new member cannot be forgotten here.
+  auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units] =
+      workings;
+  const auto broadcast = [&](auto&... members) { (parallel::broadcast(comm, members), ...); };
+  broadcast(estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units);
+}
+
+Error inconsistent(const std::string& path) {
+  return bad_input("{} is damaged: its arrays do not fit each other", path);
+}
+
+graph::Graph read_truth(const io::Hdf5File& file, const std::string& path) {
+  std::vector<std::string> names = file.read<std::string>("node_names");
+  const std::vector<std::int64_t> ends = file.read<std::int64_t>("true_edges");
+  const std::vector<double> weights = file.read<double>("true_weights");
+  const auto is_node = [&](std::int64_t end) { return end >= 0 && end < std::ssize(names); };
+  if (ends.size() != 2 * weights.size() || !std::ranges::all_of(ends, is_node)) {
+    throw inconsistent(path);
+  }
+  std::vector<graph::Link> links;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    links.push_back({static_cast<int>(ends[2 * i]), static_cast<int>(ends[2 * i + 1]), weights[i]});
+  }
+  return graph::make_graph(std::move(names), std::move(links),
+                           file.integer("true_edges_directed") != 0);
+}
+
+OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path) {
+  OwnFile own;
+  graph::Graph truth;
+  parallel::on_root(comm, [&] {
+    std::error_code ignored;
+    if (!std::filesystem::is_regular_file(path, ignored) || !io::Hdf5File::is_hdf5(path)) return;
+    const io::Hdf5File file = io::Hdf5File::open_to_read(path);
+    if (!file.attribute("format_version") || !file.attribute("ranks")) return;
+    const std::string kind = text_in(file, "kind");
+    own.is_result = kind == "run" || kind == "infer";
+    own.is_series = !own.is_result;
+    check_kind(file, path, own.is_result ? kind : "series");
+    own.phases = number_in(file, "phases") == 1;
+    own.measurement_noise = number_in(file, "measurement_noise") > 0;
+    const auto noise = number_in(file, "noise");
+    const auto coupling = number_in(file, "coupling");
+    if (noise && coupling && *noise > 0 && *coupling > 0) {
+      own.scale = {*coupling, (*noise + number_in(file, "noise_max").value_or(*noise)) / 2};
+    }
+    if (number_in(file, "interval") > 0) own.interval = number_in(file, "interval");
+    own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
+    if (file.has("true_edges")) truth = read_truth(file, path);
+  });
+  for (bool* flag :
+       {&own.is_series, &own.is_result, &own.phases, &own.measurement_noise, &own.blurs_lags}) {
+    parallel::broadcast(comm, *flag);
+  }
+  parallel::broadcast(comm, own.scale);
+  parallel::broadcast(comm, own.interval);
+  graph::broadcast(comm, truth);
+  if (truth.nodes() > 0) own.truth = std::move(truth);
+  return own;
+}
+
+}  // namespace
+
+OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
+                      const Options& options) {
+  const std::string& dataset = options.infer.recording.dataset;
+  if (!dataset.empty() && !dataset.ends_with("series")) return {};
+  OwnFile all = inspect_file(comm, paths.front());
+  for (const std::string& path : paths.subspan(1)) {
+    const OwnFile next = inspect_file(comm, path);
+    if (all.is_result || next.is_result) {
+      throw bad_input("{} is a result, which cannot be pooled with other files",
+                      all.is_result ? paths.front() : path);
+    }
+    const auto refuse = [&](std::string_view what) {
+      return bad_input("{} and {} differ in their {}, so they cannot be pooled", paths.front(),
+                       path, what);
+    };
+    if (all.truth && next.truth && all.truth->links != next.truth->links) throw refuse("networks");
+    if (all.is_series && next.is_series && all.phases != next.phases) throw refuse("dynamics");
+    if (all.interval != next.interval) {
+      if (all.interval && next.interval && options.method.directed()) throw refuse("intervals");
+      all.interval.reset();
+    }
+    if (all.scale != next.scale) all.scale.reset();
+    all.measurement_noise = all.measurement_noise || next.measurement_noise;
+    all.blurs_lags = all.blurs_lags || next.blurs_lags;
+  }
+  return all;
+}
+
+SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
+  InputReport report;
+  std::vector<int> nodes;  // that took part
+  inference::Scatter scatter;
+  std::vector<double> node_noise;
+  inference::Workings workings;
+  std::vector<std::string> estimator_warnings;
+  io::Attributes attributes;
+  const parallel::Communicator& comm = grid.comm();
+  parallel::on_root(comm, [&] {
+    const io::Hdf5File file = io::Hdf5File::open_to_read(path);
+    if (!file.has("laplacian")) {
+      throw bad_input("{} was written with --no-matrices, so it cannot be thresholded again", path);
+    }
+    report.names = file.read<std::string>("node_names");
+    report.warnings = file.read<std::string>("input_warnings");
+    const std::size_t size = report.names.size();
+    const auto of_all_nodes = [&](const char* name) {
+      std::vector<double> values = file.read<double>(name);
+      if (values.size() != size) throw inconsistent(path);
+      return values;
+    };
+    const std::vector<double> amplitudes = of_all_nodes("scatter/amplitude");
+    for (std::size_t node = 0; node < size; ++node) {
+      if (amplitudes[node] > 0) nodes.push_back(static_cast<int>(node));
+    }
+    if (nodes.size() < 2 || file.shape("laplacian") != io::Shape{size, size}) {
+      throw inconsistent(path);
+    }
+    scatter = {picked(amplitudes, nodes), picked(of_all_nodes("scatter/memory"), nodes)};
+    if (file.integer("edges_directed") != 0) {
+      scatter.source_amplitudes = picked(of_all_nodes("scatter/source_amplitude"), nodes);
+    }
+    if (file.has("scatter/noise")) scatter.noises = picked(of_all_nodes("scatter/noise"), nodes);
+    if (file.has("node_noise")) node_noise = picked(of_all_nodes("node_noise"), nodes);
+    workings = read_workings(file);
+    estimator_warnings = file.read<std::string>("estimator_warnings");
+    report.samples = file.integer("samples");
+    report.segments = file.integer(file.attribute("segments") ? "segments" : "replicas");
+    for (const Option& option : option_table()) {
+      if (option.name == "threshold" || option.topic == Topic::kPlanning) continue;
+      const std::string name = option.attribute_name();
+      if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
+    }
+  });
+  for (auto* texts : {&report.names, &report.warnings, &estimator_warnings}) {
+    parallel::broadcast(comm, *texts);
+  }
+  for (auto* values : {&scatter.amplitudes, &scatter.memories, &scatter.source_amplitudes,
+                       &scatter.noises, &node_noise}) {
+    parallel::broadcast(comm, *values);
+  }
+  for (auto* count : {&report.samples, &report.segments}) parallel::broadcast(comm, *count);
+  parallel::broadcast(comm, nodes);
+  broadcast_workings(comm, workings);
+  report.notes.emplace_back("a saved result, thresholded again");
+  Options least;
+  least.method.solver = "cholesky";
+  check_job(comm, least, {.nodes = static_cast<int>(nodes.size()), .infers = true});
+  const auto read = [&](const char* name) {
+    linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
+    io::read_matrix(path, name, matrix, nodes);
+    return matrix;
+  };
+  inference::Correlation correlation{read("correlation"), {}, report.samples, report.segments};
+  inference::Estimate estimate{read("laplacian"), std::move(scatter), workings, std::nullopt,
+                               std::move(node_noise)};
+  if (workings.estimator == "fit") estimate.unconstrained = read("unconstrained");
+  estimate.warnings = std::move(estimator_warnings);
+  return {{std::move(report), std::move(nodes), std::move(correlation)},
+          std::move(estimate),
+          std::move(attributes)};
+}
+
+}  // namespace noise2net::study

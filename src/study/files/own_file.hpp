@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "study/pipeline/observation.hpp"
+
+/// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
+namespace noise2net::study {
+
+/// What such a file knows besides its arrays; all defaults for any other file.
+struct OwnFile {
+  bool is_series = false;
+  bool is_result = false;
+  bool phases = false;
+  bool measurement_noise = false;
+  bool blurs_lags = false;  ///< its integration scheme gets only the covariance right
+  std::optional<inference::Scale> scale;
+  std::optional<double> interval;
+  std::optional<graph::Graph> truth;
+};
+
+/// What all the files agree on. Those that cannot be parts of one experiment give an `Error`.
+OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
+                      const Options& options);
+
+struct SavedResult {
+  Observation observation;
+  inference::Estimate estimate;
+  io::Attributes attributes;  ///< the options that made it; on the root only
+};
+
+SavedResult read_result(const linalg::Grid& grid, const std::string& path);
+
+}  // namespace noise2net::study

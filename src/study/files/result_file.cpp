@@ -1,0 +1,149 @@
+#include "study/files/result_file.hpp"
+
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/io/matrix_file.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/memory.hpp"
+
+namespace noise2net::study {
+namespace {
+
+using inference::Cut;
+using inference::Score;
+
+template <class Rows, class Get>
+void write_column(io::Hdf5File& file, const std::string& name, const Rows& rows, Get get) {
+  std::vector<std::decay_t<decltype(std::invoke(get, rows.front()))>> column;
+  column.reserve(rows.size());
+  for (const auto& row : rows) column.push_back(std::invoke(get, row));
+  file.write(name, column);
+}
+
+void write_pairs(io::Hdf5File& file, const std::string& name, std::span<const graph::Link> links) {
+  std::vector<std::int64_t> ends;
+  for (const graph::Link& link : links) ends.insert(ends.end(), {link.source, link.target});
+  file.write(name, ends, {links.size(), 2});
+}
+
+void write_rules(io::Hdf5File& file, const Analysis& analysis) {
+  const std::vector<Cut>& cuts = analysis.findings.cuts;
+  write_column(file, "rules/name", cuts, &Cut::rule);
+  write_column(file, "rules/threshold", cuts, &Cut::threshold);
+  write_column(file, "rules/links", cuts,
+               [](const Cut& cut) { return std::int64_t{std::ssize(cut.links)}; });
+  write_column(file, "rules/expected_false_links", cuts, &Cut::expected_false_links);
+  write_column(file, "rules/expected_missed_links", cuts, &Cut::expected_missed_links);
+  if (analysis.scores.empty()) return;
+  write_column(file, "rules/srel", analysis.scores, &Score::srel);
+  write_column(file, "rules/srnl", analysis.scores, &Score::srnl);
+  write_column(file, "rules/false_links", analysis.scores, &Score::false_links);
+  write_column(file, "rules/missed_links", analysis.scores, &Score::missed_links);
+  file.write({{"srel", analysis.scores.front().srel()}, {"srnl", analysis.scores.front().srnl()}});
+}
+
+void write_workings(io::Hdf5File& file, const inference::Workings& workings) {
+  file.write({{"estimator_used", workings.estimator},
+              {"solver_used", workings.solver},
+              {"matrix_rank", workings.rank},
+              {"residual", workings.residual},
+              {"common_mode", std::string(name_of(workings.common_mode))},
+              {"has_baseline", std::int64_t{workings.has_baseline}},
+              {"iterations", workings.iterations},
+              {"lag_used", workings.lags.empty() ? 0 : workings.lags.front()},
+              {"lags_used", std::int64_t{std::ssize(workings.lags)}},
+              {"units", workings.units}});
+}
+
+void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
+  const inference::Findings& findings = analysis.findings;
+  const Cut& cut = findings.chosen();
+  write_pairs(file, "edges", cut.links);
+  write_column(file, "edge_weights", cut.links, &graph::Link::weight);
+  file.write("edge_probability", cut.probabilities);
+  file.write("degree_estimate", findings.degrees);
+  file.write("histogram/edges", findings.histogram.edges);
+  file.write("histogram/counts", findings.histogram.counts);
+  file.write("scatter/amplitude", analysis.scatter.amplitudes);
+  file.write("scatter/memory", analysis.scatter.memories);
+  file.write("warnings", findings.warnings);
+  file.write("estimator_warnings", analysis.estimator_warnings);
+  if (analysis.scatter.directed()) {
+    file.write("scatter/source_amplitude", analysis.scatter.source_amplitudes);
+  }
+  if (!analysis.scatter.noises.empty()) file.write("scatter/noise", analysis.scatter.noises);
+  if (!analysis.node_noise.empty()) file.write("node_noise", analysis.node_noise);
+  file.write({{"threshold", cut.threshold},
+              {"expected_false_links", cut.expected_false_links},
+              {"expected_missed_links", cut.expected_missed_links},
+              {"edges_directed", std::int64_t{analysis.scatter.directed()}}});
+  if (findings.record_factor) file.write({{"record_factor", *findings.record_factor}});
+  write_workings(file, analysis.workings);
+  write_rules(file, analysis);
+}
+
+}  // namespace
+
+io::Attributes provenance(std::string_view kind, const parallel::Communicator& comm,
+                          std::span<const PhaseTime> times) {
+  io::Attributes attributes{{"format_version", kFormatVersion},
+                            {"kind", std::string(kind)},
+                            {"version", std::string(version())},
+                            {"ranks", comm.size()}};
+  for (const PhaseTime& time : times) attributes.emplace_back("time_" + time.phase, time.seconds);
+  return attributes;
+}
+
+void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
+  write_pairs(file, "true_edges", truth.links);
+  write_column(file, "true_weights", truth.links, &graph::Link::weight);
+  file.write({{"true_edges_directed", std::int64_t{truth.directed}}});
+}
+
+ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes)
+    : comm_(&comm), matrices_(options.matrices), hints_(io::parse_hints(options.io_hints)) {
+  const double bytes = file_bytes(options, {.nodes = nodes, .infers = true});
+  if (!options.output.empty()) result_.emplace(comm, options.output, options.force, bytes);
+  if (!options.edges.empty()) edges_.emplace(comm, options.edges, options.force);
+}
+
+void ResultFiles::write_matrices(const linalg::Matrix& correlation,
+                                 const inference::Estimate& estimate, io::Embedding embedding) {
+  if (!result_) return;
+  std::vector<io::NamedMatrix> named;
+  if (matrices_) named = {{"correlation", &correlation}, {"laplacian", &estimate.laplacian}};
+  if (matrices_ && estimate.unconstrained) {
+    named.push_back({"unconstrained", &*estimate.unconstrained});
+  }
+  io::write_matrices(*comm_, result_->temporary(), named, embedding, hints_);
+}
+
+void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,
+                         const graph::Graph* truth, const io::Attributes& attributes,
+                         std::span<const std::string> input_warnings,
+                         const std::function<void(io::Hdf5File&)>& add_more) {
+  const double peak_memory = parallel::peak_memory(*comm_);
+  parallel::on_root(*comm_, [&] {
+    if (result_) {
+      io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
+      file.write(attributes);
+      file.write({{"peak_memory", peak_memory}});
+      add_more(file);
+      file.write("node_names", names);
+      file.write("input_warnings", input_warnings);
+      write_analysis(file, analysis);
+      if (truth != nullptr) write_truth(file, *truth);
+      file.close();
+    }
+    if (edges_) {
+      const Cut& cut = analysis.findings.chosen();
+      edges_->write_text([&](std::ostream& out) {
+        graph::write_network(out, edges_->path(), {names, cut.links, analysis.scatter.directed()},
+                             cut.probabilities);
+      });
+    }
+  });
+  if (result_) result_->commit();
+  if (edges_) edges_->commit();
+}
+
+}  // namespace noise2net::study

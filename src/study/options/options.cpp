@@ -1,0 +1,179 @@
+#include "noise2net/study/options.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "noise2net/graph/network_file.hpp"
+#include "study/options/option_kinds.hpp"
+
+// A pointer to a member cannot reach into a nested one.
+#define MEMBER(path) ([](Options & options) -> auto& { return options.path; })
+
+namespace noise2net::study {
+namespace {
+
+// NOLINTNEXTLINE(readability-function-size): a table, with no logic
+std::vector<Option> make_table() {
+  using namespace option_kinds;
+  using enum Topic;
+  return {
+      word({"network", "KIND|FILE", kNetwork, "random, small-world, scale-free, or a file"},
+           MEMBER(network)),
+      word({"network-format", "NAME", kNetwork,
+            "of the file: auto, edges, matrix, matrix-market, gml, graphml or pajek"},
+           MEMBER(network_format)),
+      whole({"nodes", "N", kNetwork, "of a generated network"}, MEMBER(recipe.nodes), 2,
+            graph::kMaxNodes),
+      real({"mean-degree", "K", kNetwork, "of a generated network"}, MEMBER(recipe.mean_degree),
+           kPositive),
+      real({"rewire", "P", kNetwork, "share of rewired links in a small world"},
+           MEMBER(recipe.rewire), {0, 1}),
+      flag({"directed", "", kNetwork, "keep a file's directions, or draw random ones"},
+           MEMBER(recipe.directed)),
+      flag({"weighted", "", kNetwork, "keep a file's weights, or draw them from 0.5 to 2"},
+           MEMBER(recipe.weighted)),
+
+      word({"dynamics", "MODEL", kDynamics, "consensus, rossler, rossler-nonidentical or kuramoto"},
+           MEMBER(dynamics.model)),
+      real({"coupling", "C", kDynamics, "the strength c of a link"}, MEMBER(dynamics.coupling),
+           kPositive),
+      real({"noise", "S", kDynamics, "sigma^2, the variance that noise adds in unit time"},
+           MEMBER(dynamics.noise), kNotNegative),
+      real({"noise-max", "S", kDynamics, "draw each node's sigma^2 from --noise up to this"},
+           MEMBER(dynamics.noise_max), kPositive),
+      real({"measurement-noise", "V", kDynamics, "the variance added to each observed sample"},
+           MEMBER(dynamics.measurement_noise), kNotNegative),
+      real({"frequency-min", "W", kDynamics,
+            "the lowest natural frequency (rossler 1, nonidentical 0.8, kuramoto 0)"},
+           MEMBER(dynamics.frequency_min)),
+      real({"frequency-max", "W", kDynamics, "the highest (1, 1.2 and 0.2)"},
+           MEMBER(dynamics.frequency_max)),
+      real({"rossler-a", "A", kDynamics, "in dy/dt = w x + a y"}, MEMBER(dynamics.rossler.a)),
+      real({"rossler-b", "B", kDynamics, "in dz/dt = b + z (x - c)"}, MEMBER(dynamics.rossler.b)),
+      real({"rossler-c", "C", kDynamics, "in the same"}, MEMBER(dynamics.rossler.c)),
+
+      whole<std::int64_t>({"samples", "N", kSampling,
+                           "of all replicas together (200000, and more if there are large hubs)"},
+                          MEMBER(dynamics.samples), 2, 1'000'000'000'000),
+      whole({"replicas", "N", kSampling, "independent trajectories; multiples of 8 are fastest"},
+            MEMBER(dynamics.replicas), 1, 4096),
+      real({"interval", "T", kSampling, "the time between samples (about 0.1 / c)"},
+           MEMBER(dynamics.interval), kPositive),
+      real({"dt", "T", kSampling, "the longest step (chosen from the network)"},
+           MEMBER(dynamics.dt), kPositive),
+      real({"burn-in", "T", kSampling, "the time before sampling (chosen from the network)"},
+           MEMBER(dynamics.burn_in), kNotNegative),
+      word({"scheme", "NAME", kSampling,
+            "leimkuhler-matthews, or heun (for directed links and lags)"},
+           MEMBER(dynamics.scheme)),
+      whole<std::int64_t>({"seed", "N", kSampling, "of the network, frequencies and noise"},
+                          MEMBER(dynamics.seed), 0, std::numeric_limits<std::int64_t>::max()),
+
+      word({"estimator", "NAME", kInference,
+            "auto, pinv, fit for short records, or lagged for directions"},
+           MEMBER(method.estimator)),
+      whole({"lag", "SAMPLES", kInference, "for the estimator lagged (chosen from the data)"},
+            MEMBER(method.lag), 1, inference::kLongestLag),
+      flag({"two-lags", "", kInference,
+            "make it use the lag and twice that, against measurement noise"},
+           MEMBER(method.two_lags)),
+      flag(
+          {"equal-noise", "", kInference, "make the fit assume one strength of noise at all nodes"},
+          MEMBER(method.equal_noise)),
+      word({"precision", "NAME", kInference, "double, or mixed for a faster correlation matrix"},
+           MEMBER(method.precision)),
+      word({"solver", "NAME", kInference, "svd, eigen or cholesky"}, MEMBER(method.solver)),
+      word({"threshold", "RULE", kInference, "auto, fdr:Q, analytic, gap, links:K or value:X"},
+           MEMBER(method.threshold)),
+
+      word({"dataset", "NAME", kRecording,
+            "the array to read, in an HDF5 or MATLAB file with several"},
+           MEMBER(infer.recording.dataset)),
+      flag({"transpose", "", kRecording, "the nodes are the rows"},
+           MEMBER(infer.recording.transpose)),
+      word({"layout", "AXES", kRecording, "of a 3-D array, if not segments,time,nodes"},
+           MEMBER(infer.recording.layout)),
+      word({"columns", "LIST", kRecording,
+            "the channels to use: names, or numbers and ranges from 0"},
+           MEMBER(infer.recording.columns)),
+      flag({"phases", "", kRecording, "the values are phases, wrapped or not"},
+           MEMBER(infer.phases)),
+      flag({"reject-outliers", "", kRecording, "leave out samples with huge spikes"},
+           MEMBER(infer.reject_outliers)),
+      flag({"detrend", "", kRecording, "take a straight line out of each channel and segment"},
+           MEMBER(infer.detrend)),
+      flag({"standardise", "", kRecording, "give every channel the same variance"},
+           MEMBER(infer.standardise)),
+      word({"inverse", "NAME", kRecording,
+            "auto, pseudo, or plain if the nodes relax by themselves"},
+           MEMBER(infer.inverse)),
+      word({"truth", "FILE", kTruth, "a network to score the answer against"}, MEMBER(infer.truth)),
+
+      whole({"realizations", "K", kSweep, "runs at each point, each with its own seed"},
+            MEMBER(sweep.realizations), 1, 1'000'000),
+      whole({"ranks-per-run", "R", kSweep, "the size of the groups that share the runs"},
+            MEMBER(sweep.ranks_per_run), 1, 1'000'000),
+      make({"shard", "I/N", kSweep, "do only part I, from 0, of N; merge joins the parts"},
+           MEMBER(sweep.shard), parse_shard),
+
+      word(
+          {"checkpoint", "FILE", kCheckpoint, "save progress here, and go on from it if it exists"},
+          MEMBER(checkpoint.path)),
+      real({"checkpoint-every", "SECONDS", kCheckpoint, "between saves"}, MEMBER(checkpoint.every),
+           kNotNegative),
+      real({"time-limit", "SECONDS", kCheckpoint, "then save and exit with 75, as on SIGUSR1"},
+           MEMBER(checkpoint.time_limit), kPositive),
+
+      word({"table", "FILE", kTableOutput, "write a CSV file with a row for each run"},
+           MEMBER(table)),
+      word({"output", "FILE", kOutput, "the HDF5 file to write"}, MEMBER(output)),
+      flag({"force", "", kOutput, "replace files that exist"}, MEMBER(force)),
+      word({"io-hints", "KEY=VALUE,...", kOutput, "for MPI-IO, such as striping_factor=16"},
+           MEMBER(io_hints)),
+      word({"edges", "FILE", kLinkOutput, "write the links: .graphml, .gml, or else CSV"},
+           MEMBER(edges)),
+      flag({"matrices", "", kLinkOutput, "keep the N x N datasets; on unless --no-matrices"},
+           MEMBER(matrices)),
+
+      flag({"dry-run", "", kPlanning, "print the memory, work and file size, and stop"},
+           MEMBER(dry_run)),
+      whole({"ranks", "P", kPlanning, "for a dry run (as many as were started)"},
+            MEMBER(planned_ranks), 1, 10'000'000),
+  };
+}
+
+}  // namespace
+
+std::string Option::attribute_name() const {
+  if (name == "threshold") return "threshold_rule";  // `threshold` is the number that it arrives at
+  if (name == "precision") return "arithmetic";      // and `precision` is a score in a sweep
+  std::string plain(name);
+  std::ranges::replace(plain, '-', '_');
+  return plain;
+}
+
+std::span<const Option> option_table() {
+  static const std::vector<Option> table = make_table();
+  return table;
+}
+
+const Option* find_option(std::string_view name) {
+  const auto row = std::ranges::find(option_table(), name, &Option::name);
+  return row == option_table().end() ? nullptr : &*row;
+}
+
+io::Attributes attributes_of(const Options& options, std::span<const Topic> topics) {
+  io::Attributes attributes;
+  for (const Option& option : option_table()) {
+    const std::optional<io::Value> value = option.get(options);
+    if (!value || std::ranges::count(topics, option.topic) == 0) continue;
+    attributes.emplace_back(option.attribute_name(), *value);
+  }
+  return attributes;
+}
+
+std::string to_text(const io::Value& value) {
+  return std::visit([](const auto& content) { return fmt::format("{}", content); }, value);
+}
+
+}  // namespace noise2net::study

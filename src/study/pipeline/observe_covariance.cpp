@@ -1,0 +1,112 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "noise2net/graph/random.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+#include "study/pipeline/observation.hpp"
+
+namespace noise2net::study {
+namespace {
+
+/// Calls `visit(row, column, value)` for this rank's columns of the table.
+template <class Visit>
+void visit_entries(const parallel::Stretch& stretch, std::span<const int> owned, Visit visit) {
+  for (std::size_t i = 0; i < owned.size(); ++i) {
+    auto row = static_cast<int>(stretch.first_time);
+    for (const double value : stretch.panel.row(i)) visit(row++, owned[i], value);
+  }
+}
+
+/// The diagonal, if the table is symmetric. Then a^T M b equals b^T M a for random a and b, which
+/// can be seen without holding M.
+std::optional<std::vector<double>> diagonal_if_symmetric(const io::SampleStream& stream,
+                                                         std::span<const int> all) {
+  constexpr double kRounding = 1e-4;
+  graph::RandomStream random(0, graph::Purpose::kProbeVectors);
+  std::vector<std::array<double, 2>> probes(all.size());
+  for (auto& probe : probes) probe = {random.uniform(-1, 1), random.uniform(-1, 1)};
+  const std::vector<int> owned =
+      parallel::consecutive_ownership(stream.comm(), static_cast<int>(all.size())).owned;
+  std::vector<double> diagonal(all.size());
+  std::array<double, 2> skew_and_squares{};
+  stream.for_each_stretch(all, [&](const parallel::Stretch& stretch) {
+    visit_entries(stretch, owned, [&](int row, int column, double value) {
+      if (row == column) diagonal[row] = value;
+      skew_and_squares[0] +=
+          value * (probes[row][0] * probes[column][1] - probes[row][1] * probes[column][0]);
+      skew_and_squares[1] += value * value;
+    });
+  });
+  parallel::reduce(stream.comm(), skew_and_squares, parallel::Reduction::kSum);
+  parallel::reduce(stream.comm(), diagonal, parallel::Reduction::kSum);
+  if (!(std::abs(skew_and_squares[0]) < kRounding * std::sqrt(skew_and_squares[1]))) {
+    return std::nullopt;
+  }
+  return diagonal;
+}
+
+linalg::Matrix load_matrix(const linalg::Grid& grid, const io::SampleStream& stream,
+                           std::span<const int> nodes) {
+  linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
+  const std::vector<int> owned = parallel::consecutive_ownership(grid.comm(), matrix.size()).owned;
+  stream.for_each_stretch(nodes, [&](const parallel::Stretch& stretch) {
+    std::vector<linalg::Entry> entries;
+    visit_entries(stretch, owned, [&](int node, int column, double value) {
+      const auto row = std::ranges::lower_bound(nodes, node);
+      if (row != nodes.end() && *row == node) {
+        entries.push_back({static_cast<int>(row - nodes.begin()), column, value});
+      }
+    });
+    linalg::set_entries(matrix, entries);
+  });
+  linalg::mirror_lower_triangle(matrix);
+  return matrix;
+}
+
+}  // namespace
+
+std::optional<Observation> observe_covariance(const linalg::Grid& grid,
+                                              const io::SampleStream& stream,
+                                              const Options& options) {
+  std::vector<int> nodes(stream.names().size());
+  if (stream.segments() != 1 || stream.samples() != std::ssize(nodes)) return std::nullopt;
+  std::iota(nodes.begin(), nodes.end(), 0);
+  const auto variances = diagonal_if_symmetric(stream, nodes);
+  if (!variances) return std::nullopt;
+
+  InputReport report{stream.names(), 0, 0, stream.notes(), {}};
+  std::vector<std::string> constant;
+  std::erase_if(nodes, [&](int node) {
+    if ((*variances)[node] == 0) constant.push_back(report.names[node]);
+    return (*variances)[node] == 0;
+  });
+  if (nodes.size() < 2 || std::ranges::min(*variances) < 0) {
+    throw bad_input(
+        "the table is symmetric, but its diagonal holds no variances; a network belongs after "
+        "--truth");
+  }
+  const InferOptions& wishes = options.infer;
+  if (wishes.phases || wishes.detrend || wishes.reject_outliers) {
+    throw bad_input(
+        "the file is a covariance matrix, which --phases, --detrend and --reject-outliers cannot "
+        "change");
+  }
+  if (!constant.empty()) {
+    report.warnings.push_back("constant channels get no links: " + text::first_few(constant));
+  }
+  report.notes.emplace_back("a symmetric table, taken as a covariance matrix");
+  check_job(grid.comm(), options, {.nodes = static_cast<int>(nodes.size()), .infers = true});
+  linalg::Matrix matrix = load_matrix(grid, stream, nodes);
+  if (wishes.standardise) {
+    matrix.for_each([&](int row, int column, double& value) {
+      value /= std::sqrt((*variances)[nodes[row]] * (*variances)[nodes[column]]);
+    });
+  }
+  return Observation{std::move(report), std::move(nodes),
+                     inference::correlation_from_covariance(std::move(matrix))};
+}
+
+}  // namespace noise2net::study

@@ -1,0 +1,81 @@
+#include "study/pipeline/truth.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::study {
+namespace {
+
+using Names = std::vector<std::string>;
+
+/// The place of each of `wanted` in `names`, or -1. Equal names are taken in order.
+std::vector<int> places_of(const Names& wanted, const Names& names) {
+  std::multimap<std::string, int> place_of;
+  for (const std::string& name : names) place_of.emplace(name, static_cast<int>(place_of.size()));
+  std::vector<int> places;
+  for (const std::string& name : wanted) {
+    const auto entry = place_of.lower_bound(name);
+    const bool found = entry != place_of.end() && entry->first == name;
+    places.push_back(found ? entry->second : -1);
+    if (found) place_of.erase(entry);
+  }
+  return places;
+}
+
+std::vector<int> match_nodes(const std::string& path, const Names& nodes, const Names& channels,
+                             const Observer& observer) {
+  const int count = static_cast<int>(channels.size());
+  const Names from_0 = graph::numbered_names(count);
+  const Names from_1 = graph::numbered_names(count, 1);
+  const auto fits = [&](const Names& names) {
+    return std::ranges::min(places_of(nodes, names)) >= 0;
+  };
+  if (channels != from_0 && fits(channels)) return places_of(nodes, channels);
+  if (fits(from_0) && fits(from_1)) {
+    observer.warn(
+        fmt::format("{} names neither node 0 nor node {}; its numbers were taken to count from 0",
+                    path, count));
+  }
+  if (fits(from_0)) return places_of(nodes, from_0);
+  if (fits(from_1)) return places_of(nodes, from_1);
+  if (channels == from_0 && nodes.size() == channels.size()) {
+    observer.note(
+        fmt::format("the channels have no names, so the nodes of {} were matched in order", path));
+    return places_of(from_0, from_0);
+  }
+  const std::vector<int> places = places_of(nodes, channels);
+  throw bad_input("--truth {} has the node '{}', but the channels are {}; give them the same names",
+                  path, nodes[std::ranges::find(places, -1) - places.begin()],
+                  text::first_few(channels));
+}
+
+}  // namespace
+
+graph::Graph load_truth(const parallel::Communicator& comm, const Options& options,
+                        const Names& all_names, const Names& names, const Observer& observer) {
+  graph::Graph truth;
+  parallel::on_root(comm, [&] {
+    const graph::NetworkFile file = graph::read_network(
+        options.infer.truth, {options.method.directed(), false, options.network_format});
+    for (const std::string& note : file.notes) observer.note(note);
+    const std::vector<int> channel_of =
+        match_nodes(options.infer.truth, file.graph.names, all_names, observer);
+    const std::vector<int> node_of = places_of(all_names, names);
+    std::vector<graph::Link> links;
+    for (const graph::Link& link : file.graph.links) {
+      const graph::Link moved{node_of[channel_of[link.source]], node_of[channel_of[link.target]]};
+      if (moved.source >= 0 && moved.target >= 0) links.push_back(moved);
+    }
+    truth = graph::make_graph(names, std::move(links), file.graph.directed);
+  });
+  graph::broadcast(comm, truth);
+  return truth;
+}
+
+}  // namespace noise2net::study

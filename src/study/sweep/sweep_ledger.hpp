@@ -1,0 +1,52 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "noise2net/study/sweep_table.hpp"
+#include "study/checkpoints/checkpoint_file.hpp"
+
+namespace noise2net::study {
+
+/// Where a long run of a sweep keeps its own checkpoint, until its row is in the sweep's.
+std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run);
+/// All that this rank sees.
+void remove_run_checkpoints(const std::string& sweep_checkpoint);
+
+/// The root's record of a sweep's finished runs, and its checkpoint.
+class SweepLedger {
+ public:
+  /// Takes up the rows of the checkpoint, if there is one. `alone` holds just this rank; it and
+  /// `observer` must outlive the ledger.
+  SweepLedger(const parallel::Communicator& alone, const SweepPlan& plan, SweepTable table,
+              std::vector<double> point_costs, const Observer& observer);
+
+  bool is_resumed() const { return is_resumed_; }
+  /// Dearest first, so that the groups end together.
+  std::deque<std::int64_t> runs_to_do() const;
+  void add(const Row& row);
+  /// Saves if it is time. False if that failed: it never throws, as other ranks are at work.
+  bool tend();
+  bool stop_is_due() const { return checkpoint_ && checkpoint_->stop_is_due(); }
+  /// Does nothing without a checkpoint.
+  void save();
+  /// What to stop with, after a save.
+  Error stopped() const;
+  /// Gives an `Error` if the sweep was stopped short.
+  SweepTable close() &&;
+
+ private:
+  double cost_of(std::int64_t run) const { return point_costs_[run / realizations_]; }
+
+  const Observer* observer_;
+  int realizations_;
+  SweepTable table_;
+  std::vector<double> point_costs_;
+  double total_cost_ = 0;
+  double cost_done_ = 0;
+  std::optional<CheckpointFile> checkpoint_;
+  bool is_resumed_ = false;
+  std::vector<std::int64_t> unsaved_;
+};
+
+}  // namespace noise2net::study
