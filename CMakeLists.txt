@@ -1,5 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
-project(noise2net VERSION 0.1.0 LANGUAGES C CXX
+set(version_header include/noise2net/version.hpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_header})
+file(STRINGS ${version_header} version REGEX "^#define")
+string(REGEX REPLACE ".* ([0-9]+);.* ([0-9]+);.* ([0-9]+)" "\\1.\\2.\\3" version "${version}")
+project(noise2net VERSION ${version} LANGUAGES C CXX
         DESCRIPTION "Recovers a network's links from the noise in its nodes' time series")
 
 find_package(GTest QUIET)

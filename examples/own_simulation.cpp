@@ -9,7 +9,7 @@
 #include <random>
 #include <vector>
 
-#include "noise2net/study/recovery.hpp"
+#include "noise2net/noise2net.hpp"
 
 namespace {
 

@@ -15,7 +15,6 @@ target_include_directories(noise2net_library
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 target_include_directories(noise2net_library SYSTEM
   PRIVATE ${METIS_INCLUDE_DIR} ${Iconv_INCLUDE_DIRS} ${Boost_INCLUDE_DIRS})
-target_compile_definitions(noise2net_library PRIVATE NOISE2NET_VERSION="${PROJECT_VERSION}")
 # The kernels keep vectors in arrays, which scalable ones do not allow. Naming the targets that are
 # known to give the same bits keeps out those that a later Highway adds.
 target_compile_definitions(noise2net_library

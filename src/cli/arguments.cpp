@@ -1,11 +1,12 @@
 #include "cli/arguments.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <boost/program_options.hpp>
 #include <map>
 #include <sstream>
 
-#include "cli/config_file.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -31,11 +32,6 @@ std::string heading_of(Topic topic) {
   return headings.at(topic);
 }
 
-bool takes(const Command& command, const Option& option) {
-  return std::ranges::count(command.topics, option.topic) > 0 ||
-         command.borrowed.contains(option.name);
-}
-
 void add_option(po::options_description& group, const Option& option) {
   const std::string name = option.name == "output" ? "output,o" : std::string(option.name);
   std::string help(option.help);
@@ -43,6 +39,7 @@ void add_option(po::options_description& group, const Option& option) {
     group.add_options()(name.c_str(), help.c_str());
     return;
   }
+  if (option.choices) help += fmt::format("; one of {}", fmt::join(option.choices(), ", "));
   const std::string fallback = study::to_text(option.get({}).value_or(""));
   if (!fallback.empty()) help += fmt::format(" [{}]", fallback);
   group.add_options()(name.c_str(),
@@ -55,13 +52,13 @@ po::options_description visible_options(const Command& command) {
   all.add_options()("help,h", "show this help")(
       "config", po::value<std::string>()->value_name("FILE"),
       "an INI file whose keys are these long names; the command line wins");
-  for (const auto& [name, help] : command.borrowed) {
+  for (const auto& [name, help] : command.scope.borrowed) {
     all.add_options()(
         std::string(name).c_str(),
         po::value<std::string>()->value_name(std::string(study::find_option(name)->argument)),
         std::string(help).c_str());
   }
-  for (const Topic topic : command.topics) {
+  for (const Topic topic : command.scope.topics) {
     po::options_description group(heading_of(topic), kHelpWidth);
     for (const Option& option : study::option_table()) {
       if (option.topic == topic) add_option(group, option);
@@ -75,7 +72,7 @@ void with_origin(const Setting& setting, const std::function<void()>& use) {
   try {
     use();
   } catch (const Error& error) {
-    throw Error(error.status(), setting.origin + error.what());
+    throw error.after(setting.origin);
   }
 }
 
@@ -91,7 +88,7 @@ std::vector<Setting> last_of_each(const std::vector<Setting>& settings) {
 std::vector<po::option> split_words(const Command& command, const std::vector<std::string>& words) {
   po::options_description known = visible_options(command);
   for (const Option& option : study::option_table()) {
-    if (!option.is_switch() || !takes(command, option)) continue;
+    if (!option.is_switch() || !command.scope.takes(option)) continue;
     known.add_options()(fmt::format("{}{}", kNegation, option.name).c_str(), "");
   }
   // An abbreviation that works today could become ambiguous in a later release.
@@ -102,10 +99,10 @@ std::vector<po::option> split_words(const Command& command, const std::vector<st
     const std::string word = error.get_option_name();
     const std::size_t start = std::min(word.find_first_not_of('-'), word.size());
     const std::string name = word.substr(start, word.find('=') - start);
-    throw bad_input("{} has no option {}{} (see noise2net {} --help)", command.name, word,
-                    suggestion_for(name, command), command.name);
+    throw bad_option("{} has no option {}{} (see noise2net {} --help)", command.name, word,
+                     suggestion_for(name, command), command.name);
   } catch (const po::error& error) {
-    throw bad_input("{} (see noise2net {} --help)", error.what(), command.name);
+    throw bad_option("{} (see noise2net {} --help)", error.what(), command.name);
   }
 }
 
@@ -123,7 +120,11 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
       arguments.wants_help = true;
     } else if (name == "config") {
       for (Setting& setting : read_config(comm, word.value.front(), command)) {
-        if (takes(command, *setting.option)) arguments.settings.push_back(std::move(setting));
+        if (command.scope.takes(*setting.option)) {
+          arguments.settings.push_back(std::move(setting));
+        } else {
+          arguments.foreign_keys.emplace_back(setting.option->name);
+        }
       }
     } else if (const Option* option = study::find_option(name)) {
       typed.push_back({option, option->is_switch() ? "true" : word.value.front(), ""});
@@ -132,9 +133,8 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
     }
   }
   if (!command.takes_files && !arguments.files.empty()) {
-    throw bad_input(
-        "{} does not expect '{}'; put an option's name before it, such as --network or "
-        "--config",
+    throw bad_option(
+        "{} does not expect '{}'; put an option's name before it, such as --network or --config",
         command.name, arguments.files.front());
   }
   arguments.settings.insert(arguments.settings.end(), typed.begin(), typed.end());
@@ -146,22 +146,22 @@ study::Options options_from(std::span<const Setting> settings) {
   study::Options options;
   for (const Setting& setting : settings) {
     with_origin(setting, [&] { setting.option->set(options, setting.text); });
+    // An INI file may list defaults that do not apply, so only the command line counts.
+    if (setting.origin.empty()) options.given.emplace_back(setting.option->name);
   }
   return options;
 }
 
 study::SweepPlan plan_from(std::span<const Setting> settings) {
-  std::vector<Setting> single;
+  std::vector<Setting> firsts;
   std::vector<study::Axis> axes;
   for (const Setting& setting : settings) {
-    if (study::can_vary(*setting.option)) {
-      with_origin(setting,
-                  [&] { axes.push_back(study::parse_axis(*setting.option, setting.text)); });
-    } else {
-      single.push_back(setting);
-    }
+    firsts.push_back(setting);
+    if (!study::can_vary(*setting.option)) continue;
+    with_origin(setting, [&] { axes.push_back(study::parse_axis(*setting.option, setting.text)); });
+    firsts.back().text = axes.back().values.front();
   }
-  return {options_from(single), std::move(axes)};
+  return {options_from(firsts), std::move(axes)};
 }
 
 std::string help_for(const Command& command) {
@@ -174,11 +174,19 @@ std::string help_for(const Command& command) {
       options.str());
 }
 
+std::string as_flag(std::string_view name, std::string_view value) {
+  if (value.empty()) return fmt::format("--{}", name);
+  if (name == "output") return fmt::format("-o {}", value);
+  const Option* const option = study::find_option(name);
+  if (value == "false" && option && option->is_switch()) return fmt::format("--no-{}", name);
+  return fmt::format("--{} {}", name, value);
+}
+
 std::string suggestion_for(std::string_view name, const Command& command) {
   if (study::find_option(name) != nullptr) return "";  // it belongs to another command
   std::vector<std::string> names{"config", "help"};
   for (const Option& option : study::option_table()) {
-    if (takes(command, option)) names.emplace_back(option.name);
+    if (command.scope.takes(option)) names.emplace_back(option.name);
   }
   const auto closest = text::closest_word(name, names);
   return closest ? fmt::format("; did you mean --{}?", *closest) : "";

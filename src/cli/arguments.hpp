@@ -15,7 +15,14 @@ study::SweepPlan plan_from(std::span<const Setting> settings);
 
 std::string help_for(const Command& command);
 
+/// An option with its value, if any, as one would type it.
+std::string as_flag(std::string_view name, std::string_view value);
+
 /// "; did you mean ...?" or nothing.
 std::string suggestion_for(std::string_view name, const Command& command);
+
+/// The settings in an INI file, of any command; `command` only guides the hints. Collective.
+std::vector<Setting> read_config(const parallel::Communicator& comm, const std::string& path,
+                                 const Command& command);
 
 }  // namespace noise2net::cli

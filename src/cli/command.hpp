@@ -1,13 +1,11 @@
 #pragma once
 
-#include <map>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "noise2net/study/observer.hpp"
-#include "noise2net/study/options.hpp"
+#include "study/options/usage.hpp"
 
 namespace noise2net::cli {
 
@@ -21,6 +19,7 @@ struct Setting {
 struct Arguments {
   std::vector<Setting> settings;  ///< of each option, the one that wins
   std::vector<std::string> files;
+  std::vector<std::string> foreign_keys;  ///< in INI files, for other commands only
   bool wants_help = false;
 };
 
@@ -28,12 +27,10 @@ struct Command {
   std::string_view name;
   std::string_view purpose;
   std::string_view example;
-  std::vector<study::Topic> topics;
+  const study::Scope& scope;
   /// Does the work and returns the summary. Collective.
   std::string (*execute)(const parallel::Communicator&, const Arguments&, const study::Observer&);
   bool takes_files = false;
-  /// Options of other topics that it takes too, with what they mean here.
-  std::map<std::string_view, std::string_view> borrowed{};
 };
 
 std::span<const Command> commands();

@@ -1,6 +1,4 @@
 // Boost's own INI parser names no lines, cuts a path at a #, and knows no quotes or ; comments.
-#include "cli/config_file.hpp"
-
 #include <algorithm>
 #include <sstream>
 
@@ -37,11 +35,12 @@ Setting parse_line(std::string_view line, const std::string& origin, const Comma
   const study::Option* const option = study::find_option(name);
   if (equals == std::string_view::npos) {
     if (option != nullptr && option->is_switch()) return {option, "true", origin};
-    throw bad_input("{}expected 'name = value', but found '{:.60}'", origin, line);
+    throw bad_option("{}expected 'name = value', but found '{:.60}'", origin, line);
   }
-  if (name == "config") throw bad_input("{}a file cannot name another; repeat --config", origin);
+  if (name == "config") throw bad_option("{}a file cannot name another; repeat --config", origin);
   if (option == nullptr) {
-    throw bad_input("{}there is no option '{:.60}'{}", origin, name, suggestion_for(name, command));
+    throw bad_option("{}there is no option '{:.60}'{}", origin, name,
+                     suggestion_for(name, command));
   }
   return {option, std::string(bare_value(line.substr(equals + 1))), origin};
 }
@@ -50,10 +49,7 @@ Setting parse_line(std::string_view line, const std::string& origin, const Comma
 
 std::vector<Setting> read_config(const parallel::Communicator& comm, const std::string& path,
                                  const Command& command) {
-  std::string content;
-  parallel::on_root(comm, [&] { content = text::read_text(path); });
-  parallel::broadcast(comm, content);
-  std::istringstream lines(content);
+  std::istringstream lines(parallel::from_root(comm, [&] { return text::read_text(path); }));
   std::vector<Setting> settings;
   int number = 0;
   for (std::string raw; std::getline(lines, raw);) {
@@ -63,7 +59,7 @@ std::vector<Setting> read_config(const parallel::Communicator& comm, const std::
     if (line.empty() || line.find_first_of("#;[") == 0) continue;
     Setting setting = parse_line(line, origin, command);
     if (std::ranges::count(settings, setting.option, &Setting::option) > 0) {
-      throw bad_input("{}{} is set a second time; keep one", origin, setting.option->name);
+      throw bad_option("{}{} is set a second time; keep one", origin, setting.option->name);
     }
     settings.push_back(std::move(setting));
   }

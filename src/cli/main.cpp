@@ -10,6 +10,7 @@
 #include "noise2net/parallel/environment.hpp"
 #include "noise2net/study/run.hpp"
 #include "noise2net/text/choice.hpp"
+#include "noise2net/text/fields.hpp"
 
 namespace noise2net::cli {
 namespace {
@@ -38,6 +39,10 @@ std::string dispatch(const parallel::Environment& mpi, const parallel::Communica
   const Arguments arguments = parse_arguments(comm, command, {words.begin() + 1, words.end()});
   if (arguments.wants_help) return help_for(command);
   mpi.check_launch();
+  if (!arguments.foreign_keys.empty()) {
+    console.say("note", fmt::format("these INI keys have no effect on {}: {}", command.name,
+                                    text::first_few(arguments.foreign_keys)));
+  }
   study::Observer observer = console.observer();
   observer.stop_requested = [] { return stop_requested.load(); };
   observer.abandon = [&](const Error& stop) {
@@ -58,6 +63,7 @@ ExitStatus run_program(const parallel::Environment& mpi, const std::vector<std::
   const parallel::Communicator comm = parallel::Environment::world();
   if (comm.size() > 1 || mpi.has_other_tasks()) linalg::use_one_blas_thread();
   Console console(comm.is_root());
+  spell_options_with(as_flag);
   try {
     const std::string output = dispatch(mpi, comm, words, console);
     console.clear();

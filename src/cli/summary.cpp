@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/estimators/registry.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::cli {
@@ -78,27 +79,18 @@ std::string compare_rules(const study::Analysis& analysis) {
 }
 
 std::string_view explain(inference::CommonMode mode) {
-  if (mode == inference::CommonMode::kHeld) return "the nodes relax by themselves";
-  return mode == inference::CommonMode::kFree ? "the nodes' mean is free"
-                                              : "the data has no common mean left";
+  using enum inference::CommonMode;
+  if (mode == kHeld) return "the nodes relax by themselves, through a leak term";
+  return mode == kFree ? "the nodes' mean is free to wander" : "the data has no common mean left";
 }
 
 std::string describe(const inference::Workings& workings) {
-  std::string text;
-  if (workings.estimator == "fit") {
-    return line("Estimator", fmt::format("fit: {}, residual {:.1e}",
-                                         counted(workings.iterations, "step"), workings.residual));
-  }
-  if (workings.estimator == "lagged") {
-    text = fmt::format("lagged: directed links, from samples {} apart",
-                       fmt::join(workings.lags, " and "));
-  } else {
-    text = workings.common_mode == inference::CommonMode::kHeld ? "pinv: the plain inverse"
-                                                                : "pinv: the pseudo-inverse";
-  }
-  return line("Estimator", text) +
-         line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", workings.solver, workings.rank,
-                                     workings.residual));
+  const inference::Estimator& estimator = inference::estimator_called(workings.estimator);
+  std::string text =
+      line("Estimator", fmt::format("{}: {}", estimator.name, estimator.summary(workings)));
+  if (workings.solver.empty()) return text;
+  return text + line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", workings.solver,
+                                            workings.rank, workings.residual));
 }
 
 std::string describe_noise(std::vector<double> noise, bool relative) {

@@ -41,7 +41,11 @@ std::vector<double> initial_state(const Model& model, const Settings& settings, 
 }  // namespace
 
 const Scheme& scheme_called(std::string_view name) {
-  return text::choose(kSchemes, name, "--scheme");
+  return text::chosen(kSchemes, name, "scheme");
+}
+
+std::vector<std::string_view> scheme_names() {
+  return text::names_in(kSchemes);
 }
 
 const Scheme& scheme_for(const Settings& settings, bool directed) {
@@ -81,7 +85,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& 
       state_(aligned_zeros<double>(halo_.slots() * width_)),
       scratch_(aligned_zeros<double>(halo_.slots() * width_)) {
   if (inputs.nodes() * width_ > UINT32_MAX) {
-    throw bad_input("{} replicas of {} nodes are too many; lower --replicas", replicas_,
+    throw too_large("{} replicas of {} nodes are too many; lower `replicas`", replicas_,
                     inputs.nodes());
   }
   bool met_ghost = false;

@@ -18,12 +18,16 @@ std::vector<Model>& known_models() {
 }  // namespace
 
 Model model_called(std::string_view name) {
-  return text::choose(known_models(), name, "--dynamics");
+  return text::chosen(known_models(), name, "dynamics");
+}
+
+std::vector<std::string_view> model_names() {
+  return text::names_in(known_models());
 }
 
 void add_model(const Model& model) {
   if (std::ranges::count(known_models(), model.name, &Model::name) > 0) {
-    throw bad_input("there is a model called {} already", model.name);
+    throw bad_option("there is a model called {} already", model.name);
   }
   known_models().push_back(model);
 }

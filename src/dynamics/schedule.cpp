@@ -40,8 +40,8 @@ double default_step(const Settings& settings, const Model& model, bool directed,
   const double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
   const double low = settings.frequency_min.value_or(model.frequency_min);
   const double high = settings.frequency_max.value_or(model.frequency_max);
-  if (low > high) {
-    throw bad_input("--frequency-min {} is above --frequency-max {}; set both", low, high);
+  if (model.uses_frequencies && low > high) {
+    throw bad_option("`frequency-min {}` is above `frequency-max {}`; set both", low, high);
   }
   if (model.longest_step == 0) return step;
   return std::min(step, model.longest_step / std::max({1.0, -low, high}));
@@ -64,8 +64,8 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   const double fastest_rate = settings.coupling * spectrum.fastest;
   const double suggested_dt = default_step(settings, model, graph.directed, fastest_rate);
   if (settings.dt && *settings.dt * fastest_rate >= kStableSteps) {
-    throw bad_input(
-        "--dt {} is unstable: at coupling {} this network needs a step below {:.3g}; leave --dt "
+    throw bad_option(
+        "`dt {}` is unstable: at coupling {} this network needs a step below {:.3g}; leave `dt` "
         "out, or use {:.3g}",
         *settings.dt, settings.coupling, kStableSteps / fastest_rate, suggested_dt);
   }
@@ -95,9 +95,9 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   const double burn_in_steps = steps_to_cover(burn_in, dt);
   const double steps = burn_in_steps + times * steps_per_sample;
   if (!(steps < kMaxSteps)) {
-    throw bad_input(
-        "the run would take {:.2g} steps of {:.2g}, and the limit is {:.0g}; lower --samples, "
-        "--interval, --burn-in or --coupling, or raise --dt",
+    throw too_large(
+        "the run would take {:.2g} steps of {:.2g}, and the limit is {:.0g}; lower `samples`, "
+        "`interval`, `burn-in` or `coupling`, or raise `dt`",
         steps, dt, kMaxSteps);
   }
   return {dt,

@@ -74,8 +74,8 @@ void Simulation::check_for_divergence() const {
   const bool bounded = std::ranges::all_of(state, [](double x) { return std::abs(x) < kBound; });
   if (parallel::any(*comm_, !bounded)) {
     throw failure(
-        "the trajectory diverged before time {:.4g}; lower --noise or --dt (now {:.3g}), "
-        "or raise --coupling",
+        "the trajectory diverged before time {:.4g}; lower `noise` or `dt` (now {:.3g}), "
+        "or raise `coupling`",
         static_cast<double>(integrator_.steps_taken()) * schedule_.dt, schedule_.dt);
   }
 }

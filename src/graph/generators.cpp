@@ -135,24 +135,24 @@ bool is_generator(std::string_view name) {
 
 void check_recipe(std::string_view name, const Recipe& recipe) {
   constexpr double kMaxLinks = 2e8;
-  const Generator& generator = text::choose(kGenerators, name, "--network");
+  const Generator& generator = text::chosen(kGenerators, name, "network");
   if (recipe.mean_degree > recipe.nodes - 1) {
-    throw bad_input("--mean-degree {} is too high: each of {} nodes has at most {} neighbours",
-                    recipe.mean_degree, recipe.nodes, recipe.nodes - 1);
+    throw bad_option("`mean-degree {}` is too high: each of {} nodes has at most {} neighbours",
+                     recipe.mean_degree, recipe.nodes, recipe.nodes - 1);
   }
   if (recipe.mean_degree < generator.least_mean_degree) {
-    throw bad_input("a {} network needs a --mean-degree of at least {}", name,
-                    generator.least_mean_degree);
+    throw bad_option("a {} network needs a `mean-degree` of at least {}", name,
+                     generator.least_mean_degree);
   }
   if (recipe.nodes * recipe.mean_degree / 2 > kMaxLinks) {
-    throw bad_input("the network would have over {:.0f} links; lower --mean-degree", kMaxLinks);
+    throw too_large("the network would have over {:.0f} links; lower `mean-degree`", kMaxLinks);
   }
 }
 
 Graph generate(std::string_view name, const Recipe& recipe) {
   check_recipe(name, recipe);
   RandomStream random(recipe.seed, Purpose::kLinks);
-  std::vector<Link> links = text::choose(kGenerators, name, "--network").links(recipe, random);
+  std::vector<Link> links = text::chosen(kGenerators, name, "network").links(recipe, random);
   if (recipe.weighted) {
     RandomStream weights(recipe.seed, Purpose::kWeights);
     for (Link& link : links) link.weight = weights.uniform(0.5, 2);

@@ -79,9 +79,7 @@ std::vector<int> components(const Graph& graph) {
 }
 
 void broadcast(const parallel::Communicator& comm, Graph& graph) {
-  parallel::broadcast(comm, graph.names);
-  parallel::broadcast(comm, graph.links);
-  parallel::broadcast(comm, graph.directed);
+  parallel::broadcast_each(comm, graph.names, graph.links, graph.directed);
 }
 
 }  // namespace noise2net::graph

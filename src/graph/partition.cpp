@@ -45,8 +45,8 @@ parallel::Ownership partition(const parallel::Communicator& comm, const Graph& g
   const Inputs inputs(graph);
   parallel::Ownership ownership = parallel::consecutive_ownership(comm, graph.nodes());
   if (comm.size() > 1 && graph.nodes() >= kFewestNodesPerPart * comm.size()) {
-    parallel::on_root(comm, [&] { ownership.owner = metis_owners(graph, inputs, comm.size()); });
-    parallel::broadcast(comm, ownership.owner);
+    ownership.owner =
+        parallel::from_root(comm, [&] { return metis_owners(graph, inputs, comm.size()); });
   }
 
   const auto is_ours = [&](int node) { return ownership.owner[node] == comm.rank(); };

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <filesystem>
 
+#include "extern_row.hpp"
 #include "graph/formats/formats.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/choice.hpp"
@@ -10,23 +11,23 @@
 #include "noise2net/text/line_reader.hpp"
 
 namespace noise2net::graph {
-namespace {
-
-using formats::Listing;
+namespace formats {
 
 Listing read_any(const std::string& path);
 
 Listing read_edges(const std::string& path) {
-  return formats::parse_edge_list(formats::read_table(path));
+  return parse_edge_list(read_table(path));
 }
 
 Listing read_matrix(const std::string& path) {
-  return formats::parse_matrix(formats::read_table(path));
+  return parse_matrix(read_table(path));
 }
+
+using Reader = Listing(const std::string& path);
 
 struct Format {
   std::string_view name;
-  Listing (*read)(const std::string& path);
+  Reader* read;
   std::string_view extension{};
   std::array<std::string_view, 3> openings{};  ///< how its first line may begin, in lower case
 };
@@ -35,10 +36,11 @@ constexpr std::array kFormats{
     Format{"auto", read_any},
     Format{"edges", read_edges},
     Format{"matrix", read_matrix},
-    Format{"matrix-market", formats::read_matrix_market, ".mtx", {"%%matrixmarket"}},
-    Format{"gml", formats::read_gml, ".gml", {"graph [", "graph[", "creator \""}},
-    Format{"graphml", formats::read_graphml, ".graphml", {"<?xml", "<graphml"}},
-    Format{"pajek", formats::read_pajek, ".paj", {"*vertices", "*network"}},
+    Format{
+        "matrix-market", NOISE2NET_EXTERN(Reader, read_matrix_market), ".mtx", {"%%matrixmarket"}},
+    Format{"gml", NOISE2NET_EXTERN(Reader, read_gml), ".gml", {"graph [", "graph[", "creator \""}},
+    Format{"graphml", NOISE2NET_EXTERN(Reader, read_graphml), ".graphml", {"<?xml", "<graphml"}},
+    Format{"pajek", NOISE2NET_EXTERN(Reader, read_pajek), ".paj", {"*vertices", "*network"}},
 };
 
 /// The first line, other than blanks and comments, in lower case.
@@ -65,28 +67,36 @@ Listing read_any(const std::string& path) {
       return format.read(path);
     }
   }
-  const formats::Table table = formats::read_table(path);
+  const Table table = read_table(path);
   const bool is_matrix = !has_edge_list_header(table) && looks_like_matrix(table);
   return is_matrix ? parse_matrix(table) : parse_edge_list(table);
 }
 
-void check_weights(const std::string& path, const Listing& listing) {
+}  // namespace formats
+
+namespace {
+
+void check_weights(const std::string& path, const formats::Listing& listing) {
   if (!listing.has_weights) {
-    throw bad_input("{} gives no weights; add them as a third column, or drop --weighted", path);
+    throw bad_input("{} gives no weights; add them as a third column, or drop `weighted`", path);
   }
   for (const Link& link : listing.links) {
     if (link.source == link.target || (link.weight > 0 && std::isfinite(link.weight))) continue;
-    throw bad_input("{}: the link from {} to {} has weight {}, but --weighted needs positive ones",
+    throw bad_input("{}: the link from {} to {} has weight {}, but `weighted` needs positive ones",
                     path, listing.names[link.source], listing.names[link.target], link.weight);
   }
 }
 
 }  // namespace
 
+std::vector<std::string_view> format_names() {
+  return text::names_in(formats::kFormats);
+}
+
 NetworkFile read_network(const std::string& path, const ReadOptions& options) {
-  Listing listing = text::choose(kFormats, options.format, "--network-format").read(path);
+  auto listing = text::chosen(formats::kFormats, options.format, "network-format").read(path);
   if (std::ssize(listing.names) > kMaxNodes) {
-    throw bad_input("{} has {} nodes; the limit is {}", path, listing.names.size(), kMaxNodes);
+    throw too_large("{} has {} nodes; the limit is {}", path, listing.names.size(), kMaxNodes);
   }
   std::vector<Link>& links = listing.links;
   std::erase_if(links, [](const Link& link) { return link.weight == 0; });
@@ -112,7 +122,7 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   const std::int64_t both_ways = distinct - std::ssize(file.graph.links);
   if (2 * both_ways != distinct) note("merged the two directions of", both_ways, "link");
   if (options.directed && !listing.directed) {
-    file.notes.emplace_back("its links have no direction, so --directed has no effect");
+    file.notes.push_back(worded("its links have no direction, so `directed` has no effect"));
   }
   for (std::string& text : file.notes) text = fmt::format("{}: {}", path, text);
   return file;

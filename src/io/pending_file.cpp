@@ -32,12 +32,12 @@ void check_target(const std::string& path, bool replace) {
   std::error_code ignored;
   const fs::file_status status = fs::status(path, ignored);
   if (fs::is_directory(status) || !fs::path(path).has_filename()) {
-    throw bad_input("cannot write {}: it is a folder; name a file in it", path);
+    throw bad_file("cannot write {}: it is a folder; name a file in it", path);
   }
   if (!fs::exists(status)) return;
-  if (!fs::is_regular_file(status)) throw bad_input("cannot write {}: not a regular file", path);
+  if (!fs::is_regular_file(status)) throw bad_file("cannot write {}: not a regular file", path);
   if (!replace) {
-    throw bad_input("{} exists; pass --force to replace it, or choose another name", path);
+    throw bad_file("{} exists; pass `force` to replace it, or choose another name", path);
   }
 }
 
@@ -56,19 +56,19 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
     check_target(path, replace);
     std::error_code error;
     target_ = fs::weakly_canonical(fs::absolute(path), error);
-    if (error) throw bad_input("cannot write {}: {}", path, error.message());
+    if (error) throw bad_file("cannot write {}: {}", path, error.message());
     temporary_ = fmt::format("{}{}{:08x}", target_, kPartial, std::random_device{}());
     if (!open_file(temporary_, "wx")) {
-      throw bad_input("cannot write {}: {}; choose a folder that exists and is writable", path,
-                      std::strerror(errno));
+      throw bad_file("cannot write {}: {}; choose a folder that exists and is writable", path,
+                     std::strerror(errno));
     }
     const fs::space_info disk = fs::space(temporary_, error);
     const auto available = static_cast<double>(disk.available);
     fs::remove(temporary_, error);
     // A file system that does not know its size reports none.
     if (disk.capacity > 0 && bytes > available) {
-      throw bad_input("cannot write {}: it needs {}, and the disk has {} free", path,
-                      text::in_bytes(bytes), text::in_bytes(available));
+      throw bad_file("cannot write {}: it needs {}, and the disk has {} free", path,
+                     text::in_bytes(bytes), text::in_bytes(available));
     }
   });
   parallel::broadcast(comm, temporary_);
@@ -82,7 +82,7 @@ void PendingFile::write_text(const std::function<void(std::ostream&)>& write) co
   std::ofstream out(temporary_);
   write(out);
   out.close();
-  if (!out) throw failure("cannot write {}: {}", path_, std::strerror(errno));
+  if (!out) throw file_failure("cannot write {}: {}", path_, std::strerror(errno));
 }
 
 void PendingFile::commit() {
@@ -90,7 +90,7 @@ void PendingFile::commit() {
     // Unflushed, a crash could leave the new name on an empty file.
     const auto file = open_file(temporary_, "r+");
     if (!file || (fsync(fileno(file.get())) != 0 && (errno == EIO || is_lack_of_space(errno)))) {
-      throw failure("cannot write {}: {}", path_, std::strerror(errno));
+      throw file_failure("cannot write {}: {}", path_, std::strerror(errno));
     }
     const auto set_aside = [&] {
       // Under the name of a partial file, the next job would clear it away.
@@ -100,11 +100,13 @@ void PendingFile::commit() {
       return std::rename(whole.c_str(), kept.c_str()) == 0 ? kept : whole;
     };
     if (!replace_ && fs::exists(target_)) {
-      throw failure("{} has appeared in the meantime, so this result is in {}", path_, set_aside());
+      throw file_failure("{} has appeared in the meantime, so this result is in {}", path_,
+                         set_aside());
     }
     if (std::rename(temporary_.c_str(), target_.c_str()) != 0) {
       const char* const reason = std::strerror(errno);
-      throw failure("cannot write {}: {}; so this result is in {}", path_, reason, set_aside());
+      throw file_failure("cannot write {}: {}; so this result is in {}", path_, reason,
+                         set_aside());
     }
   });
 }
@@ -122,7 +124,7 @@ void claim_disk_space(const std::string& path) {
   const auto size = static_cast<off_t>(fs::file_size(path));
   // Not posix_fallocate, which would write every block where the file system has no quick way.
   if (!file || (fallocate(fileno(file.get()), 0, 0, size) != 0 && is_lack_of_space(errno))) {
-    throw failure("cannot write {}: {}", path, std::strerror(errno));
+    throw file_failure("cannot write {}: {}", path, std::strerror(errno));
   }
 }
 

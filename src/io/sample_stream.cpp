@@ -7,7 +7,6 @@
 #include "io/panel_reader.hpp"
 #include "io/recordings/channels.hpp"
 #include "io/visibility.hpp"
-#include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::io {
@@ -30,8 +29,8 @@ int ranks_that_see(const parallel::Communicator& comm, std::span<const std::stri
   for (const std::string& file : files) {
     const Visibility visibility = visibility_of(comm, file);
     if (visibility.host_with_another) {
-      throw bad_input("{} is not the same file on hosts {} and {}; put it on a shared disk", file,
-                      visibility.root_host, *visibility.host_with_another);
+      throw bad_file("{} is not the same file on hosts {} and {}; put it on a shared disk", file,
+                     visibility.root_host, *visibility.host_with_another);
     }
     ranks = std::min(ranks, visibility.ranks);
   }
@@ -58,8 +57,7 @@ SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const s
     samples_ += recordings_[i].samples;
     segments_ += std::ssize(recordings_[i].segment_starts);
   }
-  for (auto* texts : {&names_, &all_names_, &notes_}) parallel::broadcast(comm, *texts);
-  parallel::broadcast(comm, named_);
+  parallel::broadcast_each(comm, names_, all_names_, notes_, named_);
 }
 
 int SampleStream::share(Recording& recording, const std::string& path,
@@ -81,13 +79,9 @@ int SampleStream::share(Recording& recording, const std::string& path,
     recording = recordings::open_by_content(path, options, unused);
   });
   std::size_t columns = recording.names.size();
-  parallel::broadcast(comm, columns);
+  parallel::broadcast_each(comm, columns, recording.channels, recording.samples,
+                           recording.segment_starts, recording.jumps, recording.grain);
   recording.names.resize(columns);
-  parallel::broadcast(comm, recording.channels);
-  parallel::broadcast(comm, recording.samples);
-  parallel::broadcast(comm, recording.segment_starts);
-  parallel::broadcast(comm, recording.jumps);
-  parallel::broadcast(comm, recording.grain);
   return readers;
 }
 

@@ -20,21 +20,19 @@ std::string seal_text(std::int64_t checksum) {
 }
 
 std::int64_t length_of(const parallel::Communicator& comm, const std::string& path) {
-  std::int64_t length = 0;
-  parallel::on_root(comm, [&] {
+  return parallel::from_root(comm, [&] {
     std::error_code error;
-    length = static_cast<std::int64_t>(std::filesystem::file_size(path, error));
-    if (error) throw bad_input("cannot read {}: {}", path, error.message());
+    const auto length = static_cast<std::int64_t>(std::filesystem::file_size(path, error));
+    if (error) throw bad_file("cannot read {}: {}", path, error.message());
+    return length;
   });
-  parallel::broadcast(comm, length);
-  return length;
 }
 
 std::string read_bytes(const std::string& path, std::int64_t start, std::int64_t count) {
   std::string bytes(count, '\0');
   std::ifstream file(path, std::ios::binary);
   if (!file.seekg(start).read(bytes.data(), count)) {
-    throw bad_input("cannot read {}: {}", path, std::strerror(errno));
+    throw bad_file("cannot read {}: {}", path, std::strerror(errno));
   }
   return bytes;
 }
@@ -66,7 +64,7 @@ void seal(const parallel::Communicator& comm, const std::string& path) {
   parallel::on_root(comm, [&] {
     std::ofstream file(path, std::ios::binary | std::ios::app);
     if (!(file << text << std::flush)) {
-      throw failure("cannot write {}: {}", path, std::strerror(errno));
+      throw file_failure("cannot write {}: {}", path, std::strerror(errno));
     }
   });
 }
@@ -75,11 +73,8 @@ bool has_intact_seal(const parallel::Communicator& comm, const std::string& path
   const std::int64_t length = length_of(comm, path) - std::ssize(seal_text(0));
   if (length <= 0) return false;
   const std::string expected = seal_text(checksum(comm, path, length));
-  bool intact = false;
-  parallel::on_root(comm,
-                    [&] { intact = read_bytes(path, length, std::ssize(expected)) == expected; });
-  parallel::broadcast(comm, intact);
-  return intact;
+  return parallel::from_root(
+      comm, [&] { return read_bytes(path, length, std::ssize(expected)) == expected; });
 }
 
 }  // namespace noise2net::io

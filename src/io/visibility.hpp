@@ -24,8 +24,7 @@ struct Visibility {
 Visibility visibility_of(const parallel::Communicator& comm, const std::string& path,
                          Access access = Access::kRead);
 
-/// That of a file that was written to `path` now. Gives an `Error` if the root cannot write one.
-/// Collective.
+/// That of a new file at `path`, or an `Error` if the root cannot write one. Collective.
 Visibility visibility_of_new(const parallel::Communicator& comm, const std::string& path);
 
 std::string host_name();

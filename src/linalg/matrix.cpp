@@ -70,16 +70,9 @@ Matrix::Matrix(const Grid& grid, int size, int block)
       block_(block),
       rows_(row_axis().indices(grid.row())),
       columns_(column_axis().indices(grid.column())),
-      // A rank with no rows still needs a leading dimension of 1.
-      descriptor_{1,
-                  grid.context(),
-                  size,
-                  size,
-                  block,
-                  block,
-                  0,
-                  0,
-                  std::max(1, static_cast<int>(rows_.size()))} {
+      descriptor_{1, grid.context(), size, size, block, block, 0, 0, 1} {
+  // The leading dimension, which must be 1 even on a rank with no rows.
+  if (!rows_.empty()) descriptor_.back() = static_cast<int>(rows_.size());
   parallel::agree(comm(), [&] {
     // ScaLAPACK forms addresses in the array even on a rank that holds nothing.
     values_.reserve(std::max<std::size_t>(rows_.size(), 1) *

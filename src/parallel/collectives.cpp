@@ -4,6 +4,7 @@
 #include <limits>
 #include <new>
 #include <numeric>
+#include <optional>
 
 #include "noise2net/parallel/error.hpp"
 
@@ -134,27 +135,28 @@ void broadcast(const Communicator& comm, std::vector<std::string>& texts, int ro
 }
 
 void agree(const Communicator& comm, const std::function<void()>& work) {
-  ExitStatus status = ExitStatus::kDone;
-  std::string message;
+  std::optional<Error> fault;
   try {
     work();
   } catch (const Error& error) {
-    status = error.status();
-    message = error.what();
+    fault = error;
   } catch (const std::bad_alloc&) {
-    status = ExitStatus::kFailure;
-    message = "out of memory; spread the run over more hosts, or use fewer nodes";
+    fault = ErrorMaker{ExitStatus::kFailure, ErrorKind::kLimit}(
+        "out of memory; spread the run over more hosts, or use fewer nodes");
   } catch (const std::exception& error) {
-    status = ExitStatus::kFailure;
-    message = error.what();
+    fault = failure("{}", error.what());
   }
   const int nobody = comm.size();
-  const int culprit =
-      reduced(comm, status == ExitStatus::kDone ? nobody : comm.rank(), Reduction::kMin);
+  const int culprit = reduced(comm, fault ? comm.rank() : nobody, Reduction::kMin);
   if (culprit == nobody) return;
+  const Error own = fault.value_or(failure(""));
+  ExitStatus status = own.status();
+  ErrorKind kind = own.kind();
+  std::vector<std::string> message_and_option{own.what(), own.option()};
   broadcast(comm, status, culprit);
-  broadcast(comm, message, culprit);
-  throw Error(status, message);
+  broadcast(comm, kind, culprit);
+  broadcast(comm, message_and_option, culprit);
+  throw Error(status, message_and_option[0], kind, message_and_option[1]);
 }
 
 void on_root(const Communicator& comm, const std::function<void()>& work) {

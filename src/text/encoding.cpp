@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdint>
 
 #include "noise2net/parallel/error.hpp"
 

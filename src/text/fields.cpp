@@ -14,8 +14,7 @@ constexpr std::string_view kBlanks = " \t";
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 constexpr std::string_view kTypographicMinus = "\xE2\x88\x92";
 
-/// Takes a quoted field off the front of `rest`. A quote that never closes is an ordinary
-/// character.
+/// Takes a quoted field off the front of `rest`. An unclosed quote is an ordinary character.
 std::optional<std::string> take_quoted(std::string_view& rest) {
   if (!rest.starts_with('"')) return std::nullopt;
   std::string field;

@@ -15,7 +15,7 @@ constexpr std::size_t kChunkBytes = std::size_t{1} << 18;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 Error not_text(const std::string& path) {
-  return bad_input(
+  return bad_file(
       "{} is not a text file in UTF-8, UTF-16 or Windows-1252; if it is compressed, unpack it, and "
       "if it is a spreadsheet, export it as CSV",
       path);
@@ -39,7 +39,7 @@ class LineReader::Source {
     if (std::ferror(file_.get()) != 0) throw unreadable();
     raw_.resize(kept + count);
     if (count == 0) {
-      if (kept > 0) throw bad_input("{} ends in the middle of a character: it is cut short", path_);
+      if (kept > 0) throw bad_file("{} ends in the middle of a character: it is cut short", path_);
       return false;
     }
     if (std::exchange(at_start_, false)) {
@@ -57,7 +57,7 @@ class LineReader::Source {
   }
 
  private:
-  Error unreadable() const { return bad_input("cannot read {}: {}", path_, std::strerror(errno)); }
+  Error unreadable() const { return bad_file("cannot read {}: {}", path_, std::strerror(errno)); }
 
   const std::string& path_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
@@ -75,7 +75,7 @@ bool LineReader::read_more() {
   buffer_.erase(0, std::exchange(position_, 0));
   const std::size_t kept = buffer_.size();
   if (kept > kMaxLineBytes) {
-    throw bad_input("{}, line {}: longer than the limit of {} MiB", path_, line_number_ + 1,
+    throw too_large("{}, line {}: longer than the limit of {} MiB", path_, line_number_ + 1,
                     kMaxLineBytes >> 20);
   }
   const bool more = source_->append_chunk(buffer_);
@@ -85,8 +85,7 @@ bool LineReader::read_more() {
 
 std::optional<std::string_view> LineReader::next() {
   std::size_t length = 0;
-  // Two characters past the line must be in sight, or a CRLF cut by a chunk's end would count
-  // twice.
+  // Two characters past the line must be in sight, or a CRLF across two chunks would count twice.
   do {
     length += std::strcspn(buffer_.c_str() + position_ + length, "\r\n");
   } while (position_ + length + 2 > buffer_.size() && read_more());

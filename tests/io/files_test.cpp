@@ -76,7 +76,7 @@ TEST(Hdf5Serial, SmallPartsReadBack) {
 TEST(PendingFile, HarmsNoOldFileUntilItIsWhole) {
   const std::string path = scratch_file("old.txt", "old\n");
   EXPECT_THAT(error_of([&] { const io::PendingFile file(world(), path, false); }),
-              HasSubstr("--force"));
+              HasSubstr("`force`"));
   EXPECT_THAT(error_of([&] { const io::PendingFile file(world(), path, true, 1e20); }),
               HasSubstr("disk"));
   for (const bool commit : {false, true}) {

@@ -17,24 +17,24 @@ namespace noise2net::dynamics {
 struct Scheme {
   std::string_view name;
   bool is_heun;
-  double step_in_relaxation_times;  ///< the default step, in units of the fastest one
+  double step_in_relaxation_times;  ///< the default step, in units of the shortest relaxation time
 };
 
-/// "leimkuhler-matthews" or "heun"; any other name gives an `Error`.
+/// Returns the integration scheme of that name; an unknown name gives an `Error`.
 const Scheme& scheme_called(std::string_view name);
+std::vector<std::string_view> scheme_names();
 
-/// The one that `settings` name, or else Heun's where the other's covariance is not exact or not
-/// enough: for directed links, and for lags.
+/// Returns the scheme that `settings` name. If they name none, it is Heun's for directed links and
+/// for lags, where the other's covariance is not exact or not enough.
 const Scheme& scheme_for(const Settings& settings, bool directed);
 
-/// The sigma^2 of a node.
+/// Returns sigma^2, the variance that noise adds to this node in unit time.
 double noise_of(int node, const Settings& settings);
 
-/// The natural frequency of a node, the same in all replicas.
+/// Returns the node's natural frequency, in radians per unit time; all replicas share it.
 double frequency_of(int node, const Model& model, const Settings& settings);
 
-/// Steps all replicas of this rank's nodes. The trajectory is the same to the bit on any partition
-/// and any SIMD target.
+/// Steps all replicas of this rank's nodes, to the same bits on any partition and SIMD target.
 class Integrator {
  public:
   /// The exchange overlaps with as many nodes as `ownership` lists before the first that has an

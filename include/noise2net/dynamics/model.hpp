@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "noise2net/dynamics/settings.hpp"
 #include "noise2net/graph/random.hpp"
@@ -13,7 +14,7 @@ namespace noise2net::dynamics {
 /// Replicas are padded to a multiple of this, which every SIMD target's vectors divide.
 inline constexpr int kLaneMultiple = 8;
 
-/// One Euler step of the nodes in slots [first, end):
+/// Describes one Euler step of the nodes in slots [first, end):
 ///
 ///     out = in + dt f(in) + noise_scale (noise_a + noise_b),  then  out = (out + blend) / 2
 ///
@@ -39,8 +40,8 @@ struct EulerStep {
   int end;
 };
 
-/// The equations of a node. The first *variable* gets the noise and is observed. *Signals* are
-/// functions of the variables that neighbours sum instead of the variables themselves.
+/// Holds the equations of a node. The first *variable* gets the noise and is observed. *Signals*
+/// are functions of the variables that neighbours sum instead of the variables themselves.
 struct Model {
   std::string_view name;
   int variables;
@@ -51,9 +52,11 @@ struct Model {
   double frequency_min = 0;
   double frequency_max = 0;
   double longest_step = 0;   ///< in radians of the fastest node; 0 if the coupling alone limits it
-  double settling_time = 0;  ///< to reach the attractor
+  double settling_time = 0;  ///< the model time that it takes to reach the attractor
   /// Draws the state that all nodes of a replica start from; without it they start from zero.
   void (*start)(graph::RandomStream&, std::span<double> variables) = nullptr;
+  bool uses_frequencies = true;  ///< if not, a run warns that their options have no effect
+  bool uses_rossler = true;      ///< the same for `EulerStep::rossler`
 };
 
 Model consensus();
@@ -61,14 +64,15 @@ Model rossler();
 Model rossler_nonidentical();
 Model kuramoto();
 
-/// An unknown name gives an `Error`.
+/// Returns the model of that name; an unknown name gives an `Error`.
 Model model_called(std::string_view name);
+std::vector<std::string_view> model_names();
 
 /// Makes a model of your own known by its name, which must outlive all use and not be taken. Call
 /// it on every rank, before any run and from one thread.
 void add_model(const Model& model);
 
-/// The SIMD instructions that the kernels use on this processor.
+/// Names the SIMD instructions that the kernels use on this processor.
 std::string simd_target();
 
 }  // namespace noise2net::dynamics

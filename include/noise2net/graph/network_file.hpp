@@ -9,7 +9,7 @@
 
 namespace noise2net::graph {
 
-/// The most nodes that a network may have. An N x N matrix of that size takes 8 TB.
+/// No network may have more nodes than this. An N x N matrix of that size takes 8 TB.
 inline constexpr int kMaxNodes = 1'000'000;
 
 struct ReadOptions {
@@ -26,6 +26,9 @@ struct NetworkFile {
 /// Reads an edge list, an adjacency matrix (row acts on column), Matrix Market, GML, GraphML or
 /// Pajek. A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
 NetworkFile read_network(const std::string& path, const ReadOptions& options = {});
+
+/// Lists what `ReadOptions::format` can be.
+std::vector<std::string_view> format_names();
 
 /// Writes GraphML or GML if `path` has that extension, and otherwise CSV.
 /// `probabilities` has one value for each link.

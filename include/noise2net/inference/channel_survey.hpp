@@ -40,8 +40,7 @@ class ChannelSurvey {
   void add(const parallel::Stretch& stretch);
   /// Returns the statistics of all channels, in rank order, on every rank. Collective.
   std::vector<ChannelFacts> facts() const;
-  /// Returns each linear trend's change per sample, as [segment][owned channel]; empty unless
-  /// `keep_slopes` was set.
+  /// Returns the trends' changes per sample, as [segment][owned channel], if they were kept.
   const std::vector<double>& slopes() const { return slopes_; }
 
  private:

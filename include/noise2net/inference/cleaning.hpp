@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -10,6 +11,15 @@
 /// Removal of bad samples from a recording's panels, which have one segment. A sample is *struck
 /// out* by making it NaN in every channel, so the others keep their times until `without_gaps`.
 namespace noise2net::inference {
+
+/// Says how samples are cleaned before their moments are summed. By default they stay as they are.
+struct Conditioning {
+  bool skip_missing = false;       ///< leave out the samples that have a value that is not finite
+  bool reject_outliers = false;    ///< leave out the samples that have a huge spike
+  bool detrend = false;            ///< take a straight line out of each node's every segment
+  bool standardise = false;        ///< give every node the same variance
+  std::optional<double> period{};  ///< if the values are phases: 2 pi for radians, 360 for degrees
+};
 
 struct StruckOut {
   std::int64_t incomplete = 0;  ///< number of samples with a missing value

@@ -9,8 +9,9 @@
 
 namespace noise2net::inference {
 
-inline constexpr int kLongestLag = 10'000;
+inline constexpr int kLongestLag = 10'000;  ///< in samples
 
+/// Chooses how links are found; docs/options.md gives the choices for each member.
 struct Method {
   std::string estimator = "auto";
   std::string solver = "svd";
@@ -18,42 +19,45 @@ struct Method {
   std::string precision = "double";
   std::optional<int> lag{};  ///< in samples; otherwise a `LagSurvey` chooses
   bool two_lags = false;
-  bool equal_noise = false;  ///< the fit assumes it, whatever the nodes' steps say
+  bool equal_noise = false;  ///< the fit assumes it, whatever the nodes' increments say
 
-  bool directed() const { return estimator == "lagged"; }
-  bool needs_inverse() const { return estimator != "fit"; }
+  bool directed() const;
+  bool needs_inverse() const;
 };
 
 /// Gives an `Error` if a part of the method is unknown, or does not suit this many nodes.
 void check_method(const Method& method, int nodes);
 
-/// With two lags where one is known to be biased.
+/// Returns the method with two lags in place of one, if measurement noise would bias that.
 Method suited_to(Method method, bool measurement_noise);
 
-/// What the method needs summed. `choose_lag` is called only if it needs a lag and has none.
+/// Says which moments the method needs. `choose_lag` is called only if it needs a lag and has none.
 Wanted sums_for(const Method& method, const std::function<int()>& choose_lag);
 
-/// How many N x N matrices the method needs at once, the correlation included.
+/// Counts the N x N matrices that the method needs at once, the covariance matrix included.
 int matrices_for(const Method& method);
 
+/// Holds the two constants of the dynamics that give the weights their units.
 struct Scale {
-  double coupling;
-  double noise;  ///< sigma^2, or its mean over the nodes
+  double coupling;  ///< c, per unit time
+  double noise;     ///< sigma^2, the variance added in unit time, or its mean over the nodes
 
   double unit() const { return noise / (2 * coupling); }
   bool operator==(const Scale&) const = default;
 };
 
-/// What is known of how the samples came about. None of it is about the network, and the scale and
-/// interval only set the units.
+/// Tells what is known of how the samples came about. None of it is about the network, and the
+/// scale and interval only set the units.
 struct Circumstances {
   std::optional<Scale> scale{};
-  std::optional<double> interval{};
-  bool phases = false;
+  std::optional<double> interval{};  ///< the time between samples
+  bool phases = false;               ///< the values are angles, in radians
   bool measurement_noise = false;
   Inverse inverse = Inverse::kFromData;
 };
+using RecordingInfo = Circumstances;
 
+/// Holds an estimated Laplacian, and the probability that each pair is linked.
 struct Answer {
   Estimate estimate;
   LinkModel model;
@@ -61,8 +65,8 @@ struct Answer {
 
 using Progress = std::function<void(std::string_view task, double fraction)>;
 
-/// Runs the method's estimator. "auto" takes the pseudo-inverse if that promises a clean answer,
-/// and otherwise the fit, unless that promises a worse one or is far from sparse. Collective.
+/// Runs the method's estimator on the moments, and puts the weights in the units that
+/// `circumstances` allow. Collective.
 Answer estimate_network(
     const Correlation& correlation, const Method& method, const Circumstances& circumstances = {},
     const Progress& progress = [](auto, auto) {});

@@ -11,32 +11,34 @@
 
 namespace noise2net::inference {
 
-/// What a threshold rule may look at.
+/// Holds all that a threshold rule may look at, which never includes the true network.
 struct Evidence {
   const Estimate& estimate;
   const LinkModel& model;
-  std::optional<double> analytic_entry_count;  ///< needs c and sigma^2
+  std::optional<double> analytic_entry_count;  ///< known only if c and sigma^2 are
 };
 
-/// The links that a rule finds. All ranks have all of it.
+/// Holds the links that a threshold rule selects. It is the same on all ranks.
 struct Cut {
   std::string rule;
-  /// Entries at or below it are links. "auto" and "fdr:Q" decide pair by pair, and give the single
-  /// value that would keep as many.
+  /// Entries of the Laplacian at or below this are links. "auto" and "fdr:Q" decide pair by pair,
+  /// and give the single value that would keep as many.
   double threshold = 0;
-  std::vector<graph::Link> links;  ///< sorted, with weights -L_ij
-  std::vector<double> probabilities;
+  std::vector<graph::Link> links;     ///< sorted by their ends, with weights -L_ij
+  std::vector<double> probabilities;  ///< one for each link
   double expected_false_links = 0;
   double expected_missed_links = 0;
 };
+using LinkSelection = Cut;
 
-/// Gives an `Error` unless `rule` is "auto", "analytic", "gap", "fdr:Q", "links:K" or "value:X",
-/// and can be applied to this many nodes.
+/// Lists the rules, with a capital for an argument: "auto", "fdr:Q", ...
+std::vector<std::string_view> rule_names();
+/// Gives an `Error` unless `rule` is one of them, and can be applied to this many nodes.
 void check_rule(std::string_view rule, int nodes, bool directed = false);
-/// And unless c and sigma^2 are `known`, if the rule needs them.
+/// Gives an `Error` if the rule needs c and sigma^2, and they are not `known`.
 void check_scale_for(std::string_view rule, bool known);
 
-/// Collective.
+/// Selects the links by a rule, and gives each its probability. Collective.
 Cut apply_rule(std::string_view rule, const Evidence& evidence);
 
 }  // namespace noise2net::inference

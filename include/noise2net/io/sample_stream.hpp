@@ -16,8 +16,7 @@ namespace noise2net::io {
 /// file, and its spool, alone. The constructor and `for_each_stretch` are collective.
 class SampleStream {
  public:
-  /// Opens the files, and matches their channels by name or, without names, by position. `comm`
-  /// must outlive the stream.
+  /// Opens the files and matches channels by name, or else by position. `comm` must outlive it.
   SampleStream(const parallel::Communicator& comm, std::span<const std::string> paths,
                const RecordingOptions& options);
   SampleStream(const SampleStream&) = delete;

@@ -22,8 +22,7 @@ struct PseudoInverse {
 /// result that fails its residual check, throw an `Error`. Collective.
 PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver = "svd");
 
-/// Returns how many N x N matrices `pseudo_inverse` needs at once besides its argument. An unknown
-/// solver throws an `Error`.
+/// Counts the N x N matrices that a solver needs besides its argument; an unknown one throws.
 int solver_matrices(std::string_view solver);
 /// Returns the solver's approximate number of floating-point operations, divided by N^3.
 double solver_flops(std::string_view solver);

@@ -100,4 +100,17 @@ void agree(const Communicator& comm, const std::function<void()>& work);
 /// Runs `work` on the root alone; if it throws, every rank throws the same `Error`.
 void on_root(const Communicator& comm, const std::function<void()>& work);
 
+/// Gives all ranks the root's `values`.
+void broadcast_each(const Communicator& comm, auto&... values) {
+  (broadcast(comm, values), ...);
+}
+
+/// Runs `work` as `on_root` does, and returns its result on all ranks.
+auto from_root(const Communicator& comm, const auto& work) {
+  decltype(work()) result{};
+  on_root(comm, [&] { result = work(); });
+  broadcast(comm, result);
+  return result;
+}
+
 }  // namespace noise2net::parallel

@@ -48,8 +48,7 @@ struct Forecast {
 /// `comm`; only then is the hosts' free memory checked. Collective.
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job);
 
-/// Throws an `Error` if the method is invalid, or ScaLAPACK's 32-bit integers cannot index a rank's
-/// share of the matrix.
+/// Throws an `Error` if the method is invalid, or a rank's matrix overflows ScaLAPACK's integers.
 void check_method_on(const inference::Method& method, int nodes, int ranks);
 
 /// Throws an `Error` if a rank has less than `bytes_per_rank` of memory available. Collective.

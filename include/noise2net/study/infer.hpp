@@ -9,7 +9,7 @@
 
 namespace noise2net::study {
 
-/// What was understood of the input.
+/// Tells what was understood of the input.
 struct InputReport {
   std::vector<std::string> names;  ///< of the nodes
   std::int64_t samples = 0;        ///< that were used; 0 for a ready-made matrix
@@ -20,7 +20,6 @@ struct InputReport {
 
 struct InferReport {
   InputReport input;
-
   Analysis analysis;
   std::vector<PhaseTime> times;
 };
@@ -30,8 +29,8 @@ struct InferReport {
 InferReport infer(const parallel::Communicator& comm, std::span<const std::string> paths,
                   const Options& given, const Observer& observer = {});
 
-/// What `infer` would take for these recordings. Collective.
+/// Works out the memory and flops that `infer` would take for these recordings. Collective.
 Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,
-                        const Options& options);
+                        const Options& options, const Observer& observer = {});
 
 }  // namespace noise2net::study

@@ -17,14 +17,14 @@ namespace noise2net::study {
 
 struct CheckpointOptions {
   std::string path;
-  double every = 300;  ///< seconds
-  std::optional<double> time_limit;
-  /// Of the simulation, so that a kill during the inversion costs no more. A run that has a saved
-  /// state does so in any case.
+  double every = 300;                ///< seconds between saves
+  std::optional<double> time_limit;  ///< seconds
+  /// Whether to save when the simulation ends, so that a kill during the inversion costs no more. A
+  /// run that has a saved state does so in any case.
   bool save_at_end = true;
 };
 
-/// The runs of a sweep whose number leaves the remainder `index` when divided by `count`.
+/// Selects the runs of a sweep whose number leaves the remainder `index` when divided by `count`.
 struct Shard {
   int index = 0;
   int count = 1;
@@ -49,7 +49,7 @@ struct InferOptions {
   bool knows_scale = false;  ///< the coupling and noise in `Options::dynamics` are the true ones
 };
 
-/// All that a user can choose, with the defaults.
+/// Holds all that a user can choose, with the defaults; docs/options.md describes each.
 struct Options {
   std::string network = "random";  ///< a generator or a file
   std::string network_format = "auto";
@@ -67,9 +67,11 @@ struct Options {
   SweepOptions sweep;
   InferOptions infer;
   std::string io_hints{};  ///< for MPI-IO, as KEY=VALUE,KEY=VALUE
+  /// Names options that get a warning if they have no effect, as those off their defaults do.
+  std::vector<std::string> given{};
 };
 
-/// What an option is about. Each command takes the options of some topics.
+/// Says what an option is about. Each command takes the options of some topics.
 enum class Topic {
   kNetwork,
   kDynamics,
@@ -89,36 +91,59 @@ inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics,
 inline constexpr std::array kComputationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling,
                                                Topic::kInference};
 
-/// A switch is whole: 0 or 1.
+/// Gives the type of an option's value; a switch is a whole number, 0 or 1.
 enum class Type { kText, kWhole, kReal };
 
-/// One member of `Options`, as text. The command line, INI files and result files all go by the
-/// table of these, so a new option is one row.
+/// Names the part of the program that reads an option, which has no effect where that is not used.
+enum class Reader {
+  kCommand,
+  kGenerator,
+  kSmallWorld,
+  kNetworkFile,
+  kOscillator,
+  kRossler,
+  kScale,      ///< the simulation, or else the units of the weights
+  kRates,      ///< the simulation, or else the units of an estimator that gives rates
+  kEstimate,   ///< the steps from a recording to any estimate
+  kEstimator,  ///< only those estimators that list the option
+  kSums,
+  kSolver,
+  kCheckpoint,
+  kAnyFile,
+  kResultFile,
+  kMatrixFile,  ///< a result or a checkpoint
+};
+
+/// Describes one member of `Options`, and converts it from and to text. The command line, INI files
+/// and result files all go by the table of these, so a new option is one row.
 struct Option {
   std::string_view name;
   std::string_view argument;  ///< for the help; empty for a switch
   Topic topic;
   std::string_view help;
   Type type;
-  /// Text that does not fit gives an `Error`.
+  /// Sets the member; text that does not fit throws an `Error`.
   std::function<void(Options&, std::string_view text)> set;
-  /// Empty while the choice is left to the program.
+  /// Returns the member, or nothing while the choice is left to the program.
   std::function<std::optional<io::Value>(const Options&)> get;
+  Reader reader = Reader::kCommand;
+  bool changes_sums = false;  ///< so a checkpoint can be resumed only with the same value
+  std::vector<std::string_view> (*choices)() = nullptr;  ///< null unless it takes one of some names
 
   bool is_switch() const { return argument.empty(); }
-  /// Its name in files.
+  /// Returns the name that it has in files.
   std::string attribute_name() const;
 };
 
 std::span<const Option> option_table();
 
-/// The row called `name`, or null.
+/// Returns the row called `name`, or null.
 const Option* find_option(std::string_view name);
 
-/// The options of these topics that have values.
+/// Lists those options of these topics that have values, as files record them.
 io::Attributes attributes_of(const Options& options, std::span<const Topic> topics);
 
-/// As a user would type it; a number reads back to the same bits.
+/// Writes a value as a user would type it; a number reads back to the same bits.
 std::string to_text(const io::Value& value);
 
 }  // namespace noise2net::study

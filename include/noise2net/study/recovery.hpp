@@ -1,8 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "noise2net/inference/cleaning.hpp"
 #include "noise2net/inference/correlation.hpp"
 #include "noise2net/study/run.hpp"
 
@@ -11,30 +13,35 @@ namespace noise2net::study {
 /// Finds the links behind the samples of your own MPI program. Each rank pushes the series of the
 /// nodes that it has, in pieces of any length, and none is kept.
 ///
-/// All members are collective, and throw an `Error` on all ranks or on none. The object must go
-/// before MPI is finalised.
+/// All members are collective. The object must be destroyed before MPI is finalised.
 class Recovery {
  public:
   /// The ranks' `owned` lists together hold each of 0, 1, ... N - 1 once; a list may be empty. The
   /// estimator "lagged" takes a lag of 1 unless the method has another.
   Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Method& method = {},
-           const inference::Circumstances& circumstances = {});
+           const inference::Circumstances& circumstances = {},
+           const inference::Conditioning& conditioning = {});
+  Recovery(Recovery&& other) noexcept;
+  Recovery& operator=(Recovery&& other) noexcept;
+  ~Recovery();
 
-  /// The next `times` samples, as [owned node][time]. `times` must be the same on all ranks, and is
-  /// fastest at a few hundred. A refused panel changes nothing.
+  /// Takes the next `times` samples, as [owned node][time]. `times` must be the same on all ranks,
+  /// and 21 or more to reject outliers; a few hundred is fastest. A refused push changes nothing.
   void push(std::span<const double> values, int times);
-  /// The next sample begins a segment: a new trial, with a mean of its own.
-  void end_segment() { accumulator_.close_segments(); }
+  /// Makes the next sample begin a segment: a new trial, with a mean of its own.
+  void end_segment();
+  /// Ends a pass over the samples, and returns whether the same ones must be pushed again. Only
+  /// rejecting outliers, detrending and standardising need that, as they first survey the samples:
+  ///
+  ///     do { push_all(recovery); } while (recovery.next_pass());
+  bool next_pass();
 
-  /// `findings.chosen()` has the links, on all ranks.
+  /// Estimates the network. `findings.chosen()` has the links, on all ranks.
   Analysis finish(const Observer& observer = {}) &&;
 
  private:
-  linalg::Grid grid_;
-  parallel::Ownership ownership_;
-  inference::Method method_;
-  inference::Circumstances circumstances_;
-  inference::CorrelationAccumulator accumulator_;
+  struct State;
+  std::unique_ptr<State> state_;
 };
 
 }  // namespace noise2net::study

@@ -9,15 +9,14 @@
 
 namespace noise2net::study {
 
-/// The outcome of the inference, without its N x N matrices.
+/// Holds the outcome of the inference, without its N x N matrices. It is the same on all ranks.
 struct Analysis {
-  inference::Findings findings;
-  std::vector<inference::Score> scores;  ///< of each cut; none unless the truth is known
+  inference::Findings findings;          ///< `findings.chosen()` has the links
+  std::vector<inference::Score> scores;  ///< one for each of `findings.cuts`, if the truth is known
   inference::Workings workings;
-  inference::Scatter scatter;
-  std::vector<double> node_noise;  ///< empty unless the estimator finds it
-  std::vector<std::string>
-      estimator_warnings;  ///< those of the findings that any threshold would share
+  inference::Scatter scatter;      ///< the standard errors of the estimate
+  std::vector<double> node_noise;  ///< [N], if the estimator finds each node's noise strength
+  std::vector<std::string> estimator_warnings;  ///< those that any threshold rule would share
 };
 
 struct RunReport {
@@ -43,12 +42,12 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer = {});
 
-/// What `run` or, unless it `infers`, `simulate` would take. Only a network file is read.
-/// Collective.
+/// Works out the memory and flops that `run` or, unless it `infers`, `simulate` would take. Only a
+/// network file is read. Collective.
 Forecast forecast_run(const parallel::Communicator& comm, const Options& options,
-                      bool infers = true);
+                      bool infers = true, const Observer& observer = {});
 
-/// Of the program, such as "0.1.0".
+/// Returns the version of the library that was linked, such as "0.1.0".
 std::string_view version();
 
 }  // namespace noise2net::study

@@ -15,6 +15,6 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
 /// Joins the shards of one sweep, and writes the files that `options` name. A shard that is
 /// missing, doubled or foreign gives an `Error`. Only the root gets the rows. Collective.
 SweepTable merge(const parallel::Communicator& comm, std::span<const std::string> paths,
-                 const Options& options);
+                 const Options& options, const Observer& observer = {});
 
 }  // namespace noise2net::study

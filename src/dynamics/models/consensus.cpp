@@ -32,7 +32,9 @@ Model consensus() {
                 HWY_DYNAMIC_DISPATCH(advance_consensus)
                 (step);
               },
-          .is_linear = true};
+          .is_linear = true,
+          .uses_frequencies = false,
+          .uses_rossler = false};
 }
 
 }  // namespace noise2net::dynamics

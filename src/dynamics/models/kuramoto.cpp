@@ -41,7 +41,8 @@ Model kuramoto() {
               },
           .is_phase = true,
           .frequency_min = 0,
-          .frequency_max = 0.2};
+          .frequency_max = 0.2,
+          .uses_rossler = false};
 }
 
 }  // namespace noise2net::dynamics

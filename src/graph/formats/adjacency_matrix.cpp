@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <optional>
 
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -102,7 +101,7 @@ Listing parse_matrix(const Table& table) {
     if (row.fields.size() != body.first_column + nodes) {
       throw bad_input(
           "{}, line {}: an adjacency matrix with {} needs as many values in each, but this has {}; "
-          "if the file is an edge list, pass --network-format edges",
+          "if the file is an edge list, pass `network-format edges`",
           table.path, row.line, text::counted(static_cast<std::int64_t>(nodes), "row"),
           row.fields.size() - body.first_column);
     }

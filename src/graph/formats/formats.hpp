@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -43,9 +44,20 @@ Listing parse_matrix(const Table& table);
 bool has_edge_list_header(const Table& table);
 Listing parse_edge_list(const Table& table);
 
-Listing read_matrix_market(const std::string& path);
-Listing read_gml(const std::string& path);
-Listing read_graphml(const std::string& path);
-Listing read_pajek(const std::string& path);
+// A *mixed* network has both arcs, which are directed links, and edges, which are not. igraph
+// gives all links of a file the same kind, so such files are rewritten for it.
+
+/// A Pajek file twice, once with only its arcs and once with only its edges. Lines keep their
+/// numbers. A part is empty if the file has no section of that kind.
+struct PajekParts {
+  std::string arcs;
+  std::string edges;
+};
+
+PajekParts split_pajek(const std::string& content);
+
+/// The same network with links of one kind, if any link of the GraphML states its own.
+std::optional<std::string> unmixed_graphml(const std::string& path, const std::string& content,
+                                           bool directed_by_default);
 
 }  // namespace noise2net::graph::formats

@@ -10,7 +10,6 @@
 #include <functional>
 #include <memory>
 
-#include "graph/formats/mixed.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/fields.hpp"
 #include "noise2net/text/line_reader.hpp"
@@ -149,7 +148,7 @@ Listing read_pajek(const std::string& path) {
     const std::string line = content.substr(header, content.find('\n', header) - header);
     const std::vector<std::string> fields = text::split_fields(line, text::kWhitespace);
     if (fields.size() > 1 && text::parse_number(fields[1]) > kMaxNodes) {
-      throw bad_input("{} claims {} nodes; the limit is {}", path, fields[1], kMaxNodes);
+      throw too_large("{} claims {} nodes; the limit is {}", path, fields[1], kMaxNodes);
     }
   }
   PajekParts parts = split_pajek(content);
@@ -170,7 +169,7 @@ Listing read_pajek(const std::string& path) {
 namespace noise2net::graph::formats {
 
 Listing read_gml(const std::string& path) {
-  throw bad_input(
+  throw bad_file(
       "{} needs igraph, which this build lacks; install it and build again, or "
       "convert the file to an edge list",
       path);

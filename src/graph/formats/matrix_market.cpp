@@ -14,7 +14,7 @@ std::string banner_of(const std::string& path) {
     if (banner.find("%matrixmarket") <= 1) return banner;
     if (!banner.empty() && !banner.starts_with('%') && !banner.starts_with('#')) break;
   }
-  throw bad_input("{} does not begin with %%MatrixMarket; name its --network-format", path);
+  throw bad_input("{} does not begin with %%MatrixMarket; name its `network-format`", path);
 }
 
 std::int64_t integer_in(const Table& table, const Row& row, std::size_t column, std::int64_t least,

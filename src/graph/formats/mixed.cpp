@@ -1,5 +1,3 @@
-#include "graph/formats/mixed.hpp"
-
 #include <algorithm>
 #include <boost/property_tree/ptree.hpp>
 #include <boost/property_tree/xml_parser.hpp>

@@ -9,6 +9,7 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
+#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::inference {
@@ -134,8 +135,8 @@ std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
                                          : 0;
   });
   if (worst.empty()) return std::nullopt;
-  return fmt::format(
-      "spikes of up to {:.0f} times the usual step in {}; --reject-outliers leaves those samples "
+  return worded(
+      "spikes of up to {:.0f} times the usual step in {}; `reject-outliers` leaves those samples "
       "out",
       facts[worst[0]].largest_step / facts[worst[0]].usual_step, named(worst, names));
 }
@@ -150,9 +151,9 @@ std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
   const std::vector<int> worst =
       worst_first(facts.size(), [&](int c) { return factor(c) - kVeryDifferent; });
   if (worst.empty()) return std::nullopt;
-  return fmt::format(
+  return worded(
       "the scale of {} differs from that of the other channels, by up to {:.0f} times; "
-      "--standardise evens that out",
+      "`standardise` evens that out",
       named(worst, names), factor(worst[0]));
 }
 
@@ -170,8 +171,8 @@ std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
   std::vector<int> worst = drifting(4 * usual);
   if (worst.empty()) worst = drifting(0);
   if (worst.empty()) return std::nullopt;
-  return fmt::format("a steady drift is most of the variance of {}; --detrend removes it",
-                     named(worst, names));
+  return worded("a steady drift is most of the variance of {}; `detrend` removes it",
+                named(worst, names));
 }
 
 }  // namespace noise2net::inference

@@ -3,16 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <numbers>
 #include <vector>
 
+#include "inference/conditioning/stage.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
 namespace {
 
 constexpr int kArcs = 32;
-constexpr double kTurn = 2 * std::numbers::pi;
 
 /// x less the nearest whole number. The sum rounds; unlike std::round it needs no library call.
 double centred_fraction(double x) {
@@ -64,6 +63,17 @@ void cut_circle(const parallel::Communicator& comm, const parallel::Panel& panel
       row[at] = kTurn * centred_fraction(row[at] - centres[at]);
     }
   }
+}
+
+Stage phases_stage() {
+  const auto apply = [](const Piece& piece) {
+    if (const double to_radians = kTurn / *piece.conditioning.period; to_radians != 1) {
+      for (double& phase : piece.panel.values) phase *= to_radians;
+    }
+    cut_circle(piece.comm, piece.panel);
+  };
+  return {[](const Conditioning& c) { return c.period.has_value(); }, Stage::Needs::kNothing,
+          apply};
 }
 
 }  // namespace noise2net::inference

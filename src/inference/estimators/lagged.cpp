@@ -1,8 +1,11 @@
 #include "noise2net/inference/lagged.hpp"
 
+#include <fmt/ranges.h>
+
 #include <algorithm>
 #include <cmath>
 
+#include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -105,16 +108,16 @@ Matrix rates_of(Matrix propagator, std::vector<std::string>& warnings) {
     if (!rates) continue;
     linalg::scale(*rates, -1 / keep);
     if (keep < 1) {
-      warnings.emplace_back(
+      warnings.push_back(worded(
           "sampling is too slow for the logarithm of the fastest modes, or the record too short; "
           "it was damped, so strong nodes' weights are too small and indirect paths may look like "
-          "links; sample faster, or lower --lag");
+          "links; sample faster, or lower `lag`"));
     }
     return std::move(*rates);
   }
   throw bad_input(
       "the lagged correlation has no logarithm: sampling is too slow, or the record too short; "
-      "sample faster, lower --lag, or use --estimator auto for undirected links");
+      "sample faster, lower `lag`, or use `estimator auto` for undirected links");
 }
 
 /// Without the mean, each column of the estimate is off by a constant: the level of its unlinked
@@ -182,11 +185,17 @@ Values memories_of(const Matrix& change, int lag) {
   if (parallel::any(change.comm(), !(typical > kFaintestMemory))) {
     throw bad_input(
         "sampling is too slow for the logarithm: a typical node keeps {:.0f}% of its state over "
-        "the lag; {}, or use --estimator auto for undirected links",
-        std::max(0.0, 100 * typical), lag > 1 ? "lower --lag" : "sample faster");
+        "the lag; {}, or use `estimator auto` for undirected links",
+        std::max(0.0, 100 * typical), lag > 1 ? worded("lower `lag`") : "sample faster");
   }
   for (double& memory : memories) memory = std::clamp(memory, kFaintestMemory, 1 - 1e-9);
   return memories;
+}
+
+Answer by_lags(const Task& task) {
+  Estimate inverse = inverse_of(task);
+  task.progress("taking the logarithm", 0);
+  return with_link_model(estimate_from_lags(task.correlation, std::move(inverse)));
 }
 
 }  // namespace
@@ -218,12 +227,28 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   inverse.workings.estimator = "lagged";
   inverse.workings.has_baseline = false;
   for (const Increments& each : correlation.increments) inverse.workings.lags.push_back(each.lag);
-  Estimate estimate{std::move(rates),           std::move(scatter),
-                    inverse.workings,           std::nullopt,
-                    std::move(noise),           std::move(inverse.dependent_nodes),
-                    std::move(inverse.warnings)};
+  Estimate estimate{std::move(rates), std::move(scatter), inverse.workings, std::nullopt, noise};
+  estimate.dependent_nodes = std::move(inverse.dependent_nodes);
+  estimate.warnings = std::move(inverse.warnings);
   rescale(estimate, 1.0 / increments.lag);
   return estimate;
+}
+
+Estimator lagged_estimator() {
+  return {.name = "lagged",
+          .estimate = by_lags,
+          .summary =
+              [](const Workings& workings) {
+                return fmt::format("directed links, from samples {} apart",
+                                   fmt::join(workings.lags, " and "));
+              },
+          .options = {"solver", "lag", "two-lags"},
+          .uses_lags = true,
+          .directed = true,
+          .gives_rates = true,
+          .matrices = 3,
+          // The logarithm takes a product and seven inversions.
+          .flops = [](double nodes) { return 16 * std::pow(nodes, 3); }};
 }
 
 }  // namespace noise2net::inference

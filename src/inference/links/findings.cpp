@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "noise2net/parallel/error.hpp"
-
 namespace noise2net::inference {
 namespace {
 
@@ -58,8 +56,7 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
                     estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {},
                     answer.model.record_factor()};
-  // The formula counts weight, so for heavy links it asks for more pairs than every rank should
-  // hold.
+  // The formula counts weight, so for heavy links it asks for more pairs than a rank should hold.
   const double most_entries = std::max(4e6, 1e3 * estimate.laplacian.size());
   for (const std::string_view other : {"auto", "analytic", "gap"}) {
     if (other != rule &&

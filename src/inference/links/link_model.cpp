@@ -46,9 +46,7 @@ LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_b
       }
     }
   });
-  parallel::broadcast(pairs.comm(), mixture_);
-  parallel::broadcast(pairs.comm(), cell_probabilities_);
-  parallel::broadcast(pairs.comm(), hopeless_weight_);
+  parallel::broadcast_each(pairs.comm(), mixture_, cell_probabilities_, hopeless_weight_);
 }
 
 void LinkModel::choose_classes(const Pairs& pairs) {
@@ -100,8 +98,7 @@ void LinkModel::find_baseline(const Pairs& pairs) {
     baseline_ = std::max(0.0, baseline_ + decile.weight / decile.scatter - kDecileOfNoise);
     count_pairs(pairs);
   }
-  // The baseline's form is right only to about one part in N, an error that sampling does not
-  // shrink.
+  // The baseline's form is right only to about one part in N, however long the record is.
   inflation_ = std::hypot(1, 2 * baseline_ / pairs.matrix.size());
   count_pairs(pairs);
 }

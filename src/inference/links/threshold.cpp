@@ -9,7 +9,6 @@
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/choice.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -53,7 +52,7 @@ std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
   });
   const std::int64_t count = std::ssize(mine);
   if (parallel::reduced(pairs.comm(), count, parallel::Reduction::kSum) > kMaxLinks) {
-    throw failure("the threshold keeps over {} links; choose a stricter --threshold", kMaxLinks);
+    throw failure("the threshold keeps over {} links; choose a stricter `threshold`", kMaxLinks);
   }
   std::vector<Candidate> links = parallel::all_gather(pairs.comm(), mine);
   sort_by_ends(links);
@@ -141,8 +140,8 @@ Choice by_false_discoveries(const Evidence& evidence, double rate) {
 double read_count(std::string_view argument, std::int64_t pairs) {
   const auto count = text::parse_integer(argument);
   if (!count || *count < 0 || *count > pairs) {
-    throw bad_input(
-        "--threshold links:K needs a whole K from 0 to {}, the number of pairs, not '{}'", pairs,
+    throw bad_option(
+        "`threshold links:K` needs a whole K from 0 to {}, the number of pairs, not '{}'", pairs,
         argument);
   }
   return static_cast<double>(*count);
@@ -151,8 +150,8 @@ double read_count(std::string_view argument, std::int64_t pairs) {
 double read_rate(std::string_view argument, std::int64_t /*pairs*/) {
   const auto rate = text::parse_number(argument);
   if (!rate || !(*rate > 0 && *rate < 1)) {
-    throw bad_input("--threshold fdr:Q needs a Q between 0 and 1, such as 0.05, not '{}'",
-                    argument);
+    throw bad_option("`threshold fdr:Q` needs a Q between 0 and 1, such as 0.05, not '{}'",
+                     argument);
   }
   return *rate;
 }
@@ -160,8 +159,8 @@ double read_rate(std::string_view argument, std::int64_t /*pairs*/) {
 double read_value(std::string_view argument, std::int64_t /*pairs*/) {
   const auto value = text::parse_number(argument);
   if (!value || !std::isfinite(*value) || *value > 0) {
-    throw bad_input(
-        "--threshold value:X needs a negative X such as -0.5, as links are the negative "
+    throw bad_option(
+        "`threshold value:X` needs a negative X such as -0.5, as links are the negative "
         "entries, not '{}'",
         argument);
   }
@@ -192,22 +191,25 @@ std::pair<const Rule*, double> parse_rule(std::string_view text, std::int64_t pa
       return {&rule, rule.read_argument(text, pairs)};
     }
   }
-  throw bad_input("--threshold cannot be '{}'; choose from {}", text, text::names_of(kRules));
+  throw bad_option("`threshold` cannot be '{}'; choose from {}", text, text::names_of(kRules));
 }
 
 }  // namespace
 
+std::vector<std::string_view> rule_names() {
+  return text::names_in(kRules);
+}
+
 void check_rule(std::string_view rule, int nodes, bool directed) {
   if (directed && rule == "analytic") {
-    throw bad_input(
-        "--threshold analytic counts undirected links; with --estimator lagged use auto");
+    throw bad_option("`threshold analytic` counts undirected links; for directed ones use auto");
   }
   parse_rule(rule, pairs_among(nodes, directed));
 }
 
 void check_scale_for(std::string_view rule, bool known) {
   if (known || rule != "analytic") return;
-  throw bad_input("--threshold analytic needs --coupling and --noise; auto needs neither");
+  throw bad_option("`threshold analytic` needs `coupling` and `noise`; auto needs neither");
 }
 
 Cut apply_rule(std::string_view rule, const Evidence& evidence) {

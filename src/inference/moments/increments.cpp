@@ -105,7 +105,7 @@ std::vector<Increments> IncrementAccumulator::finish() && {
     if (sums.closed_count <= nodes) {
       throw bad_input(
           "only {} pairs of samples lie {} apart with no gap or segment's end between, too few for "
-          "{} nodes; --estimator lagged needs a longer record or a shorter --lag",
+          "{} nodes; `estimator lagged` needs a longer record or a shorter `lag`",
           sums.closed_count, sums.lag, nodes);
     }
     const double share = 1 / static_cast<double>(sums.closed_count);

@@ -94,7 +94,7 @@ Hdf5File Hdf5File::open_together(const parallel::Communicator& comm, const std::
                                  const Hints& hints) {
   // An opening that failed on some ranks only would leave the others waiting inside MPI.
   if (visibility_of(comm, path, Access::kWrite).ranks < comm.size()) {
-    throw failure("cannot write {}: not all ranks can open it; use a shared disk", path);
+    throw file_failure("cannot write {}: not all ranks can open it; use a shared disk", path);
   }
   const Hdf5Id access = write_access();
   if (comm.size() > 1) H5Pset_fapl_mpio(*access, comm.handle(), parallel::Info(hints).handle());
@@ -116,8 +116,8 @@ void Hdf5File::close() {
 
 hid_t Hdf5File::checked(hid_t result) const {
   if (result >= 0) return result;
-  if (writing_) throw failure("cannot write {}: {}", path_, last_reason());
-  throw bad_input("cannot read {}: {}", path_, last_reason());
+  if (writing_) throw file_failure("cannot write {}: {}", path_, last_reason());
+  throw bad_file("cannot read {}: {}", path_, last_reason());
 }
 
 Hdf5Id Hdf5File::dataset(const std::string& name) const {
@@ -152,7 +152,7 @@ Hdf5Id Hdf5File::create_dataset(const std::string& name, hid_t type, const Shape
 Hdf5Id Hdf5File::selection(const Hdf5Id& dataset, const Shape& start, const Shape& count) const {
   Hdf5Id block = own(H5Dget_space(*dataset));
   if (H5Sget_simple_extent_ndims(*block) != std::ssize(start)) {
-    throw bad_input("cannot read {}: an array has the wrong number of dimensions", path_);
+    throw bad_file("cannot read {}: an array has the wrong number of dimensions", path_);
   }
   checked(
       H5Sselect_hyperslab(*block, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr));
@@ -297,7 +297,7 @@ std::vector<T> Hdf5File::read(const std::string& name) const {
   // Each value takes a byte at the least, so a damaged header cannot make us allocate much.
   hsize_t file_bytes = 0;
   checked(H5Fget_filesize(*id_, &file_bytes));
-  if (size > file_bytes) throw bad_input("cannot read {}: {} claims an absurd size", path_, name);
+  if (size > file_bytes) throw bad_file("cannot read {}: {} claims an absurd size", path_, name);
   std::vector<T> values(size);
   if constexpr (std::is_same_v<T, std::string>) {
     std::vector<char*> texts(size);
@@ -323,7 +323,7 @@ void Hdf5File::read_block(const std::string& name, const Shape& start, const Sha
 std::int64_t Hdf5File::integer(const std::string& name) const {
   const Value value = attribute(name).value_or("");
   if (const auto* whole = std::get_if<std::int64_t>(&value)) return *whole;
-  throw bad_input("cannot read {}: it lacks the attribute {}", path_, name);
+  throw bad_file("cannot read {}: it lacks the attribute {}", path_, name);
 }
 
 std::optional<Value> Hdf5File::attribute(const std::string& name) const {

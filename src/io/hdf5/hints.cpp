@@ -15,8 +15,8 @@ Hints parse_hints(std::string_view text) {
     hints.emplace_back(text::trimmed(hint.substr(0, equals)),
                        text::trimmed(hint.substr(equals + 1)));
     if (equals == std::string::npos || !parallel::Info::accepts(hints.back())) {
-      throw bad_input("--io-hints needs KEY=VALUE,... such as striping_factor=16, not '{:.60}'",
-                      field);
+      throw bad_option("`io-hints` needs KEY=VALUE,... such as striping_factor=16, not '{:.60}'",
+                       field);
     }
   }
   return hints;

@@ -1,4 +1,4 @@
-#include "io/hdf5/node_rows.hpp"
+#include "io/hdf5/array_file.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -99,7 +99,7 @@ std::vector<double> read_node_rows(const parallel::Communicator& comm, const std
   parallel::on_root(comm, [&] {
     const Shape shape = Hdf5File::open_to_read(path).shape(name);
     if (shape.size() != 2 || shape[0] != ownership.owner.size()) {
-      throw bad_input("cannot read {}: {} does not have a row for each node", path, name);
+      throw bad_file("cannot read {}: {} does not have a row for each node", path, name);
     }
     width = shape[1];
   });

@@ -24,9 +24,9 @@ std::vector<int> columns_meant(const Recording& recording, const std::string& it
   const auto first = text::parse_integer(item.substr(0, dash));
   const auto last = text::parse_integer(item.substr(dash + 1));
   if (!first || !last || *first > *last || *last >= std::ssize(recording.channels)) {
-    throw bad_input("--columns: {} has no channel '{}'; its channels are {}, or by number 0-{}",
-                    recording.source, item, text::first_few(channel_names(recording)),
-                    std::ssize(recording.channels) - 1);
+    throw bad_option("`columns`: {} has no channel '{}'; its channels are {}, or by number 0-{}",
+                     recording.source, item, text::first_few(channel_names(recording)),
+                     std::ssize(recording.channels) - 1);
   }
   return {recording.channels.begin() + *first, recording.channels.begin() + *last + 1};
 }
@@ -52,7 +52,7 @@ void match_channels(Recording& recording, const Recording& first) {
   const std::vector<std::string> names = channel_names(recording);
   if (names == wanted) return;
   if (names.size() != wanted.size()) {
-    throw bad_input("{} has {} channels and {} has {}; choose common ones with --columns",
+    throw bad_input("{} has {} channels and {} has {}; choose common ones with `columns`",
                     first.source, wanted.size(), recording.source, names.size());
   }
   if (!recording.named || !first.named) {
@@ -65,7 +65,7 @@ void match_channels(Recording& recording, const Recording& first) {
     const auto entry = column_of.extract(wanted[i]);
     if (!entry) {
       throw bad_input(
-          "{} has no match for the channel '{}' of {}; choose common ones with --columns",
+          "{} has no match for the channel '{}' of {}; choose common ones with `columns`",
           recording.source, wanted[i], first.source);
     }
     recording.channels[i] = entry.mapped();

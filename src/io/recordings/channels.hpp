@@ -14,7 +14,7 @@ void find_channels(Recording& recording);
 
 std::vector<std::string> channel_names(const Recording& recording);
 
-/// Keeps the channels that `--columns` lists, in the file's order.
+/// Keeps the channels that `columns` lists, in the file's order.
 void choose_channels(Recording& recording, std::string_view list);
 
 /// Puts the channels in the order of `first`'s, or gives an `Error` if they are not the same.

@@ -1,4 +1,4 @@
-#include "io/recordings/chunks.hpp"
+#include "io/recordings/stored_array.hpp"
 
 #include <algorithm>
 

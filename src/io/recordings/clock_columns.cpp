@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "io/recordings/channels.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::io::recordings {

@@ -62,8 +62,8 @@ void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes) {
   while (!bytes.empty()) {
     const ssize_t count = pread(descriptor, bytes.data(), bytes.size(), offset);
     if (count <= 0) {
-      throw failure("cannot read the samples: {}",
-                    count == 0 ? "the file has shrunk" : std::strerror(errno));
+      throw file_failure("cannot read the samples: {}",
+                         count == 0 ? "the file has shrunk" : std::strerror(errno));
     }
     bytes = bytes.subspan(count);
     offset += count;

@@ -19,8 +19,9 @@ std::string temporary_folder() {
 
 Error no_room() {
   const char* const reason = std::strerror(errno);
-  return failure("cannot keep the samples in {} on host {}: {}; set TMPDIR to a folder with room",
-                 temporary_folder(), host_name(), reason);
+  return file_failure(
+      "cannot keep the samples in {} on host {}: {}; set TMPDIR to a folder with room",
+      temporary_folder(), host_name(), reason);
 }
 
 }  // namespace

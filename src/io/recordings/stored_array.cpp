@@ -4,9 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 
-#include "io/recordings/chunks.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -27,8 +25,7 @@ std::string listed(std::span<const StoredArray* const> arrays) {
   return text::first_few(items, 20);
 }
 
-/// Not a scalar or a vector, nor a square matrix or a stack of them, which go with recordings as
-/// their truth.
+/// A square matrix, or a stack of them, is more likely the truth that goes with a recording.
 bool could_be_series(const StoredArray* array) {
   const Shape& shape = array->shape;
   const std::size_t rank = shape.size();
@@ -42,7 +39,7 @@ Axes axes_of(const StoredArray& array, const RecordingOptions& options) {
   if (!options.layout.empty()) {
     const std::vector<std::string> given = text::split_fields(options.layout, ',');
     if (options.transpose || !std::ranges::is_permutation(given, order)) {
-      throw bad_input("--layout takes segments,time,nodes in any order, and no --transpose");
+      throw bad_option("`layout` takes segments,time,nodes in any order, and no `transpose`");
     }
     order = given;
   }
@@ -120,13 +117,13 @@ const StoredArray& choose_array(const std::string& path, std::span<const StoredA
     throw bad_input("{} holds no array of real numbers with two or three axes", path);
   }
   if (!wanted.empty()) {
-    throw bad_input("{} has no array '{}'; it has {}", path, wanted, listed(tables));
+    throw bad_option("`dataset`: {} has no array '{}'; it has {}", path, wanted, listed(tables));
   }
   if (tables.size() == 1) return *tables.front();
   if (std::ranges::count_if(tables, could_be_series) == 1) {
     return **std::ranges::find_if(tables, could_be_series);
   }
-  throw bad_input("{} holds several arrays; choose one with --dataset: {}", path, listed(tables));
+  throw bad_input("{} holds several arrays; choose one with `dataset`: {}", path, listed(tables));
 }
 
 Recording recording_of(const std::string& path, const StoredArray& array,
@@ -147,9 +144,9 @@ Recording recording_of(const std::string& path, const StoredArray& array,
   if (segments == 0 || times == 0 || columns == 0) throw bad_input("{} is empty", described);
   if (columns > Recording::kMaxColumns || segments > kMaxSegments ||
       static_cast<double>(segments * columns) * static_cast<double>(times) > kMaxValues) {
-    throw bad_input(
+    throw too_large(
         "{} is past the limits of {} nodes, {} segments and {:g} values; if the axes are in "
-        "another order, pass --transpose or --layout",
+        "another order, pass `transpose` or `layout`",
         described, Recording::kMaxColumns, kMaxSegments, kMaxValues);
   }
   if (rank == 3 && options.layout.empty()) {
@@ -157,15 +154,17 @@ Recording recording_of(const std::string& path, const StoredArray& array,
     if (times < columns ||
         (array.from_matlab && (times < segments || array.name.starts_with("EEG")))) {
       throw bad_input(
-          "{} could be read in several ways; name its axes, as in --layout segments,time,nodes",
+          "{} could be read in several ways; name its axes, as in `layout segments,time,nodes`",
           described);
     }
     recording.notes.push_back(
-        fmt::format("took the axes as {}; --layout says otherwise",
-                    options.transpose ? "segments x nodes x time" : "segments x time x nodes"));
+        worded("took the axes as {}; `layout` says otherwise",
+               options.transpose ? "segments x nodes x time" : "segments x time x nodes"));
   }
   if (!array.name.empty() && options.dataset.empty()) {
     recording.notes.push_back("read the array " + array.name);
+  } else if (array.name.empty() && !options.dataset.empty()) {
+    recording.notes.push_back(worded("`dataset` has no effect on a file with one nameless array"));
   }
   recording.names.resize(columns);
   recording.samples = static_cast<std::int64_t>(segments * times);

@@ -22,7 +22,7 @@ struct Axes {
   std::size_t nodes;
 };
 
-/// The one that `--dataset` names, or the only one that could be a recording.
+/// The one that `dataset` names, or the only one that could be a recording.
 const StoredArray& choose_array(const std::string& path, std::span<const StoredArray> arrays,
                                 const RecordingOptions& options);
 
@@ -53,10 +53,22 @@ struct RawArray {
 Recording spooled_recording(const std::string& path, StoredArray array, const RawArray& raw,
                             const RecordingOptions& options, Spool& spool);
 
-Recording open_npy(const std::string& path, const RecordingOptions& options, Spool& spool);
-Recording open_hdf5(const std::string& path, const RecordingOptions& options, Spool& spool);
-Recording open_matlab_hdf5(const std::string& path, const RecordingOptions& options, Spool& spool);
-Recording open_matlab(const std::string& path, const RecordingOptions& options, Spool& spool);
+/// Reads the format of every file that has no other.
 Recording open_text(const std::string& path, const RecordingOptions& options, Spool& spool);
+
+// These read an array in the order of time, and each of its bytes once, however it is stored.
+
+/// A reader holds one row of grains across all columns. That is at most this many values, unless
+/// the grains are about as short as a panel.
+inline constexpr std::int64_t kValuesInBand = 1 << 20;
+
+Grain grain_of(const StoredArray& array, Axes axes);
+
+/// Whether the stored pieces are too long in time to hold a row of them, or mix segments.
+bool needs_unpacking(const StoredArray& array, Axes axes);
+
+/// Copies the array to the spool in one pass. The copy's axes are segments, time and nodes, and it
+/// is read one segment at a time.
+StoredArray unpacked(const StoredArray& array, Axes axes, Spool& spool);
 
 }  // namespace noise2net::io::recordings

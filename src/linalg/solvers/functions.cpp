@@ -1,6 +1,5 @@
 #include "noise2net/linalg/functions.hpp"
 
-#include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 #include <cmath>
 
@@ -29,8 +28,7 @@ std::vector<QuadraturePoint> quadrature_rule() {
   return points;
 }
 
-/// log(I + X) is the integral of (I - inverse(I + t X)) / t from 0 to 1, and the quadrature of that
-/// is its Padé approximant.
+/// The Padé approximant of log(I + X): a quadrature of (I - inverse(I + t X)) / t from 0 to 1.
 std::optional<Matrix> pade_logarithm(const Matrix& matrix, std::span<const QuadraturePoint> rule) {
   constexpr double kCentre = 0.3;  // of the eigenvalues that it does best, on a logarithmic scale
   Matrix sum(matrix.grid(), matrix.size(), matrix.block());

@@ -9,7 +9,6 @@
 #include "linalg/solvers/probes.hpp"
 #include "linalg/solvers/solvers.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/choice.hpp"
 
 namespace noise2net::linalg {
@@ -17,25 +16,11 @@ namespace {
 
 constexpr double kMaxInteger = std::numeric_limits<int>::max();
 
-struct Solver {
-  std::string_view name;
-  std::optional<int> (*invert)(Matrix&);
-  int matrices;               // the result, the vectors and the workspace
-  double flops;               // times N^3
-  double time;                // measured at N = 3000, against cholesky
-  double max_local_entries;   // pdgemr2d, inside pdgesvd, counts bytes; pdsyevd's work is 2 N^2 / P
-  std::string_view fallback;  // empty if there is none
-};
-
 constexpr std::array kSolvers{
     Solver{"svd", invert_by_svd, 5, 14, 30, kMaxInteger / sizeof(double), ""},
     Solver{"eigen", invert_by_eigenvectors, 4, 6, 6, kMaxInteger / 2.1, ""},
     Solver{"cholesky", invert_by_cholesky, 1, 1, 1, kMaxInteger, "svd"},
 };
-
-const Solver& solver_called(std::string_view name) {
-  return text::choose(kSolvers, name, "--solver");
-}
 
 /// |A B A v - A v| / |A v|, the worst over a few fixed random vectors v; NaN if any is NaN.
 double penrose_residual(const Matrix& a, const Matrix& b) {
@@ -74,6 +59,14 @@ std::optional<PseudoInverse> try_solver(const Matrix& matrix, double mean_diagon
 
 }  // namespace
 
+const Solver& solver_called(std::string_view name) {
+  return text::chosen(kSolvers, name, "solver");
+}
+
+std::vector<std::string_view> solver_names() {
+  return text::names_in(kSolvers);
+}
+
 PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver) {
   const Solver& chosen = solver_called(solver);
   // pdgesvd can loop for ever on a NaN.
@@ -92,7 +85,7 @@ PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver) {
       fits_solver_integers(chosen.fallback, matrix.size(), matrix.comm().size())) {
     return pseudo_inverse(matrix, chosen.fallback);
   }
-  throw failure("solver {} found no pseudo-inverse that passes its check; try another --solver",
+  throw failure("solver {} found no pseudo-inverse that passes its check; try another `solver`",
                 chosen.name);
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "linalg/fortran.hpp"
+#include "noise2net/linalg/small_system.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::linalg {
@@ -104,6 +105,16 @@ std::optional<int> invert_by_cholesky(Matrix& matrix) {
   const bool trusted = trace_before * trace(matrix) / size < kWorstCondition;
   if (parallel::any(matrix.comm(), !trusted)) return std::nullopt;
   return size;
+}
+
+std::optional<std::vector<double>> solve_small_system(std::vector<double> a,
+                                                      std::vector<double> b) {
+  const int size = static_cast<int>(b.size());
+  const int columns = 1;
+  int info = 0;
+  dposv_("L", &size, &columns, a.data(), &size, b.data(), &size, &info, 1);
+  if (info != 0) return std::nullopt;
+  return b;
 }
 
 }  // namespace noise2net::linalg

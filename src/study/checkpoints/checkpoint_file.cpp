@@ -4,7 +4,6 @@
 #include <filesystem>
 #include <utility>
 
-#include "noise2net/io/pending_file.hpp"
 #include "noise2net/io/seal.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "study/files/definition.hpp"
@@ -23,11 +22,10 @@ CheckpointFile::CheckpointFile(const parallel::Communicator& comm, const Checkpo
       definition_(std::move(definition)) {
   parallel::on_root(comm, [&] { io::remove_partial_files(path()); });
   const io::PendingFile trial(comm, path(), /*replace=*/true, bytes);
-  parallel::on_root(comm, [&] { exists_ = std::filesystem::exists(path()); });
-  parallel::broadcast(comm, exists_);
+  exists_ = parallel::from_root(comm, [&] { return std::filesystem::exists(path()); });
   if (!exists_) return;
   if (!io::has_intact_seal(comm, path())) {
-    throw bad_input(
+    throw bad_file(
         "checkpoint {} is damaged, or is no checkpoint; restore it, or delete it or name "
         "another to start afresh",
         path());
@@ -36,8 +34,8 @@ CheckpointFile::CheckpointFile(const parallel::Communicator& comm, const Checkpo
     const io::Hdf5File file = io::Hdf5File::open_to_read(path());
     check_kind(file, path(), kind_);
     if (const auto difference = first_difference(read_definition(file), definition_)) {
-      throw bad_input(
-          "checkpoint {} comes from other options: {}; use those, or another --checkpoint", path(),
+      throw bad_file(
+          "checkpoint {} comes from other options: {}; use those, or another `checkpoint`", path(),
           *difference);
     }
   });
@@ -65,8 +63,8 @@ void CheckpointFile::save(const std::function<void(const std::string&)>& write) 
   const double cost = seconds_since(began);
   interval_ = std::max(options_.every, kWorkPerSave * cost);
   if (interval_ > options_.every && !std::exchange(has_told_of_interval_, true)) {
-    observer_->note(fmt::format(
-        "a save takes {:.3g} s, so saves are {:.3g} s apart rather than --checkpoint-every {:g}",
+    observer_->note(worded(
+        "a save takes {:.3g} s, so saves are {:.3g} s apart rather than `checkpoint-every {:g}`",
         cost, interval_, options_.every));
   }
 }

@@ -14,8 +14,7 @@ namespace noise2net::study {
 class CheckpointFile {
  public:
   /// Finds out whether the file can be written and, if it exists, whether it is whole and has this
-  /// kind and definition. Gives an `Error` if not. `comm` and `observer` must outlive the object.
-  /// Collective.
+  /// kind and definition, or throws. `comm` and `observer` must outlive the object. Collective.
   CheckpointFile(const parallel::Communicator& comm, const CheckpointOptions& options,
                  std::string kind, io::Attributes definition, double bytes,
                  const Observer& observer);
@@ -30,8 +29,7 @@ class CheckpointFile {
   bool save_is_due() const { return seconds_since(last_save_) >= interval_; }
   bool stop_is_due() const;
 
-  /// `write` makes an HDF5 file, with the definition in it, at the path that it is given.
-  /// Collective.
+  /// `write` makes an HDF5 file that holds the definition, at the given path. Collective.
   void save(const std::function<void(const std::string& path)>& write);
 
   /// What to throw after saving in order to stop.

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <functional>
 #include <optional>
+#include <utility>
 
 #include "noise2net/study/observer.hpp"
 
@@ -22,7 +23,18 @@ class LateStop {
 
   /// To be called often while a stop is due and only estimators hold it up. `save` completes the
   /// checkpoint and returns the error to stop with.
-  void insist(bool has_progressed, const std::function<Error()>& save);
+  void insist(bool has_progressed, const std::function<Error()>& save) {
+    const auto now = std::chrono::steady_clock::now();
+    if (!first_asked_) first_asked_ = now;
+    if (!observer_->abandon || now - *first_asked_ < patience_) return;
+    if (has_progressed) return observer_->abandon(save());
+    if (std::exchange(has_warned_, true)) return;
+    observer_->warn(worded(
+        "not stopping: the estimator cannot be saved part-way, and a restart would only come back "
+        "to "
+        "this point. A kill leaves the checkpoint whole. If the time runs out, give the job more "
+        "time or ranks, or use `solver cholesky`"));
+  }
 
  private:
   const Observer* observer_;

@@ -5,65 +5,54 @@
 
 #include <algorithm>
 
-#include "noise2net/graph/network_file.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
-#include "noise2net/text/choice.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/files/own_file.hpp"
-#include "study/files/paths.hpp"
 #include "study/files/result_file.hpp"
-#include "study/pipeline/analysis.hpp"
-#include "study/pipeline/truth.hpp"
+#include "study/options/usage.hpp"
 
 namespace noise2net::study {
 namespace {
 
-using inference::Inverse;
-
-Inverse inverse_called(std::string_view name) {
-  struct Row {
-    std::string_view name;
-    Inverse inverse;
-  };
-  constexpr std::array kRows{Row{"auto", Inverse::kFromData}, Row{"pseudo", Inverse::kPseudo},
-                             Row{"plain", Inverse::kPlain}};
-  return text::choose(kRows, name, "--inverse").inverse;
-}
-
 std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const Options& options,
-                                      const OwnFile& own, const std::vector<std::string>& all_names,
+                                      const Estimator& estimator, const OwnFile& own,
+                                      const std::vector<std::string>& all_names,
                                       const std::vector<std::string>& names,
                                       const Observer& observer) {
-  if (!options.infer.truth.empty()) return load_truth(comm, options, all_names, names, observer);
-  return own.truth && own.truth->names == names ? own.truth : std::nullopt;
+  const std::string& path = options.infer.truth;
+  if (path.empty()) return own.truth && own.truth->names == names ? own.truth : std::nullopt;
+  const graph::ReadOptions reading{estimator.directed, false, options.network_format};
+  return load_truth(comm, path, reading, all_names, names, observer);
 }
 
-Observation observe(const linalg::Grid& grid, const io::SampleStream& stream,
-                    const Options& options, const Observer& observer, PhaseClock& clock) {
+Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, const Plan& plan,
+                    const Conditioning& conditioning, const Options& given,
+                    const Observer& observer, PhaseClock& clock) {
   if (stream.names().size() < 2) {
-    throw bad_input("the recording has {} ({}); if the nodes are its rows, pass --transpose",
+    throw bad_input("the recording has {} ({}); if the nodes are its rows, pass `transpose`",
                     text::counted(std::ssize(stream.names()), "channel"),
                     stream.notes().empty() ? "two are the least" : stream.notes().back());
   }
-  if (auto covariance = observe_covariance(grid, stream, options)) return std::move(*covariance);
-  return observe_series(grid, stream, options, observer, clock);
+  std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
+  Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
+  if (covariance) return std::move(*covariance);
+  return observe_series(grid, stream, given.infer.recording.transpose, plan, conditioning, observer,
+                        clock);
 }
 
 /// What the user says wins over what a file of ours knows.
-inference::Circumstances circumstances_of(const Options& given, const OwnFile& own) {
-  inference::Circumstances known{{},
-                                 given.dynamics.interval ? given.dynamics.interval : own.interval,
-                                 given.infer.phases || own.phases,
-                                 own.measurement_noise,
-                                 inverse_called(given.infer.inverse)};
+inference::Circumstances circumstances_of(const Options& given, Inverse inverse,
+                                          const OwnFile& own) {
+  inference::Circumstances known{{}, own.interval, own.phases, own.measurement_noise, inverse};
+  if (given.dynamics.interval) known.interval = given.dynamics.interval;
+  if (given.infer.phases) known.phases = true;
   if (own.is_series && !given.infer.standardise) {
     known.scale = own.scale;
     if (known.inverse == Inverse::kFromData) known.inverse = Inverse::kPseudo;
   }
   if (given.infer.knows_scale) known.scale = {given.dynamics.coupling, given.dynamics.noise};
   if (known.scale && known.scale->noise == 0) {
-    throw bad_input("--noise must be positive: the links are found from the noise");
+    throw bad_option("`noise` must be positive: the links are found from the noise");
   }
   inference::check_scale_for(given.method.threshold, known.scale.has_value());
   return known;
@@ -82,18 +71,18 @@ io::Attributes describe(const Options& options, const inference::Circumstances& 
   return attributes;
 }
 
-inference::Answer answer_for(const Observation& observation, const Options& options,
+inference::Answer answer_for(const Observation& observation, const Plan& plan,
                              const inference::Circumstances& known, const Observer& observer) try {
-  inference::Answer answer = estimate(observation.correlation, options.method, known, observer);
+  inference::Answer answer = estimate(observation.correlation, plan, known, observer);
   if (known.inverse == Inverse::kPlain &&
       answer.estimate.workings.common_mode != inference::CommonMode::kHeld) {
-    throw bad_input(
-        "--inverse plain needs the channels' mean, which phases and mean-referenced data lack");
+    throw bad_option(
+        "`inverse plain` needs the channels' mean, which phases and mean-referenced data lack");
   }
   return answer;
 } catch (const Error& error) {
   if (observation.report.samples > 0 || error.status() != ExitStatus::kFailure) throw;
-  if (!options.method.needs_inverse()) throw bad_input("{}", error.what());
+  if (!plan.estimator->inverts()) throw bad_input("{}", error.what());
   throw bad_input(
       "the table is symmetric, but has negative eigenvalues, so it is no covariance matrix");
 }
@@ -105,24 +94,24 @@ void warn_of_dependence(Observation& observation, const inference::Estimate& est
   for (const int row : estimate.dependent_nodes) {
     names.push_back(observation.report.names[observation.nodes[row]]);
   }
-  observer.warn(observation.report.warnings.emplace_back(fmt::format(
+  observer.warn(observation.report.warnings.emplace_back(worded(
       "the other channels all but determine {}, as they would a rounded copy, a difference or a "
-      "mean; that spoils the links, so leave the derived channel out with --columns",
+      "mean; that spoils the links, so leave the derived channel out with `columns`",
       text::first_few(names))));
 }
 
 /// Every answer passes through here, from a recording or from a saved result.
 InferReport conclude(const Observation& observation, const inference::Answer& answer,
                      std::optional<inference::Scale> scale,
-                     const std::optional<graph::Graph>& truth, const Options& options,
+                     const std::optional<graph::Graph>& truth, const std::string& rule,
                      io::Attributes attributes, ResultFiles& files, const Observer& observer,
                      PhaseClock& clock) {
   const InputReport& input = observation.report;
   const auto nodes = static_cast<int>(input.names.size());
   const graph::Graph* const known = truth ? &*truth : nullptr;
   const io::Embedding embedding{observation.nodes, nodes};
-  Analysis analysis = analyse(observation.correlation, answer, options.method.threshold, scale,
-                              embedding, known, observer);
+  Analysis analysis =
+      analyse(observation.correlation, answer, rule, scale, embedding, known, observer);
   clock.charge("threshold");
   files.write_matrices(observation.correlation.matrix, answer.estimate, embedding);
   clock.charge("output");
@@ -131,7 +120,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
   own.insert(own.end(), {{"nodes", nodes},
                          {"samples", input.samples},
                          {"segments", input.segments},
-                         {"threshold_rule", options.method.threshold}});
+                         {"threshold_rule", rule}});
   for (auto& attribute : attributes) {
     if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0) {
       own.push_back(std::move(attribute));
@@ -143,34 +132,33 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
 }
 
 InferReport threshold_again(const linalg::Grid& grid, const std::string& path, const OwnFile& own,
-                            Options options, const Observer& observer, PhaseClock& clock) {
-  constexpr std::array kReading{Topic::kRecording};
-  if (attributes_of(options, kReading) != attributes_of({}, kReading) ||
-      options.infer.knows_scale || options.dynamics.interval ||
-      options.method.estimator != "auto" || options.method.lag || options.method.two_lags ||
-      options.method.equal_noise) {
-    throw bad_input(
-        "{} is a result, so only --threshold and --truth can change it; name the recording instead",
-        path);
+                            const Options& options, const Outputs& outputs,
+                            const Observer& observer, PhaseClock& clock) {
+  if (const Option* const option = option_for_estimate(options)) {
+    throw bad_option(
+        "`{}` needs the recording: {} is a result, so only `threshold` and `truth` can change it",
+        option->name, path);
   }
+  Usage(kInferScope).add(options, Input::kResult).warn(observer);
   SavedResult saved = read_result(grid, path);
   const InputReport& input = saved.observation.report;
-  ResultFiles files(grid.comm(), options, static_cast<int>(input.names.size()));
+  const auto nodes = static_cast<int>(input.names.size());
+  const Estimator& estimator = inference::estimator_called(saved.estimate.workings.estimator);
+  ResultFiles files(grid.comm(), outputs, estimator, nodes);
   for (const std::string& warning : input.warnings) observer.warn(warning);
   clock.charge("reading");
-  options.method.estimator = saved.estimate.workings.estimator;
-  inference::check_method(options.method, static_cast<int>(input.names.size()));
+  inference::check_rule(options.method.threshold, nodes, estimator.directed);
   if (!options.infer.truth.empty()) {
     saved.attributes.emplace(saved.attributes.begin(), "truth", options.infer.truth);
   }
-  inference::LinkModel model(saved.estimate);
-  return conclude(saved.observation, {std::move(saved.estimate), std::move(model)}, own.scale,
-                  truth_for(grid.comm(), options, own, input.names, input.names, observer), options,
-                  saved.attributes, files, observer, clock);
+  return conclude(
+      saved.observation, inference::with_link_model(std::move(saved.estimate)), own.scale,
+      truth_for(grid.comm(), options, estimator, own, input.names, input.names, observer),
+      options.method.threshold, saved.attributes, files, observer, clock);
 }
 
 void require_files(std::span<const std::string> paths) {
-  if (paths.empty()) throw bad_input("infer needs a recording: noise2net infer FILE...");
+  if (paths.empty()) throw bad_option("infer needs a recording; name one file or more");
 }
 
 }  // namespace
@@ -179,50 +167,54 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
                   const Options& given, const Observer& observer) {
   PhaseClock clock;
   require_files(paths);
-  inverse_called(given.infer.inverse);
-  inference::check_method(given.method, graph::kMaxNodes);
+  const Inverse inverse = inverse_called(given.infer.inverse);
+  Plan plan(given.method);
+  const Estimator& estimator = *plan.estimator;
+  plan.check_rule_for(graph::kMaxNodes);
+  const Outputs outputs = outputs_of(given);
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);
-  check_paths(comm, given, inputs, observer);
-  { const ResultFiles trial(comm, given, 0); }  // before a long recording is read
+  check_paths(comm, outputs, inputs, observer);
+  { const ResultFiles trial(comm, outputs, estimator, 0); }  // before a long recording is read
 
   const linalg::Grid grid(comm);
-  const OwnFile own = inspect_files(comm, paths, given);
-  if (own.is_result) return threshold_again(grid, paths.front(), own, given, observer, clock);
+  const OwnFile own = inspect_files(comm, paths, given.infer.recording.dataset, estimator);
+  if (own.is_result) return threshold_again(grid, paths[0], own, given, outputs, observer, clock);
 
-  const inference::Circumstances known = circumstances_of(given, own);
-  Options options = given;
-  options.infer.phases = known.phases;
-  options.method = inference::suited_to(given.method, known.measurement_noise);
-  if (given.dynamics.interval && !options.method.directed()) {
-    observer.note("--interval sets the units of --estimator lagged only");
-  }
+  const inference::Circumstances known = circumstances_of(given, inverse, own);
+  Options used = given;
+  used.infer.phases = known.phases;
+  used.method = plan.method = inference::suited_to(given.method, known.measurement_noise);
 
   observer.progress("reading", 0);
-  const io::SampleStream stream(comm, paths, options.infer.recording);
+  const io::SampleStream stream(comm, paths, given.infer.recording);
   const std::optional<graph::Graph> truth =
-      truth_for(comm, options, own, stream.all_names(), stream.names(), observer);
+      truth_for(comm, given, estimator, own, stream.all_names(), stream.names(), observer);
   clock.charge("reading");
-  Observation observation = observe(grid, stream, options, observer, clock);
-  ResultFiles files(comm, options, static_cast<int>(stream.names().size()));
-  if (own.blurs_lags && options.method.directed()) {
-    observation.report.warnings.emplace_back(
-        "the series was integrated by a scheme that distorts lags; simulate it with --scheme heun");
+  Observation observation =
+      observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
+  ResultFiles files(comm, outputs, estimator, static_cast<int>(stream.names().size()));
+  if (own.blurs_lags && estimator.uses_lags) {
+    observation.report.warnings.push_back(
+        worded("the series was integrated by a scheme that distorts lags; simulate it with "
+               "`scheme heun`"));
   }
   for (const std::string& warning : observation.report.warnings) observer.warn(warning);
-  const inference::Answer answer = answer_for(observation, options, known, observer);
+  const inference::Answer answer = answer_for(observation, plan, known, observer);
   warn_of_dependence(observation, answer.estimate, observer);
   clock.charge("inversion");
-  return conclude(observation, answer, known.scale, truth, options, describe(options, known, paths),
-                  files, observer, clock);
+  return conclude(observation, answer, known.scale, truth, plan.method.threshold,
+                  describe(used, known, paths), files, observer, clock);
 }
 
 Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,
-                        const Options& options) {
+                        const Options& options, const Observer& observer) {
   require_files(paths);
-  if (inspect_files(comm, paths, options).is_result) {
-    throw bad_input("{} is a result; --dry-run is for recordings", paths.front());
+  const Estimator& estimator = inference::estimator_called(options.method.estimator);
+  if (inspect_files(comm, paths, options.infer.recording.dataset, estimator).is_result) {
+    throw bad_option("{} is a result; `dry-run` is for recordings", paths.front());
   }
+  Usage(kInferScope).add(options, Input::kRecording).warn(observer);
   const io::SampleStream stream(comm, paths, options.infer.recording);
   return forecast(comm, options,
                   {static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),

@@ -1,11 +1,11 @@
 #include <algorithm>
 
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/study/sweep.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/files/definition.hpp"
-#include "study/sweep/sweep_files.hpp"
+#include "study/files/result_file.hpp"
+#include "study/options/usage.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -40,13 +40,13 @@ SweepTable join_shards(std::span<const std::string> paths) {
     if (!path_of_shard.contains(index)) missing.push_back(std::to_string(index));
   }
   if (!missing.empty()) {
-    throw bad_input("{} of {} missing: {}; run each with --shard I/{}",
+    throw bad_input("{} of {} missing: {}; run each with `shard I/{}`",
                     text::counted(std::ssize(missing), "shard"), whole.shard.count,
                     text::first_few(missing), whole.shard.count);
   }
   if (std::ssize(whole.rows) != whole.runs) {
-    throw bad_input("the shards hold {} of the {} runs, so one is damaged", whole.rows.size(),
-                    whole.runs);
+    throw bad_file("the shards hold {} of the {} runs, so one is damaged", whole.rows.size(),
+                   whole.runs);
   }
   whole.shard = {};
   return whole;
@@ -55,12 +55,15 @@ SweepTable join_shards(std::span<const std::string> paths) {
 }  // namespace
 
 SweepTable merge(const parallel::Communicator& comm, std::span<const std::string> paths,
-                 const Options& options) {
-  if (paths.empty()) throw bad_input("merge needs the shards' files: noise2net merge SHARD.h5...");
-  SweepFiles files(comm, options, paths);
+                 const Options& options, const Observer& observer) {
+  if (paths.empty()) throw bad_option("merge needs the shards' files; name them all");
+  const Outputs outputs = outputs_of(options);
+  check_paths(comm, outputs, paths, observer);
+  ResultFiles files(comm, outputs);
+  Usage(kMergeScope).add(options, Input::kTables).warn(observer);
   SweepTable table;
   parallel::on_root(comm, [&] { table = join_shards(paths); });
-  files.write(table, {});
+  files.finish(table, {});
   return table;
 }
 

@@ -2,80 +2,105 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
-#include "noise2net/inference/phases.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
-#include "study/pipeline/analysis.hpp"
+#include "study/options/usage.hpp"
+#include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
-namespace {
 
-inference::Wanted checked_sums(const parallel::Communicator& comm, int nodes,
-                               const inference::Method& method,
-                               const inference::Circumstances& known) {
-  inference::check_scale_for(method.threshold, known.scale.has_value());
-  if (nodes < 2) throw bad_input("links need two nodes at least, and the ranks own {}", nodes);
-  Options options;
-  options.method = method;
-  check_job(comm, options, {.nodes = nodes, .infers = true});
-  inference::Wanted wanted = inference::sums_for(method, [] { return 1; });
-  wanted.mean = !known.phases;
-  return wanted;
-}
-
-}  // namespace
+struct Recovery::State {
+  linalg::Grid grid;
+  inference::Method given;
+  inference::Circumstances known;
+  Conditioning conditioning;
+  parallel::Ownership ownership{};
+  std::optional<inference::SampleChain> chain{};
+};
 
 Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Method& method,
-                   const inference::Circumstances& circumstances)
-    : grid_(parallel::Communicator::duplicate(comm)),
-      ownership_(parallel::ownership_from(grid_.comm(), std::move(owned))),
-      method_(inference::suited_to(method, circumstances.measurement_noise)),
-      circumstances_(circumstances),
-      accumulator_(grid_, ownership_,
-                   checked_sums(grid_.comm(), ownership_.nodes(), method_, circumstances)) {}
+                   const inference::Circumstances& circumstances, const Conditioning& conditioning)
+    : state_(new State{linalg::Grid(parallel::Communicator::duplicate(comm)), method, circumstances,
+                       conditioning}) {
+  State& state = *state_;
+  state.ownership = parallel::ownership_from(state.grid.comm(), std::move(owned));
+  const int nodes = state.ownership.nodes();
+  inference::check_scale_for(method.threshold, circumstances.scale.has_value());
+  if (nodes < 2) throw bad_option("links need two nodes at least, and the ranks own {}", nodes);
+  Plan plan(inference::suited_to(method, circumstances.measurement_noise));
+  plan.method.lag = method.lag.value_or(1);
+  check_inference(state.grid.comm(), plan, nodes);
+  if (circumstances.phases && !conditioning.period) state.conditioning.period = inference::kTurn;
+  state.known.phases = state.conditioning.period.has_value();
+  state.chain.emplace(state.grid, state.ownership, plan, state.conditioning,
+                      /*keeps_mean=*/!state.known.phases);
+}
+
+Recovery::Recovery(Recovery&&) noexcept = default;
+Recovery& Recovery::operator=(Recovery&&) noexcept = default;
+Recovery::~Recovery() = default;
 
 void Recovery::push(std::span<const double> values, int times) {
-  const parallel::Communicator& comm = grid_.comm();
+  State& state = *state_;
+  const parallel::Communicator& comm = state.grid.comm();
+  const std::vector<int>& owned = state.ownership.owned;
+  // An outlier shows only among its neighbours in the same panel.
+  const int fewest = state.conditioning.reject_outliers ? 21 : 1;
   int times_on_root = times;
   parallel::broadcast(comm, times_on_root);
   parallel::agree(comm, [&] {
-    if (times < 0 || times != times_on_root || values.size() != ownership_.owned.size() * times) {
+    if (times < 0 || times != times_on_root || values.size() != owned.size() * times) {
       throw bad_input("rank {} pushed {} values for {} nodes and {} times, and rank 0 has {} times",
-                      comm.rank(), values.size(), ownership_.owned.size(), times, times_on_root);
+                      comm.rank(), values.size(), owned.size(), times, times_on_root);
     }
+    if (times > 0 && times < fewest) {
+      throw bad_input("`reject-outliers` needs pushes of {} samples at least", fewest);
+    }
+    if (state.conditioning.skip_missing) return;
     const auto bad = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
     if (bad == values.end()) return;
-    throw bad_input("node {} has the value {}; leave that sample out, and end the segment",
-                    ownership_.owned[(bad - values.begin()) / times], *bad);
+    throw bad_input(
+        "node {} has the value {}; leave that sample out and end the segment, or set skip_missing",
+        owned[(bad - values.begin()) / times], *bad);
   });
-  // In parts, so that the buffers stay small however long the push is.
+  // In panels, so that the buffers stay small however long the push is.
   std::vector<double> part;
-  for (int first = 0; first < times; first += parallel::kSamplesInPanel) {
-    const int length = std::min(parallel::kSamplesInPanel, times - first);
+  for (int first = 0, length = 0; first < times; first += length) {
+    const int left = times - first;
+    length = left < parallel::kSamplesInPanel + fewest ? left : parallel::kSamplesInPanel;
     part.clear();
-    for (std::size_t node = 0; node < ownership_.owned.size(); ++node) {
+    for (std::size_t node = 0; node < owned.size(); ++node) {
       const auto row = values.subspan(node * times + first, length);
       part.insert(part.end(), row.begin(), row.end());
     }
-    const parallel::Panel panel{part, length};
-    if (circumstances_.phases) inference::cut_circle(comm, panel);
-    accumulator_.add(panel);
+    state.chain->add({part, length});
   }
 }
 
+void Recovery::end_segment() {
+  state_->chain->end_segment();
+}
+
+bool Recovery::next_pass() {
+  return state_->chain->next_pass();
+}
+
 Analysis Recovery::finish(const Observer& observer) && {
-  const inference::Correlation correlation = std::move(accumulator_).finish();
-  std::vector<int> nodes(ownership_.nodes());
-  std::iota(nodes.begin(), nodes.end(), 0);
-  inference::Answer answer = estimate(correlation, method_, circumstances_, observer);
+  if (next_pass()) {
+    throw bad_option("the conditioning needs the samples again, as long as next_pass() is true");
+  }
+  Options options;
+  options.method = state_->given;
+  Usage(Scope{{Topic::kInference}}).add(options, Input::kRecording).warn(observer);
+  const Plan& plan = state_->chain->plan();
+  const inference::Correlation correlation = std::move(*state_->chain->sums()).finish();
+  inference::Answer answer = estimate(correlation, plan, state_->known, observer);
   if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
     answer.estimate.warnings.push_back(fmt::format(
         "the other nodes all but determine node {}, which spoils the links", dependent.front()));
   }
-  return analyse(correlation, answer, method_.threshold, circumstances_.scale,
-                 {nodes, ownership_.nodes()}, nullptr, observer);
+  const std::string& rule = plan.method.threshold;
+  return analyse(correlation, answer, rule, state_->known.scale, {}, nullptr, observer);
 }
 
 }  // namespace noise2net::study

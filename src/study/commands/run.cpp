@@ -2,24 +2,20 @@
 
 #include <array>
 #include <memory>
-#include <numeric>
 
-#include "noise2net/dynamics/simulation.hpp"
 #include "noise2net/graph/partition.hpp"
-#include "noise2net/inference/lag_survey.hpp"
-#include "noise2net/inference/phases.hpp"
 #include "noise2net/io/series_writer.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
+#include "noise2net/version.hpp"
 #include "parallel/ticker.hpp"
 #include "study/checkpoints/late_stop.hpp"
 #include "study/checkpoints/run_checkpoint.hpp"
-#include "study/commands/run_of_sweep.hpp"
-#include "study/files/paths.hpp"
+#include "study/files/definition.hpp"
 #include "study/files/result_file.hpp"
-#include "study/pipeline/analysis.hpp"
+#include "study/options/usage.hpp"
+#include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -39,23 +35,6 @@ void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
   file.write("true_node_noise", noise);
 }
 
-/// From the start of the same trajectories, which are then simulated anew.
-int choose_lag(const parallel::Communicator& comm, const Experiment& experiment,
-               const parallel::Ownership& ownership, const Observer& observer) {
-  dynamics::Schedule schedule = experiment.schedule;
-  schedule.times = std::min<std::int64_t>(schedule.times, inference::LagSurvey::kTimes);
-  dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
-                                  experiment.options.dynamics, schedule);
-  inference::LagSurvey survey(comm, ownership.nodes(), ownership.owned.size());
-  while (!simulation.finished()) {
-    const parallel::Panel panel = simulation.next_panel();
-    if (experiment.model.is_phase) inference::cut_circle(comm, panel);
-    survey.add(panel);
-    observer.progress("choosing the lag", simulation.fraction_done());
-  }
-  return survey.lag();
-}
-
 /// The links between ranks, and the bytes that all ranks send over them in a step.
 io::Attributes halo_counters(const parallel::Communicator& comm, const graph::Graph& graph,
                              const parallel::Ownership& ownership,
@@ -68,37 +47,37 @@ io::Attributes halo_counters(const parallel::Communicator& comm, const graph::Gr
           {"halo_bytes_per_step", parallel::reduced(comm, bytes, parallel::Reduction::kSum)}};
 }
 
-inference::Correlation correlate(const linalg::Grid& grid, const Experiment& experiment,
+/// Each pass of the chain simulates the same trajectories anew, as far as it needs them.
+inference::Correlation correlate(const linalg::Grid& grid, const Experiment& experiment, Plan plan,
                                  std::optional<RunCheckpoint>& checkpoint, const Observer& observer,
                                  PhaseClock& clock, io::Attributes& counters) {
   const parallel::Communicator& comm = grid.comm();
   const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
-  dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
-                                  experiment.options.dynamics, experiment.schedule);
-  counters = halo_counters(comm, experiment.graph, ownership, simulation.integrator());
-  clock.charge("network");
-  const inference::Wanted wanted = inference::sums_for(experiment.options.method, [&] {
-    if (const auto saved = checkpoint ? checkpoint->saved_lag() : std::nullopt) return *saved;
-    const int lag = choose_lag(comm, experiment, ownership, observer);
-    clock.charge("survey");
-    return lag;
-  });
-  inference::CorrelationAccumulator accumulator(grid, ownership, wanted);
-  if (checkpoint) checkpoint->attach(ownership, simulation, accumulator);
-  clock.charge("network");
-  while (!simulation.finished()) {
-    const parallel::Panel panel = simulation.next_panel();
-    clock.charge("integration");
-    if (experiment.model.is_phase) inference::cut_circle(comm, panel);
-    accumulator.add(panel);
-    clock.charge("correlation");
-    observer.progress("simulating", simulation.fraction_done());
-    if (checkpoint) {
+  if (checkpoint && plan.lags() > 0 && !plan.method.lag) plan.method.lag = checkpoint->saved_lag();
+  Conditioning conditioning;
+  if (experiment.model.is_phase) conditioning.period = inference::kTurn;
+  inference::SampleChain chain(grid, ownership, plan, conditioning, /*keeps_mean=*/false);
+  do {
+    dynamics::Schedule schedule = experiment.schedule;
+    schedule.times = std::min(schedule.times, chain.times_needed());
+    dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
+                                    experiment.options.dynamics, schedule);
+    counters = halo_counters(comm, experiment.graph, ownership, simulation.integrator());
+    const bool sums = chain.sums() != nullptr;
+    if (sums && checkpoint) checkpoint->attach(ownership, schedule, simulation, *chain.sums());
+    clock.charge("network");
+    while (!simulation.finished()) {
+      const parallel::Panel panel = simulation.next_panel();
+      clock.charge(sums ? "integration" : "survey");
+      chain.add(panel);
+      clock.charge(sums ? "correlation" : "survey");
+      observer.progress(sums ? "simulating" : chain.task(), simulation.fraction_done());
+      if (!sums || !checkpoint) continue;
       checkpoint->after_panel();
       clock.charge("checkpoint");
     }
-  }
-  inference::Correlation correlation = std::move(accumulator).finish();
+  } while (chain.next_pass());
+  inference::Correlation correlation = std::move(*chain.sums()).finish();
   clock.charge("correlation");
   return correlation;
 }
@@ -124,53 +103,57 @@ void check_run(const Options& options) {
   dynamics::model_called(settings.model);
   dynamics::scheme_for(settings, false);
   if (settings.noise == 0) {
-    throw bad_input("--noise must be positive: the links are found from the noise");
+    throw bad_option("`noise` must be positive: the links are found from the noise");
   }
   if (settings.samples && *settings.samples <= settings.replicas) {
-    throw bad_input("--samples {} leaves each of {} one sample at most; raise it",
-                    *settings.samples, text::counted(settings.replicas, "replica"));
+    throw bad_option("`samples {}` leaves each of {} one sample at most; raise it",
+                     *settings.samples, text::counted(settings.replicas, "replica"));
   }
 }
 
 RunReport run(const parallel::Communicator& comm, const Options& options,
               const Observer& observer) {
   check_run(options);
-  check_paths(comm, options, std::array{options.network}, observer);
+  check_paths(comm, outputs_of(options), std::array{options.network}, observer);
+  Usage(kRunScope).add(options, Input::kSimulation).warn(observer);
   return run_checked(comm, options, observer);
 }
 
 RunReport run_checked(const parallel::Communicator& comm, const Options& options,
                       const Observer& observer, const SweepServices& sweep) {
   PhaseClock clock;
+  const Plan plan = plan_of(options);
+  const Outputs outputs = outputs_of(options);
   std::optional<ResultFiles> files;
   const auto check_size = [&](int nodes) {
     check_job(comm, options, run_job(options, nodes), observer);
-    files.emplace(comm, options, nodes);
+    files.emplace(comm, outputs, *plan.estimator, nodes);
   };
   Experiment experiment = prepare_experiment(comm, options, observer, check_size, sweep.network);
   std::optional<RunCheckpoint> checkpoint;
-  if (!options.checkpoint.path.empty()) checkpoint.emplace(comm, options, experiment, observer);
-  if (checkpoint && checkpoint->file().exists() && !options.output.empty()) {
+  if (!outputs.checkpoint.path.empty()) {
+    checkpoint.emplace(comm, outputs, definition_of_sums(options, experiment.graph),
+                       checkpoint_bytes(options, experiment.graph.nodes()), observer);
+  }
+  if (checkpoint && checkpoint->file().exists() && !outputs.result.empty()) {
     // A job that was abandoned while it wrote the matrices has left a large file.
-    parallel::on_root(comm, [&] { io::remove_partial_files(options.output); });
+    parallel::on_root(comm, [&] { io::remove_partial_files(outputs.result); });
   }
 
   const linalg::Grid grid(comm);
   io::Attributes counters;
   const inference::Correlation correlation =
-      correlate(grid, experiment, checkpoint, observer, clock, counters);
+      correlate(grid, experiment, plan, checkpoint, observer, clock, counters);
   if (checkpoint) sweep.before_estimator(checkpoint->file().has_saved());
   auto watch = checkpoint ? watch_for_stop(comm, checkpoint->file(), observer) : nullptr;
   const dynamics::Settings& settings = experiment.options.dynamics;
   const inference::Circumstances known{inference::Scale{settings.coupling, settings.mean_noise()},
                                        settings.interval, experiment.model.is_phase,
                                        settings.measurement_noise > 0};
-  const inference::Answer answer = estimate(correlation, options.method, known, observer);
+  const inference::Answer answer = estimate(correlation, plan, known, observer);
   clock.charge("inversion");
-  std::vector<int> nodes(experiment.graph.nodes());
-  std::iota(nodes.begin(), nodes.end(), 0);
-  Analysis analysis = analyse(correlation, answer, options.method.threshold, known.scale,
-                              {nodes, experiment.graph.nodes()}, &experiment.graph, observer);
+  Analysis analysis = analyse(correlation, answer, plan.method.threshold, known.scale, {},
+                              &experiment.graph, observer);
   clock.charge("threshold");
 
   files->write_matrices(correlation.matrix, answer.estimate);
@@ -191,23 +174,25 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
                           const Observer& observer) {
   PhaseClock clock;
   if (options.output.empty()) {
-    throw bad_input("simulate needs a file for the series: add -o FILE.h5");
+    throw bad_option("simulate needs a file for the series: add `output FILE.h5`");
   }
-  check_paths(comm, options, std::array{options.network}, observer);
+  const Outputs outputs = outputs_of(options);
+  check_paths(comm, outputs, std::array{options.network}, observer);
+  Usage(kSimulateScope).add(options, Input::kSimulation).warn(observer);
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
     check_job(comm, options, {.nodes = nodes, .simulates = true});
   });
   const dynamics::Settings& settings = experiment.options.dynamics;
   const graph::Graph& graph = experiment.graph;
   const double samples = static_cast<double>(experiment.schedule.times) * settings.replicas;
-  io::PendingFile output(comm, options.output, options.force,
+  io::PendingFile output(comm, outputs.result, outputs.replace,
                          samples * graph.nodes() * sizeof(double));
 
   const parallel::Ownership ownership = graph::partition(comm, graph);
   dynamics::Simulation simulation(comm, graph, ownership, experiment.model, settings,
                                   experiment.schedule);
   io::SeriesWriter writer(comm, output.temporary(), ownership, settings.replicas,
-                          experiment.schedule.times, io::parse_hints(options.io_hints));
+                          experiment.schedule.times, outputs.hints);
   clock.charge("network");
   while (!simulation.finished()) {
     const parallel::Panel panel = simulation.next_panel();
@@ -231,8 +216,10 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   return {std::move(experiment), clock.times()};
 }
 
-Forecast forecast_run(const parallel::Communicator& comm, const Options& options, bool infers) {
+Forecast forecast_run(const parallel::Communicator& comm, const Options& options, bool infers,
+                      const Observer& observer) {
   if (infers) check_run(options);
+  Usage(infers ? kRunScope : kSimulateScope).add(options, Input::kSimulation).warn(observer);
   const bool generated = graph::is_generator(options.network);
   Job job =
       run_job(options, generated ? options.recipe.nodes : load_network(comm, options, {}).nodes());
@@ -241,7 +228,9 @@ Forecast forecast_run(const parallel::Communicator& comm, const Options& options
 }
 
 std::string_view version() {
-  return NOISE2NET_VERSION;
+  static const std::string text = fmt::format("{}.{}.{}", NOISE2NET_VERSION_MAJOR,
+                                              NOISE2NET_VERSION_MINOR, NOISE2NET_VERSION_PATCH);
+  return text;
 }
 
 }  // namespace noise2net::study

@@ -1,13 +1,31 @@
 #include "study/files/definition.hpp"
 
 #include <algorithm>
-#include <map>
 
-#include "noise2net/parallel/error.hpp"
-#include "noise2net/study/options.hpp"
+#include "study/files/digest.hpp"
 #include "study/files/result_file.hpp"
+#include "study/options/usage.hpp"
 
 namespace noise2net::study {
+
+io::Attributes definition_of_sums(Options options, const graph::Graph& graph) {
+  const Estimator& estimator = inference::estimator_called(options.method.estimator);
+  // Any estimator may go on from the sums of another that needs the same.
+  options.method.estimator =
+      std::ranges::find(inference::estimators(), estimator.uses_lags, &Estimator::uses_lags)->name;
+  io::Attributes definition;
+  for (const Option& option : option_table()) {
+    const std::optional<io::Value> value = option.get(options);
+    if (value && option.changes_sums && kRunScope.takes(option) &&
+        (option.reader != Reader::kEstimator || estimator.reads(option.name))) {
+      definition.emplace_back(option.attribute_name(), *value);
+    }
+  }
+  Digest digest;
+  digest.add(graph);
+  definition.emplace_back(kNetworkDigest, digest.value());
+  return definition;
+}
 
 void write_definition(io::Hdf5File& file, const io::Attributes& definition) {
   std::vector<std::string> names;
@@ -36,20 +54,20 @@ std::optional<std::string> first_difference(const io::Attributes& there,
     const std::string theirs = value_in(there, option.attribute_name(), fallback);
     const std::string ours = value_in(here, option.attribute_name(), fallback);
     if (theirs != ours) {
-      return fmt::format("--{} is {} there and {} here", option.name, theirs, ours);
+      return worded("`{}` is {} there and {} here", option.name, theirs, ours);
     }
   }
   if (value_in(there, kNetworkDigest, "") != value_in(here, kNetworkDigest, "")) {
-    return "the links of --network have changed";
+    return worded("the links of `network` have changed");
   }
   return std::nullopt;
 }
 
 void check_kind(const io::Hdf5File& file, const std::string& path, std::string_view kind) {
   const std::string found = to_text(file.attribute("kind").value_or("foreign"));
-  if (found != kind) throw bad_input("{} is a {} file, not a {} file", path, found, kind);
+  if (found != kind) throw bad_file("{} is a {} file, not a {} file", path, found, kind);
   if (file.integer("format_version") > kFormatVersion) {
-    throw bad_input("{} was written by a later release; use that", path);
+    throw bad_file("{} was written by a later release; use that", path);
   }
 }
 

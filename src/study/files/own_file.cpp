@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "noise2net/io/matrix_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -22,15 +21,12 @@ std::optional<double> number_in(const io::Hdf5File& file, const std::string& att
 
 inference::Workings read_workings(const io::Hdf5File& file) {
   const auto whole = [&](const char* name) { return static_cast<int>(file.integer(name)); };
-  inference::Workings workings{text_in(file, "estimator_used"),
-                               text_in(file, "solver_used"),
-                               whole("matrix_rank"),
-                               number_in(file, "residual").value_or(0),
-                               inference::common_mode_called(text_in(file, "common_mode")),
-                               whole("has_baseline") != 0,
-                               whole("iterations"),
-                               {},
-                               text_in(file, "units")};
+  inference::Workings workings{text_in(file, "estimator_used"), text_in(file, "solver_used"),
+                               whole("matrix_rank"), number_in(file, "residual").value_or(0)};
+  workings.common_mode = inference::common_mode_called(text_in(file, "common_mode"));
+  workings.has_baseline = whole("has_baseline") != 0;
+  workings.iterations = whole("iterations");
+  workings.units = text_in(file, "units");
   for (int multiple = 1; multiple <= std::min(whole("lags_used"), 2); ++multiple) {
     workings.lags.push_back(multiple * whole("lag_used"));
   }
@@ -41,12 +37,12 @@ void broadcast_workings(const parallel::Communicator& comm, inference::Workings&
   // Unpacked, so that a new member cannot be forgotten here.
   auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units] =
       workings;
-  const auto broadcast = [&](auto&... members) { (parallel::broadcast(comm, members), ...); };
-  broadcast(estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units);
+  parallel::broadcast_each(comm, estimator, solver, rank, residual, common_mode, has_baseline,
+                           iterations, lags, units);
 }
 
 Error inconsistent(const std::string& path) {
-  return bad_input("{} is damaged: its arrays do not fit each other", path);
+  return bad_file("{} is damaged: its arrays do not fit each other", path);
 }
 
 graph::Graph read_truth(const io::Hdf5File& file, const std::string& path) {
@@ -88,13 +84,8 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
     if (file.has("true_edges")) truth = read_truth(file, path);
   });
-  for (bool* flag :
-       {&own.is_series, &own.is_result, &own.phases, &own.measurement_noise, &own.blurs_lags}) {
-    parallel::broadcast(comm, *flag);
-  }
-  parallel::broadcast(comm, own.scale);
-  parallel::broadcast(comm, own.interval);
-  graph::broadcast(comm, truth);
+  parallel::broadcast_each(comm, own.is_series, own.is_result, own.phases, own.measurement_noise,
+                           own.blurs_lags, own.scale, own.interval, truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
 }
@@ -102,8 +93,7 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
 }  // namespace
 
 OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
-                      const Options& options) {
-  const std::string& dataset = options.infer.recording.dataset;
+                      const std::string& dataset, const Estimator& estimator) {
   if (!dataset.empty() && !dataset.ends_with("series")) return {};
   OwnFile all = inspect_file(comm, paths.front());
   for (const std::string& path : paths.subspan(1)) {
@@ -119,7 +109,7 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
     if (all.truth && next.truth && all.truth->links != next.truth->links) throw refuse("networks");
     if (all.is_series && next.is_series && all.phases != next.phases) throw refuse("dynamics");
     if (all.interval != next.interval) {
-      if (all.interval && next.interval && options.method.directed()) throw refuse("intervals");
+      if (all.interval && next.interval && estimator.uses_lags) throw refuse("intervals");
       all.interval.reset();
     }
     if (all.scale != next.scale) all.scale.reset();
@@ -141,7 +131,8 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   parallel::on_root(comm, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(path);
     if (!file.has("laplacian")) {
-      throw bad_input("{} was written with --no-matrices, so it cannot be thresholded again", path);
+      throw bad_input("{} was written with `matrices false`, so it cannot be thresholded again",
+                      path);
     }
     report.names = file.read<std::string>("node_names");
     report.warnings = file.read<std::string>("input_warnings");
@@ -174,33 +165,24 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
       if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
   });
-  for (auto* texts : {&report.names, &report.warnings, &estimator_warnings}) {
-    parallel::broadcast(comm, *texts);
-  }
-  for (auto* values : {&scatter.amplitudes, &scatter.memories, &scatter.source_amplitudes,
-                       &scatter.noises, &node_noise}) {
-    parallel::broadcast(comm, *values);
-  }
-  for (auto* count : {&report.samples, &report.segments}) parallel::broadcast(comm, *count);
-  parallel::broadcast(comm, nodes);
+  parallel::broadcast_each(comm, report.names, report.warnings, report.samples, report.segments,
+                           nodes, scatter.amplitudes, scatter.memories, scatter.source_amplitudes,
+                           scatter.noises, node_noise, estimator_warnings);
   broadcast_workings(comm, workings);
   report.notes.emplace_back("a saved result, thresholded again");
-  Options least;
-  least.method.solver = "cholesky";
-  check_job(comm, least, {.nodes = static_cast<int>(nodes.size()), .infers = true});
+  check_inference(comm, Plan({.solver = "cholesky"}), static_cast<int>(nodes.size()));
   const auto read = [&](const char* name) {
     linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
     io::read_matrix(path, name, matrix, nodes);
     return matrix;
   };
   inference::Correlation correlation{read("correlation"), {}, report.samples, report.segments};
-  inference::Estimate estimate{read("laplacian"), std::move(scatter), workings, std::nullopt,
-                               std::move(node_noise)};
-  if (workings.estimator == "fit") estimate.unconstrained = read("unconstrained");
+  inference::Estimate estimate{read("laplacian"), scatter, workings, std::nullopt, node_noise};
+  const Estimator& estimator = inference::estimator_called(workings.estimator);
+  if (estimator.summary == nullptr) throw inconsistent(path);
+  if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
   estimate.warnings = std::move(estimator_warnings);
-  return {{std::move(report), std::move(nodes), std::move(correlation)},
-          std::move(estimate),
-          std::move(attributes)};
+  return {{report, nodes, std::move(correlation)}, std::move(estimate), attributes};
 }
 
 }  // namespace noise2net::study

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "study/pipeline/observation.hpp"
+#include "study/pipeline/steps.hpp"
 
 /// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
 namespace noise2net::study {
@@ -21,7 +21,7 @@ struct OwnFile {
 
 /// What all the files agree on. Those that cannot be parts of one experiment give an `Error`.
 OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
-                      const Options& options);
+                      const std::string& dataset, const Estimator& estimator);
 
 struct SavedResult {
   Observation observation;

@@ -1,9 +1,8 @@
 #include "study/files/result_file.hpp"
 
-#include "noise2net/graph/network_file.hpp"
-#include "noise2net/io/matrix_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/memory.hpp"
+#include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -99,11 +98,18 @@ void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
   file.write({{"true_edges_directed", std::int64_t{truth.directed}}});
 }
 
-ResultFiles::ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes)
-    : comm_(&comm), matrices_(options.matrices), hints_(io::parse_hints(options.io_hints)) {
-  const double bytes = file_bytes(options, {.nodes = nodes, .infers = true});
-  if (!options.output.empty()) result_.emplace(comm, options.output, options.force, bytes);
-  if (!options.edges.empty()) edges_.emplace(comm, options.edges, options.force);
+ResultFiles::ResultFiles(const parallel::Communicator& comm, const Outputs& outputs,
+                         const Estimator& estimator, int nodes)
+    : comm_(&comm), matrices_(outputs.matrices), hints_(outputs.hints) {
+  const double bytes = result_bytes(estimator, outputs.matrices, nodes);
+  if (!outputs.result.empty()) result_.emplace(comm, outputs.result, outputs.replace, bytes);
+  if (!outputs.edges.empty()) text_.emplace(comm, outputs.edges, outputs.replace);
+}
+
+ResultFiles::ResultFiles(const parallel::Communicator& comm, const Outputs& outputs)
+    : comm_(&comm) {
+  if (!outputs.result.empty()) result_.emplace(comm, outputs.result, outputs.replace);
+  if (!outputs.table.empty()) text_.emplace(comm, outputs.table, outputs.replace);
 }
 
 void ResultFiles::write_matrices(const linalg::Matrix& correlation,
@@ -122,28 +128,42 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
                          std::span<const std::string> input_warnings,
                          const std::function<void(io::Hdf5File&)>& add_more) {
   const double peak_memory = parallel::peak_memory(*comm_);
+  const auto write_result = [&] {
+    io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
+    file.write(attributes);
+    file.write({{"peak_memory", peak_memory}});
+    add_more(file);
+    file.write("node_names", names);
+    file.write("input_warnings", input_warnings);
+    write_analysis(file, analysis);
+    if (truth != nullptr) write_truth(file, *truth);
+    file.close();
+  };
+  commit(write_result, [&](std::ostream& out) {
+    const Cut& cut = analysis.findings.chosen();
+    const graph::Graph found{names, cut.links, analysis.scatter.directed()};
+    graph::write_network(out, text_->path(), found, cut.probabilities);
+  });
+}
+
+void ResultFiles::finish(const SweepTable& table, std::span<const PhaseTime> times) {
+  const auto write_result = [&] {
+    io::Hdf5File file = io::Hdf5File::create(result_->temporary());
+    file.write(provenance("sweep", *comm_, times));
+    write_table(file, table);
+    file.close();
+  };
+  commit(write_result, [&](std::ostream& out) { write_csv(out, table); });
+}
+
+void ResultFiles::commit(const std::function<void()>& write_result,
+                         const std::function<void(std::ostream&)>& write_text) {
   parallel::on_root(*comm_, [&] {
-    if (result_) {
-      io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
-      file.write(attributes);
-      file.write({{"peak_memory", peak_memory}});
-      add_more(file);
-      file.write("node_names", names);
-      file.write("input_warnings", input_warnings);
-      write_analysis(file, analysis);
-      if (truth != nullptr) write_truth(file, *truth);
-      file.close();
-    }
-    if (edges_) {
-      const Cut& cut = analysis.findings.chosen();
-      edges_->write_text([&](std::ostream& out) {
-        graph::write_network(out, edges_->path(), {names, cut.links, analysis.scatter.directed()},
-                             cut.probabilities);
-      });
-    }
+    if (result_) write_result();
+    if (text_) text_->write_text(write_text);
   });
   if (result_) result_->commit();
-  if (edges_) edges_->commit();
+  if (text_) text_->commit();
 }
 
 }  // namespace noise2net::study

@@ -4,7 +4,8 @@
 
 #include "noise2net/io/matrix_file.hpp"
 #include "noise2net/io/pending_file.hpp"
-#include "noise2net/study/run.hpp"
+#include "noise2net/study/sweep_table.hpp"
+#include "study/options/settings.hpp"
 
 namespace noise2net::study {
 
@@ -17,11 +18,14 @@ io::Attributes provenance(std::string_view kind, const parallel::Communicator& c
 /// `/true_edges` and `/true_weights`.
 void write_truth(io::Hdf5File& file, const graph::Graph& truth);
 
-/// The files that `--output` and `--edges` ask for. All members are collective.
+/// An HDF5 result, and the links or the table as text. All members are collective.
 class ResultFiles {
  public:
   /// Finds out now whether they can be written.
-  ResultFiles(const parallel::Communicator& comm, const Options& options, int nodes);
+  ResultFiles(const parallel::Communicator& comm, const Outputs& outputs,
+              const Estimator& estimator, int nodes);
+  /// The same for a sweep.
+  ResultFiles(const parallel::Communicator& comm, const Outputs& outputs);
 
   void write_matrices(const linalg::Matrix& correlation, const inference::Estimate& estimate,
                       io::Embedding embedding = {});
@@ -30,13 +34,25 @@ class ResultFiles {
       const Analysis& analysis, const std::vector<std::string>& names, const graph::Graph* truth,
       const io::Attributes& attributes, std::span<const std::string> input_warnings = {},
       const std::function<void(io::Hdf5File&)>& add_more = [](io::Hdf5File&) {});
+  /// Writes the root's table.
+  void finish(const SweepTable& table, std::span<const PhaseTime> times);
 
  private:
+  /// Has the root write whichever files are wanted, and gives them their names.
+  void commit(const std::function<void()>& write_result,
+              const std::function<void(std::ostream&)>& write_text);
+
   const parallel::Communicator* comm_;
-  bool matrices_;
+  bool matrices_ = false;
   io::Hints hints_;
   std::optional<io::PendingFile> result_;
-  std::optional<io::PendingFile> edges_;
+  std::optional<io::PendingFile> text_;
 };
+
+/// Gives an `Error` if two outputs, or an output and an input, are one file, or if the checkpoint
+/// is on a host other than the root's. Tells of outputs on a disk that is not shared. Generators
+/// among the `inputs` do not count. Collective.
+void check_paths(const parallel::Communicator& comm, const Outputs& outputs,
+                 std::span<const std::string> inputs, const Observer& observer);
 
 }  // namespace noise2net::study

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -7,8 +8,7 @@
 #include "noise2net/study/options.hpp"
 #include "noise2net/text/fields.hpp"
 
-/// Makes rows of the option table. Each `member` is a function from `Options` to one of its
-/// members.
+/// Makes rows of the option table. Each `member` maps `Options` to one of its members.
 namespace noise2net::study::option_kinds {
 
 struct Label {
@@ -16,7 +16,11 @@ struct Label {
   std::string_view argument;
   Topic topic;
   std::string_view help;
+  Reader reader = topic == Topic::kRecording ? Reader::kEstimate : Reader::kCommand;
+  bool changes_sums =
+      topic == Topic::kRecording || std::ranges::count(kSimulationTopics, topic) > 0;
 };
+inline constexpr bool kChangesSums = true;
 
 /// Far beyond any use, and narrow enough that products of a few options stay finite.
 struct Limits {
@@ -48,27 +52,27 @@ template <class Member, class Parse>
 Option make(const Label& label, Member member, Parse parse) {
   using Parsed = decltype(parse(""));
   const Type number = std::is_integral_v<Parsed> ? Type::kWhole : Type::kReal;
-  return {label.name,
-          label.argument,
-          label.topic,
-          label.help,
-          std::is_arithmetic_v<Parsed> ? number : Type::kText,
-          [=](Options& options, std::string_view text) { member(options) = parse(text); },
-          [=](Options options) { return value_of(member(options)); }};
+  const Type type = std::is_arithmetic_v<Parsed> ? number : Type::kText;
+  const auto set = [=](Options& options, std::string_view text) { member(options) = parse(text); };
+  const auto get = [=](Options options) { return value_of(member(options)); };
+  const auto [name, argument, topic, help, reader, changes_sums] = label;
+  return {name, argument, topic, help, type, set, get, reader, changes_sums};
 }
 
 inline double parse_real(std::string_view name, std::string_view text, Limits limits) {
   const auto value = text::parse_number(text);
   if (!value || !std::isfinite(*value)) {
     const bool comma = text.find(',') != std::string_view::npos;
-    throw bad_input("--{} needs a number, not '{}'{}", name, text,
-                    comma ? "; write decimals with a point, and give lists to sweep" : "");
+    throw bad_option("`{}` needs a number, not '{}'{}", name, text,
+                     comma ? "; write decimals with a point, and give lists to sweep" : "");
   }
-  if (*value <= 0 && limits.least > 0) throw bad_input("--{} must be positive, not {}", name, text);
+  if (*value <= 0 && limits.least > 0) {
+    throw bad_option("`{}` must be positive, not {}", name, text);
+  }
   if (*value < limits.least || *value > limits.most) {
-    throw bad_input("--{} must be at {} {:g}, not {}", name,
-                    *value < limits.least ? "least" : "most",
-                    *value < limits.least ? limits.least : limits.most, text);
+    throw bad_option("`{}` must be at {} {:g}, not {}", name,
+                     *value < limits.least ? "least" : "most",
+                     *value < limits.least ? limits.least : limits.most, text);
   }
   return *value;
 }
@@ -84,19 +88,21 @@ Option whole(const Label& label, Member member, Integer least, Integer most) {
   return make(label, member, [=](std::string_view text) {
     const auto value = text::parse_integer(text);
     if (!value || *value < least || *value > most) {
-      throw bad_input("--{} needs a whole number from {} to {}, not '{}'", label.name, least, most,
-                      text);
+      throw bad_option("`{}` needs a whole number from {} to {}, not '{}'", label.name, least, most,
+                       text);
     }
     return static_cast<Integer>(*value);
   });
 }
 
 template <class Member>
-Option word(const Label& label, Member member) {
-  return make(label, member, [=](std::string_view text) {
-    if (text.empty()) throw bad_input("--{} is empty; give it a value or leave it out", label.name);
+Option word(const Label& label, Member member, decltype(Option::choices) choices = nullptr) {
+  Option option = make(label, member, [=](std::string_view text) {
+    if (text.empty()) throw bad_option("`{}` is empty; give a value or leave it out", label.name);
     return std::string(text);
   });
+  option.choices = choices;
+  return option;
 }
 
 template <class Member>
@@ -105,7 +111,7 @@ Option flag(const Label& label, Member member) {
     const std::string word = text::lower_case(text);
     if (word == "true" || word == "yes" || word == "on" || word == "1") return true;
     if (word == "false" || word == "no" || word == "off" || word == "0") return false;
-    throw bad_input("--{} is either true or false, not '{}'", label.name, text);
+    throw bad_option("`{}` is either true or false, not '{}'", label.name, text);
   });
 }
 
@@ -115,7 +121,7 @@ inline Shard parse_shard(std::string_view text) {
   const auto index = text::parse_integer(text.substr(0, slash));
   const auto count = text::parse_integer(text.substr(slash + 1));
   if (!index || !count || *index < 0 || *index >= *count || *count > kMaxShards) {
-    throw bad_input("--shard needs I/N with I from 0 to N - 1, such as 0/4, not '{}'", text);
+    throw bad_option("`shard` needs I/N with I from 0 to N - 1, such as 0/4, not '{}'", text);
   }
   return {static_cast<int>(*index), static_cast<int>(*count)};
 }

@@ -1,14 +1,10 @@
-#include "study/pipeline/analysis.hpp"
-
-#include <fmt/format.h>
-
-#include <algorithm>
+#include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
 namespace {
 
 void spread_out(std::vector<double>& values, io::Embedding embedding) {
-  if (values.empty()) return;
+  if (values.empty() || embedding.places.empty()) return;
   std::vector<double> all(embedding.size);
   for (std::size_t i = 0; i < values.size(); ++i) all[embedding.places[i]] = values[i];
   values = std::move(all);
@@ -16,19 +12,15 @@ void spread_out(std::vector<double>& values, io::Embedding embedding) {
 
 }  // namespace
 
-inference::Answer estimate(const inference::Correlation& correlation,
-                           const inference::Method& method,
+inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
                            const inference::Circumstances& circumstances,
                            const Observer& observer) {
-  if (!method.directed() && (method.lag || method.two_lags)) {
-    observer.note("--lag and --two-lags have no effect without --estimator lagged");
-  }
   inference::Answer answer =
-      inference::estimate_network(correlation, method, circumstances, observer.progress);
+      inference::estimate_network(correlation, plan, circumstances, observer.progress);
   const std::string& solver = answer.estimate.workings.solver;
-  if (!solver.empty() && solver != method.solver) {
+  if (!solver.empty() && solver != plan.solver->name) {
     observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over",
-                              method.solver, solver));
+                              plan.solver->name, solver));
   }
   return answer;
 }
@@ -38,13 +30,10 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
                  io::Embedding embedding, const graph::Graph* truth, const Observer& observer) {
   const inference::Estimate& estimate = answer.estimate;
   const auto unit = scale ? std::optional(scale->unit()) : std::nullopt;
-  Analysis analysis{inference::find_links(correlation, answer, rule, unit),
-                    {},
-                    estimate.workings,
-                    estimate.scatter,
-                    estimate.node_noise,
-                    estimate.warnings};
+  Analysis analysis{
+      {}, {}, estimate.workings, estimate.scatter, estimate.node_noise, estimate.warnings};
   inference::Findings& findings = analysis.findings;
+  findings = inference::find_links(correlation, answer, rule, unit);
   for (const std::string& warning : findings.warnings) observer.warn(warning);
   inference::Scatter& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
@@ -53,6 +42,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
   }
   for (inference::Cut& cut : findings.cuts) {
     for (graph::Link& link : cut.links) {
+      if (embedding.places.empty()) break;
       link = {embedding.places[link.source], embedding.places[link.target], link.weight};
     }
     if (truth == nullptr) continue;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "inference/estimators/registry.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -17,13 +18,13 @@ graph::NetworkFile make_network(const Options& options) {
   recipe.seed = options.dynamics.seed;
   if (graph::is_generator(options.network)) {
     graph::Graph graph = graph::generate(options.network, recipe);
-    if (graph.links.empty()) throw bad_input("the network has no links; raise --mean-degree");
+    if (graph.links.empty()) throw bad_option("the network has no links; raise `mean-degree`");
     return {std::move(graph), {}};
   }
   std::error_code ignored;
   if (!std::filesystem::exists(options.network, ignored)) {
-    throw bad_input("--network {} is not a file that exists, nor random, small-world or scale-free",
-                    options.network);
+    throw bad_file("`network {}` is not a file that exists, nor random, small-world or scale-free",
+                   options.network);
   }
   return graph::read_network(options.network,
                              {recipe.directed, recipe.weighted, options.network_format});
@@ -79,8 +80,7 @@ void fill_in_choices(Experiment& experiment) {
 
 }  // namespace
 
-// Here and for the schedule one rank decides, as hosts with different maths libraries could
-// disagree.
+// Here and for the schedule one rank decides, as the hosts' maths libraries could disagree.
 graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer) {
   graph::NetworkFile network;
@@ -98,17 +98,16 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   dynamics::Settings& settings = experiment.options.dynamics;
   dynamics::scheme_for(settings, false);
   if (settings.noise_max && *settings.noise_max < settings.noise) {
-    throw bad_input("--noise-max {} is below --noise {}, which is the least; set both",
-                    *settings.noise_max, settings.noise);
+    throw bad_option("`noise-max {}` is below `noise {}`, which is the least; set both",
+                     *settings.noise_max, settings.noise);
   }
-  settings.for_lags = options.method.directed();
+  settings.for_lags = inference::estimator_called(options.method.estimator).uses_lags;
   const bool generated = graph::is_generator(options.network);
   if (generated) check_size(options.recipe.nodes);
   experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
-  parallel::on_root(
-      comm, [&] { experiment.schedule = dynamics::plan_schedule(experiment.graph, settings); });
-  parallel::broadcast(comm, experiment.schedule);
+  experiment.schedule = parallel::from_root(
+      comm, [&] { return dynamics::plan_schedule(experiment.graph, settings); });
   warn_of_free_nodes(experiment.graph, observer);
   fill_in_choices(experiment);
   return experiment;

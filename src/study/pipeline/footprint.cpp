@@ -1,18 +1,20 @@
-#include "noise2net/study/footprint.hpp"
+#include "study/pipeline/steps.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "io/recordings/chunks.hpp"
+#include "io/recordings/stored_array.hpp"
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::study {
 namespace {
+
+constexpr double kProgramBytes = 50e6;     // with the buffers of MPI, BLAS and HDF5
+constexpr double kFileBytesPerNode = 450;  // names, and lists with a dozen links at each node
 
 double simulation_bytes(const Options& options, int nodes, int ranks) {
   constexpr double kBytesPerLink = 120;  // the graph, its copies while partitioning, and the inputs
@@ -26,36 +28,27 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
   return nodes * (sizeof(double) * per_node + kBytesPerLink * std::min<double>(links, nodes));
 }
 
-double inference_bytes(const inference::Method& method, int nodes, int ranks) {
-  constexpr double kFitBytesPerNode = 16'000;  // its list of pairs, which every rank has
+/// Of the samples that lags reach back to, at all nodes of one segment.
+double history_bytes(const Plan& plan, int nodes) {
+  constexpr int kSurveyedLag = 256;
+  const double depth = std::max(kSurveyedLag, 2 * plan.method.lag.value_or(0));
+  return plan.lags() > 0 ? sizeof(double) * depth * nodes : 0;
+}
+
+/// For `segments` that run side by side, and with a checkpoint if it `saves`.
+double inference_bytes(const Plan& plan, int nodes, int ranks, int segments = 1,
+                       bool saves = false) {
+  constexpr double kSlabBytes = 20e6;
   const linalg::GridShape shape = linalg::squarest_shape(ranks);
   const double rows = std::ceil(static_cast<double>(nodes) / shape.rows);
   const double columns = std::ceil(static_cast<double>(nodes) / shape.columns);
-  const double panels = method.directed() ? 6 : 2;
-  const bool may_fit = method.estimator == "auto" || !method.needs_inverse();
-  return sizeof(double) * (inference::matrices_for(method) * rows * columns +
+  const double panels = plan.lags() > 0 ? 6 : 2;
+  // The history slides through a window of its own size, and a checkpoint has a copy and slabs.
+  const double history = history_bytes(plan, nodes) * segments;
+  return sizeof(double) * (plan.matrices() * rows * columns +
                            panels * (rows + columns) * parallel::kSamplesInPanel) +
-         (may_fit ? kFitBytesPerNode * nodes : 0);
-}
-
-inference::Method method_of(const Options& options) {
-  return inference::suited_to(options.method, options.dynamics.measurement_noise > 0);
-}
-
-/// Of the samples that lags reach back to, at all nodes.
-double history_bytes(const Options& options, const Job& job) {
-  constexpr int kSurveyedLag = 256;
-  if (!options.method.directed()) return 0;
-  const double depth = std::max(kSurveyedLag, 2 * options.method.lag.value_or(0));
-  return sizeof(double) * depth * job.nodes * (job.simulates ? options.dynamics.replicas : 1);
-}
-
-/// The history and the window that it slides through; and a checkpoint's copy and slabs.
-double history_bytes_per_rank(const Options& options, const Job& job, int ranks) {
-  constexpr double kSlabBytes = 20e6;
-  const double history = history_bytes(options, job);
-  const double share = history / ranks;
-  return 2 * share + (options.checkpoint.path.empty() ? 0 : share + std::min(kSlabBytes, history));
+         plan.estimator->bytes_per_node * nodes + 2 * history / ranks +
+         (saves ? history / ranks + std::min(kSlabBytes, history) : 0);
 }
 
 /// Four copies of a rank's share of a window, which is a long panel or else a band of chunks.
@@ -67,17 +60,25 @@ double reading_bytes(int nodes, int ranks) {
              std::max<double>(kLongestPanel * nodes / ranks, io::recordings::kValuesInBand);
 }
 
-double lags_of(const inference::Method& method) {
-  return static_cast<double>(inference::sums_for(method, [] { return 1; }).lags.size());
-}
-
-/// For the fit, it depends on the data; this is what is usual.
-double estimator_flops(const inference::Method& method, double nodes) {
-  constexpr double kFit = 1000;      // times N^2: ten products with 50 entries in a row
-  constexpr double kLogarithm = 16;  // times N^3: a product and seven inversions
-  if (!method.needs_inverse()) return kFit * nodes * nodes;
-  return (linalg::solver_flops(method.solver) + (method.directed() ? kLogarithm : 0)) *
-         std::pow(nodes, 3);
+void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {
+  constexpr int kNodesWorthAdvice = 1500;
+  plan.check_rule_for(nodes);
+  if (!plan.estimator->inverts()) return;
+  const std::string_view solver = plan.solver->name;
+  if (!linalg::fits_solver_integers(solver, nodes, ranks)) {
+    int side = 1;
+    while (!linalg::fits_solver_integers(solver, nodes, side * side)) ++side;
+    throw too_large("{} nodes on {} overflow the 32-bit integers of `solver {}`; {} ranks would do",
+                    nodes, text::counted(ranks, "rank"), solver, side * side);
+  }
+  if (nodes < kNodesWorthAdvice || solver != "svd") return;
+  Plan faster = plan;
+  faster.solver = &linalg::solver_called("cholesky");
+  observer.note(worded(
+      "`solver cholesky` gives the same answer, inverts about {:.0f} times faster at "
+      "this size, and saves each rank {}",
+      plan.solver->time / faster.solver->time,
+      text::in_bytes(inference_bytes(plan, nodes, ranks) - inference_bytes(faster, nodes, ranks))));
 }
 
 /// A square grid has the least traffic. Each rank should keep enough nodes to outweigh its
@@ -107,44 +108,44 @@ Job run_job(const Options& options, int nodes) {
 }
 
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
-  constexpr double kProgramBytes = 50e6;  // with the buffers of MPI, BLAS and HDF5
+  const int segments = job.simulates ? options.dynamics.replicas : 1;
+  const bool saves = !options.checkpoint.path.empty();
   return kProgramBytes +
          (job.simulates ? simulation_bytes(options, job.nodes, ranks)
                         : reading_bytes(job.nodes, ranks)) +
-         (job.infers ? inference_bytes(method_of(options), job.nodes, ranks) +
-                           history_bytes_per_rank(options, job, ranks)
-                     : 0);
+         (job.infers ? inference_bytes(plan_of(options), job.nodes, ranks, segments, saves) : 0);
+}
+
+double result_bytes(const Estimator& estimator, bool with_matrices, int nodes) {
+  const double matrices = !with_matrices ? 0 : estimator.has_unconstrained ? 3 : 2;
+  return nodes * (kFileBytesPerNode + sizeof(double) * matrices * nodes);
 }
 
 double file_bytes(const Options& options, const Job& job) {
-  constexpr double kBytesPerNode = 450;  // names, and lists with a dozen links at each node
-  const double matrices = !options.matrices ? 0 : options.method.needs_inverse() ? 2 : 3;
-  return job.nodes *
-         (kBytesPerNode + sizeof(double) * (job.infers ? matrices * job.nodes : job.samples));
+  if (job.infers) return result_bytes(*plan_of(options).estimator, options.matrices, job.nodes);
+  return job.nodes * (kFileBytesPerNode + sizeof(double) * job.samples);
 }
 
 double checkpoint_bytes(const Options& options, int nodes) {
-  return (1 + lags_of(method_of(options))) * sizeof(double) * nodes * nodes +
-         history_bytes(options, run_job(options, nodes));
+  const Plan plan = plan_of(options);
+  return (1.0 + plan.lags()) * sizeof(double) * nodes * nodes +
+         history_bytes(plan, nodes) * options.dynamics.replicas;
 }
 
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job) {
-  const inference::Method method = method_of(options);
-  inference::check_method(method, job.nodes);
+  const Plan plan = plan_of(options);
+  plan.check_rule_for(job.nodes);
   const int ranks = options.planned_ranks.value_or(comm.size());
   const double nodes = job.infers ? job.nodes : 0;
+  Forecast forecast{job, ranks, bytes_per_rank(options, job, ranks), 0, 0, 0, 0, std::nullopt};
   // A product that is not symmetric costs twice as much.
-  const double lags = lags_of(method);
-  Forecast forecast{job,
-                    ranks,
-                    bytes_per_rank(options, job, ranks),
-                    (1 + 2 * lags) * nodes * nodes * job.samples,
-                    estimator_flops(method, nodes),
-                    file_bytes(options, job),
-                    suggested_ranks(options, job),
-                    std::nullopt};
+  forecast.correlation_flops = (1 + 2 * plan.lags()) * nodes * nodes * job.samples;
+  const double inversion = plan.estimator->inverts() ? plan.solver->flops : 0;
+  forecast.estimator_flops = plan.estimator->flops(nodes) + inversion * std::pow(nodes, 3);
+  forecast.file_bytes = file_bytes(options, job);
+  forecast.suggested_ranks = suggested_ranks(options, job);
   try {
-    if (job.infers) check_method_on(method, job.nodes, ranks);
+    if (job.infers) check_plan(plan, job.nodes, ranks);
     if (!options.planned_ranks) check_memory(comm, job.nodes, forecast.bytes_per_rank);
   } catch (const Error& error) {
     forecast.refusal = error.what();
@@ -155,38 +156,28 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
 void check_memory(const parallel::Communicator& comm, int nodes, double bytes_per_rank) {
   const double available = parallel::memory_per_rank(comm);
   if (bytes_per_rank <= available) return;
-  throw bad_input(
+  throw too_large(
       "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
-      "more hosts, or --solver cholesky --estimator pinv, which need the least",
+      "more hosts, or `solver cholesky` `estimator pinv`, which need the least",
       nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
 }
 
 void check_method_on(const inference::Method& method, int nodes, int ranks) {
-  inference::check_method(method, nodes);
-  if (!method.needs_inverse() || linalg::fits_solver_integers(method.solver, nodes, ranks)) return;
-  int side = 1;
-  while (!linalg::fits_solver_integers(method.solver, nodes, side * side)) ++side;
-  throw bad_input("{} nodes on {} overflow the 32-bit integers of solver {}; {} ranks would do",
-                  nodes, text::counted(ranks, "rank"), method.solver, side * side);
+  check_plan(Plan(method), nodes, ranks);
 }
 
 void check_job(const parallel::Communicator& comm, const Options& options, const Job& job,
                const Observer& observer) {
-  constexpr int kNodesWorthAdvice = 1500;
-  const inference::Method& method = options.method;
-
   check_memory(comm, job.nodes, bytes_per_rank(options, job, comm.size()));
-  if (!job.infers) return;
-  check_method_on(method, job.nodes, comm.size());
-  if (job.nodes < kNodesWorthAdvice || method.solver != "svd" || !method.needs_inverse()) return;
-  Options faster = options;
-  faster.method.solver = "cholesky";
-  observer.note(
-      fmt::format("--solver cholesky gives the same answer, inverts about {:.0f} times faster at "
-                  "this size, and saves each rank {}",
-                  linalg::solver_time("svd") / linalg::solver_time("cholesky"),
-                  text::in_bytes(bytes_per_rank(options, job, comm.size()) -
-                                 bytes_per_rank(faster, job, comm.size()))));
+  if (job.infers) check_plan(plan_of(options), job.nodes, comm.size(), observer);
+}
+
+void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
+                     const Observer& observer) {
+  const int ranks = comm.size();
+  check_memory(comm, nodes,
+               kProgramBytes + reading_bytes(nodes, ranks) + inference_bytes(plan, nodes, ranks));
+  check_plan(plan, nodes, ranks, observer);
 }
 
 }  // namespace noise2net::study

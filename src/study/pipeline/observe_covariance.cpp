@@ -4,9 +4,8 @@
 
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
-#include "study/pipeline/observation.hpp"
+#include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -69,8 +68,8 @@ linalg::Matrix load_matrix(const linalg::Grid& grid, const io::SampleStream& str
 }  // namespace
 
 std::optional<Observation> observe_covariance(const linalg::Grid& grid,
-                                              const io::SampleStream& stream,
-                                              const Options& options) {
+                                              const io::SampleStream& stream, const Plan& plan,
+                                              const Conditioning& conditioning) {
   std::vector<int> nodes(stream.names().size());
   if (stream.segments() != 1 || stream.samples() != std::ssize(nodes)) return std::nullopt;
   std::iota(nodes.begin(), nodes.end(), 0);
@@ -86,21 +85,20 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
   if (nodes.size() < 2 || std::ranges::min(*variances) < 0) {
     throw bad_input(
         "the table is symmetric, but its diagonal holds no variances; a network belongs after "
-        "--truth");
+        "`truth`");
   }
-  const InferOptions& wishes = options.infer;
-  if (wishes.phases || wishes.detrend || wishes.reject_outliers) {
-    throw bad_input(
-        "the file is a covariance matrix, which --phases, --detrend and --reject-outliers cannot "
-        "change");
+  if (conditioning.period || conditioning.detrend || conditioning.reject_outliers) {
+    const char* const filter = conditioning.detrend ? "detrend" : "reject-outliers";
+    throw bad_option("the file is a covariance matrix, which `{}` cannot change",
+                     conditioning.period ? "phases" : filter);
   }
   if (!constant.empty()) {
     report.warnings.push_back("constant channels get no links: " + text::first_few(constant));
   }
   report.notes.emplace_back("a symmetric table, taken as a covariance matrix");
-  check_job(grid.comm(), options, {.nodes = static_cast<int>(nodes.size()), .infers = true});
+  check_inference(grid.comm(), plan, static_cast<int>(nodes.size()));
   linalg::Matrix matrix = load_matrix(grid, stream, nodes);
-  if (wishes.standardise) {
+  if (conditioning.standardise) {
     matrix.for_each([&](int row, int column, double& value) {
       value /= std::sqrt((*variances)[nodes[row]] * (*variances)[nodes[column]]);
     });

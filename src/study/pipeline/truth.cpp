@@ -1,12 +1,9 @@
-#include "study/pipeline/truth.hpp"
+#include "study/pipeline/steps.hpp"
 
 #include <algorithm>
 #include <map>
-#include <numeric>
 
-#include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::study {
@@ -50,32 +47,28 @@ std::vector<int> match_nodes(const std::string& path, const Names& nodes, const 
     return places_of(from_0, from_0);
   }
   const std::vector<int> places = places_of(nodes, channels);
-  throw bad_input("--truth {} has the node '{}', but the channels are {}; give them the same names",
+  throw bad_input("`truth {}` has the node '{}', but the channels are {}; give them the same names",
                   path, nodes[std::ranges::find(places, -1) - places.begin()],
                   text::first_few(channels));
 }
 
 }  // namespace
 
-graph::Graph load_truth(const parallel::Communicator& comm, const Options& options,
-                        const Names& all_names, const Names& names, const Observer& observer) {
-  graph::Graph truth;
-  parallel::on_root(comm, [&] {
-    const graph::NetworkFile file = graph::read_network(
-        options.infer.truth, {options.method.directed(), false, options.network_format});
+graph::Graph load_truth(const parallel::Communicator& comm, const std::string& path,
+                        const graph::ReadOptions& options, const Names& all_names,
+                        const Names& names, const Observer& observer) {
+  return parallel::from_root(comm, [&] {
+    const graph::NetworkFile file = graph::read_network(path, options);
     for (const std::string& note : file.notes) observer.note(note);
-    const std::vector<int> channel_of =
-        match_nodes(options.infer.truth, file.graph.names, all_names, observer);
+    const std::vector<int> channel_of = match_nodes(path, file.graph.names, all_names, observer);
     const std::vector<int> node_of = places_of(all_names, names);
     std::vector<graph::Link> links;
     for (const graph::Link& link : file.graph.links) {
       const graph::Link moved{node_of[channel_of[link.source]], node_of[channel_of[link.target]]};
       if (moved.source >= 0 && moved.target >= 0) links.push_back(moved);
     }
-    truth = graph::make_graph(names, std::move(links), file.graph.directed);
+    return graph::make_graph(names, std::move(links), file.graph.directed);
   });
-  graph::broadcast(comm, truth);
-  return truth;
 }
 
 }  // namespace noise2net::study

@@ -3,7 +3,6 @@
 // Before that row it may send one word, to say that its estimator has begun.
 #include "study/sweep/dispatch.hpp"
 
-#include <algorithm>
 #include <chrono>
 #include <thread>
 #include <utility>

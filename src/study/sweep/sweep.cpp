@@ -6,11 +6,9 @@
 #include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
-#include "study/checkpoints/run_checkpoint.hpp"
-#include "study/commands/run_of_sweep.hpp"
+#include "study/files/result_file.hpp"
+#include "study/pipeline/steps.hpp"
 #include "study/sweep/dispatch.hpp"
-#include "study/sweep/sweep_files.hpp"
-#include "study/sweep/sweep_ledger.hpp"
 #include "study/sweep/sweep_survey.hpp"
 
 namespace noise2net::study {
@@ -25,7 +23,7 @@ std::vector<std::string> networks_of(const SweepPlan& plan) {
 
 /// For a fault of a run's checkpoint, which may be on a disk of the host's own.
 Error on_this_host(const Error& error) {
-  return {error.status(), fmt::format("on host {}, {}", io::host_name(), error.what())};
+  return error.after(fmt::format("on host {}, ", io::host_name()));
 }
 
 /// One group's share of a sweep.
@@ -78,10 +76,9 @@ class GroupWork {
     };
     try {
       return row_of(*plan_, index, run_checked(*group_, options, observer, services));
-    } catch (const CheckpointError& error) {
-      if (error.status() == ExitStatus::kStopped) return {};
-      throw on_this_host(error);
     } catch (const Error& error) {
+      if (error.kind() == ErrorKind::kStopped) return {};
+      if (error.kind() == ErrorKind::kFile) throw on_this_host(error);
       return row_of_failure(*plan_, index, error.what());
     }
   }
@@ -118,7 +115,9 @@ void warn_of_failures(const parallel::Communicator& comm, const SweepTable& tabl
 SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
                  const Observer& observer) {
   PhaseClock clock;
-  SweepFiles files(comm, plan.base(), networks_of(plan), observer);
+  const Outputs outputs = outputs_of(plan.base());
+  check_paths(comm, outputs, networks_of(plan), observer);
+  ResultFiles files(comm, outputs);
   Survey survey = survey_sweep(comm, plan, observer);
   const parallel::Communicator alone = comm.split(comm.rank());
   std::optional<SweepLedger> ledger;
@@ -159,7 +158,7 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   if (saves_runs) remove_run_checkpoints(checkpoint);  // the ledger reaches only the root's disk
   clock.charge("sweep");
   warn_of_failures(comm, table, observer);
-  files.write(table, clock.times());
+  files.finish(table, clock.times());
   return table;
 }
 

@@ -41,8 +41,8 @@ SweepLedger::SweepLedger(const parallel::Communicator& alone, const SweepPlan& p
   }
   SweepTable saved = read_table(io::Hdf5File::open_to_read(checkpoint_->path()));
   if (saved.shard != table_.shard) {
-    throw bad_input("checkpoint {} is that of --shard {}/{}; give each shard its own",
-                    checkpoint_->path(), saved.shard.index, saved.shard.count);
+    throw bad_option("checkpoint {} is that of `shard {}/{}`; give each shard its own",
+                     checkpoint_->path(), saved.shard.index, saved.shard.count);
   }
   table_.rows = std::move(saved.rows);
   for (const auto& [run, row] : table_.rows) cost_done_ += cost_of(run);

@@ -23,8 +23,8 @@ std::vector<std::string> expand_range(const Option& option, const std::string& r
   const auto count = text::parse_integer(parts[3]);
   if (!well_formed || !first || !last || !count || *count < 2 || *count > kMaxCount ||
       (logarithmic && !(*first > 0 && *last > 0))) {
-    throw bad_input(
-        "--{} {}: write a range as lin:FIRST:LAST:COUNT, or as log:FIRST:LAST:COUNT with "
+    throw bad_option(
+        "`{} {}`: write a range as lin:FIRST:LAST:COUNT, or as log:FIRST:LAST:COUNT with "
         "positive ends, and with a COUNT from 2 to {}",
         option.name, range, kMaxCount);
   }
@@ -90,10 +90,10 @@ SweepPlan::SweepPlan(const Options& base, std::vector<Axis> axes)
   std::erase_if(axes_, [](const Axis& axis) { return axis.values.size() == 1; });
   std::ranges::sort(axes_, {}, &Axis::option);
   if (combinations * base.sweep.realizations > kMaxRuns) {
-    throw bad_input("the sweep has {:.0f} runs, and the limit is {}; split it",
+    throw too_large("the sweep has {:.0f} runs, and the limit is {}; split it",
                     combinations * base.sweep.realizations, kMaxRuns);
   }
-  // A file is one point, whatever --nodes and --mean-degree list for the generated networks.
+  // A file is one point, whatever sizes and degrees are listed for the generated networks.
   std::set<std::string> seen;
   for (std::int64_t index = 0; index < static_cast<std::int64_t>(combinations); ++index) {
     const Options options = point_options(index);

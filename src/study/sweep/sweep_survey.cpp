@@ -5,11 +5,10 @@
 
 #include <algorithm>
 
-#include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "study/files/definition.hpp"
 #include "study/files/digest.hpp"
+#include "study/options/usage.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -44,13 +43,15 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
                     const Observer& observer) {
   const int group = plan.base().sweep.ranks_per_run;
   if (group > comm.size()) {
-    throw bad_input("--ranks-per-run {} is more than the {} that were started", group, comm.size());
+    throw bad_option("`ranks-per-run {}` is more than the {} that were started", group,
+                     comm.size());
   }
   Survey survey{empty_table(plan), {}, {}};
   Digest files;
+  Usage usage(kSweepScope);
   std::pair<double, int> most_bytes_and_nodes;
   for (std::int64_t point = 0; point < plan.points(); ++point) {
-    const Options options = plan.options_of(point * plan.base().sweep.realizations);
+    Options options = plan.options_of(point * plan.base().sweep.realizations);
     check_run(options);
     int nodes = options.recipe.nodes;
     if (graph::is_generator(options.network)) {
@@ -64,7 +65,12 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
     const double bytes = bytes_per_rank(options, run_job(options, nodes), group);
     most_bytes_and_nodes = std::max(most_bytes_and_nodes, {bytes, nodes});
     survey.costs.push_back(cost_of(options, nodes));
+    // The sweep's own files are tables, whatever their format.
+    options.table += plan.base().output;
+    options.checkpoint = plan.base().checkpoint;
+    usage.add(options, Input::kSimulation);
   }
+  usage.warn(observer);
   check_memory(comm, most_bytes_and_nodes.second, most_bytes_and_nodes.first);
   survey.table.definition.emplace_back(kNetworkDigest, files.value());
   return survey;

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/files/definition.hpp"
 

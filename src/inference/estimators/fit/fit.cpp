@@ -5,13 +5,13 @@
 #include <map>
 #include <numeric>
 
-#include "inference/estimators/fit/fit_objective.hpp"
-#include "inference/estimators/fit/node_noise.hpp"
-#include "inference/estimators/fit/unconstrained.hpp"
+#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
 
 // Few pairs end up with a weight, so the fit works on a list of them, where a step costs far less
 // than N^2. Between rounds it looks at all pairs, and lists those that would help most.
@@ -237,6 +237,32 @@ Estimate as_estimate(Fit fit) {
                     fit.workings.iterations, fit.workings.residual, kFitTolerance));
   }
   return estimate;
+}
+
+std::optional<Fit> fit_of(const Task& task, double most_weights) {
+  std::optional<Fit> fit = fit_laplacian(
+      task.correlation, {task.circumstances.inverse, task.plan.method.equal_noise, most_weights},
+      [&](double fraction) { task.progress("fitting", fraction); });
+  if (fit) task.mark_baseline(fit->workings);
+  return fit;
+}
+
+Estimator fit_estimator() {
+  return {
+      .name = "fit",
+      .estimate =
+          [](const Task& task) { return with_link_model(as_estimate(*fit_of(task, HUGE_VAL))); },
+      .summary =
+          [](const Workings& workings) {
+            return fmt::format("{}, residual {:.1e}", text::counted(workings.iterations, "step"),
+                               workings.residual);
+          },
+      .options = {"equal-noise"},
+      .matrices = 2,
+      .has_unconstrained = true,
+      .bytes_per_node = 16'000,  // the list of pairs
+      // It depends on the data; usual are ten products with 50 entries in a row.
+      .flops = [](double nodes) { return 1000 * nodes * nodes; }};
 }
 
 }  // namespace noise2net::inference

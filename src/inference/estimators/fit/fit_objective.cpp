@@ -1,6 +1,5 @@
-#include "inference/estimators/fit/fit_objective.hpp"
+#include "inference/estimators/fit/parts.hpp"
 
-#include <algorithm>
 #include <numeric>
 
 #include "noise2net/parallel/collectives.hpp"

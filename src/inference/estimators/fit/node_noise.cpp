@@ -1,4 +1,4 @@
-#include "inference/estimators/fit/node_noise.hpp"
+#include "inference/estimators/fit/parts.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -17,8 +17,7 @@ struct Reading {
 };
 
 Reading read_noise(double variance, double square_step, double samples) {
-  // One rate describes a node only roughly. The less it remembers, the more that error is
-  // magnified.
+  // One rate describes a node only roughly. A low autocorrelation magnifies that error.
   constexpr double kModelError = 0.1;
   constexpr double kMostForgotten = 0.98;
   const double forgotten = std::clamp(square_step / (2 * variance), 1e-9, kMostForgotten);

@@ -1,4 +1,4 @@
-#include "inference/estimators/fit/unconstrained.hpp"
+#include "inference/estimators/fit/parts.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "io/recordings/formats/virtual_dataset.hpp"
+#include "io/recordings/formats/checks.hpp"
 #include "io/recordings/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -24,7 +24,7 @@ Recording open_array(const std::string& path, const RecordingOptions& given, Spo
 
   StoredArray array = choose_array(path, arrays, options);
   if (!file.is_fully_stored(array.name)) {
-    throw bad_input(
+    throw bad_file(
         "{} in {} claims a size that the file does not hold; it was never written in full",
         array.name, path);
   }

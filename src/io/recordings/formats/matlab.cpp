@@ -1,4 +1,4 @@
-#include "io/recordings/formats/matlab_check.hpp"
+#include "io/recordings/formats/checks.hpp"
 #include "io/recordings/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -69,8 +69,8 @@ Recording open_matlab(const std::string& path, const RecordingOptions& options, 
   matio_complaint().clear();
   Mat_LogInitFunc("noise2net", remember_complaint);
   const auto unreadable = [&] {
-    return bad_input("{} is not a whole MATLAB file{}{}", path,
-                     matio_complaint().empty() ? "" : ": ", matio_complaint());
+    return bad_file("{} is not a whole MATLAB file{}{}", path,
+                    matio_complaint().empty() ? "" : ": ", matio_complaint());
   };
   const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
                                                      &Mat_Close);
@@ -108,7 +108,7 @@ namespace noise2net::io::recordings {
 
 Recording open_matlab(const std::string& path, const RecordingOptions& /*options*/,
                       Spool& /*spool*/) {
-  throw bad_input(
+  throw bad_file(
       "{} needs matio, which this build lacks; install it and build again, or save the file "
       "with -v7.3",
       path);

@@ -1,4 +1,4 @@
-#include "io/recordings/formats/matlab_check.hpp"
+#include "io/recordings/formats/checks.hpp"
 
 #ifdef NOISE2NET_HAS_MATIO
 
@@ -104,7 +104,7 @@ class VariableWalk {
   };
 
   void require(bool holds) const {
-    if (!holds) throw bad_input("{} is cut short or damaged, or is no MATLAB file", path_);
+    if (!holds) throw bad_file("{} is cut short or damaged, or is no MATLAB file", path_);
   }
 
   std::int64_t word() {

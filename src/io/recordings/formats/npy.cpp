@@ -13,7 +13,7 @@ namespace noise2net::io::recordings {
 namespace {
 
 Error damaged_npy(const std::string& path) {
-  return bad_input("{} has no whole NumPy header; it is damaged or cut short", path);
+  return bad_file("{} has no whole NumPy header; it is damaged or cut short", path);
 }
 
 /// The header is a Python dictionary. Leaves `file` at the first number.
@@ -63,8 +63,8 @@ Recording open_npy(const std::string& path, const RecordingOptions& options, Spo
   }
   const auto available = static_cast<double>(std::filesystem::file_size(path) - raw.offset);
   if (bytes > available) {
-    throw bad_input("{} is cut short or damaged: its header announces {} of numbers, but {} follow",
-                    path, text::in_bytes(bytes), text::in_bytes(available));
+    throw bad_file("{} is cut short or damaged: its header announces {} of numbers, but {} follow",
+                   path, text::in_bytes(bytes), text::in_bytes(available));
   }
   const bool column_major = entry("fortran_order:", ",}") == "True";
   if (column_major) std::ranges::reverse(raw.shape);
@@ -73,7 +73,7 @@ Recording open_npy(const std::string& path, const RecordingOptions& options, Spo
   const auto read = [path, raw](const Shape& start, const Shape& count, std::span<double> values) {
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(path.c_str(), "rb"),
                                                                  &std::fclose);
-    if (!stream) throw bad_input("cannot read {}: {}", path, std::strerror(errno));
+    if (!stream) throw bad_file("cannot read {}: {}", path, std::strerror(errno));
     raw.read(fileno(stream.get()), start, count, values);
   };
   Recording recording =

@@ -121,8 +121,7 @@ Cells find_header(std::span<const Line> above, const TextLayout& layout) {
   return cells.size() == width && !std::ranges::all_of(cells, is_number) ? cells : Cells{};
 }
 
-/// A comma in a number is a decimal mark, unless the file gives reason to think that it groups
-/// digits.
+/// A comma in a number is a decimal mark, unless the file suggests that it groups digits.
 void check_decimal_marks(const std::string& path, std::span<const Cells> rows, char separator) {
   const std::string* with_comma = nullptr;
   bool with_point = false;

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 
 #include "io/recordings/channels.hpp"
 #include "io/recordings/formats/text_layout.hpp"
@@ -167,7 +166,7 @@ Recording open_text(const std::string& path, const RecordingOptions& options, Sp
   const std::vector<Line> lines = first_lines(reader);
   const TextLayout layout = sniff_layout(path, lines);
   if (!options.layout.empty() || !options.dataset.empty()) {
-    throw bad_input("{} is text, so --dataset and --layout do not apply; --transpose does", path);
+    throw bad_option("{} is text, so `dataset` and `layout` do not apply; `transpose` does", path);
   }
   const std::int64_t offset = spool.bytes();
   RowParser parser(path, layout, options.transpose, spool);

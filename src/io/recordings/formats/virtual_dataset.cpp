@@ -1,4 +1,4 @@
-#include "io/recordings/formats/virtual_dataset.hpp"
+#include "io/recordings/formats/checks.hpp"
 
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
@@ -51,8 +51,8 @@ Hdf5File::Source located(Hdf5File::Source source, const std::string& whole) {
   const std::vector<std::filesystem::path> places = places_for(source.path, whole);
   const auto place = std::ranges::find_if(places, Hdf5File::is_hdf5);
   if (place == places.end() || !Hdf5File::open_to_read(*place).has(source.name)) {
-    throw bad_input("{} takes part of a virtual dataset from {} in {}, which cannot be found",
-                    whole, source.name, source.path);
+    throw bad_file("{} takes part of a virtual dataset from {} in {}, which cannot be found", whole,
+                   source.name, source.path);
   }
   source.path = std::filesystem::canonical(*place);
   return source;

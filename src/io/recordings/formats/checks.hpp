@@ -17,4 +17,8 @@ struct Storage {
 /// `Error`, where HDF5 would read zeros without a word.
 Storage storage_of(const Hdf5File& file, const std::string& path, const std::string& name);
 
+/// Refuses a MATLAB file before version 7.3 that lacks something that its headers announce, or
+/// fails a checksum. matio would allocate whatever is claimed, and fill the rest with zeros.
+void check_matlab_is_whole(const std::string& path);
+
 }  // namespace noise2net::io::recordings

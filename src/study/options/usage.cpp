@@ -1,0 +1,102 @@
+#include "study/options/usage.hpp"
+
+#include "noise2net/dynamics/model.hpp"
+
+namespace noise2net::study {
+
+using enum Topic;
+const Scope kRunScope{
+    {kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput, kCheckpoint, kPlanning}};
+const Scope kSimulateScope{{kNetwork, kDynamics, kSampling, kOutput, kPlanning}};
+const Scope kInferScope{
+    {kRecording, kInference, kTruth, kOutput, kLinkOutput, kPlanning},
+    {{"coupling", "c, if it is known; with the noise it sets the scale"},
+     {"noise", "sigma^2, if it is known"},
+     {"interval", "the time between samples, if it is known; it makes lagged weights rates"},
+     {"network-format", "of the true network, if it is not recognised"}}};
+const Scope kSweepScope{
+    {kNetwork, kDynamics, kSampling, kInference, kSweep, kOutput, kTableOutput, kCheckpoint}};
+const Scope kMergeScope{{kOutput, kTableOutput}};
+
+namespace {
+
+using enum Reader;
+
+bool is_changed(const Option& option, const Options& options) {
+  return option.get(options) != option.get({});
+}
+
+/// The readers that a job does not use, each with the words that complete "has no effect".
+std::map<Reader, std::string> idle_readers(const Options& options, Input input,
+                                           const Estimator& estimator) {
+  std::map<Reader, std::string> idle;
+  const auto needs = [&](Reader reader, bool condition, const std::string& otherwise) {
+    if (!condition) idle.emplace(reader, otherwise);
+  };
+  for (const Reader reader : {kEstimate, kEstimator, kRates, kSums, kSolver}) {
+    needs(reader, input != Input::kResult, "on a result, which is only thresholded again");
+  }
+  if (input == Input::kSimulation) {
+    const bool generated = graph::is_generator(options.network);
+    const dynamics::Model model = dynamics::model_called(options.dynamics.model);
+    needs(kGenerator, generated, "on a network from a file");
+    needs(kSmallWorld, options.network == "small-world", worded("without `network small-world`"));
+    needs(kNetworkFile, !generated, "on a generated network");
+    needs(kOscillator, model.uses_frequencies, worded("with `dynamics {}`", model.name));
+    needs(kRossler, model.uses_rossler, worded("with `dynamics {}`", model.name));
+  } else {
+    needs(kNetworkFile, !options.infer.truth.empty(), worded("without `truth`"));
+    needs(kScale, options.infer.knows_scale, "unless knows_scale is set");
+    needs(kRates, estimator.gives_rates, worded("with `estimator {}`", estimator.name));
+  }
+  const bool saves = !options.checkpoint.path.empty();
+  const bool has_result = !options.output.empty();
+  needs(kSums, input != Input::kCovariance, "on a covariance matrix");
+  needs(kEstimator, input != Input::kCovariance, "on a covariance matrix");
+  needs(kCheckpoint, saves, worded("without `checkpoint`"));
+  needs(kAnyFile, has_result || !(options.edges + options.table).empty(), "without an output");
+  needs(kResultFile, has_result || options.dry_run, worded("without `output`"));
+  needs(kMatrixFile, saves || (has_result && input != Input::kTables), "if no array is saved");
+  return idle;
+}
+
+}  // namespace
+
+Usage& Usage::add(const Options& options, Input input) {
+  const Estimator& estimator = inference::estimator_called(options.method.estimator);
+  const std::map<Reader, std::string> idle = idle_readers(options, input, estimator);
+  for (const Option& option : option_table()) {
+    if (!scope_->takes(option) || read_.contains(&option)) continue;
+    std::string why = idle.contains(option.reader) ? idle.at(option.reader) : "";
+    const bool is_estimators = option.reader == kEstimator || option.reader == kSolver;
+    if (why.empty() && is_estimators && !estimator.reads(option.name)) {
+      why = worded("with `estimator {}`", estimator.name);
+    }
+    if (why.empty()) {
+      read_.insert(&option);
+    } else if (is_changed(option, options) || std::ranges::count(options.given, option.name) > 0) {
+      const bool is_off = option.is_switch() && to_text(*option.get(options)) == "0";
+      unread_[&option] =
+          worded("`{} {}` has no effect {}", option.name, is_off ? "false" : "", why);
+    }
+  }
+  return *this;
+}
+
+void Usage::warn(const Observer& observer) const {
+  for (const auto& [option, warning] : unread_) {
+    if (!read_.contains(option)) observer.warn(warning);
+  }
+}
+
+const Option* option_for_estimate(const Options& options) {
+  if (options.infer.knows_scale) return find_option("coupling");
+  for (const Option& option : option_table()) {
+    const bool matters =
+        option.reader == kEstimate || option.reader == kEstimator || option.reader == kRates;
+    if (matters && is_changed(option, options)) return &option;
+  }
+  return nullptr;
+}
+
+}  // namespace noise2net::study

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "noise2net/study/observer.hpp"
+#include "study/options/settings.hpp"
+
+/// Which options a command takes, and which of those have an effect.
+namespace noise2net::study {
+
+struct Scope {
+  std::vector<Topic> topics;
+  /// Options of other topics that it takes too, with what they mean here.
+  std::map<std::string_view, std::string_view> borrowed{};
+
+  bool takes(const Option& option) const {
+    return std::ranges::count(topics, option.topic) > 0 || borrowed.contains(option.name);
+  }
+};
+
+extern const Scope kRunScope, kSimulateScope, kInferScope, kSweepScope, kMergeScope;
+
+/// What a command starts from.
+enum class Input { kSimulation, kRecording, kCovariance, kResult, kTables };
+
+/// Finds the options that were given, but have no effect on any of some jobs.
+class Usage {
+ public:
+  explicit Usage(const Scope& scope) : scope_(&scope) {}
+
+  Usage& add(const Options& options, Input input);
+  void warn(const Observer& observer) const;
+
+ private:
+  const Scope* scope_;
+  std::set<const Option*> read_;
+  std::map<const Option*, std::string> unread_;  ///< with the warning
+};
+
+/// The first option, if any, that asks `infer` for another estimate than the default one.
+const Option* option_for_estimate(const Options& options);
+
+}  // namespace noise2net::study

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <optional>
+
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/io/matrix_file.hpp"
+#include "noise2net/io/sample_stream.hpp"
+#include "noise2net/study/infer.hpp"
+#include "study/options/settings.hpp"
+
+/// The steps that commands are made of. Those that take ranks, or a matrix, are collective.
+namespace noise2net::study {
+
+struct Observation {
+  InputReport report;
+  std::vector<int> nodes;  ///< that take part: row i of the matrix is node `nodes[i]`
+  inference::Correlation correlation;
+};
+
+/// Surveys the channels, warns of what is wrong with them, conditions them, and sums. Whether the
+/// stream was `transposed` only guides a hint.
+Observation observe_series(const linalg::Grid& grid, const io::SampleStream& stream,
+                           bool transposed, const Plan& plan, Conditioning conditioning,
+                           const Observer& observer, PhaseClock& clock);
+
+/// Nothing, unless the one recording is a symmetric matrix with no negative variance.
+std::optional<Observation> observe_covariance(const linalg::Grid& grid,
+                                              const io::SampleStream& stream, const Plan& plan,
+                                              const Conditioning& conditioning);
+
+template <class T>
+std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
+  std::vector<T> some;
+  some.reserve(indices.size());
+  for (const int index : indices) some.push_back(all[index]);
+  return some;
+}
+
+double result_bytes(const Estimator& estimator, bool with_matrices, int nodes);
+
+/// `check_job`, for samples that are not simulated.
+void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
+                     const Observer& observer = {});
+
+/// The network in a file, on the nodes that `names` lists. Its nodes are matched to `all_names`,
+/// the channels before any were left out, by name or else by number.
+graph::Graph load_truth(const parallel::Communicator& comm, const std::string& path,
+                        const graph::ReadOptions& options,
+                        const std::vector<std::string>& all_names,
+                        const std::vector<std::string>& names, const Observer& observer);
+
+inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
+                           const inference::Circumstances& circumstances, const Observer& observer);
+
+/// Row i of the matrices is node `embedding.places[i]`; the others get no links. Without places,
+/// it is node i. `truth`, which may be null, is used only to score the finished answer.
+Analysis analyse(const inference::Correlation& correlation, const inference::Answer& answer,
+                 const std::string& rule, std::optional<inference::Scale> scale,
+                 io::Embedding embedding, const graph::Graph* truth, const Observer& observer);
+
+/// What a sweep does for its runs, and wants of them.
+struct SweepServices {
+  /// Read once by the root, as other hosts may not see the file. Null for a generated network.
+  const graph::Graph* network = nullptr;
+  /// Called before the estimator of a run with a checkpoint, with whether the run has saved.
+  std::function<void(bool has_saved)> before_estimator = [](bool) {};
+};
+
+/// `run`, for options and paths that have been checked. Collective.
+RunReport run_checked(const parallel::Communicator& comm, const Options& options,
+                      const Observer& observer, const SweepServices& sweep = {});
+
+}  // namespace noise2net::study
