@@ -12,6 +12,7 @@ Row = dict[str, str]
 
 DYNAMICS = ("consensus", "rossler", "rossler-nonidentical", "kuramoto")
 RULES = ("analytic", "gap", "auto")
+PERFECT = "1/1"
 
 # Ren, Wang, Li and Lai (2010), Table I: SREL/SRNL for each of DYNAMICS.
 TABLE_1 = {
@@ -48,6 +49,20 @@ def print_table(title: str, header: list[str], lines: list[list[str]]) -> None:
     print()
 
 
+def print_rates(title: str, header: list[str], lines: list[list[str]]) -> None:
+    """The last columns are those of RULES. A sentence replaces any that is perfect throughout."""
+    rules = range(len(header) - len(RULES), len(header))
+    perfect = [at for at in rules if lines and all(line[at] == PERFECT for line in lines)]
+
+    def shown(cells: list[str]) -> list[str]:
+        return [cell for at, cell in enumerate(cells) if at not in perfect]
+
+    print_table(title, shown(header), [shown(line) for line in lines])
+    if perfect:
+        names = " and ".join(header[at] for at in perfect)
+        print(f"With {names}, every row is {PERFECT}: no link is missed and none is false.\n")
+
+
 def compare(
     title: str, path: Path, columns: list[str], published: dict[tuple[str, ...], str]
 ) -> None:
@@ -67,7 +82,7 @@ def compare(
                 for rule in RULES
             ]
             lines.append([*key, theirs, *ours])
-    print_table(f"{title}: SREL/SRNL", [*columns, "published", *(f"`{r}`" for r in RULES)], lines)
+    print_rates(f"{title}: SREL/SRNL", [*columns, "published", *(f"`{r}`" for r in RULES)], lines)
 
 
 def degree_correlations(folder: Path) -> None:
@@ -79,7 +94,7 @@ def degree_correlations(folder: Path) -> None:
             cell = f"{np.corrcoef(estimate, truth)[0, 1]:.3f}"
             by_network.setdefault(file.attrs["network"], []).append(cell)
     print_table(
-        "Figure 2: correlation of estimated and true in-degree",
+        "Figure 2: Pearson correlation of estimated and true in-degree",
         ["network", *DYNAMICS],
         [[network, *cells] for network, cells in by_network.items()],
     )
