@@ -64,6 +64,24 @@ require_python() {
   python=$(find_python "$1")
 }
 
+# Installs the Python packages that noise2net-plot lacks. Plots are optional, so this never asks for
+# a password, and a failure only prints a hint. It needs a configured $build.
+provide_plots() {
+  local packages=(python3-h5py python3-matplotlib)
+  if is_installed || can_plot; then return 0; fi
+  if [ "$(id -u)" = 0 ] || sudo -n true 2>/dev/null; then
+    install_packages "${packages[@]}" && can_plot && return 0
+  fi
+  cat >&2 <<END
+noise2net is ready, but noise2net-plot and the tutorial also need h5py and Matplotlib. Use one of:
+    sudo apt-get install ${packages[*]}
+    python3 -m pip install h5py matplotlib
+    export NOISE2NET_PYTHON=/path/to/a/python3/that/has/them
+END
+}
+
+can_plot() { "$build/noise2net-plot" --help >/dev/null 2>&1; }
+
 # Configures $build with the given CMake options. apt is used only if CMake finds something missing,
 # so libraries from cluster modules are left to do the job.
 configure() {

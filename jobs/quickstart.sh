@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the main job. Arguments go to `noise2net run`, and
-# RANKS sets the number of ranks.
+# RANKS sets the number of ranks. Afterwards it tries to install what noise2net-plot needs.
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/environment.sh"
@@ -15,3 +15,6 @@ if ! is_installed; then
   rm -f "$build/quickstart.h5"
 fi
 mpirun -n "${RANKS:-2}" "$build/noise2net" run "${output[@]}" "$@"
+
+# This comes last, so that a slow or broken apt cannot hold up the main job.
+provide_plots
