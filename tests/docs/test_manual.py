@@ -1,0 +1,139 @@
+"""The manual is tested as a reader uses it: its commands are run, and its links are followed."""
+
+import csv
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from urllib.parse import unquote
+
+import h5py
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def code_blocks(page, language):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return [code for kind, code in FENCED.findall(text) if kind == language]
+
+
+def repeatable_lines(summary):
+    """Drops what depends on the machine: the two lines of times, and the rounding error."""
+    summary = re.sub(r"^Time .*\n.*\n", "Time\n", summary, flags=re.MULTILINE)
+    return re.sub(r"residual \d\.\de-1\d", "residual", summary)
+
+
+def links_in(path):
+    with open(path, newline="") as file:
+        return {(row["source"], row["target"]): row for row in csv.DictReader(file)}
+
+
+@pytest.mark.skipif(
+    bool(os.environ.get("NOISE2NET_EMULATOR")),
+    reason="the tutorial's commands start the program directly, without the emulator",
+)
+def test_the_tutorial_does_what_it_says(noise2net):
+    Path("build").symlink_to(Path(noise2net.path).parent)
+    script = "".join(code_blocks("tutorial.md", "sh"))
+    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0 and "warning:" not in done.stderr, done.stderr
+
+    with h5py.File("series.h5") as series, h5py.File("result.h5") as result:
+        names = result["node_names"].asstr()[:]
+        simulated = {(names[min(link)], names[max(link)]) for link in series["true_edges"]}
+    found = links_in("links.csv")
+    assert set(found) == simulated and len(found) == 32
+    assert all(float(row["probability"]) > 0.99 for row in found.values())
+    strongest_first = sorted(found, key=lambda link: -float(found[link]["weight"]))
+    assert set(links_in("top.csv")) == set(strongest_first[:20])
+    assert Path("result.png").read_bytes().startswith(b"\x89PNG")
+
+    (quoted,) = code_blocks("tutorial.md", "text")
+    assert repeatable_lines(quoted) in repeatable_lines(done.stdout), done.stdout
+
+
+def prose_of(page):
+    return FENCED.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors_of(page):
+    """GitHub's rule: lower case, no punctuation, hyphens for spaces, and a number on a repeat."""
+    anchors = set()
+    for heading in re.findall(r"^#+ +(.*?) *$", prose_of(page), flags=re.MULTILINE):
+        anchor = first = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+        repeats = 0
+        while anchor in anchors:
+            repeats += 1
+            anchor = f"{first}-{repeats}"
+        anchors.add(anchor)
+    return anchors
+
+
+def resolves(page, link):
+    path, _, anchor = unquote(link).partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors_of(target))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_relative_link_resolves(page):
+    links = re.findall(r"\]\(([^)\s]+)", re.sub(r"`[^`]*`", "", prose_of(page)))
+    relative = [link for link in links if not re.match(r"[a-z]+:", link)]
+    assert [link for link in relative if not resolves(page, link)] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = prose_of(PAGES[0])
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "case, calls_apt, hints",
+    [
+        ("plots already work", False, False),
+        ("apt works", True, False),
+        ("apt fails", True, True),
+        ("sudo needs a password", False, True),
+        ("installed copy", False, False),
+    ],
+)
+def test_the_quickstart_provides_for_the_tutorial_if_it_can(tmp_path, case, calls_apt, hints):
+    """Every command that would build, run or install something is a stand-in."""
+    checkout, programs = tmp_path / "share" / "noise2net", tmp_path / "bin"
+    shutil.copytree(ROOT / "jobs", checkout / "jobs")
+    if case != "installed copy":
+        (checkout / "CMakeLists.txt").touch()
+    if case == "plots already work":
+        (tmp_path / "can-plot").touch()
+    stand_ins = {
+        "cmake": "true",
+        "noise2net": "true",
+        "mpirun": "echo main job",
+        "noise2net-plot": "test -e can-plot",
+        "id": "echo 1000" if case == "sudo needs a password" else "echo 0",
+        "sudo": 'test "$1" = -n || echo Password:; false',
+        "dpkg-query": "false",
+        "apt-get": 'echo "$@" >>apt.log; ' + ("false" if case == "apt fails" else "touch can-plot"),
+    }
+    programs.mkdir()
+    for name, body in stand_ins.items():
+        (programs / name).write_text(f"#!/bin/sh\n{body}\n")
+        (programs / name).chmod(0o755)
+
+    path = f"{programs}:{os.environ['PATH']}"
+    done = subprocess.run(
+        [checkout / "jobs" / "quickstart.sh"],
+        cwd=tmp_path,
+        env=dict(os.environ, PATH=path, NOISE2NET_BUILD=str(programs)),
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout) == (0, "main job\n"), done.stderr
+    assert (tmp_path / "apt.log").exists() == calls_apt
+    assert ("also need h5py and Matplotlib" in done.stderr) == hints
+    if case == "apt works":
+        assert "python3-h5py python3-matplotlib" in (tmp_path / "apt.log").read_text()
