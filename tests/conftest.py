@@ -1,4 +1,6 @@
+import functools
 import os
+import re
 import subprocess
 import time
 from pathlib import Path
@@ -43,6 +45,8 @@ class Program:
     def finish(self, process, status=0):
         output, messages = process.communicate(timeout=PATIENCE)
         assert process.returncode == status, messages
+        # An option between backquotes has missed `worded`, which would have made it a flag.
+        assert "`" in " ".join(process.args) or not re.search(r"`[a-z][^`\n]*`", messages), messages
         return subprocess.CompletedProcess(process.args, status, output, messages)
 
     def __call__(self, line, ranks=1, status=0, wrapper=()):
@@ -66,6 +70,18 @@ class Program:
         lines = self.folder.with_name(self.folder.name + ".trace").read_text().splitlines()
         calls = [line.split() for line in lines]
         return [int(n) for who, what, n in calls if what == event and rank in (None, int(who))]
+
+
+@functools.cache
+def registered_estimators():
+    words = Program(ROOT)("run --help").stdout.split()
+    return re.search(r"--estimator NAME .*? one of (.*?) \[", " ".join(words)).group(1).split(", ")
+
+
+def pytest_generate_tests(metafunc):
+    """A test that takes `any_estimator` runs for each one that the program knows."""
+    if "any_estimator" in metafunc.fixturenames:
+        metafunc.parametrize("any_estimator", registered_estimators())
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -95,7 +111,7 @@ def wait_until():
 
 @pytest.fixture
 def assert_same_result():
-    def check(path, other):
+    def check(path, other, tolerance=1e-9):
         with h5py.File(path) as file, h5py.File(other) as expected:
             if "sweep" in file:
                 exact = ["run", "seed", "status", "links", "srel", "srnl", "analytic_links"]
@@ -105,7 +121,7 @@ def assert_same_result():
             for name in exact:
                 assert file[name][()].tolist() == expected[name][()].tolist() != [], name
             for name in close:
-                np.testing.assert_allclose(file[name], expected[name], atol=1e-9, rtol=0)
+                np.testing.assert_allclose(file[name], expected[name], atol=tolerance, rtol=0)
 
     return check
 

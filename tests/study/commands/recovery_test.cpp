@@ -1,8 +1,7 @@
-#include "noise2net/study/recovery.hpp"
-
 #include <cmath>
 #include <random>
 
+#include "noise2net/noise2net.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {
@@ -47,6 +46,54 @@ TEST(Recovery, FindsAChainFromScatteredNodesAndPrintsNothing) {
     ends.emplace_back(link.source, link.target);
   }
   EXPECT_EQ(ends, (std::vector<std::pair<int, int>>{{0, 1}, {1, 2}, {2, 3}, {3, 4}}));
+}
+
+TEST(Recovery, CleansAsInferDoes) {
+  constexpr int kNodes = 4;
+  constexpr int kTimes = 1500;
+  std::mt19937 random(2);
+  std::normal_distribution normal;
+  Dense series = zeros(kNodes, kTimes);
+  std::string table = "a,b,c,d\n";
+  for (int t = 0; t < kTimes; ++t) {
+    double chain = 0;
+    for (int node = 0; node < kNodes; ++node) {
+      chain += normal(random);
+      series[node][t] = t == 100 * node ? NAN : t == 777 + node ? 1e5 : chain + 0.01 * node * t;
+      table += fmt::format("{}{}", series[node][t], node + 1 < kNodes ? ',' : '\n');
+    }
+  }
+  study::Options options;
+  options.infer.reject_outliers = options.infer.detrend = true;
+  const auto expected =
+      study::infer(world(), std::array{scratch_file("spoilt.csv", table)}, options)
+          .analysis.findings.chosen()
+          .links;
+
+  const std::vector<int> owned = parallel::consecutive_ownership(world(), kNodes).owned;
+  std::vector<double> values;
+  for (const int node : owned) {
+    values.insert(values.end(), series[node].begin(), series[node].end());
+  }
+  const inference::Conditioning cleaning{
+      .skip_missing = true, .reject_outliers = true, .detrend = true};
+  study::Recovery hasty(world().handle(), owned, {}, {}, cleaning);
+  EXPECT_THAT(error_of([&] { hasty.push(std::span(values).first(owned.size()), 1); }),
+              HasSubstr("21 samples"));
+  hasty.push(values, kTimes);
+  EXPECT_THAT(error_of([&] { std::move(hasty).finish(); }), HasSubstr("next_pass"));
+
+  study::Recovery recovery(world().handle(), owned, {}, {}, cleaning);
+  do {
+    recovery.push(values, kTimes);
+  } while (recovery.next_pass());
+  const auto found = std::move(recovery).finish().findings.chosen().links;
+  ASSERT_EQ(expected.size(), kNodes - 1);
+  ASSERT_EQ(found.size(), expected.size());
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    EXPECT_EQ(found[i].target - found[i].source, 1);
+    EXPECT_NEAR(found[i].weight, expected[i].weight, 1e-9);
+  }
 }
 
 TEST(Recovery, RefusesNodesThatAreOwnedTwice) {

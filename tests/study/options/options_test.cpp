@@ -1,6 +1,7 @@
 #include "noise2net/study/options.hpp"
 
 #include "noise2net/study/run.hpp"
+#include "study/options/usage.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {
@@ -19,6 +20,31 @@ TEST(OptionsSerial, EachHasItsOwnMemberAndReadsBack) {
       } else {
         EXPECT_EQ(option.get(options), option.get({})) << changed.name << ' ' << option.name;
       }
+    }
+  }
+}
+
+TEST(OptionsSerial, AScaleWithoutItsSwitchGetsAWarning) {
+  study::Options options;
+  options.dynamics.coupling = 3;
+  options.recipe.nodes = 7;  // as when one object serves both simulate and infer
+  std::vector<std::string> warnings;
+  const study::Observer observer{
+      .warn = [&](const std::string& text) { warnings.push_back(text); }};
+  for (const bool known : {false, true}) {
+    options.infer.knows_scale = known;
+    study::Usage(study::kInferScope).add(options, study::Input::kRecording).warn(observer);
+  }
+  EXPECT_THAT(warnings, ElementsAre("`coupling` has no effect unless knows_scale is set"));
+}
+
+TEST(OptionsSerial, EstimatorsListOnlyOptionsThatAreLeftToThem) {
+  for (const inference::Estimator& estimator : inference::estimators()) {
+    for (const std::string_view name : estimator.options) {
+      const study::Option* const option = study::find_option(name);
+      ASSERT_NE(option, nullptr) << name;
+      EXPECT_THAT(option->reader,
+                  ::testing::AnyOf(study::Reader::kEstimator, study::Reader::kSolver));
     }
   }
 }
