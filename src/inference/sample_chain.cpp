@@ -1,7 +1,6 @@
 #include "inference/sample_chain.hpp"
 
 #include "extern_row.hpp"
-#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 

@@ -2,7 +2,6 @@
 
 #include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
-#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -9,7 +9,6 @@
 #include "inference/statistics.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -6,6 +6,7 @@
 #include "noise2net/inference/estimator.hpp"
 #include "noise2net/inference/fit.hpp"
 #include "noise2net/inference/threshold.hpp"
+#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 

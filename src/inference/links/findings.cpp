@@ -1,5 +1,7 @@
 #include "noise2net/inference/infer.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <numeric>
 

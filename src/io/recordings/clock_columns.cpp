@@ -1,6 +1,7 @@
 // A *clock* is a column that counts or times the samples rather than measures a node.
-#include <algorithm>
+#include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 

@@ -10,7 +10,6 @@
 #include "inference/statistics.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 // Few pairs end up with a weight, so the fit works on a list of them, where a step costs far less
