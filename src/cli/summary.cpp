@@ -60,7 +60,7 @@ std::string draw(const inference::Histogram& histogram, double threshold) {
   std::string axis(kColumns, '-');
   axis[static_cast<std::size_t>(std::clamp(place, 0.0, kColumns - 1.0))] = '^';
   return picture + fmt::format("{:>10}{}\n{:10}{:<15.3g}{:^30}{:>15.3g}\n", '+', axis, "", low,
-                               fmt::format("^ threshold {:.3g}", threshold), high);
+                               fmt::format("marked threshold {:.3g}", threshold), high);
 }
 
 std::string compare_rules(const study::Analysis& analysis) {
