@@ -46,7 +46,7 @@ class Program:
         output, messages = process.communicate(timeout=PATIENCE)
         assert process.returncode == status, messages
         # An option between backquotes has missed `worded`, which would have made it a flag.
-        assert "`" in " ".join(process.args) or not re.search(r"`[a-z][^`\n]*`", messages), messages
+        assert "`" in str(process.args) or not re.search(r"`[a-z][^`\n]*`", messages), messages
         return subprocess.CompletedProcess(process.args, status, output, messages)
 
     def __call__(self, line, ranks=1, status=0, wrapper=()):
