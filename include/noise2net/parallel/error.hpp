@@ -64,7 +64,11 @@ struct ErrorMaker {
   Error make(fmt::string_view format, fmt::format_args arguments) const;
   template <class... Args>
   Error operator()(fmt::format_string<Args...> format, Args&&... args) const {
+#if FMT_VERSION >= 100000
+    return make(format.get(), fmt::make_format_args(args...));
+#else
     return make(format, fmt::make_format_args(args...));
+#endif
   }
 };
 

@@ -69,12 +69,10 @@ inline double parse_real(std::string_view name, std::string_view text, Limits li
   if (*value <= 0 && limits.least > 0) {
     throw bad_option("`{}` must be positive, not {}", name, text);
   }
-  if (*value < limits.least || *value > limits.most) {
-    throw bad_option("`{}` must be at {} {:g}, not {}", name,
-                     *value < limits.least ? "least" : "most",
-                     *value < limits.least ? limits.least : limits.most, text);
-  }
-  return *value;
+  const double bound = std::clamp(*value, limits.least, limits.most);
+  if (*value == bound) return *value;
+  throw bad_option("`{}` must be at {} {:g}, not {}", name, *value < bound ? "least" : "most",
+                   bound, text);
 }
 
 template <class Member>

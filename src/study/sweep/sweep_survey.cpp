@@ -42,9 +42,8 @@ double cost_of(const Options& options, double nodes) {
 Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
                     const Observer& observer) {
   const int group = plan.base().sweep.ranks_per_run;
-  if (group > comm.size()) {
-    throw bad_option("`ranks-per-run {}` is more than the {} that were started", group,
-                     comm.size());
+  if (const int ranks = comm.size(); group > ranks) {
+    throw bad_option("`ranks-per-run {}` is more than the {} that were started", group, ranks);
   }
   Survey survey{empty_table(plan), {}, {}};
   Digest files;
