@@ -56,6 +56,8 @@ def test_a_signal_stops_an_estimator_once_and_then_lets_it_finish(
     noise2net, start_stalled, wait_until, wait_for_message, assert_same_result, line, ranks, who
 ):
     process = start_stalled(f"{line} {SAVING}", ranks, who)
+    if who == "all":  # a run that was stopped sooner would give the next job something to save
+        wait_until(lambda: len(noise2net.traced("inversion")) >= ranks)
     if (line, who) == (SWEEP, 1):
         wait_until(lambda: len(noise2net.traced("inversion", rank=0)) >= 10)
     process.send_signal(signal.SIGUSR1)
