@@ -111,7 +111,7 @@ def wait_until():
 
 @pytest.fixture
 def assert_same_result():
-    def check(path, other, tolerance=1e-9):
+    def check(path, other):
         with h5py.File(path) as file, h5py.File(other) as expected:
             if "sweep" in file:
                 exact = ["run", "seed", "status", "links", "srel", "srnl", "analytic_links"]
@@ -121,7 +121,7 @@ def assert_same_result():
             for name in exact:
                 assert file[name][()].tolist() == expected[name][()].tolist() != [], name
             for name in close:
-                np.testing.assert_allclose(file[name], expected[name], atol=tolerance, rtol=0)
+                np.testing.assert_allclose(file[name], expected[name], atol=1e-9, rtol=0)
 
     return check
 

@@ -5,27 +5,19 @@ import os
 import socket
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
+from hdf5_contents import contents
 
 DYNAMICS = ["consensus", "rossler", "rossler-nonidentical", "kuramoto"]
 SMALL = "--nodes 40 --mean-degree 6 --samples 16000"
-
-
-def load(path):
-    with h5py.File(path) as file:
-        names = []
-        file.visit(names.append)
-        arrays = {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
-        return {**file.attrs, **arrays}
 
 
 def test_result_is_numpys_pseudo_inverse_of_the_saved_series(noise2net):
     options = f"{SMALL} --measurement-noise 0.001 --replicas 5"
     noise2net(f"simulate {options} -o series.h5", ranks=2)
     summary = noise2net(f"run {options} -o result.h5 --edges links.csv", ranks=3).stdout
-    series, result = load("series.h5")["series"], load("result.h5")
+    series, result = contents("series.h5")["series"], contents("result.h5")
     assert series.shape == (5, 3200, 40)
     series -= series.mean(axis=2, keepdims=True)
     series -= series.mean(axis=1, keepdims=True)
@@ -64,10 +56,9 @@ def test_rank_count_changes_nothing(noise2net, dynamics):
     for ranks in (1, 2, 3, 4, 6):
         noise2net(f"simulate {options} -o series{ranks}.h5", ranks)
         noise2net(f"run {options} -o result{ranks}.h5", ranks)
-        assert (
-            load(f"series{ranks}.h5")["series"].tobytes() == load("series1.h5")["series"].tobytes()
-        )
-        result, alone = load(f"result{ranks}.h5"), load("result1.h5")
+        series = contents(f"series{ranks}.h5")["series"]
+        assert series.tobytes() == contents("series1.h5")["series"].tobytes()
+        result, alone = contents(f"result{ranks}.h5"), contents("result1.h5")
         assert result["edges"].tolist() == alone["edges"].tolist()
         assert np.abs(result["laplacian"] - alone["laplacian"]).max() < 1e-9
 
@@ -86,7 +77,7 @@ def test_public_networks_have_no_wrong_link(noise2net, public_data, network, dyn
             "result.h5",
         ]
     )
-    result = load("result.h5")
+    result = contents("result.h5")
     assert result["edges"].tolist() == result["true_edges"].tolist()
 
 
@@ -96,7 +87,7 @@ def test_isolated_nodes_and_components_are_named_and_do_no_harm(noise2net, dynam
     Path("parts.txt").write_text(ring + "a b\nb c\nalone alone\n")
     done = noise2net(f"run --network parts.txt --dynamics {dynamics} -o result.h5", ranks=2)
     assert done.stderr.count("1 isolated node (alone)") == done.stderr.count("2 components") == 1
-    result = load("result.h5")
+    result = contents("result.h5")
     assert result["node_names"][-1] == b"alone"
     assert result["edges"].tolist() == result["true_edges"].tolist()
 
@@ -104,21 +95,21 @@ def test_isolated_nodes_and_components_are_named_and_do_no_harm(noise2net, dynam
 @pytest.mark.parametrize("options", ["--measurement-noise 10", "--dynamics kuramoto --noise 1e5"])
 def test_nodes_that_look_independent_are_not_all_linked(noise2net, options):
     assert "warning" in noise2net(f"run {SMALL} {options} -o result.h5").stderr
-    assert load("result.h5")["srnl"] > 0.98
+    assert contents("result.h5")["srnl"] > 0.98
 
 
 def test_more_ranks_than_nodes(noise2net):
     Path("path.txt").write_text("a b\nb c\n")
     noise2net("run --network path.txt --samples 8000 -o result.h5", ranks=5)
-    assert load("result.h5")["edges"].tolist() == [[0, 1], [1, 2]]
+    assert contents("result.h5")["edges"].tolist() == [[0, 1], [1, 2]]
 
 
 def test_weights_and_directions_reach_the_simulation(noise2net):
     noise2net("run --nodes 40 --mean-degree 6 --weighted -o weighted.h5")
-    result = load("weighted.h5")
+    result = contents("weighted.h5")
     np.testing.assert_allclose(result["edge_weights"], result["true_weights"], atol=0.15)
     noise2net("run --nodes 100 --directed --samples 40000 -o directed.h5")
-    result = load("directed.h5")
+    result = contents("directed.h5")
     assert (
         np.corrcoef(result["degree_estimate"], np.bincount(result["true_edges"][:, 1]))[0, 1] > 0.9
     )
@@ -127,7 +118,7 @@ def test_weights_and_directions_reach_the_simulation(noise2net):
 def test_a_short_record_says_so_and_knows_its_errors(noise2net, root):
     done = noise2net(["run", "--config", root / "config" / "short-record.ini", "-o", "result.h5"])
     assert "peaks overlap" in done.stderr
-    result = load("result.h5")
+    result = contents("result.h5")
     expected = result["expected_false_links"] + result["expected_missed_links"]
     assert 0.5 < expected / (result["rules/false_links"][0] + result["rules/missed_links"][0]) < 2
 
@@ -135,7 +126,7 @@ def test_a_short_record_says_so_and_knows_its_errors(noise2net, root):
 def test_fewer_samples_than_nodes_give_a_warning_and_no_nan(noise2net):
     line = "run --nodes 40 --samples 24 --estimator pinv -o result.h5"
     assert "rank 16, not 39" in noise2net(line).stderr
-    for name, value in load("result.h5").items():
+    for name, value in contents("result.h5").items():
         assert np.asarray(value).dtype.kind != "f" or np.isfinite(value).all(), name
 
 

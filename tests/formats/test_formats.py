@@ -16,9 +16,9 @@ import shutil
 import subprocess
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
+from hdf5_contents import contents
 
 RING = "--network small-world --nodes 8 --mean-degree 4 --replicas 2 --interval 0.1"
 RUN = f"{RING} --samples 1200"
@@ -46,15 +46,6 @@ ANSWER = ("edges", "edge_weights", "edge_probability", "node_names", "correlatio
 @pytest.fixture(autouse=True)
 def released(noise2net):
     shutil.copytree(Path(__file__).parent / "version-1", ".", dirs_exist_ok=True)
-
-
-def contents(path):
-    """The attributes and datasets, by name."""
-    with h5py.File(path) as file:
-        names = []
-        file.visit(names.append)
-        datasets = {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
-        return {**file.attrs, **datasets}
 
 
 def assert_agrees(path, released_path, names=None):

@@ -21,6 +21,8 @@ struct Conditioning {
   std::optional<double> period{};  ///< if the values are phases: 2 pi for radians, 360 for degrees
 };
 
+inline constexpr int kOutlierWindow = 21;  ///< samples of one panel, among which outliers show
+
 struct StruckOut {
   std::int64_t incomplete = 0;  ///< number of samples with a missing value
   std::int64_t outliers = 0;    ///< number of other samples with an outlier

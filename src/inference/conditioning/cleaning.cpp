@@ -15,7 +15,7 @@ constexpr int kIncomplete = 2;
 
 /// The window outvotes a burst of up to ten values, and follows a level that shifts for good.
 double local_median(std::span<const double> row, std::size_t time) {
-  const std::size_t size = std::min<std::size_t>(21, row.size());
+  const std::size_t size = std::min<std::size_t>(kOutlierWindow, row.size());
   const std::size_t first = std::min(time - std::min(time, size / 2), row.size() - size);
   std::vector<double> window;
   for (const double value : row.subspan(first, size)) {

@@ -60,7 +60,7 @@ SweepTable merge(const parallel::Communicator& comm, std::span<const std::string
   const Outputs outputs = outputs_of(options);
   check_paths(comm, outputs, paths, observer);
   ResultFiles files(comm, outputs);
-  Usage(kMergeScope).add(options, Input::kTables).warn(observer);
+  Usage(kMergeScope).add(options, Input::kResult).warn(observer);
   SweepTable table;
   parallel::on_root(comm, [&] { table = join_shards(paths); });
   files.finish(table, {});

@@ -44,8 +44,7 @@ void Recovery::push(std::span<const double> values, int times) {
   State& state = *state_;
   const parallel::Communicator& comm = state.grid.comm();
   const std::vector<int>& owned = state.ownership.owned;
-  // An outlier shows only among its neighbours in the same panel.
-  const int fewest = state.conditioning.reject_outliers ? 21 : 1;
+  const int fewest = state.conditioning.reject_outliers ? inference::kOutlierWindow : 1;
   int times_on_root = times;
   parallel::broadcast(comm, times_on_root);
   parallel::agree(comm, [&] {

@@ -27,7 +27,7 @@ bool is_changed(const Option& option, const Options& options) {
 }
 
 /// The readers that a job does not use, each with the words that complete "has no effect".
-std::map<Reader, std::string> idle_readers(const Options& options, Input input,
+std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& options, Input input,
                                            const Estimator& estimator) {
   std::map<Reader, std::string> idle;
   const auto needs = [&](Reader reader, bool condition, const std::string& otherwise) {
@@ -51,12 +51,13 @@ std::map<Reader, std::string> idle_readers(const Options& options, Input input,
   }
   const bool saves = !options.checkpoint.path.empty();
   const bool has_result = !options.output.empty();
+  const bool result_is_table = std::ranges::count(scope.topics, Topic::kTableOutput) > 0;
   needs(kSums, input != Input::kCovariance, "on a covariance matrix");
   needs(kEstimator, input != Input::kCovariance, "on a covariance matrix");
   needs(kCheckpoint, saves, worded("without `checkpoint`"));
   needs(kAnyFile, has_result || !(options.edges + options.table).empty(), "without an output");
   needs(kResultFile, has_result || options.dry_run, worded("without `output`"));
-  needs(kMatrixFile, saves || (has_result && input != Input::kTables), "if no array is saved");
+  needs(kMatrixFile, saves || (has_result && !result_is_table), "if no array is saved");
   return idle;
 }
 
@@ -64,7 +65,7 @@ std::map<Reader, std::string> idle_readers(const Options& options, Input input,
 
 Usage& Usage::add(const Options& options, Input input) {
   const Estimator& estimator = inference::estimator_called(options.method.estimator);
-  const std::map<Reader, std::string> idle = idle_readers(options, input, estimator);
+  const std::map<Reader, std::string> idle = idle_readers(*scope_, options, input, estimator);
   for (const Option& option : option_table()) {
     if (!scope_->takes(option) || read_.contains(&option)) continue;
     std::string why = idle.contains(option.reader) ? idle.at(option.reader) : "";

@@ -22,7 +22,7 @@ struct Scope {
 extern const Scope kRunScope, kSimulateScope, kInferScope, kSweepScope, kMergeScope;
 
 /// What a command starts from.
-enum class Input { kSimulation, kRecording, kCovariance, kResult, kTables };
+enum class Input { kSimulation, kRecording, kCovariance, kResult };
 
 /// Finds the options that were given, but have no effect on any of some jobs.
 class Usage {

@@ -64,8 +64,7 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
     const double bytes = bytes_per_rank(options, run_job(options, nodes), group);
     most_bytes_and_nodes = std::max(most_bytes_and_nodes, {bytes, nodes});
     survey.costs.push_back(cost_of(options, nodes));
-    // The sweep's own files are tables, whatever their format.
-    options.table += plan.base().output;
+    options.output = plan.base().output;
     options.checkpoint = plan.base().checkpoint;
     usage.add(options, Input::kSimulation);
   }

@@ -28,7 +28,7 @@ def test_it_finds_a_clear_network_on_any_ranks(noise2net, assert_same_result, es
     assert re.search(f"^Estimator {used}: .", summary, re.MULTILINE)
     assert used == estimator or estimator == "auto"
     noise2net(f"run {RUN} --estimator {estimator} -o spread.h5", ranks=6)
-    assert_same_result("spread.h5", "alone.h5", tolerance=1e-6)
+    assert_same_result("spread.h5", "alone.h5")
 
 
 def test_its_result_can_be_thresholded_again(noise2net, assert_same_result, estimator):
@@ -48,7 +48,7 @@ def test_it_goes_on_from_a_checkpoint(noise2net, assert_same_result, estimator):
     assert attributes("saved", "open_times")[0] > 0
     assert "going on from" in noise2net(f"{line} --checkpoint saved -o resumed.h5", ranks=3).stderr
     noise2net(f"{line} -o unbroken.h5")
-    assert_same_result("resumed.h5", "unbroken.h5", tolerance=1e-6)
+    assert_same_result("resumed.h5", "unbroken.h5")
 
 
 def test_its_forecast_of_memory_and_file_holds(noise2net, estimator):
