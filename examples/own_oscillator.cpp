@@ -44,7 +44,8 @@ Model stuart_landau() {
           .frequency_min = 0.9,
           .frequency_max = 1.1,
           .longest_step = 0.02,
-          .settling_time = 10};
+          .settling_time = 10,
+.takes_fewest_lanes = true};
 }
 
 }  // namespace noise2net::dynamics

@@ -1,7 +1,5 @@
 #include "noise2net/dynamics/integrator.hpp"
 
-#include <hwy/base.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -25,14 +23,16 @@ std::vector<int> inputs_of(std::span<const int> nodes, const graph::Inputs& inpu
 }
 
 /// The nodes start in step, which is where the coupling would take them.
-std::vector<double> initial_state(const Model& model, const Settings& settings, int nodes) {
-  std::vector<double> state(static_cast<std::size_t>(nodes) * model.variables * settings.replicas);
-  for (int replica = 0; model.start != nullptr && replica < settings.replicas; ++replica) {
-    graph::RandomStream random(settings.seed, graph::Purpose::kInitialState, replica);
+std::vector<double> initial_state(const Model& model, std::uint64_t seed, int nodes,
+                                  parallel::Range replicas) {
+  const std::size_t rows = static_cast<std::size_t>(nodes) * model.variables;
+  std::vector<double> state(rows * replicas.size());
+  for (int lane = 0; model.start != nullptr && lane < replicas.size(); ++lane) {
+    graph::RandomStream random(seed, graph::Purpose::kInitialState, replicas.begin + lane);
     std::vector<double> variables(model.variables);
     model.start(random, variables);
-    for (std::size_t i = 0; i < state.size() / settings.replicas; ++i) {
-      state[i * settings.replicas + replica] = variables[i % model.variables];
+    for (std::size_t row = 0; row < rows; ++row) {
+      state[row * replicas.size() + lane] = variables[row % model.variables];
     }
   }
   return state;
@@ -66,22 +66,23 @@ double frequency_of(int node, const Model& model, const Settings& settings) {
 
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
                        const parallel::Ownership& ownership, const Model& model,
-                       const Settings& settings, double dt)
-    : Integrator(comm, graph::Inputs(graph), ownership, model, settings, dt,
+                       const Settings& settings, double dt, parallel::Range replicas)
+    : Integrator(comm, graph::Inputs(graph), ownership, model, settings, dt, replicas,
                  scheme_for(settings, graph.directed)) {}
 
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
                        const parallel::Ownership& ownership, const Model& model,
-                       const Settings& settings, double dt, const Scheme& scheme)
+                       const Settings& settings, double dt, parallel::Range replicas, const Scheme& scheme)
     : model_(model),
       settings_(settings),
       is_heun_(scheme.is_heun),
       dt_(dt),
-      replicas_(settings.replicas),
-      lanes_(static_cast<int>(hwy::RoundUpTo(replicas_, kLaneMultiple))),
+      replicas_(replicas.size()),
+      first_lane_(static_cast<int>(replicas.begin % 2)),
+      lanes_(lanes_for(model, first_lane_ + static_cast<int>(replicas_))),
       width_(static_cast<std::size_t>(model.variables + model.signals) * lanes_),
       halo_(comm, ownership, inputs_of(ownership.owned, inputs)),
-      noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_),
+      noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_, static_cast<int>(replicas.begin) - first_lane_),
       state_(aligned_zeros<double>(halo_.slots() * width_)),
       scratch_(aligned_zeros<double>(halo_.slots() * width_)) {
   if (inputs.nodes() * width_ > UINT32_MAX) {
@@ -103,7 +104,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& 
     noise_scales_.push_back(std::sqrt(noise_of(node, settings) * dt) / 2);
   }
   if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
-  restore(initial_state(model, settings, halo_.owned()), 0);
+  restore(initial_state(model, settings.seed, halo_.owned(), replicas), 0);
 }
 
 void Integrator::step() {
@@ -166,7 +167,7 @@ void Integrator::restore(std::span<const double> state, std::int64_t steps_taken
   std::fill_n(scratch_.get(), halo_.slots() * width_, 0.0);
   for (std::size_t i = 0; i < state.size() / replicas_; ++i) {
     const std::size_t at = i / model_.variables * width_ + i % model_.variables * lanes_;
-    std::copy_n(&state[i * replicas_], replicas_, &scratch_[at]);
+    std::copy_n(&state[i * replicas_], replicas_, &scratch_[at + first_lane_]);
   }
   // A step of no length copies the variables and works out their signals.
   EulerStep step = euler_step(scratch_.get(), state_.get());

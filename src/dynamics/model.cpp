@@ -32,6 +32,12 @@ void add_model(const Model& model) {
   known_models().push_back(model);
 }
 
+int lanes_for(const Model& model, int replicas) {
+  const bool has_short_vectors = hwy::SupportedAndGeneratedTargets().front() != HWY_AVX3;
+  if (replicas <= kFewestLanes && model.takes_fewest_lanes && has_short_vectors) return kFewestLanes;
+  return (replicas + kLaneMultiple - 1) / kLaneMultiple * kLaneMultiple;
+}
+
 std::string simd_target() {
   const std::int64_t best = hwy::SupportedAndGeneratedTargets().front();
   if (best == HWY_AVX3) return "AVX-512";

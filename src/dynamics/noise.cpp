@@ -139,7 +139,7 @@ namespace noise2net::dynamics {
 HWY_EXPORT(fill_normals);
 
 NormalField::NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<const int> nodes,
-                         int lanes)
+                         int lanes, int first_replica)
     : seed_(seed),
       purpose_(purpose),
       counters_(hwy::RoundUpTo(nodes.size() * lanes / 2, kBatch)),
@@ -147,7 +147,7 @@ NormalField::NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<c
       planes_(aligned_zeros<float>(8 * counters_)) {
   std::uint64_t* counter = node_and_replica_pair_.get();
   for (const std::uint64_t node : nodes) {
-    for (int replica = 0; replica < lanes; replica += 2) {
+    for (int replica = first_replica; replica < first_replica + lanes; replica += 2) {
       *counter++ = node | static_cast<std::uint64_t>(replica / 2) << 32;
     }
   }

@@ -40,28 +40,28 @@ constexpr std::size_t kVectorLanes = hn::MaxLanes(hn::ScalableTag<double>());
 /// Short vectors go in pairs, so that one walk over a node's inputs uses more of each cache line.
 constexpr std::size_t kVectorsAtOnce = kVectorLanes < kLaneMultiple ? 2 : 1;
 
-template <class N>
-using InputSums = std::array<typename N::Signals, kVectorsAtOnce>;
+template <class N, std::size_t kVectors = kVectorsAtOnce>
+using InputSums = std::array<typename N::Signals, kVectors>;
 
 /// Returns the weighted sums of a node's inputs, added in order of global id so that any partition
 /// gives the same bits. Two partial sums take turns, which halves the wait for each addition.
-template <class N, bool kWeighted>
-HWY_INLINE InputSums<N> sum_inputs(const EulerStep& step, int slot, const double* summed,
+template <class N, bool kWeighted, std::size_t kVectors = kVectorsAtOnce>
+HWY_INLINE InputSums<N, kVectors> sum_inputs(const EulerStep& step, int slot, const double* summed,
                                    std::size_t lanes) {
   const hn::ScalableTag<double> d;
-  const auto add = [&](InputSums<N>& sums, std::ptrdiff_t input) HWY_ATTR {
+  const auto add = [&](InputSums<N, kVectors>& sums, std::ptrdiff_t input) HWY_ATTR {
     const double* const row = summed + step.input_rows[input];
     for (std::size_t s = 0; s < N::kSummed; ++s) {
-      for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
+      for (std::size_t part = 0; part < kVectors; ++part) {
         const Doubles signal = hn::Load(d, row + s * lanes + part * kVectorLanes);
         Doubles& sum = sums[part][s];
         sum = kWeighted ? fused(all(step.input_weights[input]), signal, sum) : sum + signal;
       }
     }
   };
-  InputSums<N> even{};
+  InputSums<N, kVectors> even{};
   for (auto& sums : even) sums.fill(hn::Zero(d));
-  InputSums<N> odd = even;
+  InputSums<N, kVectors> odd = even;
   std::ptrdiff_t input = step.input_starts[slot];
   const std::ptrdiff_t end = step.input_starts[slot + 1];
   if ((end - input) % 2 != 0) add(odd, input++);
@@ -69,16 +69,16 @@ HWY_INLINE InputSums<N> sum_inputs(const EulerStep& step, int slot, const double
     add(even, input);
     add(odd, input + 1);
   }
-  for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
+  for (std::size_t part = 0; part < kVectors; ++part) {
     for (int s = 0; s < N::kSummed; ++s) even[part][s] = even[part][s] + odd[part][s];
   }
   return even;
 }
 
 /// Advances one node by one step, in the replicas from `first_lane` on that `sums` covers.
-template <class N>
+template <class N, std::size_t kVectors = kVectorsAtOnce>
 HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_t first_lane,
-                             std::size_t lanes, const InputSums<N>& sums) {
+                             std::size_t lanes, const InputSums<N, kVectors>& sums) {
   const hn::ScalableTag<double> d;
   const hn::Rebind<float, decltype(d)> floats;
   const Doubles noise_scale = all(step.noise_scales[slot]);
@@ -87,7 +87,7 @@ HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_
   node.frequency = all(step.frequencies[slot]);
   node.coupling = all(step.coupling);
 #pragma GCC unroll 2
-  for (std::size_t part = 0; part < kVectorsAtOnce; ++part) {
+  for (std::size_t part = 0; part < kVectors; ++part) {
     const std::size_t lane = first_lane + part * kVectorLanes;
     const std::size_t row = slot * lanes * (N::kVariables + N::kSignals) + lane;
     for (int v = 0; v < N::kVariables; ++v) {
@@ -112,12 +112,12 @@ HWY_INLINE void advance_node(const EulerStep& step, std::size_t slot, std::size_
   }
 }
 
-template <class N, bool kWeighted>
+template <class N, bool kWeighted, std::size_t kVectors = kVectorsAtOnce>
 HWY_INLINE void advance_nodes(const EulerStep& step, std::size_t lanes) {
-  for (std::size_t lane = 0; lane < lanes; lane += kVectorsAtOnce * kVectorLanes) {
+  for (std::size_t lane = 0; lane < lanes; lane += kVectors * kVectorLanes) {
     const double* const summed = step.in + N::kFirstSummed * lanes + lane;
     for (int slot = step.first; slot < step.end; ++slot) {
-      advance_node<N>(step, slot, lane, lanes, sum_inputs<N, kWeighted>(step, slot, summed, lanes));
+      advance_node<N, kVectors>(step, slot, lane, lanes, sum_inputs<N, kWeighted, kVectors>(step, slot, summed, lanes));
     }
   }
 }
@@ -145,10 +145,17 @@ HWY_INLINE void update_signals(const EulerStep& step) {
 template <class Equations>
 HWY_FLATTEN void euler_step(const EulerStep& shared) {
   const EulerStep step = shared;  // a copy, which the stores cannot be taken to alias
-  if (step.input_weights != nullptr) {
+  constexpr std::size_t kFewestVectors = kVectorLanes < kFewestLanes ? kVectorsAtOnce : 1;
+  const bool weighted = step.input_weights != nullptr;
+  // The usual numbers of lanes are constants, and so are their strides.
+  if (step.lanes == kFewestLanes && weighted) {
+    advance_nodes<Equations, true, kFewestVectors>(step, kFewestLanes);
+  } else if (step.lanes == kFewestLanes) {
+    advance_nodes<Equations, false, kFewestVectors>(step, kFewestLanes);
+  } else if (weighted) {
     advance_nodes<Equations, true>(step, step.lanes);
   } else if (step.lanes == kLaneMultiple) {
-    advance_nodes<Equations, false>(step, kLaneMultiple);  // the usual case, with constant strides
+    advance_nodes<Equations, false>(step, kLaneMultiple);
   } else {
     advance_nodes<Equations, false>(step, step.lanes);
   }

@@ -41,7 +41,12 @@ class Integrator {
   /// input on another rank. Collective.
   Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
-             double dt);
+             double dt)
+      : Integrator(comm, graph, ownership, model, settings, dt, {0, settings.replicas}) {}
+  /// The same for some of the replicas, which get the trajectories that they have among all.
+  Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
+             const parallel::Ownership& ownership, const Model& model, const Settings& settings,
+             double dt, parallel::Range replicas);
 
   /// Collective among the halo's peers.
   void step();
@@ -49,7 +54,7 @@ class Integrator {
 
   /// All replicas of one variable of the owned node in `slot`.
   std::span<const double> variable(int slot, int index) const {
-    return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_], replicas_};
+    return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_ + first_lane_], replicas_};
   }
   /// The variables of the owned nodes, as [node][variable][replica].
   std::vector<double> state() const;
@@ -57,13 +62,15 @@ class Integrator {
   void restore(std::span<const double> state, std::int64_t steps_taken);
 
   int lanes() const { return lanes_; }
+  /// The lane of the first replica. Noise comes for two at a time, so an odd one takes the second.
+  int first_lane() const { return first_lane_; }
   /// The bytes that this rank sends in each step.
   std::size_t halo_bytes() const;
 
  private:
   Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
-             double dt, const Scheme& scheme);
+             double dt, parallel::Range replicas, const Scheme& scheme);
   EulerStep euler_step(const double* in, double* out) const;
   void exchange_and_advance(double* in, double* out, const double* blend);
 
@@ -72,6 +79,7 @@ class Integrator {
   bool is_heun_;
   double dt_;
   std::size_t replicas_;
+  int first_lane_;
   int lanes_;
   std::size_t width_;
   parallel::Halo halo_;

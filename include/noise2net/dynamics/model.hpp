@@ -13,6 +13,8 @@ namespace noise2net::dynamics {
 
 /// Replicas are padded to a multiple of this, which every SIMD target's vectors divide.
 inline constexpr int kLaneMultiple = 8;
+/// So few replicas take only this many lanes, if the model and the SIMD target allow it.
+inline constexpr int kFewestLanes = 4;
 
 /// Describes one Euler step of the nodes in slots [first, end):
 ///
@@ -57,6 +59,7 @@ struct Model {
   void (*start)(graph::RandomStream&, std::span<double> variables) = nullptr;
   bool uses_frequencies = true;  ///< if not, a run warns that their options have no effect
   bool uses_rossler = true;      ///< the same for `EulerStep::rossler`
+  bool takes_fewest_lanes = false;  ///< `advance` works with `kFewestLanes`, as `euler_step` does
 };
 
 Model consensus();
@@ -71,6 +74,9 @@ std::vector<std::string_view> model_names();
 /// Makes a model of your own known by its name, which must outlive all use and not be taken. Call
 /// it on every rank, before any run and from one thread.
 void add_model(const Model& model);
+
+/// Returns the number of lanes that hold this many replicas, on this processor.
+int lanes_for(const Model& model, int replicas);
 
 /// Names the SIMD instructions that the kernels use on this processor.
 std::string simd_target();

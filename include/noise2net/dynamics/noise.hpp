@@ -17,8 +17,9 @@ namespace noise2net::dynamics {
 /// the variates of an even and an odd step. None exceeds 6.67 in size.
 class NormalField {
  public:
-  /// Requires `lanes` to be a multiple of `kLaneMultiple`.
-  NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<const int> nodes, int lanes);
+  /// The lanes hold the replicas from `first_replica` on. Requires both numbers to be even.
+  NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<const int> nodes, int lanes,
+              int first_replica = 0);
 
   /// Returns the variates of one step, as [node][lane], with a lane for each replica. They stay
   /// valid while only the steps next to this one are asked for.

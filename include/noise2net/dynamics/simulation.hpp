@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -15,7 +16,17 @@ class Simulation {
   /// `comm` must outlive the simulation. Collective.
   Simulation(const parallel::Communicator& comm, const graph::Graph& graph,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
-             const Schedule& schedule);
+             const Schedule& schedule)
+      : Simulation(comm, graph, ownership, model, settings, schedule, {0, settings.replicas},
+                   std::max(1, parallel::kSamplesInPanel / settings.replicas)) {}
+  /// The same for some of the replicas, in panels of `panel_times` samples of each.
+  Simulation(const parallel::Communicator& comm, const graph::Graph& graph,
+             const parallel::Ownership& ownership, const Model& model, const Settings& settings,
+             const Schedule& schedule, parallel::Range replicas, int panel_times);
+
+  /// Moves the end of the schedule to `times` samples of each replica, no fewer than were sampled.
+  void sample_until(std::int64_t times) { schedule_.times = times; }
+  const Schedule& schedule() const { return schedule_; }
 
   bool finished() const { return integrator_.steps_taken() == schedule_.steps(); }
   double fraction_done() const;
@@ -36,6 +47,8 @@ class Simulation {
   Settings settings_;
   Schedule schedule_;
   int owned_;
+  int replicas_;
+  int panel_times_;
   Integrator integrator_;
   NormalField measurement_noise_;
   std::vector<double> samples_;

@@ -42,6 +42,9 @@ struct Wanted {
 using MomentRequest = Wanted;
 
 /// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number.
+///
+/// The ranks of the grid may form *teams* that take different samples. `add`, `lead_in` and
+/// `close_segments` are then collective over a team, and the other members over the grid.
 class CorrelationAccumulator {
  public:
   /// The running sums, apart from the matrix. They are of values minus the segment's first sample,
@@ -59,29 +62,52 @@ class CorrelationAccumulator {
 
   /// Starts empty sums for the nodes of `ownership`. `grid` must outlive the result. Collective.
   CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
-                         const Wanted& wanted = {});
+                         const Wanted& wanted = {})
+      : CorrelationAccumulator(grid, grid.comm(), ownership, wanted) {}
+  /// The same, where `ownership` shares out all nodes among the ranks of this rank's `team`.
+  CorrelationAccumulator(const linalg::Grid& grid, const parallel::Communicator& team,
+                         const parallel::Ownership& ownership, const Wanted& wanted);
 
   /// Adds a panel to the open segments, whose number it must match. `gaps` lists, ascending, the
   /// panel's time indices that follow missing samples; no lag reaches across them. Collective.
   void add(const parallel::Panel& panel, std::span<const int> gaps = {});
   /// Ends the open segments, so that the next panel begins new ones. Collective.
   void close_segments();
+
+  /// Takes samples that another team sums, and that come just before this team's part of the same
+  /// segment, so that steps and lags can reach back to them. Requires panels of one segment.
+  void lead_in(const parallel::Panel& panel, std::span<const int> gaps = {});
+  /// Ends a segment of which each team has taken one consecutive part, which may be empty.
+  void close_shared_segment();
+
+  struct Counts {
+    std::int64_t samples;
+    std::int64_t segments;
+  };
+  /// Counts what all teams have added. Collective.
+  Counts counts() const;
   /// Returns the moments, or throws an `Error` if no segment has two samples. Collective.
   Correlation finish() &&;
+  /// Returns what `finish` would, and leaves the segments open for more panels. Collective.
+  Correlation so_far();
 
-  /// These expose the state for checkpoints; it is complete unless the mean is kept. Only the lower
-  /// triangle of `products()` is valid.
+  /// These expose the state for checkpoints; it is complete unless the mean is kept. `products()`
+  /// is collective, as it brings the matrix up to date. Only its lower triangle is valid.
   Sums& sums() { return sums_; }
-  linalg::Matrix& products() { return products_; }
+  linalg::Matrix& products();
   /// Returns the accumulator of the lagged moments, or null if no lag was requested.
   IncrementAccumulator* increments() { return increments_.get(); }
 
  private:
   void open_segments(const parallel::Panel& panel);
+  parallel::Panel less_origins(const parallel::Panel& panel);
+  std::vector<double> network_means(const parallel::Panel& panel) const;
+  void add_totals(std::span<const double> totals, std::size_t width, double of_mean, double weight);
+  Correlation averages(linalg::Matrix products, Counts counts) const;
 
   std::vector<int> owned_;
   linalg::Matrix products_;
-  linalg::RankUpdate update_;
+  linalg::ProductSum pending_;  ///< what is not yet in `products_`
   Sums sums_;
   std::unique_ptr<IncrementAccumulator> increments_;
   linalg::Precision precision_;
@@ -89,6 +115,8 @@ class CorrelationAccumulator {
   std::vector<double> mean_products_;  ///< [owned node]
   double mean_squares_ = 0;
   double mean_total_ = 0;  ///< over the open segment
+  bool is_led_in_ = false;
+  std::vector<double> shifted_;
 };
 
 }  // namespace noise2net::inference

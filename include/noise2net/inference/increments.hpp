@@ -20,7 +20,8 @@ struct Increments {
   std::int64_t count;                ///< number of pairs of samples in the averages
 };
 
-/// Computes `Increments` from panels without a large offset. All but the accessors are collective.
+/// Computes `Increments` from panels without a large offset. Its members are collective as those of
+/// `CorrelationAccumulator` are.
 class IncrementAccumulator {
  public:
   /// The running sums for one lag.
@@ -35,28 +36,36 @@ class IncrementAccumulator {
 
   /// Requires at least one lag; lags are in samples.
   IncrementAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
-                       std::span<const int> lags);
+                       std::span<const int> lags)
+      : IncrementAccumulator(grid, grid.comm(), ownership, lags) {}
+  IncrementAccumulator(const linalg::Grid& grid, const parallel::Communicator& team,
+                       const parallel::Ownership& ownership, std::span<const int> lags);
 
   /// Adds a panel, with the same arguments as `CorrelationAccumulator::add`.
   void add(const parallel::Panel& panel, std::span<const int> gaps);
   void close_segments();
+  /// `origins` are what this team subtracted from its owned nodes.
+  void close_shared_segment(std::span<const double> origins);
   /// Returns the moments at each lag. Throws an `Error` unless each has over N pairs of samples.
   std::vector<Increments> finish() &&;
+  std::vector<Increments> so_far();
 
-  /// These expose the whole state, for checkpoints.
-  std::vector<Sums>& sums() { return sums_; }
+  /// These expose the whole state, for checkpoints. `sums()` brings the matrices up to date.
+  std::vector<Sums>& sums();
   History& history() { return history_; }
   std::int64_t& open_segments() { return open_segments_; }
 
  private:
-  void add_lag(Sums& sums, const parallel::Panel& panel);
-  void add_squares(Sums& sums, std::span<const double> rows, std::size_t width,
-                   double factor) const;
+  void add_lag(std::size_t index, const parallel::Panel& panel);
+  void add_squares(std::size_t index, std::span<const double> increments, std::size_t width,
+                   double weight);
+  void add_totals(std::size_t index, std::span<const double> totals, double weight);
+  Increments averages(std::size_t index, linalg::Matrix products) const;
 
   std::vector<int> owned_;
   std::vector<Sums> sums_;
   History history_;
-  linalg::RankUpdate update_;
+  std::vector<linalg::ProductSum> pending_;  ///< for each lag, what is not yet in its matrix
   std::int64_t open_segments_ = 0;
 };
 

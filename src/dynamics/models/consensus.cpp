@@ -34,7 +34,8 @@ Model consensus() {
               },
           .is_linear = true,
           .uses_frequencies = false,
-          .uses_rossler = false};
+          .uses_rossler = false,
+.takes_fewest_lanes = true};
 }
 
 }  // namespace noise2net::dynamics

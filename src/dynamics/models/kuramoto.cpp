@@ -42,7 +42,8 @@ Model kuramoto() {
           .is_phase = true,
           .frequency_min = 0,
           .frequency_max = 0.2,
-          .uses_rossler = false};
+          .uses_rossler = false,
+.takes_fewest_lanes = true};
 }
 
 }  // namespace noise2net::dynamics

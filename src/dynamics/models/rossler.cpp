@@ -46,7 +46,8 @@ Model rossler() {
               [](graph::RandomStream& random, std::span<double> variables) {
                 variables[0] = random.uniform(-5, 5);
                 variables[1] = random.uniform(-5, 5);
-              }};
+              },
+.takes_fewest_lanes = true};
 }
 
 Model rossler_nonidentical() {

@@ -5,24 +5,67 @@
 #include <numeric>
 #include <utility>
 
+#include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
+namespace {
+
+/// A value for each segment, repeated so that the loops along a row are long enough to vectorise.
+class Pattern {
+ public:
+  explicit Pattern(std::size_t segments)
+      : segments_(segments), values_((kShortest + segments - 1) / segments * segments) {}
+
+  std::size_t size() const { return values_.size(); }
+  double* data() { return values_.data(); }
+  void repeat(const double* values) {
+    for (std::size_t at = 0; at < size(); at += segments_) {
+      for (std::size_t s = 0; s < segments_; ++s) values_[at + s] = values[s];
+    }
+  }
+  /// Adds each segment's values to its total, and sets them to zero.
+  void move_to(double* totals) {
+    for (std::size_t at = 0; at < size(); at += segments_) {
+      for (std::size_t s = 0; s < segments_; ++s) totals[s] += std::exchange(values_[at + s], 0);
+    }
+  }
+
+ private:
+  static constexpr std::size_t kShortest = 32;
+
+  std::size_t segments_;
+  std::vector<double> values_;
+};
+
+/// The rows must not overlap, which lets the compiler vectorise the loop.
+void centre(std::size_t count, const double* __restrict raw, const double* __restrict origins,
+            const double* __restrict means, double* __restrict centred, double* __restrict totals) {
+  for (std::size_t i = 0; i < count; ++i) totals[i] += centred[i] = raw[i] - origins[i] - means[i];
+}
+
+void add_differences(std::size_t count, const double* __restrict raw,
+                     const double* __restrict origins, double* __restrict sums) {
+  for (std::size_t i = 0; i < count; ++i) sums[i] += raw[i] - origins[i];
+}
+
+}  // namespace
 
 CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
+                                               const parallel::Communicator& team,
                                                const parallel::Ownership& ownership,
                                                const Wanted& wanted)
     : owned_(ownership.owned),
       products_(grid, ownership.nodes()),
-      update_(products_, ownership),
+      pending_(team, ownership, linalg::Product::kSymmetric),
       precision_(wanted.precision),
       keep_mean_(wanted.mean),
       mean_products_(owned_.size()) {
   sums_.square_steps.resize(owned_.size());
   if (!wanted.lags.empty()) {
-    increments_ = std::make_unique<IncrementAccumulator>(grid, ownership, wanted.lags);
+    increments_ = std::make_unique<IncrementAccumulator>(grid, team, ownership, wanted.lags);
   }
 }
 
@@ -37,95 +80,180 @@ void CorrelationAccumulator::open_segments(const parallel::Panel& panel) {
   sums_.latest.assign(sums_.origins.size(), 0);
 }
 
+parallel::Panel CorrelationAccumulator::less_origins(const parallel::Panel& panel) {
+  shifted_.assign(panel.values.size(), 0);
+  const parallel::Panel shifted{shifted_, panel.times, panel.segments};
+  Pattern origins(panel.segments);
+  for (std::size_t node = 0; node < owned_.size(); ++node) {
+    origins.repeat(&sums_.origins[node * panel.segments]);
+    for (std::size_t at = 0; at < panel.samples(); at += origins.size()) {
+      add_differences(std::min(origins.size(), panel.samples() - at), &panel.row(node)[at],
+                      origins.data(), &shifted.row(node)[at]);
+    }
+  }
+  return shifted;
+}
+
+/// Of each sample, after the origins are subtracted.
+std::vector<double> CorrelationAccumulator::network_means(const parallel::Panel& panel) const {
+  std::vector<double> means(panel.samples());
+  Pattern origins(panel.segments);
+  for (std::size_t node = 0; node < owned_.size(); ++node) {
+    origins.repeat(&sums_.origins[node * panel.segments]);
+    for (std::size_t at = 0; at < means.size(); at += origins.size()) {
+      add_differences(std::min(origins.size(), means.size() - at), &panel.row(node)[at],
+                      origins.data(), &means[at]);
+    }
+  }
+  parallel::reduce(pending_.team(), means, parallel::Reduction::kSum);
+  for (double& mean : means) mean /= products_.size();
+  return means;
+}
+
 void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const int> gaps) {
   if (panel.times == 0) return;
-  if (sums_.open_times == 0) open_segments(panel);
+  if (sums_.open_times == 0 && !is_led_in_) open_segments(panel);
   assert(panel.segments == sums_.open_segments);
-  const std::size_t segments = panel.segments;
-  const std::size_t width = panel.samples();
-  const parallel::Panel staged{update_.stage(width), panel.times, panel.segments};
-
-  std::vector<double> network_mean(width);
-  for (std::size_t node = 0; node < owned_.size(); ++node) {
-    const std::span<const double> raw = panel.row(node);
-    const std::span<double> row = staged.row(node);
-    const double* const origins = &sums_.origins[node * segments];
-    for (std::size_t at = 0; at < width; at += segments) {
-      for (std::size_t s = 0; s < segments; ++s) row[at + s] = raw[at + s] - origins[s];
-    }
-    for (std::size_t at = 0; at < width; ++at) network_mean[at] += row[at];
-  }
-  if (increments_) increments_->add(staged, gaps);
-  parallel::reduce(products_.comm(), network_mean, parallel::Reduction::kSum);
-  for (double& mean : network_mean) {
-    mean /= products_.size();
+  if (increments_) increments_->add(less_origins(panel), gaps);
+  const std::vector<double> means = network_means(panel);
+  for (const double mean : means) {
     mean_total_ += mean;
     mean_squares_ += mean * mean;
   }
 
+  const std::size_t segments = panel.segments;
+  const std::size_t width = panel.samples();
+  const std::span<double> staged = pending_.stage(width, precision_);
   const auto square = [](double x) { return x * x; };
+  Pattern origins(segments);
+  Pattern totals(segments);
+  // All that a node's row is needed for is done while it is in the first-level cache.
   for (std::size_t node = 0; node < owned_.size(); ++node) {
-    const std::span<double> row = staged.row(node);
-    for (std::size_t at = 0; at < width; ++at) row[at] -= network_mean[at];
+    double* const row = &staged[node * width];
+    origins.repeat(&sums_.origins[node * segments]);
+    for (std::size_t at = 0; at < width; at += origins.size()) {
+      centre(std::min(origins.size(), width - at), &panel.row(node)[at], origins.data(), &means[at],
+             row + at, totals.data());
+    }
+    totals.move_to(&sums_.totals[node * segments]);
     if (keep_mean_) {
-      mean_products_[node] +=
-          sum_over(width, [&](std::size_t at) { return row[at] * network_mean[at]; });
+      mean_products_[node] += sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
     }
-    sums_.square_steps[node] += sum_over(
-        width - segments, [&](std::size_t at) { return square(row[at + segments] - row[at]); });
+    double steps = sum_over(width - segments,
+                            [&](std::size_t at) { return square(row[at + segments] - row[at]); });
     for (std::size_t s = 0; s < segments; ++s) {
-      const std::size_t at = node * segments + s;
-      sums_.totals[at] +=
-          sum_over(panel.times, [&](std::size_t t) { return row[t * segments + s]; });
-      sums_.square_steps[node] += square(row[s] - sums_.latest[at]);
-      sums_.latest[at] = row[width - segments + s];
+      double& latest = sums_.latest[node * segments + s];
+      steps += square(row[s] - std::exchange(latest, row[width - segments + s]));
     }
+    sums_.square_steps[node] += steps;
   }
-  update_.add_to(products_, 1, precision_);
+  pending_.add();
   sums_.open_times += panel.times;
+}
+
+/// Adds the products of `width` totals for each node, as if they were samples of this weight.
+void CorrelationAccumulator::add_totals(std::span<const double> totals, std::size_t width,
+                                        double of_mean, double weight) {
+  std::ranges::copy(totals, pending_.stage(width).begin());
+  pending_.add(weight);
+  for (std::size_t node = 0; keep_mean_ && node < owned_.size(); ++node) {
+    mean_products_[node] += weight * totals[node] * of_mean;
+  }
+  mean_squares_ += weight * of_mean * of_mean;
 }
 
 // sum (y - mean) (y - mean)^T = sum y y^T - total total^T / times, for each segment.
 void CorrelationAccumulator::close_segments() {
-  if (sums_.open_times == 0) return;
+  is_led_in_ = false;
   if (increments_) increments_->close_segments();
-  std::ranges::copy(sums_.totals, update_.stage(sums_.open_segments).begin());
-  update_.add_to(products_, -1 / static_cast<double>(sums_.open_times));
-  const double mean_of_mean = mean_total_ / static_cast<double>(sums_.open_times);
-  for (std::size_t node = 0; keep_mean_ && node < owned_.size(); ++node) {
-    mean_products_[node] -= sums_.totals[node] * mean_of_mean;
-  }
-  mean_squares_ -= std::exchange(mean_total_, 0) * mean_of_mean;
+  if (sums_.open_times == 0) return;
+  add_totals(sums_.totals, sums_.open_segments, std::exchange(mean_total_, 0),
+             -1 / static_cast<double>(sums_.open_times));
   sums_.closed_segments += sums_.open_segments;
-  sums_.closed_samples += sums_.open_segments * sums_.open_times;
-  sums_.open_times = 0;
+  sums_.closed_samples += sums_.open_segments * std::exchange(sums_.open_times, 0);
+}
+
+void CorrelationAccumulator::lead_in(const parallel::Panel& panel, std::span<const int> gaps) {
+  if (panel.times == 0) return;
+  if (!std::exchange(is_led_in_, true)) open_segments(panel);
+  const parallel::Panel shifted = less_origins(panel);
+  if (increments_) increments_->history().advance(shifted, gaps);
+  const double last_mean = network_means(panel).back();
+  for (std::size_t node = 0; node < owned_.size(); ++node) {
+    sums_.latest[node] = shifted.row(node).back() - last_mean;
+  }
+}
+
+void CorrelationAccumulator::close_shared_segment() {
+  const parallel::Communicator& team = pending_.team();
+  const std::int64_t times = sums_.open_times;
+  if (increments_) increments_->close_shared_segment(sums_.origins);
+  std::vector<double> totals(owned_.size());
+  for (std::size_t node = 0; times > 0 && node < owned_.size(); ++node) {
+    totals[node] = sums_.totals[node] + mean_total_;
+  }
+  const Part part{products_, team, owned_, times};
+  std::vector<double> departures = part.departures(totals, sums_.origins);
+  const bool is_empty = !parallel::any(products_.comm(), times > 0);
+  const std::int64_t segments = sums_.closed_segments;
+  close_segments();
+  const bool has_first_rank = parallel::any(team, products_.comm().is_root());
+  sums_.closed_segments = segments + (has_first_rank && !is_empty ? 1 : 0);
+  if (times == 0) return;
+  const double sum = std::accumulate(departures.begin(), departures.end(), 0.0);
+  const double of_mean = parallel::reduced(team, sum, parallel::Reduction::kSum) / products_.size();
+  for (double& departure : departures) departure -= of_mean;
+  add_totals(departures, 1, of_mean, 1 / static_cast<double>(times));
+}
+
+CorrelationAccumulator::Counts CorrelationAccumulator::counts() const {
+  const std::int64_t open = sums_.open_times > 0 ? sums_.open_segments : 0;
+  const auto over_teams = [&](std::int64_t count) {
+    return sum_over_teams(products_.comm(), pending_.team(), count);
+  };
+  return {over_teams(sums_.closed_samples + open * sums_.open_times),
+          over_teams(sums_.closed_segments + open)};
+}
+
+linalg::Matrix& CorrelationAccumulator::products() {
+  pending_.move_into(products_);
+  return products_;
 }
 
 Correlation CorrelationAccumulator::finish() && {
   close_segments();
-  const std::int64_t steps = sums_.closed_samples - sums_.closed_segments;
+  const Counts all = counts();
+  Correlation correlation = averages(std::move(products()), all);
+  if (increments_) correlation.increments = std::move(*increments_).finish();
+  return correlation;
+}
+
+Correlation CorrelationAccumulator::so_far() {
+  const auto times = static_cast<double>(sums_.open_times);
+  if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, -1 / times);
+  Correlation correlation = averages(products().clone(), counts());
+  if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, 1 / times);
+  if (increments_) correlation.increments = increments_->so_far();
+  return correlation;
+}
+
+Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts counts) const {
+  const std::int64_t steps = counts.samples - counts.segments;
   if (steps == 0) throw bad_input("no segment has two samples, so nothing fluctuates");
-  linalg::mirror_lower_triangle(products_);
-  linalg::scale(products_, 1 / static_cast<double>(sums_.closed_samples));
-  const auto averaged = [&](const std::vector<double>& owned_sums, std::int64_t count) {
-    std::vector<double> all(products_.size());
-    for (std::size_t node = 0; node < owned_.size(); ++node) {
-      all[owned_[node]] = owned_sums[node] / static_cast<double>(count);
-    }
-    parallel::reduce(products_.comm(), all, parallel::Reduction::kSum);
+  const auto samples = static_cast<double>(counts.samples);
+  linalg::mirror_lower_triangle(products);
+  linalg::scale(products, 1 / samples);
+  const auto averaged = [&](const std::vector<double>& owned_sums, double count) {
+    std::vector<double> all = sum_by_node(products.comm(), products.size(), owned_, owned_sums);
+    for (double& sum : all) sum /= count;
     return all;
   };
-  const std::int64_t samples = sums_.closed_samples;
-  std::vector<double> mean_square_steps = averaged(sums_.square_steps, steps);
+  std::vector<double> mean_square_steps = averaged(sums_.square_steps, static_cast<double>(steps));
   std::vector<double> mean_covariances;
   if (keep_mean_) mean_covariances = averaged(mean_products_, samples);
-  return {std::move(products_),
-          std::move(mean_square_steps),
-          samples,
-          sums_.closed_segments,
-          std::move(mean_covariances),
-          mean_squares_ / static_cast<double>(samples),
-          increments_ ? std::move(*increments_).finish() : std::vector<Increments>{}};
+  const double mean_squares = sum_over_teams(products.comm(), pending_.team(), mean_squares_);
+  return {std::move(products), std::move(mean_square_steps), counts.samples,
+          counts.segments,     std::move(mean_covariances),  mean_squares / samples};
 }
 
 Correlation correlation_from_covariance(linalg::Matrix covariance) {

@@ -9,7 +9,7 @@
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "noise2net/version.hpp"
-#include "parallel/ticker.hpp"
+#include "parallel/process/ticker.hpp"
 #include "study/checkpoints/late_stop.hpp"
 #include "study/checkpoints/run_checkpoint.hpp"
 #include "study/files/definition.hpp"

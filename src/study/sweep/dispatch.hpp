@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "noise2net/parallel/mailbox.hpp"
-#include "parallel/ticker.hpp"
+#include "parallel/process/ticker.hpp"
 #include "study/checkpoints/late_stop.hpp"
 #include "study/sweep/sweep_ledger.hpp"
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "parallel/launcher.hpp"
+#include "parallel/process/launcher.hpp"
 
 namespace noise2net::parallel {
 namespace {

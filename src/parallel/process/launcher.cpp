@@ -1,4 +1,4 @@
-#include "parallel/launcher.hpp"
+#include "parallel/process/launcher.hpp"
 
 #include <unistd.h>
 

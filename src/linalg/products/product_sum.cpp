@@ -1,0 +1,115 @@
+#include "noise2net/linalg/product_sum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linalg/products/pipeline.hpp"
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::linalg {
+
+struct ProductSum::State {
+  State(const parallel::Communicator& ranks, const parallel::Ownership& ownership, Product kind)
+      : team(ranks.duplicate()),
+        product(kind),
+        tiling(team, ownership, kind),
+        doubles(team, tiling, kind, [](double weight) { return weight; }),
+        floats(team, tiling, kind, [this](double weight) { return make_room_in_floats(weight); }) {}
+
+  /// The tile of floats holds a few factors of one weight, which is applied when it is emptied.
+  float make_room_in_floats(double weight) {
+    constexpr int kMostFactors = 32;  // whose sum still has seven digits
+    if (weight != float_weight || float_factors == kMostFactors) empty_floats();
+    float_weight = weight;
+    ++float_factors;
+    return 1;
+  }
+
+  void empty_floats() {
+    if (std::exchange(float_factors, 0) == 0) return;
+    for (int column = 0; column < doubles.tile.columns(); ++column) {
+      double* const to = doubles.tile.column(column);
+      float* const from = floats.tile.column(column);
+      const parallel::Range unused = tiling.unused_rows(column);
+      for (const auto [begin, end] : {parallel::Range{0, unused.begin},
+                                      parallel::Range{unused.end, doubles.tile.rows()}}) {
+        for (auto row = begin; row < end; ++row) to[row] += float_weight * from[row];
+        std::fill(from + begin, from + end, 0);
+      }
+    }
+  }
+
+  /// A power of two brings the values into a float's range, and changes no digit. That range is
+  /// wide, so a sample of them will do, and the power seldom has to change.
+  void add_as_floats(double weight) {
+    constexpr std::size_t kStride = 37;
+    constexpr int kSpareBits = 16;
+    double largest = 0;
+    for (std::size_t at = 0; at < staged.size(); at += kStride) {
+      largest = std::max(largest, std::abs(staged[at]));
+    }
+    largest = parallel::reduced(team, largest, parallel::Reduction::kMax);
+    if (std::isnormal(largest) && std::abs(std::ilogb(largest) + std::ilogb(scale)) > kSpareBits) {
+      scale = std::ldexp(1, -std::ilogb(largest));
+    }
+    std::ranges::transform(staged, floats.stage(width).begin(),
+                           [by = scale](double value) { return static_cast<float>(value * by); });
+    floats.add(weight / scale / scale);
+  }
+
+  parallel::Communicator team;
+  Product product;
+  Tiling tiling;
+  Pipeline<double> doubles;
+  Pipeline<float> floats;
+  Precision precision = Precision::kDouble;  ///< of the staged factor
+  std::size_t width = 0;
+  std::vector<double> staged;  ///< if it is to become floats
+  double scale = 1;
+  double float_weight = 1;
+  int float_factors = 0;
+};
+
+ProductSum::ProductSum(const parallel::Communicator& team, const parallel::Ownership& ownership,
+                       Product product)
+    : state_(std::make_unique<State>(team, ownership, product)) {}
+
+ProductSum::ProductSum(ProductSum&&) noexcept = default;
+ProductSum::~ProductSum() = default;
+
+const parallel::Communicator& ProductSum::team() const {
+  return state_->team;
+}
+
+std::span<double> ProductSum::stage(std::size_t width, Precision precision) {
+  State& state = *state_;
+  state.width = width;
+  state.precision = precision;
+  if (precision == Precision::kDouble) return state.doubles.stage(width);
+  state.staged.resize(state.tiling.owned_slots.size() * width);
+  return state.staged;
+}
+
+void ProductSum::add(double weight) {
+  State& state = *state_;
+  state.precision == Precision::kDouble ? state.doubles.add(weight) : state.add_as_floats(weight);
+}
+
+void ProductSum::move_into(Matrix& matrix) {
+  State& state = *state_;
+  state.doubles.drain();
+  state.floats.drain();
+  state.empty_floats();
+  state.floats.tile.clear();
+  const bool folds = state.product == Product::kSymmetric;
+  for (std::size_t j = 0; folds && j < matrix.columns().size(); ++j) {
+    const int above = matrix.first_local_row_from(matrix.columns()[j]);
+    std::ranges::fill(matrix.local_column(j).first(above), 0);
+  }
+  add_tiles(matrix, state.tiling, state.doubles.tile);
+  state.doubles.tile.clear();
+  if (folds) fold_upper_triangle(matrix);
+}
+
+}  // namespace noise2net::linalg

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "noise2net/parallel/communicator.hpp"
+
+namespace noise2net::parallel {
+
+/// Messages that travel while a rank computes. Between two ranks, they are matched in the order in
+/// which each names them. Their buffers must be left alone until `finish`.
+class Transfers {
+ public:
+  /// `comm` must outlive the object, and carry no other point-to-point messages meanwhile.
+  explicit Transfers(const Communicator& comm) : comm_(&comm) {}
+
+  template <class T>
+  void receive(std::span<T> values, int peer) {
+    MPI_Irecv(values.data(), static_cast<int>(values.size()), type_of(T{}), peer, 0,
+              comm_->handle(), &requests_.emplace_back());
+  }
+
+  template <class T>
+  void send(std::span<T> values, int peer) {
+    MPI_Isend(values.data(), static_cast<int>(values.size()), type_of(T{}), peer, 0,
+              comm_->handle(), &requests_.emplace_back());
+  }
+
+  /// Lets MPI answer handshakes, which most networks do only within one of its calls.
+  void advance() {
+    int done = 0;
+    if (requests_.empty()) return;
+    MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &done, MPI_STATUSES_IGNORE);
+  }
+
+  void finish() {
+    if (requests_.empty()) return;
+    MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+    requests_.clear();
+  }
+
+ private:
+  static MPI_Datatype type_of(double /*value*/) { return MPI_DOUBLE; }
+  static MPI_Datatype type_of(float /*value*/) { return MPI_FLOAT; }
+  static MPI_Datatype type_of(char /*value*/) { return MPI_CHAR; }
+
+  const Communicator* comm_;
+  std::vector<MPI_Request> requests_;
+};
+
+}  // namespace noise2net::parallel
