@@ -7,6 +7,10 @@ foreach(area IN LISTS areas)
   list(FILTER sources EXCLUDE REGEX "dynamics/(models/|noise)")
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${area})
 endforeach()
+# GCC then interleaves the kernels' long chains of dependent instructions, which saves a tenth.
+file(GLOB kernels CONFIGURE_DEPENDS dynamics/noise.cpp dynamics/models/*.cpp)
+set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
+  "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure;-funroll-loops>")
 add_library(noise2net::noise2net ALIAS noise2net_library)
 set_target_properties(noise2net_library PROPERTIES
   OUTPUT_NAME noise2net EXPORT_NAME noise2net UNITY_BUILD_MODE GROUP)

@@ -119,13 +119,17 @@ void Integrator::step() {
 }
 
 void Integrator::exchange_and_advance(double* in, double* out, const double* blend) {
-  halo_.start({in, halo_.slots() * width_}, width_);
+  halo_.start({in, halo_.slots() * width_}, width_, parallel::Halo::OwnedRows::kStay);
   EulerStep step = euler_step(in, out);
   step.blend = blend;
   step.dt = dt_;
 
   step.noise_a = noise_.at(steps_taken_);
   step.noise_b = is_heun_ ? step.noise_a : noise_.at(steps_taken_ + 1);
+  // Noise comes for two steps at once. An equal part of it in each exchange hides each one's wait.
+  const int exchanges = is_heun_ ? 2 : 1;
+  const int part = static_cast<int>(steps_taken_ % 2) * exchanges + (blend != nullptr ? 1 : 0);
+  noise_.prepare(steps_taken_ + 2, part, 2 * exchanges);
   step.end = interior_;
   model_.advance(step);
   halo_.finish();

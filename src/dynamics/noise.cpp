@@ -13,7 +13,7 @@
 namespace noise2net::dynamics {
 
 /// Counters are handled in batches of this many, which stay in the first-level cache.
-constexpr std::size_t kBatch = 32;
+constexpr std::size_t kBatch = 96;
 
 struct NoiseRequest {
   std::uint64_t seed;
@@ -32,20 +32,42 @@ namespace noise2net::dynamics::HWY_NAMESPACE {
 using Words = hn::Vec<hn::ScalableTag<std::uint64_t>>;
 using Floats = hn::Vec<hn::ScalableTag<float>>;
 
-/// Each 32-bit word has a 64-bit lane, whose upper half is junk that the multiplication ignores.
-HWY_INLINE void philox_round(std::array<Words, 4>& words, Words key_0, Words key_1) {
+/// Each 32-bit word has a 64-bit lane, whose upper half is junk that the multiplication ignores. A
+/// product's upper half meets this round's key, and its lower half the next round's. So `keys` has
+/// both, and every second round needs none.
+HWY_INLINE void philox_round(std::array<Words, 4>& words, const Words* keys) {
   const hn::ScalableTag<std::uint32_t> halves;
-  const Words a = hn::MulEven(hn::BitCast(halves, words[0]), hn::Set(halves, 0xD2511F53U));
-  const Words b = hn::MulEven(hn::BitCast(halves, words[2]), hn::Set(halves, 0xCD9E8D57U));
-  words = {hn::Xor3(hn::ShiftRight<32>(b), words[1], key_0), b,
-           hn::Xor3(hn::ShiftRight<32>(a), words[3], key_1), a};
+  Words a = hn::MulEven(hn::BitCast(halves, words[0]), hn::Set(halves, 0xD2511F53U));
+  Words b = hn::MulEven(hn::BitCast(halves, words[2]), hn::Set(halves, 0xCD9E8D57U));
+  if (keys != nullptr) {
+    b = hn::Xor(b, keys[0]);
+    a = hn::Xor(a, keys[1]);
+  }
+  words = {hn::Xor(hn::ShiftRight<32>(b), words[1]), b, hn::Xor(hn::ShiftRight<32>(a), words[3]), a};
+}
+
+constexpr std::uint32_t kRounds = 10;
+using Keys = std::array<Words, kRounds>;
+
+HWY_INLINE Keys keys_of(std::uint64_t seed) {
+  constexpr std::array kIncrements{0x9E3779B9U, 0xBB67AE85U};
+  Keys keys{};
+  for (std::uint32_t round = 0; round < kRounds; round += 2) {
+    for (const int word : {0, 1}) {
+      const std::uint32_t key = (seed >> 32 * word) + round * kIncrements[word];
+      keys[round + word] = hn::Set(hn::ScalableTag<std::uint64_t>(),
+                                   std::uint64_t{key} << 32 | (key + kIncrements[word]));
+    }
+  }
+  return keys;
 }
 
 /// Words 0 and 2 of each counter go to `for_radii`, and words 1 and 3 to `for_angles`.
-HWY_INLINE void philox_batch(const NoiseRequest& request, const std::uint64_t* first_words,
-                             std::uint64_t* for_radii, std::uint64_t* for_angles) {
+HWY_INLINE void philox_batch(const NoiseRequest& request, const Keys& keys,
+                             const std::uint64_t* first_words, std::uint64_t* for_radii,
+                             std::uint64_t* for_angles) {
   // Side by side, to hide the latency of the multiplication, as far as the registers go.
-  constexpr std::size_t kChains = HWY_TARGET == HWY_AVX2 ? 2 : 4;
+  constexpr std::size_t kChains = HWY_TARGET == HWY_AVX2 ? 3 : 4;
   const hn::ScalableTag<std::uint64_t> d;
   const auto join = [&](Words low, Words high) HWY_ATTR {
     return hn::OrAnd(hn::ShiftLeft<32>(high), low, hn::Set(d, 0xFFFFFFFFU));
@@ -58,14 +80,12 @@ HWY_INLINE void philox_batch(const NoiseRequest& request, const std::uint64_t* f
       chains[chain] = {first, hn::ShiftRight<32>(first), hn::Set(d, request.last_words[0]),
                        hn::Set(d, request.last_words[1])};
     }
-    Words key_0 = hn::Set(d, request.seed);
-    Words key_1 = hn::Set(d, request.seed >> 32);
 #pragma GCC unroll 10
-    for (int round = 0; round < 10; ++round) {
+    for (std::uint32_t round = 0; round < kRounds; ++round) {
 #pragma GCC unroll 4
-      for (std::array<Words, 4>& words : chains) philox_round(words, key_0, key_1);
-      key_0 = key_0 + hn::Set(d, 0x9E3779B9U);
-      key_1 = key_1 + hn::Set(d, 0xBB67AE85U);
+      for (std::array<Words, 4>& words : chains) {
+        philox_round(words, round % 2 == 0 ? &keys[round] : nullptr);
+      }
     }
 #pragma GCC unroll 4
     for (std::size_t chain = 0; chain < kChains; ++chain) {
@@ -119,10 +139,11 @@ HWY_INLINE void box_muller_batch(const std::int32_t* for_radii, const std::int32
 
 HWY_FLATTEN void fill_normals(const NoiseRequest& shared) {
   const NoiseRequest request = shared;  // a copy, which the stores cannot be taken to alias
+  const Keys keys = keys_of(request.seed);
   HWY_ALIGN std::array<std::uint64_t, kBatch> for_radii;
   HWY_ALIGN std::array<std::uint64_t, kBatch> for_angles;
   for (std::size_t at = 0; at < request.first_words.size(); at += kBatch) {
-    philox_batch(request, &request.first_words[at], for_radii.data(), for_angles.data());
+    philox_batch(request, keys, &request.first_words[at], for_radii.data(), for_angles.data());
     // Highway's loads may alias any type.
     box_muller_batch(reinterpret_cast<const std::int32_t*>(for_radii.data()),
                      reinterpret_cast<const std::int32_t*>(for_angles.data()),
@@ -153,21 +174,27 @@ NormalField::NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<c
   }
 }
 
-const float* NormalField::at(std::int64_t step) {
+void NormalField::prepare(std::int64_t step, int part, int parts) {
   const std::int64_t pair = step / 2;
-  const std::size_t plane = 2 * counters_;
-  float* const even_step = planes_.get() + pair % 2 * 2 * plane;
-  if (std::exchange(pair_held_[pair % 2], pair) != pair) {
-    const NoiseRequest request{
-        seed_,
-        {static_cast<std::uint32_t>(pair),
-         static_cast<std::uint32_t>(pair >> 32) | graph::counter_tag(purpose_)},
-        {node_and_replica_pair_.get(), counters_},
-        even_step,
-        even_step + plane};
-    HWY_DYNAMIC_DISPATCH(fill_normals)(request);
-  }
-  return even_step + step % 2 * plane;
+  auto& [held, done] = progress_[pair % 2];
+  if (std::exchange(held, pair) != pair) done = 0;
+  const std::size_t end = counters_ / kBatch * (part + 1) / parts * kBatch;
+  if (done >= end) return;
+  float* const even_step = plane(2 * pair) + 2 * done;
+  const NoiseRequest request{
+      seed_,
+      {static_cast<std::uint32_t>(pair),
+       static_cast<std::uint32_t>(pair >> 32) | graph::counter_tag(purpose_)},
+      {node_and_replica_pair_.get() + done, end - done},
+      even_step,
+      even_step + 2 * counters_};
+  HWY_DYNAMIC_DISPATCH(fill_normals)(request);
+  done = end;
+}
+
+const float* NormalField::at(std::int64_t step) {
+  prepare(step, 0, 1);
+  return plane(step);
 }
 
 }  // namespace noise2net::dynamics

@@ -33,12 +33,17 @@ Halo::Halo(const Communicator& comm, const Ownership& ownership, std::span<const
       owned_(static_cast<int>(ownership.owned.size())),
       slots_(0),
       slot_of_node_(ownership.nodes(), kAbsent) {
-  const Parcels<int> ghosts = ghosts_by_owner(comm_, ownership, needed);
   for (const int node : ownership.owned) slot_of_node_[node] = slots_++;
+  // The owner puts the ghosts in the order of its slots, so that it reads them in runs.
+  Parcels<int> asked = all_to_all(comm_, ghosts_by_owner(comm_, ownership, needed));
+  auto first = asked.items.begin();
+  for (const int count : asked.counts) {
+    std::ranges::sort(first, first + count, {}, [&](int node) { return slot(node); });
+    first += count;
+  }
+  for (const int node : asked.items) slots_to_send_.push_back(slot(node));
+  const Parcels<int> ghosts = all_to_all(comm_, asked);
   for (const int node : ghosts.items) slot_of_node_[node] = slots_++;
-
-  const Parcels<int> asked = all_to_all(comm_, ghosts);
-  for (const int node : asked.items) slots_to_send_.push_back(slot_of_node_[node]);
 
   const auto transfers = [](const std::vector<int>& counts, int first_row) {
     std::vector<Transfer> result;
@@ -53,7 +58,7 @@ Halo::Halo(const Communicator& comm, const Ownership& ownership, std::span<const
   requests_.resize(receives_.size() + sends_.size(), MPI_REQUEST_NULL);
 }
 
-void Halo::start(std::span<double> rows, std::size_t width) {
+void Halo::start(std::span<double> rows, std::size_t width, OwnedRows owned_rows) {
   assert(rows.size() >= slots_ * width);
   MPI_Request* request = requests_.data();
   for (const Transfer& receive : receives_) {
@@ -62,11 +67,13 @@ void Halo::start(std::span<double> rows, std::size_t width) {
   }
   packed_.resize(slots_to_send_.size() * width);
   for (const Transfer& send : sends_) {
-    for (int row = send.first_row; row < send.first_row + send.rows; ++row) {
-      copy_row(&rows[slots_to_send_[row] * width], width, &packed_[row * width]);
+    const auto slots = std::span(slots_to_send_).subspan(send.first_row, send.rows);
+    const bool in_place = owned_rows == OwnedRows::kStay && slots.back() - slots.front() < send.rows;
+    double* const message = in_place ? &rows[slots.front() * width] : &packed_[send.first_row * width];
+    for (int row = 0; !in_place && row < send.rows; ++row) {
+      copy_row(&rows[slots[row] * width], width, message + row * width);
     }
-    MPI_Isend(&packed_[send.first_row * width], static_cast<int>(send.rows * width), MPI_DOUBLE,
-              send.peer, 0, comm_.handle(), request++);
+    MPI_Isend(message, static_cast<int>(send.rows * width), MPI_DOUBLE, send.peer, 0, comm_.handle(), request++);
   }
 }
 

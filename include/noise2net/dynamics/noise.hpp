@@ -24,14 +24,24 @@ class NormalField {
   /// Returns the variates of one step, as [node][lane], with a lane for each replica. They stay
   /// valid while only the steps next to this one are asked for.
   const float* at(std::int64_t step);
+  /// Does the work for `at(step)` in advance, up to and including one of its `parts`. This counts
+  /// as asking for that step.
+  void prepare(std::int64_t step, int part, int parts);
 
  private:
+  struct Progress {
+    std::int64_t pair = -1;
+    std::size_t counters = 0;
+  };
+
+  float* plane(std::int64_t step) const { return planes_.get() + step % 4 * 2 * counters_; }
+
   std::uint64_t seed_;
   graph::Purpose purpose_;
   std::size_t counters_;
   hwy::AlignedFreeUniquePtr<std::uint64_t[]> node_and_replica_pair_;
   hwy::AlignedFreeUniquePtr<float[]> planes_;  ///< two pairs of steps
-  std::array<std::int64_t, 2> pair_held_{-1, -1};
+  std::array<Progress, 2> progress_{};
 };
 
 }  // namespace noise2net::dynamics

@@ -26,9 +26,12 @@ class Halo {
   /// Returns the number of rows that this rank sends in one exchange.
   int rows_sent() const { return static_cast<int>(slots_to_send_.size()); }
 
+  /// What the caller does with its own rows during an exchange. Rows that stay may need no copy.
+  enum class OwnedRows { kMayChange, kStay };
+
   /// Begins to fill the ghost rows of `rows`, which has `width` values in each of `slots()` rows.
   /// Until `finish`, the ghost rows must be left alone. Collective among peers.
-  void start(std::span<double> rows, std::size_t width);
+  void start(std::span<double> rows, std::size_t width, OwnedRows owned_rows = OwnedRows::kMayChange);
   /// Waits until the exchange that `start` began is complete.
   void finish();
 
