@@ -37,6 +37,14 @@ std::string describe(const study::Experiment& experiment) {
                           schedule.interval, schedule.dt, schedule.burn_in()));
 }
 
+std::string describe_stop(const study::RunReport& report) {
+  if (!report.target_reached) return "";
+  const double target = report.experiment.options.stopping.target_errors;
+  return line("Stopped", *report.target_reached
+                             ? fmt::format("as fewer than {:g} wrong links are expected", target)
+                             : fmt::format("at --max-samples, short of the target of {:g} wrong links", target));
+}
+
 /// Columns of # on a logarithmic scale, over an axis that marks the threshold.
 std::string draw(const inference::Histogram& histogram, double threshold) {
   constexpr int kColumns = 60;
@@ -117,13 +125,13 @@ std::string describe(const study::Analysis& analysis) {
                           cut.rule, cut.expected_false_links, cut.expected_missed_links));
 }
 
-std::string describe(std::span<const study::PhaseTime> times, int ranks) {
+std::string describe(std::span<const study::PhaseTime> times, int ranks, int teams) {
   std::vector<std::string> parts;
   for (const study::PhaseTime& time : times) {
     parts.push_back(fmt::format("{} {:.2f}", time.phase, time.seconds));
   }
-  return line("Time", fmt::format("{:.2f} s on {} ({})", study::total_seconds(times),
-                                  counted(ranks, "rank"), dynamics::simd_target())) +
+  return line("Time", fmt::format("{:.2f} s on {}{} ({})", study::total_seconds(times),
+                                  counted(ranks, "rank"), teams > 1 ? fmt::format(" in {} teams", teams) : "", dynamics::simd_target())) +
          line("", fmt::format("{}", fmt::join(parts, ", ")));
 }
 
@@ -141,7 +149,7 @@ double never_rounded_up(double rate, int decimals) {
 }
 
 std::string summarise(const study::RunReport& report, int ranks) {
-  return describe(report.experiment) + describe(report.analysis) + describe(report.times, ranks) +
+  return describe(report.experiment) + describe_stop(report) + describe(report.analysis) + describe(report.times, ranks, report.teams) +
          describe_files(report.experiment.options);
 }
 
@@ -155,18 +163,18 @@ std::string summarise(const study::InferReport& report, const study::Options& op
   }
   for (const std::string& note : input.notes) text += line("Input", note);
   text += line("Model", explain(report.analysis.workings.common_mode));
-  return text + describe(report.analysis) + describe(report.times, ranks) + describe_files(options);
+  return text + describe(report.analysis) + describe(report.times, ranks, input.teams) + describe_files(options);
 }
 
 std::string summarise(const study::SimulationReport& report, int ranks) {
-  return describe(report.experiment) + describe(report.times, ranks) +
+  return describe(report.experiment) + describe(report.times, ranks, report.teams) +
          describe_files(report.experiment.options);
 }
 
 std::string summarise(const study::Forecast& forecast, const study::Options& options) {
   const study::Job& job = forecast.job;
-  std::string text = line("Dry run", fmt::format("{} nodes and {:.0f} samples on {}", job.nodes,
-                                                 job.samples, counted(forecast.ranks, "rank"))) +
+  std::string text = line("Dry run", fmt::format("{} nodes and {}{:.0f} samples on {}", job.nodes,
+                                                 job.simulates && options.stops_by_itself() ? "perhaps " : "", job.samples, counted(forecast.ranks, "rank"))) +
                      line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
   if (job.infers) {
     text +=

@@ -27,7 +27,19 @@ std::string mean_and_error(std::span<const study::Row* const> rows, std::string_
                      std::sqrt(squares / (count - 1) / count));
 }
 
-Cells describe_point(const study::SweepTable& table, std::vector<const study::Row*> rows) {
+/// The mean of the samples that runs chose, marked if it is only a lower bound.
+std::string samples_needed(std::span<const study::Row* const> rows) {
+  if (rows.empty()) return "-";
+  double sum = 0;
+  bool is_bound = false;
+  for (const study::Row* row : rows) {
+    sum += std::stod(study::cell(*row, "samples"));
+    is_bound = is_bound || study::cell(*row, "target_reached") == "0";
+  }
+  return fmt::format("{}{:.0f}", is_bound ? ">" : "", sum / static_cast<double>(rows.size()));
+}
+
+Cells describe_point(const study::SweepTable& table, std::vector<const study::Row*> rows, bool with_samples) {
   Cells cells;
   for (const std::string& axis : table.axes) {
     const std::string& value = study::cell(*rows.front(), axis);
@@ -38,6 +50,7 @@ Cells describe_point(const study::SweepTable& table, std::vector<const study::Ro
       std::erase_if(rows, [](auto row) { return study::cell(*row, "status") != "ok"; });
   cells.insert(cells.end(), {std::to_string(rows.size()), std::to_string(failed)});
   for (const char* column : {"srel", "srnl", "f1"}) cells.push_back(mean_and_error(rows, column));
+  if (with_samples) cells.push_back(samples_needed(rows));
   return cells;
 }
 
@@ -66,7 +79,11 @@ std::string summarise(const study::SweepTable& table, const study::Options& opti
   }
   std::vector<Cells> lines{table.axes};
   lines.front().insert(lines.front().end(), {"ok", "failed", "SREL", "SRNL", "F1"});
-  for (const auto& [point, rows] : points) lines.push_back(describe_point(table, rows));
+  const bool with_samples = std::ranges::any_of(table.rows, [](const auto& entry) {
+    return !study::cell(entry.second, "target_reached").empty();
+  });
+  if (with_samples) lines.front().emplace_back("samples");
+  for (const auto& [point, rows] : points) lines.push_back(describe_point(table, rows, with_samples));
   const std::string part = table.shard.count > 1 ? fmt::format(" in shard {} of {}",
                                                                table.shard.index, table.shard.count)
                                                  : "";

@@ -1,6 +1,7 @@
 #include "inference/sample_chain.hpp"
 
 #include "extern_row.hpp"
+#include "inference/moments/across_teams.hpp"
 
 namespace noise2net::inference {
 
@@ -27,10 +28,11 @@ void check_conditioning(const Conditioning& conditioning) {
   }
 }
 
-SampleChain::SampleChain(const linalg::Grid& grid, const parallel::Ownership& ownership, Plan plan,
+SampleChain::SampleChain(const linalg::Grid& grid, const parallel::Communicator& team, const parallel::Ownership& ownership, Plan plan,
                          const Conditioning& conditioning, bool keeps_mean,
                          std::vector<ChannelFacts> facts)
     : grid_(&grid),
+      team_(&team),
       ownership_(&ownership),
       plan_(std::move(plan)),
       conditioning_(conditioning),
@@ -52,7 +54,7 @@ void SampleChain::begin(Pass earliest) {
   for (pass_ = earliest; !is_needed(pass_);) pass_ = Pass{static_cast<int>(pass_) + 1};
   now_ = {};
   stages_ = stages_for(conditioning_);
-  const parallel::Communicator& comm = grid_->comm();
+  const parallel::Communicator& comm = *team_;
   const std::size_t owned = ownership_->owned.size();
   if (!facts_.empty()) {
     const auto first =
@@ -67,26 +69,68 @@ void SampleChain::begin(Pass earliest) {
   } else if (pass_ == Pass::kLag) {
     lag_survey_.emplace(comm, ownership_->nodes(), owned);
   } else {
-    Wanted wanted = plan_.sums([&] { return lag_survey_->lag(); });
+    if (lag_survey_) plan_.method.lag = chosen_lag();
+    Wanted wanted = plan_.sums({});
     wanted.mean = keeps_mean_;
     lag_survey_.reset();
-    sums_.emplace(*grid_, *ownership_, wanted);
+    sums_.emplace(*grid_, comm, *ownership_, wanted);
   }
 }
 
-void SampleChain::add(const parallel::Panel& panel, std::span<const int> jumps) {
+int SampleChain::chosen_lag() {
+  lag_survey_->join(grid_->comm(), ownership_->owned);
+  int lag = lag_survey_->lag();
+  parallel::broadcast(grid_->comm(), lag);  // teams may round apart
+  return lag;
+}
+
+void SampleChain::regroup(const parallel::Communicator& team,
+                          const parallel::Ownership& ownership) {
+  const std::size_t owned = ownership_->owned.size();
+  // Takes this many rows of [owned node] to the nodes that this rank has from now on.
+  const auto move = [&](std::vector<double>& rows, std::size_t count) {
+    std::vector<double> moved;
+    for (std::size_t row = 0; row < count; ++row) {
+      const std::vector<double> all = sum_by_node(*team_, ownership.nodes(), ownership_->owned,
+                                                  std::span(rows).subspan(row * owned, owned));
+      for (const int node : ownership.owned) moved.push_back(all[node]);
+    }
+    rows = std::move(moved);
+  };
+  move(limits_, conditioning_.reject_outliers ? 1 : 0);
+  move(slopes_, needs_ == Stage::Needs::kFactsAndSlopes ? surveyed_->segment : 0);
+  team_ = &team;
+  ownership_ = &ownership;
+  surveyed_.reset();  // no team will see all that was surveyed
+  begin(Pass::kSums);
+}
+
+void SampleChain::add(const parallel::Panel& panel) {
+  take({.panel = panel, .first_time = now_.time});
+}
+
+void SampleChain::add(const parallel::Stretch& stretch) {
+  now_.segment = stretch.segment;
+  take(stretch);
+  if (!stretch.ends_segment) return;
+  if (stretch.is_shared) sums_->close_shared_segment();
+  end_segment();
+}
+
+void SampleChain::take(const parallel::Stretch& stretch) {
+  const parallel::Panel& panel = stretch.panel;
   if (panel.times == 0) return;
   if (surveyed_ && now_.segment >= surveyed_->segment) {
     throw bad_input("this pass over the samples has more segments than the one before");
   }
-  const std::int64_t first_time = now_.time;
-  now_.time += panel.times;
+  const std::int64_t first_time = stretch.first_time;
+  now_.time = first_time + panel.times;
   now_.samples += panel.times;
   std::vector<int> struck(panel.times);
   if (strikes() && pass_ != Pass::kSurvey) {
-    const StruckOut more = strike_out(grid_->comm(), panel, limits_, struck);
-    now_.struck_out.incomplete += more.incomplete;
-    now_.struck_out.outliers += more.outliers;
+    const StruckOut more = strike_out(*team_, panel, limits_, struck);
+    now_.struck_out.incomplete += stretch.is_lead_in ? 0 : more.incomplete;
+    now_.struck_out.outliers += stretch.is_lead_in ? 0 : more.outliers;
   }
   if (survey_) return survey_->add({panel, first_time});
 
@@ -97,11 +141,11 @@ void SampleChain::add(const parallel::Panel& panel, std::span<const int> jumps) 
   const std::size_t nodes = slopes_.empty() ? 0 : owned_facts_.size();
   const auto slopes = std::span(slopes_).subspan(now_.segment * nodes, nodes);
   const Piece piece{
-      without_gaps(panel, struck), times, owned_facts_, slopes, conditioning_, grid_->comm()};
+      without_gaps(panel, struck), times, owned_facts_, slopes, conditioning_, *team_};
   for (const Stage& stage : stages_) stage.apply(piece);
-  const std::vector<int> gaps = gaps_left(struck, jumps, now_.in_gap);
+  const std::vector<int> gaps = gaps_left(struck, stretch.jumps, now_.in_gap);
   if (lag_survey_) lag_survey_->add(piece.panel, gaps);
-  if (sums_) sums_->add(piece.panel, gaps);
+  if (sums_) stretch.is_lead_in ? sums_->lead_in(piece.panel, gaps) : sums_->add(piece.panel, gaps);
 }
 
 void SampleChain::end_segment() {
@@ -126,6 +170,11 @@ bool SampleChain::next_pass() {
   }
   begin(Pass{static_cast<int>(pass_) + 1});
   return true;
+}
+
+StruckOut SampleChain::struck_out() const {
+  return {sum_over_teams(grid_->comm(), *team_, now_.struck_out.incomplete),
+          sum_over_teams(grid_->comm(), *team_, now_.struck_out.outliers)};
 }
 
 std::string_view SampleChain::task() const {

@@ -15,17 +15,24 @@ void check_conditioning(const Conditioning& conditioning);
 ///
 ///     do { for (...) chain.add(panel); } while (chain.next_pass());
 ///
-/// Members that are not const are collective.
+/// Teams of ranks may take different samples; `add` and `end_segment` are collective over a team,
+/// and other members that are not const over the grid.
 class SampleChain {
  public:
   /// All conditioning but that of phases, and `keeps_mean`, require panels of one segment. `facts`
-  /// from a survey of the same samples spare a pass. `grid` and `ownership` must outlive the chain.
-  SampleChain(const linalg::Grid& grid, const parallel::Ownership& ownership, Plan plan,
-              const Conditioning& conditioning, bool keeps_mean,
-              std::vector<ChannelFacts> facts = {});
+  /// from a survey of the same samples spare a pass, and only one team can survey. `grid`, `team`
+  /// and `ownership` must outlive the chain.
+  SampleChain(const linalg::Grid& grid, const parallel::Communicator& team,
+              const parallel::Ownership& ownership, Plan plan, const Conditioning& conditioning,
+              bool keeps_mean, std::vector<ChannelFacts> facts = {});
 
-  /// May change the panel's values. `jumps` are its times that follow a gap in the source's clock.
-  void add(const parallel::Panel& panel, std::span<const int> jumps = {});
+  /// Makes teams do the last pass, which must not have begun, in place of all ranks as one. Their
+  /// nodes must be consecutive, before and after.
+  void regroup(const parallel::Communicator& team, const parallel::Ownership& ownership);
+
+  /// These may change the panel's values. The first takes the samples that follow the last ones.
+  void add(const parallel::Panel& panel);
+  void add(const parallel::Stretch& stretch);
   void end_segment();
   /// Ends the pass, and returns whether another is needed.
   bool next_pass();
@@ -37,7 +44,8 @@ class SampleChain {
   std::int64_t times_needed() const { return lag_survey_ ? LagSurvey::kTimes : INT64_MAX; }
   /// Null before the last pass.
   CorrelationAccumulator* sums() { return sums_ ? &*sums_ : nullptr; }
-  StruckOut struck_out() const { return now_.struck_out; }
+  /// By all teams. Collective.
+  StruckOut struck_out() const;
   /// Of the samples that are kept, for all nodes in rank order; empty if there was no survey.
   const std::vector<ChannelFacts>& facts() const { return facts_; }
 
@@ -55,8 +63,11 @@ class SampleChain {
   bool strikes() const { return conditioning_.skip_missing || conditioning_.reject_outliers; }
   bool is_needed(Pass pass) const;
   void begin(Pass earliest);
+  void take(const parallel::Stretch& stretch);
+  int chosen_lag();
 
   const linalg::Grid* grid_;
+  const parallel::Communicator* team_;
   const parallel::Ownership* ownership_;
   Plan plan_;
   Conditioning conditioning_;

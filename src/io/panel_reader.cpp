@@ -58,6 +58,7 @@ PanelReader::Rectangle PanelReader::rectangle_of(int rank) const {
 
 void PanelReader::read_window(parallel::Range wanted) {
   const Grain& grain = recording_->grain;
+  wanted.begin -= wanted.begin % grain.period % grain.samples;
   const std::int64_t grains = std::max<std::int64_t>(grains_in(wanted.size(), grain.samples),
                                                      grain.samples > 1 ? parts_along_ : 0);
   const std::int64_t left = grain.period - wanted.begin % grain.period;

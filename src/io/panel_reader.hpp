@@ -18,7 +18,7 @@ class PanelReader {
   /// Only the first `readers` ranks can read the recording, which must outlive its use.
   void begin(const Recording& recording, int readers);
   /// [owned channel][sample], valid until the next call. Requires samples of one segment, that
-  /// follow those of the last call. Collective.
+  /// come after those of the last call. Collective.
   std::span<double> read(parallel::Range samples);
 
  private:

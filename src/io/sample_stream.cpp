@@ -8,6 +8,7 @@
 #include "io/recordings/channels.hpp"
 #include "io/visibility.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "parallel/teams.hpp"
 
 namespace noise2net::io {
 namespace {
@@ -45,6 +46,32 @@ std::vector<int> jumps_within(const Recording& recording, parallel::Range sample
   }
   return times;
 }
+
+/// A segment in panels of equal length, as a last one of a few samples would be too short to judge
+/// outliers in. They are the same whatever the teams.
+struct Panels {
+  Panels(const Recording& recording, std::size_t segment, std::int64_t longest)
+      : start(recording.segment_starts[segment]),
+        length((segment + 1 < recording.segment_starts.size() ? recording.segment_starts[segment + 1] : recording.samples) - start),
+        count((length + longest - 1) / longest) {}
+
+  std::int64_t first_time(std::int64_t panel) const {
+    return panel * (length / count) + std::min(panel, length % count);
+  }
+  parallel::Range samples(std::int64_t panel) const {
+    return {start + first_time(panel), start + first_time(panel + 1)};
+  }
+  /// The last panel that begins at least `lead_in` samples before this one, or else the first.
+  std::int64_t before(std::int64_t panel, std::int64_t lead_in) const {
+    std::int64_t earlier = panel;
+    while (earlier > 0 && first_time(panel) - first_time(earlier) < lead_in) --earlier;
+    return earlier;
+  }
+
+  std::int64_t start;
+  std::int64_t length;
+  std::int64_t count;
+};
 
 }  // namespace
 
@@ -100,33 +127,50 @@ void SampleStream::open_all(std::span<const std::string> paths, const RecordingO
   named_ = recordings_.front().named;
 }
 
+bool SampleStream::all_ranks_read() const {
+  return std::ranges::min(readers_) == comm_->size();
+}
+
 void SampleStream::for_each_stretch(
     std::span<const int> channels,
     const std::function<void(const parallel::Stretch&)>& take) const {
+  parallel::Teams one(*comm_, 1);
+  for_each_stretch(one, channels, 0, take);
+}
+
+void SampleStream::for_each_stretch(
+    parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
+    const std::function<void(const parallel::Stretch&)>& take) const {
+  constexpr int kFewestPanelsInPart = 2;
   // With few channels, longer panels save messages and calls.
   const std::int64_t longest =
       parallel::kSamplesInPanel * std::clamp<std::int64_t>(200 / std::ssize(channels), 1, 9);
-  PanelReader reader(*comm_, channels);
+  PanelReader reader(teams.team(), channels);
+  std::int64_t segment = 0;
+  std::int64_t short_segments = 0;
   for (std::size_t file = 0; file < recordings_.size(); ++file) {
     const Recording& recording = recordings_[file];
-    reader.begin(recording, readers_[file]);
-    const std::vector<std::int64_t>& starts = recording.segment_starts;
-    for (std::size_t segment = 0; segment < starts.size(); ++segment) {
-      const std::int64_t end =
-          segment + 1 < starts.size() ? starts[segment + 1] : recording.samples;
-      const std::int64_t length = end - starts[segment];
-      // Equal parts, as a last one of a few samples would be too short to judge outliers in.
-      const std::int64_t parts = (length + longest - 1) / longest;
-      for (std::int64_t part = 0, first = 0; part < parts; ++part) {
-        const std::int64_t times = length / parts + (part < length % parts ? 1 : 0);
-        const parallel::Range samples{starts[segment] + first, starts[segment] + first + times};
-        const std::span<double> values = reader.read(samples);
-        const std::vector<int> jumps = jumps_within(recording, samples);
-        take({{values, static_cast<int>(times), 1}, first, part + 1 == parts, jumps});
-        first += times;
-      }
+    reader.begin(recording, std::min(readers_[file], teams.team().size()));
+    for (std::size_t index = 0; index < recording.segment_starts.size(); ++index, ++segment) {
+      const Panels panels(recording, index, longest);
+      const bool is_shared = teams.count() > 1 && panels.count >= kFewestPanelsInPart * teams.count();
+      if (!is_shared && short_segments++ % teams.count() != teams.index()) continue;
+      const parallel::Range part = is_shared ? teams.share(panels.count) : parallel::Range{0, panels.count};
+      teams.attempt([&] {
+        for (auto panel = panels.before(part.begin, lead_in); panel < part.end; ++panel) {
+          const parallel::Range samples = panels.samples(panel);
+          const std::vector<int> jumps = jumps_within(recording, samples);
+          take({{reader.read(samples), static_cast<int>(samples.size()), 1},
+                panels.first_time(panel), !is_shared && panel + 1 == part.end, jumps, segment,
+                panel < part.begin, is_shared});
+        }
+      });
+      if (!is_shared) continue;
+      teams.meet();
+      take({.panel = {}, .ends_segment = true, .segment = segment, .is_shared = true});
     }
   }
+  teams.meet();
 }
 
 }  // namespace noise2net::io

@@ -26,6 +26,9 @@ class LagSurvey {
   /// Adds a panel, with the same arguments as `CorrelationAccumulator::add`. Collective.
   void add(const parallel::Panel& panel, std::span<const int> gaps = {});
   void close_segments();
+  /// Adds what other teams among `all` ranks have seen of other segments. This rank has the nodes
+  /// that are `owned`. Collective over all.
+  void join(const parallel::Communicator& all, std::span<const int> owned);
   /// Returns the longest lag of 1, 2, 4, ... 64 samples at which no node's autocorrelation is
   /// clearly below 0.5 and the average is above about 0.7; 1 if there is none. Collective.
   int lag() const;

@@ -46,6 +46,9 @@ class LinkModel {
   Outlook outlook() const;
   /// Returns how many times longer the record must be for a clean result; empty without links.
   std::optional<double> record_factor() const;
+  /// Returns how many times longer the record must be for so few expected `errors`, if the peaks
+  /// only become narrower; empty without links.
+  std::optional<double> factor_for_errors(double errors) const;
 
  private:
   void choose_classes(const Pairs& pairs);

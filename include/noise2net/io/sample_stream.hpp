@@ -8,6 +8,10 @@
 #include "noise2net/io/recording.hpp"
 #include "noise2net/parallel/panel.hpp"
 
+namespace noise2net::parallel {
+class Teams;
+}
+
 namespace noise2net::io {
 
 /// Reads the recordings of one experiment as a stream of panels, any number of times.
@@ -37,6 +41,14 @@ class SampleStream {
   /// Passes all samples to `take`, in order. `channels` holds indices into `names()`, and each rank
   /// gets the rows of a consecutive part of them.
   void for_each_stretch(std::span<const int> channels,
+                        const std::function<void(const parallel::Stretch&)>& take) const;
+
+  /// Tells whether every rank can read every recording, as teams need to.
+  bool all_ranks_read() const;
+  /// The same as above, but each team gets its share of the time. Short segments go to the teams in
+  /// turn. A long one is cut into a part for each, which begins with `lead_in` samples or more of
+  /// the part before, and ends with an empty stretch that all teams get together.
+  void for_each_stretch(parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
                         const std::function<void(const parallel::Stretch&)>& take) const;
 
  private:

@@ -16,6 +16,7 @@ struct InputReport {
   std::int64_t segments = 0;
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  int teams = 1;  ///< that shared out the time
 };
 
 struct InferReport {

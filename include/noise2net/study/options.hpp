@@ -49,6 +49,13 @@ struct InferOptions {
   bool knows_scale = false;  ///< the coupling and noise in `Options::dynamics` are the true ones
 };
 
+/// Lets a run choose its number of samples, if `dynamics.samples` is unset.
+struct Stopping {
+  bool automatic = false;
+  double target_errors = 0.1;  ///< it stops once fewer false and missed links are expected
+  std::optional<std::int64_t> max_samples{};  ///< otherwise five times the default number
+};
+
 /// Holds all that a user can choose, with the defaults; docs/options.md describes each.
 struct Options {
   std::string network = "random";  ///< a generator or a file
@@ -69,6 +76,11 @@ struct Options {
   std::string io_hints{};  ///< for MPI-IO, as KEY=VALUE,KEY=VALUE
   /// Names options that get a warning if they have no effect, as those off their defaults do.
   std::vector<std::string> given{};
+  /// The ranks form this many teams, which share out the samples. Unset, the program chooses.
+  std::optional<int> teams = 1;
+  Stopping stopping{};
+
+  bool stops_by_itself() const { return stopping.automatic && !dynamics.samples; }
 };
 
 /// Says what an option is about. Each command takes the options of some topics.
@@ -84,7 +96,8 @@ enum class Topic {
   kCheckpoint,
   kRecording,
   kTruth,
-  kPlanning
+  kPlanning,
+  kLayout
 };
 
 inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};
@@ -112,6 +125,8 @@ enum class Reader {
   kAnyFile,
   kResultFile,
   kMatrixFile,  ///< a result or a checkpoint
+  kStopping,    ///< a run that chooses its number of samples
+  kPasses,  ///< the passes over samples, whether simulated or recorded
 };
 
 /// Describes one member of `Options`, and converts it from and to text. The command line, INI files

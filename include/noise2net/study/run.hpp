@@ -23,11 +23,15 @@ struct RunReport {
   Experiment experiment;
   Analysis analysis;
   std::vector<PhaseTime> times;
+  int teams = 1;
+  /// For a run that stops by itself: whether it did so before its limit, with a clear answer.
+  std::optional<bool> target_reached{};
 };
 
 struct SimulationReport {
   Experiment experiment;
   std::vector<PhaseTime> times;
+  int teams = 1;
 };
 
 /// Gives an `Error` for options that no network could make right.

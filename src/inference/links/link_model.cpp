@@ -165,19 +165,23 @@ LinkModel::Outlook LinkModel::outlook() const {
 }
 
 std::optional<double> LinkModel::record_factor() const {
+  if (sees_links() && outlook().errors < kCleanErrors) return 1;
+  return factor_for_errors(kCleanErrors / 2);
+}
+
+std::optional<double> LinkModel::factor_for_errors(double errors) const {
   constexpr double kStep = 1.1;
   constexpr int kMostSteps = 100;
   if (!sees_links()) return std::nullopt;
-  if (outlook().errors < kCleanErrors) return 1;
   double factor = kStep;
   for (int step = 0; step < kMostSteps; ++step) {
-    double errors = 0;
+    double expected = 0;
     for (std::size_t index = 0; index < class_scatters_.size(); ++index) {
       const auto counts = std::span(counts_).subspan(index * kBins, kBins);
-      errors += std::reduce(counts.begin(), counts.end(), 0.0) *
+      expected += std::reduce(counts.begin(), counts.end(), 0.0) *
                 mixture_.error_rate(class_scatters_[index], factor);
     }
-    if (errors < kCleanErrors / 2) break;
+    if (expected < errors) break;
     factor *= kStep;
   }
   return factor;

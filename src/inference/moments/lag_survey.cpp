@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
@@ -45,6 +46,16 @@ void LagSurvey::add(const parallel::Panel& panel, std::span<const int> gaps) {
 void LagSurvey::close_segments() {
   history_.restart();
   times_seen_ = 0;
+}
+
+void LagSurvey::join(const parallel::Communicator& all, std::span<const int> owned) {
+  std::vector<double> mine(owned.size());
+  for (int octave = 0; octave < kOctaves; ++octave) {
+    for (std::size_t node = 0; node < owned.size(); ++node) mine[node] = squares_[node][octave];
+    const std::vector<double> sums = sum_by_node(all, nodes_, owned, mine);
+    for (std::size_t node = 0; node < owned.size(); ++node) squares_[node][octave] = sums[owned[node]];
+    counts_[octave] = sum_over_teams(all, *comm_, counts_[octave]);
+  }
 }
 
 int LagSurvey::lag() const {

@@ -1,6 +1,7 @@
 #include "study/checkpoints/run_checkpoint.hpp"
 
 #include <array>
+#include <map>
 
 #include "io/hdf5/array_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -21,28 +22,39 @@ io::Attributes choices_of(const dynamics::Schedule& schedule,
 
 /// All that is saved, by its name in the file.
 struct Parts {
+  struct Rows {
+    std::string name;
+    std::vector<double>* values;  ///< [owned node][any width]
+    bool are_sums = false;        ///< over the replicas; otherwise those are the last axis
+  };
+  struct Count {
+    std::string name;
+    std::int64_t* value;
+    bool is_of_replicas = false;  ///< it is their number, or 0
+  };
+
   Parts(inference::CorrelationAccumulator& accumulator, std::vector<double>& state) {
     inference::CorrelationAccumulator::Sums& sums = accumulator.sums();
     matrices = {{"products", &accumulator.products()}};
     rows = {{"state", &state}, {"origins", &sums.origins}, {"totals", &sums.totals}};
-    rows.insert(rows.end(), {{"latest", &sums.latest}, {"square_steps", &sums.square_steps}});
-    counts = {{"open_segments", &sums.open_segments}, {"open_times", &sums.open_times}};
+    rows.insert(rows.end(), {{"latest", &sums.latest}, {"square_steps", &sums.square_steps, true}});
+    counts = {{"open_segments", &sums.open_segments, true}, {"open_times", &sums.open_times}};
     inference::IncrementAccumulator* const increments = accumulator.increments();
     if (increments == nullptr) return;
-    rows.emplace_back("history", &increments->history().tail());
-    counts.emplace_back("lagged_segments", &increments->open_segments());
-    counts.emplace_back("unbroken_times", &increments->history().unbroken());
+    rows.push_back({"history", &increments->history().tail()});
+    counts.push_back({"lagged_segments", &increments->open_segments(), true});
+    counts.push_back({"unbroken_times", &increments->history().unbroken()});
     for (auto& lag : increments->sums()) {
       matrices.emplace_back(fmt::format("products_at_{}", lag.lag), &lag.products);
-      rows.emplace_back(fmt::format("totals_at_{}", lag.lag), &lag.totals);
-      rows.emplace_back(fmt::format("squares_at_{}", lag.lag), &lag.squares);
-      counts.emplace_back(fmt::format("count_at_{}", lag.lag), &lag.open_count);
+      rows.push_back({fmt::format("totals_at_{}", lag.lag), &lag.totals});
+      rows.push_back({fmt::format("squares_at_{}", lag.lag), &lag.squares, true});
+      counts.push_back({fmt::format("count_at_{}", lag.lag), &lag.open_count});
     }
   }
 
   std::vector<std::pair<std::string, linalg::Matrix*>> matrices;
-  std::vector<std::pair<std::string, std::vector<double>*>> rows;  ///< [owned node][any width]
-  std::vector<std::pair<std::string, std::int64_t*>> counts;
+  std::vector<Rows> rows;
+  std::vector<Count> counts;
 };
 
 }  // namespace
@@ -61,10 +73,10 @@ std::optional<int> RunCheckpoint::saved_lag() const {
   });
 }
 
-void RunCheckpoint::attach(const parallel::Ownership& ownership, const dynamics::Schedule& schedule,
+void RunCheckpoint::attach(const Ensemble& ensemble, const dynamics::Schedule& schedule,
                            dynamics::Simulation& simulation,
                            inference::CorrelationAccumulator& accumulator) {
-  ownership_ = &ownership;
+  ensemble_ = &ensemble;
   simulation_ = &simulation;
   accumulator_ = &accumulator;
   choices_ = choices_of(schedule, accumulator.increments());
@@ -93,22 +105,26 @@ void RunCheckpoint::save() {
   for (const auto& [name, matrix] : parts.matrices) {
     layout.push_back({name, io::Shape(2, matrix->size())});
   }
-  for (const auto& [name, values] : parts.rows) {
-    layout.push_back({name, io::shape_of_node_rows(*comm_, *ownership_, *values)});
+  const parallel::Ownership& ownership = ensemble_->joined_ownership();
+  std::map<std::string, std::vector<double>> joined;
+  for (const auto& [name, values, are_sums] : parts.rows) {
+    joined[name] = are_sums ? ensemble_->join_sums(*values) : ensemble_->join(*values);
+    layout.push_back({name, io::shape_of_node_rows(*comm_, ownership, joined[name])});
   }
   file_.save([&](const std::string& path) {
     io::ArrayFile arrays(*comm_, path, layout, outputs_->hints);
     for (const auto& [name, matrix] : parts.matrices) arrays.write_matrix({name, matrix});
-    for (const auto& [name, values] : parts.rows) {
-      io::write_node_rows(arrays, name, *ownership_, *values);
-    }
+    for (const auto& [name, values] : joined) io::write_node_rows(arrays, name, ownership, values);
     arrays.close();
     parallel::on_root(*comm_, [&] {
       io::Hdf5File file = io::Hdf5File::open_to_write(path);
       write_definition(file, file_.definition());
       file.write(choices_);
-      file.write({{"steps_taken", simulation_->integrator().steps_taken()}});
-      for (const auto& [name, count] : parts.counts) file.write({{name, *count}});
+      file.write({{"steps_taken", simulation_->integrator().steps_taken()},
+                  {"stage_times", simulation_->schedule().times}});
+      for (const auto& [name, value, is_of_replicas] : parts.counts) {
+        file.write({{name, is_of_replicas && *value > 0 ? ensemble_->all_replicas() : *value}});
+      }
       file.close();
     });
   });
@@ -117,6 +133,7 @@ void RunCheckpoint::save() {
 void RunCheckpoint::restore() {
   std::vector<double> state;
   const Parts parts(*accumulator_, state);
+  std::int64_t stage_times = simulation_->schedule().times;
   const std::int64_t steps_taken = parallel::from_root(*comm_, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(file_.path());
     for (const auto& [name, value] : choices_) {
@@ -126,13 +143,21 @@ void RunCheckpoint::restore() {
           "that wrote it",
           file_.path());
     }
-    for (const auto& [name, count] : parts.counts) *count = file.integer(name);
+    for (const Parts::Count& count : parts.counts) *count.value = file.integer(count.name);
+    if (file.attribute("stage_times")) stage_times = file.integer("stage_times");
     return file.integer("steps_taken");
   });
-  for (const auto& [name, count] : parts.counts) parallel::broadcast(*comm_, *count);
-  for (const auto& [name, values] : parts.rows) {
-    *values = io::read_node_rows(*comm_, file_.path(), name, *ownership_);
+  parallel::broadcast(*comm_, stage_times);
+  for (const auto& [name, value, is_of_replicas] : parts.counts) {
+    parallel::broadcast(*comm_, *value);
+    if (is_of_replicas && *value > 0) *value = ensemble_->replicas();
   }
+  for (const auto& [name, values, are_sums] : parts.rows) {
+    const std::vector<double> joined =
+        io::read_node_rows(*comm_, file_.path(), name, ensemble_->joined_ownership());
+    *values = are_sums ? ensemble_->split_sums(joined) : ensemble_->split(joined);
+  }
+  simulation_->sample_until(stage_times);
   simulation_->integrator().restore(state, steps_taken);
   for (const auto& [name, matrix] : parts.matrices) io::read_matrix(file_.path(), name, *matrix);
 }

@@ -3,12 +3,13 @@
 #include "noise2net/dynamics/simulation.hpp"
 #include "noise2net/inference/correlation.hpp"
 #include "study/checkpoints/checkpoint_file.hpp"
+#include "study/ensemble/ensemble.hpp"
 #include "study/options/settings.hpp"
 
 namespace noise2net::study {
 
-/// Keeps a run's state and partial sums, by global node, so that any rank count can go on from
-/// them. The noise needs no state. All members but `file` are collective.
+/// Keeps a run's state and partial sums, by global node, so that any ranks and teams can go on
+/// from them. The noise needs no state. All members but `file` are collective.
 class RunCheckpoint {
  public:
   /// Checks the file, which will take `bytes`, before anything is computed. All references, here
@@ -20,10 +21,11 @@ class RunCheckpoint {
   /// The lag of the saved sums, if there are any, which spares choosing it again.
   std::optional<int> saved_lag() const;
 
-  /// Names what is to be saved, and restores it if the file exists.
-  void attach(const parallel::Ownership& ownership, const dynamics::Schedule& schedule,
+  /// Names what is to be saved, and restores it if the file exists. `schedule` is the whole run's,
+  /// and the simulation's own ends with the stage.
+  void attach(const Ensemble& ensemble, const dynamics::Schedule& schedule,
               dynamics::Simulation& simulation, inference::CorrelationAccumulator& accumulator);
-  /// Saves if it is time, and throws the `Error` that stops the run if that was asked for.
+  /// To be called when all teams have come equally far. Saves if it is time, and throws the `Error` that stops the run if that was asked for.
   void after_panel();
 
  private:
@@ -33,7 +35,7 @@ class RunCheckpoint {
   const parallel::Communicator* comm_;
   const Outputs* outputs_;
   const Observer* observer_;
-  const parallel::Ownership* ownership_ = nullptr;
+  const Ensemble* ensemble_ = nullptr;
   dynamics::Simulation* simulation_ = nullptr;
   inference::CorrelationAccumulator* accumulator_ = nullptr;
   io::Attributes choices_;

@@ -7,6 +7,7 @@
 
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/ensemble/team_choice.hpp"
 #include "study/files/own_file.hpp"
 #include "study/files/result_file.hpp"
 #include "study/options/usage.hpp"
@@ -36,7 +37,7 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
   if (covariance) return std::move(*covariance);
-  return observe_series(grid, stream, given.infer.recording.transpose, plan, conditioning, observer,
+  return observe_series(grid, stream, given, plan, conditioning, observer,
                         clock);
 }
 
@@ -120,6 +121,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
   own.insert(own.end(), {{"nodes", nodes},
                          {"samples", input.samples},
                          {"segments", input.segments},
+{"teams", input.teams},
                          {"threshold_rule", rule}});
   for (auto& attribute : attributes) {
     if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0) {
@@ -171,6 +173,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   Plan plan(given.method);
   const Estimator& estimator = *plan.estimator;
   plan.check_rule_for(graph::kMaxNodes);
+  check_teams(given, {}, comm.size());
   const Outputs outputs = outputs_of(given);
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);

@@ -32,7 +32,7 @@ Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Metho
   check_inference(state.grid.comm(), plan, nodes);
   if (circumstances.phases && !conditioning.period) state.conditioning.period = inference::kTurn;
   state.known.phases = state.conditioning.period.has_value();
-  state.chain.emplace(state.grid, state.ownership, plan, state.conditioning,
+  state.chain.emplace(state.grid, state.grid.comm(), state.ownership, plan, state.conditioning,
                       /*keeps_mean=*/!state.known.phases);
 }
 
@@ -72,7 +72,7 @@ void Recovery::push(std::span<const double> values, int times) {
       const auto row = values.subspan(node * times + first, length);
       part.insert(part.end(), row.begin(), row.end());
     }
-    state.chain->add({part, length});
+    state.chain->add(parallel::Panel{part, length});
   }
 }
 

@@ -1,17 +1,15 @@
 #include "noise2net/study/run.hpp"
 
 #include <array>
-#include <memory>
 
-#include "noise2net/graph/partition.hpp"
 #include "noise2net/io/series_writer.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "noise2net/version.hpp"
-#include "parallel/process/ticker.hpp"
-#include "study/checkpoints/late_stop.hpp"
 #include "study/checkpoints/run_checkpoint.hpp"
+#include "study/ensemble/ensemble.hpp"
+#include "study/ensemble/inquiry.hpp"
 #include "study/files/definition.hpp"
 #include "study/files/result_file.hpp"
 #include "study/options/usage.hpp"
@@ -35,65 +33,9 @@ void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
   file.write("true_node_noise", noise);
 }
 
-/// The links between ranks, and the bytes that all ranks send over them in a step.
-io::Attributes halo_counters(const parallel::Communicator& comm, const graph::Graph& graph,
-                             const parallel::Ownership& ownership,
-                             const dynamics::Integrator& integrator) {
-  const std::int64_t cut = std::ranges::count_if(graph.links, [&](const graph::Link& link) {
-    return ownership.owner[link.source] != ownership.owner[link.target];
-  });
-  const auto bytes = static_cast<std::int64_t>(integrator.halo_bytes());
-  return {{"edge_cut", cut},
-          {"halo_bytes_per_step", parallel::reduced(comm, bytes, parallel::Reduction::kSum)}};
-}
-
-/// Each pass of the chain simulates the same trajectories anew, as far as it needs them.
-inference::Correlation correlate(const linalg::Grid& grid, const Experiment& experiment, Plan plan,
-                                 std::optional<RunCheckpoint>& checkpoint, const Observer& observer,
-                                 PhaseClock& clock, io::Attributes& counters) {
-  const parallel::Communicator& comm = grid.comm();
-  const parallel::Ownership ownership = graph::partition(comm, experiment.graph);
-  if (checkpoint && plan.lags() > 0 && !plan.method.lag) plan.method.lag = checkpoint->saved_lag();
-  Conditioning conditioning;
-  if (experiment.model.is_phase) conditioning.period = inference::kTurn;
-  inference::SampleChain chain(grid, ownership, plan, conditioning, /*keeps_mean=*/false);
-  do {
-    dynamics::Schedule schedule = experiment.schedule;
-    schedule.times = std::min(schedule.times, chain.times_needed());
-    dynamics::Simulation simulation(comm, experiment.graph, ownership, experiment.model,
-                                    experiment.options.dynamics, schedule);
-    counters = halo_counters(comm, experiment.graph, ownership, simulation.integrator());
-    const bool sums = chain.sums() != nullptr;
-    if (sums && checkpoint) checkpoint->attach(ownership, schedule, simulation, *chain.sums());
-    clock.charge("network");
-    while (!simulation.finished()) {
-      const parallel::Panel panel = simulation.next_panel();
-      clock.charge(sums ? "integration" : "survey");
-      chain.add(panel);
-      clock.charge(sums ? "correlation" : "survey");
-      observer.progress(sums ? "simulating" : chain.task(), simulation.fraction_done());
-      if (!sums || !checkpoint) continue;
-      checkpoint->after_panel();
-      clock.charge("checkpoint");
-    }
-  } while (chain.next_pass());
-  inference::Correlation correlation = std::move(*chain.sums()).finish();
-  clock.charge("correlation");
-  return correlation;
-}
-
-/// While it lives, a stop that falls due can abandon the run. Null if the observer cannot.
-std::unique_ptr<parallel::Ticker> watch_for_stop(const parallel::Communicator& comm,
-                                                 const CheckpointFile& file,
-                                                 const Observer& observer) {
-  using namespace std::chrono_literals;
-  if (!observer.abandon) return nullptr;
-  // A signal usually reaches all ranks, and then the root should be the one to speak.
-  LateStop stop = comm.is_root() ? LateStop(observer) : LateStop(observer, 10s);
-  return std::make_unique<parallel::Ticker>(50ms, [stop, &file]() mutable {
-    if (!file.stop_is_due()) return;
-    stop.insist(file.has_saved(), [&] { return file.stopped("100% is simulated"); });
-  });
+void check_simulate(const Options& options) {
+  if (!options.stops_by_itself()) return;
+  throw bad_option("`samples auto` stops when the links are clear, and simulate finds none; give a number");
 }
 
 }  // namespace
@@ -105,9 +47,11 @@ void check_run(const Options& options) {
   if (settings.noise == 0) {
     throw bad_option("`noise` must be positive: the links are found from the noise");
   }
-  if (settings.samples && *settings.samples <= settings.replicas) {
-    throw bad_option("`samples {}` leaves each of {} one sample at most; raise it",
-                     *settings.samples, text::counted(settings.replicas, "replica"));
+  const bool stops = options.stops_by_itself();
+  const std::optional<std::int64_t> samples = stops ? options.stopping.max_samples : settings.samples;
+  if (samples && *samples <= settings.replicas) {
+    throw bad_option("`{} {}` leaves each of {} one sample at most; raise it",
+                     stops ? "max-samples" : "samples", *samples, text::counted(settings.replicas, "replica"));
   }
 }
 
@@ -141,33 +85,28 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   }
 
   const linalg::Grid grid(comm);
-  io::Attributes counters;
-  const inference::Correlation correlation =
-      correlate(grid, experiment, plan, checkpoint, observer, clock, counters);
-  if (checkpoint) sweep.before_estimator(checkpoint->file().has_saved());
-  auto watch = checkpoint ? watch_for_stop(comm, checkpoint->file(), observer) : nullptr;
-  const dynamics::Settings& settings = experiment.options.dynamics;
-  const inference::Circumstances known{inference::Scale{settings.coupling, settings.mean_noise()},
-                                       settings.interval, experiment.model.is_phase,
-                                       settings.measurement_noise > 0};
-  const inference::Answer answer = estimate(correlation, plan, known, observer);
-  clock.charge("inversion");
-  Analysis analysis = analyse(correlation, answer, plan.method.threshold, known.scale, {},
-                              &experiment.graph, observer);
+  EstimatorWatch watch(comm, checkpoint ? &checkpoint->file() : nullptr, observer, sweep);
+  const Outcome outcome = inquire(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr, watch, observer, clock);
+  dynamics::Settings& settings = experiment.options.dynamics;
+  experiment.schedule.times = outcome.times;
+  settings.samples = outcome.times * settings.replicas;
+  Analysis analysis = analyse(outcome.correlation, outcome.answer, plan.method.threshold,
+                              circumstances_of(experiment).scale, {}, &experiment.graph, observer);
   clock.charge("threshold");
 
-  files->write_matrices(correlation.matrix, answer.estimate);
-  watch.reset();  // a job that is abandoned must not have left a result
+  files->write_matrices(outcome.correlation.matrix, outcome.answer.estimate);
+  watch.end();  // a job that is abandoned must not have left a result
   clock.charge("output");
   io::Attributes attributes = describe(experiment, provenance("run", comm, clock.times()));
   for (const io::Attributes& more :
-       {attributes_of(experiment.options, std::array{Topic::kInference}), counters}) {
+       {attributes_of(experiment.options, std::array{Topic::kInference}), outcome.counters}) {
     attributes.insert(attributes.end(), more.begin(), more.end());
   }
+  if (outcome.target_reached) attributes.emplace_back("target_reached", std::int64_t{*outcome.target_reached});
   files->finish(analysis, experiment.graph.names, &experiment.graph, attributes, {},
                 [&](io::Hdf5File& file) { write_true_noise(file, experiment); });
   clock.charge("output");
-  return {std::move(experiment), std::move(analysis), clock.times()};
+  return {std::move(experiment), std::move(analysis), clock.times(), outcome.teams, outcome.target_reached};
 }
 
 SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
@@ -176,6 +115,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   if (options.output.empty()) {
     throw bad_option("simulate needs a file for the series: add `output FILE.h5`");
   }
+  check_simulate(options);
   const Outputs outputs = outputs_of(options);
   check_paths(comm, outputs, std::array{options.network}, observer);
   Usage(kSimulateScope).add(options, Input::kSimulation).warn(observer);
@@ -188,16 +128,18 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   io::PendingFile output(comm, outputs.result, outputs.replace,
                          samples * graph.nodes() * sizeof(double));
 
-  const parallel::Ownership ownership = graph::partition(comm, graph);
-  dynamics::Simulation simulation(comm, graph, ownership, experiment.model, settings,
-                                  experiment.schedule);
-  io::SeriesWriter writer(comm, output.temporary(), ownership, settings.replicas,
+  Ensemble ensemble(comm, experiment, /*infers=*/false, observer);
+  dynamics::Simulation simulation = ensemble.start(experiment.schedule);
+  io::SeriesWriter writer(comm, output.temporary(), ensemble.joined_ownership(), settings.replicas,
                           experiment.schedule.times, outputs.hints);
   clock.charge("network");
   while (!simulation.finished()) {
-    const parallel::Panel panel = simulation.next_panel();
+    parallel::Panel panel;
+    ensemble.teams().attempt([&] { panel = simulation.next_panel(); });
+    ensemble.teams().meet();
     clock.charge("integration");
-    writer.append(panel);
+    std::vector<double> joined = ensemble.join(panel.values);
+    writer.append({joined, panel.times, settings.replicas});
     clock.charge("output");
     observer.progress("simulating", simulation.fraction_done());
   }
@@ -205,7 +147,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   parallel::on_root(comm, [&] {
     io::Hdf5File file = io::Hdf5File::open_to_write(output.temporary());
     file.write(describe(experiment, provenance("series", comm, clock.times())));
-    file.write({{"phases", std::int64_t{experiment.model.is_phase}}});
+    file.write({{"phases", std::int64_t{experiment.model.is_phase}}, {"teams", ensemble.teams().count()}});
     file.write("node_names", graph.names);
     write_truth(file, graph);
     write_true_noise(file, experiment);
@@ -213,12 +155,12 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   });
   output.commit();
   clock.charge("output");
-  return {std::move(experiment), clock.times()};
+  return {std::move(experiment), clock.times(), ensemble.teams().count()};
 }
 
 Forecast forecast_run(const parallel::Communicator& comm, const Options& options, bool infers,
                       const Observer& observer) {
-  if (infers) check_run(options);
+  infers ? check_run(options) : check_simulate(options);
   Usage(infers ? kRunScope : kSimulateScope).add(options, Input::kSimulation).warn(observer);
   const bool generated = graph::is_generator(options.network);
   Job job =

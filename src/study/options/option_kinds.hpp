@@ -93,6 +93,25 @@ Option whole(const Label& label, Member member, Integer least, Integer most) {
   });
 }
 
+/// Lets a whole number be "auto" instead. `is_auto` and `set_auto` read and write that choice.
+template <class IsAuto, class SetAuto>
+Option or_auto(Option option, IsAuto is_auto, SetAuto set_auto) {
+  option.set = [=, set = option.set](Options& options, std::string_view text) {
+    const bool automatic = text::lower_case(text) == "auto";
+    set_auto(options, automatic);
+    try {
+      if (!automatic) set(options, text);
+    } catch (const Error& error) {
+      throw Error(error.status(), fmt::format("{}; it may also be auto", error.what()), error.kind(),
+                  error.option());
+    }
+  };
+  option.get = [=, get = option.get](const Options& options) {
+    return is_auto(options) ? "auto" : get(options);
+  };
+  return option;
+}
+
 template <class Member>
 Option word(const Label& label, Member member, decltype(Option::choices) choices = nullptr) {
   Option option = make(label, member, [=](std::string_view text) {

@@ -6,16 +6,16 @@ namespace noise2net::study {
 
 using enum Topic;
 const Scope kRunScope{
-    {kNetwork, kDynamics, kSampling, kInference, kOutput, kLinkOutput, kCheckpoint, kPlanning}};
-const Scope kSimulateScope{{kNetwork, kDynamics, kSampling, kOutput, kPlanning}};
+    {kNetwork, kDynamics, kSampling, kInference, kLayout, kOutput, kLinkOutput, kCheckpoint, kPlanning}};
+const Scope kSimulateScope{{kNetwork, kDynamics, kSampling, kLayout, kOutput, kPlanning}};
 const Scope kInferScope{
-    {kRecording, kInference, kTruth, kOutput, kLinkOutput, kPlanning},
+    {kRecording, kInference, kTruth, kLayout, kOutput, kLinkOutput, kPlanning},
     {{"coupling", "c, if it is known; with the noise it sets the scale"},
      {"noise", "sigma^2, if it is known"},
      {"interval", "the time between samples, if it is known; it makes lagged weights rates"},
      {"network-format", "of the true network, if it is not recognised"}}};
 const Scope kSweepScope{
-    {kNetwork, kDynamics, kSampling, kInference, kSweep, kOutput, kTableOutput, kCheckpoint}};
+    {kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput, kTableOutput, kCheckpoint}};
 const Scope kMergeScope{{kOutput, kTableOutput}};
 
 namespace {
@@ -33,7 +33,7 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   const auto needs = [&](Reader reader, bool condition, const std::string& otherwise) {
     if (!condition) idle.emplace(reader, otherwise);
   };
-  for (const Reader reader : {kEstimate, kEstimator, kRates, kSums, kSolver}) {
+  for (const Reader reader : {kEstimate, kEstimator, kRates, kSums, kSolver, kPasses}) {
     needs(reader, input != Input::kResult, "on a result, which is only thresholded again");
   }
   if (input == Input::kSimulation) {
@@ -43,6 +43,7 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
     needs(kSmallWorld, options.network == "small-world", worded("without `network small-world`"));
     needs(kNetworkFile, !generated, "on a generated network");
     needs(kOscillator, model.uses_frequencies, worded("with `dynamics {}`", model.name));
+    needs(kStopping, options.stops_by_itself(), worded("without `samples auto`"));
     needs(kRossler, model.uses_rossler, worded("with `dynamics {}`", model.name));
   } else {
     needs(kNetworkFile, !options.infer.truth.empty(), worded("without `truth`"));
@@ -52,8 +53,9 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   const bool saves = !options.checkpoint.path.empty();
   const bool has_result = !options.output.empty();
   const bool result_is_table = std::ranges::count(scope.topics, Topic::kTableOutput) > 0;
-  needs(kSums, input != Input::kCovariance, "on a covariance matrix");
-  needs(kEstimator, input != Input::kCovariance, "on a covariance matrix");
+  for (const Reader reader : {kSums, kEstimator, kPasses}) {
+    needs(reader, input != Input::kCovariance, "on a covariance matrix");
+  }
   needs(kCheckpoint, saves, worded("without `checkpoint`"));
   needs(kAnyFile, has_result || !(options.edges + options.table).empty(), "without an output");
   needs(kResultFile, has_result || options.dry_run, worded("without `output`"));

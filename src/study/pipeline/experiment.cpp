@@ -13,6 +13,8 @@
 namespace noise2net::study {
 namespace {
 
+constexpr int kMostOverUsual = 5;
+
 graph::NetworkFile make_network(const Options& options) {
   graph::Recipe recipe = options.recipe;
   recipe.seed = options.dynamics.seed;
@@ -59,11 +61,23 @@ void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
   }
 }
 
+/// A run that stops by itself follows the default run's trajectories, up to its own limit.
+dynamics::Schedule schedule_for(const graph::Graph& graph, const Options& options) {
+  dynamics::Schedule schedule = dynamics::plan_schedule(graph, options.dynamics);
+  if (!options.stops_by_itself()) return schedule;
+  dynamics::Settings longest = options.dynamics;
+  longest.samples = options.stopping.max_samples.value_or(kMostOverUsual * schedule.times * longest.replicas);
+  longest.interval = schedule.interval;
+  schedule.times = dynamics::plan_schedule(graph, longest).times;
+  return schedule;
+}
+
 void fill_in_choices(Experiment& experiment) {
   Options& options = experiment.options;
   dynamics::Settings& settings = options.dynamics;
   const dynamics::Schedule& schedule = experiment.schedule;
-  settings.samples = schedule.times * settings.replicas;
+  (options.stops_by_itself() ? options.stopping.max_samples : settings.samples) =
+      schedule.times * settings.replicas;
   settings.interval = schedule.interval;
   settings.dt = schedule.dt;
   settings.burn_in = schedule.burn_in();
@@ -107,7 +121,7 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
   experiment.schedule = parallel::from_root(
-      comm, [&] { return dynamics::plan_schedule(experiment.graph, settings); });
+      comm, [&] { return schedule_for(experiment.graph, experiment.options); });
   warn_of_free_nodes(experiment.graph, observer);
   fill_in_choices(experiment);
   return experiment;

@@ -9,6 +9,7 @@
 #include "noise2net/linalg/pseudo_inverse.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/ensemble/team_choice.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -16,14 +17,22 @@ namespace {
 constexpr double kProgramBytes = 50e6;     // with the buffers of MPI, BLAS and HDF5
 constexpr double kFileBytesPerNode = 450;  // names, and lists with a dozen links at each node
 
+/// A choice that is left to the program takes no more teams than there is room for.
+int teams_on(const Options& options, int ranks) {
+  return std::clamp(options.teams.value_or(1), 1, ranks);
+}
+
 double simulation_bytes(const Options& options, int nodes, int ranks) {
   constexpr double kBytesPerLink = 120;  // the graph, its copies while partitioning, and the inputs
   const dynamics::Model model = dynamics::model_called(options.dynamics.model);
-  const double lanes = options.dynamics.replicas + dynamics::kLaneMultiple;
-  const double panel = std::max(parallel::kSamplesInPanel, options.dynamics.replicas);
+  const int teams = teams_on(options, ranks);
+  const double replicas = std::ceil(static_cast<double>(options.dynamics.replicas) / teams);
+  const double lanes = replicas + dynamics::kLaneMultiple;
+  const double panel = std::max<double>(parallel::kSamplesInPanel, replicas);
+  const int size = ranks / teams;
   // Two copies of the state, for as many ghosts as there can be; the noise; a panel and its copies.
   const double per_node =
-      2 * (model.variables + model.signals) * lanes + (5 * lanes + 4 * panel) / ranks;
+      2 * (model.variables + model.signals) * lanes + (5 * lanes + 4 * panel) / size;
   const double links = graph::is_generator(options.network) ? options.recipe.mean_degree / 2 : 0;
   return nodes * (sizeof(double) * per_node + kBytesPerLink * std::min<double>(links, nodes));
 }
@@ -35,20 +44,35 @@ double history_bytes(const Plan& plan, int nodes) {
   return plan.lags() > 0 ? sizeof(double) * depth * nodes : 0;
 }
 
-/// For `segments` that run side by side, and with a checkpoint if it `saves`.
-double inference_bytes(const Plan& plan, int nodes, int ranks, int segments = 1,
-                       bool saves = false) {
+/// How the samples come to be summed.
+struct Summing {
+  int teams = 1;
+  int segments = 1;     ///< that run side by side
+  bool saves = false;   ///< in a checkpoint
+  bool checks = false;  ///< the sums stay, while an estimator works on a copy
+};
+
+double inference_bytes(const Plan& plan, int nodes, int ranks, Summing summing = {}) {
   constexpr double kSlabBytes = 20e6;
-  const linalg::GridShape shape = linalg::squarest_shape(ranks);
-  const double rows = std::ceil(static_cast<double>(nodes) / shape.rows);
-  const double columns = std::ceil(static_cast<double>(nodes) / shape.columns);
-  const double panels = plan.lags() > 0 ? 6 : 2;
+  const auto share_of = [&](int count) {
+    const linalg::GridShape shape = linalg::squarest_shape(count);
+    return std::pair(std::ceil(static_cast<double>(nodes) / shape.rows),
+                     std::ceil(static_cast<double>(nodes) / shape.columns));
+  };
+  const auto [rows, columns] = share_of(ranks);
+  const auto [tile_rows, tile_columns] = share_of(ranks / summing.teams);
+  const double sums = 1 + plan.lags();
+  const double tiles = sums + (plan.precision == linalg::Precision::kMixed ? 0.5 : 0);
+  // Each sum has a pair of panels that travel, and a pair that are multiplied.
+  const double while_summing = sums * rows * columns + tiles * tile_rows * tile_columns +
+                               4 * tiles * (tile_rows + tile_columns) * parallel::kSamplesInPanel;
+  const double while_estimating = (plan.matrices() + (summing.checks ? sums : 0)) * rows * columns;
   // The history slides through a window of its own size, and a checkpoint has a copy and slabs.
-  const double history = history_bytes(plan, nodes) * segments;
-  return sizeof(double) * (plan.matrices() * rows * columns +
-                           panels * (rows + columns) * parallel::kSamplesInPanel) +
+  const double history = history_bytes(plan, nodes) * std::max(summing.segments, summing.teams);
+  const double copies = summing.teams > 1 ? 3 : 2;
+  return sizeof(double) * std::max(while_summing, while_estimating) +
          plan.estimator->bytes_per_node * nodes + 2 * history / ranks +
-         (saves ? history / ranks + std::min(kSlabBytes, history) : 0);
+         (summing.saves ? copies * history / ranks + std::min(kSlabBytes, history) : 0);
 }
 
 /// Four copies of a rank's share of a window, which is a long panel or else a band of chunks.
@@ -103,17 +127,18 @@ int suggested_ranks(const Options& options, const Job& job) {
 }  // namespace
 
 Job run_job(const Options& options, int nodes) {
-  const std::int64_t samples = options.dynamics.samples.value_or(dynamics::kUsualSamples);
+  std::int64_t samples = options.dynamics.samples.value_or(dynamics::kUsualSamples);
+  if (options.stops_by_itself()) samples = std::min(samples, options.stopping.max_samples.value_or(samples));
   return {nodes, static_cast<double>(samples), true, true};
 }
 
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
-  const int segments = job.simulates ? options.dynamics.replicas : 1;
-  const bool saves = !options.checkpoint.path.empty();
+  const Summing summing{teams_on(options, ranks), job.simulates ? options.dynamics.replicas : 1,
+                        !options.checkpoint.path.empty(), job.simulates && options.stops_by_itself()};
   return kProgramBytes +
          (job.simulates ? simulation_bytes(options, job.nodes, ranks)
-                        : reading_bytes(job.nodes, ranks)) +
-         (job.infers ? inference_bytes(plan_of(options), job.nodes, ranks, segments, saves) : 0);
+                        : reading_bytes(job.nodes, ranks / summing.teams)) +
+         (job.infers ? inference_bytes(plan_of(options), job.nodes, ranks, summing) : 0);
 }
 
 double result_bytes(const Estimator& estimator, bool with_matrices, int nodes) {
@@ -145,6 +170,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   forecast.file_bytes = file_bytes(options, job);
   forecast.suggested_ranks = suggested_ranks(options, job);
   try {
+    check_teams(options, job, ranks);
     if (job.infers) check_plan(plan, job.nodes, ranks);
     if (!options.planned_ranks) check_memory(comm, job.nodes, forecast.bytes_per_rank);
   } catch (const Error& error) {
@@ -162,12 +188,27 @@ void check_memory(const parallel::Communicator& comm, int nodes, double bytes_pe
       nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
 }
 
+void check_room_for_teams(const parallel::Communicator& comm, const Options& options,
+                          const Job& job) {
+  if (options.teams.value_or(1) == 1) return;
+  Options plain = options;
+  plain.teams = 1;
+  const double needed = bytes_per_rank(options, job, comm.size());
+  const double available = parallel::memory_per_rank(comm);
+  if (needed <= available || bytes_per_rank(plain, job, comm.size()) > available) return;
+  throw too_large(
+      "`teams {}` needs {} of memory for each rank, as each team has sums of its own, and there are {}; use fewer, or `teams auto`",
+      *options.teams, text::in_bytes(needed), text::in_bytes(available));
+}
+
 void check_method_on(const inference::Method& method, int nodes, int ranks) {
   check_plan(Plan(method), nodes, ranks);
 }
 
 void check_job(const parallel::Communicator& comm, const Options& options, const Job& job,
                const Observer& observer) {
+  check_teams(options, job, comm.size());
+  check_room_for_teams(comm, options, job);
   check_memory(comm, job.nodes, bytes_per_rank(options, job, comm.size()));
   if (job.infers) check_plan(plan_of(options), job.nodes, comm.size(), observer);
 }

@@ -3,6 +3,8 @@
 
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"
+#include "parallel/teams.hpp"
+#include "study/ensemble/team_choice.hpp"
 #include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
@@ -40,15 +42,46 @@ void check_values(std::span<const ChannelFacts> facts, std::span<const std::stri
   }
 }
 
-void read_through(const io::SampleStream& stream, std::span<const int> channels,
-                  std::string_view task, const Observer& observer,
+void read_through(const io::SampleStream& stream, parallel::Teams& teams,
+                  std::span<const int> channels, std::int64_t lead_in, std::string_view task,
+                  const Observer& observer,
                   const std::function<void(const parallel::Stretch&)>& take) {
+  const double share = static_cast<double>(stream.samples()) / teams.count();
   double done = 0;
-  stream.for_each_stretch(channels, [&](const parallel::Stretch& stretch) {
+  stream.for_each_stretch(teams, channels, lead_in, [&](const parallel::Stretch& stretch) {
     take(stretch);
     done += stretch.panel.times;
-    observer.progress(task, done / static_cast<double>(stream.samples()));
+    observer.progress(task, std::min(done / share, 1.0));
   });
+}
+
+int count_teams(const io::SampleStream& stream, const Options& options, const Observer& observer) {
+  if (!stream.all_ranks_read()) {
+    if (options.teams.value_or(1) == 1) return 1;
+    observer.warn(worded(
+        "`teams` has no effect, as only the first rank can read these samples; teams need a NumPy "
+        "or HDF5 file on a shared disk"));
+    return 1;
+  }
+  const Job job{static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()), false, true};
+  check_room_for_teams(stream.comm(), options, job);
+  return teams_for(stream.comm(), options, job, observer);
+}
+
+/// All ranks survey as one team, as a survey costs little and must see each channel whole.
+void sum_samples(const io::SampleStream& stream, std::span<const int> channels,
+                 inference::SampleChain& chain, parallel::Teams& teams,
+                 const parallel::Ownership& in_team, const Observer& observer, PhaseClock& clock) {
+  const auto add = [&](const parallel::Stretch& stretch) { chain.add(stretch); };
+  parallel::Teams one(stream.comm(), 1);
+  for (; chain.sums() == nullptr; chain.next_pass()) {
+    read_through(stream, one, channels, 0, chain.task(), observer, add);
+  }
+  clock.charge("survey");
+  if (teams.count() > 1) chain.regroup(teams.team(), in_team);
+  const Plan& plan = chain.plan();
+  const int longest_lag = plan.lags() * plan.method.lag.value_or(0);
+  read_through(stream, teams, channels, std::max(longest_lag, 1), chain.task(), observer, add);
 }
 
 std::vector<ChannelFacts> survey_channels(const io::SampleStream& stream,
@@ -58,19 +91,21 @@ std::vector<ChannelFacts> survey_channels(const io::SampleStream& stream,
   const int count = static_cast<int>(all.size());
   const std::size_t owned = parallel::consecutive_ownership(stream.comm(), count).owned.size();
   inference::ChannelSurvey survey(stream.comm(), count, owned, /*keep_slopes=*/false);
-  read_through(stream, all, "surveying", observer, [&](const auto& part) { survey.add(part); });
+  parallel::Teams one(stream.comm(), 1);
+  read_through(stream, one, all, 0, "surveying", observer, [&](const auto& part) { survey.add(part); });
   return survey.facts();
 }
 
 }  // namespace
 
 Observation observe_series(const linalg::Grid& grid, const io::SampleStream& stream,
-                           bool transposed, const Plan& plan, Conditioning conditioning,
+                           const Options& options, const Plan& plan, Conditioning conditioning,
                            const Observer& observer, PhaseClock& clock) {
   inference::check_conditioning(conditioning);
-  check_shape(stream, transposed, *plan.estimator);
+  check_shape(stream, options.infer.recording.transpose, *plan.estimator);
   check_inference(grid.comm(), plan, static_cast<int>(stream.names().size()), observer);
-  InputReport report{stream.names(), 0, 0, stream.notes(), {}};
+  parallel::Teams teams(grid.comm(), count_teams(stream, options, observer));
+  InputReport report{stream.names(), 0, 0, stream.notes(), {}, teams.count()};
   const auto warn = [&](const std::optional<std::string>& warning) {
     if (warning) report.warnings.push_back(*warning);
   };
@@ -98,18 +133,14 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   if (plain_values && !conditioning.reject_outliers) warn(inference::spike_warning(facts, names));
   if (plain_values && !conditioning.standardise) warn(inference::scale_warning(facts, names));
 
-  const auto ownership =
-      parallel::consecutive_ownership(grid.comm(), static_cast<int>(nodes.size()));
-  inference::SampleChain chain(grid, ownership, plan, conditioning, /*keeps_mean=*/!phases, facts);
-  do {
-    clock.charge("survey");
-    read_through(stream, nodes, chain.task(), observer, [&](const parallel::Stretch& stretch) {
-      chain.add(stretch.panel, stretch.jumps);
-      if (stretch.ends_segment) chain.end_segment();
-    });
-  } while (chain.next_pass());
-  report.samples = chain.sums()->sums().closed_samples;
-  report.segments = chain.sums()->sums().closed_segments;
+  const auto count = static_cast<int>(nodes.size());
+  const parallel::Ownership ownership = parallel::consecutive_ownership(grid.comm(), count);
+  const parallel::Ownership in_team = parallel::consecutive_ownership(teams.team(), count);
+  inference::SampleChain chain(grid, grid.comm(), ownership, plan, conditioning, /*keeps_mean=*/!phases, facts);
+  sum_samples(stream, nodes, chain, teams, in_team, observer, clock);
+  const auto [samples, segments] = chain.sums()->counts();
+  report.samples = samples;
+  report.segments = segments;
   if (report.samples - report.segments < fewest_steps(*plan.estimator, std::ssize(nodes))) {
     const std::string hint = worded("; use `columns` to leave out channels that lack many: ");
     throw bad_input("only {} of {} samples are left, too few for {} nodes{}", report.samples,

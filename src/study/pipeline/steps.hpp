@@ -17,10 +17,10 @@ struct Observation {
   inference::Correlation correlation;
 };
 
-/// Surveys the channels, warns of what is wrong with them, conditions them, and sums. Whether the
-/// stream was `transposed` only guides a hint.
+/// Surveys the channels, warns of what is wrong with them, conditions them, and sums. Of the
+/// `options`, it reads those that say how the ranks share the work, and `transpose` for a hint.
 Observation observe_series(const linalg::Grid& grid, const io::SampleStream& stream,
-                           bool transposed, const Plan& plan, Conditioning conditioning,
+                           const Options& options, const Plan& plan, Conditioning conditioning,
                            const Observer& observer, PhaseClock& clock);
 
 /// Nothing, unless the one recording is a symmetric matrix with no negative variance.
@@ -37,6 +37,9 @@ std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
 }
 
 double result_bytes(const Estimator& estimator, bool with_matrices, int nodes);
+
+/// Gives an `Error` if the job would fit in memory but for its teams.
+void check_room_for_teams(const parallel::Communicator& comm, const Options& options, const Job& job);
 
 /// `check_job`, for samples that are not simulated.
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
@@ -64,6 +67,8 @@ struct SweepServices {
   const graph::Graph* network = nullptr;
   /// Called before the estimator of a run with a checkpoint, with whether the run has saved.
   std::function<void(bool has_saved)> before_estimator = [](bool) {};
+  /// Called if that estimator was only a check, and the run simulates on.
+  std::function<void()> after_check = [] {};
 };
 
 /// `run`, for options and paths that have been checked. Collective.

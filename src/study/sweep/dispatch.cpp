@@ -15,6 +15,7 @@ namespace {
 constexpr const char* kStop = "stop";
 constexpr const char* kDismiss = "dismiss";
 constexpr const char* kEstimatingSaved = "saved";
+constexpr const char* kSimulating = "simulating";
 constexpr const char* kEstimatingUnsaved = "unsaved";
 
 void nap() {
@@ -63,6 +64,11 @@ void Dealer::begin_estimator(bool has_saved) {
   has_progressed_ = has_progressed_ || has_saved;
 }
 
+void Dealer::end_estimator() {
+  const std::scoped_lock lock(mutex_);
+  own_.estimating = false;
+}
+
 void Dealer::finish(const Row& row) {
   const std::scoped_lock lock(mutex_);
   take(own_, row);
@@ -79,7 +85,7 @@ void Dealer::exchange_messages() {
   while (const auto message = mailbox_->receive()) {
     Group& group = others_.at(message->sender);
     if (message->words.size() == 1) {
-      group.estimating = true;
+      group.estimating = message->words.front() != kSimulating;
       has_progressed_ = has_progressed_ || message->words.front() == kEstimatingSaved;
     } else {
       take(group, message->words);
@@ -152,6 +158,10 @@ std::optional<std::int64_t> Worker::next() {
 
 void Worker::begin_estimator(bool has_saved) {
   mailbox_->send(0, {has_saved ? kEstimatingSaved : kEstimatingUnsaved});
+}
+
+void Worker::end_estimator() {
+  mailbox_->send(0, {kSimulating});
 }
 
 bool Worker::poll() {

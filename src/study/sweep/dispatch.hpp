@@ -21,6 +21,8 @@ class RunSource {
   virtual std::optional<std::int64_t> next() = 0;
   /// The run is about to begin its estimator, and cannot stop until it has finished.
   virtual void begin_estimator(bool has_saved) = 0;
+  /// The run simulates on, and so can stop again.
+  virtual void end_estimator() = 0;
   /// An empty row says that the run stopped at a checkpoint, which stops the whole sweep.
   virtual void finish(const Row& row) = 0;
   /// To be called often during a run. True if the sweep is stopping.
@@ -39,6 +41,7 @@ class Dealer : public RunSource {
   /// At the end, this waits for the other groups.
   std::optional<std::int64_t> next() override;
   void begin_estimator(bool has_saved) override;
+  void end_estimator() override;
   void finish(const Row& row) override;
   bool poll() override;
 
@@ -75,6 +78,7 @@ class Worker : public RunSource {
 
   std::optional<std::int64_t> next() override;
   void begin_estimator(bool has_saved) override;
+  void end_estimator() override;
   void finish(const Row& row) override { mailbox_->send(0, row); }
   bool poll() override;
 

@@ -74,6 +74,9 @@ class GroupWork {
     services.before_estimator = [&](bool has_saved) {
       if (source_ != nullptr) source_->begin_estimator(has_saved);
     };
+    services.after_check = [&] {
+      if (source_ != nullptr) source_->end_estimator();
+    };
     try {
       return row_of(*plan_, index, run_checked(*group_, options, observer, services));
     } catch (const Error& error) {
@@ -99,10 +102,16 @@ void check_run_checkpoints(const parallel::Communicator& alone, const std::strin
 void warn_of_failures(const parallel::Communicator& comm, const SweepTable& table,
                       const Observer& observer) {
   std::vector<std::string> reasons;
+  std::int64_t unclear = 0;
   for (const auto& [run, row] : table.rows) {
     if (cell(row, "status") != "ok") {
       reasons.push_back(fmt::format("run {}: {}", run, cell(row, "reason")));
     }
+    if (cell(row, "target_reached") == "0") ++unclear;
+  }
+  parallel::broadcast(comm, unclear);
+  if (unclear > 0) {
+    observer.warn(worded("{} came to `max-samples` without a clear answer; the column target_reached is 0 there", text::counted(unclear, "run")));
   }
   parallel::broadcast(comm, reasons);
   if (reasons.empty()) return;

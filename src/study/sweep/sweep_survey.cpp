@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "noise2net/study/footprint.hpp"
+#include "study/ensemble/team_choice.hpp"
 #include "study/files/definition.hpp"
 #include "study/files/digest.hpp"
 #include "study/options/usage.hpp"
@@ -61,6 +62,7 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
       nodes = entry->second.nodes();
     }
     check_method_on(options.method, nodes, group);
+    check_teams(options, run_job(options, nodes), group);
     const double bytes = bytes_per_rank(options, run_job(options, nodes), group);
     most_bytes_and_nodes = std::max(most_bytes_and_nodes, {bytes, nodes});
     survey.costs.push_back(cost_of(options, nodes));

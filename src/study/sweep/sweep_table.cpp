@@ -30,9 +30,10 @@ std::vector<std::pair<std::string, double>> measures_of(const inference::Cut& cu
 std::vector<Column> make_columns() {
   std::vector<Column> columns{
       {"run", Type::kWhole}, {"point", Type::kWhole}, {"realization", Type::kWhole}};
+  std::vector<Column> last;  // so that the columns of the first release keep their places
   for (const Option& option : option_table()) {
     if (std::ranges::count(kComputationTopics, option.topic) == 0) continue;
-    columns.push_back({option.attribute_name(), option.type});
+    (option.reader == Reader::kStopping ? last : columns).push_back({option.attribute_name(), option.type});
   }
   columns.insert(columns.end(), {{"status", Type::kText},
                                  {"reason", Type::kText},
@@ -46,6 +47,8 @@ std::vector<Column> make_columns() {
   };
   add_measures("");
   for (const std::string_view rule : kScoredRules) add_measures(fmt::format("{}_", rule));
+  columns.insert(columns.end(), last.begin(), last.end());
+  columns.push_back({"target_reached", Type::kWhole});
   return columns;
 }
 
@@ -109,6 +112,7 @@ Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report) {
   Row row = start_row(plan, run, report.experiment.options);
   set(row, "status", "ok");
   set(row, "seconds", total_seconds(report.times));
+  if (report.target_reached) set(row, "target_reached", std::int64_t{*report.target_reached});
   const Analysis& analysis = report.analysis;
   set(row, "estimator_used", analysis.workings.estimator);
   set(row, "true_links", analysis.scores[0].right_links + analysis.scores[0].missed_links);

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+
+#include "parallel/process/ticker.hpp"
+#include "study/checkpoints/checkpoint_file.hpp"
+#include "study/checkpoints/late_stop.hpp"
+#include "study/pipeline/steps.hpp"
+
+namespace noise2net::study {
+
+/// Between `begin` and `end`, a stop that falls due can abandon the run, if the observer can.
+class EstimatorWatch {
+ public:
+  /// Without a `file` it does nothing. The arguments must outlive the watch.
+  EstimatorWatch(const parallel::Communicator& comm, const CheckpointFile* file,
+                 const Observer& observer, const SweepServices& sweep)
+      : is_root_(comm.is_root()), file_(file), observer_(&observer), sweep_(&sweep) {}
+
+  void begin() {
+    using namespace std::chrono_literals;
+    if (file_ == nullptr) return;
+    sweep_->before_estimator(file_->has_saved());
+    if (!observer_->abandon) return;
+    // A signal usually reaches all ranks, and then the root should be the one to speak.
+    LateStop stop = is_root_ ? LateStop(*observer_) : LateStop(*observer_, 10s);
+    ticker_.emplace(50ms, [stop, file = file_]() mutable {
+      if (!file->stop_is_due()) return;
+      stop.insist(file->has_saved(), [&] { return file->stopped("100% is simulated"); });
+    });
+  }
+
+  void end() { ticker_.reset(); }
+
+  /// For a run that simulates on.
+  void end_check() {
+    end();
+    if (file_ != nullptr) sweep_->after_check();
+  }
+
+ private:
+  bool is_root_;
+  const CheckpointFile* file_;
+  const Observer* observer_;
+  const SweepServices* sweep_;
+  std::optional<parallel::Ticker> ticker_;
+};
+
+}  // namespace noise2net::study

@@ -1,0 +1,83 @@
+#include "study/ensemble/inquiry.hpp"
+
+#include "study/ensemble/sampling.hpp"
+#include "study/ensemble/stages.hpp"
+
+namespace noise2net::study {
+namespace {
+
+struct Check {
+  inference::Correlation correlation;
+  inference::Answer answer;
+};
+
+/// Nothing, if the record is still too short for the estimator.
+std::optional<Check> check_sums(inference::CorrelationAccumulator& sums, const Plan& plan,
+                                const inference::Circumstances& known) try {
+  inference::Correlation correlation = sums.so_far();
+  inference::Answer answer = estimate(correlation, plan, known, {});
+  return Check{std::move(correlation), std::move(answer)};
+} catch (const Error& error) {
+  if (error.kind() != ErrorKind::kData && error.kind() != ErrorKind::kComputation) throw;
+  return std::nullopt;
+}
+
+/// Whether the plan itself would only do the same again.
+bool is_final(const inference::Answer& checked, const Plan& plan) {
+  const inference::Workings& workings = checked.estimate.workings;
+  const bool is_clean = checked.model.outlook().errors < inference::kCleanErrors;
+  return (workings.solver.empty() || workings.solver == plan.solver->name) &&
+         (workings.estimator == plan.estimator->name || is_clean);
+}
+
+}  // namespace
+
+inference::Circumstances circumstances_of(const Experiment& experiment) {
+  const dynamics::Settings& settings = experiment.options.dynamics;
+  return {inference::Scale{settings.coupling, settings.mean_noise()}, settings.interval,
+          experiment.model.is_phase, settings.measurement_noise > 0};
+}
+
+Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Plan& plan,
+                RunCheckpoint* checkpoint, EstimatorWatch& watch, const Observer& observer,
+                PhaseClock& clock) {
+  const Options& options = experiment.options;
+  const inference::Circumstances known = circumstances_of(experiment);
+  const std::int64_t most = experiment.schedule.times;
+  const Stages stages(options.stopping, experiment.graph.nodes(), options.dynamics.replicas, most);
+  std::optional<Sampling> sampling;
+  sampling.emplace(grid, experiment, plan, options.stops_by_itself() ? stages.first() : most,
+                   checkpoint, observer, clock);
+  std::optional<Check> check;
+  for (sampling->finish_stage(); sampling->times() < most; sampling->finish_stage()) {
+    watch.begin();
+    check = check_sums(sampling->sums(), Stages::for_checks(plan), known);
+    const std::optional next = stages.next(sampling->times(), check ? &check->answer : nullptr);
+    clock.charge("checks");
+    if (!next) break;
+    watch.end_check();
+    check.reset();
+    sampling->extend(*next);
+  }
+
+  inference::Correlation correlation = check ? std::move(check->correlation) : std::move(sampling->sums()).finish();
+  const std::int64_t times = sampling->times();
+  const int teams = sampling->teams();
+  io::Attributes counters = sampling->counters();
+  sampling.reset();
+  clock.charge("correlation");
+  if (!check) watch.begin();
+  if (check && parallel::any(grid.comm(), !is_final(check->answer, plan))) check.reset();
+  inference::Answer answer = check ? std::move(check->answer) : estimate(correlation, plan, known, observer);
+  std::optional<bool> reached;
+  if (options.stops_by_itself()) reached = times < most || stages.is_clear(answer);
+  if (reached == false) {
+    answer.estimate.warnings.push_back(worded(
+        "the run came to `max-samples {}` without an answer that meets `target-errors {:g}`",
+        times * options.dynamics.replicas, options.stopping.target_errors));
+  }
+  clock.charge("inversion");
+  return {std::move(correlation), std::move(answer), times, reached, teams, std::move(counters)};
+}
+
+}  // namespace noise2net::study

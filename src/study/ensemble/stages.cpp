@@ -1,0 +1,62 @@
+#include "study/ensemble/stages.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::study {
+
+Stages::Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t most_times)
+    : target_(stopping.target_errors), nodes_(nodes), replicas_(replicas), most_times_(most_times) {}
+
+// On a coarse grid, so that rounding in the sums, which depends on the ranks, moves no stage.
+std::int64_t Stages::rounded(double times) const {
+  constexpr double kStepsInOctave = 8;
+  const double on_grid = std::exp2(std::ceil(std::log2(times) * kStepsInOctave) / kStepsInOctave);
+  return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times_)));
+}
+
+// Summing this many samples costs about twice as much as a check. With far fewer, the peaks would
+// overlap too much to foretell the length that is needed.
+std::int64_t Stages::first() const {
+  constexpr double kSamplesPerNode = 10;
+  constexpr double kFewestSamples = 8000;
+  constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
+  return rounded(std::max(std::max(kSamplesPerNode * nodes_, kFewestSamples) / replicas_, kFewestTimes));
+}
+
+bool Stages::is_clear(const inference::Answer& answer) const {
+  // Without links, or with a warning, the expected errors mean nothing.
+  const bool may_be_clear = answer.model.sees_links() && answer.estimate.warnings.empty() &&
+                            answer.model.outlook().errors < 2 * target_;
+  const parallel::Communicator& comm = answer.estimate.laplacian.comm();
+  if (parallel::any(comm, !may_be_clear)) return false;
+  const inference::Cut cut = inference::apply_rule("auto", {answer.estimate, answer.model, {}});
+  return !parallel::any(comm, cut.expected_false_links + cut.expected_missed_links >= target_);
+}
+
+std::optional<std::int64_t> Stages::next(std::int64_t times,
+                                         const inference::Answer* answer) const {
+  constexpr double kLeastGrowth = 1.25;
+  constexpr double kMostGrowth = 3;
+  double growth = kMostGrowth;
+  if (answer != nullptr) {
+    if (is_clear(*answer)) return std::nullopt;
+    growth = parallel::from_root(answer->estimate.laplacian.comm(), [&] {
+      return answer->model.factor_for_errors(target_).value_or(kMostGrowth);
+    });
+    if (getenv("DBG") && answer->estimate.laplacian.comm().is_root()) fmt::print("DBG {} err {:.3g} growth {:.2f}\n", times * replicas_, answer->model.outlook().errors, growth);
+  }
+  return rounded(static_cast<double>(times) * std::clamp(growth, kLeastGrowth, kMostGrowth));
+}
+
+Plan Stages::for_checks(const Plan& plan) {
+  inference::Method method = plan.method;
+  method.solver = "cholesky";
+  // It takes the pseudo-inverse if that is clear, and a fit could only lower the errors.
+  if (method.estimator == "auto") method.estimator = "pinv";
+  return Plan(method);
+}
+
+}  // namespace noise2net::study

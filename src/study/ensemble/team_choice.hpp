@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+
+#include "noise2net/study/experiment.hpp"
+#include "noise2net/study/footprint.hpp"
+
+/// How many teams the ranks should form. A rough model of the time compares the counts that divide
+/// the ranks evenly and fit in memory; docs/clusters.md describes it.
+namespace noise2net::study {
+
+/// Gives an `Error` if `options.teams` leaves a team without a rank or, in a simulation, a replica.
+void check_teams(const Options& options, const Job& job, int ranks);
+
+// These two return the count that the options ask for, or the fastest if that is left to the
+// program. If they leave it at one, `observer` is told of a clearly faster count. Collective.
+
+/// `owners` are the ranks that the nodes have in one team.
+int teams_for(const parallel::Communicator& comm, const Experiment& experiment, bool infers,
+              std::span<const int> owners, const Observer& observer);
+
+/// For recordings that all ranks can read.
+int teams_for(const parallel::Communicator& comm, const Options& options, const Job& job,
+              const Observer& observer);
+
+}  // namespace noise2net::study
