@@ -13,7 +13,7 @@
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/graph/generators.hpp"
 #include "noise2net/graph/partition.hpp"
-#include "noise2net/linalg/rank_update.hpp"
+#include "noise2net/linalg/product_sum.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/environment.hpp"
 #include "noise2net/parallel/panel.hpp"
@@ -25,7 +25,7 @@ namespace {
 double seconds_per_call(const parallel::Communicator& comm, const std::function<void()>& call) {
   constexpr double kLongEnough = 0.25;
   call();
-  for (int calls = 1;; calls *= 2) {
+  for (int calls = 2;; calls *= 2) {
     const auto start = std::chrono::steady_clock::now();
     for (int i = 0; i < calls; ++i) call();
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
@@ -45,11 +45,12 @@ double time_model(const parallel::Communicator& comm, const std::string& model, 
 }
 
 double time_update(const parallel::Communicator& comm, int nodes) {
-  const linalg::Grid grid(comm);
-  linalg::Matrix matrix(grid, nodes);
-  linalg::RankUpdate update(matrix, parallel::consecutive_ownership(comm, nodes));
-  std::ranges::fill(update.stage(parallel::kSamplesInPanel), 0.1);
-  const double seconds = seconds_per_call(comm, [&] { update.add_to(matrix, 1); });
+  const parallel::Ownership ownership = parallel::consecutive_ownership(comm, nodes);
+  linalg::ProductSum sum(comm, ownership, linalg::Product::kSymmetric);
+  const double seconds = seconds_per_call(comm, [&] {
+    std::ranges::fill(sum.stage(parallel::kSamplesInPanel), 0.1);
+    sum.add();
+  });
   return 1e-9 * nodes * nodes * parallel::kSamplesInPanel / seconds;
 }
 

@@ -45,7 +45,7 @@ Model stuart_landau() {
           .frequency_max = 1.1,
           .longest_step = 0.02,
           .settling_time = 10,
-.takes_fewest_lanes = true};
+          .takes_fewest_lanes = true};
 }
 
 }  // namespace noise2net::dynamics

@@ -40,9 +40,11 @@ std::string describe(const study::Experiment& experiment) {
 std::string describe_stop(const study::RunReport& report) {
   if (!report.target_reached) return "";
   const double target = report.experiment.options.stopping.target_errors;
-  return line("Stopped", *report.target_reached
-                             ? fmt::format("as fewer than {:g} wrong links are expected", target)
-                             : fmt::format("at --max-samples, short of the target of {:g} wrong links", target));
+  return line(
+      "Stopped",
+      *report.target_reached
+          ? fmt::format("as fewer than {:g} wrong links are expected", target)
+          : fmt::format("at --max-samples, short of the target of {:g} wrong links", target));
 }
 
 /// Columns of # on a logarithmic scale, over an axis that marks the threshold.
@@ -131,7 +133,9 @@ std::string describe(std::span<const study::PhaseTime> times, int ranks, int tea
     parts.push_back(fmt::format("{} {:.2f}", time.phase, time.seconds));
   }
   return line("Time", fmt::format("{:.2f} s on {}{} ({})", study::total_seconds(times),
-                                  counted(ranks, "rank"), teams > 1 ? fmt::format(" in {} teams", teams) : "", dynamics::simd_target())) +
+                                  counted(ranks, "rank"),
+                                  teams > 1 ? fmt::format(" in {} teams", teams) : "",
+                                  dynamics::simd_target())) +
          line("", fmt::format("{}", fmt::join(parts, ", ")));
 }
 
@@ -149,8 +153,8 @@ double never_rounded_up(double rate, int decimals) {
 }
 
 std::string summarise(const study::RunReport& report, int ranks) {
-  return describe(report.experiment) + describe_stop(report) + describe(report.analysis) + describe(report.times, ranks, report.teams) +
-         describe_files(report.experiment.options);
+  return describe(report.experiment) + describe_stop(report) + describe(report.analysis) +
+         describe(report.times, ranks, report.teams) + describe_files(report.experiment.options);
 }
 
 std::string summarise(const study::InferReport& report, const study::Options& options, int ranks) {
@@ -163,7 +167,8 @@ std::string summarise(const study::InferReport& report, const study::Options& op
   }
   for (const std::string& note : input.notes) text += line("Input", note);
   text += line("Model", explain(report.analysis.workings.common_mode));
-  return text + describe(report.analysis) + describe(report.times, ranks, input.teams) + describe_files(options);
+  return text + describe(report.analysis) + describe(report.times, ranks, input.teams) +
+         describe_files(options);
 }
 
 std::string summarise(const study::SimulationReport& report, int ranks) {
@@ -173,9 +178,11 @@ std::string summarise(const study::SimulationReport& report, int ranks) {
 
 std::string summarise(const study::Forecast& forecast, const study::Options& options) {
   const study::Job& job = forecast.job;
-  std::string text = line("Dry run", fmt::format("{} nodes and {}{:.0f} samples on {}", job.nodes,
-                                                 job.simulates && options.stops_by_itself() ? "perhaps " : "", job.samples, counted(forecast.ranks, "rank"))) +
-                     line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
+  std::string text =
+      line("Dry run", fmt::format("{} nodes and {}{:.0f} samples on {}", job.nodes,
+                                  job.simulates && options.stops_by_itself() ? "perhaps " : "",
+                                  job.samples, counted(forecast.ranks, "rank"))) +
+      line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
   if (job.infers) {
     text +=
         line("Work",

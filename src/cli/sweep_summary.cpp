@@ -39,7 +39,8 @@ std::string samples_needed(std::span<const study::Row* const> rows) {
   return fmt::format("{}{:.0f}", is_bound ? ">" : "", sum / static_cast<double>(rows.size()));
 }
 
-Cells describe_point(const study::SweepTable& table, std::vector<const study::Row*> rows, bool with_samples) {
+Cells describe_point(const study::SweepTable& table, std::vector<const study::Row*> rows,
+                     bool with_samples) {
   Cells cells;
   for (const std::string& axis : table.axes) {
     const std::string& value = study::cell(*rows.front(), axis);
@@ -83,7 +84,8 @@ std::string summarise(const study::SweepTable& table, const study::Options& opti
     return !study::cell(entry.second, "target_reached").empty();
   });
   if (with_samples) lines.front().emplace_back("samples");
-  for (const auto& [point, rows] : points) lines.push_back(describe_point(table, rows, with_samples));
+  for (const auto& [point, rows] : points)
+    lines.push_back(describe_point(table, rows, with_samples));
   const std::string part = table.shard.count > 1 ? fmt::format(" in shard {} of {}",
                                                                table.shard.index, table.shard.count)
                                                  : "";

@@ -72,7 +72,8 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
 
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
                        const parallel::Ownership& ownership, const Model& model,
-                       const Settings& settings, double dt, parallel::Range replicas, const Scheme& scheme)
+                       const Settings& settings, double dt, parallel::Range replicas,
+                       const Scheme& scheme)
     : model_(model),
       settings_(settings),
       is_heun_(scheme.is_heun),
@@ -82,7 +83,8 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& 
       lanes_(lanes_for(model, first_lane_ + static_cast<int>(replicas_))),
       width_(static_cast<std::size_t>(model.variables + model.signals) * lanes_),
       halo_(comm, ownership, inputs_of(ownership.owned, inputs)),
-      noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_, static_cast<int>(replicas.begin) - first_lane_),
+      noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_,
+             static_cast<int>(replicas.begin) - first_lane_),
       state_(aligned_zeros<double>(halo_.slots() * width_)),
       scratch_(aligned_zeros<double>(halo_.slots() * width_)) {
   if (inputs.nodes() * width_ > UINT32_MAX) {

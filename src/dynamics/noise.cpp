@@ -43,7 +43,8 @@ HWY_INLINE void philox_round(std::array<Words, 4>& words, const Words* keys) {
     b = hn::Xor(b, keys[0]);
     a = hn::Xor(a, keys[1]);
   }
-  words = {hn::Xor(hn::ShiftRight<32>(b), words[1]), b, hn::Xor(hn::ShiftRight<32>(a), words[3]), a};
+  words = {hn::Xor(hn::ShiftRight<32>(b), words[1]), b, hn::Xor(hn::ShiftRight<32>(a), words[3]),
+           a};
 }
 
 constexpr std::uint32_t kRounds = 10;

@@ -11,7 +11,8 @@ namespace noise2net::dynamics {
 
 Simulation::Simulation(const parallel::Communicator& comm, const graph::Graph& graph,
                        const parallel::Ownership& ownership, const Model& model,
-                       const Settings& settings, const Schedule& schedule, parallel::Range replicas, int panel_times)
+                       const Settings& settings, const Schedule& schedule, parallel::Range replicas,
+                       int panel_times)
     : comm_(&comm),
       settings_(settings),
       schedule_(schedule),
@@ -20,7 +21,8 @@ Simulation::Simulation(const parallel::Communicator& comm, const graph::Graph& g
       panel_times_(panel_times),
       integrator_(comm, graph, ownership, model, settings, schedule.dt, replicas),
       measurement_noise_(settings.seed, graph::Purpose::kMeasurementNoise, ownership.owned,
-                         integrator_.lanes(), static_cast<int>(replicas.begin) - integrator_.first_lane()) {}
+                         integrator_.lanes(),
+                         static_cast<int>(replicas.begin) - integrator_.first_lane()) {}
 
 double Simulation::fraction_done() const {
   return static_cast<double>(integrator_.steps_taken()) / static_cast<double>(schedule_.steps());
@@ -38,7 +40,8 @@ parallel::Panel Simulation::next_panel() {
   if (burn_in_left > 0) {
     for (std::int64_t i = 0; i < std::min(burn_in_left, kBurnInStretch); ++i) integrator_.step();
   } else {
-    panel.times = static_cast<int>(std::min<std::int64_t>(panel_times_, schedule_.times - times_sampled()));
+    panel.times =
+        static_cast<int>(std::min<std::int64_t>(panel_times_, schedule_.times - times_sampled()));
     samples_.resize(owned_ * panel.samples());
     panel.values = samples_;
     for (int time = 0; time < panel.times; ++time) {
@@ -53,7 +56,8 @@ parallel::Panel Simulation::next_panel() {
 void Simulation::sample(const parallel::Panel& panel, int time) {
   constexpr int kRowsAhead = 12;
   const double scale = std::sqrt(settings_.measurement_noise);
-  const float* const noise = scale > 0 ? measurement_noise_.at(times_sampled() - 1) + integrator_.first_lane() : nullptr;
+  const float* const noise =
+      scale > 0 ? measurement_noise_.at(times_sampled() - 1) + integrator_.first_lane() : nullptr;
   const std::size_t replicas = replicas_;
   for (int slot = 0; slot < owned_; ++slot) {
     double* const observed = &panel.row(slot)[time * replicas];

@@ -28,7 +28,8 @@ void check_conditioning(const Conditioning& conditioning) {
   }
 }
 
-SampleChain::SampleChain(const linalg::Grid& grid, const parallel::Communicator& team, const parallel::Ownership& ownership, Plan plan,
+SampleChain::SampleChain(const linalg::Grid& grid, const parallel::Communicator& team,
+                         const parallel::Ownership& ownership, Plan plan,
                          const Conditioning& conditioning, bool keeps_mean,
                          std::vector<ChannelFacts> facts)
     : grid_(&grid),
@@ -109,7 +110,7 @@ void SampleChain::add(const parallel::Panel& panel) {
   take({.panel = panel, .first_time = now_.time});
 }
 
-void SampleChain::add(const parallel::Stretch& stretch) {
+void SampleChain::add_stretch(const parallel::Stretch& stretch) {
   now_.segment = stretch.segment;
   take(stretch);
   if (!stretch.ends_segment) return;

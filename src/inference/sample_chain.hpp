@@ -32,7 +32,7 @@ class SampleChain {
 
   /// These may change the panel's values. The first takes the samples that follow the last ones.
   void add(const parallel::Panel& panel);
-  void add(const parallel::Stretch& stretch);
+  void add_stretch(const parallel::Stretch& stretch);
   void end_segment();
   /// Ends the pass, and returns whether another is needed.
   bool next_pass();

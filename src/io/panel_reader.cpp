@@ -82,24 +82,36 @@ void PanelReader::read_window(parallel::Range wanted) {
 }
 
 void PanelReader::read_rectangle() {
+  constexpr std::int64_t kValuesInSlab = 1 << 15;
+  constexpr std::int64_t kFewestInSlab = 32;
   const Rectangle mine = rectangle_of(comm_->rank());
   const std::int64_t times = mine.samples.size();
   const std::int64_t width = mine.columns.size();
   outgoing_.counts.assign(comm_->size(), 0);
-  outgoing_.items.resize(times * std::ranges::count_if(channels_, [&](int channel) {
-                           return mine.has(recording_->channels[channel]);
-                         }));
-  if (outgoing_.items.empty()) return;
-  rows_.resize(times * width);
-  recording_->read(mine.samples, mine.columns, rows_);
-  double* next = outgoing_.items.data();
+  std::vector<std::int64_t> columns;  // within the rectangle, in the order of the parcels
   for (int rank = 0; rank < comm_->size(); ++rank) {
     const parallel::Range theirs = channels_of(rank);
     for (std::int64_t channel = theirs.begin; channel < theirs.end; ++channel) {
       if (!mine.has(column_of(channel))) continue;
-      const double* const column = &rows_[column_of(channel) - mine.columns.begin];
-      for (std::int64_t time = 0; time < times; ++time) *next++ = column[time * width];
+      columns.push_back(column_of(channel) - mine.columns.begin);
       outgoing_.counts[rank] += static_cast<int>(times);
+    }
+  }
+  outgoing_.items.resize(times * columns.size());
+  if (outgoing_.items.empty()) return;
+  // Where the file allows it, a few samples at a time, which are transposed while in the cache.
+  const std::int64_t slab =
+      recording_->grain.samples > 1 ? times : std::max(kFewestInSlab, kValuesInSlab / width);
+  for (std::int64_t first = 0; first < times; first += slab) {
+    const std::int64_t count = std::min(slab, times - first);
+    rows_.resize(count * width);
+    recording_->read({mine.samples.begin + first, mine.samples.begin + first + count}, mine.columns,
+                     rows_);
+    double* const next = &outgoing_.items[first];
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const double* const column = &rows_[columns[i]];
+      for (std::int64_t time = 0; time < count; ++time)
+        next[i * times + time] = column[time * width];
     }
   }
 }

@@ -6,6 +6,7 @@
 
 #include "io/panel_reader.hpp"
 #include "io/recordings/channels.hpp"
+#include "io/recordings/text/text_table.hpp"
 #include "io/visibility.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "parallel/teams.hpp"
@@ -52,7 +53,10 @@ std::vector<int> jumps_within(const Recording& recording, parallel::Range sample
 struct Panels {
   Panels(const Recording& recording, std::size_t segment, std::int64_t longest)
       : start(recording.segment_starts[segment]),
-        length((segment + 1 < recording.segment_starts.size() ? recording.segment_starts[segment + 1] : recording.samples) - start),
+        length((segment + 1 < recording.segment_starts.size()
+                    ? recording.segment_starts[segment + 1]
+                    : recording.samples) -
+               start),
         count((length + longest - 1) / longest) {}
 
   std::int64_t first_time(std::int64_t panel) const {
@@ -78,7 +82,7 @@ struct Panels {
 SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const std::string> paths,
                            const RecordingOptions& options)
     : comm_(&comm), recordings_(paths.size()) {
-  parallel::on_root(comm, [&] { open_all(paths, options); });
+  open_all(paths, options);
   for (std::size_t i = 0; i < paths.size(); ++i) {
     readers_.push_back(share(recordings_[i], paths[i], options));
     samples_ += recordings_[i].samples;
@@ -113,15 +117,23 @@ int SampleStream::share(Recording& recording, const std::string& path,
 }
 
 void SampleStream::open_all(std::span<const std::string> paths, const RecordingOptions& options) {
-  refuse_doubles(paths);
+  const parallel::Communicator& comm = *comm_;
+  parallel::on_root(comm, [&] { refuse_doubles(paths); });
   for (std::size_t i = 0; i < paths.size(); ++i) {
-    Recording& recording = recordings_[i] = open_recording(paths[i], options, spool_);
-    if (i == 0) all_names_ = recordings::channel_names(recording);
-    if (!options.columns.empty()) recordings::choose_channels(recording, options.columns);
-    recordings::match_channels(recording, recordings_.front());
-    for (const std::string& note : recording.notes) {
-      if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
-    }
+    Recording& recording = recordings_[i];
+    const bool together =
+        comm.size() > 1 && parallel::from_root(comm, [&] { return recordings::is_text(paths[i]); });
+    if (together) recording = recordings::open_text_together(comm, paths[i], options, spool_);
+    parallel::on_root(comm, [&] {
+      if (!together) recording = recordings::open_by_content(paths[i], options, spool_);
+      recordings::find_channels(recording);
+      if (i == 0) all_names_ = recordings::channel_names(recording);
+      if (!options.columns.empty()) recordings::choose_channels(recording, options.columns);
+      recordings::match_channels(recording, recordings_.front());
+      for (const std::string& note : recording.notes) {
+        if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
+      }
+    });
   }
   names_ = recordings::channel_names(recordings_.front());
   named_ = recordings_.front().named;
@@ -153,16 +165,22 @@ void SampleStream::for_each_stretch(
     reader.begin(recording, std::min(readers_[file], teams.team().size()));
     for (std::size_t index = 0; index < recording.segment_starts.size(); ++index, ++segment) {
       const Panels panels(recording, index, longest);
-      const bool is_shared = teams.count() > 1 && panels.count >= kFewestPanelsInPart * teams.count();
+      const bool is_shared =
+          teams.count() > 1 && panels.count >= kFewestPanelsInPart * teams.count();
       if (!is_shared && short_segments++ % teams.count() != teams.index()) continue;
-      const parallel::Range part = is_shared ? teams.share(panels.count) : parallel::Range{0, panels.count};
+      const parallel::Range part =
+          is_shared ? teams.share(panels.count) : parallel::Range{0, panels.count};
       teams.attempt([&] {
         for (auto panel = panels.before(part.begin, lead_in); panel < part.end; ++panel) {
           const parallel::Range samples = panels.samples(panel);
           const std::vector<int> jumps = jumps_within(recording, samples);
           take({{reader.read(samples), static_cast<int>(samples.size()), 1},
-                panels.first_time(panel), !is_shared && panel + 1 == part.end, jumps, segment,
-                panel < part.begin, is_shared});
+                panels.first_time(panel),
+                !is_shared && panel + 1 == part.end,
+                jumps,
+                segment,
+                panel < part.begin,
+                is_shared});
         }
       });
       if (!is_shared) continue;

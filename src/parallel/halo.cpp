@@ -68,12 +68,15 @@ void Halo::start(std::span<double> rows, std::size_t width, OwnedRows owned_rows
   packed_.resize(slots_to_send_.size() * width);
   for (const Transfer& send : sends_) {
     const auto slots = std::span(slots_to_send_).subspan(send.first_row, send.rows);
-    const bool in_place = owned_rows == OwnedRows::kStay && slots.back() - slots.front() < send.rows;
-    double* const message = in_place ? &rows[slots.front() * width] : &packed_[send.first_row * width];
+    const bool in_place =
+        owned_rows == OwnedRows::kStay && slots.back() - slots.front() < send.rows;
+    double* const message =
+        in_place ? &rows[slots.front() * width] : &packed_[send.first_row * width];
     for (int row = 0; !in_place && row < send.rows; ++row) {
       copy_row(&rows[slots[row] * width], width, message + row * width);
     }
-    MPI_Isend(message, static_cast<int>(send.rows * width), MPI_DOUBLE, send.peer, 0, comm_.handle(), request++);
+    MPI_Isend(message, static_cast<int>(send.rows * width), MPI_DOUBLE, send.peer, 0,
+              comm_.handle(), request++);
   }
 }
 

@@ -56,6 +56,13 @@ class LineReader::Source {
     return true;
   }
 
+  bool can_seek() const { return !decoder_ && ftello(file_.get()) >= 0; }
+
+  void seek(std::int64_t offset) {
+    at_start_ = false;
+    if (fseeko(file_.get(), offset, SEEK_SET) != 0) throw unreadable();
+  }
+
  private:
   Error unreadable() const { return bad_file("cannot read {}: {}", path_, std::strerror(errno)); }
 
@@ -72,6 +79,7 @@ LineReader::LineReader(std::string path)
 LineReader::~LineReader() = default;
 
 bool LineReader::read_more() {
+  buffer_offset_ += static_cast<std::int64_t>(position_);
   buffer_.erase(0, std::exchange(position_, 0));
   const std::size_t kept = buffer_.size();
   if (kept > kMaxLineBytes) {
@@ -83,7 +91,29 @@ bool LineReader::read_more() {
   return more;
 }
 
-std::optional<std::string_view> LineReader::next() {
+std::optional<std::int64_t> LineReader::offset() const {
+  if (!source_->can_seek()) return std::nullopt;
+  return buffer_offset_ + static_cast<std::int64_t>(position_);
+}
+
+void LineReader::keep_to(std::int64_t begin, std::int64_t end, std::int64_t lines_before) {
+  buffer_.clear();
+  position_ = 0;
+  buffer_offset_ = begin - 1;
+  end_ = end;
+  line_number_ = lines_before;
+  source_->seek(buffer_offset_);
+  // The line that has the byte before `begin` is not ours. It may be far longer than our bytes.
+  while (buffer_offset_ < end && read_more() &&
+         buffer_.find_first_of("\r\n") == std::string::npos) {
+    position_ = buffer_.size();
+  }
+  next_bytes();
+}
+
+/// The next line as the file has it.
+std::optional<std::string_view> LineReader::next_bytes() {
+  if (buffer_offset_ + static_cast<std::int64_t>(position_) >= end_) return std::nullopt;
   std::size_t length = 0;
   // Two characters past the line must be in sight, or a CRLF across two chunks would count twice.
   do {
@@ -92,9 +122,15 @@ std::optional<std::string_view> LineReader::next() {
   if (position_ == buffer_.size()) return std::nullopt;
 
   const std::string_view rest = std::string_view(buffer_).substr(position_);
-  std::string_view line = rest.substr(0, length);
   const std::size_t ending = rest.substr(length).starts_with("\r\n") ? 2 : 1;
   position_ = std::min(position_ + length + ending, buffer_.size());
+  return rest.substr(0, length);
+}
+
+std::optional<std::string_view> LineReader::next() {
+  const std::optional<std::string_view> bytes = next_bytes();
+  if (!bytes) return std::nullopt;
+  std::string_view line = *bytes;
   ++line_number_;
 
   // Marks also turn up inside files that were joined with cat.

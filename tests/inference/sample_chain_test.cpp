@@ -101,7 +101,7 @@ TEST(SampleChain, EveryChoiceOfStagesGivesTheCovarianceOfTheCleanedSamples) {
   for (unsigned choice = 0; choice < 8; ++choice) {
     const inference::Conditioning conditioning{true, (choice & 1) != 0, (choice & 2) != 0,
                                                (choice & 4) != 0};
-    inference::SampleChain chain(grid, ownership, inference::Plan({}), conditioning, true);
+    inference::SampleChain chain(grid, world(), ownership, inference::Plan({}), conditioning, true);
     int passes = 0;
     do {
       ++passes;
@@ -121,7 +121,7 @@ TEST(SampleChain, RefusesAPassThatIsNotOfTheSurveyedSamples) {
   const Dense segment = spoilt_segment(random, 100);
   const linalg::Grid grid(world());
   const parallel::Ownership ownership = scattered_nodes();
-  inference::SampleChain chain(grid, ownership, inference::Plan({}),
+  inference::SampleChain chain(grid, world(), ownership, inference::Plan({}),
                                {.skip_missing = true, .detrend = true}, true);
   add_in_panels(chain, segment, ownership.owned);
   ASSERT_TRUE(chain.next_pass());
@@ -135,7 +135,7 @@ TEST(SampleChain, RefusesTheSurveyedSamplesInFewerSegments) {
   std::mt19937 random(5);
   const linalg::Grid grid(world());
   const parallel::Ownership ownership = scattered_nodes();
-  inference::SampleChain chain(grid, ownership, inference::Plan({}),
+  inference::SampleChain chain(grid, world(), ownership, inference::Plan({}),
                                {.skip_missing = true, .detrend = true}, true);
   add_in_panels(chain, spoilt_segment(random, 100), ownership.owned);
   add_in_panels(chain, spoilt_segment(random, 100), ownership.owned);

@@ -47,7 +47,7 @@ using InputSums = std::array<typename N::Signals, kVectors>;
 /// gives the same bits. Two partial sums take turns, which halves the wait for each addition.
 template <class N, bool kWeighted, std::size_t kVectors = kVectorsAtOnce>
 HWY_INLINE InputSums<N, kVectors> sum_inputs(const EulerStep& step, int slot, const double* summed,
-                                   std::size_t lanes) {
+                                             std::size_t lanes) {
   const hn::ScalableTag<double> d;
   const auto add = [&](InputSums<N, kVectors>& sums, std::ptrdiff_t input) HWY_ATTR {
     const double* const row = summed + step.input_rows[input];
@@ -117,7 +117,8 @@ HWY_INLINE void advance_nodes(const EulerStep& step, std::size_t lanes) {
   for (std::size_t lane = 0; lane < lanes; lane += kVectors * kVectorLanes) {
     const double* const summed = step.in + N::kFirstSummed * lanes + lane;
     for (int slot = step.first; slot < step.end; ++slot) {
-      advance_node<N, kVectors>(step, slot, lane, lanes, sum_inputs<N, kWeighted, kVectors>(step, slot, summed, lanes));
+      advance_node<N, kVectors>(step, slot, lane, lanes,
+                                sum_inputs<N, kWeighted, kVectors>(step, slot, summed, lanes));
     }
   }
 }

@@ -54,7 +54,8 @@ class Integrator {
 
   /// All replicas of one variable of the owned node in `slot`.
   std::span<const double> variable(int slot, int index) const {
-    return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_ + first_lane_], replicas_};
+    return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_ + first_lane_],
+            replicas_};
   }
   /// The variables of the owned nodes, as [node][variable][replica].
   std::vector<double> state() const;

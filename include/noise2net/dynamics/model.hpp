@@ -57,8 +57,8 @@ struct Model {
   double settling_time = 0;  ///< the model time that it takes to reach the attractor
   /// Draws the state that all nodes of a replica start from; without it they start from zero.
   void (*start)(graph::RandomStream&, std::span<double> variables) = nullptr;
-  bool uses_frequencies = true;  ///< if not, a run warns that their options have no effect
-  bool uses_rossler = true;      ///< the same for `EulerStep::rossler`
+  bool uses_frequencies = true;     ///< if not, a run warns that their options have no effect
+  bool uses_rossler = true;         ///< the same for `EulerStep::rossler`
   bool takes_fewest_lanes = false;  ///< `advance` works with `kFewestLanes`, as `euler_step` does
 };
 

@@ -56,6 +56,9 @@ class ChannelSurvey {
     std::vector<std::int64_t> step_sizes;  ///< histogram of the step sizes, by quarter octave
   };
 
+  struct Clock;
+
+  void add_values(Channel& channel, std::span<const double> values, const Clock& clock);
   void close_segment();
 
   const parallel::Communicator* comm_;
@@ -63,6 +66,7 @@ class ChannelSurvey {
   bool keep_slopes_;
   std::vector<Channel> owned_;
   std::vector<double> slopes_;
+  std::vector<double> steps_;
   std::uint32_t stretches_ = 0;
 };
 

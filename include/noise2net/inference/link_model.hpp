@@ -69,6 +69,7 @@ class LinkModel {
   double least_log_scatter_ = 0;
   double class_width_ = 1;
   std::vector<double> class_scatters_;
+  std::vector<double> class_edges_;  ///< between one class and the next
   std::vector<std::int64_t> counts_;
   std::vector<double> cell_probabilities_;
   Mixture mixture_;

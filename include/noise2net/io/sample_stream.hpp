@@ -17,7 +17,8 @@ namespace noise2net::io {
 /// Reads the recordings of one experiment as a stream of panels, any number of times.
 ///
 /// The ranks share the reading of NumPy and HDF5 files that they all see. The root reads any other
-/// file, and its spool, alone. The constructor and `for_each_stretch` are collective.
+/// file, and its spool, alone, but all ranks parse text. The constructor and `for_each_stretch` are
+/// collective.
 class SampleStream {
  public:
   /// Opens the files and matches channels by name, or else by position. `comm` must outlive it.

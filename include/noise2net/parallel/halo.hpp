@@ -31,7 +31,8 @@ class Halo {
 
   /// Begins to fill the ghost rows of `rows`, which has `width` values in each of `slots()` rows.
   /// Until `finish`, the ghost rows must be left alone. Collective among peers.
-  void start(std::span<double> rows, std::size_t width, OwnedRows owned_rows = OwnedRows::kMayChange);
+  void start(std::span<double> rows, std::size_t width,
+             OwnedRows owned_rows = OwnedRows::kMayChange);
   /// Waits until the exchange that `start` began is complete.
   void finish();
 

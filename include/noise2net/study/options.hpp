@@ -126,7 +126,7 @@ enum class Reader {
   kResultFile,
   kMatrixFile,  ///< a result or a checkpoint
   kStopping,    ///< a run that chooses its number of samples
-  kPasses,  ///< the passes over samples, whether simulated or recorded
+  kPasses,      ///< the passes over samples, whether simulated or recorded
 };
 
 /// Describes one member of `Options`, and converts it from and to text. The command line, INI files

@@ -35,7 +35,7 @@ Model consensus() {
           .is_linear = true,
           .uses_frequencies = false,
           .uses_rossler = false,
-.takes_fewest_lanes = true};
+          .takes_fewest_lanes = true};
 }
 
 }  // namespace noise2net::dynamics

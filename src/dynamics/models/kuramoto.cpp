@@ -43,7 +43,7 @@ Model kuramoto() {
           .frequency_min = 0,
           .frequency_max = 0.2,
           .uses_rossler = false,
-.takes_fewest_lanes = true};
+          .takes_fewest_lanes = true};
 }
 
 }  // namespace noise2net::dynamics

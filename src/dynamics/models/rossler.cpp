@@ -47,7 +47,7 @@ Model rossler() {
                 variables[0] = random.uniform(-5, 5);
                 variables[1] = random.uniform(-5, 5);
               },
-.takes_fewest_lanes = true};
+          .takes_fewest_lanes = true};
 }
 
 Model rossler_nonidentical() {

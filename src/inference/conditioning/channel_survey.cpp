@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "inference/statistics.hpp"
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
@@ -37,41 +38,87 @@ ChannelSurvey::ChannelSurvey(const parallel::Communicator& comm, int channels, s
   }
 }
 
-void ChannelSurvey::add(const parallel::Stretch& stretch) {
-  const int times = stretch.panel.times;
-  graph::RandomStream random(0, graph::Purpose::kProbeVectors, stretches_++);
-  std::vector<std::array<double, 2>> probes(times);
-  for (auto& probe : probes) probe = {random.uniform(-1, 1), random.uniform(-1, 1)};
+/// The times of some values, with what does not depend on the channel.
+struct ChannelSurvey::Clock {
+  void add(double time, double first_probe, double second_probe) {
+    times.push_back(time);
+    probes[0].push_back(first_probe);
+    probes[1].push_back(second_probe);
+    t += time;
+    tt += time * time;
+  }
 
+  std::vector<double> times;
+  std::array<std::vector<double>, 2> probes;
+  double t = 0;
+  double tt = 0;
+};
+
+void ChannelSurvey::add(const parallel::Stretch& stretch) {
+  graph::RandomStream random(0, graph::Purpose::kProbeVectors, stretches_++);
+  Clock clock;
+  for (int i = 0; i < stretch.panel.times; ++i) {
+    const double first_probe = random.uniform(-1, 1);
+    clock.add(static_cast<double>(stretch.first_time + i), first_probe, random.uniform(-1, 1));
+  }
   for (std::size_t index = 0; index < owned_.size(); ++index) {
-    Channel& channel = owned_[index];
-    // Copies, which can stay in registers.
-    ChannelFacts facts = channel.facts;
-    Sums sums = channel.sums;
-    double square_steps = channel.square_steps;
     const std::span<const double> row = stretch.panel.row(index);
-    for (int i = 0; i < times; ++i) {
-      if (!std::isfinite(row[i])) continue;
-      if (sums.count == 0) sums.origin = sums.latest = row[i];
-      const auto t = static_cast<double>(stretch.first_time + i);
-      const double x = row[i] - sums.origin;
-      const double step = row[i] - sums.latest;
-      sums = {sums.count + 1,  sums.origin, row[i],          sums.t + t,
-              sums.tt + t * t, sums.x + x,  sums.xx + x * x, sums.tx + t * x};
-      facts.least = std::min(facts.least, row[i]);
-      facts.most = std::max(facts.most, row[i]);
-      if (step == 0) continue;
-      ++channel.step_sizes[size_class(std::abs(step))];
-      facts.largest_step = std::max(facts.largest_step, std::abs(step));
-      facts.fingerprint[0] += probes[i][0] * step;
-      facts.fingerprint[1] += probes[i][1] * step;
-      square_steps += step * step;
+    if (sum_over(row.size(), [&](std::size_t i) { return 0 * row[i]; }) == 0) {  // all are finite
+      add_values(owned_[index], row, clock);
+      continue;
     }
-    channel.facts = facts;
-    channel.sums = sums;
-    channel.square_steps = square_steps;
+    std::vector<double> present;
+    Clock own;
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      if (!std::isfinite(row[i])) continue;
+      present.push_back(row[i]);
+      own.add(clock.times[i], clock.probes[0][i], clock.probes[1][i]);
+    }
+    add_values(owned_[index], present, own);
   }
   if (stretch.ends_segment) close_segment();
+}
+
+// In several short loops, which can be vectorised.
+void ChannelSurvey::add_values(Channel& channel, std::span<const double> values,
+                               const Clock& clock) {
+  const std::size_t count = values.size();
+  if (count == 0) return;
+  Sums& sums = channel.sums;
+  if (sums.count == 0) sums.origin = sums.latest = values.front();
+  steps_.resize(count);
+  double* const steps = steps_.data();
+  steps[0] = values.front() - std::exchange(sums.latest, values.back());
+  for (std::size_t i = 1; i < count; ++i) steps[i] = values[i] - values[i - 1];
+
+  const auto x = [values, origin = sums.origin](std::size_t i) { return values[i] - origin; };
+  sums.count += static_cast<double>(count);
+  sums.t += clock.t;
+  sums.tt += clock.tt;
+  sums.x += sum_over(count, x);
+  sums.xx += sum_over(count, [&](std::size_t i) { return x(i) * x(i); });
+  sums.tx += sum_over(count, [&](std::size_t i) { return clock.times[i] * x(i); });
+  channel.square_steps += sum_over(count, [&](std::size_t i) { return steps[i] * steps[i]; });
+  ChannelFacts& facts = channel.facts;
+  for (const int probe : {0, 1}) {
+    facts.fingerprint[probe] +=
+        sum_over(count, [&](std::size_t i) { return clock.probes[probe][i] * steps[i]; });
+  }
+
+  double least = facts.least;
+  double most = facts.most;
+  double largest_step = facts.largest_step;
+  std::int64_t* const step_sizes = channel.step_sizes.data();
+  for (std::size_t i = 0; i < count; ++i) {
+    const double size = std::abs(steps[i]);
+    least = std::min(least, values[i]);
+    most = std::max(most, values[i]);
+    largest_step = std::max(largest_step, size);
+    step_sizes[size_class(size)] += size > 0 ? 1 : 0;
+  }
+  facts.least = least;
+  facts.most = most;
+  facts.largest_step = largest_step;
 }
 
 void ChannelSurvey::close_segment() {

@@ -1,6 +1,8 @@
 #include "noise2net/inference/link_model.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <numeric>
 
@@ -20,6 +22,39 @@ constexpr double kBinWidth = 0.08;
 /// freely, are taken to scatter that much: their errors are not those of sampling.
 constexpr double kLeastScatter = 0.05;
 constexpr double kHopeless = 1e-4;  // as a probability
+
+/// Finds a bin by comparisons, as an asinh for each of N^2 pairs would rival the inversion.
+class Binning {
+ public:
+  Binning() {
+    for (std::size_t bin = 0; bin + 1 < ends_.size(); ++bin) {
+      ends_[bin] = std::sinh(static_cast<double>(bin + 1) * kBinWidth);
+    }
+    ends_.back() = HUGE_VAL;
+    for (std::size_t slice = 0; slice < firsts_.size(); ++slice) {
+      const double least = std::bit_cast<double>((slice + kFirstSlice) << kDroppedBits) - 1;
+      firsts_[slice] = static_cast<int>(std::ranges::upper_bound(ends_, least) - ends_.begin());
+    }
+  }
+
+  int bin_of(double x) const {
+    const double size = std::min(kLargest, std::abs(x));
+    int bin = firsts_[(std::bit_cast<std::uint64_t>(1 + size) >> kDroppedBits) - kFirstSlice];
+    bin += size >= ends_[bin] ? 1 : 0;
+    return x < 0 ? kBins / 2 - 1 - bin : kBins / 2 + bin;
+  }
+
+ private:
+  // The exponent and first four bits of 1 + |x| give a slice that is narrower than any bin.
+  static constexpr int kDroppedBits = 48;
+  static constexpr std::uint64_t kFirstSlice = std::bit_cast<std::uint64_t>(1.0) >> kDroppedBits;
+  static constexpr double kLargest = 1e9;
+
+  std::array<double, kBins / 2> ends_{};
+  std::array<int, 30 << 4> firsts_{};
+};
+
+const Binning kBinning;
 
 }  // namespace
 
@@ -75,6 +110,7 @@ void LinkModel::choose_classes(const Pairs& pairs) {
   class_width_ = std::max(kNarrowestClass, range / (kMostClasses - 1));
   for (int index = 0; index <= std::lround(range / class_width_); ++index) {
     class_scatters_.push_back(std::exp(least_log_scatter_ + index * class_width_));
+    if (index > 0) class_edges_.push_back(class_scatters_.back() * std::exp(-class_width_ / 2));
   }
 }
 
@@ -112,11 +148,9 @@ double LinkModel::excess_weight(const graph::Link& pair) const {
 
 std::size_t LinkModel::cell_of(const graph::Link& pair) const {
   const double scatter = scatter_.of(pair.source, pair.target) / typical_scatter_;
-  const double place = (std::log(scatter) - least_log_scatter_) / class_width_ + 0.5;
-  const auto index = static_cast<std::size_t>(
-      std::clamp(place, 0.0, static_cast<double>(class_scatters_.size() - 1)));
-  const double bin = std::asinh(excess_weight(pair) / class_scatters_[index]) / kBinWidth;
-  return index * kBins + static_cast<std::size_t>(std::clamp(bin + kBins / 2.0, 0.0, kBins - 1.0));
+  std::size_t index = 0;
+  for (const double edge : class_edges_) index += scatter >= edge ? 1 : 0;
+  return index * kBins + kBinning.bin_of(excess_weight(pair) / class_scatters_[index]);
 }
 
 Cell LinkModel::centre_of(std::size_t cell) const {
@@ -179,7 +213,7 @@ std::optional<double> LinkModel::factor_for_errors(double errors) const {
     for (std::size_t index = 0; index < class_scatters_.size(); ++index) {
       const auto counts = std::span(counts_).subspan(index * kBins, kBins);
       expected += std::reduce(counts.begin(), counts.end(), 0.0) *
-                mixture_.error_rate(class_scatters_[index], factor);
+                  mixture_.error_rate(class_scatters_[index], factor);
     }
     if (expected < errors) break;
     factor *= kStep;

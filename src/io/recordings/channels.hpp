@@ -6,6 +6,9 @@
 
 namespace noise2net::io::recordings {
 
+/// Whether no other format claims the file.
+bool is_text(const std::string& path);
+
 /// The columns and samples of a file, before any column is set aside.
 Recording open_by_content(const std::string& path, const RecordingOptions& options, Spool& spool);
 

@@ -28,15 +28,15 @@ constexpr std::array kFormats{
     Format{"MATLAB 5.0 MAT", ".mat", NOISE2NET_EXTERN(Opener, open_matlab)},
 };
 
-Recording open_by_content(const std::string& path, const RecordingOptions& options, Spool& spool) {
+Opener* opener_for(const std::string& path) {
   // A pipe can be read only once, so it is taken to be text.
   std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return open_text(path, options, spool);
+  if (!std::filesystem::is_regular_file(path, ignored)) return open_text;
   if (std::filesystem::is_empty(path, ignored)) throw bad_file("{} is empty", path);
   std::string start(16, '\0');
   std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
   for (const Format& format : kFormats) {
-    if (start.starts_with(format.magic)) return format.open(path, options, spool);
+    if (start.starts_with(format.magic)) return format.open;
   }
   const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
   if (extension == ".npz") {
@@ -46,10 +46,18 @@ Recording open_by_content(const std::string& path, const RecordingOptions& optio
   const bool binary = start.find('\0') != std::string::npos;
   for (const Format& format : kFormats) {
     if (binary && !extension.empty() && extension == format.extension) {
-      return format.open(path, options, spool);
+      return format.open;
     }
   }
-  return open_text(path, options, spool);
+  return open_text;
+}
+
+bool is_text(const std::string& path) {
+  return opener_for(path) == open_text;
+}
+
+Recording open_by_content(const std::string& path, const RecordingOptions& options, Spool& spool) {
+  return opener_for(path)(path, options, spool);
 }
 
 }  // namespace recordings

@@ -28,6 +28,10 @@ struct Half {
 
 template <class T>
 void decode(const char* bytes, bool swapped, std::span<double> values) {
+  if (std::is_same_v<T, double> && !swapped) {
+    std::memcpy(values.data(), bytes, values.size_bytes());
+    return;
+  }
   for (double& value : values) {
     std::array<char, sizeof(T)> copy{};
     std::memcpy(copy.data(), bytes, sizeof(T));

@@ -32,8 +32,8 @@ struct ProductSum::State {
       double* const to = doubles.tile.column(column);
       float* const from = floats.tile.column(column);
       const parallel::Range unused = tiling.unused_rows(column);
-      for (const auto [begin, end] : {parallel::Range{0, unused.begin},
-                                      parallel::Range{unused.end, doubles.tile.rows()}}) {
+      for (const auto [begin, end] :
+           {parallel::Range{0, unused.begin}, parallel::Range{unused.end, doubles.tile.rows()}}) {
         for (auto row = begin; row < end; ++row) to[row] += float_weight * from[row];
         std::fill(from + begin, from + end, 0);
       }

@@ -86,6 +86,11 @@ Environment::Environment(int& argc, char**& argv, Callers callers)
   // A halo of up to this many bytes then goes through shared memory at once, and not after a
   // handshake that the receiver answers only when it has finished its interior nodes.
   suggest_to_open_mpi("btl_vader_eager_limit", "32768");
+  // Looking for a fast network takes Open MPI 0.2 s, which is in vain on one host without any.
+  std::error_code ignored;
+  if (is_known_to_be_on_one_host() && !std::filesystem::exists("/sys/class/infiniband", ignored)) {
+    suggest_to_open_mpi("pml", "^cm,ucx");
+  }
   std::optional<ScopedVariable> temporary_folder;
   std::optional<ScopedVariable> slurm_step;
   if (kIsOpenMpi && !was_launched_for_open_mpi()) {

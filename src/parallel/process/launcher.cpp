@@ -35,6 +35,13 @@ bool was_launched_for_open_mpi() {
   return (is_set("PMI_RANK") || is_set("PMI_FD")) && !by_mpich;
 }
 
+bool is_known_to_be_on_one_host() {
+  const char* const all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char* const here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  if (all == nullptr || here == nullptr) return !was_launched_for_open_mpi();
+  return std::string_view(all) == here;
+}
+
 std::optional<std::string> sign_of_other_tasks() {
   const auto if_above = [](const char* variable, int bound) -> std::optional<std::string> {
     const char* const value = std::getenv(variable);

@@ -9,6 +9,9 @@ namespace noise2net::parallel {
 /// Whether a launcher that Open MPI may understand started this process.
 bool was_launched_for_open_mpi();
 
+/// Whether this process runs alone, or Open MPI's launcher has put all ranks on one host.
+bool is_known_to_be_on_one_host();
+
 /// The variable, as NAME=VALUE, which says that this process is one of several tasks, if any does.
 std::optional<std::string> sign_of_other_tasks();
 

@@ -25,7 +25,8 @@ class RunCheckpoint {
   /// and the simulation's own ends with the stage.
   void attach(const Ensemble& ensemble, const dynamics::Schedule& schedule,
               dynamics::Simulation& simulation, inference::CorrelationAccumulator& accumulator);
-  /// To be called when all teams have come equally far. Saves if it is time, and throws the `Error` that stops the run if that was asked for.
+  /// To be called when all teams have come equally far. Saves if it is time, and throws the `Error`
+  /// that stops the run if that was asked for.
   void after_panel();
 
  private:

@@ -37,8 +37,7 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
   if (covariance) return std::move(*covariance);
-  return observe_series(grid, stream, given, plan, conditioning, observer,
-                        clock);
+  return observe_series(grid, stream, given, plan, conditioning, observer, clock);
 }
 
 /// What the user says wins over what a file of ours knows.
@@ -121,7 +120,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
   own.insert(own.end(), {{"nodes", nodes},
                          {"samples", input.samples},
                          {"segments", input.segments},
-{"teams", input.teams},
+                         {"teams", input.teams},
                          {"threshold_rule", rule}});
   for (auto& attribute : attributes) {
     if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0) {

@@ -72,7 +72,7 @@ void Recovery::push(std::span<const double> values, int times) {
       const auto row = values.subspan(node * times + first, length);
       part.insert(part.end(), row.begin(), row.end());
     }
-    state.chain->add(parallel::Panel{part, length});
+    state.chain->add({part, length});
   }
 }
 

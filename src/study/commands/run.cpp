@@ -35,7 +35,8 @@ void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
 
 void check_simulate(const Options& options) {
   if (!options.stops_by_itself()) return;
-  throw bad_option("`samples auto` stops when the links are clear, and simulate finds none; give a number");
+  throw bad_option(
+      "`samples auto` stops when the links are clear, and simulate finds none; give a number");
 }
 
 }  // namespace
@@ -48,10 +49,12 @@ void check_run(const Options& options) {
     throw bad_option("`noise` must be positive: the links are found from the noise");
   }
   const bool stops = options.stops_by_itself();
-  const std::optional<std::int64_t> samples = stops ? options.stopping.max_samples : settings.samples;
+  const std::optional<std::int64_t> samples =
+      stops ? options.stopping.max_samples : settings.samples;
   if (samples && *samples <= settings.replicas) {
     throw bad_option("`{} {}` leaves each of {} one sample at most; raise it",
-                     stops ? "max-samples" : "samples", *samples, text::counted(settings.replicas, "replica"));
+                     stops ? "max-samples" : "samples", *samples,
+                     text::counted(settings.replicas, "replica"));
   }
 }
 
@@ -86,7 +89,8 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
 
   const linalg::Grid grid(comm);
   EstimatorWatch watch(comm, checkpoint ? &checkpoint->file() : nullptr, observer, sweep);
-  const Outcome outcome = inquire(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr, watch, observer, clock);
+  const Outcome outcome =
+      inquire(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr, watch, observer, clock);
   dynamics::Settings& settings = experiment.options.dynamics;
   experiment.schedule.times = outcome.times;
   settings.samples = outcome.times * settings.replicas;
@@ -102,11 +106,13 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
        {attributes_of(experiment.options, std::array{Topic::kInference}), outcome.counters}) {
     attributes.insert(attributes.end(), more.begin(), more.end());
   }
-  if (outcome.target_reached) attributes.emplace_back("target_reached", std::int64_t{*outcome.target_reached});
+  if (outcome.target_reached)
+    attributes.emplace_back("target_reached", std::int64_t{*outcome.target_reached});
   files->finish(analysis, experiment.graph.names, &experiment.graph, attributes, {},
                 [&](io::Hdf5File& file) { write_true_noise(file, experiment); });
   clock.charge("output");
-  return {std::move(experiment), std::move(analysis), clock.times(), outcome.teams, outcome.target_reached};
+  return {std::move(experiment), std::move(analysis), clock.times(), outcome.teams,
+          outcome.target_reached};
 }
 
 SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
@@ -147,7 +153,8 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   parallel::on_root(comm, [&] {
     io::Hdf5File file = io::Hdf5File::open_to_write(output.temporary());
     file.write(describe(experiment, provenance("series", comm, clock.times())));
-    file.write({{"phases", std::int64_t{experiment.model.is_phase}}, {"teams", ensemble.teams().count()}});
+    file.write(
+        {{"phases", std::int64_t{experiment.model.is_phase}}, {"teams", ensemble.teams().count()}});
     file.write("node_names", graph.names);
     write_truth(file, graph);
     write_true_noise(file, experiment);

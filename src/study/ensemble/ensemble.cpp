@@ -66,9 +66,10 @@ dynamics::Simulation Ensemble::start(const dynamics::Schedule& schedule) {
 }
 
 io::Attributes Ensemble::counters(const dynamics::Integrator& integrator) const {
-  const std::int64_t cut = std::ranges::count_if(experiment_->graph.links, [&](const graph::Link& link) {
-    return ownership_.owner[link.source] != ownership_.owner[link.target];
-  });
+  const std::int64_t cut =
+      std::ranges::count_if(experiment_->graph.links, [&](const graph::Link& link) {
+        return ownership_.owner[link.source] != ownership_.owner[link.target];
+      });
   const auto bytes = static_cast<std::int64_t>(integrator.halo_bytes());
   const parallel::Communicator& all = teams_->all();
   return {{"teams", teams_->count()},

@@ -60,7 +60,8 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
     sampling->extend(*next);
   }
 
-  inference::Correlation correlation = check ? std::move(check->correlation) : std::move(sampling->sums()).finish();
+  inference::Correlation correlation =
+      check ? std::move(check->correlation) : std::move(sampling->sums()).finish();
   const std::int64_t times = sampling->times();
   const int teams = sampling->teams();
   io::Attributes counters = sampling->counters();
@@ -68,13 +69,14 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
   clock.charge("correlation");
   if (!check) watch.begin();
   if (check && parallel::any(grid.comm(), !is_final(check->answer, plan))) check.reset();
-  inference::Answer answer = check ? std::move(check->answer) : estimate(correlation, plan, known, observer);
+  inference::Answer answer =
+      check ? std::move(check->answer) : estimate(correlation, plan, known, observer);
   std::optional<bool> reached;
   if (options.stops_by_itself()) reached = times < most || stages.is_clear(answer);
   if (reached == false) {
-    answer.estimate.warnings.push_back(worded(
-        "the run came to `max-samples {}` without an answer that meets `target-errors {:g}`",
-        times * options.dynamics.replicas, options.stopping.target_errors));
+    answer.estimate.warnings.push_back(
+        worded("the run came to `max-samples {}` without an answer that meets `target-errors {:g}`",
+               times * options.dynamics.replicas, options.stopping.target_errors));
   }
   clock.charge("inversion");
   return {std::move(correlation), std::move(answer), times, reached, teams, std::move(counters)};

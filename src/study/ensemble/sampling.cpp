@@ -49,14 +49,16 @@ Sampling::Sampling(const linalg::Grid& grid, const Experiment& experiment, const
   simulation_.emplace(ensemble_.start(experiment.schedule));
   counters_ = ensemble_.counters(simulation_->integrator());
   extend(times);
-  if (checkpoint != nullptr) checkpoint->attach(ensemble_, experiment.schedule, *simulation_, sums());
+  if (checkpoint != nullptr)
+    checkpoint->attach(ensemble_, experiment.schedule, *simulation_, sums());
   clock.charge("network");
 }
 
 void Sampling::finish_stage() {
   const bool sums = chain_.sums() != nullptr;
   std::string task(sums ? "simulating" : chain_.task());
-  if (sums && goes_in_stages_) task += fmt::format(" up to {} samples", times() * ensemble_.all_replicas());
+  if (sums && goes_in_stages_)
+    task += fmt::format(" up to {} samples", times() * ensemble_.all_replicas());
   parallel::Teams& teams = ensemble_.teams();
   const int panels = panels_between_meetings(teams, ensemble_.ownership().nodes());
   while (!simulation_->finished()) {

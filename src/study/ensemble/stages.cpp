@@ -8,7 +8,10 @@
 namespace noise2net::study {
 
 Stages::Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t most_times)
-    : target_(stopping.target_errors), nodes_(nodes), replicas_(replicas), most_times_(most_times) {}
+    : target_(stopping.target_errors),
+      nodes_(nodes),
+      replicas_(replicas),
+      most_times_(most_times) {}
 
 // On a coarse grid, so that rounding in the sums, which depends on the ranks, moves no stage.
 std::int64_t Stages::rounded(double times) const {
@@ -17,13 +20,15 @@ std::int64_t Stages::rounded(double times) const {
   return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times_)));
 }
 
-// Summing this many samples costs about twice as much as a check. With far fewer, the peaks would
-// overlap too much to foretell the length that is needed.
+// Summing 20 N samples costs about three checks. Large networks need hardly more samples than small
+// ones, so there the first stage is the usual need, or else the cost of one check.
 std::int64_t Stages::first() const {
-  constexpr double kSamplesPerNode = 10;
   constexpr double kFewestSamples = 8000;
+  constexpr double kUsualNeed = 60'000;
   constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
-  return rounded(std::max(std::max(kSamplesPerNode * nodes_, kFewestSamples) / replicas_, kFewestTimes));
+  const double samples =
+      std::clamp(20.0 * nodes_, kFewestSamples, std::max(kUsualNeed, 6.0 * nodes_));
+  return rounded(std::max(samples / replicas_, kFewestTimes));
 }
 
 bool Stages::is_clear(const inference::Answer& answer) const {
@@ -39,14 +44,19 @@ bool Stages::is_clear(const inference::Answer& answer) const {
 std::optional<std::int64_t> Stages::next(std::int64_t times,
                                          const inference::Answer* answer) const {
   constexpr double kLeastGrowth = 1.25;
-  constexpr double kMostGrowth = 3;
+  constexpr double kMostGrowth = 4;
+  if (answer != nullptr && is_clear(*answer)) return std::nullopt;
   double growth = kMostGrowth;
-  if (answer != nullptr) {
-    if (is_clear(*answer)) return std::nullopt;
+  if (answer != nullptr && answer->model.sees_links() && answer->estimate.warnings.empty()) {
     growth = parallel::from_root(answer->estimate.laplacian.comm(), [&] {
-      return answer->model.factor_for_errors(target_).value_or(kMostGrowth);
+      // The peaks' overlap falls fast, but the chance of a weak link that hides among the unlinked
+      // pairs only as 1 / samples. Beside a large overlap, that chance cannot be judged.
+      constexpr double kMargin = 1.2;
+      constexpr double kMostForWeakLinks = 2.5;
+      return std::max(
+          *answer->model.factor_for_errors(target_ / 2),
+          std::min(kMargin * answer->model.outlook().errors / target_, kMostForWeakLinks));
     });
-    if (getenv("DBG") && answer->estimate.laplacian.comm().is_root()) fmt::print("DBG {} err {:.3g} growth {:.2f}\n", times * replicas_, answer->model.outlook().errors, growth);
   }
   return rounded(static_cast<double>(times) * std::clamp(growth, kLeastGrowth, kMostGrowth));
 }

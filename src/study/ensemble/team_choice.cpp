@@ -80,7 +80,8 @@ double integration_time(const Experiment& experiment, const Job& job, std::span<
   const auto [peers, ghosts] = peers_and_ghosts(experiment.graph, owners, layout);
   const double exchanges =
       (static_cast<double>(experiment.schedule.burn_in_steps) +
-       job.samples / settings.replicas * static_cast<double>(experiment.schedule.steps_per_sample)) *
+       job.samples / settings.replicas *
+           static_cast<double>(experiment.schedule.steps_per_sample)) *
       (dynamics::scheme_for(settings, experiment.graph.directed).is_heun ? 2 : 1);
   return exchanges * ((kPerNode + kPerValue * values) * job.nodes / layout.size +
                       layout.within_team.time(peers, ghosts * values));
@@ -98,7 +99,8 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
   const int ranks = comm.size();
   if (ranks == 1) return 1;
   const double memory = kUsableMemory * parallel::memory_per_rank(comm);
-  const int on_host = parallel::reduced(comm, comm.split_by_host().size(), parallel::Reduction::kMin);
+  const int on_host =
+      parallel::reduced(comm, comm.split_by_host().size(), parallel::Reduction::kMin);
   return parallel::from_root(comm, [&] {
     const auto time_with = [&](int teams) {
       const auto route = [&](int size) { return size <= on_host ? kWithinHost : kBetweenHosts; };
@@ -107,7 +109,8 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
     const double plain = time_with(1);
     std::pair best(1, plain);
     Options trial = options;
-    for (int teams = 2; teams <= (job.simulates ? std::min(ranks, options.dynamics.replicas) : ranks); ++teams) {
+    for (int teams = 2;
+         teams <= (job.simulates ? std::min(ranks, options.dynamics.replicas) : ranks); ++teams) {
       trial.teams = teams;
       if (ranks % teams != 0 || bytes_per_rank(trial, job, ranks) > memory) continue;
       const double time = time_with(teams);
@@ -133,8 +136,9 @@ void check_teams(const Options& options, const Job& job, int ranks) {
                      text::counted(ranks, "rank"));
   }
   if (job.simulates && teams > options.dynamics.replicas) {
-    throw bad_option("`teams {}` needs a replica for each team, and there are {}; try `replicas {}`",
-                     teams, options.dynamics.replicas, teams * dynamics::kLaneMultiple);
+    throw bad_option(
+        "`teams {}` needs a replica for each team, and there are {}; try `replicas {}`", teams,
+        options.dynamics.replicas, teams * dynamics::kLaneMultiple);
   }
 }
 
@@ -147,7 +151,8 @@ int teams_for(const parallel::Communicator& comm, const Experiment& experiment, 
     // Samples that are written must first be joined.
     const double joining = layout.teams == 1 ? 0 : job.samples * job.nodes / comm.size();
     return integration_time(experiment, job, owners, layout) +
-           (infers ? summing_time(plan_of(options), job, layout) : layout.among_all.time(0, joining));
+           (infers ? summing_time(plan_of(options), job, layout)
+                   : layout.among_all.time(0, joining));
   });
 }
 

@@ -102,8 +102,8 @@ Option or_auto(Option option, IsAuto is_auto, SetAuto set_auto) {
     try {
       if (!automatic) set(options, text);
     } catch (const Error& error) {
-      throw Error(error.status(), fmt::format("{}; it may also be auto", error.what()), error.kind(),
-                  error.option());
+      throw Error(error.status(), fmt::format("{}; it may also be auto", error.what()),
+                  error.kind(), error.option());
     }
   };
   option.get = [=, get = option.get](const Options& options) {

@@ -59,17 +59,21 @@ std::vector<Option> make_table() {
            MEMBER(dynamics.rossler.b)),
       real({"rossler-c", "C", kDynamics, "in the same", R::kRossler}, MEMBER(dynamics.rossler.c)),
 
-      or_auto(whole<std::int64_t>({"samples", "N|auto", kSampling,
-                                   "in all (200000; more with large hubs); auto stops when the answer is clear"},
-                                  MEMBER(dynamics.samples), 2, kMostSamples),
-              [](const Options& options) { return options.stops_by_itself(); },
-              [](Options& options, bool automatic) {
-                options.stopping.automatic = automatic;
-                options.dynamics.samples.reset();
-              }),
-      real({"target-errors", "E", kSampling, "the expected wrong links at which auto stops", R::kStopping},
+      or_auto(
+          whole<std::int64_t>(
+              {"samples", "N|auto", kSampling,
+               "in all (200000; more with large hubs); auto stops when the answer is clear"},
+              MEMBER(dynamics.samples), 2, kMostSamples),
+          [](const Options& options) { return options.stops_by_itself(); },
+          [](Options& options, bool automatic) {
+            options.stopping.automatic = automatic;
+            options.dynamics.samples.reset();
+          }),
+      real({"target-errors", "E", kSampling, "the expected wrong links at which auto stops",
+            R::kStopping},
            MEMBER(stopping.target_errors), kPositive),
-      whole<std::int64_t>({"max-samples", "N", kSampling, "where auto gives up (five times the default)", R::kStopping},
+      whole<std::int64_t>({"max-samples", "N", kSampling,
+                           "where auto gives up (five times the default)", R::kStopping},
                           MEMBER(stopping.max_samples), 2, kMostSamples),
       whole({"replicas", "N", kSampling, "independent trajectories; multiples of 8 are fastest"},
             MEMBER(dynamics.replicas), 1, 4096),
@@ -129,10 +133,12 @@ std::vector<Option> make_table() {
       make({"shard", "I/N", kSweep, "do only part I, from 0, of N; merge joins the parts"},
            MEMBER(sweep.shard), parse_shard),
 
-      or_auto(whole({"teams", "T|auto", kLayout, "of ranks, which share out the replicas or the time", R::kPasses},
-                    MEMBER(teams), 1, 10'000'000),
-              [](const Options& options) { return !options.teams; },
-              [](Options& options, bool /*automatic*/) { options.teams.reset(); }),
+      or_auto(
+          whole({"teams", "T|auto", kLayout, "of ranks, which share out the replicas or the time",
+                 R::kPasses},
+                MEMBER(teams), 1, 10'000'000),
+          [](const Options& options) { return !options.teams; },
+          [](Options& options, bool /*automatic*/) { options.teams.reset(); }),
 
       word({"checkpoint", "FILE", kCheckpoint, "save progress here, or go on from it"},
            MEMBER(checkpoint.path)),

@@ -5,8 +5,8 @@
 namespace noise2net::study {
 
 using enum Topic;
-const Scope kRunScope{
-    {kNetwork, kDynamics, kSampling, kInference, kLayout, kOutput, kLinkOutput, kCheckpoint, kPlanning}};
+const Scope kRunScope{{kNetwork, kDynamics, kSampling, kInference, kLayout, kOutput, kLinkOutput,
+                       kCheckpoint, kPlanning}};
 const Scope kSimulateScope{{kNetwork, kDynamics, kSampling, kLayout, kOutput, kPlanning}};
 const Scope kInferScope{
     {kRecording, kInference, kTruth, kLayout, kOutput, kLinkOutput, kPlanning},
@@ -14,8 +14,8 @@ const Scope kInferScope{
      {"noise", "sigma^2, if it is known"},
      {"interval", "the time between samples, if it is known; it makes lagged weights rates"},
      {"network-format", "of the true network, if it is not recognised"}}};
-const Scope kSweepScope{
-    {kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput, kTableOutput, kCheckpoint}};
+const Scope kSweepScope{{kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput,
+                         kTableOutput, kCheckpoint}};
 const Scope kMergeScope{{kOutput, kTableOutput}};
 
 namespace {

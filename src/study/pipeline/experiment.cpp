@@ -66,7 +66,8 @@ dynamics::Schedule schedule_for(const graph::Graph& graph, const Options& option
   dynamics::Schedule schedule = dynamics::plan_schedule(graph, options.dynamics);
   if (!options.stops_by_itself()) return schedule;
   dynamics::Settings longest = options.dynamics;
-  longest.samples = options.stopping.max_samples.value_or(kMostOverUsual * schedule.times * longest.replicas);
+  longest.samples =
+      options.stopping.max_samples.value_or(kMostOverUsual * schedule.times * longest.replicas);
   longest.interval = schedule.interval;
   schedule.times = dynamics::plan_schedule(graph, longest).times;
   return schedule;
@@ -120,8 +121,8 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   if (generated) check_size(options.recipe.nodes);
   experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
-  experiment.schedule = parallel::from_root(
-      comm, [&] { return schedule_for(experiment.graph, experiment.options); });
+  experiment.schedule =
+      parallel::from_root(comm, [&] { return schedule_for(experiment.graph, experiment.options); });
   warn_of_free_nodes(experiment.graph, observer);
   fill_in_choices(experiment);
   return experiment;

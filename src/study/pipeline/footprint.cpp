@@ -128,13 +128,15 @@ int suggested_ranks(const Options& options, const Job& job) {
 
 Job run_job(const Options& options, int nodes) {
   std::int64_t samples = options.dynamics.samples.value_or(dynamics::kUsualSamples);
-  if (options.stops_by_itself()) samples = std::min(samples, options.stopping.max_samples.value_or(samples));
+  if (options.stops_by_itself())
+    samples = std::min(samples, options.stopping.max_samples.value_or(samples));
   return {nodes, static_cast<double>(samples), true, true};
 }
 
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   const Summing summing{teams_on(options, ranks), job.simulates ? options.dynamics.replicas : 1,
-                        !options.checkpoint.path.empty(), job.simulates && options.stops_by_itself()};
+                        !options.checkpoint.path.empty(),
+                        job.simulates && options.stops_by_itself()};
   return kProgramBytes +
          (job.simulates ? simulation_bytes(options, job.nodes, ranks)
                         : reading_bytes(job.nodes, ranks / summing.teams)) +
@@ -197,7 +199,8 @@ void check_room_for_teams(const parallel::Communicator& comm, const Options& opt
   const double available = parallel::memory_per_rank(comm);
   if (needed <= available || bytes_per_rank(plain, job, comm.size()) > available) return;
   throw too_large(
-      "`teams {}` needs {} of memory for each rank, as each team has sums of its own, and there are {}; use fewer, or `teams auto`",
+      "`teams {}` needs {} of memory for each rank, as each team has sums of its own, and there "
+      "are {}; use fewer, or `teams auto`",
       *options.teams, text::in_bytes(needed), text::in_bytes(available));
 }
 

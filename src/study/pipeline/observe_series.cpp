@@ -63,7 +63,8 @@ int count_teams(const io::SampleStream& stream, const Options& options, const Ob
         "or HDF5 file on a shared disk"));
     return 1;
   }
-  const Job job{static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()), false, true};
+  const Job job{static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),
+                false, true};
   check_room_for_teams(stream.comm(), options, job);
   return teams_for(stream.comm(), options, job, observer);
 }
@@ -72,7 +73,7 @@ int count_teams(const io::SampleStream& stream, const Options& options, const Ob
 void sum_samples(const io::SampleStream& stream, std::span<const int> channels,
                  inference::SampleChain& chain, parallel::Teams& teams,
                  const parallel::Ownership& in_team, const Observer& observer, PhaseClock& clock) {
-  const auto add = [&](const parallel::Stretch& stretch) { chain.add(stretch); };
+  const auto add = [&](const parallel::Stretch& stretch) { chain.add_stretch(stretch); };
   parallel::Teams one(stream.comm(), 1);
   for (; chain.sums() == nullptr; chain.next_pass()) {
     read_through(stream, one, channels, 0, chain.task(), observer, add);
@@ -92,7 +93,8 @@ std::vector<ChannelFacts> survey_channels(const io::SampleStream& stream,
   const std::size_t owned = parallel::consecutive_ownership(stream.comm(), count).owned.size();
   inference::ChannelSurvey survey(stream.comm(), count, owned, /*keep_slopes=*/false);
   parallel::Teams one(stream.comm(), 1);
-  read_through(stream, one, all, 0, "surveying", observer, [&](const auto& part) { survey.add(part); });
+  read_through(stream, one, all, 0, "surveying", observer,
+               [&](const auto& part) { survey.add(part); });
   return survey.facts();
 }
 
@@ -136,7 +138,8 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   const auto count = static_cast<int>(nodes.size());
   const parallel::Ownership ownership = parallel::consecutive_ownership(grid.comm(), count);
   const parallel::Ownership in_team = parallel::consecutive_ownership(teams.team(), count);
-  inference::SampleChain chain(grid, grid.comm(), ownership, plan, conditioning, /*keeps_mean=*/!phases, facts);
+  inference::SampleChain chain(grid, grid.comm(), ownership, plan, conditioning,
+                               /*keeps_mean=*/!phases, facts);
   sum_samples(stream, nodes, chain, teams, in_team, observer, clock);
   const auto [samples, segments] = chain.sums()->counts();
   report.samples = samples;

@@ -39,7 +39,8 @@ std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
 double result_bytes(const Estimator& estimator, bool with_matrices, int nodes);
 
 /// Gives an `Error` if the job would fit in memory but for its teams.
-void check_room_for_teams(const parallel::Communicator& comm, const Options& options, const Job& job);
+void check_room_for_teams(const parallel::Communicator& comm, const Options& options,
+                          const Job& job);
 
 /// `check_job`, for samples that are not simulated.
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,

@@ -111,7 +111,9 @@ void warn_of_failures(const parallel::Communicator& comm, const SweepTable& tabl
   }
   parallel::broadcast(comm, unclear);
   if (unclear > 0) {
-    observer.warn(worded("{} came to `max-samples` without a clear answer; the column target_reached is 0 there", text::counted(unclear, "run")));
+    observer.warn(worded(
+        "{} came to `max-samples` without a clear answer; the column target_reached is 0 there",
+        text::counted(unclear, "run")));
   }
   parallel::broadcast(comm, reasons);
   if (reasons.empty()) return;

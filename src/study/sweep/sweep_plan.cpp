@@ -79,7 +79,9 @@ Axis parse_axis(const Option& option, std::string_view list) {
   }
   // The table has the number that was used, which would not tell such points apart.
   if (option.type == Type::kWhole && seen.contains("auto") && seen.size() > 1) {
-    throw bad_option("`{} auto` cannot be one of a list; do one sweep with it, and one with the numbers", option.name);
+    throw bad_option(
+        "`{} auto` cannot be one of a list; do one sweep with it, and one with the numbers",
+        option.name);
   }
   return axis;
 }

@@ -33,7 +33,8 @@ std::vector<Column> make_columns() {
   std::vector<Column> last;  // so that the columns of the first release keep their places
   for (const Option& option : option_table()) {
     if (std::ranges::count(kComputationTopics, option.topic) == 0) continue;
-    (option.reader == Reader::kStopping ? last : columns).push_back({option.attribute_name(), option.type});
+    (option.reader == Reader::kStopping ? last : columns)
+        .push_back({option.attribute_name(), option.type});
   }
   columns.insert(columns.end(), {{"status", Type::kText},
                                  {"reason", Type::kText},

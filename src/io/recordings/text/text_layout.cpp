@@ -1,4 +1,4 @@
-#include "io/recordings/formats/text_layout.hpp"
+#include "io/recordings/text/text_layout.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,0 +1,114 @@
+#include "io/recordings/text/text_rows.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::io::recordings {
+namespace {
+
+/// The quick way, for a line of bare numbers and dates. If it fails, it may leave a part in `rows`.
+bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
+  const char separator = layout.separator;
+  std::string with_points;
+  if (separator != ',' && line.find(',') != std::string_view::npos) {
+    with_points = line;
+    std::ranges::replace(with_points, ',', '.');
+    line = with_points;
+  }
+  const char* at = line.data();
+  const char* const end = at + line.size();
+  for (std::size_t column = 0; column < layout.is_text.size(); ++column) {
+    if (column > 0 && (at == end || *at++ != separator)) return false;
+    while (at != end && *at == ' ') ++at;
+    double& value = rows.values.emplace_back();
+    if (layout.is_text[column]) {
+      const std::string_view cell(at, std::find(at, end, separator));
+      if (cell.empty() || cell[0] < '0' || cell[0] > '9') return false;
+      rows.texts.append(cell).push_back('\n');
+      at += cell.size();
+    } else if (const auto parsed = std::from_chars(at, end, value); parsed.ec == std::errc{}) {
+      at = parsed.ptr;
+    } else {
+      return false;
+    }
+  }
+  return text::is_blank({at, end});
+}
+
+void parse_any(const RowParser& parser, std::int64_t number, std::string_view line, Rows& rows) {
+  const TextLayout& layout = parser.layout;
+  const std::size_t columns = layout.is_text.size();
+  if (text::is_blank(line) || is_comment(line)) return;
+  std::vector<std::string> cells = text::split_fields(line, layout.separator);
+  while (cells.size() > columns && cells.back().empty()) cells.pop_back();
+  if (cells == layout.header) return;  // files that were joined repeat it
+  const std::string label = text::lower_case(cells[0]);
+  if (!parser.transposed &&
+      (label == "total" || label == "sum" || label == "mean" || label == "average")) {
+    rows.notes += fmt::format("left out the {} in line {}\n", label, number);
+    return;
+  }
+  if (cells.size() != columns) {
+    throw bad_input(
+        "{}, line {}: {} where the table has {}; is the file cut short, or is this a remark "
+        "that needs a #?",
+        parser.path, number, text::counted(std::ssize(cells), "column"), columns);
+  }
+  const bool is_named = parser.has_row_names();
+  if (is_named) rows.texts.append(cells[0]).push_back('\n');
+  for (std::size_t column = is_named ? 1 : 0; column < columns; ++column) {
+    if (layout.is_text[column] && !parser.transposed) {
+      rows.texts.append(cells[column]).push_back('\n');
+      rows.values.push_back(0);
+    } else if (const auto value = cell_value(cells[column])) {
+      rows.values.push_back(*value);
+    } else {
+      throw bad_input(
+          "{}, line {}: column {} should be a number, but is '{:.40}'; leave a cell empty or "
+          "write NA if it is missing",
+          parser.path, number, column + 1, cells[column]);
+    }
+  }
+}
+
+}  // namespace
+
+bool Batch::read(text::LineReader& reader, std::size_t bytes) {
+  first_line = reader.line_number() + 1;
+  for (text.clear(); text.size() < bytes;) {
+    const auto line = reader.next();
+    if (!line) break;
+    text.append(*line).push_back('\n');
+  }
+  return !text.empty();
+}
+
+bool RowParser::has_row_names() const {
+  if (!transposed) return false;
+  const std::vector<std::string>& header = layout.header;
+  if (layout.is_text[0] || header.empty()) return layout.is_text[0];
+  // The header's first cell is then a corner above an index, and not of a kind with the others.
+  return header[0].empty() ||
+         cell_value(header[0]).has_value() != cell_value(header.back()).has_value();
+}
+
+void RowParser::parse(const Batch& batch, Rows& rows) const {
+  rows.values.clear();
+  rows.texts.clear();
+  rows.notes.clear();
+  std::string_view text = batch.text;
+  for (std::int64_t number = batch.first_line; !text.empty(); ++number) {
+    const std::string_view line = take_item(text);
+    const std::size_t values = rows.values.size();
+    const std::size_t texts = rows.texts.size();
+    if (!transposed && parse_plain(layout, line, rows)) continue;
+    rows.values.resize(values);
+    rows.texts.resize(texts);
+    parse_any(*this, number, line, rows);
+  }
+}
+
+}  // namespace noise2net::io::recordings
