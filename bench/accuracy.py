@@ -12,12 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import peer_inference
-from harness import Array, Program, adjacency_of, print_table
+from harness import DATA, Array, Program, adjacency_of, print_table
 from scipy import io
 from sklearn import metrics
 
 SEEDS = range(101, 106)
-DATA = Path(os.environ.get("NOISE2NET_DATA", "."))
 WORM = f"--network {DATA}/networks/celegansneural.gml --directed --interval 0.0015"
 DIRECTED = "--nodes 200 --directed"
 UNEQUAL = "--nodes 200 --noise 0.5 --noise-max 4"

@@ -7,17 +7,22 @@ from pathlib import Path
 import accuracy
 import scaling
 import speed
+import stopping
 from harness import Program
 
 REPORTS = {
     "integration": speed.integration,
+    "schemes": speed.schemes,
     "update": speed.update,
     "small-run": speed.small_run,
+    "second-rank": speed.second_rank,
     "large-run": speed.large_run,
     "solvers": speed.solvers,
     "sweep": speed.sweep,
     "infer": speed.infer,
     "reading": speed.reading,
+    "stopping": stopping.samples_used,
+    "fast": stopping.fast,
     "counters": scaling.counters,
     "largest": scaling.largest,
     "accuracy": accuracy.simulated,

@@ -1,5 +1,6 @@
 """Starts the program, and reads what it writes."""
 
+import os
 import statistics
 import subprocess
 import time
@@ -13,17 +14,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+ROOT = Path(__file__).resolve().parent.parent
+DATA = Path(os.environ.get("NOISE2NET_DATA", "."))
 
 
 @dataclass
 class Program:
     build: Path
     scratch: Path
+    before_mpirun: Sequence[object] = ()
 
     def launch(self, words: Sequence[object], ranks: int = 1) -> str:
         command = [
             str(word)
             for word in (
+                *self.before_mpirun,
                 "mpirun",
                 *(["--bind-to", "none"] if ranks == 1 else []),
                 "-n",
@@ -54,6 +59,22 @@ class Program:
             return {**file.attrs, **arrays, "seconds": seconds}
 
 
+def sampling_seconds(result: dict[str, Any]) -> float:
+    """Of the two stages that go through the samples."""
+    return float(result["time_integration"] + result["time_correlation"])
+
+
+def steps_of(result: dict[str, Any]) -> float:
+    """Of all replicas together."""
+    length = result["samples"] * result["interval"] + result["replicas"] * result["burn_in"]
+    return float(length / result["dt"])
+
+
+def wrong_links(result: dict[str, Any]) -> int:
+    found, true = ({tuple(link) for link in result[name]} for name in ("edges", "true_edges"))
+    return len(found ^ true)
+
+
 def adjacency_of(links: Array, nodes: int, directed: bool) -> Array:
     """Laid out like a Laplacian: the column acts on the row."""
     adjacency = np.zeros((nodes, nodes), dtype=bool)
@@ -71,6 +92,18 @@ def medians(measurements: dict[str, Callable[[], float]], rounds: int = 3) -> di
     """The measurements take turns, so that a change in the machine's load hits all alike."""
     results = [{name: measure() for name, measure in measurements.items()} for _ in range(rounds)]
     return {name: statistics.median(result[name] for result in results) for name in measurements}
+
+
+def median_results(
+    runs: dict[str, Callable[[], dict[str, Any]]], rounds: int = 3
+) -> dict[str, dict[str, Any]]:
+    """As `medians`, for whole results: the last of each, with the medians of its times."""
+    results = [{name: run() for name, run in runs.items()} for _ in range(rounds)]
+    for name, last in results[-1].items():
+        for key in last:
+            if key == "seconds" or key.startswith("time_"):
+                last[key] = statistics.median(each[name][key] for each in results)
+    return results[-1]
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -1,13 +1,9 @@
 """How memory, traffic and time grow with the nodes and the ranks."""
 
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 from harness import Program, print_table
-from scipy import optimize
-
-PHASES = ("integration", "correlation", "inversion", "threshold")
+from projection import PHASES, project
 
 
 def bytes_sent(profile: Path) -> int:
@@ -50,50 +46,6 @@ def counters(program: Program) -> None:
     )
 
 
-def work_of(nodes: float, samples: float, steps: float, ranks: int) -> dict[str, list[float]]:
-    """Of each rank, the terms that each phase's time is taken to be a sum of."""
-    return {
-        "integration": [nodes * steps / ranks],
-        "correlation": [nodes**2 * samples / ranks, nodes * samples / ranks**0.5],
-        "inversion": [nodes**3 / ranks, nodes**2 / ranks],
-        "threshold": [nodes**2 / ranks],
-    }
-
-
-def steps_of(result: dict[str, Any]) -> float:
-    return float(result["samples"] * result["interval"] / result["dt"])
-
-
-def project(results: list[dict[str, Any]]) -> None:
-    nodes, ranks, samples = 100_000, 1024, 1_000_000
-    steps = samples / results[-1]["samples"] * steps_of(results[-1])
-    target = work_of(nodes, samples, steps, ranks)
-    # Assumed, not measured: a microsecond for each message, and 1 GB/s for each rank. In a random
-    # network of mean degree 12, each rank sends to about two thirds of the others.
-    latency, bandwidth, peers = 1e-6, 1e9, 1 - np.exp(-12 * nodes / ranks / ranks)
-    network = {
-        "integration": steps / 8 * peers * ranks * latency
-        + steps * 12 * nodes / ranks * 8 / bandwidth,
-        "correlation": 2 * nodes / ranks**0.5 * samples * 8 / bandwidth,
-        "inversion": 3 * nodes**2 / ranks**0.5 * 8 / bandwidth,
-        "threshold": 0.0,
-    }
-    rows = []
-    for phase in PHASES:
-        times = np.array([result[f"time_{phase}"] for result in results])
-        terms = np.array(
-            [work_of(r["nodes"], r["samples"], steps_of(r), 2)[phase] for r in results]
-        )
-        relative = terms / times[:, None]
-        norms = np.linalg.norm(relative, axis=0)
-        costs = optimize.nnls(relative / norms, np.ones(len(times)))[0] / norms
-        misfit = f"{np.abs(relative @ costs - 1).max():.0%}"
-        each = ", ".join(f"{1e9 * cost:.3g}" for cost in costs)
-        rows.append([phase, each, misfit, float(costs @ target[phase]), float(network[phase])])
-    header = ["Phase", "ns for each term", "worst misfit", "computing, s", "messages, s"]
-    print_table("A projection: N = 100,000, a million samples, 1,024 ranks", header, rows)
-
-
 def largest(program: Program) -> None:
     rows, results = [], []
     for nodes, samples in ((1500, 60_000), (3000, 60_000), (6000, 60_000), (10_000, 100_000)):
@@ -125,4 +77,4 @@ def largest(program: Program) -> None:
         "(that − 300) / (8N²/P)",
     ]
     print_table("Runs on 2 ranks, with cholesky", header, rows)
-    project(results)
+    project(program, results)

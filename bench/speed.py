@@ -6,14 +6,26 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import peer_simulation
-from harness import Program, medians, print_table, seconds_of
+from harness import (
+    Program,
+    median_results,
+    medians,
+    print_table,
+    sampling_seconds,
+    seconds_of,
+    steps_of,
+    wrong_links,
+)
 from scipy import sparse
 
 MODELS = ("consensus", "rossler", "rossler-nonidentical", "kuramoto")
+SMALL_RUN = "run --samples 400000 --dt 0.0025 --interval 0.01"
+TEAMS, MIXED = "--teams 2", "--precision mixed"
 
 
 def two_threads(program: Program, setup: str, work: str) -> tuple[float, float]:
@@ -45,6 +57,24 @@ def integration(program: Program) -> None:
     print_table("Integration on one core, N = 500, ns per node, replica and step", header, rows)
 
 
+def schemes(program: Program) -> None:
+    lines = ["--scheme leimkuhler-matthews", "--scheme heun", "--scheme heun --dt 0.002"]
+    results = median_results({line: partial(program.result, f"run {line}") for line in lines}, 5)
+    rows = [
+        [
+            line,
+            round(result["interval"] / result["dt"]),
+            1e9 * result["time_integration"] / steps_of(result) / result["nodes"],
+            result["time_integration"] / results[lines[0]]["time_integration"],
+            wrong_links(result),
+            f"{result['edge_weights'].mean():.3f}",
+        ]
+        for line, result in results.items()
+    ]
+    header = ["Options", "steps a sample", "ns a step", "cost", "wrong links", "mean weight"]
+    print_table("Integration of a default run on one core", header, rows)
+
+
 def update(program: Program) -> None:
     rows = [
         [
@@ -59,13 +89,37 @@ def update(program: Program) -> None:
 
 
 def small_run(program: Program) -> None:
-    line = "run --samples 400000 --dt 0.0025 --interval 0.01"
     peer = partial(two_threads, program, "import peer_simulation as p", "p.whole_run(500, 400000)")
-    ours, theirs = medians(
-        {"ours": partial(program.seconds, line, 2), "peer": lambda: peer()[0]}
-    ).values()
-    header = ["noise2net", "NumPy/SciPy", "ratio"]
-    print_table("A whole run, N = 500, 400,000 samples, s", header, [[ours, theirs, theirs / ours]])
+    layouts = ["", TEAMS, f"{TEAMS} {MIXED}"]
+    times = medians(
+        {
+            "NumPy/SciPy": lambda: peer()[0],
+            **{more: partial(program.seconds, f"{SMALL_RUN} {more}", 2) for more in layouts},
+        },
+        rounds=5,
+    )
+    rows = [[name, seconds, times["NumPy/SciPy"] / seconds] for name, seconds in times.items()]
+    print_table("A whole run, N = 500, 400,000 samples", ["Options", "s", "ratio"], rows)
+
+
+def second_rank(program: Program) -> None:
+    layouts = {"1 rank": ("", 1), "2 ranks": ("", 2), "2 teams": (TEAMS, 2)}
+    for line in ("run", SMALL_RUN):
+        runs = {
+            name: partial(program.result, f"{line} --solver cholesky {more}", ranks)
+            for name, (more, ranks) in layouts.items()
+        }
+        results = median_results({**runs}, rounds=9)
+        rows = [
+            [
+                name,
+                result["time_integration"],
+                result["time_correlation"],
+                sampling_seconds(results["1 rank"]) / sampling_seconds(result),
+            ]
+            for name, result in results.items()
+        ]
+        print_table(f"`{line}`, s", ["", "integration", "correlation", "speed-up"], rows)
 
 
 def large_run(program: Program) -> None:
@@ -78,20 +132,19 @@ def large_run(program: Program) -> None:
         setup,
         "for _ in range(50): blas.dsyrk(1.0, x, 1.0, c, overwrite_c=True)",
     )
-    runs = {
-        "2 ranks": (line, 2),
-        "2 ranks, mixed": (f"{line} --precision mixed", 2),
-        "1 rank": (line, 1),
+    layouts = {
+        "1 rank": ("", 1),
+        "2 ranks": ("", 2),
+        "2 ranks, mixed": (MIXED, 2),
+        "2 teams": (TEAMS, 2),
+        "2 teams, mixed": (f"{TEAMS} {MIXED}", 2),
     }
-    results = {}
-
-    def measure(name: str) -> float:
-        results[name] = program.result(*runs[name])
-        return float(results[name]["seconds"])
-
-    times = medians(
-        {"dsyrk": lambda: dsyrk()[0], **{name: partial(measure, name) for name in runs}}
-    )
+    runs: dict[str, Callable[[], dict[str, Any]]] = {"dsyrk": lambda: {"seconds": dsyrk()[0]}}
+    for name, (more, ranks) in layouts.items():
+        runs[name] = partial(program.result, f"{line} {more}", ranks)
+    results = median_results(runs, rounds=5)
+    times = {name: result["seconds"] for name, result in results.items()}
+    del results["dsyrk"]
     phases = ["integration", "correlation", "inversion", "threshold", "output"]
     rows = [
         [
@@ -117,15 +170,15 @@ def large_run(program: Program) -> None:
 def solvers(program: Program) -> None:
     line = "run --nodes 2000 --samples 8000 --estimator pinv --solver"
     names = ("svd", "eigen", "cholesky")
-    rounds = [{name: program.result(f"{line} {name}", 2) for name in names} for _ in range(3)]
+    results = median_results({name: partial(program.result, f"{line} {name}", 2) for name in names})
     rows = [
         [
             name,
-            float(np.median([results[name]["time_inversion"] for results in rounds])),
-            rounds[0][name]["peak_memory"] / 1e6,
-            f"{np.abs(rounds[0][name]['laplacian'] - rounds[0]['svd']['laplacian']).max():.0e}",
+            result["time_inversion"],
+            result["peak_memory"] / 1e6,
+            f"{np.abs(result['laplacian'] - results['svd']['laplacian']).max():.0e}",
         ]
-        for name in names
+        for name, result in results.items()
     ]
     print_table("Solvers, N = 2000, 2 ranks", ["Solver", "s", "MB per rank", "from svd"], rows)
 
@@ -156,15 +209,24 @@ def infer(program: Program) -> None:
     name = write_recording(program, 3000, 60_000, "npy")
     work = f"np.linalg.pinv(np.cov(np.load('{name}').T), hermitian=True)"
 
-    def ours() -> tuple[float, float]:
-        result = program.result(f"infer {name} --solver cholesky", 2)
-        return result["seconds"], 2 * result["peak_memory"] / 1e6
+    def peer() -> dict[str, Any]:
+        seconds, megabytes = two_threads(program, "pass", work)
+        return {"seconds": seconds, "peak_memory": 1e6 * megabytes, "ranks": 1}
 
-    own, peer = np.median([[ours(), two_threads(program, "pass", work)] for _ in range(3)], axis=0)
-    rows = [[what, own[i], peer[i], peer[i] / own[i]] for i, what in enumerate(("s", "MB in all"))]
-    print_table(
-        "infer, N = 3000, 60,000 samples, 2 ranks", ["", "noise2net", "NumPy", "ratio"], rows
-    )
+    runs: dict[str, Callable[[], dict[str, Any]]] = {"NumPy": peer}
+    for options in ("--solver cholesky", f"--solver cholesky {TEAMS} {MIXED}"):
+        runs[options] = partial(program.result, f"infer {name} {options}", 2)
+    results = median_results(runs, rounds=5)
+    rows = [
+        [
+            options,
+            result["seconds"],
+            results["NumPy"]["seconds"] / result["seconds"],
+            result["ranks"] * result["peak_memory"] / 1e6,
+        ]
+        for options, result in results.items()
+    ]
+    print_table("infer, N = 3000, 60,000 samples, 2 ranks", ["", "s", "ratio", "MB in all"], rows)
 
 
 def reading(program: Program) -> None:
@@ -181,12 +243,17 @@ def reading(program: Program) -> None:
             for i, what in enumerate(("s", "MB"))
         ]
     print_table("infer on one core, 100 nodes", ["", "50,000 samples", "500,000", "ratio"], rows)
-    ours, pandas = medians(
+
+    def parsing(ranks: int) -> float:
+        return float(program.result(f"infer {names[1]}", ranks)["time_reading"])
+
+    times = medians(
         {
-            "ours": lambda: float(program.result(f"infer {names[1]}")["time_reading"]),
             "pandas": lambda: seconds_of(partial(pd.read_csv, program.scratch / names[1])),
-        }
-    ).values()
-    print_table(
-        "Parsing the long CSV, s", ["noise2net", "pandas", "ratio"], [[ours, pandas, pandas / ours]]
+            "1 rank": partial(parsing, 1),
+            "2 ranks": partial(parsing, 2),
+        },
+        rounds=5,
     )
+    rows = [[name, seconds, times["pandas"] / seconds] for name, seconds in times.items()]
+    print_table("Parsing the long CSV", ["", "s", "ratio"], rows)

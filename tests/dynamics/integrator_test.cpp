@@ -99,10 +99,10 @@ Dense runge_kutta(const System& system, Dense x, double dt, int steps) {
 
 /// The noisy state after some steps, as [node][variable and replica]; only owned nodes are filled.
 Dense noisy_state(const parallel::Communicator& comm, const graph::Graph& graph,
-                  const dynamics::Settings& settings) {
+                  const dynamics::Settings& settings, parallel::Range replicas) {
   const parallel::Ownership ownership = graph::partition(comm, graph);
   dynamics::Integrator integrator(comm, graph, ownership, dynamics::model_called(settings.model),
-                                  settings, 0.002);
+                                  settings, 0.002, replicas);
   for (int step = 0; step < 41; ++step) integrator.step();
   Dense rows(graph.nodes());
   const std::vector<double> state = integrator.state();
@@ -154,15 +154,43 @@ TEST(Integrator, SameBitsOnAnyRankCountAndSimdTarget) {
         settings.model = name;
         settings.scheme = scheme;
         settings.replicas = 11;
-        const Dense together = noisy_state(world(), graph, settings);
+        const Dense together = noisy_state(world(), graph, settings, {0, 11});
         for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
           hwy::SetSupportedTargetsForTest(target);
-          const Dense expected = noisy_state(alone, graph, settings);
+          const Dense expected = noisy_state(alone, graph, settings, {0, 11});
           EXPECT_NE(expected[0][0], expected[0][1]);
           for (int node = 0; node < nodes; ++node) {
             EXPECT_TRUE(together[node].empty() || together[node] == expected[node])
                 << name << ' ' << scheme << ' ' << hwy::TargetName(target);
           }
+        }
+        hwy::SetSupportedTargetsForTest(0);
+      }
+    }
+  }
+}
+
+TEST(IntegratorSerial, SomeReplicasGetTheBitsThatTheyHaveAmongAll) {
+  constexpr int kReplicas = 11;
+  const graph::Graph graph = graph::generate("random", {.nodes = 30, .mean_degree = 5});
+  dynamics::Settings settings;
+  settings.replicas = kReplicas;
+  for (const char* name : kModelNames) {
+    for (const char* scheme : {"leimkuhler-matthews", "heun"}) {
+      settings.model = name;
+      settings.scheme = scheme;
+      const Dense all = noisy_state(world(), graph, settings, {0, kReplicas});
+      for (const parallel::Range some : {parallel::Range{0, 4}, {3, 4}, {5, 9}, {1, 11}}) {
+        Dense expected(all.size());
+        for (std::size_t node = 0; node < all.size(); ++node) {
+          for (auto row = all[node].begin(); row != all[node].end(); row += kReplicas) {
+            expected[node].insert(expected[node].end(), row + some.begin, row + some.end);
+          }
+        }
+        for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+          hwy::SetSupportedTargetsForTest(target);
+          EXPECT_TRUE(noisy_state(world(), graph, settings, some) == expected)
+              << name << ' ' << scheme << ' ' << some.begin << ' ' << hwy::TargetName(target);
         }
         hwy::SetSupportedTargetsForTest(0);
       }

@@ -105,9 +105,11 @@ def test_a_shard_is_merged_with_a_new_one(noise2net):
     assert_agrees("merged.h5", "sweep.h5")
 
 
+@pytest.mark.parametrize("teams", [1, 2])
 @pytest.mark.parametrize("checkpoint, name", CHECKPOINTS.items())
-def test_a_checkpoint_goes_on_to_a_result_that_lacks_nothing(noise2net, checkpoint, name):
-    done = noise2net(f"{COMMANDS[name]} --checkpoint {checkpoint} -o new.h5", ranks=3)
+def test_a_checkpoint_goes_on_to_a_result_that_lacks_nothing(noise2net, checkpoint, name, teams):
+    layout = f"--teams {teams}" + f" --ranks-per-run {teams}" * ("sweep" in name)
+    done = noise2net(f"{COMMANDS[name]} {layout} --checkpoint {checkpoint} -o new.h5", ranks=3)
     assert f"going on from {checkpoint}" in done.stderr and "at 100" not in done.stderr
     assert_agrees("new.h5", name)
     # A checkpoint holds the lag, so there is no survey to time.

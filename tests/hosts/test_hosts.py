@@ -72,6 +72,15 @@ def test_a_run_equals_that_of_one_rank(noise2net, scratch, assert_same_result, o
     assert os.listdir(scratch.on(3)) == []
 
 
+def test_teams_across_hosts_equal_one_rank(noise2net, assert_same_result):
+    line = "run --nodes 200 --samples 12000"
+    noise2net(f"{line} -o plain.h5")
+    for teams, hosts, chosen in (("2", "1212", 2), ("auto", "123", 3)):
+        done = noise2net(f"{line} --teams {teams} -o teams.h5 --force", hosts)
+        assert f"in {chosen} teams" in done.stdout
+        assert_same_result("teams.h5", "plain.h5")
+
+
 @pytest.mark.parametrize("is_shared", [True, False])
 def test_recordings_equal_those_of_one_rank(noise2net, scratch, assert_same_result, is_shared):
     folder = Path.cwd() if is_shared else scratch.path

@@ -2,8 +2,10 @@
 #include <random>
 
 #include "noise2net/linalg/functions.hpp"
+#include "noise2net/linalg/product_sum.hpp"
 #include "noise2net/linalg/rank_update.hpp"
 #include "noise2net/linalg/sparse.hpp"
+#include "parallel/teams.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {
@@ -39,7 +41,72 @@ Dense plain_exponential(const Dense& exponent) {
   return sum;
 }
 
+/// In any order, with most nodes on the first ranks, and perhaps none on the last.
+parallel::Ownership skewed_ownership(const parallel::Communicator& team, int nodes, int seed) {
+  std::mt19937 random(seed);
+  parallel::Ownership ownership;
+  for (int node = 0; node < nodes; ++node) {
+    const auto owner = static_cast<int>(std::min(random() % team.size(), random() % team.size()));
+    ownership.owner.push_back(owner);
+    if (owner == team.rank()) ownership.owned.push_back(node);
+  }
+  std::ranges::shuffle(ownership.owned, random);
+  return ownership;
+}
+
+void stage_rows(linalg::ProductSum& sum, const parallel::Ownership& ownership, const Dense& rows,
+                linalg::Precision precision = linalg::Precision::kDouble) {
+  double* next = sum.stage(rows.front().size(), precision).data();
+  for (const int node : ownership.owned) next = std::ranges::copy(rows[node], next).out;
+}
+
+/// The error of a sum of `factors` products that the teams share out, over its largest entry.
+double error_of_sum(parallel::Teams& teams, int nodes, int factors, linalg::Product kind,
+                    linalg::Precision precision) {
+  const linalg::Grid grid(world());
+  const parallel::Ownership ownership = skewed_ownership(teams.team(), nodes, teams.index());
+  const bool is_general = kind == linalg::Product::kGeneral;
+  linalg::ProductSum sum(teams.team(), ownership, kind);
+  linalg::Matrix matrix(grid, nodes);
+  Dense expected = zeros(nodes, nodes);
+  for (int factor = 0; factor < factors; ++factor) {
+    const int width = 1 + factor * 5 % 13;
+    const double weight = factor % 4 == 3 ? -0.25 : 1;
+    const Dense left = gaussian_entries(nodes, width, factor % 9 == 8 ? 1e3 : 1);
+    const Dense right = is_general ? Dense(left.rbegin(), left.rend()) : left;
+    const Dense term = product(left, flipped(right));
+    for (int i = 0; i < nodes * nodes; ++i) {
+      expected[i / nodes][i % nodes] += weight * term[i / nodes][i % nodes];
+    }
+    if (factor == 3) sum.move_into(matrix);
+    if (factor % teams.count() != teams.index()) continue;
+    if (is_general) {
+      stage_rows(sum, ownership, left);
+      sum.add();
+    }
+    stage_rows(sum, ownership, right, precision);
+    sum.add(weight);
+  }
+  sum.move_into(matrix);
+  if (!is_general) linalg::mirror_lower_triangle(matrix);
+  return largest_difference(gathered(matrix), expected) /
+         largest_difference(zeros(nodes, nodes), expected);
+}
+
 }  // namespace
+
+TEST(Products, SumsAgreeWithPlainOnesOnAnyTeamsAndPartition) {
+  using enum linalg::Precision;
+  using enum linalg::Product;
+  for (int count = 1; count <= world().size(); ++count) {
+    parallel::Teams teams(world(), count);
+    for (const auto& [nodes, factors] : {std::pair{2, 1}, {7, 6}, {45, 41}}) {
+      EXPECT_LT(error_of_sum(teams, nodes, factors, kSymmetric, kDouble), 1e-14) << count;
+      EXPECT_LT(error_of_sum(teams, nodes, factors, kGeneral, kDouble), 1e-14) << count;
+      EXPECT_LT(error_of_sum(teams, nodes, factors, kSymmetric, kMixed), 1e-6) << count;
+    }
+  }
+}
 
 TEST(Products, TheLogarithmUndoesTheExponential) {
   for (const linalg::GridShape shape : grid_shapes()) {

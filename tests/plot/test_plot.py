@@ -58,3 +58,13 @@ def test_the_heat_map_holds_the_means_of_good_runs(noise2net):
         means = file["sweep/srel"][()].reshape(2, 2, 3).mean(axis=2)[:, ::-1]
     np.testing.assert_allclose(picture.filled(np.nan), means)
     assert np.isnan(means[:, 1]).all() and np.isfinite(means[:, 0]).all()
+
+
+def test_a_record_length_that_is_only_a_lower_bound_is_marked(noise2net):
+    line = "sweep --nodes 20 --mean-degree 4 --measurement-noise 0,5 -o sweep.h5 --force"
+    for samples, marked in (("auto --max-samples 50000", [1]), ("2000", [])):
+        noise2net(f"{line} --samples {samples}")
+        with h5py.File("sweep.h5") as file:
+            heat_map, curves = sweep.draw_sweep(file, ["heat-map", "curves"], "samples", 2).axes[:2]
+        assert [text.get_position()[0] for text in heat_map.texts] == marked
+        assert len(curves.texts) == len(marked) and curves.get_yscale() == "log"

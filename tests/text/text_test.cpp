@@ -27,6 +27,25 @@ TEST(TextSerial, LinesSurviveChunkBoundaries) {
   EXPECT_TRUE(text::read_text(scratch_file("long.txt", saved)) == expected);
 }
 
+TEST(TextSerial, BlocksOfAnySizeHoldEachLineOnce) {
+  std::mt19937 random(2);
+  for (const char* ending : {"\n", "\r\n", "\r"}) {
+    std::string saved = std::string("\xEF\xBB\xBFhead") + ending;
+    while (saved.size() < 400) saved += std::string(random() % 6, 'x') + ending;
+    const std::string path = scratch_file("blocks.txt", saved + "last");
+    for (const int size : {1, 2, 7, 1000}) {
+      text::LineReader reader(path);
+      std::string lines = std::string(*reader.next()) + '\n';
+      for (std::int64_t first = *reader.offset(); first < std::ssize(saved) + 4; first += size) {
+        reader.keep_to(first, first + size, reader.line_number());
+        while (const auto line = reader.next()) lines += std::string(*line) + '\n';
+      }
+      EXPECT_EQ(lines, text::read_text(path)) << size;
+      EXPECT_EQ(reader.line_number(), std::ranges::count(lines, '\n'));
+    }
+  }
+}
+
 TEST(TextSerial, BinaryAndMissingFilesAreRefused) {
   const std::string binary =
       scratch_file("binary", std::string("\x89PNG\r\n\x1a\n\0\0\0\rIHDR", 16));

@@ -5,12 +5,14 @@ from typing import Any
 
 import h5py
 import numpy as np
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from .style import COLOURS, MARKERS, Array, PlotError, in_words, panel_grid, set_title
 
 MOST_FACETS = 24
 RATES = ("srel", "srnl", "precision", "f1")
+LENGTH = "samples"
 
 
 @dataclass
@@ -24,6 +26,7 @@ class Facet:
     groups: Array
     means: Array  # [group, x]
     errors: Array
+    is_bound: Array  # a run stopped at its limit of samples, so the need is higher
 
 
 def is_numeric(values: Array) -> bool:
@@ -55,6 +58,8 @@ def curves(axes: Any, facet: Facet) -> None:
             linewidth=1,
             linestyle="-" if numeric else "",
         )
+        for j in np.flatnonzero(facet.is_bound[i]):
+            axes.text(x[j] + shift, facet.means[i, j], "↑", ha="center", va="bottom")
     if not numeric:
         axes.set_xticks(x, map(label_of, facet.xs), rotation=30, ha="right")
     elif x.min() > 0 and x.max() > 30 * x.min():
@@ -62,17 +67,22 @@ def curves(axes: Any, facet: Facet) -> None:
     if facet.measure.endswith(RATES) and (np.nan_to_num(facet.means, nan=1) < 0.9).any():
         axes.set_ylim(-0.03, 1.03)
     axes.ticklabel_format(axis="y", useOffset=False)
+    if facet.measure == LENGTH:
+        axes.set_yscale("log")
     axes.set(xlabel=in_words(facet.x_name), ylabel=in_words(facet.measure))
     if facet.group_name:
         axes.legend(title=in_words(facet.group_name), title_fontsize=8)
 
 
 def heat_map(axes: Any, facet: Facet) -> None:
-    limits = {"vmin": 0, "vmax": 1} if facet.measure.endswith(RATES) else {}
+    limits: dict[str, Any] = {"vmin": 0, "vmax": 1} if facet.measure.endswith(RATES) else {}
+    if facet.measure == LENGTH and np.isfinite(facet.means).any():
+        limits = {"norm": LogNorm()}
     image = axes.imshow(facet.means, origin="lower", aspect="auto", interpolation="none", **limits)
     axes.figure.colorbar(image, ax=axes, label=in_words(facet.measure))
-    for row, column in np.argwhere(np.isnan(facet.means)):
-        axes.text(column, row, "×", ha="center", va="center")
+    for mark, cells in (("×", np.isnan(facet.means)), ("↑", facet.is_bound)):
+        for row, column in np.argwhere(cells):
+            axes.text(column, row, mark, ha="center", va="center")
     every = 1 + len(facet.xs) // 10
     axes.set_xticks(
         range(0, len(facet.xs), every),
@@ -92,7 +102,7 @@ def summarise(table: dict[str, Array], measure: str, x_name: str, group_name: st
     by_group = table[group_name] if group_name else np.zeros(len(table[x_name]))
     xs, groups = distinct(table[x_name]), distinct(by_group)
     means = np.full((len(groups), len(xs)), np.nan)
-    errors = np.zeros_like(means)
+    errors, is_bound = np.zeros_like(means), np.zeros(means.shape, dtype=bool)
     for i, j in np.ndindex(means.shape):
         chosen = (by_group == groups[i]) & (table[x_name] == xs[j]) & (table["status"] == "ok")
         values = table[measure][chosen]
@@ -100,7 +110,9 @@ def summarise(table: dict[str, Array], measure: str, x_name: str, group_name: st
             means[i, j] = values.mean()
         if len(values) > 1:
             errors[i, j] = values.std(ddof=1) / np.sqrt(len(values))
-    return Facet(measure, x_name, xs, group_name, groups, means, errors)
+        if measure == LENGTH and "target_reached" in table:
+            is_bound[i, j] = (table["target_reached"][chosen] == 0).any()
+    return Facet(measure, x_name, xs, group_name, groups, means, errors, is_bound)
 
 
 def read_table(file: h5py.File, measure: str) -> dict[str, Array]:

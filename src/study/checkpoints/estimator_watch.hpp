@@ -18,16 +18,17 @@ class EstimatorWatch {
                  const Observer& observer, const SweepServices& sweep)
       : is_root_(comm.is_root()), file_(file), observer_(&observer), sweep_(&sweep) {}
 
-  void begin() {
+  /// `record` says how much is simulated.
+  void begin(const std::string& record = "100%") {
     using namespace std::chrono_literals;
     if (file_ == nullptr) return;
     sweep_->before_estimator(file_->has_saved());
     if (!observer_->abandon) return;
     // A signal usually reaches all ranks, and then the root should be the one to speak.
     LateStop stop = is_root_ ? LateStop(*observer_) : LateStop(*observer_, 10s);
-    ticker_.emplace(50ms, [stop, file = file_]() mutable {
+    ticker_.emplace(50ms, [stop, record, file = file_]() mutable {
       if (!file->stop_is_due()) return;
-      stop.insist(file->has_saved(), [&] { return file->stopped("100% is simulated"); });
+      stop.insist(file->has_saved(), [&] { return file->stopped(record + " is simulated"); });
     });
   }
 

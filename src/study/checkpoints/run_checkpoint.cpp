@@ -11,11 +11,11 @@ namespace noise2net::study {
 namespace {
 
 /// What the program chose by itself, and another release might choose otherwise.
-io::Attributes choices_of(const dynamics::Schedule& schedule,
+io::Attributes choices_of(const Experiment& experiment,
                           inference::IncrementAccumulator* increments) {
-  io::Attributes choices{{"resolved_dt", schedule.dt},
-                         {"burn_in_steps", schedule.burn_in_steps},
-                         {"total_steps", schedule.steps()}};
+  const dynamics::Schedule& schedule = experiment.schedule;
+  io::Attributes choices{{"resolved_dt", schedule.dt}, {"burn_in_steps", schedule.burn_in_steps}};
+  if (!experiment.options.stops_by_itself()) choices.emplace_back("total_steps", schedule.steps());
   if (increments != nullptr) choices.emplace_back("resolved_lag", increments->sums().front().lag);
   return choices;
 }
@@ -73,17 +73,23 @@ std::optional<int> RunCheckpoint::saved_lag() const {
   });
 }
 
-void RunCheckpoint::attach(const Ensemble& ensemble, const dynamics::Schedule& schedule,
-                           dynamics::Simulation& simulation,
+void RunCheckpoint::attach(const Ensemble& ensemble, dynamics::Simulation& simulation,
                            inference::CorrelationAccumulator& accumulator) {
   ensemble_ = &ensemble;
   simulation_ = &simulation;
   accumulator_ = &accumulator;
-  choices_ = choices_of(schedule, accumulator.increments());
+  choices_ = choices_of(ensemble.experiment(), accumulator.increments());
   if (!file_.exists()) return;
   restore();
-  observer_->note(
-      fmt::format("going on from {}, at {:.1f}%", file_.path(), 100 * simulation.fraction_done()));
+  observer_->note(fmt::format("going on from {}, at {}", file_.path(), how_far()));
+}
+
+std::string RunCheckpoint::how_far() const {
+  if (ensemble_->experiment().options.stops_by_itself()) {
+    return fmt::format("a record of {} samples",
+                       simulation_->times_sampled() * ensemble_->all_replicas());
+  }
+  return fmt::format("{:.1f}%", 100 * simulation_->fraction_done());
 }
 
 void RunCheckpoint::after_panel() {
@@ -93,9 +99,7 @@ void RunCheckpoint::after_panel() {
   parallel::reduce(*comm_, due, parallel::Reduction::kMax);
   const auto [stop_is_due, save_is_due] = due;
   if (stop_is_due != 0 || save_is_due != 0) save();
-  if (stop_is_due != 0) {
-    throw file_.stopped(fmt::format("{:.1f}% is simulated", 100 * simulation_->fraction_done()));
-  }
+  if (stop_is_due != 0) throw file_.stopped(how_far() + " is simulated");
 }
 
 void RunCheckpoint::save() {
@@ -133,7 +137,8 @@ void RunCheckpoint::save() {
 void RunCheckpoint::restore() {
   std::vector<double> state;
   const Parts parts(*accumulator_, state);
-  std::int64_t stage_times = simulation_->schedule().times;
+  const dynamics::Schedule& whole = ensemble_->experiment().schedule;
+  std::int64_t stage_times = whole.times;
   const std::int64_t steps_taken = parallel::from_root(*comm_, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(file_.path());
     for (const auto& [name, value] : choices_) {
@@ -147,6 +152,10 @@ void RunCheckpoint::restore() {
     if (file.attribute("stage_times")) stage_times = file.integer("stage_times");
     return file.integer("steps_taken");
   });
+  if (steps_taken > whole.steps()) {
+    throw bad_option("checkpoint {} already holds more than `max-samples {}`", file_.path(),
+                     whole.times * ensemble_->all_replicas());
+  }
   parallel::broadcast(*comm_, stage_times);
   for (const auto& [name, value, is_of_replicas] : parts.counts) {
     parallel::broadcast(*comm_, *value);
@@ -157,7 +166,7 @@ void RunCheckpoint::restore() {
         io::read_node_rows(*comm_, file_.path(), name, ensemble_->joined_ownership());
     *values = are_sums ? ensemble_->split_sums(joined) : ensemble_->split(joined);
   }
-  simulation_->sample_until(stage_times);
+  simulation_->sample_until(std::min(stage_times, whole.times));
   simulation_->integrator().restore(state, steps_taken);
   for (const auto& [name, matrix] : parts.matrices) io::read_matrix(file_.path(), name, *matrix);
 }

@@ -21,10 +21,9 @@ class RunCheckpoint {
   /// The lag of the saved sums, if there are any, which spares choosing it again.
   std::optional<int> saved_lag() const;
 
-  /// Names what is to be saved, and restores it if the file exists. `schedule` is the whole run's,
-  /// and the simulation's own ends with the stage.
-  void attach(const Ensemble& ensemble, const dynamics::Schedule& schedule,
-              dynamics::Simulation& simulation, inference::CorrelationAccumulator& accumulator);
+  /// Names what is to be saved, and restores it if the file exists. The simulation's schedule ends
+  /// with the stage.
+  void attach(const Ensemble& ensemble, dynamics::Simulation& simulation, inference::CorrelationAccumulator& accumulator);
   /// To be called when all teams have come equally far. Saves if it is time, and throws the `Error`
   /// that stops the run if that was asked for.
   void after_panel();
@@ -32,6 +31,7 @@ class RunCheckpoint {
  private:
   void save();
   void restore();
+  std::string how_far() const;
 
   const parallel::Communicator* comm_;
   const Outputs* outputs_;

@@ -22,6 +22,7 @@ class Ensemble {
   Ensemble(const parallel::Communicator& comm, const Experiment& experiment, bool infers,
            const Observer& observer);
 
+  const Experiment& experiment() const { return *experiment_; }
   parallel::Teams& teams() { return *teams_; }
   const parallel::Teams& teams() const { return *teams_; }
   /// Of the nodes within this team.

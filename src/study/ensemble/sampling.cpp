@@ -50,7 +50,7 @@ Sampling::Sampling(const linalg::Grid& grid, const Experiment& experiment, const
   counters_ = ensemble_.counters(simulation_->integrator());
   extend(times);
   if (checkpoint != nullptr)
-    checkpoint->attach(ensemble_, experiment.schedule, *simulation_, sums());
+    checkpoint->attach(ensemble_, *simulation_, sums());
   clock.charge("network");
 }
 

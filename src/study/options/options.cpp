@@ -70,10 +70,10 @@ std::vector<Option> make_table() {
             options.dynamics.samples.reset();
           }),
       real({"target-errors", "E", kSampling, "the expected wrong links at which auto stops",
-            R::kStopping},
+            R::kStopping, !kChangesSums},
            MEMBER(stopping.target_errors), kPositive),
       whole<std::int64_t>({"max-samples", "N", kSampling,
-                           "where auto gives up (five times the default)", R::kStopping},
+                           "where auto gives up (five times the default)", R::kStopping, !kChangesSums},
                           MEMBER(stopping.max_samples), 2, kMostSamples),
       whole({"replicas", "N", kSampling, "independent trajectories; multiples of 8 are fastest"},
             MEMBER(dynamics.replicas), 1, 4096),

@@ -70,6 +70,7 @@ TEST(Correlation, EqualsTheTwoPassFormulaDespiteHugeOffsets) {
         }
       }
       accumulator.add({values, times, count});
+      if (start > 0) accumulator.so_far();  // a look must leave no trace
     }
     accumulator.close_segments();
   }
