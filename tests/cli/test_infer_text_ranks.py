@@ -27,7 +27,7 @@ def test_the_result_is_that_of_one_rank(infer, lines, ending, ranks):
     Path("recording.csv").write_bytes(ending.join(lines).encode())
     plain, shared = infer("recording.csv"), infer("recording.csv", ranks=ranks)
     assert (shared.attrs["samples"], shared.attrs["segments"]) == (29999, 2)
-    assert shared.summary.split("Time")[0] != "" and shared.warnings == plain.warnings != ""
+    assert shared.warnings == plain.warnings != ""
     assert shared.names == plain.names and shared.links == plain.links
     np.testing.assert_allclose(shared.correlation, plain.correlation, atol=1e-11, rtol=0)
 

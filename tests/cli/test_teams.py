@@ -74,19 +74,19 @@ def test_text_is_summed_by_one_team_with_a_warning(infer, linear):
 
 @pytest.mark.parametrize("options", ["--replicas 5", "--directed --estimator lagged"])
 def test_a_checkpoint_resumes_with_any_teams(noise2net, assert_same_result, options):
-    line = f"{RUN} {options} --samples 200000 --burn-in 0 --checkpoint saved -o result.h5"
-    line = line.replace("--samples 12000", "")
+    run = f"run --nodes 40 --mean-degree 6 --samples 200000 --burn-in 0 {options}"
+    line = f"{run} --checkpoint saved -o result.h5"
     times = [0]
     for ranks, teams in ((2, 2), (3, 1), (5, 3)):
         noise2net(f"{line} --teams {teams} --time-limit 1e-6", ranks, status=75)
         times.append(contents("saved")["open_times"])
     assert times == sorted(set(times))
     noise2net(f"{line} --teams 2", ranks=4)
-    noise2net(line.replace("--checkpoint saved -o result.h5", "-o unbroken.h5"))
+    noise2net(f"{run} -o unbroken.h5")
     assert_same_result("result.h5", "unbroken.h5")
 
 
-def test_a_divergence_in_one_team_stops_all(noise2net):
+def test_a_divergence_is_reported_once_for_all_teams(noise2net):
     line = "run --nodes 20 --mean-degree 4 --dynamics rossler --samples 40000 --noise 1e7"
     assert noise2net(f"{line} --teams 3", ranks=4, status=1).stderr.count("diverged") == 1
 
@@ -129,4 +129,5 @@ def test_the_forecast_charges_each_team_its_own_sums(noise2net):
         amount, unit = noise2net(line).stdout.split("Memory")[1].split()[:2]
         return float(amount) * {"MB": 1, "GB": 1000}[unit]
 
-    assert megabytes(8) - megabytes(1) > 8000**2 * 8e-6 / 2 / 2 - 100
+    share_of_matrix = 8000**2 * 8e-6 / 16
+    assert 4 < (megabytes(8) - megabytes(4)) / share_of_matrix < 8  # the panels grow too

@@ -23,7 +23,8 @@ class RunCheckpoint {
 
   /// Names what is to be saved, and restores it if the file exists. The simulation's schedule ends
   /// with the stage.
-  void attach(const Ensemble& ensemble, dynamics::Simulation& simulation, inference::CorrelationAccumulator& accumulator);
+  void attach(const Ensemble& ensemble, dynamics::Simulation& simulation,
+              inference::CorrelationAccumulator& accumulator);
   /// To be called when all teams have come equally far. Saves if it is time, and throws the `Error`
   /// that stops the run if that was asked for.
   void after_panel();

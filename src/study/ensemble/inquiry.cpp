@@ -50,7 +50,8 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
                    checkpoint, observer, clock);
   std::optional<Check> check;
   for (sampling->finish_stage(); sampling->times() < most; sampling->finish_stage()) {
-    watch.begin(fmt::format("a record of {} samples", sampling->times() * options.dynamics.replicas));
+    watch.begin(
+        fmt::format("a record of {} samples", sampling->times() * options.dynamics.replicas));
     check = check_sums(sampling->sums(), Stages::for_checks(plan), known);
     const std::optional next = stages.next(sampling->times(), check ? &check->answer : nullptr);
     clock.charge("checks");

@@ -49,8 +49,7 @@ Sampling::Sampling(const linalg::Grid& grid, const Experiment& experiment, const
   simulation_.emplace(ensemble_.start(experiment.schedule));
   counters_ = ensemble_.counters(simulation_->integrator());
   extend(times);
-  if (checkpoint != nullptr)
-    checkpoint->attach(ensemble_, *simulation_, sums());
+  if (checkpoint != nullptr) checkpoint->attach(ensemble_, *simulation_, sums());
   clock.charge("network");
 }
 

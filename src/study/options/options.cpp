@@ -72,9 +72,10 @@ std::vector<Option> make_table() {
       real({"target-errors", "E", kSampling, "the expected wrong links at which auto stops",
             R::kStopping, !kChangesSums},
            MEMBER(stopping.target_errors), kPositive),
-      whole<std::int64_t>({"max-samples", "N", kSampling,
-                           "where auto gives up (five times the default)", R::kStopping, !kChangesSums},
-                          MEMBER(stopping.max_samples), 2, kMostSamples),
+      whole<std::int64_t>(
+          {"max-samples", "N", kSampling, "where auto gives up (five times the default)",
+           R::kStopping, !kChangesSums},
+          MEMBER(stopping.max_samples), 2, kMostSamples),
       whole({"replicas", "N", kSampling, "independent trajectories; multiples of 8 are fastest"},
             MEMBER(dynamics.replicas), 1, 4096),
       real({"interval", "T", kSampling, "the time between samples (about 0.1 / c)", R::kRates},
