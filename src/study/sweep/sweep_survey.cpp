@@ -17,6 +17,9 @@ namespace {
 SweepTable empty_table(const SweepPlan& plan) {
   const Options& base = plan.base();
   SweepTable table{attributes_of(base, kComputationTopics), {}, plan.runs(), base.sweep.shard, {}};
+  if (!base.stops_by_itself()) {
+    std::erase_if(table.definition, [](const auto& item) { return item.first == "target_errors"; });
+  }
   for (const Axis& axis : plan.axes()) {
     table.axes.push_back(axis.option->attribute_name());
     for (auto& [name, value] : table.definition) {
