@@ -45,19 +45,27 @@ void visit_slab_entries(const Matrix& matrix, parallel::Range slab, Visit visit)
   }
 }
 
-/// Sends `source[index]` for all that `visit_source` lists to the places that `visit_target` lists.
-template <class VisitSource, class VisitTarget>
-void transfer(const parallel::Communicator& comm, std::span<const double> source,
-              VisitSource visit_source, std::span<double> target, VisitTarget visit_target) {
-  parallel::Parcels<double> outgoing{{}, std::vector<int>(comm.size())};
-  visit_source([&](int peer, std::size_t index) {
-    outgoing.items.push_back(source[index]);
-    ++outgoing.counts[peer];
-  });
-  const parallel::Parcels<double> incoming = parallel::all_to_all(comm, outgoing);
-  std::size_t next = 0;
-  visit_target([&](int /*peer*/, std::size_t index) { target[index] = incoming.items[next++]; });
-}
+/// All rounds use the same, as fresh pages would cost more than the copying.
+struct Buffers {
+  /// Sends `source[index]` for all that `visit_source` lists to where `visit_target` says.
+  template <class VisitSource, class VisitTarget>
+  void transfer(const parallel::Communicator& comm, std::span<const double> source,
+                VisitSource visit_source, std::span<double> target, VisitTarget visit_target) {
+    outgoing.items.clear();
+    outgoing.counts.assign(comm.size(), 0);
+    visit_source([&](int peer, std::size_t index) {
+      outgoing.items.push_back(source[index]);
+      ++outgoing.counts[peer];
+    });
+    parallel::all_to_all(comm, outgoing, incoming);
+    std::size_t next = 0;
+    visit_target([&](int /*peer*/, std::size_t index) { target[index] = incoming.items[next++]; });
+  }
+
+  std::vector<double> slab;
+  parallel::Parcels<double> outgoing;
+  parallel::Parcels<double> incoming;
+};
 
 }  // namespace
 
@@ -66,10 +74,12 @@ void for_each_slab(const Matrix& matrix,
                    int most_ranks) {
   const parallel::Communicator& comm = matrix.comm();
   const int handlers = std::min(most_ranks, comm.size());
+  Buffers buffers;
+  std::vector<double>& slab = buffers.slab;
   for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
     const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
-    std::vector<double> slab(rows.size() * matrix.size());
-    transfer(
+    slab.assign(rows.size() * matrix.size(), 0);
+    buffers.transfer(
         comm, matrix.local(),
         [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); }, slab,
         [&](auto visit) { visit_slab_entries(matrix, rows, visit); });
@@ -84,13 +94,15 @@ void fill_from_slabs(Matrix& matrix,
                      int most_ranks) {
   const parallel::Communicator& comm = matrix.comm();
   const int handlers = std::min(most_ranks, comm.size());
+  Buffers buffers;
+  std::vector<double>& slab = buffers.slab;
   for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
     const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
-    std::vector<double> slab(rows.size() * matrix.size());
+    slab.assign(rows.size() * matrix.size(), 0);
     parallel::agree(comm, [&] {
       if (!slab.empty()) give(rows, slab);
     });
-    transfer(
+    buffers.transfer(
         comm, slab, [&](auto visit) { visit_slab_entries(matrix, rows, visit); }, matrix.local(),
         [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); });
   }

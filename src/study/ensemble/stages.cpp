@@ -24,7 +24,7 @@ std::int64_t Stages::rounded(double times) const {
 // ones, so there the first stage is the usual need, or else the cost of one check.
 std::int64_t Stages::first() const {
   constexpr double kFewestSamples = 8000;
-  constexpr double kUsualNeed = 60'000;
+  constexpr double kUsualNeed = 50'000;
   constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
   const double samples =
       std::clamp(20.0 * nodes_, kFewestSamples, std::max(kUsualNeed, 6.0 * nodes_));
