@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -102,24 +104,35 @@ def small_run(program: Program) -> None:
     print_table("A whole run, N = 500, 400,000 samples", ["Options", "s", "ratio"], rows)
 
 
+def slower_of_two(program: Program, line: str) -> dict[str, Any]:
+    """Two separate runs at once, which show what the machine's second core is worth."""
+    other = replace(program, scratch=program.scratch / "other")
+    other.scratch.mkdir(exist_ok=True)
+    with ThreadPoolExecutor() as pool:
+        return max(pool.map(lambda one: one.result(line), (program, other)), key=sampling_seconds)
+
+
 def second_rank(program: Program) -> None:
-    layouts = {"1 rank": ("", 1), "2 ranks": ("", 2), "2 teams": (TEAMS, 2)}
-    for line in ("run", SMALL_RUN):
-        runs = {
-            name: partial(program.result, f"{line} --solver cholesky {more}", ranks)
-            for name, (more, ranks) in layouts.items()
-        }
-        results = median_results({**runs}, rounds=9)
-        rows = [
-            [
-                name,
-                result["time_integration"],
-                result["time_correlation"],
-                sampling_seconds(results["1 rank"]) / sampling_seconds(result),
-            ]
-            for name, result in results.items()
+    line = "run --solver cholesky"
+    results = median_results(
+        {
+            "1 rank": partial(program.result, line),
+            "2 ranks": partial(program.result, line, 2),
+            "2 teams": partial(program.result, f"{line} {TEAMS}", 2),
+            "2 half runs": partial(slower_of_two, program, f"{line} --samples 100000"),
+        },
+        rounds=21,
+    )
+    rows = [
+        [
+            name,
+            result["time_integration"],
+            result["time_correlation"],
+            sampling_seconds(results["1 rank"]) / sampling_seconds(result),
         ]
-        print_table(f"`{line}`, s", ["", "integration", "correlation", "speed-up"], rows)
+        for name, result in results.items()
+    ]
+    print_table("A default run, N = 500, s", ["", "integration", "correlation", "speed-up"], rows)
 
 
 def large_run(program: Program) -> None:
