@@ -80,7 +80,7 @@ def over_tcp(program: Program) -> Array | None:
     header = ["N", "samples", "integration", "correlation", "2 teams: integration", "correlation"]
     print_table("Two hosts with one rank each, over TCP, s", [*header, "speed-up"], rows)
     costs, misfit = fit(np.array(halos), np.array(waits))
-    print(f"\nA message costs {1e6 * costs[0]:.2g} µs and a byte {1e9 * costs[1]:.2g} ns, ±{misfit}")
+    print(f"\nA message: {1e6 * costs[0]:.2g} µs; a byte: {1e9 * costs[1]:.2g} ns; misfit {misfit}")
     return costs
 
 

@@ -109,7 +109,8 @@ def slower_of_two(program: Program, line: str) -> dict[str, Any]:
     other = replace(program, scratch=program.scratch / "other")
     other.scratch.mkdir(exist_ok=True)
     with ThreadPoolExecutor() as pool:
-        return max(pool.map(lambda one: one.result(line), (program, other)), key=sampling_seconds)
+        runs = [pool.submit(each.result, line) for each in (program, other)]
+    return max((run.result() for run in runs), key=sampling_seconds)
 
 
 def second_rank(program: Program) -> None:

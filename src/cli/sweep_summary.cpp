@@ -84,8 +84,9 @@ std::string summarise(const study::SweepTable& table, const study::Options& opti
     return !study::cell(entry.second, "target_reached").empty();
   });
   if (with_samples) lines.front().emplace_back("samples");
-  for (const auto& [point, rows] : points)
+  for (const auto& [point, rows] : points) {
     lines.push_back(describe_point(table, rows, with_samples));
+  }
   const std::string part = table.shard.count > 1 ? fmt::format(" in shard {} of {}",
                                                                table.shard.index, table.shard.count)
                                                  : "";

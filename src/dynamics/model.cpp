@@ -34,8 +34,9 @@ void add_model(const Model& model) {
 
 int lanes_for(const Model& model, int replicas) {
   const bool has_short_vectors = hwy::SupportedAndGeneratedTargets().front() != HWY_AVX3;
-  if (replicas <= kFewestLanes && model.takes_fewest_lanes && has_short_vectors)
+  if (replicas <= kFewestLanes && model.takes_fewest_lanes && has_short_vectors) {
     return kFewestLanes;
+  }
   return (replicas + kLaneMultiple - 1) / kLaneMultiple * kLaneMultiple;
 }
 

@@ -110,8 +110,9 @@ void PanelReader::read_rectangle() {
     double* const next = &outgoing_.items[first];
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const double* const column = &rows_[columns[i]];
-      for (std::int64_t time = 0; time < count; ++time)
+      for (std::int64_t time = 0; time < count; ++time) {
         next[i * times + time] = column[time * width];
+      }
     }
   }
 }

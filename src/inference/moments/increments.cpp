@@ -159,8 +159,9 @@ Increments IncrementAccumulator::averages(std::size_t index, linalg::Matrix prod
   linalg::scale(products, share);
   const std::vector<double> squares = sum_by_node(products.comm(), nodes, owned_, sums.squares, 2);
   std::vector<double> mean_squares;
-  for (std::size_t at = 0; at < squares.size(); at += 2)
+  for (std::size_t at = 0; at < squares.size(); at += 2) {
     mean_squares.push_back(share * squares[at]);
+  }
   return {sums.lag, std::move(products), std::move(mean_squares), share * squares[1], count};
 }
 

@@ -53,8 +53,9 @@ void LagSurvey::join(const parallel::Communicator& all, std::span<const int> own
   for (int octave = 0; octave < kOctaves; ++octave) {
     for (std::size_t node = 0; node < owned.size(); ++node) mine[node] = squares_[node][octave];
     const std::vector<double> sums = sum_by_node(all, nodes_, owned, mine);
-    for (std::size_t node = 0; node < owned.size(); ++node)
+    for (std::size_t node = 0; node < owned.size(); ++node) {
       squares_[node][octave] = sums[owned[node]];
+    }
     counts_[octave] = sum_over_teams(all, *comm_, counts_[octave]);
   }
 }

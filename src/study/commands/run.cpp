@@ -106,8 +106,9 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
        {attributes_of(experiment.options, std::array{Topic::kInference}), outcome.counters}) {
     attributes.insert(attributes.end(), more.begin(), more.end());
   }
-  if (outcome.target_reached)
+  if (outcome.target_reached) {
     attributes.emplace_back("target_reached", std::int64_t{*outcome.target_reached});
+  }
   files->finish(analysis, experiment.graph.names, &experiment.graph, attributes, {},
                 [&](io::Hdf5File& file) { write_true_noise(file, experiment); });
   clock.charge("output");

@@ -56,8 +56,9 @@ Sampling::Sampling(const linalg::Grid& grid, const Experiment& experiment, const
 void Sampling::finish_stage() {
   const bool sums = chain_.sums() != nullptr;
   std::string task(sums ? "simulating" : chain_.task());
-  if (sums && goes_in_stages_)
+  if (sums && goes_in_stages_) {
     task += fmt::format(" up to {} samples", times() * ensemble_.all_replicas());
+  }
   parallel::Teams& teams = ensemble_.teams();
   const int panels = panels_between_meetings(teams, ensemble_.ownership().nodes());
   while (!simulation_->finished()) {

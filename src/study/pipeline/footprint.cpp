@@ -128,8 +128,9 @@ int suggested_ranks(const Options& options, const Job& job) {
 
 Job run_job(const Options& options, int nodes) {
   std::int64_t samples = options.dynamics.samples.value_or(dynamics::kUsualSamples);
-  if (options.stops_by_itself())
+  if (options.stops_by_itself()) {
     samples = std::min(samples, options.stopping.max_samples.value_or(samples));
+  }
   return {nodes, static_cast<double>(samples), true, true};
 }
 
