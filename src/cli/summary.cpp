@@ -43,7 +43,7 @@ std::string describe_stop(const study::RunReport& report) {
   return line(
       "Stopped",
       *report.target_reached
-          ? fmt::format("as fewer than {:g} wrong links are expected", target)
+          ? fmt::format("as the rule auto expects fewer than {:g} wrong links", target)
           : fmt::format("at --max-samples, short of the target of {:g} wrong links", target));
 }
 
@@ -183,6 +183,10 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
                                   job.simulates && options.stops_by_itself() ? "perhaps " : "",
                                   job.samples, counted(forecast.ranks, "rank"))) +
       line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
+  if (!options.teams) text += line("", "for one team; --teams auto takes more only if they fit");
+  if (job.simulates && options.stops_by_itself()) {
+    text += line("Samples", "may grow up to --max-samples, and the work for the correlation too");
+  }
   if (job.infers) {
     text +=
         line("Work",

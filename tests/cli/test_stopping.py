@@ -1,6 +1,7 @@
 """Runs that stop when their answer is clear."""
 
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,7 +21,7 @@ def expected_errors(result):
 def test_it_is_the_run_of_the_length_that_it_reports(noise2net, assert_same_result, options, ranks):
     done = noise2net(f"{RUN} {options} --samples auto -o auto.h5", ranks)
     result = contents("auto.h5")
-    assert "as fewer than 0.1 wrong links are expected" in done.stdout
+    assert "expects fewer than 0.1 wrong links" in done.stdout
     assert result["target_reached"] == 1 and expected_errors(result) < 0.1
     assert result["edges"].tolist() == result["true_edges"].tolist()
     assert result["samples"] < result["max_samples"] / 5
@@ -51,6 +52,23 @@ def test_a_run_that_comes_to_the_limit_says_so(noise2net):
     assert (result["samples"], result["target_reached"]) == (12000, 0)
     assert "short of the target" in done.stdout and "--max-samples 12000" in done.stderr
     assert any("--max-samples" in str(warning) for warning in result["warnings"])
+    noise2net("infer short.h5 --threshold links:5 -o again.h5")
+    assert contents("again.h5")["target_reached"] == 0
+
+
+def test_unequal_noise_is_judged_by_the_estimator_that_allows_for_it(noise2net):
+    noise2net("run --nodes 30 --mean-degree 4 --noise-max 40 --samples auto -o auto.h5", ranks=2)
+    result = contents("auto.h5")
+    assert result["edges"].tolist() == result["true_edges"].tolist()
+    assert result["samples"] < 100_000
+
+
+@pytest.mark.parametrize("weakest, warns", [(0.2, True), (0.5, False)])
+def test_links_that_could_hide_in_a_short_record_get_a_warning(noise2net, weakest, warns):
+    ring = [f"{node},{(node + 1) % 12},1\n" for node in range(12)]
+    Path("ring.csv").write_text("".join(["source,target,weight\n", *ring, f"0,6,{weakest}\n"]))
+    messages = noise2net("run --network ring.csv --weighted --samples auto").stderr
+    assert ("may stop before such links stand out" in messages) == warns
 
 
 def test_a_checkpoint_keeps_the_stage(noise2net, assert_same_result):
@@ -80,6 +98,7 @@ def test_a_sweep_tells_what_each_run_needed(noise2net):
     [
         ("simulate --samples auto -o series.h5", "give a number"),
         ("sweep --samples auto,1000", "cannot be one of a list"),
+        ("run --samples auto --directed", "add --estimator lagged"),
         ("run --samples auto --target-errors 0", "--target-errors"),
         ("run --samples auto --max-samples 8", "--max-samples 8 leaves"),
     ],

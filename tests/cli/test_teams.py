@@ -108,7 +108,7 @@ def test_damage_in_the_part_of_one_team_stops_all(noise2net, linear):
         (f"{RUN} --teams 3", 2, "needs a rank for each team"),
         (f"{RUN} --teams 2 --replicas 1", 2, "try --replicas 16"),
         (f"{RUN} --teams many", 1, "may also be auto"),
-        ("sweep --nodes 20,30 --teams 2", 2, "needs a rank for each team"),
+        ("sweep --nodes 20,30 --teams 2", 2, "raise --ranks-per-run"),
     ],
 )
 def test_impossible_teams_are_refused(noise2net, line, ranks, cause):
@@ -121,6 +121,11 @@ def test_teams_are_suggested_and_chosen_where_the_halo_is_large(noise2net):
     assert "--teams" not in noise2net(f"{line} --teams 1", ranks=2).stderr
     assert "--teams" not in noise2net(f"{line} --replicas 1 --interval 0.01", ranks=2).stderr
     assert "in 2 teams" in noise2net(f"{line} --teams auto", ranks=2).stdout
+
+
+def test_the_forecast_suggests_ranks_that_the_teams_can_share(noise2net):
+    assert " 4 suggested" in noise2net("run --nodes 100 --teams 4 --dry-run --ranks 8").stdout
+    assert "for one team" in noise2net("run --teams auto --dry-run").stdout
 
 
 def test_the_forecast_charges_each_team_its_own_sums(noise2net):

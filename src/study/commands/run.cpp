@@ -49,6 +49,11 @@ void check_run(const Options& options) {
     throw bad_option("`noise` must be positive: the links are found from the noise");
   }
   const bool stops = options.stops_by_itself();
+  if (stops && options.recipe.directed && !plan_of(options).estimator->directed) {
+    throw bad_option(
+        "`samples auto` cannot judge the errors in a directed network unless the estimator finds "
+        "directions; add `estimator lagged`");
+  }
   const std::optional<std::int64_t> samples =
       stops ? options.stopping.max_samples : settings.samples;
   if (samples && *samples <= settings.replicas) {

@@ -48,11 +48,12 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
   std::optional<Sampling> sampling;
   sampling.emplace(grid, experiment, plan, options.stops_by_itself() ? stages.first() : most,
                    checkpoint, observer, clock);
+  const Plan for_checks = Stages::for_checks(plan, !options.dynamics.noise_max);
   std::optional<Check> check;
   for (sampling->finish_stage(); sampling->times() < most; sampling->finish_stage()) {
     watch.begin(
         fmt::format("a record of {} samples", sampling->times() * options.dynamics.replicas));
-    check = check_sums(sampling->sums(), Stages::for_checks(plan), known);
+    check = check_sums(sampling->sums(), for_checks, known);
     const std::optional next = stages.next(sampling->times(), check ? &check->answer : nullptr);
     clock.charge("checks");
     if (!next) break;

@@ -61,11 +61,12 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
   return rounded(static_cast<double>(times) * std::clamp(growth, kLeastGrowth, kMostGrowth));
 }
 
-Plan Stages::for_checks(const Plan& plan) {
+Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {
   inference::Method method = plan.method;
   method.solver = "cholesky";
-  // It takes the pseudo-inverse if that is clear, and a fit could only lower the errors.
-  if (method.estimator == "auto") method.estimator = "pinv";
+  // It takes the pseudo-inverse if that is clear, and a fit could only lower the errors. But
+  // unequal noise gives the pseudo-inverse a bias that no length of record removes.
+  if (method.estimator == "auto" && noise_is_equal) method.estimator = "pinv";
   return Plan(method);
 }
 

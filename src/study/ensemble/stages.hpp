@@ -23,7 +23,7 @@ class Stages {
   bool is_clear(const inference::Answer& answer) const;
 
   /// The plan with the cheapest steps that say as much about the errors.
-  static Plan for_checks(const Plan& plan);
+  static Plan for_checks(const Plan& plan, bool noise_is_equal);
 
  private:
   std::int64_t rounded(double times) const;

@@ -132,8 +132,10 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
 void check_teams(const Options& options, const Job& job, int ranks) {
   const int teams = options.teams.value_or(1);
   if (teams < 1 || teams > ranks) {
-    throw bad_option("`teams {}` needs a rank for each team, and the run has {}", teams,
-                     text::counted(ranks, "rank"));
+    throw bad_option(
+        "`teams {}` needs a rank for each team, and the run has {}; start more or, in a sweep, "
+        "raise `ranks-per-run`",
+        teams, text::counted(ranks, "rank"));
   }
   if (job.simulates && teams > options.dynamics.replicas) {
     throw bad_option(

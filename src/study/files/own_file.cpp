@@ -164,6 +164,9 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
       const std::string name = option.attribute_name();
       if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
+    if (const auto reached = file.attribute("target_reached")) {
+      attributes.emplace_back("target_reached", *reached);
+    }
   });
   parallel::broadcast_each(comm, report.names, report.warnings, report.samples, report.segments,
                            nodes, scatter.amplitudes, scatter.memories, scatter.source_amplitudes,

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "inference/estimators/registry.hpp"
+#include "inference/statistics.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -59,6 +60,18 @@ void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
         "which spoils the degree estimate",
         text::counted(std::ssize(without_input), "node"), text::first_few(without_input)));
   }
+}
+
+void warn_of_weak_links(const graph::Graph& graph, const Observer& observer) {
+  constexpr double kFarWeaker = 1.0 / 3;
+  std::vector<double> weights;
+  for (const graph::Link& link : graph.links) weights.push_back(link.weight);
+  const double share = std::ranges::min(weights) / inference::median_of(weights);
+  if (share >= kFarWeaker) return;
+  observer.warn(worded(
+      "the weakest link has {:.2g} of the median weight; `samples auto` may stop before such links "
+      "stand out, and would not know that it missed them",
+      share));
 }
 
 /// A run that stops by itself follows the default run's trajectories, up to its own limit.
@@ -124,6 +137,7 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   experiment.schedule =
       parallel::from_root(comm, [&] { return schedule_for(experiment.graph, experiment.options); });
   warn_of_free_nodes(experiment.graph, observer);
+  if (options.stops_by_itself()) warn_of_weak_links(experiment.graph, observer);
   fill_in_choices(experiment);
   return experiment;
 }

@@ -121,7 +121,8 @@ int suggested_ranks(const Options& options, const Job& job) {
          (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
     ++side;
   }
-  return side * side;
+  const int teams = std::max(options.teams.value_or(1), 1);
+  return (side * side + teams - 1) / teams * teams;
 }
 
 }  // namespace
