@@ -24,7 +24,9 @@ namespace {
 /// Doubles the number of calls until they take long enough to time.
 double seconds_per_call(const parallel::Communicator& comm, const std::function<void()>& call) {
   constexpr double kLongEnough = 0.25;
-  call();
+  // A product is made a few calls late, and the first one pays for the pages of its sum.
+  constexpr int kCallsToWarmUp = 4;
+  for (int i = 0; i < kCallsToWarmUp; ++i) call();
   for (int calls = 2;; calls *= 2) {
     const auto start = std::chrono::steady_clock::now();
     for (int i = 0; i < calls; ++i) call();
