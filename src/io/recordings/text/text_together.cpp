@@ -6,6 +6,7 @@
 #include "io/recordings/text/text_table.hpp"
 #include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
 #include "parallel/transfers.hpp"
 
 namespace noise2net::io::recordings {
