@@ -11,8 +11,9 @@ import pytest
 def lines(linear):
     system = linear(samples=30000)
     start = np.datetime64("2020-01-01T00:00:00")
+    second = np.timedelta64(1, "s")
     rows = [
-        f"{start + time % 17000}," + ",".join(f"{value:.6f}" for value in sample)
+        f"{start + time % 17000 * second}," + ",".join(f"{value:.6f}" for value in sample)
         for time, sample in enumerate(system.series)
     ]
     return [",".join(["when", *system.names]), *rows]

@@ -25,8 +25,8 @@ def test_it_is_the_run_of_the_length_that_it_reports(noise2net, assert_same_resu
     assert result["target_reached"] == 1 and expected_errors(result) < 0.1
     assert result["edges"].tolist() == result["true_edges"].tolist()
     assert result["samples"] < result["max_samples"] / 5
-    same = f"--samples {result['samples']} --interval {result['interval']!r}"
-    noise2net(f"{RUN} {options} {same} --burn-in {result['burn_in']!r} -o fixed.h5", ranks)
+    same = f"--samples {result['samples']} --interval {result['interval']}"
+    noise2net(f"{RUN} {options} {same} --burn-in {result['burn_in']} -o fixed.h5", ranks)
     assert_same_result("auto.h5", "fixed.h5")
     assert "target_reached" not in contents("fixed.h5")
 
