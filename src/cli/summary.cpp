@@ -116,15 +116,48 @@ std::string_view explain_units(std::string_view units) {
   return units == "rates" ? "rates, per unit of time" : "in units of the coupling";
 }
 
+std::string describe(const inference::ModelCheck& check, bool has_samples) {
+  using enum inference::ModelCheck::Verdict;
+  std::string text =
+      line("Check",
+           check.verdict == kPassed
+               ? "passed: the data agrees with diffusive coupling under white, independent noise"
+           : check.failed()
+               ? "failed: the data does not fit diffusive coupling under white, independent noise"
+           : has_samples ? "unknown: there are no segments long enough to test the model on"
+                         : "unknown: a covariance matrix alone cannot confirm the model");
+  for (const std::string& cause : check.causes) text += line("Cause", cause);
+  if (!check.remedy.empty()) text += line("Remedy", check.remedy);
+  if (!check.common_inputs.empty() && !check.remedy.starts_with("separated")) {
+    text += line("Inputs", counted(std::ssize(check.common_inputs), "common input") + " found");
+  }
+  return text;
+}
+
+std::string describe(const inference::Cut& cut, const inference::ModelCheck& check) {
+  const auto repulsive =
+      std::ranges::count_if(cut.links, [](auto link) { return link.weight < 0; });
+  std::string text = line(
+      "Links",
+      fmt::format("{} found by {}{}; expected{}: {:.2f} false, {:.2f} missed", cut.links.size(),
+                  cut.rule, repulsive > 0 ? fmt::format(", {} of them repulsive", repulsive) : "",
+                  check.failed() ? " at least" : "", cut.expected_false_links,
+                  cut.expected_missed_links));
+  if (!check.repeatability) return text;
+  return text +
+         line("Repeats",
+              fmt::format(
+                  "{:.0f}% of the links that one half of the record gives recur in the other",
+                  100 * never_rounded_up(*check.repeatability, 2)));
+}
+
 std::string describe(const study::Analysis& analysis) {
   const inference::Cut& cut = analysis.findings.chosen();
   const std::string& units = analysis.workings.units;
   return describe(analysis.workings) + line("Weights", explain_units(units)) +
          describe_noise(analysis.node_noise, units == "relative") + '\n' +
          draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) + '\n' +
-         line("Links",
-              fmt::format("{} found by {}; expected: {:.2f} false, {:.2f} missed", cut.links.size(),
-                          cut.rule, cut.expected_false_links, cut.expected_missed_links));
+         describe(cut, analysis.check);
 }
 
 std::string describe(std::span<const study::PhaseTime> times, int ranks, int teams) {
@@ -167,6 +200,7 @@ std::string summarise(const study::InferReport& report, const study::Options& op
   }
   for (const std::string& note : input.notes) text += line("Input", note);
   text += line("Model", explain(report.analysis.workings.common_mode));
+  text += describe(report.analysis.check, input.samples > 0);
   return text + describe(report.analysis) + describe(report.times, ranks, input.teams) +
          describe_files(options);
 }

@@ -2,6 +2,7 @@
 
 #include "extern_row.hpp"
 #include "inference/moments/across_teams.hpp"
+#include "noise2net/inference/diagnosis.hpp"
 
 namespace noise2net::inference {
 
@@ -73,9 +74,32 @@ void SampleChain::begin(Pass earliest) {
     if (lag_survey_) plan_.method.lag = chosen_lag();
     Wanted wanted = plan_.sums({});
     wanted.mean = keeps_mean_;
+    if (wanted.bands) wanted.knees = knees();
     lag_survey_.reset();
     sums_.emplace(*grid_, comm, *ownership_, wanted);
+    if (watched_) probe_.emplace(comm, *ownership_, *watched_);
   }
+}
+
+/// Empty, unless a survey has shown heavy tails.
+std::vector<double> SampleChain::knees() const {
+  if (facts_.empty() || conditioning_.period || tail_score(facts_) <= 1) return {};
+  std::vector<double> knees;
+  for (const ChannelFacts& node : owned_facts_) {
+    knees.push_back(node.usual_step / 2 * standardising_factor(node, conditioning_));
+  }
+  return knees;
+}
+
+void SampleChain::watch_for_symptoms(Extent extent) {
+  watched_ = extent;
+  if (sums_) probe_.emplace(*team_, *ownership_, extent);
+}
+
+Symptoms SampleChain::symptoms() const {
+  Symptoms symptoms = probe_->finish(grid_->comm());
+  if (!conditioning_.period) symptoms.facts = facts_;
+  return symptoms;
 }
 
 int SampleChain::chosen_lag() {
@@ -129,6 +153,10 @@ void SampleChain::take(const parallel::Stretch& stretch) {
   now_.samples += panel.times;
   std::vector<int> struck(panel.times);
   if (strikes() && pass_ != Pass::kSurvey) {
+    if (conditioning_.fill_missing) {
+      const auto filled = fill_gaps(*team_, panel, ownership_->nodes(), conditioning_.period);
+      now_.struck_out.filled += stretch.is_lead_in ? 0 : filled;
+    }
     const StruckOut more = strike_out(*team_, panel, limits_, struck);
     now_.struck_out.incomplete += stretch.is_lead_in ? 0 : more.incomplete;
     now_.struck_out.outliers += stretch.is_lead_in ? 0 : more.outliers;
@@ -147,6 +175,7 @@ void SampleChain::take(const parallel::Stretch& stretch) {
   const std::vector<int> gaps = gaps_left(struck, stretch.jumps, now_.in_gap);
   if (lag_survey_) lag_survey_->add(piece.panel, gaps);
   if (sums_) stretch.is_lead_in ? sums_->lead_in(piece.panel, gaps) : sums_->add(piece.panel, gaps);
+  if (probe_ && !stretch.is_lead_in) probe_->add(piece.panel, stretch, now_.segment);
 }
 
 void SampleChain::end_segment() {
@@ -175,7 +204,8 @@ bool SampleChain::next_pass() {
 
 StruckOut SampleChain::struck_out() const {
   return {sum_over_teams(grid_->comm(), *team_, now_.struck_out.incomplete),
-          sum_over_teams(grid_->comm(), *team_, now_.struck_out.outliers)};
+          sum_over_teams(grid_->comm(), *team_, now_.struck_out.outliers),
+          sum_over_teams(grid_->comm(), *team_, now_.struck_out.filled)};
 }
 
 std::string_view SampleChain::task() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "inference/check/probe.hpp"
 #include "inference/conditioning/stage.hpp"
 #include "inference/estimators/registry.hpp"
 #include "noise2net/inference/lag_survey.hpp"
@@ -26,6 +27,8 @@ class SampleChain {
               const parallel::Ownership& ownership, Plan plan, const Conditioning& conditioning,
               bool keeps_mean, std::vector<ChannelFacts> facts = {});
 
+  /// Makes the last pass, which must not have begun, gather what a check of the model needs.
+  void watch_for_symptoms(Extent extent);
   /// Makes teams do the last pass, which must not have begun, in place of all ranks as one. Their
   /// nodes must be consecutive, before and after.
   void regroup(const parallel::Communicator& team, const parallel::Ownership& ownership);
@@ -46,6 +49,7 @@ class SampleChain {
   CorrelationAccumulator* sums() { return sums_ ? &*sums_ : nullptr; }
   /// By all teams. Collective.
   StruckOut struck_out() const;
+  Symptoms symptoms() const;
   /// Of the samples that are kept, for all nodes in rank order; empty if there was no survey.
   const std::vector<ChannelFacts>& facts() const { return facts_; }
 
@@ -65,6 +69,7 @@ class SampleChain {
   void begin(Pass earliest);
   void take(const parallel::Stretch& stretch);
   int chosen_lag();
+  std::vector<double> knees() const;
 
   const linalg::Grid* grid_;
   const parallel::Communicator* team_;
@@ -86,6 +91,9 @@ class SampleChain {
   std::optional<ChannelSurvey> survey_;
   std::optional<LagSurvey> lag_survey_;
   std::optional<CorrelationAccumulator> sums_;
+
+  std::optional<Extent> watched_;
+  std::optional<Probe> probe_;  ///< beside the sums
 };
 
 }  // namespace noise2net::inference

@@ -24,6 +24,9 @@ struct ChannelFacts {
   double own_trend_variance = 0;  ///< variance of that trend minus the channels' mean trend
   /// Two random projections of the steps, the same up to sign for any multiple of the channel.
   std::array<double, 2> fingerprint{};
+  /// The root mean square of the non-zero steps over their mean size, divided by its value for
+  /// Gaussian steps. Bursts and heavy tails raise it above 1.
+  double burstiness = 0;
 };
 
 /// A spike is a step this many times the median one: 11 standard deviations of Gaussian noise.
@@ -53,6 +56,7 @@ class ChannelSurvey {
     ChannelFacts facts;
     Sums sums{};
     double square_steps = 0;
+    double step_lengths = 0;
     std::vector<std::int64_t> step_sizes;  ///< histogram of the step sizes, by quarter octave
   };
 

@@ -19,13 +19,23 @@ struct Conditioning {
   bool detrend = false;            ///< take a straight line out of each node's every segment
   bool standardise = false;        ///< give every node the same variance
   std::optional<double> period{};  ///< if the values are phases: 2 pi for radians, 360 for degrees
+  bool fill_missing = false;       ///< bridge short gaps in a channel, before samples are left out
 };
+
+inline constexpr int kLongestFilledGap = 10;  ///< in samples
+
+/// Draws a straight line through each short gap in one of the `nodes` channels, except in samples
+/// that lack most of their values. Returns how many values that gave to complete samples. `period`
+/// is that of `Conditioning`. Collective.
+std::int64_t fill_gaps(const parallel::Communicator& comm, const parallel::Panel& panel, int nodes,
+                       std::optional<double> period);
 
 inline constexpr int kOutlierWindow = 21;  ///< samples of one panel, among which outliers show
 
 struct StruckOut {
   std::int64_t incomplete = 0;  ///< number of samples with a missing value
   std::int64_t outliers = 0;    ///< number of other samples with an outlier
+  std::int64_t filled = 0;      ///< number of missing values that `fill_gaps` has replaced
 };
 
 /// Strikes out the samples with a missing value, or with one farther than its channel's limit from

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "noise2net/inference/bands.hpp"
 #include "noise2net/inference/increments.hpp"
 #include "noise2net/linalg/rank_update.hpp"
 #include "noise2net/parallel/panel.hpp"
@@ -23,6 +24,8 @@ struct Correlation {
   std::vector<double> mean_covariances{};
   double mean_variance = 0;
   std::vector<Increments> increments{};  ///< lagged moments, one for each requested lag
+  /// The moments by frequency band, if they were requested; of y, unless the mean is kept.
+  std::vector<Band> bands{};
 
   /// Tells whether m seems to have been subtracted from the data: its variance is under a tenth of
   /// that for independent nodes whose precisions (inverse variances) sum to `total_precision`.
@@ -38,6 +41,8 @@ struct Wanted {
   bool mean = false;  ///< keep the mean over the nodes; requires panels of one segment
   linalg::Precision precision = linalg::Precision::kDouble;
   std::vector<int> lags{};  ///< lags of the `Increments` to compute, in samples
+  bool bands = false;
+  std::vector<double> knees{};  ///< as `BandAccumulator` takes them
 };
 using MomentRequest = Wanted;
 
@@ -97,10 +102,12 @@ class CorrelationAccumulator {
   linalg::Matrix& products();
   /// Returns the accumulator of the lagged moments, or null if no lag was requested.
   IncrementAccumulator* increments() { return increments_.get(); }
+  BandAccumulator* bands() { return bands_.get(); }
 
  private:
   void open_segments(const parallel::Panel& panel);
   parallel::Panel less_origins(const parallel::Panel& panel);
+  parallel::Panel for_bands(const parallel::Panel& panel, std::span<const double> means);
   std::vector<double> network_means(const parallel::Panel& panel) const;
   void add_totals(std::span<const double> totals, std::size_t width, double of_mean, double weight);
   Correlation averages(linalg::Matrix products, Counts counts) const;
@@ -110,6 +117,7 @@ class CorrelationAccumulator {
   linalg::ProductSum pending_;  ///< what is not yet in `products_`
   Sums sums_;
   std::unique_ptr<IncrementAccumulator> increments_;
+  std::unique_ptr<BandAccumulator> bands_;
   linalg::Precision precision_;
   bool keep_mean_;
   std::vector<double> mean_products_;  ///< [owned node]

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "noise2net/inference/correlation.hpp"
+#include "noise2net/inference/model_check.hpp"
 
 namespace noise2net::inference {
 
@@ -72,6 +73,11 @@ struct Workings {
   /// "absolute" (in units of the coupling, so a link of weight 1 is -1), "rates" (per unit of time)
   /// or "relative" (the median link is -1).
   std::string units = "absolute";
+  bool has_repulsion = false;  ///< whether links may have negative weights
+  /// Whether the entries form one slope rather than two peaks, so that links are the strong ones.
+  bool peaks_merge = false;
+  /// For "lagged": "logarithm", "coherence" or "sines". Empty for the other estimators.
+  std::string form{};
 };
 using EstimateInfo = Workings;
 
@@ -87,6 +93,7 @@ struct Estimate {
   /// The nodes that are nearly linear combinations of others, such as a copy, difference or mean.
   std::vector<int> dependent_nodes{};
   std::vector<std::string> warnings{};
+  ModelCheck check{};
 
   /// Returns the matrix whose errors take either sign, from which link probabilities are learnt.
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }

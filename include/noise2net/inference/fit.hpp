@@ -28,6 +28,11 @@ struct FitChoices {
   /// The fit gives up if the whole network has more positive weights than this, since the cost of a
   /// step grows with the square of their number at a node.
   double most_weights = HUGE_VAL;
+  /// What each unit of weight adds to the objective, which leaves doubtful pairs without one.
+  double penalty = 0;
+  bool signed_leaks = false;  ///< let leak terms be negative, as channels of unequal gain need
+  double tolerance = kFitTolerance;
+  std::vector<double> noises{};  ///< [N] the intensities over their mean, if they are known
 };
 
 /// Fits the Laplacian L with non-negative weights that minimises trace(L C L) / 2 - trace(D L), for

@@ -19,7 +19,7 @@ struct Findings {
   std::vector<double> degrees;  ///< [N] degrees, estimated from the nodes' variances
   std::vector<std::string> warnings;
   /// How many times longer the record must be for fewer than `kCleanErrors` expected false or
-  /// missed links; 1 if it is long enough, and empty if no link stands out.
+  /// missed links; 1 if it is long enough, and empty if no link stands out or the model is wrong.
   std::optional<double> record_factor;
 
   const Cut& chosen() const { return cuts.front(); }

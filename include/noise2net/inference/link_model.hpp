@@ -19,9 +19,11 @@ inline constexpr double kCleanErrors = 0.5;
 class LinkModel {
  public:
   /// Fits the model to an N x N estimate; see `Workings` for `has_baseline`. Collective.
-  LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_baseline);
+  LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_baseline)
+      : LinkModel(evidence, std::move(scatter), Workings{.has_baseline = has_baseline}) {}
+  LinkModel(const linalg::Matrix& evidence, Scatter scatter, const Workings& workings);
   explicit LinkModel(const Estimate& estimate)
-      : LinkModel(estimate.evidence(), estimate.scatter, estimate.workings.has_baseline) {}
+      : LinkModel(estimate.evidence(), estimate.scatter, estimate.workings) {}
 
   /// Adapts the model to an estimate that has been multiplied by `factor`.
   void rescale(double factor) { unit_ *= factor; }

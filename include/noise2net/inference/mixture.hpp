@@ -38,7 +38,8 @@ class Mixture {
   };
 
   Mixture() : Mixture(Parameters{}, false) {}
-  Mixture(const Parameters& parameters, bool has_links);
+  /// The `repulsive_share` of the links have negative weights, in a mirror image of the peak.
+  Mixture(const Parameters& parameters, bool has_links, double repulsive_share = 0);
 
   Densities densities(double weight, double scatter) const;
   /// Returns the posterior probability of a link, given a weight and its standard error.
@@ -49,6 +50,7 @@ class Mixture {
 
   const Parameters& parameters() const { return parameters_; }
   bool has_links() const { return has_links_; }
+  double repulsive_share() const { return repulsive_share_; }
 
  private:
   struct Component {
@@ -59,9 +61,11 @@ class Mixture {
 
   double null_variance(double scatter) const;
   double link_share(double scatter) const;
+  double link_density(double weight, double variance) const;
 
   Parameters parameters_;
   bool has_links_;
+  double repulsive_share_;
   double null_scale_;
   double null_floor_;
   double freedom_;
@@ -74,5 +78,10 @@ class Mixture {
 /// Returns the maximum a posteriori mixture under weak priors. It has no links unless they raise
 /// the likelihood clearly. Requires `cells` in units of a typical standard error.
 Mixture fit_mixture(std::span<const Cell> cells);
+/// The same, where the pairs that lie far out on the negative side are links too.
+Mixture fit_two_sided_mixture(std::span<const Cell> cells);
+/// For weights that fall off from zero with no second peak, so that a fit cannot tell where the
+/// links begin. It takes those for links that stand out from the noise and also from the rest.
+Mixture mixture_for_merged_peaks(std::span<const Cell> cells);
 
 }  // namespace noise2net::inference

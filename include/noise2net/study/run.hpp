@@ -17,6 +17,7 @@ struct Analysis {
   inference::Scatter scatter;      ///< the standard errors of the estimate
   std::vector<double> node_noise;  ///< [N], if the estimator finds each node's noise strength
   std::vector<std::string> estimator_warnings;  ///< those that any threshold rule would share
+  inference::ModelCheck check{};                ///< of a recording; simulations are not checked
 };
 
 struct RunReport {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -99,6 +100,7 @@ void ChannelSurvey::add_values(Channel& channel, std::span<const double> values,
   sums.xx += sum_over(count, [&](std::size_t i) { return x(i) * x(i); });
   sums.tx += sum_over(count, [&](std::size_t i) { return clock.times[i] * x(i); });
   channel.square_steps += sum_over(count, [&](std::size_t i) { return steps[i] * steps[i]; });
+  channel.step_lengths += sum_over(count, [&](std::size_t i) { return std::abs(steps[i]); });
   ChannelFacts& facts = channel.facts;
   for (const int probe : {0, 1}) {
     facts.fingerprint[probe] +=
@@ -158,6 +160,9 @@ std::vector<ChannelFacts> ChannelSurvey::facts() const {
     const auto middle = std::ranges::lower_bound(up_to, (facts.steps + 1) / 2) - up_to.begin();
     facts.usual_step = end_of_class(static_cast<int>(middle));
     facts.huge_steps = facts.steps - up_to[size_class(kHugeStep * facts.usual_step)];
+    facts.burstiness =
+        std::sqrt(channel.square_steps * static_cast<double>(facts.steps) * 2 / std::numbers::pi) /
+        channel.step_lengths;
     for (double* sum : {&facts.variance, &facts.trend_variance, &facts.own_trend_variance}) {
       *sum /= static_cast<double>(facts.present);
     }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 #include <functional>
 #include <map>
@@ -128,6 +129,19 @@ std::string costliest_channels(std::span<const ChannelFacts> facts,
   return text::first_few(items);
 }
 
+double tail_score(std::span<const ChannelFacts> facts) {
+  const auto scores = [&](double harmless, double errors) {
+    return measured(facts, [=](const ChannelFacts& channel) {
+      const double error = 0.3 / std::sqrt(static_cast<double>(channel.steps));
+      return (channel.burstiness - 1) / (harmless + errors * error);
+    });
+  };
+  // Spikes in a single channel cannot make a link.
+  std::vector<double> strict = scores(0.2, 6);
+  std::ranges::sort(strict, std::greater{});
+  return std::max({0.0, median_of(scores(0.03, 2)), strict.size() > 1 ? strict[1] : 0});
+}
+
 std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names) {
   const std::vector<int> worst = worst_first(facts.size(), [&](int channel) {
@@ -136,8 +150,8 @@ std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
   });
   if (worst.empty()) return std::nullopt;
   return worded(
-      "spikes of up to {:.0f} times the usual step in {}; `reject-outliers` leaves those samples "
-      "out",
+      "spikes of up to {:.0f} times the usual step in {}; if they are artefacts and not part of "
+      "the signal, `reject-outliers` leaves those samples out",
       facts[worst[0]].largest_step / facts[worst[0]].usual_step, named(worst, names));
 }
 
@@ -159,13 +173,16 @@ std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
 
 std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names,
-                                         std::span<const double> variances, bool standardised) {
+                                         std::span<const double> variances, bool standardised,
+                                         std::span<const double> walks) {
   const std::vector<double> trends = own_trends(facts, standardised);
   // One channel that drifts pulls the mean along, and so makes all others seem to drift alike.
   const double usual = median_of(trends);
   const auto drifting = [&](double floor) {
     return worst_first(facts.size(), [&](int channel) {
-      return trends[channel] > variances[channel] / 2 ? trends[channel] - floor : 0;
+      const double rest = variances[channel] - trends[channel];
+      const bool walks_away = !walks.empty() && rest > walks[channel];
+      return trends[channel] > rest && !walks_away ? trends[channel] - floor : 0;
     });
   };
   std::vector<int> worst = drifting(4 * usual);
@@ -173,6 +190,25 @@ std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
   if (worst.empty()) return std::nullopt;
   return worded("a steady drift is most of the variance of {}; `detrend` removes it",
                 named(worst, names));
+}
+
+// The mean of n nodes leaves <step^2> T / 15n on average, and seldom under a seventh of that.
+std::vector<double> variances_of_walks(const Correlation& correlation,
+                                       std::span<const graph::Link> links) {
+  const std::vector<double>& steps = correlation.mean_square_steps;
+  boost::disjoint_sets_with_storage<> parts(steps.size());
+  for (const graph::Link& link : links) parts.union_set<std::size_t>(link.source, link.target);
+  std::vector<std::size_t> sizes(steps.size());
+  for (std::size_t node = 0; node < steps.size(); ++node) ++sizes[parts.find_set(node)];
+  const double length =
+      static_cast<double>(correlation.samples) / static_cast<double>(correlation.segments);
+  std::vector<double> least;
+  for (std::size_t node = 0; node < steps.size(); ++node) {
+    const auto size = static_cast<double>(sizes[parts.find_set(node)]);
+    const double apart = 1 / size - 1 / static_cast<double>(steps.size());  // from the mean of all
+    least.push_back(apart > 0 ? steps[node] * length * apart / 100 : HUGE_VAL);
+  }
+  return least;
 }
 
 }  // namespace noise2net::inference

@@ -30,4 +30,7 @@ struct Stage {
   std::function<void(const Piece&)> apply;  ///< changes the values in place; collective
 };
 
+/// What standardising multiplies a node's values by: 1, if it is not wanted.
+double standardising_factor(const ChannelFacts& node, const Conditioning& conditioning);
+
 }  // namespace noise2net::inference

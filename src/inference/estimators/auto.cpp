@@ -5,10 +5,6 @@
 namespace noise2net::inference {
 namespace {
 
-bool is_degenerate(const Estimate& inverse) {
-  return inverse.workings.rank < full_rank(inverse) || !inverse.dependent_nodes.empty();
-}
-
 bool leaves_room_for_fit(const Answer& inverse, double samples_per_node) {
   // The fit would hide a channel that is made of others, and not cure it. With barely more samples
   // than nodes, all look like that.
@@ -19,28 +15,23 @@ bool leaves_room_for_fit(const Answer& inverse, double samples_per_node) {
 }
 
 Answer by_need(const Task& task) {
-  // A sparse network leaves the fit about 30 weights for each node. With many more, the sign
-  // constraint does little and costs much.
-  constexpr double kWeightsPerNode = 60;
-  constexpr double kAlwaysCheap = 50'000;
   const Correlation& correlation = task.correlation;
   const double nodes = correlation.matrix.size();
   const double samples_per_node =
       correlation.samples > 0
           ? static_cast<double>(correlation.samples - correlation.segments) / nodes
           : HUGE_VAL;
-  if (samples_per_node < 1) return with_link_model(as_estimate(*fit_of(task, HUGE_VAL)));
+  if (samples_per_node < 1) return as_answer(*fit_of(task, HUGE_VAL));
   std::optional<Answer> inverse = with_link_model(inverse_of(task));
   if (!leaves_room_for_fit(*inverse, samples_per_node)) return std::move(*inverse);
 
-  std::optional<Fit> fit = fit_of(task, std::max(kAlwaysCheap, kWeightsPerNode * nodes));
+  std::optional<ModelledFit> fit = fit_of(task, most_sparse_weights(nodes));
   if (!fit) return std::move(*inverse);
-  LinkModel model(fit->unconstrained, fit->scatter, fit->workings.has_baseline);
-  if (!is_degenerate(inverse->estimate) && model.outlook().f1 <= inverse->model.outlook().f1) {
+  if (!is_degenerate(inverse->estimate) && fit->model.outlook().f1 <= inverse->model.outlook().f1) {
     return std::move(*inverse);
   }
   inverse.reset();
-  return {as_estimate(std::move(*fit)), std::move(model)};
+  return as_answer(std::move(*fit));
 }
 
 }  // namespace
@@ -50,6 +41,7 @@ Estimator auto_estimator() {
   return {.name = "auto",
           .estimate = by_need,
           .options = {"solver", "equal-noise"},
+          .adapts = true,
           .matrices = fit.matrices,
           .bytes_per_node = fit.bytes_per_node};
 }

@@ -13,15 +13,21 @@ constexpr std::array<std::string_view, 3> kModeNames{"free", "held", "removed"};
 /// Without a count of samples, the entries that no link could have made positive give the scatter.
 double samples_by_scatter(const linalg::Matrix& inverse, std::span<const double> precisions) {
   constexpr double kAsGoodAsExact = 1e8;
-  std::array<double, 2> count_and_squares{};
-  inverse.for_each_below_diagonal([&](int row, int column, double value) {
-    if (value <= 0) return;
-    count_and_squares[0] += 1;
-    count_and_squares[1] += value / precisions[row] * value / precisions[column];
-  });
-  parallel::reduce(inverse.comm(), count_and_squares, parallel::Reduction::kSum);
-  const auto [count, squares] = count_and_squares;
-  return count > 0 ? std::min(count / squares, kAsGoodAsExact) : kAsGoodAsExact;
+  constexpr double kFarOut = 5;  // standard errors; such entries are repulsive links
+  double samples = 0;
+  for (int round = 0; round < 3; ++round) {
+    std::array<double, 2> count_and_squares{};
+    inverse.for_each_below_diagonal([&](int row, int column, double value) {
+      const double square = value / precisions[row] * value / precisions[column];
+      if (value <= 0 || square * samples > kFarOut * kFarOut) return;
+      count_and_squares[0] += 1;
+      count_and_squares[1] += square;
+    });
+    parallel::reduce(inverse.comm(), count_and_squares, parallel::Reduction::kSum);
+    const auto [count, squares] = count_and_squares;
+    samples = count > 0 ? std::min(count / squares, kAsGoodAsExact) : kAsGoodAsExact;
+  }
+  return samples;
 }
 
 }  // namespace

@@ -10,34 +10,35 @@ namespace {
 double typical_weight(const Answer& answer) {
   std::vector<double> weights;
   for (const graph::Link& link : apply_rule("auto", {answer.estimate, answer.model, {}}).links) {
-    weights.push_back(link.weight);
+    weights.push_back(std::abs(link.weight));
   }
   const double median =
       median_of(weights.empty() ? linalg::diagonal(answer.estimate.laplacian) : weights);
   return median > 0 ? median : 1;
 }
 
-void set_units(Answer& answer, bool gives_rates, const Circumstances& known) {
+}  // namespace
+
+Answer in_units(Answer answer, Units units, const Circumstances& known) {
   Estimate& estimate = answer.estimate;
   std::vector<double>& noise = estimate.node_noise;
   std::optional<double> factor;
-  if (!gives_rates) {
+  if (units == Units::kOfNoise) {
     if (known.scale) factor = known.scale->unit();
     for (double& value : noise) value *= known.scale ? known.scale->noise : 1;
-  } else {
+  } else if (units == Units::kRates) {
     const double mean = mean_of(noise);
     const double interval = known.interval.value_or(mean / (known.scale ? known.scale->noise : 1));
     for (double& value : noise) value /= interval;
     if (known.interval) factor = 1 / interval;
     if (known.scale) factor = 1 / (interval * known.scale->coupling);
   }
-  if (!known.scale) estimate.workings.units = factor ? "rates" : "relative";
+  estimate.workings.units = !factor ? "relative" : known.scale ? "absolute" : "rates";
   if (!factor) factor = 1 / typical_weight(answer);
   rescale(estimate, *factor);
   answer.model.rescale(*factor);
+  return answer;
 }
-
-}  // namespace
 
 Answer with_link_model(Estimate estimate) {
   LinkModel model(estimate);
@@ -51,9 +52,9 @@ Answer estimate_network(const Correlation& correlation, const Method& method,
 
 Answer estimate_network(const Correlation& correlation, const Plan& plan,
                         const Circumstances& circumstances, const Progress& progress) {
-  constexpr double kUnlockedVariance = 1;  // phases spread evenly round the circle have pi^2 / 3
   const Estimator& estimator = *plan.estimator;
-  if (estimator.uses_lags && correlation.increments.empty()) {
+  if ((estimator.uses_lags && correlation.increments.empty()) ||
+      (estimator.uses_bands && correlation.bands.empty())) {
     throw bad_option("`estimator {}` needs the time series, not just its covariance matrix",
                      estimator.name);
   }
@@ -66,8 +67,7 @@ Answer estimate_network(const Correlation& correlation, const Plan& plan,
         "the phases spread round the whole circle, so they may not be locked as the method "
         "assumes; unwrapped ones must be in radians");
   }
-  set_units(answer, estimator.gives_rates, circumstances);
-  return answer;
+  return in_units(std::move(answer), estimator.units, circumstances);
 }
 
 }  // namespace noise2net::inference

@@ -28,6 +28,7 @@ std::span<const Estimator> estimators() {
       NOISE2NET_EXTERN(Descriptor, pinv_estimator)(),
       NOISE2NET_EXTERN(Descriptor, fit_estimator)(),
       NOISE2NET_EXTERN(Descriptor, lagged_estimator)(),
+      NOISE2NET_EXTERN(Descriptor, spectral_estimator)(),
   };
   return table;
 }
@@ -51,7 +52,7 @@ Plan::Plan(const Method& given)
 }
 
 Wanted Plan::sums(const std::function<int()>& choose_lag) const {
-  Wanted wanted{.precision = precision};
+  Wanted wanted{.precision = precision, .bands = estimator->uses_bands};
   if (lags() > 0) wanted.lags.push_back(method.lag ? *method.lag : choose_lag());
   if (lags() > 1) wanted.lags.push_back(2 * wanted.lags.front());
   return wanted;

@@ -12,6 +12,18 @@ namespace noise2net::inference {
 
 struct Task;
 
+/// Above this expected F1 score, links and unlinked pairs count as two distinct peaks.
+inline constexpr double kDistinctPeaks = 0.95;
+/// A phase with a larger variance is not locked. Phases spread evenly have pi^2 / 3.
+inline constexpr double kUnlockedVariance = 1;
+
+/// What an estimator's weights are measured in, before they get the user's units.
+enum class Units {
+  kOfNoise,   ///< divided by sigma^2 / 2c
+  kRates,     ///< per sample, as is `node_noise`
+  kRelative,  ///< they have no physical scale
+};
+
 /// All that the rest of the program knows of an estimator.
 struct Estimator {
   std::string_view name;
@@ -21,9 +33,11 @@ struct Estimator {
   /// Those that it reads, of the options that are left to estimators. With "solver" it is taken to
   /// invert the covariance matrix, and so to need more samples than nodes.
   std::vector<std::string_view> options{};
-  bool uses_lags = false;  ///< it needs the increments summed, besides the covariance matrix
+  bool uses_lags = false;   ///< it needs the increments summed, besides the covariance matrix
+  bool uses_bands = false;  ///< likewise the frequency bands
   bool directed = false;
-  bool gives_rates = false;        ///< weights and `node_noise` are per sample, not in sigma^2 / 2c
+  bool adapts = false;  ///< it turns to other methods if a recording fails the check of the model
+  Units units = Units::kOfNoise;
   int matrices = 1;                ///< N x N, at once, besides the sums
   bool has_unconstrained = false;  ///< its estimates have that matrix, so files do too
   double bytes_per_node = 0;       ///< that every rank needs, however many there are
@@ -44,9 +58,14 @@ struct Plan {
   explicit Plan(const Method& given);
 
   int lags() const { return !estimator->uses_lags ? 0 : method.two_lags ? 2 : 1; }
+  int bands() const { return estimator->uses_bands ? kBands : 0; }
+  /// Counts the N x N sums.
+  int summed() const { return 1 + lags() + bands(); }
+  /// What they cost, in symmetric products: one that is not symmetric costs twice as much.
+  int products() const { return summed() + lags(); }
   /// Of N x N, at once, the sums included.
   int matrices() const {
-    return 1 + lags() + std::max(estimator->matrices, estimator->inverts() ? solver->matrices : 0);
+    return summed() + std::max(estimator->matrices, estimator->inverts() ? solver->matrices : 0);
   }
   Wanted sums(const std::function<int()>& choose_lag) const;
   void check_rule_for(int n) const { check_rule(method.threshold, n, estimator->directed); }
@@ -71,18 +90,37 @@ struct Task {
   }
 };
 
+struct ModelledFit {
+  Fit fit;
+  LinkModel model;
+};
+
 // These are collective. The first is as the public one, and the others are parts for estimators.
 Answer estimate_network(const Correlation& correlation, const Plan& plan,
                         const Circumstances& circumstances, const Progress& progress);
 Answer with_link_model(Estimate estimate);
+Answer in_units(Answer answer, Units units, const Circumstances& known);
 Estimate inverse_of(const Task& task);
 /// Nothing, if the fit would have more than `most_weights`.
-std::optional<Fit> fit_of(const Task& task, double most_weights);
+std::optional<ModelledFit> fit_of(const Task& task, double most_weights);
+Answer as_answer(ModelledFit fitted);
 Estimator fit_estimator();
 
 /// The rank that an inverse should have.
 inline int full_rank(const Estimate& inverse) {
   return inverse.laplacian.size() - (inverse.workings.common_mode == CommonMode::kHeld ? 0 : 1);
+}
+
+inline bool is_degenerate(const Estimate& inverse) {
+  return inverse.workings.rank < full_rank(inverse) || !inverse.dependent_nodes.empty();
+}
+
+/// A sparse network leaves the fit about 30 weights for each node. With many more, the sign
+/// constraint does little and costs much.
+inline double most_sparse_weights(double nodes) {
+  constexpr double kWeightsPerNode = 60;
+  constexpr double kAlwaysCheap = 50'000;
+  return std::max(kAlwaysCheap, kWeightsPerNode * nodes);
 }
 
 }  // namespace noise2net::inference

@@ -11,11 +11,17 @@ namespace {
 std::vector<std::string> warnings_about(const Answer& answer, const Cut& automatic,
                                         std::optional<double> record_factor) {
   std::vector<std::string> warnings = answer.estimate.warnings;
-  if (!record_factor) {
+  const ModelCheck& check = answer.estimate.check;
+  if (check.failed()) {
+    warnings.push_back(fmt::format(
+        "the data does not fit the model, so the expected errors are only a lower bound: {}",
+        check.causes.empty() ? "" : check.causes.front()));
+  }
+  if (!answer.model.sees_links()) {
     warnings.emplace_back(
         "no link stands out from the noise: there is none, more data is needed, or nearly all "
         "pairs are linked alike");
-  } else if (*record_factor > 1) {
+  } else if (record_factor > 1) {
     warnings.push_back(fmt::format(
         "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; more data is needed "
         "for a clean answer, about {:.{}f} times as much",
@@ -57,7 +63,10 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
                     histogram_of_pairs({estimate.laplacian, directed}, kHistogramBins),
                     estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {},
-                    answer.model.record_factor()};
+                    // No length of record makes up for a wrong model.
+                    estimate.check.failed() || estimate.workings.peaks_merge
+                        ? std::nullopt
+                        : answer.model.record_factor()};
   // The formula counts weight, so for heavy links it asks for more pairs than a rank should hold.
   const double most_entries = std::max(4e6, 1e3 * estimate.laplacian.size());
   for (const std::string_view other : {"auto", "analytic", "gap"}) {

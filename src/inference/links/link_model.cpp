@@ -58,12 +58,12 @@ const Binning kBinning;
 
 }  // namespace
 
-LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_baseline)
+LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, const Workings& workings)
     : scatter_(std::move(scatter)) {
   const Pairs pairs{evidence, scatter_.directed()};
   choose_classes(pairs);
   count_pairs(pairs);
-  if (has_baseline) find_baseline(pairs);
+  if (workings.has_baseline) find_baseline(pairs);
 
   // One rank fits, as the last bits of exp and log may differ between the hosts of a cluster.
   parallel::on_root(pairs.comm(), [&] {
@@ -71,7 +71,8 @@ LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_b
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       if (counts_[cell] > 0) cells.push_back(centre_of(cell));
     }
-    mixture_ = fit_mixture(cells);
+    const auto fit = workings.has_repulsion ? fit_two_sided_mixture : fit_mixture;
+    mixture_ = workings.peaks_merge ? mixture_for_merged_peaks(cells) : fit(cells);
     hopeless_weight_ = HUGE_VAL;
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       const Cell centre = centre_of(cell);
@@ -165,7 +166,9 @@ double LinkModel::probability(const graph::Link& pair) const {
 }
 
 bool LinkModel::exceeds(const graph::Link& pair, double least) const {
-  return excess_weight(pair) > std::max(hopeless_weight_, 0.0) &&
+  const double weight = excess_weight(pair);
+  return (mixture_.repulsive_share() > 0 ? std::abs(weight) : weight) >
+             std::max(hopeless_weight_, 0.0) &&
          cell_probabilities_[cell_of(pair)] > kHopeless && probability(pair) > least;
 }
 

@@ -14,9 +14,10 @@ double logistic(double x) {
 
 }  // namespace
 
-Mixture::Mixture(const Parameters& parameters, bool has_links)
+Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_share)
     : parameters_(parameters),
       has_links_(has_links),
+      repulsive_share_(repulsive_share),
       null_scale_(std::exp(parameters[kLogNullScale])),
       null_floor_(std::exp(parameters[kLogNullFloor])),
       freedom_(3 + std::exp(parameters[kLogTailFreedom])),
@@ -59,7 +60,15 @@ Mixture::Densities Mixture::densities(double weight, double scatter) const {
       student_norm_ / width * std::pow(1 + deviation * deviation / freedom_, -(freedom_ + 1) / 2) +
       std::numeric_limits<double>::min();
   if (!has_links_) return {unlinked, 0};
+  double linked = link_density(weight, variance);
+  if (repulsive_share_ > 0) {
+    linked = std::lerp(linked, link_density(-weight, variance), repulsive_share_);
+  }
+  const double share = link_share(scatter);
+  return {(1 - share) * unlinked, share * linked};
+}
 
+double Mixture::link_density(double weight, double variance) const {
   double usual = 0;
   for (const Component& component : components_) {
     const double both = component.variance + variance;
@@ -69,8 +78,7 @@ Mixture::Densities Mixture::densities(double weight, double scatter) const {
   // Log-logistic of shape 2: its tail outlasts Student's, so a very strong entry is always a link.
   const double ratio = std::max(weight, 0.0) / median_weight_;
   const double stray = 2 * ratio / (median_weight_ * std::pow(1 + ratio * ratio, 2));
-  const double share = link_share(scatter);
-  return {(1 - share) * unlinked, share * std::lerp(usual, stray, stray_share_)};
+  return std::lerp(usual, stray, stray_share_);
 }
 
 double Mixture::link_probability(double weight, double scatter) const {

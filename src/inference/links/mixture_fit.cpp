@@ -195,4 +195,49 @@ Mixture fit_mixture(std::span<const Cell> cells) {
       .mixture;
 }
 
+Mixture fit_two_sided_mixture(std::span<const Cell> cells) {
+  constexpr double kFarOut = 4;  // scatters
+  std::vector<Cell> folded(cells.begin(), cells.end());
+  double far = 1;
+  double repulsive = 0;
+  for (Cell& cell : folded) {
+    if (std::abs(cell.weight) < kFarOut * cell.scatter) continue;
+    far += cell.count;
+    repulsive += cell.weight < 0 ? cell.count : 0;
+    cell.weight = std::abs(cell.weight);
+  }
+  const Mixture mixture = fit_mixture(folded);
+  return {mixture.parameters(), mixture.has_links(), repulsive / far};
+}
+
+// Two Gaussians of one width make the probability a logistic function of the weight.
+Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
+  constexpr double kFaintestLink = 1.5;  // scatters
+  constexpr double kOddsAtEdge = 2.0 / 3;
+  const Mixture fitted = fit_mixture(cells);
+  const double pairs = pairs_in(cells);
+  double mean = 0;
+  double square = 0;
+  double least_link = HUGE_VAL;
+  for (const Cell& cell : cells) {
+    mean += cell.count * cell.weight / pairs;
+    square += cell.count * cell.weight * cell.weight / pairs;
+    const bool is_link = cell.weight > 0 && fitted.link_probability(cell.weight, 1) > 0.4;
+    if (is_link) least_link = std::min(least_link, cell.weight);
+  }
+  const double spread = std::sqrt(std::max(square - mean * mean, 1.0));
+  const double edge =
+      std::max({mean + spread, kFaintestLink, least_link < HUGE_VAL ? least_link : 0});
+  const double weight = 2 * edge;
+  Parameters parameters{};
+  parameters[Mixture::kLogNullScale] = std::log(weight * spread / 4) / 2;
+  parameters[Mixture::kLogNullFloor] = parameters[Mixture::kLogLinkSpread] = std::log(0.01);
+  parameters[Mixture::kLogTailFreedom] = std::log(1e4);
+  parameters[Mixture::kLogLinkWeight] = std::log(weight);
+  parameters[Mixture::kStrayLogOdds] = std::log(1e-3);
+  const auto [unlinked, linked] = Mixture(parameters, true).densities(edge, 1);
+  parameters[Mixture::kLinkLogOdds] = std::log(kOddsAtEdge * unlinked / linked);
+  return {parameters, true};
+}
+
 }  // namespace noise2net::inference

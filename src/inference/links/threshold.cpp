@@ -61,7 +61,8 @@ std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
 
 std::vector<Candidate> more_likely_than(const Evidence& evidence, double least) {
   return collect(evidence, [&](const Candidate& pair) {
-    return pair.link.weight > 0 && evidence.model.exceeds(pair.for_model(), least);
+    return (pair.link.weight > 0 || evidence.estimate.workings.has_repulsion) &&
+           evidence.model.exceeds(pair.for_model(), least);
   });
 }
 
@@ -77,6 +78,13 @@ double threshold_between(const Pairs& pairs, std::int64_t count) {
   }
   return std::midpoint(kth_entry(pairs, count).value,
                        count == pairs.count() ? 0 : kth_entry(pairs, count + 1).value);
+}
+
+/// With the single threshold that would keep as many of the attractive links.
+Choice with_threshold(const Evidence& evidence, std::vector<Candidate> links) {
+  const auto attracts = [](const Candidate& pair) { return pair.link.weight > 0; };
+  const std::int64_t count = std::ranges::count_if(links, attracts);
+  return {threshold_between(pairs_of(evidence), count), std::move(links)};
 }
 
 Choice by_value(const Evidence& evidence, double threshold) {
@@ -112,9 +120,8 @@ Choice by_gap(const Evidence& evidence, double /*argument*/) {
 }
 
 Choice by_probability(const Evidence& evidence, double /*argument*/) {
-  std::vector<Candidate> links =
-      more_likely_than(evidence, evidence.model.outlook().least_probability);
-  return {threshold_between(pairs_of(evidence), std::ssize(links)), std::move(links)};
+  return with_threshold(evidence,
+                        more_likely_than(evidence, evidence.model.outlook().least_probability));
 }
 
 /// The likeliest pairs, for as long as the expected share of false ones stays within `rate`.
@@ -134,7 +141,7 @@ Choice by_false_discoveries(const Evidence& evidence, double rate) {
   }
   sort_by_ends(links);
   parallel::broadcast(pairs_of(evidence).comm(), links);  // hosts may round the probabilities apart
-  return {threshold_between(pairs_of(evidence), std::ssize(links)), std::move(links)};
+  return with_threshold(evidence, std::move(links));
 }
 
 double read_count(std::string_view argument, std::int64_t pairs) {

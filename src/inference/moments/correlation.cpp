@@ -67,6 +67,7 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
   if (!wanted.lags.empty()) {
     increments_ = std::make_unique<IncrementAccumulator>(grid, team, ownership, wanted.lags);
   }
+  if (wanted.bands) bands_ = std::make_unique<BandAccumulator>(grid, team, ownership, wanted.knees);
 }
 
 void CorrelationAccumulator::open_segments(const parallel::Panel& panel) {
@@ -94,6 +95,15 @@ parallel::Panel CorrelationAccumulator::less_origins(const parallel::Panel& pane
   return shifted;
 }
 
+parallel::Panel CorrelationAccumulator::for_bands(const parallel::Panel& panel,
+                                                  std::span<const double> means) {
+  const parallel::Panel shifted = less_origins(panel);
+  for (std::size_t node = 0; !keep_mean_ && node < owned_.size(); ++node) {
+    std::ranges::transform(shifted.row(node), means, shifted.row(node).begin(), std::minus{});
+  }
+  return shifted;
+}
+
 /// Of each sample, after the origins are subtracted.
 std::vector<double> CorrelationAccumulator::network_means(const parallel::Panel& panel) const {
   std::vector<double> means(panel.samples());
@@ -116,6 +126,7 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
   assert(panel.segments == sums_.open_segments);
   if (increments_) increments_->add(less_origins(panel), gaps);
   const std::vector<double> means = network_means(panel);
+  if (bands_) bands_->add(for_bands(panel, means), gaps);
   for (const double mean : means) {
     mean_total_ += mean;
     mean_squares_ += mean * mean;
@@ -166,6 +177,7 @@ void CorrelationAccumulator::add_totals(std::span<const double> totals, std::siz
 void CorrelationAccumulator::close_segments() {
   is_led_in_ = false;
   if (increments_) increments_->close_segments();
+  if (bands_) bands_->history().restart();
   if (sums_.open_times == 0) return;
   add_totals(sums_.totals, sums_.open_segments, std::exchange(mean_total_, 0),
              -1 / static_cast<double>(sums_.open_times));
@@ -178,10 +190,11 @@ void CorrelationAccumulator::lead_in(const parallel::Panel& panel, std::span<con
   if (!std::exchange(is_led_in_, true)) open_segments(panel);
   const parallel::Panel shifted = less_origins(panel);
   if (increments_) increments_->history().advance(shifted, gaps);
-  const double last_mean = network_means(panel).back();
+  const std::vector<double> means = network_means(panel);
   for (std::size_t node = 0; node < owned_.size(); ++node) {
-    sums_.latest[node] = shifted.row(node).back() - last_mean;
+    sums_.latest[node] = shifted.row(node).back() - means.back();
   }
+  if (bands_) bands_->history().advance(for_bands(panel, means), gaps);
 }
 
 void CorrelationAccumulator::close_shared_segment() {
@@ -225,6 +238,7 @@ Correlation CorrelationAccumulator::finish() && {
   const Counts all = counts();
   Correlation correlation = averages(std::move(products()), all);
   if (increments_) correlation.increments = std::move(*increments_).finish();
+  if (bands_) correlation.bands = std::move(*bands_).finish();
   return correlation;
 }
 
@@ -234,6 +248,7 @@ Correlation CorrelationAccumulator::so_far() {
   Correlation correlation = averages(products().clone(), counts());
   if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, 1 / times);
   if (increments_) correlation.increments = increments_->so_far();
+  if (bands_) correlation.bands = bands_->so_far();
   return correlation;
 }
 

@@ -39,6 +39,14 @@ struct Parts {
     rows = {{"state", &state}, {"origins", &sums.origins}, {"totals", &sums.totals}};
     rows.insert(rows.end(), {{"latest", &sums.latest}, {"square_steps", &sums.square_steps, true}});
     counts = {{"open_segments", &sums.open_segments, true}, {"open_times", &sums.open_times}};
+    if (inference::BandAccumulator* const bands = accumulator.bands()) {
+      for (linalg::Matrix& products : bands->products()) {
+        matrices.emplace_back(fmt::format("products_in_band_{}", matrices.size() - 1), &products);
+      }
+      rows.push_back({"band_totals", &bands->totals(), true});
+      rows.push_back({"band_history", &bands->history().tail()});
+      counts.push_back({"band_times", &bands->history().unbroken()});
+    }
     inference::IncrementAccumulator* const increments = accumulator.increments();
     if (increments == nullptr) return;
     rows.push_back({"history", &increments->history().tail()});

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/ensemble/team_choice.hpp"
@@ -16,13 +17,13 @@ namespace noise2net::study {
 namespace {
 
 std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const Options& options,
-                                      const Estimator& estimator, const OwnFile& own,
+                                      bool directed, const OwnFile& own,
                                       const std::vector<std::string>& all_names,
                                       const std::vector<std::string>& names,
                                       const Observer& observer) {
   const std::string& path = options.infer.truth;
   if (path.empty()) return own.truth && own.truth->names == names ? own.truth : std::nullopt;
-  const graph::ReadOptions reading{estimator.directed, false, options.network_format};
+  const graph::ReadOptions reading{directed, false, options.network_format};
   return load_truth(comm, path, reading, all_names, names, observer);
 }
 
@@ -73,7 +74,9 @@ io::Attributes describe(const Options& options, const inference::Circumstances& 
 
 inference::Answer answer_for(const Observation& observation, const Plan& plan,
                              const inference::Circumstances& known, const Observer& observer) try {
-  inference::Answer answer = estimate(observation.correlation, plan, known, observer);
+  inference::Answer answer =
+      estimate_and_check(observation.correlation, plan, known, observation.symptoms,
+                         observation.replay ? &*observation.replay : nullptr, observer);
   if (known.inverse == Inverse::kPlain &&
       answer.estimate.workings.common_mode != inference::CommonMode::kHeld) {
     throw bad_option(
@@ -98,6 +101,21 @@ void warn_of_dependence(Observation& observation, const inference::Estimate& est
       "the other channels all but determine {}, as they would a rounded copy, a difference or a "
       "mean; that spoils the links, so leave the derived channel out with `columns`",
       text::first_few(names))));
+}
+
+void warn_of_drift(Observation& observation, const inference::Answer& answer, bool standardised,
+                   const Observer& observer) {
+  if (observation.trends.empty()) return;
+  const inference::Correlation& correlation = observation.correlation;
+  const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
+  std::vector<double> variances = linalg::diagonal(correlation.matrix);
+  if (!inference::drift_warning(observation.trends, names, variances, standardised)) return;
+  const inference::Cut cut = inference::apply_rule("auto", {answer.estimate, answer.model, {}});
+  if (const auto warning =
+          inference::drift_warning(observation.trends, names, variances, standardised,
+                                   inference::variances_of_walks(correlation, cut.links))) {
+    observer.warn(observation.report.warnings.emplace_back(*warning));
+  }
 }
 
 /// Every answer passes through here, from a recording or from a saved result.
@@ -148,13 +166,14 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   ResultFiles files(grid.comm(), outputs, estimator, nodes);
   for (const std::string& warning : input.warnings) observer.warn(warning);
   clock.charge("reading");
-  inference::check_rule(options.method.threshold, nodes, estimator.directed);
+  const bool directed = saved.estimate.scatter.directed();
+  inference::check_rule(options.method.threshold, nodes, directed);
   if (!options.infer.truth.empty()) {
     saved.attributes.emplace(saved.attributes.begin(), "truth", options.infer.truth);
   }
   return conclude(
       saved.observation, inference::with_link_model(std::move(saved.estimate)), own.scale,
-      truth_for(grid.comm(), options, estimator, own, input.names, input.names, observer),
+      truth_for(grid.comm(), options, directed, own, input.names, input.names, observer),
       options.method.threshold, saved.attributes, files, observer, clock);
 }
 
@@ -191,7 +210,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   observer.progress("reading", 0);
   const io::SampleStream stream(comm, paths, given.infer.recording);
   const std::optional<graph::Graph> truth =
-      truth_for(comm, given, estimator, own, stream.all_names(), stream.names(), observer);
+      truth_for(comm, given, estimator.directed, own, stream.all_names(), stream.names(), observer);
   clock.charge("reading");
   Observation observation =
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
@@ -204,6 +223,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   for (const std::string& warning : observation.report.warnings) observer.warn(warning);
   const inference::Answer answer = answer_for(observation, plan, known, observer);
   warn_of_dependence(observation, answer.estimate, observer);
+  warn_of_drift(observation, answer, given.infer.standardise, observer);
   clock.charge("inversion");
   return conclude(observation, answer, known.scale, truth, plan.method.threshold,
                   describe(used, known, paths), files, observer, clock);

@@ -34,6 +34,7 @@ Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Metho
   state.known.phases = state.conditioning.period.has_value();
   state.chain.emplace(state.grid, state.grid.comm(), state.ownership, plan, state.conditioning,
                       /*keeps_mean=*/!state.known.phases);
+  state.chain->watch_for_symptoms({});
 }
 
 Recovery::Recovery(Recovery&&) noexcept = default;
@@ -93,7 +94,8 @@ Analysis Recovery::finish(const Observer& observer) && {
   Usage(Scope{{Topic::kInference}}).add(options, Input::kRecording).warn(observer);
   const Plan& plan = state_->chain->plan();
   const inference::Correlation correlation = std::move(*state_->chain->sums()).finish();
-  inference::Answer answer = estimate(correlation, plan, state_->known, observer);
+  inference::Answer answer = estimate_and_check(correlation, plan, state_->known,
+                                                state_->chain->symptoms(), nullptr, observer);
   if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
     answer.estimate.warnings.push_back(fmt::format(
         "the other nodes all but determine node {}, which spoils the links", dependent.front()));

@@ -30,6 +30,20 @@ bool is_final(const inference::Answer& checked, const Plan& plan) {
          (workings.estimator == plan.estimator->name || is_clean);
 }
 
+/// Simulates the same trajectories anew for each pass. `alone` must have one team.
+inference::Replay replay_of(const linalg::Grid& grid, const Experiment& alone,
+                            const Observer& observer) {
+  const auto ensemble = std::make_shared<Ensemble>(grid.comm(), alone, /*infers=*/true, observer);
+  const auto read = [ensemble, &observer](std::string_view task, const auto& take) {
+    dynamics::Simulation simulation = ensemble->start(ensemble->experiment().schedule);
+    while (!simulation.finished()) {
+      take(parallel::Stretch{simulation.next_panel()});
+      observer.progress(task, simulation.fraction_done());
+    }
+  };
+  return {&grid, ensemble->ownership(), {.period = inference::kTurn}, read};
+}
+
 }  // namespace
 
 inference::Circumstances circumstances_of(const Experiment& experiment) {
@@ -73,6 +87,13 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
   if (check && parallel::any(grid.comm(), !is_final(check->answer, plan))) check.reset();
   inference::Answer answer =
       check ? std::move(check->answer) : estimate(correlation, plan, known, observer);
+  std::optional<Experiment> alone;
+  inference::allow_for_unlocked_phases(answer, correlation, plan, known, [&] {
+    alone = experiment;
+    alone->options.teams = 1;
+    alone->schedule.times = times;
+    return replay_of(grid, *alone, observer);
+  });
   std::optional<bool> reached;
   if (options.stops_by_itself()) reached = times < most || stages.is_clear(answer);
   if (reached == false) {

@@ -39,13 +39,14 @@ double summing_time(const Plan& plan, const Job& job, const Layout& layout) {
   const double nodes = job.nodes;
   const double entries = nodes * nodes / layout.size;
   const double samples = job.samples / layout.teams;
-  const double flops = (plan.precision == linalg::Precision::kMixed ? 0.5 : 1) + 2 * plan.lags();
+  const double flops =
+      (plan.precision == linalg::Precision::kMixed ? 0.5 : 1) + plan.products() - 1;
   const double side = std::sqrt(layout.size);
   const double fetched = 1.5 * (nodes / side - nodes / layout.size) * samples;
   const double messages = 4 * (side - 1) * samples / parallel::kSamplesInPanel;
   const double meeting = entries * kPerMovedEntry + layout.among_all.time(0, entries);
   return flops * entries * samples * kPerFlop +
-         (1 + plan.lags()) * (layout.within_team.time(messages, fetched) + meeting);
+         plan.summed() * (layout.within_team.time(messages, fetched) + meeting);
 }
 
 /// The halo of an average rank. Neighbouring parts of the partition for all ranks are merged, which

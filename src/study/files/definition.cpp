@@ -12,7 +12,9 @@ io::Attributes definition_of_sums(Options options, const graph::Graph& graph) {
   const Estimator& estimator = inference::estimator_called(options.method.estimator);
   // Any estimator may go on from the sums of another that needs the same.
   options.method.estimator =
-      std::ranges::find(inference::estimators(), estimator.uses_lags, &Estimator::uses_lags)->name;
+      std::ranges::find_if(inference::estimators(), [&](const Estimator& other) {
+        return other.uses_lags == estimator.uses_lags && other.uses_bands == estimator.uses_bands;
+      })->name;
   io::Attributes definition;
   for (const Option& option : option_table()) {
     const std::optional<io::Value> value = option.get(options);

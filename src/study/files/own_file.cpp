@@ -27,6 +27,9 @@ inference::Workings read_workings(const io::Hdf5File& file) {
   workings.has_baseline = whole("has_baseline") != 0;
   workings.iterations = whole("iterations");
   workings.units = text_in(file, "units");
+  workings.has_repulsion = number_in(file, "has_repulsion") == 1;
+  workings.peaks_merge = number_in(file, "peaks_merge") == 1;
+  workings.form = text_in(file, "lagged_form");
   for (int multiple = 1; multiple <= std::min(whole("lags_used"), 2); ++multiple) {
     workings.lags.push_back(multiple * whole("lag_used"));
   }
@@ -35,14 +38,43 @@ inference::Workings read_workings(const io::Hdf5File& file) {
 
 void broadcast_workings(const parallel::Communicator& comm, inference::Workings& workings) {
   // Unpacked, so that a new member cannot be forgotten here.
-  auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units] =
-      workings;
+  auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units,
+         has_repulsion, peaks_merge, form] = workings;
   parallel::broadcast_each(comm, estimator, solver, rank, residual, common_mode, has_baseline,
-                           iterations, lags, units);
+                           iterations, lags, units, has_repulsion, peaks_merge, form);
 }
 
 Error inconsistent(const std::string& path) {
   return bad_file("{} is damaged: its arrays do not fit each other", path);
+}
+
+/// `nodes` are those of all `size` that took part. Collective.
+inference::ModelCheck read_check(const parallel::Communicator& comm, const std::string& path,
+                                 std::span<const int> nodes, std::size_t size) {
+  inference::ModelCheck check;
+  std::vector<std::string> names;
+  std::vector<double> scores;
+  std::vector<double> loads;
+  parallel::on_root(comm, [&] {
+    const io::Hdf5File file = io::Hdf5File::open_to_read(path);
+    if (!file.has("check")) return;
+    check = {inference::verdict_called(text_in(file, "model_check")),
+             {},
+             file.read<std::string>("check/causes"),
+             text_in(file, "remedy"),
+             number_in(file, "repeatability")};
+    names = file.read<std::string>("check/name");
+    scores = file.read<double>("check/score");
+    if (file.has("common_inputs")) loads = file.read<double>("common_inputs");
+    if (names.size() != scores.size() || loads.size() % size != 0) throw inconsistent(path);
+  });
+  parallel::broadcast_each(comm, check.verdict, check.causes, check.remedy, check.repeatability,
+                           names, scores, loads);
+  for (std::size_t i = 0; i < names.size(); ++i) check.tests.push_back({names[i], scores[i]});
+  for (std::size_t first = 0; first < loads.size(); first += size) {
+    check.common_inputs.push_back(picked(std::vector(&loads[first], &loads[first] + size), nodes));
+  }
+  return check;
 }
 
 graph::Graph read_truth(const io::Hdf5File& file, const std::string& path) {
@@ -185,6 +217,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   if (estimator.summary == nullptr) throw inconsistent(path);
   if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
   estimate.warnings = std::move(estimator_warnings);
+  estimate.check = read_check(comm, path, nodes, report.names.size());
   return {{report, nodes, std::move(correlation)}, std::move(estimate), attributes};
 }
 

@@ -50,7 +50,26 @@ void write_workings(io::Hdf5File& file, const inference::Workings& workings) {
               {"iterations", workings.iterations},
               {"lag_used", workings.lags.empty() ? 0 : workings.lags.front()},
               {"lags_used", std::int64_t{std::ssize(workings.lags)}},
-              {"units", workings.units}});
+              {"units", workings.units},
+              {"has_repulsion", std::int64_t{workings.has_repulsion}},
+              {"peaks_merge", std::int64_t{workings.peaks_merge}},
+              {"lagged_form", workings.form}});
+}
+
+void write_check(io::Hdf5File& file, const inference::ModelCheck& check) {
+  file.write({{"model_check", std::string(name_of(check.verdict))}});
+  if (check.repeatability) file.write({{"repeatability", *check.repeatability}});
+  if (check.tests.empty()) return;
+  write_column(file, "check/name", check.tests, &inference::ModelCheck::Test::name);
+  write_column(file, "check/score", check.tests, &inference::ModelCheck::Test::score);
+  file.write("check/causes", check.causes);
+  file.write({{"remedy", check.remedy}});
+  if (check.common_inputs.empty()) return;
+  std::vector<double> loads;
+  for (const auto& input : check.common_inputs)
+    loads.insert(loads.end(), input.begin(), input.end());
+  file.write("common_inputs", loads,
+             {check.common_inputs.size(), check.common_inputs.front().size()});
 }
 
 void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
@@ -77,6 +96,7 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
               {"edges_directed", std::int64_t{analysis.scatter.directed()}}});
   if (findings.record_factor) file.write({{"record_factor", *findings.record_factor}});
   write_workings(file, analysis.workings);
+  write_check(file, analysis.check);
   write_rules(file, analysis);
 }
 

@@ -48,7 +48,8 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   } else {
     needs(kNetworkFile, !options.infer.truth.empty(), worded("without `truth`"));
     needs(kScale, options.infer.knows_scale, "unless knows_scale is set");
-    needs(kRates, estimator.gives_rates, worded("with `estimator {}`", estimator.name));
+    needs(kRates, estimator.units == inference::Units::kRates,
+          worded("with `estimator {}`", estimator.name));
   }
   const bool saves = !options.checkpoint.path.empty();
   const bool has_result = !options.output.empty();

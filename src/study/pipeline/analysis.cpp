@@ -10,13 +10,8 @@ void spread_out(std::vector<double>& values, io::Embedding embedding) {
   values = std::move(all);
 }
 
-}  // namespace
-
-inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
-                           const inference::Circumstances& circumstances,
-                           const Observer& observer) {
-  inference::Answer answer =
-      inference::estimate_network(correlation, plan, circumstances, observer.progress);
+inference::Answer noting_solver(inference::Answer answer, const Plan& plan,
+                                const Observer& observer) {
   const std::string& solver = answer.estimate.workings.solver;
   if (!solver.empty() && solver != plan.solver->name) {
     observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over",
@@ -25,13 +20,37 @@ inference::Answer estimate(const inference::Correlation& correlation, const Plan
   return answer;
 }
 
+}  // namespace
+
+inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
+                           const inference::Circumstances& circumstances,
+                           const Observer& observer) {
+  return noting_solver(
+      inference::estimate_network(correlation, plan, circumstances, observer.progress), plan,
+      observer);
+}
+
+inference::Answer estimate_and_check(const inference::Correlation& correlation, const Plan& plan,
+                                     const inference::Circumstances& circumstances,
+                                     const inference::Symptoms& symptoms,
+                                     const inference::Replay* replay, const Observer& observer) {
+  return noting_solver(inference::checked_answer(correlation, plan, circumstances, symptoms, replay,
+                                                 observer.progress),
+                       plan, observer);
+}
+
 Analysis analyse(const inference::Correlation& correlation, const inference::Answer& answer,
                  const std::string& rule, std::optional<inference::Scale> scale,
                  io::Embedding embedding, const graph::Graph* truth, const Observer& observer) {
   const inference::Estimate& estimate = answer.estimate;
   const auto unit = scale ? std::optional(scale->unit()) : std::nullopt;
-  Analysis analysis{
-      {}, {}, estimate.workings, estimate.scatter, estimate.node_noise, estimate.warnings};
+  Analysis analysis{{},
+                    {},
+                    estimate.workings,
+                    estimate.scatter,
+                    estimate.node_noise,
+                    estimate.warnings,
+                    estimate.check};
   inference::Findings& findings = analysis.findings;
   findings = inference::find_links(correlation, answer, rule, unit);
   for (const std::string& warning : findings.warnings) observer.warn(warning);
@@ -40,6 +59,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
                        &scatter.memories, &scatter.source_amplitudes, &scatter.noises}) {
     spread_out(*values, embedding);
   }
+  for (std::vector<double>& loads : analysis.check.common_inputs) spread_out(loads, embedding);
   for (inference::Cut& cut : findings.cuts) {
     for (graph::Link& link : cut.links) {
       if (embedding.places.empty()) break;

@@ -41,7 +41,8 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
 double history_bytes(const Plan& plan, int nodes) {
   constexpr int kSurveyedLag = 256;
   const double depth = std::max(kSurveyedLag, 2 * plan.method.lag.value_or(0));
-  return plan.lags() > 0 ? sizeof(double) * depth * nodes : 0;
+  const double of_bands = plan.bands() > 0 ? inference::kBandReach : 0;
+  return sizeof(double) * (plan.lags() > 0 ? depth : of_bands) * nodes;
 }
 
 /// How the samples come to be summed.
@@ -61,7 +62,7 @@ double inference_bytes(const Plan& plan, int nodes, int ranks, Summing summing =
   };
   const auto [rows, columns] = share_of(ranks);
   const auto [tile_rows, tile_columns] = share_of(ranks / summing.teams);
-  const double sums = 1 + plan.lags();
+  const double sums = plan.summed();
   const double tiles = sums + (plan.precision == linalg::Precision::kMixed ? 0.5 : 0);
   // Each sum has a pair of panels that travel, and a pair that are multiplied.
   const double while_summing = sums * rows * columns + tiles * tile_rows * tile_columns +
@@ -157,7 +158,7 @@ double file_bytes(const Options& options, const Job& job) {
 
 double checkpoint_bytes(const Options& options, int nodes) {
   const Plan plan = plan_of(options);
-  return (1.0 + plan.lags()) * sizeof(double) * nodes * nodes +
+  return static_cast<double>(plan.summed()) * sizeof(double) * nodes * nodes +
          history_bytes(plan, nodes) * options.dynamics.replicas;
 }
 
@@ -167,8 +168,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   const int ranks = options.planned_ranks.value_or(comm.size());
   const double nodes = job.infers ? job.nodes : 0;
   Forecast forecast{job, ranks, bytes_per_rank(options, job, ranks), 0, 0, 0, 0, std::nullopt};
-  // A product that is not symmetric costs twice as much.
-  forecast.correlation_flops = (1 + 2 * plan.lags()) * nodes * nodes * job.samples;
+  forecast.correlation_flops = plan.products() * nodes * nodes * job.samples;
   const double inversion = plan.estimator->inverts() ? plan.solver->flops : 0;
   forecast.estimator_flops = plan.estimator->flops(nodes) + inversion * std::pow(nodes, 3);
   forecast.file_bytes = file_bytes(options, job);
@@ -216,6 +216,14 @@ void check_job(const parallel::Communicator& comm, const Options& options, const
   check_room_for_teams(comm, options, job);
   check_memory(comm, job.nodes, bytes_per_rank(options, job, comm.size()));
   if (job.infers) check_plan(plan_of(options), job.nodes, comm.size(), observer);
+}
+
+bool has_room_for_remedy(const parallel::Communicator& comm, const Plan& plan, int nodes) {
+  constexpr double kKept = 5;  // the first sums, and two answers
+  const int ranks = comm.size();
+  return kProgramBytes + reading_bytes(nodes, ranks) + inference_bytes(plan, nodes, ranks) +
+             kKept * sizeof(double) * nodes * nodes / ranks <=
+         parallel::memory_per_rank(comm);
 }
 
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,

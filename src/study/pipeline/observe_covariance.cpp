@@ -65,6 +65,29 @@ linalg::Matrix load_matrix(const linalg::Grid& grid, const io::SampleStream& str
   return matrix;
 }
 
+/// Covariances that are only ever negative, and not all alike, hardly occur. Those of a Laplacian
+/// are; an estimated one also has small positive entries, but rows that add up to zero.
+bool is_laplacian(const linalg::Matrix& matrix) {
+  const std::vector<double> diagonal = linalg::diagonal(matrix);
+  enum { kZeros, kPositive, kNegative, kNegativeFourth, kSums };
+  std::array<double, kSums> sums{};
+  matrix.for_each_below_diagonal([&](int row, int column, double value) {
+    const double ratio = value / std::sqrt(diagonal[row] * diagonal[column]);
+    sums[kZeros] += value == 0 ? 1 : 0;
+    sums[value > 0 ? kPositive : kNegativeFourth] += std::pow(ratio, 4);
+    sums[kNegative] += std::max(-ratio, 0.0);
+  });
+  parallel::reduce(matrix.comm(), sums, parallel::Reduction::kSum);
+  if (sums[kNegative] == 0 || sums[kPositive] > 0.01 * sums[kNegativeFourth]) return false;
+  if (sums[kPositive] == 0 && sums[kZeros] > 0) return true;
+  const auto pairs = static_cast<double>(inference::pairs_among(matrix.size(), false));
+  const bool are_uneven = sums[kNegativeFourth] / pairs > 10 * std::pow(sums[kNegative] / pairs, 4);
+  double leaks = 0;
+  for (const double mean : linalg::row_means(matrix)) leaks += std::abs(mean) * matrix.size();
+  return sums[kPositive] > 0 && are_uneven &&
+         leaks < 0.01 * std::reduce(diagonal.begin(), diagonal.end());
+}
+
 }  // namespace
 
 std::optional<Observation> observe_covariance(const linalg::Grid& grid,
@@ -98,6 +121,11 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
   report.notes.emplace_back("a symmetric table, taken as a covariance matrix");
   check_inference(grid.comm(), plan, static_cast<int>(nodes.size()));
   linalg::Matrix matrix = load_matrix(grid, stream, nodes);
+  if (is_laplacian(matrix)) {
+    throw bad_input(
+        "the table looks like a graph Laplacian or an inverse covariance matrix, and not like a "
+        "covariance matrix; a known network belongs after `truth`");
+  }
   if (conditioning.standardise) {
     matrix.for_each([&](int row, int column, double& value) {
       value /= std::sqrt((*variances)[nodes[row]] * (*variances)[nodes[column]]);

@@ -42,6 +42,14 @@ void check_values(std::span<const ChannelFacts> facts, std::span<const std::stri
   }
 }
 
+/// Leaving a few samples out is exact, and costs little.
+bool is_worth_filling(std::span<const ChannelFacts> facts, std::int64_t samples) {
+  constexpr double kFewSamples = 0.1;
+  std::int64_t missing = 0;
+  for (const ChannelFacts& channel : facts) missing += samples - channel.present;
+  return static_cast<double>(missing) > kFewSamples * static_cast<double>(samples);
+}
+
 void read_through(const io::SampleStream& stream, parallel::Teams& teams,
                   std::span<const int> channels, std::int64_t lead_in, std::string_view task,
                   const Observer& observer,
@@ -82,7 +90,8 @@ void sum_samples(const io::SampleStream& stream, std::span<const int> channels,
   if (teams.count() > 1) chain.regroup(teams.team(), in_team);
   const Plan& plan = chain.plan();
   const int longest_lag = plan.lags() * plan.method.lag.value_or(0);
-  read_through(stream, teams, channels, std::max(longest_lag, 1), chain.task(), observer, add);
+  const int lead_in = std::max(longest_lag, plan.bands() > 0 ? inference::kBandReach : 1);
+  read_through(stream, teams, channels, lead_in, chain.task(), observer, add);
 }
 
 std::vector<ChannelFacts> survey_channels(const io::SampleStream& stream,
@@ -96,6 +105,41 @@ std::vector<ChannelFacts> survey_channels(const io::SampleStream& stream,
   read_through(stream, one, all, 0, "surveying", observer,
                [&](const auto& part) { survey.add(part); });
   return survey.facts();
+}
+
+inference::Replay replay_of(const linalg::Grid& grid, const io::SampleStream& stream,
+                            const std::vector<int>& channels, const Conditioning& conditioning,
+                            std::vector<ChannelFacts> facts, const Observer& observer) {
+  const auto count = static_cast<int>(channels.size());
+  const auto read = [&stream, channels, &observer](std::string_view task, const auto& take) {
+    parallel::Teams one(stream.comm(), 1);
+    read_through(stream, one, channels, 0, task, observer, take);
+  };
+  return {
+      &grid,
+      parallel::consecutive_ownership(grid.comm(), count),
+      conditioning,
+      read,
+      {stream.samples(), stream.segments()},
+      std::move(facts),
+      [&grid, count](const Plan& plan) { return has_room_for_remedy(grid.comm(), plan, count); }};
+}
+
+void report_cleaning(const inference::StruckOut& struck, std::int64_t samples,
+                     const std::string& costliest, bool rejects_outliers, InputReport& report) {
+  if (struck.filled > 0) {
+    report.notes.push_back(fmt::format("filled in {} by interpolation",
+                                       text::counted(struck.filled, "missing value")));
+  }
+  if (struck.incomplete > 0) {
+    report.warnings.push_back(fmt::format("left out {} of {}; the most values are missing in {}",
+                                          text::counted(struck.incomplete, "incomplete sample"),
+                                          samples, costliest));
+  }
+  if (rejects_outliers) {
+    report.notes.push_back(
+        fmt::format("left out {} with outliers", text::counted(struck.outliers, "sample")));
+  }
 }
 
 }  // namespace
@@ -119,6 +163,7 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   check_values(facts, names);
   const std::string costliest = inference::costliest_channels(facts, names, stream.samples());
   conditioning.skip_missing = !costliest.empty();
+  conditioning.fill_missing = is_worth_filling(facts, stream.samples());
   const bool phases = conditioning.period.has_value();
   const std::optional<double> period = inference::wrapping_period(facts);
   if (period && !phases) {
@@ -136,10 +181,11 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   if (plain_values && !conditioning.standardise) warn(inference::scale_warning(facts, names));
 
   const auto count = static_cast<int>(nodes.size());
-  const parallel::Ownership ownership = parallel::consecutive_ownership(grid.comm(), count);
+  inference::Replay replay = replay_of(grid, stream, nodes, conditioning, facts, observer);
   const parallel::Ownership in_team = parallel::consecutive_ownership(teams.team(), count);
-  inference::SampleChain chain(grid, grid.comm(), ownership, plan, conditioning,
+  inference::SampleChain chain(grid, grid.comm(), replay.ownership, plan, conditioning,
                                /*keeps_mean=*/!phases, facts);
+  chain.watch_for_symptoms(replay.extent);
   sum_samples(stream, nodes, chain, teams, in_team, observer, clock);
   const auto [samples, segments] = chain.sums()->counts();
   report.samples = samples;
@@ -150,22 +196,14 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
                     stream.samples(), nodes.size(), costliest.empty() ? "" : hint + costliest);
   }
   inference::Correlation correlation = std::move(*chain.sums()).finish();
-
-  if (plain_values && !conditioning.detrend) {
-    warn(inference::drift_warning(chain.facts(), names, linalg::diagonal(correlation.matrix),
-                                  conditioning.standardise));
-  }
-  const auto [incomplete, outliers] = chain.struck_out();
-  if (incomplete > 0) {
-    warn(fmt::format("left out {} of {}; the most values are missing in {}",
-                     text::counted(incomplete, "incomplete sample"), stream.samples(), costliest));
-  }
-  if (conditioning.reject_outliers) {
-    report.notes.push_back(
-        fmt::format("left out {} with outliers", text::counted(outliers, "sample")));
-  }
+  report_cleaning(chain.struck_out(), stream.samples(), costliest, conditioning.reject_outliers,
+                  report);
+  inference::Symptoms symptoms = chain.symptoms();
+  std::vector<ChannelFacts> trends;
+  if (plain_values && !conditioning.detrend) trends = chain.facts();
   clock.charge("correlation");
-  return {std::move(report), std::move(nodes), std::move(correlation)};
+  return {std::move(report),   std::move(nodes),  std::move(correlation),
+          std::move(symptoms), std::move(replay), std::move(trends)};
 }
 
 }  // namespace noise2net::study

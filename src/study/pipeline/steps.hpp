@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "inference/check/remedies.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/io/matrix_file.hpp"
 #include "noise2net/io/sample_stream.hpp"
@@ -15,6 +16,9 @@ struct Observation {
   InputReport report;
   std::vector<int> nodes;  ///< that take part: row i of the matrix is node `nodes[i]`
   inference::Correlation correlation;
+  inference::Symptoms symptoms{};
+  std::optional<inference::Replay> replay{};      ///< it refers to the stream and the observer
+  std::vector<inference::ChannelFacts> trends{};  ///< empty unless `detrend` might help
 };
 
 /// Surveys the channels, warns of what is wrong with them, conditions them, and sums. Of the
@@ -46,6 +50,9 @@ void check_room_for_teams(const parallel::Communicator& comm, const Options& opt
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
                      const Observer& observer = {});
 
+/// Whether the plan would fit in memory beside what a first estimate leaves there.
+bool has_room_for_remedy(const parallel::Communicator& comm, const Plan& plan, int nodes);
+
 /// The network in a file, on the nodes that `names` lists. Its nodes are matched to `all_names`,
 /// the channels before any were left out, by name or else by number.
 graph::Graph load_truth(const parallel::Communicator& comm, const std::string& path,
@@ -55,6 +62,12 @@ graph::Graph load_truth(const parallel::Communicator& comm, const std::string& p
 
 inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
                            const inference::Circumstances& circumstances, const Observer& observer);
+
+/// The same for a recording, whose model is checked. `replay` may be null.
+inference::Answer estimate_and_check(const inference::Correlation& correlation, const Plan& plan,
+                                     const inference::Circumstances& circumstances,
+                                     const inference::Symptoms& symptoms,
+                                     const inference::Replay* replay, const Observer& observer);
 
 /// Row i of the matrices is node `embedding.places[i]`; the others get no links. Without places,
 /// it is node i. `truth`, which may be null, is used only to score the finished answer.

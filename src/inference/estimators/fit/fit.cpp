@@ -6,11 +6,10 @@
 #include <numeric>
 
 #include "inference/estimators/fit/parts.hpp"
-#include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/text/fields.hpp"
+#include "noise2net/parallel/error.hpp"
 
 // Few pairs end up with a weight, so the fit works on a list of them, where a step costs far less
 // than N^2. Between rounds it looks at all pairs, and lists those that would help most.
@@ -21,16 +20,18 @@ constexpr int kMostSteps = 50'000;
 
 struct Descent {
   std::vector<double> unknowns;
+  std::size_t signed_ones = 0;  ///< so many of the first unknowns may be negative
   double stiffness = 4;  ///< a bound on the curvature in any direction, over that along the axes
   int steps = 0;
   double residual = 0;
 };
 
 /// How far the unknowns are from a minimum: at one, each has a slope of zero or is pushed to zero.
-double residual_of(std::span<const double> unknowns, std::span<const double> gradient) {
+double residual_of(const Descent& descent, std::span<const double> gradient) {
   double worst = 0;
-  for (std::size_t i = 0; i < unknowns.size(); ++i) {
-    worst = std::max(worst, unknowns[i] > 0 ? std::abs(gradient[i]) : -gradient[i]);
+  for (std::size_t i = 0; i < gradient.size(); ++i) {
+    const bool is_free = i < descent.signed_ones || descent.unknowns[i] > 0;
+    worst = std::max(worst, is_free ? std::abs(gradient[i]) : -gradient[i]);
   }
   return worst;
 }
@@ -45,10 +46,11 @@ void descend(FitObjective& objective, double tolerance, Descent& descent) {
   std::vector<double> gradient_ahead = gradient;
   std::vector<double> next(x.size());
   for (int streak = 0; descent.steps < kMostSteps; ++descent.steps) {
-    descent.residual = residual_of(x, gradient);
+    descent.residual = residual_of(descent, gradient);
     if (descent.residual <= tolerance) return;
     for (std::size_t i = 0; i < x.size(); ++i) {
-      next[i] = std::max(0.0, ahead[i] - gradient_ahead[i] / (descent.stiffness * curvatures[i]));
+      next[i] = std::max(i < descent.signed_ones ? -HUGE_VAL : 0,
+                         ahead[i] - gradient_ahead[i] / (descent.stiffness * curvatures[i]));
     }
     std::vector<double> next_gradient = objective.gradient(next);
     double bend = 0;
@@ -108,7 +110,8 @@ FitObjective relisted(const Correlation& correlation, const FitObjective& object
     pairs.push_back(pair);
     unknowns.push_back(weight);
   }
-  return {correlation, objective.leaks() > 0, objective.noises(), std::move(pairs)};
+  return {correlation, objective.leaks() > 0, objective.noises(), objective.penalty(),
+          std::move(pairs)};
 }
 
 /// Whether the mean varies about as much as a random walk would in such segments, and far more than
@@ -135,23 +138,23 @@ CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> v
 }
 
 /// Descends and relists until no pair calls for a change. `slopes` ranks the pairs for the first
-/// list. Returns false if more than `most_weights` are positive.
+/// list. Returns false if too many weights are positive.
 bool converge(const Correlation& correlation, FitObjective& objective, Descent& descent,
-              linalg::Matrix& slopes, double most_weights,
+              linalg::Matrix& slopes, const FitChoices& choices,
               const std::function<void(double)>& progress) {
   constexpr std::int64_t kNewcomersPerNode = 16;
   double steepest = 1;
-  while (std::max(steepest, descent.residual) > kFitTolerance && descent.steps < kMostSteps) {
-    progress(std::max(0.0, std::log(steepest) / std::log(kFitTolerance)));
+  while (std::max(steepest, descent.residual) > choices.tolerance && descent.steps < kMostSteps) {
+    progress(std::max(0.0, std::log(steepest) / std::log(choices.tolerance)));
     const auto count =
         std::max(kNewcomersPerNode * slopes.size(), std::ssize(objective.pairs()) / 2);
     objective =
         relisted(correlation, objective, steepest_pairs(slopes, count, 0), descent.unknowns);
     // Precision is wasted while the list may still change.
-    descend(objective, std::max(kFitTolerance / 2, std::min(steepest / 30, steepest * steepest)),
-            descent);
-    if (static_cast<double>(std::ranges::count_if(descent.unknowns,
-                                                  [](double x) { return x > 0; })) > most_weights) {
+    descend(objective,
+            std::max(choices.tolerance / 2, std::min(steepest / 30, steepest * steepest)), descent);
+    if (static_cast<double>(std::ranges::count_if(
+            descent.unknowns, [](double x) { return x > 0; })) > choices.most_weights) {
       return false;
     }
     objective.all_slopes(descent.unknowns, slopes);
@@ -174,9 +177,12 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoice
     throw failure("a node does not fluctuate against the others; the method needs more noise");
   }
   CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
-  FitObjective objective(correlation, mode == CommonMode::kHeld, std::vector(variances.size(), 1.0),
-                         {});
-  Descent descent{std::vector<double>(objective.leaks())};
+  std::vector<double> noises = choices.noises;
+  FitObjective objective(correlation, mode == CommonMode::kHeld,
+                         noises.empty() ? std::vector(variances.size(), 1.0) : noises,
+                         choices.penalty, {});
+  Descent descent{std::vector<double>(objective.leaks()),
+                  choices.signed_leaks ? objective.leaks() : 0};
   // In an empty network all slopes are equal, so the first list is of the most correlated pairs.
   linalg::Matrix slopes = correlation.matrix.clone();
   slopes.for_each([&](int i, int j, double& value) {
@@ -184,7 +190,7 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoice
   });
   std::vector<double> local;
   const auto solve = [&] {
-    if (!converge(correlation, objective, descent, slopes, choices.most_weights, progress)) {
+    if (!converge(correlation, objective, descent, slopes, choices, progress)) {
       return false;
     }
     local = local_variances(correlation.matrix, objective.laplacian(descent.unknowns),
@@ -193,10 +199,9 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoice
   };
   if (!solve()) return std::nullopt;
 
-  std::vector<double> noises;
-  if (!choices.equal_noise) noises = unequal_noises(correlation, local);
+  if (!choices.equal_noise && noises.empty()) noises = unequal_noises(correlation, local);
   parallel::broadcast(slopes.comm(), noises);  // hosts may round exp and log differently
-  if (!noises.empty()) {
+  if (noises != choices.noises) {
     objective.set_noises(noises);
     objective.all_slopes(descent.unknowns, slopes);
     if (!solve()) return std::nullopt;
@@ -236,32 +241,6 @@ Estimate as_estimate(Fit fit) {
                     fit.workings.iterations, fit.workings.residual, kFitTolerance));
   }
   return estimate;
-}
-
-std::optional<Fit> fit_of(const Task& task, double most_weights) {
-  std::optional<Fit> fit = fit_laplacian(
-      task.correlation, {task.circumstances.inverse, task.plan.method.equal_noise, most_weights},
-      [&](double fraction) { task.progress("fitting", fraction); });
-  if (fit) task.mark_baseline(fit->workings);
-  return fit;
-}
-
-Estimator fit_estimator() {
-  return {
-      .name = "fit",
-      .estimate =
-          [](const Task& task) { return with_link_model(as_estimate(*fit_of(task, HUGE_VAL))); },
-      .summary =
-          [](const Workings& workings) {
-            return fmt::format("{}, residual {:.1e}", text::counted(workings.iterations, "step"),
-                               workings.residual);
-          },
-      .options = {"equal-noise"},
-      .matrices = 2,
-      .has_unconstrained = true,
-      .bytes_per_node = 16'000,  // the list of pairs
-      // It depends on the data; usual are ten products with 50 entries in a row.
-      .flops = [](double nodes) { return 1000 * nodes * nodes; }};
 }
 
 }  // namespace noise2net::inference

@@ -10,10 +10,11 @@
 namespace noise2net::inference {
 
 FitObjective::FitObjective(const Correlation& correlation, bool held, std::vector<double> noises,
-                           std::vector<NodePair> pairs)
+                           double penalty, std::vector<NodePair> pairs)
     : correlation_(&correlation),
       leaks_(held ? correlation.matrix.size() : 0),
       noises_(std::move(noises)),
+      penalty_(penalty),
       pairs_(std::move(pairs)) {
   lay_out();
   find_curvatures();
@@ -71,10 +72,12 @@ const linalg::Sparse& FitObjective::laplacian(std::span<const double> unknowns) 
   return laplacian_;
 }
 
-double FitObjective::slope_from_leaks(std::span<const double> unknowns, NodePair pair) const {
-  if (leaks_ == 0) return 0;
+double FitObjective::plain_slope(std::span<const double> unknowns, NodePair pair) const {
+  const auto [i, j] = pair;
+  const double slope = penalty_ - noises_[i] - noises_[j];
+  if (leaks_ == 0) return slope;
   const std::vector<double>& u = correlation_->mean_covariances;
-  return (unknowns[pair.first] - unknowns[pair.second]) * (u[pair.first] - u[pair.second]);
+  return slope + (unknowns[i] - unknowns[j]) * (u[i] - u[j]);
 }
 
 std::vector<double> FitObjective::gradient(std::span<const double> unknowns) {
@@ -95,8 +98,7 @@ std::vector<double> FitObjective::gradient(std::span<const double> unknowns) {
   for (std::size_t at = 0; at < pairs_.size(); ++at) {
     const auto [i, j] = pairs_[at];
     slopes.push_back(product[starts[i]] + product[starts[j]] - product[places_[at].forth] -
-                     product[places_[at].back] + slope_from_leaks(unknowns, {i, j}) - noises_[i] -
-                     noises_[j]);
+                     product[places_[at].back] + plain_slope(unknowns, {i, j}));
   }
   return slopes;
 }
@@ -106,7 +108,7 @@ void FitObjective::all_slopes(std::span<const double> unknowns, linalg::Matrix& 
   const std::vector<double> own = linalg::diagonal(slopes);
   linalg::fold_upper_triangle(slopes);
   slopes.for_each([&](int i, int j, double& value) {
-    value = own[i] + own[j] - value + slope_from_leaks(unknowns, {i, j}) - noises_[i] - noises_[j];
+    value = own[i] + own[j] - value + plain_slope(unknowns, {i, j});
   });
 }
 

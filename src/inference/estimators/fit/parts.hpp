@@ -4,25 +4,28 @@
 #include <utility>
 #include <vector>
 
-#include "noise2net/inference/correlation.hpp"
+#include "noise2net/inference/fit.hpp"
+#include "noise2net/inference/link_model.hpp"
 #include "noise2net/linalg/sparse.hpp"
 
 namespace noise2net::inference {
 
 using NodePair = std::pair<int, int>;
 
-/// trace(L C L) / 2 - trace(D L), over the Laplacians L with links among some pairs only.
+/// trace(L C L) / 2 - trace(D L), plus a penalty on each weight, over the Laplacians L with links
+/// among some pairs only.
 ///
-/// Its *unknowns*, none of which may be negative, are each node's rate of relaxing by itself, if
+/// Its *unknowns* are each node's rate of relaxing by itself, if
 /// the mean is held, and then each pair's weight. All members are collective.
 class FitObjective {
  public:
   /// `noises` is the diagonal of D. `correlation` must outlive the objective.
   FitObjective(const Correlation& correlation, bool held, std::vector<double> noises,
-               std::vector<NodePair> pairs);
+               double penalty, std::vector<NodePair> pairs);
 
   const std::vector<double>& noises() const { return noises_; }
   void set_noises(std::vector<double> noises) { noises_ = std::move(noises); }
+  double penalty() const { return penalty_; }
   const std::vector<NodePair>& pairs() const { return pairs_; }
   std::size_t leaks() const { return leaks_; }
   /// The second derivative along each unknown.
@@ -41,11 +44,13 @@ class FitObjective {
 
   void lay_out();
   void find_curvatures();
-  double slope_from_leaks(std::span<const double> unknowns, NodePair pair) const;
+  /// The part of a pair's slope that needs no product.
+  double plain_slope(std::span<const double> unknowns, NodePair pair) const;
 
   const Correlation* correlation_;
   std::size_t leaks_;
   std::vector<double> noises_;
+  double penalty_;
   std::vector<NodePair> pairs_;
   linalg::Sparse laplacian_;  ///< each row begins with its diagonal entry
   std::vector<Places> places_;
@@ -72,5 +77,9 @@ void unconstrain(const Correlation& correlation, const linalg::Sparse& laplacian
 /// differ, which uncorrelated samples cannot show. `variances` are from `local_variances`.
 std::vector<double> unequal_noises(const Correlation& correlation,
                                    std::span<const double> variances);
+
+/// The noise strengths over their mean that would make the weights of a fit's links more alike.
+/// Empty unless the log weights of links that meet have a covariance above `harmless`. Collective.
+std::vector<double> noises_from_weights(const Fit& fit, const LinkModel& model, double harmless);
 
 }  // namespace noise2net::inference

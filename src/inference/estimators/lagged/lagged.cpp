@@ -191,6 +191,14 @@ Values memories_of(const Matrix& change, int lag) {
   return memories;
 }
 
+std::string describe_lags(const Workings& workings) {
+  const std::string_view source = workings.form == "sines"       ? "sines of phase differences, in "
+                                  : workings.form == "coherence" ? "partial coherence, and "
+                                                                 : "";
+  return fmt::format("directed links, from {}samples {} apart", source,
+                     fmt::join(workings.lags, " and "));
+}
+
 Answer by_lags(const Task& task) {
   Estimate inverse = inverse_of(task);
   task.progress("taking the logarithm", 0);
@@ -224,6 +232,7 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   if (without_mean) level_columns(rates, scatter);
 
   inverse.workings.estimator = "lagged";
+  inverse.workings.form = "logarithm";
   inverse.workings.has_baseline = false;
   for (const Increments& each : correlation.increments) inverse.workings.lags.push_back(each.lag);
   Estimate estimate{std::move(rates), std::move(scatter), inverse.workings, std::nullopt, noise};
@@ -236,15 +245,12 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
 Estimator lagged_estimator() {
   return {.name = "lagged",
           .estimate = by_lags,
-          .summary =
-              [](const Workings& workings) {
-                return fmt::format("directed links, from samples {} apart",
-                                   fmt::join(workings.lags, " and "));
-              },
+          .summary = describe_lags,
           .options = {"solver", "lag", "two-lags"},
           .uses_lags = true,
           .directed = true,
-          .gives_rates = true,
+          .adapts = true,
+          .units = Units::kRates,
           .matrices = 3,
           // The logarithm takes a product and seven inversions.
           .flops = [](double nodes) { return 16 * std::pow(nodes, 3); }};

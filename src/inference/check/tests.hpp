@@ -1,0 +1,38 @@
+#pragma once
+
+#include "inference/check/probe.hpp"
+#include "noise2net/inference/estimator.hpp"
+#include "noise2net/inference/threshold.hpp"
+
+/// The tests of the model. Each score is a departure over what is harmless plus what chance would
+/// give, so a long record does not fail for a trifle, nor a short one for its noise.
+namespace noise2net::inference {
+
+using Tests = std::vector<ModelCheck::Test>;
+
+/// Those that need only each node's course in time. A `directed` network may oscillate.
+Tests test_noise(const Symptoms& symptoms, bool directed);
+
+/// Those that hold the samples against an undirected answer and its `links`.
+Tests test_against_samples(const Symptoms& symptoms, const Correlation& correlation,
+                           const Answer& answer, const Cut& links);
+
+/// Counts of the pairs whose entry clearly has the sign that no attractive link gives.
+struct WrongSigns {
+  double strong = 0;  ///< as large as a link
+  double weak = 0;
+  double spread = 1;  ///< of all with that sign, in standard errors
+};
+WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links);
+
+/// Those that need only the estimate. Collective, as is the count above.
+Tests test_entries(const Answer& answer, const Cut& links);
+
+/// Runs all tests that apply, and gives the verdict. `answer` is null if the estimator has failed.
+/// Collective.
+ModelCheck check_model(const Correlation& correlation, const Answer* answer,
+                       const Symptoms& symptoms, const Circumstances& known, bool directed);
+
+bool fails(const ModelCheck& check, std::string_view test);
+
+}  // namespace noise2net::inference

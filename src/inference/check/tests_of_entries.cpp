@@ -1,0 +1,117 @@
+#include "inference/check/tests.hpp"
+
+#include "inference/estimators/common_inputs.hpp"
+#include "inference/statistics.hpp"
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+constexpr double kClear = 5.5;    // standard errors
+constexpr double kTrifle = 0.08;  // of the median link; nonlinearity leaves such entries
+
+double median_link(const Cut& cut) {
+  std::vector<double> weights;
+  for (const graph::Link& link : cut.links) weights.push_back(std::abs(link.weight));
+  return weights.empty() ? 0 : median_of(weights);
+}
+
+double few_beside(const Cut& links) {
+  return 2.5 + 0.01 * static_cast<double>(links.links.size());
+}
+
+/// Counts the pairs that clearly have some weight, and yet were not taken for links.
+double count_leftovers(const Answer& answer, const Cut& links, double spread) {
+  const Estimate& estimate = answer.estimate;
+  // A few very strong links are no measure for all others.
+  const bool are_few = 2 * std::ssize(links.links) < estimate.laplacian.size();
+  const double trifle = are_few ? 0 : kTrifle * median_link(links);
+  double count = 0;
+  Pairs{estimate.evidence(), estimate.scatter.directed()}.for_each([&](const graph::Link& pair) {
+    if (pair.weight > trifle &&
+        pair.weight > kClear * spread * estimate.scatter.of(pair.source, pair.target) &&
+        !answer.model.exceeds(pair, 1.0 / 3)) {
+      ++count;
+    }
+  });
+  return parallel::reduced(estimate.laplacian.comm(), count, parallel::Reduction::kSum);
+}
+
+/// A node's entries add up to its leak, which cannot be negative.
+double gain_score(const Estimate& estimate) {
+  const std::vector<double> diagonal = linalg::diagonal(estimate.laplacian);
+  const std::vector<double> means = linalg::row_means(estimate.laplacian);
+  const double nodes = estimate.laplacian.size();
+  const double leak = std::max(0.0, nodes * mean_of(means));
+  double negative = 0;
+  for (int node = 0; node < nodes; ++node) {
+    const double error =
+        estimate.scatter.of(node, node) * std::sqrt(1 + nodes * leak / diagonal[node]);
+    negative += -nodes * means[node] > 0.1 * diagonal[node] + 4 * error ? 1 : 0;
+  }
+  return negative / (1.5 + 0.03 * nodes);
+}
+
+double common_input_score(const Answer& answer, const Cut& links) {
+  constexpr int kFewestNodes = 10;
+  const Estimate& estimate = answer.estimate;
+  if (estimate.laplacian.size() < kFewestNodes) return 0;
+  std::vector<double> clearness{0};  // of the links, in standard errors
+  for (const graph::Link& link : links.links) {
+    clearness.push_back(link.weight / estimate.scatter.of(link.source, link.target));
+  }
+  CommonInput input = strongest_common_input(estimate.evidence(), estimate.scatter,
+                                             std::max(3.0, median_of(clearness) / 2));
+  const auto positive = std::ranges::count_if(input.w, [](double w) { return w > 0; });
+  const bool is_even = std::abs(2 * positive - std::ssize(input.w)) > 0.8 * std::ssize(input.w);
+  if (estimate.workings.has_baseline && is_even) return 0;
+  // Links that are lost in the noise add up to such a term.
+  const auto faint = std::ranges::count_if(clearness, [](double errors) { return errors < 4; });
+  const double missed = links.expected_missed_links;
+  input.noise += 0.2 + (missed + static_cast<double>(faint - 1)) /
+                           (missed + static_cast<double>(clearness.size()));
+  return input.score();
+}
+
+}  // namespace
+
+WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
+  constexpr double kMeanOfHalfNormal = 0.8;
+  const Pairs pairs{estimate.evidence(), estimate.scatter.directed()};
+  const double link = median_link(links);
+  std::array<double, 2> sum_and_count{};
+  std::vector<std::pair<double, double>> clear;  // in standard errors, and as they are
+  pairs.for_each([&](const graph::Link& pair) {
+    if (pair.weight >= 0) return;
+    const double errors = -pair.weight / estimate.scatter.of(pair.source, pair.target);
+    if (errors > kClear && -pair.weight > kTrifle * link) {
+      clear.emplace_back(errors, -pair.weight);
+    } else {
+      sum_and_count = {sum_and_count[0] + std::min(errors, kClear), sum_and_count[1] + 1};
+    }
+  });
+  parallel::reduce(pairs.comm(), sum_and_count, parallel::Reduction::kSum);
+  const double spread = (sum_and_count[0] / kMeanOfHalfNormal + 10) / (sum_and_count[1] + 10);
+  std::array<double, 2> counts{};
+  for (const auto& [errors, entry] : clear) {
+    if (errors > kClear * spread) ++counts[entry > link / 2 ? 0 : 1];
+  }
+  parallel::reduce(pairs.comm(), counts, parallel::Reduction::kSum);
+  return {counts[0], counts[1], spread};
+}
+
+Tests test_entries(const Answer& answer, const Cut& links) {
+  const Estimate& estimate = answer.estimate;
+  const WrongSigns wrong = count_wrong_signs(estimate, links);
+  Tests tests{{"signs", std::max(2 * wrong.strong, wrong.weak / few_beside(links))}};
+  if (!estimate.workings.has_baseline) {
+    const double leftovers = count_leftovers(answer, links, std::max(wrong.spread, 1.0));
+    tests.push_back({"leftovers", leftovers / few_beside(links)});
+  }
+  if (estimate.scatter.directed()) return tests;
+  tests.push_back({"gains", gain_score(estimate)});
+  tests.push_back({"inputs", common_input_score(answer, links)});
+  return tests;
+}
+
+}  // namespace noise2net::inference

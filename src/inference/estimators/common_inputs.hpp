@@ -1,0 +1,29 @@
+#pragma once
+
+#include "noise2net/inference/estimate.hpp"
+
+/// A signal that reaches many nodes adds a term of rank one to the covariance matrix, and so takes
+/// w w^T from its inverse: every pair gets a small weight. All of this is collective.
+namespace noise2net::inference {
+
+struct CommonInput {
+  std::vector<double> w;
+  /// The eigenvalue of w w^T among the partial correlations. It nears 1 for a strong signal.
+  double strength;
+  double noise;  ///< the largest that sampling errors alone would give
+
+  /// Above 1 if the input is clearly there.
+  double score() const { return strength / std::max(0.5, 1.5 * noise); }
+};
+
+/// Finds the strongest such term in the entries that lie near it, which leaves the links out. An
+/// entry is never near if it is more than `most_reach` standard errors away.
+CommonInput strongest_common_input(const linalg::Matrix& inverse, const Scatter& scatter,
+                                   double most_reach = HUGE_VAL);
+
+/// Adds the terms that are clearly there back to an estimate that is an inverse, and returns each
+/// input's correlation with each node. If there are too many to be of low rank, it throws.
+std::vector<std::vector<double>> separate_common_inputs(Estimate& inverse,
+                                                        const Correlation& correlation);
+
+}  // namespace noise2net::inference

@@ -1,0 +1,61 @@
+#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/registry.hpp"
+#include "inference/statistics.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::inference {
+
+std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
+  constexpr double kFaintMemory = 0.25;  // too faint for the steps to show each node's noise
+  constexpr double kHarmless = 0.006;
+  constexpr int kRounds = 4;
+  FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
+  const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
+    std::optional<Fit> fit = fit_laplacian(
+        task.correlation, with, [&](double fraction) { task.progress("fitting", fraction); });
+    if (!fit) return std::nullopt;
+    task.mark_baseline(fit->workings);
+    LinkModel model(fit->unconstrained, fit->scatter, fit->workings);
+    return ModelledFit{std::move(*fit), std::move(model)};
+  };
+  std::optional<ModelledFit> best = solve(choices);
+  if (!best || choices.equal_noise || median_of(best->fit.scatter.memories) > kFaintMemory) {
+    return best;
+  }
+  std::optional<ModelledFit> trial;
+  for (int round = 0; round < kRounds && best->model.outlook().errors >= kCleanErrors; ++round) {
+    const ModelledFit& last = trial ? *trial : *best;
+    choices.noises = noises_from_weights(last.fit, last.model, trial ? 0 : kHarmless);
+    parallel::broadcast(task.correlation.matrix.comm(), choices.noises);
+    if (choices.noises.empty()) break;
+    trial.reset();
+    trial = solve(choices);
+    if (!trial) break;
+  }
+  // Weights can differ from node to node for other reasons, so the trial must prove itself.
+  const bool is_better = trial && trial->model.outlook().errors < best->model.outlook().errors;
+  return is_better ? std::move(trial) : std::move(best);
+}
+
+Answer as_answer(ModelledFit fitted) {
+  return {as_estimate(std::move(fitted.fit)), std::move(fitted.model)};
+}
+
+Estimator fit_estimator() {
+  return {.name = "fit",
+          .estimate = [](const Task& task) { return as_answer(*fit_of(task, HUGE_VAL)); },
+          .summary =
+              [](const Workings& workings) {
+                return fmt::format("{}, residual {:.1e}",
+                                   text::counted(workings.iterations, "step"), workings.residual);
+              },
+          .options = {"equal-noise"},
+          .matrices = 2,
+          .has_unconstrained = true,
+          .bytes_per_node = 16'000,  // the list of pairs
+          // It depends on the data; usual are ten products with 50 entries in a row.
+          .flops = [](double nodes) { return 1000 * nodes * nodes; }};
+}
+
+}  // namespace noise2net::inference

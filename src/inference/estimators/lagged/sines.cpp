@@ -1,0 +1,293 @@
+// Each node has a regression of its own, on f_j = sin(theta_j - theta_i), and their Gram matrices
+// would take N^3 of memory. So conjugate gradients apply them in one pass over the samples for each
+// step. The matrix <cos(theta_j - theta_k)> is within a factor of about two of them all, which
+// makes it a preconditioner that needs few steps.
+#include "inference/estimators/lagged/forms.hpp"
+
+#include <cmath>
+#include <complex>
+
+#include "inference/moments/across_teams.hpp"
+#include "inference/statistics.hpp"
+#include "linalg/local_product.hpp"
+#include "noise2net/linalg/functions.hpp"
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+/// [owned node][any node, in the order of the ranks' lists]
+using NodeRows = std::vector<double>;
+
+/// The pairs of successive samples in a panel that have no gap.
+struct PhasePairs {
+  std::size_t width = 0;
+  std::vector<double> steps;  ///< [owned node][pair]
+  std::vector<double> own;    ///< [owned node][cosine, sine][pair] of the earlier phase
+};
+
+class SineRegression {
+ public:
+  SineRegression(const Replay& replay, Span span)
+      : replay_(replay),
+        span_(span),
+        comm_(replay.grid->comm()),
+        owned_(replay.ownership.owned.size()),
+        order_(parallel::all_gather(comm_, replay.ownership.owned)),
+        nodes_(order_.size()) {}
+
+  Estimate solve();
+
+ private:
+  /// Gives each owned node's response, as [node][pair], from the cosines and sines of all nodes.
+  using Response = std::function<std::vector<double>(const PhasePairs&, std::span<const double>)>;
+
+  PhasePairs pairs_in(const parallel::Stretch& stretch) const;
+  std::vector<double> usual_steps();
+  NodeRows covariances_with_sines(const Response& response);
+  NodeRows first_pass(std::span<const double> usual, std::vector<double>& squares);
+  NodeRows times_gram(const NodeRows& weights);
+  linalg::Matrix as_matrix(const NodeRows& rows) const;
+  NodeRows preconditioned(const NodeRows& rows) const;
+  Estimate estimate_of(const NodeRows& weights, std::span<const double> squares) const;
+  double dot(const NodeRows& a, const NodeRows& b, std::size_t node) const {
+    return sum_over(nodes_,
+                    [&](std::size_t j) { return a[node * nodes_ + j] * b[node * nodes_ + j]; });
+  }
+  std::vector<double> of_all_nodes(const std::vector<double>& owned) const {
+    return sum_by_node(comm_, static_cast<int>(nodes_), replay_.ownership.owned, owned);
+  }
+
+  const Replay& replay_;
+  Span span_;
+  const parallel::Communicator& comm_;
+  std::size_t owned_;
+  std::vector<int> order_;
+  std::size_t nodes_;
+  int passes_ = 0;
+  double count_ = 0;
+  NodeRows sines_;    ///< summed over the samples
+  NodeRows cosines_;  ///< likewise
+  std::optional<linalg::Matrix> inverse_;
+};
+
+/// Adds to `sums` each response times the sine of each phase difference.
+void add_times_sines(const PhasePairs& pairs, std::span<const double> responses,
+                     std::span<const double> all, NodeRows& sums) {
+  const std::size_t width = pairs.width;
+  std::vector<double> turned(pairs.own.size());
+  for (std::size_t first = 0; first < responses.size(); first += width) {
+    for (std::size_t at = 0; at < width; ++at) {
+      turned[2 * first + at] = -responses[first + at] * pairs.own[2 * first + width + at];
+      turned[2 * first + width + at] = responses[first + at] * pairs.own[2 * first + at];
+    }
+  }
+  linalg::add_products_of_rows(turned, all, 2 * width, sums);
+}
+
+PhasePairs SineRegression::pairs_in(const parallel::Stretch& stretch) const {
+  const parallel::Panel& panel = stretch.panel;
+  const Conditioning& conditioning = replay_.conditioning;
+  std::vector<int> struck(panel.times);
+  if (conditioning.fill_missing) {
+    fill_gaps(comm_, panel, static_cast<int>(nodes_), conditioning.period);
+  }
+  if (conditioning.skip_missing) strike_out(comm_, panel, {}, struck);
+  std::vector<std::size_t> starts;
+  for (int time = 1; time < panel.times; ++time) {
+    if (struck[time - 1] + struck[time] > 0 || std::ranges::binary_search(stretch.jumps, time)) {
+      continue;
+    }
+    for (int s = 0; s < panel.segments; ++s) starts.push_back((time - 1) * panel.segments + s);
+  }
+  const std::size_t width = starts.size();
+  PhasePairs pairs{width, std::vector<double>(owned_ * width),
+                   std::vector<double>(2 * owned_ * width)};
+  const double to_radians = kTurn / *conditioning.period;
+  for (std::size_t node = 0; node < owned_; ++node) {
+    const std::span<const double> row = panel.row(node);
+    for (std::size_t at = 0; at < width; ++at) {
+      const double phase = to_radians * row[starts[at]];
+      pairs.steps[node * width + at] = to_radians * row[starts[at] + panel.segments] - phase;
+      pairs.own[2 * node * width + at] = std::cos(phase);
+      pairs.own[(2 * node + 1) * width + at] = std::sin(phase);
+    }
+  }
+  return pairs;
+}
+
+/// A step is known only up to whole turns, so it is taken as the one nearest to these.
+std::vector<double> SineRegression::usual_steps() {
+  std::vector<std::complex<double>> sums(owned_);
+  replay_.for_each(span_, "finding the frequencies", [&](const parallel::Stretch& stretch) {
+    const PhasePairs pairs = pairs_in(stretch);
+    count_ += static_cast<double>(pairs.width);
+    for (std::size_t at = 0; at < pairs.steps.size(); ++at) {
+      sums[at / pairs.width] += std::polar(1.0, pairs.steps[at]);
+    }
+  });
+  if (count_ <= 2 * static_cast<double>(nodes_)) {
+    throw bad_input("{} pairs of successive samples are too few for {} phases", count_, nodes_);
+  }
+  std::vector<double> usual(owned_);
+  std::ranges::transform(sums, usual.begin(), [](auto sum) { return std::arg(sum); });
+  return usual;
+}
+
+/// Times the number of pairs. Taking out the means allows for each node's own frequency.
+NodeRows SineRegression::covariances_with_sines(const Response& response) {
+  NodeRows sums(owned_ * nodes_);
+  std::vector<double> totals(owned_);
+  const std::string task = fmt::format("regressing on sines, pass {}", ++passes_);
+  replay_.for_each(span_, task, [&](const parallel::Stretch& stretch) {
+    const PhasePairs pairs = pairs_in(stretch);
+    if (pairs.width == 0) return;
+    const std::vector<double> all = parallel::all_gather(comm_, pairs.own);
+    const std::vector<double> responses = response(pairs, all);
+    add_times_sines(pairs, responses, all, sums);
+    for (std::size_t node = 0; node < owned_; ++node) {
+      totals[node] +=
+          sum_over(pairs.width, [&](std::size_t at) { return responses[node * pairs.width + at]; });
+    }
+  });
+  for (std::size_t at = 0; at < sums.size(); ++at) {
+    sums[at] -= totals[at / nodes_] * sines_[at] / count_;
+  }
+  return sums;
+}
+
+NodeRows SineRegression::first_pass(std::span<const double> usual, std::vector<double>& squares) {
+  sines_.resize(owned_ * nodes_);
+  cosines_.resize(owned_ * nodes_);
+  return covariances_with_sines([&](const PhasePairs& pairs, std::span<const double> all) {
+    std::vector<double> steps(pairs.steps.size(), 1);
+    add_times_sines(pairs, steps, all, sines_);
+    linalg::add_products_of_rows(pairs.own, all, 2 * pairs.width, cosines_);
+    for (std::size_t at = 0; at < steps.size(); ++at) {
+      steps[at] = std::remainder(pairs.steps[at] - usual[at / pairs.width], kTurn);
+      squares[at / pairs.width] += steps[at] * steps[at];
+    }
+    return steps;
+  });
+}
+
+NodeRows SineRegression::times_gram(const NodeRows& weights) {
+  return covariances_with_sines([&](const PhasePairs& pairs, std::span<const double> all) {
+    const std::size_t width = pairs.width;
+    std::vector<double> field(pairs.own.size());
+    linalg::combine_rows(weights, all, 2 * width, field);
+    std::vector<double> pulls(pairs.steps.size());
+    for (std::size_t node = 0; node < owned_; ++node) {
+      for (std::size_t at = 2 * node * width; at < (2 * node + 1) * width; ++at) {
+        pulls[at - node * width] =
+            pairs.own[at] * field[at + width] - pairs.own[at + width] * field[at];
+      }
+    }
+    return pulls;
+  });
+}
+
+linalg::Matrix SineRegression::as_matrix(const NodeRows& rows) const {
+  std::vector<linalg::Entry> entries;
+  for (std::size_t at = 0; at < rows.size(); ++at) {
+    entries.push_back({replay_.ownership.owned[at / nodes_], order_[at % nodes_], rows[at]});
+  }
+  linalg::Matrix matrix(*replay_.grid, static_cast<int>(nodes_));
+  linalg::set_entries(matrix, entries);
+  return matrix;
+}
+
+NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
+  const linalg::Matrix product = linalg::product(as_matrix(rows), *inverse_);
+  const std::vector<int>& owner = replay_.ownership.owner;
+  parallel::Parcels<linalg::Entry> outgoing{{}, std::vector<int>(comm_.size())};
+  product.for_each([&](int row, int column, double value) {
+    outgoing.items.push_back({row, column, value});
+    ++outgoing.counts[owner[row]];
+  });
+  std::ranges::sort(outgoing.items, {}, [&](const auto& entry) { return owner[entry.row]; });
+  std::vector<std::size_t> place(nodes_);
+  for (std::size_t at = 0; at < nodes_; ++at) place[order_[at]] = at;
+  NodeRows result(rows.size());
+  for (const auto& [row, column, value] : parallel::all_to_all(comm_, outgoing).items) {
+    result[(place[row] - place[replay_.ownership.owned.front()]) * nodes_ + place[column]] = value;
+  }
+  return result;
+}
+
+Estimate SineRegression::solve() {
+  constexpr int kMostPasses = 20;
+  constexpr double kNegligible = 0.05;  // of what fitting pure noise takes off the squares
+  std::vector<double> squares(owned_);
+  NodeRows residual = first_pass(usual_steps(), squares);
+  inverse_ = as_matrix(cosines_);
+  linalg::add_to_diagonal(*inverse_, 1e-12 * count_);
+  if (!linalg::invert(*inverse_)) throw failure("some phases have no noise of their own");
+
+  NodeRows weights(residual.size());
+  NodeRows direction(residual.size());
+  std::vector<double> norms(owned_, HUGE_VAL);
+  for (bool gains = true; gains && passes_ < kMostPasses;) {
+    const NodeRows steepest = preconditioned(residual);
+    for (std::size_t node = 0; node < owned_; ++node) {
+      const double last = std::exchange(norms[node], dot(residual, steepest, node));
+      for (std::size_t at = node * nodes_; at < (node + 1) * nodes_; ++at) {
+        direction[at] = steepest[at] + (last > 0 ? norms[node] / last : 0) * direction[at];
+      }
+    }
+    const NodeRows bent = times_gram(direction);
+    gains = false;
+    for (std::size_t node = 0; node < owned_; ++node) {
+      const double curvature = dot(direction, bent, node);
+      const double step = curvature > 0 ? norms[node] / curvature : 0;
+      for (std::size_t at = node * nodes_; at < (node + 1) * nodes_; ++at) {
+        weights[at] += step * direction[at];
+        residual[at] -= step * bent[at];
+      }
+      squares[node] -= step * norms[node];
+      const double of_noise = squares[node] / count_ * static_cast<double>(nodes_);
+      gains = gains || step * norms[node] > kNegligible * of_noise;
+    }
+    gains = parallel::any(comm_, gains);
+  }
+  return estimate_of(weights, squares);
+}
+
+Estimate SineRegression::estimate_of(const NodeRows& weights,
+                                     std::span<const double> squares) const {
+  linalg::Matrix laplacian = as_matrix(weights);
+  laplacian.for_each([](int i, int j, double& value) { value = i == j ? 0 : -value; });
+  const std::vector<double> means = linalg::row_means(laplacian);
+  laplacian.for_each([&](int i, int j, double& value) {
+    if (i == j) value = -means[i] * laplacian.size();
+  });
+
+  // A pair that slips has half the variance in its sine that the preconditioner gives it.
+  const std::vector<double> coherences = linalg::row_means(as_matrix(cosines_));
+  const double most = std::max(std::ranges::max(coherences), count_ / 2);
+  std::vector<double> slipping;
+  for (const double coherence : coherences) slipping.push_back(1 - std::max(coherence, 0.0) / most);
+  const double usual_slipping = mean_of(slipping);
+  const std::vector<double> precisions = linalg::diagonal(*inverse_);
+  std::vector<double> noise = of_all_nodes({squares.begin(), squares.end()});
+  Scatter scatter{{}, std::vector(nodes_, 1.0)};
+  for (std::size_t i = 0; i < nodes_; ++i) {
+    noise[i] = std::max(noise[i] / (count_ - static_cast<double>(nodes_)), 1e-30);
+    scatter.amplitudes.push_back(
+        std::sqrt(noise[i] * (1 + slipping[i]) / (1 + usual_slipping * slipping[i])));
+    scatter.source_amplitudes.push_back(std::sqrt(std::abs(precisions[i]) * (1 + slipping[i])));
+  }
+  return {std::move(laplacian),
+          std::move(scatter),
+          {.estimator = "lagged", .iterations = passes_, .lags = {1}, .form = "sines"},
+          std::nullopt,
+          std::move(noise)};
+}
+
+}  // namespace
+
+Estimate estimate_from_sines(const Replay& replay, Span span) {
+  return SineRegression(replay, span).solve();
+}
+
+}  // namespace noise2net::inference

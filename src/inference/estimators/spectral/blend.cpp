@@ -1,0 +1,116 @@
+#include "inference/estimators/spectral/blend.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "inference/statistics.hpp"
+#include "noise2net/parallel/collectives.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+using Values = std::vector<double>;
+
+/// Minimises w^T (R + ridge) w / 2 - gains^T w over w >= 0, one weight at a time.
+Values best_weights(const Values& correlations, const Values& gains) {
+  constexpr double kRidge = 0.3;  // scores that are much alike share their weight
+  constexpr int kSweeps = 200;
+  const std::size_t count = gains.size();
+  Values weights(count);
+  for (int sweep = 0; sweep < kSweeps; ++sweep) {
+    for (std::size_t i = 0; i < count; ++i) {
+      const double slope = std::inner_product(
+          weights.begin(), weights.end(), &correlations[i * count], kRidge * weights[i] - gains[i]);
+      weights[i] = std::max(0.0, weights[i] - slope / (1 + kRidge));
+    }
+  }
+  return weights;
+}
+
+/// The scores in units of their standard deviations over all pairs.
+struct Standardised {
+  Standardised(const parallel::Communicator& ranks, std::span<const Scores> given)
+      : comm(ranks),
+        scores(given),
+        pairs(parallel::reduced(comm, static_cast<double>(scores[0].values.size()),
+                                parallel::Reduction::kSum)),
+        deviations(scores.size(), 1) {
+    means = averages_with(Values(scores[0].values.size(), 1), /*centred=*/false);
+    for (const Scores& each : scores) {
+      std::ranges::copy(averages_with(each.values), std::back_inserter(correlations));
+    }
+    for (std::size_t i = 0; i < scores.size(); ++i) {
+      deviations[i] = std::sqrt(std::max(correlations[i * scores.size() + i], 1e-30));
+    }
+    for (std::size_t at = 0; at < correlations.size(); ++at) {
+      correlations[at] /= deviations[at / scores.size()] * deviations[at % scores.size()];
+    }
+  }
+
+  /// For each score, the mean over the pairs of its product with `other`.
+  Values averages_with(const Values& other, bool centred = true) const {
+    Values sums;
+    for (std::size_t i = 0; i < scores.size(); ++i) {
+      const double mean = centred ? means[i] : 0;
+      const auto term = [&](std::size_t at) { return (scores[i].values[at] - mean) * other[at]; };
+      sums.push_back(sum_over(other.size(), term) / deviations[i] / pairs);
+    }
+    parallel::reduce(comm, sums, parallel::Reduction::kSum);
+    return sums;
+  }
+
+  /// How far each pair's weighted sum lies above one standard deviation; 0 if it does not.
+  Values excess(const Values& weights) const {
+    double variance = 0;
+    for (std::size_t at = 0; at < correlations.size(); ++at) {
+      variance += weights[at / weights.size()] * weights[at % weights.size()] * correlations[at];
+    }
+    Values sums(scores[0].values.size(), -std::sqrt(std::max(variance, 0.0)));
+    for (std::size_t i = 0; i < scores.size(); ++i) {
+      const double factor = weights[i] / deviations[i];
+      for (std::size_t at = 0; at < sums.size(); ++at) {
+        sums[at] += factor * (scores[i].values[at] - means[i]);
+      }
+    }
+    for (double& sum : sums) sum = std::max(sum, 0.0);
+    return sums;
+  }
+
+  const parallel::Communicator& comm;
+  std::span<const Scores> scores;
+  double pairs;
+  Values deviations;
+  Values means;
+  Values correlations;
+};
+
+}  // namespace
+
+Scores blend(const parallel::Communicator& comm, std::span<const Scores> scores) {
+  constexpr int kRounds = 5;
+  constexpr double kFewestPairs = 10;  // to learn from
+  const Standardised standard(comm, scores);
+  Values weights(scores.size(), 1);
+  if (standard.pairs >= kFewestPairs) {
+    for (int round = 0; round < kRounds; ++round) {
+      const Values better =
+          best_weights(standard.correlations, standard.averages_with(standard.excess(weights)));
+      if (std::ranges::max(better) > 0) weights = better;
+    }
+    std::ranges::transform(weights, standard.deviations, weights.begin(), std::divides{});
+  }
+  parallel::broadcast(comm, weights);
+  const double total = std::reduce(weights.begin(), weights.end());
+  Scores mean{Values(scores[0].values.size()), 0};
+  for (std::size_t i = 0; i < scores.size(); ++i) {
+    const double share = weights[i] / total;
+    for (std::size_t at = 0; at < mean.values.size(); ++at) {
+      mean.values[at] += share * scores[i].values[at];
+    }
+    mean.error = std::hypot(mean.error, share * scores[i].error);
+  }
+  return mean;
+}
+
+}  // namespace noise2net::inference

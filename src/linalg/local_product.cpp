@@ -1,0 +1,31 @@
+#include "linalg/local_product.hpp"
+
+#include "linalg/fortran.hpp"
+
+// BLAS is column-major, so it sees each array transposed.
+namespace noise2net::linalg {
+
+void add_products_of_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
+                          std::span<double> sum) {
+  if (a.empty() || b.empty()) return;
+  const auto inner = static_cast<int>(width);
+  const auto rows = static_cast<int>(a.size() / width);
+  const auto columns = static_cast<int>(b.size() / width);
+  const double one = 1;
+  dgemm_("T", "N", &columns, &rows, &inner, &one, b.data(), &inner, a.data(), &inner, &one,
+         sum.data(), &columns, 1, 1);
+}
+
+void combine_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
+                  std::span<double> product) {
+  if (a.empty() || b.empty()) return;
+  const auto columns = static_cast<int>(width);
+  const auto inner = static_cast<int>(b.size() / width);
+  const auto rows = static_cast<int>(a.size() / inner);
+  const double one = 1;
+  const double zero = 0;
+  dgemm_("N", "N", &columns, &rows, &inner, &one, b.data(), &columns, a.data(), &inner, &zero,
+         product.data(), &columns, 1, 1);
+}
+
+}  // namespace noise2net::linalg

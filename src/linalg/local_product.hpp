@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+/// Products of row-major arrays on this rank alone. Either may have no rows.
+namespace noise2net::linalg {
+
+/// Adds A B^T to `sum`, where the rows of A and of B have `width` values.
+void add_products_of_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
+                          std::span<double> sum);
+
+/// Sets `product` to A B, where B has rows of `width` values.
+void combine_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
+                  std::span<double> product);
+
+}  // namespace noise2net::linalg
