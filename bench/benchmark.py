@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import accuracy
+import measured
 import scaling
 import speed
 import stopping
@@ -27,6 +28,9 @@ REPORTS = {
     "largest": scaling.largest,
     "accuracy": accuracy.simulated,
     "netsim": accuracy.netsim,
+    "departures": measured.departures_from_the_model,
+    "false-alarms": measured.false_alarms,
+    "measured": measured.measured_sets,
 }
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ struct Conditioning {
   bool fill_missing = false;       ///< bridge short gaps in a channel, before samples are left out
 };
 
-inline constexpr int kLongestFilledGap = 10;  ///< in samples
+inline constexpr int kLongestFilledGap = 5;  ///< in samples
 
 /// Draws a straight line through each short gap in one of the `nodes` channels, except in samples
 /// that lack most of their values. Returns how many values that gave to complete samples. `period`

@@ -20,11 +20,13 @@ constexpr std::array kCauses{
     Cause{"tails", "the channels have bursts, spikes or skewed values"},
     Cause{"colour", "the channels change smoothly, as with inertia, coloured noise or a filter"},
     Cause{"rhythm", "the channels swing back or oscillate, as with hum, a rhythm or a filter"},
+    Cause{"gains", "the channels seem to have unequal gains"},
     Cause{"drift", "the channels' baselines drift slowly"},
     Cause{"sensors", "the samples seem to carry measurement noise"},
     Cause{"direction", "some nodes lead others in time, so links look directed"},
     Cause{"halves", "the two halves of the record differ, so the network may have changed"},
-    Cause{"gains", "the channels seem to have unequal gains", true},
+    Cause{"scales", "the channels are on very different scales"},
+    Cause{"reference", "the mean was subtracted from channels of unequal gain"},
     Cause{"inputs", "many channels share a signal", true},
     Cause{"signs", "some pairs push each other apart, as with repulsive links or unequal noise",
           true},
@@ -73,6 +75,7 @@ ModelCheck check_model(const Correlation& correlation, const Answer* answer,
       add(test_against_samples(symptoms, correlation, *answer, links));
     }
     add(test_entries(*answer, links));
+    if (!directed) add(test_inverse(correlation, *answer, links, known));
   }
   for (ModelCheck::Test& test : check.tests) {
     test.score = test.score > 0 ? test.score : 0;

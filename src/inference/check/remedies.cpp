@@ -27,12 +27,12 @@ Cut links_of(const Answer& answer) {
   return apply_rule("auto", {answer.estimate, answer.model, {}});
 }
 
-/// The F1 score of one answer's links against the other's.
-double agreement(const Answer& one, const Answer& other) {
+/// Scores one answer's links against the other's.
+Score compared(const Answer& one, const Answer& other) {
   const bool directed = one.estimate.scatter.directed();
   const graph::Graph reference{std::vector<std::string>(one.estimate.laplacian.size()),
                                links_of(other).links, directed};
-  return score(links_of(one).links, reference, directed).f1();
+  return score(links_of(one).links, reference, directed);
 }
 
 double expected_f1(const Answer& answer) {
@@ -77,7 +77,9 @@ class Treatment {
       check_.remedy = worded("`estimator auto` would choose what suits such data");
     }
     if (!best_) return std::nullopt;
-    if (replay_ != nullptr) compare_halves();
+    // Those who ask for a plain estimator are spared further passes.
+    if (replay_ != nullptr && (plan_.estimator->adapts || plan_.estimator->uses_bands))
+      compare_halves();
     check_.common_inputs = std::move(best_->estimate.check.common_inputs);
     best_->estimate.check = std::move(check_);
     return std::move(best_);
@@ -125,7 +127,9 @@ class Treatment {
 void Treatment::adapt() {
   const bool directed = plan_.estimator->directed;
   // Another method would hide a channel that is made of others, and not cure it.
-  if (best_ && is_degenerate(best_->estimate) && !best_->estimate.unconstrained) return;
+  if (best_ && is_degenerate(best_->estimate) && !best_->estimate.unconstrained &&
+      !fails(check_, "scales"))
+    return;
   if (fails(check_, "locking") && can_replay("spectral")) {
     take_if_better([this](Span span) { return by_sines(*replay_, span, plan_, known_); },
                    "regressed each phase's steps on the sines of its differences from the others");
@@ -186,7 +190,8 @@ bool Treatment::try_separation() {
       correlation_.samples > 0 && correlation_.samples < 2 * correlation_.matrix.size();
   if (is_short) return false;
   // These give unlinked pairs the same sign.
-  constexpr std::array kMimics{"locking", "tails", "colour", "rhythm", "drift", "direction"};
+  constexpr std::array kMimics{"locking", "tails",     "colour", "rhythm",
+                               "drift",   "direction", "scales"};
   const bool may_repel =
       std::ranges::none_of(kMimics, [&](auto test) { return fails(check_, test); });
   const Recipe recipe = [this, may_repel](Span span) {
@@ -223,8 +228,13 @@ void Treatment::try_coherence() {
   if (!answer) return;
   const double least_f1 = std::max(kDistinctPeaks, expected_f1(*answer) - 0.002);
   if (best_ && expected_f1(*best_) >= kDistinctPeaks && is_dense(*best_)) return;
-  if (best_ && expected_f1(*best_) >= least_f1 &&
-      (!answer->model.sees_links() || agreement(*best_, *answer) >= kMuchTheSame)) {
+  const auto agrees = [&] {
+    const Score shared = compared(*best_, *answer);
+    if (expected_f1(*answer) < kDistinctPeaks) return shared.srel() >= kMuchTheSame;
+    const double errors = best_->model.outlook().errors + answer->model.outlook().errors;
+    return shared.f1() >= kMuchTheSame && static_cast<double>(shared.missed_links) < 2 + 2 * errors;
+  };
+  if (best_ && expected_f1(*best_) >= least_f1 && agrees()) {
     if (check_.remedy.empty())
       check_.remedy = "kept the usual estimate, as partial coherence finds much the same links";
     return;
@@ -242,7 +252,7 @@ void Treatment::compare_halves() {
   if (!second) return;
   const bool has_links = first->model.sees_links() || second->model.sees_links();
   if (has_links || best_->model.sees_links()) {
-    check_.repeatability = has_links ? agreement(*first, *second) : 0;
+    check_.repeatability = has_links ? compared(*first, *second).f1() : 0;
   }
 }
 

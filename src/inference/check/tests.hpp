@@ -28,6 +28,11 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links);
 /// Those that need only the estimate. Collective, as is the count above.
 Tests test_entries(const Answer& answer, const Cut& links);
 
+/// Those of the inverse covariance matrix, in which a fit would have absorbed what they look for.
+/// There are none for a short record. Collective.
+Tests test_inverse(const Correlation& correlation, const Answer& answer, const Cut& links,
+                   const Circumstances& known);
+
 /// Runs all tests that apply, and gives the verdict. `answer` is null if the estimator has failed.
 /// Collective.
 ModelCheck check_model(const Correlation& correlation, const Answer* answer,

@@ -52,7 +52,7 @@ double gain_score(const Estimate& estimate) {
   return negative / (1.5 + 0.03 * nodes);
 }
 
-double common_input_score(const Answer& answer, const Cut& links) {
+double common_input_score(const Estimate& inverse, const Answer& answer, const Cut& links) {
   constexpr int kFewestNodes = 10;
   const Estimate& estimate = answer.estimate;
   if (estimate.laplacian.size() < kFewestNodes) return 0;
@@ -60,7 +60,7 @@ double common_input_score(const Answer& answer, const Cut& links) {
   for (const graph::Link& link : links.links) {
     clearness.push_back(link.weight / estimate.scatter.of(link.source, link.target));
   }
-  CommonInput input = strongest_common_input(estimate.evidence(), estimate.scatter,
+  CommonInput input = strongest_common_input(inverse.laplacian, inverse.scatter,
                                              std::max(3.0, median_of(clearness) / 2));
   const auto positive = std::ranges::count_if(input.w, [](double w) { return w > 0; });
   const bool is_even = std::abs(2 * positive - std::ssize(input.w)) > 0.8 * std::ssize(input.w);
@@ -108,9 +108,31 @@ Tests test_entries(const Answer& answer, const Cut& links) {
     const double leftovers = count_leftovers(answer, links, std::max(wrong.spread, 1.0));
     tests.push_back({"leftovers", leftovers / few_beside(links)});
   }
-  if (estimate.scatter.directed()) return tests;
-  tests.push_back({"gains", gain_score(estimate)});
-  tests.push_back({"inputs", common_input_score(answer, links)});
+  return tests;
+}
+
+Tests test_inverse(const Correlation& correlation, const Answer& answer, const Cut& links,
+                   const Circumstances& known) {
+  constexpr int kFewestSamplesPerNode = 8;
+  if (correlation.samples > 0 &&
+      correlation.samples < kFewestSamplesPerNode * correlation.matrix.size())
+    return {};
+  std::optional<Estimate> own;
+  if (answer.estimate.unconstrained)
+    own = estimate_laplacian(correlation, "cholesky", known.inverse);
+  const Estimate& inverse = own ? *own : answer.estimate;
+  Tests tests{{"gains", gain_score(inverse)},
+              {"inputs", common_input_score(inverse, answer, links)}};
+  // The offset that a subtracted mean gives all pairs has a known form only if the gains are equal.
+  const double errors = answer.model.outlook().errors;
+  if (inverse.workings.common_mode == CommonMode::kRemoved && errors >= kCleanErrors) {
+    if (!own) own = Estimate{inverse.laplacian.clone(), inverse.scatter, inverse.workings};
+    const bool has_term = take_out_common_input(*own).has_value();
+    const LinkModel model(*own);
+    tests.push_back({"reference", has_term && model.sees_links()
+                                      ? errors / (2 + 2 * model.outlook().errors)
+                                      : 0});
+  }
   return tests;
 }
 

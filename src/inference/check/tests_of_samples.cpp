@@ -55,8 +55,8 @@ double sensor_score(const Symptoms& symptoms, std::span<const double> memories) 
   };
   const double error = 4 * pooled_error(symptoms);
   // Slow samples hide the fast modes, which then look the same.
-  constexpr double kLeastMemory = 0.35;
-  if (median_of({memories.begin(), memories.end()}) < kLeastMemory) return 0;
+  const double least_memory = 0.35 + 1 / static_cast<double>(memories.size());
+  if (median_of({memories.begin(), memories.end()}) < least_memory || growth(1) < error) return 0;
   const double first_growth = growth(1) * std::min(growth(1) / std::max(growth(2), error), 2.0);
   return (1 - first_growth) / (0.4 + 4 * error);
 }
@@ -87,9 +87,10 @@ std::vector<ProbeLink> links_of_probes(const Symptoms& symptoms, const Estimate&
 }
 
 /// Parts of a network may wander, but linked nodes cannot drift apart. So their difference should
-/// vary no more over the whole record than within a panel, if it settles in that time.
+/// vary no more over the whole record than within a panel, if it settles in that time. The same
+/// goes for a node without links, which may have lost them by drifting.
 double drift_score(const Symptoms& symptoms, const Correlation& correlation,
-                   std::span<const ProbeLink> links) {
+                   std::span<const ProbeLink> links, const Cut& cut) {
   constexpr double kSettled = 40;  // a random walk has 6
   const linalg::Matrix& matrix = correlation.matrix;
   std::vector<double> covariances;
@@ -108,7 +109,16 @@ double drift_score(const Symptoms& symptoms, const Correlation& correlation,
     const bool settles = step * symptoms.panel_length > kSettled * in_panel;
     apart += settles && whole[i] + whole[j] - 2 * covariances[at] > 1.6 * in_panel ? 1 : 0;
   }
-  return apart / (1.5 + 0.1 * static_cast<double>(links.size()));
+  double score = apart / (1.5 + 0.1 * static_cast<double>(links.size()));
+  std::vector<bool> is_linked(whole.size());
+  for (const graph::Link& link : cut.links) is_linked[link.source] = is_linked[link.target] = true;
+  for (std::size_t i = 0; i < whole.size(); ++i) {
+    const double in_panel = symptoms.variances[i];
+    const bool settles =
+        correlation.mean_square_steps[i] * symptoms.panel_length > kSettled * in_panel;
+    if (!is_linked[i] && settles) score = std::max(score, whole[i] / (3 * in_panel));
+  }
+  return score;
 }
 
 /// Counts the links at which `measure(node, probe, pair)`, a value and its error up to a common
@@ -137,7 +147,12 @@ double link_score(const Symptoms& symptoms, std::span<const ProbeLink> links, Me
 // Successive steps are left out: some schemes of integration, ours too, make them correlate.
 Tests test_noise(const Symptoms& symptoms, bool directed) {
   Tests tests;
-  if (!symptoms.facts.empty()) tests.push_back({"tails", tail_score(symptoms.facts)});
+  if (!symptoms.facts.empty()) {
+    constexpr double kWidestRatio = 30;  // hubs and unequal noise give up to 10
+    const auto [least, most] = std::ranges::minmax(symptoms.facts, {}, &ChannelFacts::usual_step);
+    tests = {{"tails", tail_score(symptoms.facts)},
+             {"scales", most.usual_step / least.usual_step / kWidestRatio}};
+  }
   if (symptoms.samples == 0) return tests;
   tests.push_back({"colour", step_correlation(symptoms, 2) / (0.05 + 6 * pooled_error(symptoms))});
   if (!directed) tests.push_back({"rhythm", rhythm_score(symptoms)});
@@ -166,7 +181,7 @@ Tests test_against_samples(const Symptoms& symptoms, const Correlation& correlat
                      2 * std::sqrt((1 + memory) / (1 - memory) / symptoms.samples));
   };
   Tests tests{{"sensors", sensor_score(symptoms, memories)},
-              {"drift", drift_score(symptoms, correlation, probed)},
+              {"drift", drift_score(symptoms, correlation, probed, links)},
               {"direction", link_score(symptoms, probed, lead, of_noise)}};
   if (symptoms.has_halves) {
     tests.push_back({"halves", link_score(symptoms, probed, change, [](int, int) { return 0.4; })});

@@ -5,6 +5,7 @@
 #include "inference/statistics.hpp"
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -98,18 +99,25 @@ CommonInput strongest_common_input(const linalg::Matrix& inverse, const Scatter&
   return input;
 }
 
+std::optional<std::vector<double>> take_out_common_input(Estimate& inverse) {
+  CommonInput input = strongest_common_input(inverse.laplacian, inverse.scatter);
+  if (!parallel::any(inverse.laplacian.comm(), input.score() > 1)) return std::nullopt;
+  inverse.laplacian.for_each(
+      [&](int i, int j, double& value) { value += input.w[i] * input.w[j]; });
+  inverse.workings.has_baseline = false;
+  return std::move(input.w);
+}
+
 std::vector<std::vector<double>> separate_common_inputs(Estimate& inverse,
                                                         const Correlation& correlation) {
   const int most = std::min(8, inverse.laplacian.size() / 8);  // more would swallow links
   const std::vector<double> variances = linalg::diagonal(correlation.matrix);
   std::vector<std::vector<double>> loads;
   while (most > 0) {
-    const CommonInput input = strongest_common_input(inverse.laplacian, inverse.scatter);
-    if (!parallel::any(inverse.laplacian.comm(), input.score() > 1)) break;
+    const std::optional<std::vector<double>> term = take_out_common_input(inverse);
+    if (!term) break;
     if (std::ssize(loads) == most) throw failure("what the nodes share is not of low rank");
-    const std::vector<double>& w = input.w;
-    inverse.laplacian.for_each([&](int i, int j, double& value) { value += w[i] * w[j]; });
-    inverse.workings.has_baseline = false;
+    const std::vector<double>& w = *term;
 
     // The input is foretold by w^T x, with the mean over the nodes put back into x.
     std::vector<double> load = linalg::multiply(correlation.matrix, w);

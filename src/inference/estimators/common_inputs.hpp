@@ -21,8 +21,11 @@ struct CommonInput {
 CommonInput strongest_common_input(const linalg::Matrix& inverse, const Scatter& scatter,
                                    double most_reach = HUGE_VAL);
 
-/// Adds the terms that are clearly there back to an estimate that is an inverse, and returns each
-/// input's correlation with each node. If there are too many to be of low rank, it throws.
+/// Adds that term back to an estimate that is an inverse, if it is clearly there, and returns w.
+std::optional<std::vector<double>> take_out_common_input(Estimate& inverse);
+
+/// Does so as often as it can, and returns each input's correlation with each node. If there are
+/// too many to be of low rank, it throws.
 std::vector<std::vector<double>> separate_common_inputs(Estimate& inverse,
                                                         const Correlation& correlation);
 

@@ -217,7 +217,8 @@ NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
 
 Estimate SineRegression::solve() {
   constexpr int kMostPasses = 20;
-  constexpr double kNegligible = 0.05;  // of what fitting pure noise takes off the squares
+  // Of what fitting pure noise takes off the squares. Halves serve only for a comparison.
+  const double negligible = span_ == Span::kWhole ? 0.2 : 1;
   std::vector<double> squares(owned_);
   NodeRows residual = first_pass(usual_steps(), squares);
   inverse_ = as_matrix(cosines_);
@@ -246,7 +247,7 @@ Estimate SineRegression::solve() {
       }
       squares[node] -= step * norms[node];
       const double of_noise = squares[node] / count_ * static_cast<double>(nodes_);
-      gains = gains || step * norms[node] > kNegligible * of_noise;
+      gains = gains || step * norms[node] > negligible * of_noise;
     }
     gains = parallel::any(comm_, gains);
   }

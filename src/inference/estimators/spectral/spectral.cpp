@@ -15,11 +15,11 @@ namespace {
 using linalg::Matrix;
 
 /// The correlation matrix of a covariance matrix, shrunk towards the identity. Samples without a
-/// common mode get a weak one, as its absence would look like links between all pairs.
+/// common mode get that of independent nodes, as its absence would look like links between all
+/// pairs.
 Matrix coherency_of(Matrix covariance, bool lacks_mean, double shrinkage) {
-  constexpr double kWeakMode = 4;  // times the variance that independent nodes would give it
   std::vector<double> scales = linalg::diagonal(covariance);
-  const double mode = lacks_mean ? kWeakMode * median_of(scales) / covariance.size() : 0;
+  const double mode = lacks_mean ? median_of(scales) / (covariance.size() - 1) : 0;
   for (double& scale : scales) scale = scale + mode > 0 ? 1 / std::sqrt(scale + mode) : 0;
   covariance.for_each([&](int i, int j, double& value) {
     value = i == j ? 1 : (1 - shrinkage) * (value + mode) * scales[i] * scales[j];
@@ -35,17 +35,36 @@ Scores partial_correlations(const Matrix& inverse, std::span<const double> diago
   return scores;
 }
 
+/// For each band, about how many of its windows are independent. If the next band's variance is
+/// more than a random walk would give it, the channels are smooth, and stay alike for as long.
+std::array<double, kBands> independent_windows(std::span<const Band> bands) {
+  constexpr double kGrowthOfWalk = 2.2;
+  std::array<double, kBands> windows{};
+  std::vector<double> slower;
+  double length = 0;
+  for (int index = kBands - 1; index >= 0; --index) {
+    const std::vector<double> variances = linalg::diagonal(bands[index].matrix);
+    for (std::size_t i = 0; i < slower.size(); ++i) slower[i] /= std::max(variances[i], 1e-300);
+    const bool is_smooth = !slower.empty() && median_of(slower) > kGrowthOfWalk;
+    if (!is_smooth) length = std::max(1.0, std::ldexp(2.0 / 3, index));
+    windows[index] = bands[index].count / length;
+    slower = variances;
+  }
+  return windows;
+}
+
 /// Two for each band. Slight shrinkage tells direct links from indirect ones, and strong shrinkage
 /// holds up where the record is short or the sensors are noisy.
 std::vector<Scores> scores_of_bands(const Task& task, bool lacks_mean) {
   constexpr double kFewestWindows = 8;
   constexpr double kSlight = 0.02;
   constexpr double kStrong = 0.6;
+  const std::array all_windows = independent_windows(task.correlation.bands);
   std::vector<Scores> scores;
   for (int index = 0; index < kBands; ++index) {
     task.progress("comparing bands", static_cast<double>(index) / kBands);
     const Band& band = task.correlation.bands[index];
-    const double windows = band.count / std::max(1.0, std::ldexp(2.0 / 3, index));  // independent
+    const double windows = all_windows[index];
     if (windows < kFewestWindows) continue;
     const double nodes = band.matrix.size();
     for (const double shrinkage : {kSlight + nodes / (2 * nodes + windows), kStrong}) {
@@ -78,7 +97,8 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   for (int node = 0; node < first.size(); ++node) {
     diagonal.push_back(std::max(fit->laplacian.values[fit->laplacian.starts[node]], 1.0));
   }
-  return partial_correlations(fit->unconstrained, diagonal, error);
+  return partial_correlations(fit->unconstrained, diagonal,
+                              1 / std::sqrt(std::max(independent_windows(bands).front(), 1.0)));
 }
 
 /// Most pairs are unlinked, so the median and the side away from the links give their offset and
