@@ -99,6 +99,7 @@ def one_seed(program: Program, simulation: str, inference: str, seed: int) -> li
         found["expected_missed_links"],
         1 - truth[cautious[:, 1], cautious[:, 0]].mean(),
         np.corrcoef(weights)[0, 1] if made["weighted"] else np.nan,
+        found["model_check"] == "failed",
     ]
 
 
@@ -110,16 +111,17 @@ def simulated(program: Program) -> None:
         for (name, *_), job in zip(cases, jobs):
             means = np.mean(list(job), axis=0)
             print(f"{name}: F1 {means[0]:.3f}", file=sys.stderr, flush=True)
-            scores.append([name, *(f"{f1:.3f}" for f1 in means[:5])])
-            errors.append(
-                [name, *(f"{count:.1f}" for count in means[5:9]), *(f"{x:.3f}" for x in means[9:])]
-            )
+            f1s, counts, rest = np.split(means, [-7, -3])
+            scores.append([name, *(f"{f1:.3f}" for f1 in f1s)])
+            errors.append([name, *(f"{n:.1f}" for n in counts), *(f"{x:.3f}" for x in rest)])
     print_table(
         "F1, mean of five seeds", ["Case, samples", "noise2net", *peer_inference.PEERS], scores
     )
     header = ["Case, samples", "false", "expected", "missed", "expected", "fdr:0.05", "weights"]
     print_table(
-        "Wrong links, the false share under fdr:0.05, and the weights' correlation", header, errors
+        "Wrong links, the false share under fdr:0.05, the weights' correlation, and failed checks",
+        [*header, "failed"],
+        errors,
     )
 
 
@@ -129,15 +131,14 @@ def one_subject(program: Program, series: Array, truth: Array, subject: int) -> 
     np.save(program.scratch / "series.npy", series)
     ours = [
         [-program.result(f"infer series.npy {options}")["laplacian"]]
-        for options in ("", "--standardise", "--estimator fit --standardise", "--estimator pinv")
+        for options in ("", "--estimator fit", "--estimator pinv")
     ]
-    peers = {**peer_inference.PEERS, "graphical lasso": peer_inference.graphical_lasso_cv}
     return [
         max(
             metrics.average_precision_score(pairs_of(truth), pairs_of(scores))
             for scores in variants
         )
-        for variants in (*ours, *(peer(series) for peer in peers.values()))
+        for variants in (*ours, *(peer(series) for peer in peer_inference.PEERS.values()))
     ]
 
 
@@ -150,7 +151,7 @@ def netsim(program: Program) -> None:
     truth = data["net"][0] > 0
     with ProcessPoolExecutor(2) as pool:
         rows = list(pool.map(partial(one_subject, program, data["ts"], truth | truth.T), range(50)))
-    names = ["default", "--standardise", "fit, --standardise", "pinv", *peer_inference.PEERS]
+    names = ["default", "fit", "pinv", *peer_inference.PEERS]
     print_table(
         "NetSim 4, mean average precision of 50 subjects, each alone",
         names,

@@ -21,6 +21,7 @@ REPORTS = {
     "solvers": speed.solvers,
     "sweep": speed.sweep,
     "infer": speed.infer,
+    "check": speed.check,
     "reading": speed.reading,
     "stopping": stopping.samples_used,
     "fast": stopping.fast,

@@ -5,7 +5,8 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,19 @@ class Program:
         with h5py.File(self.scratch / "result.h5") as file:
             arrays = {name: item[()] for name, item in file.items() if hasattr(item, "shape")}
             return {**file.attrs, **arrays, "seconds": seconds}
+
+
+def built_at(program: Program, commit: str) -> Program:
+    """Builds it from the history of the repository."""
+    folder = program.build / commit
+    if not (folder / "noise2net").exists():
+        (folder / "source").mkdir(parents=True, exist_ok=True)
+        run = partial(subprocess.run, check=True, cwd=folder, stdout=subprocess.PIPE)
+        archive = run(["git", "-C", ROOT, "archive", commit]).stdout
+        run(["tar", "-x", "-C", "source"], input=archive)
+        run(["cmake", "source", "-DCMAKE_UNITY_BUILD=ON", "-DNOISE2NET_TESTS=OFF"])
+        run(["cmake", "--build", ".", "--parallel", "2", "--target", "noise2net"])
+    return replace(program, build=folder)
 
 
 def sampling_seconds(result: dict[str, Any]) -> float:

@@ -1,5 +1,6 @@
 """Other estimators, for the benchmark alone. Each scores the pairs from times x nodes."""
 
+import contextlib
 import importlib
 import importlib.util
 import sys
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 from harness import Array
+from scipy import signal
 from sklearn import covariance
 
 warnings.filterwarnings("ignore", module="sklearn|netrd")
@@ -28,20 +30,52 @@ def ledoit_wolf(series: Array) -> list[Array]:
     ]
 
 
-def graphical_lasso(series: Array) -> list[Array]:
-    """With penalties of one and of two and a half standard errors of a correlation."""
-    matrix, scores = np.corrcoef(series.T), []
-    for errors in (1, 2.5):
-        try:
-            alpha = errors / len(series) ** 0.5
-            scores.append(-covariance.graphical_lasso(matrix, alpha, max_iter=10, tol=1e-2)[1])
-        except FloatingPointError:
-            pass
+def normalised(precision: Array) -> Array:
+    """The real parts of the partial correlations, or coherences, of an inverse."""
+    roots = np.sqrt(precision.diagonal().real)
+    return np.asarray(-precision.real / np.outer(roots, roots))
+
+
+def partial_correlation(series: Array) -> list[Array]:
+    shrunk = covariance.LedoitWolf().fit(standardised(series)).precision_
+    return [normalised(shrunk), normalised(np.linalg.pinv(np.corrcoef(series.T)))]
+
+
+def partial_coherence(series: Array) -> list[Array]:
+    """Signed, from Hann windows of 16 samples, and averaged over the frequencies."""
+    length, nodes = 16, series.shape[1]
+    windows = np.lib.stride_tricks.sliding_window_view(standardised(series), length, axis=0)
+    windows, taper = windows[::length // 4], signal.get_window("hann", length)
+    scores = []
+    for takes_out_mean in (False, True):
+        spectra = np.zeros((length // 2 + 1, nodes, nodes), complex)
+        for part in np.array_split(windows, len(windows) // 2000 + 1):
+            part = part - takes_out_mean * part.mean(axis=2, keepdims=True)
+            for spectrum, waves in zip(spectra, np.fft.rfft(part * taper).T):
+                waves = np.ascontiguousarray(waves)
+                spectrum += waves @ waves.conj().T
+        for shrinkage in (0.01, 0.1, 0.5):
+            shrunk = (
+                (1 - shrinkage) * each + shrinkage * np.diag(each.diagonal()) for each in spectra
+            )
+            scores.append(np.mean([normalised(np.linalg.inv(each)) for each in shrunk], axis=0))
     return scores
 
 
-def graphical_lasso_cv(series: Array) -> list[Array]:
-    return [-covariance.GraphicalLassoCV().fit(standardised(series)).precision_]
+def graphical_lasso(series: Array) -> list[Array]:
+    """With the penalty that cross-validation chooses, and with two fixed ones."""
+    error = 1 / len(series) ** 0.5  # of a correlation
+    converged = {"tol": 1e-4, "enet_tol": 1e-7, "max_iter": 200}
+    methods = [
+        covariance.GraphicalLassoCV(alphas=list(error * 2.0 ** np.arange(-1, 5)), cv=3, **converged),
+        *(covariance.GraphicalLasso(errors * error, **converged) for errors in (1, 2.5)),
+    ]
+    data, scores = standardised(series), []
+    for method in methods:
+        with contextlib.suppress(FloatingPointError):
+            precision = method.fit(data).precision_
+            scores += [-precision, normalised(precision)]
+    return scores
 
 
 def netrd_module(name: str) -> Any:
@@ -64,6 +98,8 @@ def netrd(series: Array) -> list[Array]:
 PEERS: dict[str, Callable[[Array], list[Array]]] = {
     "correlation": correlation,
     "Ledoit–Wolf": ledoit_wolf,
+    "partial correlation": partial_correlation,
+    "partial coherence": partial_coherence,
     "graphical lasso": graphical_lasso,
     "netrd": netrd,
 }

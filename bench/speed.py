@@ -15,6 +15,7 @@ import pandas as pd
 import peer_simulation
 from harness import (
     Program,
+    built_at,
     median_results,
     medians,
     print_table,
@@ -271,3 +272,32 @@ def reading(program: Program) -> None:
     )
     rows = [[name, seconds, times["pandas"] / seconds] for name, seconds in times.items()]
     print_table("Parsing the long CSV", ["", "s", "ratio"], rows)
+
+
+def check(program: Program) -> None:
+    """Against the last commit that made no check of the model."""
+    earlier, rows = built_at(program, "6889ecf"), []
+    for nodes, samples, options in (
+        (100, 20_000, ""),
+        (100, 500_000, ""),
+        (500, 20_000, ""),
+        (1000, 20_000, "--solver cholesky"),
+        (3000, 60_000, "--solver cholesky"),
+    ):
+        name = write_recording(program, nodes, samples, "npy")
+        line = f"infer {name} {options}"
+        runs = {"before": earlier, "now": program, "spectral": program}
+        results = median_results(
+            {
+                key: partial(each.result, line + " --estimator spectral" * (key == "spectral"), 2)
+                for key, each in runs.items()
+                if key != "spectral" or nodes <= 1000
+            },
+            rounds=5,
+        )
+        before, *after = (result["seconds"] for result in results.values())
+        verdict = results["now"]["model_check"]
+        rows.append([nodes, samples, options, verdict, before, *(s / before for s in after)])
+        (program.scratch / name).unlink()
+    header = ["N", "samples", "options", "check", "s before", "ratio", "with spectral"]
+    print_table("infer with and without the check, 2 ranks", header, rows)

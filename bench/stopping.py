@@ -1,14 +1,12 @@
 """What `--samples auto` saves, and whether its answers are as good as it expects."""
 
-import subprocess
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
-from harness import DATA, ROOT, Program, median_results, print_table, wrong_links
+from harness import DATA, ROOT, Program, built_at, median_results, print_table, wrong_links
 from speed import MODELS
 
 GENERATORS = ["random", "small-world", "scale-free"]
@@ -55,24 +53,11 @@ def samples_used(program: Program) -> None:
     print_table("--samples auto", [*header, "short of the target", "time in checks"], rows)
 
 
-def first_release(program: Program) -> Program:
-    """Builds it from the history of the repository."""
-    folder = program.build / FIRST_RELEASE
-    if not (folder / "noise2net").exists():
-        (folder / "source").mkdir(parents=True, exist_ok=True)
-        run = partial(subprocess.run, check=True, cwd=folder, stdout=subprocess.PIPE)
-        archive = run(["git", "-C", ROOT, "archive", FIRST_RELEASE]).stdout
-        run(["tar", "-x", "-C", "source"], input=archive)
-        run(["cmake", "source", "-DCMAKE_UNITY_BUILD=ON", "-DNOISE2NET_TESTS=OFF"])
-        run(["cmake", "--build", ".", "--parallel", "2", "--target", "noise2net"])
-    return replace(program, build=folder)
-
-
 def fast(program: Program) -> None:
     line = "run --nodes 3000"
     results = median_results(
         {
-            FIRST_RELEASE: partial(first_release(program).result, line, 2),
+            FIRST_RELEASE: partial(built_at(program, FIRST_RELEASE).result, line, 2),
             "defaults": partial(program.result, line, 2),
             "fast.ini": partial(program.result, f"{line} --config {ROOT}/config/fast.ini", 2),
         }
