@@ -27,6 +27,7 @@ dependencies:
   - matplotlib-base
   - gtest
   - gmock
+  - networkx
   - pytest
   - pytest-xdist
   - scipy

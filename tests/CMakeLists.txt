@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 
 # The program's own tests are in Python, so that h5py and NumPy judge its files independently.
 function(has_test_modules result candidate)
-  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, pytest, scipy"
+  execute_process(COMMAND ${candidate} -c "import h5py, matplotlib, networkx, pytest, scipy"
                   RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
   if(NOT status EQUAL 0)
     set(${result} FALSE PARENT_SCOPE)
@@ -52,7 +52,7 @@ if(lacks_xdist EQUAL 0)
 endif()
 add_test(NAME program COMMAND ${TEST_PYTHON} -m pytest -q -rs ${side_by_side} ${CMAKE_CURRENT_SOURCE_DIR})
 if(NOT TEST_PYTHON)
-  message(WARNING "No python3 has h5py, Matplotlib, pytest and SciPy, so the program's tests are disabled")
+  message(WARNING "No python3 has h5py, Matplotlib, NetworkX, pytest and SciPy, so the program's tests are disabled")
   set_tests_properties(program PROPERTIES DISABLED ON)
 endif()
 

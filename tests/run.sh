@@ -4,7 +4,8 @@ set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"
 
-require_python "h5py, matplotlib, pytest, scipy" python3-{h5py,matplotlib,pytest,pytest-xdist,scipy}
+require_python "h5py, matplotlib, networkx, pytest, scipy" \
+  python3-{h5py,matplotlib,networkx,pytest,pytest-xdist,scipy}
 configure -DNOISE2NET_TESTS=ON -DTEST_PYTHON="$python"
 compile all
 # Verbose, so that a skipped test shows.

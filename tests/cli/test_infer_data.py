@@ -204,3 +204,30 @@ def test_truth_by_name_by_number_and_with_non_links(noise2net, infer, linear):
         assert (result.attrs["srel"], result.attrs["srnl"]) == (1, 1)
     Path("truth.txt").write_text("n1 n2\nn2 stranger\n")
     assert "'stranger'" in noise2net("infer x.csv --truth truth.txt", status=2).stderr
+
+
+def test_scattered_missing_values_cost_no_samples(infer, linear):
+    system = linear(nodes=60, samples=8000, leak=0.5, interval=0.05)
+    series = system.series.copy()
+    lost = np.random.default_rng(0).random(series.shape) < 0.05
+    series[lost] = np.nan
+    result = infer(series, ranks=3)
+    assert result.links == system.links and result.attrs["samples"] == 8000
+    assert f"filled in {lost.sum()} missing values" in result.summary
+    times = np.arange(8000)
+    filled = [np.interp(times, times[~gone], x[~gone]) for x, gone in zip(series.T, lost.T)]
+    np.testing.assert_allclose(result.correlation, infer(np.array(filled).T).correlation, atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_parts_of_a_network_may_wander_apart(infer, linear, seed):
+    parts = [linear(seed=2 * seed + part) for part in range(2)]
+    result = infer(np.hstack([part.series for part in parts]))
+    assert result.links == parts[0].links + (np.array(parts[1].links) + 16).tolist()
+    assert "--detrend" not in result.warnings
+
+
+def test_a_laplacian_is_no_covariance(noise2net, infer, system):
+    for matrix in (system.laplacian, infer(system.series, "--inverse pseudo").laplacian):
+        np.save("matrix.npy", matrix)
+        assert "looks like a graph Laplacian" in noise2net("infer matrix.npy", status=2).stderr

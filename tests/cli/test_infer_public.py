@@ -40,3 +40,15 @@ def test_netsim_pooled(infer, public_data, simulation):
     true = set(map(tuple, np.argwhere(np.triu(arcs | arcs.T, k=1))))
     found = set(map(tuple, infer(path).links))
     assert 2 * len(found & true) / (len(found) + len(true)) >= 0.95
+
+
+def test_measured_sets_fail_the_check_and_still_give_much_of_their_wiring(infer, public_data):
+    scores = []
+    for name in ("danube", "temperature", "chickenpox", "traffic", "flu_japan", "brain_gw"):
+        path = public_data / "wired" / f"{name}.npy"
+        result = infer(path, "--layout segments,time,nodes" if name == "brain_gw" else "")
+        assert result.attrs["model_check"] == "failed"
+        links = np.loadtxt(path.with_suffix(".links.csv"), int, delimiter=",", skiprows=1)
+        true, found = set(map(tuple, np.sort(links))), set(map(tuple, result.links))
+        scores.append(2 * len(found & true) / (len(found) + len(true)))
+    assert np.mean(scores) >= 0.48

@@ -120,3 +120,38 @@ def test_a_directed_truth_is_scored_by_arc(infer, directed):
     for order, srel in ((1, 1), (-1, pytest.approx(0, abs=0.3))):
         np.savetxt("truth.txt", np.array(system.links)[:, ::order], fmt="%d")
         assert infer(system.series, f"{LAGGED} --truth truth.txt").attrs["srel"] == srel
+
+
+def test_unlocked_phases_give_the_least_squares_rates_on_sines(infer):
+    random, nodes, interval = np.random.default_rng(0), 8, 0.05
+    weights = np.roll(np.diag(random.uniform(0.5, 1, nodes)), 1, axis=0)
+    phases, frequencies = np.zeros((30000, nodes)), 3 * np.arange(nodes)
+    for time, kick in enumerate(random.normal(0, 0.1, (len(phases) - 1, nodes))):
+        pull = (weights * np.sin(phases[time] - phases[time, :, None])).sum(axis=1)
+        phases[time + 1] = phases[time] + interval * (frequencies + pull) + kick
+    options = f"--estimator lagged --phases --interval {interval}"
+    result = infer(phases % (2 * np.pi), options, ranks=3)
+    assert result.attrs["lagged_form"] == "sines"
+    assert result.links == np.argwhere(weights.T).tolist()
+    for node in range(nodes):
+        terms = np.sin(phases[:-1] - phases[:-1, [node]])
+        terms[:, node] = 1
+        rates = np.linalg.lstsq(terms, np.diff(phases[:, node]) / interval, rcond=None)[0]
+        np.testing.assert_allclose(
+            np.delete(-result.laplacian[node], node), np.delete(rates, node), atol=0.01
+        )
+
+
+def test_a_run_finds_the_arcs_of_unlocked_phases(noise2net):
+    line = "run --nodes 16 --mean-degree 2 --directed --dynamics kuramoto --estimator lagged"
+    summary = noise2net(f"{line} --coupling 0.3 --samples 40000 -o run.h5", ranks=2).stdout
+    with h5py.File("run.h5") as file:
+        assert "sines" in summary and (file.attrs["srel"], file.attrs["srnl"]) == (1, 1)
+
+
+def test_data_that_fails_the_check_gets_directions_without_a_logarithm(infer, directed):
+    system, random = directed(nodes=24, leak=1), np.random.default_rng(0)
+    result = infer(system.series * 10 ** random.uniform(-2, 2, 24), "--estimator lagged", ranks=2)
+    assert result.attrs["lagged_form"] == "coherence" and result.attrs["edges_directed"]
+    found, true = set(map(tuple, result.links)), set(map(tuple, system.links))
+    assert 2 * len(found & true) / (len(found) + len(true)) > 0.85  # without directions, 2/3

@@ -68,3 +68,22 @@ def test_a_record_length_that_is_only_a_lower_bound_is_marked(noise2net):
             heat_map, curves = sweep.draw_sweep(file, ["heat-map", "curves"], "samples", 2).axes[:2]
         assert [text.get_position()[0] for text in heat_map.texts] == marked
         assert len(curves.texts) == len(marked) and curves.get_yscale() == "log"
+
+
+def test_the_check_shows_the_tests_that_failed(noise2net):
+    np.save("skewed.npy", np.exp(np.random.default_rng(0).standard_normal((3000, 12))))
+    noise2net("infer skewed.npy -o result.h5")
+    noise2net("run --nodes 20 --mean-degree 4 --samples 1000 -o run.h5")
+    with h5py.File("result.h5") as file, h5py.File("run.h5") as unchecked:
+        assert "check" in run.panels_of([file]) and "check" not in run.panels_of([file, unchecked])
+        axes = run.draw_runs([file], ["check"], None).axes[0]
+        fails = (file["check/score"][()] > 1).tolist()
+        assert "does not fit the model" in run.describe(file)
+    assert [bar.get_width() > 1 for bar in axes.patches] == fails and any(fails)
+    assert "failed" in axes.get_xlabel()
+
+
+def test_a_large_matrix_keeps_links_of_either_sign():
+    matrix = np.eye(1200)
+    matrix[0, 2:4], matrix[0, 4:6] = (-1, 0.1), (-0.1, 1)
+    assert run.shrunk(matrix)[0, :4].tolist() == [0, -1, 1, 0]

@@ -27,6 +27,7 @@ struct ChannelFacts {
   /// The root mean square of the non-zero steps over their mean size, divided by its value for
   /// Gaussian steps. Bursts and heavy tails raise it above 1.
   double burstiness = 0;
+  std::int64_t in_short_gaps = 0;  ///< about how many missing values `fill_gaps` could replace
 };
 
 /// A spike is a step this many times the median one: 11 standard deviations of Gaussian noise.

@@ -9,6 +9,7 @@
 
 #include "inference/statistics.hpp"
 #include "noise2net/graph/random.hpp"
+#include "noise2net/inference/cleaning.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -72,6 +73,8 @@ void ChannelSurvey::add(const parallel::Stretch& stretch) {
     Clock own;
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (!std::isfinite(row[i])) continue;
+      const auto gap = present.empty() ? 0 : std::lround(clock.times[i] - own.times.back()) - 1;
+      owned_[index].facts.in_short_gaps += gap <= kLongestFilledGap ? gap : 0;
       present.push_back(row[i]);
       own.add(clock.times[i], clock.probes[0][i], clock.probes[1][i]);
     }

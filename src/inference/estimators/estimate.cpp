@@ -14,18 +14,22 @@ constexpr std::array<std::string_view, 3> kModeNames{"free", "held", "removed"};
 double samples_by_scatter(const linalg::Matrix& inverse, std::span<const double> precisions) {
   constexpr double kAsGoodAsExact = 1e8;
   constexpr double kFarOut = 5;  // standard errors; such entries are repulsive links
+  // The first round goes by logarithms, which a few large entries hardly move.
+  constexpr double kGeometricMeanOfSquareNormal = 0.281;
   double samples = 0;
   for (int round = 0; round < 3; ++round) {
-    std::array<double, 2> count_and_squares{};
+    std::array<double, 2> count_and_sum{};
     inverse.for_each_below_diagonal([&](int row, int column, double value) {
       const double square = value / precisions[row] * value / precisions[column];
-      if (value <= 0 || square * samples > kFarOut * kFarOut) return;
-      count_and_squares[0] += 1;
-      count_and_squares[1] += square;
+      if (value <= 0 || !(square > 0) || square * samples > kFarOut * kFarOut) return;
+      count_and_sum[0] += 1;
+      count_and_sum[1] += round == 0 ? std::log(square) : square;
     });
-    parallel::reduce(inverse.comm(), count_and_squares, parallel::Reduction::kSum);
-    const auto [count, squares] = count_and_squares;
-    samples = count > 0 ? std::min(count / squares, kAsGoodAsExact) : kAsGoodAsExact;
+    parallel::reduce(inverse.comm(), count_and_sum, parallel::Reduction::kSum);
+    const auto [count, sum] = count_and_sum;
+    if (count == 0) return kAsGoodAsExact;
+    samples = round == 0 ? kGeometricMeanOfSquareNormal / std::exp(sum / count) : count / sum;
+    samples = std::min(samples, kAsGoodAsExact);
   }
   return samples;
 }

@@ -55,8 +55,8 @@ def checked(panels: list[str], known: Collection[str]) -> list[str]:
 
 def draw(files: list[h5py.File], arguments: argparse.Namespace) -> Figure:
     if all("edges" in file for file in files):
-        known = run.PANELS if all("laplacian" in file for file in files) else run.WITHOUT_MATRICES
-        panels = checked(arguments.panel, known) or list(known)
+        known = run.panels_of(files)
+        panels = checked(arguments.panel, known) or known
         return run.draw_runs(files, panels, arguments.columns)
     file = files[0]
     if len(files) > 1:

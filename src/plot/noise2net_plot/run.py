@@ -51,7 +51,7 @@ def histogram(axes: Any, file: h5py.File) -> None:
 
 
 def shrunk(dataset: h5py.Dataset) -> Array:
-    """The least entry of each square of entries, so that links show. Reads a few rows at a time."""
+    """The extreme entry of each square, so that links show. Reads a few rows at a time."""
     nodes = len(dataset)
     side = math.ceil(nodes / MOST_PIXELS)
     starts = np.arange(0, nodes, side)
@@ -59,7 +59,9 @@ def shrunk(dataset: h5py.Dataset) -> Array:
     for start in starts:
         slab = dataset[slice(start, start + side)]
         np.fill_diagonal(slab[:, start:], 0)
-        rows.append(np.minimum.reduceat(slab.min(axis=0), starts))
+        least = np.minimum.reduceat(slab.min(axis=0), starts)
+        most = np.maximum.reduceat(slab.max(axis=0), starts)
+        rows.append(np.where(most > -least, most, least))
     return np.array(rows)
 
 
@@ -164,23 +166,45 @@ def degree(axes: Any, file: h5py.File) -> None:
     axes.legend(loc="upper right")
 
 
+def check(axes: Any, file: h5py.File) -> None:
+    least, most = 0.03, 30
+    scores = np.clip(file["check/score"][()], least, most)
+    colours = [RED if score > 1 else GREY for score in scores]
+    axes.barh(file["check/name"].asstr()[()], scores, color=colours)
+    axes.axvline(1, color="black", linewidth=0.8)
+    verdict = f"model check: {file.attrs['model_check']}"
+    if "repeatability" in file.attrs:
+        verdict += f"; {math.floor(100 * file.attrs['repeatability'])}% of links repeat"
+    axes.set(xscale="log", xlim=(least, most), xlabel=f"score; a test fails above 1\n{verdict}")
+    axes.set_xticks([0.1, 1, 10], ["0.1", "1", "10"])
+    axes.invert_yaxis()
+
+
 PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
     "histogram": histogram,
     "matrix": matrix,
     "network": network,
     "degree": degree,
+    "check": check,
 }
-WITHOUT_MATRICES = ("histogram", "network")
+WITHOUT_MATRICES = ("histogram", "network", "check")
+
+
+def panels_of(files: list[h5py.File]) -> list[str]:
+    names = PANELS if all("laplacian" in file for file in files) else WITHOUT_MATRICES
+    return [name for name in names if name != "check" or all("check" in file for file in files)]
 
 
 def describe(file: h5py.File) -> str:
     names = [file.attrs[key] for key in ("network", "dynamics") if key in file.attrs]
-    return ", ".join(map(in_words, names or file.attrs["files"].splitlines()[:3]))
+    text = ", ".join(map(in_words, names or file.attrs["files"].splitlines()[:3]))
+    return text + (" (does not fit the model)" if file.attrs.get("model_check") == "failed" else "")
 
 
 def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) -> Figure:
     cells = [(file, panel) for file in files for panel in panels]
-    fitting = 2 if len(cells) == 4 else len(panels) if len(panels) > 1 else 3
+    is_table = len(files) > 1 and len(panels) > 1
+    fitting = 2 if len(cells) == 4 else len(panels) if is_table else 3
     figure, grid = panel_grid(len(cells), columns or fitting)
     for index, (axes, (file, panel)) in enumerate(zip(grid, cells)):
         PANELS[panel](axes, file)

@@ -46,7 +46,7 @@ void check_values(std::span<const ChannelFacts> facts, std::span<const std::stri
 bool is_worth_filling(std::span<const ChannelFacts> facts, std::int64_t samples) {
   constexpr double kFewSamples = 0.1;
   std::int64_t missing = 0;
-  for (const ChannelFacts& channel : facts) missing += samples - channel.present;
+  for (const ChannelFacts& channel : facts) missing += channel.in_short_gaps;
   return static_cast<double>(missing) > kFewSamples * static_cast<double>(samples);
 }
 

@@ -96,6 +96,29 @@ TEST(Recovery, CleansAsInferDoes) {
   }
 }
 
+TEST(Recovery, ChecksTheModel) {
+  constexpr int kNodes = 6;
+  constexpr int kTimes = 4000;
+  const std::vector<int> owned = parallel::consecutive_ownership(world(), kNodes).owned;
+  const auto check_with = [&](double hum, const std::string& estimator) {
+    std::vector<double> values;
+    for (const int node : owned) {
+      std::mt19937 random(node);
+      std::normal_distribution normal;
+      for (int t = 0; t < kTimes; ++t) values.push_back(normal(random) + hum * std::sin(t + node));
+    }
+    study::Recovery recovery(world().handle(), owned, {.estimator = estimator});
+    recovery.push(values, kTimes);
+    return std::move(recovery).finish().check;
+  };
+  for (const std::string estimator : {"auto", "spectral"}) {
+    EXPECT_EQ(check_with(0, estimator).verdict, inference::ModelCheck::Verdict::kPassed);
+    const inference::ModelCheck check = check_with(1, estimator);
+    EXPECT_TRUE(check.failed());
+    EXPECT_THAT(check.causes, ::testing::Contains(HasSubstr("hum")));
+  }
+}
+
 TEST(Recovery, RefusesNodesThatAreOwnedTwice) {
   EXPECT_THAT(error_of([] {
                 const study::Recovery recovery(world().handle(), {0, 1, 1});

@@ -60,13 +60,17 @@ struct Standardised {
     return sums;
   }
 
-  /// How far each pair's weighted sum lies above one standard deviation; 0 if it does not.
-  Values excess(const Values& weights) const {
+  double deviation_of_sum(const Values& weights) const {
     double variance = 0;
     for (std::size_t at = 0; at < correlations.size(); ++at) {
       variance += weights[at / weights.size()] * weights[at % weights.size()] * correlations[at];
     }
-    Values sums(scores[0].values.size(), -std::sqrt(std::max(variance, 0.0)));
+    return std::sqrt(std::max(variance, 0.0));
+  }
+
+  /// How far each pair's weighted sum lies above one standard deviation; 0 if it does not.
+  Values excess(const Values& weights) const {
+    Values sums(scores[0].values.size(), -deviation_of_sum(weights));
     for (std::size_t i = 0; i < scores.size(); ++i) {
       const double factor = weights[i] / deviations[i];
       for (std::size_t at = 0; at < sums.size(); ++at) {
@@ -103,13 +107,16 @@ Scores blend(const parallel::Communicator& comm, std::span<const Scores> scores)
   parallel::broadcast(comm, weights);
   const double total = std::reduce(weights.begin(), weights.end());
   Scores mean{Values(scores[0].values.size()), 0};
+  Values errors;
   for (std::size_t i = 0; i < scores.size(); ++i) {
     const double share = weights[i] / total;
     for (std::size_t at = 0; at < mean.values.size(); ++at) {
       mean.values[at] += share * scores[i].values[at];
     }
-    mean.error = std::hypot(mean.error, share * scores[i].error);
+    errors.push_back(share * scores[i].error);
   }
+  mean.error = standard.pairs >= kFewestPairs ? standard.deviation_of_sum(errors)
+                                              : std::reduce(errors.begin(), errors.end());
   return mean;
 }
 

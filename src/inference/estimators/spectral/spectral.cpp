@@ -78,6 +78,19 @@ std::vector<Scores> scores_of_bands(const Task& task, bool lacks_mean) {
   throw bad_input("the segments are too short, or have too many gaps, for `estimator spectral`");
 }
 
+/// Of a correlation in the sum of the bands. Slow ones have few windows, and may outweigh the rest.
+double error_of_sum(std::span<const Band> bands) {
+  const std::array windows = independent_windows(bands);
+  double weighted = 0;
+  double total = 0;
+  for (int index = 0; index < kBands; ++index) {
+    const double variance = median_of(linalg::diagonal(bands[index].matrix));
+    weighted += variance / std::sqrt(std::max(windows[index], 1.0));
+    total += variance;
+  }
+  return weighted / total;
+}
+
 /// From all bands together, where each pair is conditioned only on those that clearly matter.
 std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   constexpr double kPenalty = 4;  // two standard errors, on both sides of the diagonal
@@ -97,8 +110,7 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   for (int node = 0; node < first.size(); ++node) {
     diagonal.push_back(std::max(fit->laplacian.values[fit->laplacian.starts[node]], 1.0));
   }
-  return partial_correlations(fit->unconstrained, diagonal,
-                              1 / std::sqrt(std::max(independent_windows(bands).front(), 1.0)));
+  return partial_correlations(fit->unconstrained, diagonal, error_of_sum(bands));
 }
 
 /// Most pairs are unlinked, so the median and the side away from the links give their offset and
@@ -117,7 +129,7 @@ Estimate estimate_from(const Scores& scores, const Matrix& like) {
   };
   const double trust = count / (count + kFewPairs);
   const double median = quantile(0.5);
-  const double error = std::max(trust * (quantile(0.84) - median), scores.error);
+  const double error = std::lerp(scores.error, quantile(0.84) - median, trust);
   linalg::mirror_lower_triangle(laplacian);
   std::vector<double> strengths(like.size());
   laplacian.for_each([&](int i, int j, double& value) {
@@ -133,7 +145,7 @@ Estimate estimate_from(const Scores& scores, const Matrix& like) {
 }
 
 bool exceeds_sampling_error(const parallel::Communicator& comm, const Scores& scores) {
-  constexpr double kClearly = 3;
+  constexpr double kClearly = 1.7;
   double surplus = 0;
   for (const double value : scores.values) {
     surplus += value * value - std::pow(kClearly * scores.error, 2);
@@ -153,8 +165,11 @@ Answer by_bands(const Task& task) {
   if (auto sparse = scores_of_sparse_fit(task, lacks_mean)) scores.push_back(std::move(*sparse));
   const Scores blended = blend(comm, scores);
   Answer answer = with_link_model(estimate_from(blended, correlation.matrix));
-  const bool merge = answer.model.sees_links() ? answer.model.outlook().f1 < kDistinctPeaks
-                                               : exceeds_sampling_error(comm, blended);
+  const bool merge = answer.model.sees_links()
+                         ? answer.model.outlook().f1 < kDistinctPeaks
+                         : std::ranges::any_of(scores, [&](const Scores& each) {
+                             return exceeds_sampling_error(comm, each);
+                           });
   if (!merge) return answer;
   answer.estimate.workings.peaks_merge = true;
   return with_link_model(std::move(answer.estimate));
