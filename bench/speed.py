@@ -293,7 +293,7 @@ def check(program: Program) -> None:
                 for key, each in runs.items()
                 if key != "spectral" or nodes <= 1000
             },
-            rounds=5,
+            rounds=9,
         )
         before, *after = (result["seconds"] for result in results.values())
         verdict = results["now"]["model_check"]

@@ -56,6 +56,17 @@ def test_the_tutorial_does_what_it_says(noise2net):
     assert repeatable_lines(quoted) in repeatable_lines(done.stdout), done.stdout
 
 
+@pytest.mark.skipif(bool(os.environ.get("NOISE2NET_EMULATOR")), reason="as for the tutorial")
+def test_the_measured_example_does_what_it_says(noise2net, public_data):
+    Path("build").symlink_to(Path(noise2net.path).parent)
+    for name in ("danube.npy", "danube.links.csv"):
+        Path(name).symlink_to(public_data / "wired" / name)
+    script = "".join(code_blocks("measured-data.md", "sh"))
+    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
+    (quoted,) = code_blocks("measured-data.md", "text")
+    assert done.returncode == 0 and set(quoted.splitlines()) <= set(done.stdout.splitlines())
+
+
 def prose_of(page):
     return FENCED.sub("", page.read_text(encoding="utf-8"))
 

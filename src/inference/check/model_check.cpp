@@ -8,6 +8,7 @@ namespace noise2net::inference {
 namespace {
 
 constexpr std::array<std::string_view, 3> kVerdicts{"unknown", "passed", "failed"};
+constexpr double kHighestScore = 1e6;
 
 struct Cause {
   std::string_view name;
@@ -78,7 +79,7 @@ ModelCheck check_model(const Correlation& correlation, const Answer* answer,
     if (!directed) add(test_inverse(correlation, *answer, links, known));
   }
   for (ModelCheck::Test& test : check.tests) {
-    test.score = test.score > 0 ? test.score : 0;
+    test.score = test.score > 0 ? std::min(test.score, kHighestScore) : 0;
     parallel::broadcast(correlation.matrix.comm(), test.score);  // hosts may round it apart
   }
   check.causes = causes_of(check);

@@ -15,12 +15,8 @@ namespace {
 /// A way from samples to an answer, which can be taken again on half of them.
 using Recipe = std::function<Answer(Span)>;
 
-/// Nothing, if the samples do not allow it.
-std::optional<Answer> attempt(const Recipe& recipe, Span span = Span::kWhole) try {
-  return recipe(span);
-} catch (const Error& error) {
-  if (error.kind() != ErrorKind::kData && error.kind() != ErrorKind::kComputation) throw;
-  return std::nullopt;
+std::optional<Answer> attempt(const Recipe& recipe, Span span = Span::kWhole) {
+  return if_data_allows([&] { return recipe(span); });
 }
 
 Cut links_of(const Answer& answer) {
@@ -36,7 +32,9 @@ Score compared(const Answer& one, const Answer& other) {
 }
 
 double expected_f1(const Answer& answer) {
-  return answer.model.sees_links() ? answer.model.outlook().f1 : 0;
+  const Estimate& estimate = answer.estimate;
+  const bool is_spoilt = !estimate.workings.solver.empty() && is_degenerate(estimate);
+  return answer.model.sees_links() && !is_spoilt ? answer.model.outlook().f1 : 0;
 }
 
 /// Partial coherence takes the usual pair to be unlinked, and so cannot judge such a network. If
@@ -199,7 +197,7 @@ bool Treatment::try_separation() {
                         [&](const auto& moments) { return separated(moments, may_repel); });
   };
   std::optional<Answer> answer = attempt(recipe);
-  if (!answer) return false;
+  if (!answer || is_degenerate(answer->estimate)) return false;
   const auto inputs = std::ssize(answer->estimate.check.common_inputs);
   const bool repels = answer->estimate.workings.has_repulsion;
   const bool helps = inputs > 0 && expected_f1(*answer) > expected_f1(*best_) - 0.002;
@@ -273,7 +271,7 @@ Answer checked_answer(const Correlation& correlation, const Plan& plan, const Ci
   ModelCheck check;
   if (estimator.uses_bands) {
     // The tests are of a Laplacian, which coherences are not.
-    const std::optional<Answer> plain = attempt([&](Span) {
+    const std::optional<Answer> plain = if_data_allows([&] {
       return estimate_network(correlation, Plan({.solver = "cholesky"}), known, progress);
     });
     check = check_model(correlation, plain ? &*plain : nullptr, symptoms, known, false);
@@ -300,7 +298,7 @@ void allow_for_unlocked_phases(Answer& answer, const Correlation& correlation, c
       plan.estimator->directed ? std::ranges::max(variances) : median_of(variances);
   if (!parallel::any(correlation.matrix.comm(), variance > kUnlockedVariance)) return;
   std::optional<Answer> better =
-      attempt([&](Span span) { return by_sines(replay(), span, plan, known); });
+      if_data_allows([&] { return by_sines(replay(), Span::kWhole, plan, known); });
   if (better && expected_f1(*better) > expected_f1(answer)) answer = std::move(*better);
 }
 

@@ -3,6 +3,7 @@
 #include "inference/check/probe.hpp"
 #include "noise2net/inference/estimator.hpp"
 #include "noise2net/inference/threshold.hpp"
+#include "noise2net/parallel/error.hpp"
 
 /// The tests of the model. Each score is a departure over what is harmless plus what chance would
 /// give, so a long record does not fail for a trifle, nor a short one for its noise.
@@ -39,5 +40,14 @@ ModelCheck check_model(const Correlation& correlation, const Answer* answer,
                        const Symptoms& symptoms, const Circumstances& known, bool directed);
 
 bool fails(const ModelCheck& check, std::string_view test);
+
+/// For work that is only a trial: an error of the data or the arithmetic gives nothing.
+template <class Work>
+auto if_data_allows(Work work) -> std::optional<decltype(work())> try {
+  return work();
+} catch (const Error& error) {
+  if (error.kind() != ErrorKind::kData && error.kind() != ErrorKind::kComputation) throw;
+  return std::nullopt;
+}
 
 }  // namespace noise2net::inference

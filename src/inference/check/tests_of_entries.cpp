@@ -118,8 +118,11 @@ Tests test_inverse(const Correlation& correlation, const Answer& answer, const C
       correlation.samples < kFewestSamplesPerNode * correlation.matrix.size())
     return {};
   std::optional<Estimate> own;
-  if (answer.estimate.unconstrained)
-    own = estimate_laplacian(correlation, "cholesky", known.inverse);
+  if (answer.estimate.unconstrained) {
+    own =
+        if_data_allows([&] { return estimate_laplacian(correlation, "cholesky", known.inverse); });
+    if (!own) return {};
+  }
   const Estimate& inverse = own ? *own : answer.estimate;
   Tests tests{{"gains", gain_score(inverse)},
               {"inputs", common_input_score(inverse, answer, links)}};

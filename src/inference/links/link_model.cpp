@@ -61,6 +61,10 @@ const Binning kBinning;
 LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, const Workings& workings)
     : scatter_(std::move(scatter)) {
   const Pairs pairs{evidence, scatter_.directed()};
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  if (parallel::any(pairs.comm(), !std::ranges::all_of(scatter_.amplitudes, is_finite))) {
+    throw failure("the samples vary too little to give standard errors");
+  }
   choose_classes(pairs);
   count_pairs(pairs);
   if (workings.has_baseline) find_baseline(pairs);
