@@ -147,3 +147,10 @@ def test_unequal_noise_in_widely_spaced_samples(infer):
     series, weights = departures.recording("unequal noise, slow samples", "small-world", 1)
     assuming_equal = wrong_links(infer(series, "--equal-noise"), weights)
     assert wrong_links(infer(series), weights) < assuming_equal / 2
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_half_without_noise_is_left_uncompared(infer, ranks):
+    series = np.exp(2 * np.random.default_rng(0).standard_normal((400, 2)))
+    series[:200, 0] = 1
+    assert "repeatability" not in infer(series, ranks=ranks).attrs

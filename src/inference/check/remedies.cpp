@@ -174,15 +174,20 @@ Answer Treatment::separated(const Correlation& moments, bool may_repel) const {
   Estimate inverse = estimate_laplacian(moments, plan_.solver->name, known_.inverse);
   inverse.check.common_inputs = separate_common_inputs(inverse, moments);
   Answer answer = with_link_model(std::move(inverse));
-  const WrongSigns wrong = count_wrong_signs(answer.estimate, links_of(answer));
-  if (may_repel && wrong.strong > wrong.weak) {
+  const Cut cut = links_of(answer);
+  const WrongSigns wrong = count_wrong_signs(answer.estimate, cut);
+  // What is left of an input gives a few pairs of hubs that sign.
+  const double of_inputs = answer.estimate.check.common_inputs.empty()
+                               ? 0
+                               : 0.05 * static_cast<double>(cut.links.size());
+  if (may_repel && wrong.strong > wrong.weak + of_inputs) {
     answer.estimate.workings.has_repulsion = true;
     answer = with_link_model(std::move(answer.estimate));
   }
   return in_units(std::move(answer), Units::kOfNoise, known_);
 }
 
-/// Returns whether it has found repulsive links, which the other remedies are blind to.
+/// Returns whether it is sure of repulsive links, which the other remedies are blind to.
 bool Treatment::try_separation() {
   const bool is_short =
       correlation_.samples > 0 && correlation_.samples < 2 * correlation_.matrix.size();
@@ -206,7 +211,7 @@ bool Treatment::try_separation() {
   if (repels)
     remedy += std::string(inputs > 0 ? ", and " : "") + "gave repulsive links negative weights";
   take(std::move(*answer), recipe, remedy);
-  return repels;
+  return repels && inputs == 0;
 }
 
 // Partial coherence assumes the least, but loses the units of the weights. So an answer that rests
@@ -228,7 +233,9 @@ void Treatment::try_coherence() {
   if (best_ && expected_f1(*best_) >= kDistinctPeaks && is_dense(*best_)) return;
   const auto agrees = [&] {
     const Score shared = compared(*best_, *answer);
-    if (expected_f1(*answer) < kDistinctPeaks) return shared.srel() >= kMuchTheSame;
+    if (expected_f1(*answer) < kDistinctPeaks || best_->estimate.workings.has_repulsion) {
+      return shared.srel() >= kMuchTheSame;
+    }
     const double errors = best_->model.outlook().errors + answer->model.outlook().errors;
     return shared.f1() >= kMuchTheSame && static_cast<double>(shared.missed_links) < 2 + 2 * errors;
   };

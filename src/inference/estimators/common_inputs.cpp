@@ -67,6 +67,29 @@ void normalise(std::vector<double>& vector) {
   for (double& value : vector) value /= norm > 0 ? norm : 1;
 }
 
+void add_term(linalg::Matrix& matrix, double sign, std::span<const double> w) {
+  matrix.for_each([&](int i, int j, double& value) { value += sign * w[i] * w[j]; });
+}
+
+/// The input is foretold by w^T x, with the mean over the nodes put back into x if it is `held`.
+std::vector<double> correlations_with_input(const std::vector<double>& w,
+                                            const Correlation& correlation, bool held) {
+  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
+  const std::vector<double> with_mean =
+      held ? correlation.mean_covariances : std::vector<double>(w.size());
+  const double of_mean = held ? correlation.mean_variance : 0;
+  const double sum = std::reduce(w.begin(), w.end());
+  const double shared = std::inner_product(w.begin(), w.end(), with_mean.begin(), sum * of_mean);
+  std::vector<double> load = linalg::multiply(correlation.matrix, w);
+  for (std::size_t i = 0; i < w.size(); ++i) load[i] += shared + sum * with_mean[i];
+  const double variance = std::inner_product(w.begin(), w.end(), load.begin(), 1e-300);
+  const double sign = std::copysign(1, std::reduce(load.begin(), load.end()) + 1e-9 * load[0]);
+  for (std::size_t i = 0; i < w.size(); ++i) {
+    load[i] *= sign / std::sqrt(variance * (variances[i] + 2 * with_mean[i] + of_mean));
+  }
+  return load;
+}
+
 }  // namespace
 
 // By power iteration, which ends early if nothing grows out of the noise.
@@ -102,8 +125,7 @@ CommonInput strongest_common_input(const linalg::Matrix& inverse, const Scatter&
 std::optional<std::vector<double>> take_out_common_input(Estimate& inverse) {
   CommonInput input = strongest_common_input(inverse.laplacian, inverse.scatter);
   if (!parallel::any(inverse.laplacian.comm(), input.score() > 1)) return std::nullopt;
-  inverse.laplacian.for_each(
-      [&](int i, int j, double& value) { value += input.w[i] * input.w[j]; });
+  add_term(inverse.laplacian, 1, input.w);
   inverse.workings.has_baseline = false;
   return std::move(input.w);
 }
@@ -111,31 +133,22 @@ std::optional<std::vector<double>> take_out_common_input(Estimate& inverse) {
 std::vector<std::vector<double>> separate_common_inputs(Estimate& inverse,
                                                         const Correlation& correlation) {
   const int most = std::min(8, inverse.laplacian.size() / 8);  // more would swallow links
-  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
-  std::vector<std::vector<double>> loads;
+  std::vector<std::vector<double>> terms;
   while (most > 0) {
-    const std::optional<std::vector<double>> term = take_out_common_input(inverse);
+    std::optional<std::vector<double>> term = take_out_common_input(inverse);
     if (!term) break;
-    if (std::ssize(loads) == most) throw failure("what the nodes share is not of low rank");
-    const std::vector<double>& w = *term;
-
-    // The input is foretold by w^T x, with the mean over the nodes put back into x.
-    std::vector<double> load = linalg::multiply(correlation.matrix, w);
-    std::vector<double> with_mean = correlation.mean_covariances;
-    const bool held = inverse.workings.common_mode == CommonMode::kHeld;
-    const double of_mean = held ? correlation.mean_variance : 0;
-    if (!held) with_mean.assign(w.size(), 0);
-    const double sum = std::reduce(w.begin(), w.end());
-    const double shared = std::inner_product(w.begin(), w.end(), with_mean.begin(), sum * of_mean);
-    for (std::size_t i = 0; i < w.size(); ++i) load[i] += shared + sum * with_mean[i];
-    const double variance = std::inner_product(w.begin(), w.end(), load.begin(), 0.0);
-    const double sign = std::copysign(1, std::reduce(load.begin(), load.end()) + 1e-9 * load[0]);
-    for (std::size_t i = 0; i < w.size(); ++i) {
-      load[i] *= sign / std::sqrt(variance * (variances[i] + 2 * with_mean[i] + of_mean));
+    if (std::ssize(terms) == most) throw failure("what the nodes share is not of low rank");
+    // The earlier terms were fitted beside this one, which hid the weak links of hubs among them.
+    for (std::vector<double>& w : terms) {
+      add_term(inverse.laplacian, -1, w);
+      w = strongest_common_input(inverse.laplacian, inverse.scatter).w;
+      add_term(inverse.laplacian, 1, w);
     }
-    loads.push_back(std::move(load));
+    terms.push_back(std::move(*term));
   }
-  return loads;
+  const bool held = inverse.workings.common_mode == CommonMode::kHeld;
+  for (std::vector<double>& w : terms) w = correlations_with_input(w, correlation, held);
+  return terms;
 }
 
 }  // namespace noise2net::inference

@@ -61,10 +61,6 @@ const Binning kBinning;
 LinkModel::LinkModel(const linalg::Matrix& evidence, Scatter scatter, const Workings& workings)
     : scatter_(std::move(scatter)) {
   const Pairs pairs{evidence, scatter_.directed()};
-  const auto is_finite = [](double value) { return std::isfinite(value); };
-  if (parallel::any(pairs.comm(), !std::ranges::all_of(scatter_.amplitudes, is_finite))) {
-    throw failure("the samples vary too little to give standard errors");
-  }
   choose_classes(pairs);
   count_pairs(pairs);
   if (workings.has_baseline) find_baseline(pairs);
@@ -95,6 +91,9 @@ void LinkModel::choose_classes(const Pairs& pairs) {
   for (int node = 0; node < pairs.matrix.size(); ++node) {
     const double scatter = scatter_.of(node, node);
     if (scatter > 0) scatters.push_back(scatter);
+  }
+  if (parallel::any(pairs.comm(), scatters.empty())) {
+    throw failure("the samples vary too little to give standard errors");
   }
   std::ranges::sort(scatters);
   typical_scatter_ = scatters[scatters.size() / 2];
