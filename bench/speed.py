@@ -297,7 +297,8 @@ def check(program: Program) -> None:
         )
         before, *after = (result["seconds"] for result in results.values())
         verdict = results["now"]["model_check"]
-        rows.append([nodes, samples, options, verdict, before, *(s / before for s in after)])
+        ratios = [*(seconds / before for seconds in after), ""][:2]
+        rows.append([nodes, samples, options, verdict, before, *ratios])
         (program.scratch / name).unlink()
     header = ["N", "samples", "options", "check", "s before", "ratio", "with spectral"]
     print_table("infer with and without the check, 2 ranks", header, rows)
