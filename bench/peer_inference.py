@@ -65,9 +65,10 @@ def partial_coherence(series: Array) -> list[Array]:
 def graphical_lasso(series: Array) -> list[Array]:
     """With the penalty that cross-validation chooses, and with two fixed ones."""
     error = 1 / len(series) ** 0.5  # of a correlation
+    penalties = list(error * 2.0 ** np.arange(-1, 5))
     converged = {"tol": 1e-4, "enet_tol": 1e-7, "max_iter": 200}
     methods = [
-        covariance.GraphicalLassoCV(alphas=list(error * 2.0 ** np.arange(-1, 5)), cv=3, **converged),
+        covariance.GraphicalLassoCV(alphas=penalties, cv=3, **converged),
         *(covariance.GraphicalLasso(errors * error, **converged) for errors in (1, 2.5)),
     ]
     data, scores = standardised(series), []

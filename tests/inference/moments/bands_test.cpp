@@ -1,8 +1,5 @@
-#include <random>
-#include <set>
-
 #include "noise2net/inference/bands.hpp"
-#include "support/support.hpp"
+#include "inference/moments/broken_series.hpp"
 
 namespace noise2net::test {
 namespace {
@@ -41,30 +38,17 @@ TEST(Bands, NoWindowCrossesAGapHoweverThePanelsAreCut) {
   const parallel::Ownership ownership = parallel::consecutive_ownership(world(), kNodes);
   for (int seed = 0; seed < 5; ++seed) {
     std::mt19937 random(seed);
-    Dense series = zeros(kTimes, kNodes);
-    for (auto& sample : series) {
-      for (double& value : sample) value = std::normal_distribution(1.0, 1.0)(random);
-    }
-    std::set<int> gaps;
-    for (int i = 0; i < seed; ++i) gaps.insert(static_cast<int>(random() % kTimes));
+    const BrokenSeries series(kTimes, kNodes, seed, random);
     inference::BandAccumulator accumulator(grid, world(), ownership, {});
     for (int first = 0, times = 0; first < kTimes; first += times) {
       times = std::min(1 + static_cast<int>(random() % 50), kTimes - first);
-      std::vector<double> values;
-      for (const int node : ownership.owned) {
-        for (int t = 0; t < times; ++t) values.push_back(series[first + t][node]);
-      }
-      std::vector<int> within;
-      for (const int gap : gaps) {
-        if (gap >= first && gap < first + times) within.push_back(gap - first);
-      }
-      accumulator.add({values, times}, within);
+      series.add_panel(accumulator, ownership.owned, first, times);
     }
     const std::vector<inference::Band> bands = std::move(accumulator).finish();
     for (int band = 0; band < inference::kBands; ++band) {
-      EXPECT_LT(
-          largest_difference(gathered(bands[band].matrix), plain_band(series, gaps, 1 << band)),
-          1e-12);
+      EXPECT_LT(largest_difference(gathered(bands[band].matrix),
+                                   plain_band(series.samples, series.gaps, 1 << band)),
+                1e-12);
     }
   }
 }

@@ -1,8 +1,5 @@
-#include <random>
-#include <set>
-
 #include "noise2net/inference/increments.hpp"
-#include "support/support.hpp"
+#include "inference/moments/broken_series.hpp"
 
 namespace noise2net::test {
 namespace {
@@ -37,33 +34,20 @@ TEST(Increments, NoLagCrossesAGapOrAnEndHoweverThePanelsAreCut) {
   const parallel::Ownership ownership = parallel::consecutive_ownership(world(), kNodes);
   for (int seed = 0; seed < 6; ++seed) {
     std::mt19937 random(seed);
-    Dense series = zeros(kTimes, kNodes);
-    for (auto& sample : series) {
-      for (double& value : sample) value = std::normal_distribution(1.0, 1.0)(random);
-    }
-    std::set<int> gaps;
-    for (int i = 0; i < seed; ++i) gaps.insert(static_cast<int>(random() % kTimes));
+    const BrokenSeries series(kTimes, kNodes, seed, random);
     const std::vector<int> lags{1 + seed, 7};
     inference::IncrementAccumulator accumulator(grid, ownership, lags);
     // The same segment twice has the same means, unless a lag reaches from one into the other.
     for (int first = 0, times = 0; first < 2 * kTimes; first += times) {
       const int start = first % kTimes;
       times = std::min(1 + static_cast<int>(random() % 12), kTimes - start);
-      std::vector<double> values;
-      for (const int node : ownership.owned) {
-        for (int t = 0; t < times; ++t) values.push_back(series[start + t][node]);
-      }
-      std::vector<int> within;
-      for (const int gap : gaps) {
-        if (gap >= start && gap < start + times) within.push_back(gap - start);
-      }
-      accumulator.add({values, times}, within);
+      series.add_panel(accumulator, ownership.owned, start, times);
       if (start + times == kTimes) accumulator.close_segments();
     }
     for (const inference::Increments& found : std::move(accumulator).finish()) {
-      EXPECT_LT(
-          largest_difference(gathered(found.matrix), plain_increments(series, gaps, found.lag)),
-          1e-12);
+      EXPECT_LT(largest_difference(gathered(found.matrix),
+                                   plain_increments(series.samples, series.gaps, found.lag)),
+                1e-12);
     }
   }
 }
