@@ -99,8 +99,9 @@ void SampleChain::watch_for_symptoms(Extent extent) {
 Symptoms SampleChain::symptoms() const {
   Symptoms symptoms = probe_->finish(grid_->comm());
   if (!conditioning_.period) symptoms.facts = facts_;
-  for (ChannelFacts& node : symptoms.facts)
+  for (ChannelFacts& node : symptoms.facts) {
     node.usual_step *= standardising_factor(node, conditioning_);
+  }
   return symptoms;
 }
 

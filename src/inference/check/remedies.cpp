@@ -76,8 +76,9 @@ class Treatment {
     }
     if (!best_) return std::nullopt;
     // Those who ask for a plain estimator are spared further passes.
-    if (replay_ != nullptr && (plan_.estimator->adapts || plan_.estimator->uses_bands))
+    if (replay_ != nullptr && (plan_.estimator->adapts || plan_.estimator->uses_bands)) {
       compare_halves();
+    }
     check_.common_inputs = std::move(best_->estimate.check.common_inputs);
     best_->estimate.check = std::move(check_);
     return std::move(best_);
@@ -126,8 +127,9 @@ void Treatment::adapt() {
   const bool directed = plan_.estimator->directed;
   // Another method would hide a channel that is made of others, and not cure it.
   if (best_ && is_degenerate(best_->estimate) && !best_->estimate.unconstrained &&
-      !fails(check_, "scales"))
+      !fails(check_, "scales")) {
     return;
+  }
   if (fails(check_, "locking") && can_replay("spectral")) {
     take_if_better([this](Span span) { return by_sines(*replay_, span, plan_, known_); },
                    "regressed each phase's steps on the sines of its differences from the others");
@@ -208,8 +210,9 @@ bool Treatment::try_separation() {
   const bool helps = inputs > 0 && expected_f1(*answer) > expected_f1(*best_) - 0.002;
   if (!repels && !helps) return false;
   std::string remedy = inputs > 0 ? "separated " + text::counted(inputs, "common input") : "";
-  if (repels)
+  if (repels) {
     remedy += std::string(inputs > 0 ? ", and " : "") + "gave repulsive links negative weights";
+  }
   take(std::move(*answer), recipe, remedy);
   return repels && inputs == 0;
 }
@@ -240,8 +243,9 @@ void Treatment::try_coherence() {
     return shared.f1() >= kMuchTheSame && static_cast<double>(shared.missed_links) < 2 + 2 * errors;
   };
   if (best_ && expected_f1(*best_) >= least_f1 && agrees()) {
-    if (check_.remedy.empty())
+    if (check_.remedy.empty()) {
       check_.remedy = "kept the usual estimate, as partial coherence finds much the same links";
+    }
     return;
   }
   if (best_ && expected_f1(*best_) >= kDistinctPeaks) {

@@ -115,8 +115,9 @@ Tests test_inverse(const Correlation& correlation, const Answer& answer, const C
                    const Circumstances& known) {
   constexpr int kFewestSamplesPerNode = 8;
   if (correlation.samples > 0 &&
-      correlation.samples < kFewestSamplesPerNode * correlation.matrix.size())
+      correlation.samples < kFewestSamplesPerNode * correlation.matrix.size()) {
     return {};
+  }
   std::optional<Estimate> own;
   if (answer.estimate.unconstrained) {
     own =

@@ -44,8 +44,8 @@ std::int64_t fill_gaps(const parallel::Communicator& comm, const parallel::Panel
   };
   const std::vector<int> before = count_missing();
   // Lines through many channels at once would make them look linked.
-  std::vector<int> is_lost;
-  for (const int count : before) is_lost.push_back(2 * count > nodes ? 1 : 0);
+  std::vector<int> is_lost = before;
+  for (int& count : is_lost) count = 2 * count > nodes ? 1 : 0;
   for (std::size_t node = 0; node * times < panel.values.size(); ++node) {
     fill_row(panel.row(node), is_lost, period);
   }

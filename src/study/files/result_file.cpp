@@ -66,8 +66,9 @@ void write_check(io::Hdf5File& file, const inference::ModelCheck& check) {
   file.write({{"remedy", check.remedy}});
   if (check.common_inputs.empty()) return;
   std::vector<double> loads;
-  for (const auto& input : check.common_inputs)
+  for (const auto& input : check.common_inputs) {
     loads.insert(loads.end(), input.begin(), input.end());
+  }
   file.write("common_inputs", loads,
              {check.common_inputs.size(), check.common_inputs.front().size()});
 }

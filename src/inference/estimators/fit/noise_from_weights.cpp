@@ -13,16 +13,17 @@ namespace {
 std::vector<graph::Link> log_weights(const Fit& fit, const LinkModel& model) {
   std::vector<graph::Link> links;
   Pairs{fit.unconstrained}.for_each([&](const graph::Link& pair) {
-    if (model.exceeds(pair, 0.5))
+    if (model.exceeds(pair, 0.5)) {
       links.push_back({pair.source, pair.target, std::log(pair.weight)});
+    }
   });
   links = parallel::all_gather(fit.unconstrained.comm(), links);
   std::ranges::sort(links, {},
                     [](const auto& link) { return std::pair(link.source, link.target); });
   if (links.empty()) return links;
   // The misfit itself makes weak false links, and of imprecise links only the strong are found.
-  std::vector<double> logs;
-  for (const graph::Link& link : links) logs.push_back(link.weight);
+  std::vector<double> logs(links.size());
+  std::ranges::transform(links, logs.begin(), &graph::Link::weight);
   const double half = std::exp(median_of(logs)) / 2;
   std::erase_if(links, [&](const graph::Link& link) {
     return link.weight < std::log(half) || fit.scatter.of(link.source, link.target) > 0.6 * half;
@@ -80,8 +81,9 @@ std::vector<double> noises_from_weights(const Fit& fit, const LinkModel& model, 
         curvatures[node] += part;
       }
     }
-    for (std::size_t i = 0; i < nodes; ++i)
+    for (std::size_t i = 0; i < nodes; ++i) {
       logs[i] -= (slopes[i] + ridge * logs[i]) / curvatures[i];
+    }
   }
   for (std::size_t i = 0; i < nodes; ++i) noises[i] *= std::exp(logs[i]);
   const double mean = mean_of(noises);

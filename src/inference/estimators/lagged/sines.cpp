@@ -266,8 +266,8 @@ Estimate SineRegression::estimate_of(const NodeRows& weights,
   // A pair that slips has half the variance in its sine that the preconditioner gives it.
   const std::vector<double> coherences = linalg::row_means(as_matrix(cosines_));
   const double most = std::max(std::ranges::max(coherences), count_ / 2);
-  std::vector<double> slipping;
-  for (const double coherence : coherences) slipping.push_back(1 - std::max(coherence, 0.0) / most);
+  std::vector<double> slipping = coherences;
+  for (double& value : slipping) value = 1 - std::max(value, 0.0) / most;
   const double usual_slipping = mean_of(slipping);
   const std::vector<double> precisions = linalg::diagonal(*inverse_);
   std::vector<double> noise = of_all_nodes({squares.begin(), squares.end()});

@@ -106,9 +106,9 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   const std::optional<Fit> fit =
       fit_laplacian(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
   if (!fit) return std::nullopt;
-  std::vector<double> diagonal;
+  std::vector<double> diagonal(first.size());
   for (int node = 0; node < first.size(); ++node) {
-    diagonal.push_back(std::max(fit->laplacian.values[fit->laplacian.starts[node]], 1.0));
+    diagonal[node] = std::max(fit->laplacian.values[fit->laplacian.starts[node]], 1.0);
   }
   return partial_correlations(fit->unconstrained, diagonal, error_of_sum(bands));
 }
@@ -157,8 +157,9 @@ Answer by_bands(const Task& task) {
   const Correlation& correlation = task.correlation;
   const parallel::Communicator& comm = correlation.matrix.comm();
   double total_precision = 0;
-  for (const double variance : linalg::diagonal(correlation.matrix))
+  for (const double variance : linalg::diagonal(correlation.matrix)) {
     total_precision += 1 / variance;
+  }
   const bool lacks_mean =
       correlation.mean_covariances.empty() || correlation.lacks_mean(total_precision);
   std::vector<Scores> scores{blend(comm, scores_of_bands(task, lacks_mean))};
