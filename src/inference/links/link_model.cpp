@@ -8,6 +8,7 @@
 
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {
