@@ -26,6 +26,12 @@ inline double mean_of(std::span<const double> values) {
   return std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
 }
 
+inline double total_precision_of(std::span<const double> variances) {
+  double total = 0;
+  for (const double variance : variances) total += 1 / variance;
+  return total;
+}
+
 /// The lower one, if there are two. Requires at least one value.
 inline double median_of(std::vector<double> values) {
   const auto middle = values.begin() + (std::ssize(values) - 1) / 2;

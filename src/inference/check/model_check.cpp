@@ -2,7 +2,6 @@
 
 #include "inference/estimators/registry.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/text/choice.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -71,7 +70,7 @@ ModelCheck check_model(const Correlation& correlation, const Answer* answer,
     add({{"locking", std::ranges::max(linalg::diagonal(correlation.matrix)) / kUnlockedVariance}});
   }
   if (answer != nullptr) {
-    const Cut links = apply_rule("auto", {answer->estimate, answer->model, {}});
+    const Cut links = links_of(*answer);
     if (symptoms.samples > 0 && !directed) {
       add(test_against_samples(symptoms, correlation, *answer, links));
     }

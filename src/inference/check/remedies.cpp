@@ -19,10 +19,6 @@ std::optional<Answer> attempt(const Recipe& recipe, Span span = Span::kWhole) {
   return if_data_allows([&] { return recipe(span); });
 }
 
-Cut links_of(const Answer& answer) {
-  return apply_rule("auto", {answer.estimate, answer.model, {}});
-}
-
 /// Scores one answer's links against the other's.
 Score compared(const Answer& one, const Answer& other) {
   const bool directed = one.estimate.scatter.directed();
@@ -222,6 +218,7 @@ bool Treatment::try_separation() {
 // as a wrong model can be sure of a few links and blind to all others.
 void Treatment::try_coherence() {
   constexpr double kMuchTheSame = 0.8;
+  if (best_ && expected_f1(*best_) >= kDistinctPeaks && is_dense(*best_)) return;
   const Recipe recipe = [this](Span span) {
     Answer answer = by_plan(plan_for("spectral"), span);
     if (!plan_.estimator->directed) return answer;
@@ -233,7 +230,6 @@ void Treatment::try_coherence() {
   std::optional<Answer> answer = attempt(recipe);
   if (!answer) return;
   const double least_f1 = std::max(kDistinctPeaks, expected_f1(*answer) - 0.002);
-  if (best_ && expected_f1(*best_) >= kDistinctPeaks && is_dense(*best_)) return;
   const auto agrees = [&] {
     const Score shared = compared(*best_, *answer);
     if (expected_f1(*answer) < kDistinctPeaks || best_->estimate.workings.has_repulsion) {

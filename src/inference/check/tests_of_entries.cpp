@@ -1,6 +1,7 @@
 #include "inference/check/tests.hpp"
 
 #include "inference/estimators/common_inputs.hpp"
+#include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
@@ -9,12 +10,6 @@ namespace {
 
 constexpr double kClear = 5.5;    // standard errors
 constexpr double kTrifle = 0.08;  // of the median link; nonlinearity leaves such entries
-
-double median_link(const Cut& cut) {
-  std::vector<double> weights;
-  for (const graph::Link& link : cut.links) weights.push_back(std::abs(link.weight));
-  return weights.empty() ? 0 : median_of(weights);
-}
 
 double few_beside(const Cut& links) {
   return 2.5 + 0.01 * static_cast<double>(links.links.size());
@@ -25,7 +20,7 @@ double count_leftovers(const Answer& answer, const Cut& links, double spread) {
   const Estimate& estimate = answer.estimate;
   // A few very strong links are no measure for all others.
   const bool are_few = 2 * std::ssize(links.links) < estimate.laplacian.size();
-  const double trifle = are_few ? 0 : kTrifle * median_link(links);
+  const double trifle = are_few ? 0 : kTrifle * median_weight(links);
   double count = 0;
   Pairs{estimate.evidence(), estimate.scatter.directed()}.for_each([&](const graph::Link& pair) {
     if (pair.weight > trifle &&
@@ -78,7 +73,7 @@ double common_input_score(const Estimate& inverse, const Answer& answer, const C
 WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
   constexpr double kMeanOfHalfNormal = 0.8;
   const Pairs pairs{estimate.evidence(), estimate.scatter.directed()};
-  const double link = median_link(links);
+  const double link = median_weight(links);
   std::array<double, 2> sum_and_count{};
   std::vector<std::pair<double, double>> clear;  // in standard errors, and as they are
   pairs.for_each([&](const graph::Link& pair) {

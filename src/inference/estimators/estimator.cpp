@@ -8,16 +8,23 @@ namespace {
 
 /// The median weight of the links that "auto" finds or, if there are none, of the diagonal.
 double typical_weight(const Answer& answer) {
-  std::vector<double> weights;
-  for (const graph::Link& link : apply_rule("auto", {answer.estimate, answer.model, {}}).links) {
-    weights.push_back(std::abs(link.weight));
-  }
-  const double median =
-      median_of(weights.empty() ? linalg::diagonal(answer.estimate.laplacian) : weights);
+  const Cut cut = links_of(answer);
+  const double median = cut.links.empty() ? median_of(linalg::diagonal(answer.estimate.laplacian))
+                                          : median_weight(cut);
   return median > 0 ? median : 1;
 }
 
 }  // namespace
+
+Cut links_of(const Answer& answer) {
+  return apply_rule("auto", {answer.estimate, answer.model, {}});
+}
+
+double median_weight(const Cut& cut) {
+  std::vector<double> weights;
+  for (const graph::Link& link : cut.links) weights.push_back(std::abs(link.weight));
+  return weights.empty() ? 0 : median_of(weights);
+}
 
 Answer in_units(Answer answer, Units units, const Circumstances& known) {
   Estimate& estimate = answer.estimate;

@@ -99,12 +99,17 @@ struct ModelledFit {
 Answer estimate_network(const Correlation& correlation, const Plan& plan,
                         const Circumstances& circumstances, const Progress& progress);
 Answer with_link_model(Estimate estimate);
+/// The links that the rule "auto" chooses.
+Cut links_of(const Answer& answer);
 Answer in_units(Answer answer, Units units, const Circumstances& known);
 Estimate inverse_of(const Task& task);
 /// Nothing, if the fit would have more than `most_weights`.
 std::optional<ModelledFit> fit_of(const Task& task, double most_weights);
 Answer as_answer(ModelledFit fitted);
 Estimator fit_estimator();
+
+/// Whatever their signs; 0 if there is no link.
+double median_weight(const Cut& cut);
 
 /// The rank that an inverse should have.
 inline int full_rank(const Estimate& inverse) {

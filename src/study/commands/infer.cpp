@@ -110,7 +110,7 @@ void warn_of_drift(Observation& observation, const inference::Answer& answer, bo
   const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
   std::vector<double> variances = linalg::diagonal(correlation.matrix);
   if (!inference::drift_warning(observation.trends, names, variances, standardised)) return;
-  const inference::Cut cut = inference::apply_rule("auto", {answer.estimate, answer.model, {}});
+  const inference::Cut cut = inference::links_of(answer);
   if (const auto warning =
           inference::drift_warning(observation.trends, names, variances, standardised,
                                    inference::variances_of_walks(correlation, cut.links))) {

@@ -130,8 +130,7 @@ bool mean_wanders(const Correlation& correlation, double total_precision) {
 CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> variances,
                        Inverse choice) {
   if (choice == Inverse::kPseudo || correlation.mean_covariances.empty()) return CommonMode::kFree;
-  double total_precision = 0;
-  for (const double variance : variances) total_precision += 1 / variance;
+  const double total_precision = total_precision_of(variances);
   if (correlation.lacks_mean(total_precision)) return CommonMode::kRemoved;
   const bool is_free = choice == Inverse::kFromData && mean_wanders(correlation, total_precision);
   return is_free ? CommonMode::kFree : CommonMode::kHeld;

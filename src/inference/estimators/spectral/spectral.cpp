@@ -156,10 +156,7 @@ bool exceeds_sampling_error(const parallel::Communicator& comm, const Scores& sc
 Answer by_bands(const Task& task) {
   const Correlation& correlation = task.correlation;
   const parallel::Communicator& comm = correlation.matrix.comm();
-  double total_precision = 0;
-  for (const double variance : linalg::diagonal(correlation.matrix)) {
-    total_precision += 1 / variance;
-  }
+  const double total_precision = total_precision_of(linalg::diagonal(correlation.matrix));
   const bool lacks_mean =
       correlation.mean_covariances.empty() || correlation.lacks_mean(total_precision);
   std::vector<Scores> scores{blend(comm, scores_of_bands(task, lacks_mean))};
