@@ -21,6 +21,8 @@ dependencies:
   - fmt
   - igraph
   - libmatio
+  - libarchive
+  - liblzf
   - zlib
   - python
   - h5py

@@ -37,6 +37,8 @@ install_packages() {
       apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
+needs_no_password() { [ "$(id -u)" = 0 ] || sudo -n true 2>/dev/null; }
+
 suggest_conda() {
   cat >&2 <<END
 Without apt or without root, conda-forge has all that is needed:
@@ -69,7 +71,7 @@ require_python() {
 provide_plots() {
   local packages=(python3-h5py python3-matplotlib)
   if is_installed || can_plot; then return 0; fi
-  if [ "$(id -u)" = 0 ] || sudo -n true 2>/dev/null; then
+  if needs_no_password; then
     install_packages "${packages[@]}" && can_plot && return 0
   fi
   cat >&2 <<END
@@ -82,19 +84,35 @@ END
 
 can_plot() { "$build/noise2net-plot" --help >/dev/null 2>&1; }
 
+# Installs the optional libraries that CMake has missed, if that needs no password and the build
+# uses the system's libraries, and configures again with the given options.
+provide_formats() {
+  local packages
+  mapfile -t packages < <(sed -n 's/^-- Without \(lib[a-z]*\),.*/\1-dev/p' "$build/configure.log")
+  [ ${#packages[@]} -gt 0 ] || return 0
+  if [ -z "${CONDA_PREFIX:-}" ] && needs_no_password && install_packages "${packages[@]}"; then
+    cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 || return
+  fi
+  sed -n 's/^-- \(Without lib\)/\1/p' "$build/configure.log" >&2
+}
+
 # Configures $build with the given CMake options. apt is used only if CMake finds something missing,
 # so libraries from cluster modules are left to do the job.
 configure() {
   local packages=(
     g++ make cmake pkg-config libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libopenblas-dev
     libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev libhwy-dev
-    libfmt-dev libigraph-dev libmatio-dev zlib1g-dev libgtest-dev libgmock-dev librandom123-dev
+    libfmt-dev libigraph-dev libmatio-dev libarchive-dev libedf-dev liblzf-dev zlib1g-dev
+    libgtest-dev libgmock-dev librandom123-dev
   )
   is_installed && return
   # One unit for each area builds three times faster.
   set -- -DCMAKE_UNITY_BUILD=ON "$@"
   mkdir -p "$build"
-  cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return
+  if cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1; then
+    provide_formats "$@"
+    return
+  fi
   rm -f "$build/CMakeCache.txt" # it remembers what was not found
   if ! install_packages "${packages[@]}"; then
     echo "What CMake could not find is in $build/configure.log" >&2

@@ -18,7 +18,7 @@ target_compile_features(noise2net_library PUBLIC cxx_std_20)
 target_include_directories(noise2net_library
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 target_include_directories(noise2net_library SYSTEM
-  PRIVATE ${METIS_INCLUDE_DIR} ${Iconv_INCLUDE_DIRS} ${Boost_INCLUDE_DIRS})
+  PRIVATE ${METIS_INCLUDE_DIR} ${Iconv_INCLUDE_DIRS} ${Boost_INCLUDE_DIRS} ${ZLIB_INCLUDE_DIRS})
 # The kernels keep vectors in arrays, which scalable ones do not allow. Naming the targets that are
 # known to give the same bits keeps out those that a later Highway adds.
 target_compile_definitions(noise2net_library
@@ -27,17 +27,12 @@ target_compile_definitions(noise2net_library
 target_link_libraries(noise2net_library
   PUBLIC MPI::MPI_CXX fmt::fmt hwy::hwy HDF5::HDF5
   PRIVATE ${SCALAPACK_LIBRARY} ${LAPACK_LIBRARIES} ${METIS_LIBRARY} ${CMAKE_DL_LIBS}
-          ${CMAKE_THREAD_LIBS_INIT} ${Iconv_LIBRARIES})
-if(has_igraph)
-  target_link_libraries(noise2net_library PRIVATE ${IGRAPH_LINK_LIBRARIES})
-  target_include_directories(noise2net_library SYSTEM PRIVATE ${IGRAPH_INCLUDE_DIRS})
-  target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_IGRAPH)
-endif()
-if(has_matio)
-  target_link_libraries(noise2net_library PRIVATE ${MATIO_LIBRARY} ${ZLIB_LIBRARIES})
-  target_include_directories(noise2net_library SYSTEM PRIVATE ${MATIO_INCLUDE_DIR} ${ZLIB_INCLUDE_DIRS})
-  target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_MATIO)
-endif()
+          ${CMAKE_THREAD_LIBS_INIT} ${Iconv_LIBRARIES} ${ZLIB_LIBRARIES})
+foreach(name IN LISTS optional_libraries)
+  target_link_libraries(noise2net_library PRIVATE ${${name}_LIBRARY} ${${name}_LINK_LIBRARIES})
+  target_include_directories(noise2net_library SYSTEM PRIVATE ${${name}_INCLUDE_DIR})
+  target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_${name})
+endforeach()
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(noise2net ${cli_sources})

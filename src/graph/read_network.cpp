@@ -1,29 +1,33 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <filesystem>
 
 #include "extern_row.hpp"
 #include "graph/formats/formats.hpp"
+#include "io/recordings/arrays/container.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/choice.hpp"
 #include "noise2net/text/fields.hpp"
 #include "noise2net/text/line_reader.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::graph {
 namespace formats {
 
-Listing read_any(const std::string& path);
+Listing read_any(const Document& file);
 
-Listing read_edges(const std::string& path) {
-  return parse_edge_list(read_table(path));
+template <bool kNumbered>
+Listing read_edges(const Document& file) {
+  const Table table = read_table(file);
+  return parse_edge_list(table, find_columns(table, kNumbered));
 }
 
-Listing read_matrix(const std::string& path) {
-  return parse_matrix(read_table(path));
+template <Listing (*kParse)(const Table&)>
+Listing read_as(const Document& file) {
+  return kParse(read_table(file));
 }
 
-using Reader = Listing(const std::string& path);
+using Reader = Listing(const Document& file);
 
 struct Format {
   std::string_view name;
@@ -34,8 +38,11 @@ struct Format {
 
 constexpr std::array kFormats{
     Format{"auto", read_any},
-    Format{"edges", read_edges},
-    Format{"matrix", read_matrix},
+    Format{"edges", read_edges<false>},
+    Format{"numbered-edges", read_edges<true>},
+    Format{"adjacency-list", read_as<parse_adjacency_list>, ".adjlist"},
+    Format{"sif", read_as<parse_sif>, ".sif"},
+    Format{"matrix", read_as<parse_matrix>},
     Format{
         "matrix-market", NOISE2NET_EXTERN(Reader, read_matrix_market), ".mtx", {"%%matrixmarket"}},
     Format{"gml", NOISE2NET_EXTERN(Reader, read_gml), ".gml", {"graph [", "graph[", "creator \""}},
@@ -44,10 +51,11 @@ constexpr std::array kFormats{
 };
 
 /// The first line, other than blanks and comments, in lower case.
-std::string opening_of(const std::string& path) {
-  text::LineReader reader(path);
-  while (const auto line = reader.next()) {
-    std::string opening = text::lower_case(text::trimmed(*line));
+std::string opening_of(std::string_view rest) {
+  while (!rest.empty()) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(line.size() + 1);
+    std::string opening = text::lower_case(text::trimmed(line));
     if (opening.find_first_not_of("#%") == 0 || opening.starts_with("%%matrixmarket")) {
       return opening;
     }
@@ -55,21 +63,27 @@ std::string opening_of(const std::string& path) {
   return {};
 }
 
-Listing read_any(const std::string& path) {
-  const std::string opening = opening_of(path);
-  const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
+Listing read_any(const Document& file) {
+  const std::string opening = opening_of(file.text);
+  const std::string extension = text::extension_of(file.path);
   for (const Format& format : kFormats) {
     const auto opens = [&](std::string_view start) {
       return !start.empty() && opening.starts_with(start);
     };
     if (std::ranges::any_of(format.openings, opens) ||
         (!extension.empty() && extension == format.extension)) {
-      return format.read(path);
+      return format.read(file);
     }
   }
-  const Table table = read_table(path);
-  const bool is_matrix = !has_edge_list_header(table) && looks_like_matrix(table);
-  return is_matrix ? parse_matrix(table) : parse_edge_list(table);
+  const Table table = read_table(file);
+  const std::optional<Columns> columns = columns_by_header(table);
+  // The titles 0, 1, 2 or V1, V2, V3 may also stand above a matrix.
+  if (columns && !(columns->by_pair && looks_like_matrix(table)))
+    return parse_edge_list(table, *columns);
+  if (looks_like_sif(table)) return parse_sif(table);
+  if (looks_like_adjacency_list(table)) return parse_adjacency_list(table);
+  if (looks_like_matrix(table)) return parse_matrix(table);
+  return parse_edge_list(table, find_columns(table, std::nullopt));
 }
 
 }  // namespace formats
@@ -94,7 +108,10 @@ std::vector<std::string_view> format_names() {
 }
 
 NetworkFile read_network(const std::string& path, const ReadOptions& options) {
-  auto listing = text::chosen(formats::kFormats, options.format, "network-format").read(path);
+  const formats::Format& format = text::chosen(formats::kFormats, options.format, "network-format");
+  formats::Listing listing = io::recordings::is_container(path)
+                                 ? formats::read_stored_matrix(path)
+                                 : format.read({path, text::read_text(path)});
   if (std::ssize(listing.names) > kMaxNodes) {
     throw too_large("{} has {} nodes; the limit is {}", path, listing.names.size(), kMaxNodes);
   }

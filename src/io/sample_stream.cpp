@@ -1,14 +1,18 @@
 #include "noise2net/io/sample_stream.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <map>
 
 #include "io/panel_reader.hpp"
+#include "io/recordings/arrays/container.hpp"
 #include "io/recordings/channels.hpp"
+#include "io/recordings/rules/rules.hpp"
 #include "io/recordings/text/text_table.hpp"
 #include "io/visibility.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
 #include "parallel/teams.hpp"
 
 namespace noise2net::io {
@@ -24,6 +28,24 @@ void refuse_doubles(std::span<const std::string> paths) {
       throw bad_input("{} and {} are the same file; name it once", entry->second, path);
     }
   }
+}
+
+std::optional<double> common_interval(std::span<const Recording> recordings,
+                                      std::vector<std::string>& notes) {
+  constexpr double kRounding = 0.01;
+  const std::optional<double> first = recordings.front().interval;
+  for (const Recording& other : recordings) {
+    if (!first || !other.interval) return std::nullopt;
+    if (std::abs(*other.interval / *first - 1) < kRounding) continue;
+    notes.push_back(fmt::format(
+        "the files differ in their sampling intervals, {:.4g} and {:.4g}, which blurs lags", *first,
+        *other.interval));
+    return std::nullopt;
+  }
+  if (first)
+    notes.push_back(
+        worded("the sampling interval is {:.6g} by the file; `interval` says otherwise", *first));
+  return first;
 }
 
 int ranks_that_see(const parallel::Communicator& comm, std::span<const std::string> files) {
@@ -88,7 +110,10 @@ SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const s
     samples_ += recordings_[i].samples;
     segments_ += std::ssize(recordings_[i].segment_starts);
   }
-  parallel::broadcast_each(comm, names_, all_names_, notes_, named_);
+  parallel::broadcast_each(comm, names_, all_names_, notes_, named_, interval_);
+  for (const std::string& marker : text::split_fields(options.missing, ',')) {
+    if (const auto number = text::parse_number(marker)) missing_.push_back(*number);
+  }
 }
 
 int SampleStream::share(Recording& recording, const std::string& path,
@@ -121,14 +146,15 @@ void SampleStream::open_all(std::span<const std::string> paths, const RecordingO
   parallel::on_root(comm, [&] { refuse_doubles(paths); });
   for (std::size_t i = 0; i < paths.size(); ++i) {
     Recording& recording = recordings_[i];
-    const bool together =
-        comm.size() > 1 && parallel::from_root(comm, [&] { return recordings::is_text(paths[i]); });
+    const bool together = comm.size() > 1 && parallel::from_root(comm, [&] {
+                            return !recordings::is_container(paths[i]);
+                          });
     if (together) recording = recordings::open_text_together(comm, paths[i], options, spool_);
     parallel::on_root(comm, [&] {
       if (!together) recording = recordings::open_by_content(paths[i], options, spool_);
-      recordings::find_channels(recording);
+      const std::string columns = recordings::apply_rules(recording, options, spool_);
       if (i == 0) all_names_ = recordings::channel_names(recording);
-      if (!options.columns.empty()) recordings::choose_channels(recording, options.columns);
+      if (!columns.empty()) recordings::choose_channels(recording, columns);
       recordings::match_channels(recording, recordings_.front());
       for (const std::string& note : recording.notes) {
         if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
@@ -137,6 +163,7 @@ void SampleStream::open_all(std::span<const std::string> paths, const RecordingO
   }
   names_ = recordings::channel_names(recordings_.front());
   named_ = recordings_.front().named;
+  interval_ = common_interval(recordings_, notes_);
 }
 
 bool SampleStream::all_ranks_read() const {
@@ -174,7 +201,9 @@ void SampleStream::for_each_stretch(
         for (auto panel = panels.before(part.begin, lead_in); panel < part.end; ++panel) {
           const parallel::Range samples = panels.samples(panel);
           const std::vector<int> jumps = jumps_within(recording, samples);
-          take({{reader.read(samples), static_cast<int>(samples.size()), 1},
+          const std::span<double> values = reader.read(samples);
+          for (const double marker : missing_) recordings::blank_out(values, marker);
+          take({{values, static_cast<int>(samples.size()), 1},
                 panels.first_time(panel),
                 !is_shared && panel + 1 == part.end,
                 jumps,

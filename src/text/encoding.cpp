@@ -58,4 +58,11 @@ bool is_utf8(std::string_view bytes) {
   return Decoder("UTF-8").decode(bytes, copy) && bytes.empty();
 }
 
+std::string as_utf8(std::string_view bytes) {
+  if (is_utf8(bytes)) return std::string(bytes);
+  std::string utf8;
+  Decoder("ISO-8859-1").decode(bytes, utf8);
+  return utf8;
+}
+
 }  // namespace noise2net::text

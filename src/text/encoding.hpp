@@ -29,4 +29,7 @@ std::optional<const char*> wide_encoding(std::string_view start);
 
 bool is_utf8(std::string_view bytes);
 
+/// The bytes as they are if they are UTF-8, and else as Latin-1.
+std::string as_utf8(std::string_view bytes);
+
 }  // namespace noise2net::text

@@ -1,12 +1,12 @@
 #include "noise2net/text/line_reader.hpp"
 
-#include <cerrno>
-#include <cstdio>
 #include <cstring>
 #include <utility>
 
 #include "noise2net/parallel/error.hpp"
 #include "text/encoding.hpp"
+#include "text/input_file.hpp"
+#include "text/other_formats.hpp"
 
 namespace noise2net::text {
 namespace {
@@ -16,8 +16,8 @@ constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 Error not_text(const std::string& path) {
   return bad_file(
-      "{} is not a text file in UTF-8, UTF-16 or Windows-1252; if it is compressed, unpack it, and "
-      "if it is a spreadsheet, export it as CSV",
+      "{} is not a text file in UTF-8, UTF-16 or Windows-1252; a file of another format must be "
+      "unpacked, and cannot come through a pipe",
       path);
 }
 
@@ -26,23 +26,20 @@ Error not_text(const std::string& path) {
 /// The file's bytes in chunks, with wide encodings already turned into UTF-8.
 class LineReader::Source {
  public:
-  explicit Source(const std::string& path)
-      : path_(path), file_(std::fopen(path.c_str(), "rb"), &std::fclose) {
-    if (!file_) throw unreadable();
-  }
+  explicit Source(const std::string& path) : path_(path), file_(path) {}
 
   /// False at the end of the file.
   bool append_chunk(std::string& text) {
     const std::size_t kept = raw_.size();
     raw_.resize(kept + kChunkBytes);
-    const std::size_t count = std::fread(&raw_[kept], 1, kChunkBytes, file_.get());
-    if (std::ferror(file_.get()) != 0) throw unreadable();
+    const std::size_t count = file_.read(std::span(raw_).subspan(kept));
     raw_.resize(kept + count);
     if (count == 0) {
       if (kept > 0) throw bad_file("{} ends in the middle of a character: it is cut short", path_);
       return false;
     }
     if (std::exchange(at_start_, false)) {
+      refuse_other_formats(path_, std::string_view(raw_).substr(0, 1024));
       if (const auto encoding = wide_encoding(raw_)) decoder_.emplace(*encoding);
     }
     if (decoder_) {
@@ -56,18 +53,16 @@ class LineReader::Source {
     return true;
   }
 
-  bool can_seek() const { return !decoder_ && ftello(file_.get()) >= 0; }
+  bool can_seek() const { return !decoder_ && file_.can_seek(); }
 
   void seek(std::int64_t offset) {
     at_start_ = false;
-    if (fseeko(file_.get(), offset, SEEK_SET) != 0) throw unreadable();
+    file_.seek(offset);
   }
 
  private:
-  Error unreadable() const { return bad_file("cannot read {}: {}", path_, std::strerror(errno)); }
-
   const std::string& path_;
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+  InputFile file_;
   std::optional<Decoder> decoder_;
   std::string raw_;
   bool at_start_ = true;

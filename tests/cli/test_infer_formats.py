@@ -49,7 +49,9 @@ QUOTED = [f'"{name}"' for name in NAMES]
         table(["when", *NAMES], lead=lambda t: f"2020-01-01 10:{t:02}:00"),
         table(["date", *NAMES], lead=lambda t: f"{t % 28 + 1}/{t // 28 + 1}/2020")
         + "Total,1,2,3,4,5\n",
-        table(NAMES, SERIES[:30]) + table(NAMES, SERIES[30:]),
+        table(["time", *NAMES], lead=lambda t: t).replace(
+            "\n30,", "\n" + table(["time", *NAMES], []) + "30,"
+        ),
         CLEAN.replace("\n", "\nmV,mV,mV,mV,mV\n", 1),
     ],
     ids=range(15),

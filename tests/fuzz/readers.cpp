@@ -21,14 +21,15 @@ void read_as_recording(const std::string& path, bool transpose) try {
   options.transpose = transpose;
   const io::Recording recording = io::open_recording(path, options, spool);
   const std::int64_t width = std::ssize(recording.names);
+  if (!std::ranges::is_sorted(recording.segment_starts)) std::abort();
   std::vector<double> last(width);
   recording.read({recording.samples - 1, recording.samples}, {0, width}, last);
   if (recording.segment_starts.back() >= recording.samples) std::abort();
 } catch (const Error&) {
 }
 
-void read_as_network(const std::string& path) try {
-  const graph::Graph graph = graph::read_network(path, {.directed = true}).graph;
+void read_as_network(const std::string& path, const char* format) try {
+  const graph::Graph graph = graph::read_network(path, {.directed = true, .format = format}).graph;
   for (const graph::Link& link : graph.links) {
     if (std::max(link.source, link.target) >= graph.nodes()) std::abort();
   }
@@ -46,6 +47,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       .write(reinterpret_cast<const char*>(data), static_cast<std::streamsize>(size));
   noise2net::read_as_recording(path, false);
   noise2net::read_as_recording(path, true);
-  noise2net::read_as_network(path);
+  // Some formats are otherwise reached only by their extension.
+  for (const char* format : {"auto", "matrix-market", "sif", "adjacency-list", "numbered-edges"}) {
+    noise2net::read_as_network(path, format);
+  }
   return 0;
 }

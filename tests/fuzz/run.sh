@@ -7,7 +7,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../jobs/environment.sh"
 
 install_packages clang-14 libclang-rt-14-dev
-require_python "h5py, scipy" python3-h5py python3-scipy
+require_python "h5py, networkx, scipy" python3-{h5py,networkx,scipy}
 build=$build/fuzz
 flags="-O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
 configure -DCMAKE_CXX_COMPILER=clang++-14 -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_BUILD_TYPE=None \

@@ -1,10 +1,23 @@
 """Writes one small file of each format into the present folder, for the fuzzer to start from."""
 
+import sys
 from pathlib import Path
 
 import h5py
 import numpy as np
 from scipy import io
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "cli" / "layouts"))
+import binary_layouts  # noqa: E402, F401 (it adds its layouts)
+import network_layouts  # noqa: E402
+import text_layouts  # noqa: E402
+
+random = np.random.default_rng(0)
+recording = text_layouts.Recording(random.normal(size=(2, 60, 3)).round(1), [*"abc"], 0.5, random)
+for name, layout in text_layouts.LAYOUTS.items():
+    text_layouts.save(name, layout.write(recording))
+for name, (_, naming, _, write) in network_layouts.LAYOUTS.items():
+    text_layouts.save(name, write(network_layouts.random_network(random, naming)))
 
 series = np.random.default_rng(0).normal(size=(8, 3)).round(2)
 np.save("c.npy", series)

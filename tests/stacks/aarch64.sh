@@ -13,7 +13,7 @@ export SYSROOT=$build/sysroot
 if [ ! -d "$SYSROOT" ]; then
   packages=(
     libc6-dev libopenmpi-dev libscalapack-openmpi-dev libopenblas-pthread-dev libhdf5-openmpi-dev
-    libboost-program-options-dev libmetis-dev libhwy-dev libfmt-dev
+    libboost-program-options-dev libmetis-dev libhwy-dev libfmt-dev zlib1g-dev
   )
   rm -rf "$SYSROOT.partial"
   mkdir -p "$build"
@@ -22,7 +22,7 @@ if [ ! -d "$SYSROOT" ]; then
   mv "$SYSROOT.partial" "$SYSROOT"
 fi
 cmake -S "$root" -B "$build" --toolchain "$root/tests/stacks/aarch64.cmake" -DCMAKE_UNITY_BUILD=ON \
-  -DNOISE2NET_{TESTS,BENCHMARKS,IGRAPH,MATIO}=OFF >/dev/null
+  -DNOISE2NET_{TESTS,BENCHMARKS,IGRAPH,MATIO,LIBARCHIVE,EDFLIB,LZF}=OFF >/dev/null
 compile noise2net
 
 export QEMU_LD_PREFIX=$SYSROOT QEMU_SET_ENV=LD_LIBRARY_PATH=/usr/lib/aarch64-linux-gnu/openblas-pthread

@@ -23,8 +23,8 @@ struct NetworkFile {
   std::vector<std::string> notes;  ///< what was merged, dropped or set aside
 };
 
-/// Reads an edge list, an adjacency matrix (row acts on column), Matrix Market, GML, GraphML or
-/// Pajek. A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
+/// Reads any format in docs/network-files.md; in an adjacency matrix, the row acts on the column.
+/// A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
 NetworkFile read_network(const std::string& path, const ReadOptions& options = {});
 
 /// Lists what `ReadOptions::format` can be.

@@ -28,6 +28,7 @@ struct ChannelFacts {
   /// Gaussian steps. Bursts and heavy tails raise it above 1.
   double burstiness = 0;
   std::int64_t in_short_gaps = 0;  ///< about how many missing values `fill_gaps` could replace
+  std::int64_t gaps = 0;           ///< about how many runs of missing values there are
 };
 
 /// A spike is a step this many times the median one: 11 standard deviations of Gaussian noise.
@@ -67,7 +68,6 @@ class ChannelSurvey {
   void close_segment();
 
   const parallel::Communicator* comm_;
-  int channels_;
   bool keep_slopes_;
   std::vector<Channel> owned_;
   std::vector<double> slopes_;

@@ -13,8 +13,8 @@
 /// `names` and `variances` have one entry per channel. A warning names the channels and the remedy.
 namespace noise2net::inference {
 
-/// Returns the indices of all channels but the empty, the nearly constant and the copies of earlier
-/// ones, for which it appends to `warnings`.
+/// Returns the indices of all channels but the nearly empty, the nearly constant and the copies of
+/// earlier ones, for which it appends to `warnings`.
 std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
                                  std::span<const std::string> names,
                                  std::vector<std::string>& warnings);

@@ -96,12 +96,15 @@ class Hdf5File {
   /// Returns an integer attribute of the root group, or throws an `Error` if there is none.
   std::int64_t integer(const std::string& name) const;
 
- private:
-  Hdf5File(std::string path, hid_t id, bool writing);
-
+  /// Returns the file's id, for calls to HDF5 itself.
+  hid_t handle() const { return *id_; }
   /// Returns the result of an HDF5 call, or throws an `Error` if it is a failure.
   hid_t checked(hid_t result) const;
   Hdf5Id own(hid_t id) const { return Hdf5Id(checked(id)); }
+
+ private:
+  Hdf5File(std::string path, hid_t id, bool writing);
+
   Hdf5Id dataset(const std::string& name) const;
   Hdf5Id create_dataset(const std::string& name, hid_t type, const Shape& shape);
   Hdf5Id selection(const Hdf5Id& dataset, const Shape& start, const Shape& count) const;

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <cstdio>
 #include <functional>
+#include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -18,6 +20,12 @@ struct RecordingOptions {
   bool transpose = false;  ///< the array is nodes x time, rather than time x nodes
   std::string layout;      ///< axis order of a 3-D array; by default "segments,time,nodes"
   std::string columns;     ///< channels for a `SampleStream`: names, numbers from 0, ranges
+  // These override a guess if they are not empty; "none" turns it off.
+  std::string header{};       ///< the line of a text file that has the names, counting from 1
+  std::string time_column{};  ///< a column's name, or its number from 0
+  std::string segment_by{};   ///< a list of such columns, which tell the trials apart
+  std::string missing{};      ///< a list of the words, and for a `SampleStream` the numbers, that
+                              ///< mark a missing value
 };
 
 /// An unnamed temporary file in TMPDIR, which holds the values of recordings that cannot be read a
@@ -57,7 +65,7 @@ struct Recording {
   std::string source;              ///< the file and the array in it, for messages
   std::vector<std::string> names;  ///< [column] names; numbers unless `named`
   bool named = false;
-  std::vector<int> text_columns;                ///< indices of the columns that hold text
+  std::vector<int> text_columns;                ///< indices of the columns of text, dates or labels
   std::vector<int> channels;                    ///< column index of each channel
   std::int64_t samples = 0;                     ///< total over all segments
   std::vector<std::int64_t> segment_starts{0};  ///< index of each segment's first sample
@@ -69,10 +77,15 @@ struct Recording {
       read;
   Grain grain{};
   std::vector<std::string> other_files{};  ///< further files that `read` accesses
+  std::optional<double> interval{};        ///< the time between samples, if the file tells it
+  /// For columns of text, the different texts. The values that are read index them.
+  std::map<int, std::vector<std::string>> labels{};
+  std::vector<int> date_columns{};  ///< columns of dates and times of day, which read as seconds
+  std::vector<std::int64_t> headers{};  ///< samples that follow a repeated header, ascending
 };
 
-/// Opens a text, NumPy, HDF5 or MATLAB file, as its content shows, and finds its channels and
-/// segments. A bad or ambiguous file throws an `Error`. `spool` must outlive the recording.
+/// Opens a file of any format in docs/recordings.md, as its content shows, and finds its channels
+/// and segments. A bad or ambiguous file throws an `Error`. `spool` must outlive the recording.
 Recording open_recording(const std::string& path, const RecordingOptions& options, Spool& spool);
 
 }  // namespace noise2net::io

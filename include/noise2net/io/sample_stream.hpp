@@ -36,6 +36,8 @@ class SampleStream {
   bool named() const { return named_; }
   std::int64_t samples() const { return samples_; }
   std::int64_t segments() const { return segments_; }
+  /// Returns the time between samples, if the files tell it and agree on it.
+  std::optional<double> interval() const { return interval_; }
   /// Returns notes for the user on how the files were interpreted.
   const std::vector<std::string>& notes() const { return notes_; }
 
@@ -67,6 +69,8 @@ class SampleStream {
   bool named_ = false;
   std::int64_t samples_ = 0;
   std::int64_t segments_ = 0;
+  std::optional<double> interval_;
+  std::vector<double> missing_;
 };
 
 }  // namespace noise2net::io

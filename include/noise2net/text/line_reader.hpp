@@ -11,8 +11,8 @@ namespace noise2net::text {
 /// Streams the lines of a text file as UTF-8, however it was saved.
 ///
 /// It reads UTF-8 and UTF-16, with or without a byte-order mark, and takes a line that is not
-/// UTF-8 as Windows-1252. Lines may end in LF, CRLF or CR. A file that cannot be read, or is not
-/// text, throws an `Error`.
+/// UTF-8 as Windows-1252. Lines may end in LF, CRLF or CR. The file may be packed with gzip, and
+/// "-" stands for standard input. A file that cannot be read, or is not text, throws an `Error`.
 class LineReader {
  public:
   static constexpr std::size_t kMaxLineBytes = std::size_t{64} << 20;
@@ -25,8 +25,8 @@ class LineReader {
   /// Returns the number of the line last read, counting from 1.
   std::int64_t line_number() const { return line_number_; }
 
-  /// Returns the place in the file of the next line's first byte. It is empty for a pipe, and for
-  /// encodings such as UTF-16.
+  /// Returns the place in the file of the next line's first byte. It is empty for a pipe, for gzip,
+  /// and for encodings such as UTF-16.
   std::optional<std::int64_t> offset() const;
   /// Goes on with just the lines that begin in the bytes from `begin` to before `end`, numbered as
   /// if `lines_before` came first. Requires a positive `begin`, in a file that has an `offset`.

@@ -76,7 +76,13 @@ bool looks_like_matrix(const Table& table) {
   const Body body = find_body(table);
   const Row& top = table.rows[body.first_row];
   // pandas leaves the corner above the row labels empty.
-  if (top.fields.size() > kWidestEdgeList || table.rows.front().fields.front().empty()) return true;
+  const std::vector<std::string>& first = table.rows.front().fields;
+  if (top.fields.size() > kWidestEdgeList) return true;
+  if (first.front().empty() && table.rows.size() > 1) {
+    const bool is_square =
+        table.rows.size() == first.size() && !is_mostly_words(table, table.rows.back());
+    return is_square || (first[1] == table.rows[1].fields[0] && !is_number(table, first[1]));
+  }
   if (is_mostly_words(table, top)) return false;
   const std::size_t width = top.fields.size() - body.first_column;
   const std::size_t height = table.rows.size() - body.first_row;

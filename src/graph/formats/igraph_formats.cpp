@@ -12,7 +12,6 @@
 
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/fields.hpp"
-#include "noise2net/text/line_reader.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
@@ -118,12 +117,13 @@ Listing parse(const std::string& path, std::string content,
 
 }  // namespace
 
-Listing read_gml(const std::string& path) {
-  return parse(path, text::read_text(path), igraph_read_graph_gml);
+Listing read_gml(const Document& file) {
+  return parse(file.path, file.text, igraph_read_graph_gml);
 }
 
-Listing read_graphml(const std::string& path) {
-  std::string content = text::read_text(path);
+Listing read_graphml(const Document& file) {
+  const std::string& path = file.path;
+  std::string content = file.text;
   // The text is UTF-8 by now, whatever the declaration says.
   const std::size_t start = content.find_first_not_of(" \t\n");
   if (start != std::string::npos && content.compare(start, 5, "<?xml") == 0) {
@@ -140,8 +140,9 @@ Listing read_graphml(const std::string& path) {
   return listing;
 }
 
-Listing read_pajek(const std::string& path) {
-  std::string content = text::read_text(path);
+Listing read_pajek(const Document& file) {
+  const std::string& path = file.path;
+  std::string content = file.text;
   // igraph allocates whatever number of nodes the header claims.
   const std::size_t header = text::lower_case(content).find("*vertices");
   if (header != std::string::npos) {
@@ -168,19 +169,19 @@ Listing read_pajek(const std::string& path) {
 
 namespace noise2net::graph::formats {
 
-Listing read_gml(const std::string& path) {
+Listing read_gml(const Document& file) {
   throw bad_file(
       "{} needs igraph, which this build lacks; install it and build again, or "
       "convert the file to an edge list",
-      path);
+      file.path);
 }
 
-Listing read_graphml(const std::string& path) {
-  return read_gml(path);
+Listing read_graphml(const Document& file) {
+  return read_gml(file);
 }
 
-Listing read_pajek(const std::string& path) {
-  return read_gml(path);
+Listing read_pajek(const Document& file) {
+  return read_gml(file);
 }
 
 }  // namespace noise2net::graph::formats

@@ -1,20 +1,18 @@
+#include <algorithm>
+
 #include "graph/formats/formats.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
-#include "noise2net/text/line_reader.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
 
-std::string banner_of(const std::string& path) {
-  text::LineReader reader(path);
-  while (const auto line = reader.next()) {
-    std::string banner = text::lower_case(text::trimmed(*line));
-    if (banner.find("%matrixmarket") <= 1) return banner;
-    if (!banner.empty() && !banner.starts_with('%') && !banner.starts_with('#')) break;
-  }
-  throw bad_input("{} does not begin with %%MatrixMarket; name its `network-format`", path);
+/// In lower case; empty if the file has none.
+std::string banner_of(const Document& file) {
+  const std::string start = text::lower_case(std::string_view(file.text).substr(0, 1 << 16));
+  const std::size_t at = start.find("%matrixmarket");
+  return at == std::string::npos ? "" : start.substr(at, start.find('\n', at) - at);
 }
 
 std::int64_t integer_in(const Table& table, const Row& row, std::size_t column, std::int64_t least,
@@ -28,23 +26,62 @@ std::int64_t integer_in(const Table& table, const Row& row, std::size_t column, 
   return *integer;
 }
 
+/// A first row that is no entry: it announces the number of the others, or the size of a square
+/// that holds them all. Without a banner, such a row could also be an entry on the diagonal.
+bool has_size_line(const Table& table, bool has_banner) {
+  const Row& first = table.rows.front();
+  const auto entries = std::span(table.rows).subspan(1);
+  if (first.fields.size() != 3 || !text::parse_integer(first.fields[2])) return false;
+  const auto fits = [&](const Row& row) {
+    return number_in(table, row, 0) <= number_in(table, first, 0) &&
+           number_in(table, row, 1) <= number_in(table, first, 1);
+  };
+  const int signs = (first.fields[0] == first.fields[1] ? 1 : 0) +
+                    (std::ranges::all_of(entries, fits) ? 1 : 0) +
+                    (text::parse_integer(first.fields[2]) == std::ssize(entries) ? 1 : 0);
+  return signs >= 2 && (has_banner || first.fields[0] == first.fields[1]);
+}
+
+/// Gives the table the size line that it lacks, and tells the number of the first node.
+int add_size_line(Table& table) {
+  std::int64_t least = 1;
+  std::int64_t most = 1;
+  for (const Row& row : table.rows) {
+    for (const std::size_t column : {0, 1}) {
+      const std::int64_t index = integer_in(table, row, column, 0, kMaxNodes);
+      least = std::min(least, index);
+      most = std::max(most, index);
+    }
+  }
+  const std::string nodes = std::to_string(most - least + 1);
+  table.rows.insert(table.rows.begin(), {0, {nodes, nodes, std::to_string(table.rows.size())}});
+  return static_cast<int>(least);
+}
+
 }  // namespace
 
-Listing read_matrix_market(const std::string& path) {
-  const std::string banner = banner_of(path);
+Listing read_matrix_market(const Document& file) {
+  const std::string& path = file.path;
+  const std::string banner = banner_of(file);
   const auto says = [&](std::string_view word) { return banner.find(word) != std::string::npos; };
   if (says("complex") || says("skew") || says("hermitian")) {
     throw bad_input("{}, line 1: a network needs a real matrix, general or symmetric", path);
   }
-  const Table table = read_table(path);
+  Table table = read_table(file);
+  const bool dense = says("array");
+  const bool lacks_sizes = !dense && !has_size_line(table, !banner.empty());
+  const int base = lacks_sizes ? add_size_line(table) : 1;
+  const bool has_weights = banner.empty() ? table.rows.back().fields.size() > 2 : !says("pattern");
   const Row& sizes = table.rows.front();
   const std::int64_t nodes = integer_in(table, sizes, 0, 1, kMaxNodes);
   if (integer_in(table, sizes, 1, 1, kMaxNodes) != nodes) {
     throw bad_input("{}, line {}: an adjacency matrix must be square", path, sizes.line);
   }
   Listing listing{
-      numbered_names(static_cast<int>(nodes), 1), {}, !says("symmetric"), !says("pattern"), {}};
-  const bool dense = says("array");
+      numbered_names(static_cast<int>(nodes), base), {}, !says("symmetric"), has_weights, {}};
+  if (lacks_sizes)
+    listing.notes.emplace_back(
+        "it has no size line, so the highest number is taken as the last node");
   const std::int64_t all_entries = listing.directed ? nodes * nodes : nodes * (nodes + 1) / 2;
   const std::int64_t entries = dense ? all_entries : integer_in(table, sizes, 2, 0, INT64_MAX);
   if (entries != std::ssize(table.rows) - 1) {
@@ -57,9 +94,10 @@ Listing read_matrix_market(const std::string& path) {
       listing.links.push_back({next.source, next.target, number_in(table, row, 0)});
       if (++next.source == nodes) next = {listing.directed ? 0 : next.target + 1, next.target + 1};
     } else {
-      listing.links.push_back({static_cast<int>(integer_in(table, row, 0, 1, nodes) - 1),
-                               static_cast<int>(integer_in(table, row, 1, 1, nodes) - 1),
-                               listing.has_weights ? number_in(table, row, 2) : 1});
+      listing.links.push_back(
+          {static_cast<int>(integer_in(table, row, 0, base, base + nodes - 1) - base),
+           static_cast<int>(integer_in(table, row, 1, base, base + nodes - 1) - base),
+           listing.has_weights ? number_in(table, row, 2) : 1});
     }
   }
   return listing;

@@ -1,10 +1,13 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
+#include <unordered_set>
+#include <utility>
 
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
-#include "noise2net/text/line_reader.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
@@ -17,7 +20,26 @@ std::string with_plain_weight(std::string_view line) {
   const std::size_t key = line.find(kKey, brace);
   std::string_view weight = key == std::string_view::npos ? "1" : line.substr(key + kKey.size());
   weight = text::trimmed(weight.substr(0, weight.find_first_of(",}")));
+  if (weight.starts_with("np.") && weight.ends_with(')')) {  // np.float64(4.0)
+    weight = weight.substr(0, weight.size() - 1).substr(weight.find('(') + 1);
+  }
   return std::string(line.substr(0, brace)).append(weight);
+}
+
+/// Quotes the names that are tuples, as in "(0, 1) (1, 1)", so that they stay whole.
+std::string with_quoted_tuples(const std::string& line) {
+  // In a line that begins otherwise, a bracket is more often a remark within a name.
+  if (!line.starts_with('(') || line.find('"') != std::string::npos) return line;
+  std::string quoted;
+  int depth = 0;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    const bool starts_field =
+        at == 0 || std::string_view(" \t,;|").find(line[at - 1]) != std::string_view::npos;
+    if (line[at] == '(' && (depth > 0 || starts_field) && depth++ == 0) quoted += '"';
+    quoted += line[at];
+    if (line[at] == ')' && depth > 0 && --depth == 0) quoted += '"';
+  }
+  return depth == 0 ? quoted : line;
 }
 
 /// A comment runs from a # or % at the start, or from a # between blanks, to the end of the line.
@@ -34,33 +56,102 @@ std::string_view without_comment(std::string_view line) {
   return line;
 }
 
+/// A comment has a blank after its #, as a rule, and a name such as #physics does not.
+bool may_begin_with_hashtag(std::string_view line) {
+  return line.size() > 1 && line[0] == '#' && line.find_first_of(" \t#!,;-=*", 1) != 1;
+}
+
+/// Keeps the lines that begin with a hashtag if the file has such names: some also stand in another
+/// column, or begin several lines without being a node's name with a # before it.
+void drop_comments(std::vector<Row>& rows, const std::vector<bool>& is_doubtful) {
+  std::unordered_set<std::string> names;
+  std::map<std::string, int> tags;
+  std::map<std::size_t, int> widths;
+  if (std::ranges::count(is_doubtful, true) == 0) return;
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const std::vector<std::string>& fields = rows[i].fields;
+    names.insert(fields.begin() + (is_doubtful[i] ? 1 : 0), fields.end());
+    if (is_doubtful[i]) ++tags[fields[0]];
+    ++widths[fields.size()];
+  }
+  const std::size_t usual =
+      std::ranges::max_element(widths, {}, [](const auto& entry) { return entry.second; })->first;
+  const bool has_tags = std::ranges::any_of(tags, [&](const auto& tag) {
+    const std::string stem = tag.first.substr(1);
+    return names.contains(tag.first) ||
+           (tag.second > 1 && !names.contains(stem) && !text::parse_number(stem));
+  });
+  const auto is_link = [&](const std::vector<std::string>& fields) {
+    const std::string title = text::lower_case(fields[0]);
+    const bool is_header = title == "#source" || title == "#from" || title == "#node1";
+    return has_tags && !is_header && (fields.size() == usual || names.contains(fields[0]));
+  };
+  std::size_t index = 0;
+  std::vector<Row> kept;
+  for (Row& row : rows) {
+    if (!is_doubtful[index++] || is_link(row.fields)) kept.push_back(std::move(row));
+  }
+  rows = std::move(kept);
+}
+
+/// So that the separators within quotes do not count.
+std::string without_quoted(std::string line) {
+  if (std::ranges::count(line, '"') % 2 != 0) return line;
+  bool quoted = false;
+  for (char& letter : line) {
+    quoted ^= letter == '"';
+    if (quoted && letter != '"') letter = '_';
+  }
+  return line;
+}
+
+std::vector<std::string> fields_of(const std::string& line, char separator) {
+  std::vector<std::string> fields = text::split_fields(line, separator);
+  // Hand-made files mix tabs and spaces, or pad with several tabs.
+  if (separator == '\t' && (fields.size() == 1 || line.find("\t\t") != std::string::npos) &&
+      line.find_first_not_of("0123456789.eE+- \t") == std::string::npos) {
+    fields = text::split_fields(line, text::kWhitespace);
+  }
+  while (!fields.empty() && fields.back().empty()) fields.pop_back();
+  return fields;
+}
+
 }  // namespace
 
-Table read_table(const std::string& path) {
+Table read_table(const Document& file) {
   constexpr std::size_t kLinesToSniff = 100;
-  text::LineReader reader(path);
-  std::vector<std::string> lines;
-  std::vector<std::int64_t> numbers;
-  while (const auto line = reader.next()) {
-    const std::string_view content = without_comment(*line);
-    if (text::is_blank(content)) continue;
-    lines.push_back(with_plain_weight(content));
-    numbers.push_back(reader.line_number());
-  }
-  const char separator =
-      text::detect_separator(std::span(lines).first(std::min(lines.size(), kLinesToSniff)));
-  Table table{path, {}, separator != ','};
-  for (std::size_t i = 0; i < lines.size(); ++i) {
-    std::vector<std::string> fields = text::split_fields(lines[i], separator);
-    // Hand-made files mix tabs and spaces, or pad with several tabs.
-    if (separator == '\t' && (fields.size() == 1 || lines[i].find("\t\t") != std::string::npos) &&
-        lines[i].find_first_not_of("0123456789.eE+- \t") == std::string::npos) {
-      fields = text::split_fields(lines[i], text::kWhitespace);
+  const auto for_each_line = [&](auto visit) {
+    std::string_view rest = file.text;
+    for (std::int64_t number = 1; !rest.empty(); ++number) {
+      const std::string_view line = rest.substr(0, rest.find('\n'));
+      rest.remove_prefix(line.size() + 1);
+      const bool is_doubtful = may_begin_with_hashtag(line);
+      const std::string_view content = is_doubtful ? line : without_comment(line);
+      if (text::is_blank(content)) continue;
+      if (!visit(number, with_quoted_tuples(with_plain_weight(content)), is_doubtful)) return;
     }
-    while (!fields.empty() && fields.back().empty()) fields.pop_back();
-    if (!fields.empty()) table.rows.push_back({numbers[i], std::move(fields)});
-  }
-  if (table.rows.empty()) throw bad_input("{} is empty: it lists no links", path);
+  };
+  std::array<std::vector<std::string>, 2> samples;  // of the sure lines and of the doubtful ones
+  for_each_line([&](std::int64_t, const std::string& line, bool is_doubtful) {
+    if (samples[is_doubtful].size() < kLinesToSniff)
+      samples[is_doubtful].push_back(without_quoted(line));
+    return samples[0].size() < kLinesToSniff;
+  });
+  const char separator = text::detect_separator(samples[samples[0].empty() ? 1 : 0]);
+  Table table{file.path, {}, separator != ','};
+  std::vector<bool> doubts;
+  for_each_line([&](std::int64_t number, const std::string& line, bool is_doubtful) {
+    std::vector<std::string> fields = fields_of(line, separator);
+    if (fields.empty()) return true;
+    table.first_is_quoted =
+        line.starts_with('"') && text::parse_integer(fields[0]) &&
+        (fields.size() < 2 || !text::parse_number(fields[1]) || std::ranges::count(line, '"') == 2);
+    table.rows.push_back({number, std::move(fields)});
+    doubts.push_back(is_doubtful);
+    return true;
+  });
+  drop_comments(table.rows, doubts);
+  if (table.rows.empty()) throw bad_input("{} is empty: it lists no links", file.path);
   return table;
 }
 

@@ -30,9 +30,9 @@ double end_of_class(int index) {
 
 }  // namespace
 
-ChannelSurvey::ChannelSurvey(const parallel::Communicator& comm, int channels, std::size_t owned,
-                             bool keep_slopes)
-    : comm_(&comm), channels_(channels), keep_slopes_(keep_slopes), owned_(owned) {
+ChannelSurvey::ChannelSurvey(const parallel::Communicator& comm, int /*channels*/,
+                             std::size_t owned, bool keep_slopes)
+    : comm_(&comm), keep_slopes_(keep_slopes), owned_(owned) {
   for (Channel& channel : owned_) {
     channel.facts.least = HUGE_VAL;
     channel.facts.most = -HUGE_VAL;
@@ -75,6 +75,7 @@ void ChannelSurvey::add(const parallel::Stretch& stretch) {
       if (!std::isfinite(row[i])) continue;
       const auto gap = present.empty() ? 0 : std::lround(clock.times[i] - own.times.back()) - 1;
       owned_[index].facts.in_short_gaps += gap <= kLongestFilledGap ? gap : 0;
+      owned_[index].facts.gaps += gap > 0 ? 1 : 0;
       present.push_back(row[i]);
       own.add(clock.times[i], clock.probes[0][i], clock.probes[1][i]);
     }
@@ -136,10 +137,12 @@ void ChannelSurvey::close_segment() {
     slopes.push_back(
         time_spread(sums) > 0 ? (sums.tx - sums.t * sums.x / sums.count) / time_spread(sums) : 0);
   }
-  const double mean_slope =
-      parallel::reduced(*comm_, std::accumulate(slopes.begin(), slopes.end(), 0.0),
-                        parallel::Reduction::kSum) /
-      channels_;
+  // Constant channels would make the trend that the others share look like their own.
+  const auto moves = [](const Channel& channel) { return channel.sums.xx > 0; };
+  std::array<double, 2> sum_and_count{std::accumulate(slopes.begin(), slopes.end(), 0.0),
+                                      static_cast<double>(std::ranges::count_if(owned_, moves))};
+  parallel::reduce(*comm_, sum_and_count, parallel::Reduction::kSum);
+  const double mean_slope = sum_and_count[0] / std::max(sum_and_count[1], 1.0);
   for (std::size_t index = 0; index < owned_.size(); ++index) {
     const Sums sums = std::exchange(owned_[index].sums, {});
     if (sums.count == 0) continue;

@@ -61,6 +61,9 @@ std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
   std::vector<int> empty;
   std::vector<int> constant;
   std::vector<int> stuck;
+  std::vector<int> sparse;
+  const double usually_present = median_of(
+      measured(facts, [](const ChannelFacts& c) { return static_cast<double>(c.present); }));
   const double usual_steps = median_of(
       measured(facts, [](const ChannelFacts& c) { return static_cast<double>(c.steps); }));
   std::vector<std::string> copies;
@@ -73,6 +76,13 @@ std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
     const auto steps = static_cast<double>(facts[channel].steps);
     if (steps < kSeldom * std::min(usual_steps, static_cast<double>(facts[channel].present))) {
       stuck.push_back(channel);
+      continue;
+    }
+    // A channel that began late is worth the samples that it costs the others, if enough are left.
+    const std::int64_t present = facts[channel].present;
+    if (4 * static_cast<double>(present) < usually_present &&
+        (present < 2 * facts[channel].gaps || present < 10 * std::ssize(facts))) {
+      sparse.push_back(channel);
       continue;
     }
     const auto& print = facts[channel].fingerprint;
@@ -96,6 +106,10 @@ std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
   if (!stuck.empty()) {
     warnings.push_back("channels that seldom change, like markers, get no links: " +
                        named(stuck, names));
+  }
+  if (!sparse.empty()) {
+    warnings.push_back("channels that lack most of their values get no links: " +
+                       named(sparse, names));
   }
   if (!copies.empty()) {
     warnings.push_back("a copy of a channel gets no links: " + text::first_few(copies));

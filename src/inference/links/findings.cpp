@@ -17,11 +17,13 @@ std::vector<std::string> warnings_about(const Answer& answer, const Cut& automat
         "the data does not fit the model, so the expected errors are only a lower bound: {}",
         check.causes.empty() ? "" : check.causes.front()));
   }
-  if (!answer.model.sees_links()) {
+  // More data does not mend channels that determine each other.
+  const bool could_improve = answer.estimate.dependent_nodes.empty();
+  if (could_improve && !answer.model.sees_links()) {
     warnings.emplace_back(
         "no link stands out from the noise: there is none, more data is needed, or nearly all "
         "pairs are linked alike");
-  } else if (record_factor > 1) {
+  } else if (could_improve && record_factor > 1) {
     warnings.push_back(fmt::format(
         "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; more data is needed "
         "for a clean answer, about {:.{}f} times as much",

@@ -1,17 +1,17 @@
 #include <array>
-#include <filesystem>
-#include <fstream>
 
 #include "extern_row.hpp"
+#include "io/recordings/arrays/container.hpp"
 #include "io/recordings/channels.hpp"
-#include "io/recordings/stored_array.hpp"
+#include "io/recordings/rules/rules.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
+#include "text/input_file.hpp"
+#include "text/other_formats.hpp"
 
 namespace noise2net::io {
 namespace recordings {
 
-using Opener = Recording(const std::string& path, const RecordingOptions&, Spool&);
+using Opener = Container(const std::string& path, Spool&);
 
 struct Format {
   std::string_view magic;
@@ -21,50 +21,58 @@ struct Format {
 
 constexpr std::array kFormats{
     Format{"\x93NUMPY", ".npy", NOISE2NET_EXTERN(Opener, open_npy)},
+    Format{"PK\x03\x04", ".npz", NOISE2NET_EXTERN(Opener, open_npz)},
     Format{"\x89HDF", ".h5", NOISE2NET_EXTERN(Opener, open_hdf5)},
     Format{"\x89HDF", ".hdf5", NOISE2NET_EXTERN(Opener, open_hdf5)},
     Format{"MATLAB 7.3 MAT", "", NOISE2NET_EXTERN(Opener, open_matlab_hdf5)},
     // Version 4 has no magic.
     Format{"MATLAB 5.0 MAT", ".mat", NOISE2NET_EXTERN(Opener, open_matlab)},
+    Format{"\xFF\x42IOSEMI", "", NOISE2NET_EXTERN(Opener, open_edf)},
 };
 
+/// EDF begins as a table of numbers might, but has a date and a time at a fixed place.
+bool is_edf(std::string_view start) {
+  return start.starts_with("0       ") && start.size() >= 256 && start[170] == start[173] &&
+         start.substr(0, 256).find_first_of("\r\n") == std::string_view::npos &&
+         (start[170] == '.' || start[170] == ':') && start[178] == start[181];
+}
+
+/// Null for text, as which a pipe counts too.
 Opener* opener_for(const std::string& path) {
-  // A pipe can be read only once, so it is taken to be text.
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return open_text;
-  if (std::filesystem::is_empty(path, ignored)) throw bad_file("{} is empty", path);
-  std::string start(16, '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  const std::string start = text::start_of(path, 1024);
+  text::refuse_other_formats(path, start);
+  if (is_edf(start)) return NOISE2NET_EXTERN(Opener, open_edf);
   for (const Format& format : kFormats) {
     if (start.starts_with(format.magic)) return format.open;
   }
-  const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
-  if (extension == ".npz") {
-    throw bad_file("{} is an archive; unzip it and name a .npy in it", path);
-  }
   // MATLAB's "save -ascii" also makes .mat files.
-  const bool binary = start.find('\0') != std::string::npos;
+  if (start.find('\0') >= 16 || start.starts_with("\x1F\x8B")) return nullptr;
   for (const Format& format : kFormats) {
-    if (binary && !extension.empty() && extension == format.extension) {
+    if (!format.extension.empty() && text::extension_of(path) == format.extension)
       return format.open;
-    }
   }
-  return open_text;
+  return nullptr;
 }
 
-bool is_text(const std::string& path) {
-  return opener_for(path) == open_text;
+bool is_container(const std::string& path) {
+  return opener_for(path) != nullptr;
+}
+
+Container open_container(const std::string& path, Spool& spool) {
+  return opener_for(path)(path, spool);
 }
 
 Recording open_by_content(const std::string& path, const RecordingOptions& options, Spool& spool) {
-  return opener_for(path)(path, options, spool);
+  if (!is_container(path)) return open_text(path, options, spool);
+  if (!options.header.empty()) throw bad_option("{} is not text, so `header` does not apply", path);
+  return recording_in(open_container(path, spool), options, spool);
 }
 
 }  // namespace recordings
 
 Recording open_recording(const std::string& path, const RecordingOptions& options, Spool& spool) {
   Recording recording = recordings::open_by_content(path, options, spool);
-  recordings::find_channels(recording);
+  recordings::apply_rules(recording, options, spool);
   return recording;
 }
 

@@ -97,15 +97,26 @@ void warn_of_dependence(Observation& observation, const inference::Estimate& est
   for (const int row : estimate.dependent_nodes) {
     names.push_back(observation.report.names[observation.nodes[row]]);
   }
-  observer.warn(observation.report.warnings.emplace_back(worded(
-      "the other channels all but determine {}, as they would a rounded copy, a difference or a "
-      "mean; that spoils the links, so leave the derived channel out with `columns`",
-      text::first_few(names))));
+  // Then no single channel is to blame, and leaving one out would not undo the mixing.
+  const bool are_mixed = names.size() > 3 && 2 * names.size() > observation.nodes.size();
+  observer.warn(observation.report.warnings.emplace_back(
+      are_mixed
+          ? worded("the channels have fewer dimensions than their number, as after a component was "
+                   "removed "
+                   "by ICA or by a projection; that spoils the links, and more data will not help, "
+                   "so use the "
+                   "recording from before that step, or if one channel is a sum of the others, "
+                   "leave it out "
+                   "with `columns`")
+          : worded("the other channels all but determine {}, as they would a rounded copy, a "
+                   "difference or a "
+                   "mean; that spoils the links, so leave the derived channel out with `columns`",
+                   text::first_few(names))));
 }
 
 void warn_of_drift(Observation& observation, const inference::Answer& answer, bool standardised,
                    const Observer& observer) {
-  if (observation.trends.empty()) return;
+  if (observation.trends.empty() || !answer.estimate.dependent_nodes.empty()) return;
   const inference::Correlation& correlation = observation.correlation;
   const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
   std::vector<double> variances = linalg::diagonal(correlation.matrix);
@@ -202,13 +213,14 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   const OwnFile own = inspect_files(comm, paths, given.infer.recording.dataset, estimator);
   if (own.is_result) return threshold_again(grid, paths[0], own, given, outputs, observer, clock);
 
-  const inference::Circumstances known = circumstances_of(given, inverse, own);
+  inference::Circumstances known = circumstances_of(given, inverse, own);
   Options used = given;
   used.infer.phases = known.phases;
   used.method = plan.method = inference::suited_to(given.method, known.measurement_noise);
 
   observer.progress("reading", 0);
   const io::SampleStream stream(comm, paths, given.infer.recording);
+  if (!known.interval) known.interval = stream.interval();
   const std::optional<graph::Graph> truth =
       truth_for(comm, given, estimator.directed, own, stream.all_names(), stream.names(), observer);
   clock.charge("reading");

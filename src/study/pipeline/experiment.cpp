@@ -10,6 +10,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -25,7 +26,8 @@ graph::NetworkFile make_network(const Options& options) {
     return {std::move(graph), {}};
   }
   std::error_code ignored;
-  if (!std::filesystem::exists(options.network, ignored)) {
+  if (options.network != text::kStandardInput &&
+      !std::filesystem::exists(options.network, ignored)) {
     throw bad_file("`network {}` is not a file that exists, nor random, small-world or scale-free",
                    options.network);
   }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/recordings/stored_array.hpp"
+#include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"

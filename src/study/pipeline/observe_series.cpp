@@ -1,11 +1,11 @@
 #include <algorithm>
-#include <numeric>
 
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"
 #include "parallel/teams.hpp"
 #include "study/ensemble/team_choice.hpp"
 #include "study/pipeline/steps.hpp"
+#include "study/pipeline/survey.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -50,19 +50,6 @@ bool is_worth_filling(std::span<const ChannelFacts> facts, std::int64_t samples)
   return static_cast<double>(missing) > kFewSamples * static_cast<double>(samples);
 }
 
-void read_through(const io::SampleStream& stream, parallel::Teams& teams,
-                  std::span<const int> channels, std::int64_t lead_in, std::string_view task,
-                  const Observer& observer,
-                  const std::function<void(const parallel::Stretch&)>& take) {
-  const double share = static_cast<double>(stream.samples()) / teams.count();
-  double done = 0;
-  stream.for_each_stretch(teams, channels, lead_in, [&](const parallel::Stretch& stretch) {
-    take(stretch);
-    done += stretch.panel.times;
-    observer.progress(task, std::min(done / share, 1.0));
-  });
-}
-
 int count_teams(const io::SampleStream& stream, const Options& options, const Observer& observer) {
   if (!stream.all_ranks_read()) {
     if (options.teams.value_or(1) == 1) return 1;
@@ -78,49 +65,36 @@ int count_teams(const io::SampleStream& stream, const Options& options, const Ob
 }
 
 /// All ranks survey as one team, as a survey costs little and must see each channel whole.
-void sum_samples(const io::SampleStream& stream, std::span<const int> channels,
+void sum_samples(const Samples& samples, std::span<const int> channels,
                  inference::SampleChain& chain, parallel::Teams& teams,
                  const parallel::Ownership& in_team, const Observer& observer, PhaseClock& clock) {
   const auto add = [&](const parallel::Stretch& stretch) { chain.add_stretch(stretch); };
-  parallel::Teams one(stream.comm(), 1);
+  parallel::Teams one(samples.stream->comm(), 1);
   for (; chain.sums() == nullptr; chain.next_pass()) {
-    read_through(stream, one, channels, 0, chain.task(), observer, add);
+    samples.read(one, channels, 0, chain.task(), observer, add);
   }
   clock.charge("survey");
   if (teams.count() > 1) chain.regroup(teams.team(), in_team);
   const Plan& plan = chain.plan();
   const int longest_lag = plan.lags() * plan.method.lag.value_or(0);
   const int lead_in = std::max(longest_lag, plan.bands() > 0 ? inference::kBandReach : 1);
-  read_through(stream, teams, channels, lead_in, chain.task(), observer, add);
+  samples.read(teams, channels, lead_in, chain.task(), observer, add);
 }
 
-std::vector<ChannelFacts> survey_channels(const io::SampleStream& stream,
-                                          const Observer& observer) {
-  std::vector<int> all(stream.names().size());
-  std::iota(all.begin(), all.end(), 0);
-  const int count = static_cast<int>(all.size());
-  const std::size_t owned = parallel::consecutive_ownership(stream.comm(), count).owned.size();
-  inference::ChannelSurvey survey(stream.comm(), count, owned, /*keep_slopes=*/false);
-  parallel::Teams one(stream.comm(), 1);
-  read_through(stream, one, all, 0, "surveying", observer,
-               [&](const auto& part) { survey.add(part); });
-  return survey.facts();
-}
-
-inference::Replay replay_of(const linalg::Grid& grid, const io::SampleStream& stream,
+inference::Replay replay_of(const linalg::Grid& grid, const Samples& samples,
                             const std::vector<int>& channels, const Conditioning& conditioning,
                             std::vector<ChannelFacts> facts, const Observer& observer) {
   const auto count = static_cast<int>(channels.size());
-  const auto read = [&stream, channels, &observer](std::string_view task, const auto& take) {
-    parallel::Teams one(stream.comm(), 1);
-    read_through(stream, one, channels, 0, task, observer, take);
+  const auto read = [samples, channels, &observer](std::string_view task, const auto& take) {
+    parallel::Teams one(samples.stream->comm(), 1);
+    samples.read(one, channels, 0, task, observer, take);
   };
   return {
       &grid,
       parallel::consecutive_ownership(grid.comm(), count),
       conditioning,
       read,
-      {stream.samples(), stream.segments()},
+      {samples.stream->samples(), samples.stream->segments()},
       std::move(facts),
       [&grid, count](const Plan& plan) { return has_room_for_remedy(grid.comm(), plan, count); }};
 }
@@ -156,7 +130,9 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
     if (warning) report.warnings.push_back(*warning);
   };
 
-  std::vector<ChannelFacts> facts = survey_channels(stream, observer);
+  Samples source{&stream};
+  std::vector<ChannelFacts> facts =
+      survey_channels(source, options.infer.recording.missing, observer, report.warnings);
   std::vector<int> nodes = inference::usable_channels(facts, report.names, report.warnings);
   facts = picked(facts, nodes);
   const std::vector<std::string> names = picked(report.names, nodes);
@@ -181,12 +157,12 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   if (plain_values && !conditioning.standardise) warn(inference::scale_warning(facts, names));
 
   const auto count = static_cast<int>(nodes.size());
-  inference::Replay replay = replay_of(grid, stream, nodes, conditioning, facts, observer);
+  inference::Replay replay = replay_of(grid, source, nodes, conditioning, facts, observer);
   const parallel::Ownership in_team = parallel::consecutive_ownership(teams.team(), count);
   inference::SampleChain chain(grid, grid.comm(), replay.ownership, plan, conditioning,
                                /*keeps_mean=*/!phases, facts);
   chain.watch_for_symptoms(replay.extent);
-  sum_samples(stream, nodes, chain, teams, in_team, observer, clock);
+  sum_samples(source, nodes, chain, teams, in_team, observer, clock);
   const auto [samples, segments] = chain.sums()->counts();
   report.samples = samples;
   report.segments = segments;

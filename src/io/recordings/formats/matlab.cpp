@@ -1,5 +1,4 @@
-#include "io/recordings/formats/checks.hpp"
-#include "io/recordings/stored_array.hpp"
+#include "io/recordings/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
 
 #ifdef NOISE2NET_HAS_MATIO
@@ -8,6 +7,8 @@
 
 #include <iterator>
 #include <map>
+
+#include "text/encoding.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -33,27 +34,10 @@ std::optional<NumberType> number_type_of(const matvar_t& variable) {
       {MAT_C_UINT64, {'u', 8}}, {MAT_C_UINT32, {'u', 4}}, {MAT_C_UINT16, {'u', 2}},
       {MAT_C_UINT8, {'u', 1}}};
   const auto type = types.find(variable.class_type);
-  if (type == types.end() || variable.isComplex != 0 || variable.isLogical != 0) {
-    return std::nullopt;
-  }
+  // A logical array is of use only as an adjacency matrix.
+  const bool is_mask = variable.isLogical != 0 && variable.dims[0] != variable.dims[1];
+  if (type == types.end() || variable.isComplex != 0 || is_mask) return std::nullopt;
   return type->second;
-}
-
-/// Calls `visit(name, array)` for a numeric variable, or for the numeric fields of a struct.
-template <class Visit>
-void visit_arrays(matvar_t& variable, const std::string& name, Visit visit) {
-  if (variable.dims == nullptr || variable.rank < 2) return;
-  if (number_type_of(variable)) return visit(name, variable);
-  if (variable.class_type != MAT_C_STRUCT || variable.dims[0] * variable.dims[1] != 1 ||
-      variable.data == nullptr) {
-    return;
-  }
-  for (unsigned i = 0; i < Mat_VarGetNumberOfFields(&variable); ++i) {
-    matvar_t* const field = Mat_VarGetStructFieldByIndex(&variable, i, 0);
-    if (field != nullptr && field->name != nullptr) {
-      visit_arrays(*field, name + '.' + field->name, visit);
-    }
-  }
 }
 
 Shape stored_shape(const matvar_t& variable) {
@@ -61,43 +45,135 @@ Shape stored_shape(const matvar_t& variable) {
           std::reverse_iterator(variable.dims)};
 }
 
+using Visit = std::function<void(const std::string& name, const matvar_t& leaf)>;
+
+/// Goes through cells and structs. A field of a struct array is named as if it were a cell.
+void visit_leaves(matvar_t* variable, const std::string& name, const Visit& visit) {
+  if (variable == nullptr || variable->dims == nullptr || variable->rank < 2) return;
+  const bool is_cell = variable->class_type == MAT_C_CELL;
+  if (!is_cell && variable->class_type != MAT_C_STRUCT) return visit(name, *variable);
+  if (variable->data == nullptr) return;
+  auto** const members = static_cast<matvar_t**>(variable->data);
+  const std::size_t fields = is_cell ? 1 : Mat_VarGetNumberOfFields(variable);
+  const std::size_t count = variable->nbytes / sizeof(matvar_t*);
+  for (std::size_t i = 0; fields > 0 && i < count; ++i) {
+    if (members[i] == nullptr || (!is_cell && members[i]->name == nullptr)) continue;
+    const std::string base = is_cell ? name : name + '.' + members[i]->name;
+    visit_leaves(members[i],
+                 is_cell || count > fields ? fmt::format("{}{{{}}}", base, i / fields + 1) : base,
+                 visit);
+  }
+}
+
+/// Loads a variable when a part of it is first asked for. A compressed one can only be read whole.
+class MatlabFile {
+ public:
+  explicit MatlabFile(const std::string& path) : path_(path) {
+    check_matlab_is_whole(path);
+    matio_complaint().clear();
+    Mat_LogInitFunc("noise2net", remember_complaint);
+    file_.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
+    require(file_ != nullptr);
+  }
+
+  void require(bool holds) const {
+    if (holds) return;
+    throw bad_file("{} is not a whole MATLAB file{}{}", path_,
+                   matio_complaint().empty() ? "" : ": ", matio_complaint());
+  }
+
+  /// The leaves have their shapes, but may lack their values.
+  void list(const Visit& visit) {
+    while (const Variable variable{Mat_VarReadNextInfo(file_.get()), &Mat_VarFree}) {
+      if (variable->name != nullptr) visit_leaves(variable.get(), variable->name, visit);
+    }
+  }
+
+  const matvar_t& leaf(const std::string& name, const Shape& shape, matio_classes kind) {
+    if (!leaves_.contains(name)) {
+      matio_complaint().clear();
+      const std::string top = name.substr(0, name.find_first_of(".{"));
+      const Variable& variable =
+          loaded_.emplace_back(Mat_VarRead(file_.get(), top.c_str()), &Mat_VarFree);
+      require(variable && matio_complaint().empty());
+      visit_leaves(variable.get(), top,
+                   [&](const std::string& path, const matvar_t& part) { leaves_[path] = &part; });
+    }
+    const matvar_t* const found = leaves_[name];
+    require(found != nullptr && found->data != nullptr && stored_shape(*found) == shape &&
+            found->class_type == kind);
+    return *found;
+  }
+
+ private:
+  std::string path_;
+  std::unique_ptr<mat_t, int (*)(mat_t*)> file_{nullptr, &Mat_Close};
+  std::vector<Variable> loaded_;
+  std::map<std::string, const matvar_t*> leaves_;
+};
+
+std::vector<std::string> texts_in(const matvar_t& letters) {
+  const std::size_t rows = letters.dims[0];
+  const std::string_view bytes(static_cast<const char*>(letters.data), letters.nbytes);
+  if (letters.data_size == 1 && rows == 1) return {text::as_utf8(bytes)};
+  const NumberType type{'u', letters.data_size == 1 ? 1 : 2};
+  std::vector<double> units(bytes.size() / type.bytes);
+  type.decode(bytes.data(), units);
+  return texts_in_letters(units, rows);
+}
+
+void store(StoredArray& array, const void* values, NumberType type, Spool& spool) {
+  array.read = reader_of({"", &spool}, {spool.bytes(), array.shape, type});
+  array.in_spool = true;
+  spool.append(
+      {static_cast<const std::byte*>(values), static_cast<std::size_t>(array.size()) * type.bytes});
+}
+
+/// As the three vectors that version 7.3 has for it.
+void add_sparse(Container& file, const std::string& name, const matvar_t& matrix, Spool& spool) {
+  const auto& sparse = *static_cast<const mat_sparse_t*>(matrix.data);
+  const auto add = [&](const char* leaf, const void* values, hsize_t count, NumberType type) {
+    if (values == nullptr || count == 0) return;
+    store(file.arrays.emplace_back(StoredArray{file.member(name, leaf), {count}}), values, type,
+          spool);
+  };
+  add("ir", sparse.ir, sparse.nir, {'u', sizeof *sparse.ir});
+  add("jc", sparse.jc, sparse.njc, {'u', sizeof *sparse.jc});
+  if (matrix.data_type == MAT_T_DOUBLE) add("data", sparse.data, sparse.ndata, {});
+  if (matrix.data_type == MAT_T_UINT8) add("data", sparse.data, sparse.ndata, {'u', 1});
+}
+
 }  // namespace
 
-// A compressed variable can only be read from its start, so it goes to the spool in one piece.
-Recording open_matlab(const std::string& path, const RecordingOptions& options, Spool& spool) {
-  check_matlab_is_whole(path);
-  matio_complaint().clear();
-  Mat_LogInitFunc("noise2net", remember_complaint);
-  const auto unreadable = [&] {
-    return bad_file("{} is not a whole MATLAB file{}{}", path,
-                    matio_complaint().empty() ? "" : ": ", matio_complaint());
-  };
-  const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY),
-                                                     &Mat_Close);
-  if (!file) throw unreadable();
-
-  std::vector<StoredArray> arrays;
-  while (const Variable variable{Mat_VarReadNextInfo(file.get()), &Mat_VarFree}) {
-    if (variable->name == nullptr) continue;
-    visit_arrays(*variable, variable->name, [&](const std::string& name, const matvar_t& array) {
-      arrays.push_back({name, stored_shape(array), true, true});
-    });
-  }
-  if (arrays.empty() && !matio_complaint().empty()) throw unreadable();
-  const StoredArray& chosen = choose_array(path, arrays, options);
-
-  matio_complaint().clear();
-  const std::string top = chosen.name.substr(0, chosen.name.find('.'));
-  const Variable variable(Mat_VarRead(file.get(), top.c_str()), &Mat_VarFree);
-  if (!variable || !matio_complaint().empty()) throw unreadable();
-  std::optional<RawArray> raw;
-  visit_arrays(*variable, top, [&](const std::string& name, const matvar_t& array) {
-    if (name != chosen.name || array.data == nullptr || stored_shape(array) != chosen.shape) return;
-    raw = RawArray{spool.bytes(), chosen.shape, *number_type_of(array)};
-    spool.append({static_cast<const std::byte*>(array.data), array.nbytes});
+Container open_matlab(const std::string& path, Spool& spool) {
+  const auto matlab = std::make_shared<MatlabFile>(path);
+  Container file{path, '.'};
+  std::vector<StoredArray> sparse;
+  matlab->list([&](const std::string& name, const matvar_t& listed) {
+    StoredArray array{name, stored_shape(listed), true, true};
+    const auto load = [ matlab, name, shape = array.shape, kind = listed.class_type ]() -> auto& {
+      return matlab->leaf(name, shape, kind);
+    };
+    if (listed.class_type == MAT_C_CHAR && array.size() == 0) {
+      file.add_texts(name, {1, {[] { return std::vector<std::string>(1); }}});
+    } else if (listed.class_type == MAT_C_CHAR) {
+      file.add_texts(name, {listed.dims[0], {[load] { return texts_in(load()); }}});
+    } else if (listed.class_type == MAT_C_SPARSE) {
+      if (listed.isComplex == 0 && listed.dims[0] == listed.dims[1]) sparse.push_back(array);
+    } else if (const auto type = number_type_of(listed)) {
+      array.prepare = [matlab, load, type, &spool](StoredArray& self) {
+        matlab->require(static_cast<double>(load().nbytes) >= self.size() * type->bytes);
+        store(self, load().data, *type, spool);
+      };
+      file.arrays.push_back(std::move(array));
+    }
   });
-  if (!raw) throw unreadable();
-  return spooled_recording(path, chosen, *raw, options, spool);
+  matlab->require(!file.arrays.empty() || matio_complaint().empty());
+  for (const StoredArray& matrix : sparse) {
+    add_sparse(file, matrix.name, matlab->leaf(matrix.name, matrix.shape, MAT_C_SPARSE), spool);
+  }
+  add_eeglab_samples(file);
+  return file;
 }
 
 }  // namespace noise2net::io::recordings
@@ -106,8 +182,7 @@ Recording open_matlab(const std::string& path, const RecordingOptions& options, 
 
 namespace noise2net::io::recordings {
 
-Recording open_matlab(const std::string& path, const RecordingOptions& /*options*/,
-                      Spool& /*spool*/) {
+Container open_matlab(const std::string& path, Spool& /*spool*/) {
   throw bad_file(
       "{} needs matio, which this build lacks; install it and build again, or save the file "
       "with -v7.3",

@@ -1,4 +1,4 @@
-#include "io/recordings/formats/checks.hpp"
+#include "io/recordings/formats/formats.hpp"
 
 #ifdef NOISE2NET_HAS_MATIO
 

@@ -1,4 +1,4 @@
-#include "io/recordings/formats/checks.hpp"
+#include "io/recordings/formats/formats.hpp"
 
 #include <algorithm>
 #include <boost/algorithm/string.hpp>
@@ -81,6 +81,7 @@ std::vector<Hdf5File::Source> all_sources(const Hdf5File& file, const std::strin
 /// The source's chunk, in the axes of the virtual dataset.
 Shape chunk_of(const Hdf5File::Source& source) {
   const Hdf5File holder = Hdf5File::open_to_read(source.path);
+  require_filters(holder, source.path, source.name);
   const Shape stored = holder.chunk_shape(source.name);
   if (stored.empty()) return {};
   // A source may be one channel or one trial, so axes of length one do not count on either side.

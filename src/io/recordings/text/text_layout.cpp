@@ -3,30 +3,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <set>
 
+#include "io/recordings/rules/vocabulary.hpp"
+#include "io/recordings/text/text_column.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
-
-using Cells = std::vector<std::string>;
-
-bool is_number(const std::string& cell) {
-  return std::isfinite(cell_value(cell).value_or(std::nan("")));
-}
-
-bool is_whole(const std::string& cell) {
-  return !cell.empty() && cell.find_first_not_of("0123456789") == std::string::npos;
-}
-
-/// Without the empty cells at the end.
-Cells cells_of(std::string_view line, char separator) {
-  Cells cells = text::split_fields(line, separator);
-  while (!cells.empty() && cells.back().empty()) cells.pop_back();
-  return cells;
-}
 
 /// The one under which the largest share of the text is numbers.
 char best_separator(std::span<const std::string_view> lines) {
@@ -53,72 +37,70 @@ char best_separator(std::span<const std::string_view> lines) {
   return best;
 }
 
-std::vector<bool> find_text_columns(std::span<const Cells> rows) {
-  std::vector<int> words_over_numbers;
+/// The number of cells that most rows have at the least, empty ones included.
+std::size_t usual_width(std::span<const std::string_view> lines, char separator) {
+  std::vector<std::size_t> widths;
+  widths.reserve(lines.size());
+  for (const std::string_view line : lines)
+    widths.push_back(text::split_fields(line, separator).size());
+  std::ranges::sort(widths);
+  return widths.empty() ? 0 : widths[std::min((widths.size() + 2) / 4, widths.size() - 1)];
+}
+
+void find_columns(std::span<const Cells> rows, std::size_t most, TextLayout& layout) {
+  std::vector<Cells> columns;
   for (const Cells& row : rows) {
-    words_over_numbers.resize(std::max(words_over_numbers.size(), row.size()));
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      words_over_numbers[i] += is_number(row[i]) ? -1 : cell_value(row[i]) ? 0 : 1;
+    columns.resize(std::max(columns.size(), std::min(row.size(), most)));
+    for (std::size_t i = 0; i < std::min(row.size(), most); ++i) {
+      const bool is_missing =
+          !is_number(row[i]) &&
+          (cell_value(row[i]) || std::ranges::count(layout.missing, row[i]) > 0);
+      if (!is_missing) columns[i].push_back(row[i]);
     }
   }
-  std::vector<bool> is_text;
-  is_text.reserve(words_over_numbers.size());
-  for (const int balance : words_over_numbers) is_text.push_back(balance > 0);
-  return is_text;
+  const auto has_point = [](const std::string& cell) {
+    return cell.find('.') != std::string::npos;
+  };
+  for (const Cells& cells : columns) {
+    layout.is_text.push_back(
+        static_cast<char>(2 * std::ranges::count_if(cells, is_number) < std::ssize(cells)));
+    layout.is_date.push_back(static_cast<char>(layout.is_text.back() != 0 && are_dates(cells)));
+    layout.has_fractions.push_back(
+        static_cast<char>(10 * std::ranges::count_if(cells, has_point) > 9 * std::ssize(cells)));
+  }
+}
+
+/// Columns that are empty at first make a header look too wide. It names columns that no row has,
+/// though, if the rows lack even their separators.
+void fit_to_header(std::size_t usual, TextLayout& layout) {
+  Cells& header = layout.header;
+  const std::size_t filled = layout.is_text.size();
+  const std::size_t width = header.size() <= usual ? std::max(filled, header.size()) : filled;
+  if (!header.empty()) header.resize(width);
+  for (auto* flags : {&layout.is_text, &layout.is_date, &layout.has_fractions})
+    flags->resize(width);
+  for (std::size_t i = filled; i < width; ++i) {
+    layout.is_text[i] = static_cast<char>(meaning_of(header[i]) == Meaning::kRemark);
+  }
 }
 
 /// A title, a header or a row of units, as opposed to a sample with a fault or a gap in it.
 bool is_above_data(std::string_view line, const TextLayout& layout) {
   const Cells cells = text::split_fields(line, layout.separator);
   if (cells.size() + 1 < layout.is_text.size() || cells.size() == 1) return true;
+  const bool has_title =
+      !cell_value(cells[0]) && std::ranges::count(layout.missing, cells[0]) == 0 &&
+      (layout.is_text[0] == 0 || (layout.is_date[0] != 0 && !text::parse_date(cells[0])));
+  if (has_title) return true;
   int words = 0;
   int numbers = 0;
-  for (std::size_t i = 0; i < cells.size(); ++i) {
-    if (i < layout.is_text.size() && layout.is_text[i]) continue;
+  for (std::size_t i = 0; i < std::min(cells.size(), layout.is_text.size()); ++i) {
+    if (layout.is_text[i] != 0) continue;
     words += cell_value(cells[i]) ? 0 : 1;
     numbers += is_number(cells[i]) ? 1 : 0;
   }
+  if (words == 0 && layout.is_date[0] != 0 && !cell_value(cells[0])) return false;
   return numbers == 0 || words > numbers;
-}
-
-/// "0,1,2", ",0,1,2", "time,1,2", or distinct whole numbers above fractions.
-bool is_numeric_header(const Cells& row, std::span<const Cells> below, const TextLayout& layout) {
-  if (row.size() < 2) return false;
-  if (!cell_value(row[0]) && !layout.is_text[0]) return true;
-  const auto labels = std::span(row).subspan(is_number(row[0]) ? 0 : 1);
-  if (!std::ranges::all_of(labels, is_whole)) return false;
-  bool counts_up = labels[0] == "0" || labels[0] == "1";
-  for (std::size_t i = 1; counts_up && i < labels.size(); ++i) {
-    counts_up = labels[i] == std::to_string(i + (labels[0] == "1" ? 1 : 0));
-  }
-  const auto mostly_whole = [](const Cells& other) {
-    return 2 * std::ranges::count_if(other, is_whole) > std::ssize(other);
-  };
-  return counts_up || (std::set(labels.begin(), labels.end()).size() == labels.size() &&
-                       std::ranges::none_of(below, mostly_whole));
-}
-
-/// Of the lines above the data, the first that has a name for each column. NumPy writes it as the
-/// last comment, and R leaves out the name of the index.
-Cells find_header(std::span<const Line> above, const TextLayout& layout) {
-  const std::size_t width = layout.is_text.size();
-  for (const std::size_t unnamed : {0, 1}) {
-    for (const Line& line : above) {
-      Cells cells = cells_of(line.text, layout.separator);
-      // Columns that are empty at first make a header look too wide.
-      const bool fits = cells.size() + unnamed == width ||
-                        (cells.size() > width && layout.separator != text::kWhitespace);
-      if (is_comment(line.text) || !fits || cells.size() < 2 ||
-          std::ranges::all_of(cells, is_number)) {
-        continue;
-      }
-      if (unnamed == 1) cells.insert(cells.begin(), "");
-      return cells;
-    }
-  }
-  if (above.empty() || !is_comment(above.back().text)) return {};
-  const Cells cells = cells_of(text::trimmed(above.back().text).substr(1), layout.separator);
-  return cells.size() == width && !std::ranges::all_of(cells, is_number) ? cells : Cells{};
 }
 
 /// A comma in a number is a decimal mark, unless the file suggests that it groups digits.
@@ -147,8 +129,33 @@ void check_decimal_marks(const std::string& path, std::span<const Cells> rows, c
 
 }  // namespace
 
+bool is_number(const std::string& cell) {
+  return std::isfinite(cell_value(cell).value_or(std::nan("")));
+}
+
+Cells cells_of(std::string_view line, char separator) {
+  Cells cells = text::split_fields(line, separator);
+  while (!cells.empty() && cells.back().empty()) cells.pop_back();
+  return cells;
+}
+
+bool TextLayout::looks_shifted(const Cells& row) const {
+  const bool splits_numbers = separator == ',' || separator == text::kWhitespace;
+  for (std::size_t i = 0; i < is_text.size(); ++i) {
+    const bool is_bare = row[i].find_first_not_of("-0123456789") == std::string::npos;
+    const bool goes_on = row[i + 1].find_first_of("0123456789") == 0;
+    if (row[i].empty() || (splits_numbers && has_fractions[i] != 0 && is_bare && goes_on))
+      return true;
+  }
+  return false;
+}
+
 bool is_comment(std::string_view line) {
   line = text::trimmed(line);
+  if (line.starts_with('@')) {  // ARFF's declarations
+    const std::string word = text::lower_case(line.substr(0, line.find_first_of(" \t")));
+    return word == "@relation" || word == "@attribute" || word == "@data";
+  }
   if (line.starts_with('"')) line.remove_prefix(1);
   const bool missing_value =
       line.starts_with('#') && cell_value(line.substr(0, line.find_first_of(",;\t \"")));
@@ -165,45 +172,47 @@ std::optional<double> cell_value(std::string_view cell) {
   return std::nullopt;
 }
 
-TextLayout sniff_layout(const std::string& path, std::span<const Line> lines) {
+TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
+                        const RecordingOptions& options) {
+  constexpr std::ptrdiff_t kEnoughRows = 200;
   // Titles and headers come first, so the later half shows what the data looks like.
   std::vector<std::string_view> later;
   for (const Line& line : lines) {
     if (!is_comment(line.text)) later.emplace_back(line.text);
   }
-  later.erase(later.begin(), later.begin() + std::ssize(later) / 2);
+  later.erase(later.begin(), later.end() - std::min((std::ssize(later) + 1) / 2, kEnoughRows));
   TextLayout layout;
+  layout.missing = text::split_fields(options.missing, ',');
   layout.separator = best_separator(later);
   std::vector<Cells> rows;
   rows.reserve(later.size());
   for (const std::string_view line : later) rows.push_back(cells_of(line, layout.separator));
-  // The usual width, so that one line that is too long is the one that gets the blame.
-  if (layout.separator == text::kWhitespace && rows.size() > 2) {
-    std::vector<Cells> by_width = rows;
-    std::ranges::sort(by_width, {}, &Cells::size);
-    std::erase_if(
-        rows, [&](const Cells& row) { return row.size() != by_width[by_width.size() / 2].size(); });
-  }
-  layout.is_text = find_text_columns(rows);
+  const std::size_t usual = usual_width(later, layout.separator);
+  find_columns(rows, usual, layout);
 
   std::size_t& first = layout.first_data_line;
-  while (first < lines.size() &&
+  while (first < lines.size() && !layout.is_text.empty() &&
          (is_comment(lines[first].text) || is_above_data(lines[first].text, layout))) {
     ++first;
   }
   if (first == lines.size() || layout.is_text.empty()) {
     throw bad_input("{} holds no table of numbers with a column for each node", path);
   }
-  layout.header = find_header(lines.first(first), layout);
-  const bool commented = first > 0 && is_comment(lines[first - 1].text);
-  if (Cells top = cells_of(lines[first].text, layout.separator);
-      (layout.header.empty() || commented) && is_numeric_header(top, rows, layout)) {
-    if (top.size() + 1 == layout.is_text.size()) top.insert(top.begin(), "");
-    layout.header = std::move(top);
-    ++first;
+  read_header(path, lines, rows, options.header, layout);
+  fit_to_header(usual, layout);
+  for (const Line& line : lines.first(first)) {
+    const Cells cells = cells_of(line.text, layout.separator);
+    if (line.number != layout.header_line.number && !cells.empty() && !cell_value(cells[0]) &&
+        !is_comment(line.text)) {
+      layout.openings.push_back(cells[0]);
+    }
   }
-  layout.is_text.resize(std::max(layout.is_text.size(), layout.header.size()));
-  if (!layout.header.empty()) layout.header.resize(layout.is_text.size());
+  std::ranges::sort(layout.openings);
+  int habit = 0;
+  for (const Cells& row : rows) {
+    if (row.size() > layout.is_text.size()) habit += layout.looks_shifted(row) ? -1 : 1;
+  }
+  layout.has_extras = habit > 1;
   check_decimal_marks(path, rows, layout.separator);
   return layout;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -24,10 +25,13 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
     if (column > 0 && (at == end || *at++ != separator)) return false;
     while (at != end && *at == ' ') ++at;
     double& value = rows.values.emplace_back();
-    if (layout.is_text[column]) {
+    if (layout.is_text[column] != 0) {
       const std::string_view cell(at, std::find(at, end, separator));
-      if (cell.empty() || cell[0] < '0' || cell[0] > '9') return false;
-      rows.texts.append(cell).push_back('\n');
+      // A word in the first column may begin a comment or a total.
+      const bool may_be_word = column > 0 && with_points.empty();
+      if (cell.empty() || cell[0] == '"' || (!may_be_word && (cell[0] < '0' || cell[0] > '9')))
+        return false;
+      rows.texts.append(text::trimmed(cell)).push_back('\n');
       at += cell.size();
     } else if (const auto parsed = std::from_chars(at, end, value); parsed.ec == std::errc{}) {
       at = parsed.ptr;
@@ -44,12 +48,18 @@ void parse_any(const RowParser& parser, std::int64_t number, std::string_view li
   if (text::is_blank(line) || is_comment(line)) return;
   std::vector<std::string> cells = text::split_fields(line, layout.separator);
   while (cells.size() > columns && cells.back().empty()) cells.pop_back();
-  if (cells == layout.header) return;  // files that were joined repeat it
+  if (cells == layout.header) return rows.restarts.push_back(rows.values.size() / parser.width());
+  if (std::ranges::binary_search(layout.openings, cells[0])) return;
   const std::string label = text::lower_case(cells[0]);
   if (!parser.transposed &&
       (label == "total" || label == "sum" || label == "mean" || label == "average")) {
     rows.notes += fmt::format("left out the {} in line {}\n", label, number);
     return;
+  }
+  if (cells.size() > columns && !parser.transposed &&
+      (layout.has_extras || !layout.looks_shifted(cells))) {
+    cells.resize(columns);
+    ++rows.with_extras;
   }
   if (cells.size() != columns) {
     throw bad_input(
@@ -60,15 +70,17 @@ void parse_any(const RowParser& parser, std::int64_t number, std::string_view li
   const bool is_named = parser.has_row_names();
   if (is_named) rows.texts.append(cells[0]).push_back('\n');
   for (std::size_t column = is_named ? 1 : 0; column < columns; ++column) {
-    if (layout.is_text[column] && !parser.transposed) {
+    if (layout.is_text[column] != 0 && !parser.transposed) {
       rows.texts.append(cells[column]).push_back('\n');
       rows.values.push_back(0);
     } else if (const auto value = cell_value(cells[column])) {
       rows.values.push_back(*value);
+    } else if (std::ranges::count(layout.missing, cells[column]) > 0) {
+      rows.values.push_back(std::nan(""));
     } else {
       throw bad_input(
-          "{}, line {}: column {} should be a number, but is '{:.40}'; leave a cell empty or "
-          "write NA if it is missing",
+          "{}, line {}: column {} should be a number, but is '{:.40}'; if that marks a missing "
+          "value, name it with `missing`",
           parser.path, number, column + 1, cells[column]);
     }
   }
@@ -89,7 +101,7 @@ bool Batch::read(text::LineReader& reader, std::size_t bytes) {
 bool RowParser::has_row_names() const {
   if (!transposed) return false;
   const std::vector<std::string>& header = layout.header;
-  if (layout.is_text[0] || header.empty()) return layout.is_text[0];
+  if (layout.is_text[0] != 0 || header.empty()) return layout.is_text[0] != 0;
   // The header's first cell is then a corner above an index, and not of a kind with the others.
   return header[0].empty() ||
          cell_value(header[0]).has_value() != cell_value(header.back()).has_value();
@@ -99,9 +111,15 @@ void RowParser::parse(const Batch& batch, Rows& rows) const {
   rows.values.clear();
   rows.texts.clear();
   rows.notes.clear();
+  rows.restarts.clear();
+  rows.with_extras = 0;
   std::string_view text = batch.text;
   for (std::int64_t number = batch.first_line; !text.empty(); ++number) {
     const std::string_view line = take_item(text);
+    if (!line.empty() && line == layout.header_line.text) {
+      rows.restarts.push_back(rows.values.size() / width());
+      continue;
+    }
     const std::size_t values = rows.values.size();
     const std::size_t texts = rows.texts.size();
     if (!transposed && parse_plain(layout, line, rows)) continue;

@@ -19,6 +19,8 @@ struct Rows {
   std::vector<double> values;  ///< [row][column], without the rows' names, and with 0 for text
   std::string texts;           ///< each row's name, or else its cells in the columns of text
   std::string notes;
+  std::vector<std::size_t> restarts;  ///< the rows that follow a repeated header
+  std::int64_t with_extras = 0;       ///< how many had cells past the last column
 };
 
 /// Turns lines into numbers. It remembers nothing, so any rank can parse any batch.

@@ -1,7 +1,7 @@
 #include "io/recordings/text/text_table.hpp"
 
+#include "io/recordings/arrays/stored_array.hpp"
 #include "io/recordings/channels.hpp"
-#include "io/recordings/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -9,7 +9,7 @@ namespace noise2net::io::recordings {
 namespace {
 
 std::vector<Line> first_lines(text::LineReader& reader) {
-  constexpr std::size_t kEnoughLines = 200;
+  constexpr std::size_t kEnoughLines = 1000;
   constexpr std::size_t kEnoughBytes = 1 << 18;
   constexpr std::size_t kFewestLines = 8;
   constexpr std::size_t kMostWithComments = 100'000;
@@ -34,15 +34,17 @@ std::vector<Line> first_lines(text::LineReader& reader) {
 TextTable::TextTable(const std::string& path, const RecordingOptions& options, Spool& spool)
     : options_(&options), spool_(&spool), offset_(spool.bytes()), reader_(path) {
   const std::vector<Line> lines = first_lines(reader_);
-  parser_ = {path, sniff_layout(path, lines), options.transpose};
+  if (lines.empty()) throw bad_file("{} is empty", path);
+  parser_ = {path, sniff_layout(path, lines, options), options.transpose};
+  notes_ = parser_.layout.notes;
   if (!options.layout.empty() || !options.dataset.empty()) {
     throw bad_option("{} is text, so `dataset` and `layout` do not apply; `transpose` does", path);
   }
   for (int column = 0; !options.transpose && column < std::ssize(parser_.layout.is_text);
        ++column) {
-    if (parser_.layout.is_text[column]) text_columns_.push_back(column);
+    if (parser_.layout.is_text[column] == 0) continue;
+    text_columns_.emplace_back(column, TextColumn(parser_.layout.is_date[column] != 0));
   }
-  latest_.resize(text_columns_.size());
   Rows rows;
   for (const Line& line : std::span(lines).subspan(parser_.layout.first_data_line)) {
     parser_.parse({line.number, line.text + '\n'}, rows);
@@ -62,40 +64,34 @@ void TextTable::take(Rows& rows) {
   if (parser_.has_row_names()) {
     while (!texts.empty()) row_names_.emplace_back(take_item(texts));
   }
+  for (const std::size_t row : rows.restarts)
+    restarts_.push_back(rows_ + static_cast<std::int64_t>(row));
+  with_extras_ += rows.with_extras;
   for (std::size_t first = 0; first < rows.values.size(); first += width, ++rows_) {
-    count_changes(std::span(rows.values).subspan(first, width), texts);
+    for (auto& [column, coder] : text_columns_)
+      rows.values[first + column] = coder.code_for(take_item(texts));
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
   for (std::string_view notes = rows.notes; !notes.empty();) notes_.emplace_back(take_item(notes));
 }
 
-/// Text becomes a count of its changes, so that segments can be found from it as from numbers. A
-/// date or time that sorts as text does sets the count back when it starts again.
-void TextTable::count_changes(std::span<double> row, std::string_view& texts) {
-  const std::vector<std::string>& header = parser_.layout.header;
-  for (std::size_t i = 0; i < text_columns_.size(); ++i) {
-    const std::string_view cell = take_item(texts);
-    auto& [previous, count] = latest_[i];
-    const bool sorts = (cell.size() > 9 && cell[4] == '-') ||
-                       (cell.size() > 7 && cell[2] == ':' && cell[5] == ':');
-    const bool is_trial = !header.empty() && names_a_trial(header[text_columns_[i]]);
-    if ((sorts || is_trial) && cell != previous) {
-      count = is_trial || cell > previous ? count + 1 : 0;
-      previous = cell;
-    }
-    row[text_columns_[i]] = count;
-  }
-}
-
 Recording TextTable::finish() && {
-  const Shape shape{rows_, parser_.width()};
-  Recording recording =
-      spooled_recording(parser_.path, {"", shape}, {offset_, shape, {}}, *options_, *spool_);
+  StoredArray array{"", {static_cast<hsize_t>(rows_), parser_.width()}};
+  array.read = reader_of({parser_.path, spool_}, {offset_, array.shape, {}});
+  array.in_spool = true;
+  Recording recording = recording_of(parser_.path, array, *options_, *spool_);
   const std::vector<std::string>& names = parser_.transposed ? row_names_ : parser_.layout.header;
   recording.named = !names.empty();
   if (recording.named) recording.names = names;
-  recording.text_columns = text_columns_;
+  for (auto& [column, coder] : text_columns_) std::move(coder).describe(recording, column);
+  recording.interval = parser_.layout.interval;
   recording.notes = notes_;
+  if (with_extras_ > 0) {
+    recording.notes.push_back(fmt::format("left out what {} have past column {}",
+                                          text::counted(with_extras_, "row"), parser_.width()));
+  }
+  std::erase_if(restarts_, [&](std::int64_t row) { return row == 0 || row == rows_; });
+  if (!parser_.transposed) recording.headers = std::move(restarts_);
   return recording;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/recordings/text/text_column.hpp"
 #include "io/recordings/text/text_rows.hpp"
 #include "noise2net/io/recording.hpp"
 #include "noise2net/parallel/communicator.hpp"
@@ -23,18 +24,17 @@ class TextTable {
   Recording finish() &&;
 
  private:
-  void count_changes(std::span<double> row, std::string_view& texts);
-
   const RecordingOptions* options_;
   Spool* spool_;
   std::int64_t offset_;
   text::LineReader reader_;
   RowParser parser_;
-  std::vector<int> text_columns_;
-  std::vector<std::pair<std::string, double>> latest_;  ///< text and count, for each of those
+  std::vector<std::pair<int, TextColumn>> text_columns_;
   std::vector<std::string> row_names_;
   std::vector<std::string> notes_;
-  std::uint64_t rows_ = 0;
+  std::vector<std::int64_t> restarts_;
+  std::int64_t rows_ = 0;
+  std::int64_t with_extras_ = 0;
 };
 
 /// `open_text`, but all ranks parse, if they see the file and its lines can be found from any byte.

@@ -19,7 +19,8 @@ struct Block {
     std::int64_t lines = 0;
     std::size_t values = 0;
     std::size_t texts = 0;
-    /// A fault or a note names a line, and only the root can tell its number.
+    std::int64_t with_extras = 0;
+    /// A fault, a note or a repeated header has a place, which only the root can tell.
     bool needs_root = false;
   };
 
@@ -40,8 +41,12 @@ void parse(const RowParser& parser, text::LineReader& reader, parallel::Range by
   reader.keep_to(bytes.begin, bytes.end, 0);
   batch.read(reader, SIZE_MAX);
   parser.parse(batch, block.rows);
-  block.head = {bytes, reader.line_number(), block.rows.values.size(), block.rows.texts.size(),
-                !block.rows.notes.empty()};
+  block.head = {bytes,
+                reader.line_number(),
+                block.rows.values.size(),
+                block.rows.texts.size(),
+                block.rows.with_extras,
+                !block.rows.notes.empty() || !block.rows.restarts.empty()};
 } catch (const Error&) {
   block.head = {.bytes = bytes, .needs_root = true};
 }
@@ -58,6 +63,7 @@ void collect(const parallel::Communicator& comm, Block& mine, std::vector<Block>
       head = heads[rank];
       rows.values.resize(head.values);
       rows.texts.resize(head.texts);
+      rows.with_extras = head.with_extras;
       transfers.receive(std::span(rows.values), rank);
       transfers.receive(std::span(rows.texts), rank);
     }
@@ -84,10 +90,9 @@ void store(std::vector<Block>& blocks, TextTable& table, std::int64_t& lines) {
 RowParser root_parser(const parallel::Communicator& comm, const std::optional<TextTable>& table) {
   RowParser parser = table ? table->parser() : RowParser{};
   TextLayout& layout = parser.layout;
-  std::vector<char> is_text(layout.is_text.begin(), layout.is_text.end());
   parallel::broadcast_each(comm, parser.path, parser.transposed, layout.separator, layout.header,
-                           is_text);
-  layout.is_text.assign(is_text.begin(), is_text.end());
+                           layout.header_line.text, layout.openings, layout.missing, layout.is_text,
+                           layout.has_fractions, layout.has_extras);
   return parser;
 }
 

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "io/recordings/stored_array.hpp"
+#include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::io::recordings {
@@ -62,6 +62,8 @@ const Decoder* decoder_for(NumberType type) {
       [&](const Decoder& row) { return row.kind == type.kind && row.bytes == type.bytes; });
 }
 
+}  // namespace
+
 void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes) {
   while (!bytes.empty()) {
     const ssize_t count = pread(descriptor, bytes.data(), bytes.size(), offset);
@@ -74,7 +76,62 @@ void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes) {
   }
 }
 
-}  // namespace
+void Bytes::use(const std::function<void(int descriptor)>& read) const {
+  if (spool != nullptr) return read(spool->descriptor());
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
+                                                             &std::fclose);
+  if (!file) throw bad_file("cannot read {}: {}", path, std::strerror(errno));
+  read(fileno(file.get()));
+}
+
+StoredArray::Reader reader_of(const Bytes& bytes, const RawArray& raw) {
+  const auto as_matrix = [](Shape shape, hsize_t filling) {
+    if (shape.size() < 2) shape.insert(shape.begin(), 2 - shape.size(), filling);
+    return shape;
+  };
+  return [=, matrix = RawArray{raw.offset, as_matrix(raw.shape, 1), raw.type}](
+             const Shape& start, const Shape& count, std::span<double> values) {
+    bytes.use([&](int descriptor) {
+      matrix.read(descriptor, as_matrix(start, 0), as_matrix(count, 1), values);
+    });
+  };
+}
+
+double seconds_in_unit(std::string_view type) {
+  for (const auto& [unit, seconds] : {std::pair{"[us", 1e-6},
+                                      {"[ms", 1e-3},
+                                      {"[s", 1},
+                                      {"[m]", 60},
+                                      {"[h", 3600},
+                                      {"[D", 86400},
+                                      {"[W", 604800},
+                                      {"[M", 2629746},
+                                      {"[Y", 31556952}}) {
+    if (type.find(unit) != std::string_view::npos) return seconds;
+  }
+  return 1e-9;
+}
+
+double as_seconds(double count, double unit) {
+  return count == -0x1p63 ? std::nan("") : count * unit;
+}
+
+StoredArray::Reader in_seconds(StoredArray::Reader read, double unit) {
+  return [read = std::move(read), unit](const Shape& start, const Shape& count,
+                                        std::span<double> values) {
+    read(start, count, values);
+    for (double& value : values) value = as_seconds(value, unit);
+  };
+}
+
+void blank_out(std::span<double> values, double marker) {
+  const double rounded = std::abs(marker) < 3e38 ? static_cast<float>(marker) : marker;
+  for (double& value : values) value = value == marker || value == rounded ? std::nan("") : value;
+}
+
+void NumberType::decode(const char* stored, std::span<double> values) const {
+  decoder_for(*this)->decode(stored, swapped, values);
+}
 
 bool NumberType::is_supported() const {
   return decoder_for(*this) != kDecoders.data() + kDecoders.size();

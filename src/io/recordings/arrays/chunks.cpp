@@ -1,4 +1,4 @@
-#include "io/recordings/stored_array.hpp"
+#include "io/recordings/arrays/stored_array.hpp"
 
 #include <algorithm>
 

@@ -1,0 +1,63 @@
+#include <algorithm>
+
+#include "graph/formats/formats.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::graph::formats {
+namespace {
+
+/// Ids that are exactly 0 to N - 1, or 1 to N, are the nodes' places.
+void order_by_id(Listing& listing) {
+  std::vector<std::int64_t> ids;
+  for (const std::string& name : listing.names) {
+    const auto id = text::parse_integer(name);
+    if (!id) return;
+    ids.push_back(*id);
+  }
+  const auto [least, most] = std::ranges::minmax(ids);
+  if (least < 0 || least > 1 || most - least + 1 != std::ssize(ids)) return;
+  listing.names = numbered_names(static_cast<int>(ids.size()), static_cast<int>(least));
+  for (Link& link : listing.links) {
+    link.source = static_cast<int>(ids[link.source] - least);
+    link.target = static_cast<int>(ids[link.target] - least);
+  }
+}
+
+/// In a list that was typed, "Anna" and "anna" are more often a slip than two nodes.
+void note_look_alikes(Listing& listing) {
+  std::unordered_map<std::string, std::string> first_spelling;
+  for (const std::string& name : listing.names) {
+    const auto [entry, is_new] = first_spelling.emplace(text::lower_case(name), name);
+    if (is_new) continue;
+    listing.notes.push_back(fmt::format("took '{}' and '{}' to be two nodes", entry->second, name));
+    return;
+  }
+}
+
+/// NumPy writes node 3 as 3.000e+00, and pandas as 3.0.
+std::string plain_name(const std::string& field) {
+  const bool as_float = field.ends_with(".0") || field.find("e+") != std::string::npos;
+  const auto id = as_float ? text::parse_integer(field) : std::nullopt;
+  return id ? std::to_string(*id) : field;
+}
+
+}  // namespace
+
+int NodeNumbers::of(const Table& table, const Row& row, const std::string& name) {
+  if (name.empty()) {
+    throw bad_input("{}, line {}: a link needs two nodes, but a column is empty", table.path,
+                    row.line);
+  }
+  const auto [entry, is_new] =
+      numbers_.emplace(plain_name(name), static_cast<int>(numbers_.size()));
+  if (is_new) listing_->names.push_back(entry->first);
+  return entry->second;
+}
+
+void NodeNumbers::finish() {
+  order_by_id(*listing_);
+  note_look_alikes(*listing_);
+}
+
+}  // namespace noise2net::graph::formats

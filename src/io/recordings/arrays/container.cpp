@@ -1,0 +1,58 @@
+#include "io/recordings/arrays/container.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace noise2net::io::recordings {
+
+std::string_view cell_of(std::string_view name) {
+  return name.ends_with('}') ? name.substr(0, name.rfind('{')) : name;
+}
+
+void Container::add_texts(const std::string& name, StoredTexts list) {
+  StoredTexts& all = texts[std::string(cell_of(name))];
+  all.count += list.count;
+  for (auto& part : list.parts) all.parts.push_back(std::move(part));
+}
+
+std::string_view Container::parent_of(std::string_view name) const {
+  const std::size_t end = name.rfind(separator);
+  return end == std::string_view::npos ? "" : name.substr(0, end);
+}
+
+std::string_view Container::leaf_of(std::string_view name) const {
+  return name.substr(name.rfind(separator) + 1);
+}
+
+std::string Container::member(std::string_view parent, std::string_view leaf) const {
+  return parent.empty() ? std::string(leaf) : fmt::format("{}{}{}", parent, separator, leaf);
+}
+
+const StoredArray* Container::array(std::string_view name) const {
+  const auto found = std::ranges::find(arrays, name, &StoredArray::name);
+  return found == arrays.end() ? nullptr : &*found;
+}
+
+std::optional<double> Container::number(std::string_view name) const {
+  const StoredArray* const found = array(name);
+  if (found == nullptr || found->size() != 1) return std::nullopt;
+  return found->values().front();
+}
+
+std::string Container::word(const std::string& name) const {
+  const auto found = texts.find(name);
+  return found == texts.end() || found->second.count != 1 ? "" : found->second.read().front();
+}
+
+std::vector<std::string> Container::words(const std::string& name) const {
+  if (const auto found = texts.find(name); found != texts.end()) return found->second.read();
+  const StoredArray* const numbers = array(name);
+  if (numbers == nullptr || numbers->size() > Recording::kMaxColumns) return {};
+  const std::vector<double> values = numbers->values();
+  std::vector<std::string> list(values.size());
+  std::ranges::transform(values, list.begin(), [](double x) { return fmt::format("{}", x); });
+  return list;
+}
+
+}  // namespace noise2net::io::recordings

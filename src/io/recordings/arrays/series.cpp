@@ -1,0 +1,227 @@
+// Finds the series among the arrays of a file.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/recordings/arrays/container.hpp"
+#include "io/recordings/joining.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::io::recordings {
+namespace {
+
+/// Arrays that make one recording together.
+struct Series {
+  enum Kind {
+    kSquare,    ///< more likely the truth that goes with a recording
+    kTable,     ///< one array, or a cell with one for each trial
+    kChannels,  ///< a vector for each
+    kStruct,    ///< the samples of EEGLAB or FieldTrip
+    kFrame,     ///< a DataFrame of pandas
+  };
+
+  std::string name;
+  Kind kind;
+  std::vector<const StoredArray*> arrays{};
+
+  double size() const {
+    double values = 0;
+    for (const StoredArray* array : arrays) values += array->size();
+    return values;
+  }
+};
+
+bool is_within(const Container& file, std::string_view name, std::string_view group) {
+  return group.empty() || cell_of(name) == group || name == group ||
+         (name.starts_with(group) && name[group.size()] == file.separator);
+}
+
+Series::Kind kind_of(const Container& file, const StoredArray& array) {
+  const std::string_view name = cell_of(array.name);
+  const auto beside = [&](const char* leaf) { return file.member(file.parent_of(name), leaf); };
+  if ((file.leaf_of(name) == "trial" && file.texts.contains(beside("label"))) ||
+      (file.leaf_of(name) == "data" && file.array(beside("nbchan")) != nullptr)) {
+    return Series::kStruct;
+  }
+  const Shape& shape = array.shape;
+  const std::size_t first = array.column_major ? 0 : shape.size() - 2;
+  return shape[first] == shape[first + 1] ? Series::kSquare : Series::kTable;
+}
+
+std::vector<Series> tables_in(const Container& file, std::string_view group) {
+  std::vector<Series> all;
+  for (const auto& [name, list] : file.texts) {
+    if (file.leaf_of(name) == "pandas_type" && is_within(file, file.parent_of(name), group)) {
+      all.push_back({std::string(file.parent_of(name)), Series::kFrame});
+    }
+  }
+  std::map<std::string_view, std::size_t> place_of;
+  for (const StoredArray& array : file.arrays) {
+    const bool is_table =
+        (array.long_axes() >= 2 || !array.fields.empty()) && array.shape.size() <= 3;
+    if (!is_table || !is_within(file, array.name, group)) continue;
+    const auto [entry, is_new] = place_of.emplace(cell_of(array.name), all.size());
+    if (is_new) all.push_back({std::string(entry->first), kind_of(file, array)});
+    all[entry->second].arrays.push_back(&array);
+  }
+  return all;
+}
+
+/// The most values that vectors have which share a group or a cell, or else have the same name in
+/// the groups of a group.
+Series channels_in(const Container& file, std::string_view group) {
+  std::map<std::pair<std::string_view, std::string_view>, Series> families;
+  for (const StoredArray& array : file.arrays) {
+    if (array.long_axes() != 1 || !is_within(file, array.name, group)) continue;
+    const std::string_view parent = file.parent_of(array.name);
+    const std::string_view own = array.name.ends_with('}') ? cell_of(array.name) : parent;
+    families[{own, ""}].arrays.push_back(&array);
+    if (parent.empty()) continue;
+    families[{file.parent_of(parent), file.leaf_of(array.name)}].arrays.push_back(&array);
+  }
+  Series best{"", Series::kChannels};
+  for (const auto& [key, family] : families) {
+    if (family.arrays.size() < 2 || family.size() <= best.size()) continue;
+    const bool is_sparse_matrix = file.array(file.member(key.first, "jc")) != nullptr ||
+                                  file.array(file.member(key.first, "indptr")) != nullptr;
+    if (!is_sparse_matrix) best = {std::string(key.first), Series::kChannels, family.arrays};
+  }
+  return best;
+}
+
+std::string listed(std::span<const Series> all) {
+  std::vector<std::string> items;
+  for (const Series& series : all) {
+    items.push_back(series.arrays.size() == 1
+                        ? fmt::format("{} ({})", series.name, shape_text(*series.arrays.front()))
+                        : series.name);
+  }
+  return text::first_few(items, 20);
+}
+
+Series choose_series(const Container& file, std::string_view wanted) {
+  constexpr double kFarMore = 10;
+  if (const StoredArray* const array = file.array(wanted)) {
+    const bool is_struct = array->shape.size() > 1 && kind_of(file, *array) == Series::kStruct;
+    return {array->name, is_struct ? Series::kStruct : Series::kTable, {array}};
+  }
+  std::vector<Series> all = tables_in(file, wanted);
+  const Series channels = channels_in(file, wanted);
+  const auto is_side_note = [&](const Series& table) {
+    return table.kind < Series::kChannels &&
+           table.size() * (table.kind == Series::kTable ? kFarMore : 1) < channels.size();
+  };
+  if (!channels.arrays.empty() && std::ranges::all_of(all, is_side_note)) return channels;
+  if (all.empty() && !wanted.empty()) {
+    throw bad_option("`dataset`: {} has no array '{}'; it has {}", file.path, wanted,
+                     listed(tables_in(file, "")));
+  }
+  if (all.empty()) {
+    throw bad_input("{} holds no array of real numbers with two or three axes", file.path);
+  }
+  const Series::Kind best = std::ranges::max(all, {}, &Series::kind).kind;
+  if (std::ranges::count(all, best, &Series::kind) == 1) {
+    return *std::ranges::find(all, best, &Series::kind);
+  }
+  if (best > Series::kTable) std::erase_if(all, [&](const Series& s) { return s.kind != best; });
+  throw bad_input("{} holds several arrays; choose one with `dataset`: {}", file.path, listed(all));
+}
+
+/// Of vectors with several lengths, those that `columns` names, or else the bulk of the values.
+Recording channels_of(const Container& file, const Series& series, const RecordingOptions& options,
+                      Spool& spool) {
+  constexpr double kFarShorter = 10;
+  struct Rate {
+    std::vector<const StoredArray*> vectors;
+    std::vector<std::string> names;
+  };
+  const bool by_group =
+      file.parent_of(series.arrays[0]->name) != file.parent_of(series.arrays[1]->name);
+  std::map<double, Rate> by_length;
+  for (const StoredArray* vector : series.arrays) {
+    Rate& rate = by_length[vector->size()];
+    rate.vectors.push_back(vector);
+    rate.names.emplace_back(file.leaf_of(by_group ? file.parent_of(vector->name) : vector->name));
+  }
+  const std::vector<std::string> wanted = text::split_fields(options.columns, ',');
+  const auto merit = [&](const auto& entry) {
+    const std::vector<std::string>& names = entry.second.names;
+    return std::pair(std::ranges::find_first_of(names, wanted) != names.end(),
+                     entry.first * static_cast<double>(names.size()));
+  };
+  const auto& best = *std::ranges::max_element(by_length, {}, merit);
+  for (const auto& other : by_length) {
+    const bool competes = file.has_only_channels || other.first * kFarShorter > best.first;
+    if (&other == &best || (merit(best).first ? !merit(other).first : !competes)) continue;
+    throw bad_input(
+        "{} has channels at different rates or of different lengths: {} with {} samples, and {} "
+        "with {}; name those of one kind with `columns`",
+        file.path, text::first_few(best.second.names), best.first,
+        text::first_few(other.second.names), other.first);
+  }
+  const auto& [vectors, names] = best.second;
+  Recording recording = side_by_side(file.path, vectors, names, spool);
+  recording.notes.push_back("took each of these arrays as a column: " + text::first_few(names));
+  if (!vectors.front()->name.ends_with('}')) {
+    recording.interval = interval_beside(file, vectors.front()->name);
+    return recording;
+  }
+  recording.named = false;
+  return annotated(std::move(recording), file, series.name, options, spool);
+}
+
+/// What the user has not said of the axes, the conventions of the file may.
+RecordingOptions with_known_axes(const Container& file, const Series& series,
+                                 RecordingOptions options) {
+  if (!options.layout.empty()) return options;
+  const StoredArray& first = *series.arrays.front();
+  if (series.kind == Series::kStruct) {
+    options.transpose = false;
+    options.layout =
+        file.leaf_of(series.name) == "data" ? "nodes,time,segments" : "segments,nodes,time";
+  } else if (file.word("kind") == "series" && series.name == "series") {
+    if (!options.transpose) options.layout = "segments,time,nodes";
+  } else if (!options.transpose) {
+    const auto differs_in = [&](std::size_t axis) {
+      return std::ranges::any_of(series.arrays, [&](const StoredArray* trial) {
+        return trial->shape[axis] != first.shape[axis];
+      });
+    };
+    // A cell's arrays are MATLAB's, so their first stored axis is that of the columns.
+    options.transpose = has_nodes_in_rows(file, first) ||
+                        (series.arrays.size() > 1 && differs_in(0) && !differs_in(1));
+  }
+  return options;
+}
+
+}  // namespace
+
+Recording recording_in(const Container& file, const RecordingOptions& options, Spool& spool) {
+  std::string_view wanted = options.dataset;
+  if (wanted.starts_with('/')) wanted.remove_prefix(1);
+  if (wanted.empty() && file.word("kind") == "series") wanted = "series";
+  const bool is_nameless = file.array("") != nullptr;
+  const Series series = choose_series(file, is_nameless ? "" : wanted);
+  if (series.kind == Series::kFrame) return pandas_frame(file, series.name, spool);
+  if (series.kind == Series::kChannels) return channels_of(file, series, options, spool);
+
+  const RecordingOptions known = with_known_axes(file, series, options);
+  const auto trial = [&](std::size_t index) {
+    return recording_of(file.path, series.arrays[index]->opened(), known, spool);
+  };
+  Recording recording =
+      series.arrays.size() == 1 ? trial(0) : end_to_end(series.arrays.size(), trial, spool);
+  if (!is_nameless && wanted.empty()) recording.notes.push_back("read the array " + series.name);
+  if (is_nameless && !wanted.empty()) {
+    recording.notes.push_back(worded("`dataset` has no effect on a file with one nameless array"));
+  }
+  if (known.transpose && !options.transpose) {
+    recording.notes.push_back(
+        worded("took the rows as the nodes, as the rest of the file "
+               "suggests; `layout` says otherwise"));
+  }
+  return annotated(std::move(recording), file, series.name, options, spool);
+}
+
+}  // namespace noise2net::io::recordings

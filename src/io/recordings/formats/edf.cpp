@@ -1,0 +1,86 @@
+#include "io/recordings/formats/formats.hpp"
+#include "noise2net/parallel/error.hpp"
+
+#ifdef NOISE2NET_HAS_EDFLIB
+
+#include <edflib.h>
+
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::io::recordings {
+namespace {
+
+using EdfFile = std::shared_ptr<edf_hdr_struct>;
+
+EdfFile open_edf_file(const std::string& path) {
+  auto header = std::make_unique<edf_hdr_struct>();
+  if (edfopen_file_readonly(path.c_str(), header.get(), EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0) {
+    return {header.release(), [](edf_hdr_struct* open) {
+              edfclose_file(open->handle);
+              delete open;
+            }};
+  }
+  if (header->filetype == EDFLIB_FILE_IS_DISCONTINUOUS) {
+    throw bad_file("{} is discontinuous (EDF+D or BDF+D); split it, as EDFbrowser does", path);
+  }
+  throw bad_file(
+      "{} is cut short, has more than {} signals, or breaks the rules of EDF and BDF; EDFbrowser "
+      "can say which, and mend a header",
+      path, EDFLIB_MAXSIGNALS);
+}
+
+/// EDFlib can hold only a few files open, and is slow to open one.
+void copy_signal(const std::string& path, int handle, int signal, StoredArray& array,
+                 Spool& spool) {
+  const RawArray raw{spool.bytes(), array.shape, {}};
+  std::vector<double> block(1 << 14);
+  edfrewind(handle, signal);
+  for (hsize_t done = 0; done < array.shape[0];) {
+    const int count =
+        edfread_physical_samples(handle, signal, static_cast<int>(block.size()), block.data());
+    if (count <= 0) throw bad_file("cannot read the signal {} of {}", array.name, path);
+    spool.append(std::as_bytes(std::span(block).first(count)));
+    done += count;
+  }
+  array.read = reader_of({path, &spool}, raw);
+  array.in_spool = true;
+}
+
+}  // namespace
+
+Container open_edf(const std::string& path, Spool& spool) {
+  const EdfFile edf = open_edf_file(path);
+  Container file{
+      .path = path, .separator = '\n', .has_only_channels = true};  // labels have all else
+  for (int signal = 0; signal < edf->edfsignals; ++signal) {
+    const edf_param_struct& parameters = edf->signalparam[signal];
+    std::string label(text::trimmed(parameters.label));
+    if (label == "Status") continue;  // BioSemi's triggers
+    if (label.empty()) label = std::to_string(signal);
+    StoredArray array{label, {static_cast<hsize_t>(parameters.smp_in_file)}};
+    array.prepare = [path, edf, signal, &spool](StoredArray& self) {
+      copy_signal(path, edf->handle, signal, self, spool);
+    };
+    file.arrays.push_back(std::move(array));
+    const double duration = static_cast<double>(edf->datarecord_duration) / EDFLIB_TIME_DIMENSION;
+    file.arrays.push_back(
+        scalar(file.member(label, "interval"), duration / parameters.smp_in_datarecord));
+  }
+  return file;
+}
+
+}  // namespace noise2net::io::recordings
+
+#else
+
+namespace noise2net::io::recordings {
+
+Container open_edf(const std::string& path, Spool& /*spool*/) {
+  throw bad_file(
+      "{} needs EDFlib, which this build lacks; install it (Debian: libedf-dev) and build again",
+      path);
+}
+
+}  // namespace noise2net::io::recordings
+
+#endif

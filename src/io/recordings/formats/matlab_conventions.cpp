@@ -1,0 +1,55 @@
+// What the readers of MATLAB's two kinds of file share.
+#include <filesystem>
+
+#include "io/recordings/formats/formats.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+#include "text/encoding.hpp"
+
+namespace noise2net::io::recordings {
+
+std::vector<std::string> texts_in_letters(std::span<const double> letters, std::size_t count) {
+  std::vector<std::string> texts(count);
+  text::Decoder decoder("UTF-16LE");
+  for (std::size_t row = 0; row < count; ++row) {
+    std::string units;
+    for (std::size_t at = row; at < letters.size(); at += count) {
+      const int unit =
+          letters[at] > 0 && letters[at] <= 0xFFFF ? static_cast<int>(letters[at]) : ' ';
+      units.append({static_cast<char>(unit & 0xFF), static_cast<char>(unit >> 8)});
+    }
+    std::string_view rest = units;
+    std::string padded;
+    decoder.decode(rest, padded);
+    texts[row] = text::trimmed(padded);
+  }
+  return texts;
+}
+
+void add_eeglab_samples(Container& file) {
+  for (const auto& [name, list] : file.texts) {
+    if (file.leaf_of(name) != "data") continue;
+    StoredArray array{name, {}, true, true};
+    for (const char* leaf : {"trials", "pnts", "nbchan"}) {
+      const double size = file.number(file.member(file.parent_of(name), leaf)).value_or(0);
+      if (size >= 1 && size < 1e15) array.shape.push_back(static_cast<hsize_t>(size));
+    }
+    if (array.shape.size() != 3) continue;
+    // A pair of files that was renamed still has the old name within.
+    std::filesystem::path samples = file.path;
+    samples.replace_filename(std::filesystem::path(file.word(name)).filename());
+    std::error_code error;
+    if (!is_regular_file(samples, error))
+      samples = std::filesystem::path(file.path).replace_extension(".fdt");
+    const double bytes = sizeof(float) * array.size();
+    if (static_cast<double>(file_size(samples, error)) != bytes) {
+      throw bad_file("{} keeps its samples in {}, which is missing or does not have {}", file.path,
+                     samples.string(), text::in_bytes(bytes));
+    }
+    array.read = reader_of({samples}, {0, array.shape, {'f', sizeof(float)}});
+    array.other_files = {samples};
+    file.arrays.push_back(std::move(array));
+  }
+}
+
+}  // namespace noise2net::io::recordings

@@ -1,0 +1,139 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unordered_map>
+#include <utility>
+
+#include "io/recordings/rules/rules.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::io::recordings {
+namespace {
+
+double share_that_recurs(std::span<const double> values) {
+  std::unordered_map<double, double> follower;
+  double foreseen = 0;
+  double seen = 0;
+  for (std::size_t i = 1; i < values.size(); ++i) {
+    const auto [entry, is_new] = follower.emplace(values[i - 1], values[i]);
+    seen += is_new ? 0 : 1;
+    foreseen += !is_new && std::exchange(entry->second, values[i]) == values[i] ? 1 : 0;
+  }
+  return 2 * seen < static_cast<double>(values.size()) ? 0 : foreseen / seen;
+}
+
+Course course_of(std::span<const double> rows, std::size_t width, std::size_t column) {
+  constexpr std::size_t kFewMoves = 4;
+  std::vector<double> values;
+  std::vector<double> moves;
+  for (std::size_t at = column; at < rows.size(); at += width) {
+    if (!std::isfinite(rows[at])) continue;
+    if (!values.empty() && rows[at] != values.back()) moves.push_back(rows[at] - values.back());
+    values.push_back(rows[at]);
+  }
+  if (values.size() < 2) return {};
+  const auto steps = static_cast<double>(values.size() - 1);
+  const auto count = [&](auto condition) {
+    return static_cast<double>(std::ranges::count_if(moves, condition));
+  };
+  Course course;
+  std::ranges::nth_element(moves, moves.begin() + std::ssize(moves) / 2);
+  const double tick = course.tick = moves.empty() ? 0 : moves[moves.size() / 2];
+  course.onward = 1 - count([&](double step) { return (step < 0) != (tick < 0); }) / steps;
+  course.still = 1 - static_cast<double>(moves.size()) / steps;
+  if (moves.size() >= kFewMoves) {
+    course.even =
+        count([&](double step) { return std::abs(step - tick) < 1e-4 * std::abs(tick); }) /
+        static_cast<double>(moves.size());
+  }
+  course.whole =
+      std::ranges::all_of(values, [](double value) { return value == std::trunc(value); });
+  if (course.whole) course.cyclic = share_that_recurs(values);
+  return course;
+}
+
+}  // namespace
+
+std::vector<double> Table::first_rows(std::int64_t& count) const {
+  constexpr std::int64_t kValuesToJudgeBy = 1'000'000;
+  const std::int64_t width = std::ssize(recording.names);
+  count = std::min(recording.samples, std::clamp<std::int64_t>(kValuesToJudgeBy / width, 20, 1000));
+  std::vector<double> rows(count * width);
+  recording.read({0, count}, {0, width}, rows);
+  return rows;
+}
+
+void Table::look_at_start() {
+  std::int64_t count = 0;
+  const std::vector<double> rows = first_rows(count);
+  courses.resize(recording.names.size());
+  for (std::size_t column = 0; column < courses.size(); ++column) {
+    courses[column] = course_of(rows, courses.size(), column);
+  }
+}
+
+Meaning Table::meaning(int column) const {
+  const std::string& name = recording.names[column];
+  return recording.named || !name.empty() ? meaning_of(name) : Meaning::kNone;
+}
+
+bool Table::is_date(int column) const {
+  return std::ranges::count(recording.date_columns, column) > 0;
+}
+
+bool Table::time_repeats() const {
+  return time != kNone && courses[time].still > 0.4;
+}
+
+std::string Table::title(int column) const {
+  const std::string& name = recording.names[column];
+  return name.empty() ? fmt::format("column {}", column) : name;
+}
+
+std::string Table::titles(std::span<const int> columns) const {
+  std::vector<std::string> list(columns.size());
+  std::ranges::transform(columns, list.begin(), [&](int column) { return title(column); });
+  return text::first_few(list);
+}
+
+int Table::column_for(std::string_view option, const std::string& item) const {
+  const std::vector<std::string>& names = recording.names;
+  const auto named = std::ranges::find(names, item);
+  const auto column =
+      named != names.end() ? named - names.begin() : text::parse_integer(item).value_or(-1);
+  if (column >= 0 && column < std::ssize(names)) return static_cast<int>(column);
+  throw bad_option("`{}`: {} has no column '{}'; it has {}0-{} by number", option, recording.source,
+                   item, recording.named ? text::first_few(names) + ", or " : "", names.size() - 1);
+}
+
+std::vector<int> Table::channels() const {
+  std::vector<bool> is_taken(recording.names.size());
+  for (const auto* columns : std::initializer_list<const std::vector<int>*>{
+           &recording.text_columns, &clocks, &keys, &aside}) {
+    for (const int column : *columns) is_taken[column] = true;
+  }
+  std::vector<int> rest;
+  for (int column = 0; column < std::ssize(is_taken); ++column) {
+    if (!is_taken[column]) rest.push_back(column);
+  }
+  return rest;
+}
+
+bool ClockWatch::restarts_at(double value) {
+  step_ = std::nan("");
+  if (!std::isfinite(value)) return false;
+  value *= direction_;
+  const bool restarts = start_ && value < std::midpoint(*start_, previous_);
+  if (start_ && !restarts) {
+    step_ = value - previous_;
+  } else {
+    start_ = value;
+  }
+  previous_ = value;
+  return restarts;
+}
+
+}  // namespace noise2net::io::recordings

@@ -1,0 +1,265 @@
+// What the lines above the data of a text file say.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "io/recordings/rules/vocabulary.hpp"
+#include "io/recordings/text/text_layout.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::io::recordings {
+namespace {
+
+bool is_whole(const std::string& cell) {
+  return !cell.empty() && cell.find_first_not_of("0123456789") == std::string::npos;
+}
+
+bool counts_up(std::span<const std::string> cells) {
+  const std::int64_t first = text::parse_integer(cells[0]).value_or(0) % 1'000'000'000;
+  for (std::int64_t i = 0; i < std::ssize(cells); ++i) {
+    if (text::parse_integer(cells[i]) != first + i) return false;
+  }
+  return true;
+}
+
+/// Whether most of the row lies far from the next, by the measure of the steps in the others.
+bool stands_apart(const Cells& row, const Cells& next, std::span<const Cells> others) {
+  constexpr double kFar = 8;
+  const auto step = [](const Cells& a, const Cells& b, std::size_t i) {
+    if (i >= std::min(a.size(), b.size()) || !is_number(a[i]) || !is_number(b[i])) return 0.0;
+    return std::abs(cell_value(a[i]).value_or(0) - cell_value(b[i]).value_or(0));
+  };
+  std::size_t far = 0;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    double sum = 1;
+    for (std::size_t t = 1; t < others.size(); ++t) sum += step(others[t], others[t - 1], i);
+    far += step(row, next, i) > kFar * sum / static_cast<double>(others.size()) ? 1 : 0;
+  }
+  return 2 * far > row.size();
+}
+
+/// "0,1,2", ",0,1,2", "5,6,7,8", or distinct whole numbers above fractions.
+bool is_numeric_header(const std::string& path, std::span<const Line> lines,
+                       std::span<const Cells> below, char separator) {
+  constexpr std::size_t kTooLongForChance = 6;
+  const Cells row = cells_of(lines[0].text, separator);
+  if (row.size() < 2 || lines.size() < 2) return false;
+  const auto corner = std::ranges::find_if_not(row, &std::string::empty) - row.begin();
+  const auto labels =
+      std::span(row).subspan(is_number(row[0]) ? 0 : std::max<std::ptrdiff_t>(corner, 1));
+  if (!std::ranges::all_of(labels, is_whole)) return false;
+  if (counts_up(labels) && (labels.size() > 3 || labels[0] == "0" || labels[0] == "1")) return true;
+  if (std::set(labels.begin(), labels.end()).size() < labels.size()) return false;
+  const auto mostly_whole = [](const Cells& other) {
+    const auto is_integer = [](const std::string& cell) {
+      return is_whole(cell.substr(cell.starts_with('-') ? 1 : 0));
+    };
+    return 2 * std::ranges::count_if(other, is_integer) > std::ssize(other);
+  };
+  if (std::ranges::none_of(below, mostly_whole)) return true;
+  const auto rises = [](std::span<const std::string> cells) {
+    return cells.size() >= kTooLongForChance && std::ranges::is_sorted(cells, {}, cell_value);
+  };
+  const Cells next = cells_of(lines[1].text, separator);
+  if (below.size() > 10 && ((rises(labels) && !rises(next)) || stands_apart(row, next, below))) {
+    throw bad_input(
+        "{}, line {}: these whole numbers could be the channels' names or the first sample; pass "
+        "`header {}` or `header none`",
+        path, lines[0].number, lines[0].number);
+  }
+  return false;
+}
+
+/// The cells above the columns of numbers, but for the first, which is often a row's title.
+Cells above_numbers(const Cells& row, const TextLayout& layout) {
+  Cells cells;
+  for (std::size_t i = 1; i < layout.is_text.size(); ++i) {
+    if (!layout.is_text[i] && i < row.size()) cells.push_back(row[i]);
+  }
+  return cells;
+}
+
+double share_of_distinct(const Cells& row, const TextLayout& layout) {
+  const Cells cells = above_numbers(row, layout);
+  std::set<std::string> distinct(cells.begin(), cells.end());
+  distinct.erase("");
+  return cells.empty() ? 1
+                       : static_cast<double>(distinct.size()) / static_cast<double>(cells.size());
+}
+
+bool is_wordy(const Cells& row, const TextLayout& layout) {
+  const Cells cells = above_numbers(row, layout);
+  const auto is_value = [](const std::string& cell) {
+    return cell.find_first_not_of("0123456789+-.,:/eE ") == std::string::npos;
+  };
+  return 2 * std::ranges::count_if(cells, is_value) <= std::ssize(cells);
+}
+
+/// Names of several levels, such as "left" above "x". A merged cell has its text in its first
+/// column.
+Cells joined_levels(std::span<const Line* const> lines, const TextLayout& layout) {
+  Cells names(layout.is_text.size());
+  for (const Line* line : lines) {
+    Cells level = cells_of(line->text, layout.separator);
+    level.resize(names.size());
+    const Cells cells = above_numbers(level, layout);
+    if (std::set(cells.begin(), cells.end()).size() < 2) continue;
+    for (std::size_t i = 0; i < names.size(); ++i) {
+      if (level[i].empty() && i > 0) level[i] = level[i - 1];
+      if (!level[i].empty()) names[i] += (names[i].empty() ? "" : " ") + level[i];
+    }
+  }
+  return names;
+}
+
+/// Of the lines that have a cell for each column, the one that tells the channels apart. R leaves
+/// out the name of the index, and NumPy writes the header as the last comment.
+void choose_header(std::span<const Line> above, TextLayout& layout) {
+  const std::size_t width = layout.is_text.size();
+  std::vector<const Line*> full;
+  std::tuple<bool, double, bool, bool> best{};
+  for (const Line& line : above) {
+    Cells cells = cells_of(line.text, layout.separator);
+    if (is_comment(line.text) || cells.size() < 2 || std::ranges::all_of(cells, is_number))
+      continue;
+    if (text::split_fields(line.text, layout.separator).size() >= width) full.push_back(&line);
+    const bool fits =
+        cells.size() == width || (cells.size() > width && layout.separator != text::kWhitespace);
+    if (cells.size() + 1 == width) cells.insert(cells.begin(), "");
+    const double distinct = share_of_distinct(cells, layout);
+    if ((!fits && cells.size() != width) || (distinct < 1 && !is_wordy(cells, layout))) continue;
+    const std::tuple merit(fits, distinct, is_wordy(cells, layout),
+                           meaning_of(cells[0]) == Meaning::kTime);
+    if (merit <= best) continue;
+    best = merit;
+    layout.header = std::move(cells);
+    layout.header_line = line;
+  }
+  if (full.size() > 1 && std::get<1>(best) < 1) {
+    const Cells names = joined_levels(full, layout);
+    if (share_of_distinct(names, layout) == 1) {
+      layout.header = names;
+      layout.header_line = *full.back();
+    }
+  }
+  if (full.size() > 1 && !layout.header.empty()) {
+    layout.notes.push_back(
+        worded("took the names from line {}; `header` says otherwise", layout.header_line.number));
+  }
+  if (!layout.header.empty() || above.empty() || !is_comment(above.back().text)) return;
+  const Cells cells = cells_of(text::trimmed(above.back().text).substr(1), layout.separator);
+  if (cells.size() != width || std::ranges::all_of(cells, is_number)) return;
+  layout.header = cells;
+  layout.header_line = above.back();
+}
+
+/// Below a header of several rows, pandas gives the names of the index a row of their own.
+void name_the_index(const Line& last, TextLayout& layout) {
+  const Cells cells = cells_of(last.text, layout.separator);
+  const bool is_padded =
+      text::split_fields(last.text, layout.separator).size() == layout.header.size();
+  const auto is_role = [](const std::string& cell) { return meaning_of(cell) != Meaning::kNone; };
+  if (is_padded && cells.size() + 1 < layout.header.size() && std::ranges::all_of(cells, is_role)) {
+    std::ranges::copy(cells, layout.header.begin());
+  }
+}
+
+void read_arff_attributes(std::span<const Line> above, TextLayout& layout) {
+  Cells names;
+  std::vector<std::size_t> nominal;
+  for (const Line& line : above) {
+    std::string declaration = line.text;
+    if (declaration.find('"') == std::string::npos) std::ranges::replace(declaration, '\'', '"');
+    const Cells words = text::split_fields(declaration, text::kWhitespace);
+    if (words.size() < 3 || text::lower_case(words[0]) != "@attribute") continue;
+    if (words[2].starts_with('{')) nominal.push_back(names.size());
+    names.push_back(words[1]);
+  }
+  if (names.size() != layout.is_text.size()) return;
+  layout.header = std::move(names);
+  for (const std::size_t column : nominal) layout.is_text[column] = true;
+}
+
+/// From a name and a value such as "250", "1 kHz" or "4ms".
+std::optional<double> interval_in(std::string_view name, std::string_view value) {
+  value = text::trimmed(value);
+  const std::size_t end = std::min(value.find_first_not_of("0123456789.,+-eE"), value.size());
+  const std::string unit = text::lower_case(text::trimmed(value.substr(end)));
+  const std::optional<double> number = text::parse_number(value.substr(0, end), true);
+  for (const auto& [known, factor] : {std::pair{"", 1.0},
+                                      {"hz", 1},
+                                      {"s", 1},
+                                      {"sec", 1},
+                                      {"khz", 1e3},
+                                      {"ms", 1e-3},
+                                      {"us", 1e-6},
+                                      {"ns", 1e-9}}) {
+    if (number && unit == known) return interval_from(name, *number * factor);
+  }
+  return std::nullopt;
+}
+
+/// The value follows its name, or stands below it past the table's last column.
+std::optional<double> stated_interval(std::span<const Line> above, const TextLayout& layout) {
+  Cells previous;
+  for (const Line& line : above) {
+    const Cells cells = cells_of(line.text, layout.separator);
+    for (std::size_t i = layout.is_text.size(); i < std::min(cells.size(), previous.size()); ++i) {
+      if (const auto interval = interval_in(previous[i], cells[i])) return interval;
+    }
+    previous = cells;
+    const std::size_t end = line.text.find_first_of(",;\t=:");
+    if (end == std::string::npos) continue;
+    const Cells values = cells_of(line.text.substr(end + 1),
+                                  layout.separator == text::kWhitespace ? '\t' : layout.separator);
+    const auto value = std::ranges::find_if_not(values, &std::string::empty);
+    if (value == values.end()) continue;
+    if (const auto interval = interval_in(line.text.substr(0, end), *value)) return interval;
+  }
+  return std::nullopt;
+}
+
+void take_as_header(std::span<const Line> lines, std::size_t index, TextLayout& layout) {
+  std::string_view line = text::trimmed(lines[index].text);
+  if (is_comment(line)) line.remove_prefix(1);
+  layout.header = cells_of(line, layout.separator);
+  if (layout.header.size() + 1 == layout.is_text.size())
+    layout.header.insert(layout.header.begin(), "");
+  layout.header_line = lines[index];
+  layout.first_data_line = std::max(layout.first_data_line, index + 1);
+}
+
+}  // namespace
+
+void read_header(const std::string& path, std::span<const Line> lines, std::span<const Cells> rows,
+                 const std::string& option, TextLayout& layout) {
+  const std::size_t first = layout.first_data_line;
+  const std::span<const Line> above = lines.first(first);
+  layout.interval = stated_interval(above, layout);
+  if (option == "none") return;
+  if (!option.empty()) {
+    const auto line =
+        std::ranges::find(lines, text::parse_integer(option).value_or(0), &Line::number);
+    if (line == lines.end()) {
+      throw bad_option("`header` takes none, or the number of a line at the top of {}, but is '{}'",
+                       path, option);
+    }
+    return take_as_header(lines, line - lines.begin(), layout);
+  }
+  read_arff_attributes(above, layout);
+  if (!layout.header.empty()) return;
+  choose_header(above, layout);
+  if (!above.empty()) name_the_index(above.back(), layout);
+  const bool is_weak = layout.header.empty() || is_comment(above.back().text) ||
+                       share_of_distinct(layout.header, layout) < 1;
+  if (is_weak && is_numeric_header(path, lines.subspan(first), rows, layout.separator)) {
+    take_as_header(lines, first, layout);
+    layout.notes = {worded("took the numbers in line {} as names; `header none` says otherwise",
+                           lines[first].number)};
+  }
+}
+
+}  // namespace noise2net::io::recordings

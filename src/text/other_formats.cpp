@@ -1,0 +1,84 @@
+#include "text/other_formats.hpp"
+
+#include <array>
+
+namespace noise2net::text {
+namespace {
+
+/// As one word of a shell command.
+std::string shell_word(const std::string& text) {
+  const bool is_plain =
+      text.find_first_not_of(
+          "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./") ==
+      std::string::npos;
+  if (is_plain) return text;
+  std::string word = "'";
+  for (const char letter : text) word += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return word + '\'';
+}
+
+/// The new file's name is the old one with `ending` added, so that nothing of the user's is lost.
+Error convertible(const std::string& path, std::string_view format, std::string_view command,
+                  std::string_view ending) {
+  const std::string safe = path.starts_with('-') ? "./" + path : path;
+  return bad_file(
+      "{} is {}, which this program does not read; convert it with: {}", path, format,
+      fmt::format(fmt::runtime(command), shell_word(safe), shell_word(safe + std::string(ending))));
+}
+
+struct OtherFormat {
+  std::string_view magic;
+  std::string_view name;
+  std::string_view reader;  ///< of pandas, or else a command with {} for the old and the new file
+  std::string_view ending{};
+};
+
+constexpr std::array kOtherFormats{
+    OtherFormat{"PAR1", "a Parquet file", "read_parquet"},
+    OtherFormat{"ARROW1", "a Feather file", "read_feather"},
+    OtherFormat{"\xD0\xCF\x11\xE0", "an Excel workbook", "read_excel"},
+    OtherFormat{"CDF\x01", "a classic NetCDF file", "nccopy -k nc4 {} {}", ".nc4"},
+    OtherFormat{"CDF\x02", "a classic NetCDF file", "nccopy -k nc4 {} {}", ".nc4"},
+    OtherFormat{"BZh91AY", "a bzip2 archive", "bzip2 -dc {} > {}", ".unpacked"},
+    OtherFormat{"\xFD\x37zXZ", "an xz archive", "xz -dc {} > {}", ".unpacked"},
+    OtherFormat{"\x28\xB5\x2F\xFD", "a Zstandard archive", "zstd -dc {} > {}", ".unpacked"},
+};
+
+}  // namespace
+
+Error needs_pandas(const std::string& path, std::string_view format, std::string_view reader,
+                   const std::string& key) {
+  std::string last_word = key.empty() ? "" : fmt::format(" {}", shell_word(key));
+  std::erase_if(last_word, [](char letter) { return letter == '{' || letter == '}'; });
+  return convertible(
+      path, format,
+      fmt::format("python3 -c 'import sys, pandas; pandas.{}(*sys.argv[2:]).to_csv(sys.argv[1])' "
+                  "{{1}} {{0}}{}",
+                  reader, last_word),
+      ".csv");
+}
+
+void refuse_other_formats(const std::string& path, std::string_view start) {
+  const auto has = [&](std::string_view part) { return start.find(part) != std::string::npos; };
+  for (const OtherFormat& format : kOtherFormats) {
+    if (!start.starts_with(format.magic)) continue;
+    throw format.ending.empty() ? needs_pandas(path, format.name, format.reader)
+                                : convertible(path, format.name, format.reader, format.ending);
+  }
+  if (start.starts_with("PK\x03\x04") && !has(".npy")) {
+    if (has("[Content_Types].xml") || has("docProps/") || has("_rels/") || has("xl/")) {
+      throw needs_pandas(path, "an Excel workbook", "read_excel");
+    }
+    if (has("opendocument")) throw needs_pandas(path, "an OpenDocument sheet", "read_excel");
+    throw convertible(path, "a zip archive", "unzip {} -d {}", ".unpacked");
+  }
+  if (has("<gexf")) {
+    throw convertible(
+        path, "a GEXF network",
+        "python3 -c 'import sys, networkx as n; n.write_weighted_edgelist(n.read_gexf("
+        "sys.argv[1], relabel=True), sys.argv[2], delimiter=chr(9))' {} {}",
+        ".tsv");
+  }
+}
+
+}  // namespace noise2net::text

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "noise2net/parallel/error.hpp"
+
+/// Formats that the program knows but does not read. Their errors end with a command that does.
+namespace noise2net::text {
+
+/// Gives an `Error` if `start`, the file's first bytes, shows such a format.
+void refuse_other_formats(const std::string& path, std::string_view start);
+
+/// For a table that `reader`, a function of pandas, opens. `key` names one of several in the file.
+Error needs_pandas(const std::string& path, std::string_view format, std::string_view reader,
+                   const std::string& key = "");
+
+}  // namespace noise2net::text
