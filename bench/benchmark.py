@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 import accuracy
+import layouts
 import measured
 import scaling
 import speed
@@ -23,6 +24,7 @@ REPORTS = {
     "infer": speed.infer,
     "check": speed.check,
     "reading": speed.reading,
+    "layouts": layouts.growth,
     "stopping": stopping.samples_used,
     "fast": stopping.fast,
     "counters": scaling.counters,

@@ -19,11 +19,12 @@ std::string shell_word(const std::string& text) {
 
 /// The new file's name is the old one with `ending` added, so that nothing of the user's is lost.
 Error convertible(const std::string& path, std::string_view format, std::string_view command,
-                  std::string_view ending) {
+                  std::string_view ending, const std::string& last_words = "") {
   const std::string safe = path.starts_with('-') ? "./" + path : path;
   return bad_file(
-      "{} is {}, which this program does not read; convert it with: {}", path, format,
-      fmt::format(fmt::runtime(command), shell_word(safe), shell_word(safe + std::string(ending))));
+      "{} is {}, which this program does not read; convert it with: {}{}", path, format,
+      fmt::format(fmt::runtime(command), shell_word(safe), shell_word(safe + std::string(ending))),
+      last_words);
 }
 
 struct OtherFormat {
@@ -48,14 +49,12 @@ constexpr std::array kOtherFormats{
 
 Error needs_pandas(const std::string& path, std::string_view format, std::string_view reader,
                    const std::string& key) {
-  std::string last_word = key.empty() ? "" : fmt::format(" {}", shell_word(key));
-  std::erase_if(last_word, [](char letter) { return letter == '{' || letter == '}'; });
   return convertible(
       path, format,
       fmt::format("python3 -c 'import sys, pandas; pandas.{}(*sys.argv[2:]).to_csv(sys.argv[1])' "
-                  "{{1}} {{0}}{}",
-                  reader, last_word),
-      ".csv");
+                  "{{1}} {{0}}",
+                  reader),
+      ".csv", key.empty() ? "" : fmt::format(" {}", shell_word(key)));
 }
 
 void refuse_other_formats(const std::string& path, std::string_view start) {

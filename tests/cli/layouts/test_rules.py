@@ -5,7 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from binary_layouts import edf
+from binary_layouts import edf, encoded
 from text_layouts import beside, lines
 
 
@@ -110,6 +110,21 @@ def test_labels_within_one_recording_divide_nothing(infer, system):
     result = infer("x.csv")
     assert result.attrs["segments"] == 1
     np.testing.assert_allclose(result.correlation, infer(system.series).correlation, atol=1e-12)
+
+
+def test_a_counter_that_wraps_is_no_subject(infer, system):
+    rows = beside(np.arange(6000) % 250, system.series, np.arange(6000) // 4)
+    Path("x.csv").write_text(lines(["count", *system.names, "timestamp"], *rows))
+    result = infer("x.csv")
+    assert "gathered" not in result.summary and result.links == system.links
+
+
+def test_a_frame_of_pandas_may_have_its_nodes_in_rows(infer, system):
+    with h5py.File("x.h5", "w") as file:
+        file.create_group("df").attrs.update(pandas_type=np.bytes_("frame"), nblocks=1)
+        file["df/block0_values"], file["df/axis1"] = system.series.T, encoded(system.names)
+    result = infer("x.h5", "--transpose")
+    assert (result.names, result.links) == (system.names, system.links)
 
 
 def test_long_tables_that_are_unclear(infer, noise2net, system):

@@ -128,7 +128,13 @@ def date_and_time_apart(r):
 def shuffled(r):
     rows = beside(r.dates("%Y-%m-%dT%H:%M:%S.%f+01:00"), r.series)
     r.random.shuffle(rows)
-    return lines(["when", *r.names], *rows)
+    return lines(["", "when", *r.names], *beside(range(len(rows)), rows))
+
+
+@layout(interval=4)
+def newest_first_by_unix_time(r):
+    times = 1_700_000_000_000 + 4 * np.arange(len(r.times))
+    return lines([*r.names, "utc"], *beside(r.series, times)[::-1])
 
 
 @layout(interval=True, options="--time-column shot")
@@ -239,6 +245,12 @@ def trials_by_a_column(r):
         ("SubjectID", lambda trial: f"s{trial}"),
     ][r.random.integers(5)]
     return lines([title, *r.names], *[[row[0], *row[2:]] for row in panel_rows(r, label, r.times)])
+
+
+@layout(trials=True, interval=1)
+def years_beside_a_time_that_runs_on(r):
+    years = np.arange(len(r.trials)).repeat(len(r.times)) + 2001
+    return lines(["t", *r.names, "year"], *beside(range(len(years)), np.vstack(r.trials), years))
 
 
 @layout(trials=True)

@@ -202,7 +202,16 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
   if (wanted.starts_with('/')) wanted.remove_prefix(1);
   if (wanted.empty() && file.word("kind") == "series") wanted = "series";
   const bool is_nameless = file.array("") != nullptr;
-  const Series series = choose_series(file, is_nameless ? "" : wanted);
+  Series series = choose_series(file, is_nameless ? "" : wanted);
+  const bool gives_axes = options.transpose || !options.layout.empty();
+  if (gives_axes && series.kind == Series::kFrame &&
+      file.number(file.member(series.name, "nblocks")) == 1) {
+    series = choose_series(file, file.member(series.name, "block0_values"));
+  }
+  if (gives_axes && (series.kind == Series::kFrame || series.kind == Series::kChannels ||
+                     !series.arrays[0]->fields.empty())) {
+    throw bad_option("{} has named columns, so `transpose` and `layout` do not apply", file.path);
+  }
   if (series.kind == Series::kFrame) return pandas_frame(file, series.name, spool);
   if (series.kind == Series::kChannels) return channels_of(file, series, options, spool);
 

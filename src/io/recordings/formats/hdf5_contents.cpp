@@ -22,9 +22,8 @@ std::vector<std::string> strings_of(const Hdf5File& file, hid_t type, std::size_
   file.checked(read(type, bytes.data()));
   std::vector<std::string> texts(count);
   for (std::size_t i = 0; i < count; ++i) {
-    char* text = &bytes[i * size];
     const bool is_pointer = H5Tis_variable_str(type) > 0;
-    if (is_pointer) std::memcpy(static_cast<void*>(&text), text, sizeof text);
+    char* const text = is_pointer ? reinterpret_cast<char**>(bytes.data())[i] : &bytes[i * size];
     if (text == nullptr) continue;
     texts[i] = text::as_utf8({text, strnlen(text, is_pointer ? SIZE_MAX : size)});
     if (is_pointer) H5free_memory(text);

@@ -163,7 +163,7 @@ void find_clocks(Table& table) {
   } else if (option.empty() && !candidates.empty()) {
     table.time = std::ranges::max(candidates, {}, [&](int column) {
       return std::tuple(rank_as_time(table, column), courses[column].onward > 0.75,
-                        1 - courses[column].still);
+                        courses[column].even > 0.75, 1 - courses[column].still);
     });
   }
 }

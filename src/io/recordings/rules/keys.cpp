@@ -13,8 +13,9 @@ namespace {
 /// How a column that may be a key behaves in the whole file.
 struct Candidate {
   int column;
-  bool is_sure;     ///< by its name, or as it takes turns while the time stands still
-  bool may_divide;  ///< it is text, or comes before the channels
+  bool is_sure;      ///< by its name
+  bool takes_turns;  ///< while the time stands still
+  bool may_divide;   ///< it is text, or comes before the channels
   std::unordered_set<double> labels{};
   double latest = std::nan("");
   std::int64_t changes = 0;
@@ -30,8 +31,11 @@ std::vector<Candidate> candidates_in(const Table& table) {
   for (int column = 0; column < std::ssize(table.courses); ++column) {
     const Course& course = table.courses[column];
     const Meaning meaning = table.meaning(column);
-    if (column == table.time || table.is_date(column) || meaning == Meaning::kCalendar ||
-        meaning == Meaning::kRemark || meaning == Meaning::kTime) {
+    const bool is_year = first_word(table.recording.names[column]) == "year" &&
+                         table.time != Table::kNone && !table.is_date(table.time);
+    if (column == table.time || table.is_date(column) ||
+        (meaning == Meaning::kCalendar && !is_year) || meaning == Meaning::kRemark ||
+        meaning == Meaning::kTime) {
       continue;
     }
     const bool is_text = table.recording.labels.contains(column);
@@ -40,11 +44,12 @@ std::vector<Candidate> candidates_in(const Table& table) {
     const bool takes_turns = course.still < 0.6 && (is_text || course.cyclic > 0.75);
     const bool has_blocks = course.still > 0.5 && (course.whole || meaning == Meaning::kTrial ||
                                                    std::ranges::count(table.clocks, column) > 0);
-    const bool is_sure = (is_named && (takes_turns || has_blocks)) ||
-                         (table.time_repeats() && takes_turns) ||
-                         (is_named && course.whole && rows_are_mixed);
-    if (is_sure || is_text || (has_blocks && (is_leading || table.time != Table::kNone))) {
-      candidates.push_back({column, is_sure, is_text || is_leading});
+    const bool is_sure =
+        is_named && (takes_turns || has_blocks || (course.whole && rows_are_mixed));
+    const bool interleaves = takes_turns && table.time_repeats();
+    if (is_sure || interleaves || is_text ||
+        (has_blocks && (is_leading || table.time != Table::kNone))) {
+      candidates.push_back({column, is_sure, interleaves, is_text || is_leading || is_year});
     } else if (std::ranges::binary_search(channels, column)) {
       is_leading = false;
     }
@@ -96,8 +101,12 @@ void find_keys(Table& table) {
     const std::int64_t labels = std::ssize(key.labels);
     const bool divides =
         key.may_divide && key.changes + 1 == labels && rows >= kShortestBlock * labels;
-    const bool is_key = labels > 1 && 2 * labels <= rows &&
-                        (key.is_sure || divides || key.changes_with_time == key.changes);
+    // A counter that wraps has far more values than a coarse time stamp has rows.
+    const bool interleaves =
+        key.takes_turns && static_cast<double>(labels) * (1 - table.courses[table.time].still) < 4;
+    const bool is_key =
+        labels > 1 && 2 * labels <= rows &&
+        (key.is_sure || interleaves || divides || key.changes_with_time == key.changes);
     if (is_key || key.is_sure) table.aside.push_back(key.column);
     if (is_key) found.push_back(key.column);
   }
@@ -105,22 +114,25 @@ void find_keys(Table& table) {
   const bool is_long = table.channels().size() == 1;
   for (const Candidate& key : candidates) {
     const bool recurs = key.labels.size() > 1 && 2 * std::ssize(key.labels) <= rows;
-    if (is_long && found.empty() && recurs && table.recording.labels.contains(key.column))
+    if (is_long && found.empty() && recurs && table.recording.labels.contains(key.column)) {
       found.push_back(key.column);
+    }
   }
   // A year, or a count without a name, that stands still beside no other key numbers the trials.
   if (found.empty() && table.options.time_column.empty() && table.time != Table::kNone &&
       !table.is_date(table.time) && table.courses[table.time].still > 0.95) {
     const bool is_year = first_word(table.recording.names[table.time]) == "year";
-    if (is_year || table.meaning(table.time) == Meaning::kNone)
+    if (is_year || table.meaning(table.time) == Meaning::kNone) {
       found.push_back(std::exchange(table.time, Table::kNone));
+    }
   }
   for (const int column : found) {
     std::erase(table.clocks, column);
     table.aside.push_back(column);
     const bool may_be_node = is_long || table.meaning(column) == Meaning::kNode;
-    if ((option.empty() || may_be_node) && std::ranges::count(table.keys, column) == 0)
+    if ((option.empty() || may_be_node) && std::ranges::count(table.keys, column) == 0) {
       table.keys.push_back(column);
+    }
   }
 }
 

@@ -49,13 +49,21 @@ void put_rows_in_order(Table& table) {
                       table.title(time)));
   } else if (table.courses[time].onward <= 0.75) {
     const bool may_sort = is_given || meaning == Meaning::kTime || table.is_date(time);
-    if (may_sort && sort_rows(table, stamps_of(table.recording, table.keys, time))) {
-      table.note(
-          worded("sorted the rows by {}; `time-column none` keeps their order", table.title(time)));
-    }
+    if (!may_sort || table.courses[time].cyclic > 0.75) return;
+    const bool is_sorted = sort_rows(table, stamps_of(table.recording, table.keys, time));
+    table.note(is_sorted ? worded("sorted the rows by {}; `time-column none` keeps their order",
+                                  table.title(time))
+                         : worded("kept the order of the rows, as {} is neither in order nor "
+                                  "unique; if they are of "
+                                  "several trials, pass `segment-by`",
+                                  table.title(time)));
   } else if (table.courses[time].tick < 0) {
-    // An age or a depth may fall as time goes on.
-    if (!is_given && meaning == Meaning::kNone && table.recording.named && !table.is_date(time)) {
+    // An age may fall as time goes on, and so may a temperature T.
+    const bool is_even = table.courses[time].even > 0.75;
+    const bool is_doubtful = meaning == Meaning::kNone
+                                 ? table.recording.named || !is_even
+                                 : table.recording.names[time] == "T" && !is_even;
+    if (is_doubtful && !is_given && !table.is_date(time)) {
       return table.note(worded(
           "kept the order of the rows, although {} falls; if that is the time, pass `time-column`",
           table.title(time)));

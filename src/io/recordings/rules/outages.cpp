@@ -21,9 +21,9 @@ void Outages::blank_out(const parallel::Stretch& stretch, std::span<const int> c
   const std::int64_t end = first + stretch.panel.times;
   for (std::size_t i = 0; stretch.panel.times > 0 && i < channels.size(); ++i) {
     const std::span<double> row = stretch.panel.row(i);
-    for (const Sentinel& sentinel :
-         std::ranges::equal_range(sentinels, channels[i], {}, &Sentinel::channel)) {
-      std::ranges::replace(row, sentinel.value, std::nan(""));
+    for (auto sentinel = std::ranges::lower_bound(sentinels, channels[i], {}, &Sentinel::channel);
+         sentinel != sentinels.end() && sentinel->channel == channels[i]; ++sentinel) {
+      std::ranges::replace(row, sentinel->value, std::nan(""));
     }
     for (auto hold =
              std::ranges::upper_bound(holds, Hold{channels[i], stretch.segment, first, first});

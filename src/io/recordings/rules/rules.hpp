@@ -21,6 +21,7 @@ struct Course {
   double even = 0;    ///< the share of the other steps that equal the tick, if there are a few
   double cyclic = 0;  ///< the share of values that are followed by the same one as last time
   bool whole = false;
+  double start = 0;
 };
 
 struct Table {
@@ -38,6 +39,7 @@ struct Table {
 
   void look_at_start();
   std::vector<double> first_rows(std::int64_t& count) const;
+  /// By its name, or else by values that are Unix times.
   Meaning meaning(int column) const;
   bool is_date(int column) const;
   /// Whether the time stays the same for some rows, as it does if they belong to different series.

@@ -24,6 +24,7 @@ struct Breaks {
   std::vector<std::int64_t> long_pauses;
   double usual_time = 0;  ///< the sum of the time's steps that are no jumps
   double usual_steps = 0;
+  std::int64_t steps_back = 0;
 };
 
 /// Counts of samples, and texts that were only numbered, say nothing of the time.
@@ -61,14 +62,17 @@ Breaks breaks_in(Table& table) {
       const bool is_daily = table.is_date(clock) && tick > text::kSecondsInDay / 2;
       if (tick > 0 && ticks > (is_daily ? kPause : kJump)) table.recording.jumps.push_back(sample);
       if (clock != table.time || tick == 0) continue;
-      if (ticks > kPause)
-        (ticks > kLongPause ? breaks.long_pauses : breaks.pauses).push_back(sample);
-      if (ticks <= kJump && std::ranges::binary_search(table.recording.headers, sample) &&
+      const double size = std::abs(ticks);
+      if (size > kPause) {
+        (size > kLongPause ? breaks.long_pauses : breaks.pauses).push_back(sample);
+      }
+      breaks.steps_back += ticks < 0 ? 1 : 0;
+      if (size <= kJump && std::ranges::binary_search(table.recording.headers, sample) &&
           tells_interval(table)) {
         breaks.page_headers.push_back(sample);
       }
-      breaks.usual_time += ticks <= kJump ? watches[i].step() : 0;
-      breaks.usual_steps += ticks <= kJump ? 1 : 0;
+      breaks.usual_time += size <= kJump ? watches[i].step() : 0;
+      breaks.usual_steps += size <= kJump ? 1 : 0;
     }
   });
   return breaks;
@@ -85,11 +89,22 @@ void find_segments(Table& table) {
   constexpr std::int64_t kShortestSession = 64;
   Recording& recording = table.recording;
   // Hours and days start again all the time, but years do not.
-  if (table.time != Table::kNone && first_word(recording.names[table.time]) == "year")
+  if (table.time != Table::kNone && first_word(recording.names[table.time]) == "year") {
     table.clocks.push_back(table.time);
+  }
+  table.aside.insert(table.aside.end(), table.clocks.begin(), table.clocks.end());
+  // The row numbers of a file that has been sorted, for one, no longer count anything.
+  std::erase_if(table.clocks, [&](int clock) {
+    return table.courses[clock].onward <= 0.75 && table.courses[clock].cyclic <= 0.75;
+  });
   std::ranges::sort(table.clocks);
   table.clocks.erase(std::unique(table.clocks.begin(), table.clocks.end()), table.clocks.end());
   Breaks breaks = breaks_in(table);
+  if (10 * breaks.steps_back > recording.samples) {
+    table.note(
+        fmt::format("{} runs backwards in {} rows, which would reverse directions; sort the file",
+                    table.title(table.time), breaks.steps_back));
+  }
   // Frequent pauses are the habit of the clock, as when 10:59 is written as 1059.
   if (kShortestSession * std::ssize(breaks.pauses) > recording.samples) breaks.pauses.clear();
   breaks.pauses.insert(breaks.pauses.end(), breaks.long_pauses.begin(), breaks.long_pauses.end());
@@ -111,8 +126,9 @@ void find_segments(Table& table) {
     const std::size_t before = starts.size();
     starts.insert(starts.end(), samples->begin(), samples->end());
     make_set(starts);
-    if (starts.size() > before)
+    if (starts.size() > before) {
       table.note(worded("began a segment where {}; `segment-by` says otherwise", cause));
+    }
   }
   make_set(recording.jumps);
   if (!recording.interval && tells_interval(table)) {

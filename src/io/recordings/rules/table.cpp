@@ -39,7 +39,7 @@ Course course_of(std::span<const double> rows, std::size_t width, std::size_t co
   const auto count = [&](auto condition) {
     return static_cast<double>(std::ranges::count_if(moves, condition));
   };
-  Course course;
+  Course course{.start = values.front()};
   std::ranges::nth_element(moves, moves.begin() + std::ssize(moves) / 2);
   const double tick = course.tick = moves.empty() ? 0 : moves[moves.size() / 2];
   course.onward = 1 - count([&](double step) { return (step < 0) != (tick < 0); }) / steps;
@@ -77,7 +77,13 @@ void Table::look_at_start() {
 
 Meaning Table::meaning(int column) const {
   const std::string& name = recording.names[column];
-  return recording.named || !name.empty() ? meaning_of(name) : Meaning::kNone;
+  const Meaning by_name = recording.named || !name.empty() ? meaning_of(name) : Meaning::kNone;
+  // From 1980 to 2070, in seconds or thousandths of those, and so on.
+  const Course& course = courses[column];
+  const double exponent = std::log10(course.start) - 8.5;
+  const bool is_unix_time = exponent > 0 && std::fmod(exponent, 3) < 1 && course.onward > 0.97 &&
+                            course.still < 0.9 && std::abs(course.tick) < 1e-3 * course.start;
+  return is_unix_time && course.even > 0.75 && by_name != Meaning::kId ? Meaning::kTime : by_name;
 }
 
 bool Table::is_date(int column) const {
