@@ -78,8 +78,9 @@ Listing read_any(const Document& file) {
   const Table table = read_table(file);
   const std::optional<Columns> columns = columns_by_header(table);
   // The titles 0, 1, 2 or V1, V2, V3 may also stand above a matrix.
-  if (columns && !(columns->by_pair && looks_like_matrix(table)))
+  if (columns && !(columns->by_pair && looks_like_matrix(table))) {
     return parse_edge_list(table, *columns);
+  }
   if (looks_like_sif(table)) return parse_sif(table);
   if (looks_like_adjacency_list(table)) return parse_adjacency_list(table);
   if (looks_like_matrix(table)) return parse_matrix(table);

@@ -42,9 +42,10 @@ std::optional<double> common_interval(std::span<const Recording> recordings,
         *other.interval));
     return std::nullopt;
   }
-  if (first)
+  if (first) {
     notes.push_back(
         worded("the sampling interval is {:.6g} by the file; `interval` says otherwise", *first));
+  }
   return first;
 }
 

@@ -23,8 +23,9 @@ std::optional<std::size_t> column_called(const Row& row, Titles titles, Titles w
     const std::string last = title.substr(title.find_last_of("_ .-") + 1);
     std::erase_if(title, [](char letter) { return letter == '_' || letter == ' '; });
     if (std::ranges::count(titles, title) + std::ranges::count(words, title) > 0) return column;
-    if (!by_word && std::ranges::count(words, first) + std::ranges::count(words, last) > 0)
+    if (!by_word && std::ranges::count(words, first) + std::ranges::count(words, last) > 0) {
       by_word = column;
+    }
   }
   return by_word;
 }
@@ -54,8 +55,9 @@ std::optional<std::size_t> pair_of_titles(const Row& row, Rows below) {
     const std::string stem = first.substr(0, first.size() - 1);
     const std::string ends{first.back(), second.back()};
     if (!second.starts_with(stem) ||
-        !(ends == "01" || (!stem.empty() && (ends == "12" || ends == "ab"))))
+        !(ends == "01" || (!stem.empty() && (ends == "12" || ends == "ab")))) {
       continue;
+    }
     const auto is_alike = [&](const Row& other) {
       const std::string name = i < other.fields.size() ? text::lower_case(other.fields[i]) : "";
       return name.starts_with(stem) && (stem.empty() ? text::parse_number(name).has_value()
@@ -79,8 +81,9 @@ std::optional<Columns> columns_in_row(const Table& table, std::size_t index) {
   };
   const bool may_have_names = !below.empty() && std::ranges::all_of(below, is_wider) &&
                               names_in(below, {0}).size() == below.size();
-  if (may_have_names && (table.first_is_quoted || counts_rows(below)))
+  if (may_have_names && (table.first_is_quoted || counts_rows(below))) {
     row.fields.insert(row.fields.begin(), "");
+  }
   auto source = column_called(
       row,
       {"node1", "nodea", "sourceid", "fromnode", "fromnodeid", "frombus", "fbus", "pre", "sender"},
@@ -91,7 +94,10 @@ std::optional<Columns> columns_in_row(const Table& table, std::size_t index) {
       {"target", "to", "dst", "destination"});
   const bool by_pair = !source || !target || source == target;
   if (by_pair) {
-    source = index == 0 ? pair_of_titles(row, below) : std::nullopt;
+    const auto is_title = [](const Row& above) { return above.fields.size() == 1; };
+    source = std::ranges::all_of(Rows(table.rows).first(index), is_title)
+                 ? pair_of_titles(row, below)
+                 : std::nullopt;
     if (!source) return std::nullopt;
     target = *source + 1;
   }
@@ -138,8 +144,9 @@ std::size_t first_row_of_links(const Table& table) {
   const std::size_t top = std::min(table.rows.size(), kMostLinesAboveData);
   std::size_t first = starts_with_counts(table) ? 1 : 0;
   while (first + 1 < top &&
-         (table.rows[first].fields[0].empty() || is_heading(table, table.rows[first])))
+         (table.rows[first].fields[0].empty() || is_heading(table, table.rows[first]))) {
     ++first;
+  }
   return first;
 }
 
@@ -154,8 +161,9 @@ bool has_link_ids(const Table& table, std::size_t first_row) {
   if (first_row > 0) {
     const Row& header = table.rows[first_row - 1];
     if (header.fields[0].empty() ||
-        column_called(header, {"#", "row", "edge", "link"}, {"id", "index", "no"}) == 0)
+        column_called(header, {"#", "row", "edge", "link"}, {"id", "index", "no"}) == 0) {
       return true;
+    }
   }
   const auto has_fraction = [&](const Row& row) {
     return is_number(table, row.fields[2]) && !text::parse_integer(row.fields[2]);
@@ -201,14 +209,16 @@ std::optional<Columns> columns_by_header(const Table& table) {
 Columns find_columns(const Table& table, std::optional<bool> numbered) {
   if (const auto columns = columns_by_header(table)) return *columns;
   Columns columns{first_row_of_links(table)};
-  if (numbered ? *numbered : has_link_ids(table, columns.first_row))
+  if (numbered ? *numbered : has_link_ids(table, columns.first_row)) {
     columns = {columns.first_row, 1, 2};
+  }
   const std::size_t next = columns.target + 1;
   const auto has_weight = [&](const Row& row) {
     return row.fields.size() > next && is_number(table, row.fields[next]);
   };
-  if (std::ranges::any_of(Rows(table.rows).subspan(columns.first_row), has_weight))
+  if (std::ranges::any_of(Rows(table.rows).subspan(columns.first_row), has_weight)) {
     columns.weight = next;
+  }
   return columns;
 }
 

@@ -22,6 +22,11 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
   };
   std::vector<Link> undirected;
   for (const Row& row : rows) {
+    if (&row == &rows.back() && text::lower_case(row.fields[0]) == "total" && rows.size() > 1 &&
+        is_number(table, rows.front().fields[0])) {
+      listing.notes.push_back(fmt::format("left out the total in line {}", row.line));
+      break;
+    }
     const int source = node_in(row, columns.source);
     const int target = node_in(row, columns.target);
     if (!columns.named && row.fields.size() != rows.front().fields.size()) {

@@ -21,8 +21,9 @@ Listing parse_lists(const Table& table, std::size_t first_target, std::string_vi
   for (const Row& row : table.rows) {
     const int source = numbers.of(table, row, head_of(row));
     for (std::size_t i = first_target; i < row.fields.size(); ++i) {
-      if (row.fields[i] != ":")
+      if (row.fields[i] != ":") {
         listing.links.push_back({source, numbers.of(table, row, row.fields[i])});
+      }
     }
   }
   numbers.finish();
@@ -39,8 +40,10 @@ bool looks_like_adjacency_list(const Table& table) {
     if (!heads.insert(head_of(row)).second || row.fields[0].empty()) return false;
     widths.insert(row.fields.size());
   }
-  if (std::ranges::all_of(table.rows, [](const Row& row) { return row.fields[0].ends_with(':'); }))
+  if (std::ranges::all_of(table.rows,
+                          [](const Row& row) { return row.fields[0].ends_with(':'); })) {
     return true;
+  }
   if (*widths.rbegin() < 3) return false;
   std::set<std::pair<std::string_view, std::string_view>> links;
   std::size_t to_heads = 0;
@@ -50,8 +53,9 @@ bool looks_like_adjacency_list(const Table& table) {
       to_heads += heads.count(target);
     }
   }
-  if (widths.size() > 1)
+  if (widths.size() > 1) {
     return to_heads == links.size() || (widths.size() > 2 && 2 * to_heads > links.size());
+  }
   // Rows of one length are an edge list or a matrix, unless each link is there in both directions.
   return std::ranges::all_of(links, [&](const auto& link) {
     return links.contains({link.second, link.first});

@@ -35,9 +35,21 @@ void note_look_alikes(Listing& listing) {
   }
 }
 
+/// Among numbered nodes, a word is more often a row of units or of totals.
+void note_strays(Listing& listing) {
+  constexpr std::size_t kFew = 2;
+  std::vector<std::string> words = listing.names;
+  std::erase_if(words,
+                [](const std::string& name) { return text::parse_number(name).has_value(); });
+  if (words.empty() || words.size() > kFew || listing.names.size() <= 3 * kFew) return;
+  listing.notes.push_back(
+      fmt::format("took {} as a node, although the others are numbers", text::first_few(words)));
+}
+
 /// NumPy writes node 3 as 3.000e+00, and pandas as 3.0.
 std::string plain_name(const std::string& field) {
-  const bool as_float = field.ends_with(".0") || field.find("e+") != std::string::npos;
+  const bool as_float =
+      field.ends_with(".0") || text::lower_case(field).find("e+") != std::string::npos;
   const auto id = as_float ? text::parse_integer(field) : std::nullopt;
   return id ? std::to_string(*id) : field;
 }
@@ -58,6 +70,7 @@ int NodeNumbers::of(const Table& table, const Row& row, const std::string& name)
 void NodeNumbers::finish() {
   order_by_id(*listing_);
   note_look_alikes(*listing_);
+  note_strays(*listing_);
 }
 
 }  // namespace noise2net::graph::formats

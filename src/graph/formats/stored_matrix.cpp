@@ -62,8 +62,9 @@ void add_link(const Container& file, Listing& listing, double source, double tar
         "{}: the entry ({}, {}) lies outside a square matrix, or is not a finite number", file.path,
         source, target);
   }
-  if (weight != 0)
+  if (weight != 0) {
     listing.links.push_back({static_cast<int>(source), static_cast<int>(target), weight});
+  }
 }
 
 void read_sparse(const Container& file, const StoredMatrix& matrix, Listing& listing) {
@@ -130,8 +131,9 @@ Listing read_stored_matrix(const std::string& path) {
   const StoredMatrix matrix = choose_matrix(file);
   const double nodes =
       matrix.is_sparse ? matrix.array->size() - 1 : static_cast<double>(matrix.array->shape[0]);
-  if (nodes > kMaxNodes)
+  if (nodes > kMaxNodes) {
     throw too_large("{} has {} nodes; the limit is {}", path, nodes, kMaxNodes);
+  }
   Listing listing{io::recordings::names_beside(file, matrix.name, nodes), {}, true, true, {}};
   if (listing.names.empty()) listing.names = numbered_names(static_cast<int>(nodes));
   if (!matrix.name.empty()) listing.notes.push_back("read the matrix " + matrix.name);

@@ -46,7 +46,10 @@ std::string with_quoted_tuples(const std::string& line) {
 std::string_view without_comment(std::string_view line) {
   const std::string_view start = text::trimmed(line);
   if (start.starts_with("\"#") && start.find('"', 1) == start.size() - 1) return {};
-  if (start.starts_with('#') || start.starts_with('%') || start.starts_with("sep=")) return {};
+  if (start.starts_with('#') || start.starts_with('%') || start.starts_with("sep=") ||
+      start.starts_with("```")) {
+    return {};
+  }
   bool quoted = false;
   for (std::size_t at = 0; at + 2 < line.size(); ++at) {
     quoted ^= line[at] == '"';
@@ -58,6 +61,7 @@ std::string_view without_comment(std::string_view line) {
 
 /// A comment has a blank after its #, as a rule, and a name such as #physics does not.
 bool may_begin_with_hashtag(std::string_view line) {
+  line = text::trimmed(line);
   return line.size() > 1 && line[0] == '#' && line.find_first_of(" \t#!,;-=*", 1) != 1;
 }
 
@@ -133,8 +137,9 @@ Table read_table(const Document& file) {
   };
   std::array<std::vector<std::string>, 2> samples;  // of the sure lines and of the doubtful ones
   for_each_line([&](std::int64_t, const std::string& line, bool is_doubtful) {
-    if (samples[is_doubtful].size() < kLinesToSniff)
+    if (samples[is_doubtful].size() < kLinesToSniff) {
       samples[is_doubtful].push_back(without_quoted(line));
+    }
     return samples[0].size() < kLinesToSniff;
   });
   const char separator = text::detect_separator(samples[samples[0].empty() ? 1 : 0]);

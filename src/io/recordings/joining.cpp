@@ -166,8 +166,9 @@ Recording end_to_end(std::size_t count, const std::function<Recording(std::size_
       throw bad_input("{} has {} channels, but {} has {}; choose one with `dataset`", whole.source,
                       whole.names.size(), next.source, next.names.size());
     }
-    for (const auto start : next.segment_starts)
+    for (const auto start : next.segment_starts) {
       whole.segment_starts.push_back(whole.samples + start);
+    }
     whole.samples += next.samples;
     for_each_row(next, all_columns(next), [&](std::int64_t, std::span<const double> row) {
       spool.append(std::as_bytes(row));

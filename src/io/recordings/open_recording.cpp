@@ -48,8 +48,9 @@ Opener* opener_for(const std::string& path) {
   // MATLAB's "save -ascii" also makes .mat files.
   if (start.find('\0') >= 16 || start.starts_with("\x1F\x8B")) return nullptr;
   for (const Format& format : kFormats) {
-    if (!format.extension.empty() && text::extension_of(path) == format.extension)
+    if (!format.extension.empty() && text::extension_of(path) == format.extension) {
       return format.open;
+    }
   }
   return nullptr;
 }

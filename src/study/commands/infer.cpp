@@ -31,9 +31,11 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
                     const Conditioning& conditioning, const Options& given,
                     const Observer& observer, PhaseClock& clock) {
   if (stream.names().size() < 2) {
+    const auto aside = std::ranges::find_if(
+        stream.notes(), [](const std::string& note) { return note.starts_with("set aside"); });
     throw bad_input("the recording has {} ({}); if the nodes are its rows, pass `transpose`",
                     text::counted(std::ssize(stream.names()), "channel"),
-                    stream.notes().empty() ? "two are the least" : stream.notes().back());
+                    aside == stream.notes().end() ? "two are the least" : *aside);
   }
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);

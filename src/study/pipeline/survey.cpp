@@ -67,8 +67,9 @@ std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std
                                                      const Observer& observer,
                                                      std::vector<std::string>& warnings) {
   constexpr int kMostSentinels = 3;  // on each side of a channel; one hides the next
-  if (std::ranges::count(text::split_fields(missing, ','), "none") > 0)
+  if (std::ranges::count(text::split_fields(missing, ','), "none") > 0) {
     return survey_once(samples, observer, nullptr);
+  }
   Outages& outages = samples.outages;
   Outages found;
   std::vector<inference::ChannelFacts> facts = survey_once(samples, observer, &found);
@@ -88,8 +89,9 @@ std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std
     outages.holds = std::move(found.holds);
     facts = survey_once(samples, observer, nullptr);
   }
-  for (const std::string& warning : outages.warnings(samples.stream->names()))
+  for (const std::string& warning : outages.warnings(samples.stream->names())) {
     warnings.push_back(warning);
+  }
   return facts;
 }
 

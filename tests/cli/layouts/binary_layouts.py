@@ -20,7 +20,9 @@ def hdf5(fill, matlab=False):
     with h5py.File(content, "w", userblock_size=512 if matlab else 0) as file:
         fill(file)
     head = b"MATLAB 7.3 MAT-file" if matlab else b""
-    return head + content.getvalue()[len(head) :]
+    content.seek(0)
+    content.write(head)
+    return content.getvalue()
 
 
 def cell(items):

@@ -51,7 +51,7 @@ def test_a_network_on_standard_input(noise2net):
 )
 def test_damage_is_noticed(noise2net, suffix, whole):
     middle = len(whole) // 2
-    flipped = whole[:middle] + bytes([whole[middle] ^ 1]) + whole[middle + 1 :]
+    flipped = bytes(byte ^ (at == middle) for at, byte in enumerate(whole))
     for content in [whole[:middle], whole[:-5], *([] if suffix == ".edf" else [flipped])]:
         Path(f"x{suffix}").write_bytes(content)
         assert f"x{suffix}" in noise2net(f"infer x{suffix}", 2, status=2).stderr

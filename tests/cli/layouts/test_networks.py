@@ -44,6 +44,13 @@ def test_links_that_are_commented_out_stay_out(noise2net):
     assert set(read_back(noise2net, "x.txt")[1]) == {("a", "b"), ("b", "c"), ("c", "d")}
 
 
+def test_rows_that_are_no_links(noise2net):
+    Path("x.csv").write_text("id,from,to\n1,0,1.00E+00\n2,1,2\nTotal,1,3\n")
+    assert set(read_back(noise2net, "x.csv")[1]) == {("0", "1"), ("1", "2")}
+    Path("x.csv").write_text("```\nMy tags\n0,1\n #a,b\nb,#a\n```\n")
+    assert set(read_back(noise2net, "x.csv")[1]) == {("#a", "b"), ("b", "#a")}
+
+
 def test_a_series_of_ours_gives_its_true_network(noise2net):
     noise2net("simulate --nodes 12 --mean-degree 4 --directed --weighted --samples 16 -o first.h5")
     read_back(noise2net, "first.h5", "--weighted")

@@ -190,7 +190,8 @@ def start_and_increment(r):
 @layout(".txt", named=False, interval=True)
 def extra_fields(r):
     rows = beside(range(len(r.times)), r.series)
-    for row in rows[r.random.integers(10) :: r.random.choice([3, 10, 70])]:
+    first, step = r.random.integers(10), r.random.choice([3, 10, 70])
+    for row in rows[first::step]:
         row += [0.004, 0.91, 0.4]
     return f"%Sample Rate = {1 / r.interval} Hz\n" + lines(*rows)
 

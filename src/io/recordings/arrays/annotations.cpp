@@ -95,8 +95,9 @@ Recording annotated(Recording recording, const Container& file, const std::strin
   std::optional<double> interval = interval_beside(file, name);
   std::vector<Recording> parts{std::move(recording)};
   for (const StoredArray& other : file.arrays) {
-    if (other.long_axes() != 1 || !is_column_for(file, name, cell_of(other.name), options))
+    if (other.long_axes() != 1 || !is_column_for(file, name, cell_of(other.name), options)) {
       continue;
+    }
     const std::string leaf(file.leaf_of(cell_of(other.name)));
     const bool is_time = meaning_of(leaf) == Meaning::kTime;
     if (other.size() == samples && !other.name.ends_with('}')) {

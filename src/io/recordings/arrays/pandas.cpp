@@ -36,8 +36,9 @@ Recording block_of(const Container& file, const StoredArray& stored, std::vector
 
 /// The name of an index is pickled, as "Vname\np0\n." or, if it has none, as "N.".
 std::string index_name(const std::string& stored) {
-  if (stored.ends_with('.') && stored.starts_with('V'))
+  if (stored.ends_with('.') && stored.starts_with('V')) {
     return stored.substr(1, stored.find('\n') - 1);
+  }
   return stored.ends_with('.') ? "" : stored;
 }
 
@@ -49,8 +50,9 @@ Recording pandas_frame(const Container& file, const std::string& group, Spool& s
     return text::needs_pandas(file.path, fmt::format("an HDF5 file of pandas {}", what), "read_hdf",
                               group);
   };
-  if (file.word(at("pandas_type")) != "frame")
+  if (file.word(at("pandas_type")) != "frame") {
     throw needs_pandas("in the table format, or of a Series");
+  }
   if (file.word(at("axis0_variety")) == "multi" || file.word(at("axis1_variety")) == "multi") {
     throw needs_pandas("with a MultiIndex");
   }

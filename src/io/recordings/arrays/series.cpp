@@ -107,7 +107,7 @@ Series choose_series(const Container& file, std::string_view wanted) {
     return {array->name, is_struct ? Series::kStruct : Series::kTable, {array}};
   }
   std::vector<Series> all = tables_in(file, wanted);
-  const Series channels = channels_in(file, wanted);
+  Series channels = channels_in(file, wanted);
   const auto is_side_note = [&](const Series& table) {
     return table.kind < Series::kChannels &&
            table.size() * (table.kind == Series::kTable ? kFarMore : 1) < channels.size();

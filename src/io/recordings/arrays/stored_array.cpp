@@ -142,8 +142,9 @@ Recording recording_of(const std::string& path, const StoredArray& array,
   recording.named = true;
   recording.text_columns = recording.date_columns = array.date_fields;
   std::vector<Recording> parts{std::move(recording)};
-  for (const auto& [name, texts] : array.text_fields)
+  for (const auto& [name, texts] : array.text_fields) {
     parts.push_back(column_of_texts(name, texts.read()));
+  }
   return joined(std::move(parts));
 }
 

@@ -69,8 +69,9 @@ class Hdf5Lister {
   std::vector<std::string> links_below(const std::string& group) const {
     std::vector<std::string> links;
     const auto collect = [](hid_t, const char* name, const H5L_info_t* link, void* list) -> herr_t {
-      if (link->type == H5L_TYPE_HARD)
+      if (link->type == H5L_TYPE_HARD) {
         static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+      }
       return 0;
     };
     file_->checked(H5Lvisit_by_name(file_->handle(), group.c_str(), H5_INDEX_NAME, H5_ITER_INC,
@@ -81,7 +82,7 @@ class Hdf5Lister {
     return links;
   }
 
-  void add_attributes(const std::string& name, const std::string& link) {
+  void add_attributes(const std::string& name, const std::string& link) try {
     const Hdf5Id object = file_->own(H5Oopen(file_->handle(), link.c_str(), H5P_DEFAULT));
     std::vector<std::string> leaves;
     const auto collect = [](hid_t, const char* leaf, const H5A_info_t*, void* list) -> herr_t {
@@ -98,11 +99,13 @@ class Hdf5Lister {
         file_->checked(read(H5T_NATIVE_DOUBLE, &value));
         contents_.arrays.push_back(scalar(contents_.member(name, leaf), value));
       } else if (H5Tget_class(*type) == H5T_STRING && count > 0) {
-        const std::vector<std::string> texts = strings_of(*file_, *type, count, read);
+        std::vector<std::string> texts = strings_of(*file_, *type, count, read);
         contents_.add_texts(contents_.member(name, leaf),
                             {texts.size(), {[texts] { return texts; }}});
       }
     }
+  } catch (const Error&) {
+    return;  // an attribute that cannot be read must not cost the samples
   }
 
   /// `link` is where the object lies in the file, which for a cell's element is not its name.
@@ -110,8 +113,9 @@ class Hdf5Lister {
     if (!from_matlab_) add_attributes(name, link);
     const Hdf5Id object = file_->own(H5Oopen(file_->handle(), link.c_str(), H5P_DEFAULT));
     if (H5Iget_type(*object) == H5I_GROUP && depth > 0) {
-      for (const std::string& leaf : links_below(link))
-        add(name + '/' + leaf, link + '/' + leaf, depth);
+      for (const std::string& leaf : links_below(link)) {
+        add(contents_.member(name, leaf), contents_.member(link, leaf), depth);
+      }
     }
     if (H5Iget_type(*object) != H5I_DATASET) return;
     const Hdf5Id type = file_->own(H5Dget_type(*object));

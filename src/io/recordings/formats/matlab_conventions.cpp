@@ -39,8 +39,9 @@ void add_eeglab_samples(Container& file) {
     std::filesystem::path samples = file.path;
     samples.replace_filename(std::filesystem::path(file.word(name)).filename());
     std::error_code error;
-    if (!is_regular_file(samples, error))
+    if (!is_regular_file(samples, error)) {
       samples = std::filesystem::path(file.path).replace_extension(".fdt");
+    }
     const double bytes = sizeof(float) * array.size();
     if (static_cast<double>(file_size(samples, error)) != bytes) {
       throw bad_file("{} keeps its samples in {}, which is missing or does not have {}", file.path,

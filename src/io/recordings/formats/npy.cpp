@@ -64,8 +64,9 @@ class HeaderParser {
 
  private:
   void require(bool holds) const {
-    if (!holds)
+    if (!holds) {
       throw bad_file("{} has no whole NumPy header; it is damaged or cut short", bytes_.path);
+    }
   }
 
   std::string text_at(std::int64_t offset, std::int64_t length) const {
@@ -179,8 +180,9 @@ StoredArray records_of(const std::string& name, const Bytes& bytes, const Header
   StoredArray array{name, {count, 0}};
   std::vector<std::pair<Field, double>> numeric;  // with the seconds in a unit of time, or 0
   for (const Field& field : header.fields) {
-    if (field.is_text())
+    if (field.is_text()) {
       array.text_fields.emplace_back(field.name, texts_of(bytes, header, field, count));
+    }
     if (!field.type.is_supported()) continue;
     if (field.is_date()) array.date_fields.push_back(static_cast<int>(numeric.size()));
     numeric.emplace_back(field, field.is_date() ? seconds_in_unit(field.code) : 0);

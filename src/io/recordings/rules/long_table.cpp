@@ -53,10 +53,12 @@ void ask_if_unclear(const Table& table, int key, std::span<const int> values) {
   };
   const Meaning meaning = table.meaning(key);
   if (meaning == Meaning::kTrial || meaning == Meaning::kCalendar ||
-      !table.options.segment_by.empty())
+      !table.options.segment_by.empty()) {
     return;
-  if (meaning != Meaning::kNode && values.size() != 2 && std::ranges::none_of(values, is_value))
+  }
+  if (meaning != Meaning::kNode && values.size() != 2 && std::ranges::none_of(values, is_value)) {
     return;
+  }
   throw bad_input(
       "{} has several columns of values ({}) for each label in {}; if the labels are the nodes, "
       "pick "

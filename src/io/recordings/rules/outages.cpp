@@ -25,8 +25,8 @@ void Outages::blank_out(const parallel::Stretch& stretch, std::span<const int> c
          sentinel != sentinels.end() && sentinel->channel == channels[i]; ++sentinel) {
       std::ranges::replace(row, sentinel->value, std::nan(""));
     }
-    for (auto hold =
-             std::ranges::upper_bound(holds, Hold{channels[i], stretch.segment, first, first});
+    for (auto hold = std::upper_bound(holds.begin(), holds.end(),
+                                      Hold{channels[i], stretch.segment, first, first});
          hold != holds.end() && hold->channel == channels[i] && hold->segment == stretch.segment &&
          hold->begin < end;
          ++hold) {
@@ -53,12 +53,14 @@ std::int64_t Outages::samples_held() const {
 std::vector<std::string> Outages::warnings(std::span<const std::string> names) const {
   std::vector<std::string> warnings;
   std::map<double, std::vector<std::string>> by_value;
-  for (const Sentinel& sentinel : sentinels)
+  for (const Sentinel& sentinel : sentinels) {
     by_value[sentinel.value].push_back(names[sentinel.channel]);
+  }
   std::vector<std::string> items;
   items.reserve(by_value.size());
-  for (const auto& [value, channels] : by_value)
+  for (const auto& [value, channels] : by_value) {
     items.push_back(fmt::format("{:g} in {}", value, text::first_few(channels)));
+  }
   if (!items.empty()) {
     warnings.push_back(
         worded("took as missing a value that recurs far outside a channel's range: {}; `missing "
@@ -68,8 +70,9 @@ std::vector<std::string> Outages::warnings(std::span<const std::string> names) c
   std::map<int, std::int64_t> held;
   for (const Hold& hold : holds) held[hold.channel] += hold.end - hold.begin;
   items.clear();
-  for (const auto& [channel, samples] : held)
+  for (const auto& [channel, samples] : held) {
     items.push_back(fmt::format("{} ({})", names[channel], samples));
+  }
   if (!items.empty()) {
     warnings.push_back(
         worded("took as missing the values where a channel stands still, as in an outage: {}; "
@@ -148,8 +151,9 @@ void OutageSearch::Channel::find_holds(std::vector<Outages::Hold>& holds) const 
     // A slow signal that is rounded turns on its finest step.
     const bool is_natural =
         edge < 2.5 * least_step || is_limit(least, value) || is_limit(most, -value);
-    if (!is_natural && static_cast<double>(hold.end - hold.begin) > longest_by_chance)
+    if (!is_natural && static_cast<double>(hold.end - hold.begin) > longest_by_chance) {
       holds.push_back(hold);
+    }
   }
 }
 

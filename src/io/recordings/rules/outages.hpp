@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "noise2net/parallel/communicator.hpp"
@@ -26,7 +27,9 @@ struct Outages {
     std::int64_t end;  ///< in samples from the segment's start
     std::int64_t begin;
 
-    auto operator<=>(const Hold&) const = default;
+    bool operator<(const Hold& other) const {
+      return std::tie(channel, segment, end) < std::tie(other.channel, other.segment, other.end);
+    }
   };
 
   /// Makes them NaN. The stretch has a row for each of `channels`.

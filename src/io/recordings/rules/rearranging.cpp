@@ -29,8 +29,9 @@ class SpoolWindow {
     bytes_ = before + count * sizeof(double);
     start_ = mmap(nullptr, bytes_, PROT_READ | PROT_WRITE, MAP_SHARED, spool.descriptor(),
                   offset_ - before);
-    if (start_ == MAP_FAILED)
+    if (start_ == MAP_FAILED) {
       throw file_failure("cannot reorder the rows in TMPDIR: {}", std::strerror(errno));
+    }
     values_ = {static_cast<double*>(start_) + before / sizeof(double), count};
   }
   SpoolWindow(const SpoolWindow&) = delete;

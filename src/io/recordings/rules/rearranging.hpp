@@ -1,7 +1,5 @@
 #pragma once
 
-#include <compare>
-
 #include "io/recordings/rules/rules.hpp"
 
 namespace noise2net::io::recordings {
@@ -11,7 +9,10 @@ struct Stamp {
   std::int64_t series;  ///< of the keys' labels, counted as they first appear
   double time;
 
-  auto operator<=>(const Stamp&) const = default;
+  bool operator==(const Stamp&) const = default;
+  bool operator<(const Stamp& other) const {
+    return series != other.series ? series < other.series : time < other.time;
+  }
 };
 
 /// A stamp for each row. Without a `time` column, or where it is empty, a row follows the last one

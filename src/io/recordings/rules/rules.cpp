@@ -19,8 +19,9 @@ void name_channels(Table& table) {
   for (int column = 0; column < std::ssize(recording.names); ++column) {
     if (!std::ranges::binary_search(recording.channels, column)) others.push_back(column);
   }
-  if (!others.empty() && !table.is_pivoted)
+  if (!others.empty() && !table.is_pivoted) {
     table.note("set aside as time, index or text: " + table.titles(others));
+  }
 
   std::unordered_map<std::string, int> copies;
   std::vector<int> doubled;
@@ -34,8 +35,9 @@ void name_channels(Table& table) {
     const std::string stem = name;
     while (!copies.emplace(name, 0).second) name = fmt::format("{}.{}", stem, ++copies[stem]);
   }
-  if (!doubled.empty())
+  if (!doubled.empty()) {
     table.note("renamed what had the name of another channel: " + table.titles(doubled));
+  }
 }
 
 using Rule = void (*)(Table&);

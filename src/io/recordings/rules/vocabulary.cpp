@@ -60,8 +60,9 @@ Meaning meaning_of(std::string_view name) {
                        "roi", "station", "neuron", "gene", "ticker", "symbol", "name", "tag"})) {
     return Meaning::kNode;
   }
-  if (first == "id" || text::lower_case(name).ends_with("_id") || name.ends_with("ID"))
+  if (first == "id" || text::lower_case(name).ends_with("_id") || name.ends_with("ID")) {
     return Meaning::kId;
+  }
   return is_one_of(stem, {"comment", "note", "remark", "annotation"}) ? Meaning::kRemark
                                                                       : Meaning::kNone;
 }

@@ -1,4 +1,4 @@
-// What the lines above the data of a text file say.
+// The names that the lines above the data of a text file give its columns.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -123,8 +123,9 @@ void choose_header(std::span<const Line> above, TextLayout& layout) {
   std::tuple<bool, double, bool, bool> best{};
   for (const Line& line : above) {
     Cells cells = cells_of(line.text, layout.separator);
-    if (is_comment(line.text) || cells.size() < 2 || std::ranges::all_of(cells, is_number))
+    if (is_comment(line.text) || cells.size() < 2 || std::ranges::all_of(cells, is_number)) {
       continue;
+    }
     if (text::split_fields(line.text, layout.separator).size() >= width) full.push_back(&line);
     const bool fits =
         cells.size() == width || (cells.size() > width && layout.separator != text::kWhitespace);
@@ -183,51 +184,13 @@ void read_arff_attributes(std::span<const Line> above, TextLayout& layout) {
   for (const std::size_t column : nominal) layout.is_text[column] = true;
 }
 
-/// From a name and a value such as "250", "1 kHz" or "4ms".
-std::optional<double> interval_in(std::string_view name, std::string_view value) {
-  value = text::trimmed(value);
-  const std::size_t end = std::min(value.find_first_not_of("0123456789.,+-eE"), value.size());
-  const std::string unit = text::lower_case(text::trimmed(value.substr(end)));
-  const std::optional<double> number = text::parse_number(value.substr(0, end), true);
-  for (const auto& [known, factor] : {std::pair{"", 1.0},
-                                      {"hz", 1},
-                                      {"s", 1},
-                                      {"sec", 1},
-                                      {"khz", 1e3},
-                                      {"ms", 1e-3},
-                                      {"us", 1e-6},
-                                      {"ns", 1e-9}}) {
-    if (number && unit == known) return interval_from(name, *number * factor);
-  }
-  return std::nullopt;
-}
-
-/// The value follows its name, or stands below it past the table's last column.
-std::optional<double> stated_interval(std::span<const Line> above, const TextLayout& layout) {
-  Cells previous;
-  for (const Line& line : above) {
-    const Cells cells = cells_of(line.text, layout.separator);
-    for (std::size_t i = layout.is_text.size(); i < std::min(cells.size(), previous.size()); ++i) {
-      if (const auto interval = interval_in(previous[i], cells[i])) return interval;
-    }
-    previous = cells;
-    const std::size_t end = line.text.find_first_of(",;\t=:");
-    if (end == std::string::npos) continue;
-    const Cells values = cells_of(line.text.substr(end + 1),
-                                  layout.separator == text::kWhitespace ? '\t' : layout.separator);
-    const auto value = std::ranges::find_if_not(values, &std::string::empty);
-    if (value == values.end()) continue;
-    if (const auto interval = interval_in(line.text.substr(0, end), *value)) return interval;
-  }
-  return std::nullopt;
-}
-
 void take_as_header(std::span<const Line> lines, std::size_t index, TextLayout& layout) {
   std::string_view line = text::trimmed(lines[index].text);
   if (is_comment(line)) line.remove_prefix(1);
   layout.header = cells_of(line, layout.separator);
-  if (layout.header.size() + 1 == layout.is_text.size())
+  if (layout.header.size() + 1 == layout.is_text.size()) {
     layout.header.insert(layout.header.begin(), "");
+  }
   layout.header_line = lines[index];
   layout.first_data_line = std::max(layout.first_data_line, index + 1);
 }
@@ -238,7 +201,6 @@ void read_header(const std::string& path, std::span<const Line> lines, std::span
                  const std::string& option, TextLayout& layout) {
   const std::size_t first = layout.first_data_line;
   const std::span<const Line> above = lines.first(first);
-  layout.interval = stated_interval(above, layout);
   if (option == "none") return;
   if (!option.empty()) {
     const auto line =

@@ -41,8 +41,9 @@ char best_separator(std::span<const std::string_view> lines) {
 std::size_t usual_width(std::span<const std::string_view> lines, char separator) {
   std::vector<std::size_t> widths;
   widths.reserve(lines.size());
-  for (const std::string_view line : lines)
+  for (const std::string_view line : lines) {
     widths.push_back(text::split_fields(line, separator).size());
+  }
   std::ranges::sort(widths);
   return widths.empty() ? 0 : widths[std::min((widths.size() + 2) / 4, widths.size() - 1)];
 }
@@ -77,8 +78,9 @@ void fit_to_header(std::size_t usual, TextLayout& layout) {
   const std::size_t filled = layout.is_text.size();
   const std::size_t width = header.size() <= usual ? std::max(filled, header.size()) : filled;
   if (!header.empty()) header.resize(width);
-  for (auto* flags : {&layout.is_text, &layout.is_date, &layout.has_fractions})
+  for (auto* flags : {&layout.is_text, &layout.is_date, &layout.has_fractions}) {
     flags->resize(width);
+  }
   for (std::size_t i = filled; i < width; ++i) {
     layout.is_text[i] = static_cast<char>(meaning_of(header[i]) == Meaning::kRemark);
   }
@@ -91,7 +93,9 @@ bool is_above_data(std::string_view line, const TextLayout& layout) {
   const bool has_title =
       !cell_value(cells[0]) && std::ranges::count(layout.missing, cells[0]) == 0 &&
       (layout.is_text[0] == 0 || (layout.is_date[0] != 0 && !text::parse_date(cells[0])));
-  if (has_title) return true;
+  const bool is_slip = cells[0].find('.') != std::string::npos &&
+                       cells[0].find_last_of("0123456789") + 1 == cells[0].size();
+  if (has_title && !is_slip) return true;
   int words = 0;
   int numbers = 0;
   for (std::size_t i = 0; i < std::min(cells.size(), layout.is_text.size()); ++i) {
@@ -144,8 +148,9 @@ bool TextLayout::looks_shifted(const Cells& row) const {
   for (std::size_t i = 0; i < is_text.size(); ++i) {
     const bool is_bare = row[i].find_first_not_of("-0123456789") == std::string::npos;
     const bool goes_on = row[i + 1].find_first_of("0123456789") == 0;
-    if (row[i].empty() || (splits_numbers && has_fractions[i] != 0 && is_bare && goes_on))
+    if (row[i].empty() || (splits_numbers && has_fractions[i] != 0 && is_bare && goes_on)) {
       return true;
+    }
   }
   return false;
 }
@@ -198,6 +203,7 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
   if (first == lines.size() || layout.is_text.empty()) {
     throw bad_input("{} holds no table of numbers with a column for each node", path);
   }
+  layout.interval = stated_interval(lines.first(first), layout);
   read_header(path, lines, rows, options.header, layout);
   fit_to_header(usual, layout);
   for (const Line& line : lines.first(first)) {
@@ -205,6 +211,11 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
     if (line.number != layout.header_line.number && !cells.empty() && !cell_value(cells[0]) &&
         !is_comment(line.text)) {
       layout.openings.push_back(cells[0]);
+      if (!layout.header.empty() && line.number > layout.header_line.number &&
+          is_number(cells.back()) && cells.size() == layout.is_text.size()) {
+        layout.notes.push_back(
+            fmt::format("left out line {}, which begins with '{:.40}'", line.number, cells[0]));
+      }
     }
   }
   std::ranges::sort(layout.openings);

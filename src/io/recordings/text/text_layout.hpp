@@ -42,10 +42,12 @@ struct TextLayout {
 TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
                         const RecordingOptions& options);
 
-/// Finds the names and the interval, once the columns and the first line of data are known. `rows`
+/// Finds the names, once the columns and the first line of data are known. `rows`
 /// are samples from further down, and `option` is `header`.
 void read_header(const std::string& path, std::span<const Line> lines, std::span<const Cells> rows,
                  const std::string& option, TextLayout& layout);
+
+std::optional<double> stated_interval(std::span<const Line> above, const TextLayout& layout);
 
 /// Without the empty cells at the end.
 Cells cells_of(std::string_view line, char separator);

@@ -29,8 +29,9 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
       const std::string_view cell(at, std::find(at, end, separator));
       // A word in the first column may begin a comment or a total.
       const bool may_be_word = column > 0 && with_points.empty();
-      if (cell.empty() || cell[0] == '"' || (!may_be_word && (cell[0] < '0' || cell[0] > '9')))
+      if (cell.empty() || cell[0] == '"' || (!may_be_word && (cell[0] < '0' || cell[0] > '9'))) {
         return false;
+      }
       rows.texts.append(text::trimmed(cell)).push_back('\n');
       at += cell.size();
     } else if (const auto parsed = std::from_chars(at, end, value); parsed.ec == std::errc{}) {

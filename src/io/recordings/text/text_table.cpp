@@ -64,12 +64,14 @@ void TextTable::take(Rows& rows) {
   if (parser_.has_row_names()) {
     while (!texts.empty()) row_names_.emplace_back(take_item(texts));
   }
-  for (const std::size_t row : rows.restarts)
+  for (const std::size_t row : rows.restarts) {
     restarts_.push_back(rows_ + static_cast<std::int64_t>(row));
+  }
   with_extras_ += rows.with_extras;
   for (std::size_t first = 0; first < rows.values.size(); first += width, ++rows_) {
-    for (auto& [column, coder] : text_columns_)
+    for (auto& [column, coder] : text_columns_) {
       rows.values[first + column] = coder.code_for(take_item(texts));
+    }
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
   for (std::string_view notes = rows.notes; !notes.empty();) notes_.emplace_back(take_item(notes));
