@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <cstdlib>
 #include <fstream>
@@ -47,9 +48,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       .write(reinterpret_cast<const char*>(data), static_cast<std::streamsize>(size));
   noise2net::read_as_recording(path, false);
   noise2net::read_as_recording(path, true);
+  noise2net::read_as_network(path, "auto");
   // Some formats are otherwise reached only by their extension.
-  for (const char* format : {"auto", "matrix-market", "sif", "adjacency-list", "numbered-edges"}) {
-    noise2net::read_as_network(path, format);
-  }
+  constexpr std::array kFormats{"matrix-market", "sif", "adjacency-list", "numbered-edges"};
+  noise2net::read_as_network(path, kFormats[size % kFormats.size()]);
   return 0;
 }

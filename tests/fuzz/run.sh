@@ -19,4 +19,5 @@ cd "$build/corpus"
 "$python" "$root/tests/fuzz/seeds.py"
 cd "$build"
 # The libraries leak when they reject a file, after which the program ends anyway.
-ASAN_OPTIONS=detect_leaks=0 ./noise2net-fuzzer corpus -max_total_time="${1:-600}" -timeout=20 "${@:2}"
+ASAN_OPTIONS=detect_leaks=0 ./noise2net-fuzzer corpus -max_total_time="${1:-600}" -timeout=20 \
+  -print_funcs=0 "${@:2}"

@@ -140,11 +140,19 @@ bool is_heading(const Table& table, const Row& row) {
   return differs && std::ranges::none_of(below, names_the_same_node);
 }
 
+bool titles_ids(const Row& row) {
+  return row.fields[0].empty() ||
+         (row.fields.size() > 2 &&
+          column_called(row, {"#", "row", "edge", "link"}, {"id", "index", "no"}) == 0);
+}
+
 std::size_t first_row_of_links(const Table& table) {
   const std::size_t top = std::min(table.rows.size(), kMostLinesAboveData);
   std::size_t first = starts_with_counts(table) ? 1 : 0;
   while (first + 1 < top &&
-         (table.rows[first].fields[0].empty() || is_heading(table, table.rows[first]))) {
+         ((first == 0 && titles_ids(table.rows[0]) &&
+           !recurs_in(Rows(table.rows).subspan(1), table.rows[0].fields.back())) ||
+          is_heading(table, table.rows[first]))) {
     ++first;
   }
   return first;
@@ -158,13 +166,7 @@ bool has_link_ids(const Table& table, std::size_t first_row) {
   if (rows.empty() || std::ranges::any_of(rows, is_short)) return false;
   const auto ids = names_in(rows, {0});
   if (ids.size() < rows.size()) return false;
-  if (first_row > 0) {
-    const Row& header = table.rows[first_row - 1];
-    if (header.fields[0].empty() ||
-        column_called(header, {"#", "row", "edge", "link"}, {"id", "index", "no"}) == 0) {
-      return true;
-    }
-  }
+  if (first_row > 0 && titles_ids(table.rows[first_row - 1])) return true;
   const auto has_fraction = [&](const Row& row) {
     return is_number(table, row.fields[2]) && !text::parse_integer(row.fields[2]);
   };

@@ -8,6 +8,7 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
   const auto rows = std::span(table.rows).subspan(columns.first_row);
   if (rows.empty()) throw bad_input("{} has a header but lists no links", table.path);
   Listing listing;
+  listing.notes = table.notes;
   listing.has_weights = columns.weight.has_value();
   if (columns.first_row > 0 && !columns.named) {
     listing.notes.push_back(fmt::format("took the links to begin at line {}", rows.front().line));

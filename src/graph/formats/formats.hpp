@@ -40,6 +40,7 @@ struct Table {
   std::vector<Row> rows;  ///< at least one
   bool decimal_comma;
   bool first_is_quoted = false;  ///< and a number, in the last row: how R writes the rows' names
+  std::vector<std::string> notes{};
 };
 
 Table read_table(const Document& file);

@@ -1,5 +1,7 @@
 // Formats whose lines give a node and all its targets: adjacency lists, and Cytoscape's SIF, which
 // has the kind of link between the two.
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 #include <unordered_set>

@@ -67,7 +67,8 @@ bool may_begin_with_hashtag(std::string_view line) {
 
 /// Keeps the lines that begin with a hashtag if the file has such names: some also stand in another
 /// column, or begin several lines without being a node's name with a # before it.
-void drop_comments(std::vector<Row>& rows, const std::vector<bool>& is_doubtful) {
+void drop_comments(Table& table, const std::vector<bool>& is_doubtful) {
+  std::vector<Row>& rows = table.rows;
   std::unordered_set<std::string> names;
   std::map<std::string, int> tags;
   std::map<std::size_t, int> widths;
@@ -93,7 +94,13 @@ void drop_comments(std::vector<Row>& rows, const std::vector<bool>& is_doubtful)
   std::size_t index = 0;
   std::vector<Row> kept;
   for (Row& row : rows) {
-    if (!is_doubtful[index++] || is_link(row.fields)) kept.push_back(std::move(row));
+    if (!is_doubtful[index++] || is_link(row.fields)) {
+      kept.push_back(std::move(row));
+    } else if (table.notes.empty() && row.fields.size() == usual && usual > 1 &&
+               names.contains(row.fields[1]) && !kept.empty()) {
+      table.notes.push_back(fmt::format(
+          "took line {} as a comment; if it is a link, put its first name in quotes", row.line));
+    }
   }
   rows = std::move(kept);
 }
@@ -155,7 +162,7 @@ Table read_table(const Document& file) {
     doubts.push_back(is_doubtful);
     return true;
   });
-  drop_comments(table.rows, doubts);
+  drop_comments(table, doubts);
   if (table.rows.empty()) throw bad_input("{} is empty: it lists no links", file.path);
   return table;
 }

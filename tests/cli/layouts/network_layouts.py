@@ -101,6 +101,12 @@ LAYOUTS = {
         False,
         lambda g: lines(["edge_id", "i", "j"], *numbered(g, 0)),
     ),
+    "ids in words": (
+        ".csv",
+        "words",
+        False,
+        lambda g: lines(["id", "u", "v"], *[[f"e{n}", a, b] for n, a, b in numbered(g, 0)]),
+    ),
     "ids, no header": (".txt", "from 0", False, lambda g: lines(*numbered(g, 100), separator=" ")),
     "pair of titles": (
         ".csv",

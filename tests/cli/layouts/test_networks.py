@@ -42,6 +42,7 @@ def test_row_numbers_above_numbered_nodes_need_a_choice(noise2net):
 def test_links_that_are_commented_out_stay_out(noise2net):
     Path("x.txt").write_text("#source target\na b\n#a c\n#a d\nb c\nc d\n#7 8\n")
     assert set(read_back(noise2net, "x.txt")[1]) == {("a", "b"), ("b", "c"), ("c", "d")}
+    assert "took line 3 as a comment" in noise2net("run --network x.txt --samples 99").stderr
 
 
 def test_rows_that_are_no_links(noise2net):

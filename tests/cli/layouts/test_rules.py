@@ -127,6 +127,10 @@ def test_a_frame_of_pandas_may_have_its_nodes_in_rows(infer, system):
     assert (result.names, result.links) == (system.names, system.links)
 
 
+def test_a_covariance_of_whole_numbers_has_no_trials(infer):
+    assert "taken as a covariance" in infer(np.eye(60) + 1).summary
+
+
 def test_long_tables_that_are_unclear(infer, noise2net, system):
     rows = [(t, system.names[n], x, x * x) for (t, n), x in np.ndenumerate(system.series[:500])]
     Path("x.csv").write_text(lines(["time", "who", "a", "b"], *rows))

@@ -173,6 +173,18 @@ def labview(r):
     return lines(*head, ["X_Value", *r.names, "Comment"], *rows, separator="\t")
 
 
+@layout(".lvm", interval=True)
+def labview_with_no_times_or_many(r):
+    many = r.random.random() < 0.5
+    titles = [title for name in r.names for title in ["X_Value", name]]
+    columns = [column for x in r.series.T for column in (r.times, x)]
+    if not many:
+        titles, columns = ["X_Value", *r.names], [[""] * len(r.times), r.series]
+    head = [["Y_Unit_Label", *"VAKNJWTFHCSG"[: len(titles) - 1]], ["Delta_X", r.interval]]
+    text = lines(*head, [*titles, "Comment"], *beside(*columns), separator="\t")
+    return text.replace(".", ",")
+
+
 @layout(interval=True)
 def long_preamble(r):
     head = [[f"Setting {number}", "auto"] for number in range(150)]

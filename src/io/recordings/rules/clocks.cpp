@@ -83,7 +83,7 @@ bool is_clock(const Table& table, int column, bool is_leading, bool few_rise) {
   const Meaning meaning = table.meaning(column);
   if (is_surely_time(table, column)) return true;
   const bool goes_on = course.onward > 0.75 && (column == 0 || course.still < 1);
-  if (meaning == Meaning::kTime && goes_on) return true;
+  if (meaning == Meaning::kTime && (goes_on || std::isnan(course.start))) return true;
   if (table.recording.labels.contains(column)) return false;
   if (meaning == Meaning::kIndex && goes_on) return true;
   if (meaning == Meaning::kId && course.onward > 0.75 && course.still < 0.5) return true;

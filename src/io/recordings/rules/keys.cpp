@@ -19,7 +19,9 @@ struct Candidate {
   std::unordered_set<double> labels{};
   double latest = std::nan("");
   std::int64_t changes = 0;
-  std::int64_t changes_with_time = 0;  ///< at a restart of the time
+  std::int64_t last_change = 0;
+  std::int64_t shortest_block = INT64_MAX;  ///< before that change
+  std::int64_t changes_with_time = 0;       ///< at a restart of the time
 };
 
 std::vector<Candidate> candidates_in(const Table& table) {
@@ -64,7 +66,7 @@ void survey(const Table& table, std::vector<Candidate>& candidates) {
   const bool has_time = table.time != Table::kNone;
   if (has_time) columns.push_back(table.time);
   ClockWatch watch(has_time ? table.courses[table.time] : Course{});
-  for_each_row(table.recording, columns, [&](std::int64_t, std::span<const double> row) {
+  for_each_row(table.recording, columns, [&](std::int64_t sample, std::span<const double> row) {
     const bool restarts = has_time && watch.restarts_at(row[table.time]);
     for (Candidate& key : candidates) {
       const double label = row[key.column];
@@ -72,6 +74,8 @@ void survey(const Table& table, std::vector<Candidate>& candidates) {
       if (key.labels.size() < kMostLabels / candidates.size() + 2) key.labels.insert(label);
       if (std::isnan(std::exchange(key.latest, label))) continue;
       ++key.changes;
+      key.shortest_block =
+          std::min(key.shortest_block, sample - std::exchange(key.last_change, sample));
       key.changes_with_time += restarts ? 1 : 0;
     }
   });
@@ -99,8 +103,9 @@ void find_keys(Table& table) {
   std::vector<int> found;
   for (const Candidate& key : candidates) {
     const std::int64_t labels = std::ssize(key.labels);
-    const bool divides =
-        key.may_divide && key.changes + 1 == labels && rows >= kShortestBlock * labels;
+    const bool divides = key.may_divide && key.changes + 1 == labels &&
+                         rows >= kShortestBlock * labels &&
+                         std::min(key.shortest_block, rows - key.last_change) > 1;
     // A counter that wraps has far more values than a coarse time stamp has rows.
     const bool interleaves =
         key.takes_turns && static_cast<double>(labels) * (1 - table.courses[table.time].still) < 4;

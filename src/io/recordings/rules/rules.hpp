@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/io/recording.hpp"
 
@@ -21,7 +23,7 @@ struct Course {
   double even = 0;    ///< the share of the other steps that equal the tick, if there are a few
   double cyclic = 0;  ///< the share of values that are followed by the same one as last time
   bool whole = false;
-  double start = 0;
+  double start = std::nan("");  ///< the first value, if there are two or more
 };
 
 struct Table {

@@ -77,7 +77,8 @@ bool is_numeric_header(const std::string& path, std::span<const Line> lines,
 Cells above_numbers(const Cells& row, const TextLayout& layout) {
   Cells cells;
   for (std::size_t i = 1; i < layout.is_text.size(); ++i) {
-    if (!layout.is_text[i] && i < row.size()) cells.push_back(row[i]);
+    if (layout.is_text[i] != 0 || i >= row.size()) continue;
+    if (text::lower_case(row[i]) != "x_value") cells.push_back(row[i]);  // LabVIEW's, for each
   }
   return cells;
 }
