@@ -5,6 +5,7 @@ import gzip
 import io
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ class Recording:
     def series(self):
         return self.trials[0]
 
-    @property
+    @cached_property
     def times(self):
         return (np.arange(self.trials.shape[1]) * self.interval).round(6)
 
