@@ -88,8 +88,13 @@ def test_a_result_whose_name_was_taken_meanwhile_outlasts_the_next_job(noise2net
         assert file["laplacian"].shape == (30, 30)
 
 
-def test_the_time_limit_stops_an_estimator_too(noise2net, start_stalled):
-    noise2net.finish(start_stalled(f"{RUN} {SAVING} --time-limit 3", 2, "all"), 75)
+def test_the_time_limit_stops_an_estimator_too(noise2net):
+    for limit in (3, 10, 60):  # on a busy machine, a short one passes before the estimator begins
+        Path("saved").unlink(missing_ok=True)
+        stalling = noise2net.preloading("all stall 1")
+        noise2net(f"{RUN} {SAVING} --time-limit {limit}", 2, 75, stalling)
+        if Path("stalled").exists():
+            break
     Path("result.h5.partial-0123abcd").write_text("as if it was abandoned while it wrote")
     assert "at 100.0%" in noise2net(f"{RUN} {SAVING}").stderr
     assert sorted(os.listdir()) == ["result.h5", "saved", "stalled"]
