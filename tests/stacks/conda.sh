@@ -11,6 +11,8 @@ if ! command -v micromamba >/dev/null; then
 fi
 export NOISE2NET_BUILD=$root/build-conda
 prefix=$NOISE2NET_BUILD/environment
-[ -d "$prefix" ] || micromamba create --yes --quiet --prefix "$prefix" --file "$root/environment.yml"
+action=create
+[ ! -d "$prefix" ] || action=install # so that it gains what the file has gained
+micromamba $action --yes --quiet --prefix "$prefix" --file "$root/environment.yml"
 micromamba list --prefix "$prefix" '^(gxx|openmpi|scalapack|hdf5|igraph|libhwy|libboost|fmt)$'
 exec micromamba run --prefix "$prefix" "$root/tests/run.sh" "$@"
