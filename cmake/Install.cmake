@@ -15,11 +15,12 @@ install(FILES cmake/noise2netConfig.cmake ${PROJECT_BINARY_DIR}/noise2netConfigV
 
 # Relative to the launcher, so that the prefix can be chosen or moved later.
 file(RELATIVE_PATH to_shared ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/noise2net)
-set(PLOT_FOLDER "$(dirname \"$(readlink -f \"$0\")\")/${to_shared}/plot")
-configure_file(src/plot/launcher.sh installed/noise2net-plot @ONLY)
-install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/noise2net-plot TYPE BIN)
-install(DIRECTORY src/plot/noise2net_plot DESTINATION ${shared}/plot FILES_MATCHING PATTERN *.py
-        PATTERN __pycache__ EXCLUDE)
+write_launchers(${PROJECT_BINARY_DIR}/installed
+                "$(dirname \"$(readlink -f \"$0\")\")/${to_shared}/python")
+install(PROGRAMS ${PROJECT_BINARY_DIR}/installed/noise2net-plot
+                 ${PROJECT_BINARY_DIR}/installed/noise2net-convert TYPE BIN)
+install(DIRECTORY src/python/noise2net src/python/noise2net_plot DESTINATION ${shared}/python
+        FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 
 install(DIRECTORY config examples jobs DESTINATION ${shared} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE)

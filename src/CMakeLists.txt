@@ -34,11 +34,15 @@ foreach(name IN LISTS optional_libraries)
   target_compile_definitions(noise2net_library PUBLIC NOISE2NET_HAS_${name})
 endforeach()
 
+# The commands and their summaries, which the program and the Python package share.
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(noise2net ${cli_sources})
-set_target_properties(noise2net PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
-target_include_directories(noise2net PRIVATE .)
-target_link_libraries(noise2net PRIVATE noise2net::noise2net Boost::program_options)
+list(FILTER cli_sources EXCLUDE REGEX "/main.cpp$")
+add_library(noise2net_commands STATIC ${cli_sources})
+set_target_properties(noise2net_commands PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+target_include_directories(noise2net_commands PUBLIC .)
+target_link_libraries(noise2net_commands PUBLIC noise2net::noise2net Boost::program_options)
 
-set(PLOT_FOLDER ${CMAKE_CURRENT_SOURCE_DIR}/plot)
-configure_file(plot/launcher.sh ${PROJECT_BINARY_DIR}/noise2net-plot @ONLY)
+add_executable(noise2net cli/main.cpp)
+target_link_libraries(noise2net PRIVATE noise2net_commands)
+
+add_subdirectory(python)

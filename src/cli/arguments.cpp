@@ -77,15 +77,6 @@ void with_origin(const Setting& setting, const std::function<void()>& use) {
   }
 }
 
-std::vector<Setting> last_of_each(const std::vector<Setting>& settings) {
-  std::vector<Setting> last;
-  for (const Setting& setting : settings) {
-    std::erase_if(last, [&](const Setting& earlier) { return earlier.option == setting.option; });
-    last.push_back(setting);
-  }
-  return last;
-}
-
 std::vector<po::option> split_words(const Command& command, const std::vector<std::string>& words) {
   po::options_description known = visible_options(command);
   for (const Option& option : study::option_table()) {
@@ -120,13 +111,7 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
     } else if (name == "help") {
       arguments.wants_help = true;
     } else if (name == "config") {
-      for (Setting& setting : read_config(comm, word.value.front(), command)) {
-        if (command.scope.takes(*setting.option)) {
-          arguments.settings.push_back(std::move(setting));
-        } else {
-          arguments.foreign_keys.emplace_back(setting.option->name);
-        }
-      }
+      add_config(comm, word.value.front(), command, arguments);
     } else if (const Option* option = study::find_option(name)) {
       typed.push_back({option, option->is_switch() ? "true" : word.value.front(), ""});
     } else {
@@ -138,8 +123,7 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
         "{} does not expect '{}'; put an option's name before it, such as --network or --config",
         command.name, arguments.files.front());
   }
-  arguments.settings.insert(arguments.settings.end(), typed.begin(), typed.end());
-  arguments.settings = last_of_each(arguments.settings);
+  for (Setting& setting : typed) arguments.set(std::move(setting));
   return arguments;
 }
 
@@ -190,7 +174,7 @@ std::string suggestion_for(std::string_view name, const Command& command) {
     if (command.scope.takes(option)) names.emplace_back(option.name);
   }
   const auto closest = text::closest_word(name, names);
-  return closest ? fmt::format("; did you mean --{}?", *closest) : "";
+  return closest ? worded("; did you mean `{}`?", *closest) : "";
 }
 
 }  // namespace noise2net::cli

@@ -21,8 +21,11 @@ std::string as_flag(std::string_view name, std::string_view value);
 /// "; did you mean ...?" or nothing.
 std::string suggestion_for(std::string_view name, const Command& command);
 
-/// The settings in an INI file, of any command; `command` only guides the hints. Collective.
-std::vector<Setting> read_config(const parallel::Communicator& comm, const std::string& path,
-                                 const Command& command);
+/// Adds the settings in an INI file, or just their keys if they are for other commands. Collective.
+void add_config(const parallel::Communicator& comm, const std::string& path, const Command& command,
+                Arguments& arguments);
+
+void note_foreign_keys(const Arguments& arguments, const Command& command,
+                       const study::Observer& observer);
 
 }  // namespace noise2net::cli

@@ -16,7 +16,7 @@ using study::Observer;
 study::Options checked_options(const Arguments& arguments) {
   study::Options options = options_from(arguments.settings);
   if (options.planned_ranks && !options.dry_run) {
-    throw bad_option("--ranks is for --dry-run; to run on more ranks, use mpirun -n");
+    throw bad_option("`ranks` is for `dry-run`; to run on more ranks, use mpirun -n");
   }
   return options;
 }
@@ -40,7 +40,7 @@ std::string infer(const Communicator& comm, const Arguments& arguments, const Ob
     return setting.option->name == "coupling" || setting.option->name == "noise";
   });
   if (given == 1) {
-    throw bad_option("--coupling and --noise set the scale together; give both or neither");
+    throw bad_option("`coupling` and `noise` set the scale together; give both or neither");
   }
   options.infer.knows_scale = given == 2;
   if (options.dry_run) {

@@ -21,6 +21,12 @@ struct Arguments {
   std::vector<std::string> files;
   std::vector<std::string> foreign_keys;  ///< in INI files, for other commands only
   bool wants_help = false;
+
+  /// Takes the place of an earlier setting of the same option.
+  void set(Setting setting) {
+    std::erase_if(settings, [&](const Setting& other) { return other.option == setting.option; });
+    settings.push_back(std::move(setting));
+  }
 };
 
 struct Command {

@@ -37,7 +37,7 @@ Setting parse_line(std::string_view line, const std::string& origin, const Comma
     if (option != nullptr && option->is_switch()) return {option, "true", origin};
     throw bad_option("{}expected 'name = value', but found '{:.60}'", origin, line);
   }
-  if (name == "config") throw bad_option("{}a file cannot name another; repeat --config", origin);
+  if (name == "config") throw bad_option("{}a file cannot name another; repeat `config`", origin);
   if (option == nullptr) {
     throw bad_option("{}there is no option '{:.60}'{}", origin, name,
                      suggestion_for(name, command));
@@ -45,8 +45,7 @@ Setting parse_line(std::string_view line, const std::string& origin, const Comma
   return {option, std::string(bare_value(line.substr(equals + 1))), origin};
 }
 
-}  // namespace
-
+/// Those of any command; `command` only guides the hints.
 std::vector<Setting> read_config(const parallel::Communicator& comm, const std::string& path,
                                  const Command& command) {
   std::istringstream lines(parallel::from_root(comm, [&] { return text::read_text(path); }));
@@ -64,6 +63,26 @@ std::vector<Setting> read_config(const parallel::Communicator& comm, const std::
     settings.push_back(std::move(setting));
   }
   return settings;
+}
+
+}  // namespace
+
+void add_config(const parallel::Communicator& comm, const std::string& path, const Command& command,
+                Arguments& arguments) {
+  for (Setting& setting : read_config(comm, path, command)) {
+    if (command.scope.takes(*setting.option)) {
+      arguments.set(std::move(setting));
+    } else {
+      arguments.foreign_keys.emplace_back(setting.option->name);
+    }
+  }
+}
+
+void note_foreign_keys(const Arguments& arguments, const Command& command,
+                       const study::Observer& observer) {
+  if (arguments.foreign_keys.empty()) return;
+  observer.note(fmt::format("these INI keys have no effect on {}: {}", command.name,
+                            text::first_few(arguments.foreign_keys)));
 }
 
 }  // namespace noise2net::cli

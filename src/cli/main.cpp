@@ -10,7 +10,6 @@
 #include "noise2net/parallel/environment.hpp"
 #include "noise2net/study/run.hpp"
 #include "noise2net/text/choice.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::cli {
 namespace {
@@ -39,11 +38,8 @@ std::string dispatch(const parallel::Environment& mpi, const parallel::Communica
   const Arguments arguments = parse_arguments(comm, command, {words.begin() + 1, words.end()});
   if (arguments.wants_help) return help_for(command);
   mpi.check_launch();
-  if (!arguments.foreign_keys.empty()) {
-    console.say("note", fmt::format("these INI keys have no effect on {}: {}", command.name,
-                                    text::first_few(arguments.foreign_keys)));
-  }
   study::Observer observer = console.observer();
+  note_foreign_keys(arguments, command, observer);
   observer.stop_requested = [] { return stop_requested.load(); };
   observer.abandon = [&](const Error& stop) {
     console.say_alone("stopped", stop.what());

@@ -40,11 +40,10 @@ std::string describe(const study::Experiment& experiment) {
 std::string describe_stop(const study::RunReport& report) {
   if (!report.target_reached) return "";
   const double target = report.experiment.options.stopping.target_errors;
-  return line(
-      "Stopped",
-      *report.target_reached
-          ? fmt::format("as the rule auto expects fewer than {:g} wrong links", target)
-          : fmt::format("at --max-samples, short of the target of {:g} wrong links", target));
+  return line("Stopped",
+              *report.target_reached
+                  ? fmt::format("as the rule auto expects fewer than {:g} wrong links", target)
+                  : worded("at `max-samples`, short of the target of {:g} wrong links", target));
 }
 
 /// Columns of # on a logarithmic scale, over an axis that marks the threshold.
@@ -177,7 +176,7 @@ std::string describe(std::span<const study::PhaseTime> times, int ranks, int tea
 std::string describe_files(const study::Options& options) {
   std::vector<std::string> files{options.output, options.edges, options.table};
   std::erase(files, "");
-  return line("Saved", files.empty() ? "nothing; add -o FILE.h5 to keep the result"
+  return line("Saved", files.empty() ? worded("nothing; add `output FILE.h5` to keep the result")
                                      : fmt::format("{}", fmt::join(files, ", ")));
 }
 
@@ -217,9 +216,11 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
                                   job.simulates && options.stops_by_itself() ? "perhaps " : "",
                                   job.samples, counted(forecast.ranks, "rank"))) +
       line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
-  if (!options.teams) text += line("", "for one team; --teams auto takes more only if they fit");
+  if (!options.teams)
+    text += line("", worded("for one team; `teams auto` takes more only if they fit"));
   if (job.simulates && options.stops_by_itself()) {
-    text += line("Samples", "may grow up to --max-samples, and the work for the correlation too");
+    text += line("Samples",
+                 worded("may grow up to `max-samples`, and the work for the correlation too"));
   }
   if (job.infers) {
     text +=

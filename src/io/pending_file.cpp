@@ -12,8 +12,10 @@
 #include <random>
 #include <utility>
 
+#include "io/memory_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::io {
@@ -47,11 +49,24 @@ bool is_lack_of_space(int error) {
   return error == ENOSPC || error == EDQUOT || error == EFBIG;
 }
 
+void check_room_in_memory(const parallel::Communicator& comm, double bytes) {
+  const double needed = 2 * bytes;  // it is copied when it is handed over
+  const double available = parallel::memory_per_rank(comm);
+  if (needed <= available) return;
+  throw too_large("the output needs {} of memory, and there are {}; pass `output FILE.h5`",
+                  text::in_bytes(needed), text::in_bytes(available));
+}
+
 }  // namespace
 
 PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& path, bool replace,
                          double bytes)
     : comm_(&comm), path_(path), replace_(replace) {
+  if (MemoryFile::exists(path)) {
+    check_room_in_memory(comm, bytes);
+    temporary_ = path;
+    return;
+  }
   parallel::on_root(comm, [&] {
     check_target(path, replace);
     std::error_code error;
@@ -75,7 +90,7 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
 }
 
 PendingFile::~PendingFile() {
-  if (comm_->is_root() && !temporary_.empty()) std::remove(temporary_.c_str());
+  if (!target_.empty() && !temporary_.empty()) std::remove(temporary_.c_str());
 }
 
 void PendingFile::write_text(const std::function<void(std::ostream&)>& write) const {
@@ -86,6 +101,7 @@ void PendingFile::write_text(const std::function<void(std::ostream&)>& write) co
 }
 
 void PendingFile::commit() {
+  if (MemoryFile::exists(path_)) return;
   parallel::on_root(*comm_, [&] {
     // Unflushed, a crash could leave the new name on an empty file.
     const auto file = open_file(temporary_, "r+");
@@ -120,6 +136,7 @@ void remove_partial_files(const std::string& path) {
 }
 
 void claim_disk_space(const std::string& path) {
+  if (MemoryFile::exists(path)) return;
   const auto file = open_file(path, "r+");
   const auto size = static_cast<off_t>(fs::file_size(path));
   // Not posix_fallocate, which would write every block where the file system has no quick way.

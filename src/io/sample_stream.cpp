@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 
+#include "io/memory_file.hpp"
 #include "io/panel_reader.hpp"
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/channels.hpp"
@@ -105,6 +106,7 @@ struct Panels {
 SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const std::string> paths,
                            const RecordingOptions& options)
     : comm_(&comm), recordings_(paths.size()) {
+  if (std::ranges::any_of(paths, MemoryFile::exists)) spool_ = Spool::in_memory();
   open_all(paths, options);
   for (std::size_t i = 0; i < paths.size(); ++i) {
     readers_.push_back(share(recordings_[i], paths[i], options));
@@ -120,6 +122,7 @@ SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const s
 int SampleStream::share(Recording& recording, const std::string& path,
                         const RecordingOptions& options) {
   const parallel::Communicator& comm = *comm_;
+  recording.in_spool = recording.in_spool || MemoryFile::exists(path);
   parallel::broadcast(comm, recording.in_spool);
   int readers = 1;
   if (!recording.in_spool && comm.size() > 1) {

@@ -1,3 +1,5 @@
+#include "linalg/blas_threads.hpp"
+
 #include <dlfcn.h>
 
 #include <algorithm>
@@ -29,15 +31,32 @@ int threads_asked_of(const ThreadedBlas& blas) {
   return 1;
 }
 
-}  // namespace
-
-void use_one_blas_thread() {
-  // Looked up at run time, because the BLAS behind libblas.so can be swapped after the build.
+/// Calls `visit(blas, threads, set_threads)` for each that is loaded. They are looked up at run
+/// time, because the BLAS behind libblas.so can be swapped after the build.
+void for_each_threaded_blas(const auto& visit) {
   for (const ThreadedBlas& blas : kThreadedBlases) {
     const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, blas.getter));
     const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, blas.setter));
-    if (get != nullptr && set != nullptr) set(std::min(get(), threads_asked_of(blas)));
+    if (get != nullptr && set != nullptr) visit(blas, get(), set);
   }
+}
+
+}  // namespace
+
+void use_one_blas_thread() {
+  for_each_threaded_blas([](const ThreadedBlas& blas, int threads, auto set_threads) {
+    set_threads(std::min(threads, threads_asked_of(blas)));
+  });
+}
+
+BlasThreadsRestorer::BlasThreadsRestorer() {
+  for_each_threaded_blas([&](const ThreadedBlas&, int threads, auto set_threads) {
+    setters_and_counts_.emplace_back(set_threads, threads);
+  });
+}
+
+BlasThreadsRestorer::~BlasThreadsRestorer() {
+  for (const auto& [set_threads, threads] : setters_and_counts_) set_threads(threads);
 }
 
 }  // namespace noise2net::linalg

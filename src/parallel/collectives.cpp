@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "noise2net/parallel/error.hpp"
+#include "parallel/interruption.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -138,6 +139,7 @@ void agree(const Communicator& comm, const std::function<void()>& work) {
   std::optional<Error> fault;
   try {
     work();
+    Interruption::throw_if_wanted();
   } catch (const Error& error) {
     fault = error;
   } catch (const std::bad_alloc&) {

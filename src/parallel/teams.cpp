@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "noise2net/parallel/collectives.hpp"
+#include "parallel/interruption.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -37,7 +38,7 @@ void Teams::attempt(const std::function<void()>& work) {
 }
 
 void Teams::meet() {
-  if (count_ == 1) return;
+  if (count_ == 1) return Interruption::allow(*all_);
   const std::optional<Error> fault = std::exchange(fault_, std::nullopt);
   agree(*all_, [&] {
     if (fault) throw Error(*fault);

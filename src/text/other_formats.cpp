@@ -27,17 +27,19 @@ Error convertible(const std::string& path, std::string_view format, std::string_
       last_words);
 }
 
+constexpr std::string_view kConverter = "noise2net-convert {} -o {}";
+
 struct OtherFormat {
   std::string_view magic;
   std::string_view name;
-  std::string_view reader;  ///< of pandas, or else a command with {} for the old and the new file
-  std::string_view ending{};
+  std::string_view command;  ///< with {} for the old and the new file
+  std::string_view ending;
 };
 
 constexpr std::array kOtherFormats{
-    OtherFormat{"PAR1", "a Parquet file", "read_parquet"},
-    OtherFormat{"ARROW1", "a Feather file", "read_feather"},
-    OtherFormat{"\xD0\xCF\x11\xE0", "an Excel workbook", "read_excel"},
+    OtherFormat{"PAR1", "a Parquet file", kConverter, ".csv"},
+    OtherFormat{"ARROW1", "a Feather file", kConverter, ".csv"},
+    OtherFormat{"\xD0\xCF\x11\xE0", "an Excel workbook", kConverter, ".csv"},
     OtherFormat{"CDF\x01", "a classic NetCDF file", "nccopy -k nc4 {} {}", ".nc4"},
     OtherFormat{"CDF\x02", "a classic NetCDF file", "nccopy -k nc4 {} {}", ".nc4"},
     OtherFormat{"BZh91AY", "a bzip2 archive", "bzip2 -dc {} > {}", ".unpacked"},
@@ -47,37 +49,25 @@ constexpr std::array kOtherFormats{
 
 }  // namespace
 
-Error needs_pandas(const std::string& path, std::string_view format, std::string_view reader,
-                   const std::string& key) {
-  return convertible(
-      path, format,
-      fmt::format("python3 -c 'import sys, pandas; pandas.{}(*sys.argv[2:]).to_csv(sys.argv[1])' "
-                  "{{1}} {{0}}",
-                  reader),
-      ".csv", key.empty() ? "" : fmt::format(" {}", shell_word(key)));
+Error needs_pandas(const std::string& path, std::string_view format, const std::string& key) {
+  return convertible(path, format, kConverter, ".csv",
+                     key.empty() ? "" : worded(" `dataset {}`", shell_word(key)));
 }
 
 void refuse_other_formats(const std::string& path, std::string_view start) {
   const auto has = [&](std::string_view part) { return start.find(part) != std::string::npos; };
   for (const OtherFormat& format : kOtherFormats) {
     if (!start.starts_with(format.magic)) continue;
-    throw format.ending.empty() ? needs_pandas(path, format.name, format.reader)
-                                : convertible(path, format.name, format.reader, format.ending);
+    throw convertible(path, format.name, format.command, format.ending);
   }
   if (start.starts_with("PK\x03\x04") && !has(".npy")) {
     if (has("[Content_Types].xml") || has("docProps/") || has("_rels/") || has("xl/")) {
-      throw needs_pandas(path, "an Excel workbook", "read_excel");
+      throw needs_pandas(path, "an Excel workbook");
     }
-    if (has("opendocument")) throw needs_pandas(path, "an OpenDocument sheet", "read_excel");
+    if (has("opendocument")) throw needs_pandas(path, "an OpenDocument sheet");
     throw convertible(path, "a zip archive", "unzip {} -d {}", ".unpacked");
   }
-  if (has("<gexf")) {
-    throw convertible(
-        path, "a GEXF network",
-        "python3 -c 'import sys, networkx as n; n.write_weighted_edgelist(n.read_gexf("
-        "sys.argv[1], relabel=True), sys.argv[2], delimiter=chr(9))' {} {}",
-        ".tsv");
-  }
+  if (has("<gexf")) throw convertible(path, "a GEXF network", kConverter, ".graphml");
 }
 
 }  // namespace noise2net::text

@@ -11,8 +11,7 @@ namespace noise2net::text {
 /// Gives an `Error` if `start`, the file's first bytes, shows such a format.
 void refuse_other_formats(const std::string& path, std::string_view start);
 
-/// For a table that `reader`, a function of pandas, opens. `key` names one of several in the file.
-Error needs_pandas(const std::string& path, std::string_view format, std::string_view reader,
-                   const std::string& key = "");
+/// For a table that pandas opens. `key` names one of several in the file.
+Error needs_pandas(const std::string& path, std::string_view format, const std::string& key = "");
 
 }  // namespace noise2net::text

@@ -6,8 +6,8 @@ import h5py
 import numpy as np
 import pytest
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "src" / "plot"))
-from noise2net_plot import run, sweep  # noqa: E402
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "src" / "python"))
+from noise2net.plot import run, sweep  # noqa: E402
 
 
 @pytest.fixture

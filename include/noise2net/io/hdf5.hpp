@@ -57,6 +57,15 @@ class Hdf5File {
   static Hdf5File open_together(const parallel::Communicator& comm, const std::string& path,
                                 const Hints& hints = {});
 
+  /// Makes a file in memory or, given its bytes, opens one there for reading. Those are not copied,
+  /// and must outlive it. `name` is for messages.
+  static Hdf5File in_memory(const std::string& name, std::span<const char> image = {});
+
+  /// Opens the same file again.
+  Hdf5File reopened() const;
+  /// Returns the bytes of a file that was made in memory.
+  std::string image() const;
+
   /// Closes the file and, unlike the destructor, throws an `Error` if the data did not reach it.
   void close();
 

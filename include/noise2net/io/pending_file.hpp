@@ -31,7 +31,7 @@ class PendingFile {
  private:
   const parallel::Communicator* comm_;
   std::string path_;
-  std::string target_;  ///< `path_`, with symbolic links followed
+  std::string target_;  ///< `path_`, with symbolic links followed; only the root has it
   std::string temporary_;
   bool replace_;
 };

@@ -34,6 +34,8 @@ class Spool {
  public:
   /// Returns a spool for which `has_room` is always false.
   static Spool without_room();
+  /// Returns a spool that lies in memory, for recordings that do so too.
+  static Spool in_memory();
 
   std::int64_t bytes() const { return bytes_; }
   /// Tells whether, after `bytes` more, the disk would still have as much free as the spool takes.

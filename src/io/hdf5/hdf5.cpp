@@ -5,6 +5,7 @@
 #include <functional>
 #include <numeric>
 
+#include "io/memory_file.hpp"
 #include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -69,10 +70,11 @@ Hdf5File::Hdf5File(std::string path, hid_t id, bool writing)
 
 bool Hdf5File::is_hdf5(const std::string& path) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  return H5Fis_hdf5(path.c_str()) > 0;
+  return MemoryFile::find<Hdf5File>(path) != nullptr || H5Fis_hdf5(path.c_str()) > 0;
 }
 
 Hdf5File Hdf5File::create(const std::string& path, const Hints& hints) {
+  if (const auto* file = MemoryFile::find<Hdf5File>(path)) return file->reopened();
   const Hdf5Id access = write_access();
   if (!hints.empty()) H5Pset_fapl_mpio(*access, MPI_COMM_SELF, parallel::Info(hints).handle());
   return {path, H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access), true};
@@ -80,12 +82,14 @@ Hdf5File Hdf5File::create(const std::string& path, const Hints& hints) {
 
 Hdf5File Hdf5File::open_to_read(const std::string& path) {
   constexpr std::size_t kReadAhead = 4096;  // bytes; HDF5's 64 KiB would be read for each short run
+  if (const auto* file = MemoryFile::find<Hdf5File>(path)) return file->reopened();
   const Hdf5Id access = file_access();
   H5Pset_sieve_buf_size(*access, kReadAhead);
   return {path, H5Fopen(path.c_str(), H5F_ACC_RDONLY, *access), false};
 }
 
 Hdf5File Hdf5File::open_to_write(const std::string& path) {
+  if (const auto* file = MemoryFile::find<Hdf5File>(path)) return file->reopened();
   const Hdf5Id access = write_access();
   return {path, H5Fopen(path.c_str(), H5F_ACC_RDWR, *access), true};
 }

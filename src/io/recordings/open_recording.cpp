@@ -1,6 +1,7 @@
 #include <array>
 
 #include "extern_row.hpp"
+#include "io/memory_file.hpp"
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/channels.hpp"
 #include "io/recordings/rules/rules.hpp"
@@ -37,8 +38,15 @@ bool is_edf(std::string_view start) {
          (start[170] == '.' || start[170] == ':') && start[178] == start[181];
 }
 
+Container open_in_memory(const std::string& path, Spool& /*spool*/) {
+  if (const auto* arrays = MemoryFile::find<Container>(path)) return *arrays;
+  throw bad_input("{} is a table, and holds no arrays", path);
+}
+
 /// Null for text, as which a pipe counts too.
 Opener* opener_for(const std::string& path) {
+  if (MemoryFile::find<Hdf5File>(path) != nullptr) return NOISE2NET_EXTERN(Opener, open_hdf5);
+  if (MemoryFile::exists(path)) return open_in_memory;
   const std::string start = text::start_of(path, 1024);
   text::refuse_other_formats(path, start);
   if (is_edf(start)) return NOISE2NET_EXTERN(Opener, open_edf);
@@ -66,6 +74,10 @@ Container open_container(const std::string& path, Spool& spool) {
 Recording open_by_content(const std::string& path, const RecordingOptions& options, Spool& spool) {
   if (!is_container(path)) return open_text(path, options, spool);
   if (!options.header.empty()) throw bad_option("{} is not text, so `header` does not apply", path);
+  if (const auto* table = MemoryFile::find<Recording>(path)) {
+    if (options.layout.empty() && options.dataset.empty()) return *table;
+    throw bad_option("{} is one table, so `layout` and `dataset` do not apply", path);
+  }
   return recording_in(open_container(path, spool), options, spool);
 }
 

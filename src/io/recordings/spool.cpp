@@ -1,3 +1,4 @@
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -30,6 +31,12 @@ Spool Spool::without_room() {
   Spool spool;
   spool.may_have_room_ = false;
   return spool;
+}
+
+Spool Spool::in_memory() {
+  Spool spool;
+  spool.file_.reset(fdopen(memfd_create("noise2net", MFD_CLOEXEC), "w+"));
+  return spool;  // if that failed, it takes a file after all
 }
 
 bool Spool::has_room(double bytes) const {

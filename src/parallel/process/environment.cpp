@@ -1,8 +1,6 @@
 #include "noise2net/parallel/environment.hpp"
 
-#include <algorithm>
 #include <cstdlib>
-#include <cstring>
 #include <exception>
 #include <filesystem>
 #include <string>
@@ -64,22 +62,12 @@ bool make_private_folder() {
   return false;
 }
 
+}  // namespace
+
 void remove_private_folder() {
   std::error_code ignored;
   if (!private_folder.empty()) std::filesystem::remove_all(private_folder, ignored);
 }
-
-/// Such as "Open MPI v4.1.4" or "MPICH Version: 4.0.2".
-std::string name_of_mpi() {
-  std::string version(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
-  int length = 0;
-  MPI_Get_library_version(version.data(), &length);
-  version.resize(std::strcspn(version.c_str(), ",\n"));
-  std::ranges::replace(version, '\t', ' ');
-  return version;
-}
-
-}  // namespace
 
 Environment::Environment(int& argc, char**& argv, Callers callers)
     : sign_of_other_tasks_(sign_of_other_tasks()) {
@@ -109,7 +97,7 @@ Environment::Environment(int& argc, char**& argv, Callers callers)
 
 Environment::~Environment() {
   // Finalising waits for the other ranks, which may be waiting for this one in a collective.
-  if (std::uncaught_exceptions() == 0) MPI_Finalize();
+  if (std::uncaught_exceptions() == 0 && !mpi_is_finalised()) MPI_Finalize();
   remove_private_folder();
 }
 

@@ -1,8 +1,11 @@
 #include "parallel/process/launcher.hpp"
 
+#include <mpi.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
+#include <cstring>
 #include <fstream>
 #include <iterator>
 
@@ -58,6 +61,21 @@ std::optional<std::string> sign_of_other_tasks() {
   if (is_set("SLURM_STEP_NUM_TASKS")) return if_above("SLURM_STEP_NUM_TASKS", 1);
   // PMIx keeps the size out of the environment.
   return if_above(is_set("PMIX_RANK") ? "PMIX_RANK" : "PMI_RANK", 0);
+}
+
+std::string name_of_mpi() {
+  std::string version(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+  int length = 0;
+  MPI_Get_library_version(version.data(), &length);
+  version.resize(std::strcspn(version.c_str(), ",\n"));
+  std::ranges::replace(version, '\t', ' ');
+  return version;
+}
+
+bool mpi_is_finalised() {
+  int finalised = 0;
+  MPI_Finalized(&finalised);
+  return finalised != 0;
 }
 
 }  // namespace noise2net::parallel

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "io/memory_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -98,7 +99,8 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
   graph::Graph truth;
   parallel::on_root(comm, [&] {
     std::error_code ignored;
-    if (!std::filesystem::is_regular_file(path, ignored) || !io::Hdf5File::is_hdf5(path)) return;
+    if (!std::filesystem::is_regular_file(path, ignored) && !io::MemoryFile::exists(path)) return;
+    if (!io::Hdf5File::is_hdf5(path)) return;
     const io::Hdf5File file = io::Hdf5File::open_to_read(path);
     if (!file.attribute("format_version") || !file.attribute("ranks")) return;
     const std::string kind = text_in(file, "kind");
@@ -196,8 +198,8 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
       const std::string name = option.attribute_name();
       if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
-    if (const auto reached = file.attribute("target_reached")) {
-      attributes.emplace_back("target_reached", *reached);
+    for (const char* name : {"files", "target_reached"}) {
+      if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
   });
   parallel::broadcast_each(comm, report.names, report.warnings, report.samples, report.segments,

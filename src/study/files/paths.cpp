@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 
+#include "io/memory_file.hpp"
 #include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -55,7 +56,7 @@ void check_paths(const parallel::Communicator& comm, const Outputs& outputs,
   parallel::on_root(comm, [&] { refuse_collisions(outputs, inputs); });
   if (comm.size() == 1) return;
   for (const std::string& path : {outputs.result, outputs.edges, outputs.table}) {
-    if (path.empty()) continue;
+    if (path.empty() || io::MemoryFile::exists(path)) continue;
     const io::Visibility visibility = io::visibility_of_new(comm, path);
     if (visibility.ranks == comm.size()) continue;
     observer.note(fmt::format("{} is not on a shared disk, so the first rank writes it on host {}",

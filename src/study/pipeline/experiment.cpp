@@ -5,6 +5,7 @@
 
 #include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
+#include "io/memory_file.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -26,7 +27,7 @@ graph::NetworkFile make_network(const Options& options) {
     return {std::move(graph), {}};
   }
   std::error_code ignored;
-  if (options.network != text::kStandardInput &&
+  if (options.network != text::kStandardInput && !io::MemoryFile::exists(options.network) &&
       !std::filesystem::exists(options.network, ignored)) {
     throw bad_file("`network {}` is not a file that exists, nor random, small-world or scale-free",
                    options.network);

@@ -91,11 +91,11 @@ def test_other_formats_are_named(noise2net):
             (0, 0), b"?"
         )
     for content, words in [
-        (b"PAR1\x15\x04", ["Parquet", "read_parquet"]),
-        (zipped("[Content_Types].xml", b""), ["Excel", "read_excel"]),
+        (b"PAR1\x15\x04", ["Parquet", "noise2net-convert"]),
+        (zipped("[Content_Types].xml", b""), ["Excel", "noise2net-convert"]),
         (zipped("x.csv", TEXT), ["zip archive", "unzip"]),
         (b"CDF\x01\0\0\0\0", ["NetCDF", "nccopy"]),
-        (Path("table.h5").read_bytes(), ["table format", "read_hdf"]),
+        (Path("table.h5").read_bytes(), ["table format", "noise2net-convert"]),
         (Path("filtered.h5").read_bytes(), ["32015", "hdf5plugin"]),
     ]:
         Path("x").write_bytes(content)

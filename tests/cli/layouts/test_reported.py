@@ -14,10 +14,10 @@ COMMANDS = {line.split("\t")[0]: line.split("\t")[2] for line in LINES}
 
 REFUSALS = {
     "long_two_values": "--columns value",
-    "pandas_parquet": "read_parquet",
-    "pandas_excel": "read_excel",
-    "pandas_hdf_table": "read_hdf",
-    "net_gexf": "read_gexf",
+    "pandas_parquet": "noise2net-convert",
+    "pandas_excel": "noise2net-convert",
+    "pandas_hdf_table": "noise2net-convert",
+    "net_gexf": "noise2net-convert",
     "pandas_hdf_blosc": "hdf5-filter-plugin-blosc",
 }
 COUNTED_FROM_1 = {"net_r_write_table_from_to", "net_mtx_no_banner"}

@@ -10,6 +10,7 @@
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "parallel/interruption.hpp"
 
 // Few pairs end up with a weight, so the fit works on a list of them, where a step costs far less
 // than N^2. Between rounds it looks at all pairs, and lists those that would help most.
@@ -144,6 +145,7 @@ bool converge(const Correlation& correlation, FitObjective& objective, Descent& 
   constexpr std::int64_t kNewcomersPerNode = 16;
   double steepest = 1;
   while (std::max(steepest, descent.residual) > choices.tolerance && descent.steps < kMostSteps) {
+    parallel::Interruption::allow(slopes.comm());
     progress(std::max(0.0, std::log(steepest) / std::log(choices.tolerance)));
     const auto count =
         std::max(kNewcomersPerNode * slopes.size(), std::ssize(objective.pairs()) / 2);

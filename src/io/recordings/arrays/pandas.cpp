@@ -47,8 +47,7 @@ std::string index_name(const std::string& stored) {
 Recording pandas_frame(const Container& file, const std::string& group, Spool& spool) {
   const auto at = [&](std::string_view leaf) { return file.member(group, leaf); };
   const auto needs_pandas = [&](std::string_view what) {
-    return text::needs_pandas(file.path, fmt::format("an HDF5 file of pandas {}", what), "read_hdf",
-                              group);
+    return text::needs_pandas(file.path, fmt::format("an HDF5 file of pandas {}", what), group);
   };
   if (file.word(at("pandas_type")) != "frame") {
     throw needs_pandas("in the table format, or of a Series");

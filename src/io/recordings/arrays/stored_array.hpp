@@ -69,6 +69,7 @@ struct NumberType {
   int bytes = 8;
   bool swapped = false;
 
+  bool operator==(const NumberType&) const = default;
   bool is_supported() const;
   void decode(const char* stored, std::span<double> values) const;
 };

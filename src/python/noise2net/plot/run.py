@@ -197,7 +197,7 @@ def panels_of(files: list[h5py.File]) -> list[str]:
 
 def describe(file: h5py.File) -> str:
     names = [file.attrs[key] for key in ("network", "dynamics") if key in file.attrs]
-    text = ", ".join(map(in_words, names or file.attrs["files"].splitlines()[:3]))
+    text = ", ".join(map(in_words, names or file.attrs.get("files", "").splitlines()[:3]))
     return text + (" (does not fit the model)" if file.attrs.get("model_check") == "failed" else "")
 
 

@@ -48,7 +48,7 @@ WORDS = {
 }
 
 
-class PlotError(Exception):
+class PlotError(ValueError):
     """A fault in the user's options or files."""
 
 

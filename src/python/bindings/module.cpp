@@ -1,0 +1,93 @@
+// The compiled part of the Python package. _core.pyi has its signatures.
+#include <pybind11/stl.h>
+
+#include "noise2net/study/sweep_table.hpp"
+#include "parallel/process/launcher.hpp"
+#include "python/bindings/attendance.hpp"
+#include "python/bindings/keywords.hpp"
+
+namespace noise2net::python {
+namespace {
+
+namespace py = pybind11;
+
+/// A message may quote a path, or a cut piece of a file, that is not UTF-8.
+py::object decoded(const std::string& text) {
+  return py::bytes(text).attr("decode")("utf-8", "replace");
+}
+
+py::list decoded(const std::vector<std::string>& texts) {
+  py::list list;
+  for (const std::string& text : texts) list.append(decoded(text));
+  return list;
+}
+
+const char* class_of(ErrorKind kind) {
+  const std::map<ErrorKind, const char*> classes{
+      {ErrorKind::kOption, "OptionError"},
+      {ErrorKind::kData, "DataError"},
+      {ErrorKind::kFile, "FileError"},
+      {ErrorKind::kLimit, "LimitError"},
+      {ErrorKind::kComputation, "ComputationError"},
+      {ErrorKind::kStopped, "Stopped"},
+  };
+  return classes.at(kind);
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
+void raise_in_python(std::exception_ptr fault) try {
+  if (fault) std::rethrow_exception(fault);
+} catch (const Error& error) {
+  const py::object type = py::module_::import("noise2net.errors").attr(class_of(error.kind()));
+  const py::object exception = type(decoded(error.what()));
+  if (!error.option().empty()) {
+    exception.attr("keyword") = decoded(error.option()).attr("replace")("-", "_");
+  }
+  PyErr_SetObject(type.ptr(), exception.ptr());
+}
+
+py::tuple execute(std::string command, std::map<std::string, std::string> options,
+                  std::vector<std::string> configs, std::vector<std::string> files,
+                  std::shared_ptr<Inputs> inputs, std::optional<int> comm,
+                  const py::function& listen) {
+  Request request{std::move(command), std::move(options), std::move(configs), std::move(files),
+                  std::move(inputs)};
+  const Outcome outcome = attend(std::move(request), comm, [&](const News& news) {
+    listen(decoded(news.notes), decoded(news.warnings), news.task, news.fraction);
+  });
+  return py::make_tuple(decoded(outcome.summary), py::bytes(outcome.image),
+                        py::bytes(outcome.output));
+}
+
+std::vector<std::string> names_of_sweep_columns() {
+  std::vector<std::string> names(study::sweep_columns().size());
+  std::ranges::transform(study::sweep_columns(), names.begin(), &study::Column::name);
+  return names;
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  using Kind = io::recordings::StridedColumn::Kind;
+  spell_options_with(as_keyword);
+  py::register_local_exception_translator(raise_in_python);
+  prepare_for_exit();
+
+  py::enum_<Kind>(module, "Kind")
+      .value("NUMBERS", Kind::kNumbers)
+      .value("INDEX", Kind::kIndex)
+      .value("SECONDS", Kind::kSeconds)
+      .value("TEXTS", Kind::kTexts);
+  py::class_<Inputs, std::shared_ptr<Inputs>>(module, "Inputs")
+      .def(py::init())
+      .def("add_arrays", &Inputs::add_arrays)
+      .def("add_table", &Inputs::add_table)
+      .def("add_image", &Inputs::add_image);
+  module.def("execute", execute)
+      .def("describe_options", describe_options)
+      .def("sweep_columns", names_of_sweep_columns)
+      .def("name_of_mpi", parallel::name_of_mpi)
+      .def("version", study::version);
+}
+
+}  // namespace noise2net::python

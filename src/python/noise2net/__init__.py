@@ -1,0 +1,73 @@
+"""Recovers a network's links from the noise in its nodes' time series.
+
+    import noise2net
+    result = noise2net.infer(frame)
+    graph = result.to_networkx()
+
+`infer`, `run`, `simulate`, `sweep` and `merge` are the commands of the noise2net program, with its
+options as keywords. `load` opens what they have saved, and `NetworkEstimator` serves scikit-learn.
+"""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+from .errors import (
+    ComputationError,
+    DataError,
+    Error,
+    FileError,
+    LimitError,
+    Noise2NetWarning,
+    OptionError,
+    Stopped,
+)
+
+if TYPE_CHECKING:
+    from .commands import infer, load, merge, run, simulate, sweep
+    from .estimator import NetworkEstimator as NetworkEstimator  # noqa: F401
+    from .result import Result
+    from .series import Series
+
+    __version__: str
+
+# Without NetworkEstimator, as scikit-learn is optional.
+__all__ = [
+    "ComputationError",
+    "DataError",
+    "Error",
+    "FileError",
+    "LimitError",
+    "Noise2NetWarning",
+    "OptionError",
+    "Result",
+    "Series",
+    "Stopped",
+    "infer",
+    "load",
+    "merge",
+    "run",
+    "simulate",
+    "sweep",
+]
+
+# These are imported when first used, so that noise2net-plot works without the compiled part.
+_MODULE_OF = {
+    **dict.fromkeys(["infer", "load", "merge", "run", "simulate", "sweep"], "commands"),
+    "NetworkEstimator": "estimator",
+    "Result": "result",
+    "Series": "series",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("._core", __name__).version()
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULE_OF[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    optional = ["NetworkEstimator"] if find_spec("sklearn") else []
+    return [*__all__, *optional, "__version__"]

@@ -1,0 +1,75 @@
+"""noise2net-convert: turns a file that only Python reads into one for the MPI program."""
+
+import argparse
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+
+from .errors import Error, FileError, OptionError
+from .formats import read_foreign, write_csv
+from .pending_file import pending_file
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="noise2net-convert",
+        description="Converts a table in Parquet, Feather, Excel, OpenDocument or pandas' HDF5 to "
+        "CSV, or a network in GEXF to GraphML.",
+    )
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE")
+    add("-o", "--output", type=Path, help="by default FILE with .csv or .graphml added")
+    add("--dataset", metavar="NAME", help="the sheet or the table, if the file has several")
+    add("--force", action="store_true", help="replace a file that exists")
+    return parser.parse_args()
+
+
+def never_a_formula(text: str) -> str:
+    """A spreadsheet would run a cell that begins so, unless it is a number."""
+    is_number = re.fullmatch(r"[+-]([\d.,]+(e[+-]?\d+)?|inf|nan)", text, re.IGNORECASE)
+    return f"'{text}" if text.startswith(tuple("=+-@\t\r")) and not is_number else text
+
+
+def write_graphml(graph: Any, path: Path) -> None:
+    """Without Gephi's colours and places, for which GraphML has no type."""
+    plain = graph.__class__()
+    plain.add_nodes_from(graph)
+    plain.add_weighted_edges_from((a, b, float(w)) for a, b, w in graph.edges.data("weight", 1))
+    with path.open("wb") as file:
+        nx.write_graphml(plain, file)
+
+
+def convert(path: Path, output: Path | None, dataset: str | None, force: bool) -> Path:
+    if not path.exists():
+        raise FileError(f"there is no file {path}")
+    content = read_foreign(path, dataset)
+    if content is None:
+        raise FileError(f"{path} needs no converting, or is in none of the formats in --help")
+    ending = ".graphml" if isinstance(content, nx.Graph) else ".csv"
+    output = output or path.with_name(path.name + ending)
+    if output.suffix.lower() != ending or output.resolve() == path.resolve():
+        raise OptionError(f"the output must be a new file that ends in {ending}, not {output}")
+    with pending_file(output, force) as temporary:
+        if isinstance(content, nx.Graph):
+            write_graphml(content, temporary)
+        else:
+            write_csv(content, temporary, never_a_formula)
+    return output
+
+
+def main() -> int:
+    given = parse_arguments()
+    try:
+        print(f"Saved {convert(given.file, given.output, given.dataset, given.force)}")
+    except Error as error:
+        message = re.sub(r"`(dataset|force)(=True)?`", r"--\1", str(error))
+        print(f"noise2net-convert: error: {message}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,163 @@
+"""Files that the program does not read, and pandas or NetworkX does."""
+
+import zipfile
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import networkx as nx
+import pandas as pd
+
+from .errors import Error, FileError, OptionError
+
+
+def name_of(label: Hashable) -> str:
+    """The text that stands for a column's or a node's label in the program, and in its files."""
+    if isinstance(label, tuple):
+        return "_".join(map(name_of, label))
+    if isinstance(label, bytes):
+        return label.decode(errors="replace")
+    return "" if label is None else str(label).encode(errors="replace").decode().replace("\0", "")
+
+
+def has_own_index(frame: pd.DataFrame) -> bool:
+    return not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
+
+
+@dataclass
+class Sheet:
+    """Cells, among which the names and the samples have yet to be found, as in a text file."""
+
+    cells: pd.DataFrame
+
+
+def chosen(path: Path, names: Iterable[str], dataset: str | None) -> str:
+    names = list(names)
+    if dataset in names or (dataset is None and len(names) == 1):
+        return dataset or names[0]
+    if not names:
+        raise FileError(f"{path} is empty")
+    problem = "holds several tables" if dataset is None else f"has no table {dataset!r}"
+    raise OptionError(f"{path} {problem}; choose one with `dataset`: {', '.join(names)}")
+
+
+def read_sheet(path: Path, dataset: str | None) -> Sheet:
+    sheets = pd.read_excel(path, sheet_name=None, header=None, dtype=object, na_filter=False)
+    name = chosen(path, (name for name, cells in sheets.items() if not cells.empty), dataset)
+    return Sheet(sheets[name].loc[:, (sheets[name] != "").any()])
+
+
+def read_hdf(path: Path, dataset: str | None) -> pd.DataFrame:
+    with pd.HDFStore(path, "r") as store:
+        keys = [key.lstrip("/") for key in store.keys()]
+        return pd.DataFrame(store[chosen(path, keys, dataset and dataset.lstrip("/"))])
+
+
+def read_gexf(path: Path, _: str | None) -> Any:
+    """Nodes go by their labels, if those tell them apart."""
+    graph = nx.read_gexf(path)
+    labels = {node: label or node for node, label in graph.nodes(data="label")}
+    return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
+
+
+def is_beyond_the_program(frame: h5py.Group) -> bool:
+    """The program reads plain frames itself, which is safer: pandas unpickles what files hold."""
+    blocks = [item for item in frame.values() if isinstance(item, h5py.Dataset)]
+    return (
+        frame.attrs["pandas_type"] != b"frame"
+        or b"multi" in (frame.attrs.get(f"axis{axis}_variety") for axis in (0, 1))
+        or any(block.dtype.kind == "O" or block.compression == "unknown" for block in blocks)
+    )
+
+
+def needs_pytables(path: Path, dataset: str | None) -> bool:
+    groups: list[h5py.Group] = []
+    with h5py.File(path, "r") as file:
+        file.visititems(
+            lambda _, item: groups.append(item) if "pandas_type" in item.attrs else None
+        )
+        wanted = [each for each in groups if dataset in (None, each.name, each.name.lstrip("/"))]
+        return any(map(is_beyond_the_program, wanted))
+
+
+def is_workbook(path: Path) -> bool:
+    with zipfile.ZipFile(path) as archive:
+        return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
+
+
+@dataclass
+class Format:
+    extra: str
+    """What pip calls the libraries that it needs."""
+    read: Callable[[Path, str | None], Any]
+
+
+PARQUET = Format("parquet", lambda path, _: pd.read_parquet(path))
+FEATHER = Format("parquet", lambda path, _: pd.read_feather(path))
+EXCEL = Format("excel", read_sheet)
+PANDAS_HDF5 = Format("hdf5", read_hdf)
+GEXF = Format("all", read_gexf)
+
+
+def format_of(path: Path, dataset: str | None) -> Format | None:
+    """By the content. None leaves the file to the program, also to say what is wrong with it."""
+    with suppress(OSError, KeyError, RuntimeError, zipfile.BadZipFile):
+        if path.is_dir() and any(path.rglob("*.parquet")):
+            return PARQUET
+        if not path.is_file():  # reading a pipe would take data from it
+            return None
+        with path.open("rb") as file:
+            start = file.read(1024)
+        for magic, found in ((b"PAR1", PARQUET), (b"ARROW1", FEATHER), (b"\xd0\xcf\x11", EXCEL)):
+            if start.startswith(magic):
+                return found
+        if start.startswith(b"PK\x03\x04") and is_workbook(path):
+            return EXCEL
+        if start.startswith(b"\x89HDF") and needs_pytables(path, dataset):
+            return PANDAS_HDF5
+        if b"<gexf" in start:
+            return GEXF
+    return None
+
+
+@contextmanager
+def one_clear_error(path: Path, extra: str) -> Iterator[None]:
+    try:
+        yield
+    except (Error, MemoryError):
+        raise
+    except ImportError as error:
+        raise FileError(f"to read {path}, run: pip install 'noise2net[{extra}]'") from error
+    except Exception as error:  # each library has its own kinds for a damaged file
+        raise FileError(f"cannot read {path}: {' '.join(str(error).split())}") from error
+
+
+def read_foreign(path: Path, dataset: str | None = None) -> Any:
+    """A DataFrame, a Sheet or a NetworkX graph; None if the file is one for the program."""
+    found = format_of(path, dataset)
+    if found is None:
+        return None
+    with one_clear_error(path, found.extra):
+        return found.read(path, dataset)
+
+
+def write_csv(table: pd.DataFrame | Sheet, path: Path, text: Callable[[Any], Any] = str) -> None:
+    """`text` is applied to every name, and to every cell that is a string."""
+    frame = table.cells if isinstance(table, Sheet) else table
+    names = [] if isinstance(table, Sheet) else list(frame.columns)
+    if names and has_own_index(frame):
+        names = [*frame.index.names, *names]
+        frame = pd.concat([frame.index.to_frame(False), frame.reset_index(drop=True)], axis=1)
+    columns = [
+        (
+            cells.map(lambda cell: text(cell) if isinstance(cell, str) else cell)
+            if cells.dtype.kind in "OU"
+            else cells
+        )
+        for _, cells in frame.items()
+    ]
+    header = [text(name_of(name)) for name in names] or False
+    pd.concat(columns or [frame], axis=1).to_csv(path, index=False, header=header, compression=None)

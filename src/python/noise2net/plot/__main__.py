@@ -1,0 +1,61 @@
+"""noise2net-plot: recognises the kind of file, and writes its picture."""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import h5py
+
+from . import run, sweep
+from .picture import picture
+from .style import PlotError
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="noise2net-plot", description="Draws a result, a sweep or a series of noise2net."
+    )
+    add = parser.add_argument
+    add(
+        "files", nargs="+", type=Path, metavar="RESULT.h5", help="several runs are set side by side"
+    )
+    add("-o", "--output", type=Path, required=True, help="a .png, .pdf or .svg file to write")
+    add(
+        "--panel",
+        action="append",
+        default=[],
+        choices=[*run.PANELS, *sweep.PANELS],
+        help="draw only this; may be repeated",
+    )
+    add("--measure", default="f1", help="the column of a sweep to draw (default: f1)")
+    add("--columns", type=int, choices=range(1, 9), metavar="N", help="panels in a row, up to 8")
+    return parser.parse_args()
+
+
+def open_file(path: Path) -> h5py.File:
+    if not path.is_file():
+        raise PlotError(f"there is no file {path}")
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        raise PlotError(f"{path} is not a whole HDF5 file") from error
+
+
+def plot(arguments: argparse.Namespace) -> None:
+    with ExitStack() as stack:
+        files = [stack.enter_context(open_file(path)) for path in arguments.files]
+        picture(files, arguments.panel, arguments.measure, arguments.columns, arguments.output)
+
+
+def main() -> int:
+    try:
+        plot(parse_arguments())
+    except (PlotError, OSError) as error:
+        print(f"noise2net-plot: error: {error}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

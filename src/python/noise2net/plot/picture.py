@@ -1,0 +1,54 @@
+"""Chooses the picture that suits a kind of file, and saves it."""
+
+import io
+from collections.abc import Collection
+from pathlib import Path
+
+import h5py
+import matplotlib
+from matplotlib.figure import Figure
+
+from . import run, sweep
+from .style import SETTINGS, PlotError
+
+FORMATS = (".png", ".pdf", ".svg")
+
+
+def checked(panels: list[str], known: Collection[str]) -> list[str]:
+    if not set(panels) <= set(known):
+        raise PlotError(f"this kind of file has only the panels {', '.join(known)}")
+    return panels
+
+
+def draw(files: list[h5py.File], panels: list[str], measure: str, columns: int | None) -> Figure:
+    if all("edges" in file for file in files):
+        known = run.panels_of(files)
+        panels = checked(panels, known) or known
+        return run.draw_runs(files, panels, columns)
+    file = files[0]
+    if len(files) > 1:
+        raise PlotError("only results of runs go side by side; join shards with noise2net merge")
+    if "sweep" in file:
+        panels = checked(panels, sweep.PANELS)
+        return sweep.draw_sweep(file, panels, measure, columns)
+    if "series" in file:
+        return run.draw_series(file)
+    raise PlotError(f"{file.filename} is not a result, a sweep or a series of noise2net")
+
+
+def picture(
+    files: list[h5py.File], panels: list[str], measure: str, columns: int | None, path: Path | None
+) -> Figure:
+    """Without `panels`, it has all that apply."""
+    if path and path.suffix.lower() not in FORMATS:
+        raise PlotError(f"{path} must end in one of {', '.join(FORMATS)}")
+    with matplotlib.rc_context(SETTINGS):
+        try:
+            figure = draw(files, panels, measure, columns)
+        except KeyError as error:
+            raise PlotError(f"a file lacks a part: {error.args[0]}") from error
+        if path:
+            content = io.BytesIO()  # so that a failure leaves an old picture whole
+            figure.savefig(content, format=path.suffix[1:].lower())
+            path.write_bytes(content.getvalue())
+    return figure

@@ -1,0 +1,78 @@
+"""Shows what a command reports while it works."""
+
+import inspect
+import sys
+import time
+import warnings
+from collections.abc import Callable
+
+from .errors import Noise2NetWarning
+
+Progress = bool | Callable[[str, float], object]
+
+QUIET_SECONDS = 2  # a shorter call shows no progress
+SECONDS_BETWEEN_LINES = 10  # in a log, where a line cannot be redrawn
+
+
+def warn(message: str) -> None:
+    """Points to the caller's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, Noise2NetWarning, stacklevel=level)
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 100 else f"{seconds / 60:.0f} min"
+
+
+class Reporter:
+    """Listens to one command, and keeps its warnings. One rank speaks for all."""
+
+    def __init__(self, progress: Progress, speaks: bool) -> None:
+        self.warnings: list[str] = []
+        self._progress = progress
+        self._speaks = speaks
+        self._prints = speaks and not callable(progress) and bool(progress) and bool(sys.stderr)
+        self._redraws = self._prints and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+        self._next_line = time.monotonic() + QUIET_SECONDS
+        self._width = 0
+        self._task, self._since, self._first_fraction = "", 0.0, 0.0
+
+    def __call__(self, notes: list[str], warnings: list[str], task: str, fraction: float) -> None:
+        self.warnings += warnings
+        if not self._speaks:
+            return
+        if notes or warnings:
+            self.clear()
+        for note in notes if self._prints else ():
+            print(f"noise2net: note: {note}", file=sys.stderr)
+        for warning in warnings:
+            warn(warning)
+        if task and callable(self._progress):
+            self._progress(task, fraction)
+        elif task and self._prints:
+            self._show(task, fraction)
+
+    def clear(self) -> None:
+        if self._width:
+            print(f"\r{'':{self._width}}\r", end="", file=sys.stderr, flush=True)
+        self._width = 0
+
+    def _show(self, task: str, fraction: float) -> None:
+        now = time.monotonic()
+        if task != self._task or fraction < self._first_fraction:
+            self._task, self._since, self._first_fraction = task, now, fraction
+        if now < self._next_line:
+            return
+        spent, gained = now - self._since, fraction - self._first_fraction
+        line = f"noise2net: {task}, for {duration(spent)}"
+        if gained > 0:
+            left = duration(spent * (1 - fraction) / gained)
+            line = f"noise2net: {task}: {fraction:.0%}, about {left} left"
+        if self._redraws:
+            self._width = max(self._width, len(line))
+            print(f"\r{line:{self._width}}", end="", file=sys.stderr, flush=True)
+        else:
+            print(line, file=sys.stderr, flush=True)
+        self._next_line = now + (0.3 if self._redraws else SECONDS_BETWEEN_LINES)

@@ -1,0 +1,179 @@
+"""Turns the arguments of a call into what a command line would say. Names in angle brackets stand
+there for the data in memory, which the program reads as if they were files."""
+
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from . import _core
+from .errors import DataError
+from .formats import Sheet, name_of, read_foreign, write_csv
+from .keywords import as_text, check_names, keywords_of
+from .networks import network_of
+from .reporter import warn
+from .stored import Stored
+from .tables import columns_of, real_array
+
+PATHS = (str, bytes, os.PathLike)
+SINGLE = (*PATHS, Stored, nx.Graph, Mapping)
+GENERATORS = ("random", "small-world", "scale-free")
+
+
+@dataclass
+class Request:
+    """All ranks need this. Only the first has the data."""
+
+    options: dict[str, bytes] = field(default_factory=dict)
+    configs: list[bytes] = field(default_factory=list)
+    files: list[bytes] = field(default_factory=list)
+    labels: dict[str, Hashable] = field(default_factory=dict)
+    """What the caller calls each node, by the name that it has in the program."""
+
+
+def has_fields(data: Any) -> bool:
+    return bool(getattr(getattr(data, "dtype", None), "names", None))
+
+
+def is_whole(item: Any) -> bool:
+    """Whether an item of a list is a recording or a network, and not just a row of one."""
+    if isinstance(item, (list, tuple)):
+        return len(item) > 0 and isinstance(item[0], Iterable)
+    return isinstance(item, SINGLE) or len(getattr(item, "shape", ())) > 1 or has_fields(item)
+
+
+def parts_of(value: Any) -> list[Any]:
+    """The trials, files or networks in a value, which may be just one."""
+    if isinstance(value, SINGLE) or hasattr(value, "shape") or not isinstance(value, Iterable):
+        return [value]
+    items = list(value)
+    return items if not items or is_whole(items[0]) else [items]
+
+
+def as_frame(data: Any, source: str) -> pd.DataFrame | None:
+    """None for what is better read as an array."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    try:
+        if isinstance(data, Mapping) or has_fields(data):
+            return pd.DataFrame(dict(data) if isinstance(data, Mapping) else data)
+        if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # Arrow, Polars, xarray
+            return pd.DataFrame(data.to_pandas())
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{source} is not a table: {error}") from None
+    return None
+
+
+class Preparation:
+    """Builds a request, and lends its data to `inputs`."""
+
+    def __init__(self, inputs: _core.Inputs, scratch: Callable[[], Path]) -> None:
+        self._inputs = inputs
+        self._scratch = scratch
+        self._request = Request()
+        self._keywords: dict[str, Any] = {}
+        self._used_up: set[str] = set()
+
+    def request_for(self, command: str, data: Any, keywords: Mapping[str, Any]) -> Request:
+        known = keywords_of(command)
+        check_names(command, keywords, [*known, "config", "comm", "progress"])
+        given = self._keywords = {key: each for key, each in keywords.items() if each is not None}
+        request = self._request
+        request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]
+        recordings = [] if data is None else parts_of(data)
+        for number, recording in enumerate(recordings):
+            source = f"<trial {number}>" if len(recordings) > 1 else "<data>"
+            request.files.append(os.fsencode(self._lend_recording(recording, source)))
+        for keyword in {"network", "truth"} & set(given):
+            given[keyword] = self._lend_networks(keyword, known[keyword].varies)
+        for keyword in {"columns", "segment_by"} & set(given):
+            if isinstance(given[keyword], (list, pd.Index)):
+                given[keyword] = [name_of(label) for label in given[keyword]]
+        for keyword in given.keys() - self._used_up:
+            request.options[known[keyword].option] = os.fsencode(as_text(given[keyword]))
+        return request
+
+    def _remember(self, labels: Iterable[Hashable]) -> None:
+        for label in labels:
+            self._request.labels.setdefault(name_of(label), label)
+
+    def _as_text_file(self, table: pd.DataFrame | Sheet, path: Path) -> Path:
+        """So that the program finds the names and the values, as in any file that people write."""
+        converted = self._scratch() / f"{path.name}.csv"
+        write_csv(table, converted)
+        return converted
+
+    def _lend_recording(self, data: Any, source: str) -> str | Path:
+        if isinstance(data, Stored):
+            self._remember(data.nodes)
+            return data._source.lend(self._inputs, source)
+        if isinstance(data, PATHS):
+            path, dataset = Path(os.fsdecode(data)), self._keywords.get("dataset")
+            content = read_foreign(path, dataset)
+            if content is None:
+                return os.fsdecode(data)
+            self._used_up.add("dataset")
+            if isinstance(content, Sheet):
+                return self._as_text_file(content, path)
+            data, source = content, str(path)
+        if isinstance(data, nx.Graph):
+            raise DataError(f"{source} is a network, and not a recording; pass it as `truth`")
+        frame = as_frame(data, source)
+        if frame is None:
+            array = real_array(data, source)
+            if array.ndim not in (2, 3):
+                raise DataError(
+                    f"{source} has the shape {array.shape}, but needs two axes, time and nodes, "
+                    "or three with trials"
+                )
+            self._inputs.add_arrays(source, {"": array}, {})
+            return source
+        if self._keywords.get("transpose"):  # the program takes a table's columns as they are
+            frame = frame.T
+        self._remember(frame.columns)
+        self._inputs.add_table(source, columns_of(frame, source))
+        return source
+
+    def _lend_networks(self, keyword: str, varies: bool) -> Any:
+        value = self._keywords[keyword]
+        parts = parts_of(value) if varies else [value]
+        if len(parts) == 1:
+            name = self._lend_network(parts[0], keyword, f"<{keyword}>")
+            return [name] if varies and not isinstance(value, str) else name
+        return [
+            self._lend_network(each, keyword, f"<{keyword} {i}>") for i, each in enumerate(parts)
+        ]
+
+    def _lend_network(self, value: Any, keyword: str, source: str) -> str | Path:
+        if isinstance(value, PATHS):
+            path = Path(os.fsdecode(value))
+            content = None if value in GENERATORS else read_foreign(path)
+            if content is None:
+                return os.fsdecode(value)
+            if not isinstance(content, nx.Graph):
+                return self._as_text_file(content, path)
+            value, source = content, str(path)
+        network = network_of(value, source)
+        names = [name_of(node) for node in network.nodes]
+        if len(set(names)) < len(names):
+            twice = pd.Index(names)[pd.Index(names).duplicated()][0]
+            raise DataError(f"{source} has two nodes that are both written {twice!r}; rename one")
+        if keyword == "network":
+            self._remember(network.nodes)
+            is_list = isinstance(value, pd.DataFrame) and "source" in value
+            if network.directed and not is_list and "directed" not in self._keywords:
+                warn(f"{source} has directions, which count only with `directed=True`")
+        if len(network.ends) == 0:
+            raise DataError(f"{source} has no links")
+        arrays = {
+            "true_edges": network.ends,
+            "true_weights": network.weights,
+            "true_edges_directed": np.array([int(network.directed)]),
+        }
+        self._inputs.add_arrays(source, arrays, {"node_names": names})
+        return source

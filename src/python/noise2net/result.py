@@ -1,0 +1,144 @@
+"""What `infer` and `run` return."""
+
+import html
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .errors import OptionError
+from .networks import Network
+from .stored import Stored
+from .tables import Array
+
+LINKS_SHOWN = 10
+
+
+class Result(Stored):
+    """The links that were found, and how far they can be trusted.
+
+    `result["name"]` gives any dataset of the result file, and `attrs` has its attributes.
+    """
+
+    @property
+    def directed(self) -> bool:
+        """Whether a link's source acts on its target only, as with `estimator="lagged"`."""
+        return bool(self.attrs["edges_directed"])
+
+    @property
+    def edges(self) -> pd.DataFrame:
+        """A row for each link: its source, target, weight and probability."""
+        nodes, ends = pd.Index(self.nodes, tupleize_cols=False), self["edges"]
+        return pd.DataFrame(
+            {
+                "source": nodes[ends[:, 0]],
+                "target": nodes[ends[:, 1]],
+                "weight": self["edge_weights"],
+                "probability": self["edge_probability"],
+            }
+        )
+
+    @cached_property
+    def laplacian(self) -> Array:
+        """The estimated Laplacian. Entry (i, j) is minus the weight with which j acts on i."""
+        self._require_matrices()
+        return self["laplacian"]
+
+    @cached_property
+    def covariance(self) -> Array:
+        """The covariance matrix, after subtracting the mean over the nodes from each sample."""
+        self._require_matrices()
+        return self["correlation"]
+
+    @property
+    def model_check(self) -> str:
+        """'passed', 'failed' or 'unknown'. After 'failed', a link is just a partial correlation."""
+        return str(self.attrs.get("model_check", "unknown"))
+
+    @property
+    def rules(self) -> pd.DataFrame:
+        """The links and errors of several threshold rules. The first is the one that was used."""
+        with self._source.open() as file:
+            names = [name for name in file["rules"] if name != "name"]
+        rules = pd.Index(self["rules/name"], name="rule")
+        return pd.DataFrame({name: self[f"rules/{name}"] for name in names}, rules)
+
+    @property
+    def f1(self) -> float | None:
+        """The F1 score of the links, or None if the true network is not known."""
+        if "rules/false_links" not in self:
+            return None
+        links, false, missed = (
+            int(self[f"rules/{name}"][0]) for name in ("links", "false_links", "missed_links")
+        )
+        return 2 * (links - false) / max(2 * links - false + missed, 1)
+
+    def to_networkx(self) -> Any:
+        """A Graph, or a DiGraph, of all nodes. Each link has a `weight` and a `probability`."""
+        network = Network(self.nodes, self["edges"], self["edge_weights"], self.directed)
+        return network.to_networkx(probability=self["edge_probability"])
+
+    def to_scipy(self) -> Any:
+        """The weights as a sparse adjacency matrix. As in NetworkX, the row acts on the column."""
+        ends, size = self["edges"].astype(np.int32), len(self.nodes)  # as csgraph needs them
+        matrix = sparse.csr_array((self["edge_weights"], tuple(ends.T)), shape=(size, size))
+        return matrix if self.directed else matrix + matrix.T
+
+    def rethreshold(self, threshold: str, **keywords: Any) -> "Result":
+        """A new result from the same estimate by another rule, such as "fdr:0.01" or "links:20".
+
+        The `keywords` are those of `infer` that apply, such as `truth`.
+        """
+        from .commands import infer  # which imports this module
+
+        self._require_matrices()
+        result: Result = infer(self, threshold=threshold, **keywords)
+        return result
+
+    def _require_matrices(self) -> None:
+        if "laplacian" not in self:
+            raise OptionError(
+                "this result has no matrices; pass `matrices=True`, which on several ranks gives "
+                "each a whole copy, or pass `output`"
+            )
+
+    def _facts(self) -> list[tuple[str, str]]:
+        attrs, failed = self.attrs, self.model_check == "failed"
+        facts = [
+            ("Nodes", f"{len(self.nodes)}, with {attrs['samples']} samples"),
+            ("Estimator", f"{attrs['estimator_used']}, with the rule {attrs['threshold_rule']}"),
+            (
+                "Links",
+                f"{len(self['edges'])}{' directed' * self.directed}; expected{' at least' * failed}"
+                f": {attrs['expected_false_links']:.2f} false, "
+                f"{attrs['expected_missed_links']:.2f} missed",
+            ),
+        ]
+        if self.f1 is not None:  # only a perfect score shows as 1
+            facts.append(("F1", f"{math.floor(1e4 * self.f1) / 1e4:.4f}"))
+        if attrs["kind"] == "infer":
+            facts.append(("Check", self.model_check))
+        if "check/causes" in self:
+            facts += [("Cause", cause) for cause in self["check/causes"]]
+        if attrs.get("remedy"):
+            facts.append(("Remedy", attrs["remedy"]))
+        return facts + [("Warning", warning) for warning in self.warnings]
+
+    def __repr__(self) -> str:
+        return "\n".join(["noise2net.Result", *(f"{key:<10}{text}" for key, text in self._facts())])
+
+    def _repr_html_(self) -> str:
+        left = 'style="text-align: left"'
+        rows = "".join(
+            f"<tr><th {left}>{label}</th><td {left}>{html.escape(text)}</td></tr>"
+            for label, text in self._facts()
+        )
+        strongest = self.edges.sort_values("weight", key=abs, ascending=False).head(LINKS_SHOWN)
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><b>noise2net.Result</b>'
+            f"<table>{rows}</table><b>The strongest links</b>"
+            f"{strongest.to_html(index=False, float_format='{:.3f}'.format)}</div>"
+        )

@@ -1,0 +1,83 @@
+"""Where the HDF5 content of a result lies: in memory, or in a file."""
+
+import io
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from . import _core
+from .errors import FileError
+from .tables import Array
+
+LARGEST_HELD = 1 << 28  # bytes; a larger file is read where it is, part by part
+
+
+class InMemory:
+    def __init__(self, image: bytes) -> None:
+        self.image = image
+
+    @contextmanager
+    def open(self) -> Iterator[h5py.File]:
+        with h5py.File(io.BytesIO(self.image), "r") as file:
+            yield file
+
+    def view(self, name: str) -> Array:
+        """Read-only, and without a copy if the dataset lies in one piece."""
+        with self.open() as file:
+            data = file[name]
+            if data.id.get_offset() is None:
+                return np.asarray(data)
+            return np.ndarray(data.shape, data.dtype, self.image, data.id.get_offset())
+
+    def copy_to(self, path: Path) -> None:
+        path.write_bytes(self.image)
+
+    def lend(self, inputs: _core.Inputs, name: str) -> str | Path:
+        inputs.add_image(name, self.image)
+        return name
+
+
+class OnDisk:
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self._stamp = self._stamp_now()
+
+    def _stamp_now(self) -> tuple[int, int] | None:
+        status = self.path.stat() if self.path.is_file() else None
+        return None if status is None else (status.st_size, status.st_mtime_ns)
+
+    def _unchanged_path(self) -> Path:
+        stamp = self._stamp_now()
+        if stamp is None:
+            raise FileError(f"there is no file {self.path}")
+        self._stamp = self._stamp or stamp  # a shared disk may show it late
+        if stamp != self._stamp:
+            raise FileError(f"{self.path} has changed since it was opened; load it again")
+        return self.path
+
+    @contextmanager
+    def open(self) -> Iterator[h5py.File]:
+        with self._unchanged_path().open("rb") as raw, h5py.File(raw, "r") as file:
+            yield file
+
+    def view(self, name: str) -> Array:
+        with self.open() as file:
+            return np.asarray(file[name])
+
+    def copy_to(self, path: Path) -> None:
+        shutil.copyfile(self._unchanged_path(), path)
+
+    def lend(self, inputs: _core.Inputs, name: str) -> str | Path:
+        return self._unchanged_path()
+
+    def held_if_small(self) -> "Source":
+        """So that it does not matter what later happens to the file."""
+        path = self._unchanged_path()
+        return InMemory(path.read_bytes()) if path.stat().st_size <= LARGEST_HELD else self
+
+
+Source = InMemory | OnDisk

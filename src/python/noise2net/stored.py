@@ -1,0 +1,121 @@
+"""What results and simulated series share: they are the content of one of the program's files."""
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from .errors import OptionError
+from .networks import Network
+from .pending_file import pending_file
+from .source import Source
+from .tables import Array
+
+PathLike = str | os.PathLike[str]
+
+
+def values_of(dataset: h5py.Dataset) -> Array:
+    return np.asarray(dataset.asstr(errors="replace")[()] if dataset.dtype == object else dataset)
+
+
+def attributes_of(file: h5py.File) -> dict[str, Any]:
+    return {
+        name: value.item() if isinstance(value, np.generic) else value
+        for name, value in file.attrs.items()
+    }
+
+
+class Stored:
+    def __init__(
+        self,
+        source: Source,
+        summary: str = "",
+        warnings: Sequence[str] = (),
+        labels: Mapping[str, Hashable] | None = None,
+    ) -> None:
+        self._source = source
+        self._summary = summary
+        self._warnings = list(warnings)
+        self._labels = dict(labels or {})
+
+    def __contains__(self, name: str) -> bool:
+        with self._source.open() as file:
+            return isinstance(file.get(name), h5py.Dataset)
+
+    def __getitem__(self, name: str) -> Array:
+        """A copy of any dataset that the manual's page "Result file" lists."""
+        if not isinstance(name, str) or name not in self:
+            raise KeyError(f"there is no dataset {name!r}")
+        with self._source.open() as file:
+            return values_of(file[name])
+
+    @cached_property
+    def attrs(self) -> dict[str, Any]:
+        """The value used for every option, and the other attributes of the result file."""
+        with self._source.open() as file:
+            return attributes_of(file)
+
+    @cached_property
+    def nodes(self) -> list[Hashable]:
+        """The labels of the columns or of the network, in the order of all arrays; else numbers."""
+        names: list[Any] = self["node_names"].tolist()
+        if not self._labels and names == [str(number) for number in range(len(names))]:
+            return list(range(len(names)))
+        return [self._labels.get(name, name) for name in names]
+
+    @property
+    def warnings(self) -> list[str]:
+        """All warnings about the input, the keywords and the answer."""
+        saved = [self[name].tolist() for name in ("input_warnings", "warnings") if name in self]
+        return list(dict.fromkeys(sum(saved, self._warnings)))
+
+    @property
+    def truth(self) -> Any:
+        """The true network as a NetworkX graph, or None if it is not known."""
+        if "true_edges" not in self:
+            return None
+        directed = bool(self.attrs["true_edges_directed"])
+        return Network(self.nodes, self["true_edges"], self["true_weights"], directed).to_networkx()
+
+    def summary(self) -> str:
+        """The text that the program prints. For a file that the program wrote, a shorter one."""
+        text = self._summary or (self["summary"][0] if "summary" in self else f"{self!r}\n")
+        return Text(text)
+
+    def save(self, path: PathLike, *, force: bool = False) -> None:
+        """Writes the HDF5 file that `output` would have. Only `force` replaces a file."""
+        if Path(path).suffix.lower() in (".csv", ".gml", ".graphml", ".png", ".pdf", ".svg"):
+            raise OptionError(
+                f"save writes HDF5, so {path} would mislead; use edges, to_networkx or plot"
+            )
+        with pending_file(Path(path), force) as temporary:
+            self._source.copy_to(temporary)
+
+    def plot(self, path: PathLike | None = None, *, panels: str | Sequence[str] = ()) -> Any:
+        """Draws what noise2net-plot does, and returns the Matplotlib figure.
+
+        With a `path` that ends in .png, .pdf or .svg the picture is saved, and otherwise pyplot
+        shows it. A result's `panels` are histogram, matrix, network, degree and check.
+        """
+        from .plot.picture import picture  # Matplotlib takes long to import
+
+        wanted = [panels] if isinstance(panels, str) else list(panels)
+        with self._source.open() as file:
+            figure = picture([file], wanted, "", None, Path(path) if path else None)
+        if not path:
+            from matplotlib import pyplot
+
+            adopt: Any = lambda *_, **__: figure  # noqa: E731
+            pyplot.figure(FigureClass=adopt)
+        return figure
+
+
+class Text(str):
+    """A string that a notebook or a prompt shows as it is, without quotes and escapes."""
+
+    def __repr__(self) -> str:
+        return str(self)
