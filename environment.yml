@@ -1,4 +1,4 @@
-# Everything that building, plotting and the tests need, from conda-forge and without root:
+# Everything that building, the Python package and the tests need, from conda-forge and without root:
 #
 #     micromamba create -f environment.yml && micromamba run -n noise2net jobs/quickstart.sh
 #
@@ -29,7 +29,12 @@ dependencies:
   - matplotlib-base
   - gtest
   - gmock
+  - mpi4py
   - networkx
+  - pandas
+  - pip
+  - pybind11
   - pytest
   - pytest-xdist
+  - scikit-learn
   - scipy

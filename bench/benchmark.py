@@ -7,6 +7,7 @@ from pathlib import Path
 import accuracy
 import layouts
 import measured
+import package
 import scaling
 import speed
 import stopping
@@ -25,6 +26,8 @@ REPORTS = {
     "check": speed.check,
     "reading": speed.reading,
     "layouts": layouts.growth,
+    "in-memory": package.in_memory,
+    "scikit-learn": package.beside_scikit_learn,
     "stopping": stopping.samples_used,
     "fast": stopping.fast,
     "counters": scaling.counters,

@@ -10,7 +10,8 @@ source "$(dirname "$0")/../jobs/environment.sh"
 install_packages python3-{h5py,networkx,numba,pandas,pip,scipy,sklearn} time
 peers=$build/peers
 [ -d "$peers/netrd" ] || /usr/bin/python3 -m pip install --quiet --no-deps --target "$peers" netrd==0.3.0
-configure -DNOISE2NET_BENCHMARKS=ON
-compile noise2net noise2net-kernels
-OPENBLAS_NUM_THREADS=1 PYTHONPATH=$peers NOISE2NET_DATA=${NOISE2NET_DATA:-$root/../shared/data} \
+configure -DNOISE2NET_BENCHMARKS=ON -DNOISE2NET_PYTHON_PACKAGE=ON -DPython_EXECUTABLE=/usr/bin/python3
+compile noise2net noise2net-kernels noise2net_python
+OPENBLAS_NUM_THREADS=1 PYTHONPATH=$peers:$build/python \
+  NOISE2NET_DATA=${NOISE2NET_DATA:-$root/../shared/data} \
   /usr/bin/python3 "$root/bench/benchmark.py" "$build" "$@"

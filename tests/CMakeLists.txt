@@ -50,7 +50,14 @@ execute_process(COMMAND ${TEST_PYTHON} -c "import xdist" RESULT_VARIABLE lacks_x
 if(lacks_xdist EQUAL 0)
   set(side_by_side -n 3)
 endif()
-add_test(NAME program COMMAND ${TEST_PYTHON} -m pytest -q -rs ${side_by_side} ${CMAKE_CURRENT_SOURCE_DIR})
+set(pytest -m pytest -q -rs ${side_by_side})
+add_test(NAME program COMMAND ${TEST_PYTHON} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}
+                              --ignore ${CMAKE_CURRENT_SOURCE_DIR}/python)
+if(NOISE2NET_PYTHON_PACKAGE)
+  add_test(NAME python_package
+           COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python
+                   ${Python_EXECUTABLE} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/python)
+endif()
 if(NOT TEST_PYTHON)
   message(WARNING "No python3 has h5py, Matplotlib, NetworkX, pytest and SciPy, so the program's tests are disabled")
   set_tests_properties(program PROPERTIES DISABLED ON)

@@ -8,6 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from samplers import Directed, Linear
 
 ROOT = Path(__file__).resolve().parent.parent
 PATIENCE = float(os.environ.get("NOISE2NET_TEST_PATIENCE", 300))  # seconds; any longer is a hang
@@ -126,6 +127,16 @@ def assert_same_result():
                 np.testing.assert_allclose(file[name], expected[name], atol=1e-9, rtol=0)
 
     return check
+
+
+@pytest.fixture(scope="session")
+def linear():
+    return Linear
+
+
+@pytest.fixture(scope="session")
+def directed():
+    return Directed
 
 
 @pytest.fixture

@@ -26,6 +26,7 @@ shared=prefix/share/noise2net
 expect "1.000000  1.000000" $shared/jobs/quickstart.sh --config $shared/config/default.ini -o run.h5
 prefix/bin/noise2net-plot run.h5 --panel histogram -o run.png
 [ -s run.png ]
+expect "Parquet" prefix/bin/noise2net-convert --help
 
 cmake -S $shared/examples -B examples -DCMAKE_PREFIX_PATH="$scratch/prefix" -DCMAKE_CXX_FLAGS=-O1 >/dev/null
 cmake --build examples --parallel 2 >/dev/null

@@ -4,9 +4,10 @@ set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"
 
-require_python "h5py, matplotlib, networkx, pytest, scipy" \
-  python3-{h5py,matplotlib,networkx,pytest,pytest-xdist,scipy}
-configure -DNOISE2NET_TESTS=ON -DTEST_PYTHON="$python"
+require_python "h5py, matplotlib, mpi4py, networkx, pandas, pytest, scipy, sklearn" \
+  python3-{h5py,matplotlib,mpi4py,networkx,pandas,pytest,pytest-xdist,scipy,sklearn}
+configure -DNOISE2NET_TESTS=ON -DTEST_PYTHON="$python" \
+  -DNOISE2NET_PYTHON_PACKAGE=ON -DPython_EXECUTABLE="$python"
 compile all
 # Verbose, so that a skipped test shows.
 ctest --test-dir "$build" --verbose "$@" | grep -Ev '^[0-9]+: +([A-Z0-9_a-z]+=|Environment|Working|Test )'

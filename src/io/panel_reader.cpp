@@ -99,6 +99,14 @@ void PanelReader::read_rectangle() {
   }
   outgoing_.items.resize(times * columns.size());
   if (outgoing_.items.empty()) return;
+  if (recording_->grain.by_column) {
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const std::int64_t column = mine.columns.begin + columns[i];
+      recording_->read(mine.samples, {column, column + 1},
+                       std::span(outgoing_.items).subspan(i * times, times));
+    }
+    return;
+  }
   // Where the file allows it, a few samples at a time, which are transposed while in the cache.
   const std::int64_t slab =
       recording_->grain.samples > 1 ? times : std::max(kFewestInSlab, kValuesInSlab / width);

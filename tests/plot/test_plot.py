@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import pytest
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "src" / "python"))
+sys.path.append(str(Path(__file__).resolve().parents[2] / "src" / "python"))
 from noise2net.plot import run, sweep  # noqa: E402
 
 

@@ -56,6 +56,7 @@ struct Grain {
   std::int64_t samples = 1;
   std::int64_t columns = INT32_MAX;
   std::int64_t period = INT64_MAX;
+  bool by_column = false;  ///< it is fastest to read one column at a time
 };
 
 /// An open file of time series, with its metadata and a function that reads it. A *column* is

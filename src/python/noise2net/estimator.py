@@ -60,7 +60,7 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
             features = result.nodes  # as when a long table names them in a column
             places = {feature: place for place, feature in enumerate(features)}
         self.n_features_in_ = len(features)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(feature, str) for feature in features):
             self.feature_names_in_ = np.array(features, dtype=object)
 

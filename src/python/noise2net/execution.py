@@ -2,6 +2,7 @@
 
 import os
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -65,6 +66,6 @@ def execute(command: str, data: Any, keywords: dict[str, Any]) -> Any:
         on_disk = OnDisk(Path(os.fsdecode(output)))
         source = on_disk if ranks.size > 1 else on_disk.held_if_small()
     if command in ("sweep", "merge"):
-        return ranks.from_first(lambda: table_in(source))
+        return ranks.from_first(partial(table_in, source))
     kind = Series if command == "simulate" else Result
     return kind(source, summary, reporter.warnings, request.labels)

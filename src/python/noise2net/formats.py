@@ -63,13 +63,19 @@ def read_gexf(path: Path, _: str | None) -> Any:
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
+def needs_plugin(dataset: h5py.Dataset) -> bool:
+    storage = dataset.id.get_create_plist()
+    filters = [storage.get_filter(index)[0] for index in range(storage.get_nfilters())]
+    return any(number >= h5py.h5z.FILTER_RESERVED for number in filters)
+
+
 def is_beyond_the_program(frame: h5py.Group) -> bool:
     """The program reads plain frames itself, which is safer: pandas unpickles what files hold."""
     blocks = [item for item in frame.values() if isinstance(item, h5py.Dataset)]
     return (
         frame.attrs["pandas_type"] != b"frame"
         or b"multi" in (frame.attrs.get(f"axis{axis}_variety") for axis in (0, 1))
-        or any(block.dtype.kind == "O" or block.compression == "unknown" for block in blocks)
+        or any(block.dtype.kind == "O" or needs_plugin(block) for block in blocks)
     )
 
 

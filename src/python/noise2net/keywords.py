@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import _core
+from .errors import OptionError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,6 +39,11 @@ class Keyword:
         if self.type == "bool":
             return bool(self.default)
         return None if self.default == "" else self.default
+
+    def text_for(self, value: Any) -> str:
+        if self.type == "bool" and not (np.isscalar(value) and value in (0, 1)):
+            raise OptionError(f"`{self.name}` is either True or False, not {value!r}")
+        return as_text(value)
 
     def documentation(self) -> str:
         kind = f"{{{', '.join(map(repr, self.choices))}}}" if self.choices else self.type

@@ -14,7 +14,7 @@ import pandas as pd
 from . import _core
 from .errors import DataError
 from .formats import Sheet, name_of, read_foreign, write_csv
-from .keywords import as_text, check_names, keywords_of
+from .keywords import check_names, keywords_of
 from .networks import network_of
 from .reporter import warn
 from .stored import Stored
@@ -95,7 +95,9 @@ class Preparation:
             if isinstance(given[keyword], (list, pd.Index)):
                 given[keyword] = [name_of(label) for label in given[keyword]]
         for keyword in given.keys() - self._used_up:
-            request.options[known[keyword].option] = os.fsencode(as_text(given[keyword]))
+            request.options[known[keyword].option] = os.fsencode(
+                known[keyword].text_for(given[keyword])
+            )
         return request
 
     def _remember(self, labels: Iterable[Hashable]) -> None:

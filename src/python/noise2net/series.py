@@ -19,7 +19,7 @@ class Series(Stored):
         return self._source.view("series")
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        return (np.array if copy else np.asarray)(self.series, dtype)
+        return np.array(self.series, dtype) if copy else np.asarray(self.series, dtype)
 
     def to_pandas(self) -> pd.DataFrame:
         """A column for each node, and a row for each replica and time."""

@@ -19,7 +19,7 @@ Column = tuple[str, Kind, Array, list[str]]
 def real_array(data: Any, source: str) -> Array:
     """Without a copy, unless the values are masked, or of a type that the program lacks."""
     try:
-        if np.ma.is_masked(data):
+        if isinstance(data, np.ma.MaskedArray) and np.any(data.mask):
             data = data.astype(np.result_type(data.dtype, float)).filled(np.nan)
         array = np.asarray(data)
         if array.dtype.kind == "b":

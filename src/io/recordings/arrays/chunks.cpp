@@ -120,7 +120,8 @@ Grain grain_of(const StoredArray& array, Axes axes) {
   const Box whole = by_meaning(array.shape, axes);
   const Box chunk = chunk_of(array, axes);
   return {static_cast<std::int64_t>(std::min(chunk.times, longest_grain(whole))),
-          static_cast<std::int64_t>(chunk.nodes), static_cast<std::int64_t>(whole.times)};
+          static_cast<std::int64_t>(chunk.nodes), static_cast<std::int64_t>(whole.times),
+          array.dense_axis == axes.time};
 }
 
 bool needs_unpacking(const StoredArray& array, Axes axes) {

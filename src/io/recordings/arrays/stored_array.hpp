@@ -26,6 +26,7 @@ struct StoredArray {
   /// The work that only an array that is used deserves. It sets `read`, and may set what follows.
   std::function<void(StoredArray&)> prepare{};
   Shape chunk{};  ///< of the pieces that are stored apart, and may be compressed; empty if none
+  std::optional<std::size_t> dense_axis{};  ///< in memory, the one along which values lie closest
   bool in_spool = false;
   std::vector<std::string> other_files{};
   std::vector<std::string> notes{};

@@ -40,6 +40,10 @@ class BlockReader {
       }
       return;
     }
+    if (width == 1) {
+      return decode(matrix.type, matrix.at(rows.begin, columns.begin), matrix.row_stride,
+                    std::span(values, rows.size()));
+    }
     column_.resize(rows.size());
     for (std::int64_t j = 0; j < columns.size(); ++j) {
       decode(matrix.type, matrix.at(rows.begin, columns.begin + j), matrix.row_stride, column_);
@@ -79,11 +83,12 @@ struct ColumnRun {
 void read_runs(std::span<const ColumnRun> runs, parallel::Range samples, parallel::Range columns,
                std::span<double> values) {
   BlockReader reader;
-  for (const ColumnRun& run : runs) {
-    const std::int64_t first = std::max(columns.begin, run.columns.begin);
-    const std::int64_t end = std::min(columns.end, run.columns.end);
-    if (first >= end) continue;
-    reader.read(run.matrix, samples, {first - run.columns.begin, end - run.columns.begin},
+  auto run = std::ranges::partition_point(
+      runs, [&](const ColumnRun& earlier) { return earlier.columns.end <= columns.begin; });
+  for (; run != runs.end() && run->columns.begin < columns.end; ++run) {
+    const std::int64_t first = std::max(columns.begin, run->columns.begin);
+    const std::int64_t end = std::min(columns.end, run->columns.end);
+    reader.read(run->matrix, samples, {first - run->columns.begin, end - run->columns.begin},
                 &values[first - columns.begin], columns.size());
   }
 }
@@ -119,6 +124,8 @@ StoredArray stored_array_of(std::string name, const StridedArray& array) {
   };
   StoredArray stored{std::move(name), array.shape};
   stored.chunk.assign(array.shape.size(), 1);  // any value can be had alone
+  const auto size_of = [](std::ptrdiff_t stride) { return std::abs(stride); };
+  stored.dense_axis = std::ranges::min_element(array.strides, {}, size_of) - array.strides.begin();
   stored.read = [=, strides = in_3d(array.strides, 0)](const Shape& corner, const Shape& shape,
                                                        std::span<double> values) {
     const std::vector<std::int64_t> start = in_3d(corner, 0);
@@ -152,6 +159,10 @@ Recording table_of(const std::string& source, std::span<const StridedColumn> col
     if (!runs.empty() && runs.back().extend(values)) continue;
     runs.push_back({{i, i + 1}, {values.data, values.strides[0], 0, values.type}});
   }
+  const auto is_dense = [](const StridedColumn& column) {
+    return column.values.strides[0] == column.values.type.bytes;
+  };
+  table.grain.by_column = 2 * std::ranges::count_if(columns, is_dense) > std::ssize(columns);
   table.read = std::bind_front(read_runs, std::move(runs));
   for (int i = 0; i < std::ssize(columns); ++i) {
     if (columns[i].kind != kNumbers) table.text_columns.push_back(i);

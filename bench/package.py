@@ -1,0 +1,91 @@
+"""The Python package, beside the command line and beside scikit-learn."""
+
+import re
+import subprocess
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import noise2net
+import numpy as np
+import pandas as pd
+from harness import Array, Program, adjacency_of, medians, print_table, seconds_of
+from peer_inference import standardised
+from sklearn.covariance import GraphicalLassoCV
+from sklearn.metrics import f1_score, precision_recall_curve
+
+
+def resident_bytes(field: str) -> int:
+    (kibibytes,) = re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    return 1024 * int(kibibytes)
+
+
+def extra_bytes(data: Any) -> int:
+    """By which the peak during a call exceeds what the process had before."""
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the earlier peak
+    before = resident_bytes("VmRSS")
+    noise2net.infer(data, progress=False)
+    return resident_bytes("VmHWM") - before
+
+
+def in_memory(program: Program) -> None:
+    array = np.array(noise2net.simulate(nodes=1000, samples=50000, replicas=1).series[0])
+    frame = pd.DataFrame(np.asfortranarray(array))
+    forms = {
+        "array": array,
+        "DataFrame": frame,
+        "DataFrame with separate columns": pd.DataFrame(
+            {name: frame[name].to_numpy(copy=True) for name in frame}, copy=False
+        ),
+    }
+    extra = {name: extra_bytes(data) for name, data in forms.items()}
+    np.save(program.scratch / "series.npy", array)
+    line = [program.build / "noise2net", "infer", program.scratch / "series.npy"]
+    calls: dict[str, Any] = {name: partial(noise2net.infer, data, progress=False) for name, data in forms.items()}
+    command = partial(subprocess.run, line, check=True, capture_output=True)
+    seconds = medians(
+        {name: partial(seconds_of, call) for name, call in {**calls, "line": command}.items()}, 5
+    )
+    print_table(
+        f"infer on {array.nbytes / 1e6:.0f} MB; the command line takes {seconds['line']:.2f} s",
+        ["Data", "Time over the command line's", "Extra memory over the data's size"],
+        [[name, seconds[name] / seconds["line"], extra[name] / array.nbytes] for name in forms],
+    )
+
+
+def best_f1(truth: Array, scores: Array) -> float:
+    precision, recall, _ = precision_recall_curve(truth, scores)
+    return float(np.max(2 * precision * recall / np.maximum(precision + recall, 1e-12)))
+
+
+def lasso_that_finishes(data: Array) -> GraphicalLassoCV:
+    """With its default settings, unless those make it give up."""
+    try:
+        return GraphicalLassoCV().fit(data)
+    except FloatingPointError:
+        return GraphicalLassoCV(enet_tol=1e-7).fit(data)
+
+
+def beside_scikit_learn(_: Program) -> None:
+    """The lasso gets standardised data without the nodes' wandering mean, or it would give up."""
+    nodes, rows = 200, []
+    pairs = np.triu_indices(nodes, 1)
+    for samples in (2000, 10000, 50000):
+        simulated = noise2net.simulate(nodes=nodes, samples=samples, replicas=1)
+        series = simulated.series[0]
+        easier = standardised(series - series.mean(axis=1, keepdims=True))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            ours, theirs = noise2net.NetworkEstimator(progress=False), lasso_that_finishes(easier)
+            fits = {"ours": partial(ours.fit, series), "theirs": partial(theirs.fit, easier)}
+            seconds = medians({name: partial(seconds_of, fit) for name, fit in fits.items()})
+        truth = adjacency_of(simulated["true_edges"], nodes, directed=False)[pairs]
+        lasso = theirs.precision_[pairs]
+        rows.append(
+            [samples, seconds["ours"], seconds["theirs"], seconds["theirs"] / seconds["ours"]]
+            + [f1_score(truth, ours.adjacency_[pairs] != 0), f1_score(truth, lasso != 0)]
+            + [best_f1(truth, -lasso), theirs.enet_tol]
+        )
+    header = ["Samples", "Our seconds", "The lasso's", "Ratio", "Our F1", "The lasso's", "At best"]
+    print_table(f"GraphicalLassoCV on {nodes} nodes", [*header, "enet_tol"], rows)

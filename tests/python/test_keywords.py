@@ -1,0 +1,32 @@
+"""The package cannot drift from the program."""
+
+import inspect
+import re
+from pathlib import Path
+
+import noise2net as n2n
+import pytest
+from noise2net import keyword_stubs
+
+
+@pytest.mark.parametrize("command", ["infer", "run", "simulate", "sweep", "merge"])
+def test_the_keywords_are_the_options(noise2net, command):
+    flags = re.findall(r"^  (?:-. \[ )?--([\w-]+)", noise2net(f"{command} --help").stdout, re.M)
+    function = getattr(n2n, command)
+    keywords = set(inspect.signature(function).parameters) - {"data", "paths", "comm", "progress"}
+    assert keywords == {flag.replace("-", "_") for flag in flags} - {"help"}
+    assert all(f"\n{keyword} : " in function.__doc__ for keyword in keywords)
+
+
+def test_the_type_stub_is_up_to_date(root):
+    stub = root / "src" / "python" / "noise2net" / "_keywords.pyi"
+    assert stub.read_text() == keyword_stubs.stub(), keyword_stubs.__doc__
+
+
+def test_there_is_one_version(noise2net, root):
+    assert noise2net("--version").stdout == f"noise2net {n2n.__version__}\n"
+    assert f"\nversion: {n2n.__version__}\n" in Path(root / "CITATION.cff").read_text()
+
+
+def test_all_that_is_offered_exists():
+    assert all(getattr(n2n, name) for name in dir(n2n)) and "NetworkEstimator" in dir(n2n)

@@ -1,0 +1,110 @@
+"""With mpi4py."""
+
+import textwrap
+
+import h5py
+import mpi4py
+import numpy as np
+import pytest
+from noise2net import _core
+
+
+@pytest.fixture
+def on_ranks(script, ring):
+    """A failed assertion ends all ranks."""
+    mpi4py.rc.initialize = False
+    from mpi4py import MPI
+
+    if not MPI.Get_library_version().replace("\t", " ").startswith(_core.name_of_mpi()):
+        pytest.skip("mpi4py was built with another MPI")
+    np.save("series.npy", ring.series)
+    start = """
+        import os, sys, traceback, numpy as np, pandas as pd, noise2net, pytest
+        from mpi4py import MPI
+        world = MPI.COMM_WORLD
+        sys.excepthook = lambda *fault: (traceback.print_exception(*fault), world.Abort(1))
+        frame = pd.DataFrame(np.load("series.npy"), columns=range(100, 112))
+        """
+    return lambda code, ranks: script(textwrap.dedent(start) + textwrap.dedent(code), ranks)
+
+
+@pytest.mark.parametrize("ranks", [2, 3])
+def test_all_ranks_get_what_one_does(on_ranks, ranks):
+    on_ranks(
+        """
+        import threadpoolctl
+        alone = noise2net.infer(frame)
+        assert alone.attrs["ranks"] == 1
+        threadpoolctl.threadpool_limits(2)
+        os.environ.pop("OPENBLAS_NUM_THREADS", None)
+        threads = threadpoolctl.threadpool_info()
+        for data in (frame, frame if world.rank == 0 else None):
+            result = noise2net.infer(data, comm=world)
+            assert result.attrs["ranks"] == world.size and "laplacian" not in result
+            pd.testing.assert_frame_equal(result.edges, alone.edges)
+        assert threadpoolctl.threadpool_info() == threads
+        threadpoolctl.threadpool_limits(1)
+        for more in ({"matrices": True}, {"output": "result.h5"}):
+            result = noise2net.infer("series.npy", comm=world, **more)
+            assert np.allclose(result.laplacian, alone.laplacian)
+            assert len(result.rethreshold("links:4", comm=world).edges) == 4
+
+        graph = alone.to_networkx()
+        part = world.Split(world.rank // 2)
+        assert noise2net.run(network=graph, samples=9000, comm=part).attrs["ranks"] == part.size
+        series = noise2net.simulate(network=graph, samples=800, comm=world, output="series.h5")
+        assert np.array_equal(series, noise2net.simulate(network=graph, samples=800))
+        keywords = {"network": graph, "noise": [1, 2, 3], "samples": 900}
+        tables = [noise2net.sweep(**keywords, comm=comm) for comm in (world, None)]
+        assert tables[0][["seed", "links"]].equals(tables[1][["seed", "links"]])
+        """,
+        ranks,
+    )
+    with h5py.File("result.h5") as file:
+        assert file.attrs["ranks"] == ranks
+
+
+def test_all_ranks_fail_together_and_can_go_on(on_ranks):
+    on_ranks(
+        """
+        for kind, words, data, more in (
+            (noise2net.OptionError, "differ in `data`", frame.iloc[:, world.rank :: 3], {}),
+            (noise2net.OptionError, "differ in `lag`", frame, {"lag": world.rank + 1}),
+            (noise2net.DataError, "two axes", np.ones(5), {}),
+            (noise2net.DataError, "constant", frame * 0, {}),
+            (TypeError, "sovler", frame, {"sovler": "svd"}),
+        ):
+            with pytest.raises(kind, match=words):
+                noise2net.infer(data, comm=world, **more)
+        with pytest.raises(noise2net.OptionError, match="`output="):
+            noise2net.simulate(comm=world)
+
+        import signal, threading
+        for command, more in ((noise2net.run, {}), (noise2net.run, {"teams": 3})):
+            world.Barrier()
+            if world.rank == 1:
+                threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
+            with pytest.raises(KeyboardInterrupt if world.rank == 1 else noise2net.Stopped):
+                command(nodes=50, samples=10**11, comm=world, **more)
+        assert len(noise2net.infer(frame, comm=world).edges) > 11
+        """,
+        3,
+    )
+
+
+@pytest.mark.parametrize("first", ["import mpi4py.MPI", "pass"])
+def test_whoever_starts_mpi_the_user_may_end_it(on_ranks, script, first):
+    done = script(
+        f"""
+        {first}
+        import noise2net, pytest
+        assert noise2net.run(nodes=10, mean_degree=4, samples=9000).f1 == 1
+        from mpi4py import MPI
+        assert MPI.COMM_WORLD.allreduce(1) == 2
+        MPI.Finalize()
+        with pytest.raises(noise2net.Error, match="finalised"):
+            noise2net.run()
+        """,
+        ranks=2,
+    )
+    assert done.stderr == ""

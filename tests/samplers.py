@@ -1,0 +1,50 @@
+"""Exact samplers of linear dynamics, which share nothing with the program's integrator."""
+
+import numpy as np
+from scipy import linalg
+
+
+class Linear:
+    """dx/dt = -(L + leak) x + noise, on a ring with random chords."""
+
+    def __init__(self, nodes=16, samples=6000, leak=0.0, interval=0.2, seed=0, noise_ratio=1):
+        random = np.random.default_rng(seed)
+        adjacency = np.roll(np.eye(nodes), 1, axis=1) + (random.random((nodes, nodes)) < 1 / nodes)
+        adjacency = np.triu(adjacency + adjacency.T > 0, k=1)
+        self.links = np.argwhere(adjacency).tolist()
+        adjacency = 1.0 * (adjacency | adjacency.T)
+        self.laplacian = np.diag(adjacency.sum(axis=1) + leak) - adjacency
+        rates, modes = np.linalg.eigh(self.laplacian)
+        rates = np.maximum(rates, 1e-12)
+        amplitudes = random.standard_normal((samples, nodes))
+        self.noise = random.uniform(1, noise_ratio, nodes)
+        sums = rates[:, None] + rates
+        of_one_interval = modes.T * self.noise @ modes * -np.expm1(-sums * interval) / sums
+        amplitudes = amplitudes @ np.linalg.cholesky(of_one_interval).T
+        decay = np.exp(-rates * interval)
+        for time in range(1, samples):
+            amplitudes[time] += decay * amplitudes[time - 1]
+        self.series = amplitudes @ modes.T
+        self.names = [f"n{node}" for node in range(nodes)]
+
+
+class Directed:
+    """dx/dt = -(L + leak) x + noise of unequal strength, on a one-way ring with weighted chords."""
+
+    def __init__(self, nodes=12, samples=40000, leak=0.0, interval=0.1, seed=0, hub=False):
+        random = np.random.default_rng(seed)
+        acts = (np.roll(np.eye(nodes), 1, axis=0) > 0) | (random.random((nodes, nodes)) < 1 / nodes)
+        acts[:, 0] |= hub
+        np.fill_diagonal(acts, False)
+        weights = acts * random.uniform(1, 2, acts.shape)
+        self.links = np.argwhere(acts.T).tolist()
+        self.laplacian = np.diag(weights.sum(axis=1) + leak) - weights
+        self.noise = random.uniform(0.5, 4, nodes)
+        # Van Loan's block exponential gives the propagator and the noise of one interval.
+        block = np.block([[self.laplacian, np.diag(self.noise)], [0 * weights, -self.laplacian.T]])
+        exponential = linalg.expm(interval * block)
+        propagator = exponential[nodes:, nodes:].T
+        root = np.linalg.cholesky(propagator @ exponential[:nodes, nodes:])
+        self.series = random.standard_normal((samples, nodes)) @ root.T
+        for time in range(1, samples):
+            self.series[time] += propagator @ self.series[time - 1]
