@@ -7,10 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import noise2net
 import numpy as np
 import pandas as pd
-from harness import Array, Program, adjacency_of, medians, print_table, seconds_of
+from departures import Setup
+from harness import Array, Program, medians, print_table, seconds_of
 from peer_inference import standardised
 from sklearn.covariance import GraphicalLassoCV
 from sklearn.metrics import f1_score, precision_recall_curve
@@ -42,7 +44,9 @@ def in_memory(program: Program) -> None:
     extra = {name: extra_bytes(data) for name, data in forms.items()}
     np.save(program.scratch / "series.npy", array)
     line = [program.build / "noise2net", "infer", program.scratch / "series.npy"]
-    calls: dict[str, Any] = {name: partial(noise2net.infer, data, progress=False) for name, data in forms.items()}
+    calls: dict[str, Any] = {
+        name: partial(noise2net.infer, data, progress=False) for name, data in forms.items()
+    }
     command = partial(subprocess.run, line, check=True, capture_output=True)
     seconds = medians(
         {name: partial(seconds_of, call) for name, call in {**calls, "line": command}.items()}, 5
@@ -59,33 +63,26 @@ def best_f1(truth: Array, scores: Array) -> float:
     return float(np.max(2 * precision * recall / np.maximum(precision + recall, 1e-12)))
 
 
-def lasso_that_finishes(data: Array) -> GraphicalLassoCV:
-    """With its default settings, unless those make it give up."""
-    try:
-        return GraphicalLassoCV().fit(data)
-    except FloatingPointError:
-        return GraphicalLassoCV(enet_tol=1e-7).fit(data)
-
-
 def beside_scikit_learn(_: Program) -> None:
-    """The lasso gets standardised data without the nodes' wandering mean, or it would give up."""
+    """The nodes have a leak term, so that the inverse covariance is sparse, as the lasso assumes.
+    Without one, it gives up on long records."""
     nodes, rows = 200, []
     pairs = np.triu_indices(nodes, 1)
-    for samples in (2000, 10000, 50000):
-        simulated = noise2net.simulate(nodes=nodes, samples=samples, replicas=1)
-        series = simulated.series[0]
-        easier = standardised(series - series.mean(axis=1, keepdims=True))
+    links = nx.to_numpy_array(nx.gnm_random_graph(nodes, 6 * nodes, seed=0))
+    truth = links[pairs] != 0
+    for samples in (3000, 10000, 50000):
+        series = Setup(links, samples, np.random.default_rng(0)).consensus(leak=1)
+        ours, theirs = noise2net.NetworkEstimator(progress=False), GraphicalLassoCV()
+        easier = standardised(series)
+        fits = {"ours": partial(ours.fit, series), "theirs": partial(theirs.fit, easier)}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            ours, theirs = noise2net.NetworkEstimator(progress=False), lasso_that_finishes(easier)
-            fits = {"ours": partial(ours.fit, series), "theirs": partial(theirs.fit, easier)}
             seconds = medians({name: partial(seconds_of, fit) for name, fit in fits.items()})
-        truth = adjacency_of(simulated["true_edges"], nodes, directed=False)[pairs]
         lasso = theirs.precision_[pairs]
         rows.append(
             [samples, seconds["ours"], seconds["theirs"], seconds["theirs"] / seconds["ours"]]
             + [f1_score(truth, ours.adjacency_[pairs] != 0), f1_score(truth, lasso != 0)]
-            + [best_f1(truth, -lasso), theirs.enet_tol]
+            + [best_f1(truth, -lasso)]
         )
     header = ["Samples", "Our seconds", "The lasso's", "Ratio", "Our F1", "The lasso's", "At best"]
-    print_table(f"GraphicalLassoCV on {nodes} nodes", [*header, "enet_tol"], rows)
+    print_table(f"GraphicalLassoCV on {nodes} nodes", header, rows)

@@ -5,8 +5,8 @@ endfunction()
 # Writes the commands to `place`. They look for the package in `folder`, and need no compiled part.
 function(write_launchers place folder)
   write_launcher(${place} "${folder}" plot "h5py, matplotlib" "python3-h5py and python3-matplotlib")
-  write_launcher(${place} "${folder}" convert "h5py, networkx, pandas"
-                 "python3-h5py, python3-networkx and python3-pandas")
+  write_launcher(${place} "${folder}" convert "networkx, pandas"
+                 "python3-networkx and python3-pandas")
 endfunction()
 
 write_launchers(${PROJECT_BINARY_DIR} ${CMAKE_CURRENT_SOURCE_DIR})

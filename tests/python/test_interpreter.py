@@ -3,7 +3,9 @@
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
+import h5py
 import noise2net as n2n
 import numpy as np
 import pytest
@@ -124,3 +126,22 @@ def test_worker_processes_and_launchers_can_follow_a_call(script, noise2net):
             subprocess.run({noise2net.command("run --nodes 20 --samples 9000", 2)}, check=True)
             assert score(3) == 1
         """)
+
+
+def test_a_file_that_crashes_the_hdf5_library_is_an_exception(ring):
+    """A text's length lies on a heap, where HDF5 1.10 trusts it."""
+    with h5py.File("whole.h5", "w") as file:
+        file["series"], file.attrs["note"] = ring.series, "twenty letters, these"[:20]
+    assert n2n.infer("whole.h5")["edges"].tolist() == ring.links
+    length = (20).to_bytes(8, "little") + b"twenty"
+    whole = Path("whole.h5").read_bytes()
+    assert length in whole
+    Path("corrupt.h5").write_bytes(
+        whole.replace(length, (1 << 40).to_bytes(8, "little") + b"twenty")
+    )
+    try:
+        assert (
+            n2n.infer("corrupt.h5")["edges"].tolist() == ring.links
+        )  # a later HDF5 sees the fault
+    except n2n.FileError as error:
+        assert "corrupt.h5 is damaged" in str(error)

@@ -5,6 +5,7 @@
 #include "parallel/process/launcher.hpp"
 #include "python/bindings/attendance.hpp"
 #include "python/bindings/keywords.hpp"
+#include "python/bindings/rehearsal.hpp"
 
 namespace noise2net::python {
 namespace {
@@ -84,6 +85,7 @@ PYBIND11_MODULE(_core, module) {
       .def("add_table", &Inputs::add_table)
       .def("add_image", &Inputs::add_image);
   module.def("execute", execute)
+      .def("rehearse", rehearse)
       .def("describe_options", describe_options)
       .def("sweep_columns", names_of_sweep_columns)
       .def("name_of_mpi", parallel::name_of_mpi)

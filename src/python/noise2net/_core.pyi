@@ -33,6 +33,9 @@ def execute(
 ) -> tuple[str, bytes, bytes]:
     """Returns the summary, and either the output's bytes or its path."""
 
+def rehearse(path: bytes, dataset: bytes, /) -> bool:
+    """Reads the structure of an HDF5 file, and returns whether only pandas can read its table."""
+
 def describe_options(command: str, /) -> list[dict[str, Any]]: ...
 def sweep_columns() -> list[str]: ...
 def name_of_mpi() -> str: ...

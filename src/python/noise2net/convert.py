@@ -45,7 +45,7 @@ def write_graphml(graph: Any, path: Path) -> None:
 def convert(path: Path, output: Path | None, dataset: str | None, force: bool) -> Path:
     if not path.exists():
         raise FileError(f"there is no file {path}")
-    content = read_foreign(path, dataset)
+    content = read_foreign(path, dataset, hdf5_is_foreign=True)
     if content is None:
         raise FileError(f"{path} needs no converting, or is in none of the formats in --help")
     ending = ".graphml" if isinstance(content, nx.Graph) else ".csv"

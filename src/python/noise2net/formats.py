@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import h5py
 import networkx as nx
 import pandas as pd
 
@@ -39,7 +38,7 @@ def chosen(path: Path, names: Iterable[str], dataset: str | None) -> str:
     if dataset in names or (dataset is None and len(names) == 1):
         return dataset or names[0]
     if not names:
-        raise FileError(f"{path} is empty")
+        raise FileError(f"{path} holds no table")
     problem = "holds several tables" if dataset is None else f"has no table {dataset!r}"
     raise OptionError(f"{path} {problem}; choose one with `dataset`: {', '.join(names)}")
 
@@ -63,32 +62,6 @@ def read_gexf(path: Path, _: str | None) -> Any:
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
-def needs_plugin(dataset: h5py.Dataset) -> bool:
-    storage = dataset.id.get_create_plist()
-    filters = [storage.get_filter(index)[0] for index in range(storage.get_nfilters())]
-    return any(number >= h5py.h5z.FILTER_RESERVED for number in filters)
-
-
-def is_beyond_the_program(frame: h5py.Group) -> bool:
-    """The program reads plain frames itself, which is safer: pandas unpickles what files hold."""
-    blocks = [item for item in frame.values() if isinstance(item, h5py.Dataset)]
-    return (
-        frame.attrs["pandas_type"] != b"frame"
-        or b"multi" in (frame.attrs.get(f"axis{axis}_variety") for axis in (0, 1))
-        or any(block.dtype.kind == "O" or needs_plugin(block) for block in blocks)
-    )
-
-
-def needs_pytables(path: Path, dataset: str | None) -> bool:
-    groups: list[h5py.Group] = []
-    with h5py.File(path, "r") as file:
-        file.visititems(
-            lambda _, item: groups.append(item) if "pandas_type" in item.attrs else None
-        )
-        wanted = [each for each in groups if dataset in (None, each.name, each.name.lstrip("/"))]
-        return any(map(is_beyond_the_program, wanted))
-
-
 def is_workbook(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
@@ -108,9 +81,9 @@ PANDAS_HDF5 = Format("hdf5", read_hdf)
 GEXF = Format("all", read_gexf)
 
 
-def format_of(path: Path, dataset: str | None) -> Format | None:
+def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
     """By the content. None leaves the file to the program, also to say what is wrong with it."""
-    with suppress(OSError, KeyError, RuntimeError, zipfile.BadZipFile):
+    with suppress(OSError, zipfile.BadZipFile):
         if path.is_dir() and any(path.rglob("*.parquet")):
             return PARQUET
         if not path.is_file():  # reading a pipe would take data from it
@@ -122,7 +95,7 @@ def format_of(path: Path, dataset: str | None) -> Format | None:
                 return found
         if start.startswith(b"PK\x03\x04") and is_workbook(path):
             return EXCEL
-        if start.startswith(b"\x89HDF") and needs_pytables(path, dataset):
+        if start.startswith(b"\x89HDF") and hdf5_is_foreign:
             return PANDAS_HDF5
         if b"<gexf" in start:
             return GEXF
@@ -141,9 +114,9 @@ def one_clear_error(path: Path, extra: str) -> Iterator[None]:
         raise FileError(f"cannot read {path}: {' '.join(str(error).split())}") from error
 
 
-def read_foreign(path: Path, dataset: str | None = None) -> Any:
+def read_foreign(path: Path, dataset: str | None, hdf5_is_foreign: bool) -> Any:
     """A DataFrame, a Sheet or a NetworkX graph; None if the file is one for the program."""
-    found = format_of(path, dataset)
+    found = format_of(path, hdf5_is_foreign)
     if found is None:
         return None
     with one_clear_error(path, found.extra):

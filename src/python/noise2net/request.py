@@ -16,6 +16,7 @@ from .errors import DataError
 from .formats import Sheet, name_of, read_foreign, write_csv
 from .keywords import check_names, keywords_of
 from .networks import network_of
+from .rehearsal import rehearse
 from .reporter import warn
 from .stored import Stored
 from .tables import columns_of, real_array
@@ -78,6 +79,7 @@ class Preparation:
         self._request = Request()
         self._keywords: dict[str, Any] = {}
         self._used_up: set[str] = set()
+        self._for_pandas: set[Path] = set()
 
     def request_for(self, command: str, data: Any, keywords: Mapping[str, Any]) -> Request:
         known = keywords_of(command)
@@ -86,6 +88,8 @@ class Preparation:
         request = self._request
         request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]
         recordings = [] if data is None else parts_of(data)
+        paths = [Path(os.fsdecode(each)) for each in recordings if isinstance(each, PATHS)]
+        self._for_pandas = rehearse(paths, str(given.get("dataset", "")))
         for number, recording in enumerate(recordings):
             source = f"<trial {number}>" if len(recordings) > 1 else "<data>"
             request.files.append(os.fsencode(self._lend_recording(recording, source)))
@@ -116,7 +120,7 @@ class Preparation:
             return data._source.lend(self._inputs, source)
         if isinstance(data, PATHS):
             path, dataset = Path(os.fsdecode(data)), self._keywords.get("dataset")
-            content = read_foreign(path, dataset)
+            content = read_foreign(path, dataset, path in self._for_pandas)
             if content is None:
                 return os.fsdecode(data)
             self._used_up.add("dataset")
@@ -154,7 +158,9 @@ class Preparation:
     def _lend_network(self, value: Any, keyword: str, source: str) -> str | Path:
         if isinstance(value, PATHS):
             path = Path(os.fsdecode(value))
-            content = None if value in GENERATORS else read_foreign(path)
+            content = (
+                None if value in GENERATORS else read_foreign(path, None, bool(rehearse([path])))
+            )
             if content is None:
                 return os.fsdecode(value)
             if not isinstance(content, nx.Graph):
