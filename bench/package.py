@@ -49,7 +49,7 @@ def in_memory(program: Program) -> None:
     }
     command = partial(subprocess.run, line, check=True, capture_output=True)
     seconds = medians(
-        {name: partial(seconds_of, call) for name, call in {**calls, "line": command}.items()}, 5
+        {name: partial(seconds_of, call) for name, call in {**calls, "line": command}.items()}, 11
     )
     print_table(
         f"infer on {array.nbytes / 1e6:.0f} MB; the command line takes {seconds['line']:.2f} s",

@@ -113,9 +113,10 @@ std::size_t total(std::span<const int> counts) {
 }  // namespace detail
 
 void broadcast(const Communicator& comm, std::string& text, int root) {
-  std::vector<char> characters(text.begin(), text.end());
-  broadcast(comm, characters, root);
-  text.assign(characters.begin(), characters.end());
+  std::size_t size = text.size();
+  broadcast(comm, size, root);
+  text.resize(size);
+  detail::broadcast_bytes(comm, std::as_writable_bytes(std::span(text)), root);
 }
 
 void broadcast(const Communicator& comm, std::vector<std::string>& texts, int root) {
