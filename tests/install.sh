@@ -22,6 +22,10 @@ expect() {
   grep -F -- "$1" output || { cat output && echo "Expected: $1" && return 1; }
 }
 
+# What is missing is named in one line.
+expect "needs fmt 8, zlib. Run: sudo apt-get install libfmt-dev zlib1g-dev (or" bash -c '! cmake "$@" 2>&1' - \
+  -S "$root" -B bare -DCMAKE_DISABLE_FIND_PACKAGE_{fmt,ZLIB}=ON
+
 shared=prefix/share/noise2net
 expect "1.000000  1.000000" $shared/jobs/quickstart.sh --config $shared/config/default.ini -o run.h5
 prefix/bin/noise2net-plot run.h5 --panel histogram -o run.png

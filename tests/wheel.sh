@@ -16,7 +16,7 @@ pip=(environment/bin/python -m pip --quiet --disable-pip-version-check)
 
 # pip builds a name that ends in a commit only once, so its cache is turned off.
 "${pip[@]}" wheel --no-deps --no-cache-dir "git+file://$root@$(git -C "$root" rev-parse HEAD)"
-"${pip[@]}" install --no-compile "$(echo noise2net-*.whl)[all]" pytest pytest-xdist
+"${pip[@]}" install --no-compile "$(echo noise2net-*.whl)[all]" pytest pytest-xdist xarray
 export NOISE2NET=$scratch/environment/bin/noise2net OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_MCA_hwloc_base_binding_policy=none
 environment/bin/python -m pytest -q -rs -n 3 "$root/tests/python" "$@"

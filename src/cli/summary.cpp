@@ -216,8 +216,9 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
                                   job.simulates && options.stops_by_itself() ? "perhaps " : "",
                                   job.samples, counted(forecast.ranks, "rank"))) +
       line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
-  if (!options.teams)
+  if (!options.teams) {
     text += line("", worded("for one team; `teams auto` takes more only if they fit"));
+  }
   if (job.simulates && options.stops_by_itself()) {
     text += line("Samples",
                  worded("may grow up to `max-samples`, and the work for the correlation too"));

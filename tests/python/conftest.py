@@ -23,6 +23,18 @@ def ring(linear):
     return linear(nodes=12, samples=3000)
 
 
+@pytest.fixture(scope="session")
+def same_mpi():
+    from noise2net._core import name_of_mpi
+
+    ask = "import mpi4py; mpi4py.rc.initialize = False; from mpi4py import MPI; "
+    theirs = subprocess.check_output(
+        [sys.executable, "-c", ask + "print(MPI.Get_library_version())"]
+    )
+    if name_of_mpi().split()[0].encode() not in theirs:
+        pytest.skip("mpi4py was built with another MPI")
+
+
 @pytest.fixture
 def frame(ring):
     import pandas as pd

@@ -78,6 +78,8 @@ FRAMES = {
     "dates as text": lambda frame: frame.assign(when=dates(frame).strftime("%Y-%m-%d %H:%M:%S%z")),
     "days": lambda frame: frame.set_index(pd.period_range("2001-01-01", periods=len(frame))),
     "time and notes": lambda frame: frame.assign(note="ok", time=np.arange(len(frame)) / 4),
+    "backwards": lambda frame: frame[::-1],
+    "levels": lambda frame: frame.astype({"n4": "category"}),
     "dropped rows": lambda frame: frame.drop(index=range(500, 900)),
     "concatenated": lambda frame: pd.concat(in_trials(frame)),
     "trials in the index": lambda frame: pd.concat(in_trials(frame), keys=[*"ab"], names=["trial"]),
@@ -95,7 +97,7 @@ FRAMES = {
 def test_a_frame_is_read_as_its_csv_file(frame, case, assert_as_the_program):
     table = FRAMES[case](frame)
     before = table.copy()
-    table.to_csv("frame.csv", index=not isinstance(table.index, pd.RangeIndex))
+    table.to_csv("frame.csv", index=not table.index.equals(frame.index))
     assert_as_the_program(n2n.infer(table), "infer frame.csv")
     assert table.equals(before)
 
@@ -106,6 +108,7 @@ def test_other_shapes_of_the_same_table(frame):
         ({name: frame[name].to_numpy() for name in frame}, {}),
         (frame.to_records(index=False), {}),
         (frame.T, {"transpose": True}),
+        (frame.T.reset_index(), {"transpose": True}),
         (frame.set_index(pd.to_timedelta(frame.index, "ms")), {}),
         (frame.assign(other=1.0), {"columns": frame.columns}),
     ):
@@ -122,6 +125,49 @@ def test_nodes_keep_their_labels(ring, frame):
         result = n2n.infer(frame.set_axis(pd.Index(labels), axis=1), columns=labels)
         assert named_links(result) == {frozenset(labels[i] for i in link) for link in ring.links}
     assert n2n.infer(ring.series).nodes == list(range(12))
+    assert n2n.infer(long_form(frame.set_axis(range(5, 17), axis=1))).nodes == list(range(5, 17))
+
+
+def test_a_column_that_is_no_node_is_mentioned(ring, frame):
+    assert "set aside as time, index or text: day" in repr(n2n.infer(frame.assign(day=frame.n0)))
+    with pytest.warns(n2n.Noise2NetWarning, match="count only the other columns"):
+        n2n.infer(np.column_stack([np.arange(3000), ring.series]))
+
+
+def test_a_true_matrix_is_in_the_order_of_the_columns(ring):
+    backwards = pd.DataFrame(ring.series).iloc[:, ::-1]
+    assert n2n.infer(backwards, truth=ring.laplacian[::-1, ::-1] < 0).f1 == 1
+
+
+def test_types_of_arrow(frame):
+    pytest.importorskip("pyarrow")
+    pytest.importorskip("pandas", "2.1")
+    days = pd.Series(pd.date_range("2001", periods=len(frame)))
+    for time in (
+        days.astype("timestamp[us][pyarrow]"),
+        days.dt.tz_localize("UTC").astype("timestamp[ns, tz=UTC][pyarrow]"),
+        days.astype("date32[pyarrow]"),
+        days.astype("date64[pyarrow]"),
+        (days - days[0]).astype("duration[s][pyarrow]"),
+    ):
+        result = n2n.infer(frame.astype("double[pyarrow]").set_index(time))
+        assert result.attrs["interval"] == 86400 and result.edges.equals(n2n.infer(frame).edges)
+
+
+def test_xarray_keeps_its_coordinates(ring):
+    xarray = pytest.importorskip("xarray")
+    values, coordinates = ring.series.reshape(2, -1, 12), {"node": ring.names}
+    cube = xarray.DataArray(values, coordinates, ("trial", "time", "node"))
+    expected = {frozenset(ring.names[i] for i in link) for link in ring.links}
+    for data, layout in (
+        (cube.sortby("node"), None),
+        ([cube[:1], cube[1:].sortby("node")], None),
+        (cube.to_dataset(name="x"), None),
+        (cube.transpose("node", "trial", "time"), "nodes,segments,time"),
+    ):
+        assert named_links(n2n.infer(data, layout=layout)) == expected
+    with pytest.raises(n2n.DataError, match="`layout="):
+        n2n.infer(cube.transpose("trial", "node", "time"))
 
 
 def test_trials_are_matched_by_name(frame, assert_as_the_program):
@@ -129,8 +175,9 @@ def test_trials_are_matched_by_name(frame, assert_as_the_program):
     second = second.iloc[:, ::-1] + 7
     first.to_csv("a.csv", index=False)
     second.to_csv("b.csv", index=False)
-    for trials in ([first, second], iter([first, "b.csv"])):
+    for trials in ([first, second], iter([first, "b.csv"]), {"a": first, "b": second}):
         assert_as_the_program(n2n.infer(trials), "infer a.csv b.csv")
+    assert_as_the_program(n2n.infer(frame.groupby(frame.index >= 1000)), "infer a.csv b.csv")
 
 
 def test_masked_values_are_missing(ring, assert_as_the_program):

@@ -7,7 +7,6 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.validation import check_is_fitted
 
 
 def test_parameters_follow_the_conventions(ring):
@@ -16,7 +15,7 @@ def test_parameters_follow_the_conventions(ring):
     assert copy.get_params() == {**model.get_params(), "threshold": "links:2"}
     assert repr(model) == "NetworkEstimator(columns=[0, 1, 2, 3], estimator='fit')"
     with pytest.raises(NotFittedError):
-        check_is_fitted(copy)
+        copy.get_precision()
     assert copy.fit(ring.series) is copy and np.count_nonzero(copy.adjacency_) == 4
     assert np.array_equal(pickle.loads(pickle.dumps(copy)).precision_, copy.precision_)
     with pytest.raises(TypeError, match="did you mean `solver`"):
@@ -43,6 +42,7 @@ def test_matrices_have_a_row_for_each_column(ring, frame):
     frame.insert(0, "time", np.arange(len(frame)) / 5)
     model = NetworkEstimator().fit(frame)
     assert model.feature_names_in_.tolist() == list(frame)
-    for fitted in (model.adjacency_, model.fit(frame.to_numpy()).adjacency_):
-        assert (np.argwhere(np.triu(fitted)) - 1).tolist() == ring.links
+    twice = frame.rename(columns={"n1": "n0"})
+    for data in (frame, twice, dict(frame), frame.to_numpy().tolist(), np.ma.array(frame)):
+        assert (np.argwhere(np.triu(model.fit(data).adjacency_)) - 1).tolist() == ring.links
     assert not hasattr(model, "feature_names_in_") and not model.precision_[0].any()

@@ -49,7 +49,7 @@ def test_calls_from_several_threads_take_turns(ring):
 
 
 @pytest.mark.parametrize("threads", ["multiple", "funneled"])
-def test_ctrl_c_saves_the_checkpoint_and_leaves_no_output(script, threads):
+def test_ctrl_c_saves_the_checkpoint_and_leaves_no_output(script, same_mpi, threads):
     script(f"""
         import os, signal, threading, mpi4py, noise2net
         mpi4py.rc.thread_level = {threads!r}

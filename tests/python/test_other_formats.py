@@ -76,6 +76,23 @@ def test_sheets_must_be_chosen_and_names_stay_text(frame, convert):
     assert Path("book.xlsx.csv").read_text().startswith("'@n0,'@n1,")
 
 
+def test_numbers_as_names_survive_the_conversion(frame, convert):
+    pytest.importorskip("pyarrow")
+    names = [str(number) for number in (101, 205, 33, 47, 58, 69, 72, 81, 99, 110, 121, 7)]
+    (1000 * frame).astype(int).set_axis(names, axis=1).to_parquet("a.parquet")
+    convert("a.parquet")
+    assert n2n.infer("a.parquet.csv").nodes == names
+
+
+def test_merged_cells_count_for_each_row(frame):
+    pytest.importorskip("openpyxl")
+    trials = pd.concat([frame[:400], frame[400:800]], keys=[*"ab"], names=["trial", "time"])
+    trials.to_excel("a.xlsx")
+    assert n2n.infer("a.xlsx").edges.source.equals(n2n.infer(trials).edges.source)
+    with pytest.raises(n2n.OptionError, match="`columns`: a.xlsx.csv has no"):
+        n2n.infer("a.xlsx", columns="other")
+
+
 def test_gexf(noise2net, convert, assert_as_the_program):
     graph = nx.relabel_nodes(nx.cycle_graph(6), lambda node: f"node {node}")
     graph.add_edge("node 0", "node 3", weight=1.5)

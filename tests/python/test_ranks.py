@@ -3,20 +3,13 @@
 import textwrap
 
 import h5py
-import mpi4py
 import numpy as np
 import pytest
-from noise2net import _core
 
 
 @pytest.fixture
-def on_ranks(script, ring):
+def on_ranks(script, ring, same_mpi):
     """A failed assertion ends all ranks."""
-    mpi4py.rc.initialize = False
-    from mpi4py import MPI
-
-    if not MPI.Get_library_version().replace("\t", " ").startswith(_core.name_of_mpi()):
-        pytest.skip("mpi4py was built with another MPI")
     np.save("series.npy", ring.series)
     start = """
         import os, sys, traceback, numpy as np, pandas as pd, noise2net, pytest
@@ -93,7 +86,7 @@ def test_all_ranks_fail_together_and_can_go_on(on_ranks):
 
 
 @pytest.mark.parametrize("first", ["import mpi4py.MPI", "pass"])
-def test_whoever_starts_mpi_the_user_may_end_it(on_ranks, script, first):
+def test_whoever_starts_mpi_the_user_may_end_it(same_mpi, script, first):
     done = script(
         f"""
         {first}

@@ -7,15 +7,32 @@ import pandas as pd
 
 from .commands import infer
 from .keywords import PROGRESS, check_names, keywords_of, spell_out, with_parameters
-from .tables import Array
+from .recordings import as_frame, trials_in
+from .request import is_whole
+from .result import Result
+from .stored import Stored
+from .tables import Array, real_array
 
 try:
     from sklearn.base import BaseEstimator
+    from sklearn.utils.validation import check_is_fitted
 except ImportError as error:
     raise ImportError("NetworkEstimator needs: pip install 'noise2net[sklearn]'") from error
 
 KEYWORDS = {name: each for name, each in keywords_of("infer").items() if each.shapes_estimate}
 KEYWORDS["progress"] = PROGRESS
+
+
+def table_in(data: Any) -> pd.DataFrame | None:
+    """Unlike an array's, a frame's nodes keep the numbers of their columns if one is set aside."""
+    if isinstance(data, Stored) or trials_in(data, None):
+        return None
+    frame = as_frame(data, "X")
+    is_rows = isinstance(data, (list, tuple)) and not any(map(is_whole, data[:1]))
+    if frame is None and (is_rows or getattr(data, "ndim", 0) == 2):
+        array = real_array(data, "X")
+        return pd.DataFrame(array, copy=False) if array.ndim == 2 else None
+    return frame
 
 
 class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
@@ -37,6 +54,8 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         The number of columns of X, and their names if it has any.
     """
 
+    result_: Result
+
     def __init__(self, **keywords: Any) -> None:
         check_names("NetworkEstimator", keywords, KEYWORDS)
         for name, keyword in KEYWORDS.items():
@@ -49,16 +68,17 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
             for name, keyword in KEYWORDS.items()
             if not np.array_equal(getattr(self, name), keyword.python_default)
         }
-        is_plain_table = getattr(X, "ndim", 0) == 2 and not self.get_params()["transpose"]
-        if is_plain_table and type(X) is np.ndarray:
-            X = pd.DataFrame(X, copy=False)  # so that the nodes keep the numbers of their columns
-        result = self.result_ = infer(X, **changed)
+        table = None if {"transpose", "layout"} & set(changed) else table_in(X)
+        features = [] if table is None else list(table.columns)
+        keys = features if len(set(features)) == len(features) else list(range(len(features)))
+        data = X if table is None else table
+        if keys is not features:
+            data = data.set_axis(keys, axis=1)
+        result = self.result_ = infer(data, **changed)
 
-        features = list(X.columns) if is_plain_table and isinstance(X, pd.DataFrame) else []
-        places = {feature: place for place, feature in enumerate(features)}
-        if len(places) < len(features) or not set(result.nodes) <= set(places):
-            features = result.nodes  # as when a long table names them in a column
-            places = {feature: place for place, feature in enumerate(features)}
+        if not set(result.nodes) <= set(keys):
+            features = keys = result.nodes  # as when a long table names them in a column
+        places = {key: place for place, key in enumerate(keys)}
         self.n_features_in_ = len(features)
         self.__dict__.pop("feature_names_in_", None)
         if all(isinstance(feature, str) for feature in features):
@@ -81,6 +101,7 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
 
     def get_precision(self) -> Array:
         """Returns `precision_`, as the estimators of sklearn.covariance do."""
+        check_is_fitted(self)
         return np.asarray(self.precision_)
 
     def __sklearn_tags__(self) -> Any:

@@ -1,7 +1,8 @@
 """Runs a command of the program, and opens what it gives."""
 
 import os
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,11 +11,11 @@ from typing import Any
 import pandas as pd
 
 from . import _core
-from .errors import FileError
+from .errors import Error, FileError
 from .ranks import Ranks
 from .reporter import Reporter
 from .request import Preparation
-from .result import Result
+from .result import Result, notes_in
 from .series import Series
 from .source import InMemory, OnDisk, Source
 from .stored import Text, attributes_of, values_of
@@ -47,17 +48,31 @@ def opened(path: Path) -> Result | Series | pd.DataFrame:
     return table_in(source) if kind == "sweep" else (Series if kind == "series" else Result)(source)
 
 
+@contextmanager
+def unmentioned_folder() -> Iterator[Path]:
+    """A temporary folder, whose name would only confuse in an error."""
+    with TemporaryDirectory() as folder:
+        try:
+            yield Path(folder)
+        except Error as error:
+            error.args = (str(error).replace(folder + os.sep, ""),)
+            raise
+
+
 def execute(command: str, data: Any, keywords: dict[str, Any]) -> Any:
     ranks, progress = Ranks(keywords.pop("comm", None)), keywords.pop("progress", True)
     ranks.check_same({"data": data, **keywords})
     inputs, reporter = _core.Inputs(), Reporter(progress, ranks.is_first)
     with ExitStack() as stack:
         stack.callback(reporter.clear)
-        preparation = Preparation(inputs, lambda: Path(stack.enter_context(TemporaryDirectory())))
+        preparation = Preparation(inputs, lambda: stack.enter_context(unmentioned_folder()))
         request = ranks.from_first(lambda: preparation.request_for(command, data, keywords))
         summary, image, output = _core.execute(
             command, request.options, request.configs, request.files, inputs, ranks.handle, reporter
         )
+    for note in notes_in(summary):
+        if request.numbers_nodes and note.startswith("set aside"):
+            reporter([], [f"{note}; so the nodes' numbers count only the other columns"], "", 0)
     if not image and not output:
         return Text(summary)
     source: Source = InMemory(image)

@@ -23,7 +23,8 @@ def name_of(label: Hashable) -> str:
 
 
 def has_own_index(frame: pd.DataFrame) -> bool:
-    return not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None
+    index = frame.index
+    return not isinstance(index, pd.RangeIndex) or index.name is not None or index.step < 0
 
 
 @dataclass
@@ -43,10 +44,28 @@ def chosen(path: Path, names: Iterable[str], dataset: str | None) -> str:
     raise OptionError(f"{path} {problem}; choose one with `dataset`: {', '.join(names)}")
 
 
+def open_workbook(path: Path) -> Any:
+    """pandas' own way of opening an .xlsx file would not tell which cells are merged."""
+    if not zipfile.is_zipfile(path) or not has_member(path, "xl/workbook.xml"):
+        return pd.ExcelFile(path)
+    import openpyxl
+
+    with path.open("rb") as file:
+        return pd.ExcelFile(openpyxl.load_workbook(file, data_only=True), engine="openpyxl")
+
+
 def read_sheet(path: Path, dataset: str | None) -> Sheet:
-    sheets = pd.read_excel(path, sheet_name=None, header=None, dtype=object, na_filter=False)
-    name = chosen(path, (name for name, cells in sheets.items() if not cells.empty), dataset)
-    return Sheet(sheets[name].loc[:, (sheets[name] != "").any()])
+    with open_workbook(path) as workbook:
+        sheets = pd.read_excel(
+            workbook, sheet_name=None, header=None, dtype=object, na_filter=False
+        )
+        name = chosen(path, (name for name, cells in sheets.items() if not cells.empty), dataset)
+        merged = workbook.book[name].merged_cells.ranges if workbook.engine == "openpyxl" else []
+    cells = sheets[name]
+    for left, top, _, bottom in (block.bounds for block in merged):
+        if top <= len(cells) and left <= cells.shape[1]:
+            cells.iloc[top:bottom, left - 1] = cells.iat[top - 1, left - 1]
+    return Sheet(cells.loc[:, (cells != "").any()])
 
 
 def read_hdf(path: Path, dataset: str | None) -> pd.DataFrame:
@@ -62,9 +81,9 @@ def read_gexf(path: Path, _: str | None) -> Any:
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
-def is_workbook(path: Path) -> bool:
+def has_member(path: Path, *beginnings: str) -> bool:
     with zipfile.ZipFile(path) as archive:
-        return any(name.startswith("xl/") or name == "content.xml" for name in archive.namelist())
+        return any(name.startswith(beginnings) for name in archive.namelist())
 
 
 @dataclass
@@ -93,7 +112,7 @@ def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
         for magic, found in ((b"PAR1", PARQUET), (b"ARROW1", FEATHER), (b"\xd0\xcf\x11", EXCEL)):
             if start.startswith(magic):
                 return found
-        if start.startswith(b"PK\x03\x04") and is_workbook(path):
+        if start.startswith(b"PK\x03\x04") and has_member(path, "xl/", "content.xml"):
             return EXCEL
         if start.startswith(b"\x89HDF") and hdf5_is_foreign:
             return PANDAS_HDF5
@@ -127,6 +146,9 @@ def write_csv(table: pd.DataFrame | Sheet, path: Path, text: Callable[[Any], Any
     """`text` is applied to every name, and to every cell that is a string."""
     frame = table.cells if isinstance(table, Sheet) else table
     names = [] if isinstance(table, Sheet) else list(frame.columns)
+    numbers = pd.to_numeric(pd.Series(map(name_of, names), dtype=object), errors="coerce")
+    if names and numbers.notna().all() and frame.index.names == [None]:
+        frame = frame.rename_axis("index")  # or the names would pass for a sample
     if names and has_own_index(frame):
         names = [*frame.index.names, *names]
         frame = pd.concat([frame.index.to_frame(False), frame.reset_index(drop=True)], axis=1)

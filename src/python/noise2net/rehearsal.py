@@ -40,7 +40,7 @@ def rehearse(paths: Iterable[Path], dataset: str = "") -> set[Path]:
     search_path = [os.fspath(Path(__file__).parents[1]), *map(str, sys.path)]
     done = subprocess.run(
         [sys.executable, "-I", "-c", UNDERSTUDY],
-        input=json.dumps([search_path, list(map(os.fspath, tried)), dataset]).encode(),
+        input=json.dumps([search_path, list(map(str, tried)), dataset]).encode(),
         capture_output=True,
     )
     answers = done.stdout.split()

@@ -16,6 +16,7 @@ from .errors import DataError
 from .formats import Sheet, name_of, read_foreign, write_csv
 from .keywords import check_names, keywords_of
 from .networks import network_of
+from .recordings import as_frame, has_fields, has_named_axes, transposed, trials_in
 from .rehearsal import rehearse
 from .reporter import warn
 from .stored import Stored
@@ -35,10 +36,8 @@ class Request:
     files: list[bytes] = field(default_factory=list)
     labels: dict[str, Hashable] = field(default_factory=dict)
     """What the caller calls each node, by the name that it has in the program."""
-
-
-def has_fields(data: Any) -> bool:
-    return bool(getattr(getattr(data, "dtype", None), "names", None))
+    numbers_nodes: bool = False
+    """The data is an array, whose nodes have only their places to go by."""
 
 
 def is_whole(item: Any) -> bool:
@@ -54,20 +53,6 @@ def parts_of(value: Any) -> list[Any]:
         return [value]
     items = list(value)
     return items if not items or is_whole(items[0]) else [items]
-
-
-def as_frame(data: Any, source: str) -> pd.DataFrame | None:
-    """None for what is better read as an array."""
-    if isinstance(data, pd.DataFrame):
-        return data
-    try:
-        if isinstance(data, Mapping) or has_fields(data):
-            return pd.DataFrame(dict(data) if isinstance(data, Mapping) else data)
-        if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # Arrow, Polars, xarray
-            return pd.DataFrame(data.to_pandas())
-    except (TypeError, ValueError) as error:
-        raise DataError(f"{source} is not a table: {error}") from None
-    return None
 
 
 class Preparation:
@@ -87,7 +72,7 @@ class Preparation:
         given = self._keywords = {key: each for key, each in keywords.items() if each is not None}
         request = self._request
         request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]
-        recordings = [] if data is None else parts_of(data)
+        recordings = [] if data is None else self._recordings_in(data)
         paths = [Path(os.fsdecode(each)) for each in recordings if isinstance(each, PATHS)]
         self._for_pandas = rehearse(paths, str(given.get("dataset", "")))
         for number, recording in enumerate(recordings):
@@ -103,6 +88,15 @@ class Preparation:
                 known[keyword].text_for(given[keyword])
             )
         return request
+
+    def _recordings_in(self, data: Any) -> list[Any]:
+        layout = self._keywords.get("layout")
+        recordings: list[Any] = []
+        for part in trials_in(data, layout) or parts_of(data):
+            recordings += trials_in(part, layout) or [part]
+        if all(map(has_named_axes, recordings)):
+            self._used_up.add("layout")
+        return recordings
 
     def _remember(self, labels: Iterable[Hashable]) -> None:
         for label in labels:
@@ -138,9 +132,10 @@ class Preparation:
                     "or three with trials"
                 )
             self._inputs.add_arrays(source, {"": array}, {})
+            self._request.numbers_nodes = not self._request.labels
             return source
         if self._keywords.get("transpose"):  # the program takes a table's columns as they are
-            frame = frame.T
+            frame = transposed(frame)
         self._remember(frame.columns)
         self._inputs.add_table(source, columns_of(frame, source))
         return source
@@ -167,6 +162,10 @@ class Preparation:
                 return self._as_text_file(content, path)
             value, source = content, str(path)
         network = network_of(value, source)
+        labels = list(self._request.labels.values())
+        is_labelled = isinstance(value, (nx.Graph, pd.DataFrame))
+        if keyword == "truth" and not is_labelled and len(labels) == len(network.nodes):
+            network.nodes = labels  # or labels such as 2, 0, 1 would be taken for its numbers
         names = [name_of(node) for node in network.nodes]
         if len(set(names)) < len(names):
             twice = pd.Index(names)[pd.Index(names).duplicated()][0]

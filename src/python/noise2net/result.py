@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,11 @@ from .stored import Stored
 from .tables import Array
 
 LINKS_SHOWN = 10
+
+
+def notes_in(summary: str) -> list[str]:
+    """The lines that tell how the input was understood."""
+    return re.findall(r"^Input +(.*)", summary, re.MULTILINE)
 
 
 class Result(Stored):
@@ -109,6 +115,7 @@ class Result(Stored):
         attrs, failed = self.attrs, self.model_check == "failed"
         facts = [
             ("Nodes", f"{len(self.nodes)}, with {attrs['samples']} samples"),
+            *(("Input", note) for note in notes_in(self._full_summary())),
             ("Estimator", f"{attrs['estimator_used']}, with the rule {attrs['threshold_rule']}"),
             (
                 "Links",

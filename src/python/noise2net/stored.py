@@ -1,6 +1,7 @@
 """What results and simulated series share: they are the content of one of the program's files."""
 
 import os
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -63,8 +64,11 @@ class Stored:
     def nodes(self) -> list[Hashable]:
         """The labels of the columns or of the network, in the order of all arrays; else numbers."""
         names: list[Any] = self["node_names"].tolist()
-        if not self._labels and names == [str(number) for number in range(len(names))]:
-            return list(range(len(names)))
+        if set(names).isdisjoint(self._labels):
+            is_count = names == [str(number) for number in range(len(names))]
+            # A long table has its nodes' labels in a column.
+            are_ids = self._labels and all(re.fullmatch("0|-?[1-9][0-9]*", name) for name in names)
+            return list(map(int, names)) if is_count or are_ids else names
         return [self._labels.get(name, name) for name in names]
 
     @property
@@ -83,8 +87,10 @@ class Stored:
 
     def summary(self) -> str:
         """The text that the program prints. For a file that the program wrote, a shorter one."""
-        text = self._summary or (self["summary"][0] if "summary" in self else f"{self!r}\n")
-        return Text(text)
+        return Text(self._full_summary() or f"{self!r}\n")
+
+    def _full_summary(self) -> str:
+        return self._summary or (self["summary"][0] if "summary" in self else "")
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Writes the HDF5 file that `output` would have. Only `force` replaces a file."""
@@ -101,16 +107,13 @@ class Stored:
         With a `path` that ends in .png, .pdf or .svg the picture is saved, and otherwise pyplot
         shows it. A result's `panels` are histogram, matrix, network, degree and check.
         """
-        from .plot.picture import picture  # Matplotlib takes long to import
+        from .plot.picture import hand_to_pyplot, picture  # Matplotlib takes long to import
 
         wanted = [panels] if isinstance(panels, str) else list(panels)
         with self._source.open() as file:
             figure = picture([file], wanted, "", None, Path(path) if path else None)
         if not path:
-            from matplotlib import pyplot
-
-            adopt: Any = lambda *_, **__: figure  # noqa: E731
-            pyplot.figure(FigureClass=adopt)
+            hand_to_pyplot(figure)
         return figure
 
 

@@ -19,9 +19,11 @@ Column = tuple[str, Kind, Array, list[str]]
 def real_array(data: Any, source: str) -> Array:
     """Without a copy, unless the values are masked, or of a type that the program lacks."""
     try:
-        if isinstance(data, np.ma.MaskedArray) and np.any(data.mask):
-            data = data.astype(np.result_type(data.dtype, float)).filled(np.nan)
         array = np.asarray(data)
+        if array.dtype == object and array.ndim == 0:
+            raise TypeError(f"it is a {type(data).__name__}")
+        if isinstance(data, np.ma.MaskedArray) and np.any(data.mask):
+            array = np.where(data.mask, np.nan, array)
         if array.dtype.kind == "b":
             return array.view(np.uint8)
         if array.dtype.kind == "O" or array.dtype.char == "g":
@@ -42,9 +44,11 @@ def number_in(cell: Any) -> float:
 
 def seconds_in(values: Any) -> Array:
     """Dates count from 1970, in UTC."""
-    if values.dtype.kind == "M":
-        values = values - pd.Timestamp(0, tz=None if values.dt.tz is None else "UTC")
-    return np.asarray(values.dt.total_seconds(), dtype=float)
+    if values.dtype.kind == "m":
+        return np.asarray(pd.TimedeltaIndex(values).total_seconds(), dtype=float)
+    dates = pd.DatetimeIndex(values)
+    since = dates - pd.Timestamp(0, tz=None if dates.tz is None else "UTC")
+    return np.asarray(since.total_seconds(), dtype=float)
 
 
 def column_of(label: Hashable, values: Any, numbers: Kind, source: str) -> Column:
@@ -52,8 +56,10 @@ def column_of(label: Hashable, values: Any, numbers: Kind, source: str) -> Colum
     name = name_of(label)
     if isinstance(values.dtype, pd.PeriodDtype):
         values = values.dt.to_timestamp()
+    if isinstance(values.dtype, pd.CategoricalDtype) and values.cat.categories.dtype.kind == "f":
+        values = values.astype(float)
     kind = values.dtype.kind
-    if kind in "mM" and "date32" not in str(values.dtype):
+    if kind in "mM":
         return name, Kind.SECONDS, seconds_in(values), []
     if kind in "fiuc":
         is_plain = isinstance(values.dtype, np.dtype)

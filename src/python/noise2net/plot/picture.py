@@ -3,6 +3,7 @@
 import io
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
 import h5py
 import matplotlib
@@ -52,3 +53,20 @@ def picture(
             figure.savefig(content, format=path.suffix[1:].lower())
             path.write_bytes(content.getvalue())
     return figure
+
+
+def hand_to_pyplot(figure: Any) -> None:
+    """So that pyplot.show() or the end of a notebook's cell shows it."""
+    from matplotlib import pyplot
+
+    def show_only_now() -> None:
+        from IPython.display import display
+
+        del figure._ipython_display_
+        pyplot.close(figure)
+        display(figure)
+
+    adopt: Any = lambda *_, **__: figure  # noqa: E731
+    pyplot.figure(FigureClass=adopt)
+    if "inline" in pyplot.get_backend():  # which would show a cell's last value a second time
+        figure._ipython_display_ = show_only_now

@@ -1,0 +1,69 @@
+"""Brings the many things that hold time series to three: a DataFrame, an array, or a list."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+from pandas.core.groupby import DataFrameGroupBy
+
+from .errors import DataError, OptionError
+
+AXES = ("segments", "time", "nodes")
+
+
+def has_fields(data: Any) -> bool:
+    return bool(getattr(getattr(data, "dtype", None), "names", None))
+
+
+def has_named_axes(data: Any) -> bool:
+    """As an array of xarray has."""
+    return hasattr(data, "dims") and hasattr(data, "to_pandas") and hasattr(data, "shape")
+
+
+def in_usual_order(array: Any, layout: Any) -> Any:
+    """An array with named axes, as trials x time x nodes. `layout` may say which is which."""
+    dims = list(array.dims)
+    if layout is not None:
+        meanings = layout.replace(" ", "").split(",") if isinstance(layout, str) else list(layout)
+        if sorted(meanings) != sorted(AXES):
+            raise OptionError("`layout` takes segments,time,nodes in any order")
+        return array.transpose(*(dims[meanings.index(meaning)] for meaning in AXES))
+    if "time" in dims and dims[1] != "time":
+        raise DataError(
+            f"the axes {', '.join(map(str, dims))} could be read in several ways; name them, as in "
+            '`layout="segments,time,nodes"`'
+        )
+    return array
+
+
+def trials_in(data: Any, layout: Any) -> Iterable[Any] | None:
+    """None unless this one object holds several labelled tables."""
+    if isinstance(data, Mapping) and data:
+        items = list(data.values())
+        if all(len(getattr(item, "shape", ())) > 1 for item in items):
+            return [trial for item in items for trial in trials_in(item, layout) or [item]]
+    if isinstance(data, DataFrameGroupBy):
+        return [group for _, group in data]
+    if has_named_axes(data) and data.ndim == 3:
+        return list(in_usual_order(data, layout))
+    return None
+
+
+def as_frame(data: Any, source: str) -> pd.DataFrame | None:
+    """None for what is better read as an array."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    try:
+        if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # Arrow, Polars, xarray
+            return pd.DataFrame(data.to_pandas())
+        if isinstance(data, Mapping) or has_fields(data):
+            return pd.DataFrame(dict(data) if isinstance(data, Mapping) else data)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{source} is not a table: {error}") from None
+    return None
+
+
+def transposed(frame: pd.DataFrame) -> pd.DataFrame:
+    """A first column of text names the nodes, as it does in a file."""
+    has_names = [dtype.kind in "OU" for dtype in frame.dtypes.iloc[:2]] == [True, False]
+    return (frame.iloc[:, 1:].set_axis(frame.iloc[:, 0], axis=0) if has_names else frame).T
