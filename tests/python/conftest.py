@@ -64,6 +64,8 @@ def script(noise2net):
 
     def call(code, ranks=1, status=0, **variables):
         with open("script.py", "w") as file:
+            # A shell makes its background jobs ignore Ctrl-C.
+            file.write("import signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n")
             file.write(textwrap.dedent(code))
         process = subprocess.Popen(
             [*noise2net.launcher(ranks), sys.executable, "script.py"],

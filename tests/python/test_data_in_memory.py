@@ -220,6 +220,7 @@ NOISE = np.random.default_rng(0).standard_normal((200, 5))
         (pd.DataFrame({"a": [[1], [2]]}), {}, n2n.DataError, "no numbers or text"),
         ([[1, 2], [3]], {}, n2n.DataError, "not an array"),
         ({"a": [1, 2], "b": [3]}, {}, n2n.DataError, "not a table"),
+        ({"series": NOISE, "network": np.eye(5)}, {}, n2n.DataError, "not a table"),
         (NOISE * np.nan, {}, n2n.DataError, "no noise"),
         (NOISE * 0, {}, n2n.DataError, "constant"),
         (NOISE.T, {}, n2n.DataError, "`transpose=True`"),

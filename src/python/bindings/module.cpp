@@ -6,6 +6,7 @@
 #include "python/bindings/attendance.hpp"
 #include "python/bindings/keywords.hpp"
 #include "python/bindings/rehearsal.hpp"
+#include "study/files/result_file.hpp"
 
 namespace noise2net::python {
 namespace {
@@ -84,9 +85,11 @@ PYBIND11_MODULE(_core, module) {
       .def("add_arrays", &Inputs::add_arrays)
       .def("add_table", &Inputs::add_table)
       .def("add_image", &Inputs::add_image);
+  module.attr("FORMAT_VERSION") = study::kFormatVersion;
   module.def("execute", execute)
       .def("rehearse", rehearse)
       .def("describe_options", describe_options)
+      .def("is_generator", graph::is_generator)
       .def("sweep_columns", names_of_sweep_columns)
       .def("name_of_mpi", parallel::name_of_mpi)
       .def("version", study::version);

@@ -6,6 +6,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+FORMAT_VERSION: int
+
 class Kind(Enum):
     NUMBERS = 0
     INDEX = 1
@@ -37,6 +39,7 @@ def rehearse(path: bytes, dataset: bytes, /) -> bool:
     """Reads the structure of an HDF5 file, and returns whether only pandas can read its table."""
 
 def describe_options(command: str, /) -> list[dict[str, Any]]: ...
+def is_generator(network: bytes, /) -> bool: ...
 def sweep_columns() -> list[str]: ...
 def name_of_mpi() -> str: ...
 def version() -> str: ...

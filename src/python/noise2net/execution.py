@@ -20,8 +20,6 @@ from .series import Series
 from .source import InMemory, OnDisk, Source
 from .stored import Text, attributes_of, values_of
 
-FORMAT_VERSION = 1
-
 
 def table_in(source: Source) -> pd.DataFrame:
     """Of a sweep. A file from an earlier release may lack a column."""
@@ -43,7 +41,7 @@ def opened(path: Path) -> Result | Series | pd.DataFrame:
         raise FileError(f"{path} is not a whole HDF5 file; a recording goes to infer") from error
     if version is None or kind not in ("run", "infer", "series", "sweep"):
         raise FileError(f"{path} is not a result, a series or a sweep of noise2net")
-    if version > FORMAT_VERSION:
+    if version > _core.FORMAT_VERSION:
         raise FileError(f"{path} was written by a later release; use that")
     return table_in(source) if kind == "sweep" else (Series if kind == "series" else Result)(source)
 

@@ -103,7 +103,7 @@ GEXF = Format("all", read_gexf)
 def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
     """By the content. None leaves the file to the program, also to say what is wrong with it."""
     with suppress(OSError, zipfile.BadZipFile):
-        if path.is_dir() and any(path.rglob("*.parquet")):
+        if any(path.glob("*.parquet")) or any(path.glob("*=*/**/*.parquet")):  # a folder of parts
             return PARQUET
         if not path.is_file():  # reading a pipe would take data from it
             return None

@@ -38,10 +38,12 @@ def in_usual_order(array: Any, layout: Any) -> Any:
 
 def trials_in(data: Any, layout: Any) -> Iterable[Any] | None:
     """None unless this one object holds several labelled tables."""
-    if isinstance(data, Mapping) and data:
+    if isinstance(data, Mapping):
+        # Several arrays, as in an .npz file or a dataset, are more likely different quantities.
         items = list(data.values())
-        if all(len(getattr(item, "shape", ())) > 1 for item in items):
-            return [trial for item in items for trial in trials_in(item, layout) or [item]]
+        if len(items) == 1 and len(getattr(items[0], "shape", ())) > 1:
+            return trials_in(items[0], layout) or items
+        return items if all(isinstance(item, pd.DataFrame) for item in items) else None
     if isinstance(data, DataFrameGroupBy):
         return [group for _, group in data]
     if has_named_axes(data) and data.ndim == 3:

@@ -24,7 +24,6 @@ from .tables import columns_of, real_array
 
 PATHS = (str, bytes, os.PathLike)
 SINGLE = (*PATHS, Stored, nx.Graph, Mapping)
-GENERATORS = ("random", "small-world", "scale-free")
 
 
 @dataclass
@@ -84,9 +83,8 @@ class Preparation:
             if isinstance(given[keyword], (list, pd.Index)):
                 given[keyword] = [name_of(label) for label in given[keyword]]
         for keyword in given.keys() - self._used_up:
-            request.options[known[keyword].option] = os.fsencode(
-                known[keyword].text_for(given[keyword])
-            )
+            text = known[keyword].text_for(given[keyword])
+            request.options[known[keyword].option] = os.fsencode(text)
         return request
 
     def _recordings_in(self, data: Any) -> list[Any]:
@@ -153,9 +151,8 @@ class Preparation:
     def _lend_network(self, value: Any, keyword: str, source: str) -> str | Path:
         if isinstance(value, PATHS):
             path = Path(os.fsdecode(value))
-            content = (
-                None if value in GENERATORS else read_foreign(path, None, bool(rehearse([path])))
-            )
+            is_file = not _core.is_generator(os.fsencode(value))
+            content = read_foreign(path, None, bool(rehearse([path]))) if is_file else None
             if content is None:
                 return os.fsdecode(value)
             if not isinstance(content, nx.Graph):

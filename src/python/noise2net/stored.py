@@ -43,6 +43,8 @@ class Stored:
         self._warnings = list(warnings)
         self._labels = dict(labels or {})
 
+    __iter__ = None  # or Python would try the indices 0, 1, 2
+
     def __contains__(self, name: str) -> bool:
         with self._source.open() as file:
             return isinstance(file.get(name), h5py.Dataset)

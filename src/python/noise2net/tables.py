@@ -66,7 +66,7 @@ def column_of(label: Hashable, values: Any, numbers: Kind, source: str) -> Colum
         array = values.to_numpy() if is_plain else values.to_numpy(float, na_value=np.nan)
         return name, numbers, real_array(array, f"column {name!r} of {source}"), []
     try:
-        codes, cells = pd.factorize(values)
+        codes, cells = pd.factorize(values.array)
     except TypeError as error:
         raise DataError(f"column {name!r} of {source} holds no numbers or text: {error}") from None
     if kind != "b" and not isinstance(values.dtype, pd.CategoricalDtype):

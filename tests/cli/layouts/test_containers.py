@@ -4,7 +4,6 @@ import gzip
 import io
 import os
 import subprocess
-import sys
 import zipfile
 from pathlib import Path
 
@@ -107,8 +106,8 @@ def test_the_command_for_gexf_works_whatever_the_name(noise2net):
     name = "it's {a} $(name).gexf"
     nx.write_gexf(nx.Graph([("a b", "c"), ("c", "d")]), name)
     message = noise2net(["run", "--network", name], status=2).stderr
-    command = message.split("convert it with: python3")[1].splitlines()[0]
-    subprocess.run(sys.executable + command, shell=True, check=True)
-    noise2net(["simulate", "--network", f"{name}.tsv", "--samples", "16", "-o", "x.h5"])
+    command = message.split("convert it with: noise2net")[1].splitlines()[0]
+    subprocess.run(noise2net.path + command, shell=True, check=True)
+    noise2net(["simulate", "--network", f"{name}.graphml", "--samples", "16", "-o", "x.h5"])
     with h5py.File("x.h5") as file:
         assert list(file["node_names"].asstr()) == ["a b", "c", "d"]
