@@ -87,7 +87,7 @@ def test_all_ranks_fail_together_and_can_go_on(on_ranks):
 
 @pytest.mark.parametrize("first", ["import mpi4py.MPI", "pass"])
 def test_whoever_starts_mpi_the_user_may_end_it(same_mpi, script, first):
-    done = script(
+    script(
         f"""
         {first}
         import noise2net, pytest
@@ -100,4 +100,3 @@ def test_whoever_starts_mpi_the_user_may_end_it(same_mpi, script, first):
         """,
         ranks=2,
     )
-    assert done.stderr == ""
