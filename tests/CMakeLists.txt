@@ -54,8 +54,9 @@ set(pytest -m pytest -q -rs ${side_by_side})
 add_test(NAME program COMMAND ${TEST_PYTHON} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}
                               --ignore ${CMAKE_CURRENT_SOURCE_DIR}/python)
 if(NOISE2NET_PYTHON_PACKAGE)
+  # A preloaded library would not find the MPI that Python loads for one module alone.
   add_test(NAME python_package
-           COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python
+           COMMAND ${CMAKE_COMMAND} -E env --unset=LD_PRELOAD PYTHONPATH=${PROJECT_BINARY_DIR}/python
                    ${Python_EXECUTABLE} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/python)
 endif()
 if(NOT TEST_PYTHON)

@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib import cbook
 
 
-def test_the_manual(root, script):
+def test_the_manual(root, script, same_mpi):
     blocks = re.findall(r"```python\n(.*?)```", (root / "docs" / "python.md").read_text(), re.S)
     readme = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.S)
     checks = "assert (len(graph), len(strongest.edges), len(table), club.f1) == (20, 10, 4, 1)"
