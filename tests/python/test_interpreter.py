@@ -99,7 +99,8 @@ def test_beside_numpy_and_h5py_in_either_order(script, ours_first):
         f"""
         {"; ".join(imports if ours_first else imports[::-1])}
         import noise2net.commands, subprocess
-        state = lambda: (threadpoolctl.threadpool_info(), subprocess.check_output("env"))
+        pools = lambda: set(map(str, threadpoolctl.threadpool_info()))
+        state = lambda: (pools(), subprocess.check_output("env"))
         before = state()
         with h5py.File("mine.h5", "w") as mine:
             result = noise2net.run(nodes=30, mean_degree=4, samples=20000, output="result.h5")

@@ -12,7 +12,7 @@ def on_ranks(script, ring, same_mpi):
     """A failed assertion ends all ranks."""
     np.save("series.npy", ring.series)
     start = """
-        import os, sys, traceback, numpy as np, pandas as pd, noise2net, pytest
+        import os, signal, sys, traceback, numpy as np, pandas as pd, noise2net, pytest
         from mpi4py import MPI
         world = MPI.COMM_WORLD
         sys.excepthook = lambda *fault: (traceback.print_exception(*fault), world.Abort(1))
@@ -30,12 +30,12 @@ def test_all_ranks_get_what_one_does(on_ranks, ranks):
         assert alone.attrs["ranks"] == 1
         threadpoolctl.threadpool_limits(2)
         os.environ.pop("OPENBLAS_NUM_THREADS", None)
-        threads = threadpoolctl.threadpool_info()
+        threads = set(map(str, threadpoolctl.threadpool_info()))
         for data in (frame, frame if world.rank == 0 else None):
             result = noise2net.infer(data, comm=world)
             assert result.attrs["ranks"] == world.size and "laplacian" not in result
             pd.testing.assert_frame_equal(result.edges, alone.edges)
-        assert threadpoolctl.threadpool_info() == threads
+        assert set(map(str, threadpoolctl.threadpool_info())) == threads
         threadpoolctl.threadpool_limits(1)
         for more in ({"matrices": True}, {"output": "result.h5"}):
             result = noise2net.infer("series.npy", comm=world, **more)
@@ -72,13 +72,12 @@ def test_all_ranks_fail_together_and_can_go_on(on_ranks):
         with pytest.raises(noise2net.OptionError, match="`output="):
             noise2net.simulate(comm=world)
 
-        import signal, threading
-        for command, more in ((noise2net.run, {}), (noise2net.run, {"teams": 3})):
-            world.Barrier()
-            if world.rank == 1:
-                threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
+        second = world.bcast(os.getpid(), root=1)
+        for teams in (1, 3):
+            waiting = [second]
+            interrupt = lambda task, fraction: waiting and os.kill(waiting.pop(), signal.SIGINT)
             with pytest.raises(KeyboardInterrupt if world.rank == 1 else noise2net.Stopped):
-                command(nodes=50, samples=10**11, comm=world, **more)
+                noise2net.run(nodes=50, samples=10**11, teams=teams, comm=world, progress=interrupt)
         assert len(noise2net.infer(frame, comm=world).edges) > 11
         """,
         3,
