@@ -81,6 +81,15 @@ def read_gexf(path: Path, _: str | None) -> Any:
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
+def start_of(path: Path) -> bytes:
+    """Empty if the file cannot be read, or is a pipe, from which reading would take data."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(1024)
+    return b""
+
+
 def has_member(path: Path, *beginnings: str) -> bool:
     with zipfile.ZipFile(path) as archive:
         return any(name.startswith(beginnings) for name in archive.namelist())
@@ -105,10 +114,7 @@ def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
     with suppress(OSError, zipfile.BadZipFile):
         if any(path.glob("*.parquet")) or any(path.glob("*=*/**/*.parquet")):  # a folder of parts
             return PARQUET
-        if not path.is_file():  # reading a pipe would take data from it
-            return None
-        with path.open("rb") as file:
-            start = file.read(1024)
+        start = start_of(path)
         for magic, found in ((b"PAR1", PARQUET), (b"ARROW1", FEATHER), (b"\xd0\xcf\x11", EXCEL)):
             if start.startswith(magic):
                 return found

@@ -59,6 +59,7 @@ COMM = Keyword("comm", "", "mpi4py.MPI.Intracomm", "the ranks that all make this
 PROGRESS = Keyword(
     "progress", "", "bool or function", "a function gets the task and the fraction done", True
 )
+COMMON = (CONFIG, COMM, PROGRESS)
 
 
 @cache
@@ -111,7 +112,7 @@ def with_parameters(docstring: str | None, keywords: Iterable[Keyword]) -> str:
 
 def takes_options(command: Function) -> Function:
     """Documents the keywords of the function that is named after a command."""
-    keywords = [*keywords_of(command.__name__).values(), CONFIG, COMM, PROGRESS]
+    keywords = [*keywords_of(command.__name__).values(), *COMMON]
     spell_out(command, keywords)
     command.__doc__ = with_parameters(command.__doc__, keywords)
     return command

@@ -5,10 +5,10 @@ import os
 import subprocess
 import sys
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from .errors import FileError
+from .formats import start_of
 
 # It prints a line for each file that it has survived.
 UNDERSTUDY = """
@@ -24,17 +24,9 @@ for path in paths:
 """
 
 
-def is_hdf5(path: Path) -> bool:
-    with suppress(OSError):
-        if path.is_file():
-            with path.open("rb") as file:
-                return file.read(10).startswith((b"\x89HDF", b"MATLAB 7.3"))
-    return False
-
-
 def rehearse(paths: Iterable[Path], dataset: str = "") -> set[Path]:
     """Raises an error for a file that is fatal, and returns those that only pandas can read."""
-    tried = [path for path in paths if is_hdf5(path)]
+    tried = [path for path in paths if start_of(path).startswith((b"\x89HDF", b"MATLAB 7.3"))]
     if not tried or not sys.executable:
         return set()
     search_path = [os.fspath(Path(__file__).parents[1]), *map(str, sys.path)]

@@ -14,7 +14,7 @@ import pandas as pd
 from . import _core
 from .errors import DataError
 from .formats import Sheet, name_of, read_foreign, write_csv
-from .keywords import check_names, keywords_of
+from .keywords import COMMON, check_names, keywords_of
 from .networks import network_of
 from .recordings import as_frame, has_fields, has_named_axes, transposed, trials_in
 from .rehearsal import rehearse
@@ -67,7 +67,7 @@ class Preparation:
 
     def request_for(self, command: str, data: Any, keywords: Mapping[str, Any]) -> Request:
         known = keywords_of(command)
-        check_names(command, keywords, [*known, "config", "comm", "progress"])
+        check_names(command, keywords, [*known, *(each.name for each in COMMON)])
         given = self._keywords = {key: each for key, each in keywords.items() if each is not None}
         request = self._request
         request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]

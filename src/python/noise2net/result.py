@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .errors import OptionError
 from .networks import Network
-from .stored import Stored
+from .stored import Stored, values_of
 from .tables import Array
 
 LINKS_SHOWN = 10
@@ -68,9 +68,9 @@ class Result(Stored):
     def rules(self) -> pd.DataFrame:
         """The links and errors of several threshold rules. The first is the one that was used."""
         with self._source.open() as file:
-            names = [name for name in file["rules"] if name != "name"]
-        rules = pd.Index(self["rules/name"], name="rule")
-        return pd.DataFrame({name: self[f"rules/{name}"] for name in names}, rules)
+            columns = {name: values_of(column) for name, column in file["rules"].items()}
+        rules = pd.Index(columns.pop("name"), name="rule")
+        return pd.DataFrame(columns, rules)
 
     @property
     def f1(self) -> float | None:
@@ -124,8 +124,8 @@ class Result(Stored):
                 f"{attrs['expected_missed_links']:.2f} missed",
             ),
         ]
-        if self.f1 is not None:  # only a perfect score shows as 1
-            facts.append(("F1", f"{math.floor(1e4 * self.f1) / 1e4:.4f}"))
+        if (f1 := self.f1) is not None:  # only a perfect score shows as 1
+            facts.append(("F1", f"{math.floor(1e4 * f1) / 1e4:.4f}"))
         if attrs["kind"] == "infer":
             facts.append(("Check", self.model_check))
         if "check/causes" in self:

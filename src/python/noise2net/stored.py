@@ -19,6 +19,10 @@ from .tables import Array
 PathLike = str | os.PathLike[str]
 
 
+def has_dataset(file: h5py.File, name: str) -> bool:
+    return isinstance(file.get(name), h5py.Dataset)
+
+
 def values_of(dataset: h5py.Dataset) -> Array:
     return np.asarray(dataset.asstr(errors="replace")[()] if dataset.dtype == object else dataset)
 
@@ -47,13 +51,13 @@ class Stored:
 
     def __contains__(self, name: str) -> bool:
         with self._source.open() as file:
-            return isinstance(file.get(name), h5py.Dataset)
+            return has_dataset(file, name)
 
     def __getitem__(self, name: str) -> Array:
         """A copy of any dataset that the manual's page "Result file" lists."""
-        if not isinstance(name, str) or name not in self:
-            raise KeyError(f"there is no dataset {name!r}")
         with self._source.open() as file:
+            if not isinstance(name, str) or not has_dataset(file, name):
+                raise KeyError(f"there is no dataset {name!r}")
             return values_of(file[name])
 
     @cached_property
