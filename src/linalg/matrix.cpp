@@ -9,6 +9,7 @@
 
 #include "linalg/fortran.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "parallel/deliver.hpp"
 
 namespace noise2net::linalg {
 namespace {
@@ -105,11 +106,8 @@ void set_entries(Matrix& matrix, std::span<const Entry> entries) {
     return matrix.row_axis().part_of(entry.row) * matrix.grid().shape().columns +
            matrix.column_axis().part_of(entry.column);
   };
-  parallel::Parcels<Entry> outgoing{{entries.begin(), entries.end()},
-                                    std::vector<int>(matrix.comm().size())};
-  std::ranges::sort(outgoing.items, {}, holder);
-  for (const Entry& entry : entries) ++outgoing.counts[holder(entry)];
-  for (const Entry& entry : parallel::all_to_all(matrix.comm(), outgoing).items) {
+  for (const Entry& entry :
+       parallel::deliver(matrix.comm(), std::vector(entries.begin(), entries.end()), holder)) {
     matrix.at(entry.row, entry.column) = entry.value;
   }
 }

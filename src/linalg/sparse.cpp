@@ -1,31 +1,197 @@
 #include "noise2net/linalg/sparse.hpp"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 
+#include "linalg/spread_sparse.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/ownership.hpp"
 
 namespace noise2net::linalg {
 namespace {
 
-/// The non-zero entries in those columns that belong to `part` of an axis, by their local index.
-Sparse local_columns(const Sparse& sparse, const Axis& axis, int part) {
-  std::vector<int> local(axis.size, -1);
-  for (const int index : axis.indices(part)) local[index] = axis.local(index);
-  Sparse kept{{0}, {}, {}};
-  kept.columns.reserve(sparse.columns.size());
-  kept.values.reserve(sparse.columns.size());
-  for (int row = 0; row < axis.size; ++row) {
-    for (std::size_t at = sparse.starts[row]; at < sparse.starts[row + 1]; ++at) {
-      if (sparse.values[at] == 0 || local[sparse.columns[at]] < 0) continue;
-      kept.columns.push_back(local[sparse.columns[at]]);
-      kept.values.push_back(sparse.values[at]);
+/// Consecutive rows of a sparse matrix, on all ranks.
+struct Strip {
+  int first_row;
+  int rows;
+  std::vector<Entry> entries;
+  parallel::Range mine;  ///< the entries that this rank gave
+};
+
+/// The strips end where the blocks of `dense` do. They are about as large as a rank's own part, or
+/// else just large enough to be worth their messages.
+template <class Visit>
+void for_each_strip(const Matrix& dense, SpreadSparse sparse, Visit visit) {
+  constexpr std::int64_t kSmallStrip = 1 << 16;
+  const parallel::Communicator& comm = dense.comm();
+  const auto total =
+      parallel::reduced(comm, std::int64_t{std::ssize(sparse)}, parallel::Reduction::kSum);
+  const auto strips =
+      static_cast<int>(std::min<std::int64_t>(total / kSmallStrip + 1, comm.size()));
+  const int height = (dense.size() / strips / dense.block() + 1) * dense.block();
+  for (int first = 0; first < dense.size(); first += height) {
+    const auto end = std::ranges::lower_bound(sparse, first + height, {}, &Entry::row);
+    const std::vector<Entry> mine(sparse.begin(), end);
+    sparse = sparse.subspan(mine.size());
+    Strip strip{
+        first, std::min(height, dense.size() - first), parallel::all_gather(comm, mine), {}};
+    if (!mine.empty()) {
+      const auto begin =
+          std::ranges::lower_bound(strip.entries, mine.front().row, {}, &Entry::row) -
+          strip.entries.begin();
+      strip.mine = {begin, begin + std::ssize(mine)};
     }
-    kept.starts.push_back(kept.values.size());
+    visit(strip);
+  }
+}
+
+/// Sums what `parts_of(strip)` gives for each entry over the ranks, and returns this rank's sums.
+template <class PartsOf>
+std::vector<double> at_own_places(const Matrix& dense, SpreadSparse sparse, PartsOf parts_of) {
+  std::vector<double> own;
+  own.reserve(sparse.size());
+  for_each_strip(dense, sparse, [&](const Strip& strip) {
+    std::vector<double> parts = parts_of(strip);
+    parallel::reduce(dense.comm(), parts, parallel::Reduction::kSum);
+    own.insert(own.end(), parts.begin() + strip.mine.begin, parts.begin() + strip.mine.end);
+  });
+  return own;
+}
+
+/// The local index of each index of an axis, or -1 unless it belongs to `part`.
+std::vector<int> local_indices(const Axis& axis, int part) {
+  std::vector<int> local(axis.size, -1);
+  int next = 0;
+  for (const int index : axis.indices(part)) local[index] = next++;
+  return local;
+}
+
+/// The non-zero entries in those columns that have a `local` index, by that index.
+Sparse local_columns(const Strip& strip, std::span<const int> local) {
+  Sparse kept{std::vector<std::size_t>(strip.rows + 1), std::vector<int>(strip.entries.size()),
+              std::vector<double>(strip.entries.size())};
+  std::size_t count = 0;
+  // Each is written, and kept only by counting it, as no processor could predict the branch.
+  for (const auto& [row, column, value] : strip.entries) {
+    kept.columns[count] = local[column];
+    kept.values[count] = value;
+    count += static_cast<std::size_t>(value != 0) & static_cast<std::size_t>(local[column] >= 0);
+    kept.starts[row - strip.first_row + 1] = count;
+  }
+  for (int row = 0; row < strip.rows; ++row) {
+    kept.starts[row + 1] = std::max(kept.starts[row + 1], kept.starts[row]);
   }
   return kept;
 }
 
+double row_times(const Sparse& sparse, int row, const double* vector) {
+  std::array<double, 2> sums{};  // two, which halves the wait for each addition
+  std::size_t at = sparse.starts[row];
+  for (; at + 1 < sparse.starts[row + 1]; at += 2) {
+    sums[0] += sparse.values[at] * vector[sparse.columns[at]];
+    sums[1] += sparse.values[at + 1] * vector[sparse.columns[at + 1]];
+  }
+  if (at < sparse.starts[row + 1]) sums[0] += sparse.values[at] * vector[sparse.columns[at]];
+  return sums[0] + sums[1];
+}
+
+/// This rank's even share of the rows.
+std::vector<Entry> share_of(const Sparse& sparse, const Matrix& dense) {
+  const auto [begin, end] =
+      parallel::even_share(dense.size(), dense.comm().rank(), dense.comm().size());
+  std::vector<Entry> share;
+  for (auto row = static_cast<int>(begin); row < end; ++row) {
+    for (std::size_t at = sparse.starts[row]; at < sparse.starts[row + 1]; ++at) {
+      share.push_back({row, sparse.columns[at], sparse.values[at]});
+    }
+  }
+  return share;
+}
+
 }  // namespace
+
+void add(Matrix& dense, SpreadSparse sparse) {
+  for_each_strip(dense, sparse, [&](const Strip& strip) {
+    for (const auto& [row, column, value] : strip.entries) {
+      if (dense.holds(column, row)) dense.at(column, row) += value;
+    }
+  });
+}
+
+// A column of the product is a sum of a few columns of D. Each rank adds those that it holds, and
+// its grid row joins the parts, one block of columns at a time.
+void multiply(const Matrix& dense, SpreadSparse sparse, Matrix& product) {
+  const Axis axis = dense.column_axis();
+  const std::vector<int> local = local_indices(axis, dense.grid().column());
+  const std::size_t height = dense.rows().size();
+  std::vector<double> block;
+  for_each_strip(dense, sparse, [&](const Strip& strip) {
+    const Sparse ours = local_columns(strip, local);
+    for (int first = 0; first < strip.rows; first += axis.block) {
+      const int width = std::min(axis.block, strip.rows - first);
+      block.assign(width * height, 0);
+      for (int j = 0; j < width; ++j) {
+        const std::span<double> sum = std::span(block).subspan(j * height, height);
+        for (std::size_t at = ours.starts[first + j]; at < ours.starts[first + j + 1]; ++at) {
+          const std::span<const double> column = dense.local_column(ours.columns[at]);
+          const double factor = ours.values[at];
+          for (std::size_t i = 0; i < height; ++i) sum[i] += factor * column[i];
+        }
+      }
+      parallel::reduce(dense.grid().row_comm(), block, parallel::Reduction::kSum);
+      const int column = local[strip.first_row + first];
+      if (column >= 0) std::ranges::copy(block, product.local_column(column).data());
+    }
+  });
+}
+
+// Entry (i, j) is row i of S times column j of D. They are taken by columns, which stay in the
+// cache meanwhile.
+std::vector<double> sampled_product(SpreadSparse sparse, const Matrix& dense) {
+  const std::vector<int> local_rows = local_indices(dense.row_axis(), dense.grid().row());
+  return at_own_places(dense, sparse, [&](const Strip& strip) {
+    const Sparse ours = local_columns(strip, local_rows);
+    std::vector<int> starts(dense.size() + 1);
+    for (const Entry& entry : strip.entries) ++starts[entry.column];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<std::pair<int, int>> by_column(strip.entries.size());
+    for (int place = 0; place < std::ssize(strip.entries); ++place) {
+      const Entry& entry = strip.entries[place];
+      by_column[--starts[entry.column]] = {place, entry.row - strip.first_row};
+    }
+    std::vector<double> parts(strip.entries.size());
+    for (std::size_t local = 0; local < dense.columns().size(); ++local) {
+      const int column = dense.columns()[local];
+      for (int at = starts[column]; at < starts[column + 1]; ++at) {
+        const auto [place, row] = by_column[at];
+        parts[place] = row_times(ours, row, dense.local_column(local).data());
+      }
+    }
+    return parts;
+  });
+}
+
+std::vector<double> sampled(const Matrix& dense, SpreadSparse sparse) {
+  return at_own_places(dense, sparse, [&](const Strip& strip) {
+    std::vector<double> parts(strip.entries.size());
+    std::ranges::transform(strip.entries, parts.begin(), [&](const Entry& entry) {
+      return dense.holds(entry.row, entry.column) ? dense.at(entry.row, entry.column) : 0;
+    });
+    return parts;
+  });
+}
+
+Sparse gathered(const parallel::Communicator& comm, SpreadSparse sparse, int size) {
+  Sparse whole{std::vector<std::size_t>(size + 1), {}, {}};
+  for (const Entry& entry : parallel::all_gather(comm, std::vector(sparse.begin(), sparse.end()))) {
+    ++whole.starts[entry.row + 1];
+    whole.columns.push_back(entry.column);
+    whole.values.push_back(entry.value);
+  }
+  std::partial_sum(whole.starts.begin(), whole.starts.end(), whole.starts.begin());
+  return whole;
+}
 
 void add(Matrix& dense, const Sparse& sparse) {
   for (const int column : dense.columns()) {
@@ -36,51 +202,29 @@ void add(Matrix& dense, const Sparse& sparse) {
   }
 }
 
-// A column of the product is a sum of a few columns of D. Each rank adds those that it holds, and
-// its grid row joins the parts, one block of columns at a time.
 void multiply(const Matrix& dense, const Sparse& sparse, Matrix& product) {
-  const Axis axis = dense.column_axis();
-  const Sparse ours = local_columns(sparse, axis, dense.grid().column());
-  const std::size_t height = dense.rows().size();
-  std::vector<double> strip;
-  for (int first = 0; first < axis.size; first += axis.block) {
-    const int width = std::min(axis.block, axis.size - first);
-    strip.assign(width * height, 0);
-    for (int j = 0; j < width; ++j) {
-      const std::span<double> sum = std::span(strip).subspan(j * height, height);
-      for (std::size_t at = ours.starts[first + j]; at < ours.starts[first + j + 1]; ++at) {
-        const std::span<const double> column = dense.local_column(ours.columns[at]);
-        const double factor = ours.values[at];
-        for (std::size_t i = 0; i < height; ++i) sum[i] += factor * column[i];
-      }
-    }
-    parallel::reduce(dense.grid().row_comm(), strip, parallel::Reduction::kSum);
-    if (axis.part_of(first) != dense.grid().column()) continue;
-    std::ranges::copy(strip, product.local_column(axis.local(first)).data());
-  }
+  multiply(dense, share_of(sparse, dense), product);
 }
 
 // Entry (i, j) is column i of D times row j of S.
 std::vector<double> sampled_product(const Matrix& dense, const Sparse& sparse) {
-  const Sparse ours = local_columns(sparse, dense.row_axis(), dense.grid().row());
-  std::vector<double> entries(sparse.values.size());
-  for (std::size_t local = 0; local < dense.columns().size(); ++local) {
-    const int i = dense.columns()[local];
-    const double* const column = dense.local_column(local).data();
-    for (std::size_t place = sparse.starts[i]; place < sparse.starts[i + 1]; ++place) {
-      const int j = sparse.columns[place];
-      std::array<double, 2> sums{};  // two, which halves the wait for each addition
-      std::size_t at = ours.starts[j];
-      for (; at + 1 < ours.starts[j + 1]; at += 2) {
-        sums[0] += ours.values[at] * column[ours.columns[at]];
-        sums[1] += ours.values[at + 1] * column[ours.columns[at + 1]];
-      }
-      if (at < ours.starts[j + 1]) sums[0] += ours.values[at] * column[ours.columns[at]];
-      entries[place] = sums[0] + sums[1];
+  std::vector<Entry> entries;
+  for (int row = 0; row < dense.size(); ++row) {
+    for (std::size_t at = sparse.starts[row]; at < sparse.starts[row + 1]; ++at) {
+      entries.push_back({row, sparse.columns[at], sparse.values[at]});
     }
   }
-  parallel::reduce(dense.comm(), entries, parallel::Reduction::kSum);
-  return entries;
+  const Sparse ours = local_columns({0, dense.size(), std::move(entries), {}},
+                                    local_indices(dense.row_axis(), dense.grid().row()));
+  std::vector<double> parts(sparse.values.size());
+  for (std::size_t local = 0; local < dense.columns().size(); ++local) {
+    const int i = dense.columns()[local];
+    for (std::size_t place = sparse.starts[i]; place < sparse.starts[i + 1]; ++place) {
+      parts[place] = row_times(ours, sparse.columns[place], dense.local_column(local).data());
+    }
+  }
+  parallel::reduce(dense.comm(), parts, parallel::Reduction::kSum);
+  return parts;
 }
 
 }  // namespace noise2net::linalg

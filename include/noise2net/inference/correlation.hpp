@@ -27,6 +27,8 @@ struct Correlation {
   /// The moments by frequency band, if they were requested; of y, unless the mean is kept.
   std::vector<Band> bands{};
 
+  int nodes() const { return matrix.size(); }
+
   /// Tells whether m seems to have been subtracted from the data: its variance is under a tenth of
   /// that for independent nodes whose precisions (inverse variances) sum to `total_precision`.
   bool lacks_mean(double total_precision) const { return mean_variance * total_precision < 0.1; }

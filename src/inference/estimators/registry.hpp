@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "inference/estimators/fit/parts.hpp"
 #include "linalg/solvers/solvers.hpp"
 #include "noise2net/inference/estimator.hpp"
-#include "noise2net/inference/fit.hpp"
 #include "noise2net/inference/threshold.hpp"
 #include "noise2net/parallel/error.hpp"
 
@@ -40,7 +40,7 @@ struct Estimator {
   Units units = Units::kOfNoise;
   int matrices = 1;                ///< N x N, at once, besides the sums
   bool has_unconstrained = false;  ///< its estimates have that matrix, so files do too
-  double bytes_per_node = 0;       ///< that every rank needs, however many there are
+  double bytes_per_node = 0;       ///< besides, which the ranks share
   double (*flops)(double nodes) = [](double) { return 0.0; };  ///< besides the solver's
 
   bool reads(std::string_view option) const { return std::ranges::count(options, option) > 0; }
@@ -91,7 +91,7 @@ struct Task {
 };
 
 struct ModelledFit {
-  Fit fit;
+  SpreadFit fit;
   LinkModel model;
 };
 

@@ -72,7 +72,7 @@ double inference_bytes(const Plan& plan, int nodes, int ranks, Summing summing =
   const double history = history_bytes(plan, nodes) * std::max(summing.segments, summing.teams);
   const double copies = summing.teams > 1 ? 3 : 2;
   return sizeof(double) * std::max(while_summing, while_estimating) +
-         plan.estimator->bytes_per_node * nodes + 2 * history / ranks +
+         (plan.estimator->bytes_per_node * nodes + 2 * history) / ranks +
          (summing.saves ? copies * history / ranks + std::min(kSlabBytes, history) : 0);
 }
 

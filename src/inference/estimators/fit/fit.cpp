@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
-#include <numeric>
 
 #include "inference/estimators/fit/parts.hpp"
-#include "inference/statistics.hpp"
+#include "inference/estimators/pairs/leaks.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -17,148 +15,78 @@
 namespace noise2net::inference {
 namespace {
 
-constexpr int kMostSteps = 50'000;
-
-struct Descent {
-  std::vector<double> unknowns;
-  std::size_t signed_ones = 0;  ///< so many of the first unknowns may be negative
-  double stiffness = 4;  ///< a bound on the curvature in any direction, over that along the axes
-  int steps = 0;
-  double residual = 0;
-};
-
-/// How far the unknowns are from a minimum: at one, each has a slope of zero or is pushed to zero.
-double residual_of(const Descent& descent, std::span<const double> gradient) {
-  double worst = 0;
-  for (std::size_t i = 0; i < gradient.size(); ++i) {
-    const bool is_free = i < descent.signed_ones || descent.unknowns[i] > 0;
-    worst = std::max(worst, is_free ? std::abs(gradient[i]) : -gradient[i]);
-  }
-  return worst;
-}
-
-/// Accelerated projected gradient (Beck and Teboulle, 2009), restarted when it runs uphill. The
-/// gradient is linear, so that of the point ahead comes without a product.
-void descend(FitObjective& objective, double tolerance, Descent& descent) {
-  const std::vector<double>& curvatures = objective.curvatures();
-  std::vector<double>& x = descent.unknowns;
-  std::vector<double> gradient = objective.gradient(x);
-  std::vector<double> ahead = x;
-  std::vector<double> gradient_ahead = gradient;
-  std::vector<double> next(x.size());
-  for (int streak = 0; descent.steps < kMostSteps; ++descent.steps) {
-    descent.residual = residual_of(descent, gradient);
-    if (descent.residual <= tolerance) return;
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      next[i] = std::max(i < descent.signed_ones ? -HUGE_VAL : 0,
-                         ahead[i] - gradient_ahead[i] / (descent.stiffness * curvatures[i]));
-    }
-    std::vector<double> next_gradient = objective.gradient(next);
-    double bend = 0;
-    double axial_bend = 0;
-    double uphill = 0;
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      const double step = next[i] - ahead[i];
-      bend += step * (next_gradient[i] - gradient_ahead[i]);
-      axial_bend += step * step * curvatures[i];
-      uphill -= step * curvatures[i] * (next[i] - x[i]);
-    }
-    if (!std::isfinite(bend)) throw failure("the fit diverged; the matrix is no covariance");
-    if (bend > descent.stiffness * axial_bend) {
-      descent.stiffness *= 1.3;
-      continue;
-    }
-    streak = uphill > 0 ? 0 : streak + 1;
-    const double momentum = streak / (streak + 3.0);
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      ahead[i] = next[i] + momentum * (next[i] - x[i]);
-      gradient_ahead[i] = next_gradient[i] + momentum * (next_gradient[i] - gradient[i]);
-    }
-    x.swap(next);
-    gradient = std::move(next_gradient);
-  }
-}
-
-/// Those with the lowest `slopes` below the diagonal, but not above `most`; on all ranks.
-std::vector<NodePair> steepest_pairs(const linalg::Matrix& slopes, std::int64_t count,
-                                     double most) {
+/// This rank's pairs among those with the lowest `slopes` below the diagonal, but not above `most`.
+std::vector<PairList::Place> steepest_pairs(const linalg::Matrix& slopes, std::int64_t count,
+                                            double most) {
   const std::int64_t nodes = slopes.size();
   if (count < nodes * (nodes - 1) / 2) {
     most = std::min(
         most, linalg::kth_smallest(slopes.comm(), linalg::below_diagonal(slopes), count).value);
   }
-  std::vector<std::array<int, 2>> mine;
+  std::vector<PairList::Place> pairs;
   slopes.for_each_below_diagonal([&](int row, int column, double slope) {
-    if (slope <= most) mine.push_back({column, row});
+    if (slope <= most) pairs.push_back({column, row});
   });
-  std::vector<NodePair> all;
-  for (const auto& [i, j] : parallel::all_gather(slopes.comm(), mine)) all.emplace_back(i, j);
-  return all;
+  return pairs;
 }
 
-/// Drops the pairs without a weight, and adds the `newcomers`.
-FitObjective relisted(const Correlation& correlation, const FitObjective& objective,
-                      std::span<const NodePair> newcomers, std::vector<double>& unknowns) {
-  std::map<NodePair, double> weights;
-  for (std::size_t at = 0; at < objective.pairs().size(); ++at) {
-    const double weight = unknowns[objective.leaks() + at];
-    if (weight > 0) weights.emplace(objective.pairs()[at], weight);
+/// A fit under way.
+struct Fitting {
+  const Correlation& correlation;
+  Terms terms;
+  PairList list;
+  Descent descent{std::vector<double>(list.size())};
+
+  bool is_held() const { return terms.leaks != Terms::Leaks::kNone; }
+  std::vector<linalg::Entry> laplacian() const { return laplacian_of(list, descent.unknowns); }
+  std::vector<double> leaks() const {
+    return is_held() ? list.by_node(descent.unknowns) : std::vector<double>{};
   }
-  for (const NodePair& pair : newcomers) weights.emplace(pair, 0);
-  unknowns.resize(objective.leaks());
-  std::vector<NodePair> pairs;
-  for (const auto& [pair, weight] : weights) {
-    pairs.push_back(pair);
-    unknowns.push_back(weight);
+  void find_slopes(linalg::Matrix& slopes) const {
+    find_all_slopes(correlation, laplacian(), leaks(), terms, slopes);
   }
-  return {correlation, objective.leaks() > 0, objective.noises(), objective.penalty(),
-          std::move(pairs)};
-}
 
-/// Whether the mean varies about as much as a random walk would in such segments, and far more than
-/// that of independent nodes. Rates of relaxation could then fit nothing but noise.
-bool mean_wanders(const Correlation& correlation, double total_precision) {
-  constexpr double kTimesIndependent = 10;
-  if (correlation.mean_square_steps.empty()) return false;
-  const auto segments = static_cast<double>(correlation.segments);
-  const double square_step = mean_of(correlation.mean_square_steps) / correlation.matrix.size();
-  const double of_walk = square_step * static_cast<double>(correlation.samples) / segments / 6;
-  // One walk in a thousand has under a tenth of its expected variance; many together are steadier.
-  const double least_of_walk = of_walk / (1 + 9 / std::sqrt(segments));
-  return correlation.mean_variance > std::max(least_of_walk, kTimesIndependent / total_precision);
-}
+  /// Of all ranks, with each pair counted once.
+  double count_positive() const {
+    double count = 0;
+    for (std::size_t at = 0; at < list.size(); ++at) {
+      const auto [i, j] = list.places()[at];
+      count += i <= j && descent.unknowns[at] > 0 ? 1 : 0;
+    }
+    return parallel::reduced(list.comm(), count, parallel::Reduction::kSum);
+  }
 
-CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> variances,
-                       Inverse choice) {
-  if (choice == Inverse::kPseudo || correlation.mean_covariances.empty()) return CommonMode::kFree;
-  const double total_precision = total_precision_of(variances);
-  if (correlation.lacks_mean(total_precision)) return CommonMode::kRemoved;
-  const bool is_free = choice == Inverse::kFromData && mean_wanders(correlation, total_precision);
-  return is_free ? CommonMode::kFree : CommonMode::kHeld;
-}
+  /// Drops the pairs without a weight, and adds these.
+  void relist(std::vector<PairList::Place> pairs) {
+    for (std::size_t at = 0; at < list.size(); ++at) {
+      const auto [i, j] = list.places()[at];
+      if (i < j && descent.unknowns[at] > 0) pairs.push_back({i, j});
+    }
+    PairList next(list.comm(), list.ownership(), pairs);
+    descent.unknowns = next.carried_over(list, descent.unknowns);
+    list = std::move(next);
+  }
+};
 
 /// Descends and relists until no pair calls for a change. `slopes` ranks the pairs for the first
 /// list. Returns false if too many weights are positive.
-bool converge(const Correlation& correlation, FitObjective& objective, Descent& descent,
-              linalg::Matrix& slopes, const FitChoices& choices,
+bool converge(Fitting& fitting, linalg::Matrix& slopes, const FitChoices& choices,
               const std::function<void(double)>& progress) {
   constexpr std::int64_t kNewcomersPerNode = 16;
+  Descent& descent = fitting.descent;
   double steepest = 1;
-  while (std::max(steepest, descent.residual) > choices.tolerance && descent.steps < kMostSteps) {
+  while (std::max(steepest, descent.residual) > choices.tolerance &&
+         descent.steps < Descent::kMostSteps) {
     parallel::Interruption::allow(slopes.comm());
     progress(std::max(0.0, std::log(steepest) / std::log(choices.tolerance)));
-    const auto count =
-        std::max(kNewcomersPerNode * slopes.size(), std::ssize(objective.pairs()) / 2);
-    objective =
-        relisted(correlation, objective, steepest_pairs(slopes, count, 0), descent.unknowns);
+    const auto count = std::max(kNewcomersPerNode * slopes.size(), fitting.list.count_pairs() / 2);
+    fitting.relist(steepest_pairs(slopes, count, 0));
     // Precision is wasted while the list may still change.
-    descend(objective,
+    descend(fitting.list, MatrixMoments(fitting.correlation, fitting.list, fitting.is_held()),
+            fitting.terms,
             std::max(choices.tolerance / 2, std::min(steepest / 30, steepest * steepest)), descent);
-    if (static_cast<double>(std::ranges::count_if(
-            descent.unknowns, [](double x) { return x > 0; })) > choices.most_weights) {
-      return false;
-    }
-    objective.all_slopes(descent.unknowns, slopes);
+    if (fitting.count_positive() > choices.most_weights) return false;
+    fitting.find_slopes(slopes);
     steepest = 0;
     slopes.for_each_below_diagonal([&](int, int, double s) { steepest = std::max(steepest, -s); });
     steepest = parallel::reduced(slopes.comm(), steepest, parallel::Reduction::kMax);
@@ -168,68 +96,8 @@ bool converge(const Correlation& correlation, FitObjective& objective, Descent& 
   return true;
 }
 
-}  // namespace
-
-std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoices& choices,
-                                 const std::function<void(double)>& progress) {
-  constexpr double kNegligibleLeak = 0.02;  // of the nodes' strength
-  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
-  if (!std::ranges::all_of(variances, [](double v) { return v > 0 && std::isfinite(v); })) {
-    throw failure("a node does not fluctuate against the others; the method needs more noise");
-  }
-  CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
-  std::vector<double> noises = choices.noises;
-  FitObjective objective(correlation, mode == CommonMode::kHeld,
-                         noises.empty() ? std::vector(variances.size(), 1.0) : noises,
-                         choices.penalty, {});
-  Descent descent{std::vector<double>(objective.leaks()),
-                  choices.signed_leaks ? objective.leaks() : 0};
-  // In an empty network all slopes are equal, so the first list is of the most correlated pairs.
-  linalg::Matrix slopes = correlation.matrix.clone();
-  slopes.for_each([&](int i, int j, double& value) {
-    value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
-  });
-  std::vector<double> local;
-  const auto solve = [&] {
-    if (!converge(correlation, objective, descent, slopes, choices, progress)) {
-      return false;
-    }
-    local = local_variances(correlation.matrix, objective.laplacian(descent.unknowns),
-                            objective.noises());
-    return true;
-  };
-  if (!solve()) return std::nullopt;
-
-  if (!choices.equal_noise && noises.empty()) noises = unequal_noises(correlation, local);
-  parallel::broadcast(slopes.comm(), noises);  // hosts may round exp and log differently
-  if (noises != choices.noises) {
-    objective.set_noises(noises);
-    objective.all_slopes(descent.unknowns, slopes);
-    if (!solve()) return std::nullopt;
-  }
-
-  const auto leaks = std::span(descent.unknowns).first(objective.leaks());
-  const auto weights = std::span(descent.unknowns).subspan(objective.leaks());
-  if (mode == CommonMode::kHeld && choices.inverse == Inverse::kFromData &&
-      std::reduce(leaks.begin(), leaks.end()) <
-          kNegligibleLeak * 2 * std::reduce(weights.begin(), weights.end())) {
-    mode = CommonMode::kFree;
-  }
-  linalg::Sparse laplacian = objective.laplacian(descent.unknowns);
-  unconstrain(correlation, laplacian, leaks, local, slopes);
-  Scatter scatter = scatter_of(correlation, slopes);
-  scatter.noises = std::move(noises);
-  return Fit{std::move(laplacian),
-             std::move(slopes),
-             std::move(scatter),
-             {.estimator = "fit",
-              .residual = descent.residual,
-              .common_mode = mode,
-              .has_baseline = mode == CommonMode::kRemoved,
-              .iterations = descent.steps}};
-}
-
-Estimate as_estimate(Fit fit) {
+template <class AnyFit>
+Estimate dense_estimate(AnyFit fit) {
   linalg::Matrix laplacian(fit.unconstrained.grid(), fit.unconstrained.size(),
                            fit.unconstrained.block());
   linalg::add(laplacian, fit.laplacian);
@@ -242,6 +110,80 @@ Estimate as_estimate(Fit fit) {
                     fit.workings.iterations, fit.workings.residual, kFitTolerance));
   }
   return estimate;
+}
+
+}  // namespace
+
+std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitChoices& choices,
+                                    const std::function<void(double)>& progress) {
+  const parallel::Communicator& comm = correlation.matrix.comm();
+  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
+  if (!std::ranges::all_of(variances, [](double v) { return v > 0 && std::isfinite(v); })) {
+    throw failure("a node does not fluctuate against the others; the method needs more noise");
+  }
+  CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
+  std::vector<double> noises = choices.noises;
+  Terms terms{noises.empty() ? std::vector(variances.size(), 1.0) : noises};
+  terms.penalty = choices.penalty;
+  if (mode == CommonMode::kHeld) {
+    terms.leaks = choices.signed_leaks ? Terms::Leaks::kSigned : Terms::Leaks::kPositive;
+  }
+  const auto ownership = parallel::consecutive_ownership(comm, correlation.matrix.size());
+  Fitting fitting{correlation, std::move(terms), PairList(comm, ownership, {})};
+  // In an empty network all slopes are equal, so the first list is of the most correlated pairs.
+  linalg::Matrix slopes = correlation.matrix.clone();
+  slopes.for_each([&](int i, int j, double& value) {
+    value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
+  });
+  std::vector<double> local;
+  const auto solve = [&] {
+    if (!converge(fitting, slopes, choices, progress)) return false;
+    local = local_variances(correlation.matrix, fitting.laplacian(), fitting.terms.noises);
+    return true;
+  };
+  if (!solve()) return std::nullopt;
+
+  if (!choices.equal_noise && noises.empty()) noises = unequal_noises(correlation, local);
+  parallel::broadcast(comm, noises);  // hosts may round exp and log differently
+  if (noises != choices.noises) {
+    fitting.terms.noises = noises;
+    fitting.find_slopes(slopes);
+    if (!solve()) return std::nullopt;
+  }
+
+  const std::vector<double> leaks = fitting.leaks();
+  std::vector<linalg::Entry> laplacian = fitting.laplacian();
+  if (mode == CommonMode::kHeld && choices.inverse == Inverse::kFromData &&
+      are_negligible(leaks, diagonal_of(comm, laplacian, slopes.size()))) {
+    mode = CommonMode::kFree;
+  }
+  unconstrain(correlation, laplacian, leaks, local, slopes);
+  Scatter scatter = scatter_of(correlation, slopes);
+  scatter.noises = std::move(noises);
+  return SpreadFit{std::move(laplacian),
+                   std::move(slopes),
+                   std::move(scatter),
+                   {.estimator = "fit",
+                    .residual = fitting.descent.residual,
+                    .common_mode = mode,
+                    .has_baseline = mode == CommonMode::kRemoved,
+                    .iterations = fitting.descent.steps}};
+}
+
+std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoices& choices,
+                                 const std::function<void(double)>& progress) {
+  std::optional<SpreadFit> fit = spread_fit(correlation, choices, progress);
+  if (!fit) return std::nullopt;
+  return Fit{linalg::gathered(correlation.matrix.comm(), fit->laplacian, correlation.matrix.size()),
+             std::move(fit->unconstrained), std::move(fit->scatter), std::move(fit->workings)};
+}
+
+Estimate as_estimate(Fit fit) {
+  return dense_estimate(std::move(fit));
+}
+
+Estimate as_estimate(SpreadFit fit) {
+  return dense_estimate(std::move(fit));
 }
 
 }  // namespace noise2net::inference

@@ -12,7 +12,7 @@ std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
   constexpr int kRounds = 4;
   FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
   const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
-    std::optional<Fit> fit = fit_laplacian(
+    std::optional<SpreadFit> fit = spread_fit(
         task.correlation, with, [&](double fraction) { task.progress("fitting", fraction); });
     if (!fit) return std::nullopt;
     task.mark_baseline(fit->workings);
@@ -53,7 +53,7 @@ Estimator fit_estimator() {
           .options = {"equal-noise"},
           .matrices = 2,
           .has_unconstrained = true,
-          .bytes_per_node = 16'000,  // the list of pairs
+          .bytes_per_node = 24'000,  // the list of pairs, and a strip of it
           // It depends on the data; usual are ten products with 50 entries in a row.
           .flops = [](double nodes) { return 1000 * nodes * nodes; }};
 }

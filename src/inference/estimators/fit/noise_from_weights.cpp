@@ -10,7 +10,7 @@ namespace noise2net::inference {
 namespace {
 
 /// The likely links, with the logarithms of their weights less the mean of those.
-std::vector<graph::Link> log_weights(const Fit& fit, const LinkModel& model) {
+std::vector<graph::Link> log_weights(const SpreadFit& fit, const LinkModel& model) {
   std::vector<graph::Link> links;
   Pairs{fit.unconstrained}.for_each([&](const graph::Link& pair) {
     if (model.exceeds(pair, 0.5)) {
@@ -53,7 +53,8 @@ double shared_variance(std::span<const graph::Link> links, std::size_t nodes, do
 
 }  // namespace
 
-std::vector<double> noises_from_weights(const Fit& fit, const LinkModel& model, double harmless) {
+std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& model,
+                                        double harmless) {
   constexpr int kSweeps = 30;
   const std::vector<graph::Link> links = log_weights(fit, model);
   const std::vector<double>& amplitudes = fit.scatter.amplitudes;

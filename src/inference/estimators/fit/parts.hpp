@@ -1,75 +1,66 @@
 #pragma once
 
 #include <span>
-#include <utility>
 #include <vector>
 
+#include "inference/estimators/pairs/descent.hpp"
+#include "linalg/spread_sparse.hpp"
 #include "noise2net/inference/fit.hpp"
 #include "noise2net/inference/link_model.hpp"
-#include "noise2net/linalg/sparse.hpp"
 
 namespace noise2net::inference {
 
-using NodePair = std::pair<int, int>;
+/// A `Fit` whose Laplacian stays spread over the ranks.
+struct SpreadFit {
+  std::vector<linalg::Entry> laplacian;
+  linalg::Matrix unconstrained;
+  Scatter scatter;
+  Workings workings;
+};
 
-/// trace(L C L) / 2 - trace(D L), plus a penalty on each weight, over the Laplacians L with links
-/// among some pairs only.
-///
-/// Its *unknowns* are each node's rate of relaxing by itself, if
-/// the mean is held, and then each pair's weight. All members are collective.
-class FitObjective {
+/// These two are as `fit_laplacian` and the public `as_estimate`.
+std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitChoices& choices,
+                                    const std::function<void(double fraction)>& progress);
+Estimate as_estimate(SpreadFit fit);
+
+/// Requires a list with consecutive nodes on each rank. The arguments must outlive the object.
+class MatrixMoments : public PairMoments {
  public:
-  /// `noises` is the diagonal of D. `correlation` must outlive the objective.
-  FitObjective(const Correlation& correlation, bool held, std::vector<double> noises,
-               double penalty, std::vector<NodePair> pairs);
+  MatrixMoments(const Correlation& correlation, const PairList& list, bool is_held)
+      : correlation_(correlation), list_(list), is_held_(is_held) {}
 
-  const std::vector<double>& noises() const { return noises_; }
-  void set_noises(std::vector<double> noises) { noises_ = std::move(noises); }
-  double penalty() const { return penalty_; }
-  const std::vector<NodePair>& pairs() const { return pairs_; }
-  std::size_t leaks() const { return leaks_; }
-  /// The second derivative along each unknown.
-  const std::vector<double>& curvatures() const { return curvatures_; }
-
-  const linalg::Sparse& laplacian(std::span<const double> unknowns);
-  std::vector<double> gradient(std::span<const double> unknowns);
-  /// Puts below the diagonal the derivative by the weight of every pair, listed or not.
-  void all_slopes(std::span<const double> unknowns, linalg::Matrix& slopes);
+  std::vector<double> squares() const override;
+  std::vector<double> overlaps(std::span<const double> unknowns) const override;
 
  private:
-  struct Places {
-    std::size_t forth;
-    std::size_t back;
-  };
-
-  void lay_out();
-  void find_curvatures();
-  /// The part of a pair's slope that needs no product.
-  double plain_slope(std::span<const double> unknowns, NodePair pair) const;
-
-  const Correlation* correlation_;
-  std::size_t leaks_;
-  std::vector<double> noises_;
-  double penalty_;
-  std::vector<NodePair> pairs_;
-  linalg::Sparse laplacian_;  ///< each row begins with its diagonal entry
-  std::vector<Places> places_;
-  std::vector<double> curvatures_;
+  const Correlation& correlation_;
+  const PairList& list_;
+  bool is_held_;
 };
+
+/// The entry of the Laplacian at each place of the list.
+std::vector<linalg::Entry> laplacian_of(const PairList& list, std::span<const double> unknowns);
+
+/// [N], on all ranks. Collective.
+std::vector<double> diagonal_of(const parallel::Communicator& comm, linalg::SpreadSparse laplacian,
+                                int nodes);
+
+/// Puts below the diagonal the objective's derivative by the weight of every pair, listed or not.
+/// `leaks` are the row sums of `laplacian`, or empty if the mean is not held. Collective.
+void find_all_slopes(const Correlation& correlation, linalg::SpreadSparse laplacian,
+                     std::span<const double> leaks, const Terms& terms, linalg::Matrix& slopes);
 
 /// The variances without what comes from parts of the network drifting apart: about one over the
 /// diagonal of the inverse correlation matrix. Collective.
 std::vector<double> local_variances(const linalg::Matrix& correlation,
-                                    const linalg::Sparse& laplacian,
-                                    std::span<const double> noises);
+                                    linalg::SpreadSparse laplacian, std::span<const double> noises);
 
 /// Sets `result` to the fitted Laplacian with the weight added back that the sign constraint has
 /// held from each pair. Its entries then scatter evenly about the truth, as those of an inverse do,
 /// and its diagonal has the precisions that this scatter goes by.
 ///
-/// Each row of `laplacian` must begin with its diagonal entry. `leaks` are its row sums, or empty
-/// if the mean is not held. `local` is from `local_variances`. Collective.
-void unconstrain(const Correlation& correlation, const linalg::Sparse& laplacian,
+/// `leaks` are as for the slopes, and `local` is from `local_variances`. Collective.
+void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
                  std::span<const double> leaks, std::span<const double> local,
                  linalg::Matrix& result);
 
@@ -80,6 +71,7 @@ std::vector<double> unequal_noises(const Correlation& correlation,
 
 /// The noise strengths over their mean that would make the weights of a fit's links more alike.
 /// Empty unless the log weights of links that meet have a covariance above `harmless`. Collective.
-std::vector<double> noises_from_weights(const Fit& fit, const LinkModel& model, double harmless);
+std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& model,
+                                        double harmless);
 
 }  // namespace noise2net::inference

@@ -29,15 +29,14 @@ std::vector<double> column_ratios(const linalg::Matrix& matrix, Terms terms) {
 
 /// From the mean's part of the product. They are exact, but only a firmly held mean gives them with
 /// less noise than an entry has.
-std::vector<double> levels_of_mean(const Correlation& correlation, const linalg::Sparse& laplacian,
+std::vector<double> levels_of_mean(const Correlation& correlation, linalg::SpreadSparse laplacian,
                                    std::span<const double> leaks) {
   std::vector<double> levels(leaks.size());
-  for (std::size_t j = 0; j < levels.size(); ++j) {
-    levels[j] = -leaks[j] * correlation.mean_variance;
-    for (std::size_t at = laplacian.starts[j]; at < laplacian.starts[j + 1]; ++at) {
-      levels[j] -= laplacian.values[at] * correlation.mean_covariances[laplacian.columns[at]];
-    }
+  for (const auto& [row, column, value] : laplacian) {
+    levels[row] -= value * correlation.mean_covariances[column];
   }
+  parallel::reduce(correlation.matrix.comm(), levels, parallel::Reduction::kSum);
+  for (std::size_t j = 0; j < levels.size(); ++j) levels[j] -= leaks[j] * correlation.mean_variance;
   return levels;
 }
 
@@ -45,7 +44,7 @@ std::vector<double> levels_of_mean(const Correlation& correlation, const linalg:
 
 // They are found from the differences between a node and those that stay near it.
 std::vector<double> local_variances(const linalg::Matrix& correlation,
-                                    const linalg::Sparse& laplacian,
+                                    linalg::SpreadSparse laplacian,
                                     std::span<const double> noises) {
   const std::vector<double> variances = linalg::diagonal(correlation);
   std::vector<double> local = column_ratios(correlation, [&](int i, int j, double covariance) {
@@ -53,8 +52,10 @@ std::vector<double> local_variances(const linalg::Matrix& correlation,
     return std::pair(variances[j] * nearness, nearness * nearness);
   });
   const double of_others = median_of(local) / 2;
+  const std::vector<double> strengths =
+      diagonal_of(correlation.comm(), laplacian, correlation.size());
   for (std::size_t i = 0; i < local.size(); ++i) {
-    const double precision = laplacian.values[laplacian.starts[i]] / noises[i];
+    const double precision = strengths[i] / noises[i];
     local[i] = precision * variances[i] > 1
                    ? std::clamp(local[i] - of_others, 1 / precision, variances[i])
                    : variances[i];
@@ -62,7 +63,7 @@ std::vector<double> local_variances(const linalg::Matrix& correlation,
   return local;
 }
 
-void unconstrain(const Correlation& correlation, const linalg::Sparse& laplacian,
+void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
                  std::span<const double> leaks, std::span<const double> local,
                  linalg::Matrix& result) {
   const linalg::Matrix& matrix = correlation.matrix;
@@ -85,9 +86,10 @@ void unconstrain(const Correlation& correlation, const linalg::Sparse& laplacian
                                               return std::pair(value * weight, weight);
                                             });
   linalg::fold_upper_triangle(result);
+  const std::vector<double> strengths = diagonal_of(matrix.comm(), laplacian, matrix.size());
   result.for_each([&](int i, int j, double& value) {
-    value = i == j ? 1 / local[i] - laplacian.values[laplacian.starts[i]]
-                   : (levels[i] + levels[j] - value) / curvature(i, j);
+    value =
+        i == j ? 1 / local[i] - strengths[i] : (levels[i] + levels[j] - value) / curvature(i, j);
   });
   linalg::add(result, laplacian);
   linalg::mirror_lower_triangle(result);

@@ -103,13 +103,11 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   const double error = 1 / std::sqrt(bands.front().count);
   const FitChoices choices{Inverse::kPlain,  true, most_sparse_weights(first.size()),
                            kPenalty * error, true, 1e-6};
-  const std::optional<Fit> fit =
-      fit_laplacian(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
+  const std::optional<SpreadFit> fit =
+      spread_fit(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
   if (!fit) return std::nullopt;
-  std::vector<double> diagonal(first.size());
-  for (int node = 0; node < first.size(); ++node) {
-    diagonal[node] = std::max(fit->laplacian.values[fit->laplacian.starts[node]], 1.0);
-  }
+  std::vector<double> diagonal = diagonal_of(first.comm(), fit->laplacian, first.size());
+  for (double& entry : diagonal) entry = std::max(entry, 1.0);
   return partial_correlations(fit->unconstrained, diagonal, error_of_sum(bands));
 }
 

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "noise2net/linalg/matrix.hpp"
+#include "noise2net/linalg/sparse.hpp"
+
+/// A symmetric sparse matrix that no rank holds whole, beside a dense one of the same size. A rank
+/// sees the others' rows only in passing, a strip at a time. All of this is collective.
+namespace noise2net::linalg {
+
+/// This rank's entries of both triangles, by ascending row. Lower ranks have the earlier rows.
+using SpreadSparse = std::span<const Entry>;
+
+void add(Matrix& dense, SpreadSparse sparse);
+
+/// Sets `product` to `dense` times `sparse`. Requires it to have the layout of `dense`.
+void multiply(const Matrix& dense, SpreadSparse sparse, Matrix& product);
+
+/// Returns the entries of `sparse` times a symmetric `dense` at this rank's places of `sparse`.
+std::vector<double> sampled_product(SpreadSparse sparse, const Matrix& dense);
+
+/// Returns the entries of `dense` at this rank's places of `sparse`.
+std::vector<double> sampled(const Matrix& dense, SpreadSparse sparse);
+
+/// Gives all ranks the whole of a matrix that has `size` rows.
+Sparse gathered(const parallel::Communicator& comm, SpreadSparse sparse, int size);
+
+}  // namespace noise2net::linalg
