@@ -223,7 +223,11 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
     text += line("Samples",
                  worded("may grow up to `max-samples`, and the work for the correlation too"));
   }
-  if (job.infers) {
+  if (job.infers && inference::estimator_called(options.method.estimator).keeps_samples) {
+    text +=
+        line("Work", fmt::format("{:.2g} operations on bytes for two screens; hubs may need more",
+                                 forecast.correlation_flops));
+  } else if (job.infers) {
     text +=
         line("Work",
              fmt::format("{:.2g} flops for the correlation, {:.2g} for estimator {} with solver {}",

@@ -16,6 +16,15 @@ void add_products_of_rows(std::span<const double> a, std::span<const double> b, 
          sum.data(), &columns, 1, 1);
 }
 
+void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products) {
+  if (a.empty()) return;
+  const auto inner = static_cast<int>(width);
+  const auto rows = static_cast<int>(a.size() / width);
+  const float one = 1;
+  const float zero = 0;
+  ssyrk_("U", "T", &rows, &inner, &one, a.data(), &inner, &zero, products.data(), &rows, 1, 1);
+}
+
 void combine_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
                   std::span<double> product) {
   if (a.empty() || b.empty()) return;

@@ -6,6 +6,7 @@
 
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/short_copy.hpp"
+#include "parallel/transfers.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -58,26 +59,39 @@ Halo::Halo(const Communicator& comm, const Ownership& ownership, std::span<const
   requests_.resize(receives_.size() + sends_.size(), MPI_REQUEST_NULL);
 }
 
-void Halo::start(std::span<double> rows, std::size_t width, OwnedRows owned_rows) {
+template <class T>
+void Halo::exchange(std::span<T> rows, std::size_t width, OwnedRows owned_rows,
+                    std::vector<T>& packed) {
   assert(rows.size() >= slots_ * width);
   MPI_Request* request = requests_.data();
   for (const Transfer& receive : receives_) {
-    MPI_Irecv(&rows[receive.first_row * width], static_cast<int>(receive.rows * width), MPI_DOUBLE,
-              receive.peer, 0, comm_.handle(), request++);
+    MPI_Irecv(&rows[receive.first_row * width], static_cast<int>(receive.rows * width),
+              mpi_type_of(T{}), receive.peer, 0, comm_.handle(), request++);
   }
-  packed_.resize(slots_to_send_.size() * width);
+  packed.resize(slots_to_send_.size() * width);
   for (const Transfer& send : sends_) {
     const auto slots = std::span(slots_to_send_).subspan(send.first_row, send.rows);
     const bool in_place =
         owned_rows == OwnedRows::kStay && slots.back() - slots.front() < send.rows;
-    double* const message =
-        in_place ? &rows[slots.front() * width] : &packed_[send.first_row * width];
+    T* const message = in_place ? &rows[slots.front() * width] : &packed[send.first_row * width];
     for (int row = 0; !in_place && row < send.rows; ++row) {
-      copy_row(&rows[slots[row] * width], width, message + row * width);
+      if constexpr (std::is_same_v<T, double>) {
+        copy_row(&rows[slots[row] * width], width, message + row * width);
+      } else {
+        std::copy_n(&rows[slots[row] * width], width, message + row * width);
+      }
     }
-    MPI_Isend(message, static_cast<int>(send.rows * width), MPI_DOUBLE, send.peer, 0,
+    MPI_Isend(message, static_cast<int>(send.rows * width), mpi_type_of(T{}), send.peer, 0,
               comm_.handle(), request++);
   }
+}
+
+void Halo::start(std::span<double> rows, std::size_t width, OwnedRows owned_rows) {
+  exchange(rows, width, owned_rows, packed_);
+}
+
+void Halo::start_floats(std::span<float> rows, std::size_t width) {
+  exchange(rows, width, OwnedRows::kStay, packed_floats_);
 }
 
 void Halo::finish() {

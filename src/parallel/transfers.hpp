@@ -1,11 +1,25 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
 #include "noise2net/parallel/communicator.hpp"
 
 namespace noise2net::parallel {
+
+inline MPI_Datatype mpi_type_of(double /*value*/) {
+  return MPI_DOUBLE;
+}
+inline MPI_Datatype mpi_type_of(float /*value*/) {
+  return MPI_FLOAT;
+}
+inline MPI_Datatype mpi_type_of(char /*value*/) {
+  return MPI_CHAR;
+}
+inline MPI_Datatype mpi_type_of(std::uint16_t /*value*/) {
+  return MPI_UINT16_T;
+}
 
 /// Messages that travel while a rank computes. Between two ranks, they are matched in the order in
 /// which each names them. Their buffers must be left alone until `finish`.
@@ -16,13 +30,13 @@ class Transfers {
 
   template <class T>
   void receive(std::span<T> values, int peer) {
-    MPI_Irecv(values.data(), static_cast<int>(values.size()), type_of(T{}), peer, 0,
+    MPI_Irecv(values.data(), static_cast<int>(values.size()), mpi_type_of(T{}), peer, 0,
               comm_->handle(), &requests_.emplace_back());
   }
 
   template <class T>
   void send(std::span<T> values, int peer) {
-    MPI_Isend(values.data(), static_cast<int>(values.size()), type_of(T{}), peer, 0,
+    MPI_Isend(values.data(), static_cast<int>(values.size()), mpi_type_of(T{}), peer, 0,
               comm_->handle(), &requests_.emplace_back());
   }
 
@@ -40,10 +54,6 @@ class Transfers {
   }
 
  private:
-  static MPI_Datatype type_of(double /*value*/) { return MPI_DOUBLE; }
-  static MPI_Datatype type_of(float /*value*/) { return MPI_FLOAT; }
-  static MPI_Datatype type_of(char /*value*/) { return MPI_CHAR; }
-
   const Communicator* comm_;
   std::vector<MPI_Request> requests_;
 };

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "noise2net/inference/bands.hpp"
@@ -10,6 +11,8 @@
 #include "noise2net/parallel/panel.hpp"
 
 namespace noise2net::inference {
+
+class SampleStore;
 
 /// The second moments of a time series of N nodes, all that the estimators see of it. Below, m is
 /// the mean over the nodes at one time, y_i is node i minus m, both are taken about their mean over
@@ -26,8 +29,19 @@ struct Correlation {
   std::vector<Increments> increments{};  ///< lagged moments, one for each requested lag
   /// The moments by frequency band, if they were requested; of y, unless the mean is kept.
   std::vector<Band> bands{};
+  /// With `Wanted::samples`, `matrix` has the size 0, and these two take its place: the [N] entries
+  /// C_ii, and the samples of this rank's nodes.
+  std::vector<double> variances{};
+  std::shared_ptr<const SampleStore> kept{};
 
-  int nodes() const { return matrix.size(); }
+  // These work with a matrix or without.
+  int nodes() const {
+    return variances.empty() ? matrix.size() : static_cast<int>(variances.size());
+  }
+  /// Returns the N entries C_ii. Collective.
+  std::vector<double> diagonal() const {
+    return variances.empty() ? linalg::diagonal(matrix) : variances;
+  }
 
   /// Tells whether m seems to have been subtracted from the data: its variance is under a tenth of
   /// that for independent nodes whose precisions (inverse variances) sum to `total_precision`.
@@ -45,10 +59,13 @@ struct Wanted {
   std::vector<int> lags{};  ///< lags of the `Increments` to compute, in samples
   bool bands = false;
   std::vector<double> knees{};  ///< as `BandAccumulator` takes them
+  /// Keep the samples, and make no N x N matrix. Requires one team, and neither lags nor bands.
+  bool samples = false;
 };
 using MomentRequest = Wanted;
 
-/// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number.
+/// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number
+/// unless the samples are to be kept.
 ///
 /// The ranks of the grid may form *teams* that take different samples. `add`, `lead_in` and
 /// `close_segments` are then collective over a team, and the other members over the grid.
@@ -105,6 +122,7 @@ class CorrelationAccumulator {
   /// Returns the accumulator of the lagged moments, or null if no lag was requested.
   IncrementAccumulator* increments() { return increments_.get(); }
   BandAccumulator* bands() { return bands_.get(); }
+  SampleStore* kept() { return kept_.get(); }
 
  private:
   void open_segments(const parallel::Panel& panel);
@@ -112,11 +130,15 @@ class CorrelationAccumulator {
   parallel::Panel for_bands(const parallel::Panel& panel, std::span<const double> means);
   std::vector<double> network_means(const parallel::Panel& panel) const;
   void add_totals(std::span<const double> totals, std::size_t width, double of_mean, double weight);
-  Correlation averages(linalg::Matrix products, Counts counts) const;
+  Correlation averages(linalg::Matrix products, Counts counts,
+                       std::shared_ptr<const SampleStore> kept) const;
 
+  int nodes_;
   std::vector<int> owned_;
+  parallel::Communicator team_;
   linalg::Matrix products_;
-  linalg::ProductSum pending_;  ///< what is not yet in `products_`
+  std::optional<linalg::ProductSum> pending_;  ///< what is not yet in `products_`
+  std::shared_ptr<SampleStore> kept_;          ///< in place of those two
   Sums sums_;
   std::unique_ptr<IncrementAccumulator> increments_;
   std::unique_ptr<BandAccumulator> bands_;

@@ -10,6 +10,7 @@
 
 #include "noise2net/inference/correlation.hpp"
 #include "noise2net/inference/model_check.hpp"
+#include "noise2net/inference/pairs.hpp"
 
 namespace noise2net::inference {
 
@@ -94,9 +95,24 @@ struct Estimate {
   std::vector<int> dependent_nodes{};
   std::vector<std::string> warnings{};
   ModelCheck check{};
+  /// Set by the estimator "screened", whose `laplacian` has the size 0.
+  std::optional<Candidates> candidates{};
 
   /// Returns the matrix whose errors take either sign, from which link probabilities are learnt.
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }
+
+  // These work with a matrix or without.
+  int nodes() const {
+    return candidates ? static_cast<int>(candidates->diagonal.size()) : laplacian.size();
+  }
+  /// Returns the N entries L_ii. Collective.
+  std::vector<double> diagonal() const {
+    return candidates ? candidates->diagonal : linalg::diagonal(laplacian);
+  }
+  Pairs pairs() const {
+    return {laplacian, scatter.directed(), candidates ? &*candidates : nullptr};
+  }
+  Pairs pairs_of_evidence() const { return {evidence(), scatter.directed(), pairs().candidates}; }
 };
 
 /// Estimates the Laplacian as the pseudo-inverse of the covariance matrix, which is L divided by
@@ -107,6 +123,8 @@ Estimate estimate_laplacian(const Correlation& correlation, std::string_view sol
 
 /// Returns the standard errors of `inverse`, an estimated inverse covariance matrix. Collective.
 Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse);
+/// The same from its N diagonal entries alone, which requires the number of samples to be known.
+Scatter scatter_from_diagonal(const Correlation& correlation, std::span<const double> precisions);
 
 /// Multiplies both matrices and the standard errors, but not `node_noise`, by `factor` > 0.
 void rescale(Estimate& estimate, double factor);

@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "noise2net/inference/cells.hpp"
 #include "noise2net/inference/estimate.hpp"
 #include "noise2net/inference/mixture.hpp"
 #include "noise2net/inference/pairs.hpp"
@@ -19,11 +20,12 @@ inline constexpr double kCleanErrors = 0.5;
 class LinkModel {
  public:
   /// Fits the model to an N x N estimate; see `Workings` for `has_baseline`. Collective.
-  LinkModel(const linalg::Matrix& evidence, Scatter scatter, bool has_baseline)
-      : LinkModel(evidence, std::move(scatter), Workings{.has_baseline = has_baseline}) {}
-  LinkModel(const linalg::Matrix& evidence, Scatter scatter, const Workings& workings);
+  LinkModel(const linalg::Matrix& evidence, const Scatter& scatter, bool has_baseline)
+      : LinkModel(evidence, scatter, Workings{.has_baseline = has_baseline}) {}
+  LinkModel(const linalg::Matrix& evidence, const Scatter& scatter, const Workings& workings)
+      : LinkModel(Pairs{evidence, scatter.directed()}, scatter, workings) {}
   explicit LinkModel(const Estimate& estimate)
-      : LinkModel(estimate.evidence(), estimate.scatter, estimate.workings) {}
+      : LinkModel(estimate.pairs_of_evidence(), estimate.scatter, estimate.workings) {}
 
   /// Adapts the model to an estimate that has been multiplied by `factor`.
   void rescale(double factor) { unit_ *= factor; }
@@ -53,25 +55,22 @@ class LinkModel {
   std::optional<double> factor_for_errors(double errors) const;
 
  private:
-  void choose_classes(const Pairs& pairs);
+  LinkModel(const Pairs& pairs, Scatter scatter, const Workings& workings);
+
   void count_pairs(const Pairs& pairs);
   void find_baseline(const Pairs& pairs);
   /// Returns the pair's weight with the offset removed, in typical standard errors.
   double excess_weight(const graph::Link& pair) const;
   std::size_t cell_of(const graph::Link& pair) const;
-  Cell centre_of(std::size_t cell) const;
+  Cell centre_of(std::size_t cell) const { return cells_.centre_of(cell, counts_[cell]); }
 
   Scatter scatter_;
+  CellLayout cells_;
   double unit_ = 1;
-  double typical_scatter_ = 1;
   double typical_amplitude_ = 1;
   double baseline_ = 0;         ///< offset of a pair of typical nodes, in typical standard errors
   double inflation_ = 1;        ///< factor on all standard errors
   double hopeless_weight_ = 0;  ///< excess weight up to which the probability is negligible
-  double least_log_scatter_ = 0;
-  double class_width_ = 1;
-  std::vector<double> class_scatters_;
-  std::vector<double> class_edges_;  ///< between one class and the next
   std::vector<std::int64_t> counts_;
   std::vector<double> cell_probabilities_;
   Mixture mixture_;

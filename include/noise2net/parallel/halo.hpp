@@ -33,6 +33,8 @@ class Halo {
   /// Until `finish`, the ghost rows must be left alone. Collective among peers.
   void start(std::span<double> rows, std::size_t width,
              OwnedRows owned_rows = OwnedRows::kMayChange);
+  /// The same in single precision, for rows that stay.
+  void start_floats(std::span<float> rows, std::size_t width);
   /// Waits until the exchange that `start` began is complete.
   void finish();
 
@@ -43,6 +45,9 @@ class Halo {
     int rows;
   };
 
+  template <class T>
+  void exchange(std::span<T> rows, std::size_t width, OwnedRows owned_rows, std::vector<T>& packed);
+
   Communicator comm_;
   int owned_;
   int slots_;
@@ -51,6 +56,7 @@ class Halo {
   std::vector<Transfer> receives_;
   std::vector<Transfer> sends_;
   std::vector<double> packed_;
+  std::vector<float> packed_floats_;
   std::vector<MPI_Request> requests_;
 };
 

@@ -67,7 +67,7 @@ ModelCheck check_model(const Correlation& correlation, const Answer* answer,
     check.tests.insert(check.tests.end(), more.begin(), more.end());
   };
   if (known.phases) {
-    add({{"locking", std::ranges::max(linalg::diagonal(correlation.matrix)) / kUnlockedVariance}});
+    add({{"locking", std::ranges::max(correlation.diagonal()) / kUnlockedVariance}});
   }
   if (answer != nullptr) {
     const Cut links = links_of(*answer);

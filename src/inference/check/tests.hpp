@@ -30,7 +30,7 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links);
 Tests test_entries(const Answer& answer, const Cut& links);
 
 /// Those of the inverse covariance matrix, in which a fit would have absorbed what they look for.
-/// There are none for a short record. Collective.
+/// There are none for a short record, or without the matrix. Collective.
 Tests test_inverse(const Correlation& correlation, const Answer& answer, const Cut& links,
                    const Circumstances& known);
 

@@ -19,10 +19,10 @@ double few_beside(const Cut& links) {
 double count_leftovers(const Answer& answer, const Cut& links, double spread) {
   const Estimate& estimate = answer.estimate;
   // A few very strong links are no measure for all others.
-  const bool are_few = 2 * std::ssize(links.links) < estimate.laplacian.size();
+  const bool are_few = 2 * std::ssize(links.links) < estimate.nodes();
   const double trifle = are_few ? 0 : kTrifle * median_weight(links);
   double count = 0;
-  Pairs{estimate.evidence(), estimate.scatter.directed()}.for_each([&](const graph::Link& pair) {
+  estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
     if (pair.weight > trifle &&
         pair.weight > kClear * spread * estimate.scatter.of(pair.source, pair.target) &&
         !answer.model.exceeds(pair, 1.0 / 3)) {
@@ -72,24 +72,27 @@ double common_input_score(const Estimate& inverse, const Answer& answer, const C
 
 WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
   constexpr double kMeanOfHalfNormal = 0.8;
-  const Pairs pairs{estimate.evidence(), estimate.scatter.directed()};
+  const Pairs pairs = estimate.pairs_of_evidence();
   const double link = median_weight(links);
   std::array<double, 2> sum_and_count{};
-  std::vector<std::pair<double, double>> clear;  // in standard errors, and as they are
+  std::vector<Cell> clear;
+  const auto take = [&](const Cell& cell) {
+    const double errors = -cell.weight / cell.scatter;
+    if (errors > kClear && -cell.weight > kTrifle * link) return clear.push_back(cell);
+    sum_and_count[0] += cell.count * std::min(errors, kClear);
+    sum_and_count[1] += cell.count;
+  };
   pairs.for_each([&](const graph::Link& pair) {
-    if (pair.weight >= 0) return;
-    const double errors = -pair.weight / estimate.scatter.of(pair.source, pair.target);
-    if (errors > kClear && -pair.weight > kTrifle * link) {
-      clear.emplace_back(errors, -pair.weight);
-    } else {
-      sum_and_count = {sum_and_count[0] + std::min(errors, kClear), sum_and_count[1] + 1};
-    }
+    if (pair.weight < 0) take({pair.weight, estimate.scatter.of(pair.source, pair.target), 1});
   });
+  for (const Tally& tally : pairs.own_tallies()) {
+    if (tally.weight() < 0) take({tally.weight(), tally.scatter, static_cast<double>(tally.count)});
+  }
   parallel::reduce(pairs.comm(), sum_and_count, parallel::Reduction::kSum);
   const double spread = (sum_and_count[0] / kMeanOfHalfNormal + 10) / (sum_and_count[1] + 10);
   std::array<double, 2> counts{};
-  for (const auto& [errors, entry] : clear) {
-    if (errors > kClear * spread) ++counts[entry > link / 2 ? 0 : 1];
+  for (const auto& [weight, scatter, count] : clear) {
+    if (-weight / scatter > kClear * spread) counts[-weight > link / 2 ? 0 : 1] += count;
   }
   parallel::reduce(pairs.comm(), counts, parallel::Reduction::kSum);
   return {counts[0], counts[1], spread};
@@ -109,8 +112,8 @@ Tests test_entries(const Answer& answer, const Cut& links) {
 Tests test_inverse(const Correlation& correlation, const Answer& answer, const Cut& links,
                    const Circumstances& known) {
   constexpr int kFewestSamplesPerNode = 8;
-  if (correlation.samples > 0 &&
-      correlation.samples < kFewestSamplesPerNode * correlation.matrix.size()) {
+  if (correlation.kept || (correlation.samples > 0 &&
+                           correlation.samples < kFewestSamplesPerNode * correlation.nodes())) {
     return {};
   }
   std::optional<Estimate> own;

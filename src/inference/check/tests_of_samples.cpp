@@ -1,5 +1,9 @@
 #include "inference/check/tests.hpp"
 
+#include <map>
+
+#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/screened/neighbourhoods.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -69,7 +73,7 @@ struct ProbeLink {
 
 std::vector<ProbeLink> links_of_probes(const Symptoms& symptoms, const Estimate& estimate,
                                        const Cut& cut) {
-  const std::vector<double> diagonal = linalg::diagonal(estimate.laplacian);
+  const std::vector<double> diagonal = estimate.diagonal();
   const std::vector<int>& probes = symptoms.probes;
   std::vector<ProbeLink> links;
   for (const graph::Link& link : cut.links) {
@@ -86,20 +90,42 @@ std::vector<ProbeLink> links_of_probes(const Symptoms& symptoms, const Estimate&
   return links;
 }
 
+/// Over the whole record, for pairs that all ranks name. Collective.
+std::vector<double> variances_of_differences(const Correlation& correlation,
+                                             std::span<const PairList::Place> pairs) {
+  const parallel::Communicator& comm = correlation.matrix.comm();
+  const parallel::Ownership ownership =
+      correlation.kept ? correlation.kept->ownership()
+                       : parallel::consecutive_ownership(comm, correlation.nodes());
+  const PairList list(comm, ownership, pairs.first(comm.is_root() ? pairs.size() : 0));
+  const std::vector<double> squares = correlation.kept
+                                          ? LocalMoments(correlation, list, [](double) {}).squares()
+                                          : MatrixMoments(correlation, list, false).squares();
+  std::map<std::pair<int, int>, double> own;
+  for (std::size_t at = 0; at < list.size(); ++at) {
+    own[{list.places()[at].node, list.places()[at].partner}] = squares[at];
+  }
+  std::vector<double> variances(pairs.size());
+  std::ranges::transform(pairs, variances.begin(), [&](auto pair) {
+    return own[{pair.node, pair.partner}];
+  });
+  parallel::reduce(comm, variances, parallel::Reduction::kSum);
+  return variances;
+}
+
 /// Parts of a network may wander, but linked nodes cannot drift apart. So their difference should
 /// vary no more over the whole record than within a panel, if it settles in that time. The same
 /// goes for a node without links, which may have lost them by drifting.
 double drift_score(const Symptoms& symptoms, const Correlation& correlation,
                    std::span<const ProbeLink> links, const Cut& cut) {
   constexpr double kSettled = 40;  // a random walk has 6
-  const linalg::Matrix& matrix = correlation.matrix;
-  std::vector<double> covariances;
-  for (const ProbeLink& link : links) {
+  std::vector<PairList::Place> pairs(links.size());
+  std::ranges::transform(links, pairs.begin(), [&](const ProbeLink& link) {
     const auto [i, j] = symptoms.ends_of(link.pair);
-    covariances.push_back(matrix.holds(i, j) ? matrix.at(i, j) : 0);
-  }
-  parallel::reduce(matrix.comm(), covariances, parallel::Reduction::kSum);
-  const std::vector<double> whole = linalg::diagonal(matrix);
+    return PairList::Place{static_cast<int>(i), static_cast<int>(j)};
+  });
+  const std::vector<double> differences = variances_of_differences(correlation, pairs);
+  const std::vector<double> whole = correlation.diagonal();
   double apart = 0;
   for (std::size_t at = 0; at < links.size(); ++at) {
     const auto [i, j] = symptoms.ends_of(links[at].pair);
@@ -107,7 +133,7 @@ double drift_score(const Symptoms& symptoms, const Correlation& correlation,
                             2 * symptoms.pairs[links[at].pair].covariance;
     const double step = correlation.mean_square_steps[i] + correlation.mean_square_steps[j];
     const bool settles = step * symptoms.panel_length > kSettled * in_panel;
-    apart += settles && whole[i] + whole[j] - 2 * covariances[at] > 1.6 * in_panel ? 1 : 0;
+    apart += settles && differences[at] > 1.6 * in_panel ? 1 : 0;
   }
   double score = apart / (1.5 + 0.1 * static_cast<double>(links.size()));
   std::vector<bool> is_linked(whole.size());

@@ -34,23 +34,10 @@ double samples_by_scatter(const linalg::Matrix& inverse, std::span<const double>
   return samples;
 }
 
-}  // namespace
-
-std::string_view name_of(CommonMode mode) {
-  return kModeNames[static_cast<std::size_t>(mode)];
-}
-
-CommonMode common_mode_called(std::string_view name) {
-  return static_cast<CommonMode>((std::ranges::find(kModeNames, name) - kModeNames.begin()) %
-                                 std::ssize(kModeNames));
-}
-
 // For a node that relaxes at the rate r, P_ii <step^2> / 2 is close to 1 - exp(-r interval).
-Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
+Scatter scatter_for(const Correlation& correlation, std::span<const double> precisions,
+                    double samples) {
   constexpr double kLongestMemory = 0.999;
-  const std::vector<double> precisions = linalg::diagonal(inverse);
-  const double samples = correlation.samples > 0 ? static_cast<double>(correlation.samples)
-                                                 : samples_by_scatter(inverse, precisions);
   Scatter scatter{{}, std::vector<double>(precisions.size())};
   for (std::size_t node = 0; node < precisions.size(); ++node) {
     const double precision = std::max(precisions[node], 0.0);
@@ -62,11 +49,41 @@ Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse
   return scatter;
 }
 
+}  // namespace
+
+std::string_view name_of(CommonMode mode) {
+  return kModeNames[static_cast<std::size_t>(mode)];
+}
+
+CommonMode common_mode_called(std::string_view name) {
+  return static_cast<CommonMode>((std::ranges::find(kModeNames, name) - kModeNames.begin()) %
+                                 std::ssize(kModeNames));
+}
+
+Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
+  const std::vector<double> precisions = linalg::diagonal(inverse);
+  return correlation.samples > 0
+             ? scatter_from_diagonal(correlation, precisions)
+             : scatter_for(correlation, precisions, samples_by_scatter(inverse, precisions));
+}
+
+Scatter scatter_from_diagonal(const Correlation& correlation, std::span<const double> precisions) {
+  return scatter_for(correlation, precisions, static_cast<double>(correlation.samples));
+}
+
 void rescale(Estimate& estimate, double factor) {
   linalg::scale(estimate.laplacian, factor);
   if (estimate.unconstrained) linalg::scale(*estimate.unconstrained, factor);
   for (auto* amplitudes : {&estimate.scatter.amplitudes, &estimate.scatter.source_amplitudes}) {
     for (double& amplitude : *amplitudes) amplitude *= std::sqrt(factor);
+  }
+  if (!estimate.candidates) return;
+  auto& [ends, entries, diagonal, others] = *estimate.candidates;
+  for (auto* values : {&entries, &diagonal}) {
+    for (double& value : *values) value *= factor;
+  }
+  for (Tally& tally : others) {
+    tally = {factor * tally.low, factor * tally.high, factor * tally.scatter, tally.count};
   }
 }
 

@@ -9,8 +9,8 @@ namespace {
 /// The median weight of the links that "auto" finds or, if there are none, of the diagonal.
 double typical_weight(const Answer& answer) {
   const Cut cut = links_of(answer);
-  const double median = cut.links.empty() ? median_of(linalg::diagonal(answer.estimate.laplacian))
-                                          : median_weight(cut);
+  const double median =
+      cut.links.empty() ? median_of(answer.estimate.diagonal()) : median_weight(cut);
   return median > 0 ? median : 1;
 }
 
@@ -61,12 +61,17 @@ Answer estimate_network(const Correlation& correlation, const Plan& plan,
                         const Circumstances& circumstances, const Progress& progress) {
   const Estimator& estimator = *plan.estimator;
   if ((estimator.uses_lags && correlation.increments.empty()) ||
-      (estimator.uses_bands && correlation.bands.empty())) {
+      (estimator.uses_bands && correlation.bands.empty()) ||
+      (estimator.keeps_samples && !correlation.kept)) {
     throw bad_option("`estimator {}` needs the time series, not just its covariance matrix",
                      estimator.name);
   }
+  if (correlation.kept && !estimator.keeps_samples) {
+    throw bad_option("`estimator {}` needs the covariance matrix, which was not summed",
+                     estimator.name);
+  }
   const bool unlocked =
-      circumstances.phases && median_of(linalg::diagonal(correlation.matrix)) > kUnlockedVariance;
+      circumstances.phases && median_of(correlation.diagonal()) > kUnlockedVariance;
   Answer answer = estimator.estimate({correlation, plan, circumstances, progress, unlocked});
   if (estimator.summary != nullptr) answer.estimate.workings.estimator = estimator.name;
   if (unlocked) {

@@ -29,6 +29,7 @@ std::span<const Estimator> estimators() {
       NOISE2NET_EXTERN(Descriptor, fit_estimator)(),
       NOISE2NET_EXTERN(Descriptor, lagged_estimator)(),
       NOISE2NET_EXTERN(Descriptor, spectral_estimator)(),
+      NOISE2NET_EXTERN(Descriptor, screened_estimator)(),
   };
   return table;
 }
@@ -52,10 +53,19 @@ Plan::Plan(const Method& given)
 }
 
 Wanted Plan::sums(const std::function<int()>& choose_lag) const {
-  Wanted wanted{.precision = precision, .bands = estimator->uses_bands};
+  Wanted wanted{
+      .precision = precision, .bands = estimator->uses_bands, .samples = estimator->keeps_samples};
   if (lags() > 0) wanted.lags.push_back(method.lag ? *method.lag : choose_lag());
   if (lags() > 1) wanted.lags.push_back(2 * wanted.lags.front());
   return wanted;
+}
+
+// The products of the codes are summed in 32 bits.
+void Plan::check_samples(double samples) const {
+  constexpr double kMostKept = 5e7;
+  if (!estimator->keeps_samples || samples <= kMostKept) return;
+  throw too_large("`estimator {}` takes {:.0f} samples at most; `estimator auto` has no limit",
+                  estimator->name, kMostKept);
 }
 
 bool Method::directed() const {

@@ -33,8 +33,9 @@ struct Estimator {
   /// Those that it reads, of the options that are left to estimators. With "solver" it is taken to
   /// invert the covariance matrix, and so to need more samples than nodes.
   std::vector<std::string_view> options{};
-  bool uses_lags = false;   ///< it needs the increments summed, besides the covariance matrix
-  bool uses_bands = false;  ///< likewise the frequency bands
+  bool uses_lags = false;      ///< it needs the increments summed, besides the covariance matrix
+  bool uses_bands = false;     ///< likewise the frequency bands
+  bool keeps_samples = false;  ///< in place of all sums; its estimates have candidates
   bool directed = false;
   bool adapts = false;  ///< it turns to other methods if a recording fails the check of the model
   Units units = Units::kOfNoise;
@@ -52,6 +53,20 @@ std::span<const Estimator> estimators();
 const Estimator& estimator_called(std::string_view name);
 std::vector<std::string_view> precision_names();
 
+/// All that the next screen needs of those before it.
+struct Milestone {
+  int screens = 0;
+  std::vector<PairList::Place> pairs;  ///< to be fitted; any rank may hold any
+};
+
+/// Where a run keeps its last milestone, for a record of so many `samples`. Collective.
+class Milestones {
+ public:
+  virtual ~Milestones() = default;
+  virtual std::optional<Milestone> last(std::int64_t samples) = 0;
+  virtual void reach(std::int64_t samples, const Milestone& milestone) = 0;
+};
+
 /// A `Method` whose names have been looked up.
 struct Plan {
   /// An unknown name, or a lag out of range, gives an `Error`.
@@ -60,7 +75,7 @@ struct Plan {
   int lags() const { return !estimator->uses_lags ? 0 : method.two_lags ? 2 : 1; }
   int bands() const { return estimator->uses_bands ? kBands : 0; }
   /// Counts the N x N sums.
-  int summed() const { return 1 + lags() + bands(); }
+  int summed() const { return estimator->keeps_samples ? 0 : 1 + lags() + bands(); }
   /// What they cost, in symmetric products: one that is not symmetric costs twice as much.
   int products() const { return summed() + lags(); }
   /// Of N x N, at once, the sums included.
@@ -68,12 +83,15 @@ struct Plan {
     return summed() + std::max(estimator->matrices, estimator->inverts() ? solver->matrices : 0);
   }
   Wanted sums(const std::function<int()>& choose_lag) const;
+  /// Gives an `Error` if the estimator cannot take so many.
+  void check_samples(double samples) const;
   void check_rule_for(int n) const { check_rule(method.threshold, n, estimator->directed); }
 
   Method method;
   const Estimator* estimator;
   const linalg::Solver* solver;
   linalg::Precision precision;
+  Milestones* milestones = nullptr;
 };
 
 /// What an estimator starts from.

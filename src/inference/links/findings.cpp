@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -30,7 +31,7 @@ std::vector<std::string> warnings_about(const Answer& answer, const Cut& automat
         automatic.expected_false_links, automatic.expected_missed_links, *record_factor,
         *record_factor < 10 ? 1 : 0));
   }
-  const int nodes = answer.estimate.laplacian.size();
+  const int nodes = answer.estimate.nodes();
   const auto pairs = static_cast<double>(pairs_among(nodes, answer.estimate.scatter.directed()));
   constexpr int kFewestToDoubt = 8;
   if (nodes >= kFewestToDoubt && static_cast<double>(automatic.links.size()) > 0.75 * pairs) {
@@ -41,9 +42,16 @@ std::vector<std::string> warnings_about(const Answer& answer, const Cut& automat
   return warnings;
 }
 
+/// Whether pairs that are only counted would pass the single threshold of this cut.
+bool reaches_beyond_candidates(const Estimate& estimate, const Cut& cut) {
+  if (!estimate.candidates || cut.rule == "auto" || cut.rule.starts_with("fdr")) return false;
+  return std::ranges::any_of(estimate.candidates->others,
+                             [&](const Tally& tally) { return tally.low > -cut.threshold; });
+}
+
 /// The unit that the estimate was scaled by, roughly: L_ii C_ii / unit is near 1 + 1 / <k>.
 double apparent_unit(std::span<const double> variances, const Estimate& estimate) {
-  const std::vector<double> strengths = linalg::diagonal(estimate.laplacian);
+  const std::vector<double> strengths = estimate.diagonal();
   const double total = std::accumulate(strengths.begin(), strengths.end(), 0.0);
   double precisions = 0;
   for (const double variance : variances) precisions += variance > 0 ? 1 / variance : 0;
@@ -57,12 +65,12 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
   constexpr int kHistogramBins = 240;
   const Estimate& estimate = answer.estimate;
   const bool directed = estimate.scatter.directed();
-  const std::vector<double> variances = linalg::diagonal(correlation.matrix);
+  const std::vector<double> variances = correlation.diagonal();
   Evidence evidence{estimate, answer.model, std::nullopt};
   if (unit && !directed) evidence.analytic_entry_count = analytic_entry_count(variances, *unit);
 
   Findings findings{{apply_rule(rule, evidence)},
-                    histogram_of_pairs({estimate.laplacian, directed}, kHistogramBins),
+                    histogram_of_pairs(estimate.pairs(), kHistogramBins),
                     estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {},
                     // No length of record makes up for a wrong model.
@@ -70,7 +78,7 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
                         ? std::nullopt
                         : answer.model.record_factor()};
   // The formula counts weight, so for heavy links it asks for more pairs than a rank should hold.
-  const double most_entries = std::max(4e6, 1e3 * estimate.laplacian.size());
+  const double most_entries = std::max(4e6, 1e3 * estimate.nodes());
   for (const std::string_view other : {"auto", "analytic", "gap"}) {
     if (other != rule &&
         (other != "analytic" || evidence.analytic_entry_count.value_or(HUGE_VAL) < most_entries)) {
@@ -79,6 +87,12 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
   }
   findings.warnings =
       warnings_about(answer, findings.cuts[rule == "auto" ? 0 : 1], findings.record_factor);
+  if (reaches_beyond_candidates(estimate, findings.chosen())) {
+    findings.warnings.push_back(worded(
+        "`threshold {}` chose among the screen's candidates only; other pairs have weights as "
+        "large, but stand out less from their noise",
+        rule));
+  }
   return findings;
 }
 

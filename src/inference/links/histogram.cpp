@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/parallel/ownership.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -24,14 +25,23 @@ struct Bins {
   double edge(int index) const { return std::lerp(low, high, static_cast<double>(index) / count); }
 };
 
+/// Calls `visit(entry, count)`. Pairs that are only counted are spread evenly over their range.
 template <class Visit>
 void for_each_entry(const Pairs& pairs, Visit visit) {
-  pairs.for_each([&](const graph::Link& pair) { visit(-pair.weight); });
+  constexpr int kParts = 64;
+  pairs.for_each([&](const graph::Link& pair) { visit(-pair.weight, 1); });
+  for (const Tally& tally : pairs.own_tallies()) {
+    const auto parts = static_cast<int>(std::min<std::int64_t>(tally.count, kParts));
+    for (int part = 0; part < parts; ++part) {
+      visit(-std::lerp(tally.low, tally.high, (part + 0.5) / parts),
+            parallel::even_share(tally.count, part, parts).size());
+    }
+  }
 }
 
 Bins bins_over(const Pairs& pairs, int count) {
   Bins bins{0, 0, count};
-  for_each_entry(pairs, [&](double value) {
+  for_each_entry(pairs, [&](double value, std::int64_t /*count*/) {
     bins.low = std::min(bins.low, value);
     bins.high = std::max(bins.high, value);
   });
@@ -45,7 +55,11 @@ Bins bins_over(const Pairs& pairs, int count) {
 double middle_of_link_peak(const Pairs& pairs, int resolution) {
   const Bins bins = bins_over(pairs, resolution);
   std::vector<double> sums(bins.count);
-  for_each_entry(pairs, [&](double value) { sums[bins.of(value)] += value; });
+  // Among candidates nothing cancels, but their squares leave the unlinked ones little say.
+  pairs.for_each([&](const graph::Link& pair) {
+    const double stress = pairs.candidates != nullptr ? std::abs(pair.weight) : 1;
+    sums[bins.of(-pair.weight)] -= stress * pair.weight;
+  });
   parallel::reduce(pairs.comm(), sums, Reduction::kSum);
   std::partial_sum(sums.begin(), sums.end(), sums.begin());
   const auto half = std::ranges::find_if(sums, [&](double sum) { return sum <= sums.back() / 2; });
@@ -60,7 +74,8 @@ Histogram histogram_of_pairs(const Pairs& pairs, int bins) {
   const Bins range = bins_over(pairs, bins);
   Histogram histogram{{}, std::vector<std::int64_t>(bins)};
   for (int edge = 0; edge <= bins; ++edge) histogram.edges.push_back(range.edge(edge));
-  for_each_entry(pairs, [&](double v) { ++histogram.counts[range.of(v)]; });
+  for_each_entry(
+      pairs, [&](double value, std::int64_t count) { histogram.counts[range.of(value)] += count; });
   parallel::reduce(pairs.comm(), histogram.counts, Reduction::kSum);
   return histogram;
 }
@@ -80,7 +95,7 @@ double widest_gap(const Pairs& pairs) {
     largest[bin] = std::max(largest[bin], value);
   };
   include(0);
-  for_each_entry(pairs, [&](double value) { include(value); });
+  for_each_entry(pairs, [&](double value, std::int64_t /*count*/) { include(value); });
   parallel::reduce(pairs.comm(), least, Reduction::kMin);
   parallel::reduce(pairs.comm(), largest, Reduction::kMax);
 

@@ -30,10 +30,6 @@ struct Choice {
   std::vector<Candidate> links;
 };
 
-Pairs pairs_of(const Evidence& evidence) {
-  return {evidence.estimate.laplacian, evidence.estimate.scatter.directed()};
-}
-
 void sort_by_ends(std::vector<Candidate>& links) {
   std::ranges::sort(links, {},
                     [](const Candidate& c) { return std::pair(c.link.source, c.link.target); });
@@ -43,7 +39,7 @@ void sort_by_ends(std::vector<Candidate>& links) {
 template <class IsLink>
 std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
   constexpr std::int64_t kMaxLinks = 50'000'000;
-  const Pairs pairs = pairs_of(evidence);
+  const Pairs pairs = evidence.estimate.pairs();
   const std::optional<linalg::Matrix>& other = evidence.estimate.unconstrained;
   std::vector<Candidate> mine;
   pairs.for_each([&](const Link& pair) {
@@ -84,7 +80,7 @@ double threshold_between(const Pairs& pairs, std::int64_t count) {
 Choice with_threshold(const Evidence& evidence, std::vector<Candidate> links) {
   const auto attracts = [](const Candidate& pair) { return pair.link.weight > 0; };
   const std::int64_t count = std::ranges::count_if(links, attracts);
-  return {threshold_between(pairs_of(evidence), count), std::move(links)};
+  return {threshold_between(evidence.estimate.pairs(), count), std::move(links)};
 }
 
 Choice by_value(const Evidence& evidence, double threshold) {
@@ -97,7 +93,7 @@ Choice by_value(const Evidence& evidence, double threshold) {
 
 /// Of equal entries, the first pairs in order are kept.
 Choice by_count(const Evidence& evidence, double wanted) {
-  const Pairs pairs = pairs_of(evidence);
+  const Pairs pairs = evidence.estimate.pairs();
   const auto count =
       static_cast<std::int64_t>(std::min(wanted, static_cast<double>(pairs.count())));
   if (count == 0) return {threshold_between(pairs, 0), {}};
@@ -116,7 +112,7 @@ Choice by_formula(const Evidence& evidence, double /*argument*/) {
 }
 
 Choice by_gap(const Evidence& evidence, double /*argument*/) {
-  return by_value(evidence, widest_gap(pairs_of(evidence)));
+  return by_value(evidence, widest_gap(evidence.estimate.pairs()));
 }
 
 Choice by_probability(const Evidence& evidence, double /*argument*/) {
@@ -140,7 +136,8 @@ Choice by_false_discoveries(const Evidence& evidence, double rate) {
     links.push_back(pair);
   }
   sort_by_ends(links);
-  parallel::broadcast(pairs_of(evidence).comm(), links);  // hosts may round the probabilities apart
+  parallel::broadcast(evidence.estimate.pairs().comm(),
+                      links);  // hosts may round the probabilities apart
   return with_threshold(evidence, std::move(links));
 }
 
@@ -221,7 +218,8 @@ void check_scale_for(std::string_view rule, bool known) {
 
 Cut apply_rule(std::string_view rule, const Evidence& evidence) {
   check_scale_for(rule, evidence.analytic_entry_count.has_value());
-  const auto [chosen, argument] = parse_rule(rule, pairs_of(evidence).count());
+  const auto [chosen, argument] = parse_rule(
+      rule, pairs_among(evidence.estimate.nodes(), evidence.estimate.scatter.directed()));
   const Choice choice = chosen->choose(evidence, argument);
   Cut cut{std::string(rule), choice.threshold, {}, {}};
   std::vector<Link> for_model;

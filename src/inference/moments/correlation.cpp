@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "inference/moments/across_teams.hpp"
+#include "inference/moments/sample_store.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -57,13 +58,21 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
                                                const parallel::Communicator& team,
                                                const parallel::Ownership& ownership,
                                                const Wanted& wanted)
-    : owned_(ownership.owned),
-      products_(grid, ownership.nodes()),
-      pending_(team, ownership, linalg::Product::kSymmetric),
+    : nodes_(ownership.nodes()),
+      owned_(ownership.owned),
+      team_(team.duplicate()),
+      products_(grid, wanted.samples ? 0 : nodes_),
       precision_(wanted.precision),
       keep_mean_(wanted.mean),
       mean_products_(owned_.size()) {
   sums_.square_steps.resize(owned_.size());
+  if (!wanted.samples) {
+    pending_.emplace(team, ownership, linalg::Product::kSymmetric);
+  } else if (team.size() == grid.comm().size()) {
+    kept_ = std::make_shared<SampleStore>(ownership);
+  } else {
+    throw bad_option("`teams` cannot keep their samples; all ranks must work as one");
+  }
   if (!wanted.lags.empty()) {
     increments_ = std::make_unique<IncrementAccumulator>(grid, team, ownership, wanted.lags);
   }
@@ -115,8 +124,8 @@ std::vector<double> CorrelationAccumulator::network_means(const parallel::Panel&
                       origins.data(), &means[at]);
     }
   }
-  parallel::reduce(pending_.team(), means, parallel::Reduction::kSum);
-  for (double& mean : means) mean /= products_.size();
+  parallel::reduce(team_, means, parallel::Reduction::kSum);
+  for (double& mean : means) mean /= nodes_;
   return means;
 }
 
@@ -134,7 +143,8 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
 
   const std::size_t segments = panel.segments;
   const std::size_t width = panel.samples();
-  const std::span<double> staged = pending_.stage(width, precision_);
+  if (kept_) shifted_.resize(panel.values.size());
+  const std::span<double> staged = kept_ ? shifted_ : pending_->stage(width, precision_);
   const auto square = [](double x) { return x * x; };
   Pattern origins(segments);
   Pattern totals(segments);
@@ -158,15 +168,21 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
     }
     sums_.square_steps[node] += steps;
   }
-  pending_.add();
+  if (kept_) {
+    parallel::agree(team_, [&] { kept_->append(staged, width); });
+  } else {
+    pending_->add();
+  }
   sums_.open_times += panel.times;
 }
 
 /// Adds the products of `width` totals for each node, as if they were samples of this weight.
 void CorrelationAccumulator::add_totals(std::span<const double> totals, std::size_t width,
                                         double of_mean, double weight) {
-  std::ranges::copy(totals, pending_.stage(width).begin());
-  pending_.add(weight);
+  if (pending_) {
+    std::ranges::copy(totals, pending_->stage(width).begin());
+    pending_->add(weight);
+  }
   for (std::size_t node = 0; keep_mean_ && node < owned_.size(); ++node) {
     mean_products_[node] += weight * totals[node] * of_mean;
   }
@@ -179,6 +195,7 @@ void CorrelationAccumulator::close_segments() {
   if (increments_) increments_->close_segments();
   if (bands_) bands_->history().restart();
   if (sums_.open_times == 0) return;
+  if (kept_) kept_->close_segments(sums_.totals, sums_.open_segments);
   add_totals(sums_.totals, sums_.open_segments, std::exchange(mean_total_, 0),
              -1 / static_cast<double>(sums_.open_times));
   sums_.closed_segments += sums_.open_segments;
@@ -198,7 +215,7 @@ void CorrelationAccumulator::lead_in(const parallel::Panel& panel, std::span<con
 }
 
 void CorrelationAccumulator::close_shared_segment() {
-  const parallel::Communicator& team = pending_.team();
+  const parallel::Communicator& team = team_;
   const std::int64_t times = sums_.open_times;
   if (increments_) increments_->close_shared_segment(sums_.origins);
   std::vector<double> totals(owned_.size());
@@ -214,7 +231,7 @@ void CorrelationAccumulator::close_shared_segment() {
   sums_.closed_segments = segments + (has_first_rank && !is_empty ? 1 : 0);
   if (times == 0) return;
   const double sum = std::accumulate(departures.begin(), departures.end(), 0.0);
-  const double of_mean = parallel::reduced(team, sum, parallel::Reduction::kSum) / products_.size();
+  const double of_mean = parallel::reduced(team, sum, parallel::Reduction::kSum) / nodes_;
   for (double& departure : departures) departure -= of_mean;
   add_totals(departures, 1, of_mean, 1 / static_cast<double>(times));
 }
@@ -222,21 +239,21 @@ void CorrelationAccumulator::close_shared_segment() {
 CorrelationAccumulator::Counts CorrelationAccumulator::counts() const {
   const std::int64_t open = sums_.open_times > 0 ? sums_.open_segments : 0;
   const auto over_teams = [&](std::int64_t count) {
-    return sum_over_teams(products_.comm(), pending_.team(), count);
+    return sum_over_teams(products_.comm(), team_, count);
   };
   return {over_teams(sums_.closed_samples + open * sums_.open_times),
           over_teams(sums_.closed_segments + open)};
 }
 
 linalg::Matrix& CorrelationAccumulator::products() {
-  pending_.move_into(products_);
+  if (pending_) pending_->move_into(products_);
   return products_;
 }
 
 Correlation CorrelationAccumulator::finish() && {
   close_segments();
   const Counts all = counts();
-  Correlation correlation = averages(std::move(products()), all);
+  Correlation correlation = averages(std::move(products()), all, std::move(kept_));
   if (increments_) correlation.increments = std::move(*increments_).finish();
   if (bands_) correlation.bands = std::move(*bands_).finish();
   return correlation;
@@ -245,30 +262,43 @@ Correlation CorrelationAccumulator::finish() && {
 Correlation CorrelationAccumulator::so_far() {
   const auto times = static_cast<double>(sums_.open_times);
   if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, -1 / times);
-  Correlation correlation = averages(products().clone(), counts());
+  const auto copy = kept_ ? std::make_shared<SampleStore>(*kept_) : nullptr;
+  if (copy && times > 0) copy->close_segments(sums_.totals, sums_.open_segments);
+  Correlation correlation = averages(products().clone(), counts(), copy);
   if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, 1 / times);
   if (increments_) correlation.increments = increments_->so_far();
   if (bands_) correlation.bands = bands_->so_far();
   return correlation;
 }
 
-Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts counts) const {
+Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts counts,
+                                             std::shared_ptr<const SampleStore> kept) const {
   const std::int64_t steps = counts.samples - counts.segments;
   if (steps == 0) throw bad_input("no segment has two samples, so nothing fluctuates");
   const auto samples = static_cast<double>(counts.samples);
   linalg::mirror_lower_triangle(products);
   linalg::scale(products, 1 / samples);
   const auto averaged = [&](const std::vector<double>& owned_sums, double count) {
-    std::vector<double> all = sum_by_node(products.comm(), products.size(), owned_, owned_sums);
+    std::vector<double> all = sum_by_node(products.comm(), nodes_, owned_, owned_sums);
     for (double& sum : all) sum /= count;
     return all;
   };
   std::vector<double> mean_square_steps = averaged(sums_.square_steps, static_cast<double>(steps));
   std::vector<double> mean_covariances;
   if (keep_mean_) mean_covariances = averaged(mean_products_, samples);
-  const double mean_squares = sum_over_teams(products.comm(), pending_.team(), mean_squares_);
-  return {std::move(products), std::move(mean_square_steps), counts.samples,
-          counts.segments,     std::move(mean_covariances),  mean_squares / samples};
+  const double mean_squares = sum_over_teams(products.comm(), team_, mean_squares_);
+  std::vector<double> variances;
+  if (kept) variances = averaged(kept->variances(), 1);
+  return {std::move(products),
+          std::move(mean_square_steps),
+          counts.samples,
+          counts.segments,
+          std::move(mean_covariances),
+          mean_squares / samples,
+          {},
+          {},
+          std::move(variances),
+          std::move(kept)};
 }
 
 Correlation correlation_from_covariance(linalg::Matrix covariance) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <functional>
 #include <string>
@@ -24,6 +25,8 @@ class CheckpointFile {
   bool exists() const { return exists_; }
   /// Since this object was made.
   bool has_saved() const { return has_saved_; }
+  /// For progress that was saved beside the file.
+  void note_progress() { has_saved_ = true; }
 
   /// These two go by this rank's own clock and signals.
   bool save_is_due() const { return seconds_since(last_save_) >= interval_; }
@@ -49,7 +52,7 @@ class CheckpointFile {
   std::string kind_;
   io::Attributes definition_;
   bool exists_ = false;
-  bool has_saved_ = false;
+  std::atomic<bool> has_saved_ = false;  ///< another thread watches it
   bool has_told_of_interval_ = false;
   Clock::time_point start_ = Clock::now();
   Clock::time_point last_save_ = start_;

@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 
+#include "inference/moments/sample_store.hpp"
 #include "io/hdf5/array_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "study/files/definition.hpp"
@@ -20,6 +21,10 @@ io::Attributes choices_of(const Experiment& experiment,
   return choices;
 }
 
+std::string name_of_block(std::size_t block) {
+  return fmt::format("samples/{}", block);
+}
+
 /// All that is saved, by its name in the file.
 struct Parts {
   struct Rows {
@@ -35,7 +40,7 @@ struct Parts {
 
   Parts(inference::CorrelationAccumulator& accumulator, std::vector<double>& state) {
     inference::CorrelationAccumulator::Sums& sums = accumulator.sums();
-    matrices = {{"products", &accumulator.products()}};
+    if (accumulator.kept() == nullptr) matrices = {{"products", &accumulator.products()}};
     rows = {{"state", &state}, {"origins", &sums.origins}, {"totals", &sums.totals}};
     rows.insert(rows.end(), {{"latest", &sums.latest}, {"square_steps", &sums.square_steps, true}});
     counts = {{"open_segments", &sums.open_segments, true}, {"open_times", &sums.open_times}};
@@ -123,10 +128,18 @@ void RunCheckpoint::save() {
     joined[name] = are_sums ? ensemble_->join_sums(*values) : ensemble_->join(*values);
     layout.push_back({name, io::shape_of_node_rows(*comm_, ownership, joined[name])});
   }
+  const inference::SampleStore* const kept = accumulator_->kept();
+  const std::size_t blocks = kept != nullptr ? kept->blocks() : 0;
+  for (std::size_t block = 0; block < blocks; ++block) {
+    layout.push_back({name_of_block(block), {ownership.owner.size(), kept->saved_width(block)}});
+  }
   file_.save([&](const std::string& path) {
     io::ArrayFile arrays(*comm_, path, layout, outputs_->hints);
     for (const auto& [name, matrix] : parts.matrices) arrays.write_matrix({name, matrix});
     for (const auto& [name, values] : joined) io::write_node_rows(arrays, name, ownership, values);
+    for (std::size_t block = 0; block < blocks; ++block) {
+      io::write_node_rows(arrays, name_of_block(block), ownership, kept->saved(block));
+    }
     arrays.close();
     parallel::on_root(*comm_, [&] {
       io::Hdf5File file = io::Hdf5File::open_to_write(path);
@@ -177,6 +190,11 @@ void RunCheckpoint::restore() {
   simulation_->sample_until(std::min(stage_times, whole.times));
   simulation_->integrator().restore(state, steps_taken);
   for (const auto& [name, matrix] : parts.matrices) io::read_matrix(file_.path(), name, *matrix);
+  if (inference::SampleStore* const kept = accumulator_->kept()) {
+    kept->restore(accumulator_->counts().samples, [&](std::size_t block) {
+      return io::read_node_rows(*comm_, file_.path(), name_of_block(block), kept->ownership());
+    });
+  }
 }
 
 }  // namespace noise2net::study

@@ -17,7 +17,7 @@ class RunCheckpoint {
   RunCheckpoint(const parallel::Communicator& comm, const Outputs& outputs,
                 io::Attributes definition, double bytes, const Observer& observer);
 
-  const CheckpointFile& file() const { return file_; }
+  CheckpointFile& file() { return file_; }
   /// The lag of the saved sums, if there are any, which spares choosing it again.
   std::optional<int> saved_lag() const;
 

@@ -121,7 +121,7 @@ void warn_of_drift(Observation& observation, const inference::Answer& answer, bo
   if (observation.trends.empty() || !answer.estimate.dependent_nodes.empty()) return;
   const inference::Correlation& correlation = observation.correlation;
   const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
-  std::vector<double> variances = linalg::diagonal(correlation.matrix);
+  std::vector<double> variances = correlation.diagonal();
   if (!inference::drift_warning(observation.trends, names, variances, standardised)) return;
   const inference::Cut cut = inference::links_of(answer);
   if (const auto warning =
@@ -144,7 +144,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
   Analysis analysis =
       analyse(observation.correlation, answer, rule, scale, embedding, known, observer);
   clock.charge("threshold");
-  files.write_matrices(observation.correlation.matrix, answer.estimate, embedding);
+  files.write_matrices(observation.correlation, answer.estimate, embedding);
   clock.charge("output");
 
   io::Attributes own = provenance("infer", observation.correlation.matrix.comm(), clock.times());
@@ -204,7 +204,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   Plan plan(given.method);
   const Estimator& estimator = *plan.estimator;
   plan.check_rule_for(graph::kMaxNodes);
-  check_teams(given, {}, comm.size());
+  check_teams(given, {.infers = true}, comm.size());
   const Outputs outputs = outputs_of(given);
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);

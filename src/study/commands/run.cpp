@@ -8,6 +8,7 @@
 #include "noise2net/text/fields.hpp"
 #include "noise2net/version.hpp"
 #include "study/checkpoints/run_checkpoint.hpp"
+#include "study/checkpoints/screen_checkpoint.hpp"
 #include "study/ensemble/ensemble.hpp"
 #include "study/ensemble/inquiry.hpp"
 #include "study/files/definition.hpp"
@@ -74,7 +75,7 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 RunReport run_checked(const parallel::Communicator& comm, const Options& options,
                       const Observer& observer, const SweepServices& sweep) {
   PhaseClock clock;
-  const Plan plan = plan_of(options);
+  Plan plan = plan_of(options);
   const Outputs outputs = outputs_of(options);
   std::optional<ResultFiles> files;
   const auto check_size = [&](int nodes) {
@@ -82,10 +83,18 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
     files.emplace(comm, outputs, *plan.estimator, nodes);
   };
   Experiment experiment = prepare_experiment(comm, options, observer, check_size, sweep.network);
+  if (plan.estimator->keeps_samples && !options.stops_by_itself()) {
+    // Hubs may have raised the number of samples.
+    check_job(comm, options, run_job(experiment.options, experiment.graph.nodes()));
+  }
   std::optional<RunCheckpoint> checkpoint;
+  std::optional<ScreenCheckpoint> screens;
   if (!outputs.checkpoint.path.empty()) {
     checkpoint.emplace(comm, outputs, definition_of_sums(options, experiment.graph),
                        checkpoint_bytes(options, experiment.graph.nodes()), observer);
+    if (plan.estimator->keeps_samples) {
+      plan.milestones = &screens.emplace(comm, checkpoint->file(), observer);
+    }
   }
   if (checkpoint && checkpoint->file().exists() && !outputs.result.empty()) {
     // A job that was abandoned while it wrote the matrices has left a large file.
@@ -103,7 +112,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
                               circumstances_of(experiment).scale, {}, &experiment.graph, observer);
   clock.charge("threshold");
 
-  files->write_matrices(outcome.correlation.matrix, outcome.answer.estimate);
+  files->write_matrices(outcome.correlation, outcome.answer.estimate);
   watch.end();  // a job that is abandoned must not have left a result
   clock.charge("output");
   io::Attributes attributes = describe(experiment, provenance("run", comm, clock.times()));
@@ -116,6 +125,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   }
   files->finish(analysis, experiment.graph.names, &experiment.graph, attributes, {},
                 [&](io::Hdf5File& file) { write_true_noise(file, experiment); });
+  if (screens) screens->remove();
   clock.charge("output");
   return {std::move(experiment), std::move(analysis), clock.times(), outcome.teams,
           outcome.target_reached};

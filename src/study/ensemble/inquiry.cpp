@@ -60,7 +60,7 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
   const std::int64_t most = experiment.schedule.times;
   const Stages stages(options.stopping, experiment.graph.nodes(), options.dynamics.replicas, most);
   std::optional<Sampling> sampling;
-  sampling.emplace(grid, experiment, plan, options.stops_by_itself() ? stages.first() : most,
+  sampling.emplace(grid, experiment, plan, options.stops_by_itself() ? stages.first(plan) : most,
                    checkpoint, observer, clock);
   const Plan for_checks = Stages::for_checks(plan, !options.dynamics.noise_max);
   std::optional<Check> check;

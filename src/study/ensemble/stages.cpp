@@ -22,12 +22,15 @@ std::int64_t Stages::rounded(double times) const {
 
 // Summing 20 N samples costs about three checks. Large networks need hardly more samples than small
 // ones, so there the first stage is the usual need, or else the cost of one check.
-std::int64_t Stages::first() const {
+// Screens cost as much as all summing would, whatever the size, so they begin with few samples.
+std::int64_t Stages::first(const Plan& plan) const {
   constexpr double kFewestSamples = 8000;
   constexpr double kUsualNeed = 50'000;
   constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
   const double samples =
-      std::clamp(20.0 * nodes_, kFewestSamples, std::max(kUsualNeed, 6.0 * nodes_));
+      plan.estimator->keeps_samples
+          ? 2 * kFewestSamples
+          : std::clamp(20.0 * nodes_, kFewestSamples, std::max(kUsualNeed, 6.0 * nodes_));
   return rounded(std::max(samples / replicas_, kFewestTimes));
 }
 
@@ -67,7 +70,9 @@ Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {
   // It takes the pseudo-inverse if that is clear, and a fit could only lower the errors. But
   // unequal noise gives the pseudo-inverse a bias that no length of record removes.
   if (method.estimator == "auto" && noise_is_equal) method.estimator = "pinv";
-  return Plan(method);
+  Plan quick(method);
+  quick.milestones = plan.milestones;
+  return quick;
 }
 
 }  // namespace noise2net::study

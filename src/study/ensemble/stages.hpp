@@ -15,7 +15,7 @@ class Stages {
   Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t most_times);
 
   /// Where the first stage ends.
-  std::int64_t first() const;
+  std::int64_t first(const Plan& plan) const;
   /// Where the next one should end, after this answer from `times`; nothing, if it is clear. An
   /// estimator that failed gives no answer. Collective.
   std::optional<std::int64_t> next(std::int64_t times, const inference::Answer* answer) const;

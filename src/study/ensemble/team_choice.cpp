@@ -98,7 +98,7 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
     return *options.teams;
   }
   const int ranks = comm.size();
-  if (ranks == 1) return 1;
+  if (ranks == 1 || plan_of(options).estimator->keeps_samples) return 1;
   const double memory = kUsableMemory * parallel::memory_per_rank(comm);
   const int on_host =
       parallel::reduced(comm, comm.split_by_host().size(), parallel::Reduction::kMin);
@@ -132,6 +132,10 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
 
 void check_teams(const Options& options, const Job& job, int ranks) {
   const int teams = options.teams.value_or(1);
+  if (teams > 1 && job.infers && plan_of(options).estimator->keeps_samples) {
+    throw bad_option("`estimator {}` needs all samples of a node on one rank; leave out `teams`",
+                     options.method.estimator);
+  }
   if (teams < 1 || teams > ranks) {
     throw bad_option(
         "`teams {}` needs a rank for each team, and the run has {}; start more or, in a sweep, "

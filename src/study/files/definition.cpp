@@ -13,7 +13,8 @@ io::Attributes definition_of_sums(Options options, const graph::Graph& graph) {
   // Any estimator may go on from the sums of another that needs the same.
   options.method.estimator =
       std::ranges::find_if(inference::estimators(), [&](const Estimator& other) {
-        return other.uses_lags == estimator.uses_lags && other.uses_bands == estimator.uses_bands;
+        return other.uses_lags == estimator.uses_lags && other.uses_bands == estimator.uses_bands &&
+               other.keeps_samples == estimator.keeps_samples;
       })->name;
   io::Attributes definition;
   for (const Option& option : option_table()) {

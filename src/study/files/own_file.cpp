@@ -7,6 +7,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/files/candidates_file.hpp"
 #include "study/files/definition.hpp"
 
 namespace noise2net::study {
@@ -43,10 +44,6 @@ void broadcast_workings(const parallel::Communicator& comm, inference::Workings&
          has_repulsion, peaks_merge, form] = workings;
   parallel::broadcast_each(comm, estimator, solver, rank, residual, common_mode, has_baseline,
                            iterations, lags, units, has_repulsion, peaks_merge, form);
-}
-
-Error inconsistent(const std::string& path) {
-  return bad_file("{} is damaged: its arrays do not fit each other", path);
 }
 
 /// `nodes` are those of all `size` that took part. Collective.
@@ -126,6 +123,10 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
 
 }  // namespace
 
+Error inconsistent(const std::string& path) {
+  return bad_file("{} is damaged: its arrays do not fit each other", path);
+}
+
 OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
                       const std::string& dataset, const Estimator& estimator) {
   if (!dataset.empty() && !dataset.ends_with("series")) return {};
@@ -164,7 +165,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   const parallel::Communicator& comm = grid.comm();
   parallel::on_root(comm, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(path);
-    if (!file.has("laplacian")) {
+    if (!file.has("laplacian") && !file.has(kCandidatesGroup)) {
       throw bad_input("{} was written with `matrices false`, so it cannot be thresholded again",
                       path);
     }
@@ -180,7 +181,8 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     for (std::size_t node = 0; node < size; ++node) {
       if (amplitudes[node] > 0) nodes.push_back(static_cast<int>(node));
     }
-    if (nodes.size() < 2 || file.shape("laplacian") != io::Shape{size, size}) {
+    if (nodes.size() < 2 ||
+        (file.has("laplacian") && file.shape("laplacian") != io::Shape{size, size})) {
       throw inconsistent(path);
     }
     scatter = {picked(amplitudes, nodes), picked(of_all_nodes("scatter/memory"), nodes)};
@@ -207,16 +209,21 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
                            scatter.noises, node_noise, estimator_warnings);
   broadcast_workings(comm, workings);
   report.notes.emplace_back("a saved result, thresholded again");
-  check_inference(comm, Plan({.solver = "cholesky"}), static_cast<int>(nodes.size()));
+  const Estimator& estimator = inference::estimator_called(workings.estimator);
+  if (estimator.summary == nullptr) throw inconsistent(path);
+  const int size = estimator.keeps_samples ? 0 : static_cast<int>(nodes.size());
+  if (size > 0) check_inference(comm, Plan({.solver = "cholesky"}), size);
   const auto read = [&](const char* name) {
-    linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
-    io::read_matrix(path, name, matrix, nodes);
+    linalg::Matrix matrix(grid, size);
+    if (size > 0) io::read_matrix(path, name, matrix, nodes);
     return matrix;
   };
   inference::Correlation correlation{read("correlation"), {}, report.samples, report.segments};
   inference::Estimate estimate{read("laplacian"), scatter, workings, std::nullopt, node_noise};
-  const Estimator& estimator = inference::estimator_called(workings.estimator);
-  if (estimator.summary == nullptr) throw inconsistent(path);
+  if (estimator.keeps_samples) {
+    estimate.candidates =
+        read_candidates(path, {nodes, static_cast<int>(report.names.size())}, correlation);
+  }
   if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
   estimate.warnings = std::move(estimator_warnings);
   estimate.check = read_check(comm, path, nodes, report.names.size());

@@ -31,4 +31,7 @@ struct SavedResult {
 
 SavedResult read_result(const linalg::Grid& grid, const std::string& path);
 
+/// For a file of ours that is damaged.
+Error inconsistent(const std::string& path);
+
 }  // namespace noise2net::study

@@ -2,6 +2,7 @@
 
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/memory.hpp"
+#include "study/files/candidates_file.hpp"
 #include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
@@ -16,12 +17,6 @@ void write_column(io::Hdf5File& file, const std::string& name, const Rows& rows,
   column.reserve(rows.size());
   for (const auto& row : rows) column.push_back(std::invoke(get, row));
   file.write(name, column);
-}
-
-void write_pairs(io::Hdf5File& file, const std::string& name, std::span<const graph::Link> links) {
-  std::vector<std::int64_t> ends;
-  for (const graph::Link& link : links) ends.insert(ends.end(), {link.source, link.target});
-  file.write(name, ends, {links.size(), 2});
 }
 
 void write_rules(io::Hdf5File& file, const Analysis& analysis) {
@@ -76,8 +71,7 @@ void write_check(io::Hdf5File& file, const inference::ModelCheck& check) {
 void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   const inference::Findings& findings = analysis.findings;
   const Cut& cut = findings.chosen();
-  write_pairs(file, "edges", cut.links);
-  write_column(file, "edge_weights", cut.links, &graph::Link::weight);
+  write_links(file, "edges", "edge_weights", cut.links);
   file.write("edge_probability", cut.probabilities);
   file.write("degree_estimate", findings.degrees);
   file.write("histogram/edges", findings.histogram.edges);
@@ -113,9 +107,16 @@ io::Attributes provenance(std::string_view kind, const parallel::Communicator& c
   return attributes;
 }
 
+void write_links(io::Hdf5File& file, const std::string& ends_name, const std::string& weights_name,
+                 std::span<const graph::Link> links) {
+  std::vector<std::int64_t> ends;
+  for (const graph::Link& link : links) ends.insert(ends.end(), {link.source, link.target});
+  file.write(ends_name, ends, {links.size(), 2});
+  write_column(file, weights_name, links, &graph::Link::weight);
+}
+
 void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
-  write_pairs(file, "true_edges", truth.links);
-  write_column(file, "true_weights", truth.links, &graph::Link::weight);
+  write_links(file, "true_edges", "true_weights", truth.links);
   file.write({{"true_edges_directed", std::int64_t{truth.directed}}});
 }
 
@@ -133,15 +134,19 @@ ResultFiles::ResultFiles(const parallel::Communicator& comm, const Outputs& outp
   if (!outputs.table.empty()) text_.emplace(comm, outputs.table, outputs.replace);
 }
 
-void ResultFiles::write_matrices(const linalg::Matrix& correlation,
+void ResultFiles::write_matrices(const inference::Correlation& correlation,
                                  const inference::Estimate& estimate, io::Embedding embedding) {
   if (!result_) return;
   std::vector<io::NamedMatrix> named;
-  if (matrices_) named = {{"correlation", &correlation}, {"laplacian", &estimate.laplacian}};
+  if (matrices_ && !estimate.candidates)
+    named = {{"correlation", &correlation.matrix}, {"laplacian", &estimate.laplacian}};
   if (matrices_ && estimate.unconstrained) {
     named.push_back({"unconstrained", &*estimate.unconstrained});
   }
   io::write_matrices(*comm_, result_->temporary(), named, embedding, hints_);
+  if (matrices_ && estimate.candidates) {
+    write_candidates(result_->temporary(), correlation, *estimate.candidates, embedding);
+  }
 }
 
 void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,

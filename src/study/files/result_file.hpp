@@ -16,6 +16,8 @@ io::Attributes provenance(std::string_view kind, const parallel::Communicator& c
                           std::span<const PhaseTime> times);
 
 /// `/true_edges` and `/true_weights`.
+void write_links(io::Hdf5File& file, const std::string& ends_name, const std::string& weights_name,
+                 std::span<const graph::Link> links);
 void write_truth(io::Hdf5File& file, const graph::Graph& truth);
 
 /// An HDF5 result, and the links or the table as text. All members are collective.
@@ -27,8 +29,8 @@ class ResultFiles {
   /// The same for a sweep.
   ResultFiles(const parallel::Communicator& comm, const Outputs& outputs);
 
-  void write_matrices(const linalg::Matrix& correlation, const inference::Estimate& estimate,
-                      io::Embedding embedding = {});
+  void write_matrices(const inference::Correlation& correlation,
+                      const inference::Estimate& estimate, io::Embedding embedding = {});
   /// Adds all the rest, and gives the files their names. `truth` may be null.
   void finish(
       const Analysis& analysis, const std::vector<std::string>& names, const graph::Graph* truth,

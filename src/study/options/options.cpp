@@ -89,8 +89,9 @@ std::vector<Option> make_table() {
       whole<std::int64_t>({"seed", "N", kSampling, "of the network, frequencies and noise"},
                           MEMBER(dynamics.seed), 0, std::numeric_limits<std::int64_t>::max()),
 
-      word({"estimator", "NAME", kInference, "fit suits short records; lagged finds directions",
-            R::kEstimate, kChangesSums},
+      word({"estimator", "NAME", kInference,
+            "fit: short records; lagged: directions; screened: huge networks", R::kEstimate,
+            kChangesSums},
            MEMBER(method.estimator), [] { return text::names_in(inference::estimators()); }),
       whole({"lag", "SAMPLES", kInference, "for the estimator lagged (chosen from the data)",
              R::kEstimator, kChangesSums},
@@ -166,7 +167,8 @@ std::vector<Option> make_table() {
            MEMBER(io_hints)),
       word({"edges", "FILE", kLinkOutput, "write the links: .graphml, .gml, or else CSV"},
            MEMBER(edges)),
-      flag({"matrices", "", kLinkOutput, "keep the N x N datasets [on]", R::kResultFile},
+      flag({"matrices", "", kLinkOutput, "keep the N x N datasets, or the candidates [on]",
+            R::kResultFile},
            MEMBER(matrices)),
 
       flag({"dry-run", "", kPlanning, "print the memory, work and file size, and stop"},

@@ -57,6 +57,7 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   for (const Reader reader : {kSums, kEstimator, kPasses}) {
     needs(reader, input != Input::kCovariance, "on a covariance matrix");
   }
+  needs(kSums, !estimator.keeps_samples, worded("with `estimator {}`", estimator.name));
   needs(kCheckpoint, saves, worded("without `checkpoint`"));
   needs(kAnyFile, has_result || !(options.edges + options.table).empty(), "without an output");
   needs(kResultFile, has_result || options.dry_run, worded("without `output`"));

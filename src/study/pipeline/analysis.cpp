@@ -3,13 +3,6 @@
 namespace noise2net::study {
 namespace {
 
-void spread_out(std::vector<double>& values, io::Embedding embedding) {
-  if (values.empty() || embedding.places.empty()) return;
-  std::vector<double> all(embedding.size);
-  for (std::size_t i = 0; i < values.size(); ++i) all[embedding.places[i]] = values[i];
-  values = std::move(all);
-}
-
 inference::Answer noting_solver(inference::Answer answer, const Plan& plan,
                                 const Observer& observer) {
   const std::string& solver = answer.estimate.workings.solver;
@@ -21,6 +14,18 @@ inference::Answer noting_solver(inference::Answer answer, const Plan& plan,
 }
 
 }  // namespace
+
+std::vector<double> embedded(const std::vector<double>& values, io::Embedding embedding) {
+  if (values.empty() || embedding.places.empty()) return values;
+  std::vector<double> all(embedding.size);
+  for (std::size_t i = 0; i < values.size(); ++i) all[embedding.places[i]] = values[i];
+  return all;
+}
+
+graph::Link embedded(const graph::Link& link, io::Embedding embedding) {
+  if (embedding.places.empty()) return link;
+  return {embedding.places[link.source], embedding.places[link.target], link.weight};
+}
 
 inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
                            const inference::Circumstances& circumstances,
@@ -57,14 +62,13 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
   inference::Scatter& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
                        &scatter.memories, &scatter.source_amplitudes, &scatter.noises}) {
-    spread_out(*values, embedding);
+    *values = embedded(*values, embedding);
   }
-  for (std::vector<double>& loads : analysis.check.common_inputs) spread_out(loads, embedding);
+  for (std::vector<double>& loads : analysis.check.common_inputs) {
+    loads = embedded(loads, embedding);
+  }
   for (inference::Cut& cut : findings.cuts) {
-    for (graph::Link& link : cut.links) {
-      if (embedding.places.empty()) break;
-      link = {embedding.places[link.source], embedding.places[link.target], link.weight};
-    }
+    for (graph::Link& link : cut.links) link = embedded(link, embedding);
     if (truth == nullptr) continue;
     analysis.scores.push_back(inference::score(cut.links, *truth, scatter.directed()));
   }

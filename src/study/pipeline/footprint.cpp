@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/moments/sample_store.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
+#include "linalg/coded/coded_rows.hpp"
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
@@ -14,6 +16,7 @@
 namespace noise2net::study {
 namespace {
 
+constexpr int kUsualScreens = 2;
 constexpr double kProgramBytes = 50e6;     // with the buffers of MPI, BLAS and HDF5
 constexpr double kFileBytesPerNode = 450;  // names, and lists with a dozen links at each node
 
@@ -51,10 +54,26 @@ struct Summing {
   int segments = 1;     ///< that run side by side
   bool saves = false;   ///< in a checkpoint
   bool checks = false;  ///< the sums stay, while an estimator works on a copy
+  double samples = 0;
 };
+
+double screening_bytes(const Plan& plan, int nodes, int ranks, double samples) {
+  constexpr double kPartners = 30;
+  constexpr double kOnEveryRank = 1200;  // for each node: a few vectors, and its links by each rule
+  const double share = std::ceil(static_cast<double>(nodes) / ranks);
+  // Two tiles of codes travel, and a block of the partners' samples is sent and received.
+  const double codes = linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 16, 768.0));
+  const double ghosts = std::min(nodes - share, kPartners * share);
+  return samples * (inference::SampleStore::kBytes * share + codes) +
+         2 * sizeof(float) * inference::SampleStore::kBlock * ghosts +
+         plan.estimator->bytes_per_node * share + kOnEveryRank * nodes;
+}
 
 double inference_bytes(const Plan& plan, int nodes, int ranks, Summing summing = {}) {
   constexpr double kSlabBytes = 20e6;
+  if (plan.estimator->keeps_samples) {
+    return screening_bytes(plan, nodes, ranks, summing.samples) + (summing.saves ? kSlabBytes : 0);
+  }
   const auto share_of = [&](int count) {
     const linalg::GridShape shape = linalg::squarest_shape(count);
     return std::pair(std::ceil(static_cast<double>(nodes) / shape.rows),
@@ -85,6 +104,20 @@ double reading_bytes(int nodes, int ranks) {
              std::max<double>(kLongestPanel * nodes / ranks, io::recordings::kValuesInBand);
 }
 
+void check_room(const parallel::Communicator& comm, const Plan& plan, int nodes,
+                double bytes_per_rank) {
+  const double available = parallel::memory_per_rank(comm);
+  if (bytes_per_rank <= available) return;
+  throw too_large(
+      "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
+      "more hosts, or {}",
+      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available),
+      plan.estimator->keeps_samples
+          ? worded("fewer samples, as `estimator screened` keeps them all")
+          : worded("`solver cholesky` `estimator pinv`, which need the least with a matrix, or for "
+                   "a sparse network `estimator screened`, which needs none"));
+}
+
 void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {
   constexpr int kNodesWorthAdvice = 1500;
   plan.check_rule_for(nodes);
@@ -93,8 +126,10 @@ void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer
   if (!linalg::fits_solver_integers(solver, nodes, ranks)) {
     int side = 1;
     while (!linalg::fits_solver_integers(solver, nodes, side * side)) ++side;
-    throw too_large("{} nodes on {} overflow the 32-bit integers of `solver {}`; {} ranks would do",
-                    nodes, text::counted(ranks, "rank"), solver, side * side);
+    throw too_large(
+        "{} nodes on {} overflow the 32-bit integers of `solver {}`; {} ranks would do, as would "
+        "`estimator screened` for a sparse network",
+        nodes, text::counted(ranks, "rank"), solver, side * side);
   }
   if (nodes < kNodesWorthAdvice || solver != "svd") return;
   Plan faster = plan;
@@ -139,7 +174,7 @@ Job run_job(const Options& options, int nodes) {
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   const Summing summing{teams_on(options, ranks), job.simulates ? options.dynamics.replicas : 1,
                         !options.checkpoint.path.empty(),
-                        job.simulates && options.stops_by_itself()};
+                        job.simulates && options.stops_by_itself(), job.samples};
   return kProgramBytes +
          (job.simulates ? simulation_bytes(options, job.nodes, ranks)
                         : reading_bytes(job.nodes, ranks / summing.teams)) +
@@ -147,6 +182,10 @@ double bytes_per_rank(const Options& options, const Job& job, int ranks) {
 }
 
 double result_bytes(const Estimator& estimator, bool with_matrices, int nodes) {
+  constexpr double kCandidateBytesPerNode = 600;
+  if (estimator.keeps_samples) {
+    return nodes * (kFileBytesPerNode + (with_matrices ? kCandidateBytesPerNode : 0));
+  }
   const double matrices = !with_matrices ? 0 : estimator.has_unconstrained ? 3 : 2;
   return nodes * (kFileBytesPerNode + sizeof(double) * matrices * nodes);
 }
@@ -158,6 +197,9 @@ double file_bytes(const Options& options, const Job& job) {
 
 double checkpoint_bytes(const Options& options, int nodes) {
   const Plan plan = plan_of(options);
+  if (plan.estimator->keeps_samples) {
+    return inference::SampleStore::kSavedBytes * nodes * run_job(options, nodes).samples;
+  }
   return static_cast<double>(plan.summed()) * sizeof(double) * nodes * nodes +
          history_bytes(plan, nodes) * options.dynamics.replicas;
 }
@@ -168,7 +210,8 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   const int ranks = options.planned_ranks.value_or(comm.size());
   const double nodes = job.infers ? job.nodes : 0;
   Forecast forecast{job, ranks, bytes_per_rank(options, job, ranks), 0, 0, 0, 0, std::nullopt};
-  forecast.correlation_flops = plan.products() * nodes * nodes * job.samples;
+  const int products = plan.estimator->keeps_samples ? kUsualScreens : plan.products();
+  forecast.correlation_flops = products * nodes * nodes * job.samples;
   const double inversion = plan.estimator->inverts() ? plan.solver->flops : 0;
   forecast.estimator_flops = plan.estimator->flops(nodes) + inversion * std::pow(nodes, 3);
   forecast.file_bytes = file_bytes(options, job);
@@ -176,7 +219,8 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   try {
     check_teams(options, job, ranks);
     if (job.infers) check_plan(plan, job.nodes, ranks);
-    if (!options.planned_ranks) check_memory(comm, job.nodes, forecast.bytes_per_rank);
+    if (job.infers) plan.check_samples(job.samples);
+    if (!options.planned_ranks) check_room(comm, plan, job.nodes, forecast.bytes_per_rank);
   } catch (const Error& error) {
     forecast.refusal = error.what();
   }
@@ -184,12 +228,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
 }
 
 void check_memory(const parallel::Communicator& comm, int nodes, double bytes_per_rank) {
-  const double available = parallel::memory_per_rank(comm);
-  if (bytes_per_rank <= available) return;
-  throw too_large(
-      "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
-      "more hosts, or `solver cholesky` `estimator pinv`, which need the least",
-      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
+  check_room(comm, Plan({}), nodes, bytes_per_rank);
 }
 
 void check_room_for_teams(const parallel::Communicator& comm, const Options& options,
@@ -214,7 +253,8 @@ void check_job(const parallel::Communicator& comm, const Options& options, const
                const Observer& observer) {
   check_teams(options, job, comm.size());
   check_room_for_teams(comm, options, job);
-  check_memory(comm, job.nodes, bytes_per_rank(options, job, comm.size()));
+  if (job.infers) plan_of(options).check_samples(job.samples);
+  check_room(comm, plan_of(options), job.nodes, bytes_per_rank(options, job, comm.size()));
   if (job.infers) check_plan(plan_of(options), job.nodes, comm.size(), observer);
 }
 
@@ -227,10 +267,12 @@ bool has_room_for_remedy(const parallel::Communicator& comm, const Plan& plan, i
 }
 
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
-                     const Observer& observer) {
+                     double samples, const Observer& observer) {
   const int ranks = comm.size();
-  check_memory(comm, nodes,
-               kProgramBytes + reading_bytes(nodes, ranks) + inference_bytes(plan, nodes, ranks));
+  plan.check_samples(samples);
+  check_room(comm, plan, nodes,
+             kProgramBytes + reading_bytes(nodes, ranks) +
+                 inference_bytes(plan, nodes, ranks, {.samples = samples}));
   check_plan(plan, nodes, ranks, observer);
 }
 

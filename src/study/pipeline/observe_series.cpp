@@ -123,7 +123,8 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
                            const Observer& observer, PhaseClock& clock) {
   inference::check_conditioning(conditioning);
   check_shape(stream, options.infer.recording.transpose, *plan.estimator);
-  check_inference(grid.comm(), plan, static_cast<int>(stream.names().size()), observer);
+  check_inference(grid.comm(), plan, static_cast<int>(stream.names().size()),
+                  static_cast<double>(stream.samples()), observer);
   parallel::Teams teams(grid.comm(), count_teams(stream, options, observer));
   InputReport report{stream.names(), 0, 0, stream.notes(), {}, teams.count()};
   const auto warn = [&](const std::optional<std::string>& warning) {

@@ -40,6 +40,10 @@ std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
   return some;
 }
 
+/// These go from the nodes that took part to all; the others get zeros.
+std::vector<double> embedded(const std::vector<double>& values, io::Embedding embedding);
+graph::Link embedded(const graph::Link& link, io::Embedding embedding);
+
 double result_bytes(const Estimator& estimator, bool with_matrices, int nodes);
 
 /// Gives an `Error` if the job would fit in memory but for its teams.
@@ -48,7 +52,7 @@ void check_room_for_teams(const parallel::Communicator& comm, const Options& opt
 
 /// `check_job`, for samples that are not simulated.
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
-                     const Observer& observer = {});
+                     double samples = 0, const Observer& observer = {});
 
 /// Whether the plan would fit in memory beside what a first estimate leaves there.
 bool has_room_for_remedy(const parallel::Communicator& comm, const Plan& plan, int nodes);

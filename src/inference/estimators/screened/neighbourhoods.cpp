@@ -1,0 +1,123 @@
+#include "inference/estimators/screened/neighbourhoods.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inference/statistics.hpp"
+#include "linalg/local_product.hpp"
+#include "parallel/interruption.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+std::size_t triangle(std::size_t side) {
+  return side * (side + 1) / 2;
+}
+
+std::vector<std::size_t> starts_of_triangles(const PairList& list) {
+  std::vector<std::size_t> starts(list.ownership().owned.size() + 1);
+  for (std::size_t slot = 0; slot + 1 < starts.size(); ++slot) {
+    starts[slot + 1] = starts[slot] + triangle(list.start(slot + 1) - list.start(slot));
+  }
+  return starts;
+}
+
+std::vector<int> partners_in(const PairList& list) {
+  std::vector<int> partners(list.size());
+  std::ranges::transform(list.places(), partners.begin(), &PairList::Place::partner);
+  return partners;
+}
+
+}  // namespace
+
+Neighbourhoods::Neighbourhoods(const Correlation& correlation, std::span<const int> partners)
+    : correlation_(&correlation),
+      // A power of two, which no rounding in the variances can change by a little.
+      unit_(std::ldexp(1, std::ilogb(median_of(correlation.variances)) / 2)),
+      halo_(correlation.matrix.comm(), correlation.kept->ownership(), partners) {
+  parallel::agree(correlation.matrix.comm(), [&] { rows_.resize(halo_.slots() * Row::extent); });
+}
+
+void Neighbourhoods::for_each_block(const std::function<void(std::size_t)>& use,
+                                    const PartDone& progress) {
+  const SampleStore& store = *correlation_->kept;
+  for (std::size_t block = 0; block < store.blocks(); ++block) {
+    parallel::Interruption::allow(correlation_->matrix.comm());
+    progress(static_cast<double>(block) / static_cast<double>(store.blocks()));
+    store.read(block, unit_, rows_);
+    halo_.start_floats(rows_, Row::extent);
+    halo_.finish();
+    use(block);
+  }
+}
+
+LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
+                           const PartDone& progress)
+    : list_(list), starts_(starts_of_triangles(list)) {
+  constexpr std::size_t kBlock = SampleStore::kBlock;
+  std::size_t most = 0;
+  for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
+    most = std::max(most, list.start(slot + 1) - list.start(slot));
+  }
+  std::vector<float> features;
+  std::vector<float> products;
+  parallel::agree(list.comm(), [&] {
+    triangles_.resize(starts_.back());
+    features.resize(most * kBlock);
+    products.resize(most * most);
+  });
+
+  Neighbourhoods near(correlation, partners_in(list));
+  const auto add_block = [&](std::size_t /*block*/) {
+    for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
+      const std::span<const PairList::Place> all = list.places();
+      const std::span<const PairList::Place> places = list.of_node(all, slot);
+      const Neighbourhoods::Row own = near.row(places.front().node);
+      std::ranges::copy(own, features.begin());
+      for (std::size_t i = 1; i < places.size(); ++i) {
+        std::ranges::transform(own, near.row(places[i].partner), &features[i * kBlock],
+                               std::minus{});
+      }
+      linalg::products_among_rows(std::span(features).first(places.size() * kBlock), kBlock,
+                                  products);
+      double* sum = &triangles_[starts_[slot]];
+      for (std::size_t i = 0; i < places.size(); sum += ++i) {
+        for (std::size_t j = 0; j <= i; ++j) sum[j] += products[i * places.size() + j];
+      }
+    }
+  };
+  near.for_each_block(add_block, progress);
+  const double factor = near.unit() * near.unit() / static_cast<double>(correlation.samples);
+  for (double& moment : triangles_) moment *= factor;
+}
+
+double LocalMoments::bytes_for(const PairList& list) {
+  return static_cast<double>(sizeof(double) * starts_of_triangles(list).back());
+}
+
+std::vector<double> LocalMoments::squares() const {
+  std::vector<double> squares(list_.size());
+  for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
+    const std::span<double> own = list_.of_node(squares, slot);
+    for (std::size_t i = 0; i < own.size(); ++i)
+      own[i] = triangles_[starts_[slot] + triangle(i) + i];
+  }
+  return squares;
+}
+
+std::vector<double> LocalMoments::overlaps(std::span<const double> unknowns) const {
+  std::vector<double> overlaps(list_.size());
+  for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
+    const std::span<const double> u = list_.of_node(unknowns, slot);
+    const std::span<double> sums = list_.of_node(overlaps, slot);
+    const double* row = &triangles_[starts_[slot]];
+    for (std::size_t i = 0; i < u.size(); row += ++i) {
+      sums[i] = sum_over(i + 1, [&](std::size_t j) { return row[j] * u[j]; });
+      const double factor = u[i];
+      for (std::size_t j = 0; factor != 0 && j < i; ++j) sums[j] += factor * row[j];
+    }
+  }
+  return overlaps;
+}
+
+}  // namespace noise2net::inference

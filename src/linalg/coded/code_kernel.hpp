@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+/// Products of small whole numbers, of which a processor does several times as many as of floats.
+/// They are exact, so every processor gives the same.
+namespace noise2net::linalg::kernel {
+
+// A *panel* is [group][step][row of the group][kQuad], with kQuad consecutive codes of a row.
+constexpr std::size_t kQuad = 4;
+constexpr std::size_t kGroup = 8;
+constexpr std::size_t kStep = kGroup * kQuad;
+constexpr std::size_t kRun = 32;  ///< steps whose products cannot overflow 16 bits
+constexpr std::size_t kRuns = 3;
+constexpr std::size_t kGroupBytes = kRuns * kRun * kStep;
+// A *patch* of products is [kPatchRows of `right`][kPatchColumns of `left`].
+constexpr std::size_t kPatchColumns = 2 * kGroup;
+constexpr std::size_t kPatchRows = 4;
+
+/// Adds the products of each row of `left`, with codes from 0 to 30, and each row of `right`, with
+/// codes from -15 to 15, to [patch of left][patch of right][patch], modulo 2^32.
+void add_products(std::span<const std::int8_t> left, std::span<const std::int8_t> right,
+                  std::uint32_t* patches);
+
+}  // namespace noise2net::linalg::kernel

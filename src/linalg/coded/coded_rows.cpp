@@ -1,0 +1,193 @@
+#include "linalg/coded/coded_rows.hpp"
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <array>
+#include <new>
+#include <numeric>
+
+#include "linalg/coded/code_kernel.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "parallel/transfers.hpp"
+
+namespace noise2net::linalg {
+namespace {
+
+constexpr int kCodeBits = 5;
+constexpr std::size_t kGroupWords = kernel::kGroup * CodedRows::kBlock;
+static_assert(CodedRows::kBlock == kernel::kRun * kernel::kQuad);
+
+std::size_t parts_in(std::size_t count, std::size_t part) {
+  return (count + part - 1) / part;
+}
+
+/// As many as suit the cache, and few enough that a travelling tile is a small part of a rank's.
+std::size_t rows_in_tile(std::size_t most_owned, std::size_t chunks) {
+  constexpr std::size_t kMostRows = 768;
+  constexpr std::size_t kFewestTiles = 8;
+  constexpr std::size_t kMostWords = 1 << 26;
+  const std::size_t rows = std::min(
+      {kMostRows, parts_in(most_owned, kFewestTiles), kMostWords / chunks / CodedRows::kBlock + 1});
+  return parts_in(rows, kernel::kPatchColumns) * kernel::kPatchColumns;
+}
+
+/// Makes a panel of a chunk's words, and takes `offset` from each code.
+void unpack(const std::uint16_t* __restrict words, std::size_t groups, int offset,
+            std::int8_t* __restrict panel) {
+  for (std::size_t group = 0; group < groups; ++group, words += kGroupWords) {
+    for (std::size_t i = 0; i < kGroupWords; ++i) {
+      for (std::size_t run = 0; run < kernel::kRuns; ++run) {
+        const int code = words[i] >> (run * kCodeBits) & ((1 << kCodeBits) - 1);
+        panel[run * kGroupWords + i] = static_cast<std::int8_t>(code - offset);
+      }
+    }
+    panel += kernel::kGroupBytes;
+  }
+}
+
+template <class T>
+auto aligned(std::size_t count) {
+  auto array = hwy::AllocateAligned<T>(count);
+  if (!array) throw std::bad_alloc();
+  return array;
+}
+
+}  // namespace
+
+/// Multiplies one of this rank's tiles with a visiting one.
+class CodedRows::Multiplier {
+ public:
+  explicit Multiplier(const CodedRows& rows)
+      : rows_(rows),
+        left_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
+        right_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
+        patches_(aligned<std::uint32_t>(rows.tile_rows_ * rows.tile_rows_)) {}
+
+  std::span<const std::int32_t> products(std::size_t tile, std::size_t own,
+                                         const std::uint16_t* visiting, std::size_t visitors,
+                                         parallel::Transfers& transfers) {
+    using namespace kernel;
+    const std::size_t own_groups = parts_in(own, kGroup);
+    const std::size_t groups = parts_in(visitors, kPatchColumns) * kPatchColumns / kGroup;
+    std::fill_n(patches_.get(), own_groups * groups * kGroup * kGroup, 0);
+    for (std::size_t at = 0; at < rows_.tile_words(); at += rows_.tile_rows_ * kBlock) {
+      unpack(visiting + at, groups, 0, left_.get());
+      unpack(&rows_.tiles_[tile][at], own_groups, kLargestCode, right_.get());
+      add_products({left_.get(), groups * kGroupBytes}, {right_.get(), own_groups * kGroupBytes},
+                   patches_.get());
+      transfers.advance();
+    }
+    products_.resize(own * visitors);
+    for (std::size_t i = 0; i < own; ++i) {
+      // The visitors' codes were multiplied as they are stored, lifted above zero.
+      const auto of_lift =
+          static_cast<std::uint32_t>(kLargestCode * rows_.sums_[tile * rows_.tile_rows_ + i]);
+      for (std::size_t first = 0; first < visitors; first += kPatchColumns) {
+        const std::uint32_t* const row = &patches_[first * own_groups * kGroup + i * kPatchColumns];
+        for (std::size_t j = 0; j < std::min(kPatchColumns, visitors - first); ++j) {
+          products_[i * visitors + first + j] = static_cast<std::int32_t>(row[j] - of_lift);
+        }
+      }
+    }
+    return products_;
+  }
+
+ private:
+  const CodedRows& rows_;
+  decltype(aligned<std::int8_t>(0)) left_;
+  decltype(aligned<std::int8_t>(0)) right_;
+  decltype(aligned<std::uint32_t>(0)) patches_;
+  std::vector<std::int32_t> products_;
+};
+
+CodedRows::CodedRows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
+                     std::size_t blocks)
+    : comm_(&comm),
+      ownership_(&ownership),
+      chunks_(parts_in(blocks, kernel::kRuns)),
+      sums_(ownership.owned.size()),
+      square_sums_(ownership.owned.size()) {
+  const std::size_t most_owned =
+      parallel::reduced(comm, std::int64_t{std::ssize(ownership.owned)}, parallel::Reduction::kMax);
+  tile_rows_ = rows_in_tile(most_owned, chunks_);
+  rounds_ = parts_in(most_owned, tile_rows_);
+  parallel::agree(comm, [&] {
+    tiles_.resize(parts_in(ownership.owned.size(), tile_rows_));
+    for (std::vector<std::uint16_t>& tile : tiles_) tile.resize(tile_words());
+  });
+}
+
+std::size_t CodedRows::tile_words() const {
+  return chunks_ * tile_rows_ * kBlock;
+}
+
+void CodedRows::set(std::size_t slot, std::size_t block, std::span<const float, kBlock> values) {
+  std::array<std::uint16_t, kBlock> lifted{};
+  int sum = 0;
+  int square_sum = 0;
+  for (std::size_t t = 0; t < kBlock; ++t) {
+    const auto code = static_cast<int>(
+        std::min(std::max(0.F, values[t] + (kLargestCode + 0.5F)), 2.F * kLargestCode));
+    sum += code - kLargestCode;
+    square_sum += (code - kLargestCode) * (code - kLargestCode);
+    lifted[t] = static_cast<std::uint16_t>(code << (block % kernel::kRuns * kCodeBits));
+  }
+  sums_[slot] += sum;
+  square_sums_[slot] += square_sum;
+  const std::size_t row = slot % tile_rows_;
+  std::uint16_t* words = &tiles_[slot / tile_rows_][block / kernel::kRuns * tile_rows_ * kBlock +
+                                                    row / kernel::kGroup * kGroupWords +
+                                                    row % kernel::kGroup * kernel::kQuad];
+  for (std::size_t t = 0; t < kBlock; t += kernel::kQuad, words += kernel::kStep) {
+    for (std::size_t i = 0; i < kernel::kQuad; ++i) words[i] |= lifted[t + i];
+  }
+}
+
+// A tile goes half way round the ring, which brings any two ranks together. Those that face each
+// other meet from both sides, and share their tiles like the squares of a chessboard.
+void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& take,
+                              const std::function<void(double)>& meet) const {
+  const parallel::Communicator ring = comm_->duplicate();
+  const int ranks = ring.size();
+  const std::vector<int> nodes = parallel::all_gather(ring, ownership_->owned);
+  std::vector<std::size_t> firsts(ranks + 1);
+  for (const int owner : ownership_->owner) ++firsts[owner + 1];
+  std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+  const auto nodes_of = [&](int rank, std::size_t tile) {
+    const std::size_t begin = std::min(firsts[rank] + tile * tile_rows_, firsts[rank + 1]);
+    return std::span(nodes).subspan(begin, std::min(tile_rows_, firsts[rank + 1] - begin));
+  };
+  const auto behind = [&](int steps) { return (ring.rank() - steps + ranks) % ranks; };
+
+  Multiplier multiplier(*this);
+  parallel::Transfers transfers(ring);
+  std::array<std::vector<std::uint16_t>, 2> buffers;
+  for (std::size_t round = 0; round < rounds_; ++round) {
+    std::span<const std::uint16_t> visiting;
+    if (round < tiles_.size()) visiting = tiles_[round];
+    for (int step = 0; step <= ranks / 2; ++step) {
+      std::vector<std::uint16_t>& next = buffers[step % 2];
+      if (step < ranks / 2) {
+        next.resize(nodes_of(behind(step + 1), round).empty() ? 0 : tile_words());
+        transfers.receive(std::span(next), behind(1));
+        transfers.send(visiting, behind(-1));
+      }
+      const std::span<const int> visitors = nodes_of(behind(step), round);
+      for (std::size_t tile = 0; !visitors.empty() && tile < tiles_.size(); ++tile) {
+        if (step == 0 && tile > round) break;
+        if (2 * step == ranks && ((tile + round) % 2 == 0) == (ring.rank() < step)) continue;
+        const std::span<const int> own = nodes_of(ring.rank(), tile);
+        take({tile * tile_rows_, own, visitors,
+              multiplier.products(tile, own.size(), visiting.data(), visitors.size(), transfers)});
+      }
+      transfers.finish();
+      visiting = next;
+      // The visits at home take longer from round to round.
+      const double done = static_cast<double>(round + 1) / static_cast<double>(rounds_);
+      meet(done * (done + ranks - 1) / ranks);
+    }
+  }
+}
+
+}  // namespace noise2net::linalg

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "noise2net/parallel/ownership.hpp"
+
+namespace noise2net::linalg {
+
+/// The products of some of this rank's rows with some rows of any rank.
+struct ProductTile {
+  std::size_t first_slot;                  ///< of the own rows, in `Ownership::owned`
+  std::span<const int> own;                ///< the nodes of the own rows
+  std::span<const int> visitors;           ///< and of the others
+  std::span<const std::int32_t> products;  ///< [own][visitors]
+
+  /// If the rows meet themselves, only those before it pair with this one.
+  std::size_t visitors_of(std::size_t row) const {
+    return own.data() == visitors.data() ? row : visitors.size();
+  }
+};
+
+/// A long row for each node, whose values are rounded to whole numbers of five bits, the *codes*.
+/// It gives the products of all pairs of rows, exactly, and never holds more than a tile of them.
+class CodedRows {
+ public:
+  static constexpr std::size_t kBlock = 128;
+  static constexpr int kLargestCode = 15;
+  static constexpr double kBytes = 2.0 / 3;  ///< for each value
+
+  /// Rows of zeros. `comm` and `ownership` must outlive the object. Collective.
+  CodedRows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
+            std::size_t blocks);
+
+  /// Rounds and clips a block of an owned row. Each may be set once.
+  void set(std::size_t slot, std::size_t block, std::span<const float, kBlock> values);
+  /// Of each owned row's codes. Products require these to be below 2^31.
+  std::span<const std::int64_t> square_sums() const { return square_sums_; }
+
+  /// Calls `take` for tiles that hold each pair once, on one of its owners. The rows travel round
+  /// the ring of the ranks, a tile at a time. All ranks call `meet` together, whenever a tile has
+  /// ended a visit. Collective.
+  void for_each_tile(const std::function<void(const ProductTile&)>& take,
+                     const std::function<void(double fraction_done)>& meet) const;
+
+ private:
+  class Multiplier;
+
+  std::size_t tile_words() const;
+
+  const parallel::Communicator* comm_;
+  const parallel::Ownership* ownership_;
+  std::size_t chunks_;  ///< a chunk has three blocks, one in each five bits of a word
+  std::size_t tile_rows_ = 0;
+  std::size_t rounds_ = 0;                         ///< the most tiles that any rank has
+  std::vector<std::vector<std::uint16_t>> tiles_;  ///< [chunk][group][step][row][quad]
+  std::vector<std::int64_t> sums_;
+  std::vector<std::int64_t> square_sums_;
+};
+
+}  // namespace noise2net::linalg

@@ -1,0 +1,70 @@
+#include "study/checkpoints/screen_checkpoint.hpp"
+
+#include <filesystem>
+
+#include "noise2net/text/fields.hpp"
+#include "parallel/deliver.hpp"
+#include "study/files/definition.hpp"
+
+namespace noise2net::study {
+namespace {
+
+void remove_file(const parallel::Communicator& comm, const std::string& path) {
+  std::error_code ignored;
+  parallel::on_root(comm, [&] { std::filesystem::remove(path, ignored); });
+}
+
+}  // namespace
+
+ScreenCheckpoint::ScreenCheckpoint(const parallel::Communicator& comm, CheckpointFile& of_run,
+                                   const Observer& observer)
+    : comm_(&comm), of_run_(&of_run), observer_(&observer) {
+  CheckpointOptions options;
+  options.path = of_run.path() + ".screen";
+  if (!of_run.exists()) remove_file(comm, options.path);  // of a run that was given up
+  file_.emplace(comm, options, "screen-checkpoint", of_run.definition(), 0, observer);
+}
+
+std::optional<inference::Milestone> ScreenCheckpoint::last(std::int64_t samples) {
+  if (!file_->exists()) return std::nullopt;
+  inference::Milestone milestone;
+  parallel::on_root(*comm_, [&] {
+    const io::Hdf5File file = io::Hdf5File::open_to_read(file_->path());
+    if (file.integer("screened_samples") != samples) return;
+    milestone.screens = static_cast<int>(file.integer("screens"));
+    const std::vector<std::int64_t> ends = file.read<std::int64_t>("pairs");
+    for (std::size_t at = 0; at + 1 < ends.size(); at += 2) {
+      milestone.pairs.push_back({static_cast<int>(ends[at]), static_cast<int>(ends[at + 1])});
+    }
+  });
+  parallel::broadcast(*comm_, milestone.screens);
+  if (milestone.screens == 0) return std::nullopt;
+  observer_->note(fmt::format("going on after screen {}", milestone.screens));
+  return milestone;
+}
+
+void ScreenCheckpoint::reach(std::int64_t samples, const inference::Milestone& milestone) {
+  if (!of_run_->exists()) return;
+  const auto pairs = parallel::deliver(*comm_, milestone.pairs, [](const auto&) { return 0; });
+  file_->save([&](const std::string& path) {
+    parallel::on_root(*comm_, [&] {
+      std::vector<std::int64_t> ends;
+      for (const auto& [i, j] : pairs) ends.insert(ends.end(), {i, j});
+      io::Hdf5File file = io::Hdf5File::create(path);
+      write_definition(file, file_->definition());
+      file.write({{"screened_samples", samples}, {"screens", milestone.screens}});
+      file.write("pairs", ends, {pairs.size(), 2});
+      file.close();
+    });
+  });
+  of_run_->note_progress();
+  if (parallel::any(*comm_, of_run_->stop_is_due())) {
+    throw of_run_->stopped(fmt::format("screen {} is done", milestone.screens));
+  }
+}
+
+void ScreenCheckpoint::remove() {
+  remove_file(*comm_, file_->path());
+}
+
+}  // namespace noise2net::study

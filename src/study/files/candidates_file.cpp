@@ -1,0 +1,103 @@
+#include "study/files/candidates_file.hpp"
+
+#include <cmath>
+
+#include "noise2net/io/hdf5.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "parallel/deliver.hpp"
+#include "study/files/own_file.hpp"
+#include "study/files/result_file.hpp"
+#include "study/pipeline/steps.hpp"
+
+namespace noise2net::study {
+namespace {
+
+constexpr std::size_t kTallyColumns = 4;
+
+std::vector<graph::Link> read_pairs(const io::Hdf5File& file, const std::string& path,
+                                    io::Embedding embedding) {
+  std::vector<int> row_of(embedding.size, -1);
+  for (int row = 0; const int node : embedding.places) row_of[node] = row++;
+  const std::vector<std::int64_t> ends = file.read<std::int64_t>("candidates/edges");
+  const std::vector<double> weights = file.read<double>("candidates/weights");
+  if (weights.empty() || ends.size() != 2 * weights.size()) throw inconsistent(path);
+  const auto row = [&](std::int64_t end) {
+    return end >= 0 && end < embedding.size ? row_of[end] : -1;
+  };
+  std::vector<graph::Link> pairs(weights.size());
+  for (std::size_t i = 0; i < pairs.size(); ++i) {
+    pairs[i] = {row(ends[2 * i]), row(ends[2 * i + 1]), weights[i]};
+    if (pairs[i].source < 0 || pairs[i].source >= pairs[i].target || !std::isfinite(weights[i])) {
+      throw inconsistent(path);
+    }
+  }
+  return pairs;
+}
+
+/// They must count `pairs` in all.
+std::vector<inference::Tally> read_tallies(const io::Hdf5File& file, const std::string& path,
+                                           std::int64_t pairs) {
+  const std::vector<double> table = file.read<double>("candidates/others");
+  std::vector<inference::Tally> tallies;
+  for (std::size_t at = 0; at + kTallyColumns <= table.size(); at += kTallyColumns) {
+    const double count = table[at + 3];
+    if (!(count >= 0 && count <= static_cast<double>(pairs)) ||
+        !std::isfinite(table[at] + table[at + 1] + table[at + 2])) {
+      throw inconsistent(path);
+    }
+    tallies.push_back({table[at], table[at + 1], table[at + 2], static_cast<std::int64_t>(count)});
+    pairs -= tallies.back().count;
+  }
+  if (pairs != 0) throw inconsistent(path);
+  return tallies;
+}
+
+}  // namespace
+
+void write_candidates(const std::string& path, const inference::Correlation& correlation,
+                      const inference::Candidates& candidates, io::Embedding embedding) {
+  const parallel::Communicator& comm = correlation.matrix.comm();
+  std::vector<graph::Link> pairs;
+  inference::Pairs{correlation.matrix, false, &candidates}.for_each(
+      [&](const graph::Link& pair) { pairs.push_back(embedded(pair, embedding)); });
+  pairs = parallel::deliver(comm, std::move(pairs), [](const graph::Link&) { return 0; });
+  parallel::on_root(comm, [&] {
+    std::ranges::sort(pairs, {},
+                      [](const auto& pair) { return std::pair(pair.source, pair.target); });
+    io::Hdf5File file = io::Hdf5File::open_to_write(path);
+    write_links(file, "candidates/edges", "candidates/weights", pairs);
+    file.write("candidates/diagonal", embedded(candidates.diagonal, embedding));
+    file.write("candidates/variance", embedded(correlation.variances, embedding));
+    std::vector<double> table;
+    for (const auto& [low, high, scatter, count] : candidates.others) {
+      table.insert(table.end(), {low, high, scatter, static_cast<double>(count)});
+    }
+    file.write("candidates/others", table, {candidates.others.size(), kTallyColumns});
+    file.close();
+  });
+}
+
+inference::Candidates read_candidates(const std::string& path, io::Embedding embedding,
+                                      inference::Correlation& correlation) {
+  const parallel::Communicator& comm = correlation.matrix.comm();
+  inference::Candidates candidates;
+  std::vector<graph::Link> pairs;
+  parallel::on_root(comm, [&] {
+    const io::Hdf5File file = io::Hdf5File::open_to_read(path);
+    const auto of_nodes = [&](const char* name) {
+      const std::vector<double> values = file.read<double>(name);
+      if (std::ssize(values) != embedding.size) throw inconsistent(path);
+      return picked(values, embedding.places);
+    };
+    candidates.diagonal = of_nodes("candidates/diagonal");
+    correlation.variances = of_nodes("candidates/variance");
+    pairs = read_pairs(file, path, embedding);
+    const std::int64_t all = inference::pairs_among(std::ssize(embedding.places), false);
+    candidates.others = read_tallies(file, path, all - std::ssize(pairs));
+  });
+  parallel::broadcast_each(comm, candidates.diagonal, correlation.variances, candidates.others);
+  inference::share_out(comm, std::move(pairs), candidates);
+  return candidates;
+}
+
+}  // namespace noise2net::study
