@@ -20,7 +20,7 @@ class CellLayout {
   /// drifts freely, are taken to scatter that much: their errors are not those of sampling.
   static constexpr double kLeastScatter = 0.05;
 
-  /// `pairs` are needed if the estimate is directed, or allows for unequal noise. Collective.
+  /// The `pairs` of a matrix may widen the range of the classes. Collective.
   CellLayout(const parallel::Communicator& comm, const Scatter& scatter,
              const Pairs* pairs = nullptr);
 

@@ -69,7 +69,8 @@ CellLayout::CellLayout(const parallel::Communicator& comm, const Scatter& scatte
   }
   std::ranges::sort(scatters);
   typical_scatter_ = scatters[scatters.size() / 2];
-  if (scatter.directed() || !scatter.noises.empty()) {
+  if ((scatter.directed() || !scatter.noises.empty()) && pairs != nullptr &&
+      pairs->candidates == nullptr) {
     pairs->for_each([&](const graph::Link& pair) {
       const double of_pair = scatter.of(pair.source, pair.target);
       scatters.front() = std::min(scatters.front(), of_pair);

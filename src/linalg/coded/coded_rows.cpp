@@ -64,33 +64,35 @@ class CodedRows::Multiplier {
         right_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
         patches_(aligned<std::uint32_t>(rows.tile_rows_ * rows.tile_rows_)) {}
 
-  std::span<const std::int32_t> products(std::size_t tile, std::size_t own,
+  std::span<const std::int32_t> products(std::size_t side, std::size_t tile, std::size_t own,
                                          const std::uint16_t* visiting, std::size_t visitors,
                                          parallel::Transfers& transfers) {
     using namespace kernel;
     const std::size_t own_groups = parts_in(own, kGroup);
     const std::size_t groups = parts_in(visitors, kPatchColumns) * kPatchColumns / kGroup;
+    const std::size_t words = rows_.side_words();
     std::fill_n(patches_.get(), own_groups * groups * kGroup * kGroup, 0);
-    for (std::size_t at = 0; at < rows_.tile_words(); at += rows_.tile_rows_ * kBlock) {
-      unpack(visiting + at, groups, 0, left_.get());
-      unpack(&rows_.tiles_[tile][at], own_groups, kLargestCode, right_.get());
+    for (std::size_t at = 0; at < words; at += rows_.tile_rows_ * kBlock) {
+      unpack(visiting + (rows_.sides_ - 1 - side) * words + at, groups, 0, left_.get());
+      unpack(&rows_.tiles_[tile][side * words + at], own_groups, kLargestCode, right_.get());
       add_products({left_.get(), groups * kGroupBytes}, {right_.get(), own_groups * kGroupBytes},
                    patches_.get());
       transfers.advance();
     }
-    products_.resize(own * visitors);
+    std::vector<std::int32_t>& products = products_[side];
+    products.resize(own * visitors);
     for (std::size_t i = 0; i < own; ++i) {
       // The visitors' codes were multiplied as they are stored, lifted above zero.
       const auto of_lift =
-          static_cast<std::uint32_t>(kLargestCode * rows_.sums_[tile * rows_.tile_rows_ + i]);
+          static_cast<std::uint32_t>(kLargestCode * rows_.sums_[side][tile * rows_.tile_rows_ + i]);
       for (std::size_t first = 0; first < visitors; first += kPatchColumns) {
         const std::uint32_t* const row = &patches_[first * own_groups * kGroup + i * kPatchColumns];
         for (std::size_t j = 0; j < std::min(kPatchColumns, visitors - first); ++j) {
-          products_[i * visitors + first + j] = static_cast<std::int32_t>(row[j] - of_lift);
+          products[i * visitors + first + j] = static_cast<std::int32_t>(row[j] - of_lift);
         }
       }
     }
-    return products_;
+    return products;
   }
 
  private:
@@ -98,31 +100,29 @@ class CodedRows::Multiplier {
   decltype(aligned<std::int8_t>(0)) left_;
   decltype(aligned<std::int8_t>(0)) right_;
   decltype(aligned<std::uint32_t>(0)) patches_;
-  std::vector<std::int32_t> products_;
+  std::array<std::vector<std::int32_t>, 2> products_;
 };
 
 CodedRows::CodedRows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
-                     std::size_t blocks)
+                     std::size_t blocks, std::size_t sides)
     : comm_(&comm),
       ownership_(&ownership),
+      sides_(sides),
       chunks_(parts_in(blocks, kernel::kRuns)),
-      sums_(ownership.owned.size()),
-      square_sums_(ownership.owned.size()) {
+      sums_(sides, std::vector<std::int64_t>(ownership.owned.size())),
+      square_sums_(sums_) {
   const std::size_t most_owned =
       parallel::reduced(comm, std::int64_t{std::ssize(ownership.owned)}, parallel::Reduction::kMax);
   tile_rows_ = rows_in_tile(most_owned, chunks_);
   rounds_ = parts_in(most_owned, tile_rows_);
   parallel::agree(comm, [&] {
     tiles_.resize(parts_in(ownership.owned.size(), tile_rows_));
-    for (std::vector<std::uint16_t>& tile : tiles_) tile.resize(tile_words());
+    for (std::vector<std::uint16_t>& tile : tiles_) tile.resize(sides_ * side_words());
   });
 }
 
-std::size_t CodedRows::tile_words() const {
-  return chunks_ * tile_rows_ * kBlock;
-}
-
-void CodedRows::set(std::size_t slot, std::size_t block, std::span<const float, kBlock> values) {
+void CodedRows::set(std::size_t side, std::size_t slot, std::size_t block,
+                    std::span<const float, kBlock> values) {
   std::array<std::uint16_t, kBlock> lifted{};
   int sum = 0;
   int square_sum = 0;
@@ -133,12 +133,13 @@ void CodedRows::set(std::size_t slot, std::size_t block, std::span<const float, 
     square_sum += (code - kLargestCode) * (code - kLargestCode);
     lifted[t] = static_cast<std::uint16_t>(code << (block % kernel::kRuns * kCodeBits));
   }
-  sums_[slot] += sum;
-  square_sums_[slot] += square_sum;
+  sums_[side][slot] += sum;
+  square_sums_[side][slot] += square_sum;
   const std::size_t row = slot % tile_rows_;
-  std::uint16_t* words = &tiles_[slot / tile_rows_][block / kernel::kRuns * tile_rows_ * kBlock +
-                                                    row / kernel::kGroup * kGroupWords +
-                                                    row % kernel::kGroup * kernel::kQuad];
+  std::uint16_t* words =
+      &tiles_[slot / tile_rows_][side * side_words() + block / kernel::kRuns * tile_rows_ * kBlock +
+                                 row / kernel::kGroup * kGroupWords +
+                                 row % kernel::kGroup * kernel::kQuad];
   for (std::size_t t = 0; t < kBlock; t += kernel::kQuad, words += kernel::kStep) {
     for (std::size_t i = 0; i < kernel::kQuad; ++i) words[i] |= lifted[t + i];
   }
@@ -169,7 +170,7 @@ void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& tak
     for (int step = 0; step <= ranks / 2; ++step) {
       std::vector<std::uint16_t>& next = buffers[step % 2];
       if (step < ranks / 2) {
-        next.resize(nodes_of(behind(step + 1), round).empty() ? 0 : tile_words());
+        next.resize(nodes_of(behind(step + 1), round).empty() ? 0 : sides_ * side_words());
         transfers.receive(std::span(next), behind(1));
         transfers.send(visiting, behind(-1));
       }
@@ -178,8 +179,12 @@ void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& tak
         if (step == 0 && tile > round) break;
         if (2 * step == ranks && ((tile + round) % 2 == 0) == (ring.rank() < step)) continue;
         const std::span<const int> own = nodes_of(ring.rank(), tile);
-        take({tile * tile_rows_, own, visitors,
-              multiplier.products(tile, own.size(), visiting.data(), visitors.size(), transfers)});
+        ProductTile both{tile * tile_rows_, own, visitors, {}};
+        for (std::size_t side = 0; side < sides_; ++side) {
+          both.products[side] = multiplier.products(side, tile, own.size(), visiting.data(),
+                                                    visitors.size(), transfers);
+        }
+        take(both);
       }
       transfers.finish();
       visiting = next;

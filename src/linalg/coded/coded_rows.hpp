@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <span>
@@ -11,10 +12,12 @@ namespace noise2net::linalg {
 
 /// The products of some of this rank's rows with some rows of any rank.
 struct ProductTile {
-  std::size_t first_slot;                  ///< of the own rows, in `Ownership::owned`
-  std::span<const int> own;                ///< the nodes of the own rows
-  std::span<const int> visitors;           ///< and of the others
-  std::span<const std::int32_t> products;  ///< [own][visitors]
+  std::size_t first_slot;         ///< of the own rows, in `Ownership::owned`
+  std::span<const int> own;       ///< the nodes of the own rows
+  std::span<const int> visitors;  ///< and of the others
+  /// [side][own][visitors]: that side of the own rows times the visitors' other one, if there are
+  /// two.
+  std::array<std::span<const std::int32_t>, 2> products;
 
   /// If the rows meet themselves, only those before it pair with this one.
   std::size_t visitors_of(std::size_t row) const {
@@ -22,8 +25,9 @@ struct ProductTile {
   }
 };
 
-/// A long row for each node, whose values are rounded to whole numbers of five bits, the *codes*.
-/// It gives the products of all pairs of rows, exactly, and never holds more than a tile of them.
+/// A long row for each node, or one on each of two *sides*, whose values are rounded to whole
+/// numbers of five bits, the *codes*. It gives the products of all pairs of rows, exactly, and
+/// never holds more than a tile of them.
 class CodedRows {
  public:
   static constexpr std::size_t kBlock = 128;
@@ -32,12 +36,13 @@ class CodedRows {
 
   /// Rows of zeros. `comm` and `ownership` must outlive the object. Collective.
   CodedRows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
-            std::size_t blocks);
+            std::size_t blocks, std::size_t sides);
 
   /// Rounds and clips a block of an owned row. Each may be set once.
-  void set(std::size_t slot, std::size_t block, std::span<const float, kBlock> values);
+  void set(std::size_t side, std::size_t slot, std::size_t block,
+           std::span<const float, kBlock> values);
   /// Of each owned row's codes. Products require these to be below 2^31.
-  std::span<const std::int64_t> square_sums() const { return square_sums_; }
+  std::span<const std::int64_t> square_sums(std::size_t side) const { return square_sums_[side]; }
 
   /// Calls `take` for tiles that hold each pair once, on one of its owners. The rows travel round
   /// the ring of the ranks, a tile at a time. All ranks call `meet` together, whenever a tile has
@@ -48,16 +53,17 @@ class CodedRows {
  private:
   class Multiplier;
 
-  std::size_t tile_words() const;
+  std::size_t side_words() const { return chunks_ * tile_rows_ * kBlock; }
 
   const parallel::Communicator* comm_;
   const parallel::Ownership* ownership_;
+  std::size_t sides_;
   std::size_t chunks_;  ///< a chunk has three blocks, one in each five bits of a word
   std::size_t tile_rows_ = 0;
   std::size_t rounds_ = 0;                         ///< the most tiles that any rank has
-  std::vector<std::vector<std::uint16_t>> tiles_;  ///< [chunk][group][step][row][quad]
-  std::vector<std::int64_t> sums_;
-  std::vector<std::int64_t> square_sums_;
+  std::vector<std::vector<std::uint16_t>> tiles_;  ///< [side][chunk][group][step][row][quad]
+  std::vector<std::vector<std::int64_t>> sums_;    ///< [side][owned node]
+  std::vector<std::vector<std::int64_t>> square_sums_;
 };
 
 }  // namespace noise2net::linalg

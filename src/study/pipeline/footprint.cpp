@@ -61,8 +61,10 @@ double screening_bytes(const Plan& plan, int nodes, int ranks, double samples) {
   constexpr double kPartners = 30;
   constexpr double kOnEveryRank = 1200;  // for each node: a few vectors, and its links by each rule
   const double share = std::ceil(static_cast<double>(nodes) / ranks);
-  // Two tiles of codes travel, and a block of the partners' samples is sent and received.
-  const double codes = linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 16, 768.0));
+  // A last screen may need two sides of codes. Two of their tiles travel, and a block of the
+  // partners' samples is sent and received.
+  const double codes =
+      2 * linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 16, 768.0));
   const double ghosts = std::min(nodes - share, kPartners * share);
   return samples * (inference::SampleStore::kBytes * share + codes) +
          2 * sizeof(float) * inference::SampleStore::kBlock * ghosts +

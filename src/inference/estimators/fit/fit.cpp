@@ -5,6 +5,7 @@
 
 #include "inference/estimators/fit/parts.hpp"
 #include "inference/estimators/pairs/leaks.hpp"
+#include "inference/estimators/pairs/node_noise.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"

@@ -64,11 +64,6 @@ void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
                  std::span<const double> leaks, std::span<const double> local,
                  linalg::Matrix& result);
 
-/// Each node's noise strength over their mean, from its mean square step. Empty unless they clearly
-/// differ, which uncorrelated samples cannot show. `variances` are from `local_variances`.
-std::vector<double> unequal_noises(const Correlation& correlation,
-                                   std::span<const double> variances);
-
 /// The noise strengths over their mean that would make the weights of a fit's links more alike.
 /// Empty unless the log weights of links that meet have a covariance above `harmless`. Collective.
 std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& model,

@@ -35,9 +35,20 @@ Block weighted_mean(const Neighbourhoods& near, const PairList& list,
   return mean;
 }
 
+std::vector<double> scales_of(const PairList& list, std::span<const std::int64_t> square_sums,
+                              std::span<const double> variances) {
+  std::vector<double> scales(variances.size());
+  for (std::size_t slot = 0; const int node : list.ownership().owned) {
+    const auto squares = static_cast<double>(square_sums[slot++]);
+    scales[node] = squares > 0 ? std::sqrt(variances[node] / squares) : 0;
+  }
+  parallel::reduce(list.comm(), scales, parallel::Reduction::kSum);
+  return scales;
+}
+
 }  // namespace
 
-Residuals residuals_of(const Correlation& correlation, const ListedFit& fit,
+Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
                        const PartDone& progress) {
   // In standard deviations. With 31 levels, it loses the least of a normal variable: 0.4%.
   constexpr double kCodeStep = 0.195;
@@ -48,9 +59,10 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit,
   for (double& share : shares) share = share > 0 ? share / all_leaks : 0;
 
   Neighbourhoods near(correlation, partners_with_weight(fit));
-  linalg::CodedRows codes(list.comm(), list.ownership(), correlation.kept->blocks());
+  const std::size_t sides = statistic == Statistic::kSlope ? 2 : 1;
+  linalg::CodedRows codes(list.comm(), list.ownership(), correlation.kept->blocks(), sides);
   const auto step_of = [&](std::size_t slot) {
-    return kCodeStep * std::sqrt(fit.square_residuals[slot]);
+    return kCodeStep * std::sqrt(fit.square_residuals[owned[slot]]);
   };
   std::vector<double> variances(owned.size());
   const auto add_block = [&](std::size_t block) {
@@ -66,21 +78,24 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit,
         for (std::size_t t = 0; t < kBlock; ++t) residual[t] += factor * (own[t] - other[t]);
       }
       variances[slot] += sum_over(kBlock, [&](std::size_t t) { return residual[t] * residual[t]; });
-      codes.set(slot, block, residual);
+      codes.set(0, slot, block, residual);
+      if (sides == 1) continue;
+      const auto factor = static_cast<float>(
+          near.unit() / (kCodeStep * std::sqrt(correlation.variances[owned[slot]])));
+      std::ranges::transform(own, residual.begin(), [&](float value) { return factor * value; });
+      codes.set(1, slot, block, residual);
     }
   };
   near.for_each_block(add_block, progress);
 
-  std::vector<double> scales(owned.size());
   for (std::size_t slot = 0; slot < owned.size(); ++slot) {
     variances[slot] *= std::pow(step_of(slot), 2) / static_cast<double>(correlation.samples);
-    const auto squares = static_cast<double>(codes.square_sums()[slot]);
-    scales[slot] = squares > 0 ? std::sqrt(variances[slot] / squares) : 0;
   }
+  variances = sum_by_node(list.comm(), correlation.nodes(), owned, variances);
+  std::vector<std::vector<double>> scales{scales_of(list, codes.square_sums(0), variances)};
+  if (sides > 1) scales.push_back(scales_of(list, codes.square_sums(1), correlation.variances));
   for (double& share : shares) share *= std::sqrt(all_leaks);
-  const int nodes = correlation.nodes();
-  return {std::move(codes), sum_by_node(list.comm(), nodes, owned, variances),
-          sum_by_node(list.comm(), nodes, owned, scales), std::move(shares)};
+  return {statistic, std::move(codes), std::move(variances), std::move(scales), std::move(shares)};
 }
 
 }  // namespace noise2net::inference

@@ -41,8 +41,10 @@ class Shortlist {
 
 class Screener {
  public:
-  Screener(const ListedFit& fit, const Residuals& residuals, const ScreenRequest& request)
-      : fit_(fit),
+  Screener(const Correlation& correlation, const ListedFit& fit, const Residuals& residuals,
+           const ScreenRequest& request)
+      : variances_(correlation.variances),
+        fit_(fit),
         residuals_(residuals),
         request_(request),
         shortlists_(request.wishes.size()),
@@ -57,8 +59,7 @@ class Screener {
     }
     for (std::size_t row = 0; row < tile.own.size(); ++row) {
       mark_partners(tile.first_slot + row, true);
-      take_row(tile.own[row], tile.visitors.first(tile.visitors_of(row)),
-               &tile.products[row * tile.visitors.size()]);
+      take_row(tile, row);
       mark_partners(tile.first_slot + row, false);
     }
   }
@@ -79,9 +80,8 @@ class Screener {
 
   Screen finish() && {
     for (const int node : ownership().owned) {
-      std::vector<graph::Link>& pairs = screen_.newcomers.emplace_back();
       for (const Offer& offer : shortlists_[node].trimmed(request_.wishes[node])) {
-        pairs.push_back(offer.pair);
+        screen_.newcomers.push_back(offer.pair);
       }
       shortlists_[node] = {};
     }
@@ -100,14 +100,32 @@ class Screener {
   }
 
   // Either node may be the visitor, so the arithmetic must not depend on their order.
-  void take_row(int i, std::span<const int> visitors, const std::int32_t* products) {
-    const std::vector<double>& scales = residuals_.scales;
-    const std::vector<double>& leaks = residuals_.leak_factors;
-    const double leak_share = request_.is_free ? 2 : 1;
-    for (const int j : visitors) {
-      const double weight = *products++ * (scales[i] * scales[j]) +
-                            leak_share * (leaks[i] * leaks[j]) + 2 * std::max(fitted_[j], 0.0);
-      const double scatter = request_.scatter.of(i, j);
+  double weight_of(int i, int j, const linalg::ProductTile& tile, std::size_t at) const {
+    const std::vector<double>& of_residuals = residuals_.scales.front();
+    const double fitted = std::max(fitted_[j], 0.0);
+    const double of_leaks = residuals_.leak_factors[i] * residuals_.leak_factors[j];
+    const double weight = request_.is_free ? fitted + of_leaks : fitted;
+    if (residuals_.statistic == Statistic::kInverse) {
+      return weight + fitted + of_leaks +
+             tile.products[0][at] * (of_residuals[i] * of_residuals[j]);
+    }
+    const std::vector<double>& of_samples = residuals_.scales.back();
+    const double both = tile.products[0][at] * (of_residuals[i] * of_samples[j]) +
+                        tile.products[1][at] * (of_residuals[j] * of_samples[i]);
+    // Without the mean over the nodes, an unlinked pair lacks its share of their noise.
+    const double noise = fit_.noises.empty() ? 2 : fit_.noises[i] + fit_.noises[j];
+    const double level = noise / static_cast<double>(variances_.size());
+    const double curvature = std::max(fit_.local_variances[i] + fit_.local_variances[j],
+                                      (variances_[i] + variances_[j]) / 3);
+    return weight + (both + level) / curvature;
+  }
+
+  void take_row(const linalg::ProductTile& tile, std::size_t row) {
+    const int i = tile.own[row];
+    for (std::size_t column = 0; column < tile.visitors_of(row); ++column) {
+      const int j = tile.visitors[column];
+      const double weight = weight_of(i, j, tile, row * tile.visitors.size() + column);
+      const double scatter = request_.scatter.of(std::min(i, j), std::max(i, j));
       if (request_.cells != nullptr) ++screen_.counts[request_.cells->cell_of(weight, scatter)];
       if (fitted_[j] != kNotListed) {
         screen_.listed.push_back({std::min(i, j), std::max(i, j), weight});
@@ -125,6 +143,7 @@ class Screener {
     }
   }
 
+  const std::vector<double>& variances_;
   const ListedFit& fit_;
   const Residuals& residuals_;
   const ScreenRequest& request_;
@@ -138,9 +157,10 @@ class Screener {
 
 }  // namespace
 
-Screen screen_pairs(const ListedFit& fit, const Residuals& residuals, const ScreenRequest& request,
+Screen screen_pairs(const Correlation& correlation, const ListedFit& fit,
+                    const Residuals& residuals, const ScreenRequest& request,
                     const PartDone& progress) {
-  Screener screener(fit, residuals, request);
+  Screener screener(correlation, fit, residuals, request);
   residuals.codes.for_each_tile([&](const linalg::ProductTile& tile) { screener.take(tile); },
                                 [&](double fraction) {
                                   screener.end_visit();

@@ -9,12 +9,11 @@
 
 namespace noise2net::inference {
 
-/// What one look at all pairs has found on this rank. A weight is -(2 L - L C L)_ij: one step of
-/// Newton's iteration for the inverse of C, which leaves only the square of the error of L.
+/// What one look at all pairs has found on this rank.
 struct Screen {
   std::vector<graph::Link> listed;  ///< the fit's pairs, each on one rank
   /// For each owned node, which is their source: its other pairs that stand out most.
-  std::vector<std::vector<graph::Link>> newcomers;
+  std::vector<graph::Link> newcomers;
   std::vector<std::int64_t> counts;  ///< of the pairs that this rank has seen, in each cell
 };
 
@@ -27,7 +26,8 @@ struct ScreenRequest {
 };
 
 /// Collective.
-Screen screen_pairs(const ListedFit& fit, const Residuals& residuals, const ScreenRequest& request,
+Screen screen_pairs(const Correlation& correlation, const ListedFit& fit,
+                    const Residuals& residuals, const ScreenRequest& request,
                     const PartDone& progress);
 
 }  // namespace noise2net::inference

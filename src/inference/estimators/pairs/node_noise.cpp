@@ -1,4 +1,4 @@
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/pairs/node_noise.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,162 @@
+#include "inference/estimators/screened/round.hpp"
+
+#include <cmath>
+
+#include "inference/estimators/pairs/leaks.hpp"
+#include "inference/estimators/pairs/node_noise.hpp"
+#include "inference/statistics.hpp"
+#include "noise2net/parallel/memory.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+void check_fluctuation(std::span<const double> sizes) {
+  if (std::ranges::all_of(sizes, [](double size) { return size > 0 && std::isfinite(size); }))
+    return;
+  throw failure("a node does not fluctuate against the others; the method needs more noise");
+}
+
+void check_room(const PairList& list) {
+  const double bytes =
+      parallel::reduced(list.comm(), LocalMoments::bytes_for(list), parallel::Reduction::kMax);
+  const double available = parallel::memory_per_rank(list.comm());
+  if (bytes <= available) return;
+  throw too_large(
+      "some nodes have so many partners that `estimator screened` needs {} more for a rank, which "
+      "has {}; it is for sparse networks, so use more hosts or `estimator auto`",
+      text::in_bytes(bytes), text::in_bytes(available));
+}
+
+/// [N] sums of `term(place)` over each node's places.
+template <class Term>
+std::vector<double> summed_by_node(const PairList& list, Term term) {
+  std::vector<double> sums(list.ownership().nodes());
+  for (std::size_t at = 0; at < list.size(); ++at) sums[list.places()[at].node] += term(at);
+  parallel::reduce(list.comm(), sums, parallel::Reduction::kSum);
+  return sums;
+}
+
+/// Only the statistic `kSlope` can allow for unequal noise, so only then does the fit.
+ListedFit fitted(const Task& task, const PairList& list, Statistic statistic, Workings& workings,
+                 const PartDone& progress) {
+  constexpr double kTolerance = 1e-4;     // the screen makes up for what error is left
+  constexpr double kMostOverLocal = 1.5;  // a variance beyond that comes from drifting apart
+  const Correlation& correlation = task.correlation;
+  check_room(list);
+  const LocalMoments moments(correlation, list, progress);
+  // Leaks also stand in for links that are not listed yet, which would distort the others.
+  Terms terms{std::vector(correlation.nodes(), 1.0), Terms::Leaks::kPositive,
+              1 - 1.0 / correlation.nodes()};
+  Descent descent{std::vector<double>(list.size())};
+  ListedFit fit{list};
+  const auto solve = [&] {
+    descend(list, moments, terms, kTolerance, descent);
+    const std::vector<double> overlaps = moments.overlaps(descent.unknowns);
+    fit.square_residuals =
+        summed_by_node(list, [&](std::size_t at) { return descent.unknowns[at] * overlaps[at]; });
+    check_fluctuation(fit.square_residuals);
+  };
+  solve();
+  fit.local_variances = correlation.variances;
+  for (int node = 0; node < correlation.nodes(); ++node) {
+    double& local = fit.local_variances[node];
+    local = std::min(local, kMostOverLocal / fit.square_residuals[node]);
+  }
+  if (!task.plan.method.equal_noise) fit.noises = unequal_noises(correlation, fit.local_variances);
+  parallel::broadcast(list.comm(), fit.noises);  // hosts may round exp and log differently
+  if (statistic == Statistic::kSlope && !fit.noises.empty()) {
+    terms.noises = fit.noises;
+    solve();
+  }
+  workings.residual = descent.residual;
+  fit.unknowns = std::move(descent.unknowns);
+  return fit;
+}
+
+/// A hub has more links, and its residual is larger in proportion. A node that has many partners
+/// already may double their number.
+std::vector<int> wishes_of(const ListedFit& fit) {
+  constexpr double kUsualWish = 20;
+  const double usual = mean_of(fit.square_residuals);
+  const std::vector<double> partners =
+      summed_by_node(fit.list, [&](std::size_t at) { return fit.unknowns[at] > 0 ? 1 : 0; });
+  std::vector<int> wishes(partners.size());
+  for (std::size_t node = 0; node < wishes.size(); ++node) {
+    wishes[node] = static_cast<int>(
+        std::max({kUsualWish, kUsualWish * fit.square_residuals[node] / usual, partners[node]}));
+  }
+  return wishes;
+}
+
+Scatter scatter_for(const Correlation& correlation, const ListedFit& fit,
+                    const Residuals& residuals) {
+  if (residuals.statistic == Statistic::kInverse) {
+    return scatter_from_diagonal(correlation, residuals.variances);
+  }
+  std::vector<double> precisions = fit.local_variances;
+  for (double& value : precisions) value = 1 / value;
+  Scatter scatter = scatter_from_diagonal(correlation, precisions);
+  scatter.noises = fit.noises;
+  return scatter;
+}
+
+}  // namespace
+
+Round run_round(const Task& task, const PairList& list, int number, Statistic statistic) {
+  const Correlation& correlation = task.correlation;
+  const auto progress_of = [&](std::string_view what) -> PartDone {
+    return [&task, name = fmt::format("screen {}, {}", number, what)](double fraction) {
+      task.progress(name, fraction);
+    };
+  };
+  check_fluctuation(correlation.variances);
+  Workings workings{.iterations = number};
+  ListedFit fit = fitted(task, list, statistic, workings, progress_of("fitting"));
+  const Residuals residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
+  check_fluctuation(residuals.scales.front());
+
+  std::vector<double> diagonal =
+      summed_by_node(list, [&](std::size_t at) { return fit.unknowns[at]; });
+  const Inverse inverse = task.circumstances.inverse;
+  const CommonMode mode = mode_to_fit(correlation, correlation.variances, inverse);
+  const bool hardly_leaks = are_negligible(list.by_node(fit.unknowns), diagonal);
+  workings.common_mode = mode == CommonMode::kHeld && inverse == Inverse::kFromData && hardly_leaks
+                             ? CommonMode::kFree
+                             : mode;
+  // What gives an inverse a baseline looks like leaks here, and leaves none.
+  const bool is_free =
+      mode == CommonMode::kFree && !task.unlocked && !task.circumstances.measurement_noise;
+
+  Estimate estimate{linalg::Matrix(correlation.matrix.grid(), 0),
+                    scatter_for(correlation, fit, residuals), workings};
+  estimate.node_noise = estimate.scatter.noises;
+  estimate.candidates = Candidates{.diagonal = std::move(diagonal)};
+  const CellLayout cells(list.comm(), estimate.scatter);
+  Screen screen =
+      screen_pairs(correlation, fit, residuals,
+                   {estimate.scatter, wishes_of(fit), number > 1 ? &cells : nullptr, is_free},
+                   progress_of("all pairs"));
+  return {std::move(fit.unknowns), std::move(estimate), std::move(screen), !fit.noises.empty()};
+}
+
+Answer answer_of(Estimate estimate, const Screen& screen) {
+  const parallel::Communicator& comm = estimate.laplacian.comm();
+  std::vector<graph::Link> pairs = screen.listed;
+  pairs.insert(pairs.end(), screen.newcomers.begin(), screen.newcomers.end());
+  Candidates& candidates = *estimate.candidates;
+  share_out(comm, std::move(pairs), candidates);
+
+  const CellLayout cells(comm, estimate.scatter);
+  std::vector<std::int64_t> counts = screen.counts;
+  estimate.pairs().for_each([&](const graph::Link& pair) {
+    --counts[cells.cell_of(pair.weight, estimate.scatter.of(pair.source, pair.target))];
+  });
+  parallel::reduce(comm, counts, parallel::Reduction::kSum);
+  for (std::size_t cell = 0; cell < counts.size(); ++cell) {
+    if (counts[cell] > 0) candidates.others.push_back(cells.tally_of(cell, counts[cell]));
+  }
+  return with_link_model(std::move(estimate));
+}
+
+}  // namespace noise2net::inference
