@@ -103,20 +103,20 @@ class CodedRows::Multiplier {
   std::array<std::vector<std::int32_t>, 2> products_;
 };
 
-CodedRows::CodedRows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
-                     std::size_t blocks, std::size_t sides)
+CodedRows::CodedRows(const parallel::Communicator& comm, std::vector<int> nodes, std::size_t blocks,
+                     std::size_t sides)
     : comm_(&comm),
-      ownership_(&ownership),
+      nodes_(std::move(nodes)),
       sides_(sides),
       chunks_(parts_in(blocks, kernel::kRuns)),
-      sums_(sides, std::vector<std::int64_t>(ownership.owned.size())),
+      sums_(sides, std::vector<std::int64_t>(nodes_.size())),
       square_sums_(sums_) {
   const std::size_t most_owned =
-      parallel::reduced(comm, std::int64_t{std::ssize(ownership.owned)}, parallel::Reduction::kMax);
+      parallel::reduced(comm, std::int64_t{std::ssize(nodes_)}, parallel::Reduction::kMax);
   tile_rows_ = rows_in_tile(most_owned, chunks_);
   rounds_ = parts_in(most_owned, tile_rows_);
   parallel::agree(comm, [&] {
-    tiles_.resize(parts_in(ownership.owned.size(), tile_rows_));
+    tiles_.resize(parts_in(nodes_.size(), tile_rows_));
     for (std::vector<std::uint16_t>& tile : tiles_) tile.resize(sides_ * side_words());
   });
 }
@@ -151,9 +151,9 @@ void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& tak
                               const std::function<void(double)>& meet) const {
   const parallel::Communicator ring = comm_->duplicate();
   const int ranks = ring.size();
-  const std::vector<int> nodes = parallel::all_gather(ring, ownership_->owned);
-  std::vector<std::size_t> firsts(ranks + 1);
-  for (const int owner : ownership_->owner) ++firsts[owner + 1];
+  const std::vector<int> nodes = parallel::all_gather(ring, nodes_);
+  std::vector<std::size_t> firsts = parallel::all_gather(ring, std::vector{nodes_.size()});
+  firsts.insert(firsts.begin(), 0);
   std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
   const auto nodes_of = [&](int rank, std::size_t tile) {
     const std::size_t begin = std::min(firsts[rank] + tile * tile_rows_, firsts[rank + 1]);
@@ -179,7 +179,7 @@ void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& tak
         if (step == 0 && tile > round) break;
         if (2 * step == ranks && ((tile + round) % 2 == 0) == (ring.rank() < step)) continue;
         const std::span<const int> own = nodes_of(ring.rank(), tile);
-        ProductTile both{tile * tile_rows_, own, visitors, {}};
+        ProductTile both{own, visitors, {}};
         for (std::size_t side = 0; side < sides_; ++side) {
           both.products[side] = multiplier.products(side, tile, own.size(), visiting.data(),
                                                     visitors.size(), transfers);

@@ -6,13 +6,12 @@
 #include <span>
 #include <vector>
 
-#include "noise2net/parallel/ownership.hpp"
+#include "noise2net/parallel/communicator.hpp"
 
 namespace noise2net::linalg {
 
 /// The products of some of this rank's rows with some rows of any rank.
 struct ProductTile {
-  std::size_t first_slot;         ///< of the own rows, in `Ownership::owned`
   std::span<const int> own;       ///< the nodes of the own rows
   std::span<const int> visitors;  ///< and of the others
   /// [side][own][visitors]: that side of the own rows times the visitors' other one, if there are
@@ -34,10 +33,11 @@ class CodedRows {
   static constexpr int kLargestCode = 15;
   static constexpr double kBytes = 2.0 / 3;  ///< for each value
 
-  /// Rows of zeros. `comm` and `ownership` must outlive the object. Collective.
-  CodedRows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
-            std::size_t blocks, std::size_t sides);
+  /// Rows of zeros for this rank's `nodes`. `comm` must outlive the object. Collective.
+  CodedRows(const parallel::Communicator& comm, std::vector<int> nodes, std::size_t blocks,
+            std::size_t sides);
 
+  std::span<const int> nodes() const { return nodes_; }
   /// Rounds and clips a block of an owned row. Each may be set once.
   void set(std::size_t side, std::size_t slot, std::size_t block,
            std::span<const float, kBlock> values);
@@ -56,7 +56,7 @@ class CodedRows {
   std::size_t side_words() const { return chunks_ * tile_rows_ * kBlock; }
 
   const parallel::Communicator* comm_;
-  const parallel::Ownership* ownership_;
+  std::vector<int> nodes_;
   std::size_t sides_;
   std::size_t chunks_;  ///< a chunk has three blocks, one in each five bits of a word
   std::size_t tile_rows_ = 0;

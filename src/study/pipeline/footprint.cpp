@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/estimators/screened/listed_fit.hpp"
 #include "inference/moments/sample_store.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
 #include "linalg/coded/coded_rows.hpp"
@@ -61,8 +62,8 @@ double screening_bytes(const Plan& plan, int nodes, int ranks, double samples) {
   constexpr double kPartners = 30;
   constexpr double kOnEveryRank = 1200;  // for each node: a few vectors, and its links by each rule
   const double share = std::ceil(static_cast<double>(nodes) / ranks);
-  // A last screen may need two sides of codes. Two of their tiles travel, and a block of the
-  // partners' samples is sent and received.
+  // The last screen has two sides of codes for the polled nodes. Two tiles travel, and a block of
+  // the partners' samples is sent and received.
   const double codes =
       2 * linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 16, 768.0));
   const double ghosts = std::min(nodes - share, kPartners * share);

@@ -30,11 +30,12 @@ std::vector<int> partners_in(const PairList& list) {
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const Correlation& correlation, std::span<const int> partners)
-    : correlation_(&correlation),
+Neighbourhoods::Neighbourhoods(const Correlation& correlation, const PairList& list)
+    : places_(list.places()),
+      correlation_(&correlation),
       // A power of two, which no rounding in the variances can change by a little.
       unit_(std::ldexp(1, std::ilogb(median_of(correlation.variances)) / 2)),
-      halo_(correlation.matrix.comm(), correlation.kept->ownership(), partners) {
+      halo_(correlation.matrix.comm(), correlation.kept->ownership(), partners_in(list)) {
   parallel::agree(correlation.matrix.comm(), [&] { rows_.resize(halo_.slots() * Row::extent); });
 }
 
@@ -67,7 +68,7 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
     products.resize(most * most);
   });
 
-  Neighbourhoods near(correlation, partners_in(list));
+  Neighbourhoods near(correlation, list);
   const auto add_block = [&](std::size_t /*block*/) {
     for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
       const std::span<const PairList::Place> all = list.places();
@@ -75,6 +76,7 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
       const Neighbourhoods::Row own = near.row(places.front().node);
       std::ranges::copy(own, features.begin());
       for (std::size_t i = 1; i < places.size(); ++i) {
+        near.prefetch(list.start(slot) + i);
         std::ranges::transform(own, near.row(places[i].partner), &features[i * kBlock],
                                std::minus{});
       }

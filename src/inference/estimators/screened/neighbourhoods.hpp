@@ -18,16 +18,25 @@ class Neighbourhoods {
  public:
   using Row = std::span<const float, SampleStore::kBlock>;
 
-  /// `partners` are all that will be asked for. `correlation` must outlive the object. Collective.
-  Neighbourhoods(const Correlation& correlation, std::span<const int> partners);
+  /// The arguments must outlive the object. Collective.
+  Neighbourhoods(const Correlation& correlation, const PairList& list);
 
   /// The rows are in units of this, so that floats can hold their products.
   double unit() const { return unit_; }
   /// Calls `use(block)` while `row` gives that block. Collective.
   void for_each_block(const std::function<void(std::size_t)>& use, const PartDone& progress);
   Row row(int node) const { return Row(&rows_[halo_.slot(node) * Row::extent], Row::extent); }
+  /// For a loop over the list's places, whose partners' rows lie all over the memory.
+  void prefetch(std::size_t place) const {
+    constexpr std::size_t kAhead = 4;
+    constexpr std::size_t kCacheLine = 64 / sizeof(float);
+    if (place + kAhead >= places_.size()) return;
+    const Row ahead = row(places_[place + kAhead].partner);
+    for (std::size_t at = 0; at < Row::extent; at += kCacheLine) __builtin_prefetch(&ahead[at]);
+  }
 
  private:
+  std::span<const PairList::Place> places_;
   const Correlation* correlation_;
   double unit_;
   parallel::Halo halo_;

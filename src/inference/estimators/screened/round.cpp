@@ -56,6 +56,11 @@ ListedFit fitted(const Task& task, const PairList& list, Statistic statistic, Wo
     fit.square_residuals =
         summed_by_node(list, [&](std::size_t at) { return descent.unknowns[at] * overlaps[at]; });
     check_fluctuation(fit.square_residuals);
+    const std::vector<double> with_own = list.by_node(overlaps);
+    fit.with_partners.resize(list.size());
+    for (std::size_t at = 0; at < list.size(); ++at) {
+      fit.with_partners[at] = with_own[list.places()[at].node] - overlaps[at];
+    }
   };
   solve();
   fit.local_variances = correlation.variances;
@@ -89,11 +94,7 @@ std::vector<int> wishes_of(const ListedFit& fit) {
   return wishes;
 }
 
-Scatter scatter_for(const Correlation& correlation, const ListedFit& fit,
-                    const Residuals& residuals) {
-  if (residuals.statistic == Statistic::kInverse) {
-    return scatter_from_diagonal(correlation, residuals.variances);
-  }
+Scatter scatter_of_slopes(const Correlation& correlation, const ListedFit& fit) {
   std::vector<double> precisions = fit.local_variances;
   for (double& value : precisions) value = 1 / value;
   Scatter scatter = scatter_from_diagonal(correlation, precisions);
@@ -114,7 +115,8 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
   Workings workings{.iterations = number};
   ListedFit fit = fitted(task, list, statistic, workings, progress_of("fitting"));
   const Residuals residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
-  check_fluctuation(residuals.scales.front());
+  const bool by_slopes = statistic == Statistic::kSlope;
+  if (!by_slopes) check_fluctuation(residuals.scales.front());
 
   std::vector<double> diagonal =
       summed_by_node(list, [&](std::size_t at) { return fit.unknowns[at]; });
@@ -129,14 +131,16 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
       mode == CommonMode::kFree && !task.unlocked && !task.circumstances.measurement_noise;
 
   Estimate estimate{linalg::Matrix(correlation.matrix.grid(), 0),
-                    scatter_for(correlation, fit, residuals), workings};
+                    by_slopes ? scatter_of_slopes(correlation, fit)
+                              : scatter_from_diagonal(correlation, residuals.variances),
+                    workings};
   estimate.node_noise = estimate.scatter.noises;
   estimate.candidates = Candidates{.diagonal = std::move(diagonal)};
   const CellLayout cells(list.comm(), estimate.scatter);
+  const Judge judge{correlation, fit, estimate.scatter, cells, is_free};
   Screen screen =
-      screen_pairs(correlation, fit, residuals,
-                   {estimate.scatter, wishes_of(fit), number > 1 ? &cells : nullptr, is_free},
-                   progress_of("all pairs"));
+      by_slopes ? screen_slopes(judge, residuals, progress_of("slopes"))
+                : screen_for_partners(judge, residuals, wishes_of(fit), progress_of("all pairs"));
   return {std::move(fit.unknowns), std::move(estimate), std::move(screen), !fit.noises.empty()};
 }
 
@@ -150,11 +154,25 @@ Answer answer_of(Estimate estimate, const Screen& screen) {
   const CellLayout cells(comm, estimate.scatter);
   std::vector<std::int64_t> counts = screen.counts;
   estimate.pairs().for_each([&](const graph::Link& pair) {
-    --counts[cells.cell_of(pair.weight, estimate.scatter.of(pair.source, pair.target))];
+    if (is_polled(pair.source, estimate.nodes()) && is_polled(pair.target, estimate.nodes())) {
+      --counts[cells.cell_of(pair.weight, estimate.scatter.of(pair.source, pair.target))];
+    }
   });
   parallel::reduce(comm, counts, parallel::Reduction::kSum);
+
+  // Scaled up to all pairs that are no candidates, and rounded so as to keep their number.
+  const auto others =
+      static_cast<double>(pairs_among(estimate.nodes(), false) -
+                          parallel::reduced(comm, std::int64_t{std::ssize(candidates.ends)},
+                                            parallel::Reduction::kSum));
+  const double polled = std::reduce(counts.begin(), counts.end(), 0.0);
+  double seen = 0;
+  std::int64_t given = 0;
   for (std::size_t cell = 0; cell < counts.size(); ++cell) {
-    if (counts[cell] > 0) candidates.others.push_back(cells.tally_of(cell, counts[cell]));
+    if (counts[cell] == 0) continue;
+    seen += static_cast<double>(counts[cell]);
+    const std::int64_t due = std::llround(seen / polled * others);
+    candidates.others.push_back(cells.tally_of(cell, due - std::exchange(given, due)));
   }
   return with_link_model(std::move(estimate));
 }

@@ -13,7 +13,7 @@ struct Round {
   bool sees_unequal_noise;
 };
 
-/// `number` counts the rounds from 1. The first counts no pairs, and so gives no answer.
+/// `number` counts the rounds from 1.
 /// Collective.
 Round run_round(const Task& task, const PairList& list, int number, Statistic statistic);
 

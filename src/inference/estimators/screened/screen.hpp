@@ -9,25 +9,31 @@
 
 namespace noise2net::inference {
 
-/// What one look at all pairs has found on this rank.
+/// What one look at the pairs has found on this rank.
 struct Screen {
   std::vector<graph::Link> listed;  ///< the fit's pairs, each on one rank
   /// For each owned node, which is their source: its other pairs that stand out most.
   std::vector<graph::Link> newcomers;
-  std::vector<std::int64_t> counts;  ///< of the pairs that this rank has seen, in each cell
+  std::vector<std::int64_t> counts;  ///< in each cell, of the pairs among the polled nodes
 };
 
-struct ScreenRequest {
+/// What a screen makes of the residuals.
+struct Judge {
+  const Correlation& correlation;
+  const ListedFit& fit;
   const Scatter& scatter;
-  std::span<const int> wishes;  ///< [N], the number of newcomers for each node
-  const CellLayout* cells;      ///< null if nothing is to be counted
+  const CellLayout& cells;
   /// Whether the nodes have no leaks, so that the fitted ones stand for links that are not listed.
   bool is_free;
 };
 
+/// Goes through all pairs with `Statistic::kInverse`. `wishes` has the number of newcomers for each
+/// node. Collective.
+Screen screen_for_partners(const Judge& judge, const Residuals& residuals,
+                           std::span<const int> wishes, const PartDone& progress);
+
+/// Judges the listed and the polled pairs by `Statistic::kSlope`, and finds no newcomers.
 /// Collective.
-Screen screen_pairs(const Correlation& correlation, const ListedFit& fit,
-                    const Residuals& residuals, const ScreenRequest& request,
-                    const PartDone& progress);
+Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartDone& progress);
 
 }  // namespace noise2net::inference

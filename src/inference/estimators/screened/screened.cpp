@@ -16,7 +16,7 @@ struct Wishes {
 /// A link that the fit lacks is still seen, and misleads only beside another. So one that is
 /// merely likely is not worth a further screen.
 Wishes wishes_after(const PairList& list, const Round& round, const LinkModel& model) {
-  constexpr double kLongShot = 0.01;
+  constexpr double kLongShot = 0.001;
   constexpr double kNearlyOneLink = 0.95;
   Wishes wishes;
   for (std::size_t at = 0; at < list.size(); ++at) {
@@ -47,7 +47,7 @@ PairList list_of(const Task& task, const Places& pairs) {
 
 struct Screened {
   Answer answer;
-  std::int64_t asking;
+  Wishes wishes;
   bool sees_unequal_noise;
 };
 
@@ -68,7 +68,7 @@ Screened screen_until_none_asks(const Task& task) {
       Answer answer = answer_of(std::move(round.estimate), round.screen);
       Wishes wishes = wishes_after(list, round, answer.model);
       if (wishes.asking == 0 || milestone.screens >= kMostScreens) {
-        return {std::move(answer), wishes.asking, round.sees_unequal_noise};
+        return {std::move(answer), std::move(wishes), round.sees_unequal_noise};
       }
       milestone.pairs = std::move(wishes.pairs);
     }
@@ -77,18 +77,14 @@ Screened screen_until_none_asks(const Task& task) {
 }
 
 /// The sign constraint makes the fit more accurate than an inverse where the peaks overlap, and
-/// unequal noise does not bias it. But its statistic takes a further screen, of twice the cost.
+/// unequal noise does not bias it.
 Answer sharpened(const Task& task, Screened screened) {
-  constexpr double kGoodEnough = 0.999;  // as an expected F1
   Answer& first = screened.answer;
   const LinkModel::Outlook outlook = first.model.outlook();
-  const bool is_good =
-      first.model.sees_links() && (outlook.f1 > kGoodEnough || outlook.errors < kCleanErrors);
-  if (is_good && !screened.sees_unequal_noise) return std::move(first);
+  const bool is_clean = first.model.sees_links() && outlook.errors < kCleanErrors;
+  if (is_clean && !screened.sees_unequal_noise) return std::move(first);
 
-  Places pairs;
-  for (const auto& [i, j] : first.estimate.candidates->ends) pairs.push_back({i, j});
-  const PairList list = list_of(task, std::exchange(pairs, {}));
+  const PairList list = list_of(task, std::exchange(screened.wishes.pairs, {}));
   Round round = run_round(task, list, ++first.estimate.workings.iterations, Statistic::kSlope);
   Answer second = answer_of(std::move(round.estimate), round.screen);
   const bool is_better = round.sees_unequal_noise || second.model.outlook().f1 > outlook.f1;
@@ -101,12 +97,12 @@ Answer sharpened(const Task& task, Screened screened) {
 Answer by_screens(const Task& task) {
   task.plan.check_samples(static_cast<double>(task.correlation.samples));
   Screened screened = screen_until_none_asks(task);
-  if (screened.asking == 0) return sharpened(task, std::move(screened));
+  if (screened.wishes.asking == 0) return sharpened(task, std::move(screened));
   Estimate& estimate = screened.answer.estimate;
   estimate.warnings.push_back(fmt::format(
       "after {} screens, {} still asked for more partners, so the expected errors are only a lower "
       "bound; the network may be dense, or the data may not fit the model",
-      estimate.workings.iterations, text::counted(screened.asking, "node")));
+      estimate.workings.iterations, text::counted(screened.wishes.asking, "node")));
   return std::move(screened.answer);
 }
 

@@ -1,0 +1,64 @@
+#include "inference/estimators/screened/screen.hpp"
+#include "parallel/interruption.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+/// `overlap` is <x_i r_j> + <r_i x_j>.
+double weight_by_slope(const Judge& judge, int i, int j, double fitted, double overlap) {
+  const ListedFit& fit = judge.fit;
+  const std::vector<double>& variances = judge.correlation.variances;
+  // Without the mean over the nodes, an unlinked pair lacks its share of their noise.
+  const double noise = fit.noises.empty() ? 2 : fit.noises[i] + fit.noises[j];
+  const double level = noise / static_cast<double>(variances.size());
+  // As for the fit with a matrix, the whole variances take over only for nodes that drift apart.
+  const double curvature =
+      std::max(fit.local_variances[i] + fit.local_variances[j], (variances[i] + variances[j]) / 3);
+  return fitted + (overlap + level) / curvature;
+}
+
+}  // namespace
+
+Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartDone& progress) {
+  const ListedFit& fit = judge.fit;
+  Screen screen{{}, {}, std::vector<std::int64_t>(judge.cells.size())};
+  const auto count = [&](int i, int j, double weight) {
+    ++screen.counts[judge.cells.cell_of(weight, judge.scatter.of(std::min(i, j), std::max(i, j)))];
+  };
+  const std::vector<double> mirrors = fit.list.mirrored(fit.with_partners);
+  for (std::size_t at = 0; at < fit.list.size(); ++at) {
+    const auto [i, j] = fit.list.places()[at];
+    if (i >= j) continue;
+    const double weight =
+        weight_by_slope(judge, i, j, fit.unknowns[at], fit.with_partners[at] + mirrors[at]);
+    screen.listed.push_back({i, j, weight});
+    const int nodes = judge.correlation.nodes();
+    if (is_polled(i, nodes) && is_polled(j, nodes)) count(i, j, weight);
+  }
+
+  const std::vector<double>& of_residuals = residuals.scales.front();
+  const std::vector<double>& of_samples = residuals.scales.back();
+  FittedRow fitted(fit);
+  const auto take = [&](const linalg::ProductTile& tile) {
+    for (std::size_t row = 0; row < tile.own.size(); ++row) {
+      const int i = tile.own[row];
+      fitted.turn_to(i);
+      for (std::size_t column = 0; column < tile.visitors_of(row); ++column) {
+        const int j = tile.visitors[column];
+        if (fitted.lists(j)) continue;
+        const std::size_t at = row * tile.visitors.size() + column;
+        const double overlap = tile.products[0][at] * (of_residuals[i] * of_samples[j]) +
+                               tile.products[1][at] * (of_residuals[j] * of_samples[i]);
+        const double of_leaks = residuals.leak_factors[i] * residuals.leak_factors[j];
+        count(i, j, weight_by_slope(judge, i, j, of_leaks, overlap));
+      }
+    }
+  };
+  residuals.codes.for_each_tile(take, [&](double fraction) {
+    parallel::Interruption::allow(fit.list.comm());
+    progress(fraction);
+  });
+  return screen;
+}
+
+}  // namespace noise2net::inference
