@@ -28,6 +28,11 @@ std::vector<int> partners_in(const PairList& list) {
   return partners;
 }
 
+/// The rows must not overlap, which lets the compiler vectorise the loop.
+void subtract(const float* __restrict a, const float* __restrict b, float* __restrict difference) {
+  for (std::size_t t = 0; t < SampleStore::kBlock; ++t) difference[t] = a[t] - b[t];
+}
+
 }  // namespace
 
 Neighbourhoods::Neighbourhoods(const Correlation& correlation, const PairList& list)
@@ -77,8 +82,7 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
       std::ranges::copy(own, features.begin());
       for (std::size_t i = 1; i < places.size(); ++i) {
         near.prefetch(list.start(slot) + i);
-        std::ranges::transform(own, near.row(places[i].partner), &features[i * kBlock],
-                               std::minus{});
+        subtract(own.data(), near.row(places[i].partner).data(), &features[i * kBlock]);
       }
       linalg::products_among_rows(std::span(features).first(places.size() * kBlock), kBlock,
                                   products);

@@ -28,7 +28,7 @@ Block weighted_mean(const Neighbourhoods& near, const PairList& list,
 
 /// Adds `factor` times the residual of an owned node.
 void add_residual(const Neighbourhoods& near, const ListedFit& fit, std::size_t slot,
-                  const Block& mean, double factor, Block& residual) {
+                  const Block& mean, double factor, Block& __restrict residual) {
   const std::span<const PairList::Place> places = fit.list.places();
   const float* const own = near.row(places[fit.list.start(slot)].node).data();
   for (std::size_t at = fit.list.start(slot); at < fit.list.start(slot + 1); ++at) {

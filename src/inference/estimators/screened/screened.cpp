@@ -79,6 +79,7 @@ Screened screen_until_none_asks(const Task& task) {
 /// The sign constraint makes the fit more accurate than an inverse where the peaks overlap, and
 /// unequal noise does not bias it.
 Answer sharpened(const Task& task, Screened screened) {
+  constexpr double kClearlyWorse = 0.002;  // in the expected F1
   Answer& first = screened.answer;
   const LinkModel::Outlook outlook = first.model.outlook();
   const bool is_clean = first.model.sees_links() && outlook.errors < kCleanErrors;
@@ -87,7 +88,8 @@ Answer sharpened(const Task& task, Screened screened) {
   const PairList list = list_of(task, std::exchange(screened.wishes.pairs, {}));
   Round round = run_round(task, list, ++first.estimate.workings.iterations, Statistic::kSlope);
   Answer second = answer_of(std::move(round.estimate), round.screen);
-  const bool is_better = round.sees_unequal_noise || second.model.outlook().f1 > outlook.f1;
+  const bool is_better =
+      round.sees_unequal_noise || second.model.outlook().f1 > outlook.f1 - kClearlyWorse;
   if (getenv("DBG") && list.comm().is_root())
     fmt::print(stderr, "screen {} asking {:.4f}>{:.4f}{}\n", 0, outlook.f1,
                second.model.outlook().f1, round.sees_unequal_noise ? "U" : "");
