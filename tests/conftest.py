@@ -121,6 +121,8 @@ def assert_same_result():
                 exact, close = [f"sweep/{name}" for name in exact], ["sweep/threshold"]
             else:
                 exact, close = ["edges"], ["laplacian", "edge_probability"]
+                if "candidates" in expected:
+                    exact, close[0] = [*exact, "candidates/edges"], "candidates/weights"
             for name in exact:
                 assert file[name][()].tolist() == expected[name][()].tolist() != [], name
             for name in close:

@@ -33,6 +33,7 @@ inline bool is_polled(int node, int nodes) {
 /// A Laplacian L with links among a list of pairs.
 struct ListedFit {
   const PairList& list;
+  bool has_mean = false;  ///< whether x includes the mean over the nodes
   // For each place:
   std::vector<double> unknowns{};       ///< of a `Descent`
   std::vector<double> with_partners{};  ///< <r_i x_j>

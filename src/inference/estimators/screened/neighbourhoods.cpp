@@ -101,6 +101,21 @@ double LocalMoments::bytes_for(const PairList& list) {
   return static_cast<double>(sizeof(double) * starts_of_triangles(list).back());
 }
 
+void LocalMoments::restore_mean(const Correlation& correlation) {
+  const std::vector<double>& u = correlation.mean_covariances;
+  for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
+    for (std::size_t at = list_.start(slot); at < list_.start(slot + 1); ++at) {
+      const auto [i, j] = list_.places()[at];
+      triangles_[starts_[slot] + triangle(at - list_.start(slot))] +=
+          i == j ? 2 * u[i] + correlation.mean_variance : u[i] - u[j];
+    }
+  }
+}
+
+void LocalMoments::discourage_leaks() {
+  for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) triangles_[starts_[slot]] *= 2;
+}
+
 std::vector<double> LocalMoments::squares() const {
   std::vector<double> squares(list_.size());
   for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {

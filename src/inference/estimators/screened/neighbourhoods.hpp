@@ -52,6 +52,12 @@ class LocalMoments : public PairMoments {
   /// What they would take on this rank.
   static double bytes_for(const PairList& list);
 
+  /// Adds to each node's own feature the mean over the nodes, which the samples lack.
+  void restore_mean(const Correlation& correlation);
+  /// Doubles the mean square of each node's own feature, as a mean that wanders would. A leak then
+  /// loses to any links that would do as well.
+  void discourage_leaks();
+
   std::vector<double> squares() const override;
   std::vector<double> overlaps(std::span<const double> unknowns) const override;
 

@@ -10,7 +10,9 @@ namespace noise2net::inference {
 namespace {
 
 struct Offer {
-  double clearness;  ///< the weight in standard errors
+  /// In proportion to the correlation of the residuals. It ignores how slowly they change, or a
+  /// node that drifts would prefer any that do not to its own partner.
+  double clearness;
   graph::Link pair;
 };
 
@@ -89,7 +91,7 @@ class Screener {
     bool is_polled;
     double scale;
     double leak_factor;
-    double amplitude;
+    double per_amplitude;
     double floor;  ///< it may have risen since
   };
 
@@ -100,38 +102,30 @@ class Screener {
             is_polled(node, ownership().nodes()),
             residuals_.scales[0][node],
             residuals_.leak_factors[node],
-            judge_.scatter.amplitudes[node],
+            1 / judge_.scatter.amplitudes[node],
             floors_[node]};
   }
 
   // Either node may be the visitor, so the arithmetic must not depend on their order.
   void take_row(End i, std::span<const std::int32_t> products) {
     fitted_.turn_to(i.node);
-    const double leak_share = judge_.is_free ? 2 : 1;
     for (std::size_t column = 0; column < products.size(); ++column) {
       const End& j = columns_[column];
-      const double weight =
-          products[column] * (i.scale * j.scale) + leak_share * (i.leak_factor * j.leak_factor);
-      // Nearly all pairs end here, as no standard error is below the product of the amplitudes.
-      const double floor = std::min(i.floor, j.floor);
-      const bool is_faint = floor > 0 && weight < floor * (i.amplitude * j.amplitude);
+      const double weight = products[column] * (i.scale * j.scale) + i.leak_factor * j.leak_factor;
+      const double clearness = weight * (i.per_amplitude * j.per_amplitude);
       const bool counts = i.is_polled && j.is_polled;
-      if (is_faint && !counts && !fitted_.lists(j.node)) continue;
-      take_pair(
-          {std::min(i.node, j.node), std::max(i.node, j.node), weight + 2 * fitted_.weight(j.node)},
-          counts, fitted_.lists(j.node));
+      const bool is_listed = fitted_.lists(j.node);
+      const bool stands_out = clearness >= std::min(i.floor, j.floor);
+      if (!counts && !is_listed && !stands_out) continue;
+      const auto [low, high] = std::minmax(i.node, j.node);
+      const graph::Link pair{low, high, weight + 2 * fitted_.weight(j.node)};
+      if (counts) ++screen_.counts[judge_.cells.cell_of(pair.weight, judge_.scatter.of(low, high))];
+      if (is_listed) screen_.listed.push_back(pair);
+      if (is_listed || !stands_out) continue;
+      offer({clearness, {low, high, weight}});
+      offer({clearness, {high, low, weight}});
       i.floor = floors_[i.node];
     }
-  }
-
-  void take_pair(const graph::Link& pair, bool counts, bool is_listed) {
-    const auto [i, j, weight] = pair;
-    const double scatter = judge_.scatter.of(i, j);
-    if (counts) ++screen_.counts[judge_.cells.cell_of(weight, scatter)];
-    if (is_listed) return screen_.listed.push_back(pair);
-    const double clearness = weight / scatter;
-    offer({clearness, {i, j, weight}});
-    offer({clearness, {j, i, weight}});
   }
 
   void offer(const Offer& offer) {

@@ -44,12 +44,19 @@ ListedFit fitted(const Task& task, const PairList& list, Statistic statistic, Wo
   constexpr double kMostOverLocal = 1.5;  // a variance beyond that comes from drifting apart
   const Correlation& correlation = task.correlation;
   check_room(list);
-  const LocalMoments moments(correlation, list, progress);
-  // Leaks also stand in for links that are not listed yet, which would distort the others.
-  Terms terms{std::vector(correlation.nodes(), 1.0), Terms::Leaks::kPositive,
-              1 - 1.0 / correlation.nodes()};
-  Descent descent{std::vector<double>(list.size())};
+  LocalMoments moments(correlation, list, progress);
+  // Every node may leak, which lets a fit without pairs give the samples themselves as residuals.
   ListedFit fit{list};
+  if (workings.iterations > 1) {
+    fit.has_mean = workings.common_mode == CommonMode::kHeld;
+    if (fit.has_mean) moments.restore_mean(correlation);
+    // Independent noise on top of the nodes acts like a leak, and gives no baseline then.
+    const bool may_leak = task.unlocked || task.circumstances.measurement_noise;
+    if (workings.common_mode == CommonMode::kFree && !may_leak) moments.discourage_leaks();
+  }
+  Terms terms{std::vector(correlation.nodes(), 1.0), Terms::Leaks::kPositive,
+              fit.has_mean ? 1 : 1 - 1.0 / correlation.nodes()};
+  Descent descent{std::vector<double>(list.size())};
   const auto solve = [&] {
     descend(list, moments, terms, kTolerance, descent);
     const std::vector<double> overlaps = moments.overlaps(descent.unknowns);
@@ -112,7 +119,9 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
     };
   };
   check_fluctuation(correlation.variances);
-  Workings workings{.iterations = number};
+  const Inverse inverse = task.circumstances.inverse;
+  Workings workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
+                    .iterations = number};
   ListedFit fit = fitted(task, list, statistic, workings, progress_of("fitting"));
   const Residuals residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
   const bool by_slopes = statistic == Statistic::kSlope;
@@ -120,15 +129,10 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
 
   std::vector<double> diagonal =
       summed_by_node(list, [&](std::size_t at) { return fit.unknowns[at]; });
-  const Inverse inverse = task.circumstances.inverse;
-  const CommonMode mode = mode_to_fit(correlation, correlation.variances, inverse);
-  const bool hardly_leaks = are_negligible(list.by_node(fit.unknowns), diagonal);
-  workings.common_mode = mode == CommonMode::kHeld && inverse == Inverse::kFromData && hardly_leaks
-                             ? CommonMode::kFree
-                             : mode;
-  // What gives an inverse a baseline looks like leaks here, and leaves none.
-  const bool is_free =
-      mode == CommonMode::kFree && !task.unlocked && !task.circumstances.measurement_noise;
+  if (fit.has_mean && inverse == Inverse::kFromData &&
+      are_negligible(list.by_node(fit.unknowns), diagonal)) {
+    workings.common_mode = CommonMode::kFree;
+  }
 
   Estimate estimate{linalg::Matrix(correlation.matrix.grid(), 0),
                     by_slopes ? scatter_of_slopes(correlation, fit)
@@ -137,7 +141,7 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
   estimate.node_noise = estimate.scatter.noises;
   estimate.candidates = Candidates{.diagonal = std::move(diagonal)};
   const CellLayout cells(list.comm(), estimate.scatter);
-  const Judge judge{correlation, fit, estimate.scatter, cells, is_free};
+  const Judge judge{correlation, fit, estimate.scatter, cells};
   Screen screen =
       by_slopes ? screen_slopes(judge, residuals, progress_of("slopes"))
                 : screen_for_partners(judge, residuals, wishes_of(fit), progress_of("all pairs"));

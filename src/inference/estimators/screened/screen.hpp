@@ -23,8 +23,6 @@ struct Judge {
   const ListedFit& fit;
   const Scatter& scatter;
   const CellLayout& cells;
-  /// Whether the nodes have no leaks, so that the fitted ones stand for links that are not listed.
-  bool is_free;
 };
 
 /// Goes through all pairs with `Statistic::kInverse`. `wishes` has the number of newcomers for each

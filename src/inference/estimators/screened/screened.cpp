@@ -35,9 +35,6 @@ Wishes wishes_after(const PairList& list, const Round& round, const LinkModel& m
   const std::int64_t asking =
       std::ranges::count_if(lacking, [](double links) { return links > kNearlyOneLink; });
   wishes.asking = parallel::reduced(list.comm(), asking, parallel::Reduction::kSum);
-  if (getenv("DBG") && list.comm().is_root())
-    fmt::print(stderr, "screen {} asking {} list {} f1 {} err {}\n", 0, wishes.asking, list.size(),
-               model.outlook().f1, model.outlook().errors);
   return wishes;
 }
 
@@ -79,7 +76,7 @@ Screened screen_until_none_asks(const Task& task) {
 /// The sign constraint makes the fit more accurate than an inverse where the peaks overlap, and
 /// unequal noise does not bias it.
 Answer sharpened(const Task& task, Screened screened) {
-  constexpr double kClearlyWorse = 0.002;  // in the expected F1
+  constexpr double kClearlyWorse = 1.25;
   Answer& first = screened.answer;
   const LinkModel::Outlook outlook = first.model.outlook();
   const bool is_clean = first.model.sees_links() && outlook.errors < kCleanErrors;
@@ -88,11 +85,9 @@ Answer sharpened(const Task& task, Screened screened) {
   const PairList list = list_of(task, std::exchange(screened.wishes.pairs, {}));
   Round round = run_round(task, list, ++first.estimate.workings.iterations, Statistic::kSlope);
   Answer second = answer_of(std::move(round.estimate), round.screen);
-  const bool is_better =
-      round.sees_unequal_noise || second.model.outlook().f1 > outlook.f1 - kClearlyWorse;
-  if (getenv("DBG") && list.comm().is_root())
-    fmt::print(stderr, "screen {} asking {:.4f}>{:.4f}{}\n", 0, outlook.f1,
-               second.model.outlook().f1, round.sees_unequal_noise ? "U" : "");
+  // Not by the expected F1, which rises if a model takes the flank of the null peak for links.
+  const bool is_better = round.sees_unequal_noise || !first.model.sees_links() ||
+                         second.model.outlook().errors < kClearlyWorse * outlook.errors;
   return std::move(is_better ? second : first);
 }
 

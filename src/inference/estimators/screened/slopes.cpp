@@ -4,17 +4,20 @@
 namespace noise2net::inference {
 namespace {
 
+/// Without the mean over the nodes, an unlinked pair's overlap lacks this share of their noise.
+double level_of(const ListedFit& fit, int i, int j) {
+  const double noise = fit.noises.empty() ? 2 : fit.noises[i] + fit.noises[j];
+  return noise / fit.list.ownership().nodes();
+}
+
 /// `overlap` is <x_i r_j> + <r_i x_j>.
 double weight_by_slope(const Judge& judge, int i, int j, double fitted, double overlap) {
   const ListedFit& fit = judge.fit;
   const std::vector<double>& variances = judge.correlation.variances;
-  // Without the mean over the nodes, an unlinked pair lacks its share of their noise.
-  const double noise = fit.noises.empty() ? 2 : fit.noises[i] + fit.noises[j];
-  const double level = noise / static_cast<double>(variances.size());
   // As for the fit with a matrix, the whole variances take over only for nodes that drift apart.
   const double curvature =
       std::max(fit.local_variances[i] + fit.local_variances[j], (variances[i] + variances[j]) / 3);
-  return fitted + (overlap + level) / curvature;
+  return fitted + overlap / curvature;
 }
 
 }  // namespace
@@ -29,8 +32,9 @@ Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartD
   for (std::size_t at = 0; at < fit.list.size(); ++at) {
     const auto [i, j] = fit.list.places()[at];
     if (i >= j) continue;
-    const double weight =
-        weight_by_slope(judge, i, j, fit.unknowns[at], fit.with_partners[at] + mirrors[at]);
+    const double weight = weight_by_slope(
+        judge, i, j, fit.unknowns[at],
+        fit.with_partners[at] + mirrors[at] + (fit.has_mean ? 0 : level_of(fit, i, j)));
     screen.listed.push_back({i, j, weight});
     const int nodes = judge.correlation.nodes();
     if (is_polled(i, nodes) && is_polled(j, nodes)) count(i, j, weight);
@@ -49,8 +53,7 @@ Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartD
         const std::size_t at = row * tile.visitors.size() + column;
         const double overlap = tile.products[0][at] * (of_residuals[i] * of_samples[j]) +
                                tile.products[1][at] * (of_residuals[j] * of_samples[i]);
-        const double of_leaks = residuals.leak_factors[i] * residuals.leak_factors[j];
-        count(i, j, weight_by_slope(judge, i, j, of_leaks, overlap));
+        count(i, j, weight_by_slope(judge, i, j, 0, overlap + level_of(fit, i, j)));
       }
     }
   };
