@@ -9,6 +9,7 @@ import layouts
 import measured
 import package
 import scaling
+import screened
 import speed
 import stopping
 from harness import Program
@@ -32,6 +33,9 @@ REPORTS = {
     "fast": stopping.fast,
     "counters": scaling.counters,
     "largest": scaling.largest,
+    "screened": screened.largest,
+    "screened-accuracy": screened.beside_fit,
+    "shares": screened.memory_by_ranks,
     "accuracy": accuracy.simulated,
     "netsim": accuracy.netsim,
     "departures": measured.departures_from_the_model,

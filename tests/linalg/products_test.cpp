@@ -1,6 +1,7 @@
 #include <cmath>
 #include <random>
 
+#include "linalg/spread_sparse.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "noise2net/linalg/product_sum.hpp"
 #include "noise2net/linalg/rank_update.hpp"
@@ -151,6 +152,35 @@ TEST(Products, SparseOnesAgreeWithPlainOnes) {
       }
       for (int j = 0; j < i; ++j) EXPECT_NEAR(folded[i][j], expected[i][j] + expected[j][i], 1e-11);
     }
+  }
+}
+
+TEST(Products, ASparseMatrixThatComesInStripsAgreesWithAPlainOne) {
+  constexpr int kSize = 300;  // with enough entries for two strips
+  const Dense dense = product(gaussian_entries(kSize, 5), flipped(gaussian_entries(kSize, 5)));
+  Dense plain = zeros(kSize, kSize);
+  const parallel::Ownership ownership = parallel::consecutive_ownership(world(), kSize);
+  std::vector<linalg::Entry> mine;
+  for (int i = 0; i < kSize; ++i) {
+    for (int j = 0; j < kSize; ++j) {
+      if (i * j % 11 == 1) continue;
+      plain[i][j] = (i + j) % 4;
+      if (ownership.owner[i] == world().rank()) mine.push_back({i, j, plain[i][j]});
+    }
+  }
+  const Dense expected = product(dense, plain);
+  const linalg::Grid grid(world());
+  const linalg::Matrix matrix = distributed(grid, dense);
+  linalg::Matrix result(grid, kSize, matrix.block());
+  linalg::add(result, mine);
+  EXPECT_EQ(largest_difference(gathered(result), plain), 0);
+  linalg::multiply(matrix, mine, result);
+  EXPECT_LT(largest_difference(gathered(result), expected), 1e-9);
+  const std::vector<double> products = linalg::sampled_product(mine, matrix);
+  const std::vector<double> entries = linalg::sampled(matrix, mine);
+  for (std::size_t at = 0; at < mine.size(); ++at) {
+    EXPECT_NEAR(products[at], expected[mine[at].column][mine[at].row], 1e-9);
+    EXPECT_EQ(entries[at], dense[mine[at].row][mine[at].column]);
   }
 }
 

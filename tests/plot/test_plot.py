@@ -87,3 +87,20 @@ def test_a_large_matrix_keeps_links_of_either_sign():
     matrix = np.eye(1200)
     matrix[0, 2:4], matrix[0, 4:6] = (-1, 0.1), (-0.1, 1)
     assert run.shrunk(matrix)[0, :4].tolist() == [0, -1, 1, 0]
+
+
+def test_a_large_result_without_matrices_shows_its_links_and_a_part(noise2net, plot):
+    line = "run --network small-world --nodes 1600 --mean-degree 4 --samples 600 --burn-in 5"
+    noise2net(f"{line} --estimator screened -o large.h5")
+    noise2net(f"{line} --estimator screened --no-matrices -o bare.h5")
+    with h5py.File("large.h5") as file, h5py.File("bare.h5") as bare:
+        assert run.panels_of([file]) == ["histogram", "matrix", "network", "degree"]
+        assert run.panels_of([file, bare]) == ["histogram", "matrix", "network"]
+        counts = run.link_counts(bare)
+        assert counts.sum() == 2 * len(bare["edges"]) < 2 * counts.trace()
+        axes = run.draw_runs([bare], ["network"], None).axes[0]
+        _, false, missed, nodes = axes.collections
+        assert len(nodes.get_offsets()) == 200
+        assert len(false.get_segments()) + len(missed.get_segments()) > 0
+        assert false.get_label() == f"{bare['rules/false_links'][0]} false"
+    plot("large.h5 -o large.png")

@@ -46,3 +46,13 @@ def test_matrices_have_a_row_for_each_column(ring, frame):
     for data in (frame, twice, dict(frame), frame.to_numpy().tolist(), np.ma.array(frame)):
         assert (np.argwhere(np.triu(model.fit(data).adjacency_)) - 1).tolist() == ring.links
     assert not hasattr(model, "feature_names_in_") and not model.precision_[0].any()
+
+
+def test_screened_gives_sparse_links_and_no_matrices(ring):
+    model = NetworkEstimator(estimator="screened").fit(ring.series)
+    dense = NetworkEstimator(estimator="pinv").fit(ring.series)
+    np.testing.assert_allclose(model.adjacency_.toarray(), dense.adjacency_, atol=0.05)
+    assert len(model.result_.rethreshold("links:3").edges) == 3
+    for matrix in (model.get_precision, lambda: model.result_.laplacian):
+        with pytest.raises(ValueError, match="screened"):
+            matrix()

@@ -11,7 +11,7 @@
 namespace noise2net::study {
 
 /// Finds the links behind the samples of your own MPI program. Each rank pushes the series of the
-/// nodes that it has, in pieces of any length, and none is kept.
+/// nodes that it has, in pieces of any length. Only the estimator "screened" keeps them.
 ///
 /// All members are collective. The object must be destroyed before MPI is finalised.
 class Recovery {

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .commands import infer
+from .errors import OptionError
 from .keywords import PROGRESS, check_names, keywords_of, spell_out, with_parameters
 from .recordings import as_frame, trials_in
 from .request import is_whole
@@ -49,12 +51,16 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
     precision_ : array, features x features
         The symmetric part of the Laplacian, scaled to estimate the inverse of `covariance_`.
     adjacency_ : array, features x features
-        The weights of the links, and zero elsewhere. The row acts on the column.
+        The weights of the links, and zero elsewhere. The row acts on the column. With
+        estimator="screened" it is sparse, and the three matrices above are None.
     n_features_in_, feature_names_in_
         The number of columns of X, and their names if it has any.
     """
 
     result_: Result
+    laplacian_: Any
+    covariance_: Any
+    precision_: Any
 
     def __init__(self, **keywords: Any) -> None:
         check_names("NetworkEstimator", keywords, KEYWORDS)
@@ -84,15 +90,23 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         if all(isinstance(feature, str) for feature in features):
             self.feature_names_in_ = np.array(features, dtype=object)
 
+        rows = np.array([places[node] for node in result.nodes])
+        shape = (len(features), len(features))
+        links = result.to_scipy().tocoo()
+        adjacency = sparse.csr_array((links.data, (rows[links.row], rows[links.col])), shape=shape)
+        if result.attrs["estimator_used"] == "screened":
+            self.adjacency_ = adjacency
+            self.laplacian_ = self.covariance_ = self.precision_ = None
+            return self
+
         def over_features(matrix: Array) -> Array:
-            rows = [places[node] for node in result.nodes]
-            whole = np.zeros((len(features), len(features)))
+            whole = np.zeros(shape)
             whole[np.ix_(rows, rows)] = matrix
             return whole
 
         self.laplacian_ = over_features(result["laplacian"])
         self.covariance_ = over_features(result["correlation"])
-        self.adjacency_ = over_features(result.to_scipy().toarray())
+        self.adjacency_ = adjacency.toarray()
         # The likeliest scale of a precision matrix makes the trace of the product its rank.
         rank = np.count_nonzero(self.covariance_.diagonal()) - 1
         symmetric = (self.laplacian_ + self.laplacian_.T) / 2
@@ -102,6 +116,8 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
     def get_precision(self) -> Array:
         """Returns `precision_`, as the estimators of sklearn.covariance do."""
         check_is_fitted(self)
+        if self.precision_ is None:
+            raise OptionError('estimator="screened" makes no precision matrix; use `adjacency_`')
         return np.asarray(self.precision_)
 
     def __sklearn_tags__(self) -> Any:

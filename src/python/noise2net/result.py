@@ -50,14 +50,12 @@ class Result(Stored):
     @cached_property
     def laplacian(self) -> Array:
         """The estimated Laplacian. Entry (i, j) is minus the weight with which j acts on i."""
-        self._require_matrices()
-        return self["laplacian"]
+        return self._matrix("laplacian")
 
     @cached_property
     def covariance(self) -> Array:
         """The covariance matrix, after subtracting the mean over the nodes from each sample."""
-        self._require_matrices()
-        return self["correlation"]
+        return self._matrix("correlation")
 
     @property
     def model_check(self) -> str:
@@ -100,9 +98,19 @@ class Result(Stored):
         """
         from .commands import infer  # which imports this module
 
-        self._require_matrices()
+        if "candidates" not in self:
+            self._require_matrices()
         result: Result = infer(self, threshold=threshold, **keywords)
         return result
+
+    def _matrix(self, name: str) -> Array:
+        if self.attrs["estimator_used"] == "screened":
+            raise OptionError(
+                'estimator="screened" makes no matrices; `to_scipy()` gives the weights as a '
+                "sparse one"
+            )
+        self._require_matrices()
+        return self[name]
 
     def _require_matrices(self) -> None:
         if "laplacian" not in self:

@@ -155,8 +155,10 @@ int suggested_ranks(const Options& options, const Job& job) {
     return std::max(1, static_cast<int>(std::sqrt(job.nodes / nodes_per_rank)));
   };
   const bool can_fit = bytes(side_for(kFewestNodesPerRank)) <= kUsualBytesPerRank;
-  int side = side_for(kNodesPerRank);
-  while (!linalg::fits_solver_integers(options.method.solver, job.nodes, side * side) ||
+  // A screen multiplies ten times as fast for each byte that travels.
+  const bool screens = job.infers && plan_of(options).estimator->keeps_samples;
+  int side = side_for(screens ? 10 * kNodesPerRank : kNodesPerRank);
+  while ((!screens && !linalg::fits_solver_integers(options.method.solver, job.nodes, side * side)) ||
          (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
     ++side;
   }

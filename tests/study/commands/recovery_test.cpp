@@ -48,6 +48,29 @@ TEST(Recovery, FindsAChainFromScatteredNodesAndPrintsNothing) {
   EXPECT_EQ(ends, (std::vector<std::pair<int, int>>{{0, 1}, {1, 2}, {2, 3}, {3, 4}}));
 }
 
+TEST(Recovery, ScreensSamplesThatComeOneByOneFromSomeOfTheRanks) {
+  constexpr int kNodes = 40;
+  std::vector<int> owned;
+  for (int node = kNodes - 1; node >= 0; --node) {
+    if (2 * node % world().size() == world().rank()) owned.push_back(node);
+  }
+  study::Recovery recovery(world().handle(), owned, {.estimator = "screened"});
+  std::mt19937 random(1);
+  std::normal_distribution normal;
+  std::vector<double> chain(kNodes);
+  std::vector<double> values(owned.size());
+  for (int t = 0; t < 600; ++t) {
+    if (t == 250) recovery.end_segment();
+    double last = t < 250 ? 1e6 : 0;
+    for (double& value : chain) value = last += normal(random);
+    std::ranges::transform(owned, values.begin(), [&](int node) { return chain[node]; });
+    recovery.push(values, 1);
+  }
+  const std::vector<graph::Link> links = std::move(recovery).finish().findings.chosen().links;
+  EXPECT_EQ(links.size(), kNodes - 1);
+  for (const graph::Link& link : links) EXPECT_EQ(link.target, link.source + 1);
+}
+
 TEST(Recovery, CleansAsInferDoes) {
   constexpr int kNodes = 4;
   constexpr int kTimes = 1500;

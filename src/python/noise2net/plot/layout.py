@@ -4,14 +4,26 @@ import numpy as np
 
 from .style import Array
 
-MOST_NODES_FOR_SPRINGS = 1500
+MOST_NODES = 1500  # beyond that, the springs are slow and the picture is a blot
+NODES_IN_PART = 200
 ITERATIONS = 150
 
 
+def part_around(start: int, nodes: int, links: Array) -> Array:
+    """The nodes nearest to `start`, ascending."""
+    taken = np.zeros(nodes, dtype=bool)
+    taken[start] = True
+    while room := NODES_IN_PART - np.count_nonzero(taken):
+        near = np.unique(links[taken[links].any(axis=1)])
+        near = near[~taken[near]]
+        if len(near) == 0:
+            break
+        taken[near[:room]] = True
+    return np.flatnonzero(taken)
+
+
 def place_nodes(nodes: int, links: Array) -> Array:
-    """Complex positions, by Fruchterman and Reingold's springs; on a circle if that is too slow."""
-    if nodes > MOST_NODES_FOR_SPRINGS:
-        return np.asarray(np.exp(2j * np.pi * np.arange(nodes) / nodes))
+    """Complex positions, by Fruchterman and Reingold's springs."""
     random = np.random.default_rng(0)
     place: Array = random.normal(size=nodes) + 1j * random.normal(size=nodes)
     place *= np.sqrt(nodes)

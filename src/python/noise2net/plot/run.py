@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from .layout import place_nodes
+from .layout import MOST_NODES, part_around, place_nodes
 from .style import (
     BLUE,
     GREY,
@@ -26,6 +26,7 @@ from .style import (
 
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
+MOST_SQUARES = 150
 MOST_ARROWS = 300
 
 
@@ -65,19 +66,26 @@ def shrunk(dataset: h5py.Dataset) -> Array:
     return np.array(rows)
 
 
+def link_counts(file: h5py.File) -> Array:
+    """In each square, where the column acts on the row."""
+    nodes, links = len(file["node_names"]), file["edges"][()]
+    side = math.ceil(nodes / MOST_SQUARES)
+    counts = np.zeros((math.ceil(nodes / side),) * 2)
+    np.add.at(counts, (links[:, 1] // side, links[:, 0] // side), 1)
+    return counts if file.attrs["edges_directed"] else counts + counts.T
+
+
 def matrix(axes: Any, file: h5py.File) -> None:
-    picture = shrunk(file["laplacian"])
-    limit = np.abs(picture).max()
-    end = len(file["laplacian"]) - 0.5
-    image = axes.imshow(
-        picture,
-        cmap="RdBu_r",
-        vmin=-limit,
-        vmax=limit,
-        interpolation="none",
-        extent=(-0.5, end, end, -0.5),
-    )
-    axes.figure.colorbar(image, ax=axes, label=r"estimate of $L_{ij}$, $i \ne j$")
+    if "laplacian" in file:
+        picture, label = shrunk(file["laplacian"]), r"estimate of $L_{ij}$, $i \ne j$"
+        limit = np.abs(picture).max()
+        colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
+    else:
+        picture, label = link_counts(file), "links found in a square"
+        colours = {"cmap": "Blues", "vmin": 0, "vmax": max(picture.max(), 1)}
+    end = len(file["node_names"]) - 0.5
+    image = axes.imshow(picture, interpolation="none", extent=(-0.5, end, end, -0.5), **colours)
+    axes.figure.colorbar(image, ax=axes, label=label)
     axes.set(xlabel="node $j$", ylabel="node $i$")
     axes.spines[:].set_visible(True)
 
@@ -107,13 +115,25 @@ def network(axes: Any, file: h5py.File) -> None:
         ]
     )
     nodes = len(file["node_names"])
-    place = place_nodes(nodes, as_array(true or found))
+    links, shown = as_array(true or found), np.arange(nodes)
+    if nodes > MOST_NODES:
+        wrong = set() if true is None else found ^ true
+        start = min(wrong)[0] if wrong else np.bincount(links.ravel(), minlength=nodes).argmax()
+        shown = part_around(int(start), nodes, as_array(found | wrong))
+        caption = f"the {len(shown)} nodes nearest to {literal(file['node_names'].asstr()[start])}"
+        axes.text(0.5, 1, caption, transform=axes.transAxes, ha="center", va="top")
+        axes.margins(y=0.1)
+
+    def within(pairs: Array) -> Array:
+        return np.asarray(np.searchsorted(shown, pairs[np.isin(pairs, shown).all(axis=1)]))
+
+    place = place_nodes(len(shown), within(links))
     points = np.column_stack([place.real, place.imag])
-    thin = float(np.clip(12 / math.sqrt(len(found) + 1), 0.15, 1))
+    thin = float(np.clip(12 / math.sqrt(len(within(as_array(found))) + 1), 0.15, 1))
     for label, pairs, colour in kinds:
         axes.add_collection(
             LineCollection(
-                points[as_array(pairs)],
+                points[within(as_array(pairs))],
                 colors=colour,
                 label=f"{len(pairs)} {label}",
                 linewidths=thin if colour == GREY else max(thin, 0.7),
@@ -121,10 +141,12 @@ def network(axes: Any, file: h5py.File) -> None:
         )
     if file.attrs["edges_directed"] and len(found) <= MOST_ARROWS:
         for _, pairs, colour in kinds:
-            for source, target in points[as_array(pairs)]:
+            for source, target in points[within(as_array(pairs))]:
                 arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 7}
                 axes.annotate("", target, source, arrowprops=arrow)
-    axes.scatter(*points.T, s=np.clip(900 / nodes, 0.5, 20), color="black", linewidths=0, zorder=3)
+    axes.scatter(
+        *points.T, s=np.clip(900 / len(shown), 0.5, 20), color="black", linewidths=0, zorder=3
+    )
     if nodes <= 20:
         for name, point in zip(file["node_names"].asstr(), points):
             axes.annotate(literal(name), point, xytext=(3, 3), textcoords="offset points", size=7)
@@ -134,13 +156,20 @@ def network(axes: Any, file: h5py.File) -> None:
         line.set_linewidth(1.5)
 
 
+def variances_in(file: h5py.File) -> Array:
+    if "candidates" in file:
+        return np.asarray(file["candidates/variance"])
+    correlation = file["correlation"]
+    return np.array([correlation[i, i] for i in range(len(correlation))])
+
+
 def degree(axes: Any, file: h5py.File) -> None:
     """The paper's Figure 2: C_ii = sigma^2 (1 + 1 / <k>) / (2 c k)."""
     known = "true_edges" in file
     directed = bool(file.attrs["true_edges_directed" if known else "edges_directed"])
     links = file["true_edges" if known else "edges"][()]
-    correlation = file["correlation"]
-    degrees = np.bincount(links[:, 1] if directed else links.ravel(), minlength=len(correlation))
+    variances = variances_in(file)
+    degrees = np.bincount(links[:, 1] if directed else links.ravel(), minlength=len(variances))
     name = ("in-degree" if directed else "degree") + (" $k$" if known else " $k$, as found")
     axes.set(xlabel=name, ylabel="variance $C_{ii}$")
     linked = np.flatnonzero(degrees)
@@ -148,13 +177,14 @@ def degree(axes: Any, file: h5py.File) -> None:
         return
     axes.loglog(
         degrees[linked],
-        [correlation[i, i] for i in linked],
+        variances[linked],
         "o",
         color=BLUE,
         alpha=0.5,
         markersize=3,
         markeredgewidth=0,
         label="nodes",
+        rasterized=len(linked) > MOST_NODES,
     )
     if "noise" in file.attrs and "coupling" in file.attrs:
         noise = (file.attrs["noise"] + file.attrs.get("noise_max", file.attrs["noise"])) / 2
@@ -187,12 +217,15 @@ PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
     "degree": degree,
     "check": check,
 }
-WITHOUT_MATRICES = ("histogram", "network", "check")
+NEEDS_ONE_OF = {"degree": ("correlation", "candidates"), "check": ("check",)}
 
 
 def panels_of(files: list[h5py.File]) -> list[str]:
-    names = PANELS if all("laplacian" in file for file in files) else WITHOUT_MATRICES
-    return [name for name in names if name != "check" or all("check" in file for file in files)]
+    return [
+        name
+        for name in PANELS
+        if all(any(part in file for part in NEEDS_ONE_OF.get(name, ["edges"])) for file in files)
+    ]
 
 
 def describe(file: h5py.File) -> str:
