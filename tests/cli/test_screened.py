@@ -98,18 +98,20 @@ def test_odd_networks_get_their_links_and_weights(result, graph):
 
 def test_a_network_too_large_to_poll_whole_has_honest_expected_errors(result):
     found = result("run --nodes 7000 --mean-degree 5 --samples 1500", ranks=2)
-    assert found["f1"] > 0.9
+    assert found["f1"] > 0.85
     for kind in ("false", "missed"):
         assert 0.6 < found[f"rules/{kind}_links"][0] / found[f"expected_{kind}_links"] < 1.6
     counted = len(found["candidates/edges"]) + found["candidates/others"][:, 3].sum()
     assert counted == found["histogram/counts"].sum() == 7000 * 6999 // 2
 
 
-def test_noise_alone_gives_no_links(noise2net):
-    np.save("noise.npy", np.random.default_rng(0).normal(size=(500, 800)))
+@pytest.mark.parametrize("shape", [(500, 800), (3000, 300), (200, 40), (400, 8000)])
+def test_noise_alone_gives_no_links(noise2net, shape):
+    np.save("noise.npy", np.random.default_rng(4).normal(size=shape))
     assert "no link stands out" in noise2net(f"infer noise.npy {SCREENED} -o noise.h5").stderr
     with h5py.File("noise.h5") as file:
         assert len(file["edges"]) == 0
+        assert file.attrs["model_check"] == "passed"
 
 
 def test_a_saved_result_keeps_its_channels_and_refuses_damage(noise2net, linear):

@@ -8,6 +8,9 @@ Never rewrite them. Those of version 1 are from release 0.1.0, on one rank:
 - the checkpoints in CHECKPOINTS from the command of their result, with `--checkpoint` and a
   `--time-limit` that stopped it part-way. The sweep left that of its unfinished run as well.
 
+screened.h5 and screened.checkpoint, with the file of its first screen, are from the release that
+brought that estimator, and the command in SCREENED.
+
 The CSV files are inputs, from a noisy ring of the nodes a to h that NumPy simulated. recording.csv
 has gaps in b, a trend in c, a spike in e and the constant channel `flat`.
 """
@@ -23,6 +26,7 @@ from hdf5_contents import contents
 RING = "--network small-world --nodes 8 --mean-degree 4 --replicas 2 --interval 0.1"
 RUN = f"{RING} --samples 1200"
 DIRECTED = "--nodes 8 --mean-degree 4 --directed --replicas 2 --samples 8000"
+SCREENED = "run --nodes 30 --mean-degree 4 --samples 1200 --interval 0.05 --estimator screened"
 COMMANDS = {
     "result.h5": f"run {RUN} --estimator pinv",
     "fit.h5": f"run {RUN} --estimator fit",
@@ -124,3 +128,11 @@ def test_a_sweep_keeps_the_runs_of_its_checkpoint_and_takes_up_the_unfinished_on
     seconds = contents("new.h5")["sweep/seconds"][saved["sweep/run"]]
     assert seconds.tolist() == saved["sweep/seconds"].tolist() != []
     assert not unfinished.exists()
+
+
+def test_a_screened_result_opens_and_its_checkpoint_resumes(noise2net):
+    noise2net("infer screened.h5 -o again.h5", ranks=2)
+    assert_agrees("again.h5", "screened.h5", ["edges", "edge_probability", "candidates/others"])
+    resumed = noise2net(f"{SCREENED} --checkpoint screened.checkpoint -o resumed.h5", ranks=2)
+    assert "going on after screen 1" in resumed.stderr
+    assert_agrees("resumed.h5", "screened.h5", ["edges"])

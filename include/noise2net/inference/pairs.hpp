@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -13,6 +14,11 @@ namespace noise2net::inference {
 /// Counts the pairs of distinct nodes: ordered pairs if `directed`, and otherwise unordered ones.
 inline std::int64_t pairs_among(std::int64_t nodes, bool directed) {
   return nodes * (nodes - 1) / (directed ? 1 : 2);
+}
+
+/// Returns about the largest weight, in standard errors, that chance gives one of the pairs.
+inline double largest_by_chance(std::int64_t nodes) {
+  return std::sqrt(2 * std::log(static_cast<double>(pairs_among(nodes, false))));
 }
 
 /// Stands for `count` pairs with weights from `low` to `high`, and about this standard error.

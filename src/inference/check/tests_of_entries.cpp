@@ -8,8 +8,12 @@
 namespace noise2net::inference {
 namespace {
 
-constexpr double kClear = 5.5;    // standard errors
 constexpr double kTrifle = 0.08;  // of the median link; nonlinearity leaves such entries
+
+/// In standard errors. Among the pairs of thousands of nodes, chance reaches further.
+double clear_for(const Estimate& estimate) {
+  return std::max(5.5, largest_by_chance(estimate.nodes()) + 0.4);
+}
 
 double few_beside(const Cut& links) {
   return 2.5 + 0.01 * static_cast<double>(links.links.size());
@@ -21,10 +25,11 @@ double count_leftovers(const Answer& answer, const Cut& links, double spread) {
   // A few very strong links are no measure for all others.
   const bool are_few = 2 * std::ssize(links.links) < estimate.nodes();
   const double trifle = are_few ? 0 : kTrifle * median_weight(links);
+  const double limit = clear_for(estimate);
   double count = 0;
   estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
     if (pair.weight > trifle &&
-        pair.weight > kClear * spread * estimate.scatter.of(pair.source, pair.target) &&
+        pair.weight > limit * spread * estimate.scatter.of(pair.source, pair.target) &&
         !answer.model.exceeds(pair, 1.0 / 3)) {
       ++count;
     }
@@ -75,11 +80,12 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
   const Pairs pairs = estimate.pairs_of_evidence();
   const double link = median_weight(links);
   std::array<double, 2> sum_and_count{};
+  const double limit = clear_for(estimate);
   std::vector<Cell> clear;
   const auto take = [&](const Cell& cell) {
     const double errors = -cell.weight / cell.scatter;
-    if (errors > kClear && -cell.weight > kTrifle * link) return clear.push_back(cell);
-    sum_and_count[0] += cell.count * std::min(errors, kClear);
+    if (errors > limit && -cell.weight > kTrifle * link) return clear.push_back(cell);
+    sum_and_count[0] += cell.count * std::min(errors, limit);
     sum_and_count[1] += cell.count;
   };
   pairs.for_each([&](const graph::Link& pair) {
@@ -92,7 +98,7 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
   const double spread = (sum_and_count[0] / kMeanOfHalfNormal + 10) / (sum_and_count[1] + 10);
   std::array<double, 2> counts{};
   for (const auto& [weight, scatter, count] : clear) {
-    if (-weight / scatter > kClear * spread) counts[-weight > link / 2 ? 0 : 1] += count;
+    if (-weight / scatter > limit * spread) counts[-weight > link / 2 ? 0 : 1] += count;
   }
   parallel::reduce(pairs.comm(), counts, parallel::Reduction::kSum);
   return {counts[0], counts[1], spread};

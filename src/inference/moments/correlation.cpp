@@ -215,23 +215,22 @@ void CorrelationAccumulator::lead_in(const parallel::Panel& panel, std::span<con
 }
 
 void CorrelationAccumulator::close_shared_segment() {
-  const parallel::Communicator& team = team_;
   const std::int64_t times = sums_.open_times;
   if (increments_) increments_->close_shared_segment(sums_.origins);
   std::vector<double> totals(owned_.size());
   for (std::size_t node = 0; times > 0 && node < owned_.size(); ++node) {
     totals[node] = sums_.totals[node] + mean_total_;
   }
-  const Part part{products_, team, owned_, times};
+  const Part part{products_, team_, owned_, times};
   std::vector<double> departures = part.departures(totals, sums_.origins);
   const bool is_empty = !parallel::any(products_.comm(), times > 0);
   const std::int64_t segments = sums_.closed_segments;
   close_segments();
-  const bool has_first_rank = parallel::any(team, products_.comm().is_root());
+  const bool has_first_rank = parallel::any(team_, products_.comm().is_root());
   sums_.closed_segments = segments + (has_first_rank && !is_empty ? 1 : 0);
   if (times == 0) return;
   const double sum = std::accumulate(departures.begin(), departures.end(), 0.0);
-  const double of_mean = parallel::reduced(team, sum, parallel::Reduction::kSum) / nodes_;
+  const double of_mean = parallel::reduced(team_, sum, parallel::Reduction::kSum) / nodes_;
   for (double& departure : departures) departure -= of_mean;
   add_totals(departures, 1, of_mean, 1 / static_cast<double>(times));
 }

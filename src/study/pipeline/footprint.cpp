@@ -158,8 +158,9 @@ int suggested_ranks(const Options& options, const Job& job) {
   // A screen multiplies ten times as fast for each byte that travels.
   const bool screens = job.infers && plan_of(options).estimator->keeps_samples;
   int side = side_for(screens ? 10 * kNodesPerRank : kNodesPerRank);
-  while ((!screens && !linalg::fits_solver_integers(options.method.solver, job.nodes, side * side)) ||
-         (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
+  while (
+      (!screens && !linalg::fits_solver_integers(options.method.solver, job.nodes, side * side)) ||
+      (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
     ++side;
   }
   const int teams = std::max(options.teams.value_or(1), 1);

@@ -119,9 +119,7 @@ std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitCho
                                     const std::function<void(double)>& progress) {
   const parallel::Communicator& comm = correlation.matrix.comm();
   const std::vector<double> variances = linalg::diagonal(correlation.matrix);
-  if (!std::ranges::all_of(variances, [](double v) { return v > 0 && std::isfinite(v); })) {
-    throw failure("a node does not fluctuate against the others; the method needs more noise");
-  }
+  check_fluctuation(variances);
   CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
   std::vector<double> noises = choices.noises;
   Terms terms{noises.empty() ? std::vector(variances.size(), 1.0) : noises};

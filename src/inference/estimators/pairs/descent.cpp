@@ -69,6 +69,12 @@ class Objective {
 
 }  // namespace
 
+void check_fluctuation(std::span<const double> sizes) {
+  const auto is_usable = [](double size) { return size > 0 && std::isfinite(size); };
+  if (std::ranges::all_of(sizes, is_usable)) return;
+  throw failure("a node does not fluctuate against the others; the method needs more noise");
+}
+
 // Accelerated projected gradient (Beck and Teboulle, 2009), restarted when it runs uphill. The
 // gradient is linear, so that of the point ahead comes without a product.
 void descend(const PairList& list, const PairMoments& moments, const Terms& terms, double tolerance,

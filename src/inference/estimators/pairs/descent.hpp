@@ -42,6 +42,9 @@ struct Descent {
   double residual = 0;  ///< the steepest slope that an unknown could still follow
 };
 
+/// Gives an `Error` unless each node has a positive and finite one of these measures of its noise.
+void check_fluctuation(std::span<const double> sizes);
+
 /// Goes on until the residual is within `tolerance`, or the steps are used up. Collective.
 void descend(const PairList& list, const PairMoments& moments, const Terms& terms, double tolerance,
              Descent& descent);

@@ -11,12 +11,6 @@
 namespace noise2net::inference {
 namespace {
 
-void check_fluctuation(std::span<const double> sizes) {
-  if (std::ranges::all_of(sizes, [](double size) { return size > 0 && std::isfinite(size); }))
-    return;
-  throw failure("a node does not fluctuate against the others; the method needs more noise");
-}
-
 void check_room(const PairList& list) {
   const double bytes =
       parallel::reduced(list.comm(), LocalMoments::bytes_for(list), parallel::Reduction::kMax);

@@ -10,14 +10,15 @@ using Places = std::vector<PairList::Place>;
 
 struct Wishes {
   Places pairs;             ///< for the next list
-  std::int64_t asking = 0;  ///< nodes, of all ranks, that lack a partner that they clearly need
+  std::int64_t asking = 0;  ///< nodes, of all ranks, that lack much of their weight
 };
 
-/// A link that the fit lacks is still seen, and misleads only beside another. So one that is
-/// merely likely is not worth a further screen.
-Wishes wishes_after(const PairList& list, const Round& round, const LinkModel& model) {
+/// A link that the fit lacks is still seen. It can hide or feign another only by the square of its
+/// share in a node's residual, so a small share is not worth a further screen.
+Wishes wishes_after(const PairList& list, const Round& round, const Answer& answer) {
   constexpr double kLongShot = 0.001;
-  constexpr double kNearlyOneLink = 0.95;
+  constexpr double kSmallShare = 0.15;
+  const LinkModel& model = answer.model;
   Wishes wishes;
   for (std::size_t at = 0; at < list.size(); ++at) {
     const PairList::Place place = list.places()[at];
@@ -28,14 +29,30 @@ Wishes wishes_after(const PairList& list, const Round& round, const LinkModel& m
       if (model.exceeds(pair, kLongShot)) wishes.pairs.push_back({pair.source, pair.target});
     }
   }
-  std::vector<double> lacking(list.ownership().nodes());
+  std::vector<double> shares(list.ownership().nodes());
   for (const graph::Link& pair : round.screen.newcomers) {
-    if (model.exceeds(pair, 0.5)) lacking[pair.source] += model.probability(pair);
+    if (!model.exceeds(pair, 0.5)) continue;
+    shares[pair.source] += pair.weight / answer.estimate.candidates->diagonal[pair.source];
   }
   const std::int64_t asking =
-      std::ranges::count_if(lacking, [](double links) { return links > kNearlyOneLink; });
+      std::ranges::count_if(shares, [](double share) { return share > kSmallShare; });
   wishes.asking = parallel::reduced(list.comm(), asking, parallel::Reduction::kSum);
   return wishes;
+}
+
+/// Whether the plain correlations show nothing. A fit would skew such noise enough to look like
+/// faint links. One broad peak is no proof, as drift or a shared signal can give that.
+bool is_noise(const Answer& first) {
+  constexpr double kMargin = 1.5;  // standard errors beyond the largest that chance gives
+  const Estimate& estimate = first.estimate;
+  // Where the mean wanders, links that join all nodes alike would look the same.
+  if (estimate.workings.common_mode == CommonMode::kFree) return false;
+  const double limit = largest_by_chance(estimate.nodes()) + kMargin;
+  bool has_more = first.model.sees_links();
+  estimate.pairs().for_each([&](const graph::Link& pair) {
+    has_more = has_more || pair.weight > limit * estimate.scatter.of(pair.source, pair.target);
+  });
+  return !parallel::any(estimate.laplacian.comm(), has_more);
 }
 
 PairList list_of(const Task& task, const Places& pairs) {
@@ -57,13 +74,12 @@ Screened screen_until_none_asks(const Task& task) {
   while (true) {
     const PairList list = list_of(task, std::exchange(milestone.pairs, {}));
     Round round = run_round(task, list, ++milestone.screens, Statistic::kInverse);
+    Answer answer = answer_of(std::move(round.estimate), round.screen);
     if (milestone.screens == 1) {
-      for (const graph::Link& pair : round.screen.newcomers) {
-        milestone.pairs.push_back({pair.source, pair.target});
-      }
+      if (is_noise(answer)) return {std::move(answer), {}, false};
+      for (const auto& [i, j] : answer.estimate.candidates->ends) milestone.pairs.push_back({i, j});
     } else {
-      Answer answer = answer_of(std::move(round.estimate), round.screen);
-      Wishes wishes = wishes_after(list, round, answer.model);
+      Wishes wishes = wishes_after(list, round, answer);
       if (wishes.asking == 0 || milestone.screens >= kMostScreens) {
         return {std::move(answer), std::move(wishes), round.sees_unequal_noise};
       }
@@ -79,15 +95,16 @@ Answer sharpened(const Task& task, Screened screened) {
   constexpr double kClearlyWorse = 1.25;
   Answer& first = screened.answer;
   const LinkModel::Outlook outlook = first.model.outlook();
-  const bool is_clean = first.model.sees_links() && outlook.errors < kCleanErrors;
-  if (is_clean && !screened.sees_unequal_noise) return std::move(first);
+  if (!first.model.sees_links()) return std::move(first);
+  if (outlook.errors < kCleanErrors && !screened.sees_unequal_noise) return std::move(first);
 
   const PairList list = list_of(task, std::exchange(screened.wishes.pairs, {}));
+  if (list.count_pairs() == 0) return std::move(first);
   Round round = run_round(task, list, ++first.estimate.workings.iterations, Statistic::kSlope);
   Answer second = answer_of(std::move(round.estimate), round.screen);
   // Not by the expected F1, which rises if a model takes the flank of the null peak for links.
-  const bool is_better = round.sees_unequal_noise || !first.model.sees_links() ||
-                         second.model.outlook().errors < kClearlyWorse * outlook.errors;
+  const bool is_better =
+      round.sees_unequal_noise || second.model.outlook().errors < kClearlyWorse * outlook.errors;
   return std::move(is_better ? second : first);
 }
 
