@@ -98,7 +98,7 @@ class Result(Stored):
         """
         from .commands import infer  # which imports this module
 
-        if "candidates" not in self:
+        if "candidates/edges" not in self:
             self._require_matrices()
         result: Result = infer(self, threshold=threshold, **keywords)
         return result

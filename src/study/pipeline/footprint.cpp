@@ -111,14 +111,17 @@ void check_room(const parallel::Communicator& comm, const Plan& plan, int nodes,
                 double bytes_per_rank) {
   const double available = parallel::memory_per_rank(comm);
   if (bytes_per_rank <= available) return;
-  throw too_large(
+  const std::string lack = fmt::format(
       "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
-      "more hosts, or {}",
-      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available),
-      plan.estimator->keeps_samples
-          ? worded("fewer samples, as `estimator screened` keeps them all")
-          : worded("`solver cholesky` `estimator pinv`, which need the least with a matrix, or for "
-                   "a sparse network `estimator screened`, which needs none"));
+      "more hosts",
+      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
+  if (plan.estimator->keeps_samples) {
+    throw too_large("{}, or fewer samples, as `estimator screened` keeps them all", lack);
+  }
+  throw too_large(
+      "{}, or `solver cholesky` `estimator pinv`, which need the least with a matrix, or for a "
+      "sparse network `estimator screened`, which needs none",
+      lack);
 }
 
 void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {

@@ -118,8 +118,9 @@ def network(axes: Any, file: h5py.File) -> None:
     links, shown = as_array(true or found), np.arange(nodes)
     if nodes > MOST_NODES:
         wrong = set() if true is None else found ^ true
-        start = min(wrong)[0] if wrong else np.bincount(links.ravel(), minlength=nodes).argmax()
-        shown = part_around(int(start), nodes, as_array(found | wrong))
+        hub = int(np.bincount(links.ravel(), minlength=nodes).argmax())
+        start = min(wrong)[0] if wrong else hub
+        shown = part_around(start, nodes, as_array(found | wrong))
         caption = f"the {len(shown)} nodes nearest to {literal(file['node_names'].asstr()[start])}"
         axes.text(0.5, 1, caption, transform=axes.transAxes, ha="center", va="top")
         axes.margins(y=0.1)
