@@ -74,8 +74,9 @@ void expect_each_pair_once(int nodes, std::size_t blocks, std::size_t sides) {
   };
   rows.for_each_tile(take, [&](double fraction) { done = fraction; });
   parallel::reduce(world(), meetings, parallel::Reduction::kSum);
-  for (int at = 0; at < nodes * nodes; ++at)
+  for (int at = 0; at < nodes * nodes; ++at) {
     wrong += meetings[at] != int{at / nodes > at % nodes} ? 1 : 0;
+  }
   EXPECT_EQ(wrong, 0) << nodes << " nodes, " << blocks << " blocks, " << sides << " sides";
   EXPECT_EQ(done, 1);
 }

@@ -57,8 +57,9 @@ void LinkModel::find_baseline(const Pairs& pairs) {
   typical_amplitude_ = median_of(scatter_.amplitudes);
   for (int round = 0; round < 4; ++round) {
     std::vector<std::int64_t> up_to(CellLayout::kBins);
-    for (std::size_t cell = 0; cell < counts_.size(); ++cell)
+    for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       up_to[cell % CellLayout::kBins] += counts_[cell];
+    }
     std::partial_sum(up_to.begin(), up_to.end(), up_to.begin());
     const Cell decile =
         centre_of(std::ranges::lower_bound(up_to, (up_to.back() + 9) / 10) - up_to.begin());

@@ -138,8 +138,9 @@ void ResultFiles::write_matrices(const inference::Correlation& correlation,
                                  const inference::Estimate& estimate, io::Embedding embedding) {
   if (!result_) return;
   std::vector<io::NamedMatrix> named;
-  if (matrices_ && !estimate.candidates)
+  if (matrices_ && !estimate.candidates) {
     named = {{"correlation", &correlation.matrix}, {"laplacian", &estimate.laplacian}};
+  }
   if (matrices_ && estimate.unconstrained) {
     named.push_back({"unconstrained", &*estimate.unconstrained});
   }

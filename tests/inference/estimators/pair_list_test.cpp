@@ -13,8 +13,9 @@ using inference::PairList;
 TEST(PairList, ARankHoldsOnlyThePairsOfItsNodesAndGetsTheirMirrors) {
   constexpr int kNodes = 600;
   std::vector<int> owned;
-  for (int node = kNodes - 1 - world().rank(); node >= 0; node -= world().size())
+  for (int node = kNodes - 1 - world().rank(); node >= 0; node -= world().size()) {
     owned.push_back(node);
+  }
   const parallel::Ownership ownership = parallel::ownership_from(world(), owned);
   std::mt19937 random(3);
   std::set<std::pair<int, int>> distinct;
@@ -34,14 +35,16 @@ TEST(PairList, ARankHoldsOnlyThePairsOfItsNodesAndGetsTheirMirrors) {
   std::ranges::transform(list.places(), values.begin(),
                          [](auto place) { return place.node * kNodes + place.partner; });
   const std::vector<double> mirrors = list.mirrored(values);
-  for (std::size_t at = 0; const auto [i, j] : list.places())
+  for (std::size_t at = 0; const auto [i, j] : list.places()) {
     EXPECT_EQ(mirrors[at++], j * kNodes + i);
+  }
 
   named.resize(named.size() / 2);
   const PairList shorter(world(), ownership, named);
   const std::vector<double> carried = shorter.carried_over(list, values);
-  for (std::size_t at = 0; const auto [i, j] : shorter.places())
+  for (std::size_t at = 0; const auto [i, j] : shorter.places()) {
     EXPECT_EQ(carried[at++], i * kNodes + j);
+  }
 }
 
 }  // namespace

@@ -56,8 +56,9 @@ class FittedRow {
   void turn_to(int node) {
     first_ = end_ = starts_[node] + 1;
     const std::span<const PairList::Place> places = fit_.list.places();
-    for (; end_ < places.size() && places[end_].is_pair(); ++end_)
+    for (; end_ < places.size() && places[end_].is_pair(); ++end_) {
       places_[places[end_].partner] = end_;
+    }
   }
   bool lists(int other) const { return places_[other] - first_ < end_ - first_; }
   double weight(int other) const { return lists(other) ? fit_.unknowns[places_[other]] : 0; }

@@ -120,8 +120,9 @@ std::vector<double> LocalMoments::squares() const {
   std::vector<double> squares(list_.size());
   for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
     const std::span<double> own = list_.of_node(squares, slot);
-    for (std::size_t i = 0; i < own.size(); ++i)
+    for (std::size_t i = 0; i < own.size(); ++i) {
       own[i] = triangles_[starts_[slot] + triangle(i) + i];
+    }
   }
   return squares;
 }
