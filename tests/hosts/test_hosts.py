@@ -60,7 +60,13 @@ def test_the_hosts_are_apart(noise2net, scratch):
 
 
 @pytest.mark.parametrize(
-    "options", ["", "--dynamics kuramoto --estimator fit", "--directed --estimator lagged"]
+    "options",
+    [
+        "",
+        "--dynamics kuramoto --estimator fit",
+        "--directed --estimator lagged",
+        "--estimator screened",
+    ],
 )
 def test_a_run_equals_that_of_one_rank(noise2net, scratch, assert_same_result, options):
     line = f"run {NETWORK} {options}"
@@ -136,7 +142,9 @@ def test_the_other_hosts_finish_a_sweep_while_the_root_inverts(noise2net, wait_u
     noise2net.finish(process)
 
 
-@pytest.mark.parametrize("line", [f"run {NETWORK} --estimator lagged", SWEEP])
+@pytest.mark.parametrize(
+    "line", [f"run {NETWORK} --estimator lagged", f"run {NETWORK} --estimator screened", SWEEP]
+)
 def test_a_checkpoint_goes_on_on_other_hosts(noise2net, assert_same_result, line):
     saving = "--checkpoint saved -o result.h5"
     for hosts in ("112", "43"):

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "noise2net/parallel/communicator.hpp"
@@ -17,6 +18,11 @@ struct Link {
 
   bool operator==(const Link&) const = default;
 };
+
+/// The key by which lists of links are sorted.
+inline std::pair<int, int> ends_of(const Link& link) {
+  return {link.source, link.target};
+}
 
 /// A network without self-loops or duplicate links. Every rank holds all of it: O(links) is small
 /// beside a rank's share of an N x N matrix.

@@ -12,8 +12,7 @@ void share_out(const parallel::Communicator& comm, std::vector<graph::Link> pair
   pairs = parallel::deliver(comm, std::move(pairs), [&](const graph::Link& pair) {
     return (pair.source + pair.target) % comm.size();
   });
-  std::ranges::sort(pairs, {},
-                    [](const auto& pair) { return std::pair(pair.source, pair.target); });
+  std::ranges::sort(pairs, {}, graph::ends_of);
   for (const auto& [i, j, weight] : pairs) {
     if (!candidates.ends.empty() && candidates.ends.back() == std::array{i, j}) continue;
     candidates.ends.push_back({i, j});

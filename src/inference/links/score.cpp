@@ -36,9 +36,8 @@ Score score(std::span<const graph::Link> found, const graph::Graph& truth, bool 
     for (const graph::Link& link : truth.links) links.push_back({link.target, link.source});
     links = graph::make_graph(truth.names, std::move(links), true).links;
   }
-  const auto ends = [](const graph::Link& link) { return std::pair(link.source, link.target); };
   const std::int64_t right = std::ranges::count_if(found, [&](const graph::Link& link) {
-    return std::ranges::binary_search(links, ends(link), {}, ends);
+    return std::ranges::binary_search(links, graph::ends_of(link), {}, graph::ends_of);
   });
 
   return {right, std::ssize(found) - right, std::ssize(links) - right,

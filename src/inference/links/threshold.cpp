@@ -31,8 +31,7 @@ struct Choice {
 };
 
 void sort_by_ends(std::vector<Candidate>& links) {
-  std::ranges::sort(links, {},
-                    [](const Candidate& c) { return std::pair(c.link.source, c.link.target); });
+  std::ranges::sort(links, {}, [](const Candidate& c) { return graph::ends_of(c.link); });
 }
 
 /// The pairs that pass `is_link`, sorted, on all ranks.

@@ -62,8 +62,7 @@ void write_candidates(const std::string& path, const inference::Correlation& cor
       [&](const graph::Link& pair) { pairs.push_back(embedded(pair, embedding)); });
   pairs = parallel::deliver(comm, std::move(pairs), [](const graph::Link&) { return 0; });
   parallel::on_root(comm, [&] {
-    std::ranges::sort(pairs, {},
-                      [](const auto& pair) { return std::pair(pair.source, pair.target); });
+    std::ranges::sort(pairs, {}, graph::ends_of);
     io::Hdf5File file = io::Hdf5File::open_to_write(path);
     write_links(file, "candidates/edges", "candidates/weights", pairs);
     file.write("candidates/diagonal", embedded(candidates.diagonal, embedding));

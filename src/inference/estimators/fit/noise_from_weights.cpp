@@ -18,8 +18,7 @@ std::vector<graph::Link> log_weights(const SpreadFit& fit, const LinkModel& mode
     }
   });
   links = parallel::all_gather(fit.unconstrained.comm(), links);
-  std::ranges::sort(links, {},
-                    [](const auto& link) { return std::pair(link.source, link.target); });
+  std::ranges::sort(links, {}, graph::ends_of);
   if (links.empty()) return links;
   // The misfit itself makes weak false links, and of imprecise links only the strong are found.
   std::vector<double> logs(links.size());

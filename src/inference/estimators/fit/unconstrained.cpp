@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "inference/estimators/pairs/descent.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
@@ -68,10 +69,9 @@ void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
                  linalg::Matrix& result) {
   const linalg::Matrix& matrix = correlation.matrix;
   const std::vector<double> variances = linalg::diagonal(matrix);
-  // The variance of a pair's difference shares the noise of its entry, and would skew it; so it
-  // takes over only for nodes that drift apart.
   const auto curvature = [&](int i, int j) {
-    return std::max(local[i] + local[j], (variances[i] + variances[j] - 2 * matrix.at(i, j)) / 3);
+    return curvature_of_pair(local[i] + local[j],
+                             variances[i] + variances[j] - 2 * matrix.at(i, j));
   };
 
   linalg::multiply(matrix, laplacian, result);

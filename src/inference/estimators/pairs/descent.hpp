@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -41,6 +42,13 @@ struct Descent {
   int steps = 0;
   double residual = 0;  ///< the steepest slope that an unknown could still follow
 };
+
+/// What turns a pair's slope into the weight that it asks for: the sum of its nodes' `local`
+/// variances. The variance of their `difference` shares the noise of the slope, and would skew the
+/// weight; so it takes over only for nodes that drift apart.
+inline double curvature_of_pair(double local, double difference) {
+  return std::max(local, difference / 3);
+}
 
 /// Gives an `Error` unless each node has a positive and finite one of these measures of its noise.
 void check_fluctuation(std::span<const double> sizes);

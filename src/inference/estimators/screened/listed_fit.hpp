@@ -30,6 +30,10 @@ inline bool is_polled(int node, int nodes) {
   return turns - std::floor(turns) < polled_share(nodes);
 }
 
+inline bool are_polled(const graph::Link& pair, int nodes) {
+  return is_polled(pair.source, nodes) && is_polled(pair.target, nodes);
+}
+
 /// A Laplacian L with links among a list of pairs.
 struct ListedFit {
   const PairList& list;

@@ -5,7 +5,6 @@
 
 #include "inference/statistics.hpp"
 #include "linalg/local_product.hpp"
-#include "parallel/interruption.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -48,7 +47,6 @@ void Neighbourhoods::for_each_block(const std::function<void(std::size_t)>& use,
                                     const PartDone& progress) {
   const SampleStore& store = *correlation_->kept;
   for (std::size_t block = 0; block < store.blocks(); ++block) {
-    parallel::Interruption::allow(correlation_->matrix.comm());
     progress(static_cast<double>(block) / static_cast<double>(store.blocks()));
     store.read(block, unit_, rows_);
     halo_.start_floats(rows_, Row::extent);

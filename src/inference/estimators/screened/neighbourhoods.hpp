@@ -11,6 +11,7 @@
 
 namespace noise2net::inference {
 
+/// All ranks call it equally often, so it may be collective, and may throw to interrupt them.
 using PartDone = std::function<void(double fraction)>;
 
 /// Brings the kept samples of each owned node's partners to it, a block at a time.

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "parallel/deliver.hpp"
-#include "parallel/interruption.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -155,7 +154,6 @@ Screen screen_for_partners(const Judge& judge, const Residuals& residuals,
   residuals.codes.for_each_tile([&](const linalg::ProductTile& tile) { screener.take(tile); },
                                 [&](double fraction) {
                                   screener.end_visit();
-                                  parallel::Interruption::allow(judge.fit.list.comm());
                                   progress(fraction);
                                 });
   return std::move(screener).finish();

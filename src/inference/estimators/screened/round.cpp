@@ -7,6 +7,7 @@
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
+#include "parallel/interruption.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -109,6 +110,7 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
   const Correlation& correlation = task.correlation;
   const auto progress_of = [&](std::string_view what) -> PartDone {
     return [&task, name = fmt::format("screen {}, {}", number, what)](double fraction) {
+      parallel::Interruption::allow(task.correlation.matrix.comm());
       task.progress(name, fraction);
     };
   };
@@ -152,7 +154,7 @@ Answer answer_of(Estimate estimate, const Screen& screen) {
   const CellLayout cells(comm, estimate.scatter);
   std::vector<std::int64_t> counts = screen.counts;
   estimate.pairs().for_each([&](const graph::Link& pair) {
-    if (is_polled(pair.source, estimate.nodes()) && is_polled(pair.target, estimate.nodes())) {
+    if (are_polled(pair, estimate.nodes())) {
       --counts[cells.cell_of(pair.weight, estimate.scatter.of(pair.source, pair.target))];
     }
   });

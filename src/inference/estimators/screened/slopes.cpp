@@ -1,5 +1,4 @@
 #include "inference/estimators/screened/screen.hpp"
-#include "parallel/interruption.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -12,12 +11,10 @@ double level_of(const ListedFit& fit, int i, int j) {
 
 /// `overlap` is <x_i r_j> + <r_i x_j>.
 double weight_by_slope(const Judge& judge, int i, int j, double fitted, double overlap) {
-  const ListedFit& fit = judge.fit;
-  const std::vector<double>& variances = judge.correlation.variances;
-  // As for the fit with a matrix, the whole variances take over only for nodes that drift apart.
-  const double curvature =
-      std::max(fit.local_variances[i] + fit.local_variances[j], (variances[i] + variances[j]) / 3);
-  return fitted + overlap / curvature;
+  const std::vector<double>& local = judge.fit.local_variances;
+  const std::vector<double>& whole = judge.correlation.variances;
+  // The pair's own covariance is not at hand, so this is as if they were independent.
+  return fitted + overlap / curvature_of_pair(local[i] + local[j], whole[i] + whole[j]);
 }
 
 }  // namespace
@@ -36,8 +33,7 @@ Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartD
         judge, i, j, fit.unknowns[at],
         fit.with_partners[at] + mirrors[at] + (fit.has_mean ? 0 : level_of(fit, i, j)));
     screen.listed.push_back({i, j, weight});
-    const int nodes = judge.correlation.nodes();
-    if (is_polled(i, nodes) && is_polled(j, nodes)) count(i, j, weight);
+    if (are_polled(screen.listed.back(), judge.correlation.nodes())) count(i, j, weight);
   }
 
   const std::vector<double>& of_residuals = residuals.scales.front();
@@ -57,10 +53,7 @@ Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartD
       }
     }
   };
-  residuals.codes.for_each_tile(take, [&](double fraction) {
-    parallel::Interruption::allow(fit.list.comm());
-    progress(fraction);
-  });
+  residuals.codes.for_each_tile(take, progress);
   return screen;
 }
 
