@@ -131,7 +131,7 @@ class CorrelationAccumulator {
   std::vector<double> network_means(const parallel::Panel& panel) const;
   void add_totals(std::span<const double> totals, std::size_t width, double of_mean, double weight);
   Correlation averages(linalg::Matrix products, Counts counts,
-                       std::shared_ptr<const SampleStore> kept) const;
+                       std::shared_ptr<SampleStore> kept) const;
 
   int nodes_;
   std::vector<int> owned_;

@@ -271,7 +271,7 @@ Correlation CorrelationAccumulator::so_far() {
 }
 
 Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts counts,
-                                             std::shared_ptr<const SampleStore> kept) const {
+                                             std::shared_ptr<SampleStore> kept) const {
   const std::int64_t steps = counts.samples - counts.segments;
   if (steps == 0) throw bad_input("no segment has two samples, so nothing fluctuates");
   const auto samples = static_cast<double>(counts.samples);
@@ -287,7 +287,10 @@ Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts cou
   if (keep_mean_) mean_covariances = averaged(mean_products_, samples);
   const double mean_squares = sum_over_teams(products.comm(), team_, mean_squares_);
   std::vector<double> variances;
-  if (kept) variances = averaged(kept->variances(), 1);
+  if (kept) {
+    kept->finish();
+    variances = averaged(kept->variances(), 1);
+  }
   return {std::move(products),
           std::move(mean_square_steps),
           counts.samples,

@@ -61,6 +61,16 @@ void SampleStore::close_segments(std::span<const double> totals, std::size_t seg
   }
 }
 
+void SampleStore::finish() {
+  if (const std::size_t filled = samples_ % kBlock; filled > 0) {
+    for (std::size_t at = 0; at < last_.size(); at += kBlock) {
+      std::ranges::fill(std::span(last_).subspan(at, kBlock).subspan(filled), 0);
+    }
+    round_last_block();
+  }
+  last_ = std::vector<double>();
+}
+
 template <class Take>
 void SampleStore::for_each_centred(std::size_t block, Take take) const {
   const std::size_t count = std::min(kBlock, samples_ - block * kBlock);
@@ -70,13 +80,9 @@ void SampleStore::for_each_centred(std::size_t block, Take take) const {
   }
   std::array<double, kBlock> values{};
   for (std::size_t slot = 0; slot < ownership_.owned.size(); ++slot) {
-    if (block < full_.size()) {
-      const double scale = full_[block]->scales[slot];
-      const std::int16_t* const row = &full_[block]->values[slot * kBlock];
-      for (std::size_t t = 0; t < kBlock; ++t) values[t] = scale * row[t] - means[t][slot];
-    } else {
-      for (std::size_t t = 0; t < count; ++t) values[t] = last_[slot * kBlock + t] - means[t][slot];
-    }
+    const double scale = full_[block]->scales[slot];
+    const std::int16_t* const row = &full_[block]->values[slot * kBlock];
+    for (std::size_t t = 0; t < count; ++t) values[t] = scale * row[t] - means[t][slot];
     take(slot, values);
   }
 }

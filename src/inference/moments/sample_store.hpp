@@ -31,9 +31,12 @@ class SampleStore {
   /// Ends the `segments` that have run side by side since the last call, whose sums are `totals`,
   /// as [owned node][segment].
   void close_segments(std::span<const double> totals, std::size_t segments);
+  /// Rounds the last samples too, and frees the block that was being filled. All segments must be
+  /// closed, and nothing may be appended or saved afterwards.
+  void finish();
 
   /// Sets [owned node][kBlock] to the samples about their segments' means, in units of `unit`, and
-  /// to zero after the last. Requires all segments to be closed.
+  /// to zero after the last. Requires `finish`, as does `variances`.
   void read(std::size_t block, double unit, std::span<float> rows) const;
   /// [owned node]
   std::vector<double> variances() const;

@@ -27,6 +27,7 @@ TEST(SampleStoreSerial, GivesBackTheSamplesAboutTheirMeansAtAnyScaleAndAfterASav
     SampleStore store({{0}, {0}});
     store.restore(kSamples, [&](std::size_t block) { return first.saved(block); });
     store.close_segments(totals, kSegments);
+    store.finish();
 
     double variance = 0;
     std::vector<float> row(SampleStore::kBlock);
