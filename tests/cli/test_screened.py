@@ -114,6 +114,19 @@ def test_noise_alone_gives_no_links(noise2net, shape):
         assert file.attrs["model_check"] == "passed"
 
 
+@pytest.mark.parametrize("samples, nodes, linked", [(2000, 2000, 20), (400, 6000, 200)])
+def test_a_few_links_among_many_channels_of_noise_are_found(result, samples, nodes, linked):
+    graph = nx.random_regular_graph(3, linked, seed=2)
+    precision = np.eye(linked) - nx.to_numpy_array(graph, range(linked)) / 3.5
+    series = np.random.default_rng(2).normal(size=(samples, nodes))
+    series[:, :linked] = series[:, :linked] @ np.linalg.cholesky(np.linalg.inv(precision)).T
+    np.save("few.npy", series)
+    found = result("infer few.npy", ranks=2)
+    wrong = {frozenset(link) for link in found["edges"].tolist()} ^ set(map(frozenset, graph.edges))
+    assert len(wrong) < 0.15 * len(graph.edges)
+    assert found["expected"] < 0.3 * len(graph.edges)
+
+
 def test_a_saved_result_keeps_its_channels_and_refuses_damage(noise2net, linear):
     system = linear(nodes=60)
     np.save("flat.npy", np.insert(system.series, 0, 1, axis=1))

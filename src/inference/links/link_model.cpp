@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "inference/links/polling.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -13,6 +14,14 @@ namespace noise2net::inference {
 namespace {
 
 constexpr double kHopeless = 1e-4;  // as a probability
+
+Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const Workings& workings) {
+  if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
+  if (workings.has_repulsion) return fit_two_sided_mixture(cells);
+  if (pairs.candidates == nullptr) return fit_mixture(cells);
+  const double share = polled_share(static_cast<int>(pairs.candidates->diagonal.size()));
+  return fit_scaled_up_mixture(cells, 1 / (share * share));
+}
 
 }  // namespace
 
@@ -27,8 +36,7 @@ LinkModel::LinkModel(const Pairs& pairs, Scatter scatter, const Workings& workin
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       if (counts_[cell] > 0) cells.push_back(centre_of(cell));
     }
-    const auto fit = workings.has_repulsion ? fit_two_sided_mixture : fit_mixture;
-    mixture_ = workings.peaks_merge ? mixture_for_merged_peaks(cells) : fit(cells);
+    mixture_ = mixture_for(cells, pairs, workings);
     hopeless_weight_ = HUGE_VAL;
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       const Cell centre = centre_of(cell);

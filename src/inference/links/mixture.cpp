@@ -1,5 +1,7 @@
 #include "noise2net/inference/mixture.hpp"
 
+#include <boost/math/special_functions/gamma.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -12,6 +14,17 @@ double logistic(double x) {
   return 1 / (1 + std::exp(-x));
 }
 
+// The fit multiplies the errors of these two by billions of pairs, so they avoid what would cancel
+// for many degrees of freedom.
+double student_norm(double freedom) {
+  return 1 / (boost::math::tgamma_delta_ratio(freedom / 2, 0.5) *
+              std::sqrt(freedom * std::numbers::pi));
+}
+
+double student_shape(double x, double freedom) {
+  return std::exp(-(freedom + 1) / 2 * std::log1p(x * x / freedom));
+}
+
 }  // namespace
 
 Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_share)
@@ -21,8 +34,7 @@ Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_
       null_scale_(std::exp(parameters[kLogNullScale])),
       null_floor_(std::exp(parameters[kLogNullFloor])),
       freedom_(3 + std::exp(parameters[kLogTailFreedom])),
-      student_norm_(std::exp(std::lgamma((freedom_ + 1) / 2) - std::lgamma(freedom_ / 2)) /
-                    std::sqrt(freedom_ * std::numbers::pi)),
+      student_norm_(student_norm(freedom_)),
       median_weight_(std::exp(parameters[kLogLinkWeight])),
       stray_share_(logistic(parameters[kStrayLogOdds])) {
   // A comb of Gaussians stands in for the log-normal, as its sum with noise is then Gaussian too.
@@ -56,9 +68,8 @@ Mixture::Densities Mixture::densities(double weight, double scatter) const {
   const double variance = null_variance(scatter);
   const double width = std::sqrt(variance);
   const double deviation = weight / width - parameters_[kNullOffset];
-  const double unlinked =
-      student_norm_ / width * std::pow(1 + deviation * deviation / freedom_, -(freedom_ + 1) / 2) +
-      std::numeric_limits<double>::min();
+  const double unlinked = student_norm_ / width * student_shape(deviation, freedom_) +
+                          std::numeric_limits<double>::min();
   if (!has_links_) return {unlinked, 0};
   double linked = link_density(weight, variance);
   if (repulsive_share_ > 0) {

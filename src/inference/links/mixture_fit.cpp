@@ -150,6 +150,8 @@ Mixture stepped(const Mixture& from, Quadratic quadratic, double damping) {
   for (std::size_t i = 0; i < kCount; ++i) {
     parameters[i] += std::clamp(step[i], -kLongestStep, kLongestStep);
   }
+  // Links within one scatter of zero would be too narrow a peak for the cells to resolve.
+  parameters[Mixture::kLogLinkWeight] = std::max(parameters[Mixture::kLogLinkWeight], 0.0);
   return {parameters, from.has_links()};
 }
 
@@ -176,23 +178,53 @@ Trial maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) 
   return fit;
 }
 
+/// The best fits from one guess, with a peak of links and without.
+struct Contest {
+  Trial with_links;
+  Trial without;
+
+  Contest(std::span<const Cell> cells, const Prior& prior)
+      : with_links(maximise(cells, prior, true)), without(maximise(cells, prior, false)) {}
+
+  double gain() const { return with_links.log_posterior - without.log_posterior; }
+  /// Whether the links lie within the flank of the unlinked pairs' peak.
+  bool is_faint() const {
+    constexpr double kFlank = 4;  // scatters
+    return with_links.mixture.parameters()[Mixture::kLogLinkWeight] < std::log(kFlank);
+  }
+};
+
 }  // namespace
 
 Mixture fit_mixture(std::span<const Cell> cells) {
+  return fit_scaled_up_mixture(cells, 1);
+}
+
+Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up) {
   // Links must explain the data this much better, in log-likelihood, than one peak does.
   constexpr double kClearGain = 4;
   const double pairs = pairs_in(cells);
+  const auto are_few = [&](Guess guess) { return guess.links < std::sqrt(pairs); };
   Guess guess = guess_by_moments(cells);
   // Too few links to touch every node, beside many more that stand out: the few are just strong.
   const Guess counted = guess_by_count(cells);
-  if (guess.links < std::sqrt(pairs) && counted.links > 2 * std::max(guess.links, 1.0)) {
-    guess = counted;
+  if (are_few(guess) && counted.links > 2 * std::max(guess.links, 1.0)) guess = counted;
+  const Contest usual(cells, prior_for(guess, pairs));
+  if (usual.gain() > kClearGain && !usual.is_faint()) return usual.with_links.mixture;
+
+  // Faint links rest on the counts, and scaling those up also multiplies what they gain by chance.
+  const double doubt = kClearGain * (scaled_up - 1);
+  const bool sees_faint = usual.gain() > kClearGain + doubt;
+  if (counted.links > 0 && are_few(counted)) {
+    // Among millions of pairs, noise drowns a few clear links in the moments.
+    const Contest sparse(cells, prior_for(counted, pairs));
+    const bool is_better =
+        !sees_faint || sparse.with_links.log_posterior + doubt > usual.with_links.log_posterior;
+    if (sparse.gain() > kClearGain && !sparse.is_faint() && is_better) {
+      return sparse.with_links.mixture;
+    }
   }
-  const Prior prior = prior_for(guess, pairs);
-  const Trial with_links = maximise(cells, prior, true);
-  const Trial without = maximise(cells, prior, false);
-  return (with_links.log_posterior > without.log_posterior + kClearGain ? with_links : without)
-      .mixture;
+  return (sees_faint ? usual.with_links : usual.without).mixture;
 }
 
 Mixture fit_two_sided_mixture(std::span<const Cell> cells) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "inference/estimators/screened/listed_fit.hpp"
+#include "inference/links/polling.hpp"
 #include "inference/moments/sample_store.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
 #include "linalg/coded/coded_rows.hpp"

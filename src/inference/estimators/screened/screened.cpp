@@ -1,5 +1,6 @@
 // Takes turns at looking through all pairs for those that the residuals of a fit still correlate,
 // and at fitting those. The first fit has no pairs, so the first screen is of the correlations.
+#include "inference/estimators/screened/chance.hpp"
 #include "inference/estimators/screened/round.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -17,8 +18,10 @@ struct Wishes {
 /// share in a node's residual, so a small share is not worth a further screen.
 Wishes wishes_after(const PairList& list, const Round& round, const Answer& answer) {
   constexpr double kLongShot = 0.001;
+  constexpr double kFairShot = 0.1;
   constexpr double kSmallShare = 0.15;
   const LinkModel& model = answer.model;
+  const Chance chance(answer.estimate);
   Wishes wishes;
   for (std::size_t at = 0; at < list.size(); ++at) {
     const PairList::Place place = list.places()[at];
@@ -26,7 +29,8 @@ Wishes wishes_after(const PairList& list, const Round& round, const Answer& answ
   }
   for (const auto* pairs : {&round.screen.listed, &round.screen.newcomers}) {
     for (const graph::Link& pair : *pairs) {
-      if (model.exceeds(pair, kLongShot)) wishes.pairs.push_back({pair.source, pair.target});
+      if (!model.exceeds(pair, chance.explains(pair) ? kFairShot : kLongShot)) continue;
+      wishes.pairs.push_back({pair.source, pair.target});
     }
   }
   std::vector<double> shares(list.ownership().nodes());
@@ -40,19 +44,14 @@ Wishes wishes_after(const PairList& list, const Round& round, const Answer& answ
   return wishes;
 }
 
-/// Whether the plain correlations show nothing. A fit would skew such noise enough to look like
-/// faint links. One broad peak is no proof, as drift or a shared signal can give that.
-bool is_noise(const Answer& first) {
-  constexpr double kMargin = 1.5;  // standard errors beyond the largest that chance gives
-  const Estimate& estimate = first.estimate;
-  // Where the mean wanders, links that join all nodes alike would look the same.
-  if (estimate.workings.common_mode == CommonMode::kFree) return false;
-  const double limit = largest_by_chance(estimate.nodes()) + kMargin;
-  bool has_more = first.model.sees_links();
-  estimate.pairs().for_each([&](const graph::Link& pair) {
-    has_more = has_more || pair.weight > limit * estimate.scatter.of(pair.source, pair.target);
+/// The plain correlations include indirect ones, so their link probabilities are no guide.
+Places worth_fitting(const Estimate& first) {
+  const Chance chance(first);
+  Places pairs;
+  first.pairs().for_each([&](const graph::Link& pair) {
+    if (!chance.explains(pair)) pairs.push_back({pair.source, pair.target});
   });
-  return !parallel::any(estimate.laplacian.comm(), has_more);
+  return pairs;
 }
 
 PairList list_of(const Task& task, const Places& pairs) {
@@ -76,8 +75,7 @@ Screened screen_until_none_asks(const Task& task) {
     Round round = run_round(task, list, ++milestone.screens, Statistic::kInverse);
     Answer answer = answer_of(std::move(round.estimate), round.screen);
     if (milestone.screens == 1) {
-      if (is_noise(answer)) return {std::move(answer), {}, false};
-      for (const auto& [i, j] : answer.estimate.candidates->ends) milestone.pairs.push_back({i, j});
+      milestone.pairs = worth_fitting(answer.estimate);
     } else {
       Wishes wishes = wishes_after(list, round, answer);
       if (wishes.asking == 0 || milestone.screens >= kMostScreens) {

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "noise2net/inference/estimate.hpp"
+
+namespace noise2net::inference {
+
+/// Tells the pairs that are worth fitting from those that chance has made stand out. Where links
+/// are few, a fit to the latter would skew the noise enough to look like more links.
+class Chance {
+ public:
+  /// `estimate` must have candidates, and outlive the object. Collective.
+  explicit Chance(const Estimate& estimate);
+
+  bool explains(const graph::Link& pair) const { return errors_of(pair) < edge_; }
+
+ private:
+  double errors_of(const graph::Link& pair) const {
+    return pair.weight / scatter_->of(pair.source, pair.target);
+  }
+
+  const Scatter* scatter_;
+  double edge_;  ///< in standard errors
+};
+
+}  // namespace noise2net::inference
