@@ -101,6 +101,9 @@ void all_to_all_items(const Communicator& comm, const void* outgoing,
                       std::span<const int> outgoing_counts, void* incoming,
                       std::span<const int> incoming_counts, std::size_t item_size) {
   const ItemType item(item_size);
+  // Two empty buffers may both be null, which MPICH refuses as one and the same.
+  char nothing = 0;
+  if (incoming == nullptr) incoming = &nothing;
   MPI_Alltoallv(outgoing, outgoing_counts.data(), offsets_of(outgoing_counts).data(), item.handle(),
                 incoming, incoming_counts.data(), offsets_of(incoming_counts).data(), item.handle(),
                 comm.handle());

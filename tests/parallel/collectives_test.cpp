@@ -33,6 +33,12 @@ TEST(Collectives, AllToAllDeliversUnequalParcels) {
   EXPECT_EQ(parallel::all_to_all(world(), outgoing).items, expected);
 }
 
+TEST(Collectives, RanksMayHaveNothingToSendOrReceive) {
+  const parallel::Parcels<int> nothing{{}, std::vector<int>(world().size())};
+  EXPECT_TRUE(parallel::all_to_all(world(), nothing).items.empty());
+  EXPECT_TRUE(parallel::all_gather(world(), nothing.items).empty());
+}
+
 TEST(Collectives, BroadcastKeepsEmptyStrings) {
   std::vector<std::string> texts;
   if (world().is_root()) texts = {"", "ab", ""};
