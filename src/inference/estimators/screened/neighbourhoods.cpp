@@ -4,7 +4,9 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
+#include "linalg/blas_threads.hpp"
 #include "linalg/local_product.hpp"
+#include "noise2net/linalg/grid.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -71,6 +73,9 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
     products.resize(most * most);
   });
 
+  // A lone rank would use more threads than each of several, and so round its floats differently.
+  const linalg::BlasThreadsRestorer threads;
+  linalg::use_one_blas_thread();
   Neighbourhoods near(correlation, list);
   const auto add_block = [&](std::size_t /*block*/) {
     for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
