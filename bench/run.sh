@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and prints the benchmarks. Run it on an idle machine.
 #
-#     bench/run.sh [REPORT...]      bench/benchmark.py lists the reports; all take about two hours
+#     bench/run.sh [REPORT...]      bench/benchmark.py lists the reports; all take several hours
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"
