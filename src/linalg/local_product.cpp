@@ -16,6 +16,18 @@ void add_products_of_rows(std::span<const double> a, std::span<const double> b, 
          sum.data(), &columns, 1, 1);
 }
 
+void products_of_rows(std::span<const float> a, std::span<const float> b, std::size_t width,
+                      std::span<float> products) {
+  if (a.empty() || b.empty()) return;
+  const auto inner = static_cast<int>(width);
+  const auto rows = static_cast<int>(a.size() / width);
+  const auto columns = static_cast<int>(b.size() / width);
+  const float one = 1;
+  const float zero = 0;
+  sgemm_("T", "N", &columns, &rows, &inner, &one, b.data(), &inner, a.data(), &inner, &zero,
+         products.data(), &columns, 1, 1);
+}
+
 void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products) {
   if (a.empty()) return;
   const auto inner = static_cast<int>(width);

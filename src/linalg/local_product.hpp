@@ -10,6 +10,10 @@ namespace noise2net::linalg {
 void add_products_of_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
                           std::span<double> sum);
 
+/// Sets `products` to A B^T.
+void products_of_rows(std::span<const float> a, std::span<const float> b, std::size_t width,
+                      std::span<float> products);
+
 /// Sets the lower triangle of `products` to that of A A^T.
 void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products);
 

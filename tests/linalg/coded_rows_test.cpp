@@ -81,12 +81,14 @@ void expect_each_pair_once(int nodes, std::size_t blocks, std::size_t sides) {
   EXPECT_EQ(done, 1);
 }
 
-TEST(CodedRows, GiveTheExactProductOfEachPairOnceWithEitherKernel) {
-  for (const std::int64_t disabled : {std::int64_t{0}, std::int64_t{HWY_AVX2}}) {
+TEST(CodedRows, GiveTheExactProductOfEachPairOnceWithEveryKernel) {
+  for (const std::int64_t disabled :
+       std::array<std::int64_t, 3>{0, HWY_AVX3, HWY_AVX3 | HWY_AVX2}) {
     hwy::DisableTargets(disabled);
     expect_each_pair_once(2, 1, 1);
     expect_each_pair_once(151, 4, 1);
     expect_each_pair_once(70, 6, 2);
+    expect_each_pair_once(600, 1, 1);  // tiles of several strips, on few ranks
   }
   hwy::DisableTargets(0);
 }

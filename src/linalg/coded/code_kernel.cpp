@@ -2,8 +2,12 @@
 
 #include <hwy/targets.h>
 
+#include <algorithm>
 #include <array>
 #include <cstring>
+#include <vector>
+
+#include "linalg/local_product.hpp"
 
 #ifdef __x86_64__
 #include <immintrin.h>
@@ -12,83 +16,126 @@
 namespace noise2net::linalg::kernel {
 namespace {
 
-/// In a form that compilers can vectorise.
-void add_to_patch(const std::int8_t* left, const std::int8_t* right, std::uint32_t* patch) {
-  for (std::size_t row = 0; row < kPatchRows; ++row) {
-    for (std::size_t run = 0; run < kRuns; ++run) {
-      std::array<std::int8_t, kRun * kStep> repeated;  // NOLINT(*-member-init): filled at once
-      for (std::size_t at = 0; at < repeated.size(); at += kQuad) {
-        std::memcpy(&repeated[at], right + (run * kRun + at / kStep) * kStep + row * kQuad, kQuad);
-      }
-      for (std::size_t group = 0; group < kPatchColumns / kGroup; ++group) {
-        const std::int8_t* const codes = left + group * kGroupBytes + run * kRun * kStep;
-        std::array<std::int16_t, kStep> sums{};
-        for (std::size_t at = 0; at < repeated.size(); at += kStep) {
-          for (std::size_t i = 0; i < kStep; ++i) {
-            sums[i] = static_cast<std::int16_t>(sums[i] + codes[at + i] * repeated[at + i]);
-          }
-        }
-        for (std::size_t i = 0; i < kStep; ++i) {
-          patch[row * kPatchColumns + group * kGroup + i / kQuad] += sums[i];
-        }
-      }
+using Panel = std::span<const std::int8_t>;
+constexpr std::size_t kWidth = kGroupBytes / kGroup;
+
+/// [row][kWidth]
+std::vector<float> floats_of(Panel panel) {
+  std::vector<float> rows(panel.size());
+  for (std::size_t row = 0; row < rows.size() / kWidth; ++row) {
+    const Panel codes = panel.subspan(row / kGroup * kGroupBytes + row % kGroup * kQuad);
+    for (std::size_t t = 0; t < kWidth; t += kQuad) {
+      std::copy_n(&codes[t * kGroup], kQuad, &rows[row * kWidth + t]);
+    }
+  }
+  return rows;
+}
+
+/// For any processor. The sums stay below 2^24, so floats hold them exactly.
+void add_by_blas(Panel left, Panel right, std::uint32_t* products) {
+  const std::size_t columns = left.size() / kWidth;
+  std::vector<float> sums(right.size() / kWidth * columns);
+  products_of_rows(floats_of(right), floats_of(left), kWidth, sums);
+  for (std::size_t strip = 0; strip < columns; strip += kStrip) {
+    for (std::size_t at = strip; at < sums.size(); at += columns, products += kStrip) {
+      for (std::size_t i = 0; i < kStrip; ++i)
+        products[i] += static_cast<std::int32_t>(sums[at + i]);
     }
   }
 }
 
 #ifdef __x86_64__
+/// `add` multiplies a *patch*: as many rows of each panel as the processor's registers can sum.
+/// A strip of `left` stays in the first-level cache, and `right` streams from the second.
+void add_by_patches(void (*add)(const std::int8_t*, const std::int8_t*, std::uint32_t*),
+                    std::size_t left_rows, std::size_t right_rows, Panel left, Panel right,
+                    std::uint32_t* products) {
+  for (std::size_t strip = 0; strip < left.size(); strip += kStrip * kWidth) {
+    for (std::size_t group = 0; group < right.size(); group += kGroupBytes) {
+      for (std::size_t row = 0; row < kGroup; row += right_rows) {
+        for (std::size_t column = 0; column < kStrip; column += left_rows) {
+          add(&left[strip + column * kWidth], &right[group + row * kQuad],
+              products + row * kStrip + column);
+        }
+      }
+      products += kGroup * kStrip;
+    }
+  }
+}
+
+std::int32_t quad_at(const std::int8_t* codes) {
+  std::int32_t quad = 0;
+  std::memcpy(&quad, codes, kQuad);
+  return quad;
+}
+
 // NOLINTBEGIN(portability-simd-intrinsics): Highway 1.0 has no product of bytes.
-[[gnu::target("avx2")]] void add_to_patch_by_avx2(const std::int8_t* left, const std::int8_t* right,
-                                                  std::uint32_t* patch) {
-  // GCC keeps sums of this type in their registers, and copies those of type __m256i about.
-  using Shorts = std::int16_t __attribute__((vector_size(32)));
-  constexpr std::size_t kGroups = kPatchColumns / kGroup;
-  auto* const totals = reinterpret_cast<__m256i*>(patch);
+// GCC keeps sums of these types in their registers, and copies those of the intrinsics' about.
+using Shorts256 = std::int16_t __attribute__((vector_size(32)));
+using Ints512 = std::int32_t __attribute__((vector_size(64)));
+constexpr std::size_t kVectors = 2;  // of `left`, in a patch
+constexpr std::size_t kAvx2Rows = 4;
+constexpr std::size_t kVnniRows = 8;
+
+[[gnu::target("avx2")]] void add_by_avx2(const std::int8_t* left, const std::int8_t* right,
+                                         std::uint32_t* products) {
   for (std::size_t run = 0; run < kRuns; ++run) {
-    std::array<Shorts, kPatchRows * kGroups> sums{};
+    std::array<Shorts256, kAvx2Rows * kVectors> sums{};
     for (std::size_t step = 0; step < kRun; ++step, left += kStep, right += kStep) {
-      for (std::size_t row = 0; row < kPatchRows; ++row) {
-        std::int32_t quad = 0;
-        std::memcpy(&quad, right + row * kQuad, kQuad);
-        for (std::size_t group = 0; group < kGroups; ++group) {
-          const auto* const codes = reinterpret_cast<const __m256i*>(left + group * kGroupBytes);
-          sums[row * kGroups + group] += reinterpret_cast<Shorts>(
-              _mm256_maddubs_epi16(_mm256_loadu_si256(codes), _mm256_set1_epi32(quad)));
+      for (std::size_t row = 0; row < kAvx2Rows; ++row) {
+        const __m256i quads = _mm256_set1_epi32(quad_at(right + row * kQuad));
+        for (std::size_t half = 0; half < kVectors; ++half) {
+          const __m256i codes = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(left) + half);
+          sums[row * kVectors + half] +=
+              reinterpret_cast<Shorts256>(_mm256_maddubs_epi16(codes, quads));
         }
       }
     }
 #pragma GCC unroll 16
     for (std::size_t i = 0; i < sums.size(); ++i) {
+      auto* const total =
+          reinterpret_cast<__m256i*>(products + i / kVectors * kStrip) + i % kVectors;
       const __m256i sum =
           _mm256_madd_epi16(reinterpret_cast<__m256i>(sums[i]), _mm256_set1_epi16(1));
-      _mm256_storeu_si256(totals + i, _mm256_add_epi32(_mm256_loadu_si256(totals + i), sum));
+      _mm256_storeu_si256(total, _mm256_add_epi32(_mm256_loadu_si256(total), sum));
     }
+  }
+}
+
+[[gnu::target("avx512f,avx512vnni")]] void add_by_vnni(const std::int8_t* left,
+                                                       const std::int8_t* right,
+                                                       std::uint32_t* products) {
+  std::array<Ints512, kVnniRows * kVectors> sums{};
+  for (std::size_t step = 0; step < kRuns * kRun; ++step, left += kStep, right += kStep) {
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+      sums[i] = reinterpret_cast<Ints512>(_mm512_dpbusd_epi32(
+          reinterpret_cast<__m512i>(sums[i]), _mm512_loadu_si512(left + i % kVectors * kGroupBytes),
+          _mm512_set1_epi32(quad_at(right + i / kVectors * kQuad))));
+    }
+  }
+#pragma GCC unroll 16
+  for (std::size_t i = 0; i < sums.size(); ++i, products += kGroup) {
+    _mm512_storeu_si512(products, _mm512_add_epi32(_mm512_loadu_si512(products),
+                                                   reinterpret_cast<__m512i>(sums[i])));
   }
 }
 // NOLINTEND(portability-simd-intrinsics)
 #endif
 
-auto fastest_kernel() {
-#ifdef __x86_64__
-  if ((hwy::SupportedTargets() & HWY_AVX2) != 0) return add_to_patch_by_avx2;
-#endif
-  return add_to_patch;
-}
-
 }  // namespace
 
-// A patch's part of `left` stays in the first-level cache, and `right` streams from the second.
-void add_products(std::span<const std::int8_t> left, std::span<const std::int8_t> right,
-                  std::uint32_t* patches) {
-  const auto add = fastest_kernel();
-  for (std::size_t i = 0; i < left.size(); i += kPatchColumns / kGroup * kGroupBytes) {
-    for (std::size_t j = 0; j < right.size(); j += kGroupBytes) {
-      for (std::size_t row = 0; row < kGroup; row += kPatchRows) {
-        add(&left[i], &right[j + row * kQuad], patches);
-        patches += kPatchRows * kPatchColumns;
-      }
-    }
+void add_products(Panel left, Panel right, std::uint32_t* products) {
+#ifdef __x86_64__
+  const std::int64_t targets = hwy::SupportedTargets();
+  if ((targets & HWY_AVX3) != 0 && __builtin_cpu_supports("avx512vnni")) {
+    return add_by_patches(add_by_vnni, kStrip, kVnniRows, left, right, products);
   }
+  if ((targets & HWY_AVX2) != 0) {
+    return add_by_patches(add_by_avx2, kGroup, kAvx2Rows, left, right, products);
+  }
+#endif
+  add_by_blas(left, right, products);
 }
 
 }  // namespace noise2net::linalg::kernel

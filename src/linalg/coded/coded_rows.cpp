@@ -29,7 +29,7 @@ std::size_t rows_in_tile(std::size_t most_owned, std::size_t chunks) {
   constexpr std::size_t kMostWords = 1 << 26;
   const std::size_t rows = std::min(
       {kMostRows, parts_in(most_owned, kFewestTiles), kMostWords / chunks / CodedRows::kBlock + 1});
-  return parts_in(rows, kernel::kPatchColumns) * kernel::kPatchColumns;
+  return parts_in(rows, kernel::kStrip) * kernel::kStrip;
 }
 
 /// Makes a panel of a chunk's words, and takes `offset` from each code.
@@ -62,21 +62,21 @@ class CodedRows::Multiplier {
       : rows_(rows),
         left_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
         right_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
-        patches_(aligned<std::uint32_t>(rows.tile_rows_ * rows.tile_rows_)) {}
+        strips_(aligned<std::uint32_t>(rows.tile_rows_ * rows.tile_rows_)) {}
 
   std::span<const std::int32_t> products(std::size_t side, std::size_t tile, std::size_t own,
                                          const std::uint16_t* visiting, std::size_t visitors,
                                          parallel::Transfers& transfers) {
     using namespace kernel;
     const std::size_t own_groups = parts_in(own, kGroup);
-    const std::size_t groups = parts_in(visitors, kPatchColumns) * kPatchColumns / kGroup;
+    const std::size_t groups = parts_in(visitors, kStrip) * kStrip / kGroup;
     const std::size_t words = rows_.side_words();
-    std::fill_n(patches_.get(), own_groups * groups * kGroup * kGroup, 0);
+    std::fill_n(strips_.get(), own_groups * groups * kGroup * kGroup, 0);
     for (std::size_t at = 0; at < words; at += rows_.tile_rows_ * kBlock) {
       unpack(visiting + (rows_.sides_ - 1 - side) * words + at, groups, 0, left_.get());
       unpack(&rows_.tiles_[tile][side * words + at], own_groups, kLargestCode, right_.get());
       add_products({left_.get(), groups * kGroupBytes}, {right_.get(), own_groups * kGroupBytes},
-                   patches_.get());
+                   strips_.get());
       transfers.advance();
     }
     std::vector<std::int32_t>& products = products_[side];
@@ -85,9 +85,9 @@ class CodedRows::Multiplier {
       // The visitors' codes were multiplied as they are stored, lifted above zero.
       const auto of_lift =
           static_cast<std::uint32_t>(kLargestCode * rows_.sums_[side][tile * rows_.tile_rows_ + i]);
-      for (std::size_t first = 0; first < visitors; first += kPatchColumns) {
-        const std::uint32_t* const row = &patches_[first * own_groups * kGroup + i * kPatchColumns];
-        for (std::size_t j = 0; j < std::min(kPatchColumns, visitors - first); ++j) {
+      for (std::size_t first = 0; first < visitors; first += kStrip) {
+        const std::uint32_t* const row = &strips_[first * own_groups * kGroup + i * kStrip];
+        for (std::size_t j = 0; j < std::min(kStrip, visitors - first); ++j) {
           products[i * visitors + first + j] = static_cast<std::int32_t>(row[j] - of_lift);
         }
       }
@@ -99,7 +99,7 @@ class CodedRows::Multiplier {
   const CodedRows& rows_;
   decltype(aligned<std::int8_t>(0)) left_;
   decltype(aligned<std::int8_t>(0)) right_;
-  decltype(aligned<std::uint32_t>(0)) patches_;
+  decltype(aligned<std::uint32_t>(0)) strips_;
   std::array<std::vector<std::int32_t>, 2> products_;
 };
 

@@ -65,7 +65,7 @@ double screening_bytes(const Plan& plan, int nodes, int ranks, double samples) {
   // The last screen has two sides of codes for the polled nodes. Two tiles travel, and a block of
   // the partners' samples is sent and received.
   const double codes = std::max(1.0, 2 * inference::polled_share(nodes)) *
-                       linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 16, 768.0));
+                       linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 32, 768.0));
   const double ghosts = std::min(nodes - share, kPartners * share);
   return samples * (inference::SampleStore::kBytes * share + codes) +
          2 * sizeof(float) * inference::SampleStore::kBlock * ghosts +
