@@ -1,27 +1,16 @@
 #include "noise2net/linalg/matrix.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <cassert>
-#include <memory>
 #include <numeric>
 
 #include "linalg/fortran.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "parallel/deliver.hpp"
+#include "parallel/huge_pages.hpp"
 
 namespace noise2net::linalg {
 namespace {
-
-/// Spares most of the page faults of a fresh matrix. It is only advice, so a refusal does no harm.
-void prefer_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePage = 2 << 20;
-  if (std::align(kHugePage, kHugePage, start, bytes) == nullptr) return;
-  madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
-#endif
-}
 
 /// Sets one triangle to the mirror image of the other, plus `keep` times itself. One strip at a
 /// time and in place, as a transposed copy would double the memory.
@@ -88,9 +77,8 @@ Matrix::Matrix(const Grid& grid, int size, int block)
   if (!rows_.empty()) descriptor_.back() = static_cast<int>(rows_.size());
   parallel::agree(comm(), [&] {
     // ScaLAPACK forms addresses in the array even on a rank that holds nothing.
-    values_.reserve(std::max<std::size_t>(rows_.size(), 1) *
-                    std::max<std::size_t>(columns_.size(), 1));
-    prefer_huge_pages(values_.data(), values_.capacity() * sizeof(double));
+    parallel::reserve_in_huge_pages(values_, std::max<std::size_t>(rows_.size(), 1) *
+                                                 std::max<std::size_t>(columns_.size(), 1));
     values_.resize(rows_.size() * columns_.size());
   });
 }

@@ -7,6 +7,7 @@
 #include "linalg/blas_threads.hpp"
 #include "linalg/local_product.hpp"
 #include "noise2net/linalg/grid.hpp"
+#include "parallel/huge_pages.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -42,7 +43,10 @@ Neighbourhoods::Neighbourhoods(const Correlation& correlation, const PairList& l
       // A power of two, which no rounding in the variances can change by a little.
       unit_(std::ldexp(1, std::ilogb(median_of(correlation.variances)) / 2)),
       halo_(correlation.matrix.comm(), correlation.kept->ownership(), partners_in(list)) {
-  parallel::agree(correlation.matrix.comm(), [&] { rows_.resize(halo_.slots() * Row::extent); });
+  parallel::agree(correlation.matrix.comm(), [&] {
+    parallel::reserve_in_huge_pages(rows_, halo_.slots() * Row::extent);
+    rows_.resize(halo_.slots() * Row::extent);
+  });
 }
 
 void Neighbourhoods::for_each_block(const std::function<void(std::size_t)>& use,

@@ -27,8 +27,9 @@ class Neighbourhoods {
   /// Calls `use(block)` while `row` gives that block. Collective.
   void for_each_block(const std::function<void(std::size_t)>& use, const PartDone& progress);
   Row row(int node) const { return Row(&rows_[halo_.slot(node) * Row::extent], Row::extent); }
-  /// For a loop over the list's places, whose partners' rows lie all over the memory.
-  void prefetch(std::size_t place) const {
+  /// For a loop over the list's places, whose partners' rows lie all over the memory. Unless it is
+  /// inlined, GCC takes it for a function without effect, and drops the call.
+  [[gnu::always_inline]] void prefetch(std::size_t place) const {
     constexpr std::size_t kAhead = 4;
     constexpr std::size_t kCacheLine = 64 / sizeof(float);
     if (place + kAhead >= places_.size()) return;
