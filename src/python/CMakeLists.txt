@@ -26,7 +26,7 @@ target_link_options(noise2net_python PRIVATE LINKER:--exclude-libs,ALL)
 # With these links, PYTHONPATH=build/python gives the package, and an edit needs no build.
 file(MAKE_DIRECTORY ${package})
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/noise2net
-     noise2net/*.py noise2net/plot)
+     noise2net/*.py noise2net/inputs noise2net/plot)
 foreach(entry IN LISTS entries)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/noise2net/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()

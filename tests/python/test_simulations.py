@@ -74,8 +74,9 @@ def test_a_graph_comes_back_with_its_nodes():
 
 
 def test_directions_are_not_dropped_in_silence():
-    with pytest.warns(n2n.Noise2NetWarning, match="`directed=True`"):
+    with pytest.warns(n2n.Noise2NetWarning, match="`directed=True`") as caught:
         n2n.simulate(network=nx.cycle_graph(5, nx.DiGraph), samples=100)
+    assert caught.pop(n2n.Noise2NetWarning).filename == __file__
 
 
 @pytest.mark.parametrize(

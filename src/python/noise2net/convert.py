@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 
 from .errors import Error, FileError, OptionError
-from .formats import read_foreign, write_csv
+from .inputs.formats import read_foreign, write_csv
 from .pending_file import pending_file
 
 

@@ -8,12 +8,12 @@ from scipy import sparse
 
 from .commands import infer
 from .errors import OptionError
+from .inputs.recordings import as_frame, trials_in
+from .inputs.request import is_whole
+from .inputs.tables import Array, real_array
 from .keywords import PROGRESS, check_names, keywords_of, spell_out, with_parameters
-from .recordings import as_frame, trials_in
-from .request import is_whole
 from .result import Result
 from .stored import Stored
-from .tables import Array, real_array
 
 try:
     from sklearn.base import BaseEstimator

@@ -12,9 +12,9 @@ import pandas as pd
 
 from . import _core
 from .errors import Error, FileError
+from .inputs.request import Preparation
 from .ranks import Ranks
 from .reporter import Reporter
-from .request import Preparation
 from .result import Result, notes_in
 from .series import Series
 from .source import InMemory, OnDisk, Source

@@ -17,7 +17,7 @@ SECONDS_BETWEEN_LINES = 10  # in a log, where a line cannot be redrawn
 def warn(message: str) -> None:
     """Points to the caller's own line."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__package__") == __package__:
+    while frame and str(frame.f_globals.get("__package__")).split(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, Noise2NetWarning, stacklevel=level)
 

@@ -11,9 +11,9 @@ import pandas as pd
 from scipy import sparse
 
 from .errors import OptionError
-from .networks import Network
+from .inputs.networks import Network
+from .inputs.tables import Array
 from .stored import Stored, values_of
-from .tables import Array
 
 LINKS_SHOWN = 10
 

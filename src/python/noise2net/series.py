@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .inputs.tables import Array
 from .stored import Stored
-from .tables import Array
 
 
 class Series(Stored):

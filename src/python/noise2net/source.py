@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _core
 from .errors import FileError
-from .tables import Array
+from .inputs.tables import Array
 
 LARGEST_HELD = 1 << 28  # bytes; a larger file is read where it is, part by part
 

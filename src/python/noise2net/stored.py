@@ -11,10 +11,10 @@ import h5py
 import numpy as np
 
 from .errors import OptionError
-from .networks import Network
+from .inputs.networks import Network
+from .inputs.tables import Array
 from .pending_file import pending_file
 from .source import Source
-from .tables import Array
 
 PathLike = str | os.PathLike[str]
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .errors import DataError
+from ..errors import DataError
 from .tables import Array, real_array
 
 

@@ -11,15 +11,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from . import _core
-from .errors import DataError
+from .. import _core
+from ..errors import DataError
+from ..keywords import COMMON, check_names, keywords_of
+from ..reporter import warn
+from ..stored import Stored
 from .formats import Sheet, name_of, read_foreign, write_csv
-from .keywords import COMMON, check_names, keywords_of
 from .networks import network_of
 from .recordings import as_frame, has_fields, has_named_axes, transposed, trials_in
 from .rehearsal import rehearse
-from .reporter import warn
-from .stored import Stored
 from .tables import columns_of, real_array
 
 PATHS = (str, bytes, os.PathLike)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from .errors import FileError
+from ..errors import FileError
 from .formats import start_of
 
 # It prints a line for each file that it has survived.
@@ -29,7 +29,7 @@ def rehearse(paths: Iterable[Path], dataset: str = "") -> set[Path]:
     tried = [path for path in paths if start_of(path).startswith((b"\x89HDF", b"MATLAB 7.3"))]
     if not tried or not sys.executable:
         return set()
-    search_path = [os.fspath(Path(__file__).parents[1]), *map(str, sys.path)]
+    search_path = [os.fspath(Path(__file__).parents[2]), *map(str, sys.path)]
     done = subprocess.run(
         [sys.executable, "-I", "-c", UNDERSTUDY],
         input=json.dumps([search_path, list(map(str, tried)), dataset]).encode(),

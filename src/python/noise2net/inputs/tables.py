@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ._core import Kind
-from .errors import DataError
+from .._core import Kind
+from ..errors import DataError
 from .formats import has_own_index, name_of
 
 Array = NDArray[Any]

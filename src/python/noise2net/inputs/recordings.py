@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from pandas.core.groupby import DataFrameGroupBy
 
-from .errors import DataError, OptionError
+from ..errors import DataError, OptionError
 
 AXES = ("segments", "time", "nodes")
 

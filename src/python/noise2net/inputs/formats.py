@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from .errors import Error, FileError, OptionError
+from ..errors import Error, FileError, OptionError
 
 
 def name_of(label: Hashable) -> str:
