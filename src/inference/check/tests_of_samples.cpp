@@ -7,6 +7,7 @@
 #include "inference/statistics.hpp"
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "parallel/interruption.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -98,9 +99,10 @@ std::vector<double> variances_of_differences(const Correlation& correlation,
       correlation.kept ? correlation.kept->ownership()
                        : parallel::consecutive_ownership(comm, correlation.nodes());
   const PairList list(comm, ownership, pairs.first(comm.is_root() ? pairs.size() : 0));
-  const std::vector<double> squares = correlation.kept
-                                          ? LocalMoments(correlation, list, [](double) {}).squares()
-                                          : MatrixMoments(correlation, list, false).squares();
+  const auto allow_interruption = [&](double /*done*/) { parallel::Interruption::allow(comm); };
+  const std::vector<double> squares =
+      correlation.kept ? LocalMoments(correlation, list, allow_interruption).squares()
+                       : MatrixMoments(correlation, list, false).squares();
   std::map<std::pair<int, int>, double> own;
   for (std::size_t at = 0; at < list.size(); ++at) {
     own[{list.places()[at].node, list.places()[at].partner}] = squares[at];
