@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -30,6 +31,11 @@ inline double total_precision_of(std::span<const double> variances) {
   double total = 0;
   for (const double variance : variances) total += 1 / variance;
   return total;
+}
+
+/// The chance that a normal variable exceeds its mean by more than `distance`.
+inline double normal_tail(double distance, double variance = 1) {
+  return std::erfc(distance / std::sqrt(2 * variance)) / 2;
 }
 
 /// The lower one, if there are two. Requires at least one value.

@@ -7,6 +7,8 @@
 #include <limits>
 #include <numbers>
 
+#include "inference/statistics.hpp"
+
 namespace noise2net::inference {
 namespace {
 
@@ -101,18 +103,15 @@ double Mixture::error_rate(double scatter, double factor) const {
   constexpr int kCuts = 40;
   const double variance = null_variance(scatter) / factor;
   const double share = link_share(scatter);
-  const auto beyond = [](double distance, double square_width) {
-    return std::erfc(distance / std::sqrt(2 * square_width)) / 2;
-  };
   double least = 1;
   for (int index = 0; index <= kCuts; ++index) {
     const double cut = median_weight_ * index / kCuts;
     double missed = 0;
     for (const Component& component : components_) {
       missed += component.share * std::sqrt(2 * std::numbers::pi) *
-                beyond(component.mean - cut, component.variance + variance);
+                normal_tail(component.mean - cut, component.variance + variance);
     }
-    least = std::min(least, (1 - share) * beyond(cut, variance) + share * missed);
+    least = std::min(least, (1 - share) * normal_tail(cut, variance) + share * missed);
   }
   return least;
 }

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
+#include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -29,7 +29,7 @@ Chance::Chance(const Estimate& estimate) : scatter_(&estimate.scatter), edge_(HU
   double above = 0;
   for (int step = kSteps - 1; step >= 0; --step) {
     above += static_cast<double>(counts[step]);
-    const double by_chance = pairs * std::erfc(step * kStep / std::numbers::sqrt2) / 2;
+    const double by_chance = pairs * normal_tail(step * kStep);
     if (by_chance <= kMostByChance * above) edge_ = step * kStep;
   }
 }
