@@ -109,9 +109,12 @@ def test_a_network_too_large_to_poll_whole_has_honest_expected_errors(result):
 def test_noise_alone_gives_no_links(noise2net, shape):
     np.save("noise.npy", np.random.default_rng(4).normal(size=shape))
     assert "no link stands out" in noise2net(f"infer noise.npy {SCREENED} -o noise.h5").stderr
-    with h5py.File("noise.h5") as file:
-        assert len(file["edges"]) == 0
-        assert file.attrs["model_check"] == "passed"
+    assert "no link stands out" in noise2net("infer noise.h5 -o again.h5").stderr
+    for name in ("noise.h5", "again.h5"):
+        with h5py.File(name) as file:
+            assert len(file["edges"]) == 0
+            assert file.attrs["model_check"] == "passed"
+            assert file["candidates/polled_share"][0] == min(1, 5000 / shape[1])
 
 
 @pytest.mark.parametrize("samples, nodes, linked", [(2000, 2000, 20), (400, 6000, 200)])
@@ -134,7 +137,8 @@ def test_a_saved_result_keeps_its_channels_and_refuses_damage(noise2net, linear)
     noise2net(f"infer first.h5 --threshold links:{len(system.links)} -o again.h5", ranks=2)
     assert (read("again.h5")["edges"] - 1).tolist() == system.links
     assert "candidates only" in noise2net("infer first.h5 --threshold links:1700").stderr
-    for name, value in (("edges", 61), ("edges", 0), ("weights", np.nan), ("others", -1)):
+    damages = ("edges", 61), ("edges", 0), ("weights", np.nan), ("others", -1), ("polled_share", 0)
+    for name, value in damages:
         shutil.copy("first.h5", "damaged.h5")
         with h5py.File("damaged.h5", "r+") as file:
             file[f"candidates/{name}"][0] = value

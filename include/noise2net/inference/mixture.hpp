@@ -78,8 +78,6 @@ class Mixture {
 /// Returns the maximum a posteriori mixture under weak priors. It has no links unless they raise
 /// the likelihood clearly. Requires `cells` in units of a typical standard error.
 Mixture fit_mixture(std::span<const Cell> cells);
-/// The same, where the counts near zero are those of a sample of the pairs, times `scaled_up`.
-Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up);
 /// As `fit_mixture`, where the pairs that lie far out on the negative side are links too.
 Mixture fit_two_sided_mixture(std::span<const Cell> cells);
 /// For weights that fall off from zero with no second peak, so that a fit cannot tell where the

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -14,11 +13,6 @@ namespace noise2net::inference {
 /// Counts the pairs of distinct nodes: ordered pairs if `directed`, and otherwise unordered ones.
 inline std::int64_t pairs_among(std::int64_t nodes, bool directed) {
   return nodes * (nodes - 1) / (directed ? 1 : 2);
-}
-
-/// Returns about the largest weight, in standard errors, that chance gives one of the pairs.
-inline double largest_by_chance(std::int64_t nodes) {
-  return std::sqrt(2 * std::log(static_cast<double>(pairs_among(nodes, false))));
 }
 
 /// Stands for `count` pairs with weights from `low` to `high`, and about this standard error.
@@ -38,6 +32,7 @@ struct Candidates {
   std::vector<double> entries{};           ///< L_ij for each of those
   std::vector<double> diagonal{};          ///< [N] L_ii, on all ranks
   std::vector<Tally> others{};             ///< on all ranks
+  double polled_share = 1;                 ///< of the nodes, among which the others were counted
 };
 
 /// Gives `candidates` these pairs, which any rank may name, in either order and more than once.

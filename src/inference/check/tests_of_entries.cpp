@@ -12,7 +12,9 @@ constexpr double kTrifle = 0.08;  // of the median link; nonlinearity leaves suc
 
 /// In standard errors. Among the pairs of thousands of nodes, chance reaches further.
 double clear_for(const Estimate& estimate) {
-  return std::max(5.5, largest_by_chance(estimate.nodes()) + 0.4);
+  const auto pairs = static_cast<double>(pairs_among(estimate.nodes(), false));
+  const double largest_by_chance = std::sqrt(2 * std::log(pairs));
+  return std::max(5.5, largest_by_chance + 0.4);
 }
 
 double few_beside(const Cut& links) {

@@ -78,11 +78,11 @@ void rescale(Estimate& estimate, double factor) {
     for (double& amplitude : *amplitudes) amplitude *= std::sqrt(factor);
   }
   if (!estimate.candidates) return;
-  auto& [ends, entries, diagonal, others] = *estimate.candidates;
-  for (auto* values : {&entries, &diagonal}) {
+  Candidates& candidates = *estimate.candidates;
+  for (auto* values : {&candidates.entries, &candidates.diagonal}) {
     for (double& value : *values) value *= factor;
   }
-  for (Tally& tally : others) {
+  for (Tally& tally : candidates.others) {
     tally = {factor * tally.low, factor * tally.high, factor * tally.scatter, tally.count};
   }
 }

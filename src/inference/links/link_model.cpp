@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "inference/links/polling.hpp"
+#include "inference/links/mixture_fit.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -18,8 +18,7 @@ constexpr double kHopeless = 1e-4;  // as a probability
 Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const Workings& workings) {
   if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
   if (workings.has_repulsion) return fit_two_sided_mixture(cells);
-  if (pairs.candidates == nullptr) return fit_mixture(cells);
-  const double share = polled_share(static_cast<int>(pairs.candidates->diagonal.size()));
+  const double share = pairs.candidates != nullptr ? pairs.candidates->polled_share : 1;
   return fit_scaled_up_mixture(cells, 1 / (share * share));
 }
 

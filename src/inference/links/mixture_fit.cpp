@@ -1,8 +1,9 @@
+#include "inference/links/mixture_fit.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "noise2net/inference/mixture.hpp"
 #include "noise2net/linalg/small_system.hpp"
 
 namespace noise2net::inference {
@@ -205,17 +206,17 @@ Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up) {
   constexpr double kClearGain = 4;
   const double pairs = pairs_in(cells);
   const auto are_few = [&](Guess guess) { return guess.links < std::sqrt(pairs); };
-  Guess guess = guess_by_moments(cells);
-  // Too few links to touch every node, beside many more that stand out: the few are just strong.
+  const Guess moments = guess_by_moments(cells);
   const Guess counted = guess_by_count(cells);
-  if (are_few(guess) && counted.links > 2 * std::max(guess.links, 1.0)) guess = counted;
-  const Contest usual(cells, prior_for(guess, pairs));
+  // Too few links to touch every node, beside many more that stand out: the few are just strong.
+  const bool trusts_count = are_few(moments) && counted.links > 2 * std::max(moments.links, 1.0);
+  const Contest usual(cells, prior_for(trusts_count ? counted : moments, pairs));
   if (usual.gain() > kClearGain && !usual.is_faint()) return usual.with_links.mixture;
 
   // Faint links rest on the counts, and scaling those up also multiplies what they gain by chance.
   const double doubt = kClearGain * (scaled_up - 1);
   const bool sees_faint = usual.gain() > kClearGain + doubt;
-  if (counted.links > 0 && are_few(counted)) {
+  if (!trusts_count && counted.links > 0 && are_few(counted)) {
     // Among millions of pairs, noise drowns a few clear links in the moments.
     const Contest sparse(cells, prior_for(counted, pairs));
     const bool is_better =

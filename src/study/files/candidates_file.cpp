@@ -52,6 +52,13 @@ std::vector<inference::Tally> read_tallies(const io::Hdf5File& file, const std::
   return tallies;
 }
 
+double read_polled_share(const io::Hdf5File& file, const std::string& path) {
+  if (!file.has("candidates/polled_share")) return 1;
+  const std::vector<double> share = file.read<double>("candidates/polled_share");
+  if (share.size() != 1 || !(share[0] > 0 && share[0] <= 1)) throw inconsistent(path);
+  return share[0];
+}
+
 }  // namespace
 
 void write_candidates(const std::string& path, const inference::Correlation& correlation,
@@ -72,6 +79,7 @@ void write_candidates(const std::string& path, const inference::Correlation& cor
       table.insert(table.end(), {low, high, scatter, static_cast<double>(count)});
     }
     file.write("candidates/others", table, {candidates.others.size(), kTallyColumns});
+    file.write("candidates/polled_share", std::span(&candidates.polled_share, 1));
     file.close();
   });
 }
@@ -93,8 +101,10 @@ inference::Candidates read_candidates(const std::string& path, io::Embedding emb
     pairs = read_pairs(file, path, embedding);
     const std::int64_t all = inference::pairs_among(std::ssize(embedding.places), false);
     candidates.others = read_tallies(file, path, all - std::ssize(pairs));
+    candidates.polled_share = read_polled_share(file, path);
   });
-  parallel::broadcast_each(comm, candidates.diagonal, correlation.variances, candidates.others);
+  parallel::broadcast_each(comm, candidates.diagonal, correlation.variances, candidates.others,
+                           candidates.polled_share);
   inference::share_out(comm, std::move(pairs), candidates);
   return candidates;
 }

@@ -4,6 +4,7 @@
 #include <numbers>
 #include <random>
 
+#include "inference/links/mixture_fit.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {

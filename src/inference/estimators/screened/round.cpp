@@ -135,7 +135,8 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
                               : scatter_from_diagonal(correlation, residuals.variances),
                     workings};
   estimate.node_noise = estimate.scatter.noises;
-  estimate.candidates = Candidates{.diagonal = std::move(diagonal)};
+  estimate.candidates = Candidates{.diagonal = std::move(diagonal),
+                                   .polled_share = polled_share(correlation.nodes())};
   const CellLayout cells(list.comm(), estimate.scatter);
   const Judge judge{correlation, fit, estimate.scatter, cells};
   Screen screen =

@@ -75,6 +75,8 @@ Screened screen_until_none_asks(const Task& task) {
     Round round = run_round(task, list, ++milestone.screens, Statistic::kInverse);
     Answer answer = answer_of(std::move(round.estimate), round.screen);
     if (milestone.screens == 1) {
+      // Even if these are none: only a later screen has the mean, and sees links that join all
+      // alike.
       milestone.pairs = worth_fitting(answer.estimate);
     } else {
       Wishes wishes = wishes_after(list, round, answer);
