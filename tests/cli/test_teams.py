@@ -116,7 +116,8 @@ def test_impossible_teams_are_refused(noise2net, line, ranks, cause):
 
 
 def test_teams_are_suggested_and_chosen_where_the_halo_is_large(noise2net):
-    line = "run --nodes 300 --samples 16000 --interval 0.2 --solver cholesky"
+    # Two teams then fill their vectors on any processor.
+    line = "run --nodes 300 --samples 16000 --interval 0.2 --solver cholesky --replicas 16"
     assert "--teams 2 gives the same answer" in noise2net(line, ranks=2).stderr
     assert "--teams" not in noise2net(f"{line} --teams 1", ranks=2).stderr
     assert "--teams" not in noise2net(f"{line} --replicas 1 --interval 0.01", ranks=2).stderr
