@@ -38,8 +38,9 @@ void add_by_blas(Panel left, Panel right, std::uint32_t* products) {
   products_of_rows(floats_of(right), floats_of(left), kWidth, sums);
   for (std::size_t strip = 0; strip < columns; strip += kStrip) {
     for (std::size_t at = strip; at < sums.size(); at += columns, products += kStrip) {
-      for (std::size_t i = 0; i < kStrip; ++i)
+      for (std::size_t i = 0; i < kStrip; ++i) {
         products[i] += static_cast<std::int32_t>(sums[at + i]);
+      }
     }
   }
 }
