@@ -9,10 +9,8 @@ namespace noise2net::linalg {
 /// Adds A B^T to `sum`, where the rows of A and of B have `width` values.
 void add_products_of_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
                           std::span<double> sum);
-
-/// Sets `products` to A B^T.
-void products_of_rows(std::span<const float> a, std::span<const float> b, std::size_t width,
-                      std::span<float> products);
+void add_products_of_rows(std::span<const float> a, std::span<const float> b, std::size_t width,
+                          std::span<float> sum);
 
 /// Sets the lower triangle of `products` to that of A A^T.
 void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products);

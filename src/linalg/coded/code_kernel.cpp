@@ -35,7 +35,7 @@ std::vector<float> floats_of(Panel panel) {
 void add_by_blas(Panel left, Panel right, std::uint32_t* products) {
   const std::size_t columns = left.size() / kWidth;
   std::vector<float> sums(right.size() / kWidth * columns);
-  products_of_rows(floats_of(right), floats_of(left), kWidth, sums);
+  add_products_of_rows(floats_of(right), floats_of(left), kWidth, sums);
   for (std::size_t strip = 0; strip < columns; strip += kStrip) {
     for (std::size_t at = strip; at < sums.size(); at += columns, products += kStrip) {
       for (std::size_t i = 0; i < kStrip; ++i) {
