@@ -77,7 +77,7 @@ std::string compare_rules(const study::Analysis& analysis) {
   std::string table = fmt::format("{:<14}{:>10}{:>9}", "Rule", "threshold", "links");
   if (scored) table += fmt::format("{:>8}{:>8}{:>10}{:>10}", "false", "missed", "SREL", "SRNL");
   for (std::size_t i = 0; i < analysis.findings.cuts.size(); ++i) {
-    const inference::Cut& cut = analysis.findings.cuts[i];
+    const inference::LinkSelection& cut = analysis.findings.cuts[i];
     table += fmt::format("\n{:<14}{:>10.4g}{:>9}", cut.rule, cut.threshold, cut.links.size());
     if (!scored) continue;
     const inference::Score& score = analysis.scores[i];
@@ -93,7 +93,7 @@ std::string_view explain(inference::CommonMode mode) {
   return mode == kFree ? "the nodes' mean is free to wander" : "the data has no common mean left";
 }
 
-std::string describe(const inference::Workings& workings) {
+std::string describe(const inference::EstimateInfo& workings) {
   const inference::Estimator& estimator = inference::estimator_called(workings.estimator);
   std::string text =
       line("Estimator", fmt::format("{}: {}", estimator.name, estimator.summary(workings)));
@@ -133,7 +133,7 @@ std::string describe(const inference::ModelCheck& check, bool has_samples) {
   return text;
 }
 
-std::string describe(const inference::Cut& cut, const inference::ModelCheck& check) {
+std::string describe(const inference::LinkSelection& cut, const inference::ModelCheck& check) {
   const auto repulsive =
       std::ranges::count_if(cut.links, [](auto link) { return link.weight < 0; });
   std::string text = line(
@@ -151,7 +151,7 @@ std::string describe(const inference::Cut& cut, const inference::ModelCheck& che
 }
 
 std::string describe(const study::Analysis& analysis) {
-  const inference::Cut& cut = analysis.findings.chosen();
+  const inference::LinkSelection& cut = analysis.findings.chosen();
   const std::string& units = analysis.workings.units;
   return describe(analysis.workings) + line("Weights", explain_units(units)) +
          describe_noise(analysis.node_noise, units == "relative") + '\n' +

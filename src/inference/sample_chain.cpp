@@ -72,7 +72,7 @@ void SampleChain::begin(Pass earliest) {
     lag_survey_.emplace(comm, ownership_->nodes(), owned);
   } else {
     if (lag_survey_) plan_.method.lag = chosen_lag();
-    Wanted wanted = plan_.sums({});
+    MomentRequest wanted = plan_.sums({});
     wanted.mean = keeps_mean_;
     if (wanted.bands) wanted.knees = knees();
     lag_survey_.reset();

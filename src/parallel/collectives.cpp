@@ -139,6 +139,14 @@ void broadcast(const Communicator& comm, std::vector<std::string>& texts, int ro
   }
 }
 
+void broadcast(const Communicator& comm, Notes& notes, int root) {
+  std::vector<std::string> texts = notes;
+  std::vector<std::string> kinds = notes.kind_names();
+  broadcast(comm, texts, root);
+  broadcast(comm, kinds, root);
+  notes = Notes(texts, kinds);
+}
+
 void agree(const Communicator& comm, const std::function<void()>& work) {
   std::optional<Error> fault;
   try {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "noise2net/graph/graph.hpp"
+#include "noise2net/parallel/note.hpp"
 
 namespace noise2net::graph {
 
@@ -20,7 +21,7 @@ struct ReadOptions {
 
 struct NetworkFile {
   Graph graph;
-  std::vector<std::string> notes;  ///< what was merged, dropped or set aside
+  Notes notes;  ///< what was merged, dropped or set aside
 };
 
 /// Reads any format in docs/network-files.md; in an adjacency matrix, the row acts on the column.

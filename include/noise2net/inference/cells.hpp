@@ -8,7 +8,7 @@
 
 namespace noise2net::inference {
 
-struct Scatter;
+struct StandardErrors;
 
 /// Bins pairs by their estimated weight and its standard error (`scatter`). A cell is a class of
 /// scatter and a bin of asinh(weight / scatter), which is even across the peak of unlinked pairs
@@ -21,7 +21,7 @@ class CellLayout {
   static constexpr double kLeastScatter = 0.05;
 
   /// The `pairs` of a matrix may widen the range of the classes. Collective.
-  CellLayout(const parallel::Communicator& comm, const Scatter& scatter,
+  CellLayout(const parallel::Communicator& comm, const StandardErrors& scatter,
              const Pairs* pairs = nullptr);
 
   std::size_t size() const { return class_scatters_.size() * kBins; }

@@ -23,14 +23,14 @@ struct Correlation {
   std::int64_t samples;                   ///< total over all segments; 0 if unknown
   std::int64_t segments;
   /// The covariances <y_i m>, as [N], and the variance <m^2>. They are valid only if the mean was
-  /// *kept*, as by `Wanted::mean`.
+  /// *kept*, as by `MomentRequest::mean`.
   std::vector<double> mean_covariances{};
   double mean_variance = 0;
   std::vector<Increments> increments{};  ///< lagged moments, one for each requested lag
   /// The moments by frequency band, if they were requested; of y, unless the mean is kept.
   std::vector<Band> bands{};
-  /// With `Wanted::samples`, `matrix` has the size 0, and these two take its place: the [N] entries
-  /// C_ii, and the samples of this rank's nodes.
+  /// With `MomentRequest::samples`, `matrix` has the size 0, and these two take its place: the [N]
+  /// entries C_ii, and the samples of this rank's nodes.
   std::vector<double> variances{};
   std::shared_ptr<const SampleStore> kept{};
 
@@ -53,7 +53,7 @@ struct Correlation {
 Correlation correlation_from_covariance(linalg::Matrix covariance);
 
 /// Selects the moments that a `CorrelationAccumulator` computes, and its floating-point precision.
-struct Wanted {
+struct MomentRequest {
   bool mean = false;  ///< keep the mean over the nodes; requires panels of one segment
   linalg::Precision precision = linalg::Precision::kDouble;
   std::vector<int> lags{};  ///< lags of the `Increments` to compute, in samples
@@ -62,7 +62,7 @@ struct Wanted {
   /// Keep the samples, and make no N x N matrix. Requires one team, and neither lags nor bands.
   bool samples = false;
 };
-using MomentRequest = Wanted;
+using Wanted = MomentRequest;  ///< its name in release 0.1
 
 /// Builds a `Correlation` from a stream of panels, in memory that does not grow with their number
 /// unless the samples are to be kept.
@@ -86,11 +86,11 @@ class CorrelationAccumulator {
 
   /// Starts empty sums for the nodes of `ownership`. `grid` must outlive the result. Collective.
   CorrelationAccumulator(const linalg::Grid& grid, const parallel::Ownership& ownership,
-                         const Wanted& wanted = {})
+                         const MomentRequest& wanted = {})
       : CorrelationAccumulator(grid, grid.comm(), ownership, wanted) {}
   /// The same, where `ownership` shares out all nodes among the ranks of this rank's `team`.
   CorrelationAccumulator(const linalg::Grid& grid, const parallel::Communicator& team,
-                         const parallel::Ownership& ownership, const Wanted& wanted);
+                         const parallel::Ownership& ownership, const MomentRequest& wanted);
 
   /// Adds a panel to the open segments, whose number it must match. `gaps` lists, ascending, the
   /// panel's time indices that follow missing samples; no lag reaches across them. Collective.

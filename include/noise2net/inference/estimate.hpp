@@ -11,11 +11,12 @@
 #include "noise2net/inference/correlation.hpp"
 #include "noise2net/inference/model_check.hpp"
 #include "noise2net/inference/pairs.hpp"
+#include "noise2net/parallel/note.hpp"
 
 namespace noise2net::inference {
 
 /// The standard errors of the entries of an N x N estimate, stored as factors for each node.
-struct Scatter {
+struct StandardErrors {
   /// [N] scale factors: sqrt(P_ii / sqrt(n)) for an inverse covariance matrix P from n samples.
   std::vector<double> amplitudes;
   /// [N] autocorrelations of each node's own fluctuation, over one sample or, if directed, one lag.
@@ -43,7 +44,7 @@ struct Scatter {
     return a * b * noise * std::sqrt((1 + memory) / (1 - memory));
   }
 };
-using StandardErrors = Scatter;
+using Scatter = StandardErrors;  ///< its name in release 0.1
 
 /// The behaviour of the common mode, which is the mean over the nodes.
 enum class CommonMode {
@@ -60,7 +61,7 @@ CommonMode common_mode_called(std::string_view name);
 enum class Inverse { kPseudo, kPlain, kFromData };
 
 /// Records how an estimate was computed, and in which units.
-struct Workings {
+struct EstimateInfo {
   std::string estimator = "pinv";
   std::string solver{};  ///< solver that gave the inverse; empty if nothing was inverted
   int rank = 0;          ///< numerical rank of the covariance matrix; 0 if nothing was inverted
@@ -80,20 +81,20 @@ struct Workings {
   /// For "lagged": "logarithm", "coherence" or "sines". Empty for the other estimators.
   std::string form{};
 };
-using EstimateInfo = Workings;
+using Workings = EstimateInfo;  ///< its name in release 0.1
 
 /// An estimated graph Laplacian L of N nodes, in the units `workings.units`, with standard errors.
 struct Estimate {
   linalg::Matrix laplacian;  ///< N x N; -L_ij is the weight with which node j acts on node i
-  Scatter scatter;           ///< standard errors of `evidence()`
-  Workings workings{};
+  StandardErrors scatter;    ///< standard errors of `evidence()`
+  EstimateInfo workings{};
   /// The fitted N x N Laplacian after one approximate Newton step without the sign constraint, so
   /// that its entries can take either sign. Only the fit sets it.
   std::optional<linalg::Matrix> unconstrained{};
   std::vector<double> node_noise{};  ///< [N] sigma^2, or empty; of mean 1 if units are "relative"
   /// The nodes that are nearly linear combinations of others, such as a copy, difference or mean.
   std::vector<int> dependent_nodes{};
-  std::vector<std::string> warnings{};
+  Notes warnings{};
   ModelCheck check{};
   /// Set by the estimator "screened", whose `laplacian` has the size 0.
   std::optional<Candidates> candidates{};
@@ -122,9 +123,10 @@ Estimate estimate_laplacian(const Correlation& correlation, std::string_view sol
                             Inverse choice = Inverse::kPseudo);
 
 /// Returns the standard errors of `inverse`, an estimated inverse covariance matrix. Collective.
-Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse);
+StandardErrors scatter_of(const Correlation& correlation, const linalg::Matrix& inverse);
 /// The same from its N diagonal entries alone, which requires the number of samples to be known.
-Scatter scatter_from_diagonal(const Correlation& correlation, std::span<const double> precisions);
+StandardErrors scatter_from_diagonal(const Correlation& correlation,
+                                     std::span<const double> precisions);
 
 /// Multiplies both matrices and the standard errors, but not `node_noise`, by `factor` > 0.
 void rescale(Estimate& estimate, double factor);

@@ -32,7 +32,7 @@ void check_method(const Method& method, int nodes);
 Method suited_to(Method method, bool measurement_noise);
 
 /// Says which moments the method needs. `choose_lag` is called only if it needs a lag and has none.
-Wanted sums_for(const Method& method, const std::function<int()>& choose_lag);
+MomentRequest sums_for(const Method& method, const std::function<int()>& choose_lag);
 
 /// Counts the N x N matrices that the method needs at once, the covariance matrix included.
 int matrices_for(const Method& method);
@@ -48,14 +48,14 @@ struct Scale {
 
 /// Tells what is known of how the samples came about. None of it is about the network, and the
 /// scale and interval only set the units.
-struct Circumstances {
+struct RecordingInfo {
   std::optional<Scale> scale{};
   std::optional<double> interval{};  ///< the time between samples
   bool phases = false;               ///< the values are angles, in radians
   bool measurement_noise = false;
   Inverse inverse = Inverse::kFromData;
 };
-using RecordingInfo = Circumstances;
+using Circumstances = RecordingInfo;  ///< its name in release 0.1
 
 /// Holds an estimated Laplacian, and the probability that each pair is linked.
 struct Answer {
@@ -68,7 +68,7 @@ using Progress = std::function<void(std::string_view task, double fraction)>;
 /// Runs the method's estimator on the moments, and puts the weights in the units that
 /// `circumstances` allow. Collective.
 Answer estimate_network(
-    const Correlation& correlation, const Method& method, const Circumstances& circumstances = {},
+    const Correlation& correlation, const Method& method, const RecordingInfo& circumstances = {},
     const Progress& progress = [](auto, auto) {});
 
 }  // namespace noise2net::inference

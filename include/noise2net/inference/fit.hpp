@@ -15,8 +15,8 @@ inline constexpr double kFitTolerance = 1e-9;
 struct Fit {
   linalg::Sparse laplacian;      ///< N x N, divided by sigma^2 / 2c
   linalg::Matrix unconstrained;  ///< N x N, as `Estimate::unconstrained`
-  Scatter scatter;               ///< standard errors of `unconstrained`
-  Workings workings;
+  StandardErrors scatter;        ///< standard errors of `unconstrained`
+  EstimateInfo workings;
 };
 
 /// The options of `fit_laplacian`.

@@ -14,15 +14,15 @@ namespace noise2net::inference {
 struct Findings {
   /// The links by each rule: the chosen one first, then the others of "auto", "analytic" and "gap".
   /// "analytic" is left out without `unit`, for directed links, or if it keeps too many.
-  std::vector<Cut> cuts;
+  std::vector<LinkSelection> cuts;
   Histogram histogram;          ///< distribution of the Laplacian's off-diagonal entries
   std::vector<double> degrees;  ///< [N] degrees, estimated from the nodes' variances
-  std::vector<std::string> warnings;
+  Notes warnings;
   /// How many times longer the record must be for fewer than `kCleanErrors` expected false or
   /// missed links; 1 if it is long enough, and empty if no link stands out or the model is wrong.
   std::optional<double> record_factor;
 
-  const Cut& chosen() const { return cuts.front(); }
+  const LinkSelection& chosen() const { return cuts.front(); }
 };
 
 /// Thresholds an estimate by `rule` (see `check_rule`) and, for comparison, by the rules that take

@@ -19,10 +19,11 @@ inline constexpr double kCleanErrors = 0.5;
 /// `Mixture` is fitted to them. The weight of a pair here is -L_ij of `Estimate::evidence`.
 class LinkModel {
  public:
-  /// Fits the model to an N x N estimate; see `Workings` for `has_baseline`. Collective.
-  LinkModel(const linalg::Matrix& evidence, const Scatter& scatter, bool has_baseline)
-      : LinkModel(evidence, scatter, Workings{.has_baseline = has_baseline}) {}
-  LinkModel(const linalg::Matrix& evidence, const Scatter& scatter, const Workings& workings)
+  /// Fits the model to an N x N estimate; see `EstimateInfo` for `has_baseline`. Collective.
+  LinkModel(const linalg::Matrix& evidence, const StandardErrors& scatter, bool has_baseline)
+      : LinkModel(evidence, scatter, EstimateInfo{.has_baseline = has_baseline}) {}
+  LinkModel(const linalg::Matrix& evidence, const StandardErrors& scatter,
+            const EstimateInfo& workings)
       : LinkModel(Pairs{evidence, scatter.directed()}, scatter, workings) {}
   explicit LinkModel(const Estimate& estimate)
       : LinkModel(estimate.pairs_of_evidence(), estimate.scatter, estimate.workings) {}
@@ -55,7 +56,7 @@ class LinkModel {
   std::optional<double> factor_for_errors(double errors) const;
 
  private:
-  LinkModel(const Pairs& pairs, Scatter scatter, const Workings& workings);
+  LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateInfo& workings);
 
   void count_pairs(const Pairs& pairs);
   void find_baseline(const Pairs& pairs);
@@ -64,7 +65,7 @@ class LinkModel {
   std::size_t cell_of(const graph::Link& pair) const;
   Cell centre_of(std::size_t cell) const { return cells_.centre_of(cell, counts_[cell]); }
 
-  Scatter scatter_;
+  StandardErrors scatter_;
   CellLayout cells_;
   double unit_ = 1;
   double typical_amplitude_ = 1;

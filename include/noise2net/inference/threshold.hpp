@@ -19,7 +19,7 @@ struct Evidence {
 };
 
 /// Holds the links that a threshold rule selects. It is the same on all ranks.
-struct Cut {
+struct LinkSelection {
   std::string rule;
   /// Entries of the Laplacian at or below this are links. "auto" and "fdr:Q" decide pair by pair,
   /// and give the single value that would keep as many.
@@ -29,7 +29,7 @@ struct Cut {
   double expected_false_links = 0;
   double expected_missed_links = 0;
 };
-using LinkSelection = Cut;
+using Cut = LinkSelection;  ///< its name in release 0.1
 
 /// Lists the rules, with a capital for an argument: "auto", "fdr:Q", ...
 std::vector<std::string_view> rule_names();
@@ -39,6 +39,6 @@ void check_rule(std::string_view rule, int nodes, bool directed = false);
 void check_scale_for(std::string_view rule, bool known);
 
 /// Selects the links by a rule, and gives each its probability. Collective.
-Cut apply_rule(std::string_view rule, const Evidence& evidence);
+LinkSelection apply_rule(std::string_view rule, const Evidence& evidence);
 
 }  // namespace noise2net::inference

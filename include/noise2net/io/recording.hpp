@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "noise2net/parallel/note.hpp"
 #include "noise2net/parallel/ownership.hpp"
 
 namespace noise2net::io {
@@ -74,7 +75,7 @@ struct Recording {
   std::vector<std::int64_t> segment_starts{0};  ///< index of each segment's first sample
   std::vector<std::int64_t> jumps;  ///< samples that follow a gap in the time column, ascending
   bool in_spool = false;            ///< read from the `Spool`, which no other process can see
-  std::vector<std::string> notes;   ///< how the file was interpreted, for the user
+  Notes notes;                      ///< how the file was interpreted, for the user
   /// Reads a block into `values`, as [sample][column], with NaN for missing values.
   std::function<void(parallel::Range samples, parallel::Range columns, std::span<double> values)>
       read;

@@ -39,7 +39,7 @@ class SampleStream {
   /// Returns the time between samples, if the files tell it and agree on it.
   std::optional<double> interval() const { return interval_; }
   /// Returns notes for the user on how the files were interpreted.
-  const std::vector<std::string>& notes() const { return notes_; }
+  const Notes& notes() const { return notes_; }
 
   /// Passes all samples to `take`, in order. `channels` holds indices into `names()`, and each rank
   /// gets the rows of a consecutive part of them.
@@ -65,7 +65,7 @@ class SampleStream {
   std::vector<int> readers_;           ///< number of ranks that read each recording
   std::vector<std::string> names_;
   std::vector<std::string> all_names_;
-  std::vector<std::string> notes_;
+  Notes notes_;
   bool named_ = false;
   std::int64_t samples_ = 0;
   std::int64_t segments_ = 0;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "noise2net/parallel/communicator.hpp"
+#include "noise2net/parallel/note.hpp"
 
 /// Typed collectives. Every function here must be called by all ranks of its communicator.
 namespace noise2net::parallel {
@@ -60,6 +61,7 @@ void broadcast(const Communicator& comm, std::vector<T>& values, int root = 0) {
 
 void broadcast(const Communicator& comm, std::string& text, int root = 0);
 void broadcast(const Communicator& comm, std::vector<std::string>& texts, int root = 0);
+void broadcast(const Communicator& comm, Notes& notes, int root = 0);
 
 /// Returns the concatenation of all ranks' items, in rank order, on every rank.
 template <Plain T>

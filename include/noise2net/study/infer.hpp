@@ -14,8 +14,8 @@ struct InputReport {
   std::vector<std::string> names;  ///< of the nodes
   std::int64_t samples = 0;        ///< that were used; 0 for a ready-made matrix
   std::int64_t segments = 0;
-  std::vector<std::string> notes;
-  std::vector<std::string> warnings;
+  Notes notes;
+  Notes warnings;
   int teams = 1;  ///< that shared out the time
 };
 

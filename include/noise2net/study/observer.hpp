@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "noise2net/parallel/error.hpp"
+#include "noise2net/parallel/note.hpp"
 
 namespace noise2net::study {
 
@@ -20,6 +20,17 @@ struct Observer {
   /// is called on some rank once a stop is due and the checkpoint is saved, and should end all
   /// ranks with the error's status. If it is set, a second thread may call any of these members.
   std::function<void(const Error& stop)> abandon{};
+  /// Receives all that `note` and `warn` do, with its kind.
+  std::function<void(const Note&, bool is_warning)> hear = [](const Note&, bool) {};
+
+  void send_note(const Note& message) const {
+    note(message.text);
+    hear(message, false);
+  }
+  void send_warning(const Note& message) const {
+    warn(message.text);
+    hear(message, true);
+  }
 };
 
 }  // namespace noise2net::study

@@ -19,7 +19,7 @@ class Recovery {
   /// The ranks' `owned` lists together hold each of 0, 1, ... N - 1 once; a list may be empty. The
   /// estimator "lagged" takes a lag of 1 unless the method has another.
   Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Method& method = {},
-           const inference::Circumstances& circumstances = {},
+           const inference::RecordingInfo& circumstances = {},
            const inference::Conditioning& conditioning = {});
   Recovery(Recovery&& other) noexcept;
   Recovery& operator=(Recovery&& other) noexcept;

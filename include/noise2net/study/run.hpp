@@ -13,11 +13,11 @@ namespace noise2net::study {
 struct Analysis {
   inference::Findings findings;          ///< `findings.chosen()` has the links
   std::vector<inference::Score> scores;  ///< one for each of `findings.cuts`, if the truth is known
-  inference::Workings workings;
-  inference::Scatter scatter;      ///< the standard errors of the estimate
-  std::vector<double> node_noise;  ///< [N], if the estimator finds each node's noise strength
-  std::vector<std::string> estimator_warnings;  ///< those that any threshold rule would share
-  inference::ModelCheck check{};                ///< of a recording; simulations are not checked
+  inference::EstimateInfo workings;
+  inference::StandardErrors scatter;  ///< the standard errors of the estimate
+  std::vector<double> node_noise;     ///< [N], if the estimator finds each node's noise strength
+  Notes estimator_warnings;           ///< those that any threshold rule would share
+  inference::ModelCheck check{};      ///< of a recording; simulations are not checked
 };
 
 struct RunReport {

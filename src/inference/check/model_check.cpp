@@ -61,7 +61,7 @@ bool fails(const ModelCheck& check, std::string_view test) {
 }
 
 ModelCheck check_model(const Correlation& correlation, const Answer* answer,
-                       const Symptoms& symptoms, const Circumstances& known, bool directed) {
+                       const Symptoms& symptoms, const RecordingInfo& known, bool directed) {
   ModelCheck check{.tests = test_noise(symptoms, directed)};
   const auto add = [&](const Tests& more) {
     check.tests.insert(check.tests.end(), more.begin(), more.end());
@@ -70,7 +70,7 @@ ModelCheck check_model(const Correlation& correlation, const Answer* answer,
     add({{"locking", std::ranges::max(correlation.diagonal()) / kUnlockedVariance}});
   }
   if (answer != nullptr) {
-    const Cut links = links_of(*answer);
+    const LinkSelection links = links_of(*answer);
     if (symptoms.samples > 0 && !directed) {
       add(test_against_samples(symptoms, correlation, *answer, links));
     }

@@ -43,7 +43,7 @@ bool is_dense(const Answer& answer) {
   return share > 0.3 && share < 0.75;
 }
 
-Answer by_sines(const Replay& replay, Span span, const Plan& plan, const Circumstances& known) {
+Answer by_sines(const Replay& replay, Span span, const Plan& plan, const RecordingInfo& known) {
   Estimate estimate = estimate_from_sines(replay, span);
   const auto finish = plan.estimator->directed ? with_link_model : without_directions;
   return in_units(finish(std::move(estimate)), Units::kRates, known);
@@ -52,7 +52,7 @@ Answer by_sines(const Replay& replay, Span span, const Plan& plan, const Circums
 /// Goes through the remedies for a failed check, and keeps the best answer.
 class Treatment {
  public:
-  Treatment(const Correlation& correlation, const Plan& plan, const Circumstances& known,
+  Treatment(const Correlation& correlation, const Plan& plan, const RecordingInfo& known,
             const Replay* replay, const Progress& progress, ModelCheck check)
       : correlation_(correlation),
         plan_(plan),
@@ -111,7 +111,7 @@ class Treatment {
 
   const Correlation& correlation_;
   const Plan& plan_;
-  const Circumstances& known_;
+  const RecordingInfo& known_;
   const Replay* replay_;
   const Progress& progress_;
   ModelCheck check_;
@@ -172,7 +172,7 @@ Answer Treatment::separated(const Correlation& moments, bool may_repel) const {
   Estimate inverse = estimate_laplacian(moments, plan_.solver->name, known_.inverse);
   inverse.check.common_inputs = separate_common_inputs(inverse, moments);
   Answer answer = with_link_model(std::move(inverse));
-  const Cut cut = links_of(answer);
+  const LinkSelection cut = links_of(answer);
   const WrongSigns wrong = count_wrong_signs(answer.estimate, cut);
   // What is left of an input gives a few pairs of hubs that sign.
   const double of_inputs = answer.estimate.check.common_inputs.empty()
@@ -263,7 +263,7 @@ void Treatment::compare_halves() {
 
 }  // namespace
 
-Answer checked_answer(const Correlation& correlation, const Plan& plan, const Circumstances& known,
+Answer checked_answer(const Correlation& correlation, const Plan& plan, const RecordingInfo& known,
                       const Symptoms& symptoms, const Replay* replay, const Progress& progress) {
   const Estimator& estimator = *plan.estimator;
   std::optional<Answer> usual;
@@ -297,7 +297,7 @@ Answer checked_answer(const Correlation& correlation, const Plan& plan, const Ci
 }
 
 void allow_for_unlocked_phases(Answer& answer, const Correlation& correlation, const Plan& plan,
-                               const Circumstances& known, const std::function<Replay()>& replay) {
+                               const RecordingInfo& known, const std::function<Replay()>& replay) {
   if (!known.phases || !plan.estimator->adapts) return;
   // A few stray nodes cost the undirected estimators only their own links.
   const std::vector<double> variances = linalg::diagonal(correlation.matrix);

@@ -16,7 +16,7 @@ Tests test_noise(const Symptoms& symptoms, bool directed);
 
 /// Those that hold the samples against an undirected answer and its `links`.
 Tests test_against_samples(const Symptoms& symptoms, const Correlation& correlation,
-                           const Answer& answer, const Cut& links);
+                           const Answer& answer, const LinkSelection& links);
 
 /// Counts of the pairs whose entry clearly has the sign that no attractive link gives.
 struct WrongSigns {
@@ -24,20 +24,20 @@ struct WrongSigns {
   double weak = 0;
   double spread = 1;  ///< of all with that sign, in standard errors
 };
-WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links);
+WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links);
 
 /// Those that need only the estimate. Collective, as is the count above.
-Tests test_entries(const Answer& answer, const Cut& links);
+Tests test_entries(const Answer& answer, const LinkSelection& links);
 
 /// Those of the inverse covariance matrix, in which a fit would have absorbed what they look for.
 /// There are none for a short record, or without the matrix. Collective.
-Tests test_inverse(const Correlation& correlation, const Answer& answer, const Cut& links,
-                   const Circumstances& known);
+Tests test_inverse(const Correlation& correlation, const Answer& answer, const LinkSelection& links,
+                   const RecordingInfo& known);
 
 /// Runs all tests that apply, and gives the verdict. `answer` is null if the estimator has failed.
 /// Collective.
 ModelCheck check_model(const Correlation& correlation, const Answer* answer,
-                       const Symptoms& symptoms, const Circumstances& known, bool directed);
+                       const Symptoms& symptoms, const RecordingInfo& known, bool directed);
 
 bool fails(const ModelCheck& check, std::string_view test);
 

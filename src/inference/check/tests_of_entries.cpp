@@ -17,12 +17,12 @@ double clear_for(const Estimate& estimate) {
   return std::max(5.5, largest_by_chance + 0.4);
 }
 
-double few_beside(const Cut& links) {
+double few_beside(const LinkSelection& links) {
   return 2.5 + 0.01 * static_cast<double>(links.links.size());
 }
 
 /// Counts the pairs that clearly have some weight, and yet were not taken for links.
-double count_leftovers(const Answer& answer, const Cut& links, double spread) {
+double count_leftovers(const Answer& answer, const LinkSelection& links, double spread) {
   const Estimate& estimate = answer.estimate;
   // A few very strong links are no measure for all others.
   const bool are_few = 2 * std::ssize(links.links) < estimate.nodes();
@@ -54,7 +54,8 @@ double gain_score(const Estimate& estimate) {
   return negative / (1.5 + 0.03 * nodes);
 }
 
-double common_input_score(const Estimate& inverse, const Answer& answer, const Cut& links) {
+double common_input_score(const Estimate& inverse, const Answer& answer,
+                          const LinkSelection& links) {
   constexpr int kFewestNodes = 10;
   const Estimate& estimate = answer.estimate;
   if (estimate.laplacian.size() < kFewestNodes) return 0;
@@ -77,7 +78,7 @@ double common_input_score(const Estimate& inverse, const Answer& answer, const C
 
 }  // namespace
 
-WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
+WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links) {
   constexpr double kMeanOfHalfNormal = 0.8;
   const Pairs pairs = estimate.pairs_of_evidence();
   const double link = median_weight(links);
@@ -106,7 +107,7 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const Cut& links) {
   return {counts[0], counts[1], spread};
 }
 
-Tests test_entries(const Answer& answer, const Cut& links) {
+Tests test_entries(const Answer& answer, const LinkSelection& links) {
   const Estimate& estimate = answer.estimate;
   const WrongSigns wrong = count_wrong_signs(estimate, links);
   Tests tests{{"signs", std::max(2 * wrong.strong, wrong.weak / few_beside(links))}};
@@ -117,8 +118,8 @@ Tests test_entries(const Answer& answer, const Cut& links) {
   return tests;
 }
 
-Tests test_inverse(const Correlation& correlation, const Answer& answer, const Cut& links,
-                   const Circumstances& known) {
+Tests test_inverse(const Correlation& correlation, const Answer& answer, const LinkSelection& links,
+                   const RecordingInfo& known) {
   constexpr int kFewestSamplesPerNode = 8;
   if (correlation.kept || (correlation.samples > 0 &&
                            correlation.samples < kFewestSamplesPerNode * correlation.nodes())) {

@@ -73,7 +73,7 @@ struct ProbeLink {
 };
 
 std::vector<ProbeLink> links_of_probes(const Symptoms& symptoms, const Estimate& estimate,
-                                       const Cut& cut) {
+                                       const LinkSelection& cut) {
   const std::vector<double> diagonal = estimate.diagonal();
   const std::vector<int>& probes = symptoms.probes;
   std::vector<ProbeLink> links;
@@ -119,7 +119,7 @@ std::vector<double> variances_of_differences(const Correlation& correlation,
 /// vary no more over the whole record than within a panel, if it settles in that time. The same
 /// goes for a node without links, which may have lost them by drifting.
 double drift_score(const Symptoms& symptoms, const Correlation& correlation,
-                   std::span<const ProbeLink> links, const Cut& cut) {
+                   std::span<const ProbeLink> links, const LinkSelection& cut) {
   constexpr double kSettled = 40;  // a random walk has 6
   std::vector<PairList::Place> pairs(links.size());
   std::ranges::transform(links, pairs.begin(), [&](const ProbeLink& link) {
@@ -188,7 +188,7 @@ Tests test_noise(const Symptoms& symptoms, bool directed) {
 }
 
 Tests test_against_samples(const Symptoms& symptoms, const Correlation& correlation,
-                           const Answer& answer, const Cut& links) {
+                           const Answer& answer, const LinkSelection& links) {
   const std::vector<double>& memories = answer.estimate.scatter.memories;
   const std::vector<double>& steps = correlation.mean_square_steps;
   const std::vector<double>& variances = symptoms.variances;

@@ -12,7 +12,7 @@ namespace {
 
 /// The partial correlations of an inverse. The standard error of one is errors[i] errors[j].
 struct PartialCorrelations {
-  PartialCorrelations(const linalg::Matrix& matrix, const Scatter& scatter)
+  PartialCorrelations(const linalg::Matrix& matrix, const StandardErrors& scatter)
       : inverse(matrix), scales(linalg::diagonal(matrix)) {
     for (int node = 0; node < matrix.size(); ++node) {
       scales[node] = scales[node] > 0 ? 1 / std::sqrt(scales[node]) : 0;
@@ -93,7 +93,7 @@ std::vector<double> correlations_with_input(const std::vector<double>& w,
 }  // namespace
 
 // By power iteration, which ends early if nothing grows out of the noise.
-CommonInput strongest_common_input(const linalg::Matrix& inverse, const Scatter& scatter,
+CommonInput strongest_common_input(const linalg::Matrix& inverse, const StandardErrors& scatter,
                                    double most_reach) {
   constexpr int kMostRounds = 40;
   constexpr int kRoundsToShow = 10;

@@ -18,7 +18,7 @@ struct CommonInput {
 
 /// Finds the strongest such term in the entries that lie near it, which leaves the links out. An
 /// entry is never near if it is more than `most_reach` standard errors away.
-CommonInput strongest_common_input(const linalg::Matrix& inverse, const Scatter& scatter,
+CommonInput strongest_common_input(const linalg::Matrix& inverse, const StandardErrors& scatter,
                                    double most_reach = HUGE_VAL);
 
 /// Adds that term back to an estimate that is an inverse, if it is clearly there, and returns w.

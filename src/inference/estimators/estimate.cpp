@@ -35,10 +35,10 @@ double samples_by_scatter(const linalg::Matrix& inverse, std::span<const double>
 }
 
 // For a node that relaxes at the rate r, P_ii <step^2> / 2 is close to 1 - exp(-r interval).
-Scatter scatter_for(const Correlation& correlation, std::span<const double> precisions,
-                    double samples) {
+StandardErrors scatter_for(const Correlation& correlation, std::span<const double> precisions,
+                           double samples) {
   constexpr double kLongestMemory = 0.999;
-  Scatter scatter{{}, std::vector<double>(precisions.size())};
+  StandardErrors scatter{{}, std::vector<double>(precisions.size())};
   for (std::size_t node = 0; node < precisions.size(); ++node) {
     const double precision = std::max(precisions[node], 0.0);
     scatter.amplitudes.push_back(std::sqrt(precision / std::sqrt(samples)));
@@ -60,14 +60,15 @@ CommonMode common_mode_called(std::string_view name) {
                                  std::ssize(kModeNames));
 }
 
-Scatter scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
+StandardErrors scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
   const std::vector<double> precisions = linalg::diagonal(inverse);
   return correlation.samples > 0
              ? scatter_from_diagonal(correlation, precisions)
              : scatter_for(correlation, precisions, samples_by_scatter(inverse, precisions));
 }
 
-Scatter scatter_from_diagonal(const Correlation& correlation, std::span<const double> precisions) {
+StandardErrors scatter_from_diagonal(const Correlation& correlation,
+                                     std::span<const double> precisions) {
   return scatter_for(correlation, precisions, static_cast<double>(correlation.samples));
 }
 

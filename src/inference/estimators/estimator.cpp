@@ -8,7 +8,7 @@ namespace {
 
 /// The median weight of the links that "auto" finds or, if there are none, of the diagonal.
 double typical_weight(const Answer& answer) {
-  const Cut cut = links_of(answer);
+  const LinkSelection cut = links_of(answer);
   const double median =
       cut.links.empty() ? median_of(answer.estimate.diagonal()) : median_weight(cut);
   return median > 0 ? median : 1;
@@ -16,17 +16,17 @@ double typical_weight(const Answer& answer) {
 
 }  // namespace
 
-Cut links_of(const Answer& answer) {
+LinkSelection links_of(const Answer& answer) {
   return apply_rule("auto", {answer.estimate, answer.model, {}});
 }
 
-double median_weight(const Cut& cut) {
+double median_weight(const LinkSelection& cut) {
   std::vector<double> weights;
   for (const graph::Link& link : cut.links) weights.push_back(std::abs(link.weight));
   return weights.empty() ? 0 : median_of(weights);
 }
 
-Answer in_units(Answer answer, Units units, const Circumstances& known) {
+Answer in_units(Answer answer, Units units, const RecordingInfo& known) {
   Estimate& estimate = answer.estimate;
   std::vector<double>& noise = estimate.node_noise;
   std::optional<double> factor;
@@ -53,12 +53,12 @@ Answer with_link_model(Estimate estimate) {
 }
 
 Answer estimate_network(const Correlation& correlation, const Method& method,
-                        const Circumstances& circumstances, const Progress& progress) {
+                        const RecordingInfo& circumstances, const Progress& progress) {
   return estimate_network(correlation, Plan(method), circumstances, progress);
 }
 
 Answer estimate_network(const Correlation& correlation, const Plan& plan,
-                        const Circumstances& circumstances, const Progress& progress) {
+                        const RecordingInfo& circumstances, const Progress& progress) {
   const Estimator& estimator = *plan.estimator;
   if ((estimator.uses_lags && correlation.increments.empty()) ||
       (estimator.uses_bands && correlation.bands.empty()) ||

@@ -66,12 +66,12 @@ Estimate estimate_laplacian(const Correlation& correlation, std::string_view sol
   if (choice != Inverse::kPseudo && !correlation.mean_covariances.empty()) {
     mode = add_common_mode(correlation, inverse.matrix, choice == Inverse::kPlain);
   }
-  const Scatter scatter = scatter_of(correlation, inverse.matrix);
-  const Workings workings{.solver = inverse.solver,
-                          .rank = inverse.rank + (mode == CommonMode::kHeld ? 1 : 0),
-                          .residual = inverse.residual,
-                          .common_mode = mode,
-                          .has_baseline = mode == CommonMode::kRemoved};
+  const StandardErrors scatter = scatter_of(correlation, inverse.matrix);
+  const EstimateInfo workings{.solver = inverse.solver,
+                              .rank = inverse.rank + (mode == CommonMode::kHeld ? 1 : 0),
+                              .residual = inverse.residual,
+                              .common_mode = mode,
+                              .has_baseline = mode == CommonMode::kRemoved};
   const std::vector<int> dependent = dependent_nodes(correlation, inverse.matrix);
   return {std::move(inverse.matrix), scatter, workings, std::nullopt, {}, dependent};
 }
@@ -93,7 +93,7 @@ Estimate inverse_of(const Task& task) {
 Estimator pinv_estimator() {
   return {.name = "pinv",
           .estimate = [](const Task& task) { return with_link_model(inverse_of(task)); },
-          .summary = [](const Workings& workings) -> std::string {
+          .summary = [](const EstimateInfo& workings) -> std::string {
             return workings.common_mode == CommonMode::kHeld ? "the plain inverse"
                                                              : "the pseudo-inverse";
           },

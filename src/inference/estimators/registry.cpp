@@ -52,8 +52,8 @@ Plan::Plan(const Method& given)
   }
 }
 
-Wanted Plan::sums(const std::function<int()>& choose_lag) const {
-  Wanted wanted{
+MomentRequest Plan::sums(const std::function<int()>& choose_lag) const {
+  MomentRequest wanted{
       .precision = precision, .bands = estimator->uses_bands, .samples = estimator->keeps_samples};
   if (lags() > 0) wanted.lags.push_back(method.lag ? *method.lag : choose_lag());
   if (lags() > 1) wanted.lags.push_back(2 * wanted.lags.front());
@@ -87,7 +87,7 @@ void check_method(const Method& method, int nodes) {
   Plan(method).check_rule_for(nodes);
 }
 
-Wanted sums_for(const Method& method, const std::function<int()>& choose_lag) {
+MomentRequest sums_for(const Method& method, const std::function<int()>& choose_lag) {
   return Plan(method).sums(choose_lag);
 }
 

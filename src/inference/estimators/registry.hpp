@@ -29,7 +29,7 @@ struct Estimator {
   std::string_view name;
   Answer (*estimate)(const Task&);
   /// Its line in the summary; null if it only chooses among other estimators.
-  std::string (*summary)(const Workings&) = nullptr;
+  std::string (*summary)(const EstimateInfo&) = nullptr;
   /// Those that it reads, of the options that are left to estimators. With "solver" it is taken to
   /// invert the covariance matrix, and so to need more samples than nodes.
   std::vector<std::string_view> options{};
@@ -82,7 +82,7 @@ struct Plan {
   int matrices() const {
     return summed() + std::max(estimator->matrices, estimator->inverts() ? solver->matrices : 0);
   }
-  Wanted sums(const std::function<int()>& choose_lag) const;
+  MomentRequest sums(const std::function<int()>& choose_lag) const;
   /// Gives an `Error` if the estimator cannot take so many.
   void check_samples(double samples) const;
   void check_rule_for(int n) const { check_rule(method.threshold, n, estimator->directed); }
@@ -98,11 +98,11 @@ struct Plan {
 struct Task {
   const Correlation& correlation;
   const Plan& plan;
-  const Circumstances& circumstances;
+  const RecordingInfo& circumstances;
   const Progress& progress;
   bool unlocked;  ///< phases that spread round the whole circle
 
-  void mark_baseline(Workings& workings) const {
+  void mark_baseline(EstimateInfo& workings) const {
     if (workings.common_mode != CommonMode::kFree) return;
     workings.has_baseline = unlocked || circumstances.measurement_noise;
   }
@@ -115,11 +115,11 @@ struct ModelledFit {
 
 // These are collective. The first is as the public one, and the others are parts for estimators.
 Answer estimate_network(const Correlation& correlation, const Plan& plan,
-                        const Circumstances& circumstances, const Progress& progress);
+                        const RecordingInfo& circumstances, const Progress& progress);
 Answer with_link_model(Estimate estimate);
 /// The links that the rule "auto" chooses.
-Cut links_of(const Answer& answer);
-Answer in_units(Answer answer, Units units, const Circumstances& known);
+LinkSelection links_of(const Answer& answer);
+Answer in_units(Answer answer, Units units, const RecordingInfo& known);
 Estimate inverse_of(const Task& task);
 /// Nothing, if the fit would have more than `most_weights`.
 std::optional<ModelledFit> fit_of(const Task& task, double most_weights);
@@ -127,7 +127,7 @@ Answer as_answer(ModelledFit fitted);
 Estimator fit_estimator();
 
 /// Whatever their signs; 0 if there is no link.
-double median_weight(const Cut& cut);
+double median_weight(const LinkSelection& cut);
 
 /// The rank that an inverse should have.
 inline int full_rank(const Estimate& inverse) {

@@ -57,7 +57,7 @@ double weight_within(std::size_t cell, double part) {
 
 }  // namespace
 
-CellLayout::CellLayout(const parallel::Communicator& comm, const Scatter& scatter,
+CellLayout::CellLayout(const parallel::Communicator& comm, const StandardErrors& scatter,
                        const Pairs* pairs) {
   // With equal noise and no directions, a pair scatters between what its nodes do with themselves.
   std::vector<double> scatters;

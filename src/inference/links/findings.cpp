@@ -9,7 +9,7 @@
 namespace noise2net::inference {
 namespace {
 
-std::vector<std::string> warnings_about(const Answer& answer, const Cut& automatic,
+std::vector<std::string> warnings_about(const Answer& answer, const LinkSelection& automatic,
                                         std::optional<double> record_factor) {
   std::vector<std::string> warnings = answer.estimate.warnings;
   const ModelCheck& check = answer.estimate.check;
@@ -43,7 +43,7 @@ std::vector<std::string> warnings_about(const Answer& answer, const Cut& automat
 }
 
 /// Whether pairs that are only counted would pass the single threshold of this cut.
-bool reaches_beyond_candidates(const Estimate& estimate, const Cut& cut) {
+bool reaches_beyond_candidates(const Estimate& estimate, const LinkSelection& cut) {
   if (!estimate.candidates || cut.rule == "auto" || cut.rule.starts_with("fdr")) return false;
   return std::ranges::any_of(estimate.candidates->others,
                              [&](const Tally& tally) { return tally.low > -cut.threshold; });

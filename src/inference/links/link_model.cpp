@@ -15,7 +15,7 @@ namespace {
 
 constexpr double kHopeless = 1e-4;  // as a probability
 
-Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const Workings& workings) {
+Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const EstimateInfo& workings) {
   if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
   if (workings.has_repulsion) return fit_two_sided_mixture(cells);
   const double share = pairs.candidates != nullptr ? pairs.candidates->polled_share : 1;
@@ -24,7 +24,7 @@ Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const Worki
 
 }  // namespace
 
-LinkModel::LinkModel(const Pairs& pairs, Scatter scatter, const Workings& workings)
+LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateInfo& workings)
     : scatter_(std::move(scatter)), cells_(pairs.comm(), scatter_, &pairs) {
   count_pairs(pairs);
   if (workings.has_baseline) find_baseline(pairs);

@@ -215,12 +215,12 @@ void check_scale_for(std::string_view rule, bool known) {
   throw bad_option("`threshold analytic` needs `coupling` and `noise`; auto needs neither");
 }
 
-Cut apply_rule(std::string_view rule, const Evidence& evidence) {
+LinkSelection apply_rule(std::string_view rule, const Evidence& evidence) {
   check_scale_for(rule, evidence.analytic_entry_count.has_value());
   const auto [chosen, argument] = parse_rule(
       rule, pairs_among(evidence.estimate.nodes(), evidence.estimate.scatter.directed()));
   const Choice choice = chosen->choose(evidence, argument);
-  Cut cut{std::string(rule), choice.threshold, {}, {}};
+  LinkSelection cut{std::string(rule), choice.threshold, {}, {}};
   std::vector<Link> for_model;
   for (const Candidate& pair : choice.links) {
     cut.links.push_back(pair.link);

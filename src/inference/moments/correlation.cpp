@@ -57,7 +57,7 @@ void add_differences(std::size_t count, const double* __restrict raw,
 CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
                                                const parallel::Communicator& team,
                                                const parallel::Ownership& ownership,
-                                               const Wanted& wanted)
+                                               const MomentRequest& wanted)
     : nodes_(ownership.nodes()),
       owned_(ownership.owned),
       team_(team.duplicate()),

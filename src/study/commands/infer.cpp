@@ -44,9 +44,9 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
 }
 
 /// What the user says wins over what a file of ours knows.
-inference::Circumstances circumstances_of(const Options& given, Inverse inverse,
+inference::RecordingInfo circumstances_of(const Options& given, Inverse inverse,
                                           const OwnFile& own) {
-  inference::Circumstances known{{}, own.interval, own.phases, own.measurement_noise, inverse};
+  inference::RecordingInfo known{{}, own.interval, own.phases, own.measurement_noise, inverse};
   if (given.dynamics.interval) known.interval = given.dynamics.interval;
   if (given.infer.phases) known.phases = true;
   if (own.is_series && !given.infer.standardise) {
@@ -61,7 +61,7 @@ inference::Circumstances circumstances_of(const Options& given, Inverse inverse,
   return known;
 }
 
-io::Attributes describe(const Options& options, const inference::Circumstances& known,
+io::Attributes describe(const Options& options, const inference::RecordingInfo& known,
                         std::span<const std::string> paths) {
   io::Attributes attributes =
       attributes_of(options, std::array{Topic::kRecording, Topic::kTruth, Topic::kInference});
@@ -75,7 +75,7 @@ io::Attributes describe(const Options& options, const inference::Circumstances& 
 }
 
 inference::Answer answer_for(const Observation& observation, const Plan& plan,
-                             const inference::Circumstances& known, const Observer& observer) try {
+                             const inference::RecordingInfo& known, const Observer& observer) try {
   inference::Answer answer =
       estimate_and_check(observation.correlation, plan, known, observation.symptoms,
                          observation.replay ? &*observation.replay : nullptr, observer);
@@ -123,7 +123,7 @@ void warn_of_drift(Observation& observation, const inference::Answer& answer, bo
   const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
   std::vector<double> variances = correlation.diagonal();
   if (!inference::drift_warning(observation.trends, names, variances, standardised)) return;
-  const inference::Cut cut = inference::links_of(answer);
+  const inference::LinkSelection cut = inference::links_of(answer);
   if (const auto warning =
           inference::drift_warning(observation.trends, names, variances, standardised,
                                    inference::variances_of_walks(correlation, cut.links))) {
@@ -215,7 +215,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   const OwnFile own = inspect_files(comm, paths, given.infer.recording.dataset, estimator);
   if (own.is_result) return threshold_again(grid, paths[0], own, given, outputs, observer, clock);
 
-  inference::Circumstances known = circumstances_of(given, inverse, own);
+  inference::RecordingInfo known = circumstances_of(given, inverse, own);
   Options used = given;
   used.infer.phases = known.phases;
   used.method = plan.method = inference::suited_to(given.method, known.measurement_noise);

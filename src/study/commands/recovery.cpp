@@ -12,14 +12,14 @@ namespace noise2net::study {
 struct Recovery::State {
   linalg::Grid grid;
   inference::Method given;
-  inference::Circumstances known;
+  inference::RecordingInfo known;
   Conditioning conditioning;
   parallel::Ownership ownership{};
   std::optional<inference::SampleChain> chain{};
 };
 
 Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Method& method,
-                   const inference::Circumstances& circumstances, const Conditioning& conditioning)
+                   const inference::RecordingInfo& circumstances, const Conditioning& conditioning)
     : state_(new State{linalg::Grid(parallel::Communicator::duplicate(comm)), method, circumstances,
                        conditioning}) {
   State& state = *state_;

@@ -13,7 +13,7 @@ struct Check {
 
 /// Nothing, if the record is still too short for the estimator.
 std::optional<Check> check_sums(inference::CorrelationAccumulator& sums, const Plan& plan,
-                                const inference::Circumstances& known) try {
+                                const inference::RecordingInfo& known) try {
   inference::Correlation correlation = sums.so_far();
   inference::Answer answer = estimate(correlation, plan, known, {});
   return Check{std::move(correlation), std::move(answer)};
@@ -24,7 +24,7 @@ std::optional<Check> check_sums(inference::CorrelationAccumulator& sums, const P
 
 /// Whether the plan itself would only do the same again.
 bool is_final(const inference::Answer& checked, const Plan& plan) {
-  const inference::Workings& workings = checked.estimate.workings;
+  const inference::EstimateInfo& workings = checked.estimate.workings;
   const bool is_clean = checked.model.outlook().errors < inference::kCleanErrors;
   return (workings.solver.empty() || workings.solver == plan.solver->name) &&
          (workings.estimator == plan.estimator->name || is_clean);
@@ -46,7 +46,7 @@ inference::Replay replay_of(const linalg::Grid& grid, const Experiment& alone,
 
 }  // namespace
 
-inference::Circumstances circumstances_of(const Experiment& experiment) {
+inference::RecordingInfo circumstances_of(const Experiment& experiment) {
   const dynamics::Settings& settings = experiment.options.dynamics;
   return {inference::Scale{settings.coupling, settings.mean_noise()}, settings.interval,
           experiment.model.is_phase, settings.measurement_noise > 0};
@@ -56,7 +56,7 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
                 RunCheckpoint* checkpoint, EstimatorWatch& watch, const Observer& observer,
                 PhaseClock& clock) {
   const Options& options = experiment.options;
-  const inference::Circumstances known = circumstances_of(experiment);
+  const inference::RecordingInfo known = circumstances_of(experiment);
   const std::int64_t most = experiment.schedule.times;
   const Stages stages(options.stopping, experiment.graph.nodes(), options.dynamics.replicas, most);
   std::optional<Sampling> sampling;

@@ -16,7 +16,7 @@ struct Outcome {
 };
 
 /// What the estimator may know of a simulation, which leaves out the network.
-inference::Circumstances circumstances_of(const Experiment& experiment);
+inference::RecordingInfo circumstances_of(const Experiment& experiment);
 
 /// Takes an experiment to its answer, in as many stages as that needs. `checkpoint` may be null.
 /// The `watch` is left running. Collective.

@@ -40,7 +40,7 @@ bool Stages::is_clear(const inference::Answer& answer) const {
                             answer.model.outlook().errors < 2 * target_;
   const parallel::Communicator& comm = answer.estimate.laplacian.comm();
   if (parallel::any(comm, !may_be_clear)) return false;
-  const inference::Cut cut = inference::links_of(answer);
+  const inference::LinkSelection cut = inference::links_of(answer);
   return !parallel::any(comm, cut.expected_false_links + cut.expected_missed_links >= target_);
 }
 

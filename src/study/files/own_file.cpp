@@ -21,10 +21,10 @@ std::optional<double> number_in(const io::Hdf5File& file, const std::string& att
   return text::parse_number(text_in(file, attribute));
 }
 
-inference::Workings read_workings(const io::Hdf5File& file) {
+inference::EstimateInfo read_workings(const io::Hdf5File& file) {
   const auto whole = [&](const char* name) { return static_cast<int>(file.integer(name)); };
-  inference::Workings workings{text_in(file, "estimator_used"), text_in(file, "solver_used"),
-                               whole("matrix_rank"), number_in(file, "residual").value_or(0)};
+  inference::EstimateInfo workings{text_in(file, "estimator_used"), text_in(file, "solver_used"),
+                                   whole("matrix_rank"), number_in(file, "residual").value_or(0)};
   workings.common_mode = inference::common_mode_called(text_in(file, "common_mode"));
   workings.has_baseline = whole("has_baseline") != 0;
   workings.iterations = whole("iterations");
@@ -38,7 +38,7 @@ inference::Workings read_workings(const io::Hdf5File& file) {
   return workings;
 }
 
-void broadcast_workings(const parallel::Communicator& comm, inference::Workings& workings) {
+void broadcast_workings(const parallel::Communicator& comm, inference::EstimateInfo& workings) {
   // Unpacked, so that a new member cannot be forgotten here.
   auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units,
          has_repulsion, peaks_merge, form] = workings;
@@ -157,9 +157,9 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
 SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   InputReport report;
   std::vector<int> nodes;  // that took part
-  inference::Scatter scatter;
+  inference::StandardErrors scatter;
   std::vector<double> node_noise;
-  inference::Workings workings;
+  inference::EstimateInfo workings;
   std::vector<std::string> estimator_warnings;
   io::Attributes attributes;
   const parallel::Communicator& comm = grid.comm();

@@ -8,7 +8,7 @@
 namespace noise2net::study {
 namespace {
 
-using inference::Cut;
+using inference::LinkSelection;
 using inference::Score;
 
 template <class Rows, class Get>
@@ -20,13 +20,13 @@ void write_column(io::Hdf5File& file, const std::string& name, const Rows& rows,
 }
 
 void write_rules(io::Hdf5File& file, const Analysis& analysis) {
-  const std::vector<Cut>& cuts = analysis.findings.cuts;
-  write_column(file, "rules/name", cuts, &Cut::rule);
-  write_column(file, "rules/threshold", cuts, &Cut::threshold);
+  const std::vector<LinkSelection>& cuts = analysis.findings.cuts;
+  write_column(file, "rules/name", cuts, &LinkSelection::rule);
+  write_column(file, "rules/threshold", cuts, &LinkSelection::threshold);
   write_column(file, "rules/links", cuts,
-               [](const Cut& cut) { return std::int64_t{std::ssize(cut.links)}; });
-  write_column(file, "rules/expected_false_links", cuts, &Cut::expected_false_links);
-  write_column(file, "rules/expected_missed_links", cuts, &Cut::expected_missed_links);
+               [](const LinkSelection& cut) { return std::int64_t{std::ssize(cut.links)}; });
+  write_column(file, "rules/expected_false_links", cuts, &LinkSelection::expected_false_links);
+  write_column(file, "rules/expected_missed_links", cuts, &LinkSelection::expected_missed_links);
   if (analysis.scores.empty()) return;
   write_column(file, "rules/srel", analysis.scores, &Score::srel);
   write_column(file, "rules/srnl", analysis.scores, &Score::srnl);
@@ -35,7 +35,7 @@ void write_rules(io::Hdf5File& file, const Analysis& analysis) {
   file.write({{"srel", analysis.scores.front().srel()}, {"srnl", analysis.scores.front().srnl()}});
 }
 
-void write_workings(io::Hdf5File& file, const inference::Workings& workings) {
+void write_workings(io::Hdf5File& file, const inference::EstimateInfo& workings) {
   file.write({{"estimator_used", workings.estimator},
               {"solver_used", workings.solver},
               {"matrix_rank", workings.rank},
@@ -70,7 +70,7 @@ void write_check(io::Hdf5File& file, const inference::ModelCheck& check) {
 
 void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   const inference::Findings& findings = analysis.findings;
-  const Cut& cut = findings.chosen();
+  const LinkSelection& cut = findings.chosen();
   write_links(file, "edges", "edge_weights", cut.links);
   file.write("edge_probability", cut.probabilities);
   file.write("degree_estimate", findings.degrees);
@@ -167,7 +167,7 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
     file.close();
   };
   commit(write_result, [&](std::ostream& out) {
-    const Cut& cut = analysis.findings.chosen();
+    const LinkSelection& cut = analysis.findings.chosen();
     const graph::Graph found{names, cut.links, analysis.scatter.directed()};
     graph::write_network(out, text_->path(), found, cut.probabilities);
   });

@@ -28,7 +28,7 @@ graph::Link embedded(const graph::Link& link, io::Embedding embedding) {
 }
 
 inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
-                           const inference::Circumstances& circumstances,
+                           const inference::RecordingInfo& circumstances,
                            const Observer& observer) {
   return noting_solver(
       inference::estimate_network(correlation, plan, circumstances, observer.progress), plan,
@@ -36,7 +36,7 @@ inference::Answer estimate(const inference::Correlation& correlation, const Plan
 }
 
 inference::Answer estimate_and_check(const inference::Correlation& correlation, const Plan& plan,
-                                     const inference::Circumstances& circumstances,
+                                     const inference::RecordingInfo& circumstances,
                                      const inference::Symptoms& symptoms,
                                      const inference::Replay* replay, const Observer& observer) {
   return noting_solver(inference::checked_answer(correlation, plan, circumstances, symptoms, replay,
@@ -59,7 +59,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
   inference::Findings& findings = analysis.findings;
   findings = inference::find_links(correlation, answer, rule, unit);
   for (const std::string& warning : findings.warnings) observer.warn(warning);
-  inference::Scatter& scatter = analysis.scatter;
+  inference::StandardErrors& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
                        &scatter.memories, &scatter.source_amplitudes, &scatter.noises}) {
     *values = embedded(*values, embedding);
@@ -67,7 +67,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
   for (std::vector<double>& loads : analysis.check.common_inputs) {
     loads = embedded(loads, embedding);
   }
-  for (inference::Cut& cut : findings.cuts) {
+  for (inference::LinkSelection& cut : findings.cuts) {
     for (graph::Link& link : cut.links) link = embedded(link, embedding);
     if (truth == nullptr) continue;
     analysis.scores.push_back(inference::score(cut.links, *truth, scatter.directed()));

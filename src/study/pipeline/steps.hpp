@@ -65,11 +65,11 @@ graph::Graph load_truth(const parallel::Communicator& comm, const std::string& p
                         const std::vector<std::string>& names, const Observer& observer);
 
 inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
-                           const inference::Circumstances& circumstances, const Observer& observer);
+                           const inference::RecordingInfo& circumstances, const Observer& observer);
 
 /// The same for a recording, whose model is checked. `replay` may be null.
 inference::Answer estimate_and_check(const inference::Correlation& correlation, const Plan& plan,
-                                     const inference::Circumstances& circumstances,
+                                     const inference::RecordingInfo& circumstances,
                                      const inference::Symptoms& symptoms,
                                      const inference::Replay* replay, const Observer& observer);
 

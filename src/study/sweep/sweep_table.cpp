@@ -13,7 +13,7 @@ namespace {
 constexpr std::array<std::string_view, 3> kScoredRules{"auto", "analytic", "gap"};
 
 /// What is recorded of each rule.
-std::vector<std::pair<std::string, double>> measures_of(const inference::Cut& cut,
+std::vector<std::pair<std::string, double>> measures_of(const inference::LinkSelection& cut,
                                                         const inference::Score& score) {
   return {{"srel", score.srel()},
           {"srnl", score.srnl()},
@@ -118,7 +118,7 @@ Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report) {
   set(row, "estimator_used", analysis.workings.estimator);
   set(row, "true_links", analysis.scores[0].right_links + analysis.scores[0].missed_links);
   for (std::size_t i = 0; i < analysis.scores.size(); ++i) {
-    const inference::Cut& cut = analysis.findings.cuts[i];
+    const inference::LinkSelection& cut = analysis.findings.cuts[i];
     for (const auto& [name, value] : measures_of(cut, analysis.scores[i])) {
       if (i == 0) set(row, name, value);
       if (std::ranges::count(kScoredRules, cut.rule) > 0) set(row, cut.rule + '_' + name, value);

@@ -22,12 +22,12 @@ inference::Estimate noisy_estimate(const linalg::Grid& grid, const graph::Graph&
       laplacian[i][j] = laplacian[j][i] = scale * (laplacian[i][j] + normal(random));
     }
   }
-  const inference::Scatter known{std::vector(graph.nodes(), std::sqrt(scatter * scale)),
-                                 std::vector(graph.nodes(), 0.0)};
+  const inference::StandardErrors known{std::vector(graph.nodes(), std::sqrt(scatter * scale)),
+                                        std::vector(graph.nodes(), 0.0)};
   return {distributed(grid, laplacian), known};
 }
 
-inference::Cut cut_by(std::string_view rule, const inference::Estimate& estimate) {
+inference::LinkSelection cut_by(std::string_view rule, const inference::Estimate& estimate) {
   return inference::apply_rule(rule, {estimate, inference::LinkModel(estimate), std::nullopt});
 }
 
@@ -40,7 +40,7 @@ TEST(Threshold, EveryRuleSeparatesClearPeaks) {
     const inference::Estimate estimate = noisy_estimate(grid, graph, 0.04);
     for (const std::string& rule : std::vector<std::string>{
              "auto", "gap", "value:-0.5", fmt::format("links:{}", graph.links.size())}) {
-      const inference::Cut cut = cut_by(rule, estimate);
+      const inference::LinkSelection cut = cut_by(rule, estimate);
       EXPECT_EQ(inference::score(cut.links, graph).f1(), 1) << rule << ' ' << nodes;
       EXPECT_NEAR(cut.threshold, -0.6, 0.45) << rule;
       EXPECT_LT(cut.expected_false_links + cut.expected_missed_links, 0.1) << rule;
@@ -64,7 +64,7 @@ TEST(Threshold, AutoIsNearTheBestCutAndKnowsItsErrorsWhenPeaksOverlap) {
   const graph::Graph graph = graph::generate("random", {.nodes = 300});
   for (const double scatter : {0.2, 0.3}) {
     const inference::Estimate estimate = noisy_estimate(grid, graph, scatter);
-    const inference::Cut cut = cut_by("auto", estimate);
+    const inference::LinkSelection cut = cut_by("auto", estimate);
     const inference::Score score = inference::score(cut.links, graph);
     const double bayes_cut = -0.5 - scatter * scatter * std::log(287.0 / 12);
     const auto best =

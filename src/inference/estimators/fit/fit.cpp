@@ -157,7 +157,7 @@ std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitCho
     mode = CommonMode::kFree;
   }
   unconstrain(correlation, laplacian, leaks, local, slopes);
-  Scatter scatter = scatter_of(correlation, slopes);
+  StandardErrors scatter = scatter_of(correlation, slopes);
   scatter.noises = std::move(noises);
   return SpreadFit{std::move(laplacian),
                    std::move(slopes),

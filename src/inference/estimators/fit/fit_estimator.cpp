@@ -46,7 +46,7 @@ Estimator fit_estimator() {
   return {.name = "fit",
           .estimate = [](const Task& task) { return as_answer(*fit_of(task, HUGE_VAL)); },
           .summary =
-              [](const Workings& workings) {
+              [](const EstimateInfo& workings) {
                 return fmt::format("{}, residual {:.1e}",
                                    text::counted(workings.iterations, "step"), workings.residual);
               },

@@ -14,8 +14,8 @@ namespace noise2net::inference {
 struct SpreadFit {
   std::vector<linalg::Entry> laplacian;
   linalg::Matrix unconstrained;
-  Scatter scatter;
-  Workings workings;
+  StandardErrors scatter;
+  EstimateInfo workings;
 };
 
 /// These two are as `fit_laplacian` and the public `as_estimate`.

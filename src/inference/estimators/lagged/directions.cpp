@@ -48,7 +48,7 @@ Estimate with_directions(Estimate undirected, const Correlation& correlation) {
   undirected.laplacian.for_each([&](int i, int j, double& value) {
     if (i != j) value *= 2 * forth.at(i, j) / both.at(i, j);
   });
-  Scatter& scatter = undirected.scatter;
+  StandardErrors& scatter = undirected.scatter;
   scatter.source_amplitudes = scatter.amplitudes;
   std::ranges::fill(scatter.memories, 1);
   undirected.workings.estimator = "lagged";
@@ -69,7 +69,7 @@ Answer without_directions(Estimate directed) {
     value = is_link ? std::min(value, back) : std::midpoint(value, back);
   });
   linalg::mirror_lower_triangle(directed.laplacian);
-  Scatter scatter{{}, std::vector<double>(directed.laplacian.size())};
+  StandardErrors scatter{{}, std::vector<double>(directed.laplacian.size())};
   for (int node = 0; node < directed.laplacian.size(); ++node) {
     scatter.amplitudes.push_back(std::sqrt(directed.scatter.of(node, node) / std::numbers::sqrt2));
   }

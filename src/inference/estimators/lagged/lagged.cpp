@@ -122,7 +122,7 @@ Matrix rates_of(Matrix propagator, std::vector<std::string>& warnings) {
 /// Without the mean, each column of the estimate is off by a constant: the level of its unlinked
 /// entries, which are its highest. Dropping what lies clearly below the mean, again and again,
 /// climbs to them even where most of the column is links.
-void level_columns(Matrix& rates, const Scatter& scatter) {
+void level_columns(Matrix& rates, const StandardErrors& scatter) {
   constexpr int kRounds = 8;
   constexpr double kClearlyBelow = 2.5;  // scatters
   const std::size_t nodes = rates.size();
@@ -191,7 +191,7 @@ Values memories_of(const Matrix& change, int lag) {
   return memories;
 }
 
-std::string describe_lags(const Workings& workings) {
+std::string describe_lags(const EstimateInfo& workings) {
   const std::string_view source = workings.form == "sines"       ? "sines of phase differences, in "
                                   : workings.form == "coherence" ? "partial coherence, and "
                                                                  : "";
@@ -213,7 +213,7 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   const bool without_mean = !held && !mean_is_informative(increments);
   auto [change, precisions] = regress(correlation, std::move(inverse.laplacian), held);
   if (without_mean) linalg::centre(change);
-  Scatter scatter{{}, memories_of(change, increments.lag)};
+  StandardErrors scatter{{}, memories_of(change, increments.lag)};
   const Values measurement_noise = measurement_noise_of(correlation, change, scatter.memories);
   linalg::add_to_diagonal(change, 1);
   Matrix rates = rates_of(std::move(change), inverse.warnings);

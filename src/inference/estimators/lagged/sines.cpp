@@ -271,7 +271,7 @@ Estimate SineRegression::estimate_of(const NodeRows& weights,
   const double usual_slipping = mean_of(slipping);
   const std::vector<double> precisions = linalg::diagonal(*inverse_);
   std::vector<double> noise = of_all_nodes({squares.begin(), squares.end()});
-  Scatter scatter{{}, std::vector(nodes_, 1.0)};
+  StandardErrors scatter{{}, std::vector(nodes_, 1.0)};
   for (std::size_t i = 0; i < nodes_; ++i) {
     noise[i] = std::max(noise[i] / (count_ - static_cast<double>(nodes_)), 1e-30);
     scatter.amplitudes.push_back(

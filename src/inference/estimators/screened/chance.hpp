@@ -18,7 +18,7 @@ class Chance {
     return pair.weight / scatter_->of(pair.source, pair.target);
   }
 
-  const Scatter* scatter_;
+  const StandardErrors* scatter_;
   double edge_;  ///< in standard errors
 };
 

@@ -33,8 +33,8 @@ std::vector<double> summed_by_node(const PairList& list, Term term) {
 }
 
 /// Only the statistic `kSlope` can allow for unequal noise, so only then does the fit.
-ListedFit fitted(const Task& task, const PairList& list, Statistic statistic, Workings& workings,
-                 const PartDone& progress) {
+ListedFit fitted(const Task& task, const PairList& list, Statistic statistic,
+                 EstimateInfo& workings, const PartDone& progress) {
   constexpr double kTolerance = 1e-4;     // the screen makes up for what error is left
   constexpr double kMostOverLocal = 1.5;  // a variance beyond that comes from drifting apart
   const Correlation& correlation = task.correlation;
@@ -96,10 +96,10 @@ std::vector<int> wishes_of(const ListedFit& fit) {
   return wishes;
 }
 
-Scatter scatter_of_slopes(const Correlation& correlation, const ListedFit& fit) {
+StandardErrors scatter_of_slopes(const Correlation& correlation, const ListedFit& fit) {
   std::vector<double> precisions = fit.local_variances;
   for (double& value : precisions) value = 1 / value;
-  Scatter scatter = scatter_from_diagonal(correlation, precisions);
+  StandardErrors scatter = scatter_from_diagonal(correlation, precisions);
   scatter.noises = fit.noises;
   return scatter;
 }
@@ -116,8 +116,8 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
   };
   check_fluctuation(correlation.variances);
   const Inverse inverse = task.circumstances.inverse;
-  Workings workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
-                    .iterations = number};
+  EstimateInfo workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
+                        .iterations = number};
   ListedFit fit = fitted(task, list, statistic, workings, progress_of("fitting"));
   const Residuals residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
   const bool by_slopes = statistic == Statistic::kSlope;

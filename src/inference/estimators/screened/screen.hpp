@@ -21,7 +21,7 @@ struct Screen {
 struct Judge {
   const Correlation& correlation;
   const ListedFit& fit;
-  const Scatter& scatter;
+  const StandardErrors& scatter;
   const CellLayout& cells;
 };
 

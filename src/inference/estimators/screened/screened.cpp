@@ -126,7 +126,7 @@ Estimator screened_estimator() {
   return {.name = "screened",
           .estimate = by_screens,
           .summary =
-              [](const Workings& workings) {
+              [](const EstimateInfo& workings) {
                 return text::counted(workings.iterations, "screen") + " of all pairs";
               },
           .options = {"equal-noise"},

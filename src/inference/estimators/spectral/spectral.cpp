@@ -177,7 +177,7 @@ Estimator spectral_estimator() {
   const Estimator fit = fit_estimator();
   return {.name = "spectral",
           .estimate = by_bands,
-          .summary = [](const Workings&) -> std::string {
+          .summary = [](const EstimateInfo&) -> std::string {
             return "signed partial coherence, blended over frequency bands";
           },
           .uses_bands = true,
