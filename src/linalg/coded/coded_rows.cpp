@@ -22,13 +22,7 @@ std::size_t parts_in(std::size_t count, std::size_t part) {
   return (count + part - 1) / part;
 }
 
-/// As many as suit the cache, and few enough that a travelling tile is a small part of a rank's.
-std::size_t rows_in_tile(std::size_t most_owned, std::size_t chunks) {
-  constexpr std::size_t kMostRows = 768;
-  constexpr std::size_t kFewestTiles = 8;
-  constexpr std::size_t kMostWords = 1 << 26;
-  const std::size_t rows = std::min(
-      {kMostRows, parts_in(most_owned, kFewestTiles), kMostWords / chunks / CodedRows::kBlock + 1});
+std::size_t whole_strips(std::size_t rows) {
   return parts_in(rows, kernel::kStrip) * kernel::kStrip;
 }
 
@@ -55,6 +49,12 @@ auto aligned(std::size_t count) {
 
 }  // namespace
 
+std::size_t rows_in_tile(std::size_t rows) {
+  constexpr std::size_t kMostRows = 768;   // so that a tile suits the cache
+  constexpr std::size_t kFewestTiles = 8;  // so that a travelling tile adds little memory
+  return whole_strips(std::min(kMostRows, parts_in(rows, kFewestTiles)));
+}
+
 /// Multiplies one of this rank's tiles with a visiting one.
 class CodedRows::Multiplier {
  public:
@@ -69,7 +69,7 @@ class CodedRows::Multiplier {
                                          parallel::Transfers& transfers) {
     using namespace kernel;
     const std::size_t own_groups = parts_in(own, kGroup);
-    const std::size_t groups = parts_in(visitors, kStrip) * kStrip / kGroup;
+    const std::size_t groups = whole_strips(visitors) / kGroup;
     const std::size_t words = rows_.side_words();
     std::fill_n(strips_.get(), own_groups * groups * kGroup * kGroup, 0);
     for (std::size_t at = 0; at < words; at += rows_.tile_rows_ * kBlock) {
@@ -113,7 +113,8 @@ CodedRows::CodedRows(const parallel::Communicator& comm, std::vector<int> nodes,
       square_sums_(sums_) {
   const std::size_t most_owned =
       parallel::reduced(comm, std::int64_t{std::ssize(nodes_)}, parallel::Reduction::kMax);
-  tile_rows_ = rows_in_tile(most_owned, chunks_);
+  constexpr std::size_t kMostWords = 1 << 26;  // on one side of a tile
+  tile_rows_ = std::min(rows_in_tile(most_owned), whole_strips(kMostWords / chunks_ / kBlock + 1));
   rounds_ = parts_in(most_owned, tile_rows_);
   parallel::agree(comm, [&] {
     tiles_.resize(parts_in(nodes_.size(), tile_rows_));

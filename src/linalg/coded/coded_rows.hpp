@@ -10,6 +10,9 @@
 
 namespace noise2net::linalg {
 
+/// Returns the height of a tile when the fullest rank owns `rows`. Very long rows get lower tiles.
+std::size_t rows_in_tile(std::size_t rows);
+
 /// The products of some of this rank's rows with some rows of any rank.
 struct ProductTile {
   std::span<const int> own;       ///< the nodes of the own rows
