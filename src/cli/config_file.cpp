@@ -81,8 +81,8 @@ void add_config(const parallel::Communicator& comm, const std::string& path, con
 void note_foreign_keys(const Arguments& arguments, const Command& command,
                        const study::Observer& observer) {
   if (arguments.foreign_keys.empty()) return;
-  observer.note(fmt::format("these INI keys have no effect on {}: {}", command.name,
-                            text::first_few(arguments.foreign_keys)));
+  observer.send_note({NoteKind::kUnusedOption, "these INI keys have no effect on {}: {}",
+                      command.name, text::first_few(arguments.foreign_keys)});
 }
 
 }  // namespace noise2net::cli

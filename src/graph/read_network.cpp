@@ -125,14 +125,16 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   }
   const std::int64_t listed = std::ssize(links);
   const auto loops = std::ranges::count_if(links, [](Link l) { return l.source == l.target; });
-  NetworkFile file{make_graph(std::move(listing.names), std::move(links), listing.directed),
-                   std::move(listing.notes)};
+  NetworkFile file{make_graph(std::move(listing.names), std::move(links), listing.directed), {}};
   const std::int64_t distinct = std::ssize(file.graph.links);
   if (!options.directed) file.graph = skeleton(file.graph);
   if (file.graph.links.empty()) throw bad_input("{} lists no links between two nodes", path);
 
+  for (const Note& note : listing.notes.items())
+    file.notes.add({note.kind, "{}: {}", path, note.text});
   const auto note = [&](std::string_view verb, std::int64_t count, std::string_view noun) {
-    if (count > 0) file.notes.push_back(fmt::format("{} {}", verb, text::counted(count, noun)));
+    if (count <= 0) return;
+    file.notes.add({NoteKind::kNetwork, "{}: {} {}", path, verb, text::counted(count, noun)});
   };
   note("dropped", loops, "self-loop");
   note("merged", listed - loops - distinct, "duplicate link");
@@ -140,9 +142,9 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   const std::int64_t both_ways = distinct - std::ssize(file.graph.links);
   if (2 * both_ways != distinct) note("merged the two directions of", both_ways, "link");
   if (options.directed && !listing.directed) {
-    file.notes.push_back(worded("its links have no direction, so `directed` has no effect"));
+    file.notes.add({NoteKind::kUnusedOption,
+                    "{}: its links have no direction, so `directed` has no effect", path});
   }
-  for (std::string& text : file.notes) text = fmt::format("{}: {}", path, text);
   return file;
 }
 

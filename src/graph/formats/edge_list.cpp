@@ -11,11 +11,13 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
   listing.notes = table.notes;
   listing.has_weights = columns.weight.has_value();
   if (columns.first_row > 0 && !columns.named) {
-    listing.notes.push_back(fmt::format("took the links to begin at line {}", rows.front().line));
+    listing.notes.add(
+        {NoteKind::kFileLayout, "took the links to begin at line {}", rows.front().line});
   }
   if (columns.source > 0 && !columns.named) {
-    listing.notes.push_back(
-        worded("took the first column to number the links; `network-format edges` does not"));
+    listing.notes.add(
+        {NoteKind::kFileLayout,
+         "took the first column to number the links; `network-format edges` does not"});
   }
   NodeNumbers numbers(listing);
   const auto node_in = [&](const Row& row, std::size_t column) {
@@ -25,7 +27,7 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
   for (const Row& row : rows) {
     if (&row == &rows.back() && text::lower_case(row.fields[0]) == "total" && rows.size() > 1 &&
         is_number(table, rows.front().fields[0])) {
-      listing.notes.push_back(fmt::format("left out the total in line {}", row.line));
+      listing.notes.add({NoteKind::kFileLayout, "left out the total in line {}", row.line});
       break;
     }
     const int source = node_in(row, columns.source);

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "noise2net/graph/graph.hpp"
+#include "noise2net/parallel/note.hpp"
 
 namespace noise2net::graph::formats {
 
@@ -17,7 +18,7 @@ struct Listing {
   std::vector<Link> links;
   bool directed = true;  ///< false if the file says that its links have no direction
   bool has_weights = false;
-  std::vector<std::string> notes;
+  Notes notes;
 };
 
 /// Adds links without a direction. Among directed ones, each becomes two arcs.
@@ -40,7 +41,7 @@ struct Table {
   std::vector<Row> rows;  ///< at least one
   bool decimal_comma;
   bool first_is_quoted = false;  ///< and a number, in the last row: how R writes the rows' names
-  std::vector<std::string> notes{};
+  Notes notes{};
 };
 
 Table read_table(const Document& file);

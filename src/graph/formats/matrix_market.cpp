@@ -80,8 +80,8 @@ Listing read_matrix_market(const Document& file) {
   Listing listing{
       numbered_names(static_cast<int>(nodes), base), {}, !says("symmetric"), has_weights, {}};
   if (lacks_sizes) {
-    listing.notes.emplace_back(
-        "it has no size line, so the highest number is taken as the last node");
+    listing.notes.add({NoteKind::kFileLayout,
+                       "it has no size line, so the highest number is taken as the last node"});
   }
   const std::int64_t all_entries = listing.directed ? nodes * nodes : nodes * (nodes + 1) / 2;
   const std::int64_t entries = dense ? all_entries : integer_in(table, sizes, 2, 0, INT64_MAX);

@@ -1,7 +1,5 @@
 // Formats whose lines give a node and all its targets: adjacency lists, and Cytoscape's SIF, which
 // has the kind of link between the two.
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <set>
 #include <unordered_set>
@@ -29,7 +27,7 @@ Listing parse_lists(const Table& table, std::size_t first_target, std::string_vi
     }
   }
   numbers.finish();
-  listing.notes.push_back(fmt::format("read as {}", format));
+  listing.notes.add({NoteKind::kFileLayout, "read as {}", format});
   return listing;
 }
 

@@ -30,7 +30,8 @@ void note_look_alikes(Listing& listing) {
   for (const std::string& name : listing.names) {
     const auto [entry, is_new] = first_spelling.emplace(text::lower_case(name), name);
     if (is_new) continue;
-    listing.notes.push_back(fmt::format("took '{}' and '{}' to be two nodes", entry->second, name));
+    listing.notes.add(
+        {NoteKind::kFileLayout, "took '{}' and '{}' to be two nodes", entry->second, name});
     return;
   }
 }
@@ -42,8 +43,8 @@ void note_strays(Listing& listing) {
   std::erase_if(words,
                 [](const std::string& name) { return text::parse_number(name).has_value(); });
   if (words.empty() || words.size() > kFew || listing.names.size() <= 3 * kFew) return;
-  listing.notes.push_back(
-      fmt::format("took {} as a node, although the others are numbers", text::first_few(words)));
+  listing.notes.add({NoteKind::kFileLayout, "took {} as a node, although the others are numbers",
+                     text::first_few(words)});
 }
 
 /// NumPy writes node 3 as 3.000e+00, and pandas as 3.0.

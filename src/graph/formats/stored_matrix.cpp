@@ -136,7 +136,9 @@ Listing read_stored_matrix(const std::string& path) {
   }
   Listing listing{io::recordings::names_beside(file, matrix.name, nodes), {}, true, true, {}};
   if (listing.names.empty()) listing.names = numbered_names(static_cast<int>(nodes));
-  if (!matrix.name.empty()) listing.notes.push_back("read the matrix " + matrix.name);
+  if (!matrix.name.empty()) {
+    listing.notes.add({NoteKind::kFileLayout, "read the matrix {}", matrix.name});
+  }
   if (matrix.is_sparse) {
     read_sparse(file, matrix, listing);
   } else {

@@ -98,8 +98,9 @@ void drop_comments(Table& table, const std::vector<bool>& is_doubtful) {
       kept.push_back(std::move(row));
     } else if (table.notes.empty() && row.fields.size() == usual && usual > 1 &&
                names.contains(row.fields[1]) && !kept.empty()) {
-      table.notes.push_back(fmt::format(
-          "took line {} as a comment; if it is a link, put its first name in quotes", row.line));
+      table.notes.add({NoteKind::kFileLayout,
+                       "took line {} as a comment; if it is a link, put its first name in quotes",
+                       row.line});
     }
   }
   rows = std::move(kept);

@@ -63,9 +63,10 @@ void CheckpointFile::save(const std::function<void(const std::string&)>& write) 
   const double cost = seconds_since(began);
   interval_ = std::max(options_.every, kWorkPerSave * cost);
   if (interval_ > options_.every && !std::exchange(has_told_of_interval_, true)) {
-    observer_->note(worded(
-        "a save takes {:.3g} s, so saves are {:.3g} s apart rather than `checkpoint-every {:g}`",
-        cost, interval_, options_.every));
+    observer_->send_note(
+        {NoteKind::kUnusedOption,
+         "a save takes {:.3g} s, so saves are {:.3g} s apart rather than `checkpoint-every {:g}`",
+         cost, interval_, options_.every});
   }
 }
 

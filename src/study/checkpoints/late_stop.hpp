@@ -29,10 +29,12 @@ class LateStop {
     if (!observer_->abandon || now - *first_asked_ < patience_) return;
     if (has_progressed) return observer_->abandon(save());
     if (std::exchange(has_warned_, true)) return;
-    observer_->warn(worded(
-        "not stopping: the estimator is in a step that cannot be saved part-way, and a restart "
-        "would only come back to this point. A kill leaves the checkpoint whole. If the time runs "
-        "out, give the job more time or ranks, or, if it inverts a matrix, use `solver cholesky`"));
+    observer_->send_warning(
+        {NoteKind::kUnusedOption,
+         "not stopping: the estimator is in a step that cannot be saved part-way, and a restart "
+         "would only come back to this point. A kill leaves the checkpoint whole. If the time runs "
+         "out, give the job more time or ranks, or, if it inverts a matrix, use `solver "
+         "cholesky`"});
   }
 
  private:

@@ -94,7 +94,7 @@ void RunCheckpoint::attach(const Ensemble& ensemble, dynamics::Simulation& simul
   choices_ = choices_of(ensemble.experiment(), accumulator.increments());
   if (!file_.exists()) return;
   restore();
-  observer_->note(fmt::format("going on from {}, at {}", file_.path(), how_far()));
+  observer_->send_note({NoteKind::kResumed, "going on from {}, at {}", file_.path(), how_far()});
 }
 
 std::string RunCheckpoint::how_far() const {

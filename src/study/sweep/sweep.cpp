@@ -111,14 +111,15 @@ void warn_of_failures(const parallel::Communicator& comm, const SweepTable& tabl
   }
   parallel::broadcast(comm, unclear);
   if (unclear > 0) {
-    observer.warn(worded(
-        "{} came to `max-samples` without a clear answer; the column target_reached is 0 there",
-        text::counted(unclear, "run")));
+    observer.send_warning(
+        {NoteKind::kTargetMissed,
+         "{} came to `max-samples` without a clear answer; the column target_reached is 0 there",
+         text::counted(unclear, "run")});
   }
   parallel::broadcast(comm, reasons);
   if (reasons.empty()) return;
-  observer.warn(fmt::format("{} failed; the first is {}", text::counted(std::ssize(reasons), "run"),
-                            reasons.front()));
+  observer.send_warning({NoteKind::kRunsFailed, "{} failed; the first is {}",
+                         text::counted(std::ssize(reasons), "run"), reasons.front()});
 }
 
 }  // namespace

@@ -46,8 +46,8 @@ SweepLedger::SweepLedger(const parallel::Communicator& alone, const SweepPlan& p
   }
   table_.rows = std::move(saved.rows);
   for (const auto& [run, row] : table_.rows) cost_done_ += cost_of(run);
-  observer.note(fmt::format("going on from {}, with {} done", checkpoint_->path(),
-                            text::counted(std::ssize(table_.rows), "run")));
+  observer.send_note({NoteKind::kResumed, "going on from {}, with {} done", checkpoint_->path(),
+                      text::counted(std::ssize(table_.rows), "run")});
 }
 
 std::deque<std::int64_t> SweepLedger::runs_to_do() const {
