@@ -127,7 +127,7 @@ std::string describe(const inference::ModelCheck& check, bool has_samples) {
                          : "unknown: a covariance matrix alone cannot confirm the model");
   for (const std::string& cause : check.causes) text += line("Cause", cause);
   if (!check.remedy.empty()) text += line("Remedy", check.remedy);
-  if (!check.common_inputs.empty() && !check.remedy.starts_with("separated")) {
+  if (!check.common_inputs.empty()) {
     text += line("Inputs", counted(std::ssize(check.common_inputs), "common input") + " found");
   }
   return text;

@@ -31,21 +31,24 @@ void refuse_doubles(std::span<const std::string> paths) {
   }
 }
 
-std::optional<double> common_interval(std::span<const Recording> recordings,
-                                      std::vector<std::string>& notes) {
+void add_once(Notes& notes, const Note& note) {
+  if (std::ranges::count(notes, note.text) == 0) notes.add(note);
+}
+
+std::optional<double> common_interval(std::span<const Recording> recordings, Notes& notes) {
   constexpr double kRounding = 0.01;
   const std::optional<double> first = recordings.front().interval;
   for (const Recording& other : recordings) {
     if (!first || !other.interval) return std::nullopt;
     if (std::abs(*other.interval / *first - 1) < kRounding) continue;
-    notes.push_back(fmt::format(
-        "the files differ in their sampling intervals, {:.4g} and {:.4g}, which blurs lags", *first,
-        *other.interval));
+    notes.add({NoteKind::kSampling,
+               "the files differ in their sampling intervals, {:.4g} and {:.4g}, which blurs lags",
+               *first, *other.interval});
     return std::nullopt;
   }
   if (first) {
-    notes.push_back(
-        worded("the sampling interval is {:.6g} by the file; `interval` says otherwise", *first));
+    notes.add({NoteKind::kFileLayout,
+               "the sampling interval is {:.6g} by the file; `interval` says otherwise", *first});
   }
   return first;
 }
@@ -130,8 +133,10 @@ int SampleStream::share(Recording& recording, const std::string& path,
     files.insert(files.begin(), path);
     parallel::broadcast(comm, files);
     readers = ranks_that_see(comm, files);
-    const std::string note = "the first rank read alone what is not on a shared disk";
-    if (readers == 1 && std::ranges::count(notes_, note) == 0) notes_.push_back(note);
+    if (readers == 1) {
+      add_once(notes_,
+               {NoteKind::kLocalDisk, "the first rank read alone what is not on a shared disk"});
+    }
   }
   parallel::agree(comm, [&] {
     if (comm.is_root() || readers == 1) return;
@@ -160,9 +165,7 @@ void SampleStream::open_all(std::span<const std::string> paths, const RecordingO
       if (i == 0) all_names_ = recordings::channel_names(recording);
       if (!columns.empty()) recordings::choose_channels(recording, columns);
       recordings::match_channels(recording, recordings_.front());
-      for (const std::string& note : recording.notes) {
-        if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
-      }
+      for (const Note& note : recording.notes.items()) add_once(notes_, note);
     });
   }
   names_ = recordings::channel_names(recordings_.front());

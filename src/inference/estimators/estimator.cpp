@@ -75,9 +75,10 @@ Answer estimate_network(const Correlation& correlation, const Plan& plan,
   Answer answer = estimator.estimate({correlation, plan, circumstances, progress, unlocked});
   if (estimator.summary != nullptr) answer.estimate.workings.estimator = estimator.name;
   if (unlocked) {
-    answer.estimate.warnings.emplace_back(
-        "the phases spread round the whole circle, so they may not be locked as the method "
-        "assumes; unwrapped ones must be in radians");
+    answer.estimate.warnings.add(
+        {NoteKind::kUnlockedPhases,
+         "the phases spread round the whole circle, so they may not be locked as the method "
+         "assumes; unwrapped ones must be in radians"});
   }
   return in_units(std::move(answer), estimator.units, circumstances);
 }

@@ -82,10 +82,11 @@ Estimate inverse_of(const Task& task) {
       estimate_laplacian(task.correlation, task.plan.solver->name, task.circumstances.inverse);
   task.mark_baseline(estimate.workings);
   if (estimate.workings.rank < full_rank(estimate)) {
-    estimate.warnings.push_back(
-        fmt::format("the correlation matrix has rank {}, not {}: there are too few samples, or "
-                    "some nodes have no noise of their own, so the links cannot be trusted",
-                    estimate.workings.rank, full_rank(estimate)));
+    estimate.warnings.add(
+        {NoteKind::kNumerics,
+         "the correlation matrix has rank {}, not {}: there are too few samples, or "
+         "some nodes have no noise of their own, so the links cannot be trusted",
+         estimate.workings.rank, full_rank(estimate)});
   }
   return estimate;
 }

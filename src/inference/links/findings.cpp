@@ -9,35 +9,39 @@
 namespace noise2net::inference {
 namespace {
 
-std::vector<std::string> warnings_about(const Answer& answer, const LinkSelection& automatic,
-                                        std::optional<double> record_factor) {
-  std::vector<std::string> warnings = answer.estimate.warnings;
+Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
+                     std::optional<double> record_factor) {
+  Notes warnings = answer.estimate.warnings;
   const ModelCheck& check = answer.estimate.check;
   if (check.failed()) {
-    warnings.push_back(fmt::format(
-        "the data does not fit the model, so the expected errors are only a lower bound: {}",
-        check.causes.empty() ? "" : check.causes.front()));
+    warnings.add(
+        {NoteKind::kModelFailed,
+         "the data does not fit the model, so the expected errors are only a lower bound: {}",
+         check.causes.empty() ? "" : check.causes.front()});
   }
   // More data does not mend channels that determine each other.
   const bool could_improve = answer.estimate.dependent_nodes.empty();
   if (could_improve && !answer.model.sees_links()) {
-    warnings.emplace_back(
-        "no link stands out from the noise: there is none, more data is needed, or nearly all "
-        "pairs are linked alike");
+    warnings.add(
+        {NoteKind::kNoLinks,
+         "no link stands out from the noise: there is none, more data is needed, or nearly all "
+         "pairs are linked alike"});
   } else if (could_improve && record_factor > 1) {
-    warnings.push_back(fmt::format(
-        "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; more data is needed "
-        "for a clean answer, about {:.{}f} times as much",
-        automatic.expected_false_links, automatic.expected_missed_links, *record_factor,
-        *record_factor < 10 ? 1 : 0));
+    warnings.add({NoteKind::kShortRecord,
+                  "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; more data "
+                  "is needed "
+                  "for a clean answer, about {:.{}f} times as much",
+                  automatic.expected_false_links, automatic.expected_missed_links, *record_factor,
+                  *record_factor < 10 ? 1 : 0});
   }
   const int nodes = answer.estimate.nodes();
   const auto pairs = static_cast<double>(pairs_among(nodes, answer.estimate.scatter.directed()));
   constexpr int kFewestToDoubt = 8;
   if (nodes >= kFewestToDoubt && static_cast<double>(automatic.links.size()) > 0.75 * pairs) {
-    warnings.emplace_back(
-        "most pairs look linked; strong measurement noise, or a signal that is common to all "
-        "nodes, can look the same");
+    warnings.add(
+        {NoteKind::kMostPairsLinked,
+         "most pairs look linked; strong measurement noise, or a signal that is common to all "
+         "nodes, can look the same"});
   }
   return warnings;
 }
@@ -88,10 +92,11 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
   findings.warnings =
       warnings_about(answer, findings.cuts[rule == "auto" ? 0 : 1], findings.record_factor);
   if (reaches_beyond_candidates(estimate, findings.chosen())) {
-    findings.warnings.push_back(worded(
-        "`threshold {}` chose among the screen's candidates only; other pairs have weights as "
-        "large, but stand out less from their noise",
-        rule));
+    findings.warnings.add(
+        {NoteKind::kBeyondCandidates,
+         "`threshold {}` chose among the screen's candidates only; other pairs have weights as "
+         "large, but stand out less from their noise",
+         rule});
   }
   return findings;
 }

@@ -39,7 +39,7 @@ std::optional<inference::Milestone> ScreenCheckpoint::last(std::int64_t samples)
   });
   parallel::broadcast(*comm_, milestone.screens);
   if (milestone.screens == 0) return std::nullopt;
-  observer_->note(fmt::format("going on after screen {}", milestone.screens));
+  observer_->send_note({NoteKind::kResumed, "going on after screen {}", milestone.screens});
   return milestone;
 }
 

@@ -31,11 +31,14 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
                     const Conditioning& conditioning, const Options& given,
                     const Observer& observer, PhaseClock& clock) {
   if (stream.names().size() < 2) {
-    const auto aside = std::ranges::find_if(
-        stream.notes(), [](const std::string& note) { return note.starts_with("set aside"); });
+    std::string reason = "two are the least";
+    for (const Note& note : stream.notes().items()) {
+      if (note.kind != NoteKind::kColumnsSetAside) continue;
+      reason = note.text;
+      break;
+    }
     throw bad_input("the recording has {} ({}); if the nodes are its rows, pass `transpose`",
-                    text::counted(std::ssize(stream.names()), "channel"),
-                    aside == stream.notes().end() ? "two are the least" : *aside);
+                    text::counted(std::ssize(stream.names()), "channel"), reason);
   }
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
@@ -92,43 +95,39 @@ inference::Answer answer_for(const Observation& observation, const Plan& plan,
       "the table is symmetric, but has negative eigenvalues, so it is no covariance matrix");
 }
 
-void warn_of_dependence(Observation& observation, const inference::Estimate& estimate,
-                        const Observer& observer) {
-  if (estimate.dependent_nodes.empty()) return;
-  std::vector<std::string> names;
-  for (const int row : estimate.dependent_nodes) {
-    names.push_back(observation.report.names[observation.nodes[row]]);
+std::optional<Note> dependence_warning(const Observation& observation,
+                                       const inference::Estimate& estimate) {
+  if (estimate.dependent_nodes.empty()) return std::nullopt;
+  const std::vector<std::string> names =
+      picked(observation.report.names, picked(observation.nodes, estimate.dependent_nodes));
+  // If most channels are dependent, none is to blame, and leaving one out would not undo the
+  // mixing.
+  if (names.size() > 3 && 2 * names.size() > observation.nodes.size()) {
+    return Note(NoteKind::kDependentChannels,
+                "the channels have fewer dimensions than their number, as after a component was "
+                "removed by ICA or by a projection; that spoils the links, and more data will not "
+                "help, so use the recording from before that step, or if one channel is a sum of "
+                "the others, leave it out with `columns`");
   }
-  // Then no single channel is to blame, and leaving one out would not undo the mixing.
-  const bool are_mixed = names.size() > 3 && 2 * names.size() > observation.nodes.size();
-  observer.warn(observation.report.warnings.emplace_back(
-      are_mixed
-          ? worded("the channels have fewer dimensions than their number, as after a component was "
-                   "removed "
-                   "by ICA or by a projection; that spoils the links, and more data will not help, "
-                   "so use the "
-                   "recording from before that step, or if one channel is a sum of the others, "
-                   "leave it out "
-                   "with `columns`")
-          : worded("the other channels all but determine {}, as they would a rounded copy, a "
-                   "difference or a "
-                   "mean; that spoils the links, so leave the derived channel out with `columns`",
-                   text::first_few(names))));
+  return Note(NoteKind::kDependentChannels,
+              "the other channels all but determine {}, as they would a rounded copy, a difference "
+              "or a mean; that spoils the links, so leave the derived channel out with `columns`",
+              text::first_few(names));
 }
 
-void warn_of_drift(Observation& observation, const inference::Answer& answer, bool standardised,
-                   const Observer& observer) {
-  if (observation.trends.empty() || !answer.estimate.dependent_nodes.empty()) return;
+std::optional<Note> drift_warning(const Observation& observation, const inference::Answer& answer,
+                                  bool standardised) {
+  if (observation.trends.empty()) return std::nullopt;
   const inference::Correlation& correlation = observation.correlation;
   const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
-  std::vector<double> variances = correlation.diagonal();
-  if (!inference::drift_warning(observation.trends, names, variances, standardised)) return;
-  const inference::LinkSelection cut = inference::links_of(answer);
-  if (const auto warning =
-          inference::drift_warning(observation.trends, names, variances, standardised,
-                                   inference::variances_of_walks(correlation, cut.links))) {
-    observer.warn(observation.report.warnings.emplace_back(*warning));
-  }
+  const std::vector<double> variances = correlation.diagonal();
+  const auto warning_beyond = [&](std::span<const double> walks) {
+    return inference::drift_warning(observation.trends, names, variances, standardised, walks);
+  };
+  if (!warning_beyond({})) return std::nullopt;  // spares selecting the links
+  const std::optional<std::string> warning =
+      warning_beyond(inference::variances_of_walks(correlation, inference::links_of(answer).links));
+  return warning ? std::optional(Note(NoteKind::kDrift, "{}", *warning)) : std::nullopt;
 }
 
 /// Every answer passes through here, from a recording or from a saved result.
@@ -158,7 +157,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
       own.push_back(std::move(attribute));
     }
   }
-  files.finish(analysis, input.names, known, own, input.warnings);
+  files.finish(analysis, input.names, known, own, input);
   clock.charge("output");
   return {input, std::move(analysis), clock.times()};
 }
@@ -177,7 +176,7 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   const auto nodes = static_cast<int>(input.names.size());
   const Estimator& estimator = inference::estimator_called(saved.estimate.workings.estimator);
   ResultFiles files(grid.comm(), outputs, estimator, nodes);
-  for (const std::string& warning : input.warnings) observer.warn(warning);
+  for (const Note& warning : input.warnings.items()) observer.send_warning(warning);
   clock.charge("reading");
   const bool directed = saved.estimate.scatter.directed();
   inference::check_rule(options.method.threshold, nodes, directed);
@@ -230,14 +229,19 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
   ResultFiles files(comm, outputs, estimator, static_cast<int>(stream.names().size()));
   if (own.blurs_lags && estimator.uses_lags) {
-    observation.report.warnings.push_back(
-        worded("the series was integrated by a scheme that distorts lags; simulate it with "
-               "`scheme heun`"));
+    observation.report.warnings.add(
+        {NoteKind::kSampling,
+         "the series was integrated by a scheme that distorts lags; simulate it with "
+         "`scheme heun`"});
   }
-  for (const std::string& warning : observation.report.warnings) observer.warn(warning);
+  for (const Note& warning : observation.report.warnings.items()) observer.send_warning(warning);
   const inference::Answer answer = answer_for(observation, plan, known, observer);
-  warn_of_dependence(observation, answer.estimate, observer);
-  warn_of_drift(observation, answer, given.infer.standardise, observer);
+  std::optional<Note> warning = dependence_warning(observation, answer.estimate);
+  if (!warning) warning = drift_warning(observation, answer, given.infer.standardise);
+  if (warning) {
+    observation.report.warnings.add(*warning);
+    observer.send_warning(*warning);
+  }
   clock.charge("inversion");
   return conclude(observation, answer, known.scale, truth, plan.method.threshold,
                   describe(used, known, paths), files, observer, clock);

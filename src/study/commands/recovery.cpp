@@ -97,8 +97,9 @@ Analysis Recovery::finish(const Observer& observer) && {
   inference::Answer answer = estimate_and_check(correlation, plan, state_->known,
                                                 state_->chain->symptoms(), nullptr, observer);
   if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
-    answer.estimate.warnings.push_back(fmt::format(
-        "the other nodes all but determine node {}, which spoils the links", dependent.front()));
+    answer.estimate.warnings.add(
+        {NoteKind::kDependentChannels,
+         "the other nodes all but determine node {}, which spoils the links", dependent.front()});
   }
   const std::string& rule = plan.method.threshold;
   return analyse(correlation, answer, rule, state_->known.scale, {}, nullptr, observer);

@@ -97,9 +97,10 @@ Outcome inquire(const linalg::Grid& grid, const Experiment& experiment, const Pl
   std::optional<bool> reached;
   if (options.stops_by_itself()) reached = times < most || stages.is_clear(answer);
   if (reached == false) {
-    answer.estimate.warnings.push_back(
-        worded("the run came to `max-samples {}` without an answer that meets `target-errors {:g}`",
-               times * options.dynamics.replicas, options.stopping.target_errors));
+    answer.estimate.warnings.add(
+        {NoteKind::kTargetMissed,
+         "the run came to `max-samples {}` without an answer that meets `target-errors {:g}`",
+         times * options.dynamics.replicas, options.stopping.target_errors});
   }
   clock.charge("inversion");
   return {std::move(correlation), std::move(answer), times, reached, teams, std::move(counters)};

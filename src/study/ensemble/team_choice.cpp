@@ -119,10 +119,11 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
     }
     if (!options.teams) return best.first;
     if (plain > kClearlyFaster * best.second && plain - best.second > kWorthAdvice) {
-      observer.note(worded(
-          "`teams {}` gives the same answer, and should go through the samples about {:.1f} times "
-          "as fast",
-          best.first, plain / best.second));
+      observer.send_note(
+          {NoteKind::kFasterOption,
+           "`teams {}` gives the same answer, and should go through the samples about {:.1f} times "
+           "as fast",
+           best.first, plain / best.second});
     }
     return 1;
   });

@@ -21,6 +21,13 @@ std::optional<double> number_in(const io::Hdf5File& file, const std::string& att
   return text::parse_number(text_in(file, attribute));
 }
 
+/// Files of release 0.1 lack the kinds.
+Notes read_notes(const io::Hdf5File& file, const std::string& singular) {
+  std::vector<std::string> kinds;
+  if (file.has(singular + "_kinds")) kinds = file.read<std::string>(singular + "_kinds");
+  return {file.read<std::string>(singular + "s"), kinds};
+}
+
 inference::EstimateInfo read_workings(const io::Hdf5File& file) {
   const auto whole = [&](const char* name) { return static_cast<int>(file.integer(name)); };
   inference::EstimateInfo workings{text_in(file, "estimator_used"), text_in(file, "solver_used"),
@@ -160,7 +167,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   inference::StandardErrors scatter;
   std::vector<double> node_noise;
   inference::EstimateInfo workings;
-  std::vector<std::string> estimator_warnings;
+  Notes estimator_warnings;
   io::Attributes attributes;
   const parallel::Communicator& comm = grid.comm();
   parallel::on_root(comm, [&] {
@@ -170,7 +177,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
                       path);
     }
     report.names = file.read<std::string>("node_names");
-    report.warnings = file.read<std::string>("input_warnings");
+    report.warnings = read_notes(file, "input_warning");
     const std::size_t size = report.names.size();
     const auto of_all_nodes = [&](const char* name) {
       std::vector<double> values = file.read<double>(name);
@@ -192,7 +199,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     if (file.has("scatter/noise")) scatter.noises = picked(of_all_nodes("scatter/noise"), nodes);
     if (file.has("node_noise")) node_noise = picked(of_all_nodes("node_noise"), nodes);
     workings = read_workings(file);
-    estimator_warnings = file.read<std::string>("estimator_warnings");
+    estimator_warnings = read_notes(file, "estimator_warning");
     report.samples = file.integer("samples");
     report.segments = file.integer(file.attribute("segments") ? "segments" : "replicas");
     for (const Option& option : option_table()) {
@@ -208,7 +215,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
                            nodes, scatter.amplitudes, scatter.memories, scatter.source_amplitudes,
                            scatter.noises, node_noise, estimator_warnings);
   broadcast_workings(comm, workings);
-  report.notes.emplace_back("a saved result, thresholded again");
+  report.notes.add({NoteKind::kFileLayout, "a saved result, thresholded again"});
   const Estimator& estimator = inference::estimator_called(workings.estimator);
   if (estimator.summary == nullptr) throw inconsistent(path);
   const int size = estimator.keeps_samples ? 0 : static_cast<int>(nodes.size());

@@ -43,10 +43,11 @@ void check_checkpoint_disk(const parallel::Communicator& comm, const std::string
         path, *saved.host_with_another, saved.root_host);
   }
   if (io::visibility_of_new(comm, path).ranks == comm.size()) return;
-  observer.warn(
-      fmt::format("checkpoint {} is not on a shared disk, so only a job whose first rank runs on "
-                  "host {} can go on from it",
-                  path, saved.root_host));
+  observer.send_warning(
+      {NoteKind::kLocalDisk,
+       "checkpoint {} is not on a shared disk, so only a job whose first rank runs on "
+       "host {} can go on from it",
+       path, saved.root_host});
 }
 
 }  // namespace
@@ -59,8 +60,9 @@ void check_paths(const parallel::Communicator& comm, const Outputs& outputs,
     if (path.empty() || io::MemoryFile::exists(path)) continue;
     const io::Visibility visibility = io::visibility_of_new(comm, path);
     if (visibility.ranks == comm.size()) continue;
-    observer.note(fmt::format("{} is not on a shared disk, so the first rank writes it on host {}",
-                              path, visibility.root_host));
+    observer.send_note({NoteKind::kLocalDisk,
+                        "{} is not on a shared disk, so the first rank writes it on host {}", path,
+                        visibility.root_host});
   }
   if (!outputs.checkpoint.path.empty()) {
     check_checkpoint_disk(comm, outputs.checkpoint.path, observer);

@@ -19,6 +19,11 @@ void write_column(io::Hdf5File& file, const std::string& name, const Rows& rows,
   file.write(name, column);
 }
 
+void write_notes(io::Hdf5File& file, const std::string& singular, const Notes& notes) {
+  file.write(singular + "s", notes);
+  file.write(singular + "_kinds", notes.kind_names());
+}
+
 void write_rules(io::Hdf5File& file, const Analysis& analysis) {
   const std::vector<LinkSelection>& cuts = analysis.findings.cuts;
   write_column(file, "rules/name", cuts, &LinkSelection::rule);
@@ -78,8 +83,8 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   file.write("histogram/counts", findings.histogram.counts);
   file.write("scatter/amplitude", analysis.scatter.amplitudes);
   file.write("scatter/memory", analysis.scatter.memories);
-  file.write("warnings", findings.warnings);
-  file.write("estimator_warnings", analysis.estimator_warnings);
+  write_notes(file, "warning", findings.warnings);
+  write_notes(file, "estimator_warning", analysis.estimator_warnings);
   if (analysis.scatter.directed()) {
     file.write("scatter/source_amplitude", analysis.scatter.source_amplitudes);
   }
@@ -152,7 +157,7 @@ void ResultFiles::write_matrices(const inference::Correlation& correlation,
 
 void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,
                          const graph::Graph* truth, const io::Attributes& attributes,
-                         std::span<const std::string> input_warnings,
+                         const InputReport& input,
                          const std::function<void(io::Hdf5File&)>& add_more) {
   const double peak_memory = parallel::peak_memory(*comm_);
   const auto write_result = [&] {
@@ -161,7 +166,8 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
     file.write({{"peak_memory", peak_memory}});
     add_more(file);
     file.write("node_names", names);
-    file.write("input_warnings", input_warnings);
+    write_notes(file, "input_note", input.notes);
+    write_notes(file, "input_warning", input.warnings);
     write_analysis(file, analysis);
     if (truth != nullptr) write_truth(file, *truth);
     file.close();

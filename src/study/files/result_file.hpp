@@ -4,6 +4,7 @@
 
 #include "noise2net/io/matrix_file.hpp"
 #include "noise2net/io/pending_file.hpp"
+#include "noise2net/study/infer.hpp"
 #include "noise2net/study/sweep_table.hpp"
 #include "study/options/settings.hpp"
 
@@ -34,7 +35,7 @@ class ResultFiles {
   /// Adds all the rest, and gives the files their names. `truth` may be null.
   void finish(
       const Analysis& analysis, const std::vector<std::string>& names, const graph::Graph* truth,
-      const io::Attributes& attributes, std::span<const std::string> input_warnings = {},
+      const io::Attributes& attributes, const InputReport& input = {},
       const std::function<void(io::Hdf5File&)>& add_more = [](io::Hdf5File&) {});
   /// Writes the root's table.
   void finish(const SweepTable& table, std::span<const PhaseTime> times);

@@ -90,7 +90,7 @@ Usage& Usage::add(const Options& options, Input input) {
 
 void Usage::warn(const Observer& observer) const {
   for (const auto& [option, warning] : unread_) {
-    if (!read_.contains(option)) observer.warn(warning);
+    if (!read_.contains(option)) observer.send_warning({NoteKind::kUnusedOption, "{}", warning});
   }
 }
 

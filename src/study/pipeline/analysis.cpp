@@ -7,8 +7,9 @@ inference::Answer noting_solver(inference::Answer answer, const Plan& plan,
                                 const Observer& observer) {
   const std::string& solver = answer.estimate.workings.solver;
   if (!solver.empty() && solver != plan.solver->name) {
-    observer.note(fmt::format("the matrix is too ill-conditioned for {}, so {} took over",
-                              plan.solver->name, solver));
+    observer.send_note({NoteKind::kNumerics,
+                        "the matrix is too ill-conditioned for {}, so {} took over",
+                        plan.solver->name, solver});
   }
   return answer;
 }
@@ -58,7 +59,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
                     estimate.check};
   inference::Findings& findings = analysis.findings;
   findings = inference::find_links(correlation, answer, rule, unit);
-  for (const std::string& warning : findings.warnings) observer.warn(warning);
+  for (const Note& warning : findings.warnings.items()) observer.send_warning(warning);
   inference::StandardErrors& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
                        &scatter.memories, &scatter.source_amplitudes, &scatter.noises}) {

@@ -48,20 +48,22 @@ void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
     (sizes[component[node]] == 1 ? isolated : without_input).push_back(graph.names[node]);
   }
   if (!isolated.empty()) {
-    observer.warn(fmt::format("the network has {} ({}), which will drift freely",
-                              text::counted(std::ssize(isolated), "isolated node"),
-                              text::first_few(isolated)));
+    observer.send_warning({NoteKind::kNetwork, "the network has {} ({}), which will drift freely",
+                           text::counted(std::ssize(isolated), "isolated node"),
+                           text::first_few(isolated)});
   }
   if (sizes.size() - isolated.size() > 1) {
-    observer.warn(fmt::format(
-        "the network has {} components with links, which drift apart; links are found within each",
-        sizes.size() - isolated.size()));
+    observer.send_warning(
+        {NoteKind::kNetwork,
+         "the network has {} components with links, which drift apart; links are found within each",
+         sizes.size() - isolated.size()});
   }
   if (!without_input.empty()) {
-    observer.warn(fmt::format(
-        "the network has {} without input ({}); such a node drifts freely and drags others along, "
-        "which spoils the degree estimate",
-        text::counted(std::ssize(without_input), "node"), text::first_few(without_input)));
+    observer.send_warning(
+        {NoteKind::kNetwork,
+         "the network has {} without input ({}); such a node drifts freely and drags others along, "
+         "which spoils the degree estimate",
+         text::counted(std::ssize(without_input), "node"), text::first_few(without_input)});
   }
 }
 
@@ -71,10 +73,11 @@ void warn_of_weak_links(const graph::Graph& graph, const Observer& observer) {
   for (const graph::Link& link : graph.links) weights.push_back(link.weight);
   const double share = std::ranges::min(weights) / inference::median_of(weights);
   if (share >= kFarWeaker) return;
-  observer.warn(worded(
-      "the weakest link has {:.2g} of the median weight; `samples auto` may stop before such links "
-      "stand out, and would not know that it missed them",
-      share));
+  observer.send_warning({NoteKind::kNetwork,
+                         "the weakest link has {:.2g} of the median weight; `samples auto` may "
+                         "stop before such links "
+                         "stand out, and would not know that it missed them",
+                         share});
 }
 
 /// A run that stops by itself follows the default run's trajectories, up to its own limit.
@@ -117,7 +120,7 @@ graph::Graph load_network(const parallel::Communicator& comm, const Options& opt
   graph::NetworkFile network;
   parallel::on_root(comm, [&] { network = make_network(options); });
   graph::broadcast(comm, network.graph);
-  for (const std::string& note : network.notes) observer.note(note);
+  for (const Note& note : network.notes.items()) observer.send_note(note);
   return std::move(network.graph);
 }
 

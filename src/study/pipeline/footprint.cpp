@@ -140,11 +140,13 @@ void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer
   if (nodes < kNodesWorthAdvice || solver != "svd") return;
   Plan faster = plan;
   faster.solver = &linalg::solver_called("cholesky");
-  observer.note(worded(
-      "`solver cholesky` gives the same answer, inverts about {:.0f} times faster at "
-      "this size, and saves each rank {}",
-      plan.solver->time / faster.solver->time,
-      text::in_bytes(inference_bytes(plan, nodes, ranks) - inference_bytes(faster, nodes, ranks))));
+  observer.send_note(
+      {NoteKind::kFasterOption,
+       "`solver cholesky` gives the same answer, inverts about {:.0f} times faster at "
+       "this size, and saves each rank {}",
+       plan.solver->time / faster.solver->time,
+       text::in_bytes(inference_bytes(plan, nodes, ranks) -
+                      inference_bytes(faster, nodes, ranks))});
 }
 
 /// A square grid has the least traffic. Each rank should keep enough nodes to outweigh its

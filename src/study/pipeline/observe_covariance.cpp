@@ -116,9 +116,10 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
                      conditioning.period ? "phases" : filter);
   }
   if (!constant.empty()) {
-    report.warnings.push_back("constant channels get no links: " + text::first_few(constant));
+    report.warnings.add({NoteKind::kUnusableChannels, "constant channels get no links: {}",
+                         text::first_few(constant)});
   }
-  report.notes.emplace_back("a symmetric table, taken as a covariance matrix");
+  report.notes.add({NoteKind::kFileLayout, "a symmetric table, taken as a covariance matrix"});
   check_inference(grid.comm(), plan, static_cast<int>(nodes.size()));
   linalg::Matrix matrix = load_matrix(grid, stream, nodes);
   if (is_laplacian(matrix)) {

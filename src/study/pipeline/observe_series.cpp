@@ -53,9 +53,10 @@ bool is_worth_filling(std::span<const ChannelFacts> facts, std::int64_t samples)
 int count_teams(const io::SampleStream& stream, const Options& options, const Observer& observer) {
   if (!stream.all_ranks_read()) {
     if (options.teams.value_or(1) == 1) return 1;
-    observer.warn(worded(
-        "`teams` has no effect, as only the first rank can read these samples; teams need a NumPy "
-        "or HDF5 file on a shared disk"));
+    observer.send_warning(
+        {NoteKind::kUnusedOption,
+         "`teams` has no effect, as only the first rank can read these samples; teams need a NumPy "
+         "or HDF5 file on a shared disk"});
     return 1;
   }
   const Job job{static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),
@@ -102,17 +103,17 @@ inference::Replay replay_of(const linalg::Grid& grid, const Samples& samples,
 void report_cleaning(const inference::StruckOut& struck, std::int64_t samples,
                      const std::string& costliest, bool rejects_outliers, InputReport& report) {
   if (struck.filled > 0) {
-    report.notes.push_back(fmt::format("filled in {} by interpolation",
-                                       text::counted(struck.filled, "missing value")));
+    report.notes.add({NoteKind::kMissingValues, "filled in {} by interpolation",
+                      text::counted(struck.filled, "missing value")});
   }
   if (struck.incomplete > 0) {
-    report.warnings.push_back(fmt::format("left out {} of {}; the most values are missing in {}",
-                                          text::counted(struck.incomplete, "incomplete sample"),
-                                          samples, costliest));
+    report.warnings.add(
+        {NoteKind::kMissingValues, "left out {} of {}; the most values are missing in {}",
+         text::counted(struck.incomplete, "incomplete sample"), samples, costliest});
   }
   if (rejects_outliers) {
-    report.notes.push_back(
-        fmt::format("left out {} with outliers", text::counted(struck.outliers, "sample")));
+    report.notes.add({NoteKind::kOutliers, "left out {} with outliers",
+                      text::counted(struck.outliers, "sample")});
   }
 }
 
@@ -127,14 +128,16 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
                   static_cast<double>(stream.samples()), observer);
   parallel::Teams teams(grid.comm(), count_teams(stream, options, observer));
   InputReport report{stream.names(), 0, 0, stream.notes(), {}, teams.count()};
-  const auto warn = [&](const std::optional<std::string>& warning) {
-    if (warning) report.warnings.push_back(*warning);
+  const auto warn = [&](NoteKind kind, const std::optional<std::string>& warning) {
+    if (warning) report.warnings.add({kind, "{}", *warning});
   };
 
   Samples source{&stream};
   std::vector<ChannelFacts> facts =
       survey_channels(source, options.infer.recording.missing, observer, report.warnings);
-  std::vector<int> nodes = inference::usable_channels(facts, report.names, report.warnings);
+  std::vector<std::string> unusable;
+  std::vector<int> nodes = inference::usable_channels(facts, report.names, unusable);
+  for (const std::string& warning : unusable) warn(NoteKind::kUnusableChannels, warning);
   facts = picked(facts, nodes);
   const std::vector<std::string> names = picked(report.names, nodes);
   check_values(facts, names);
@@ -144,18 +147,22 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   const bool phases = conditioning.period.has_value();
   const std::optional<double> period = inference::wrapping_period(facts);
   if (period && !phases) {
-    warn(
-        worded("the values look like phases wrapped to an interval of {:.4g}; if so, pass "
-               "`phases`",
-               *period));
+    warn(NoteKind::kWrappedPhases,
+         worded("the values look like phases wrapped to an interval of {:.4g}; if so, pass "
+                "`phases`",
+                *period));
   }
   if (period && phases) {
     conditioning.period = period;
-    report.notes.push_back(fmt::format("phases with a period of {:.4g}", *period));
+    report.notes.add({NoteKind::kWrappedPhases, "phases with a period of {:.4g}", *period});
   }
   const bool plain_values = !period && !phases;
-  if (plain_values && !conditioning.reject_outliers) warn(inference::spike_warning(facts, names));
-  if (plain_values && !conditioning.standardise) warn(inference::scale_warning(facts, names));
+  if (plain_values && !conditioning.reject_outliers) {
+    warn(NoteKind::kOutliers, inference::spike_warning(facts, names));
+  }
+  if (plain_values && !conditioning.standardise) {
+    warn(NoteKind::kScales, inference::scale_warning(facts, names));
+  }
 
   const auto count = static_cast<int>(nodes.size());
   inference::Replay replay = replay_of(grid, source, nodes, conditioning, facts, observer);

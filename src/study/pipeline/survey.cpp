@@ -64,8 +64,7 @@ void Samples::read(parallel::Teams& teams, std::span<const int> channels, std::i
 }
 
 std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std::string& missing,
-                                                     const Observer& observer,
-                                                     std::vector<std::string>& warnings) {
+                                                     const Observer& observer, Notes& warnings) {
   constexpr int kMostSentinels = 3;  // on each side of a channel; one hides the next
   if (std::ranges::count(text::split_fields(missing, ','), "none") > 0) {
     return survey_once(samples, observer, nullptr);
@@ -81,17 +80,15 @@ std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std
   }
   const std::int64_t total = samples.stream->samples();
   if (4 * cost_of_holds(found, total) > 3 * total) {
-    warnings.push_back(
-        worded("in most samples some channel stands still, as in an outage; those values were "
-               "kept, and may "
-               "hide links, so choose channels that are whole with `columns`"));
+    warnings.add({NoteKind::kMissingValues,
+                  "in most samples some channel stands still, as in an outage; those values were "
+                  "kept, and may "
+                  "hide links, so choose channels that are whole with `columns`"});
   } else if (!found.holds.empty()) {
     outages.holds = std::move(found.holds);
     facts = survey_once(samples, observer, nullptr);
   }
-  for (const std::string& warning : outages.warnings(samples.stream->names())) {
-    warnings.push_back(warning);
-  }
+  warnings.add_all(outages.warnings(samples.stream->names()));
   return facts;
 }
 

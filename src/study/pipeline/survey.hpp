@@ -21,7 +21,6 @@ struct Samples {
 /// The facts of all channels. If it finds outages, it adds them to `samples`, warns, and surveys
 /// again. `missing` is the option. Collective.
 std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std::string& missing,
-                                                     const Observer& observer,
-                                                     std::vector<std::string>& warnings);
+                                                     const Observer& observer, Notes& warnings);
 
 }  // namespace noise2net::study

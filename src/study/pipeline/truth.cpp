@@ -35,15 +35,17 @@ std::vector<int> match_nodes(const std::string& path, const Names& nodes, const 
   };
   if (channels != from_0 && fits(channels)) return places_of(nodes, channels);
   if (fits(from_0) && fits(from_1)) {
-    observer.warn(
-        fmt::format("{} names neither node 0 nor node {}; its numbers were taken to count from 0",
-                    path, count));
+    observer.send_warning(
+        {NoteKind::kNetwork,
+         "{} names neither node 0 nor node {}; its numbers were taken to count from 0", path,
+         count});
   }
   if (fits(from_0)) return places_of(nodes, from_0);
   if (fits(from_1)) return places_of(nodes, from_1);
   if (channels == from_0 && nodes.size() == channels.size()) {
-    observer.note(
-        fmt::format("the channels have no names, so the nodes of {} were matched in order", path));
+    observer.send_note({NoteKind::kNetwork,
+                        "the channels have no names, so the nodes of {} were matched in order",
+                        path});
     return places_of(from_0, from_0);
   }
   const std::vector<int> places = places_of(nodes, channels);
@@ -59,7 +61,7 @@ graph::Graph load_truth(const parallel::Communicator& comm, const std::string& p
                         const Names& names, const Observer& observer) {
   return parallel::from_root(comm, [&] {
     const graph::NetworkFile file = graph::read_network(path, options);
-    for (const std::string& note : file.notes) observer.note(note);
+    for (const Note& note : file.notes.items()) observer.send_note(note);
     const std::vector<int> channel_of = match_nodes(path, file.graph.names, all_names, observer);
     const std::vector<int> node_of = places_of(all_names, names);
     std::vector<graph::Link> links;

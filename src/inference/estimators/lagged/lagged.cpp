@@ -97,7 +97,7 @@ bool mean_is_informative(const Increments& increments) {
 
 /// -log(A). Where noise has pushed the eigenvalues of fast modes to zero or below, A is mixed with
 /// the identity, which makes those modes too slow.
-Matrix rates_of(Matrix propagator, std::vector<std::string>& warnings) {
+Matrix rates_of(Matrix propagator, Notes& warnings) {
   double kept = 1;
   for (const double keep : {1.0, 0.95, 0.85, 0.7, 0.5}) {
     linalg::scale(propagator, keep / kept);
@@ -107,10 +107,11 @@ Matrix rates_of(Matrix propagator, std::vector<std::string>& warnings) {
     if (!rates) continue;
     linalg::scale(*rates, -1 / keep);
     if (keep < 1) {
-      warnings.push_back(worded(
-          "sampling is too slow for the logarithm of the fastest modes, or the record too short; "
-          "it was damped, so strong nodes' weights are too small and indirect paths may look like "
-          "links; sample faster, or lower `lag`"));
+      warnings.add(
+          {NoteKind::kSampling,
+           "sampling is too slow for the logarithm of the fastest modes, or the record too short; "
+           "it was damped, so strong nodes' weights are too small and indirect paths may look like "
+           "links; sample faster, or lower `lag`"});
     }
     return std::move(*rates);
   }

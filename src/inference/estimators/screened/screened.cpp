@@ -113,10 +113,12 @@ Answer by_screens(const Task& task) {
   Screened screened = screen_until_none_asks(task);
   if (screened.wishes.asking == 0) return sharpened(task, std::move(screened));
   Estimate& estimate = screened.answer.estimate;
-  estimate.warnings.push_back(fmt::format(
-      "after {} screens, {} still asked for more partners, so the expected errors are only a lower "
-      "bound; the network may be dense, or the data may not fit the model",
-      estimate.workings.iterations, text::counted(screened.wishes.asking, "node")));
+  estimate.warnings.add({NoteKind::kNumerics,
+                         "after {} screens, {} still asked for more partners, so the expected "
+                         "errors are only a lower "
+                         "bound; the network may be dense, or the data may not fit the model",
+                         estimate.workings.iterations,
+                         text::counted(screened.wishes.asking, "node")});
   return std::move(screened.answer);
 }
 
