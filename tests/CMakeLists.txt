@@ -55,9 +55,10 @@ add_test(NAME program COMMAND ${TEST_PYTHON} ${pytest} ${CMAKE_CURRENT_SOURCE_DI
                               --ignore ${CMAKE_CURRENT_SOURCE_DIR}/python)
 if(NOISE2NET_PYTHON_PACKAGE)
   # A preloaded library would not find the MPI that Python loads for one module alone.
+  set(python_with_package ${CMAKE_COMMAND} -E env --unset=LD_PRELOAD
+                          PYTHONPATH=${PROJECT_BINARY_DIR}/python ${Python_EXECUTABLE})
   add_test(NAME python_package
-           COMMAND ${CMAKE_COMMAND} -E env --unset=LD_PRELOAD PYTHONPATH=${PROJECT_BINARY_DIR}/python
-                   ${Python_EXECUTABLE} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/python)
+           COMMAND ${python_with_package} ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/python)
 endif()
 if(NOT TEST_PYTHON)
   message(WARNING "No python3 has h5py, Matplotlib, NetworkX, pytest and SciPy, so the program's tests are disabled")

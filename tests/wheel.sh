@@ -33,3 +33,4 @@ fi
 export NOISE2NET=$scratch/environment/bin/noise2net OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_MCA_hwloc_base_binding_policy=none
 environment/bin/python -m pytest -q -rs -n 3 "$root/tests/python"
+environment/bin/python "$root/tests/released/script_380cfaf.py"

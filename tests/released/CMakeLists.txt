@@ -1,15 +1,25 @@
 # What programs that use the library rely on.
 
-add_executable(noise2net-client-0.1.0 client_0_1_0.cpp)
-target_link_libraries(noise2net-client-0.1.0 PRIVATE noise2net::noise2net)
-# It cannot be changed to suit members that are appended, or calls that are deprecated.
-target_compile_options(noise2net-client-0.1.0
-  PRIVATE -O0 -Wno-missing-field-initializers -Wno-deprecated-declarations)
-foreach(ranks 1 3)
-  add_test(NAME client_of_0.1.0_on_${ranks}_ranks
-           COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
-                   $<TARGET_FILE:noise2net-client-0.1.0>)
+# The second release also carries the version 0.1.0, so it goes by its commit.
+foreach(release 0.1.0 380cfaf)
+  set(client noise2net-client-${release})
+  string(REPLACE . _ stem client_${release})
+  add_executable(${client} ${stem}.cpp)
+  target_link_libraries(${client} PRIVATE noise2net::noise2net)
+  # A client cannot be changed to suit members that are appended, or calls that are deprecated.
+  target_compile_options(${client}
+    PRIVATE -O0 -Wno-missing-field-initializers -Wno-deprecated-declarations)
+  foreach(ranks 1 3)
+    add_test(NAME client_of_${release}_on_${ranks}_ranks
+             COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+                     $<TARGET_FILE:${client}>)
+  endforeach()
 endforeach()
+
+if(NOISE2NET_PYTHON_PACKAGE)
+  add_test(NAME script_of_380cfaf
+           COMMAND ${python_with_package} ${CMAKE_CURRENT_SOURCE_DIR}/script_380cfaf.py)
+endif()
 
 # A unit for each public header, which includes nothing else. The *-inl.hpp ones need no preamble:
 # without foreach_target.h, Highway compiles them for its static target.
