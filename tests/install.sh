@@ -32,6 +32,19 @@ prefix/bin/noise2net-plot run.h5 --panel histogram -o run.png
 [ -s run.png ]
 expect "Parquet" prefix/bin/noise2net-convert --help
 
+# A project that asks for this release or any earlier one finds it.
+mkdir asking
+cat >asking/CMakeLists.txt <<'END'
+cmake_minimum_required(VERSION 3.25)
+project(asking CXX)
+foreach(release 0.1 0.1.0 0.2)
+  find_package(noise2net ${release} REQUIRED)
+endforeach()
+message(STATUS "Found noise2net ${noise2net_VERSION}")
+END
+expect "Found $(prefix/bin/noise2net --version)" \
+  cmake -S asking -B asking/build -DCMAKE_PREFIX_PATH="$scratch/prefix"
+
 cmake -S $shared/examples -B examples -DCMAKE_PREFIX_PATH="$scratch/prefix" -DCMAKE_CXX_FLAGS=-O1 >/dev/null
 cmake --build examples --parallel 2 >/dev/null
 ring() { printf 'ring of %d: 0-1 0-%d' "$1" $(($1 - 1)) && seq $(($1 - 2)) | awk '{ printf " %d-%d", $1, $1 + 1 }'; }
