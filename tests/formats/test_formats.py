@@ -95,6 +95,8 @@ def assert_agrees(path, released_path, names=None):
     """In `names`, or else in all that the released file has. Later releases may add to that."""
     new, old = contents(path), contents(released_path)
     assert old["format_version"] == 1
+    # Screens multiply in single precision, so their weights depend that much on the processor.
+    least = 1e-5 if released_path == "candidates.h5" else 1e-9
     if len(old.get("check/name", [])) > 0:  # a later release may have more tests of the model
         rows = [new["check/name"].tolist().index(test) for test in old["check/name"]]
         new |= {column: new[column][rows] for column in ("check/name", "check/score")}
@@ -102,7 +104,7 @@ def assert_agrees(path, released_path, names=None):
         value, expected = np.asarray(new[name]), np.asarray(old[name])
         assert (value.shape, value.dtype.kind) == (expected.shape, expected.dtype.kind), name
         if expected.dtype.kind == "f":
-            np.testing.assert_allclose(value, expected, rtol=1e-7, atol=1e-9, err_msg=name)
+            np.testing.assert_allclose(value, expected, rtol=1e-7, atol=least, err_msg=name)
         elif name.endswith(PROSE):
             assert bool(value.tolist()) == bool(expected.tolist()), name
         else:
