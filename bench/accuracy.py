@@ -1,8 +1,4 @@
-"""How well the links are found, beside the peers.
-
-The program gets the bare series, with no coupling, noise or truth, and chooses its own cut. Each
-peer gets its best cut and the best of its variants, by the truth.
-"""
+"""How well the links of simulated networks are found, beside other methods (the peers)."""
 
 import os
 import sys
@@ -11,37 +7,39 @@ from functools import partial
 
 import numpy as np
 import peer_inference
-from harness import DATA, Array, Program, adjacency_of, print_table
+from harness import DATA, Array, Program, adjacency_of, print_table, public_data, score_cells
 from scipy import io
 from sklearn import metrics
 
 SEEDS = range(101, 106)
 WORM = f"--network {DATA}/networks/celegansneural.gml --directed --interval 0.0015"
-DIRECTED = "--nodes 200 --directed"
-UNEQUAL = "--nodes 200 --noise 0.5 --noise-max 4"
+UNEQUAL = "--noise 0.5 --noise-max 4"
 LAGGED = "--estimator lagged"
 
-# The name, the options of `simulate`, and those of `infer`.
+# The name, the nodes, the samples, the other options of `simulate`, and those of `infer`.
 CASES = [
-    *((f"random, {n}", f"--samples {n}", "") for n in (1500, 3000, 6000)),
-    *((f"scale-free, {n}", f"--network scale-free --samples {n}", "") for n in (3000, 6000)),
-    ("small-world, 1500", "--network small-world --samples 1500", ""),
-    ("weighted, 60000", "--nodes 200 --weighted --samples 60000", ""),
-    ("weighted, 3000", "--nodes 200 --weighted --samples 3000", ""),
-    *((f"unequal noise, {n}", f"{UNEQUAL} --samples {n}", "") for n in (3000, 60000)),
-    ("unequal noise, slow sampling, 3000", f"{UNEQUAL} --interval 0.04 --samples 3000", ""),
-    ("measurement noise, 60000", "--nodes 200 --measurement-noise 0.0048 --samples 60000", ""),
-    ("directed, unequal noise, 60000", f"{UNEQUAL} --directed --samples 60000", LAGGED),
-    ("directed, 10000", f"{DIRECTED} --samples 10000", LAGGED),
+    *(("random", 500, n, "", "") for n in (1500, 3000, 6000)),
+    *(("scale-free", 500, n, "--network scale-free", "") for n in (3000, 6000)),
+    ("small world", 500, 1500, "--network small-world", ""),
+    *(("weights from 0.5 to 2", 200, n, "--weighted", "") for n in (60_000, 3000)),
+    *(("σ² from 0.5 to 4", 200, n, UNEQUAL, "") for n in (60_000, 3000)),
+    ("σ² from 0.5 to 4, a sample every 0.4/c", 200, 3000, f"{UNEQUAL} --interval 0.04", ""),
+    ("measurement noise of half a node's variance", 200, 60_000, "--measurement-noise 0.0048", ""),
+    ("directed random", 200, 10_000, "--directed", LAGGED),
+    ("directed, σ² from 0.5 to 4", 200, 60_000, f"{UNEQUAL} --directed", LAGGED),
     (
-        "directed, measurement noise, 400000",
-        "--nodes 100 --directed --measurement-noise 0.01 --samples 400000",
+        "directed, measurement noise of variance 0.01, `--two-lags`",
+        100,
+        400_000,
+        "--directed --measurement-noise 0.01",
         f"{LAGGED} --two-lags",
     ),
-    ("C. elegans, 300000", f"{WORM} --samples 300000", LAGGED),
+    ("directed C. elegans, a sample every 0.015/c", 297, 300_000, WORM, LAGGED),
     (
-        "C. elegans, Kuramoto, 300000",
-        f"{WORM} --dynamics kuramoto --samples 300000",
+        "directed C. elegans, a sample every 0.015/c, Kuramoto",
+        297,
+        300_000,
+        f"{WORM} --dynamics kuramoto",
         f"{LAGGED} --phases",
     ),
 ]
@@ -104,25 +102,48 @@ def one_seed(program: Program, simulation: str, inference: str, seed: int) -> li
 
 
 def simulated(program: Program) -> None:
-    scores, errors = [], []
-    cases = [case for case in CASES if WORM not in case[1] or DATA.joinpath("networks").is_dir()]
+    """Accuracy on simulated networks, beside other methods
+
+    Each figure is a mean over seeds 101 to 105. Unless a row says otherwise, the dynamics is
+    consensus, the network is random with mean degree 12, and 8 replicas are sampled every 0.1/c. On
+    directed networks noise2net uses `--estimator lagged`, and a link counts only if its direction
+    is right.
+
+    noise2net gets only the time series, without c, σ² or the true links, and **chooses its own
+    threshold**. Each other method gets the **threshold and the variant that score best** against
+    the true network. For those methods, the wandering common mode is replaced by weak white noise,
+    so that the covariance matrix can be inverted.
+
+    The best F1 in a row is in bold, unless noise2net ties for it. Expected errors are given for the
+    cases with 20 or more wrong links. Their last column is the actual fraction of false links under
+    `--threshold fdr:0.05`.
+    """
+    public_data("networks")
+    scores, errors, weights, failures = [], [], [], []
     with ProcessPoolExecutor(2) as pool:
-        jobs = [pool.map(partial(one_seed, program, *case[1:]), SEEDS) for case in cases]
-        for (name, *_), job in zip(cases, jobs):
-            means = np.mean(list(job), axis=0)
-            print(f"{name}: F1 {means[0]:.3f}", file=sys.stderr, flush=True)
-            f1s, counts, rest = np.split(means, [-7, -3])
-            scores.append([name, *(f"{f1:.3f}" for f1 in f1s)])
-            errors.append([name, *(f"{n:.1f}" for n in counts), *(f"{x:.3f}" for x in rest)])
-    print_table(
-        "F1, mean of five seeds", ["Case, samples", "noise2net", *peer_inference.PEERS], scores
-    )
-    header = ["Case, samples", "false", "expected", "missed", "expected", "fdr:0.05", "weights"]
-    print_table(
-        "Wrong links, the false share under fdr:0.05, the weights' correlation, and failed checks",
-        [*header, "failed"],
-        errors,
-    )
+        jobs = []
+        for _, nodes, samples, simulation, inference in CASES:
+            line = f"--nodes {nodes} --samples {samples} {simulation}"
+            jobs.append(pool.map(partial(one_seed, program, line, inference), SEEDS))
+        for (name, nodes, samples, *_), job in zip(CASES, jobs):
+            means = np.mean(list(job), axis=0).tolist()
+            print(f"{name}, {samples}: F1 {means[0]:.3f}", file=sys.stderr, flush=True)
+            f1s, counts, (false_share, correlation, failed) = means[:-7], means[-7:-3], means[-3:]
+            scores.append([name, nodes, samples, *score_cells(f1s)])
+            if counts[0] + counts[2] >= 20:
+                errors.append([name, samples, *map(round, counts), f"{false_share:.3f}"])
+            if not np.isnan(correlation):
+                weights.append([samples, f"{correlation:.3f}"])
+            if failed:
+                failures.append(name)
+    peers = [[name, *words] for name, words in peer_inference.DESCRIPTIONS.items()]
+    print_table(["Method", "Ranks the pairs by", "Variants"], peers, "The other methods")
+    print_table(["Case", "N", "Samples", "noise2net", *peer_inference.PEERS], scores, "F1")
+    print(f"\nCases that fail the check of the model: {'; '.join(failures) or 'none'}.")
+    header = ["Case", "Samples", "False links", "Expected false", "Missed links", "Expected missed"]
+    print_table([*header, "`fdr:0.05`"], errors, "Expected errors")
+    header = ["Samples", "Pearson correlation of the links' estimated and true weights"]
+    print_table(header, weights, "Weights from 0.5 to 2")
 
 
 def one_subject(program: Program, series: Array, truth: Array, subject: int) -> list[float]:
@@ -143,17 +164,16 @@ def one_subject(program: Program, series: Array, truth: Array, subject: int) -> 
 
 
 def netsim(program: Program) -> None:
-    path = DATA / "series" / "netsim_mat" / "sim4.mat"
-    if not path.exists():
-        print("SKIPPED: NetSim; set NOISE2NET_DATA to the public data")
-        return
-    data = io.loadmat(path)
+    """Simulated fMRI
+
+    The NetSim 4 data set (Smith et al., 2011) has 50 nodes, and 200 samples for each of 50
+    subjects. Each subject is analysed alone, and the table gives the mean of their average
+    precisions. The first three columns are noise2net, and the others are [the other
+    methods](accuracy.md#the-other-methods) in their best variants.
+    """
+    data = io.loadmat(public_data("series/netsim_mat/sim4.mat"))
     truth = data["net"][0] > 0
     with ProcessPoolExecutor(2) as pool:
         rows = list(pool.map(partial(one_subject, program, data["ts"], truth | truth.T), range(50)))
-    names = ["default", "fit", "pinv", *peer_inference.PEERS]
-    print_table(
-        "NetSim 4, mean average precision of 50 subjects, each alone",
-        names,
-        [np.mean(rows, axis=0).tolist()],
-    )
+    names = ["default", "`fit`", "`pinv`", *peer_inference.PEERS]
+    print_table(names, [score_cells(np.mean(rows, axis=0).tolist())])

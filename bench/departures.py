@@ -1,4 +1,4 @@
-"""Recordings that depart from the model in one way each, for the benchmark and the tests.
+"""Recordings that depart from the model in one way each, and a control, for benchmarks and tests.
 
 Linear cases are sampled exactly, with a matrix exponential, so they owe nothing to the program's
 integrator. A leak is a node's own rate of relaxation.

@@ -5,8 +5,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +45,7 @@ class Program:
         return self.launch([*mpi_options, self.build / "noise2net", *line.split()], ranks)
 
     def seconds(self, line: str, ranks: int = 1) -> float:
-        """Of the whole command, the start of MPI included."""
+        """Times the whole command, including the start of MPI."""
         return seconds_of(lambda: self(line, ranks))
 
     def kernel(self, name: str, nodes: int, ranks: int = 1) -> float:
@@ -60,26 +59,23 @@ class Program:
             return {**file.attrs, **arrays, "seconds": seconds}
 
 
-def built_at(program: Program, commit: str) -> Program:
-    """Builds it from the history of the repository."""
-    folder = program.build / commit
-    if not (folder / "noise2net").exists():
-        (folder / "source").mkdir(parents=True, exist_ok=True)
-        run = partial(subprocess.run, check=True, cwd=folder, stdout=subprocess.PIPE)
-        archive = run(["git", "-C", ROOT, "archive", commit]).stdout
-        run(["tar", "-x", "-C", "source"], input=archive)
-        run(["cmake", "source", "-DCMAKE_UNITY_BUILD=ON", "-DNOISE2NET_TESTS=OFF"])
-        run(["cmake", "--build", ".", "--parallel", "2", "--target", "noise2net"])
-    return replace(program, build=folder)
+class MissingData(Exception):
+    """A report cannot be made without these public data, so its page stays as it is."""
+
+
+def public_data(name: str) -> Path:
+    if not (DATA / name).exists():
+        raise MissingData(DATA / name)
+    return (DATA / name).resolve()
 
 
 def sampling_seconds(result: dict[str, Any]) -> float:
-    """Of the two stages that go through the samples."""
+    """Returns the time of the two stages that go through the samples."""
     return float(result["time_integration"] + result["time_correlation"])
 
 
 def steps_of(result: dict[str, Any]) -> float:
-    """Of all replicas together."""
+    """Counts the time steps of all replicas together."""
     length = result["samples"] * result["interval"] + result["replicas"] * result["burn_in"]
     return float(length / result["dt"])
 
@@ -90,7 +86,7 @@ def wrong_links(result: dict[str, Any]) -> int:
 
 
 def adjacency_of(links: Array, nodes: int, directed: bool) -> Array:
-    """Laid out like a Laplacian: the column acts on the row."""
+    """Returns a matrix that is laid out like a Laplacian: the column acts on the row."""
     adjacency = np.zeros((nodes, nodes), dtype=bool)
     adjacency[links[:, 1], links[:, 0]] = True
     return np.asarray(adjacency if directed else adjacency | adjacency.T)
@@ -120,14 +116,26 @@ def median_results(
     return results[-1]
 
 
-def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    """In Markdown, as the manual has it."""
+def cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if value >= 999.5 else f"{value:#.3g}".rstrip(".")
+    return f"{value:,}" if isinstance(value, (int, np.integer)) else str(value)
 
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.0f}" if value >= 1000 else f"{value:#.3g}".rstrip(".")
-        return str(value)
 
-    print(f"\n{title}\n")
+def ratio(first: float, second: float) -> str:
+    return f"{cell(float(first / second))}×"
+
+
+def score_cells(scores: Sequence[float]) -> list[str]:
+    """Sets the best score in bold, unless the first, which is noise2net's, ties for it."""
+    cells = ["fails" if np.isnan(score) else f"{score:.3f}" for score in scores]
+    best = f"{np.nanmax(scores):.3f}"
+    is_tie = cells[0] == best and best in cells[1:]
+    return [f"**{each}**" if each == best and not is_tie else each for each in cells]
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], title: str = "") -> None:
+    """Prints Markdown. A title is needed only in a report with several tables."""
+    print(f"\n## {title}\n" if title else "")
     for row in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(cell(value) for value in row)} |", flush=True)
+        print(f"| {' | '.join(cell(value) for value in row)} |")

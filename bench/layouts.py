@@ -27,10 +27,16 @@ LAYOUTS = (
 
 
 def growth(program: Program) -> None:
+    """Layouts of recordings
+
+    A recording of 10 nodes is written in 13 of the layouts that `tests/cli/layouts` defines,
+    among them gzip, EDF, FieldTrip, and long and shuffled tables. The time to open and survey it is
+    measured with 20,000 and with 200,000 samples in a trial.
+    """
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "cli" / "layouts"))
     importlib.import_module("binary_layouts")
     writers = importlib.import_module("text_layouts")
-    random, rows = np.random.default_rng(1), []
+    random, times = np.random.default_rng(1), {}
     for name in LAYOUTS:
         layout, seconds = writers.LAYOUTS[name], []
         for samples in SAMPLES:
@@ -39,5 +45,10 @@ def growth(program: Program) -> None:
             writers.save(path, layout.write(writers.Recording(trials, NAMES, 0.5, random)))
             results = [program.result(f"infer {path} --estimator pinv") for _ in range(5)]
             seconds.append(np.median([r["time_reading"] + r["time_survey"] for r in results]))
-        rows.append([name, *seconds, seconds[1] / seconds[0]])
-    print_table("Seconds to open and survey 10 nodes", ["", *map(str, SAMPLES), "ratio"], rows)
+        times[name] = seconds
+    growths = [long / short for short, long in times.values()]
+    slowest = max(times, key=lambda name: times[name][1])
+    print_table(
+        ["Least ratio of the two times", "Greatest ratio", "Slowest layout", "Its longer time"],
+        [[min(growths), max(growths), slowest, times[slowest][1]]],
+    )

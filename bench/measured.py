@@ -1,8 +1,4 @@
-"""How well the links are found where the model is only roughly true, beside the peers.
-
-The program has its default options and its own threshold. Each peer gets the best of its variants
-and its best cut, by the truth.
-"""
+"""How well the links are found where the model is only roughly true."""
 
 import os
 from concurrent.futures import ProcessPoolExecutor
@@ -13,11 +9,68 @@ import departures
 import numpy as np
 import peer_inference
 from accuracy import best_f1, own_scratch, pairs_of
-from harness import DATA, Array, Program, adjacency_of, print_table
+from harness import Array, Program, adjacency_of, print_table, public_data, score_cells
 from sklearn import metrics
 
 SEEDS = range(101, 106)
-SETS = ("danube", "temperature", "chickenpox", "traffic", "flu_japan", "brain_gw")
+# For each file: the set's name, its nodes and samples, its true links, and who made it.
+SETS = {
+    "danube": (
+        "Danube discharge",
+        "31 × 18,263",
+        "the river",
+        "Bavarian Environment Agency; Asadi, Davison and Engelke (2015)",
+    ),
+    "temperature": (
+        "temperature in Brittany",
+        "37 × 744",
+        "neighbouring stations",
+        "Météo-France; Girault (2015)",
+    ),
+    "chickenpox": (
+        "chickenpox in Hungary",
+        "20 × 521",
+        "county borders",
+        "Rozemberczki et al. (2021)",
+    ),
+    "traffic": (
+        "traffic in Los Angeles",
+        "207 × 2,016",
+        "short distances by road",
+        "METR-LA: Li et al. (2018); Zhao et al. (2019)",
+    ),
+    "flu_japan": (
+        "influenza in Japan",
+        "47 × 348",
+        "prefecture borders",
+        "Japan's Infectious Diseases Weekly Report; Deng et al. (2020)",
+    ),
+    "brain_gw": (
+        "resting fMRI",
+        "94 × 355, of 5 subjects",
+        "the strongest tenth of the fibre tracts",
+        "Cakan, Jajcay and Obermayer (neurolib)",
+    ),
+}
+DETAILS = {
+    "unequal gains": "each channel is multiplied by 0.5 to 2",
+    "z-scored": "unequal leak terms, then standardised",
+    "unequal noise, slow samples": "σ² differs by up to 7 times; a sample every 1/c",
+    "sensor noise": "white, with 0.3 to 1 times the signal's standard deviation",
+    "coloured noise": "the noise relaxes at a rate of 1 to 3 times c",
+    "inertia": "second-order dynamics with unequal masses",
+    "low-pass": "at 0.15 of the Nyquist frequency",
+    "band-pass": "0.02 to 0.2 of the Nyquist frequency",
+    "common inputs": "three slow sources drive all nodes",
+    "mains hum": "a sine of up to 3 standard deviations",
+    "baseline wander": "a random walk that reaches about 4 standard deviations",
+    "hidden nodes": "a fifth are not observed",
+    "repulsive links": "a quarter of the links",
+    "directed": "one-way links, scored without direction",
+    "dropouts": "5% of the values are missing",
+    "heavy tails": "Student's t noise with 2.5 degrees of freedom",
+    "unlocked phases": "weakly coupled Kuramoto oscillators, with `--phases`",
+}
 
 
 def infer(program: Program, series: Array, options: str = "") -> dict[str, Any]:
@@ -28,7 +81,7 @@ def infer(program: Program, series: Array, options: str = "") -> dict[str, Any]:
 
 
 def f1_and_errors(result: dict[str, Any], truth: Array) -> tuple[float, int]:
-    """Without directions."""
+    """Scores the links without their directions."""
     found = adjacency_of(result["edges"], len(truth), directed=False)
     return 2 * (found & truth).sum() / (found.sum() + truth.sum()), (found ^ truth).sum() // 2
 
@@ -47,11 +100,17 @@ def one_departure(program: Program, name: str, network: str, seed: int) -> dict[
         "f1": f1,
         "failed": result["model_check"] == "failed",
         "overconfident": is_overconfident(result, errors),
-        "estimator": result["estimator_used"],
     }
 
 
 def departures_from_the_model(program: Program) -> None:
+    """Departures from the model
+
+    Each case breaks the model in one way, as `bench/departures.py` defines, except for the first,
+    which is a control. The networks have 100 nodes and a mean degree of 6, and there are 20,000
+    samples, most often one every 0.05/c. The table gives the F1 of `infer` with its default
+    options, as a mean over seeds 101 to 105, and how many of the ten recordings failed the check.
+    """
     rows, scores, overconfident = [], [], 0
     with ProcessPoolExecutor(2) as pool:
         for name in departures.DEPARTURES:
@@ -64,14 +123,14 @@ def departures_from_the_model(program: Program) -> None:
             overconfident += sum(run["overconfident"] for run in runs)
             rows.append([
                 name,
+                DETAILS.get(name, ""),
                 *(f"{np.mean([run['f1'] for run in cell]):.3f}" for cell in cells),
                 sum(run["failed"] for run in runs),
-                ", ".join(sorted({f"`{run['estimator']}`" for run in runs})),
             ])
-    header = ["Departure", *departures.NETWORKS, "Checks failed, of 10", "Estimators used"]
-    print_table("F1, mean of five seeds", header, rows)
-    print(f"\nMean F1 {np.mean(scores):.4f}; worst run {min(scores):.3f}")
-    print(f"Runs with over 5 + 3 times the expected errors, and no failed check: {overconfident}")
+    print_table(["Departure", "Details", "Small world", "Scale-free", "Failed checks"], rows)
+    print(f"\nThe mean F1 is {np.mean(scores):.3f}, and the worst recording has {min(scores):.3f}.")
+    print("Recordings that did not fail the check, and yet have more wrong links than five plus")
+    print(f"three times the expected number: {overconfident}.")
 
 
 def false_alarm(program: Program, source: str, seed: int) -> bool:
@@ -84,6 +143,12 @@ def false_alarm(program: Program, source: str, seed: int) -> bool:
 
 
 def false_alarms(program: Program) -> None:
+    """False alarms of the check
+
+    The check of the model is run on recordings that obey the model, with 100 seeds for each of five
+    kinds. The first two are the control of [the departures](departures.md), and the others come
+    from `simulate` with the options given.
+    """
     simulations = (
         "--nodes 100 --samples 20000",
         "--nodes 100 --mean-degree 3 --samples 2000",
@@ -91,16 +156,17 @@ def false_alarms(program: Program) -> None:
     )
     with ProcessPoolExecutor(2) as pool:
         rows = [
-            [source, sum(pool.map(partial(false_alarm, program, source), range(101, 201)))]
+            [f"`{source}`", sum(pool.map(partial(false_alarm, program, source), range(101, 201)))]
             for source in (*departures.NETWORKS, *simulations)
         ]
-    print_table("Ideal recordings that do not pass the check", ["Source", "Of 100 seeds"], rows)
+    print_table(["Recording", "Seeds that do not pass"], rows)
 
 
 def one_set(program: Program, name: str) -> list[float]:
-    """The average precision of each method, then its F1, and then the links that repeat."""
-    series = np.load(DATA / "wired" / f"{name}.npy").astype(float)
-    links = np.loadtxt(DATA / "wired" / f"{name}.links.csv", int, delimiter=",", skiprows=1)
+    """Returns the average precision of each method, and then the F1 of each."""
+    folder = public_data("wired")
+    series = np.load(folder / f"{name}.npy").astype(float)
+    links = np.loadtxt(folder / f"{name}.links.csv", int, delimiter=",", skiprows=1)
     truth = adjacency_of(links, series.shape[-1], directed=False)
     results = [infer(program, series, options) for options in ("", "--estimator lagged")]
     ours = [[-result["laplacian"] - result["laplacian"].T] for result in results]
@@ -111,21 +177,24 @@ def one_set(program: Program, name: str) -> list[float]:
         *(max((precision(pairs_of(each)) for each in v), default=np.nan) for v in ours + peers),
         *(f1_and_errors(result, truth)[0] for result in results),
         *(max((best_f1(each, truth) for each in v), default=np.nan) for v in peers),
-        results[0]["repeatability"],
     ]
 
 
 def measured_sets(program: Program) -> None:
-    if not DATA.joinpath("wired").is_dir():
-        print("SKIPPED: the measured sets; set NOISE2NET_DATA to the public data")
-        return
+    """Measured data, beside other methods
+
+    noise2net has its default options and chooses its own threshold. For the average precision, its
+    pairs are ranked by `/laplacian`. [The other methods](accuracy.md#the-other-methods) get the
+    variant and the threshold that score best. The best score in a row is in bold. In the traffic
+    set, seven sensors stand still for a while; noise2net leaves out those 193 samples, and the
+    other methods keep them.
+    """
     with ProcessPoolExecutor(2) as pool:
         table = np.array(list(pool.map(partial(one_set, program), SETS)))
     table = np.vstack([table, table.mean(axis=0)])
-    methods = ["noise2net", "`lagged`", *peer_inference.PEERS]
-    for title, header, columns in (
-        ("Average precision", methods, table[:, :len(methods)]),
-        ("F1", [*methods, "repeats"], table[:, len(methods):]),
-    ):
-        rows = [[name, *(f"{x:.3f}" for x in row)] for name, row in zip((*SETS, "mean"), columns)]
-        print_table(title, ["Set", *header], rows)
+    print_table(["Set", "Nodes × samples", "True links", "Credit"], list(SETS.values()), "The sets")
+    names = [*(name for name, *_ in SETS.values()), "mean"]
+    for title, scores in zip(("Average precision", "F1"), np.hsplit(table, 2)):
+        rows = [[name, *score_cells([row[0], *row[2:]])] for name, row in zip(names, scores)]
+        print_table(["Set", "noise2net", *peer_inference.PEERS], rows, title)
+        print(f"\nWith directions ignored, `--estimator lagged` has a mean of {scores[-1, 1]:.3f}.")

@@ -12,7 +12,7 @@ import noise2net
 import numpy as np
 import pandas as pd
 from departures import Setup
-from harness import Array, Program, medians, print_table, seconds_of
+from harness import Array, Program, medians, print_table, ratio, seconds_of
 from peer_inference import standardised
 from sklearn.covariance import GraphicalLassoCV
 from sklearn.metrics import f1_score, precision_recall_curve
@@ -24,7 +24,7 @@ def resident_bytes(field: str) -> int:
 
 
 def extra_bytes(data: Any) -> int:
-    """By which the peak during a call exceeds what the process had before."""
+    """Returns the peak memory during a call, less what the process had before."""
     Path("/proc/self/clear_refs").write_text("5")  # forgets the earlier peak
     before = resident_bytes("VmRSS")
     noise2net.infer(data, progress=False)
@@ -32,6 +32,13 @@ def extra_bytes(data: Any) -> int:
 
 
 def in_memory(program: Program) -> None:
+    """Data in memory, beside the command line
+
+    `noise2net.infer` gets 50,000 samples of 1,000 nodes, which take 400 MB, on one core. The
+    command line reads the same from a cached `.npy` file, and saves nothing. The ratios are of the
+    medians of 11 rounds. The extra memory is the peak during a call, less what the process had
+    before.
+    """
     array = np.array(noise2net.simulate(nodes=1000, samples=50000, replicas=1).series[0])
     frame = pd.DataFrame(np.asfortranarray(array))
     forms = {
@@ -52,7 +59,6 @@ def in_memory(program: Program) -> None:
         {name: partial(seconds_of, call) for name, call in {**calls, "line": command}.items()}, 11
     )
     print_table(
-        f"infer on {array.nbytes / 1e6:.0f} MB; the command line takes {seconds['line']:.2f} s",
         ["Data", "Time over the command line's", "Extra memory over the data's size"],
         [[name, seconds[name] / seconds["line"], extra[name] / array.nbytes] for name in forms],
     )
@@ -64,8 +70,13 @@ def best_f1(truth: Array, scores: Array) -> float:
 
 
 def beside_scikit_learn(_: Program) -> None:
-    """The nodes have a leak term, so that the inverse covariance is sparse, as the lasso assumes.
-    Without one, it gives up on long records."""
+    """`NetworkEstimator`, beside scikit-learn
+
+    `NetworkEstimator` and scikit-learn 1.2's `GraphicalLassoCV` have their default settings, on a
+    random network of 200 nodes and mean degree 12. The nodes have a leak term and the lasso gets
+    standardised data, as it otherwise gives up on long records. Its links are the entries that are
+    not zero; its best F1 is for the threshold that the true network would choose.
+    """
     nodes, rows = 200, []
     pairs = np.triu_indices(nodes, 1)
     links = nx.to_numpy_array(nx.gnm_random_graph(nodes, 6 * nodes, seed=0))
@@ -80,9 +91,9 @@ def beside_scikit_learn(_: Program) -> None:
             seconds = medians({name: partial(seconds_of, fit) for name, fit in fits.items()})
         lasso = theirs.precision_[pairs]
         rows.append(
-            [samples, seconds["ours"], seconds["theirs"], seconds["theirs"] / seconds["ours"]]
+            [samples, seconds["ours"], seconds["theirs"], ratio(seconds["theirs"], seconds["ours"])]
             + [f1_score(truth, ours.adjacency_[pairs] != 0), f1_score(truth, lasso != 0)]
             + [best_f1(truth, -lasso)]
         )
-    header = ["Samples", "Our seconds", "The lasso's", "Ratio", "Our F1", "The lasso's", "At best"]
-    print_table(f"GraphicalLassoCV on {nodes} nodes", header, rows)
+    header = ["Samples", "Our seconds", "The lasso's", "Ratio", "Our F1", "The lasso's"]
+    print_table([*header, "The lasso's best"], rows)

@@ -97,10 +97,37 @@ def netrd(series: Array) -> list[Array]:
 
 
 PEERS: dict[str, Callable[[Array], list[Array]]] = {
-    "correlation": correlation,
+    "Pearson": correlation,
     "Ledoit–Wolf": ledoit_wolf,
     "partial correlation": partial_correlation,
     "partial coherence": partial_coherence,
     "graphical lasso": graphical_lasso,
     "netrd": netrd,
+}
+
+# For each of PEERS: what it ranks the pairs by, and its variants.
+DESCRIPTIONS = {
+    "Pearson": ("their Pearson correlation coefficient", ""),
+    "Ledoit–Wolf": (
+        "the inverse of a covariance matrix that is shrunk towards a multiple of the identity",
+        "raw or standardised data",
+    ),
+    "partial correlation": (
+        "the normalised inverse covariance of standardised data",
+        "with or without that shrinkage",
+    ),
+    "partial coherence": (
+        "its real part, averaged over the frequencies of Hann windows of 16 samples",
+        "three shrinkages; with or without each window's mean",
+    ),
+    "graphical lasso": (
+        "a sparse inverse covariance matrix from scikit-learn, iterated to a duality gap of 10⁻⁴ "
+        "(at most 200 times)",
+        "a cross-validated penalty and two fixed ones; normalised or not",
+    ),
+    "netrd": (
+        "the weights from that package's `OUInference`, which assumes an Ornstein–Uhlenbeck "
+        "process",
+        "either sign",
+    ),
 }

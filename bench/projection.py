@@ -5,11 +5,28 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from harness import ROOT, Array, Program, median_results, print_table, sampling_seconds, steps_of
+from harness import (
+    ROOT,
+    Array,
+    Program,
+    cell,
+    median_results,
+    print_table,
+    ratio,
+    sampling_seconds,
+    steps_of,
+)
 from scipy import optimize
 
 PHASES = ("integration", "correlation", "inversion", "threshold")
 MEAN_DEGREE = 12
+# Each phase's name in the report, and the terms of `Job.work` in words.
+TERMS = {
+    "integration": ("integration", ["N × steps / P"]),
+    "correlation": ("covariance", ["N²S/P", "NS/√(PT)"]),
+    "inversion": ("inversion", ["N³/P", "N²/P"]),
+    "threshold": ("threshold", ["N²/P"]),
+}
 
 
 @dataclass
@@ -24,7 +41,7 @@ class Job:
     replicas: int = 8
 
     def work(self) -> dict[str, list[float]]:
-        """Of each rank, the terms that each phase's time is taken to be a sum of."""
+        """Returns the terms whose weighted sum models a rank's time in each phase."""
         nodes, ranks = self.nodes, self.ranks
         return {
             "integration": [nodes * self.steps / ranks],
@@ -34,7 +51,7 @@ class Job:
         }
 
     def values_in_panels(self) -> float:
-        """For a rank's rows of its team's sum."""
+        """Counts the sample values that a rank needs for its rows of its team's sum."""
         return float(self.nodes * self.samples / (self.ranks * self.teams) ** 0.5)
 
     def halo(self) -> Array:
@@ -45,7 +62,7 @@ class Job:
         return np.array([peers / self.replicas, 8 * ghosts / self.teams]) * self.steps
 
     def other_bytes(self) -> float:
-        """For the panels, the meeting of the teams' sums, and the inversion."""
+        """Counts a rank's bytes for the panels, for adding the teams' sums, and for inverting."""
         entries = self.nodes**2 * (self.teams / self.ranks + 3 / self.ranks**0.5)
         return float(8 * (2 * self.values_in_panels() + entries))
 
@@ -66,21 +83,22 @@ def over_tcp(program: Program) -> Array | None:
     """Returns the seconds that a message and a byte of the halo cost, if hosts can be made."""
     hosts = replace(program, before_mpirun=[ROOT / "tests/hosts/run.sh", "--"])
     if "SKIPPED" in hosts.launch(["true"]):
-        print("\nSkipped the runs over TCP, as only root can make test hosts")
+        print("\nThe runs over TCP were skipped, as only root can make test hosts.")
         return None
     rows, halos, waits = [], [], []
     for nodes, samples in ((100, 200_000), (500, 200_000), (3000, 30_000)):
         line = f"run --nodes {nodes} --samples {samples} --solver cholesky --teams"
         run = partial(hosts.result, ranks=2, mpi_options=["--host", "host1,host2"])
         plain, teams = median_results({n: partial(run, f"{line} {n}") for n in "12"}).values()
-        times = [each[f"time_{phase}"] for each in (plain, teams) for phase in PHASES[:2]]
-        rows.append([nodes, samples, *times, sampling_seconds(plain) / sampling_seconds(teams)])
+        both = plain, teams
+        times = [" + ".join(cell(each[f"time_{phase}"]) for phase in PHASES[:2]) for each in both]
+        rows.append([nodes, samples, *times, ratio(*map(sampling_seconds, both))])
         halos.append(job_of(plain).halo())
         waits.append(plain["time_integration"] - teams["time_integration"])
-    header = ["N", "samples", "integration", "correlation", "2 teams: integration", "correlation"]
-    print_table("Two hosts with one rank each, over TCP, s", [*header, "speed-up"], rows)
+    print_table(["N", "Samples", "One team", "`--teams 2`", "Speed-up"], rows, "Teams over TCP")
     costs, misfit = fit(np.array(halos), np.array(waits))
-    print(f"\nA message: {1e6 * costs[0]:.2g} µs; a byte: {1e9 * costs[1]:.2g} ns; misfit {misfit}")
+    print(f"\nA message costs {1e6 * costs[0]:.2g} µs and a byte {1e9 * costs[1]:.2g} ns,", end=" ")
+    print(f"with a largest error of {misfit}.")
     return costs
 
 
@@ -89,10 +107,13 @@ def project(program: Program, results: list[dict[str, Any]]) -> None:
     for phase in PHASES:
         times = np.array([result[f"time_{phase}"] for result in results])
         costs[phase], misfit = fit(np.array([job.work()[phase] for job in jobs]), times)
-        rows.append([phase, ", ".join(f"{1e9 * cost:.3g}" for cost in costs[phase]), misfit])
-    print_table("The cost of computing", ["Phase", "ns for each term", "worst misfit"], rows)
+        name, terms = TERMS[phase]
+        formula = " + ".join(f"{1e9 * cost:.3g} {term}" for cost, term in zip(costs[phase], terms))
+        rows.append([name, formula, misfit])
+    header = ["Stage", "Computation, in nanoseconds per rank", "Largest error on the four runs"]
+    print_table(header, rows, "The cost model")
 
-    routes = {"1 µs, 1 GB/s": np.array([1e-6, 1e-9])}
+    routes = {"Fast interconnect": np.array([1e-6, 1e-9])}
     if (tcp := over_tcp(program)) is not None:
         routes["TCP"] = tcp
     samples = 1_000_000
@@ -104,11 +125,10 @@ def project(program: Program, results: list[dict[str, Any]]) -> None:
             f"run --nodes {job.nodes} --samples {job.samples} --solver cholesky --no-matrices "
             f"{options} --dry-run --ranks {job.ranks}"
         )
-        row: list[Any] = [options, " ".join(forecast.split("Memory")[1].split()[:2])]
+        row: list[Any] = [f"`{options}`", " ".join(forecast.split("Memory")[1].split()[:2])]
         row.append(sum(float(costs[phase] @ terms) for phase, terms in job.work().items()))
         for route in routes.values():
-            row += [float(job.halo() @ route), float(job.other_bytes() * route[1])]
+            row.append(f"{job.halo() @ route:,.0f} + {job.other_bytes() * route[1]:,.0f}")
         rows.append(row)
-    header = ["Options", "per rank", "computing"]
-    header += [f"{what} at {name}" for name in routes for what in ("halo", "other messages")]
-    print_table("A projection: N = 100,000, a million samples, 1,024 ranks, s", header, rows)
+    header = ["Options", "Memory per rank", "Computation", *routes]
+    print_table(header, rows, "A projection to 100,000 nodes")

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and prints the benchmarks. Run it on an idle machine.
+# Installs what is missing, builds, runs benchmarks, and writes docs/reports/REPORT.md for each. Run
+# it on an idle machine. bench/benchmark.py lists the reports; all together take several hours.
 #
-#     bench/run.sh [REPORT...]      bench/benchmark.py lists the reports; all take several hours
+#     bench/run.sh [REPORT...] [--into FOLDER]
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"

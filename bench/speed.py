@@ -15,10 +15,10 @@ import pandas as pd
 import peer_simulation
 from harness import (
     Program,
-    built_at,
     median_results,
     medians,
     print_table,
+    ratio,
     sampling_seconds,
     seconds_of,
     steps_of,
@@ -31,8 +31,12 @@ SMALL_RUN = "run --samples 400000 --dt 0.0025 --interval 0.01"
 TEAMS, MIXED = "--teams 2", "--precision mixed"
 
 
+def label(options: str) -> str:
+    return f"`{options}`" if options else "the defaults"
+
+
 def two_threads(program: Program, setup: str, work: str) -> tuple[float, float]:
-    """Seconds of the work, and peak megabytes, of Python with a BLAS on both cores."""
+    """Runs Python with a BLAS on both cores, and returns the work's seconds and the peak MB."""
     code = f"""import resource, time, numpy as np; {setup}; start = time.perf_counter()
 {work}
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024e-6)"""
@@ -49,36 +53,51 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_m
 
 
 def integration(program: Program) -> None:
+    """Integration, beside NumPy and Numba
+
+    The table gives nanoseconds per node, replica and time step, including the noise, on one core
+    for a random network of 500 nodes. Both Python versions are vectorised over the replicas.
+    """
     rows = []
     for model in MODELS:
         measurements: dict[str, Callable[[], float]] = {"ours": partial(program.kernel, model, 500)}
         for tool in ("numpy", "numba"):
             measurements[tool] = partial(peer_simulation.nanoseconds, model, 500, tool)
         ours, numpy, numba = medians(measurements, 7).values()
-        rows.append([model, ours, numpy, numba, numpy / ours, min(numpy, numba) / ours])
-    header = ["Model", "noise2net", "NumPy/SciPy", "Numba", "ratio to NumPy", "to the faster"]
-    print_table("Integration on one core, N = 500, ns per node, replica and step", header, rows)
+        speed_ups = ratio(numpy, ours), ratio(min(numpy, numba), ours)
+        rows.append([model, ours, numpy, numba, *speed_ups])
+    header = ["Model", "noise2net", "NumPy/SciPy", "Numba"]
+    print_table([*header, "Speed-up over NumPy", "over the faster one"], rows)
 
 
 def schemes(program: Program) -> None:
+    """Integration schemes
+
+    Each row is a default run on one core, over the same simulated time. Nanoseconds are per node
+    and replica, and the cost is the time of the whole integration. The true weights are 1.
+    """
     lines = ["--scheme leimkuhler-matthews", "--scheme heun", "--scheme heun --dt 0.002"]
     results = median_results({line: partial(program.result, f"run {line}") for line in lines}, 5)
     rows = [
         [
-            line,
+            f"`{line}`",
             round(result["interval"] / result["dt"]),
             1e9 * result["time_integration"] / steps_of(result) / result["nodes"],
-            result["time_integration"] / results[lines[0]]["time_integration"],
+            ratio(result["time_integration"], results[lines[0]]["time_integration"]),
             wrong_links(result),
             f"{result['edge_weights'].mean():.3f}",
         ]
         for line, result in results.items()
     ]
-    header = ["Options", "steps a sample", "ns a step", "cost", "wrong links", "mean weight"]
-    print_table("Integration of a default run on one core", header, rows)
+    header = ["Options", "Steps per sample", "Nanoseconds per step", "Cost", "Wrong links"]
+    print_table([*header, "Mean weight found"], rows)
 
 
 def update(program: Program) -> None:
+    """The rank-k update
+
+    This is the matrix product that adds a panel of samples to the covariance matrix.
+    """
     rows = [
         [
             nodes,
@@ -88,25 +107,32 @@ def update(program: Program) -> None:
         ]
         for nodes in (500, 3000)
     ]
-    print_table("Rank-k update, Gflop/s", ["N", "1 rank", "2 ranks"], rows)
+    print_table(["N", "Gflop/s on 1 rank", "on 2 ranks"], rows)
 
 
 def small_run(program: Program) -> None:
+    """A small run, beside NumPy and SciPy
+
+    This is a whole consensus run with N = 500, 400,000 samples and `--dt 0.0025 --interval 0.01`.
+    noise2net has 2 ranks, and the NumPy/SciPy pipeline has two threads.
+    """
     peer = partial(two_threads, program, "import peer_simulation as p", "p.whole_run(500, 400000)")
     layouts = ["", TEAMS, f"{TEAMS} {MIXED}"]
     times = medians(
         {
             "NumPy/SciPy": lambda: peer()[0],
-            **{more: partial(program.seconds, f"{SMALL_RUN} {more}", 2) for more in layouts},
+            **{
+                label(more): partial(program.seconds, f"{SMALL_RUN} {more}", 2) for more in layouts
+            },
         },
         rounds=5,
     )
-    rows = [[name, seconds, times["NumPy/SciPy"] / seconds] for name, seconds in times.items()]
-    print_table("A whole run, N = 500, 400,000 samples", ["Options", "s", "ratio"], rows)
+    rows = [[name, time, ratio(times["NumPy/SciPy"], time)] for name, time in times.items()]
+    print_table(["", "Time", "Speed-up"], rows)
 
 
 def slower_of_two(program: Program, line: str) -> dict[str, Any]:
-    """Two separate runs at once, which show what the machine's second core is worth."""
+    """Does two separate runs at once, and returns the slower one's result."""
     other = replace(program, scratch=program.scratch / "other")
     other.scratch.mkdir(exist_ok=True)
     with ThreadPoolExecutor() as pool:
@@ -115,13 +141,19 @@ def slower_of_two(program: Program, line: str) -> dict[str, Any]:
 
 
 def second_rank(program: Program) -> None:
+    """What a second rank gains
+
+    These are the two main stages of a default run with N = 500. The last row is the slower of two
+    separate runs at once, each with half of the samples, which shows what the machine's second core
+    gives without any messages.
+    """
     line = "run --solver cholesky"
     results = median_results(
         {
             "1 rank": partial(program.result, line),
             "2 ranks": partial(program.result, line, 2),
-            "2 teams": partial(program.result, f"{line} {TEAMS}", 2),
-            "2 half runs": partial(slower_of_two, program, f"{line} --samples 100000"),
+            f"2 ranks, `{TEAMS}`": partial(program.result, f"{line} {TEAMS}", 2),
+            "two separate runs": partial(slower_of_two, program, f"{line} --samples 100000"),
         },
         rounds=21,
     )
@@ -130,14 +162,19 @@ def second_rank(program: Program) -> None:
             name,
             result["time_integration"],
             result["time_correlation"],
-            sampling_seconds(results["1 rank"]) / sampling_seconds(result),
+            ratio(sampling_seconds(results["1 rank"]), sampling_seconds(result)),
         ]
         for name, result in results.items()
     ]
-    print_table("A default run, N = 500, s", ["", "integration", "correlation", "speed-up"], rows)
+    print_table(["", "Integration", "Covariance", "Speed-up of both"], rows)
 
 
 def large_run(program: Program) -> None:
+    """A large run, beside the BLAS
+
+    This run has N = 3,000, 100,000 samples and `--solver cholesky`. The yardstick is the BLAS
+    routine `dsyrk` on two threads, which only forms a covariance matrix of that size.
+    """
     line = "run --nodes 3000 --samples 100000 --solver cholesky"
     setup = "from scipy.linalg import blas; x = np.random.rand(2000, 3000).T"
     setup += "; c = np.zeros((3000, 3000)).T"
@@ -150,64 +187,63 @@ def large_run(program: Program) -> None:
     layouts = {
         "1 rank": ("", 1),
         "2 ranks": ("", 2),
-        "2 ranks, mixed": (MIXED, 2),
-        "2 teams": (TEAMS, 2),
-        "2 teams, mixed": (f"{TEAMS} {MIXED}", 2),
+        f"2 ranks, `{MIXED}`": (MIXED, 2),
+        f"2 ranks, `{TEAMS}`": (TEAMS, 2),
+        "2 ranks, both options": (f"{TEAMS} {MIXED}", 2),
     }
     runs: dict[str, Callable[[], dict[str, Any]]] = {"dsyrk": lambda: {"seconds": dsyrk()[0]}}
     for name, (more, ranks) in layouts.items():
         runs[name] = partial(program.result, f"{line} {more}", ranks)
     results = median_results(runs, rounds=5)
-    times = {name: result["seconds"] for name, result in results.items()}
-    del results["dsyrk"]
-    phases = ["integration", "correlation", "inversion", "threshold", "output"]
+    yardstick = results.pop("dsyrk")["seconds"]
     rows = [
         [
             name,
-            times[name],
-            times[name] / times["dsyrk"],
-            times["1 rank"] / times[name],
+            result["seconds"],
+            ratio(result["seconds"], yardstick),
+            *(result[f"time_{phase}"] for phase in ("integration", "correlation", "inversion")),
             result["peak_memory"] / 1e6,
         ]
-        + [result[f"time_{phase}"] for phase in phases]
         for name, result in results.items()
     ]
-    header = ["Run", "s", "over dsyrk", "speed-up", "MB per rank", *phases]
-    print_table(
-        f"A whole run, N = 3000, 100,000 samples; dsyrk takes {times['dsyrk']:.1f} s", header, rows
-    )
-    double, mixed = results["2 ranks"], results["2 ranks, mixed"]
+    header = ["", "Total", "Total / `dsyrk`", "Integration", "Covariance", "Inversion"]
+    print_table([*header, "MB per rank"], rows)
+    double, mixed = results["2 ranks"], results[f"2 ranks, `{MIXED}`"]
     change = np.abs(double["laplacian"] - mixed["laplacian"]).max()
-    same = np.array_equal(double["edges"], mixed["edges"])
-    print(f"\nMixed precision moves /laplacian by {change:.1e}; the links are the same: {same}")
+    links = "the same" if np.array_equal(double["edges"], mixed["edges"]) else "other"
+    print(f"\n`dsyrk` takes {yardstick:.1f} s.")
+    print(f"Mixed precision changes `/laplacian` by at most {change:.0e}, and finds {links} links.")
 
 
 def solvers(program: Program) -> None:
+    """Solvers
+
+    The table gives the time to compute the pseudo-inverse for N = 2,000 on 2 ranks.
+    """
     line = "run --nodes 2000 --samples 8000 --estimator pinv --solver"
     names = ("svd", "eigen", "cholesky")
     results = median_results({name: partial(program.result, f"{line} {name}", 2) for name in names})
     rows = [
-        [
-            name,
-            result["time_inversion"],
-            result["peak_memory"] / 1e6,
-            f"{np.abs(result['laplacian'] - results['svd']['laplacian']).max():.0e}",
-        ]
+        [f"`{name}`", result["time_inversion"], result["peak_memory"] / 1e6]
         for name, result in results.items()
     ]
-    print_table("Solvers, N = 2000, 2 ranks", ["Solver", "s", "MB per rank", "from svd"], rows)
+    print_table(["`--solver`", "Time", "MB per rank"], rows)
+    spread = np.ptp([result["laplacian"] for result in results.values()], axis=0).max()
+    print(f"\nThe solvers' results differ by {spread:.0e}.")
 
 
 def sweep(program: Program) -> None:
+    """A sweep
+
+    The sweep has 480 small runs, each with 30 or 60 nodes and 20,000 samples.
+    """
     line = "sweep --nodes 30,60 --mean-degree 4,8 --noise 1,2,4 --samples 20000 --realizations 40"
     one, two = medians({str(n): partial(program.seconds, line, n) for n in (1, 2)}).values()
-    print_table(
-        "A sweep of 480 small runs, s", ["1 rank", "2 ranks", "ratio"], [[one, two, one / two]]
-    )
+    print_table(["Time on 1 rank", "on 2 ranks", "Speed-up"], [[one, two, ratio(one, two)]])
 
 
 def write_recording(program: Program, nodes: int, samples: int, kind: str) -> str:
-    """Independent samples with the covariance of a network whose nodes relax by themselves."""
+    """Writes independent samples with the covariance of a network with leak terms."""
     laplacian = sparse.csgraph.laplacian(peer_simulation.random_adjacency(nodes)).toarray()
     root = np.linalg.cholesky(np.linalg.inv(laplacian + np.eye(nodes)))
     series = np.random.default_rng(1).standard_normal((samples, nodes)) @ root.T
@@ -221,6 +257,11 @@ def write_recording(program: Program, nodes: int, samples: int, kind: str) -> st
 
 
 def infer(program: Program) -> None:
+    """`infer`, beside NumPy
+
+    `infer` on 2 ranks and NumPy with two threads analyse a .npy file with N = 3,000 and 60,000
+    samples. NumPy calls `numpy.cov` and a Hermitian `pinv`.
+    """
     name = write_recording(program, 3000, 60_000, "npy")
     work = f"np.linalg.pinv(np.cov(np.load('{name}').T), hermitian=True)"
 
@@ -230,21 +271,26 @@ def infer(program: Program) -> None:
 
     runs: dict[str, Callable[[], dict[str, Any]]] = {"NumPy": peer}
     for options in ("--solver cholesky", f"--solver cholesky {TEAMS} {MIXED}"):
-        runs[options] = partial(program.result, f"infer {name} {options}", 2)
+        runs[label(options)] = partial(program.result, f"infer {name} {options}", 2)
     results = median_results(runs, rounds=5)
     rows = [
         [
             options,
             result["seconds"],
-            results["NumPy"]["seconds"] / result["seconds"],
+            ratio(results["NumPy"]["seconds"], result["seconds"]),
             result["ranks"] * result["peak_memory"] / 1e6,
         ]
         for options, result in results.items()
     ]
-    print_table("infer, N = 3000, 60,000 samples, 2 ranks", ["", "s", "ratio", "MB in all"], rows)
+    print_table(["", "Time", "Speed-up", "Total MB"], rows)
 
 
 def reading(program: Program) -> None:
+    """Reading long recordings
+
+    `infer` analyses recordings of 100 nodes and of two lengths, on one core. The longer CSV file is
+    then parsed on one rank, on two, and by pandas.
+    """
     def cost(name: str) -> tuple[float, float]:
         result = program.result(f"infer {name}")
         return result["seconds"], result["peak_memory"] / 1e6
@@ -253,30 +299,33 @@ def reading(program: Program) -> None:
     for kind in ("npy", "csv"):
         names = [write_recording(program, 100, samples, kind) for samples in (50_000, 500_000)]
         short, long = np.median([[cost(name) for name in names] for _ in range(3)], axis=0)
-        rows += [
-            [f"{kind}, {what}", short[i], long[i], long[i] / short[i]]
-            for i, what in enumerate(("s", "MB"))
-        ]
-    print_table("infer on one core, 100 nodes", ["", "50,000 samples", "500,000", "ratio"], rows)
+        rows.append([f".{kind}", short[0], long[0], *map(ratio, long, short)])
+    header = ["", "Time for 50,000 samples", "for 500,000", "Ratio of times", "Ratio of memory"]
+    print_table(header, rows, "Time and memory")
+
+    longer = program.scratch / names[1]
 
     def parsing(ranks: int) -> float:
-        return float(program.result(f"infer {names[1]}", ranks)["time_reading"])
+        return float(program.result(f"infer {longer}", ranks)["time_reading"])
 
     times = medians(
         {
-            "pandas": lambda: seconds_of(partial(pd.read_csv, program.scratch / names[1])),
+            "`pandas.read_csv`": partial(seconds_of, partial(pd.read_csv, longer)),
             "1 rank": partial(parsing, 1),
             "2 ranks": partial(parsing, 2),
         },
         rounds=5,
     )
-    rows = [[name, seconds, times["pandas"] / seconds] for name, seconds in times.items()]
-    print_table("Parsing the long CSV", ["", "s", "ratio"], rows)
+    print_table(list(times), [list(times.values())], "Time to parse the longer CSV file")
 
 
 def check(program: Program) -> None:
-    """Against the last commit that made no check of the model."""
-    earlier, rows = built_at(program, "6889ecf"), []
+    """Recordings that pass the check of the model
+
+    The table gives the whole time of `infer` on 2 ranks, which includes the check, with the default
+    estimator and with `spectral`. The last two rows use `--solver cholesky`.
+    """
+    rows = []
     for nodes, samples, options in (
         (100, 20_000, ""),
         (100, 500_000, ""),
@@ -285,20 +334,14 @@ def check(program: Program) -> None:
         (3000, 60_000, "--solver cholesky"),
     ):
         name = write_recording(program, nodes, samples, "npy")
-        line = f"infer {name} {options}"
-        runs = {"before": earlier, "now": program, "spectral": program}
-        results = median_results(
-            {
-                key: partial(each.result, line + " --estimator spectral" * (key == "spectral"), 2)
-                for key, each in runs.items()
-                if key != "spectral" or nodes <= 1000
-            },
-            rounds=9,
-        )
-        before, *after = (result["seconds"] for result in results.values())
-        verdict = results["now"]["model_check"]
-        ratios = [*(seconds / before for seconds in after), ""][:2]
-        rows.append([nodes, samples, options, verdict, before, *ratios])
+        runs = {
+            estimator: partial(program.result, f"infer {name} {options} --estimator {estimator}", 2)
+            for estimator in ("auto", "spectral")
+            if estimator == "auto" or nodes <= 1000
+        }
+        results = median_results(runs, rounds=9)
+        spectral = results["spectral"]["seconds"] if "spectral" in results else "not measured"
+        usual = results["auto"]
+        rows.append([nodes, samples, usual["model_check"], usual["seconds"], spectral])
         (program.scratch / name).unlink()
-    header = ["N", "samples", "options", "check", "s before", "ratio", "with spectral"]
-    print_table("infer with and without the check, 2 ranks", header, rows)
+    print_table(["N", "Samples", "Check", "Time", "with `--estimator spectral`"], rows)

@@ -6,21 +6,17 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from harness import DATA, ROOT, Program, built_at, median_results, print_table, wrong_links
+from harness import ROOT, Program, median_results, print_table, public_data, wrong_links
+from paper import REAL
 from speed import MODELS
 
 GENERATORS = ["random", "small-world", "scale-free"]
-REAL = "polbooks.gml karate.gml football.gml s208_st.txt dolphins.gml celegansneural.gml".split()
-FIRST_RELEASE = "c2bcdc3"
 FRESH_SEEDS = range(7001, 7109)  # three for each cell
 
 
 def cells() -> list[str]:
-    """Those of the paper's Table I."""
-    networks = GENERATORS + [str(DATA / "networks" / name) for name in REAL]
-    if not (DATA / "networks").is_dir():
-        print("\nWithout NOISE2NET_DATA, only the generated networks are run")
-        networks = GENERATORS
+    """Returns the options of each cell of the paper's Table I."""
+    networks = GENERATORS + [str(public_data("networks") / name) for name in REAL]
     return [f"--network {network} --dynamics {m}" for network, m in product(networks, MODELS)]
 
 
@@ -40,39 +36,51 @@ def summary_of(program: Program, lines: Sequence[str]) -> list[Any]:
             ]
         )
     share, wrong, expected, short, checks, seconds = np.array(results).T
-    shares = f"{np.median(share):.3f} ({share.min():.3f} to {share.max():.2f})"
-    errors = [wrong.mean(), int(wrong.max()), expected.mean()]
+    shares = f"{np.median(share):.2f} ({share.min():.2f} to {share.max():.2f})"
+    errors = [f"{wrong.mean():.3f}", f"{expected.mean():.3f}"]
     return [len(lines), shares, *errors, int(short.sum()), f"{checks.sum() / seconds.sum():.0%}"]
 
 
 def samples_used(program: Program) -> None:
+    """Stopping early
+
+    These runs use `--samples auto` with its default target of 0.1 wrong links, on the paper's 36
+    pairs of a network and a dynamics. The second row has the default estimator, and three new seeds
+    for each pair.
+    """
     paper = [f"--config {ROOT}/config/paper/common.ini {cell}" for cell in cells()]
-    fresh = [f"{cell} --seed {seed}" for cell, seed in zip(cells() * 9, FRESH_SEEDS)]
-    rows = [["paper", *summary_of(program, paper)], ["fresh seeds", *summary_of(program, fresh)]]
-    header = ["", "runs", "share of the default samples", "wrong links", "most", "expected"]
-    print_table("--samples auto", [*header, "short of the target", "time in checks"], rows)
+    fresh = [f"{cell} --seed {seed}" for cell, seed in zip(cells() * 3, FRESH_SEEDS)]
+    settings = {"the paper's settings": paper, "new seeds": fresh}
+    rows = [[name, *summary_of(program, lines)] for name, lines in settings.items()]
+    header = ["", "Runs", "Share of the default samples: median (range)", "Wrong links: mean"]
+    print_table([*header, "expected", "Short of the target", "Time in checks"], rows)
 
 
 def fast(program: Program) -> None:
+    """The fastest options
+
+    These are whole runs with N = 3,000 on 2 ranks.
+    """
     line = "run --nodes 3000"
     results = median_results(
         {
-            FIRST_RELEASE: partial(built_at(program, FIRST_RELEASE).result, line, 2),
-            "defaults": partial(program.result, line, 2),
-            "fast.ini": partial(program.result, f"{line} --config {ROOT}/config/fast.ini", 2),
+            "the defaults": partial(program.result, line, 2),
+            "`--config config/fast.ini`": partial(
+                program.result, f"{line} --config {ROOT}/config/fast.ini", 2
+            ),
         }
     )
-    phases = ["integration", "correlation", "checks", "inversion", "threshold", "output"]
     rows = [
         [
             name,
             result["samples"],
             wrong_links(result),
             result["seconds"],
-            results[FIRST_RELEASE]["seconds"] / result["seconds"],
-            *(result.get(f"time_{phase}", "") for phase in phases),
+            result["time_integration"],
+            result["time_correlation"],
+            result.get("time_inversion", 0.0) + result.get("time_checks", 0.0),
         ]
         for name, result in results.items()
     ]
-    header = ["", "samples", "wrong links", "s", "speed-up", *phases]
-    print_table("A whole run, N = 3000, 2 ranks", header, rows)
+    header = ["", "Samples", "Wrong links", "Total", "Integration", "Covariance"]
+    print_table([*header, "Inversion and checks"], rows)

@@ -3,7 +3,8 @@
 #
 #     jobs/paper.sh [FOLDER_OF_REAL_NETWORKS]
 #
-# docs/paper.md says where to get the networks. OUTPUT, RANKS, SEED and REALIZATIONS may be set.
+# docs/how-to/paper.md says where to get the networks.
+# OUTPUT, RANKS, SEED and REALIZATIONS may be set.
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/environment.sh"
@@ -53,7 +54,7 @@ figure() {
 models=(random small-world scale-free)
 real=(polbooks.gml karate.gml football.gml s208_st.txt dolphins.gml celegansneural.gml)
 for name in "${real[@]}"; do
-  [ -n "$(available "$name")" ] || echo "Going on without $name: see docs/paper.md" >&2
+  [ -n "$(available "$name")" ] || echo "Going on without $name: see docs/how-to/paper.md" >&2
 done
 
 require_python "h5py, matplotlib" python3-h5py python3-matplotlib

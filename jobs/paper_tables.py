@@ -43,7 +43,7 @@ def rate(value: float) -> str:
 
 
 def print_table(title: str, header: list[str], lines: list[list[str]]) -> None:
-    print(f"### {title}\n")
+    print(f"## {title}\n")
     for cells in (header, ["---"] * len(header), *lines):
         print("| " + " | ".join(cells) + " |")
     print()

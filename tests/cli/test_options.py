@@ -100,7 +100,7 @@ def test_faults_in_ini_files_name_their_line(noise2net, text, message):
 
 
 def test_the_manual_lists_every_option(noise2net, root):
-    manual = (root / "docs" / "options.md").read_text()
+    manual = (root / "docs" / "reference" / "options.md").read_text()
     commands = [
         line.split()[1]
         for line in noise2net("--help").stdout.splitlines()

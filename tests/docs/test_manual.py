@@ -1,18 +1,21 @@
 """The manual is tested as a reader uses it: its commands are run, and its links are followed."""
 
 import csv
+import filecmp
+import importlib
 import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from urllib.parse import unquote
 
-import h5py
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REPORTS = ROOT / "docs" / "reports"
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -38,13 +41,12 @@ def links_in(path):
 )
 def test_the_tutorial_does_what_it_says(noise2net):
     Path("build").symlink_to(Path(noise2net.path).parent)
+    Path("examples").symlink_to(ROOT / "examples")
     script = "".join(code_blocks("tutorial.md", "sh"))
     done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
     assert done.returncode == 0 and "warning:" not in done.stderr, done.stderr
 
-    with h5py.File("series.h5") as series, h5py.File("result.h5") as result:
-        names = result["node_names"].asstr()[:]
-        simulated = {(names[min(link)], names[max(link)]) for link in series["true_edges"]}
+    simulated = set(links_in("examples/true_links.csv"))
     found = links_in("links.csv")
     assert set(found) == simulated and len(found) == 32
     assert all(float(row["probability"]) > 0.99 for row in found.values())
@@ -54,6 +56,18 @@ def test_the_tutorial_does_what_it_says(noise2net):
 
     (quoted,) = code_blocks("tutorial.md", "text")
     assert repeatable_lines(quoted) in repeatable_lines(done.stdout), done.stdout
+    assert re.search(r"^auto +\S+ +32 +0 +0 ", done.stdout, flags=re.MULTILINE)
+
+
+def test_the_tutorials_recording_is_what_its_script_makes(noise2net):
+    package = Path(noise2net.path).parent / "python"
+    if not any(package.glob("noise2net/*.so")):
+        pytest.skip("the Python package was not built")
+    script = ROOT / "examples" / "make_recording.py"
+    environment = dict(os.environ, PYTHONPATH=str(package))
+    subprocess.run([sys.executable, script], env=environment, check=True, timeout=600)
+    for name in ("recording.csv", "true_links.csv"):
+        assert filecmp.cmp(name, ROOT / "examples" / name, shallow=False)
 
 
 @pytest.mark.skipif(bool(os.environ.get("NOISE2NET_EMULATOR")), reason="as for the tutorial")
@@ -61,9 +75,9 @@ def test_the_measured_example_does_what_it_says(noise2net, public_data):
     Path("build").symlink_to(Path(noise2net.path).parent)
     for name in ("danube.npy", "danube.links.csv"):
         Path(name).symlink_to(public_data / "wired" / name)
-    script = "".join(code_blocks("measured-data.md", "sh"))
+    script = "".join(code_blocks("how-to/measured-data.md", "sh"))
     done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
-    (quoted,) = code_blocks("measured-data.md", "text")
+    (quoted,) = code_blocks("how-to/measured-data.md", "text")
     assert done.returncode == 0 and set(quoted.splitlines()) <= set(done.stdout.splitlines())
 
 
@@ -90,16 +104,48 @@ def resolves(page, link):
     return target.exists() and (not anchor or anchor in anchors_of(target))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_relative_link_resolves(page):
     links = re.findall(r"\]\(([^)\s]+)", re.sub(r"`[^`]*`", "", prose_of(page)))
     relative = [link for link in links if not re.match(r"[a-z]+:", link)]
     assert [link for link in relative if not resolves(page, link)] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = prose_of(PAGES[0])
-    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
+def test_the_readme_lists_every_written_page():
+    listed = prose_of(ROOT / "README.md").partition("## Manual")[2]
+    written = [page for page in (ROOT / "docs").rglob("*.md") if page.parent != REPORTS]
+    assert [page for page in written if f"]({page.relative_to(ROOT)})" not in listed] == []
+
+
+def test_the_reference_explains_every_kind_of_note():
+    source = (ROOT / "src" / "parallel" / "note.cpp").read_text()
+    kinds = re.findall(r'"([a-z-]+)"', source.partition("kNoteKindNames")[2].partition(";")[0])
+    page = prose_of(ROOT / "docs" / "reference" / "result-file.md").partition("## Kinds")[2]
+    assert "short-record" in kinds and [kind for kind in kinds if f"`{kind}`" not in page] == []
+
+
+@pytest.fixture
+def benchmarks(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "bench")
+    return importlib.import_module("benchmark")
+
+
+def test_every_benchmark_has_its_report_and_every_report_its_benchmark(benchmarks):
+    assert {page.stem for page in REPORTS.iterdir()} == {"README", *benchmarks.REPORTS}
+    assert (REPORTS / "README.md").read_text(encoding="utf-8") == benchmarks.index()
+    for name in benchmarks.REPORTS:
+        page = (REPORTS / f"{name}.md").read_text(encoding="utf-8")
+        assert page.startswith(benchmarks.heading_of(name)), name
+        assert re.search(rf"^Processor: .* Version .* `bench/run.sh {name}`", page, re.MULTILINE)
+
+
+def test_a_report_without_its_public_data_keeps_its_page(tmp_path):
+    pytest.importorskip("sklearn")
+    (tmp_path / "netsim.md").write_text("measured before")
+    line = [sys.executable, ROOT / "bench" / "benchmark.py", "build", "netsim", "--into", tmp_path]
+    environment = dict(os.environ, NOISE2NET_DATA=str(tmp_path))
+    done = subprocess.run(line, env=environment, check=True, capture_output=True, text=True)
+    assert "SKIPPED" in done.stderr and (tmp_path / "netsim.md").read_text() == "measured before"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,8 @@ from matplotlib import cbook
 
 
 def test_the_manual(root, script, same_mpi):
-    blocks = re.findall(r"```python\n(.*?)```", (root / "docs" / "python.md").read_text(), re.S)
+    page = root / "docs" / "how-to" / "python.md"
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
     readme = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.S)
     checks = "assert (len(graph), len(strongest.edges), len(table), club.f1) == (20, 10, 4, 1)"
     assert "Warning" not in script("".join([*blocks, *readme, checks])).stderr
