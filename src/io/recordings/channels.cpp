@@ -56,7 +56,8 @@ void match_channels(Recording& recording, const Recording& first) {
                     first.source, wanted.size(), recording.source, names.size());
   }
   if (!recording.named || !first.named) {
-    recording.notes.emplace_back("a file without names was matched to the others by position");
+    recording.notes.add(
+        {NoteKind::kFileLayout, "a file without names was matched to the others by position"});
     return;
   }
   std::map<std::string, int> column_of;

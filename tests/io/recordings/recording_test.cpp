@@ -5,6 +5,7 @@
 #include <cstring>
 #include <random>
 
+#include "io/recordings/rules/outages.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {
@@ -91,7 +92,36 @@ std::string as_npy(const Dense& values, bool column_major, bool transposed, bool
   return bytes;
 }
 
+std::vector<std::string> kinds_of_notes(std::string_view content, const std::string& dataset = "") {
+  io::Spool spool;
+  io::RecordingOptions options;
+  options.dataset = dataset;
+  return io::open_recording(scratch_file("recording", content), options, spool).notes.kind_names();
+}
+
 }  // namespace
+
+TEST(RecordingSerial, NotesOnATextFileKeepTheirKinds) {
+  // The header, the total, the order of the rows and the time column each get a note.
+  std::string text = "time,a,b,c\ns,V,V,V\n";
+  for (int t = 40; t > 0; --t) {
+    text += fmt::format("{},{},{},{}\n", t, std::sin(t), std::sin(2 * t), std::sin(3 * t));
+  }
+  EXPECT_THAT(kinds_of_notes(text + "total,1,2,3\n"),
+              ElementsAre("file-layout", "file-layout", "file-layout", "columns-set-aside"));
+}
+
+TEST(RecordingSerial, NotesOnAnArrayKeepTheirKinds) {
+  const std::string array = as_npy({{1, 5}, {4, 2}, {3, 3}}, false, false, false);
+  EXPECT_THAT(kinds_of_notes(array + array, "signals"),
+              ElementsAre("file-layout", "unused-option"));
+}
+
+TEST(RecordingSerial, WarningsOfOutagesAreAboutMissingValues) {
+  const io::recordings::Outages outages{{{0, -999}}, {{1, 0, 30, 10}}};
+  EXPECT_THAT(outages.warnings(std::vector<std::string>{"a", "b"}).kind_names(),
+              ElementsAre("missing-values", "missing-values"));
+}
 
 TEST(RecordingSerial, AnyDialectOfTextGivesTheSameNumbers) {
   for (int seed = 0; seed < 400; ++seed) {

@@ -97,7 +97,7 @@ class Corner {
 }  // namespace
 
 Axes axes_of(const StoredArray& array, const RecordingOptions& options,
-             const std::string& described, std::vector<std::string>& notes) {
+             const std::string& described, Notes& notes) {
   constexpr double kClear = 12;
   constexpr double kChance = 3;
   AxisNames order{"segments", "time", "nodes"};
@@ -130,8 +130,9 @@ Axes axes_of(const StoredArray& array, const RecordingOptions& options,
                                corner.dependence(usual.segments) > kClear &&
                                !(corner.dependence(usual.nodes) > kChance);
   if (nodes_are_first) std::iter_swap(order.begin(), std::ranges::find(order, "nodes"));
-  notes.push_back(worded("took the axes as {}{}; `layout` says otherwise", fmt::join(order, " x "),
-                         nodes_are_first ? ", as only the slices of the first move together" : ""));
+  notes.add({NoteKind::kFileLayout, "took the axes as {}{}; `layout` says otherwise",
+             fmt::join(order, " x "),
+             nodes_are_first ? ", as only the slices of the first move together" : ""});
   return axes_in(array, order);
 }
 

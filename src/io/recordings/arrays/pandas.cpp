@@ -81,7 +81,7 @@ Recording pandas_frame(const Container& file, const std::string& group, Spool& s
   if (order.size() < 2 || !place_of.empty()) throw needs_pandas("with unusual names of columns");
   Recording frame = joined(std::move(parts), order);
   frame.source = fmt::format("{} in {}", group, file.path);
-  frame.notes.push_back("read the DataFrame " + group);
+  frame.notes.add({NoteKind::kFileLayout, "read the DataFrame {}", group});
   return frame;
 }
 

@@ -162,7 +162,8 @@ Recording channels_of(const Container& file, const Series& series, const Recordi
   }
   const auto& [vectors, names] = best.second;
   Recording recording = side_by_side(file.path, vectors, names, spool);
-  recording.notes.push_back("took each of these arrays as a column: " + text::first_few(names));
+  recording.notes.add(
+      {NoteKind::kFileLayout, "took each of these arrays as a column: {}", text::first_few(names)});
   if (!vectors.front()->name.ends_with('}')) {
     recording.interval = interval_beside(file, vectors.front()->name);
     return recording;
@@ -221,14 +222,17 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
   };
   Recording recording =
       series.arrays.size() == 1 ? trial(0) : end_to_end(series.arrays.size(), trial, spool);
-  if (!is_nameless && wanted.empty()) recording.notes.push_back("read the array " + series.name);
+  if (!is_nameless && wanted.empty()) {
+    recording.notes.add({NoteKind::kFileLayout, "read the array {}", series.name});
+  }
   if (is_nameless && !wanted.empty()) {
-    recording.notes.push_back(worded("`dataset` has no effect on a file with one nameless array"));
+    recording.notes.add(
+        {NoteKind::kUnusedOption, "`dataset` has no effect on a file with one nameless array"});
   }
   if (known.transpose && !options.transpose) {
-    recording.notes.push_back(
-        worded("took the rows as the nodes, as the rest of the file "
-               "suggests; `layout` says otherwise"));
+    recording.notes.add(
+        {NoteKind::kFileLayout,
+         "took the rows as the nodes, as the rest of the file suggests; `layout` says otherwise"});
   }
   return annotated(std::move(recording), file, series.name, options, spool);
 }

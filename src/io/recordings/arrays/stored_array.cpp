@@ -51,9 +51,9 @@ void attach(Recording& recording, StoredArray array, Axes axes, Spool& spool) {
       array = unpacked(array, axes, spool);
       axes = {0, 1, 2};
     } else {
-      recording.notes.push_back(
-          fmt::format("read {} slowly; with {} free in TMPDIR, it would be unpacked only once",
-                      recording.source, text::in_bytes(2 * bytes)));
+      recording.notes.add({NoteKind::kFasterOption,
+                           "read {} slowly; with {} free in TMPDIR, it would be unpacked only once",
+                           recording.source, text::in_bytes(2 * bytes)});
     }
   }
   recording.grain = grain_of(array, axes);

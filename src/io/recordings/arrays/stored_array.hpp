@@ -29,7 +29,7 @@ struct StoredArray {
   std::optional<std::size_t> dense_axis{};  ///< in memory, the one along which values lie closest
   bool in_spool = false;
   std::vector<std::string> other_files{};
-  std::vector<std::string> notes{};
+  Notes notes{};
   // An array of records has a row for each, and a column for each field that holds a number.
   std::vector<std::string> fields{};
   std::vector<int> date_fields{};
@@ -57,7 +57,7 @@ struct Axes {
 
 /// What the options say, or else what the shape and the values suggest, with a note of that.
 Axes axes_of(const StoredArray& array, const RecordingOptions& options,
-             const std::string& described, std::vector<std::string>& notes);
+             const std::string& described, Notes& notes);
 
 /// Gives the axes their meaning. An array that cannot be read a few samples at a time is copied to
 /// the spool, if that has room.

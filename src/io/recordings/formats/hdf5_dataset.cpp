@@ -27,7 +27,8 @@ void unpack_values(const Hdf5File& file, const std::string& link, StoredArray& a
   std::vector<double> offset = numbers_in(file, link, "add_offset");
   if (missing.empty() && scale.empty() && offset.empty()) return;
   if (!missing.empty()) {
-    array.notes.push_back(fmt::format("took {:g} as missing, as the file says", missing.front()));
+    array.notes.add(
+        {NoteKind::kMissingValues, "took {:g} as missing, as the file says", missing.front()});
   }
   scale.resize(1, 1);
   offset.resize(1, 0);

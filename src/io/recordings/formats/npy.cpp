@@ -230,8 +230,8 @@ void add_npy(Container& file, const std::string& name, const Bytes& bytes) {
   }
   array.in_spool = bytes.spool != nullptr;
   if (needed < available) {
-    array.notes.push_back(
-        fmt::format("{} goes on after its first array; only that was read", file.path));
+    array.notes.add(
+        {NoteKind::kFileLayout, "{} goes on after its first array; only that was read", file.path});
   }
   file.arrays.push_back(std::move(array));
 }

@@ -139,8 +139,8 @@ void pivot(Table& table, int node, int value) {
         "`time-column none` to pair their values in the order of the rows",
         recording.source, table.title(node));
   }
-  const std::string note = fmt::format("a long table: {} names the nodes, and {} has their values",
-                                       table.title(node), table.title(value));
+  table.note("a long table: {} names the nodes, and {} has their values", table.title(node),
+             table.title(value));
   std::vector<std::string> names{table.titles(nodes.free_keys),
                                  time == Table::kNone ? "" : table.title(time)};
   names.insert(names.end(), nodes.names.begin(), nodes.names.end());
@@ -168,7 +168,6 @@ void pivot(Table& table, int node, int value) {
   table.time = has_times ? 1 : Table::kNone;
   table.aside.clear();
   table.is_pivoted = true;
-  table.note(note);
 }
 
 }  // namespace

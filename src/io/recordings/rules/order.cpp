@@ -37,26 +37,27 @@ void put_rows_in_order(Table& table) {
   const auto takes_turns = [&](int key) { return table.courses[key].still < 0.6; };
   if (std::ranges::any_of(table.keys, takes_turns)) {
     sort_rows(table, stamps_of(table.recording, table.keys, Table::kNone));
-    table.note(worded("gathered the rows of each {}; `segment-by` says otherwise",
-                      table.titles(table.keys)));
+    table.note("gathered the rows of each {}; `segment-by` says otherwise",
+               table.titles(table.keys));
   }
   const int time = table.time;
   if (time == Table::kNone) return;
   const Meaning meaning = table.meaning(time);
   const bool is_given = !table.options.time_column.empty();
   if (table.recording.labels.contains(time)) {
-    table.note(worded("kept the order of the rows, as the times in {} are in no known form",
-                      table.title(time)));
+    table.note("kept the order of the rows, as the times in {} are in no known form",
+               table.title(time));
   } else if (table.courses[time].onward <= 0.75) {
     const bool may_sort = is_given || meaning == Meaning::kTime || table.is_date(time);
     if (!may_sort || table.courses[time].cyclic > 0.75) return;
-    const bool is_sorted = sort_rows(table, stamps_of(table.recording, table.keys, time));
-    table.note(is_sorted ? worded("sorted the rows by {}; `time-column none` keeps their order",
-                                  table.title(time))
-                         : worded("kept the order of the rows, as {} is neither in order nor "
-                                  "unique; if they are of "
-                                  "several trials, pass `segment-by`",
-                                  table.title(time)));
+    if (sort_rows(table, stamps_of(table.recording, table.keys, time))) {
+      return table.note("sorted the rows by {}; `time-column none` keeps their order",
+                        table.title(time));
+    }
+    table.note(
+        "kept the order of the rows, as {} is neither in order nor unique; if they are of "
+        "several trials, pass `segment-by`",
+        table.title(time));
   } else if (table.courses[time].tick < 0) {
     // An age may fall as time goes on, and so may a temperature T.
     const bool is_even = table.courses[time].even > 0.75;
@@ -64,13 +65,13 @@ void put_rows_in_order(Table& table) {
                                  ? table.recording.named || !is_even
                                  : table.recording.names[time] == "T" && !is_even;
     if (is_doubtful && !is_given && !table.is_date(time)) {
-      return table.note(worded(
+      return table.note(
           "kept the order of the rows, although {} falls; if that is the time, pass `time-column`",
-          table.title(time)));
+          table.title(time));
     }
     reverse_rows(table);
-    table.note(worded("reversed the rows, as {} falls; `time-column none` keeps their order",
-                      table.title(time)));
+    table.note("reversed the rows, as {} falls; `time-column none` keeps their order",
+               table.title(time));
   }
 }
 

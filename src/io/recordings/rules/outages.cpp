@@ -50,8 +50,8 @@ std::int64_t Outages::samples_held() const {
   return samples;
 }
 
-std::vector<std::string> Outages::warnings(std::span<const std::string> names) const {
-  std::vector<std::string> warnings;
+Notes Outages::warnings(std::span<const std::string> names) const {
+  Notes warnings;
   std::map<double, std::vector<std::string>> by_value;
   for (const Sentinel& sentinel : sentinels) {
     by_value[sentinel.value].push_back(names[sentinel.channel]);
@@ -62,10 +62,10 @@ std::vector<std::string> Outages::warnings(std::span<const std::string> names) c
     items.push_back(fmt::format("{:g} in {}", value, text::first_few(channels)));
   }
   if (!items.empty()) {
-    warnings.push_back(
-        worded("took as missing a value that recurs far outside a channel's range: {}; `missing "
-               "none` keeps it",
-               text::first_few(items, 3)));
+    warnings.add({NoteKind::kMissingValues,
+                  "took as missing a value that recurs far outside a channel's range: {}; "
+                  "`missing none` keeps it",
+                  text::first_few(items, 3)});
   }
   std::map<int, std::int64_t> held;
   for (const Hold& hold : holds) held[hold.channel] += hold.end - hold.begin;
@@ -74,10 +74,10 @@ std::vector<std::string> Outages::warnings(std::span<const std::string> names) c
     items.push_back(fmt::format("{} ({})", names[channel], samples));
   }
   if (!items.empty()) {
-    warnings.push_back(
-        worded("took as missing the values where a channel stands still, as in an outage: {}; "
-               "`missing none` keeps them",
-               text::first_few(items)));
+    warnings.add({NoteKind::kMissingValues,
+                  "took as missing the values where a channel stands still, as in an outage: {}; "
+                  "`missing none` keeps them",
+                  text::first_few(items)});
   }
   return warnings;
 }

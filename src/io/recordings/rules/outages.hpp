@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "noise2net/parallel/communicator.hpp"
+#include "noise2net/parallel/note.hpp"
 #include "noise2net/parallel/panel.hpp"
 
 /// The last of the rules: values that stand for a missing one, although nothing says so.
@@ -36,7 +37,7 @@ struct Outages {
   void blank_out(const parallel::Stretch& stretch, std::span<const int> channels) const;
   /// How many samples have a channel that is held.
   std::int64_t samples_held() const;
-  std::vector<std::string> warnings(std::span<const std::string> names) const;
+  Notes warnings(std::span<const std::string> names) const;
 
   std::vector<Sentinel> sentinels;  ///< by channel
   std::vector<Hold> holds;          ///< in their order

@@ -20,7 +20,8 @@ void name_channels(Table& table) {
     if (!std::ranges::binary_search(recording.channels, column)) others.push_back(column);
   }
   if (!others.empty() && !table.is_pivoted) {
-    table.note("set aside as time, index or text: " + table.titles(others));
+    recording.notes.add(
+        {NoteKind::kColumnsSetAside, "set aside as time, index or text: {}", table.titles(others)});
   }
 
   std::unordered_map<std::string, int> copies;
@@ -36,7 +37,7 @@ void name_channels(Table& table) {
     while (!copies.emplace(name, 0).second) name = fmt::format("{}.{}", stem, ++copies[stem]);
   }
   if (!doubled.empty()) {
-    table.note("renamed what had the name of another channel: " + table.titles(doubled));
+    table.note("renamed what had the name of another channel: {}", table.titles(doubled));
   }
 }
 

@@ -52,7 +52,11 @@ struct Table {
   /// The column that an option's `item` names or numbers, or an `Error`.
   int column_for(std::string_view option, const std::string& item) const;
   std::vector<int> channels() const;
-  void note(std::string text) const { recording.notes.push_back(std::move(text)); }
+  /// Tells the user how the file was understood.
+  template <class... Args>
+  void note(fmt::format_string<Args...> format, Args&&... args) const {
+    recording.notes.add({NoteKind::kFileLayout, format, std::forward<Args>(args)...});
+  }
 };
 
 /// Tells where a clock starts again: where it falls back by more than half of the way that it has

@@ -101,9 +101,8 @@ void find_segments(Table& table) {
   table.clocks.erase(std::unique(table.clocks.begin(), table.clocks.end()), table.clocks.end());
   Breaks breaks = breaks_in(table);
   if (10 * breaks.steps_back > recording.samples) {
-    table.note(
-        fmt::format("{} runs backwards in {} rows, which would reverse directions; sort the file",
-                    table.title(table.time), breaks.steps_back));
+    table.note("{} runs backwards in {} rows, which would reverse directions; sort the file",
+               table.title(table.time), breaks.steps_back);
   }
   // Frequent pauses are the habit of the clock, as when 10:59 is written as 1059.
   if (kShortestSession * std::ssize(breaks.pauses) > recording.samples) breaks.pauses.clear();
@@ -127,7 +126,7 @@ void find_segments(Table& table) {
     starts.insert(starts.end(), samples->begin(), samples->end());
     make_set(starts);
     if (starts.size() > before) {
-      table.note(worded("began a segment where {}; `segment-by` says otherwise", cause));
+      table.note("began a segment where {}; `segment-by` says otherwise", cause);
     }
   }
   make_set(recording.jumps);

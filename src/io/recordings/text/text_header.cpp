@@ -148,8 +148,8 @@ void choose_header(std::span<const Line> above, TextLayout& layout) {
     }
   }
   if (full.size() > 1 && !layout.header.empty()) {
-    layout.notes.push_back(
-        worded("took the names from line {}; `header` says otherwise", layout.header_line.number));
+    layout.notes.add({NoteKind::kFileLayout, "took the names from line {}; `header` says otherwise",
+                      layout.header_line.number});
   }
   if (!layout.header.empty() || above.empty() || !is_comment(above.back().text)) return;
   const Cells cells = cells_of(text::trimmed(above.back().text).substr(1), layout.separator);
@@ -220,8 +220,10 @@ void read_header(const std::string& path, std::span<const Line> lines, std::span
                        share_of_distinct(layout.header, layout) < 1;
   if (is_weak && is_numeric_header(path, lines.subspan(first), rows, layout.separator)) {
     take_as_header(lines, first, layout);
-    layout.notes = {worded("took the numbers in line {} as names; `header none` says otherwise",
-                           lines[first].number)};
+    layout.notes.clear();
+    layout.notes.add({NoteKind::kFileLayout,
+                      "took the numbers in line {} as names; `header none` says otherwise",
+                      lines[first].number});
   }
 }
 

@@ -213,8 +213,8 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
       layout.openings.push_back(cells[0]);
       if (!layout.header.empty() && line.number > layout.header_line.number &&
           is_number(cells.back()) && cells.size() == layout.is_text.size()) {
-        layout.notes.push_back(
-            fmt::format("left out line {}, which begins with '{:.40}'", line.number, cells[0]));
+        layout.notes.add({NoteKind::kFileLayout, "left out line {}, which begins with '{:.40}'",
+                          line.number, cells[0]});
       }
     }
   }

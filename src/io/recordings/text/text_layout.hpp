@@ -32,7 +32,7 @@ struct TextLayout {
   std::vector<char> has_fractions;  ///< nearly always
   bool has_extras = false;          ///< some rows have more cells, as a habit
   std::optional<double> interval;
-  std::vector<std::string> notes;
+  Notes notes;
 
   /// Whether a row has too many cells because one was split or doubled, which shifts the others.
   bool looks_shifted(const Cells& row) const;

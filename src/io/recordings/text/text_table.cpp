@@ -74,7 +74,9 @@ void TextTable::take(Rows& rows) {
     }
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
-  for (std::string_view notes = rows.notes; !notes.empty();) notes_.emplace_back(take_item(notes));
+  for (std::string_view notes = rows.notes; !notes.empty();) {
+    notes_.add({NoteKind::kFileLayout, "{}", take_item(notes)});
+  }
 }
 
 Recording TextTable::finish() && {
@@ -89,8 +91,8 @@ Recording TextTable::finish() && {
   recording.interval = parser_.layout.interval;
   recording.notes = notes_;
   if (with_extras_ > 0) {
-    recording.notes.push_back(fmt::format("left out what {} have past column {}",
-                                          text::counted(with_extras_, "row"), parser_.width()));
+    recording.notes.add({NoteKind::kFileLayout, "left out what {} have past column {}",
+                         text::counted(with_extras_, "row"), parser_.width()});
   }
   std::erase_if(restarts_, [&](std::int64_t row) { return row == 0 || row == rows_; });
   if (!parser_.transposed) recording.headers = std::move(restarts_);

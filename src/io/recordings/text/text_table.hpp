@@ -31,7 +31,7 @@ class TextTable {
   RowParser parser_;
   std::vector<std::pair<int, TextColumn>> text_columns_;
   std::vector<std::string> row_names_;
-  std::vector<std::string> notes_;
+  Notes notes_;
   std::vector<std::int64_t> restarts_;
   std::int64_t rows_ = 0;
   std::int64_t with_extras_ = 0;
