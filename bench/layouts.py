@@ -47,8 +47,8 @@ def growth(program: Program) -> None:
             seconds.append(np.median([r["time_reading"] + r["time_survey"] for r in results]))
         times[name] = seconds
     growths = [long / short for short, long in times.values()]
-    slowest = max(times, key=lambda name: times[name][1])
+    longest, slowest = max((long, name) for name, (_, long) in times.items())
     print_table(
         ["Least ratio of the two times", "Greatest ratio", "Slowest layout", "Its longer time"],
-        [[min(growths), max(growths), slowest, times[slowest][1]]],
+        [[min(growths), max(growths), slowest, longest]],
     )

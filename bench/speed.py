@@ -334,7 +334,7 @@ def check(program: Program) -> None:
         (3000, 60_000, "--solver cholesky"),
     ):
         name = write_recording(program, nodes, samples, "npy")
-        runs = {
+        runs: dict[str, Callable[[], dict[str, Any]]] = {
             estimator: partial(program.result, f"infer {name} {options} --estimator {estimator}", 2)
             for estimator in ("auto", "spectral")
             if estimator == "auto" or nodes <= 1000
