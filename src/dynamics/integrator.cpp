@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "dynamics/aligned.hpp"
 #include "noise2net/text/choice.hpp"
+#include "parallel/aligned.hpp"
 
 namespace noise2net::dynamics {
 namespace {
@@ -14,15 +14,17 @@ namespace {
 // Heun's error in it is about a quarter of the step's square.
 constexpr std::array kSchemes{Scheme{"leimkuhler-matthews", false, 1}, Scheme{"heun", true, 0.3}};
 
-std::vector<int> inputs_of(std::span<const int> nodes, const graph::Inputs& inputs) {
-  std::vector<int> all;
-  for (const int node : nodes) {
-    all.insert(all.end(), inputs.sources(node).begin(), inputs.sources(node).end());
+/// Lists the nodes that act on those of `rank`, with repeats.
+std::vector<int> inputs_of(int rank, const graph::Graph& graph, std::span<const int> owner) {
+  std::vector<int> nodes;
+  for (const graph::Link& link : graph.links) {
+    if (owner[link.target] == rank) nodes.push_back(link.source);
+    if (owner[link.source] == rank && !graph.directed) nodes.push_back(link.target);
   }
-  return all;
+  return nodes;
 }
 
-/// The nodes start in step, which is where the coupling would take them.
+/// All nodes of a replica start from one state, as the coupling would synchronise them anyway.
 std::vector<double> initial_state(const Model& model, std::uint64_t seed, int nodes,
                                   parallel::Range replicas) {
   const std::size_t rows = static_cast<std::size_t>(nodes) * model.variables;
@@ -67,26 +69,20 @@ double frequency_of(int node, const Model& model, const Settings& settings) {
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
                        const parallel::Ownership& ownership, const Model& model,
                        const Settings& settings, double dt, parallel::Range replicas)
-    : Integrator(comm, graph::Inputs(graph), ownership, model, settings, dt, replicas,
-                 scheme_for(settings, graph.directed)) {}
-
-Integrator::Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
-                       const parallel::Ownership& ownership, const Model& model,
-                       const Settings& settings, double dt, parallel::Range replicas,
-                       const Scheme& scheme)
     : model_(model),
       settings_(settings),
-      is_heun_(scheme.is_heun),
+      is_heun_(scheme_for(settings, graph.directed).is_heun),
       dt_(dt),
       replicas_(replicas.size()),
       first_lane_(static_cast<int>(replicas.begin % 2)),
       lanes_(lanes_for(model, first_lane_ + static_cast<int>(replicas_))),
       width_(static_cast<std::size_t>(model.variables + model.signals) * lanes_),
-      halo_(comm, ownership, inputs_of(ownership.owned, inputs)),
+      halo_(comm, ownership, inputs_of(comm.rank(), graph, ownership.owner)),
       noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_,
              static_cast<int>(replicas.begin) - first_lane_),
-      state_(aligned_zeros<double>(halo_.slots() * width_)),
-      scratch_(aligned_zeros<double>(halo_.slots() * width_)) {
+      state_(parallel::aligned_zeros<double>(halo_.slots() * width_)),
+      scratch_(parallel::aligned_zeros<double>(halo_.slots() * width_)) {
+  const graph::Inputs inputs(graph);
   if (inputs.nodes() * width_ > UINT32_MAX) {
     throw too_large("{} replicas of {} nodes are too many; lower `replicas`", replicas_,
                     inputs.nodes());
@@ -128,7 +124,7 @@ void Integrator::exchange_and_advance(double* in, double* out, const double* ble
 
   step.noise_a = noise_.at(steps_taken_);
   step.noise_b = is_heun_ ? step.noise_a : noise_.at(steps_taken_ + 1);
-  // Noise comes for two steps at once. An equal part of it in each exchange hides each one's wait.
+  // Noise is drawn for two steps at once. Each exchange overlaps with an equal part of that work.
   const int exchanges = is_heun_ ? 2 : 1;
   const int part = static_cast<int>(steps_taken_ % 2) * exchanges + (blend != nullptr ? 1 : 0);
   noise_.prepare(steps_taken_ + 2, part, 2 * exchanges);
@@ -140,7 +136,7 @@ void Integrator::exchange_and_advance(double* in, double* out, const double* ble
   model_.advance(step);
 }
 
-/// A step of all owned nodes that takes no time.
+/// Describes a step of all owned nodes with dt = 0. The caller adds the noise and any real dt.
 EulerStep Integrator::euler_step(const double* in, double* out) const {
   EulerStep step{};
   step.in = in;
@@ -177,7 +173,8 @@ void Integrator::restore(std::span<const double> state, std::int64_t steps_taken
   }
   // A step of no length copies the variables and works out their signals.
   EulerStep step = euler_step(scratch_.get(), state_.get());
-  const auto silence = aligned_zeros<float>(static_cast<std::size_t>(halo_.slots()) * lanes_);
+  const auto silence =
+      parallel::aligned_zeros<float>(static_cast<std::size_t>(halo_.slots()) * lanes_);
   step.noise_a = step.noise_b = silence.get();
   model_.advance(step);
   steps_taken_ = steps_taken;

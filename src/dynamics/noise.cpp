@@ -4,9 +4,9 @@
 
 #include <utility>
 
-#include "dynamics/aligned.hpp"
 #include "noise2net/dynamics/noise.hpp"
 #include "noise2net/dynamics/simd-inl.hpp"
+#include "parallel/aligned.hpp"
 
 #ifndef NOISE2NET_DYNAMICS_NOISE_BATCH
 #define NOISE2NET_DYNAMICS_NOISE_BATCH
@@ -18,7 +18,7 @@ constexpr std::size_t kBatch = 96;
 struct NoiseRequest {
   std::uint64_t seed;
   std::array<std::uint32_t, 2> last_words;
-  std::span<const std::uint64_t> first_words;  ///< two to each element
+  std::span<const std::uint64_t> first_words;  ///< the first two words of each counter
   float* even_step;
   float* odd_step;
 };
@@ -32,9 +32,9 @@ namespace noise2net::dynamics::HWY_NAMESPACE {
 using Words = hn::Vec<hn::ScalableTag<std::uint64_t>>;
 using Floats = hn::Vec<hn::ScalableTag<float>>;
 
-/// Each 32-bit word has a 64-bit lane, whose upper half is junk that the multiplication ignores. A
-/// product's upper half meets this round's key, and its lower half the next round's. So `keys` has
-/// both, and every second round needs none.
+/// Does one round of Philox. Each 32-bit word has a 64-bit lane, whose upper half the
+/// multiplication ignores. A product's upper half is XORed with this round's key, and its lower
+/// half with the next round's. So `keys` holds both, and is null in every second round.
 HWY_INLINE void philox_round(std::array<Words, 4>& words, const Words* keys) {
   const hn::ScalableTag<std::uint32_t> halves;
   Words a = hn::MulEven(hn::BitCast(halves, words[0]), hn::Set(halves, 0xD2511F53U));
@@ -67,7 +67,7 @@ HWY_INLINE Keys keys_of(std::uint64_t seed) {
 HWY_INLINE void philox_batch(const NoiseRequest& request, const Keys& keys,
                              const std::uint64_t* first_words, std::uint64_t* for_radii,
                              std::uint64_t* for_angles) {
-  // Side by side, to hide the latency of the multiplication, as far as the registers go.
+  // As many independent counters as fit in the registers hide the latency of the multiplication.
   constexpr std::size_t kChains = HWY_TARGET == HWY_AVX2 ? 3 : 4;
   const hn::ScalableTag<std::uint64_t> d;
   const auto join = [&](Words low, Words high) HWY_ATTR {
@@ -97,7 +97,8 @@ HWY_INLINE void philox_batch(const NoiseRequest& request, const Keys& keys,
   }
 }
 
-/// -2 log(x) for 0 < x <= 1, from x = 2^k m with m near 1 and log(m) = 2 atanh((m - 1) / (m + 1)).
+/// Returns -2 log(x) for 0 < x <= 1, from x = 2^k m with m near 1, and the series of
+/// log(m) = 2 atanh((m - 1) / (m + 1)).
 HWY_INLINE Floats minus_twice_log(Floats x) {
   constexpr std::int32_t kBitsOfRootHalf = 0x3F3504F3;
   const hn::ScalableTag<float> d;
@@ -114,8 +115,8 @@ HWY_INLINE Floats minus_twice_log(Floats x) {
   return fused(hn::ConvertTo(d, k), hn::Set(d, -2 * std::numbers::ln2_v<float>), s * series);
 }
 
-/// The angle lies in the right half of the circle, and its word's last bit mirrors it. In two short
-/// loops, more iterations overlap in the pipeline than in one long one.
+/// Turns random words into normal variates. The angle lies in the right half of the circle, and its
+/// word's last bit mirrors it. Two short loops overlap better in the pipeline than one long one.
 HWY_INLINE void box_muller_batch(const std::int32_t* for_radii, const std::int32_t* for_angles,
                                  float* cosines, float* sines) {
   const hn::ScalableTag<float> d;
@@ -139,7 +140,7 @@ HWY_INLINE void box_muller_batch(const std::int32_t* for_radii, const std::int32
 }
 
 HWY_FLATTEN void fill_normals(const NoiseRequest& shared) {
-  const NoiseRequest request = shared;  // a copy, which the stores cannot be taken to alias
+  const NoiseRequest request = shared;  // a copy, so the compiler knows that no store changes it
   const Keys keys = keys_of(request.seed);
   HWY_ALIGN std::array<std::uint64_t, kBatch> for_radii;
   HWY_ALIGN std::array<std::uint64_t, kBatch> for_angles;
@@ -165,8 +166,8 @@ NormalField::NormalField(std::uint64_t seed, graph::Purpose purpose, std::span<c
     : seed_(seed),
       purpose_(purpose),
       counters_(hwy::RoundUpTo(nodes.size() * lanes / 2, kBatch)),
-      node_and_replica_pair_(aligned_zeros<std::uint64_t>(counters_)),
-      planes_(aligned_zeros<float>(8 * counters_)) {
+      node_and_replica_pair_(parallel::aligned_zeros<std::uint64_t>(counters_)),
+      planes_(parallel::aligned_zeros<float>(8 * counters_)) {
   std::uint64_t* counter = node_and_replica_pair_.get();
   for (const std::uint64_t node : nodes) {
     for (int replica = first_replica; replica < first_replica + lanes; replica += 2) {

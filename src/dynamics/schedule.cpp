@@ -11,16 +11,16 @@
 namespace noise2net::dynamics {
 namespace {
 
-/// The links' mean weight to the nearest power of ten, so that times stay round numbers.
+/// Rounds the links' mean weight to the nearest power of ten, so that times stay round numbers.
 double weight_scale(const graph::Graph& graph) {
   double sum = 0;
   for (const graph::Link& link : graph.links) sum += link.weight;
   return std::pow(10, std::round(std::log10(sum / static_cast<double>(graph.links.size()))));
 }
 
-/// How many times more densely than usual the same time should be sampled. The estimate for a pair
-/// with degrees j and k scatters by sqrt(j k / samples), so hubs need more samples; and as hubs
-/// relax fast, closer samples still tell something new about them.
+/// Returns the factor by which to sample the same time more densely. The estimate for a pair with
+/// degrees j and k scatters by sqrt(j k / samples), so hubs need more samples; and as hubs relax
+/// fast, closer samples still carry new information about them.
 double oversampling_for_hubs(const graph::Graph& graph) {
   constexpr double kWantedScatter = 0.13;  // of a link's weight
   constexpr double kMost = 5;
@@ -57,7 +57,7 @@ double steps_to_cover(double time, double dt) {
 Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   constexpr double kStableSteps = 2;  // relaxation times, for both schemes
   constexpr double kRelaxationsInBurnIn = 5;
-  constexpr double kRelaxationsInLag = 2;  // more leave too little for the logarithm
+  constexpr double kRelaxationsInLag = 2;  // a longer lag leaves too little correlation
   constexpr double kMaxSteps = 1e13;
   const Model model = model_called(settings.model);
   const graph::Spectrum spectrum = graph::laplacian_spectrum(graph);
@@ -87,7 +87,7 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
       settings.samples ? static_cast<double>(*settings.samples) : kUsualSamples * density;
   const double times = std::ceil(samples / settings.replicas);
 
-  // A mode that is slower than the whole record is never seen in balance, however long we wait.
+  // The record's length caps the burn-in, as no wait helps a mode that is slower than the record.
   const double slowest_time = 1 / (settings.coupling * spectrum.slowest);
   const double burn_in = settings.burn_in.value_or(
       model.settling_time + std::min(kRelaxationsInBurnIn * slowest_time,

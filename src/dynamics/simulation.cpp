@@ -61,7 +61,7 @@ void Simulation::sample(const parallel::Panel& panel, int time) {
   const std::size_t replicas = replicas_;
   for (int slot = 0; slot < owned_; ++slot) {
     double* const observed = &panel.row(slot)[time * replicas];
-    // The rows lie too far apart for the processor to foresee.
+    // The rows lie too far apart for the hardware prefetcher.
     if (slot + kRowsAhead < owned_) {
       __builtin_prefetch(observed + kRowsAhead * panel.samples() + replicas - 1, 1);
     }

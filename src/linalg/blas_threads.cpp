@@ -22,7 +22,8 @@ constexpr std::array kThreadedBlases{
     ThreadedBlas{"MKL_Get_Max_Threads", "MKL_Set_Num_Threads", "MKL_NUM_THREADS"},
 };
 
-/// An empty value, or 0, asks for nothing; the library itself would then take every core.
+/// Returns the number of threads that the environment asks for, or else 1. An empty value or 0
+/// counts as unset, as the BLAS would take every core.
 int threads_asked_of(const ThreadedBlas& blas) {
   for (const char* variable : {blas.variable, "OMP_NUM_THREADS"}) {
     const char* const value = std::getenv(variable);
@@ -31,8 +32,8 @@ int threads_asked_of(const ThreadedBlas& blas) {
   return 1;
 }
 
-/// Calls `visit(blas, threads, set_threads)` for each that is loaded. They are looked up at run
-/// time, because the BLAS behind libblas.so can be swapped after the build.
+/// Calls `visit(blas, threads, set_threads)` for each loaded BLAS. The functions are looked up at
+/// run time, because the BLAS behind libblas.so can be swapped after the build.
 void for_each_threaded_blas(const auto& visit) {
   for (const ThreadedBlas& blas : kThreadedBlases) {
     const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, blas.getter));

@@ -5,8 +5,7 @@
 
 namespace noise2net::linalg {
 
-/// Puts the BLAS's number of threads back to what it was when the object was made. That is for a
-/// process in which other code may use the same BLAS.
+/// Restores the BLAS's number of threads on destruction, for other code that uses the same BLAS.
 class BlasThreadsRestorer {
  public:
   BlasThreadsRestorer();

@@ -5,7 +5,7 @@
 #include <cstddef>
 
 // BLACS, BLAS and ScaLAPACK have no header that all vendors share. The trailing std::size_t
-// arguments are the lengths of the character arguments, which Fortran compilers pass unseen.
+// arguments are the lengths of the character arguments, which Fortran passes as hidden arguments.
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 int Csys2blacs_handle(MPI_Comm comm);
@@ -61,7 +61,9 @@ void pdpotri_(const char* uplo, const int* n, double* a, const int* ia, const in
 
 namespace noise2net::linalg {
 
-/// Fortran's first index, which it wants by address.
-inline constexpr int kFirst = 1;
+// Fortran takes even constants by address.
+inline constexpr int kFirst = 1;  ///< the index of the first row or column
+inline constexpr double kOne = 1;
+inline constexpr double kZero = 0;
 
 }  // namespace noise2net::linalg

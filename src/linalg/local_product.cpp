@@ -45,9 +45,7 @@ void combine_rows(std::span<const double> a, std::span<const double> b, std::siz
   const auto columns = static_cast<int>(width);
   const auto inner = static_cast<int>(b.size() / width);
   const auto rows = static_cast<int>(a.size() / inner);
-  const double one = 1;
-  const double zero = 0;
-  dgemm_("N", "N", &columns, &rows, &inner, &one, b.data(), &columns, a.data(), &inner, &zero,
+  dgemm_("N", "N", &columns, &rows, &inner, &kOne, b.data(), &columns, a.data(), &inner, &kZero,
          product.data(), &columns, 1, 1);
 }
 

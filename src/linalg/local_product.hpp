@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <span>
 
-/// Products of row-major arrays on this rank alone. Either may have no rows.
+/// Products of row-major arrays on this rank alone. Either factor may have no rows.
 namespace noise2net::linalg {
 
 /// Adds A B^T to `sum`, where the rows of A and of B have `width` values.

@@ -12,10 +12,9 @@
 namespace noise2net::linalg {
 namespace {
 
-/// Sets one triangle to the mirror image of the other, plus `keep` times itself. One strip at a
-/// time and in place, as a transposed copy would double the memory.
+/// Sets one triangle to the mirror image of the other, plus `keep` times itself. It works in place,
+/// one strip at a time, as a transposed copy would double the memory.
 void transpose_triangle(Matrix& matrix, bool upwards, double keep) {
-  const double one = 1;
   double* const values = matrix.local().data();
   for (int start = 0; start < matrix.size(); start += matrix.block()) {
     const int end = std::min(start + matrix.block(), matrix.size());
@@ -35,7 +34,7 @@ void transpose_triangle(Matrix& matrix, bool upwards, double keep) {
       std::ranges::reverse(size);
       std::ranges::reverse(corner);
     }
-    pdtran_(&size.front(), &size.back(), &one, values, &corner.back(), &corner.front(),
+    pdtran_(&size.front(), &size.back(), &kOne, values, &corner.back(), &corner.front(),
             matrix.descriptor(), &keep, values, &corner.front(), &corner.back(),
             matrix.descriptor());
   }
@@ -73,7 +72,7 @@ Matrix::Matrix(const Grid& grid, int size, int block)
       rows_(row_axis().indices(grid.row())),
       columns_(column_axis().indices(grid.column())),
       descriptor_{1, grid.context(), size, size, block, block, 0, 0, 1} {
-  // The leading dimension, which must be 1 even on a rank with no rows.
+  // The descriptor ends with the leading dimension, which must be 1 on a rank with no rows.
   if (!rows_.empty()) descriptor_.back() = static_cast<int>(rows_.size());
   parallel::agree(comm(), [&] {
     // ScaLAPACK forms addresses in the array even on a rank that holds nothing.

@@ -14,7 +14,7 @@ constexpr int kDigitBits = 11;
 constexpr std::int64_t kFew = 1'000'000;
 constexpr std::uint64_t kSignBit = std::uint64_t{1} << (kKeyBits - 1);
 
-/// An integer that sorts as `value` does.
+/// Returns an integer that sorts as `value` does.
 std::uint64_t key_of(double value) {
   const auto bits = std::bit_cast<std::uint64_t>(value + 0.0);  // the sum turns -0 into +0
   return (bits & kSignBit) != 0 ? ~bits : bits | kSignBit;

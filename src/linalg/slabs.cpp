@@ -1,6 +1,7 @@
 #include "noise2net/linalg/slabs.hpp"
 
 #include <algorithm>
+#include <type_traits>
 #include <vector>
 
 #include "noise2net/parallel/collectives.hpp"
@@ -45,12 +46,19 @@ void visit_slab_entries(const Matrix& matrix, parallel::Range slab, Visit visit)
   }
 }
 
-/// All rounds use the same, as fresh pages would cost more than the copying.
-struct Buffers {
-  /// Sends `source[index]` for all that `visit_source` lists to where `visit_target` says.
-  template <class VisitSource, class VisitTarget>
-  void transfer(const parallel::Communicator& comm, std::span<const double> source,
-                VisitSource visit_source, std::span<double> target, VisitTarget visit_target) {
+/// Calls `use(rows, slab)` for each slab: after reading it from a const matrix, or else before
+/// writing it to the matrix.
+template <class MaybeConstMatrix>
+void move_slabs(MaybeConstMatrix& matrix, const auto& use, int most_ranks) {
+  constexpr bool kReads = std::is_const_v<MaybeConstMatrix>;
+  const parallel::Communicator& comm = matrix.comm();
+  const int handlers = std::min(most_ranks, comm.size());
+  // All rounds share these buffers, as fresh pages would cost more than the copying.
+  std::vector<double> slab;
+  parallel::Parcels<double> outgoing;
+  parallel::Parcels<double> incoming;
+  const auto transfer = [&](std::span<const double> source, auto visit_source,
+                            std::span<double> target, auto visit_target) {
     outgoing.items.clear();
     outgoing.counts.assign(comm.size(), 0);
     visit_source([&](int peer, std::size_t index) {
@@ -60,52 +68,32 @@ struct Buffers {
     parallel::all_to_all(comm, outgoing, incoming);
     std::size_t next = 0;
     visit_target([&](int /*peer*/, std::size_t index) { target[index] = incoming.items[next++]; });
+  };
+  for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
+    const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
+    const auto in_matrix = [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); };
+    const auto in_slab = [&](auto visit) { visit_slab_entries(matrix, rows, visit); };
+    slab.assign(rows.size() * matrix.size(), 0);
+    if constexpr (kReads) transfer(matrix.local(), in_matrix, slab, in_slab);
+    parallel::agree(comm, [&] {
+      if (!slab.empty()) use(rows, slab);
+    });
+    if constexpr (!kReads) transfer(slab, in_slab, matrix.local(), in_matrix);
   }
-
-  std::vector<double> slab;
-  parallel::Parcels<double> outgoing;
-  parallel::Parcels<double> incoming;
-};
+}
 
 }  // namespace
 
 void for_each_slab(const Matrix& matrix,
                    const std::function<void(parallel::Range, std::span<const double>)>& take,
                    int most_ranks) {
-  const parallel::Communicator& comm = matrix.comm();
-  const int handlers = std::min(most_ranks, comm.size());
-  Buffers buffers;
-  std::vector<double>& slab = buffers.slab;
-  for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
-    const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
-    slab.assign(rows.size() * matrix.size(), 0);
-    buffers.transfer(
-        comm, matrix.local(),
-        [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); }, slab,
-        [&](auto visit) { visit_slab_entries(matrix, rows, visit); });
-    parallel::agree(comm, [&] {
-      if (!slab.empty()) take(rows, slab);
-    });
-  }
+  move_slabs(matrix, take, most_ranks);
 }
 
 void fill_from_slabs(Matrix& matrix,
                      const std::function<void(parallel::Range, std::span<double>)>& give,
                      int most_ranks) {
-  const parallel::Communicator& comm = matrix.comm();
-  const int handlers = std::min(most_ranks, comm.size());
-  Buffers buffers;
-  std::vector<double>& slab = buffers.slab;
-  for (int round = 0; slab_of(matrix, handlers, round, 0).size() > 0; ++round) {
-    const parallel::Range rows = slab_of(matrix, handlers, round, comm.rank());
-    slab.assign(rows.size() * matrix.size(), 0);
-    parallel::agree(comm, [&] {
-      if (!slab.empty()) give(rows, slab);
-    });
-    buffers.transfer(
-        comm, slab, [&](auto visit) { visit_slab_entries(matrix, rows, visit); }, matrix.local(),
-        [&](auto visit) { visit_held_entries(matrix, handlers, round, visit); });
-  }
+  move_slabs(matrix, give, most_ranks);
 }
 
 }  // namespace noise2net::linalg

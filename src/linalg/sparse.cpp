@@ -19,8 +19,8 @@ struct Strip {
   parallel::Range mine;  ///< the entries that this rank gave
 };
 
-/// The strips end where the blocks of `dense` do. They are about as large as a rank's own part, or
-/// else just large enough to be worth their messages.
+/// Gathers the matrix on all ranks, one strip at a time. Strips end where the blocks of `dense` do.
+/// They are about as large as a rank's own part, unless that is too small to be worth a message.
 template <class Visit>
 void for_each_strip(const Matrix& dense, SpreadSparse sparse, Visit visit) {
   constexpr std::int64_t kSmallStrip = 1 << 16;
@@ -59,7 +59,7 @@ std::vector<double> at_own_places(const Matrix& dense, SpreadSparse sparse, Part
   return own;
 }
 
-/// The local index of each index of an axis, or -1 unless it belongs to `part`.
+/// Maps each global index of an axis to its local index, or to -1 if `part` does not hold it.
 std::vector<int> local_indices(const Axis& axis, int part) {
   std::vector<int> local(axis.size, -1);
   int next = 0;
@@ -67,12 +67,12 @@ std::vector<int> local_indices(const Axis& axis, int part) {
   return local;
 }
 
-/// The non-zero entries in those columns that have a `local` index, by that index.
+/// Keeps the non-zero entries whose columns have a `local` index, and renumbers them by that index.
 Sparse local_columns(const Strip& strip, std::span<const int> local) {
   Sparse kept{std::vector<std::size_t>(strip.rows + 1), std::vector<int>(strip.entries.size()),
               std::vector<double>(strip.entries.size())};
   std::size_t count = 0;
-  // Each is written, and kept only by counting it, as no processor could predict the branch.
+  // Every entry is written, and only the kept ones are counted, to avoid an unpredictable branch.
   for (const auto& [row, column, value] : strip.entries) {
     kept.columns[count] = local[column];
     kept.values[count] = value;
@@ -86,7 +86,7 @@ Sparse local_columns(const Strip& strip, std::span<const int> local) {
 }
 
 double row_times(const Sparse& sparse, int row, const double* vector) {
-  std::array<double, 2> sums{};  // two, which halves the wait for each addition
+  std::array<double, 2> sums{};  // two independent sums hide the latency of an addition
   std::size_t at = sparse.starts[row];
   for (; at + 1 < sparse.starts[row + 1]; at += 2) {
     sums[0] += sparse.values[at] * vector[sparse.columns[at]];
@@ -96,17 +96,14 @@ double row_times(const Sparse& sparse, int row, const double* vector) {
   return sums[0] + sums[1];
 }
 
-/// This rank's even share of the rows.
-std::vector<Entry> share_of(const Sparse& sparse, const Matrix& dense) {
-  const auto [begin, end] =
-      parallel::even_share(dense.size(), dense.comm().rank(), dense.comm().size());
-  std::vector<Entry> share;
-  for (auto row = static_cast<int>(begin); row < end; ++row) {
+std::vector<Entry> entries_in(const Sparse& sparse, parallel::Range rows) {
+  std::vector<Entry> entries;
+  for (auto row = static_cast<int>(rows.begin); row < rows.end; ++row) {
     for (std::size_t at = sparse.starts[row]; at < sparse.starts[row + 1]; ++at) {
-      share.push_back({row, sparse.columns[at], sparse.values[at]});
+      entries.push_back({row, sparse.columns[at], sparse.values[at]});
     }
   }
-  return share;
+  return entries;
 }
 
 }  // namespace
@@ -119,8 +116,8 @@ void add(Matrix& dense, SpreadSparse sparse) {
   });
 }
 
-// A column of the product is a sum of a few columns of D. Each rank adds those that it holds, and
-// its grid row joins the parts, one block of columns at a time.
+// A column of the product is a sum of a few dense columns. Each rank adds those that it holds, and
+// its grid row sums the parts, one block of columns at a time.
 void multiply(const Matrix& dense, SpreadSparse sparse, Matrix& product) {
   const Axis axis = dense.column_axis();
   const std::vector<int> local = local_indices(axis, dense.grid().column());
@@ -146,8 +143,7 @@ void multiply(const Matrix& dense, SpreadSparse sparse, Matrix& product) {
   });
 }
 
-// Entry (i, j) is row i of S times column j of D. They are taken by columns, which stay in the
-// cache meanwhile.
+// Entry (i, j) is sparse row i times dense column j. Going by columns keeps each in the cache.
 std::vector<double> sampled_product(SpreadSparse sparse, const Matrix& dense) {
   const std::vector<int> local_rows = local_indices(dense.row_axis(), dense.grid().row());
   return at_own_places(dense, sparse, [&](const Strip& strip) {
@@ -203,18 +199,13 @@ void add(Matrix& dense, const Sparse& sparse) {
 }
 
 void multiply(const Matrix& dense, const Sparse& sparse, Matrix& product) {
-  multiply(dense, share_of(sparse, dense), product);
+  const auto rows = parallel::even_share(dense.size(), dense.comm().rank(), dense.comm().size());
+  multiply(dense, entries_in(sparse, rows), product);
 }
 
-// Entry (i, j) is column i of D times row j of S.
+// Entry (i, j) is dense column i times sparse row j, as both matrices are symmetric.
 std::vector<double> sampled_product(const Matrix& dense, const Sparse& sparse) {
-  std::vector<Entry> entries;
-  for (int row = 0; row < dense.size(); ++row) {
-    for (std::size_t at = sparse.starts[row]; at < sparse.starts[row + 1]; ++at) {
-      entries.push_back({row, sparse.columns[at], sparse.values[at]});
-    }
-  }
-  const Sparse ours = local_columns({0, dense.size(), std::move(entries), {}},
+  const Sparse ours = local_columns({0, dense.size(), entries_in(sparse, {0, dense.size()}), {}},
                                     local_indices(dense.row_axis(), dense.grid().row()));
   std::vector<double> parts(sparse.values.size());
   for (std::size_t local = 0; local < dense.columns().size(); ++local) {

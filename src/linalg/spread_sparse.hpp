@@ -6,8 +6,8 @@
 #include "noise2net/linalg/matrix.hpp"
 #include "noise2net/linalg/sparse.hpp"
 
-/// A symmetric sparse matrix that no rank holds whole, beside a dense one of the same size. A rank
-/// sees the others' rows only in passing, a strip at a time. All of this is collective.
+/// Operations on a dense matrix and a symmetric sparse one whose rows are spread over the ranks. A
+/// rank holds the others' rows only one strip at a time. All functions are collective.
 namespace noise2net::linalg {
 
 /// This rank's entries of both triangles, by ascending row. Lower ranks have the earlier rows.

@@ -14,19 +14,16 @@ namespace {
 
 constexpr std::size_t kMaxCount = std::numeric_limits<int>::max();
 
-MPI_Op operation(Reduction reduction) {
-  if (reduction == Reduction::kSum) return MPI_SUM;
-  return reduction == Reduction::kMin ? MPI_MIN : MPI_MAX;
-}
-
 template <class T>
 void reduce_as(const Communicator& comm, std::span<T> values, MPI_Datatype type,
                Reduction reduction) {
-  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), type,
-                operation(reduction), comm.handle());
+  MPI_Op operation = MPI_SUM;
+  if (reduction != Reduction::kSum) operation = reduction == Reduction::kMin ? MPI_MIN : MPI_MAX;
+  MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), type, operation,
+                comm.handle());
 }
 
-/// Lets MPI's 32-bit counts count items rather than bytes.
+/// Owns the MPI datatype of one item, so that MPI's 32-bit counts count items rather than bytes.
 class ItemType {
  public:
   explicit ItemType(std::size_t bytes) {
@@ -101,7 +98,7 @@ void all_to_all_items(const Communicator& comm, const void* outgoing,
                       std::span<const int> outgoing_counts, void* incoming,
                       std::span<const int> incoming_counts, std::size_t item_size) {
   const ItemType item(item_size);
-  // Two empty buffers may both be null, which MPICH refuses as one and the same.
+  // Two empty buffers may both be null, which MPICH refuses as overlapping.
   char nothing = 0;
   if (incoming == nullptr) incoming = &nothing;
   MPI_Alltoallv(outgoing, outgoing_counts.data(), offsets_of(outgoing_counts).data(), item.handle(),
@@ -160,16 +157,15 @@ void agree(const Communicator& comm, const std::function<void()>& work) {
   } catch (const std::exception& error) {
     fault = failure("{}", error.what());
   }
-  const int nobody = comm.size();
-  const int culprit = reduced(comm, fault ? comm.rank() : nobody, Reduction::kMin);
-  if (culprit == nobody) return;
+  const int first_failed = reduced(comm, fault ? comm.rank() : comm.size(), Reduction::kMin);
+  if (first_failed == comm.size()) return;
   const Error own = fault.value_or(failure(""));
   ExitStatus status = own.status();
   ErrorKind kind = own.kind();
   std::vector<std::string> message_and_option{own.what(), own.option()};
-  broadcast(comm, status, culprit);
-  broadcast(comm, kind, culprit);
-  broadcast(comm, message_and_option, culprit);
+  broadcast(comm, status, first_failed);
+  broadcast(comm, kind, first_failed);
+  broadcast(comm, message_and_option, first_failed);
   throw Error(status, message_and_option[0], kind, message_and_option[1]);
 }
 

@@ -16,7 +16,7 @@ void spell_options_with(std::string (*spelling)(std::string_view, std::string_vi
 }
 
 Error ErrorMaker::make(fmt::string_view format, fmt::format_args arguments) const {
-  constexpr char kMark = '\0';  // unlike a backquote, it is in no name or path
+  constexpr char kMark = '\0';  // stands for the format's backquotes, as no argument holds it
   std::string marked(format.data(), format.size());
   const bool names_options = std::ranges::count(marked, '`') >= 2;
   if (names_options) std::ranges::replace(marked, '`', kMark);

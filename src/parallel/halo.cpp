@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
-#include <tuple>
+#include <utility>
 
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/short_copy.hpp"
@@ -11,17 +11,14 @@
 namespace noise2net::parallel {
 namespace {
 
-constexpr int kAbsent = -1;
-
-/// The ghosts, grouped by owner so that each peer's message lands in place.
+/// Lists the ghosts, grouped by owner so that each peer's message lands in place.
 Parcels<int> ghosts_by_owner(const Communicator& comm, const Ownership& ownership,
                              std::span<const int> needed) {
   const std::vector<int>& owner = ownership.owner;
   Parcels<int> ghosts{{needed.begin(), needed.end()}, std::vector<int>(comm.size())};
   std::vector<int>& nodes = ghosts.items;
   std::erase_if(nodes, [&](int node) { return owner[node] == comm.rank(); });
-  std::ranges::sort(nodes,
-                    [&](int a, int b) { return std::tie(owner[a], a) < std::tie(owner[b], b); });
+  std::ranges::sort(nodes, {}, [&](int node) { return std::pair(owner[node], node); });
   nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
   for (const int node : nodes) ++ghosts.counts[owner[node]];
   return ghosts;
@@ -33,9 +30,9 @@ Halo::Halo(const Communicator& comm, const Ownership& ownership, std::span<const
     : comm_(comm.duplicate()),
       owned_(static_cast<int>(ownership.owned.size())),
       slots_(0),
-      slot_of_node_(ownership.nodes(), kAbsent) {
+      slot_of_node_(ownership.nodes(), -1) {
   for (const int node : ownership.owned) slot_of_node_[node] = slots_++;
-  // The owner puts the ghosts in the order of its slots, so that it reads them in runs.
+  // Each owner sorts the requested nodes by its own slots, so that it reads contiguous rows.
   Parcels<int> asked = all_to_all(comm_, ghosts_by_owner(comm_, ownership, needed));
   auto first = asked.items.begin();
   for (const int count : asked.counts) {

@@ -8,8 +8,8 @@
 
 namespace noise2net::parallel {
 
-/// Huge pages spare most page faults of a large array, and most misses in the translation of
-/// scattered addresses. They are only asked for, so a refusal does no harm.
+/// Reserves room for `count` values, and asks the kernel to back it with huge pages, which avoid
+/// most page faults and TLB misses in a large array. A refusal does no harm.
 template <class T>
 void reserve_in_huge_pages(std::vector<T>& values, std::size_t count) {
   values.reserve(count);

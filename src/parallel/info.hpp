@@ -13,7 +13,7 @@ class Info {
  public:
   using Entry = std::pair<std::string, std::string>;
 
-  /// MPI would end the program over any other entry.
+  /// Tells whether the key and the value have valid lengths. MPI aborts on any that do not.
   static bool accepts(const Entry& entry) {
     const auto& [key, value] = entry;
     return !key.empty() && key.size() < MPI_MAX_INFO_KEY && !value.empty() &&

@@ -23,7 +23,7 @@ void Mailbox::send(int receiver, const std::vector<std::string>& words) {
 std::optional<Mailbox::Message> Mailbox::receive() {
   int waiting = 0;
   MPI_Status status;
-  // A probe that finds nothing may only then fetch what has arrived, so look a second time.
+  // MPI may fetch newly arrived messages only after a probe has failed, so probe twice.
   for (int look = 0; look < 2 && waiting == 0; ++look) {
     MPI_Iprobe(MPI_ANY_SOURCE, 0, comm_.handle(), &waiting, &status);
   }

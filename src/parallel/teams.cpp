@@ -9,7 +9,7 @@
 namespace noise2net::parallel {
 namespace {
 
-/// A launcher may deal the ranks to the hosts in turn, so they are first lined up by host.
+/// Sorts the ranks by host before it splits them, as a launcher may place them round-robin.
 int team_of_this_rank(const Communicator& all, int count) {
   if (count == 1) return 0;
   const int host = reduced(all.split_by_host(), all.rank(), Reduction::kMin);

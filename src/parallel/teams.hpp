@@ -9,7 +9,7 @@
 
 namespace noise2net::parallel {
 
-/// Cuts the ranks into *teams* of nearly equal size, each on as few hosts as can be. Every team
+/// Splits the ranks into *teams* of nearly equal size, each on as few hosts as possible. Every team
 /// has all the nodes, and a share of the samples. The first rank is in the first team.
 class Teams {
  public:
@@ -20,13 +20,13 @@ class Teams {
   const Communicator& team() const { return team_; }
   int count() const { return count_; }
   int index() const { return index_; }
-  /// This team's part of some items.
+  /// Returns this team's even share of `items`.
   Range share(std::int64_t items) const { return even_share(items, index_, count_); }
 
   /// Runs `work`, which is collective over this team alone, unless earlier work has failed. An
-  /// `Error` waits for `meet`, as the other teams would not learn of it.
+  /// `Error` is held back until `meet`, as the other teams would otherwise not learn of it.
   void attempt(const std::function<void()>& work);
-  /// Throws on all ranks if the work of any team has failed. Collective over all.
+  /// Throws on all ranks if the work of any team has failed. Collective over all ranks.
   void meet();
 
  private:

@@ -21,8 +21,8 @@ inline MPI_Datatype mpi_type_of(std::uint16_t /*value*/) {
   return MPI_UINT16_T;
 }
 
-/// Messages that travel while a rank computes. Between two ranks, they are matched in the order in
-/// which each names them. Their buffers must be left alone until `finish`.
+/// A set of non-blocking messages, which travel while a rank computes. Sends and receives between
+/// two ranks match in the order of the calls. Their buffers must be left alone until `finish`.
 class Transfers {
  public:
   /// `comm` must outlive the object, and carry no other point-to-point messages meanwhile.

@@ -44,7 +44,7 @@ template <class N, std::size_t kVectors = kVectorsAtOnce>
 using InputSums = std::array<typename N::Signals, kVectors>;
 
 /// Returns the weighted sums of a node's inputs, added in order of global id so that any partition
-/// gives the same bits. Two partial sums take turns, which halves the wait for each addition.
+/// gives the same bits. Two partial sums take turns, to hide the latency of an addition.
 template <class N, bool kWeighted, std::size_t kVectors = kVectorsAtOnce>
 HWY_INLINE InputSums<N, kVectors> sum_inputs(const EulerStep& step, int slot, const double* summed,
                                              std::size_t lanes) {
@@ -145,10 +145,10 @@ HWY_INLINE void update_signals(const EulerStep& step) {
 /// has signals, a static `signals_of(variables)`.
 template <class Equations>
 HWY_FLATTEN void euler_step(const EulerStep& shared) {
-  const EulerStep step = shared;  // a copy, which the stores cannot be taken to alias
+  const EulerStep step = shared;  // a copy, so the compiler knows that no store changes it
   constexpr std::size_t kFewestVectors = kVectorLanes < kFewestLanes ? kVectorsAtOnce : 1;
   const bool weighted = step.input_weights != nullptr;
-  // The usual numbers of lanes are constants, and so are their strides.
+  // The usual numbers of lanes are passed as constants, so that the compiler knows the strides.
   if (step.lanes == kFewestLanes && weighted) {
     advance_nodes<Equations, true, kFewestVectors>(step, kFewestLanes);
   } else if (step.lanes == kFewestLanes) {

@@ -24,8 +24,8 @@ struct Scheme {
 const Scheme& scheme_called(std::string_view name);
 std::vector<std::string_view> scheme_names();
 
-/// Returns the scheme that `settings` name. If they name none, it is Heun's for directed links and
-/// for lags, where the other's covariance is not exact or not enough.
+/// Returns the scheme that `settings` name. The default is Leimkuhler–Matthews, but Heun for
+/// directed links and lags: the former is exact only in the undirected, equal-time covariance.
 const Scheme& scheme_for(const Settings& settings, bool directed);
 
 /// Returns sigma^2, the variance that noise adds to this node in unit time.
@@ -37,13 +37,13 @@ double frequency_of(int node, const Model& model, const Settings& settings);
 /// Steps all replicas of this rank's nodes, to the same bits on any partition and SIMD target.
 class Integrator {
  public:
-  /// The exchange overlaps with as many nodes as `ownership` lists before the first that has an
-  /// input on another rank. Collective.
+  /// The halo exchange overlaps with the work on interior nodes, whose inputs are all on this rank,
+  /// as far as `ownership` lists those first. Collective.
   Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
              double dt)
       : Integrator(comm, graph, ownership, model, settings, dt, {0, settings.replicas}) {}
-  /// The same for some of the replicas, which get the trajectories that they have among all.
+  /// Integrates only some replicas. Their trajectories are the same as in a run of all.
   Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
              double dt, parallel::Range replicas);
@@ -52,26 +52,23 @@ class Integrator {
   void step();
   std::int64_t steps_taken() const { return steps_taken_; }
 
-  /// All replicas of one variable of the owned node in `slot`.
+  /// Returns all replicas of one variable of the owned node in `slot`.
   std::span<const double> variable(int slot, int index) const {
     return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_ + first_lane_],
             replicas_};
   }
-  /// The variables of the owned nodes, as [node][variable][replica].
+  /// Returns the variables of the owned nodes, as [node][variable][replica].
   std::vector<double> state() const;
   /// Goes on from a `state()` that was reached after `steps_taken` steps.
   void restore(std::span<const double> state, std::int64_t steps_taken);
 
   int lanes() const { return lanes_; }
-  /// The lane of the first replica. Noise comes for two at a time, so an odd one takes the second.
+  /// Returns the first replica's lane: 1 if its number is odd, as noise is drawn for pairs, else 0.
   int first_lane() const { return first_lane_; }
-  /// The bytes that this rank sends in each step.
+  /// Returns the bytes that this rank sends in each step.
   std::size_t halo_bytes() const;
 
  private:
-  Integrator(const parallel::Communicator& comm, const graph::Inputs& inputs,
-             const parallel::Ownership& ownership, const Model& model, const Settings& settings,
-             double dt, parallel::Range replicas, const Scheme& scheme);
   EulerStep euler_step(const double* in, double* out) const;
   void exchange_and_advance(double* in, double* out, const double* blend);
 

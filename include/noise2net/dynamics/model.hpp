@@ -13,7 +13,7 @@ namespace noise2net::dynamics {
 
 /// Replicas are padded to a multiple of this, which every SIMD target's vectors divide.
 inline constexpr int kLaneMultiple = 8;
-/// So few replicas take only this many lanes, if the model and the SIMD target allow it.
+/// Up to this many replicas take only this many lanes, if the model and the SIMD target allow it.
 inline constexpr int kFewestLanes = 4;
 
 /// Describes one Euler step of the nodes in slots [first, end):
@@ -28,7 +28,7 @@ struct EulerStep {
   double* out;  ///< may be `blend`, but not `in`
   const float* noise_a;
   const float* noise_b;
-  const double* noise_scales;  ///< of each node
+  const double* noise_scales;  ///< one for each node
   double dt;
   double coupling;
   RosslerConstants rossler;

@@ -19,7 +19,7 @@ class Simulation {
              const Schedule& schedule)
       : Simulation(comm, graph, ownership, model, settings, schedule, {0, settings.replicas},
                    std::max(1, parallel::kSamplesInPanel / settings.replicas)) {}
-  /// The same for some of the replicas, in panels of `panel_times` samples of each.
+  /// Simulates only some of the replicas, in panels of `panel_times` samples of each.
   Simulation(const parallel::Communicator& comm, const graph::Graph& graph,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
              const Schedule& schedule, parallel::Range replicas, int panel_times);

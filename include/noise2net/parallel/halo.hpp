@@ -13,7 +13,7 @@ namespace noise2net::parallel {
 ///
 /// A *ghost* is a node that this rank needs and another rank owns. A *slot* is a node's row in an
 /// array that holds the owned nodes first and the ghosts after them. A *peer* is a rank that owns
-/// one of our ghosts or needs one of our nodes; no other rank is ever spoken to.
+/// one of our ghosts or needs one of our nodes; messages go to peers only.
 class Halo {
  public:
   /// Plans the exchange of the `needed` nodes, which may repeat or be owned. Collective.
@@ -26,14 +26,14 @@ class Halo {
   /// Returns the number of rows that this rank sends in one exchange.
   int rows_sent() const { return static_cast<int>(slots_to_send_.size()); }
 
-  /// What the caller does with its own rows during an exchange. Rows that stay may need no copy.
+  /// Says whether the caller changes its own rows during an exchange. If not, a copy may be saved.
   enum class OwnedRows { kMayChange, kStay };
 
   /// Begins to fill the ghost rows of `rows`, which has `width` values in each of `slots()` rows.
   /// Until `finish`, the ghost rows must be left alone. Collective among peers.
   void start(std::span<double> rows, std::size_t width,
              OwnedRows owned_rows = OwnedRows::kMayChange);
-  /// The same in single precision, for rows that stay.
+  /// Does the same in single precision, with `OwnedRows::kStay`.
   void start_floats(std::span<float> rows, std::size_t width);
   /// Waits until the exchange that `start` began is complete.
   void finish();

@@ -32,9 +32,9 @@ struct Stretch {
   std::int64_t first_time = 0;  ///< index in the segment of the panel's first sample
   bool ends_segment = false;
   std::span<const int> jumps{};  ///< the panel's times that follow a gap in the file's clock
-  // These matter when teams share out the time, and each skips what the others take.
+  // The remaining members matter when teams share out the time, and each reads only its part.
   std::int64_t segment = 0;
-  bool is_lead_in = false;  ///< it is another team's, and comes just before this team's part
+  bool is_lead_in = false;  ///< the samples belong to another team, and precede this team's part
   bool is_shared = false;   ///< every team has a part of the segment, and all end it together
 };
 

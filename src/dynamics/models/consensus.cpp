@@ -27,11 +27,7 @@ Model consensus() {
   return {.name = "consensus",
           .variables = 1,
           .signals = 0,
-          .advance =
-              [](const EulerStep& step) {
-                HWY_DYNAMIC_DISPATCH(advance_consensus)
-                (step);
-              },
+          .advance = [](auto& step) { return HWY_DYNAMIC_DISPATCH(advance_consensus)(step); },
           .is_linear = true,
           .uses_frequencies = false,
           .uses_rossler = false,

@@ -7,7 +7,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace noise2net::dynamics::HWY_NAMESPACE {
 
-/// sin(b - a) = sin b cos a - cos b sin a, so a node needs one sine and cosine, not one a link.
+/// sin(b - a) = sin b cos a - cos b sin a, so a node needs one sine and cosine, not one per link.
 struct Kuramoto : Node<1, 2> {
   static Signals signals_of(const Variables& phase) { return sine_and_cosine(phase[0]); }
 
@@ -34,11 +34,7 @@ Model kuramoto() {
   return {.name = "kuramoto",
           .variables = 1,
           .signals = 2,
-          .advance =
-              [](const EulerStep& step) {
-                HWY_DYNAMIC_DISPATCH(advance_kuramoto)
-                (step);
-              },
+          .advance = [](auto& step) { return HWY_DYNAMIC_DISPATCH(advance_kuramoto)(step); },
           .is_phase = true,
           .frequency_min = 0,
           .frequency_max = 0.2,

@@ -33,11 +33,7 @@ Model rossler() {
   return {.name = "rossler",
           .variables = 3,
           .signals = 0,
-          .advance =
-              [](const EulerStep& step) {
-                HWY_DYNAMIC_DISPATCH(advance_rossler)
-                (step);
-              },
+          .advance = [](auto& step) { return HWY_DYNAMIC_DISPATCH(advance_rossler)(step); },
           .frequency_min = 1,
           .frequency_max = 1,
           .longest_step = 0.012,

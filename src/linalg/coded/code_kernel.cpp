@@ -19,7 +19,7 @@ namespace {
 using Panel = std::span<const std::int8_t>;
 constexpr std::size_t kWidth = kGroupBytes / kGroup;
 
-/// [row][kWidth]
+/// Converts a panel to floats, as [row][kWidth].
 std::vector<float> floats_of(Panel panel) {
   std::vector<float> rows(panel.size());
   for (std::size_t row = 0; row < rows.size() / kWidth; ++row) {
@@ -31,7 +31,7 @@ std::vector<float> floats_of(Panel panel) {
   return rows;
 }
 
-/// For any processor. The sums stay below 2^24, so floats hold them exactly.
+/// The fallback for any processor. The sums stay below 2^24, so floats hold them exactly.
 void add_by_blas(Panel left, Panel right, std::uint32_t* products) {
   const std::size_t columns = left.size() / kWidth;
   std::vector<float> sums(right.size() / kWidth * columns);
@@ -71,10 +71,10 @@ std::int32_t quad_at(const std::int8_t* codes) {
 }
 
 // NOLINTBEGIN(portability-simd-intrinsics): Highway 1.0 has no product of bytes.
-// GCC keeps sums of these types in their registers, and copies those of the intrinsics' about.
+// GCC keeps sums of these types in registers, but copies sums of the intrinsics' types needlessly.
 using Shorts256 = std::int16_t __attribute__((vector_size(32)));
 using Ints512 = std::int32_t __attribute__((vector_size(64)));
-constexpr std::size_t kVectors = 2;  // of `left`, in a patch
+constexpr std::size_t kVectors = 2;  // vectors of `left` in a patch
 constexpr std::size_t kAvx2Rows = 4;
 constexpr std::size_t kVnniRows = 8;
 

@@ -4,15 +4,15 @@
 #include <cstdint>
 #include <span>
 
-/// Products of small whole numbers, of which a processor does several times as many as of floats.
-/// They are exact, so every processor gives the same.
+/// Products of rows of small integers, the *codes*, which are several times faster than those of
+/// floats. They are exact, so every processor gives the same result.
 namespace noise2net::linalg::kernel {
 
 // A *panel* is [group][step][row of the group][kQuad], with kQuad consecutive codes of a row.
 constexpr std::size_t kQuad = 4;
 constexpr std::size_t kGroup = 16;
 constexpr std::size_t kStep = kGroup * kQuad;
-constexpr std::size_t kRun = 32;  ///< steps whose products cannot overflow 16 bits
+constexpr std::size_t kRun = 32;  ///< so many steps can be summed without overflowing 16 bits
 constexpr std::size_t kRuns = 3;
 constexpr std::size_t kGroupBytes = kRuns * kRun * kStep;
 constexpr std::size_t kStrip = 2 * kGroup;

@@ -1,14 +1,12 @@
 #include "linalg/coded/coded_rows.hpp"
 
-#include <hwy/aligned_allocator.h>
-
 #include <algorithm>
 #include <array>
-#include <new>
 #include <numeric>
 
 #include "linalg/coded/code_kernel.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "parallel/aligned.hpp"
 #include "parallel/transfers.hpp"
 
 namespace noise2net::linalg {
@@ -26,7 +24,7 @@ std::size_t whole_strips(std::size_t rows) {
   return parts_in(rows, kernel::kStrip) * kernel::kStrip;
 }
 
-/// Makes a panel of a chunk's words, and takes `offset` from each code.
+/// Unpacks a chunk's words into a panel for the kernel, and subtracts `offset` from each code.
 void unpack(const std::uint16_t* __restrict words, std::size_t groups, int offset,
             std::int8_t* __restrict panel) {
   for (std::size_t group = 0; group < groups; ++group, words += kGroupWords) {
@@ -38,13 +36,6 @@ void unpack(const std::uint16_t* __restrict words, std::size_t groups, int offse
     }
     panel += kernel::kGroupBytes;
   }
-}
-
-template <class T>
-auto aligned(std::size_t count) {
-  auto array = hwy::AllocateAligned<T>(count);
-  if (!array) throw std::bad_alloc();
-  return array;
 }
 
 }  // namespace
@@ -60,9 +51,9 @@ class CodedRows::Multiplier {
  public:
   explicit Multiplier(const CodedRows& rows)
       : rows_(rows),
-        left_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
-        right_(aligned<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
-        strips_(aligned<std::uint32_t>(rows.tile_rows_ * rows.tile_rows_)) {}
+        left_(parallel::aligned_zeros<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
+        right_(parallel::aligned_zeros<std::int8_t>(rows.tile_rows_ * kernel::kRuns * kBlock)),
+        strips_(parallel::aligned_zeros<std::uint32_t>(rows.tile_rows_ * rows.tile_rows_)) {}
 
   std::span<const std::int32_t> products(std::size_t side, std::size_t tile, std::size_t own,
                                          const std::uint16_t* visiting, std::size_t visitors,
@@ -82,13 +73,13 @@ class CodedRows::Multiplier {
     std::vector<std::int32_t>& products = products_[side];
     products.resize(own * visitors);
     for (std::size_t i = 0; i < own; ++i) {
-      // The visitors' codes were multiplied as they are stored, lifted above zero.
-      const auto of_lift =
+      // The visitors' codes were multiplied as stored, with kLargestCode added, so undo that.
+      const auto offset_part =
           static_cast<std::uint32_t>(kLargestCode * rows_.sums_[side][tile * rows_.tile_rows_ + i]);
       for (std::size_t first = 0; first < visitors; first += kStrip) {
         const std::uint32_t* const row = &strips_[first * own_groups * kGroup + i * kStrip];
         for (std::size_t j = 0; j < std::min(kStrip, visitors - first); ++j) {
-          products[i * visitors + first + j] = static_cast<std::int32_t>(row[j] - of_lift);
+          products[i * visitors + first + j] = static_cast<std::int32_t>(row[j] - offset_part);
         }
       }
     }
@@ -97,9 +88,9 @@ class CodedRows::Multiplier {
 
  private:
   const CodedRows& rows_;
-  decltype(aligned<std::int8_t>(0)) left_;
-  decltype(aligned<std::int8_t>(0)) right_;
-  decltype(aligned<std::uint32_t>(0)) strips_;
+  hwy::AlignedFreeUniquePtr<std::int8_t[]> left_;
+  hwy::AlignedFreeUniquePtr<std::int8_t[]> right_;
+  hwy::AlignedFreeUniquePtr<std::uint32_t[]> strips_;
   std::array<std::vector<std::int32_t>, 2> products_;
 };
 
@@ -124,7 +115,7 @@ CodedRows::CodedRows(const parallel::Communicator& comm, std::vector<int> nodes,
 
 void CodedRows::set(std::size_t side, std::size_t slot, std::size_t block,
                     std::span<const float, kBlock> values) {
-  std::array<std::uint16_t, kBlock> lifted{};
+  std::array<std::uint16_t, kBlock> stored{};
   int sum = 0;
   int square_sum = 0;
   for (std::size_t t = 0; t < kBlock; ++t) {
@@ -132,7 +123,7 @@ void CodedRows::set(std::size_t side, std::size_t slot, std::size_t block,
         std::min(std::max(0.F, values[t] + (kLargestCode + 0.5F)), 2.F * kLargestCode));
     sum += code - kLargestCode;
     square_sum += (code - kLargestCode) * (code - kLargestCode);
-    lifted[t] = static_cast<std::uint16_t>(code << (block % kernel::kRuns * kCodeBits));
+    stored[t] = static_cast<std::uint16_t>(code << (block % kernel::kRuns * kCodeBits));
   }
   sums_[side][slot] += sum;
   square_sums_[side][slot] += square_sum;
@@ -142,12 +133,12 @@ void CodedRows::set(std::size_t side, std::size_t slot, std::size_t block,
                                  row / kernel::kGroup * kGroupWords +
                                  row % kernel::kGroup * kernel::kQuad];
   for (std::size_t t = 0; t < kBlock; t += kernel::kQuad, words += kernel::kStep) {
-    for (std::size_t i = 0; i < kernel::kQuad; ++i) words[i] |= lifted[t + i];
+    for (std::size_t i = 0; i < kernel::kQuad; ++i) words[i] |= stored[t + i];
   }
 }
 
-// A tile goes half way round the ring, which brings any two ranks together. Those that face each
-// other meet from both sides, and share their tiles like the squares of a chessboard.
+// A tile goes half way round the ring, so any two ranks meet. Ranks that are exactly opposite meet
+// twice, so they divide their pairs of tiles like the black and white squares of a chessboard.
 void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& take,
                               const std::function<void(double)>& meet) const {
   const parallel::Communicator ring = comm_->duplicate();
@@ -189,7 +180,7 @@ void CodedRows::for_each_tile(const std::function<void(const ProductTile&)>& tak
       }
       transfers.finish();
       visiting = next;
-      // The visits at home take longer from round to round.
+      // The work among a rank's own tiles grows with each round, hence the quadratic term.
       const double done = static_cast<double>(round + 1) / static_cast<double>(rounds_);
       meet(done * (done + ranks - 1) / ranks);
     }

@@ -49,7 +49,7 @@ void multiply(Tile<T>& tile, const Tiling::Rectangle& where, T weight, Factor<T>
 template <class T>
 class Pipeline {
  public:
-  /// Gives the weight for BLAS, just before a factor of this weight is added to the tile.
+  /// Is called just before a factor of this weight is multiplied. Returns the weight for BLAS.
   using Prepare = std::function<T(double weight)>;
 
   Pipeline(const parallel::Communicator& team, const Tiling& tiling, Product product,
@@ -74,7 +74,7 @@ class Pipeline {
     if (++turn_ == 2 || (is_alone_ && product_ == Product::kSymmetric)) advance();
   }
 
-  /// Leaves nothing in the pipeline, and frees its buffers.
+  /// Multiplies all factors that still wait, and frees the buffers.
   void drain() {
     advance();
     advance();

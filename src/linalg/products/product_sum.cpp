@@ -19,7 +19,7 @@ struct ProductSum::State {
 
   /// The tile of floats holds a few factors of one weight, which is applied when it is emptied.
   float make_room_in_floats(double weight) {
-    constexpr int kMostFactors = 32;  // whose sum still has seven digits
+    constexpr int kMostFactors = 32;  // a sum of so many is still accurate to seven digits
     if (weight != float_weight || float_factors == kMostFactors) empty_floats();
     float_weight = weight;
     ++float_factors;
@@ -40,8 +40,8 @@ struct ProductSum::State {
     }
   }
 
-  /// A power of two brings the values into a float's range, and changes no digit. That range is
-  /// wide, so a sample of them will do, and the power seldom has to change.
+  /// Scales the staged values into a float's range by a power of two, which is exact. That range is
+  /// wide, so a sample of the values suffices to choose the power, and it seldom has to change.
   void add_as_floats(double weight) {
     constexpr std::size_t kStride = 37;
     constexpr int kSpareBits = 16;
@@ -65,7 +65,7 @@ struct ProductSum::State {
   Pipeline<float> floats;
   Precision precision = Precision::kDouble;  ///< of the staged factor
   std::size_t width = 0;
-  std::vector<double> staged;  ///< if it is to become floats
+  std::vector<double> staged;  ///< a factor that waits to be converted to floats
   double scale = 1;
   double float_weight = 1;
   int float_factors = 0;

@@ -15,7 +15,7 @@ std::span<double> RankUpdate::stage(std::size_t width) {
   return staged_;
 }
 
-// As a pair of factors, which gives all ranks the same work.
+// X is added as two halves, because a pair of factors gives all ranks the same work.
 void RankUpdate::add_to(Matrix& matrix, double alpha, Precision precision) {
   for (const int half : {0, 1}) add_half(symmetric_, half, alpha, precision);
   symmetric_.move_into(matrix);

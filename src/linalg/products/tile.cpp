@@ -9,8 +9,8 @@ namespace {
 
 using Indices = std::vector<int>;
 
-/// The tile's rows or columns in `range`, apart from those `left_out`, by the part of the matrix's
-/// axis that has their nodes.
+/// Groups the tile's rows or columns in `range`, except those `left_out`, by the grid row or grid
+/// column that holds their nodes in the matrix.
 std::vector<Indices> by_part(const Axis& axis, const Indices& nodes, parallel::Range range,
                              parallel::Range left_out = {}) {
   std::vector<Indices> parts(axis.parts);
@@ -21,8 +21,8 @@ std::vector<Indices> by_part(const Axis& axis, const Indices& nodes, parallel::R
   return parts;
 }
 
-/// A parcel says where it belongs: it has the number of its rows, their local indices in the
-/// matrix, and then each column as its local index and its values.
+/// Packs a strip of the tile's columns into one parcel for each rank. A parcel holds the number of
+/// its rows, their local indices in the matrix, and then each column's local index and values.
 void pack(const Matrix& matrix, const Tiling& tiling, Tile<double>& tile, parallel::Range strip,
           parallel::Parcels<double>& parcels) {
   const Axis row_axis = matrix.row_axis();
@@ -68,7 +68,7 @@ void unpack(const parallel::Parcels<double>& parcels, Matrix& matrix) {
 }  // namespace
 
 void add_tiles(Matrix& matrix, const Tiling& tiling, Tile<double>& tile) {
-  // In strips of columns, so that the parcels stay in the cache, yet outweigh their messages.
+  // The tile goes in strips of columns: small enough for the cache, large enough for a message.
   constexpr std::int64_t kValuesInStrip = 1 << 16;
   constexpr std::int64_t kValuesInParcel = 1 << 10;
   const parallel::Communicator& comm = matrix.comm();

@@ -29,21 +29,21 @@ struct Tiling {
     int row;
     int column;
     parallel::Range left;   ///< the slots that give its rows
-    parallel::Range right;  ///< and its columns
+    parallel::Range right;  ///< the slots that give its columns
     bool is_triangle = false;
   };
 
-  /// For the first factor of a pair, or the second.
+  /// The messages and BLAS calls for the first factor of a pair, or for the second.
   struct Turn {
     std::vector<Transfer> receives;
     std::vector<Transfer> sends;
-    std::vector<Rectangle> rectangles;  ///< in a general sum, their left slots are the first's
+    std::vector<Rectangle> rectangles;  ///< in a general sum, `left` refers to the first factor
   };
 
   /// Collective.
   Tiling(const parallel::Communicator& team, const parallel::Ownership& ownership, Product product);
 
-  /// The tile's rows that stay zero in this column and the later ones of its block.
+  /// Returns the tile's rows that stay zero in this column and the later ones of its block.
   parallel::Range unused_rows(int column) const;
 
   std::vector<int> row_nodes;

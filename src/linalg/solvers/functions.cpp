@@ -15,7 +15,7 @@ struct QuadraturePoint {
   double weight;
 };
 
-/// Gauss–Legendre, from 0 to 1.
+/// Returns the points of Gauss–Legendre quadrature on the interval from 0 to 1.
 template <unsigned kPoints>
 std::vector<QuadraturePoint> quadrature_rule() {
   using Rule = boost::math::quadrature::gauss<double, kPoints>;
@@ -30,7 +30,7 @@ std::vector<QuadraturePoint> quadrature_rule() {
 
 /// The Padé approximant of log(I + X): a quadrature of (I - inverse(I + t X)) / t from 0 to 1.
 std::optional<Matrix> pade_logarithm(const Matrix& matrix, std::span<const QuadraturePoint> rule) {
-  constexpr double kCentre = 0.3;  // of the eigenvalues that it does best, on a logarithmic scale
+  constexpr double kCentre = 0.3;  // the approximant is most accurate for eigenvalues near this
   Matrix sum(matrix.grid(), matrix.size(), matrix.block());
   add_to_diagonal(sum, std::log(kCentre));
   for (const auto [place, weight] : rule) {
@@ -44,7 +44,7 @@ std::optional<Matrix> pade_logarithm(const Matrix& matrix, std::span<const Quadr
   return sum;
 }
 
-/// exp(A) v by Taylor's series, in stages that suit eigenvalues up to a size of about 16.
+/// Returns exp(A) v by Taylor's series, in stages that suit eigenvalues up to a size of about 16.
 std::vector<double> exponential_times(const Matrix& matrix, std::vector<double> vector) {
   constexpr int kStages = 8;
   constexpr int kTerms = 16;
@@ -62,12 +62,10 @@ std::vector<double> exponential_times(const Matrix& matrix, std::vector<double> 
 
 Matrix product(const Matrix& a, const Matrix& b, Left left) {
   const int size = a.size();
-  const double one = 1;
-  const double zero = 0;
   Matrix result(a.grid(), size, a.block());
-  pdgemm_(left == Left::kTransposed ? "T" : "N", "N", &size, &size, &size, &one, a.local().data(),
+  pdgemm_(left == Left::kTransposed ? "T" : "N", "N", &size, &size, &size, &kOne, a.local().data(),
           &kFirst, &kFirst, a.descriptor(), b.local().data(), &kFirst, &kFirst, b.descriptor(),
-          &zero, result.local().data(), &kFirst, &kFirst, result.descriptor());
+          &kZero, result.local().data(), &kFirst, &kFirst, result.descriptor());
   return result;
 }
 
@@ -89,14 +87,14 @@ bool invert(Matrix& matrix) {
 }
 
 std::optional<Matrix> logarithm(const Matrix& matrix) {
-  constexpr double kWorstMiss = 1e-7;
+  constexpr double kWorstError = 1e-7;
   const std::vector<double> probe = probe_vectors(matrix.size(), 1).front();
   const std::vector<double> wanted = multiply(matrix, probe);
   for (const auto& rule : {quadrature_rule<7>(), quadrature_rule<15>(), quadrature_rule<30>()}) {
     std::optional<Matrix> result = pade_logarithm(matrix, rule);
     if (!result) continue;
-    const double miss = relative_miss(exponential_times(*result, probe), wanted);
-    if (!parallel::any(matrix.comm(), !(miss < kWorstMiss))) return result;
+    const double error = relative_error(exponential_times(*result, probe), wanted);
+    if (!parallel::any(matrix.comm(), !(error < kWorstError))) return result;
   }
   return std::nullopt;
 }

@@ -8,7 +8,7 @@
 /// Checks a matrix function by its action on a few vectors, at a cost of N^2.
 namespace noise2net::linalg {
 
-/// Random, but the same on all ranks.
+/// Returns pseudo-random vectors that are the same on all ranks.
 inline std::vector<std::vector<double>> probe_vectors(int size, int count) {
   std::mt19937 engine;
   std::vector<std::vector<double>> probes(count, std::vector<double>(size));
@@ -18,15 +18,15 @@ inline std::vector<std::vector<double>> probe_vectors(int size, int count) {
   return probes;
 }
 
-/// |found - wanted| / |wanted|
-inline double relative_miss(std::span<const double> found, std::span<const double> wanted) {
-  double miss = 0;
+/// Returns |found - wanted| / |wanted|.
+inline double relative_error(std::span<const double> found, std::span<const double> wanted) {
+  double error = 0;
   double length = 0;
   for (std::size_t i = 0; i < wanted.size(); ++i) {
-    miss = std::hypot(miss, found[i] - wanted[i]);
+    error = std::hypot(error, found[i] - wanted[i]);
     length = std::hypot(length, wanted[i]);
   }
-  return miss / length;
+  return error / length;
 }
 
 }  // namespace noise2net::linalg

@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 #include "linalg/solvers/probes.hpp"
 #include "linalg/solvers/solvers.hpp"
@@ -22,14 +21,14 @@ constexpr std::array kSolvers{
     Solver{"cholesky", invert_by_cholesky, 1, 1, 1, kMaxInteger, "svd"},
 };
 
-/// |A B A v - A v| / |A v|, the worst over a few fixed random vectors v; NaN if any is NaN.
+/// Returns the largest |A B A v - A v| / |A v| of a few fixed random vectors v, or NaN if any is.
 double penrose_residual(const Matrix& a, const Matrix& b) {
   constexpr int kProbes = 2;
   double worst = 0;
   for (const std::vector<double>& probe : probe_vectors(a.size(), kProbes)) {
     const std::vector<double> once = multiply(a, probe);
-    const double miss = relative_miss(multiply(a, multiply(b, once)), once);
-    if (!(miss <= worst)) worst = miss;
+    const double error = relative_error(multiply(a, multiply(b, once)), once);
+    if (!(error <= worst)) worst = error;
     if (std::isnan(worst)) break;
   }
   return worst;
@@ -37,8 +36,8 @@ double penrose_residual(const Matrix& a, const Matrix& b) {
 
 std::optional<PseudoInverse> try_solver(const Matrix& matrix, double mean_diagonal,
                                         const Solver& solver) {
-  // A right answer misses by about the condition number times the rounding unit, and the solvers'
-  // cut-off keeps that under 1e-3; a wrong one misses by about 1.
+  // A right answer has a residual of about the condition number times the rounding unit, which the
+  // solvers' cut-off keeps under 1e-3. A wrong answer has one of about 1.
   constexpr double kWorstResidual = 1e-2;
   const double share = 1.0 / matrix.size();
   Matrix inverse = matrix.clone();
@@ -75,8 +74,7 @@ PseudoInverse pseudo_inverse(const Matrix& matrix, std::string_view solver) {
   if (parallel::any(matrix.comm(), !finite)) {
     throw failure("the correlation matrix holds an infinity or a NaN; the samples are too large");
   }
-  const std::vector<double> variances = diagonal(matrix);
-  const double mean = std::accumulate(variances.begin(), variances.end(), 0.0) / matrix.size();
+  const double mean = trace(matrix) / matrix.size();
   if (mean <= 0) {
     throw failure("the nodes do not fluctuate against each other; the method needs more noise");
   }

@@ -16,14 +16,16 @@ std::optional<int> invert_by_cholesky(Matrix& matrix);
 struct Solver {
   std::string_view name;
   std::optional<int> (*invert)(Matrix&);
-  int matrices;               // the result, the vectors and the workspace
-  double flops;               // times N^3
-  double time;                // measured at N = 3000, against cholesky
-  double max_local_entries;   // pdgemr2d, inside pdgesvd, counts bytes; pdsyevd's work is 2 N^2 / P
-  std::string_view fallback;  // empty if there is none
+  int matrices;  ///< N x N matrices for the result, the vectors and the workspace
+  double flops;  ///< divided by N^3
+  double time;   ///< relative to cholesky, measured at N = 3000
+  /// The limit of 32-bit sizes: pdgesvd's pdgemr2d counts bytes, and pdsyevd's work is 2 N^2 / P.
+  double max_local_entries;
+  std::string_view fallback;  ///< the solver to try if this one gives up; may be empty
 };
 
 const Solver& solver_called(std::string_view name);
 std::vector<std::string_view> solver_names();
+double trace(const Matrix& matrix);  ///< Collective.
 
 }  // namespace noise2net::linalg

@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <exception>
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -17,40 +18,29 @@ constexpr bool kIsOpenMpi = true;
 constexpr bool kIsOpenMpi = false;
 #endif
 
-/// For its lifetime, a variable of the environment has another value, or none if that is null.
-class ScopedVariable {
- public:
-  ScopedVariable(const char* name, const char* value) : name_(name) {
-    if (const char* const before = std::getenv(name)) before_ = before;
-    set(value);
-  }
-  ScopedVariable(const ScopedVariable&) = delete;
-  ScopedVariable& operator=(const ScopedVariable&) = delete;
-  ~ScopedVariable() { set(before_ ? before_->c_str() : nullptr); }
+/// Sets an environment variable, or removes it if `value` is empty. Returns its earlier value.
+std::optional<std::string> exchange_variable(const std::string& name,
+                                             const std::optional<std::string>& value) {
+  std::optional<std::string> before;
+  if (const char* const text = std::getenv(name.c_str())) before = text;
+  value ? setenv(name.c_str(), value->c_str(), /*overwrite=*/1) : unsetenv(name.c_str());
+  return before;
+}
 
- private:
-  void set(const char* value) const {
-    value != nullptr ? setenv(name_, value, 1) : unsetenv(name_);
-  }
-
-  const char* name_;
-  std::optional<std::string> before_;
-};
-
-/// What the user has set in the environment wins, and other MPIs ignore these.
+/// Sets a parameter of Open MPI, unless the user has set it. Other MPIs ignore it.
 void suggest_to_open_mpi(const std::string& parameter, const std::string& value) {
   setenv(("OMPI_MCA_" + parameter).c_str(), value.c_str(), /*overwrite=*/0);
 }
 
-bool copies_are_meant() {
+bool tasks_are_independent() {
   const char* const independent = std::getenv("NOISE2NET_INDEPENDENT");
   return independent != nullptr && std::string_view(independent) == "1";
 }
 
-/// Open MPI's, in a program that runs alone. There is one for the process, as there is one MPI.
+/// Open MPI's temporary folder in a program that was started without a launcher, or else empty.
 std::string private_folder;
 
-/// A TMPDIR that does not exist need not stop a program that has no other use for it.
+/// Falls back on /tmp, so that a TMPDIR that does not exist does not stop the program.
 bool make_private_folder() {
   for (const char* parent : {static_cast<const char*>(std::getenv("TMPDIR")), "/tmp"}) {
     if (parent == nullptr || *parent == '\0') continue;
@@ -79,20 +69,22 @@ Environment::Environment(int& argc, char**& argv, Callers callers)
   if (is_known_to_be_on_one_host() && !std::filesystem::exists("/sys/class/infiniband", ignored)) {
     suggest_to_open_mpi("pml", "^cm,ucx");
   }
-  std::optional<ScopedVariable> temporary_folder;
-  std::optional<ScopedVariable> slurm_step;
+  std::map<std::string, std::optional<std::string>> to_restore;  // once MPI has started
   if (kIsOpenMpi && !was_launched_for_open_mpi()) {
-    // It would fork a daemon that only MPI_Comm_spawn needs, and fail where there is no ssh.
+    // Open MPI would fork a daemon that only MPI_Comm_spawn needs, and fail where there is no ssh.
     suggest_to_open_mpi("ess_singleton_isolated", "1");
     // All such programs would share one folder, which each removes while another may be starting.
-    if (make_private_folder()) temporary_folder.emplace("TMPDIR", private_folder.c_str());
-    // Version 4 refuses to run alone in a step, even as its only task.
-    if (!sign_of_other_tasks_ || copies_are_meant()) slurm_step.emplace("SLURM_STEP_ID", nullptr);
+    if (make_private_folder()) to_restore["TMPDIR"] = exchange_variable("TMPDIR", private_folder);
+    // Open MPI 4 refuses to run alone in a SLURM step, even as the step's only task.
+    if (!sign_of_other_tasks_ || tasks_are_independent()) {
+      to_restore["SLURM_STEP_ID"] = exchange_variable("SLURM_STEP_ID", std::nullopt);
+    }
   }
   int provided = 0;
   // Never MPI_THREAD_SINGLE, as BLAS may have threads.
   const int wanted = callers == Callers::kAnyThread ? MPI_THREAD_MULTIPLE : MPI_THREAD_FUNNELED;
   MPI_Init_thread(&argc, &argv, wanted, &provided);
+  for (const auto& [name, value] : to_restore) exchange_variable(name, value);
 }
 
 Environment::~Environment() {
@@ -108,7 +100,7 @@ Communicator Environment::world() {
 void Environment::check_launch() const {
   int ranks = 0;
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  if (ranks > 1 || !sign_of_other_tasks_ || copies_are_meant()) return;
+  if (ranks > 1 || !sign_of_other_tasks_ || tasks_are_independent()) return;
   throw bad_input(
       "this is one of several tasks ({}), but MPI sees it alone, so each would repeat all the "
       "work; use the mpirun of {}, or srun --mpi=pmix or --mpi=pmi2. For copies that are meant to "

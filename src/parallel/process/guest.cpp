@@ -13,7 +13,7 @@
 namespace noise2net::parallel {
 namespace {
 
-Environment* own_mpi = nullptr;  // not destroyed at exit, which would be too late
+Environment* own_mpi = nullptr;  // no static object: at exit it is too late to finalise MPI
 pid_t starter = 0;               // a forked child must leave its parent's MPI alone
 
 using Variables = std::map<std::string, std::string>;

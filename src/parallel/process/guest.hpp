@@ -4,18 +4,18 @@
 
 #include "noise2net/parallel/communicator.hpp"
 
-/// MPI for a guest in a process, such as a module of an interpreter, where other code may have
-/// started it, and may use it too.
+/// Starts and ends MPI for a library within another program, such as a Python module. Other code in
+/// the process may have started MPI, and may use it too.
 namespace noise2net::parallel {
 
 /// Starts MPI unless it is running. Throws an `Error` if it has been finalised.
 void ensure_mpi();
 
-/// Whether this process started MPI through `ensure_mpi`.
+/// Tells whether this process started MPI through `ensure_mpi`.
 bool owns_mpi();
 /// Finalises MPI if this process owns it.
 void release_mpi();
-/// For a process that ends while another thread is within MPI: removes only what MPI has on disk.
+/// Removes MPI's temporary files without finalising, for an exit while another thread is in MPI.
 void abandon_mpi();
 
 /// Duplicates the communicator with this Fortran handle, or else makes one of this process alone.

@@ -16,7 +16,7 @@ bool is_set(const char* variable) {
   return std::getenv(variable) != nullptr;
 }
 
-/// The shell of `srun --pty` is a task of a step, but what is typed into it runs once.
+/// The shell of `srun --pty` has a SLURM step's variables, but a command typed into it runs once.
 bool is_typed_in_slurm_shell() {
   return is_set("SLURM_PTY_PORT") && (isatty(STDIN_FILENO) != 0 || isatty(STDERR_FILENO) != 0);
 }

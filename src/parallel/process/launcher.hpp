@@ -3,21 +3,21 @@
 #include <optional>
 #include <string>
 
-/// What the environment says of the launcher. Ask before MPI starts, as that sets variables too.
+/// Recognises the launcher by its environment variables. Call these before MPI adds its own.
 namespace noise2net::parallel {
 
-/// Whether a launcher that Open MPI may understand started this process.
+/// Tells whether a launcher that Open MPI may understand started this process.
 bool was_launched_for_open_mpi();
 
-/// Whether this process runs alone, or Open MPI's launcher has put all ranks on one host.
+/// Tells whether this process runs alone, or Open MPI's launcher has put all ranks on one host.
 bool is_known_to_be_on_one_host();
 
-/// The variable, as NAME=VALUE, which says that this process is one of several tasks, if any does.
+/// Returns a variable, as NAME=VALUE, which shows that this process is one of several tasks.
 std::optional<std::string> sign_of_other_tasks();
 
-// These can be called at any time.
+// The remaining functions can be called at any time.
 
-/// Such as "Open MPI v4.1.4" or "MPICH Version: 4.0.2".
+/// Returns a name such as "Open MPI v4.1.4" or "MPICH Version: 4.0.2".
 std::string name_of_mpi();
 bool mpi_is_finalised();
 /// Removes the temporary folder that an `Environment` has made for MPI, if any.

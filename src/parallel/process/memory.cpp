@@ -25,7 +25,7 @@ double free_on_host() {
   return kUnlimited;
 }
 
-/// The tightest limit in `file` of `group` and of the groups above it.
+/// Returns the least limit that `file` states for the control group or any of its ancestors.
 double limit_along(const std::string& mount, std::filesystem::path group, const char* file) {
   double limit = kUnlimited;
   for (;; group = group.parent_path()) {

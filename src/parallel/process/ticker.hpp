@@ -10,7 +10,7 @@
 namespace noise2net::parallel {
 
 /// For its lifetime, calls `tick` from a thread of its own, which sleeps for `period` in between.
-/// It stands in for a main thread that is deep in ScaLAPACK. `tick` must not throw.
+/// It keeps watch while the main thread is in a long ScaLAPACK call. `tick` must not throw.
 class Ticker {
  public:
   Ticker(std::chrono::milliseconds period, std::function<void()> tick)

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <new>
 
-namespace noise2net::dynamics {
+namespace noise2net::parallel {
 
-/// An array that any SIMD target can load from; never null, even for a rank without nodes.
+/// Returns zeros that are aligned for any SIMD target. The pointer is never null, even for none.
 template <class T>
 hwy::AlignedFreeUniquePtr<T[]> aligned_zeros(std::size_t count) {
   auto array = hwy::AllocateAligned<T>(std::max<std::size_t>(count, 1));
@@ -16,4 +16,4 @@ hwy::AlignedFreeUniquePtr<T[]> aligned_zeros(std::size_t count) {
   return array;
 }
 
-}  // namespace noise2net::dynamics
+}  // namespace noise2net::parallel
