@@ -25,8 +25,8 @@ std::vector<Link> erdos_renyi(const Recipe& recipe, RandomStream& random) {
   return links;
 }
 
-/// How many links node `node` brings, so that they average to half the mean degree, whole or not.
-int links_brought(const Recipe& recipe, int node) {
+/// Returns the number of links that `node` adds. Over the nodes it averages half the mean degree.
+int links_added_by(const Recipe& recipe, int node) {
   const double half = recipe.mean_degree / 2;
   return static_cast<int>(std::floor((node + 1) * half) - std::floor(node * half));
 }
@@ -39,7 +39,7 @@ std::vector<Link> watts_strogatz(const Recipe& recipe, RandomStream& random) {
   std::unordered_set<std::int64_t> linked;
   std::vector<int> degree(recipe.nodes);
   for (int node = 0; node < recipe.nodes; ++node) {
-    for (int distance = 1; distance <= links_brought(recipe, node); ++distance) {
+    for (int distance = 1; distance <= links_added_by(recipe, node); ++distance) {
       const int neighbour = (node + distance) % recipe.nodes;
       if (!linked.insert(key(node, neighbour)).second) continue;
       links.push_back({node, neighbour});
@@ -60,12 +60,12 @@ std::vector<Link> watts_strogatz(const Recipe& recipe, RandomStream& random) {
   return links;
 }
 
-/// The end of a random link is a node drawn in proportion to its degree.
+/// Draws a node in proportion to its degree by taking one end of a random link.
 std::vector<Link> barabasi_albert(const Recipe& recipe, RandomStream& random) {
   std::vector<Link> links;
   std::vector<int> last_chosen_by(recipe.nodes, -1);
   for (int node = 1; node < recipe.nodes; ++node) {
-    const int wanted = links_brought(recipe, node);
+    const int wanted = links_added_by(recipe, node);
     const int earlier_links = static_cast<int>(links.size());
     if (node <= wanted || earlier_links == 0) {
       for (int other = 0; other < node; ++other) links.push_back({other, node});
@@ -80,9 +80,9 @@ std::vector<Link> barabasi_albert(const Recipe& recipe, RandomStream& random) {
   return links;
 }
 
-/// A node without input drifts freely and drags the others along. Turning round a path from it to a
-/// node with inputs to spare gives it one, and changes no in-degree on the way. Only in a tree,
-/// which has too few links, is there no such path.
+/// A node without input drifts freely and drags the others along. Reversing a path from it to a
+/// node with several inputs gives it one, and changes no in-degree on the way. Only a tree, which
+/// has too few links, may lack such a path.
 void give_every_node_an_input(int nodes, std::vector<Link>& links) {
   std::vector<std::vector<Link*>> touching(nodes);
   std::vector<int> in_degree(nodes);

@@ -22,9 +22,7 @@ Graph make_graph(std::vector<std::string> names, std::vector<Link> links, bool d
   std::ranges::sort(links, [](const Link& a, const Link& b) {
     return std::tie(a.source, a.target, b.weight) < std::tie(b.source, b.target, a.weight);
   });
-  const auto same_pair = [](const Link& a, const Link& b) {
-    return a.source == b.source && a.target == b.target;
-  };
+  const auto same_pair = [](const Link& a, const Link& b) { return ends_of(a) == ends_of(b); };
   links.erase(std::unique(links.begin(), links.end(), same_pair), links.end());
   return {std::move(names), std::move(links), directed};
 }

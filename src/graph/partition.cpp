@@ -13,7 +13,7 @@ namespace noise2net::graph {
 namespace {
 
 std::vector<int> metis_owners(const Graph& graph, const Inputs& inputs, idx_t parts) {
-  constexpr idx_t kNodeCostInLinks = 12;  // noise and the node's own equations
+  constexpr idx_t kNodeCostInLinks = 12;  // the cost of its noise and its own equations
   const Inputs neighbours(skeleton(graph));
   std::vector<idx_t> starts{0};
   std::vector<idx_t> adjacent;

@@ -50,12 +50,10 @@ constexpr std::array kFormats{
     Format{"pajek", NOISE2NET_EXTERN(Reader, read_pajek), ".paj", {"*vertices", "*network"}},
 };
 
-/// The first line, other than blanks and comments, in lower case.
+/// Returns the first line that is neither blank nor a comment, in lower case.
 std::string opening_of(std::string_view rest) {
   while (!rest.empty()) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(line.size() + 1);
-    std::string opening = text::lower_case(text::trimmed(line));
+    std::string opening = text::lower_case(text::trimmed(take_line(rest)));
     if (opening.find_first_not_of("#%") == 0 || opening.starts_with("%%matrixmarket")) {
       return opening;
     }
@@ -78,7 +76,7 @@ Listing read_any(const Document& file) {
   const Table table = read_table(file);
   const std::optional<Columns> columns = columns_by_header(table);
   // The titles 0, 1, 2 or V1, V2, V3 may also stand above a matrix.
-  if (columns && !(columns->by_pair && looks_like_matrix(table))) {
+  if (columns && !(columns->titles_form_pair && looks_like_matrix(table))) {
     return parse_edge_list(table, *columns);
   }
   if (looks_like_sif(table)) return parse_sif(table);

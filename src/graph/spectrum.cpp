@@ -14,7 +14,7 @@ struct Tridiagonal {
   std::vector<double> beside;  ///< `beside[i]` joins rows i - 1 and i
 };
 
-/// Eigenvalue `index`, ascending, by bisection on the signs of the pivots. They lie in [0, bound].
+/// Finds eigenvalue `index`, in ascending order, by Sturm bisection. All must lie in [0, bound].
 double eigenvalue(const Tridiagonal& matrix, std::size_t index, double bound) {
   double low = 0;
   double high = bound;
@@ -31,7 +31,7 @@ double eigenvalue(const Tridiagonal& matrix, std::size_t index, double bound) {
   return high;
 }
 
-/// Keeps a vector clear of the Laplacian's null space, which rounding would lead back into.
+/// Projects the Laplacian's null space out of a vector, as rounding errors keep bringing it back.
 void remove_component_means(std::span<const int> component, std::span<double> vector) {
   std::vector<double> sums(vector.size());
   std::vector<int> sizes(vector.size());
@@ -75,7 +75,7 @@ Tridiagonal lanczos(const Graph& undirected, double bound) {
   return matrix;
 }
 
-/// Gershgorin's bound: twice the largest strength.
+/// Returns Gershgorin's bound: twice the largest strength.
 double eigenvalue_bound(const Graph& graph) {
   const Inputs inputs(graph);
   double strongest = 0;

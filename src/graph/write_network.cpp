@@ -10,7 +10,7 @@
 namespace noise2net::graph {
 namespace {
 
-/// With the character references that XML and GML share. GML files must be `ascii_only`.
+/// Escapes text with the character references that XML and GML share. GML must be `ascii_only`.
 std::string escaped(std::string_view utf8, bool ascii_only) {
   std::string result;
   for (std::size_t at = 0; at < utf8.size(); ++at) {
@@ -31,65 +31,53 @@ std::string escaped(std::string_view utf8, bool ascii_only) {
   return result;
 }
 
-void write_csv(std::ostream& out, const Graph& graph, std::span<const double> probabilities) {
-  out << "source,target,weight,probability\n";
-  for (std::size_t i = 0; i < graph.links.size(); ++i) {
-    const Link& link = graph.links[i];
-    out << fmt::format("{},{},{},{}\n", text::csv_field(graph.names[link.source]),
-                       text::csv_field(graph.names[link.target]), link.weight, probabilities[i]);
-  }
-}
+/// The format strings of a kind of file. Each may leave arguments unused.
+struct Syntax {
+  std::string_view opening;  ///< takes 1 or 0, and "directed" or "undirected"
+  std::string_view node;     ///< takes its number and its escaped name
+  std::string_view link;     ///< takes the source, the target, the weight and the probability
+  std::string_view closing;
+};
 
-void write_gml(std::ostream& out, const Graph& graph, std::span<const double> probabilities) {
-  out << fmt::format("graph [\n  directed {:d}\n", graph.directed);
-  for (int node = 0; node < graph.nodes(); ++node) {
-    out << fmt::format("  node [ id {} label \"{}\" ]\n", node, escaped(graph.names[node], true));
-  }
-  // A real number in GML needs a decimal point.
-  for (std::size_t i = 0; i < graph.links.size(); ++i) {
-    const Link& link = graph.links[i];
-    out << fmt::format("  edge [ source {} target {} weight {:.16e} probability {:.16e} ]\n",
-                       link.source, link.target, link.weight, probabilities[i]);
-  }
-  out << "]\n";
-}
+constexpr Syntax kCsv{"source,target,weight,probability\n", "", "{},{},{},{}\n", ""};
 
-void write_graphml(std::ostream& out, const Graph& graph, std::span<const double> probabilities) {
-  out << fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
+// A real number in GML needs a decimal point.
+constexpr Syntax kGml{"graph [\n  directed {0}\n", "  node [ id {} label \"{}\" ]\n",
+                      "  edge [ source {} target {} weight {:.16e} probability {:.16e} ]\n", "]\n"};
+
+constexpr Syntax kGraphml{
+    R"(<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="label" for="node" attr.name="label" attr.type="string"/>
   <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
   <key id="probability" for="edge" attr.name="probability" attr.type="double"/>
-  <graph edgedefault="{}">
+  <graph edgedefault="{1}">
 )",
-                     graph.directed ? "directed" : "undirected");
-  for (int node = 0; node < graph.nodes(); ++node) {
-    out << fmt::format(R"(    <node id="n{}"><data key="label">{}</data></node>)", node,
-                       escaped(graph.names[node], false))
-        << '\n';
-  }
-  for (std::size_t i = 0; i < graph.links.size(); ++i) {
-    const Link& link = graph.links[i];
-    out << fmt::format(R"(    <edge source="n{}" target="n{}"><data key="weight">{}</data>)"
-                       R"(<data key="probability">{}</data></edge>)",
-                       link.source, link.target, link.weight, probabilities[i])
-        << '\n';
-  }
-  out << "  </graph>\n</graphml>\n";
-}
+    "    <node id=\"n{}\"><data key=\"label\">{}</data></node>\n",
+    "    <edge source=\"n{}\" target=\"n{}\"><data key=\"weight\">{}</data>"
+    "<data key=\"probability\">{}</data></edge>\n",
+    "  </graph>\n</graphml>\n"};
 
 }  // namespace
 
 void write_network(std::ostream& out, const std::string& path, const Graph& graph,
                    std::span<const double> probabilities) {
   const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
-  if (extension == ".graphml") {
-    write_graphml(out, graph, probabilities);
-  } else if (extension == ".gml") {
-    write_gml(out, graph, probabilities);
-  } else {
-    write_csv(out, graph, probabilities);
+  const Syntax& syntax = extension == ".graphml" ? kGraphml : extension == ".gml" ? kGml : kCsv;
+  out << fmt::format(fmt::runtime(syntax.opening), graph.directed ? 1 : 0,
+                     graph.directed ? "directed" : "undirected");
+  std::vector<std::string> ids = numbered_names(graph.nodes());
+  for (int node = 0; node < graph.nodes(); ++node) {
+    const std::string& name = graph.names[node];
+    if (&syntax == &kCsv) ids[node] = text::csv_field(name);
+    out << fmt::format(fmt::runtime(syntax.node), node, escaped(name, &syntax == &kGml));
   }
+  for (std::size_t i = 0; i < graph.links.size(); ++i) {
+    const auto& [source, target, weight] = graph.links[i];
+    out << fmt::format(fmt::runtime(syntax.link), ids[source], ids[target], weight,
+                       probabilities[i]);
+  }
+  out << syntax.closing;
 }
 
 }  // namespace noise2net::graph

@@ -21,7 +21,7 @@ struct ReadOptions {
 
 struct NetworkFile {
   Graph graph;
-  Notes notes;  ///< what was merged, dropped or set aside
+  Notes notes;  ///< how the file was understood, and what was merged or dropped
 };
 
 /// Reads any format in docs/network-files.md; in an adjacency matrix, the row acts on the column.

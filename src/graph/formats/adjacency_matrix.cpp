@@ -7,27 +7,17 @@
 namespace noise2net::graph::formats {
 namespace {
 
-/// Where the numbers lie: below any title and header, and right of any row labels.
+/// Says where a matrix's numbers begin: below any title and header, and right of any row labels.
 struct Body {
   std::size_t first_row = 0;
   std::size_t first_column = 0;
 };
 
-/// A title or a header of names, as opposed to a row of numbers with a fault in it.
+/// Tells a title or a header of names from a row of numbers with a fault in it.
 bool is_mostly_words(const Table& table, const Row& row) {
   const auto numbers = std::count_if(row.fields.begin() + 1, row.fields.end(),
                                      [&](const std::string& f) { return is_number(table, f); });
   return 2 * numbers < std::ssize(table.rows.back().fields) - 1;
-}
-
-/// Whether the fields run 0, 1, 2, ... or 1, 2, 3, ...
-bool counts_up(std::span<const std::string> fields) {
-  const std::int64_t first = text::parse_integer(fields.front()).value_or(-1);
-  if (fields.size() < 2 || first < 0 || first > 1) return false;
-  for (std::size_t i = 1; i < fields.size(); ++i) {
-    if (text::parse_integer(fields[i]) != first + static_cast<std::int64_t>(i)) return false;
-  }
-  return true;
 }
 
 Body find_body(const Table& table) {
@@ -40,12 +30,13 @@ Body find_body(const Table& table) {
   const std::size_t width = rows.back().fields.size();
   const std::size_t height = rows.size() - body.first_row;
   const bool named_rows = !is_number(table, rows.back().fields.front());
-  // Numeric headers and labels show only by an empty corner, or by making the table square.
+  // Numeric headers and labels can be recognised only by the corner, or by the table's shape.
   const bool labelled_corner = !is_number(table, top.fields.front()) && height == width &&
                                top.fields.back() == rows.back().fields.front();
   const bool short_header = top.fields.size() + 1 == width && height == width;
   if (height > 1 && (labelled_corner || short_header)) return {body.first_row + 1, 1};
-  if (height == width + 1 && counts_up(top.fields)) return {body.first_row + 1, 0};
+  if (height == width + 1 && top.fields.size() > 1 && counts_up(top.fields))
+    return {body.first_row + 1, 0};
   body.first_column = named_rows || (body.first_row > 0 && height + 1 == width) ? 1 : 0;
   return body;
 }
@@ -66,7 +57,7 @@ std::vector<std::string> names_in(const Table& table, Body body, std::size_t nod
     throw bad_input("{} lists its rows and its columns in different orders; sort them alike",
                     table.path);
   }
-  return counts_up(labels) ? header : labels;
+  return nodes > 1 && counts_up(labels) ? header : labels;
 }
 
 }  // namespace
@@ -75,9 +66,9 @@ bool looks_like_matrix(const Table& table) {
   constexpr std::size_t kWidestEdgeList = 4;  // source, target, weight, time
   const Body body = find_body(table);
   const Row& top = table.rows[body.first_row];
+  if (top.fields.size() > kWidestEdgeList) return true;
   // pandas leaves the corner above the row labels empty.
   const std::vector<std::string>& first = table.rows.front().fields;
-  if (top.fields.size() > kWidestEdgeList) return true;
   if (first.front().empty() && table.rows.size() > 1) {
     const bool is_square =
         table.rows.size() == first.size() && !is_mostly_words(table, table.rows.back());

@@ -1,4 +1,4 @@
-// Which columns of an edge list hold the source, the target and the weight.
+// Finds the columns of an edge list that hold the source, the target and the weight.
 #include <algorithm>
 #include <set>
 #include <unordered_set>
@@ -14,7 +14,8 @@ constexpr std::size_t kMostLinesAboveData = 5;
 using Rows = std::span<const Row>;
 using Titles = std::initializer_list<std::string_view>;
 
-/// A whole title wins over one that only begins or ends with such a word, as "from_bus" does.
+/// Finds the column whose title is one of `titles` or `words`. Failing that, it takes one whose
+/// title begins or ends with one of `words`, as "from_bus" does.
 std::optional<std::size_t> column_called(const Row& row, Titles titles, Titles words = {}) {
   std::optional<std::size_t> by_word;
   for (std::size_t column = 0; column < row.fields.size(); ++column) {
@@ -40,13 +41,17 @@ std::unordered_set<std::string> names_in(Rows rows, std::initializer_list<std::s
   return names;
 }
 
+bool counts_rows(Rows rows) {
+  return counts_up(rows, [](const Row& row) { return row.fields[0]; });
+}
+
 bool recurs_in(Rows rows, const std::string& name) {
   return std::ranges::any_of(
       rows, [&](const Row& row) { return std::ranges::count(row.fields, name) > 0; });
 }
 
-/// Two titles that differ only in a last 1 and 2, or the like: "V1,V2", "geneA,geneB", or the "0,1"
-/// of pandas. They are nodes, though, if the nodes have such names.
+/// Finds two adjacent titles that differ only in their endings: "V1,V2", "geneA,geneB", or the
+/// "0,1" of pandas. If the rows below have such names too, the row is a link and not a header.
 std::optional<std::size_t> pair_of_titles(const Row& row, Rows below) {
   for (std::size_t i = 0; i + 1 < row.fields.size(); ++i) {
     const std::string first = text::lower_case(row.fields[i]);
@@ -92,8 +97,8 @@ std::optional<Columns> columns_in_row(const Table& table, std::size_t index) {
       row,
       {"node2", "nodeb", "targetid", "tonode", "tonodeid", "tobus", "tbus", "post", "receiver"},
       {"target", "to", "dst", "destination"});
-  const bool by_pair = !source || !target || source == target;
-  if (by_pair) {
+  const bool titles_form_pair = !source || !target || source == target;
+  if (titles_form_pair) {
     const auto is_title = [](const Row& above) { return above.fields.size() == 1; };
     source = std::ranges::all_of(Rows(table.rows).first(index), is_title)
                  ? pair_of_titles(row, below)
@@ -105,10 +110,11 @@ std::optional<Columns> columns_in_row(const Table& table, std::size_t index) {
   const std::vector<std::string>& last = table.rows.back().fields;
   const std::size_t next = std::max(*source, *target) + 1;
   if (!weight && last.size() == next + 1 && is_number(table, last[next])) weight = next;
-  return Columns{index + 1, *source, *target, weight, true, column_called(row, {"type"}), by_pair};
+  return Columns{index + 1,       *source, *target, weight, true, column_called(row, {"type"}),
+                 titles_form_pair};
 }
 
-/// Whether the first row gives the numbers of nodes and of links that the other rows bear out.
+/// Tells whether the first row holds a count alone, or the right numbers of nodes and of links.
 bool starts_with_counts(const Table& table) {
   const std::vector<std::string>& counts = table.rows.front().fields;
   const std::int64_t links = std::ssize(table.rows) - 1;
@@ -120,7 +126,7 @@ bool starts_with_counts(const Table& table) {
          !(names.contains(counts[0]) && names.contains(counts[1]));
 }
 
-/// A title or an unknown header shows by having only words, where the data ends in numbers.
+/// Recognises a title or an unknown header: it has only words, where the last rows have numbers.
 bool is_heading(const Table& table, const Row& row) {
   constexpr std::size_t kRowsToCompare = 20;
   const auto below = std::span(table.rows).subspan(&row - table.rows.data() + 1);
@@ -140,7 +146,7 @@ bool is_heading(const Table& table, const Row& row) {
   return differs && std::ranges::none_of(below, names_the_same_node);
 }
 
-bool titles_ids(const Row& row) {
+bool has_id_title(const Row& row) {
   return row.fields[0].empty() ||
          (row.fields.size() > 2 &&
           column_called(row, {"#", "row", "edge", "link"}, {"id", "index", "no"}) == 0);
@@ -150,7 +156,7 @@ std::size_t first_row_of_links(const Table& table) {
   const std::size_t top = std::min(table.rows.size(), kMostLinesAboveData);
   std::size_t first = starts_with_counts(table) ? 1 : 0;
   while (first + 1 < top &&
-         ((first == 0 && titles_ids(table.rows[0]) &&
+         ((first == 0 && has_id_title(table.rows[0]) &&
            !recurs_in(Rows(table.rows).subspan(1), table.rows[0].fields.back())) ||
           is_heading(table, table.rows[first]))) {
     ++first;
@@ -158,19 +164,19 @@ std::size_t first_row_of_links(const Table& table) {
   return first;
 }
 
-/// Whether the first column names the links, and the next two their nodes.
+/// Tells whether the first column identifies the links, so that the next two hold their nodes.
 bool has_link_ids(const Table& table, std::size_t first_row) {
-  constexpr std::size_t kFewestToTell = 4;
+  constexpr std::size_t kFewestRowsToDecide = 4;
   const Rows rows = Rows(table.rows).subspan(first_row);
   const auto is_short = [](const Row& row) { return row.fields.size() < 3; };
   if (rows.empty() || std::ranges::any_of(rows, is_short)) return false;
   const auto ids = names_in(rows, {0});
   if (ids.size() < rows.size()) return false;
-  if (first_row > 0 && titles_ids(table.rows[first_row - 1])) return true;
+  if (first_row > 0 && has_id_title(table.rows[first_row - 1])) return true;
   const auto has_fraction = [&](const Row& row) {
     return is_number(table, row.fields[2]) && !text::parse_integer(row.fields[2]);
   };
-  if (rows.size() < kFewestToTell || std::ranges::any_of(rows, has_fraction)) return false;
+  if (rows.size() < kFewestRowsToDecide || std::ranges::any_of(rows, has_fraction)) return false;
   const auto sources = names_in(rows, {1});
   const auto count_among = [&](std::size_t column, const auto& names) {
     return static_cast<std::size_t>(std::ranges::count_if(
@@ -192,14 +198,6 @@ bool has_link_ids(const Table& table, std::size_t first_row) {
 }
 
 }  // namespace
-
-bool counts_rows(std::span<const Row> rows) {
-  const std::int64_t first = text::parse_integer(rows.front().fields[0]).value_or(-1);
-  for (std::int64_t i = 0; i < std::ssize(rows); ++i) {
-    if (first < 0 || first > 1 || text::parse_integer(rows[i].fields[0]) != first + i) return false;
-  }
-  return true;
-}
 
 std::optional<Columns> columns_by_header(const Table& table) {
   for (std::size_t index = 0; index < std::min(table.rows.size(), kMostLinesAboveData); ++index) {

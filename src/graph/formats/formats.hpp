@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -9,10 +10,11 @@
 
 #include "noise2net/graph/graph.hpp"
 #include "noise2net/parallel/note.hpp"
+#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 
-/// A network as its file lists it, duplicates and all.
+/// A network as its file lists it, including duplicate links and self-loops.
 struct Listing {
   std::vector<std::string> names;
   std::vector<Link> links;
@@ -21,55 +23,65 @@ struct Listing {
   Notes notes;
 };
 
-/// Adds links without a direction. Among directed ones, each becomes two arcs.
+/// Adds undirected links. If the listing has directed ones, each is added in both directions.
 void add_undirected(Listing& listing, std::span<const Link> links);
 
-/// A text file, which is read only once as it may be a pipe.
+/// The contents of a text file, which is read only once as it may be a pipe.
 struct Document {
   std::string path;
   std::string text;  ///< in UTF-8, with a line feed after each line
 };
 
+/// Removes the first line from such a text, and returns it without its line feed.
+std::string_view take_line(std::string_view& text);
+
 /// A line of a text file that is neither blank nor a comment.
 struct Row {
   std::int64_t line;
   std::vector<std::string> fields;  ///< without the empty ones at the end
+  bool may_be_comment = false;      ///< it starts with a word such as #physics
 };
 
 struct Table {
   std::string path;
   std::vector<Row> rows;  ///< at least one
   bool decimal_comma;
-  bool first_is_quoted = false;  ///< and a number, in the last row: how R writes the rows' names
+  bool first_is_quoted = false;  ///< the last row starts with a quoted integer, like R's row names
   Notes notes{};
 };
 
 Table read_table(const Document& file);
-/// The finite number in a field, or an `Error` that names the line.
+/// Returns the finite number in a field, or throws an `Error` that names the line.
 double number_in(const Table& table, const Row& row, std::size_t column);
 bool is_number(const Table& table, const std::string& field);
 
 bool looks_like_matrix(const Table& table);
 Listing parse_matrix(const Table& table);
 
-/// Where the links of an edge list are.
+/// Says which rows and columns of an edge list hold the links.
 struct Columns {
   std::size_t first_row = 0;
   std::size_t source = 0;
   std::size_t target = 1;
   std::optional<std::size_t> weight{};
-  bool named = false;                 ///< a header says which is which
-  std::optional<std::size_t> type{};  ///< Gephi's, which holds Directed or Undirected
-  bool by_pair = false;  ///< the header has no known words, but two titles such as V1 and V2
+  bool named = false;                 ///< a header names the columns
+  std::optional<std::size_t> type{};  ///< Gephi's column of Directed or Undirected
+  bool titles_form_pair = false;      ///< the header has no known words, but titles like V1 and V2
 };
 
 std::optional<Columns> columns_by_header(const Table& table);
-/// `numbered` says whether a first column without a known title numbers the links, if that is
-/// known.
+/// `numbered` says whether the first column numbers the links, if no header says. Unset means
+/// guess.
 Columns find_columns(const Table& table, std::optional<bool> numbered);
-/// Whether the first column runs 0, 1, 2, ... or 1, 2, 3, ...
-bool counts_rows(std::span<const Row> rows);
 Listing parse_edge_list(const Table& table, const Columns& columns);
+
+/// Tells whether `text_of` the items, of which there must be one, runs 0, 1, 2, ... or 1, 2, 3, ...
+template <class Items, class TextOf = std::identity>
+bool counts_up(const Items& items, TextOf text_of = {}) {
+  std::int64_t next = text::parse_integer(text_of(items.front())) == 0 ? 0 : 1;
+  return std::ranges::all_of(
+      items, [&](const auto& item) { return text::parse_integer(text_of(item)) == next++; });
+}
 
 bool looks_like_adjacency_list(const Table& table);
 Listing parse_adjacency_list(const Table& table);
@@ -84,7 +96,7 @@ class NodeNumbers {
   explicit NodeNumbers(Listing& listing) : listing_(&listing) {}
 
   int of(const Table& table, const Row& row, const std::string& name);
-  /// Call it once all links are listed, as it may number the nodes anew.
+  /// Call this once all links are listed. It may renumber the nodes, and notes suspicious names.
   void finish();
 
  private:
@@ -95,16 +107,11 @@ class NodeNumbers {
 // A *mixed* network has both arcs, which are directed links, and edges, which are not. igraph
 // gives all links of a file the same kind, so such files are rewritten for it.
 
-/// A Pajek file twice, once with only its arcs and once with only its edges. Lines keep their
-/// numbers. A part is empty if the file has no section of that kind.
-struct PajekParts {
-  std::string arcs;
-  std::string edges;
-};
+/// Returns a Pajek file with only its edges, or only its arcs; empty if it has no such section.
+/// The other lines become comments, so that errors name the right line.
+std::string pajek_part(const std::string& content, bool of_edges);
 
-PajekParts split_pajek(const std::string& content);
-
-/// The same network with links of one kind, if any link of the GraphML states its own.
+/// Rewrites GraphML with links of one kind. Returns nothing if no link states its own kind.
 std::optional<std::string> unmixed_graphml(const std::string& path, const std::string& content,
                                            bool directed_by_default);
 

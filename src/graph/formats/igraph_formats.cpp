@@ -7,7 +7,6 @@
 
 #include <cmath>
 #include <cstdio>
-#include <functional>
 #include <memory>
 
 #include "noise2net/graph/network_file.hpp"
@@ -16,6 +15,8 @@
 namespace noise2net::graph::formats {
 namespace {
 
+thread_local std::string first_error;  ///< igraph's message
+
 /// For its lifetime, igraph keeps attributes, stays silent, and reports errors rather than abort.
 class IgraphScope {
  public:
@@ -23,7 +24,7 @@ class IgraphScope {
       : attributes_(igraph_set_attribute_table(&igraph_cattribute_table)),
         on_error_(igraph_set_error_handler(remember)),
         on_warning_(igraph_set_warning_handler(igraph_warning_handler_ignore)) {
-    first_error().clear();
+    first_error.clear();
   }
   IgraphScope(const IgraphScope&) = delete;
   IgraphScope& operator=(const IgraphScope&) = delete;
@@ -33,14 +34,9 @@ class IgraphScope {
     igraph_set_warning_handler(on_warning_);
   }
 
-  static std::string& first_error() {
-    thread_local std::string message;
-    return message;
-  }
-
  private:
   static void remember(const char* reason, const char*, int, igraph_error_t) {
-    if (first_error().empty()) first_error() = reason;
+    if (first_error.empty()) first_error = reason;
     IGRAPH_FINALLY_FREE();
   }
 
@@ -92,13 +88,13 @@ Listing listing_of(const igraph_t& graph) {
     const double weight = listing.has_weights ? EAN(&graph, weights, link) : 1;
     listing.links.push_back({static_cast<int>(IGRAPH_FROM(&graph, link)),
                              static_cast<int>(IGRAPH_TO(&graph, link)),
-                             std::isnan(weight) ? 1 : weight});  // NaN: this link gives none
+                             std::isnan(weight) ? 1 : weight});  // NaN: the link has no weight
   }
   return listing;
 }
 
 Listing parse(const std::string& path, std::string content,
-              const std::function<igraph_error_t(igraph_t*, std::FILE*)>& read) {
+              igraph_error_t (*read)(igraph_t*, std::FILE*)) {
   if (content.find_first_not_of(" \t\n") == std::string::npos) {
     throw bad_input("{} is empty: it lists no links", path);
   }
@@ -107,9 +103,8 @@ Listing parse(const std::string& path, std::string content,
   const IgraphScope scope;
   igraph_t graph;
   if (!stream || read(&graph, stream.get()) != IGRAPH_SUCCESS) {
-    std::string& reason = IgraphScope::first_error();
-    reason.erase(reason.find_last_not_of(".\n ") + 1);
-    throw bad_input("{} is malformed: {}", path, reason);
+    first_error.erase(first_error.find_last_not_of(".\n ") + 1);
+    throw bad_input("{} is malformed: {}", path, first_error);
   }
   const std::unique_ptr<igraph_t, void (*)(igraph_t*)> owner(&graph, &igraph_destroy);
   return listing_of(graph);
@@ -122,8 +117,7 @@ Listing read_gml(const Document& file) {
 }
 
 Listing read_graphml(const Document& file) {
-  const std::string& path = file.path;
-  std::string content = file.text;
+  auto [path, content] = file;
   // The text is UTF-8 by now, whatever the declaration says.
   const std::size_t start = content.find_first_not_of(" \t\n");
   if (start != std::string::npos && content.compare(start, 5, "<?xml") == 0) {
@@ -141,8 +135,7 @@ Listing read_graphml(const Document& file) {
 }
 
 Listing read_pajek(const Document& file) {
-  const std::string& path = file.path;
-  std::string content = file.text;
+  const auto& [path, content] = file;
   // igraph allocates whatever number of nodes the header claims.
   const std::size_t header = text::lower_case(content).find("*vertices");
   if (header != std::string::npos) {
@@ -152,12 +145,11 @@ Listing read_pajek(const Document& file) {
       throw too_large("{} claims {} nodes; the limit is {}", path, fields[1], kMaxNodes);
     }
   }
-  PajekParts parts = split_pajek(content);
-  if (parts.arcs.empty() || parts.edges.empty()) {
-    return parse(path, std::move(content), igraph_read_graph_pajek);
-  }
-  Listing listing = parse(path, std::move(parts.arcs), igraph_read_graph_pajek);
-  const Listing edges = parse(path, std::move(parts.edges), igraph_read_graph_pajek);
+  std::string only_arcs = pajek_part(content, /*of_edges=*/false);
+  std::string only_edges = pajek_part(content, /*of_edges=*/true);
+  if (only_arcs.empty() || only_edges.empty()) return parse(path, content, igraph_read_graph_pajek);
+  Listing listing = parse(path, std::move(only_arcs), igraph_read_graph_pajek);
+  const Listing edges = parse(path, std::move(only_edges), igraph_read_graph_pajek);
   listing.has_weights = listing.has_weights || edges.has_weights;
   add_undirected(listing, edges.links);
   return listing;

@@ -8,7 +8,7 @@
 namespace noise2net::graph::formats {
 namespace {
 
-/// In lower case; empty if the file has none.
+/// Returns the %%MatrixMarket line in lower case, or an empty string if the file has none.
 std::string banner_of(const Document& file) {
   const std::string start = text::lower_case(std::string_view(file.text).substr(0, 1 << 16));
   const std::size_t at = start.find("%matrixmarket");
@@ -26,8 +26,8 @@ std::int64_t integer_in(const Table& table, const Row& row, std::size_t column, 
   return *integer;
 }
 
-/// A first row that is no entry: it announces the number of the others, or the size of a square
-/// that holds them all. Without a banner, such a row could also be an entry on the diagonal.
+/// Tells whether the first row gives sizes. It needs two of three signs: a square, room for all
+/// entries, and their right number. Without a banner, the square must be one of them.
 bool has_size_line(const Table& table, bool has_banner) {
   const Row& first = table.rows.front();
   const auto entries = std::span(table.rows).subspan(1);
@@ -42,7 +42,7 @@ bool has_size_line(const Table& table, bool has_banner) {
   return signs >= 2 && (has_banner || first.fields[0] == first.fields[1]);
 }
 
-/// Gives the table the size line that it lacks, and tells the number of the first node.
+/// Inserts the size line that the table lacks, and returns the number of the first node, 0 or 1.
 int add_size_line(Table& table) {
   std::int64_t least = 1;
   std::int64_t most = 1;

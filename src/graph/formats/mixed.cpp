@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <boost/property_tree/ptree.hpp>
 #include <boost/property_tree/xml_parser.hpp>
 #include <sstream>
@@ -12,7 +11,7 @@ namespace {
 
 using Xml = boost::property_tree::ptree;
 
-/// Whatever its namespace's prefix is.
+/// Tells whether an XML element has this name, with any namespace prefix.
 bool is_element(const Xml::value_type& child, const std::string& name) {
   return child.first == name || child.first.ends_with(':' + name);
 }
@@ -24,7 +23,7 @@ Xml& first_element(Xml& parent, const std::string& name) {
   throw boost::property_tree::ptree_error("it has no element " + name);
 }
 
-/// Saves building the tree of a file that cannot be mixed.
+/// A quick search of the text, which spares parsing the XML of a file that cannot be mixed.
 bool has_directed_attribute(std::string_view content) {
   constexpr std::string_view kName = "directed";
   for (std::size_t at = 0; (at = content.find(kName, at)) != std::string_view::npos;) {
@@ -69,25 +68,22 @@ void add_undirected(Listing& listing, std::span<const Link> links) {
   }
 }
 
-PajekParts split_pajek(const std::string& content) {
-  const auto part = [&](bool of_edges) {
-    std::string kept;
-    bool keeping = true;
-    bool found = false;
-    std::istringstream lines(content);
-    for (std::string line; std::getline(lines, line);) {
-      if (text::trimmed(line).starts_with('*')) {
-        const std::string heading = text::lower_case(text::trimmed(line));
-        const bool edges = heading.starts_with("*edges");
-        const bool arcs = heading.starts_with("*arcs") || heading.starts_with("*matrix");
-        keeping = !(of_edges ? arcs : edges);
-        found = found || (of_edges ? edges : arcs);
-      }
-      kept += (keeping ? line : "%") + '\n';
+std::string pajek_part(const std::string& content, bool of_edges) {
+  std::string kept;
+  bool keeping = true;
+  bool found = false;
+  std::istringstream lines(content);
+  for (std::string line; std::getline(lines, line);) {
+    if (text::trimmed(line).starts_with('*')) {
+      const std::string heading = text::lower_case(text::trimmed(line));
+      const bool edges = heading.starts_with("*edges");
+      const bool arcs = heading.starts_with("*arcs") || heading.starts_with("*matrix");
+      keeping = !(of_edges ? arcs : edges);
+      found = found || (of_edges ? edges : arcs);
     }
-    return found ? kept : "";
-  };
-  return {part(false), part(true)};
+    kept += (keeping ? line : "%") + '\n';
+  }
+  return found ? kept : "";
 }
 
 std::optional<std::string> unmixed_graphml(const std::string& path, const std::string& content,

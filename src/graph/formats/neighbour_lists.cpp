@@ -5,7 +5,6 @@
 #include <unordered_set>
 
 #include "graph/formats/formats.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 namespace {

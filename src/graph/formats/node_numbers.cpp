@@ -7,7 +7,7 @@
 namespace noise2net::graph::formats {
 namespace {
 
-/// Ids that are exactly 0 to N - 1, or 1 to N, are the nodes' places.
+/// Puts the nodes in the order of their names, if those are exactly 0 to N - 1, or 1 to N.
 void order_by_id(Listing& listing) {
   std::vector<std::int64_t> ids;
   for (const std::string& name : listing.names) {
@@ -24,8 +24,8 @@ void order_by_id(Listing& listing) {
   }
 }
 
-/// In a list that was typed, "Anna" and "anna" are more often a slip than two nodes.
-void note_look_alikes(Listing& listing) {
+/// In a list that was typed, "Anna" and "anna" are more often a typing error than two nodes.
+void note_names_that_differ_in_case(Listing& listing) {
   std::unordered_map<std::string, std::string> first_spelling;
   for (const std::string& name : listing.names) {
     const auto [entry, is_new] = first_spelling.emplace(text::lower_case(name), name);
@@ -36,8 +36,8 @@ void note_look_alikes(Listing& listing) {
   }
 }
 
-/// Among numbered nodes, a word is more often a row of units or of totals.
-void note_strays(Listing& listing) {
+/// Among numbered nodes, a word more often comes from a row of units or of totals.
+void note_words_among_numbers(Listing& listing) {
   constexpr std::size_t kFew = 2;
   std::vector<std::string> words = listing.names;
   std::erase_if(words,
@@ -70,8 +70,8 @@ int NodeNumbers::of(const Table& table, const Row& row, const std::string& name)
 
 void NodeNumbers::finish() {
   order_by_id(*listing_);
-  note_look_alikes(*listing_);
-  note_strays(*listing_);
+  note_names_that_differ_in_case(*listing_);
+  note_words_among_numbers(*listing_);
 }
 
 }  // namespace noise2net::graph::formats

@@ -1,4 +1,4 @@
-// An adjacency matrix in a NumPy, MATLAB or HDF5 file.
+// Reads an adjacency matrix from a NumPy, MATLAB or HDF5 file.
 #include <algorithm>
 #include <cmath>
 
@@ -107,7 +107,7 @@ void read_dense(const Container& file, const StoredArray& array, Listing& listin
   }
 }
 
-/// The true network in a series or a result of ours.
+/// Reads the true network from a series or a result that noise2net wrote.
 Listing read_true_edges(const Container& file) {
   Listing listing{file.words("node_names"), {}, file.number("true_edges_directed") == 1, true, {}};
   const std::vector<double> ends = vector_in(file, "true_edges");

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
 #include <unordered_set>
@@ -12,7 +11,7 @@
 namespace noise2net::graph::formats {
 namespace {
 
-/// NetworkX ends each line with the link's attributes, as in "0 1 {'weight': 4}".
+/// Replaces NetworkX's attributes at the end of a line, as in "0 1 {'weight': 4}", by the weight.
 std::string with_plain_weight(std::string_view line) {
   constexpr std::string_view kKey = "'weight':";
   const std::size_t brace = line.ends_with("{}") ? line.size() - 2 : line.find("{'");
@@ -59,24 +58,23 @@ std::string_view without_comment(std::string_view line) {
   return line;
 }
 
-/// A comment has a blank after its #, as a rule, and a name such as #physics does not.
+/// A comment usually has a blank after its #, whereas a node's name such as #physics has none.
 bool may_begin_with_hashtag(std::string_view line) {
   line = text::trimmed(line);
   return line.size() > 1 && line[0] == '#' && line.find_first_of(" \t#!,;-=*", 1) != 1;
 }
 
-/// Keeps the lines that begin with a hashtag if the file has such names: some also stand in another
-/// column, or begin several lines without being a node's name with a # before it.
-void drop_comments(Table& table, const std::vector<bool>& is_doubtful) {
+/// Drops the rows that start with a hashtag, unless nodes have such names. They do if a hashtag
+/// also stands in another column, or starts several rows and is not a commented-out node.
+void drop_comments(Table& table) {
   std::vector<Row>& rows = table.rows;
   std::unordered_set<std::string> names;
   std::map<std::string, int> tags;
   std::map<std::size_t, int> widths;
-  if (std::ranges::count(is_doubtful, true) == 0) return;
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    const std::vector<std::string>& fields = rows[i].fields;
-    names.insert(fields.begin() + (is_doubtful[i] ? 1 : 0), fields.end());
-    if (is_doubtful[i]) ++tags[fields[0]];
+  if (std::ranges::none_of(rows, &Row::may_be_comment)) return;
+  for (const auto& [line, fields, may_be_comment] : rows) {
+    names.insert(fields.begin() + (may_be_comment ? 1 : 0), fields.end());
+    if (may_be_comment) ++tags[fields[0]];
     ++widths[fields.size()];
   }
   const std::size_t usual =
@@ -91,10 +89,9 @@ void drop_comments(Table& table, const std::vector<bool>& is_doubtful) {
     const bool is_header = title == "#source" || title == "#from" || title == "#node1";
     return has_tags && !is_header && (fields.size() == usual || names.contains(fields[0]));
   };
-  std::size_t index = 0;
   std::vector<Row> kept;
   for (Row& row : rows) {
-    if (!is_doubtful[index++] || is_link(row.fields)) {
+    if (!row.may_be_comment || is_link(row.fields)) {
       kept.push_back(std::move(row));
     } else if (table.notes.empty() && row.fields.size() == usual && usual > 1 &&
                names.contains(row.fields[1]) && !kept.empty()) {
@@ -106,7 +103,7 @@ void drop_comments(Table& table, const std::vector<bool>& is_doubtful) {
   rows = std::move(kept);
 }
 
-/// So that the separators within quotes do not count.
+/// Masks the text within quotes, so that separators there do not count.
 std::string without_quoted(std::string line) {
   if (std::ranges::count(line, '"') % 2 != 0) return line;
   bool quoted = false;
@@ -130,40 +127,39 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
 
 }  // namespace
 
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(line.size() + 1);
+  return line;
+}
+
 Table read_table(const Document& file) {
   constexpr std::size_t kLinesToSniff = 100;
-  const auto for_each_line = [&](auto visit) {
-    std::string_view rest = file.text;
-    for (std::int64_t number = 1; !rest.empty(); ++number) {
-      const std::string_view line = rest.substr(0, rest.find('\n'));
-      rest.remove_prefix(line.size() + 1);
-      const bool is_doubtful = may_begin_with_hashtag(line);
-      const std::string_view content = is_doubtful ? line : without_comment(line);
-      if (text::is_blank(content)) continue;
-      if (!visit(number, with_quoted_tuples(with_plain_weight(content)), is_doubtful)) return;
-    }
-  };
-  std::array<std::vector<std::string>, 2> samples;  // of the sure lines and of the doubtful ones
-  for_each_line([&](std::int64_t, const std::string& line, bool is_doubtful) {
-    if (samples[is_doubtful].size() < kLinesToSniff) {
-      samples[is_doubtful].push_back(without_quoted(line));
-    }
-    return samples[0].size() < kLinesToSniff;
-  });
-  const char separator = text::detect_separator(samples[samples[0].empty() ? 1 : 0]);
-  Table table{file.path, {}, separator != ','};
-  std::vector<bool> doubts;
-  for_each_line([&](std::int64_t number, const std::string& line, bool is_doubtful) {
-    std::vector<std::string> fields = fields_of(line, separator);
-    if (fields.empty()) return true;
+  std::vector<Row> rows;  // each has its whole line as one field, until the separator is known
+  std::vector<std::string> sure_lines;
+  std::vector<std::string> hashtag_lines;
+  std::string_view rest = file.text;
+  for (std::int64_t number = 1; !rest.empty(); ++number) {
+    const std::string_view line = take_line(rest);
+    const bool has_hashtag = may_begin_with_hashtag(line);
+    const std::string_view content = has_hashtag ? line : without_comment(line);
+    if (text::is_blank(content)) continue;
+    rows.push_back({number, {with_quoted_tuples(with_plain_weight(content))}, has_hashtag});
+    std::vector<std::string>& sample = has_hashtag ? hashtag_lines : sure_lines;
+    if (sample.size() < kLinesToSniff) sample.push_back(without_quoted(rows.back().fields[0]));
+  }
+  const char separator = text::detect_separator(sure_lines.empty() ? hashtag_lines : sure_lines);
+  Table table{file.path, std::move(rows), separator != ','};
+  for (Row& row : table.rows) {
+    const std::string line = std::move(row.fields[0]);
+    const std::vector<std::string>& fields = row.fields = fields_of(line, separator);
+    if (fields.empty()) continue;
     table.first_is_quoted =
         line.starts_with('"') && text::parse_integer(fields[0]) &&
         (fields.size() < 2 || !text::parse_number(fields[1]) || std::ranges::count(line, '"') == 2);
-    table.rows.push_back({number, std::move(fields)});
-    doubts.push_back(is_doubtful);
-    return true;
-  });
-  drop_comments(table, doubts);
+  }
+  std::erase_if(table.rows, [](const Row& row) { return row.fields.empty(); });
+  drop_comments(table);
   if (table.rows.empty()) throw bad_input("{} is empty: it lists no links", file.path);
   return table;
 }
