@@ -9,16 +9,16 @@ namespace noise2net::cli {
 Arguments parse_arguments(const parallel::Communicator& comm, const Command& command,
                           const std::vector<std::string>& words);
 
-/// In both, an `Error` about a setting says where that came from.
+/// Both convert the settings' texts. An `Error` about an INI key names its file and line.
 study::Options options_from(std::span<const Setting> settings);
 study::SweepPlan plan_from(std::span<const Setting> settings);
 
 std::string help_for(const Command& command);
 
-/// An option with its value, if any, as one would type it.
+/// Spells an option with its value, if any, as one would type it.
 std::string as_flag(std::string_view name, std::string_view value);
 
-/// "; did you mean ...?" or nothing.
+/// Returns "; did you mean ...?" for a misspelt option, or else an empty string.
 std::string suggestion_for(std::string_view name, const Command& command);
 
 /// Adds the settings in an INI file, or just their keys if they are for other commands. Collective.

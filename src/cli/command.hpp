@@ -17,12 +17,12 @@ struct Setting {
 };
 
 struct Arguments {
-  std::vector<Setting> settings;  ///< of each option, the one that wins
+  std::vector<Setting> settings;  ///< at most one for each option
   std::vector<std::string> files;
-  std::vector<std::string> foreign_keys;  ///< in INI files, for other commands only
+  std::vector<std::string> foreign_keys;  ///< INI keys that only other commands take
   bool wants_help = false;
 
-  /// Takes the place of an earlier setting of the same option.
+  /// Adds a setting, which replaces an earlier one of the same option.
   void set(Setting setting) {
     std::erase_if(settings, [&](const Setting& other) { return other.option == setting.option; });
     settings.push_back(std::move(setting));

@@ -1,5 +1,6 @@
 // Boost's own INI parser names no lines, cuts a path at a #, and knows no quotes or ; comments.
 #include <algorithm>
+#include <set>
 #include <sstream>
 
 #include "cli/arguments.hpp"
@@ -11,7 +12,7 @@
 namespace noise2net::cli {
 namespace {
 
-/// Without its quotes or, if it has none, the comment that a blank and a # or ; begin.
+/// Strips a value's quotes or, if it has none, a comment that starts with a blank and a # or ;.
 std::string_view bare_value(std::string_view text) {
   text = text::trimmed(text);
   if (text.starts_with('"') || text.starts_with('\'')) {
@@ -45,11 +46,12 @@ Setting parse_line(std::string_view line, const std::string& origin, const Comma
   return {option, std::string(bare_value(line.substr(equals + 1))), origin};
 }
 
-/// Those of any command; `command` only guides the hints.
-std::vector<Setting> read_config(const parallel::Communicator& comm, const std::string& path,
-                                 const Command& command) {
+}  // namespace
+
+void add_config(const parallel::Communicator& comm, const std::string& path, const Command& command,
+                Arguments& arguments) {
   std::istringstream lines(parallel::from_root(comm, [&] { return text::read_text(path); }));
-  std::vector<Setting> settings;
+  std::set<const study::Option*> seen;
   int number = 0;
   for (std::string raw; std::getline(lines, raw);) {
     const std::string origin = fmt::format("{}, line {}: ", path, ++number);
@@ -57,19 +59,9 @@ std::vector<Setting> read_config(const parallel::Communicator& comm, const std::
     // Sections only arrange the file for its reader.
     if (line.empty() || line.find_first_of("#;[") == 0) continue;
     Setting setting = parse_line(line, origin, command);
-    if (std::ranges::count(settings, setting.option, &Setting::option) > 0) {
+    if (!seen.insert(setting.option).second) {
       throw bad_option("{}{} is set a second time; keep one", origin, setting.option->name);
     }
-    settings.push_back(std::move(setting));
-  }
-  return settings;
-}
-
-}  // namespace
-
-void add_config(const parallel::Communicator& comm, const std::string& path, const Command& command,
-                Arguments& arguments) {
-  for (Setting& setting : read_config(comm, path, command)) {
     if (command.scope.takes(*setting.option)) {
       arguments.set(std::move(setting));
     } else {

@@ -48,7 +48,7 @@ std::string dispatch(const parallel::Environment& mpi, const parallel::Communica
   return command.execute(comm, arguments, observer);
 }
 
-/// The other ranks know nothing of this fault, and may be waiting for this one.
+/// Reports a fault of this rank alone, and aborts the other ranks, which may be waiting for it.
 ExitStatus fail_alone(const parallel::Communicator& comm, std::string_view message) {
   Console(true).say("error", message);
   if (comm.size() > 1) parallel::Environment::abort(ExitStatus::kFailure);
@@ -80,7 +80,7 @@ ExitStatus run_program(const parallel::Environment& mpi, const std::vector<std::
 }  // namespace noise2net::cli
 
 int main(int argc, char** argv) {
-  // Before MPI starts, which takes long enough for the signal to arrive and end the process.
+  // The handler comes first: MPI takes long to start, and an unhandled SIGUSR1 ends the process.
   std::signal(SIGUSR1, [](int) { noise2net::cli::stop_requested = true; });
   noise2net::io::skip_hdf5_shutdown();
   using noise2net::parallel::Environment;

@@ -27,7 +27,7 @@ std::string mean_and_error(std::span<const study::Row* const> rows, std::string_
                      std::sqrt(squares / (count - 1) / count));
 }
 
-/// The mean of the samples that runs chose, marked if it is only a lower bound.
+/// Formats the mean number of samples that the runs chose, after a ">" if it is a lower bound.
 std::string samples_needed(std::span<const study::Row* const> rows) {
   if (rows.empty()) return "-";
   double sum = 0;

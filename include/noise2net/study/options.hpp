@@ -19,8 +19,8 @@ struct CheckpointOptions {
   std::string path;
   double every = 300;                ///< seconds between saves
   std::optional<double> time_limit;  ///< seconds
-  /// Whether to save when the simulation ends, so that a kill during the inversion costs no more. A
-  /// run that has a saved state does so in any case.
+  /// Saves when the simulation ends, so that a kill during the estimator loses none of it. A run
+  /// that has a checkpoint file already does so in any case.
   bool save_at_end = true;
 };
 
@@ -74,7 +74,7 @@ struct Options {
   SweepOptions sweep;
   InferOptions infer;
   std::string io_hints{};  ///< for MPI-IO, as KEY=VALUE,KEY=VALUE
-  /// Names options that get a warning if they have no effect, as those off their defaults do.
+  /// Options that the user named. Like any with a changed value, they warn if they have no effect.
   std::vector<std::string> given{};
   /// The ranks form this many teams, which share out the samples. Unset, the program chooses.
   std::optional<int> teams = 1;

@@ -11,11 +11,11 @@
 
 namespace noise2net::study {
 
-/// When to save and when to stop, and a sealed file that is replaced in one step.
+/// A checkpoint's sealed file, which is replaced atomically. It also says when to save and to stop.
 class CheckpointFile {
  public:
-  /// Finds out whether the file can be written and, if it exists, whether it is whole and has this
-  /// kind and definition, or throws. `comm` and `observer` must outlive the object. Collective.
+  /// Throws unless the file can be written and, if it exists, is intact and has this kind and
+  /// definition. `comm` and `observer` must outlive the object. Collective.
   CheckpointFile(const parallel::Communicator& comm, const CheckpointOptions& options,
                  std::string kind, io::Attributes definition, double bytes,
                  const Observer& observer);
@@ -23,19 +23,19 @@ class CheckpointFile {
   const std::string& path() const { return options_.path; }
   const io::Attributes& definition() const { return definition_; }
   bool exists() const { return exists_; }
-  /// Since this object was made.
+  /// Tells whether any progress was saved since this object was made.
   bool has_saved() const { return has_saved_; }
-  /// For progress that was saved beside the file.
+  /// Records that progress was saved in another file.
   void note_progress() { has_saved_ = true; }
 
-  /// These two go by this rank's own clock and signals.
+  /// These two use this rank's own clock and signals, so ranks may disagree.
   bool save_is_due() const { return seconds_since(last_save_) >= interval_; }
   bool stop_is_due() const;
 
   /// `write` makes an HDF5 file that holds the definition, at the given path. Collective.
   void save(const std::function<void(const std::string& path)>& write);
 
-  /// What to throw after saving in order to stop.
+  /// Returns the error that stops the job after a save.
   Error stopped(std::string_view how_far) const;
 
  private:
@@ -48,7 +48,7 @@ class CheckpointFile {
   const parallel::Communicator* comm_;
   const Observer* observer_;
   CheckpointOptions options_;
-  double interval_;  ///< that of the options, or longer if saves are slow
+  double interval_;  ///< seconds between saves: `checkpoint-every`, or more if saves are slow
   std::string kind_;
   io::Attributes definition_;
   bool exists_ = false;

@@ -10,7 +10,7 @@
 
 namespace noise2net::study {
 
-/// Between `begin` and `end`, a stop that falls due can abandon the run, if the observer can.
+/// Watches from a second thread, between `begin` and `end`, for a stop that needs a `LateStop`.
 class EstimatorWatch {
  public:
   /// Without a `file` it does nothing. The arguments must outlive the watch.
@@ -24,17 +24,18 @@ class EstimatorWatch {
     if (file_ == nullptr) return;
     sweep_->before_estimator(file_->has_saved());
     if (!observer_->abandon) return;
-    // A signal usually reaches all ranks, and then the root should be the one to speak.
+    // A signal usually reaches all ranks, so the others wait longer and the root reports it.
     LateStop stop = is_root_ ? LateStop(*observer_) : LateStop(*observer_, 10s);
     ticker_.emplace(50ms, [stop, record, file = file_]() mutable {
       if (!file->stop_is_due()) return;
-      stop.insist(file->has_saved(), [&] { return file->stopped(record + " is simulated"); });
+      stop.abandon_if_due(file->has_saved(),
+                          [&] { return file->stopped(record + " is simulated"); });
     });
   }
 
   void end() { ticker_.reset(); }
 
-  /// For a run that simulates on.
+  /// Ends the watch over an estimator that was only a check, after which the run simulates on.
   void end_check() {
     end();
     if (file_ != nullptr) sweep_->after_check();

@@ -9,21 +9,20 @@
 
 namespace noise2net::study {
 
-/// A stop that falls due during an estimator, which can be neither interrupted nor saved.
+/// Handles a stop that falls due during an estimator, which can be neither interrupted nor saved.
 ///
 /// The program is then abandoned, and the next job starts from the saved sums. But if this job has
-/// saved nothing new, the next would only come to the same point, and so on for ever. Then the
-/// estimator keeps whatever time is left.
+/// saved nothing new, every later job would stop at the same point, so the estimator runs on.
 class LateStop {
  public:
-  /// The estimator gets `patience` to finish after all. `observer` must outlive the object.
+  /// A stop waits for `patience`, in case the estimator ends. `observer` must outlive the object.
   explicit LateStop(const Observer& observer,
                     std::chrono::seconds patience = std::chrono::seconds(2))
       : observer_(&observer), patience_(patience) {}
 
-  /// To be called often while a stop is due and only estimators hold it up. `save` completes the
+  /// Call this often while a stop is due and only estimators hold it up. `save` completes the
   /// checkpoint and returns the error to stop with.
-  void insist(bool has_progressed, const std::function<Error()>& save) {
+  void abandon_if_due(bool has_progressed, const std::function<Error()>& save) {
     const auto now = std::chrono::steady_clock::now();
     if (!first_asked_) first_asked_ = now;
     if (!observer_->abandon || now - *first_asked_ < patience_) return;

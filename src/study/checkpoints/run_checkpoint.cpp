@@ -11,7 +11,7 @@
 namespace noise2net::study {
 namespace {
 
-/// What the program chose by itself, and another release might choose otherwise.
+/// Lists the values that the program chose by itself, which another release might choose otherwise.
 io::Attributes choices_of(const Experiment& experiment,
                           inference::IncrementAccumulator* increments) {
   const dynamics::Schedule& schedule = experiment.schedule;
@@ -25,17 +25,17 @@ std::string name_of_block(std::size_t block) {
   return fmt::format("samples/{}", block);
 }
 
-/// All that is saved, by its name in the file.
+/// Points to everything that a checkpoint holds, with its name in the file.
 struct Parts {
   struct Rows {
     std::string name;
     std::vector<double>* values;  ///< [owned node][any width]
-    bool are_sums = false;        ///< over the replicas; otherwise those are the last axis
+    bool are_sums = false;        ///< summed over the replicas, which are otherwise the last axis
   };
   struct Count {
     std::string name;
     std::int64_t* value;
-    bool is_of_replicas = false;  ///< it is their number, or 0
+    bool is_of_replicas = false;  ///< the value is the number of replicas, or 0
   };
 
   Parts(inference::CorrelationAccumulator& accumulator, std::vector<double>& state) {

@@ -18,14 +18,14 @@ class RunCheckpoint {
                 io::Attributes definition, double bytes, const Observer& observer);
 
   CheckpointFile& file() { return file_; }
-  /// The lag of the saved sums, if there are any, which spares choosing it again.
+  /// Returns the lag of the saved sums, if there are any, so that it need not be chosen again.
   std::optional<int> saved_lag() const;
 
   /// Names what is to be saved, and restores it if the file exists. The simulation's schedule ends
   /// with the stage.
   void attach(const Ensemble& ensemble, dynamics::Simulation& simulation,
               inference::CorrelationAccumulator& accumulator);
-  /// To be called when all teams have come equally far. Saves if it is time, and throws the `Error`
+  /// Call this when all teams have come equally far. Saves if it is time, and throws the `Error`
   /// that stops the run if that was asked for.
   void after_panel();
 

@@ -11,6 +11,7 @@
 /// Makes rows of the option table. Each `member` maps `Options` to one of its members.
 namespace noise2net::study::option_kinds {
 
+/// The members of an `Option` that do not depend on its type.
 struct Label {
   std::string_view name;
   std::string_view argument;
@@ -22,7 +23,7 @@ struct Label {
 };
 inline constexpr bool kChangesSums = true;
 
-/// Far beyond any use, and narrow enough that products of a few options stay finite.
+/// The default limits are far beyond any use, yet products of a few options stay finite.
 struct Limits {
   double least = -1e30;
   double most = 1e30;

@@ -9,7 +9,7 @@
 #include "study/options/option_kinds.hpp"
 #include "study/options/settings.hpp"
 
-// A pointer to a member cannot reach into a nested one.
+// Makes an accessor, because a pointer to a member cannot reach into a nested struct.
 #define MEMBER(path) ([](Options & options) -> auto& { return options.path; })
 
 namespace noise2net::study {
@@ -181,8 +181,9 @@ std::vector<Option> make_table() {
 }  // namespace
 
 std::string Option::attribute_name() const {
-  if (name == "threshold") return "threshold_rule";  // `threshold` is the number that it arrives at
-  if (name == "precision") return "arithmetic";      // and `precision` is a score in a sweep
+  // In files, `threshold` is the number that the rule arrives at, and `precision` is a score.
+  if (name == "threshold") return "threshold_rule";
+  if (name == "precision") return "arithmetic";
   std::string plain(name);
   std::ranges::replace(plain, '-', '_');
   return plain;

@@ -21,78 +21,59 @@ std::vector<std::string> networks_of(const SweepPlan& plan) {
   return {plan.base().network};
 }
 
-/// For a fault of a run's checkpoint, which may be on a disk of the host's own.
+/// Names the host in an error about a run's checkpoint, which may be on that host's local disk.
 Error on_this_host(const Error& error) {
   return error.after(fmt::format("on host {}, ", io::host_name()));
 }
 
-/// One group's share of a sweep.
-class GroupWork {
- public:
-  /// Only the group's first rank has a `source`.
-  GroupWork(const parallel::Communicator& group, const SweepPlan& plan, const Survey& survey,
-            RunSource* source)
-      : group_(&group), plan_(&plan), survey_(&survey), source_(source) {}
-
-  /// Returns the fault that made the group stop, if any.
-  std::optional<Error> work(const Observer& observer) {
-    bool stopping = false;
-    Observer quiet;
-    quiet.progress = [&](auto, auto) { stopping = source_ != nullptr && source_->poll(); };
-    quiet.stop_requested = [&] { return stopping || observer.stop_requested(); };
-    std::optional<Error> fault;
-    for (;;) {
-      std::int64_t index = source_ == nullptr ? -1 : source_->next().value_or(-1);
-      parallel::broadcast(*group_, index);
-      if (index < 0) return fault;
-      Row row;
-      try {
-        row = attempt(index, quiet);
-      } catch (const Error& error) {
-        fault = error;
-      }
-      if (source_ != nullptr) source_->finish(row);
-    }
+/// Returns a run's row, which is empty if it stopped at a checkpoint. A fault of the machine, such
+/// as a full disk, is thrown instead: it says nothing about the run, which may succeed later.
+Row do_run(const parallel::Communicator& group, const SweepPlan& plan, const Survey& survey,
+           std::int64_t index, RunSource& source, const Observer& observer) {
+  constexpr double kWorthSaving = 2e11;  // operations, which take a core about five seconds
+  Options options = plan.options_of(index);
+  if (const CheckpointOptions& of_sweep = plan.base().checkpoint; !of_sweep.path.empty()) {
+    const double cost = survey.costs[index / plan.base().sweep.realizations];
+    options.checkpoint = {
+        run_checkpoint_path(of_sweep.path, index), of_sweep.every, {}, cost > kWorthSaving};
   }
+  const auto file = survey.networks.find(options.network);
+  const SweepServices services{
+      file != survey.networks.end() ? &file->second : nullptr,
+      [&](bool has_saved) { source.report({has_saved ? kEstimatingSaved : kEstimatingUnsaved}); },
+      [&] { source.report({kSimulating}); }};
+  try {
+    return row_of(plan, index, run_checked(group, options, observer, services));
+  } catch (const Error& error) {
+    if (error.kind() == ErrorKind::kStopped) return {};
+    if (error.kind() == ErrorKind::kFile) throw on_this_host(error);
+    return row_of_failure(plan, index, error.what());
+  }
+}
 
- private:
-  /// Empty if the run stopped at a checkpoint. A fault of the machine, such as a full disk, is
-  /// thrown: it says nothing about the run, which may succeed later.
-  Row attempt(std::int64_t index, const Observer& observer) {
-    constexpr double kWorthSaving = 2e11;  // operations, which take a core about five seconds
-    Options options = plan_->options_of(index);
-    if (const CheckpointOptions& sweeps = plan_->base().checkpoint; !sweeps.path.empty()) {
-      const double cost = survey_->costs[index / plan_->base().sweep.realizations];
-      options.checkpoint = {
-          run_checkpoint_path(sweeps.path, index), sweeps.every, {}, cost > kWorthSaving};
-    }
-    SweepServices services;
-    if (const auto file = survey_->networks.find(options.network);
-        file != survey_->networks.end()) {
-      services.network = &file->second;
-    }
-    services.before_estimator = [&](bool has_saved) {
-      if (source_ != nullptr) source_->begin_estimator(has_saved);
-    };
-    services.after_check = [&] {
-      if (source_ != nullptr) source_->end_estimator();
-    };
+/// Does the runs that the group's leader gets. Returns the fault that made the group stop, if any.
+std::optional<Error> do_runs(const parallel::Communicator& group, const SweepPlan& plan,
+                             const Survey& survey, RunSource& source, const Observer& observer) {
+  bool stopping = false;
+  Observer quiet;
+  quiet.progress = [&](auto, auto) { stopping = source.poll(); };
+  quiet.stop_requested = [&] { return stopping || observer.stop_requested(); };
+  std::optional<Error> fault;
+  for (;;) {
+    std::int64_t index = source.next().value_or(-1);
+    parallel::broadcast(group, index);
+    if (index < 0) return fault;
+    Row row;
     try {
-      return row_of(*plan_, index, run_checked(*group_, options, observer, services));
+      row = do_run(group, plan, survey, index, source, quiet);
     } catch (const Error& error) {
-      if (error.kind() == ErrorKind::kStopped) return {};
-      if (error.kind() == ErrorKind::kFile) throw on_this_host(error);
-      return row_of_failure(*plan_, index, error.what());
+      fault = error;
     }
+    source.report(row);
   }
+}
 
-  const parallel::Communicator* group_;
-  const SweepPlan* plan_;
-  const Survey* survey_;
-  RunSource* source_;
-};
-
-/// A run saves itself where its group's first rank is, so each of those must be able to.
+/// Checks that a leader can write the checkpoints of its group's runs.
 void check_run_checkpoints(const parallel::Communicator& alone, const std::string& path) try {
   const io::PendingFile trial(alone, run_checkpoint_path(path, 0), /*replace=*/true);
 } catch (const Error& error) {
@@ -146,19 +127,19 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   parallel::agree(comm, [&] {
     if (!saves_runs) return;
     check_run_checkpoints(alone, checkpoint);
-    // Without the sweep's checkpoint, they are left from one that the user chose to abandon.
+    // Runs' checkpoints without the sweep's own are left from a sweep that the user abandoned.
     if (!is_resumed) remove_run_checkpoints(checkpoint);
   });
   parallel::Mailbox mailbox(comm);
-  std::unique_ptr<RunSource> source;
+  auto source = std::make_unique<RunSource>();
   if (comm.is_root()) {
-    std::vector<int> speakers;
-    for (int other = 1; other < groups; ++other) speakers.push_back(other * size);
-    source = std::make_unique<Dealer>(mailbox, speakers, *ledger, observer);
+    std::vector<int> leaders;
+    for (int other = 1; other < groups; ++other) leaders.push_back(other * size);
+    source = std::make_unique<Dispatcher>(mailbox, leaders, *ledger, observer);
   } else if (group.is_root()) {
     source = std::make_unique<Worker>(mailbox);
   }
-  const std::optional<Error> fault = GroupWork(group, plan, survey, source.get()).work(observer);
+  const std::optional<Error> fault = do_runs(group, plan, survey, *source, observer);
   source.reset();
 
   parallel::on_root(comm, [&] { ledger->save(); });

@@ -66,7 +66,7 @@ void SweepLedger::add(const Row& row) {
   cost_done_ += cost_of(run);
 }
 
-bool SweepLedger::tend() {
+bool SweepLedger::report_and_save() {
   observer_->progress("sweeping", cost_done_ / total_cost_);
   if (!checkpoint_) return true;
   try {

@@ -8,31 +8,32 @@
 
 namespace noise2net::study {
 
-/// Where a long run of a sweep keeps its own checkpoint, until its row is in the sweep's.
+/// Returns the path of a run's own checkpoint, which lasts until the sweep's has the run's row.
 std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run);
-/// All that this rank sees.
+/// Removes all such checkpoints that this rank can see.
 void remove_run_checkpoints(const std::string& sweep_checkpoint);
 
 /// The root's record of a sweep's finished runs, and its checkpoint.
 class SweepLedger {
  public:
-  /// Takes up the rows of the checkpoint, if there is one. `alone` holds just this rank; it and
+  /// Reads the rows of the checkpoint, if there is one. `alone` holds just this rank; it and
   /// `observer` must outlive the ledger.
   SweepLedger(const parallel::Communicator& alone, const SweepPlan& plan, SweepTable table,
               std::vector<double> point_costs, const Observer& observer);
 
   bool is_resumed() const { return is_resumed_; }
-  /// Dearest first, so that the groups end together.
+  /// Lists the unfinished runs, the costliest first, so that the groups end together.
   std::deque<std::int64_t> runs_to_do() const;
   void add(const Row& row);
-  /// Saves if it is time. False if that failed: it never throws, as other ranks are at work.
-  bool tend();
+  /// Reports progress, and saves if that is due. A failed save returns false and does not throw, as
+  /// other ranks are at work.
+  bool report_and_save();
   bool stop_is_due() const { return checkpoint_ && checkpoint_->stop_is_due(); }
   /// Does nothing without a checkpoint.
   void save();
-  /// What to stop with, after a save.
+  /// Returns the error that stops the sweep after a save.
   Error stopped() const;
-  /// Gives an `Error` if the sweep was stopped short.
+  /// Returns the table, or throws that error if runs are left to do.
   SweepTable close() &&;
 
  private:

@@ -77,7 +77,7 @@ Axis parse_axis(const Option& option, std::string_view list) {
       if (seen.insert(plain).second) axis.values.push_back(plain);
     }
   }
-  // The table has the number that was used, which would not tell such points apart.
+  // The table records the number that a run used, so it could not tell auto from a listed number.
   if (option.type == Type::kWhole && seen.contains("auto") && seen.size() > 1) {
     throw bad_option(
         "`{} auto` cannot be one of a list; do one sweep with it, and one with the numbers",

@@ -30,7 +30,7 @@ SweepTable empty_table(const SweepPlan& plan) {
   return table;
 }
 
-/// In floating-point operations of the rank-k update, or as many as take the same time.
+/// Estimates a run's time, as the number of BLAS floating-point operations that take as long.
 double cost_of(const Options& options, double nodes) {
   constexpr double kPerNodeAndSample = 300;
   constexpr double kInversion = 100;

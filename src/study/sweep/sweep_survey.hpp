@@ -8,10 +8,11 @@
 
 namespace noise2net::study {
 
+/// What is known of a sweep before any of it is run.
 struct Survey {
   SweepTable table;           ///< without rows
   std::vector<double> costs;  ///< a guess of each point's time, in floating-point operations
-  std::map<std::string, graph::Graph> networks;  ///< of the files, as the root reads them
+  std::map<std::string, graph::Graph> networks;  ///< by path, as the root read them
 };
 
 /// Looks at every point before any is run, so that a bad option, a missing file or a size that

@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::array<std::string_view, 3> kScoredRules{"auto", "analytic", "gap"};
 
-/// What is recorded of each rule.
+/// Lists the names and values of the columns that each threshold rule has.
 std::vector<std::pair<std::string, double>> measures_of(const inference::LinkSelection& cut,
                                                         const inference::Score& score) {
   return {{"srel", score.srel()},
@@ -90,6 +90,7 @@ void write_cells(io::Hdf5File& file, const Column& column, const std::vector<std
 /// Whole numbers are read as reals too: all that a row can hold are below 2^53.
 std::vector<std::string> read_cells(const io::Hdf5File& file, const Column& column) {
   const std::string name = "sweep/" + column.name;
+  if (!file.has(name)) return {};  // a file from an earlier release may lack a column
   if (column.type == Type::kText) return file.read<std::string>(name);
   std::vector<std::string> cells;
   for (const double value : file.read<double>(name)) {
@@ -159,9 +160,7 @@ SweepTable read_table(const io::Hdf5File& file) {
       {}};
   const std::vector<std::int64_t> runs = file.read<std::int64_t>("sweep/run");
   for (const Column& column : sweep_columns()) {
-    // A file from an earlier release may lack a column.
-    std::vector<std::string> cells;
-    if (file.has("sweep/" + column.name)) cells = read_cells(file, column);
+    std::vector<std::string> cells = read_cells(file, column);
     cells.resize(runs.size());
     for (std::size_t i = 0; i < runs.size(); ++i) table.rows[runs[i]].push_back(cells[i]);
   }
