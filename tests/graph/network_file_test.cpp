@@ -107,6 +107,14 @@ TEST(NetworkFileSerial, CountsWhatItMergesAndDrops) {
   EXPECT_THAT(read("Ann b 1\nb ann 1\n").notes, ElementsAre(HasSubstr("'Ann' and 'ann'")));
 }
 
+TEST(NetworkFileSerial, NotesHaveKinds) {
+  EXPECT_THAT(read("Ann b 1\nb ann 1\nb b 1\n").notes.kind_names(),
+              ElementsAre("file-layout", "network"));
+  EXPECT_THAT(
+      read("%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 1\n").notes.kind_names(),
+      ElementsAre("unused-option"));
+}
+
 TEST(NetworkFileSerial, FaultsAreNamedWithTheirLine) {
   for (const auto& [content, message] : std::vector<std::pair<std::string, std::string>>{
            {"", "is empty"},

@@ -70,8 +70,7 @@ struct Columns {
 };
 
 std::optional<Columns> columns_by_header(const Table& table);
-/// `numbered` says whether the first column numbers the links, if no header says. Unset means
-/// guess.
+/// Without a header, `numbered` says whether the first column numbers the links. Unset, it guesses.
 Columns find_columns(const Table& table, std::optional<bool> numbered);
 Listing parse_edge_list(const Table& table, const Columns& columns);
 
