@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <variant>
 
@@ -7,30 +8,37 @@
 
 namespace noise2net::io {
 
-/// For its lifetime, and in the thread that made it, a name stands for something in memory wherever
-/// a path is expected. So a front end can hand the commands its arrays, and get their HDF5 output,
-/// by the code that serves files.
+/// Makes a name stand for data in memory wherever a path is expected, while the object lives and in
+/// the thread that made it. A front end thus passes arrays in, and gets HDF5 output back, through
+/// the code that serves files.
 ///
-/// It is like a file on a disk that only the first rank sees. An output must be on all ranks.
+/// An input acts like a file that only the first rank sees. An output must exist on all ranks.
 class MemoryFile {
  public:
   /// Named arrays, the columns of a table, or a file from `Hdf5File::in_memory`.
   using Content = std::variant<recordings::Container, Recording, Hdf5File>;
 
-  MemoryFile(std::string name, Content content);
+  MemoryFile(std::string name, Content content) : name_(std::move(name)) {
+    if (!files().emplace(name_, std::move(content)).second) {
+      throw bad_option("two inputs are both called {}", name_);
+    }
+  }
   MemoryFile(const MemoryFile&) = delete;
   MemoryFile& operator=(const MemoryFile&) = delete;
-  ~MemoryFile();
+  ~MemoryFile() { files().erase(name_); }
 
-  static bool exists(const std::string& name) { return content_of(name) != nullptr; }
-  /// Null unless the name stands for a `T`.
+  static bool exists(const std::string& name) { return files().contains(name); }
+  /// Returns null unless the name stands for a `T`.
   template <class T>
   static const T* find(const std::string& name) {
-    return std::get_if<T>(content_of(name));
+    return exists(name) ? std::get_if<T>(&files().at(name)) : nullptr;
   }
 
  private:
-  static const Content* content_of(const std::string& name);
+  static std::map<std::string, Content>& files() {
+    thread_local std::map<std::string, Content> by_name;
+    return by_name;
+  }
 
   std::string name_;
 };

@@ -8,7 +8,6 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
-#include <memory>
 #include <random>
 #include <utility>
 
@@ -17,6 +16,7 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::io {
 namespace {
@@ -24,11 +24,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kPartial = ".partial-";
-
-std::unique_ptr<std::FILE, int (*)(std::FILE*)> open_file(const std::string& path,
-                                                          const char* mode) {
-  return {std::fopen(path.c_str(), mode), &std::fclose};
-}
 
 void check_target(const std::string& path, bool replace) {
   std::error_code ignored;
@@ -43,14 +38,14 @@ void check_target(const std::string& path, bool replace) {
   }
 }
 
-/// File systems differ in how they say that they lack a call (Lustre has answered 524), so only
-/// these errors count as a failure.
+/// File systems report an unsupported call with various codes (Lustre has used 524), so only a lack
+/// of space counts as a failure.
 bool is_lack_of_space(int error) {
   return error == ENOSPC || error == EDQUOT || error == EFBIG;
 }
 
 void check_room_in_memory(const parallel::Communicator& comm, double bytes) {
-  const double needed = 2 * bytes;  // it is copied when it is handed over
+  const double needed = 2 * bytes;  // the output is copied when the caller takes it
   const double available = parallel::memory_per_rank(comm);
   if (needed <= available) return;
   throw too_large("the output needs {} of memory, and there are {}; pass `output FILE.h5`",
@@ -73,14 +68,14 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
     target_ = fs::weakly_canonical(fs::absolute(path), error);
     if (error) throw bad_file("cannot write {}: {}", path, error.message());
     temporary_ = fmt::format("{}{}{:08x}", target_, kPartial, std::random_device{}());
-    if (!open_file(temporary_, "wx")) {
+    if (!text::open_file(temporary_, "wx")) {
       throw bad_file("cannot write {}: {}; choose a folder that exists and is writable", path,
                      std::strerror(errno));
     }
     const fs::space_info disk = fs::space(temporary_, error);
     const auto available = static_cast<double>(disk.available);
     fs::remove(temporary_, error);
-    // A file system that does not know its size reports none.
+    // A file system that does not know its size reports a capacity of zero.
     if (disk.capacity > 0 && bytes > available) {
       throw bad_file("cannot write {}: it needs {}, and the disk has {} free", path,
                      text::in_bytes(bytes), text::in_bytes(available));
@@ -103,13 +98,13 @@ void PendingFile::write_text(const std::function<void(std::ostream&)>& write) co
 void PendingFile::commit() {
   if (MemoryFile::exists(path_)) return;
   parallel::on_root(*comm_, [&] {
-    // Unflushed, a crash could leave the new name on an empty file.
-    const auto file = open_file(temporary_, "r+");
+    // Without a flush, a crash after the renaming could leave an empty file.
+    const auto file = text::open_file(temporary_, "r+");
     if (!file || (fsync(fileno(file.get())) != 0 && (errno == EIO || is_lack_of_space(errno)))) {
       throw file_failure("cannot write {}: {}", path_, std::strerror(errno));
     }
     const auto set_aside = [&] {
-      // Under the name of a partial file, the next job would clear it away.
+      // The next job would delete the result if it kept the name of a partial file.
       std::string kept = temporary_;
       kept.replace(target_.size(), std::strlen(kPartial), ".kept-");
       const std::string whole = std::exchange(temporary_, "");
@@ -137,7 +132,7 @@ void remove_partial_files(const std::string& path) {
 
 void claim_disk_space(const std::string& path) {
   if (MemoryFile::exists(path)) return;
-  const auto file = open_file(path, "r+");
+  const auto file = text::open_file(path, "r+");
   const auto size = static_cast<off_t>(fs::file_size(path));
   // Not posix_fallocate, which would write every block where the file system has no quick way.
   if (!file || (fallocate(fileno(file.get()), 0, 0, size) != 0 && is_lack_of_space(errno))) {

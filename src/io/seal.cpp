@@ -37,7 +37,7 @@ std::string read_bytes(const std::string& path, std::int64_t start, std::int64_t
   return bytes;
 }
 
-/// The sum of the CRCs of fixed chunks, each begun from its number: the same on any rank count.
+/// Sums the CRCs of fixed chunks, each seeded with its index, so any number of ranks agree.
 std::int64_t checksum(const parallel::Communicator& comm, const std::string& path,
                       std::int64_t length) {
   constexpr std::int64_t kChunk = 1 << 20;

@@ -6,21 +6,20 @@
 #include <algorithm>
 #include <array>
 #include <boost/crc.hpp>
-#include <cstdio>
 #include <filesystem>
-#include <memory>
 
 #include "noise2net/io/pending_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::io {
 namespace {
 
-/// Device and inode numbers would be simpler, but differ between the clients of one file server.
+/// Identifies a file across hosts. Device and inode numbers differ between a server's clients.
 struct Fingerprint {
   std::int64_t bytes = -1;   ///< negative if there is no file that can be opened
   std::int64_t content = 0;  ///< a checksum of a few pieces
-  std::int64_t changed = 0;  ///< in nanoseconds
+  std::int64_t changed = 0;  ///< time of the last modification, in nanoseconds
 
   bool exists() const { return bytes >= 0; }
   bool operator==(const Fingerprint&) const = default;
@@ -31,9 +30,8 @@ Fingerprint fingerprint_of(const std::string& path, Access access) {
   // Opening a pipe could take data from its reader.
   std::error_code ignored;
   if (!std::filesystem::is_regular_file(path, ignored)) return {};
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(
-      std::fopen(path.c_str(), access == Access::kWrite ? "r+" : "r"), &std::fclose);
-  // Only after the opening does NFS promise attributes that are up to date.
+  const text::File file = text::open_file(path, access == Access::kWrite ? "r+" : "r");
+  // NFS guarantees current attributes only once the file is open.
   struct stat status {};
   if (!file || fstat(fileno(file.get()), &status) != 0) return {};
   std::array<char, 4096> piece{};
@@ -59,7 +57,7 @@ std::string host_of(const parallel::Communicator& comm, int rank) {
 
 Visibility visibility_of(const parallel::Communicator& comm, const std::string& path,
                          Access access) {
-  // The others look only after the root has, as it may have made the file a moment ago.
+  // The other ranks wait for the root, which may still be creating the file.
   Fingerprint roots = comm.is_root() ? fingerprint_of(path, access) : Fingerprint{};
   parallel::broadcast(comm, roots);
   const Fingerprint mine = comm.is_root() ? roots : fingerprint_of(path, access);

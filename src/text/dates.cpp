@@ -19,7 +19,7 @@ struct Digits {
   int count = 0;
 };
 
-/// Takes up to nine off the front of `rest`.
+/// Removes up to nine digits from the front of `rest`, so that their value fits an int.
 Digits take_digits(std::string_view& rest) {
   Digits digits;
   for (; !rest.empty() && is_digit(rest.front()) && digits.count < 9; rest.remove_prefix(1)) {
@@ -48,8 +48,8 @@ std::optional<double> parse_time(std::string_view rest) {
     if (!has_seconds) return 60 * hours + minutes.value + seconds;  // a stopwatch's 59:59.9
   }
   take(rest, " ");
-  if (const bool late = take(rest, "pm"); late || take(rest, "am")) {
-    hours = std::fmod(hours, 12) + (late ? 12 : 0);
+  if (const bool is_pm = take(rest, "pm"); is_pm || take(rest, "am")) {
+    hours = std::fmod(hours, 12) + (is_pm ? 12 : 0);
   }
   if (const bool east = take(rest, "+"); east || take(rest, "-")) {
     const Digits zone = take_digits(rest);

@@ -12,7 +12,7 @@ struct Date {
   int year = 0;  ///< 0 for a time alone
   int month = 1;
   int day = 1;
-  bool may_be_swapped = false;  ///< as in 01/02/2024; the month and the day are then as written
+  bool may_be_swapped = false;  ///< `month` and `day` are in written order, as in 01/02/2024
   double seconds = 0;           ///< since midnight, in UTC if a zone is given
 };
 
@@ -20,7 +20,7 @@ struct Date {
 /// times with AM, PM or a zone.
 std::optional<Date> parse_date(std::string_view text);
 
-/// Days since the start of 1970. A day past the month's end runs on into the next.
+/// Returns the days since 1970-01-01. A `day` past the month's end counts into the next month.
 double days_to(int year, int month, int day);
 
 }  // namespace noise2net::text

@@ -35,7 +35,7 @@ std::optional<const char*> wide_encoding(std::string_view start) {
   if (start.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
   if (start.starts_with("\xFF\xFE")) return "UTF-16LE";
   if (start.starts_with("\xFE\xFF")) return "UTF-16BE";
-  // With no mark, UTF-16 shows in its ASCII characters: every other byte is zero.
+  // Without a byte-order mark, UTF-16 shows in its ASCII characters: every other byte is zero.
   const std::size_t units = std::min<std::size_t>(start.size() / 2, 256);
   std::size_t little = 0;
   std::size_t big = 0;

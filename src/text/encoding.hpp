@@ -16,20 +16,20 @@ class Decoder {
   Decoder& operator=(const Decoder&) = delete;
   ~Decoder() { iconv_close(handle_); }
 
-  /// Appends to `utf8` and removes what it converted from `bytes`, where a character that was cut
-  /// short stays behind. False if the bytes are not in this encoding.
+  /// Moves the text from `bytes` to the end of `utf8`; an incomplete last character stays in
+  /// `bytes`. Returns false if the bytes are not in this encoding.
   bool decode(std::string_view& bytes, std::string& utf8);
 
  private:
   iconv_t handle_;
 };
 
-/// The UTF-16 or UTF-32 encoding that a file's first bytes show, if any.
+/// Returns the name of the UTF-16 or UTF-32 encoding that a file's first bytes show, if any.
 std::optional<const char*> wide_encoding(std::string_view start);
 
 bool is_utf8(std::string_view bytes);
 
-/// The bytes as they are if they are UTF-8, and else as Latin-1.
+/// Returns valid UTF-8 unchanged, and converts any other bytes from Latin-1.
 std::string as_utf8(std::string_view bytes);
 
 }  // namespace noise2net::text

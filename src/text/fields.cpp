@@ -102,7 +102,7 @@ std::vector<std::string> split_fields(std::string_view line, char separator) {
 }
 
 char detect_separator(std::span<const std::string> lines) {
-  // Commas come after tabs and semicolons, beside which they are decimal marks or part of a name.
+  // In a file with tabs or semicolons, commas are decimal marks or parts of names.
   for (const char separator : {'\t', ';', ',', '|'}) {
     const auto splits = [&](const std::string& line) {
       return split_fields(trimmed(line), separator).size() > 1;

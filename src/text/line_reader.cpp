@@ -1,7 +1,12 @@
 #include "noise2net/text/line_reader.hpp"
 
+#include <zlib.h>
+
+#include <cerrno>
 #include <cstring>
+#include <span>
 #include <utility>
+#include <vector>
 
 #include "noise2net/parallel/error.hpp"
 #include "text/encoding.hpp"
@@ -21,24 +26,40 @@ Error not_text(const std::string& path) {
       path);
 }
 
+Error unreadable(const std::string& path) {
+  return bad_file("cannot read {}: {}", path, std::strerror(errno));
+}
+
 }  // namespace
 
-/// The file's bytes in chunks, with wide encodings already turned into UTF-8.
+/// Reads a file or a pipe in chunks. It unpacks gzip, and converts UTF-16 and UTF-32 to UTF-8.
 class LineReader::Source {
  public:
-  explicit Source(const std::string& path) : path_(path), file_(path) {}
+  explicit Source(const std::string& path) : path_(path) {
+    if (path != kStandardInput) file_ = open_file(path, "rb");
+    if (!file_) throw unreadable(path);
+  }
+  ~Source() { inflateEnd(&gzip_); }
 
-  /// False at the end of the file.
+  /// Returns false at the end of the file.
   bool append_chunk(std::string& text) {
+    const bool at_start = std::exchange(at_start_, false);
     const std::size_t kept = raw_.size();
     raw_.resize(kept + kChunkBytes);
-    const std::size_t count = file_.read(std::span(raw_).subspan(kept));
+    const std::span<char> chunk = std::span(raw_).subspan(kept);
+    std::size_t count = is_gzip() ? 0 : read_stored(chunk);
+    if (at_start && std::string_view(chunk.data(), count).starts_with("\x1F\x8B")) {
+      if (inflateInit2(&gzip_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+      packed_.assign(chunk.data(), chunk.data() + count);
+      feed_gzip(count);
+    }
+    if (is_gzip()) count = unpack(chunk);
     raw_.resize(kept + count);
     if (count == 0) {
       if (kept > 0) throw bad_file("{} ends in the middle of a character: it is cut short", path_);
       return false;
     }
-    if (std::exchange(at_start_, false)) {
+    if (at_start) {
       refuse_other_formats(path_, std::string_view(raw_).substr(0, 1024));
       if (const auto encoding = wide_encoding(raw_)) decoder_.emplace(*encoding);
     }
@@ -53,18 +74,59 @@ class LineReader::Source {
     return true;
   }
 
-  bool can_seek() const { return !decoder_ && file_.can_seek(); }
+  bool can_seek() const {
+    return !decoder_ && !is_gzip() && path_ != kStandardInput && ftello(file_.get()) >= 0;
+  }
 
   void seek(std::int64_t offset) {
     at_start_ = false;
-    file_.seek(offset);
+    if (fseeko(file_.get(), offset, SEEK_SET) != 0) throw unreadable(path_);
   }
 
  private:
+  bool is_gzip() const { return !packed_.empty(); }
+
+  std::size_t read_stored(std::span<char> bytes) {
+    const std::size_t count = std::fread(bytes.data(), 1, bytes.size(), file_.get());
+    if (std::ferror(file_.get()) != 0) throw unreadable(path_);
+    return count;
+  }
+
+  void feed_gzip(std::size_t bytes) {
+    gzip_.next_in = reinterpret_cast<Bytef*>(packed_.data());
+    gzip_.avail_in = static_cast<uInt>(bytes);
+    total_packed_ += gzip_.avail_in;
+  }
+
+  /// zlib's gzread can neither take over a pipe after its first bytes, nor limit the unpacked size.
+  std::size_t unpack(std::span<char> bytes) {
+    gzip_.next_out = reinterpret_cast<Bytef*>(bytes.data());
+    gzip_.avail_out = static_cast<uInt>(bytes.size());
+    while (gzip_.avail_out > 0) {
+      if (gzip_.avail_in == 0) feed_gzip(read_stored(packed_));
+      // Files that were joined with cat have further gzip streams, and tapes pad files with zeros.
+      if (gzip_status_ == Z_STREAM_END && (gzip_.avail_in == 0 || *gzip_.next_in == 0)) break;
+      if (gzip_status_ == Z_STREAM_END) inflateReset(&gzip_);
+      gzip_status_ = inflate(&gzip_, Z_NO_FLUSH);
+      if (gzip_status_ != Z_OK && gzip_status_ != Z_STREAM_END) {
+        throw bad_file("{} is a gzip file that is cut short or damaged", path_);
+      }
+    }
+    const std::size_t count = bytes.size() - gzip_.avail_out;
+    total_unpacked_ += static_cast<std::int64_t>(count);
+    check_unpacked_size(path_, total_packed_ - gzip_.avail_in, total_unpacked_);
+    return count;
+  }
+
   const std::string& path_;
-  InputFile file_;
+  File file_{stdin, [](std::FILE*) { return 0; }};  // standard input stays open
+  z_stream gzip_{};
+  int gzip_status_ = Z_OK;
+  std::vector<char> packed_;
+  std::int64_t total_packed_ = 0;
+  std::int64_t total_unpacked_ = 0;
   std::optional<Decoder> decoder_;
-  std::string raw_;
+  std::string raw_;  ///< bytes that await decoding
   bool at_start_ = true;
 };
 
@@ -98,7 +160,7 @@ void LineReader::keep_to(std::int64_t begin, std::int64_t end, std::int64_t line
   end_ = end;
   line_number_ = lines_before;
   source_->seek(buffer_offset_);
-  // The line that has the byte before `begin` is not ours. It may be far longer than our bytes.
+  // Skip the line that holds the byte before `begin`. That line may reach far beyond `end`.
   while (buffer_offset_ < end && read_more() &&
          buffer_.find_first_of("\r\n") == std::string::npos) {
     position_ = buffer_.size();
@@ -106,11 +168,11 @@ void LineReader::keep_to(std::int64_t begin, std::int64_t end, std::int64_t line
   next_bytes();
 }
 
-/// The next line as the file has it.
+/// Returns the next line, before any conversion from Windows-1252.
 std::optional<std::string_view> LineReader::next_bytes() {
   if (buffer_offset_ + static_cast<std::int64_t>(position_) >= end_) return std::nullopt;
   std::size_t length = 0;
-  // Two characters past the line must be in sight, or a CRLF across two chunks would count twice.
+  // Buffer two characters past the line, or a CRLF across two chunks would count as two endings.
   do {
     length += std::strcspn(buffer_.c_str() + position_ + length, "\r\n");
   } while (position_ + length + 2 > buffer_.size() && read_more());
@@ -128,7 +190,7 @@ std::optional<std::string_view> LineReader::next() {
   std::string_view line = *bytes;
   ++line_number_;
 
-  // Marks also turn up inside files that were joined with cat.
+  // Byte-order marks also occur inside files that were joined with cat.
   while (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   if (line.ends_with('\x1A')) line.remove_suffix(1);  // DOS's end of file
   if (is_utf8(line)) return line;

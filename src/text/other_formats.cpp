@@ -1,23 +1,19 @@
 #include "text/other_formats.hpp"
 
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 
 namespace noise2net::text {
 namespace {
 
-/// As one word of a shell command.
+/// Quotes `text`, if necessary, as one word of a shell command.
 std::string shell_word(const std::string& text) {
-  const bool is_plain =
-      text.find_first_not_of(
-          "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./") ==
-      std::string::npos;
-  if (is_plain) return text;
-  std::string word = "'";
-  for (const char letter : text) word += letter == '\'' ? "'\\''" : std::string(1, letter);
-  return word + '\'';
+  constexpr auto kPlain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./";
+  if (text.find_first_not_of(kPlain) == std::string::npos) return text;
+  return '\'' + boost::replace_all_copy(text, "'", "'\\''") + '\'';
 }
 
-/// The new file's name is the old one with `ending` added, so that nothing of the user's is lost.
+/// The suggested output's name is the input's plus `ending`, so that the input is not overwritten.
 Error convertible(const std::string& path, std::string_view format, std::string_view command,
                   std::string_view ending, const std::string& last_words = "") {
   const std::string safe = path.starts_with('-') ? "./" + path : path;

@@ -5,13 +5,13 @@
 
 #include "noise2net/parallel/error.hpp"
 
-/// Formats that the program knows but does not read. Their errors end with a command that does.
+/// Formats that the program knows but does not read. Their errors give a command to convert them.
 namespace noise2net::text {
 
-/// Gives an `Error` if `start`, the file's first bytes, shows such a format.
+/// Throws an `Error` if `start`, the file's first bytes, shows such a format.
 void refuse_other_formats(const std::string& path, std::string_view start);
 
-/// For a table that pandas opens. `key` names one of several in the file.
+/// Returns the error for a table that pandas can read. `key` names one of several in the file.
 Error needs_pandas(const std::string& path, std::string_view format, const std::string& key = "");
 
 }  // namespace noise2net::text

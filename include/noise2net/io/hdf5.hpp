@@ -48,7 +48,7 @@ class Hdf5Id {
 class Hdf5File {
  public:
   static bool is_hdf5(const std::string& path);
-  /// Creates or truncates a file. With `hints`, which fix its striping, it can only `reserve`.
+  /// Creates or truncates a file. `hints` set its striping, and then allow only `reserve`.
   static Hdf5File create(const std::string& path, const Hints& hints = {});
   static Hdf5File open_to_read(const std::string& path);
   static Hdf5File open_to_write(const std::string& path);
@@ -57,8 +57,8 @@ class Hdf5File {
   static Hdf5File open_together(const parallel::Communicator& comm, const std::string& path,
                                 const Hints& hints = {});
 
-  /// Makes a file in memory or, given its bytes, opens one there for reading. Those are not copied,
-  /// and must outlive it. `name` is for messages.
+  /// Creates a file in memory, or opens the bytes in `image` for reading. The bytes are not copied,
+  /// and must outlive the file. `name` is for messages.
   static Hdf5File in_memory(const std::string& name, std::span<const char> image = {});
 
   /// Opens the same file again.
@@ -81,6 +81,8 @@ class Hdf5File {
                    std::span<const double> values);
 
   bool has(const std::string& name) const;
+  /// Lists the paths of all objects below a group, relative to it. Only hard links count.
+  std::vector<std::string> objects_below(const std::string& group) const;
   /// Lists all numeric datasets, without a leading slash; MATLAB's char and logical do not count.
   std::vector<std::string> numeric_datasets() const;
   /// Tells whether storage is allocated for the whole dataset; a part without it reads as zeros.

@@ -39,7 +39,7 @@ class PendingFile {
 /// Deletes the temporary files for `path` that killed programs have left behind.
 void remove_partial_files(const std::string& path);
 
-/// Allocates the disk blocks of a sparse file, so that a full disk shows on one rank and at once.
+/// Allocates a sparse file's blocks, so that one rank detects a full disk before any data is sent.
 void claim_disk_space(const std::string& path);
 
 }  // namespace noise2net::io

@@ -35,7 +35,7 @@ class Spool {
  public:
   /// Returns a spool for which `has_room` is always false.
   static Spool without_room();
-  /// Returns a spool that lies in memory, for recordings that do so too.
+  /// Returns a spool in memory, for recordings that are in memory too.
   static Spool in_memory();
 
   std::int64_t bytes() const { return bytes_; }
@@ -82,7 +82,7 @@ struct Recording {
   Grain grain{};
   std::vector<std::string> other_files{};  ///< further files that `read` accesses
   std::optional<double> interval{};        ///< the time between samples, if the file tells it
-  /// For columns of text, the different texts. The values that are read index them.
+  /// The distinct texts of each column of text. `read` returns indices into these lists.
   std::map<int, std::vector<std::string>> labels{};
   std::vector<int> date_columns{};  ///< columns of dates and times of day, which read as seconds
   std::vector<std::int64_t> headers{};  ///< samples that follow a repeated header, ascending

@@ -13,8 +13,8 @@ namespace noise2net::io {
 
 class ArrayFile;
 
-/// Streams panels into `/series`, segments x time x N, of a new HDF5 file. The ranks trade their
-/// nodes for whole samples first, so that each writes long stretches. All members are collective.
+/// Streams panels into `/series`, segments x time x N, of a new HDF5 file. The ranks first exchange
+/// data so that each holds whole samples and writes contiguous blocks. All members are collective.
 class SeriesWriter {
  public:
   /// Creates the file, for `times` samples in each segment. `comm` must outlive the writer.

@@ -43,7 +43,7 @@ const auto& choose(const Table& table, std::string_view name, std::string_view w
               ErrorKind::kOption, std::string(option));
 }
 
-/// Does the same for the value of an option, such as "solver".
+/// Like `choose`, for the value of an option such as "solver".
 template <class Table>
 const auto& chosen(const Table& table, std::string_view name, std::string_view option) {
   return choose(table, name, worded("`{}`", option), option);

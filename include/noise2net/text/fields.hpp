@@ -24,7 +24,7 @@ std::string lower_case(std::string_view text);
 /// Splits a line into trimmed fields. Double quotes protect separators; "" within them is a quote.
 std::vector<std::string> split_fields(std::string_view line, char separator);
 
-/// Returns the first of tab, semicolon, comma and bar to split half of `lines`, or `kWhitespace`.
+/// Returns the first of tab, semicolon, comma and bar that splits half the lines, or `kWhitespace`.
 char detect_separator(std::span<const std::string> lines);
 
 /// Parses the whole of `field` as a number, which may be infinite or NaN; empty if it is none.

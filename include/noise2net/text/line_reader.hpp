@@ -28,7 +28,7 @@ class LineReader {
   /// Returns the place in the file of the next line's first byte. It is empty for a pipe, for gzip,
   /// and for encodings such as UTF-16.
   std::optional<std::int64_t> offset() const;
-  /// Goes on with just the lines that begin in the bytes from `begin` to before `end`, numbered as
+  /// Restricts reading to the lines that begin in the byte range [`begin`, `end`), numbered as
   /// if `lines_before` came first. Requires a positive `begin`, in a file that has an `offset`.
   void keep_to(std::int64_t begin, std::int64_t end, std::int64_t lines_before);
 
@@ -42,7 +42,7 @@ class LineReader {
   std::unique_ptr<Source> source_;
   std::string buffer_;
   std::size_t position_ = 0;
-  std::int64_t buffer_offset_ = 0;  ///< in the file
+  std::int64_t buffer_offset_ = 0;  ///< position of the buffer's first byte in the file
   std::int64_t end_ = INT64_MAX;
   std::string recoded_;
   std::int64_t line_number_ = 0;

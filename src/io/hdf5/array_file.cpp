@@ -6,25 +6,6 @@
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::io {
-namespace {
-
-void write_slab(Hdf5File& file, const std::string& name, parallel::Range rows,
-                std::span<const double> slab, Embedding embedding) {
-  const hsize_t height = rows.size();
-  const hsize_t width = slab.size() / height;
-  const hsize_t size = embedding.size;
-  if (size <= width) {
-    return file.write_block(name, {static_cast<hsize_t>(rows.begin), 0}, {height, width}, slab);
-  }
-  std::vector<double> row(size);
-  for (hsize_t i = 0; i < height; ++i) {
-    for (hsize_t j = 0; j < width; ++j) row[embedding.places[j]] = slab[i * width + j];
-    file.write_block(name, {static_cast<hsize_t>(embedding.places[rows.begin + i]), 0}, {1, size},
-                     row);
-  }
-}
-
-}  // namespace
 
 ArrayFile::ArrayFile(const parallel::Communicator& comm, const std::string& path,
                      std::span<const Array> arrays, const Hints& hints)
@@ -45,7 +26,17 @@ ArrayFile::ArrayFile(const parallel::Communicator& comm, const std::string& path
 
 void ArrayFile::write_matrix(const NamedMatrix& named, Embedding embedding) {
   const auto write = [&](parallel::Range rows, std::span<const double> slab) {
-    write_slab(*file_, named.name, rows, slab, embedding);
+    const hsize_t first = rows.begin;
+    const hsize_t height = rows.size();
+    const hsize_t width = slab.size() / height;
+    const hsize_t size = embedding.size;
+    if (size <= width) return write_block(named.name, {first, 0}, {height, width}, slab);
+    std::vector<double> row(size);
+    for (hsize_t i = 0; i < height; ++i) {
+      for (hsize_t j = 0; j < width; ++j) row[embedding.places[j]] = slab[i * width + j];
+      const hsize_t place = embedding.places[first + i];
+      write_block(named.name, {place, 0}, {1, size}, row);
+    }
   };
   linalg::for_each_slab(*named.matrix, write, writers_);
 }

@@ -20,7 +20,7 @@ class ArrayFile {
             std::span<const Array> arrays, const Hints& hints);
 
   const parallel::Communicator& comm() const { return *comm_; }
-  /// Only the first this many ranks may call `write_block`.
+  /// Only ranks below this number may call `write_block`.
   int writers() const { return writers_; }
 
   void write_block(const std::string& name, const Shape& start, const Shape& count,
@@ -36,11 +36,11 @@ class ArrayFile {
   std::optional<Hdf5File> file_;
 };
 
-// These move an array with a row for each node between the nodes' owners, which hold it as
-// [owned node][width], and a file, which has the nodes in order. It goes in slabs of a few
+// These functions move an array with a row for each node between the ranks, which hold it as
+// [owned node][width], and a file, which has the nodes in order. Rows travel in slabs of a few
 // megabytes, so no rank holds much more than its own rows. All are collective.
 
-/// Of the array in the file: N x width.
+/// Returns the array's shape in the file: N x width.
 Shape shape_of_node_rows(const parallel::Communicator& comm, const parallel::Ownership& ownership,
                          std::span<const double> rows);
 

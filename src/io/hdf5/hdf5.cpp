@@ -14,7 +14,7 @@
 namespace noise2net::io {
 namespace {
 
-/// The innermost entry of HDF5's error stack, cut down to the system's own words if it has them.
+/// Returns the innermost entry of HDF5's error stack, or just the system's message within it.
 std::string last_reason() {
   std::string reason = "HDF5 gives no reason";
   const auto innermost = [](unsigned depth, const H5E_error2_t* entry, void* text) -> herr_t {
@@ -31,7 +31,7 @@ std::string last_reason() {
   return reason.substr(0, reason.find('\''));
 }
 
-/// Without file locks: many network file systems lack them, and we write under a private name.
+/// Turns off file locks: many network file systems lack them, and outputs have private names.
 Hdf5Id file_access() {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   Hdf5Id access(H5Pcreate(H5P_FILE_ACCESS));
@@ -41,7 +41,7 @@ Hdf5Id file_access() {
   return access;
 }
 
-/// HDF5 would hold back small writes until a dataset is closed, where a failure goes unseen.
+/// Turns off the buffer for small writes, whose failure would go unseen when a dataset is closed.
 Hdf5Id write_access() {
   Hdf5Id access = file_access();
   H5Pset_sieve_buf_size(*access, 0);
@@ -81,7 +81,7 @@ Hdf5File Hdf5File::create(const std::string& path, const Hints& hints) {
 }
 
 Hdf5File Hdf5File::open_to_read(const std::string& path) {
-  constexpr std::size_t kReadAhead = 4096;  // bytes; HDF5's 64 KiB would be read for each short run
+  constexpr std::size_t kReadAhead = 4096;  // bytes; by default, each small read costs 64 KiB
   if (const auto* file = MemoryFile::find<Hdf5File>(path)) return file->reopened();
   const Hdf5Id access = file_access();
   H5Pset_sieve_buf_size(*access, kReadAhead);
@@ -217,7 +217,7 @@ bool Hdf5File::has(const std::string& name) const {
   return H5Lexists(*id_, name.c_str(), H5P_DEFAULT) > 0;
 }
 
-std::vector<std::string> Hdf5File::numeric_datasets() const {
+std::vector<std::string> Hdf5File::objects_below(const std::string& group) const {
   std::vector<std::string> names;
   const auto collect = [](hid_t, const char* name, const H5L_info_t* link, void* list) -> herr_t {
     if (link->type == H5L_TYPE_HARD) {
@@ -225,7 +225,13 @@ std::vector<std::string> Hdf5File::numeric_datasets() const {
     }
     return 0;
   };
-  checked(H5Lvisit(*id_, H5_INDEX_NAME, H5_ITER_INC, collect, &names));
+  checked(H5Lvisit_by_name(*id_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, collect, &names,
+                           H5P_DEFAULT));
+  return names;
+}
+
+std::vector<std::string> Hdf5File::numeric_datasets() const {
+  std::vector<std::string> names = objects_below(".");
   std::erase_if(names, [&](const std::string& name) {
     const Hdf5Id object = own(H5Oopen(*id_, name.c_str(), H5P_DEFAULT));
     if (H5Iget_type(*object) != H5I_DATASET || H5Aexists(*object, "MATLAB_int_decode") > 0) {
@@ -298,7 +304,7 @@ std::vector<T> Hdf5File::read(const std::string& name) const {
     checked(H5Dread(*dataset(name), type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
   };
   const std::size_t size = size_of(shape(name));
-  // Each value takes a byte at the least, so a damaged header cannot make us allocate much.
+  // Each value takes at least a byte, which bounds the memory that a damaged header can claim.
   hsize_t file_bytes = 0;
   checked(H5Fget_filesize(*id_, &file_bytes));
   if (size > file_bytes) throw bad_file("cannot read {}: {} claims an absurd size", path_, name);

@@ -8,12 +8,10 @@ namespace noise2net::io {
 
 Hints parse_hints(std::string_view text) {
   Hints hints;
-  if (text.empty()) return hints;
   for (const std::string& field : text::split_fields(text, ',')) {
     const std::size_t equals = field.find('=');
-    const std::string_view hint = field;
-    hints.emplace_back(text::trimmed(hint.substr(0, equals)),
-                       text::trimmed(hint.substr(equals + 1)));
+    hints.emplace_back(text::trimmed(field.substr(0, equals)),
+                       text::trimmed(field.substr(equals + 1)));
     if (equals == std::string::npos || !parallel::Info::accepts(hints.back())) {
       throw bad_option("`io-hints` needs KEY=VALUE,... such as striping_factor=16, not '{:.60}'",
                        field);

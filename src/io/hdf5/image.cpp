@@ -7,7 +7,7 @@
 namespace noise2net::io {
 namespace {
 
-/// HDF5 copies an image twice or more. These make each "copy" the image itself.
+/// HDF5 would copy an image at least twice. These callbacks make each "copy" the image itself.
 H5FD_file_image_callbacks_t without_copies(void* image) {
   using Step = H5FD_file_image_op_t;
   return {.image_malloc = [](std::size_t, Step, void* self) { return self; },
@@ -23,14 +23,14 @@ H5FD_file_image_callbacks_t without_copies(void* image) {
 
 Hdf5File Hdf5File::in_memory(const std::string& name, std::span<const char> image) {
   constexpr std::size_t kGrowth = 1 << 16;
-  // HDF5 tells such files apart by their paths, and also looks for those on the disk.
+  // HDF5 identifies files in memory by their paths, so each needs one that no file on disk has.
   static std::atomic<int> count = 0;
   const std::string path = fmt::format("/dev/null/{}", ++count);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   const Hdf5Id access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_fapl_core(*access, kGrowth, /*backing_store=*/false);
   if (image.empty()) {
-    H5Pset_alignment(*access, 1, sizeof(double));  // so that arrays can be used where they lie
+    H5Pset_alignment(*access, 1, sizeof(double));  // so that arrays can be used in place
     return {name, H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, *access), true};
   }
   void* const bytes = const_cast<char*>(image.data());

@@ -10,7 +10,7 @@
 namespace noise2net::io {
 namespace {
 
-/// Which rows of a local array go to, or come from, each rank. Both ends list them by node.
+/// The rows of a local array that go to, or come from, each rank, ordered by rank and then by node.
 struct Route {
   std::vector<std::size_t> rows;
   std::vector<int> counts;  ///< of rows, for each rank
@@ -95,15 +95,13 @@ void write_node_rows(ArrayFile& file, const std::string& name, const parallel::O
 
 std::vector<double> read_node_rows(const parallel::Communicator& comm, const std::string& path,
                                    const std::string& name, const parallel::Ownership& ownership) {
-  std::size_t width = 0;
-  parallel::on_root(comm, [&] {
+  const std::size_t width = parallel::from_root(comm, [&] {
     const Shape shape = Hdf5File::open_to_read(path).shape(name);
     if (shape.size() != 2 || shape[0] != ownership.owner.size()) {
       throw bad_file("cannot read {}: {} does not have a row for each node", path, name);
     }
-    width = shape[1];
+    return shape[1];
   });
-  parallel::broadcast(comm, width);
   std::vector<double> rows(ownership.owned.size() * width);
   for_each_round(comm, ownership, width, visibility_of(comm, path).ranks, [&](const Round& round) {
     std::vector<double> slab(round.slab_size());

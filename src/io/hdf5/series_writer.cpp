@@ -4,11 +4,8 @@
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::io {
-namespace {
 
 constexpr const char* kSeries = "series";
-
-}  // namespace
 
 SeriesWriter::SeriesWriter(const parallel::Communicator& comm, const std::string& path,
                            const parallel::Ownership& ownership, int segments, std::int64_t times,

@@ -10,7 +10,7 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// A name goes before a number, and may bring back a column that was taken for a time.
+/// Resolves `item` as a name, which may restore a column taken for a time, or else as numbers.
 std::vector<int> columns_meant(const Recording& recording, const std::string& item) {
   std::vector<int> columns;
   for (int column = 0; column < std::ssize(recording.names); ++column) {

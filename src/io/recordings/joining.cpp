@@ -43,18 +43,16 @@ std::vector<int> all_columns(const Recording& recording) {
 void for_each_row(const Recording& recording, std::span<const int> wanted,
                   const std::function<void(std::int64_t, std::span<const double>)>& visit) {
   constexpr std::int64_t kValuesInBatch = 1 << 16;
-  // Columns that lie far apart are read apart.
+  // Each run of adjacent columns is read separately, which skips the columns in between.
   std::vector<int> sorted(wanted.begin(), wanted.end());
   std::ranges::sort(sorted);
   std::vector<parallel::Range> runs;
-  std::int64_t width = 1;
   for (const int column : sorted) {
     if (runs.empty() || column > runs.back().end) runs.push_back({column, column});
     runs.back().end = column + 1;
-    ++width;
   }
   const std::int64_t grain = recording.grain.samples;
-  const std::int64_t batch = (kValuesInBatch / width / grain + 1) * grain;
+  const std::int64_t batch = (kValuesInBatch / (std::ssize(wanted) + 1) / grain + 1) * grain;
   std::vector<std::vector<double>> blocks(runs.size());
   std::vector<double> row(recording.names.size());
   for (std::int64_t first = 0; first < recording.samples; first += batch) {
@@ -139,24 +137,14 @@ Recording side_by_side(const std::string& path, std::span<const StoredArray* con
 }
 
 void read_from_spool(Recording& recording, std::int64_t offset, Spool& spool) {
-  const RawArray raw{offset, {static_cast<hsize_t>(recording.samples), recording.names.size()}, {}};
-  recording.read = [raw, &spool](parallel::Range samples, parallel::Range columns,
-                                 std::span<double> values) {
-    const auto shape = [](std::int64_t a, std::int64_t b) {
-      return Shape{static_cast<hsize_t>(a), static_cast<hsize_t>(b)};
-    };
-    raw.read(spool.descriptor(), shape(samples.begin, columns.begin),
-             shape(samples.size(), columns.size()), values);
-  };
+  StoredArray array{"", {static_cast<hsize_t>(recording.samples), recording.names.size()}};
+  array.read_from({"", &spool, offset}, NumberType{});
+  attach_array(recording, array, kTimeByNodes, spool);
   recording.grain = {};
   recording.in_spool = true;
 }
 
-Recording end_to_end(std::size_t count, const std::function<Recording(std::size_t)>& part,
-                     Spool& spool) {
-  std::vector<Recording> parts;  // all first, as opening one may add to the spool
-  parts.reserve(count);
-  for (std::size_t index = 0; index < count; ++index) parts.push_back(part(index));
+Recording end_to_end(std::span<const Recording> parts, Spool& spool) {
   const std::int64_t offset = spool.bytes();
   Recording whole = parts.front();
   whole.samples = 0;

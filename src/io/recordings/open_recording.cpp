@@ -5,6 +5,7 @@
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/channels.hpp"
 #include "io/recordings/rules/rules.hpp"
+#include "io/recordings/text/text_table.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "text/input_file.hpp"
 #include "text/other_formats.hpp"
@@ -26,12 +27,12 @@ constexpr std::array kFormats{
     Format{"\x89HDF", ".h5", NOISE2NET_EXTERN(Opener, open_hdf5)},
     Format{"\x89HDF", ".hdf5", NOISE2NET_EXTERN(Opener, open_hdf5)},
     Format{"MATLAB 7.3 MAT", "", NOISE2NET_EXTERN(Opener, open_matlab_hdf5)},
-    // Version 4 has no magic.
+    // Version 4 has no magic bytes, so only its extension identifies it.
     Format{"MATLAB 5.0 MAT", ".mat", NOISE2NET_EXTERN(Opener, open_matlab)},
     Format{"\xFF\x42IOSEMI", "", NOISE2NET_EXTERN(Opener, open_edf)},
 };
 
-/// EDF begins as a table of numbers might, but has a date and a time at a fixed place.
+/// An EDF file begins like a table of numbers, but has a date and a time at fixed positions.
 bool is_edf(std::string_view start) {
   return start.starts_with("0       ") && start.size() >= 256 && start[170] == start[173] &&
          start.substr(0, 256).find_first_of("\r\n") == std::string_view::npos &&
@@ -43,7 +44,7 @@ Container open_in_memory(const std::string& path, Spool& /*spool*/) {
   throw bad_input("{} is a table, and holds no arrays", path);
 }
 
-/// Null for text, as which a pipe counts too.
+/// Returns null for a text file or a pipe.
 Opener* opener_for(const std::string& path) {
   if (MemoryFile::find<Hdf5File>(path) != nullptr) return NOISE2NET_EXTERN(Opener, open_hdf5);
   if (MemoryFile::exists(path)) return open_in_memory;
@@ -53,7 +54,7 @@ Opener* opener_for(const std::string& path) {
   for (const Format& format : kFormats) {
     if (start.starts_with(format.magic)) return format.open;
   }
-  // MATLAB's "save -ascii" also makes .mat files.
+  // The extension counts only for binary content, as MATLAB's "save -ascii" makes .mat files too.
   if (start.find('\0') >= 16 || start.starts_with("\x1F\x8B")) return nullptr;
   for (const Format& format : kFormats) {
     if (!format.extension.empty() && text::extension_of(path) == format.extension) {

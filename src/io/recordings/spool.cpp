@@ -36,7 +36,7 @@ Spool Spool::without_room() {
 Spool Spool::in_memory() {
   Spool spool;
   spool.file_.reset(fdopen(memfd_create("noise2net", MFD_CLOEXEC), "w+"));
-  return spool;  // if that failed, it takes a file after all
+  return spool;  // if that failed, `append` falls back on a temporary file
 }
 
 bool Spool::has_room(double bytes) const {

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <numeric>
 #include <random>
 
+#include "io/recordings/arrays/strided.hpp"
 #include "io/recordings/rules/outages.hpp"
 #include "support/support.hpp"
 
@@ -143,6 +145,23 @@ TEST(RecordingSerial, AnyOrderOfNpyGivesTheSameNumbers) {
     EXPECT_TRUE(read_channels(as_npy(values, (seed & 1) != 0, transposed, (seed & 4) != 0),
                               transposed) == values)
         << seed;
+  }
+}
+
+TEST(RecordingSerial, AnArrayInMemoryIsReadWithAnyStrides) {
+  std::vector<float> memory(400);
+  std::iota(memory.begin(), memory.end(), 0);
+  const auto* const middle = reinterpret_cast<const char*>(&memory[200]);
+  for (const auto& [down, across] : {std::pair{5, 1}, {1, 7}, {10, 2}, {-2, 20}, {5, -1}, {0, 1}}) {
+    const auto array =
+        io::recordings::stored_array_of("", {middle, {7, 5}, {4 * down, 4 * across}, {'f', 4}});
+    for (const int width : {1, 3}) {
+      std::vector<double> block(4 * width);
+      array.read({2, 1}, {4, static_cast<hsize_t>(width)}, block);
+      for (int i = 0; i < 4 * width; ++i) {
+        EXPECT_EQ(block[i], 200 + (2 + i / width) * down + (1 + i % width) * across);
+      }
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-// What a file says about a series in the arrays beside it.
+// Finds a series' names, times and sampling interval in the file's other arrays.
 #include <algorithm>
 #include <set>
 
@@ -10,13 +10,13 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// How many groups two names share, with the array `name` itself as the innermost.
+/// Counts the groups that contain both names. The array `name` counts as its attributes' group.
 std::ptrdiff_t nearness(const Container& file, std::string_view name, std::string_view other) {
   const std::string within = std::string(name) + file.separator;
   return std::count(within.begin(), std::ranges::mismatch(within, other).in1, file.separator);
 }
 
-/// Whether `other` is a vector in the same group that gives the time or the trial of each sample.
+/// Tells whether `other` lies in the same group as `name`, and is named as a time or a trial.
 bool is_column_for(const Container& file, std::string_view name, std::string_view other,
                    const RecordingOptions& options) {
   const std::string_view leaf = file.leaf_of(other);
@@ -39,10 +39,10 @@ std::vector<std::string> names_beside(const Container& file, std::string_view na
       lists.push_back(array.name);
     }
   }
-  const auto merit = [&](const std::string& other) {
+  const auto score = [&](const std::string& other) {
     return std::pair(nearness(file, name, other), lists_names(file.leaf_of(other)));
   };
-  std::ranges::stable_sort(lists, std::greater{}, merit);
+  std::ranges::stable_sort(lists, std::greater{}, score);
   for (const std::string& other : lists) {
     if (meaning_of(file.leaf_of(other)) == Meaning::kTime) continue;
     std::vector<std::string> names = file.words(other);
@@ -53,7 +53,7 @@ std::vector<std::string> names_beside(const Container& file, std::string_view na
 }
 
 std::optional<double> interval_beside(const Container& file, std::string_view name) {
-  std::map<std::ptrdiff_t, std::map<int, std::set<double>>> stated;  // by nearness and by trust
+  std::map<std::ptrdiff_t, std::map<int, std::set<double>>> stated;  // [nearness][priority]
   for (const StoredArray& array : file.arrays) {
     const std::string_view leaf = file.leaf_of(array.name);
     if (array.size() != 1 || !interval_from(leaf, 1)) continue;

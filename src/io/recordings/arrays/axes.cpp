@@ -1,4 +1,4 @@
-// Which axis of an array is the time, which the nodes, and which the segments.
+// Decides which axis of an array is the time, which the nodes, and which the segments.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -24,7 +24,7 @@ Axes axes_in(const StoredArray& array, AxisNames order) {
   return {place("segments"), place("time"), place("nodes")};
 }
 
-/// The first values along each of three axes.
+/// The first values along each axis of a 3-D array, with statistics that hint at the axes' roles.
 class Corner {
  public:
   Corner(const StoredArray& array, Axes axes) : count_(3), time_(axes.time) {
@@ -38,7 +38,7 @@ class Corner {
     array.read(Shape(3), count_, values_);
   }
 
-  /// The mean square of the difference between neighbours along an axis.
+  /// Returns the mean square of the difference between neighbours along an axis.
   double roughness(std::size_t axis) const {
     double sum = 0;
     double count = 0;
@@ -50,8 +50,8 @@ class Corner {
     return sum / count;
   }
 
-  /// By how many standard errors the steps of an axis' slices are more correlated than by chance.
-  /// Chance is measured, by pairing each slice with the other one's steps from half a record later.
+  /// Returns by how many standard errors the steps of the slices along `axis` are more correlated
+  /// than by chance. Chance is measured by shifting one slice of each pair by half the record.
   double dependence(std::size_t axis) const {
     std::array<double, 2> squares{};
     double pairs = 0;
@@ -98,8 +98,8 @@ class Corner {
 
 Axes axes_of(const StoredArray& array, const RecordingOptions& options,
              const std::string& described, Notes& notes) {
-  constexpr double kClear = 12;
-  constexpr double kChance = 3;
+  constexpr double kClearDependence = 12;
+  constexpr double kChanceDependence = 3;
   AxisNames order{"segments", "time", "nodes"};
   if (options.transpose) std::swap(order[1], order[2]);
   if (!options.layout.empty()) {
@@ -127,8 +127,8 @@ Axes axes_of(const StoredArray& array, const RecordingOptions& options,
   }
   // Linked nodes move together, and repeated trials do not.
   const bool nodes_are_first = segments > 2 && segments <= times &&
-                               corner.dependence(usual.segments) > kClear &&
-                               !(corner.dependence(usual.nodes) > kChance);
+                               corner.dependence(usual.segments) > kClearDependence &&
+                               !(corner.dependence(usual.nodes) > kChanceDependence);
   if (nodes_are_first) std::iter_swap(order.begin(), std::ranges::find(order, "nodes"));
   notes.add({NoteKind::kFileLayout, "took the axes as {}{}; `layout` says otherwise",
              fmt::join(order, " x "),

@@ -1,8 +1,6 @@
 // pandas' "fixed" format keeps the columns of each type in a block, and their names beside it.
 #include <fmt/format.h>
 
-#include <algorithm>
-
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/joining.hpp"
 #include "text/other_formats.hpp"
@@ -10,27 +8,21 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// `type` is NumPy's name for it.
+/// Opens a block of columns. `type` is NumPy's name for the type of its values.
 Recording block_of(const Container& file, const StoredArray& stored, std::vector<std::string> names,
                    const std::string& type, Spool& spool) {
-  Recording block = stored.shape.size() == 1
-                        ? side_by_side(file.path, std::array{&stored}, names, spool)
-                        : recording_of(file.path, stored.opened(), {}, spool);
+  const bool has_dates = type.starts_with("datetime64") || type.starts_with("timedelta64");
+  StoredArray array = stored.opened();
+  if (has_dates) array.read = in_seconds(array.read, seconds_in_unit(type));
+  Recording block = array.shape.size() == 1
+                        ? side_by_side(file.path, std::array{&array}, names, spool)
+                        : recording_of(file.path, array, {}, spool);
   if (block.names.size() != names.size()) {
     throw bad_file("{} is damaged: the names do not fit {}", file.path, stored.name);
   }
   block.names = std::move(names);
   block.named = true;
-  if (!type.starts_with("datetime64") && !type.starts_with("timedelta64")) return block;
-  for (int column = 0; column < std::ssize(block.names); ++column) {
-    block.text_columns.push_back(column);
-  }
-  block.date_columns = block.text_columns;
-  block.read = [read = block.read, unit = seconds_in_unit(type)](auto samples, auto columns,
-                                                                 std::span<double> values) {
-    read(samples, columns, values);
-    for (double& value : values) value = as_seconds(value, unit);
-  };
+  if (has_dates) block.text_columns = block.date_columns = all_columns(block);
   return block;
 }
 

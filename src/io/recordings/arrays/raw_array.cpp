@@ -9,6 +9,7 @@
 
 #include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -27,24 +28,27 @@ struct Half {
 };
 
 template <class T>
-void decode(const char* bytes, bool swapped, std::span<double> values) {
-  if (std::is_same_v<T, double> && !swapped) {
-    std::memcpy(values.data(), bytes, values.size_bytes());
-    return;
-  }
-  for (double& value : values) {
-    std::array<char, sizeof(T)> copy{};
-    std::memcpy(copy.data(), bytes, sizeof(T));
-    if (swapped) std::ranges::reverse(copy);
-    value = static_cast<double>(std::bit_cast<T>(copy));
-    bytes += sizeof(T);
-  }
+void decode(const char* bytes, std::ptrdiff_t stride, bool swapped, std::size_t count,
+            double* values, std::size_t spacing) {
+  const auto convert = [=](std::ptrdiff_t byte_step, std::size_t value_step) {
+    const char* from = bytes;
+    for (std::size_t i = 0; i < count; ++i, from += byte_step) {
+      std::array<char, sizeof(T)> copy{};
+      std::memcpy(copy.data(), from, sizeof(T));
+      if (swapped) std::ranges::reverse(copy);
+      values[i * value_step] = static_cast<double>(std::bit_cast<T>(copy));
+    }
+  };
+  if (stride != sizeof(T) || spacing != 1) return convert(stride, spacing);
+  // Constant steps let the compiler vectorise the loop.
+  if (swapped || !std::is_same_v<T, double>) return convert(sizeof(T), 1);
+  std::memcpy(values, bytes, count * sizeof(T));
 }
 
 struct Decoder {
   char kind;
   int bytes;
-  void (*decode)(const char*, bool, std::span<double>);
+  decltype(&decode<double>) function;
 };
 
 constexpr std::array kDecoders{
@@ -57,9 +61,9 @@ constexpr std::array kDecoders{
 };
 
 const Decoder* decoder_for(NumberType type) {
-  return std::find_if(
-      kDecoders.data(), kDecoders.data() + kDecoders.size(),
-      [&](const Decoder& row) { return row.kind == type.kind && row.bytes == type.bytes; });
+  return std::ranges::find_if(kDecoders, [&](const Decoder& row) {
+    return row.kind == type.kind && row.bytes == type.bytes;
+  });
 }
 
 }  // namespace
@@ -76,20 +80,20 @@ void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes) {
   }
 }
 
-void Bytes::use(const std::function<void(int descriptor)>& read) const {
+void ByteRange::use(const std::function<void(int descriptor)>& read) const {
   if (spool != nullptr) return read(spool->descriptor());
-  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"),
-                                                             &std::fclose);
+  const text::File file = text::open_file(path, "rb");
   if (!file) throw bad_file("cannot read {}: {}", path, std::strerror(errno));
   read(fileno(file.get()));
 }
 
-StoredArray::Reader reader_of(const Bytes& bytes, const RawArray& raw) {
-  const auto as_matrix = [](Shape shape, hsize_t filling) {
-    if (shape.size() < 2) shape.insert(shape.begin(), 2 - shape.size(), filling);
-    return shape;
+void StoredArray::read_from(const ByteRange& bytes, NumberType type) {
+  const auto as_matrix = [](Shape axes, hsize_t filling) {
+    if (axes.size() < 2) axes.insert(axes.begin(), 2 - axes.size(), filling);
+    return axes;
   };
-  return [=, matrix = RawArray{raw.offset, as_matrix(raw.shape, 1), raw.type}](
+  in_spool = bytes.spool != nullptr;
+  read = [=, matrix = RawArray{bytes.offset, as_matrix(shape, 1), type}](
              const Shape& start, const Shape& count, std::span<double> values) {
     bytes.use([&](int descriptor) {
       matrix.read(descriptor, as_matrix(start, 0), as_matrix(count, 1), values);
@@ -129,18 +133,19 @@ void blank_out(std::span<double> values, double marker) {
   for (double& value : values) value = value == marker || value == rounded ? std::nan("") : value;
 }
 
-void NumberType::decode(const char* stored, std::span<double> values) const {
-  decoder_for(*this)->decode(stored, swapped, values);
+void NumberType::decode(const char* stored, std::ptrdiff_t stride, std::size_t count,
+                        double* values, std::size_t spacing) const {
+  decoder_for(*this)->function(stored, stride, swapped, count, values, spacing);
 }
 
 bool NumberType::is_supported() const {
-  return decoder_for(*this) != kDecoders.data() + kDecoders.size();
+  return decoder_for(*this) != kDecoders.end();
 }
 
 void RawArray::read(int descriptor, const Shape& start, const Shape& count,
                     std::span<double> values) const {
-  constexpr std::size_t kCheapGap = 4096;   // bytes, which cost less to read than a call does
-  constexpr std::size_t kCached = 100'000;  // bytes, which are still near when they are decoded
+  constexpr std::size_t kCheapGap = 4096;   // reading this many bytes costs less than a call
+  constexpr std::size_t kCached = 100'000;  // this many bytes stay in the cache until decoded
   const std::size_t rank = shape.size();
   const std::size_t row_length = shape[rank - 1];
   const std::size_t width = count[rank - 1];
@@ -148,7 +153,7 @@ void RawArray::read(int descriptor, const Shape& start, const Shape& count,
   const std::size_t row_bytes = row_length * type.bytes;
   const bool gaps_are_cheap = (row_length - width) * type.bytes <= kCheapGap;
   const std::size_t most_rows = gaps_are_cheap ? std::max<std::size_t>(kCached / row_bytes, 1) : 1;
-  const auto decode_run = decoder_for(type)->decode;
+  const auto decode_run = decoder_for(type)->function;
   std::vector<char> bytes;
   for (std::size_t row = 0; row < values.size() / width;) {
     const std::size_t at_once = std::min(most_rows, rows - row % rows);
@@ -158,7 +163,7 @@ void RawArray::read(int descriptor, const Shape& start, const Shape& count,
     bytes.resize((at_once - 1) * row_bytes + width * type.bytes);
     read_exactly(descriptor, offset + static_cast<std::int64_t>(first * type.bytes), bytes);
     for (std::size_t i = 0; i < at_once; ++i, ++row) {
-      decode_run(&bytes[i * row_bytes], type.swapped, values.subspan(row * width, width));
+      decode_run(&bytes[i * row_bytes], type.bytes, type.swapped, width, &values[row * width], 1);
     }
   }
 }

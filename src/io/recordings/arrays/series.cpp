@@ -14,9 +14,9 @@ namespace {
 /// Arrays that make one recording together.
 struct Series {
   enum Kind {
-    kSquare,    ///< more likely the truth that goes with a recording
+    kSquare,    ///< a square matrix, which is more likely a network than a recording
     kTable,     ///< one array, or a cell with one for each trial
-    kChannels,  ///< a vector for each
+    kChannels,  ///< one vector for each channel
     kStruct,    ///< the samples of EEGLAB or FieldTrip
     kFrame,     ///< a DataFrame of pandas
   };
@@ -68,8 +68,8 @@ std::vector<Series> tables_in(const Container& file, std::string_view group) {
   return all;
 }
 
-/// The most values that vectors have which share a group or a cell, or else have the same name in
-/// the groups of a group.
+/// Returns the family of vectors with the most values. A family's vectors share a group or a cell,
+/// or have the same name in sibling groups.
 Series channels_in(const Container& file, std::string_view group) {
   std::map<std::pair<std::string_view, std::string_view>, Series> families;
   for (const StoredArray& array : file.arrays) {
@@ -108,11 +108,11 @@ Series choose_series(const Container& file, std::string_view wanted) {
   }
   std::vector<Series> all = tables_in(file, wanted);
   Series channels = channels_in(file, wanted);
-  const auto is_side_note = [&](const Series& table) {
+  const auto is_metadata = [&](const Series& table) {
     return table.kind < Series::kChannels &&
            table.size() * (table.kind == Series::kTable ? kFarMore : 1) < channels.size();
   };
-  if (!channels.arrays.empty() && std::ranges::all_of(all, is_side_note)) return channels;
+  if (!channels.arrays.empty() && std::ranges::all_of(all, is_metadata)) return channels;
   if (all.empty() && !wanted.empty()) {
     throw bad_option("`dataset`: {} has no array '{}'; it has {}", file.path, wanted,
                      listed(tables_in(file, "")));
@@ -128,32 +128,32 @@ Series choose_series(const Container& file, std::string_view wanted) {
   throw bad_input("{} holds several arrays; choose one with `dataset`: {}", file.path, listed(all));
 }
 
-/// Of vectors with several lengths, those that `columns` names, or else the bulk of the values.
+/// Joins the vectors of one length: that which `columns` picks, or else that with the most values.
 Recording channels_of(const Container& file, const Series& series, const RecordingOptions& options,
                       Spool& spool) {
   constexpr double kFarShorter = 10;
-  struct Rate {
+  struct SameLength {
     std::vector<const StoredArray*> vectors;
     std::vector<std::string> names;
   };
   const bool by_group =
       file.parent_of(series.arrays[0]->name) != file.parent_of(series.arrays[1]->name);
-  std::map<double, Rate> by_length;
+  std::map<double, SameLength> by_length;
   for (const StoredArray* vector : series.arrays) {
-    Rate& rate = by_length[vector->size()];
-    rate.vectors.push_back(vector);
-    rate.names.emplace_back(file.leaf_of(by_group ? file.parent_of(vector->name) : vector->name));
+    SameLength& group = by_length[vector->size()];
+    group.vectors.push_back(vector);
+    group.names.emplace_back(file.leaf_of(by_group ? file.parent_of(vector->name) : vector->name));
   }
   const std::vector<std::string> wanted = text::split_fields(options.columns, ',');
-  const auto merit = [&](const auto& entry) {
+  const auto score = [&](const auto& entry) {
     const std::vector<std::string>& names = entry.second.names;
     return std::pair(std::ranges::find_first_of(names, wanted) != names.end(),
                      entry.first * static_cast<double>(names.size()));
   };
-  const auto& best = *std::ranges::max_element(by_length, {}, merit);
+  const auto& best = *std::ranges::max_element(by_length, {}, score);
   for (const auto& other : by_length) {
     const bool competes = file.has_only_channels || other.first * kFarShorter > best.first;
-    if (&other == &best || (merit(best).first ? !merit(other).first : !competes)) continue;
+    if (&other == &best || (score(best).first ? !score(other).first : !competes)) continue;
     throw bad_input(
         "{} has channels at different rates or of different lengths: {} with {} samples, and {} "
         "with {}; name those of one kind with `columns`",
@@ -172,7 +172,7 @@ Recording channels_of(const Container& file, const Series& series, const Recordi
   return annotated(std::move(recording), file, series.name, options, spool);
 }
 
-/// What the user has not said of the axes, the conventions of the file may.
+/// Fills in the order of the axes from the file's conventions, unless the user has given it.
 RecordingOptions with_known_axes(const Container& file, const Series& series,
                                  RecordingOptions options) {
   if (!options.layout.empty()) return options;
@@ -217,11 +217,12 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
   if (series.kind == Series::kChannels) return channels_of(file, series, options, spool);
 
   const RecordingOptions known = with_known_axes(file, series, options);
-  const auto trial = [&](std::size_t index) {
-    return recording_of(file.path, series.arrays[index]->opened(), known, spool);
-  };
-  Recording recording =
-      series.arrays.size() == 1 ? trial(0) : end_to_end(series.arrays.size(), trial, spool);
+  std::vector<Recording> trials;
+  trials.reserve(series.arrays.size());
+  for (const StoredArray* trial : series.arrays) {
+    trials.push_back(recording_of(file.path, trial->opened(), known, spool));
+  }
+  Recording recording = trials.size() == 1 ? std::move(trials[0]) : end_to_end(trials, spool);
   if (!is_nameless && wanted.empty()) {
     recording.notes.add({NoteKind::kFileLayout, "read the array {}", series.name});
   }

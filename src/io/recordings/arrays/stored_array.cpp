@@ -9,61 +9,8 @@
 
 #include "io/recordings/joining.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::io::recordings {
-namespace {
-
-void read_samples(const StoredArray& array, Axes axes, parallel::Range samples,
-                  parallel::Range columns, std::span<double> values) {
-  const std::size_t rank = array.shape.size();
-  const std::size_t width = columns.size();
-  const auto length = static_cast<std::int64_t>(array.shape[axes.time]);
-  for (std::int64_t first = samples.begin; first < samples.end;) {
-    const std::size_t times = std::min(samples.end - first, length - first % length);
-    Shape start(3);
-    Shape count(3, 1);
-    start[axes.segments] = first / length;
-    start[axes.time] = first % length;
-    start[axes.nodes] = columns.begin;
-    count[axes.time] = times;
-    count[axes.nodes] = width;
-    start.resize(rank);
-    count.resize(rank);
-    const std::span<double> rows = values.subspan((first - samples.begin) * width, times * width);
-    array.read(start, count, rows);
-    if (axes.nodes < axes.time) {
-      const std::vector<double> by_column(rows.begin(), rows.end());
-      for (std::size_t t = 0; t < times; ++t) {
-        for (std::size_t c = 0; c < width; ++c) rows[t * width + c] = by_column[c * times + t];
-      }
-    }
-    first += static_cast<std::int64_t>(times);
-  }
-}
-
-void attach(Recording& recording, StoredArray array, Axes axes, Spool& spool) {
-  if (needs_unpacking(array, axes)) {
-    const double bytes = sizeof(double) * static_cast<double>(recording.samples) *
-                         static_cast<double>(recording.names.size());
-    if (spool.has_room(bytes)) {
-      recording.in_spool = true;
-      array = unpacked(array, axes, spool);
-      axes = {0, 1, 2};
-    } else {
-      recording.notes.add({NoteKind::kFasterOption,
-                           "read {} slowly; with {} free in TMPDIR, it would be unpacked only once",
-                           recording.source, text::in_bytes(2 * bytes)});
-    }
-  }
-  recording.grain = grain_of(array, axes);
-  recording.read = [array, axes](parallel::Range samples, parallel::Range range,
-                                 std::span<double> values) {
-    read_samples(array, axes, samples, range, values);
-  };
-}
-
-}  // namespace
 
 std::vector<std::string> StoredTexts::read() const {
   std::vector<std::string> texts;
@@ -119,7 +66,7 @@ Recording recording_of(const std::string& path, const StoredArray& array,
   if (array.size() == 0) throw bad_input("{} is empty", described);
   recording.notes = array.notes;
   const Axes axes =
-      array.fields.empty() ? axes_of(array, options, described, recording.notes) : Axes{2, 0, 1};
+      array.fields.empty() ? axes_of(array, options, described, recording.notes) : kTimeByNodes;
   const hsize_t segments = rank == 3 ? array.shape[axes.segments] : 1;
   const hsize_t times = array.shape[axes.time];
   const hsize_t columns = array.shape[axes.nodes];
@@ -136,7 +83,7 @@ Recording recording_of(const std::string& path, const StoredArray& array,
   for (hsize_t segment = 1; segment < segments; ++segment) {
     recording.segment_starts.push_back(static_cast<std::int64_t>(segment * times));
   }
-  attach(recording, array, axes, spool);
+  attach_array(recording, array, axes, spool);
   if (array.fields.empty()) return recording;
   recording.names = array.fields;
   recording.named = true;

@@ -10,8 +10,32 @@ struct StoredTexts {
   std::size_t count = 0;
   std::vector<std::function<std::vector<std::string>()>> parts{};
 
-  /// Always `count` of them.
+  /// Returns exactly `count` texts.
   std::vector<std::string> read() const;
+};
+
+/// The type of a stored number, as NumPy describes it: 'f', 'i' or 'u', and a size in bytes.
+struct NumberType {
+  char kind = 'f';
+  int bytes = 8;
+  bool swapped = false;  ///< the byte order is not this machine's
+
+  bool operator==(const NumberType&) const = default;
+  bool is_supported() const;
+  /// Converts `count` numbers that lie `stride` bytes apart to every `spacing`-th of `values`.
+  void decode(const char* stored, std::ptrdiff_t stride, std::size_t count, double* values,
+              std::size_t spacing = 1) const;
+};
+
+/// A range of bytes in the file at `path`, or in the spool if that is not null.
+struct ByteRange {
+  std::string path;
+  Spool* spool = nullptr;
+  std::int64_t offset = 0;
+  std::int64_t size = 0;
+
+  /// Opens the file for each call, since there may be more files than a process can keep open.
+  void use(const std::function<void(int descriptor)>& read) const;
 };
 
 /// An array of numbers in a file.
@@ -20,13 +44,13 @@ struct StoredArray {
 
   std::string name;
   Shape shape;                ///< as stored: the last axis varies fastest
-  bool column_major = false;  ///< so its author sees the axes in the opposite order
+  bool column_major = false;  ///< the file's author sees the axes in reverse order
   bool from_matlab = false;
   Reader read{};
-  /// The work that only an array that is used deserves. It sets `read`, and may set what follows.
+  /// Work that is put off until the array is used. It sets `read`, and may set the members below.
   std::function<void(StoredArray&)> prepare{};
-  Shape chunk{};  ///< of the pieces that are stored apart, and may be compressed; empty if none
-  std::optional<std::size_t> dense_axis{};  ///< in memory, the one along which values lie closest
+  Shape chunk{};  ///< shape of the separately stored, maybe compressed pieces; empty if none
+  std::optional<std::size_t> dense_axis{};  ///< in memory, the axis with the smallest stride
   bool in_spool = false;
   std::vector<std::string> other_files{};
   Notes notes{};
@@ -35,45 +59,36 @@ struct StoredArray {
   std::vector<int> date_fields{};
   std::vector<std::pair<std::string, StoredTexts>> text_fields{};
 
-  /// The number of values, which a damaged file may claim to be past any integer.
+  /// Returns the number of values, as a double because a damaged file's shape could overflow.
   double size() const;
-  std::ptrdiff_t long_axes() const;
-  /// A copy that is prepared.
+  std::ptrdiff_t long_axes() const;  ///< counts the axes that are longer than 1
+  /// Sets `read` for numbers that lie contiguously from the start of `bytes`.
+  void read_from(const ByteRange& bytes, NumberType type);
+  /// Returns a copy on which `prepare` has run.
   StoredArray opened() const;
-  /// All of them. Requires at most three axes.
+  /// Reads all values. Requires at most three axes.
   std::vector<double> values() const;
 };
 
 StoredArray scalar(std::string name, double value);
-/// As its author sees it.
+/// Formats the shape, such as "100 x 8", in the order that the file's author sees.
 std::string shape_text(const StoredArray& array);
 
-/// Where each meaning lies among the stored axes. A 2-D array has its segments nowhere.
+/// The index of each role among the stored axes. For a 2-D array, `segments` is 2.
 struct Axes {
   std::size_t segments;
   std::size_t time;
   std::size_t nodes;
 };
+inline constexpr Axes kTimeByNodes{2, 0, 1};
 
-/// What the options say, or else what the shape and the values suggest, with a note of that.
+/// Takes the axes from the options, or else guesses them from shape and values and adds a note.
 Axes axes_of(const StoredArray& array, const RecordingOptions& options,
              const std::string& described, Notes& notes);
 
-/// Gives the axes their meaning. An array that cannot be read a few samples at a time is copied to
-/// the spool, if that has room.
+/// Makes a recording of an opened array, whose axes it identifies with `axes_of`.
 Recording recording_of(const std::string& path, const StoredArray& array,
                        const RecordingOptions& options, Spool& spool);
-
-/// As NumPy describes it: 'f', 'i' or 'u', and a size in bytes.
-struct NumberType {
-  char kind = 'f';
-  int bytes = 8;
-  bool swapped = false;
-
-  bool operator==(const NumberType&) const = default;
-  bool is_supported() const;
-  void decode(const char* stored, std::span<double> values) const;
-};
 
 /// Numbers that lie end to end in a file, from `offset` on.
 struct RawArray {
@@ -86,41 +101,21 @@ struct RawArray {
 
 void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes);
 
-/// A stretch of the file at `path`, or of the spool if that is not null.
-struct Bytes {
-  std::string path;
-  Spool* spool = nullptr;
-  std::int64_t offset = 0;
-  std::int64_t size = 0;
-
-  /// The file is opened each time, as there may be more files than a process can hold open.
-  void use(const std::function<void(int descriptor)>& read) const;
-};
-
-StoredArray::Reader reader_of(const Bytes& bytes, const RawArray& raw);
-
-/// Of NumPy's types for dates and durations, such as "datetime64[ms]".
+/// Returns the length in seconds of the unit of a NumPy type such as "datetime64[ms]".
 double seconds_in_unit(std::string_view type);
-/// NaN for NumPy's "not a time".
+/// Converts a count of time units to seconds, and NumPy's "not a time" to NaN.
 double as_seconds(double count, double unit);
 StoredArray::Reader in_seconds(StoredArray::Reader read, double unit);
 
-/// Makes NaN of the values that equal `marker`, also if they have been rounded to single precision.
+/// Replaces by NaN the values that equal `marker`, or `marker` rounded to single precision.
 void blank_out(std::span<double> values, double marker);
-
-// These read an array in the order of time, and each of its bytes once, however it is stored.
 
 /// A reader holds one row of grains across all columns. That is at most this many values, unless
 /// the grains are about as short as a panel.
 inline constexpr std::int64_t kValuesInBand = 1 << 20;
 
-Grain grain_of(const StoredArray& array, Axes axes);
-
-/// Whether the stored pieces are too long in time to hold a row of them, or mix segments.
-bool needs_unpacking(const StoredArray& array, Axes axes);
-
-/// Copies the array to the spool in one pass. The copy's axes are segments, time and nodes, and it
-/// is read one segment at a time.
-StoredArray unpacked(const StoredArray& array, Axes axes, Spool& spool);
+/// Sets the recording's `read` and `grain`, so that a pass in the order of time reads each byte
+/// once. An array whose layout prevents that is first copied to the spool, if there is room.
+void attach_array(Recording& recording, StoredArray array, Axes axes, Spool& spool);
 
 }  // namespace noise2net::io::recordings

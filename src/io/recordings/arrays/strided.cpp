@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 
 #include "io/recordings/joining.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -10,59 +9,26 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// Packs `count` items of `Size` bytes that lie `stride` apart. A fixed size makes each one move.
-template <std::size_t Size>
-void pack(const char* from, std::ptrdiff_t stride, std::size_t count, char* to) {
-  for (std::size_t i = 0; i < count; ++i, from += stride) std::memcpy(to + i * Size, from, Size);
-}
-
 struct StridedMatrix {
   const char* data;
   std::ptrdiff_t row_stride;
   std::ptrdiff_t column_stride;
   NumberType type;
 
-  const char* at(std::int64_t row, std::int64_t column) const {
-    return data + row * row_stride + column * column_stride;
-  }
-};
-
-/// Reads blocks of matrices along the direction in which their values lie closest.
-class BlockReader {
- public:
-  /// The rows of `values` are `width` apart.
-  void read(const StridedMatrix& matrix, parallel::Range rows, parallel::Range columns,
-            double* values, std::int64_t width) {
-    if (columns.size() > 1 && std::abs(matrix.column_stride) <= std::abs(matrix.row_stride)) {
+  /// Reads a block along the axis with the smaller stride. The rows of `values` are `width` apart.
+  void read(parallel::Range rows, parallel::Range columns, double* values,
+            std::int64_t width) const {
+    const char* const first = data + rows.begin * row_stride + columns.begin * column_stride;
+    if (columns.size() > 1 && std::abs(column_stride) <= std::abs(row_stride)) {
       for (std::int64_t i = 0; i < rows.size(); ++i) {
-        decode(matrix.type, matrix.at(rows.begin + i, columns.begin), matrix.column_stride,
-               std::span(values + i * width, columns.size()));
+        type.decode(first + i * row_stride, column_stride, columns.size(), values + i * width);
       }
-      return;
-    }
-    if (width == 1) {
-      return decode(matrix.type, matrix.at(rows.begin, columns.begin), matrix.row_stride,
-                    std::span(values, rows.size()));
-    }
-    column_.resize(rows.size());
-    for (std::int64_t j = 0; j < columns.size(); ++j) {
-      decode(matrix.type, matrix.at(rows.begin, columns.begin + j), matrix.row_stride, column_);
-      for (std::int64_t i = 0; i < rows.size(); ++i) values[i * width + j] = column_[i];
+    } else {
+      for (std::int64_t j = 0; j < columns.size(); ++j) {
+        type.decode(first + j * column_stride, row_stride, rows.size(), values + j, width);
+      }
     }
   }
-
- private:
-  void decode(NumberType type, const char* first, std::ptrdiff_t stride, std::span<double> values) {
-    const int size = type.bytes;
-    if (stride == size) return type.decode(first, values);
-    packed_.resize(values.size() * size);
-    const auto pack_all = size == 8 ? pack<8> : size == 4 ? pack<4> : size == 2 ? pack<2> : pack<1>;
-    pack_all(first, stride, values.size(), packed_.data());
-    type.decode(packed_.data(), values);
-  }
-
-  std::vector<char> packed_;
-  std::vector<double> column_;
 };
 
 /// Neighbouring columns of a table that are evenly spaced in memory.
@@ -70,7 +36,7 @@ struct ColumnRun {
   parallel::Range columns;
   StridedMatrix matrix;
 
-  /// Takes in the next column, if it lies where it should.
+  /// Adds the next column and returns true, if it has the same type and continues the spacing.
   bool extend(const StridedArray& next) {
     if (next.type != matrix.type || next.strides[0] != matrix.row_stride) return false;
     if (columns.size() == 1) matrix.column_stride = next.data - matrix.data;
@@ -82,36 +48,29 @@ struct ColumnRun {
 
 void read_runs(std::span<const ColumnRun> runs, parallel::Range samples, parallel::Range columns,
                std::span<double> values) {
-  BlockReader reader;
   auto run = std::ranges::partition_point(
       runs, [&](const ColumnRun& earlier) { return earlier.columns.end <= columns.begin; });
   for (; run != runs.end() && run->columns.begin < columns.end; ++run) {
     const std::int64_t first = std::max(columns.begin, run->columns.begin);
     const std::int64_t end = std::min(columns.end, run->columns.end);
-    reader.read(run->matrix, samples, {first - run->columns.begin, end - run->columns.begin},
-                &values[first - columns.begin], columns.size());
+    run->matrix.read(samples, {first - run->columns.begin, end - run->columns.begin},
+                     &values[first - columns.begin], columns.size());
   }
 }
 
-/// The different texts are read as those of a file are, since they may be dates.
+/// Converts a column of indices into `texts` to labels or dates, as for a column of a text file.
 void look_up_texts(Recording& table, int column, std::span<const std::string> texts) {
   Recording distinct = column_of_texts("", texts);
-  const auto meanings = std::make_shared<std::vector<double>>(texts.size());
-  distinct.read({0, distinct.samples}, {0, 1}, *meanings);
+  const auto codes = std::make_shared<std::vector<double>>(texts.size());
+  distinct.read({0, distinct.samples}, {0, 1}, *codes);
   if (distinct.date_columns.empty()) {
     table.labels[column] = std::move(distinct.labels[0]);
   } else {
     table.date_columns.push_back(column);
   }
-  table.read = [read = std::move(table.read), column, meanings](
-                   parallel::Range samples, parallel::Range columns, std::span<double> values) {
-    read(samples, columns, values);
-    if (column < columns.begin || column >= columns.end) return;
-    for (auto at = column - columns.begin; at < std::ssize(values); at += columns.size()) {
-      values[at] =
-          values[at] < 0 ? std::nan("") : meanings->at(static_cast<std::size_t>(values[at]));
-    }
-  };
+  convert_column(table, column, [codes](double index) {
+    return index < 0 ? std::nan("") : codes->at(static_cast<std::size_t>(index));
+  });
 }
 
 }  // namespace
@@ -123,17 +82,16 @@ StoredArray stored_array_of(std::string name, const StridedArray& array) {
     return all;
   };
   StoredArray stored{std::move(name), array.shape};
-  stored.chunk.assign(array.shape.size(), 1);  // any value can be had alone
+  stored.chunk.assign(array.shape.size(), 1);  // single values are cheap to read
   const auto size_of = [](std::ptrdiff_t stride) { return std::abs(stride); };
   stored.dense_axis = std::ranges::min_element(array.strides, {}, size_of) - array.strides.begin();
   stored.read = [=, strides = in_3d(array.strides, 0)](const Shape& corner, const Shape& shape,
                                                        std::span<double> values) {
     const std::vector<std::int64_t> start = in_3d(corner, 0);
     const std::vector<std::int64_t> count = in_3d(shape, 1);
-    BlockReader reader;
     for (std::int64_t plane = 0; plane < count[0]; ++plane) {
-      reader.read(
-          {array.data + (start[0] + plane) * strides[0], strides[1], strides[2], array.type},
+      const char* const data = array.data + (start[0] + plane) * strides[0];
+      StridedMatrix{data, strides[1], strides[2], array.type}.read(
           {start[1], start[1] + count[1]}, {start[2], start[2] + count[2]},
           &values[plane * count[1] * count[2]], count[2]);
     }

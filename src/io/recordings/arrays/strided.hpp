@@ -2,7 +2,7 @@
 
 #include "io/recordings/arrays/stored_array.hpp"
 
-/// Arrays and tables that lie in someone else's memory, and are read there.
+/// Arrays and tables in the caller's memory, which are read in place.
 namespace noise2net::io::recordings {
 
 struct StridedArray {
@@ -18,7 +18,7 @@ StoredArray stored_array_of(std::string name, const StridedArray& array);
 struct StridedColumn {
   enum class Kind {
     kNumbers,
-    kIndex,    ///< numbers that are no channel
+    kIndex,    ///< numbers that are not a channel, such as a DataFrame's index
     kSeconds,  ///< dates or times
     kTexts,    ///< the values index `texts`, and a negative one is missing
   };

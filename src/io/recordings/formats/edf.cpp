@@ -10,9 +10,7 @@
 namespace noise2net::io::recordings {
 namespace {
 
-using EdfFile = std::shared_ptr<edf_hdr_struct>;
-
-EdfFile open_edf_file(const std::string& path) {
+std::shared_ptr<edf_hdr_struct> open_edf_file(const std::string& path) {
   auto header = std::make_unique<edf_hdr_struct>();
   if (edfopen_file_readonly(path.c_str(), header.get(), EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0) {
     return {header.release(), [](edf_hdr_struct* open) {
@@ -29,10 +27,10 @@ EdfFile open_edf_file(const std::string& path) {
       path, EDFLIB_MAXSIGNALS);
 }
 
-/// EDFlib can hold only a few files open, and is slow to open one.
+/// Copies a signal to the spool, since EDFlib keeps few files open and is slow to reopen one.
 void copy_signal(const std::string& path, int handle, int signal, StoredArray& array,
                  Spool& spool) {
-  const RawArray raw{spool.bytes(), array.shape, {}};
+  array.read_from({path, &spool, spool.bytes()}, NumberType{});
   std::vector<double> block(1 << 14);
   edfrewind(handle, signal);
   for (hsize_t done = 0; done < array.shape[0];) {
@@ -42,16 +40,14 @@ void copy_signal(const std::string& path, int handle, int signal, StoredArray& a
     spool.append(std::as_bytes(std::span(block).first(count)));
     done += count;
   }
-  array.read = reader_of({path, &spool}, raw);
-  array.in_spool = true;
 }
 
 }  // namespace
 
 Container open_edf(const std::string& path, Spool& spool) {
-  const EdfFile edf = open_edf_file(path);
-  Container file{
-      .path = path, .separator = '\n', .has_only_channels = true};  // labels have all else
+  const auto edf = open_edf_file(path);
+  // A line feed separates the parts of names, since a label may contain any other character.
+  Container file{.path = path, .separator = '\n', .has_only_channels = true};
   for (int signal = 0; signal < edf->edfsignals; ++signal) {
     const edf_param_struct& parameters = edf->signalparam[signal];
     std::string label(text::trimmed(parameters.label));

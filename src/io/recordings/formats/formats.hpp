@@ -7,28 +7,22 @@
 
 namespace noise2net::io::recordings {
 
-/// Adds the array or the texts that these bytes hold as a .npy file, unless they are of another
-/// type.
-void add_npy(Container& file, const std::string& name, const Bytes& bytes);
+/// Adds the numbers or texts of the .npy file in `bytes`. An array of another type is skipped.
+void add_npy(Container& file, const std::string& name, const ByteRange& bytes);
 
 /// A `StoredArray::prepare` for the dataset at `link` in an HDF5 file.
 void prepare_dataset(const std::string& path, const std::string& link, StoredArray& array);
-/// Gives an `Error` that names the package, if the dataset needs a plugin that HDF5 does not find.
+/// Throws an `Error` that names the package, if the dataset needs a plugin that HDF5 cannot find.
 void require_filters(const Hdf5File& file, const std::string& path, const std::string& link);
 
-struct Storage {
-  /// A virtual dataset has no chunks, but is best read by those of its sources, taken to be alike.
-  Shape chunk;
-  std::vector<std::string> source_files;  ///< none unless the dataset is virtual
-};
+/// Sets the array's `chunk` and `other_files`. A virtual dataset gets the chunk of its first
+/// source. A missing source throws an `Error`, because HDF5 would silently read zeros for it.
+void find_storage(const Hdf5File& file, const std::string& path, const std::string& link,
+                  StoredArray& array);
 
-/// How dataset `name` of `file`, which lies at `path`, is stored. A missing source gives an
-/// `Error`, where HDF5 would read zeros without a word.
-Storage storage_of(const Hdf5File& file, const std::string& path, const std::string& name);
-
-/// The rows of a MATLAB matrix of letters, without the blanks that pad them.
-std::vector<std::string> texts_in_letters(std::span<const double> letters, std::size_t count);
-/// EEGLAB may keep the samples in a .fdt file, and only its name in the struct.
+/// Returns the `count` rows of a MATLAB character matrix, without the blanks that pad them.
+std::vector<std::string> texts_in_char_matrix(std::span<const double> letters, std::size_t count);
+/// Adds the samples of an EEGLAB struct that holds only the name of the .fdt file they are in.
 void add_eeglab_samples(Container& file);
 
 /// Refuses a MATLAB file before version 7.3 that lacks something that its headers announce, or

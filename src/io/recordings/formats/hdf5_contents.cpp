@@ -35,7 +35,7 @@ bool is_number_class(H5T_class_t kind) {
   return kind == H5T_INTEGER || kind == H5T_FLOAT;
 }
 
-/// NetCDF counts its times in a unit such as "days since 1970-01-01". It is 1 for any other.
+/// Returns the seconds in a NetCDF time unit such as "days since 1970-01-01"; 1 for other units.
 double seconds_in_cf_unit(std::string_view units) {
   for (const auto& [unit, seconds] : {std::pair{"days", 86400.0},
                                       {"hours", 3600},
@@ -58,24 +58,16 @@ class Hdf5Lister {
   Container list() && {
     add_attributes("", ".");
     for (const std::string& link : links_below(".")) {
-      // MATLAB keeps the elements of cells, and its own affairs, in groups that begin so.
+      // MATLAB keeps the elements of cells, and its internal data, in groups that begin with #.
       if (!link.starts_with('#')) add(link, link, 0);
     }
     return std::move(contents_);
   }
 
  private:
-  /// In the order that people count in: ch2 before ch10.
+  /// Lists the objects below a group in natural order: ch2 before ch10.
   std::vector<std::string> links_below(const std::string& group) const {
-    std::vector<std::string> links;
-    const auto collect = [](hid_t, const char* name, const H5L_info_t* link, void* list) -> herr_t {
-      if (link->type == H5L_TYPE_HARD) {
-        static_cast<std::vector<std::string>*>(list)->emplace_back(name);
-      }
-      return 0;
-    };
-    file_->checked(H5Lvisit_by_name(file_->handle(), group.c_str(), H5_INDEX_NAME, H5_ITER_INC,
-                                    collect, &links, H5P_DEFAULT));
+    std::vector<std::string> links = file_->objects_below(group);
     std::ranges::sort(links, [](const std::string& a, const std::string& b) {
       return strverscmp(a.c_str(), b.c_str()) < 0;
     });
@@ -94,7 +86,7 @@ class Hdf5Lister {
       const Hdf5Id attribute = file_->own(H5Aopen(*object, leaf.c_str(), H5P_DEFAULT));
       const Hdf5Id type = file_->own(H5Aget_type(*attribute));
       const auto count = H5Sget_simple_extent_npoints(*file_->own(H5Aget_space(*attribute)));
-      const auto read = [&](hid_t as, void* values) { return H5Aread(*attribute, as, values); };
+      const auto read = std::bind_front(H5Aread, *attribute);
       if (double value = 0; is_number_class(H5Tget_class(*type)) && count == 1) {
         file_->checked(read(H5T_NATIVE_DOUBLE, &value));
         contents_.arrays.push_back(scalar(contents_.member(name, leaf), value));
@@ -105,10 +97,10 @@ class Hdf5Lister {
       }
     }
   } catch (const Error&) {
-    return;  // an attribute that cannot be read must not cost the samples
+    return;  // an unreadable attribute must not keep the samples from being read
   }
 
-  /// `link` is where the object lies in the file, which for a cell's element is not its name.
+  /// `link` is the object's path in the file, which differs from `name` for an element of a cell.
   void add(const std::string& name, const std::string& link, int depth) {
     if (!from_matlab_) add_attributes(name, link);
     const Hdf5Id object = file_->own(H5Oopen(file_->handle(), link.c_str(), H5P_DEFAULT));
@@ -148,8 +140,7 @@ class Hdf5Lister {
     const Hdf5Id type = file_->own(H5Aget_type(*attribute));
     const auto count = H5Sget_simple_extent_npoints(*file_->own(H5Aget_space(*attribute)));
     if (H5Tget_class(*type) != H5T_STRING || count != 1) return "";
-    const auto read = [&](hid_t as, void* values) { return H5Aread(*attribute, as, values); };
-    return strings_of(*file_, *type, 1, read).front();
+    return strings_of(*file_, *type, 1, std::bind_front(H5Aread, *attribute)).front();
   }
 
   void add_cell(const std::string& name, hid_t dataset, double count) {
@@ -175,7 +166,7 @@ class Hdf5Lister {
     }
   }
 
-  /// `size` is that of a string, or 0 for MATLAB's numbers for letters.
+  /// `size` is the bytes in one string, or 0 for MATLAB's characters, which are stored as numbers.
   void add_strings(const StoredArray& array, const std::string& link, std::size_t size) {
     // MATLAB and NetCDF keep a list of texts as a matrix of letters.
     const bool by_letter = size <= 1 && array.shape.size() == 2;
@@ -186,7 +177,7 @@ class Hdf5Lister {
     const auto read = [file = file_, path = contents_.path, link, size, count, by_letter,
                        total = static_cast<std::size_t>(std::min(array.size(), 1e18))] {
       require_filters(*file, path, link);
-      if (size == 0) return texts_in_letters(file->read<double>(link), count);
+      if (size == 0) return texts_in_char_matrix(file->read<double>(link), count);
       const Hdf5Id dataset = file->own(H5Dopen2(file->handle(), link.c_str(), H5P_DEFAULT));
       std::vector<std::string> texts =
           strings_of(*file, *file->own(H5Dget_type(*dataset)), total, [&](hid_t as, void* values) {
@@ -222,9 +213,7 @@ class Hdf5Lister {
     if (array.fields.empty() || is_complex) return;
     array.shape.push_back(array.fields.size());
     array.column_major = false;
-    array.prepare = [path = contents_.path, link](StoredArray& self) {
-      prepare_dataset(path, link, self);
-    };
+    array.prepare = std::bind_front(prepare_dataset, contents_.path, link);
     contents_.arrays.push_back(std::move(array));
   }
 
@@ -240,7 +229,7 @@ Container open_hdf5(const std::string& path, Spool& /*spool*/) {
   return Hdf5Lister(path, /*from_matlab=*/false).list();
 }
 
-// Version 7.3 is HDF5, so the ranks can read their parts of it, which matio would not let them.
+// Version 7.3 is read as HDF5, and not through matio, so that each rank can read its own part.
 Container open_matlab_hdf5(const std::string& path, Spool& /*spool*/) {
   Container file = Hdf5Lister(path, /*from_matlab=*/true).list();
   add_eeglab_samples(file);

@@ -1,6 +1,5 @@
-// Reads the numbers of an HDF5 dataset as their author meant them.
+// Reads the numbers of an HDF5 dataset, with the scaling and the missing values that it declares.
 #include <algorithm>
-#include <cmath>
 
 #include "io/recordings/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -19,7 +18,7 @@ std::vector<double> numbers_in(const Hdf5File& file, const std::string& link, co
   return is_read ? values : std::vector<double>{};
 }
 
-/// The attributes of the CF conventions, which NetCDF files follow.
+/// Applies the attributes of the CF conventions, which NetCDF files follow.
 void unpack_values(const Hdf5File& file, const std::string& link, StoredArray& array) {
   std::vector<double> missing = numbers_in(file, link, "_FillValue");
   for (const double value : numbers_in(file, link, "missing_value")) missing.push_back(value);
@@ -63,11 +62,9 @@ void prepare_dataset(const std::string& path, const std::string& link, StoredArr
         array.name, path);
   }
   require_filters(file, path, link);
-  Storage storage = storage_of(file, path, link);
-  array.chunk = storage.chunk;
+  find_storage(file, path, link, array);
   if (!array.chunk.empty() && !array.fields.empty()) array.chunk.push_back(array.fields.size());
-  array.other_files = std::move(storage.source_files);
-  // Opened for each read, as there may be more files than a process can hold open.
+  // Each read opens the file, since there may be more files than a process can keep open.
   array.read = [path, link, fields = array.fields](const Shape& start, const Shape& count,
                                                    std::span<double> values) {
     const Hdf5File source = Hdf5File::open_to_read(path);

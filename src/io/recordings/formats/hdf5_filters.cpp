@@ -1,4 +1,4 @@
-// The compression filters that HDF5 does not bring itself.
+// Compression filters that are not built into HDF5.
 #include <algorithm>
 #include <array>
 
@@ -19,7 +19,7 @@ constexpr H5Z_filter_t kLzf = 32000;
 struct Filter {
   H5Z_filter_t id;
   std::string_view name;
-  std::string_view package;  ///< Debian's
+  std::string_view package;  ///< the Debian package with its plugin
 };
 
 constexpr std::array kFilters{
@@ -29,8 +29,7 @@ constexpr std::array kFilters{
 };
 
 #ifdef NOISE2NET_HAS_LZF
-/// h5py's own filter, for which there is no plugin that works everywhere. Its third parameter is
-/// the size of a chunk.
+/// Undoes h5py's LZF filter, which has no portable plugin. The third parameter is a chunk's size.
 std::size_t unpack_lzf(unsigned flags, std::size_t count, const unsigned* parameters,
                        std::size_t bytes, std::size_t* room, void** buffer) {
   constexpr std::size_t kMostGrowth = 100;  // LZF reaches 88
@@ -51,13 +50,8 @@ std::size_t unpack_lzf(unsigned flags, std::size_t count, const unsigned* parame
   return length;
 }
 
-void provide_lzf() {
-  static const H5Z_class2_t filter{H5Z_CLASS_T_VERS, kLzf,    0,         1, "lzf",
-                                   nullptr,          nullptr, unpack_lzf};
-  H5Zregister(&filter);
-}
-#else
-void provide_lzf() {}
+constexpr H5Z_class2_t kLzfFilter{H5Z_CLASS_T_VERS, kLzf,    0,         1, "lzf",
+                                  nullptr,          nullptr, unpack_lzf};
 #endif
 
 }  // namespace
@@ -70,7 +64,9 @@ void require_filters(const Hdf5File& file, const std::string& path, const std::s
     std::size_t no_values = 0;
     const H5Z_filter_t id = H5Pget_filter2(*creation, i, nullptr, &no_values, nullptr,
                                            stored_name.size() - 1, stored_name.data(), nullptr);
-    if (H5Zfilter_avail(id) <= 0 && id == kLzf) provide_lzf();
+#ifdef NOISE2NET_HAS_LZF
+    if (H5Zfilter_avail(id) <= 0 && id == kLzf) H5Zregister(&kLzfFilter);
+#endif
     if (H5Zfilter_avail(id) > 0) continue;
     const auto* const known = std::ranges::find(kFilters, id, &Filter::id);
     const bool is_known = known != kFilters.end();

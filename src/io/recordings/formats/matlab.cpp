@@ -15,16 +15,13 @@ namespace {
 
 using Variable = std::unique_ptr<matvar_t, void (*)(matvar_t*)>;
 
-/// matio reports most faults to its log alone, and goes on.
-std::string& matio_complaint() {
-  thread_local std::string message;
-  return message;
-}
+/// The first error or warning in matio's log. matio reports most faults only there, and continues.
+thread_local std::string matio_complaint;
 
 /// Older releases of matio pass a `char*`, and newer ones a `const char*`.
 template <class Text>
 void remember_complaint(int level, Text message) {
-  if (level <= MATIO_LOG_LEVEL_WARNING && matio_complaint().empty()) matio_complaint() = message;
+  if (level <= MATIO_LOG_LEVEL_WARNING && matio_complaint.empty()) matio_complaint = message;
 }
 
 std::optional<NumberType> number_type_of(const matvar_t& variable) {
@@ -47,7 +44,7 @@ Shape stored_shape(const matvar_t& variable) {
 
 using Visit = std::function<void(const std::string& name, const matvar_t& leaf)>;
 
-/// Goes through cells and structs. A field of a struct array is named as if it were a cell.
+/// Visits the arrays within cells and structs. A struct array's field is named like a cell.
 void visit_leaves(matvar_t* variable, const std::string& name, const Visit& visit) {
   if (variable == nullptr || variable->dims == nullptr || variable->rank < 2) return;
   const bool is_cell = variable->class_type == MAT_C_CELL;
@@ -70,7 +67,7 @@ class MatlabFile {
  public:
   explicit MatlabFile(const std::string& path) : path_(path) {
     check_matlab_is_whole(path);
-    matio_complaint().clear();
+    matio_complaint.clear();
     Mat_LogInitFunc("noise2net", remember_complaint);
     file_.reset(Mat_Open(path.c_str(), MAT_ACC_RDONLY));
     require(file_ != nullptr);
@@ -78,11 +75,11 @@ class MatlabFile {
 
   void require(bool holds) const {
     if (holds) return;
-    throw bad_file("{} is not a whole MATLAB file{}{}", path_,
-                   matio_complaint().empty() ? "" : ": ", matio_complaint());
+    throw bad_file("{} is not a whole MATLAB file{}{}", path_, matio_complaint.empty() ? "" : ": ",
+                   matio_complaint);
   }
 
-  /// The leaves have their shapes, but may lack their values.
+  /// Visits every array in the file. The arrays have their shapes, but may lack their values.
   void list(const Visit& visit) {
     while (const Variable variable{Mat_VarReadNextInfo(file_.get()), &Mat_VarFree}) {
       if (variable->name != nullptr) visit_leaves(variable.get(), variable->name, visit);
@@ -91,11 +88,11 @@ class MatlabFile {
 
   const matvar_t& leaf(const std::string& name, const Shape& shape, matio_classes kind) {
     if (!leaves_.contains(name)) {
-      matio_complaint().clear();
+      matio_complaint.clear();
       const std::string top = name.substr(0, name.find_first_of(".{"));
       const Variable& variable =
           loaded_.emplace_back(Mat_VarRead(file_.get(), top.c_str()), &Mat_VarFree);
-      require(variable && matio_complaint().empty());
+      require(variable && matio_complaint.empty());
       visit_leaves(variable.get(), top,
                    [&](const std::string& path, const matvar_t& part) { leaves_[path] = &part; });
     }
@@ -118,18 +115,17 @@ std::vector<std::string> texts_in(const matvar_t& letters) {
   if (letters.data_size == 1 && rows == 1) return {text::as_utf8(bytes)};
   const NumberType type{'u', letters.data_size == 1 ? 1 : 2};
   std::vector<double> units(bytes.size() / type.bytes);
-  type.decode(bytes.data(), units);
-  return texts_in_letters(units, rows);
+  type.decode(bytes.data(), type.bytes, units.size(), units.data());
+  return texts_in_char_matrix(units, rows);
 }
 
 void store(StoredArray& array, const void* values, NumberType type, Spool& spool) {
-  array.read = reader_of({"", &spool}, {spool.bytes(), array.shape, type});
-  array.in_spool = true;
+  array.read_from({"", &spool, spool.bytes()}, type);
   spool.append(
       {static_cast<const std::byte*>(values), static_cast<std::size_t>(array.size()) * type.bytes});
 }
 
-/// As the three vectors that version 7.3 has for it.
+/// Adds a sparse matrix as the vectors "ir", "jc" and "data", as version 7.3 stores it.
 void add_sparse(Container& file, const std::string& name, const matvar_t& matrix, Spool& spool) {
   const auto& sparse = *static_cast<const mat_sparse_t*>(matrix.data);
   const auto add = [&](const char* leaf, const void* values, hsize_t count, NumberType type) {
@@ -168,7 +164,7 @@ Container open_matlab(const std::string& path, Spool& spool) {
       file.arrays.push_back(std::move(array));
     }
   });
-  matlab->require(!file.arrays.empty() || matio_complaint().empty());
+  matlab->require(!file.arrays.empty() || matio_complaint.empty());
   for (const StoredArray& matrix : sparse) {
     add_sparse(file, matrix.name, matlab->leaf(matrix.name, matrix.shape, MAT_C_SPARSE), spool);
   }

@@ -18,7 +18,7 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// What the next `bytes` of a file inflate to.
+/// A stream buffer that decompresses the next `bytes` of a file.
 class Inflated : public std::streambuf {
  public:
   Inflated(std::istream& file, std::int64_t bytes) : file_(file), unread_(bytes) {
@@ -28,7 +28,7 @@ class Inflated : public std::streambuf {
   Inflated& operator=(const Inflated&) = delete;
   ~Inflated() override { inflateEnd(&stream_); }
 
-  /// A stream that merely lacks its end mark is not, as some writers leave that out.
+  /// A missing end mark does not count as corruption, since some writers omit it.
   bool is_corrupt() const {
     return status_ != Z_OK && status_ != Z_STREAM_END && status_ != Z_BUF_ERROR;
   }
@@ -65,7 +65,7 @@ class VariableWalk {
   VariableWalk(const std::string& path, std::istream& input, bool big_endian)
       : path_(path), input_(input), big_endian_(big_endian) {}
 
-  /// Five words, the name, and the numbers. The first word's tens give their type.
+  /// Returns a variable's length: five words, the name, and numbers of the first word's type.
   std::int64_t version_4_bytes(std::int64_t room) {
     constexpr std::array<double, 10> kNumberBytes{8, 4, 4, 2, 2, 1};
     std::array<double, 5> words{};
@@ -78,7 +78,7 @@ class VariableWalk {
     return static_cast<std::int64_t>(bytes);
   }
 
-  /// An element: a type, a length, and that many bytes.
+  /// Checks a variable and returns its length. It is an *element*: a type, a length, and data.
   std::int64_t version_5_bytes(std::int64_t room) {
     const Element variable = element(room);
     if (variable.type == MAT_T_MATRIX) array(variable.end, 0);
@@ -86,7 +86,7 @@ class VariableWalk {
       Inflated buffer(input_, variable.bytes);
       std::istream inflated(&buffer);
       VariableWalk inner(path_, inflated, big_endian_);
-      // The stream's end counts here, as the length within is one that matio does not rely on.
+      // matio ignores the length stored inside, so the variable ends where the stream does.
       require(inner.element(kNoEnd).type == MAT_T_MATRIX);
       inner.array(kNoEnd, 0);
       require(!buffer.is_corrupt());
@@ -125,7 +125,7 @@ class VariableWalk {
     return {first & 0xFFFF, bytes, at_ + bytes};
   }
 
-  /// Goes past the element's end and its padding, which the last one may lack.
+  /// Skips to the element's end and past its padding, which the last element may lack.
   void leave(const Element& inner) {
     if (at_ < inner.end) require(input_.ignore(inner.end - at_).gcount() == inner.end - at_);
     at_ = std::max(at_, inner.end);
@@ -153,7 +153,7 @@ class VariableWalk {
     return bytes_per_name > 0 ? names.bytes / bytes_per_name : 0;
   }
 
-  /// Flags, shape and name, and then either numbers or an array for each cell or field.
+  /// Checks an array: flags, shape and name, then either numbers or an array per cell or field.
   void array(std::int64_t end, int depth) {
     constexpr int kDeepest = 64;
     const auto has_more = [&] { return at_ < end && input_.peek() != EOF; };
@@ -165,7 +165,7 @@ class VariableWalk {
     leave(flags);
     double entries = kind == MAT_C_OPAQUE ? 0 : entries_of_shape(end);
     leave(element(end));                            // the name
-    if (kind == MAT_C_OBJECT) leave(element(end));  // that of its class
+    if (kind == MAT_C_OBJECT) leave(element(end));  // the name of its class
     const bool has_fields = kind == MAT_C_STRUCT || kind == MAT_C_OBJECT;
     if (has_fields) entries *= static_cast<double>(count_fields(end));
 

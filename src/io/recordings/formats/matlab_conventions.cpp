@@ -1,4 +1,4 @@
-// What the readers of MATLAB's two kinds of file share.
+// Code shared by the readers for MATLAB 7.3 and for earlier versions.
 #include <filesystem>
 
 #include "io/recordings/formats/formats.hpp"
@@ -8,7 +8,7 @@
 
 namespace noise2net::io::recordings {
 
-std::vector<std::string> texts_in_letters(std::span<const double> letters, std::size_t count) {
+std::vector<std::string> texts_in_char_matrix(std::span<const double> letters, std::size_t count) {
   std::vector<std::string> texts(count);
   text::Decoder decoder("UTF-16LE");
   for (std::size_t row = 0; row < count; ++row) {
@@ -35,7 +35,7 @@ void add_eeglab_samples(Container& file) {
       if (size >= 1 && size < 1e15) array.shape.push_back(static_cast<hsize_t>(size));
     }
     if (array.shape.size() != 3) continue;
-    // A pair of files that was renamed still has the old name within.
+    // If both files were renamed, the struct still holds the old name, so try the new one too.
     std::filesystem::path samples = file.path;
     samples.replace_filename(std::filesystem::path(file.word(name)).filename());
     std::error_code error;
@@ -47,7 +47,7 @@ void add_eeglab_samples(Container& file) {
       throw bad_file("{} keeps its samples in {}, which is missing or does not have {}", file.path,
                      samples.string(), text::in_bytes(bytes));
     }
-    array.read = reader_of({samples}, {0, array.shape, {'f', sizeof(float)}});
+    array.read_from({samples}, {'f', sizeof(float)});
     array.other_files = {samples};
     file.arrays.push_back(std::move(array));
   }

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <bit>
-#include <cstring>
 #include <filesystem>
 
 #include "io/recordings/formats/formats.hpp"
@@ -23,7 +22,7 @@ struct Field {
 };
 
 struct Header {
-  std::vector<Field> fields;  ///< one without a name, unless the elements are records
+  std::vector<Field> fields;  ///< a single nameless field, unless the elements are records
   std::int64_t element_bytes = 0;
   Shape shape;
   bool column_major = false;
@@ -33,7 +32,7 @@ struct Header {
 /// Reads the header, which is a Python dictionary.
 class HeaderParser {
  public:
-  explicit HeaderParser(const Bytes& bytes) : bytes_(bytes) {}
+  explicit HeaderParser(const ByteRange& bytes) : bytes_(bytes) {}
 
   Header parse() {
     constexpr std::int64_t kLongest = 1 << 24;
@@ -139,13 +138,13 @@ class HeaderParser {
     }
   }
 
-  const Bytes& bytes_;
+  const ByteRange& bytes_;
   std::string_view rest_;
   Header header_;
 };
 
-/// Calls `visit` with the bytes of each of these elements.
-void visit_elements(const Bytes& bytes, const Header& header, hsize_t first, hsize_t count,
+/// Calls `visit` with the bytes of each of `count` elements, starting at index `first`.
+void visit_elements(const ByteRange& bytes, const Header& header, hsize_t first, hsize_t count,
                     const std::function<void(const char*)>& visit) {
   const hsize_t size = header.element_bytes;
   const hsize_t batch = (1 << 16) / size + 1;
@@ -160,7 +159,8 @@ void visit_elements(const Bytes& bytes, const Header& header, hsize_t first, hsi
   });
 }
 
-StoredTexts texts_of(const Bytes& bytes, const Header& header, const Field& field, hsize_t count) {
+StoredTexts texts_of(const ByteRange& bytes, const Header& header, const Field& field,
+                     hsize_t count) {
   const auto read = [=] {
     std::vector<std::string> texts;
     text::Decoder wide(field.code[0] == '>' ? "UTF-32BE" : "UTF-32LE");
@@ -175,7 +175,7 @@ StoredTexts texts_of(const Bytes& bytes, const Header& header, const Field& fiel
   return {count, {read}};
 }
 
-StoredArray records_of(const std::string& name, const Bytes& bytes, const Header& header,
+StoredArray records_of(const std::string& name, const ByteRange& bytes, const Header& header,
                        hsize_t count) {
   StoredArray array{name, {count, 0}};
   std::vector<std::pair<Field, double>> numeric;  // with the seconds in a unit of time, or 0
@@ -192,7 +192,7 @@ StoredArray records_of(const std::string& name, const Bytes& bytes, const Header
   array.read = [=](const Shape& start, const Shape& size, std::span<double> values) {
     visit_elements(bytes, header, start[0], size[0], [&](const char* element) {
       for (const auto& [field, unit] : std::span(numeric).subspan(start[1], size[1])) {
-        field.type.decode(element + field.offset, values.first(1));
+        field.type.decode(element + field.offset, 0, 1, values.data());
         if (unit != 0) values[0] = as_seconds(values[0], unit);
         values = values.subspan(1);
       }
@@ -203,7 +203,7 @@ StoredArray records_of(const std::string& name, const Bytes& bytes, const Header
 
 }  // namespace
 
-void add_npy(Container& file, const std::string& name, const Bytes& bytes) {
+void add_npy(Container& file, const std::string& name, const ByteRange& bytes) {
   const Header header = HeaderParser(bytes).parse();
   const auto is_known = [](const Field& field) {
     return field.type.is_supported() || field.is_text() || field.type.kind == 'V';
@@ -222,7 +222,7 @@ void add_npy(Container& file, const std::string& name, const Bytes& bytes) {
     if (array.long_axes() > 1) throw bad_input("{}: records need a single axis", file.path);
     array = records_of(name, bytes, header, count);
   } else if (first.type.is_supported()) {
-    array.read = reader_of(bytes, {header.offset, header.shape, first.type});
+    array.read_from({bytes.path, bytes.spool, header.offset}, first.type);
     if (first.is_date()) array.read = in_seconds(array.read, seconds_in_unit(first.code));
   } else {
     if (first.is_text()) file.add_texts(name, texts_of(bytes, header, first, count));

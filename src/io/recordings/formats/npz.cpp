@@ -12,29 +12,12 @@
 #include "text/input_file.hpp"
 
 namespace noise2net::io::recordings {
-namespace {
 
-/// For its lifetime the thread's texts are UTF-8, without which libarchive drops most names.
-class Utf8Scope {
- public:
-  Utf8Scope() : utf8_(newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr)), before_(uselocale(utf8_)) {}
-  Utf8Scope(const Utf8Scope&) = delete;
-  Utf8Scope& operator=(const Utf8Scope&) = delete;
-  ~Utf8Scope() {
-    uselocale(before_);
-    if (utf8_ != nullptr) freelocale(utf8_);
-  }
-
- private:
-  locale_t utf8_;
-  locale_t before_;
-};
-
-}  // namespace
-
-// A packed member can only be read from its start, so all go to the spool.
+// A compressed member can only be read from its start, so all members are copied to the spool.
 Container open_npz(const std::string& path, Spool& spool) {
-  const Utf8Scope scope;
+  // libarchive drops most names unless the thread's locale is UTF-8. The deleter restores it.
+  static const auto utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  const std::shared_ptr<void> previous_locale(uselocale(utf8), uselocale);
   const std::unique_ptr<archive, int (*)(archive*)> zip(archive_read_new(), &archive_read_free);
   const auto checked = [&](auto status) {
     if (status >= ARCHIVE_OK) return status;

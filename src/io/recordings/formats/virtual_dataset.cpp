@@ -12,7 +12,7 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// A source's name may stand for a series: %b is the number within it, and %% a per cent sign.
+/// Returns the first name that a source's pattern matches: %b is a counter, and %% a per cent sign.
 std::string first_of_series(const std::string& pattern) {
   std::string name;
   for (std::size_t i = 0; i < pattern.size(); ++i) {
@@ -21,7 +21,7 @@ std::string first_of_series(const std::string& pattern) {
   return name;
 }
 
-/// Where HDF5 looks for a source file, in its order. It has no call that tells which one it took.
+/// Lists the paths that HDF5 tries for a source file, in order. HDF5 cannot report which it took.
 std::vector<std::filesystem::path> places_for(std::filesystem::path source,
                                               const std::filesystem::path& whole) {
   if (source == ".") return {whole};
@@ -44,7 +44,7 @@ std::vector<std::filesystem::path> places_for(std::filesystem::path source,
   return places;
 }
 
-/// With the path and the name under which it can be opened.
+/// Returns the source with a path and a name under which it can be opened.
 Hdf5File::Source located(Hdf5File::Source source, const std::string& whole) {
   source.path = first_of_series(source.path);
   source.name = first_of_series(source.name);
@@ -58,11 +58,11 @@ Hdf5File::Source located(Hdf5File::Source source, const std::string& whole) {
   return source;
 }
 
-/// The dataset's own sources, then theirs, as a source may be virtual in its turn.
+/// Lists the dataset's sources, and then their sources, since a source may itself be virtual.
 std::vector<Hdf5File::Source> all_sources(const Hdf5File& file, const std::string& path,
                                           const std::string& name) {
   std::vector<Hdf5File::Source> found;
-  std::set<std::tuple<std::string, std::string, std::string>> seen;  // one may fill many parts
+  std::set<std::tuple<std::string, std::string, std::string>> seen;  // a source may recur
   const auto add = [&](const std::vector<Hdf5File::Source>& given, const std::string& whole) {
     for (const Hdf5File::Source& source : given) {
       if (seen.emplace(whole, source.path, source.name).second) {
@@ -78,7 +78,7 @@ std::vector<Hdf5File::Source> all_sources(const Hdf5File& file, const std::strin
   return found;
 }
 
-/// The source's chunk, in the axes of the virtual dataset.
+/// Returns the source's chunk, in the axes of the virtual dataset.
 Shape chunk_of(const Hdf5File::Source& source) {
   const Hdf5File holder = Hdf5File::open_to_read(source.path);
   require_filters(holder, source.path, source.name);
@@ -97,12 +97,13 @@ Shape chunk_of(const Hdf5File::Source& source) {
 
 }  // namespace
 
-Storage storage_of(const Hdf5File& file, const std::string& path, const std::string& name) {
-  const std::vector<Hdf5File::Source> sources = all_sources(file, path, name);
-  if (sources.empty()) return {file.chunk_shape(name), {}};
+void find_storage(const Hdf5File& file, const std::string& path, const std::string& link,
+                  StoredArray& array) {
+  const std::vector<Hdf5File::Source> sources = all_sources(file, path, link);
+  array.chunk = sources.empty() ? file.chunk_shape(link) : chunk_of(sources.front());
   std::set<std::string> files;
   for (const Hdf5File::Source& source : sources) files.insert(source.path);
-  return {chunk_of(sources.front()), {files.begin(), files.end()}};
+  array.other_files.assign(files.begin(), files.end());
 }
 
 }  // namespace noise2net::io::recordings

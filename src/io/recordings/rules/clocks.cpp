@@ -4,25 +4,14 @@
 
 #include "io/recordings/joining.hpp"
 #include "io/recordings/rules/rules.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 #include "text/dates.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
 
-enum CalendarPart {
-  kYear,
-  kMonth,
-  kDay,
-  kHour,
-  kMinute,
-  kSecond,
-  kDate,
-  kTimeOfDay,
-  kCalendarParts
-};
-using Calendar = std::array<int, kCalendarParts>;  ///< the column of each part
+enum CalendarPart { kYear, kMonth, kDay, kHour, kMinute, kSecond, kDate, kTimeOfDay };
+using Calendar = std::array<int, kTimeOfDay + 1>;  ///< the column of each part
 
 Calendar calendar_of(const Table& table) {
   constexpr std::array kWords{"year", "month", "day", "hour", "minute", "second"};
@@ -30,9 +19,8 @@ Calendar calendar_of(const Table& table) {
   calendar.fill(Table::kNone);
   const Recording& recording = table.recording;
   const std::size_t width = recording.names.size();
-  std::int64_t count = 0;
   const std::vector<double> rows =
-      recording.date_columns.empty() ? std::vector<double>{} : table.first_rows(count);
+      recording.date_columns.empty() ? std::vector<double>{} : table.first_rows();
   for (int column = 0; column < static_cast<int>(width); ++column) {
     auto part = std::ranges::find(kWords, first_word(recording.names[column])) - kWords.begin();
     if (table.is_date(column)) {
@@ -45,7 +33,7 @@ Calendar calendar_of(const Table& table) {
       if (has_hours && has_days) continue;
       part = has_hours ? kTimeOfDay : kDate;
     } else if (part == std::ssize(kWords) || recording.labels.contains(column) ||
-               (part < kSecond && !table.courses[column].whole)) {
+               (part < kSecond && !table.trends[column].whole)) {
       continue;
     }
     if (calendar[part] == Table::kNone) calendar[part] = column;
@@ -66,49 +54,39 @@ double seconds_in(const Calendar& calendar, std::span<const double> row) {
          part(kTimeOfDay, 3600 * part(kHour, 0) + 60 * part(kMinute, 0) + part(kSecond, 0));
 }
 
-/// A column that has one of these names is the time even if its rows are shuffled.
-bool is_surely_time(const Table& table, int column) {
-  const std::string name = text::lower_case(table.recording.names[column]);
-  return table.is_date(column) || name == "time" || name == "timestamp" || name == "date";
+bool only_rises(const ColumnTrend& trend) {
+  return trend.onward > 0.97 && trend.still < 0.9;
 }
 
-bool only_rises(const Course& course) {
-  return course.onward > 0.97 && course.still < 0.9;
-}
-
-/// `few_rise` is false for unwrapped phases, which only rise too, but then all do.
+/// `few_rise` is false if most columns only rise, as unwrapped phases do; rising then says nothing.
 bool is_clock(const Table& table, int column, bool is_leading, bool few_rise) {
   constexpr std::int64_t kFewestToRiseByChance = 20;
-  const Course& course = table.courses[column];
+  const ColumnTrend& trend = table.trends[column];
   const Meaning meaning = table.meaning(column);
-  if (is_surely_time(table, column)) return true;
-  const bool goes_on = course.onward > 0.75 && (column == 0 || course.still < 1);
-  if (meaning == Meaning::kTime && (goes_on || std::isnan(course.start))) return true;
+  // A column of dates, or with one of these names, is the time even if its rows are shuffled.
+  const std::string name = text::lower_case(table.recording.names[column]);
+  if (table.is_date(column) || name == "time" || name == "timestamp" || name == "date") return true;
+  const bool goes_on = trend.onward > 0.75 && (column == 0 || trend.still < 1);
+  if (meaning == Meaning::kTime && (goes_on || std::isnan(trend.start))) return true;
   if (table.recording.labels.contains(column)) return false;
   if (meaning == Meaning::kIndex && goes_on) return true;
-  if (meaning == Meaning::kId && course.onward > 0.75 && course.still < 0.5) return true;
-  const bool is_even = course.even * (1 - course.still) > 0.75 ||
-                       (is_leading && course.even > 0.75 && course.onward > 0.97);
-  return (is_even && (few_rise || course.onward < 0.97)) ||
+  if (meaning == Meaning::kId && trend.onward > 0.75 && trend.still < 0.5) return true;
+  const bool is_even = trend.even * (1 - trend.still) > 0.75 ||
+                       (is_leading && trend.even > 0.75 && trend.onward > 0.97);
+  return (is_even && (few_rise || trend.onward < 0.97)) ||
          (is_leading && few_rise && table.recording.samples >= kFewestToRiseByChance &&
-          only_rises(course));
+          only_rises(trend));
 }
 
-/// Zero for a clock that cannot be the time.
+/// Rates how well a clock would serve as the time; zero means not at all.
 int rank_as_time(const Table& table, int column) {
-  if (table.is_date(column)) return 5;
-  switch (table.meaning(column)) {
-    case Meaning::kTime:
-      return 5;
-    case Meaning::kCalendar:
-      return first_word(table.recording.names[column]) == "year" ? 4 : 3;
-    case Meaning::kIndex:
-      return table.recording.names[column].empty() ? 1 : table.courses[column].still > 0.4 ? 3 : 2;
-    case Meaning::kNone:
-      return 2;
-    default:
-      return 0;
-  }
+  const std::string& name = table.recording.names[column];
+  const Meaning meaning = table.meaning(column);
+  const bool repeats = table.trends[column].still > 0.4;
+  if (table.is_date(column) || meaning == Meaning::kTime) return 5;
+  if (meaning == Meaning::kCalendar) return first_word(name) == "year" ? 4 : 3;
+  if (meaning == Meaning::kIndex) return name.empty() ? 1 : repeats ? 3 : 2;
+  return meaning == Meaning::kNone ? 2 : 0;
 }
 
 }  // namespace
@@ -126,7 +104,7 @@ void join_calendar(Table& table) {
   date.names = {"the date"};
   date.samples = table.recording.samples;
   date.text_columns = date.date_columns = {0};
-  date.in_spool = true;  // in that no other rank knows of it
+  date.in_spool = true;  // so that only the root, which has this column, reads the recording
   date.read = [read = table.recording.read, calendar, width](
                   parallel::Range samples, parallel::Range, std::span<double> values) {
     std::vector<double> rows(samples.size() * width);
@@ -136,24 +114,24 @@ void join_calendar(Table& table) {
     }
   };
   table.recording = joined({table.recording, date});
-  table.look_at_start();
+  table.measure_trends();
 }
 
 void find_clocks(Table& table) {
-  const std::vector<Course>& courses = table.courses;
-  const bool few_rise = 2 * std::ranges::count_if(courses, only_rises) < std::ssize(courses);
+  const std::vector<ColumnTrend>& trends = table.trends;
+  const bool few_rise = 2 * std::ranges::count_if(trends, only_rises) < std::ssize(trends);
   const std::vector<int> measured = table.channels();
   std::vector<int> candidates;
   bool is_leading = true;
-  for (int column = 0; column < std::ssize(courses); ++column) {
+  for (int column = 0; column < std::ssize(trends); ++column) {
     if (std::ranges::count(table.aside, column) > 0) continue;
     const bool is_calendar = table.meaning(column) == Meaning::kCalendar && !table.is_date(column);
     if (is_calendar || is_clock(table, column, is_leading, few_rise)) {
       (is_calendar ? table.aside : table.clocks).push_back(column);
       if (rank_as_time(table, column) > 0) candidates.push_back(column);
     } else if (std::ranges::binary_search(measured, column)) {
-      is_leading = is_leading && courses[column].whole &&
-                   (courses[column].still > 0.5 || courses[column].cyclic > 0.75);
+      is_leading = is_leading && trends[column].whole &&
+                   (trends[column].still > 0.5 || trends[column].cyclic > 0.75);
     }
   }
   const std::string& option = table.options.time_column;
@@ -162,8 +140,8 @@ void find_clocks(Table& table) {
     table.clocks.push_back(table.time);
   } else if (option.empty() && !candidates.empty()) {
     table.time = std::ranges::max(candidates, {}, [&](int column) {
-      return std::tuple(rank_as_time(table, column), courses[column].onward > 0.75,
-                        courses[column].even > 0.75, 1 - courses[column].still);
+      return std::tuple(rank_as_time(table, column), trends[column].onward > 0.75,
+                        trends[column].even > 0.75, 1 - trends[column].still);
     });
   }
 }

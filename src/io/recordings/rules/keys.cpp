@@ -10,28 +10,28 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// How a column that may be a key behaves in the whole file.
+/// A column that may be a key, with statistics of its labels over the whole file.
 struct Candidate {
   int column;
-  bool is_sure;      ///< by its name
-  bool takes_turns;  ///< while the time stands still
-  bool may_divide;   ///< it is text, or comes before the channels
+  bool is_named_key;  ///< its name says that it is a key, and its values fit that
+  bool alternates;    ///< its labels alternate while the time stays the same
+  bool may_divide;    ///< it may mark blocks of rows: it is text, a year, or before the channels
   std::unordered_set<double> labels{};
   double latest = std::nan("");
   std::int64_t changes = 0;
   std::int64_t last_change = 0;
-  std::int64_t shortest_block = INT64_MAX;  ///< before that change
-  std::int64_t changes_with_time = 0;       ///< at a restart of the time
+  std::int64_t shortest_block = INT64_MAX;  ///< in rows, among the blocks before `last_change`
+  std::int64_t changes_with_time = 0;       ///< changes at which the time restarts too
 };
 
 std::vector<Candidate> candidates_in(const Table& table) {
   std::vector<Candidate> candidates;
   const std::vector<int> channels = table.channels();
   const bool rows_are_mixed = table.time_repeats() || (table.time != Table::kNone &&
-                                                       table.courses[table.time].onward <= 0.75);
+                                                       table.trends[table.time].onward <= 0.75);
   bool is_leading = true;
-  for (int column = 0; column < std::ssize(table.courses); ++column) {
-    const Course& course = table.courses[column];
+  for (int column = 0; column < std::ssize(table.trends); ++column) {
+    const ColumnTrend& trend = table.trends[column];
     const Meaning meaning = table.meaning(column);
     const bool is_year = first_word(table.recording.names[column]) == "year" &&
                          table.time != Table::kNone && !table.is_date(table.time);
@@ -43,15 +43,15 @@ std::vector<Candidate> candidates_in(const Table& table) {
     const bool is_text = table.recording.labels.contains(column);
     const bool is_named =
         meaning == Meaning::kTrial || meaning == Meaning::kId || meaning == Meaning::kNode;
-    const bool takes_turns = course.still < 0.6 && (is_text || course.cyclic > 0.75);
-    const bool has_blocks = course.still > 0.5 && (course.whole || meaning == Meaning::kTrial ||
-                                                   std::ranges::count(table.clocks, column) > 0);
-    const bool is_sure =
-        is_named && (takes_turns || has_blocks || (course.whole && rows_are_mixed));
-    const bool interleaves = takes_turns && table.time_repeats();
-    if (is_sure || interleaves || is_text ||
+    const bool alternates = trend.still < 0.6 && (is_text || trend.cyclic > 0.75);
+    const bool has_blocks = trend.still > 0.5 && (trend.whole || meaning == Meaning::kTrial ||
+                                                  std::ranges::count(table.clocks, column) > 0);
+    const bool is_named_key =
+        is_named && (alternates || has_blocks || (trend.whole && rows_are_mixed));
+    const bool interleaves = alternates && table.time_repeats();
+    if (is_named_key || interleaves || is_text ||
         (has_blocks && (is_leading || table.time != Table::kNone))) {
-      candidates.push_back({column, is_sure, interleaves, is_text || is_leading || is_year});
+      candidates.push_back({column, is_named_key, interleaves, is_text || is_leading || is_year});
     } else if (std::ranges::binary_search(channels, column)) {
       is_leading = false;
     }
@@ -59,15 +59,15 @@ std::vector<Candidate> candidates_in(const Table& table) {
   return candidates;
 }
 
-void survey(const Table& table, std::vector<Candidate>& candidates) {
+void scan_labels(const Table& table, std::vector<Candidate>& candidates) {
   constexpr std::size_t kMostLabels = 2'000'000;  // for all candidates together
   std::vector<int> columns(candidates.size());
   std::ranges::transform(candidates, columns.begin(), &Candidate::column);
   const bool has_time = table.time != Table::kNone;
   if (has_time) columns.push_back(table.time);
-  ClockWatch watch(has_time ? table.courses[table.time] : Course{});
+  ClockTracker tracker(has_time ? table.trends[table.time] : ColumnTrend{});
   for_each_row(table.recording, columns, [&](std::int64_t sample, std::span<const double> row) {
-    const bool restarts = has_time && watch.restarts_at(row[table.time]);
+    const bool restarts = has_time && tracker.restarts_at(row[table.time]);
     for (Candidate& key : candidates) {
       const double label = row[key.column];
       if (std::isnan(label) || label == key.latest) continue;
@@ -98,7 +98,7 @@ void find_keys(Table& table) {
     }
   }
   std::vector<Candidate> candidates = candidates_in(table);
-  if (!candidates.empty()) survey(table, candidates);
+  if (!candidates.empty()) scan_labels(table, candidates);
   const std::int64_t rows = table.recording.samples;
   std::vector<int> found;
   for (const Candidate& key : candidates) {
@@ -106,16 +106,16 @@ void find_keys(Table& table) {
     const bool divides = key.may_divide && key.changes + 1 == labels &&
                          rows >= kShortestBlock * labels &&
                          std::min(key.shortest_block, rows - key.last_change) > 1;
-    // A counter that wraps has far more values than a coarse time stamp has rows.
+    // Exclude a counter that wraps around: it has far more values than there are rows per time.
     const bool interleaves =
-        key.takes_turns && static_cast<double>(labels) * (1 - table.courses[table.time].still) < 4;
+        key.alternates && static_cast<double>(labels) * (1 - table.trends[table.time].still) < 4;
     const bool is_key =
         labels > 1 && 2 * labels <= rows &&
-        (key.is_sure || interleaves || divides || key.changes_with_time == key.changes);
-    if (is_key || key.is_sure) table.aside.push_back(key.column);
+        (key.is_named_key || interleaves || divides || key.changes_with_time == key.changes);
+    if (is_key || key.is_named_key) table.aside.push_back(key.column);
     if (is_key) found.push_back(key.column);
   }
-  // A lone column of values is of no use unless some text names its nodes.
+  // A single column of values must be a long table, so look for text that names its nodes.
   const bool is_long = table.channels().size() == 1;
   for (const Candidate& key : candidates) {
     const bool recurs = key.labels.size() > 1 && 2 * std::ssize(key.labels) <= rows;
@@ -123,9 +123,9 @@ void find_keys(Table& table) {
       found.push_back(key.column);
     }
   }
-  // A year, or a count without a name, that stands still beside no other key numbers the trials.
+  // If no key was found, a rarely changing year or unrecognised clock is taken as the trial number.
   if (found.empty() && table.options.time_column.empty() && table.time != Table::kNone &&
-      !table.is_date(table.time) && table.courses[table.time].still > 0.95) {
+      !table.is_date(table.time) && table.trends[table.time].still > 0.95) {
     const bool is_year = first_word(table.recording.names[table.time]) == "year";
     if (is_year || table.meaning(table.time) == Meaning::kNone) {
       found.push_back(std::exchange(table.time, Table::kNone));

@@ -18,7 +18,7 @@ std::vector<int> keys_not_given(const Table& table) {
   return {table.keys.begin() + given, table.keys.end()};
 }
 
-/// The channel that `columns` picks, which is then taken off that list, or else all that move.
+/// Returns the one channel that `columns` picks, taking it off that list, or else all that vary.
 std::vector<int> value_columns(Table& table) {
   const std::vector<int> channels = table.channels();
   std::vector<int> picked;
@@ -41,13 +41,13 @@ std::vector<int> value_columns(Table& table) {
     table.options.columns = rest;
     return picked;
   }
-  std::vector<int> moving = channels;  // unlike a place or a gain
-  std::erase_if(moving, [&](int column) { return table.courses[column].still == 1; });
-  return moving.empty() ? channels : moving;
+  std::vector<int> varying = channels;  // a constant column is metadata, such as a gain
+  std::erase_if(varying, [&](int column) { return table.trends[column].still == 1; });
+  return varying.empty() ? channels : varying;
 }
 
-/// With several columns of values, a key marks trials, unless names or numbers suggest nodes.
-void ask_if_unclear(const Table& table, int key, std::span<const int> values) {
+/// With several columns of values, a key marks trials. Throws if it could also name the nodes.
+void refuse_if_ambiguous(const Table& table, int key, std::span<const int> values) {
   const auto is_value = [&](int column) {
     return first_word(table.recording.names[column]).starts_with("val");
   };
@@ -61,8 +61,7 @@ void ask_if_unclear(const Table& table, int key, std::span<const int> values) {
   }
   throw bad_input(
       "{} has several columns of values ({}) for each label in {}; if the labels are the nodes, "
-      "pick "
-      "one column, as in `columns {}`, and if they are trials, pass `segment-by {}`",
+      "pick one column, as in `columns {}`, and if they are trials, pass `segment-by {}`",
       table.recording.source, table.titles(values), table.title(key),
       table.recording.named ? table.title(values[0]) : "0",
       table.recording.named ? table.title(key) : std::to_string(key));
@@ -71,7 +70,7 @@ void ask_if_unclear(const Table& table, int key, std::span<const int> values) {
 struct Nodes {
   std::map<double, int> number_of;
   std::vector<std::string> names;
-  std::vector<int> free_keys;  ///< those that are not, like a unit, the same in all rows of a node
+  std::vector<int> free_keys;  ///< keys that vary within one node's rows, and so mark trials
 };
 
 Nodes nodes_in(const Table& table, int column) {
@@ -119,7 +118,7 @@ void pivot(Table& table, int node, int value) {
       table.meaning(node) == Meaning::kNone && !table.is_date(time) &&
       table.options.time_column.empty() && !recording.labels.contains(node) &&
       std::pow(nodes.names.size(), 2) > rows) {
-    std::swap(time, node);  // of two columns of counts, the time is the one that goes further
+    std::swap(time, node);  // of two columns of counts, the time has the more distinct values
     std::ranges::replace(table.keys, time, node);
     nodes = nodes_in(table, node);
   }
@@ -127,8 +126,8 @@ void pivot(Table& table, int node, int value) {
   std::vector<Stamp> order = in_order(stamps);
   if (order.size() == stamps.size() && time != Table::kNone &&
       table.meaning(time) == Meaning::kIndex) {
-    stamps =
-        stamps_of(recording, nodes.free_keys, time = Table::kNone, node);  // it numbers the rows
+    time = Table::kNone;  // the column only numbers the rows
+    stamps = stamps_of(recording, nodes.free_keys, time, node);
     order = in_order(stamps);
   }
   if (static_cast<double>(order.size()) * static_cast<double>(nodes.names.size()) >
@@ -150,8 +149,7 @@ void pivot(Table& table, int node, int value) {
               if (!std::isnan(to[2 + number]) && to[2 + number] != from[value]) {
                 throw bad_input(
                     "{}: the node {} has two values at the same time; name the column that tells "
-                    "trials apart "
-                    "with `segment-by`, or the time with `time-column`",
+                    "trials apart with `segment-by`, or the time with `time-column`",
                     recording.source, nodes.names[number]);
               }
               to[0] = static_cast<double>(stamp.series);
@@ -183,7 +181,7 @@ void pivot_long_table(Table& table) {
   });
   const std::vector<int> values = value_columns(table);
   if (values.size() == 1) return pivot(table, node, values[0]);
-  if (!values.empty()) ask_if_unclear(table, node, values);
+  if (!values.empty()) refuse_if_ambiguous(table, node, values);
   if (!table.options.segment_by.empty()) table.keys.resize(table.keys.size() - keys.size());
 }
 

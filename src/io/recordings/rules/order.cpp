@@ -1,12 +1,11 @@
 #include <algorithm>
 
 #include "io/recordings/rules/rearranging.hpp"
-#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
 
-/// False, with nothing done, if two rows have the same stamp.
+/// Returns false, and changes nothing, if two rows have the same stamp.
 bool sort_rows(Table& table, const std::vector<Stamp>& stamps) {
   const std::vector<Stamp> order = in_order(stamps);
   if (order.size() < stamps.size()) return false;
@@ -34,8 +33,8 @@ void reverse_rows(Table& table) {
 }  // namespace
 
 void put_rows_in_order(Table& table) {
-  const auto takes_turns = [&](int key) { return table.courses[key].still < 0.6; };
-  if (std::ranges::any_of(table.keys, takes_turns)) {
+  const auto alternates = [&](int key) { return table.trends[key].still < 0.6; };
+  if (std::ranges::any_of(table.keys, alternates)) {
     sort_rows(table, stamps_of(table.recording, table.keys, Table::kNone));
     table.note("gathered the rows of each {}; `segment-by` says otherwise",
                table.titles(table.keys));
@@ -47,9 +46,9 @@ void put_rows_in_order(Table& table) {
   if (table.recording.labels.contains(time)) {
     table.note("kept the order of the rows, as the times in {} are in no known form",
                table.title(time));
-  } else if (table.courses[time].onward <= 0.75) {
+  } else if (table.trends[time].onward <= 0.75) {
     const bool may_sort = is_given || meaning == Meaning::kTime || table.is_date(time);
-    if (!may_sort || table.courses[time].cyclic > 0.75) return;
+    if (!may_sort || table.trends[time].cyclic > 0.75) return;
     if (sort_rows(table, stamps_of(table.recording, table.keys, time))) {
       return table.note("sorted the rows by {}; `time-column none` keeps their order",
                         table.title(time));
@@ -58,9 +57,9 @@ void put_rows_in_order(Table& table) {
         "kept the order of the rows, as {} is neither in order nor unique; if they are of "
         "several trials, pass `segment-by`",
         table.title(time));
-  } else if (table.courses[time].tick < 0) {
+  } else if (table.trends[time].tick < 0) {
     // An age may fall as time goes on, and so may a temperature T.
-    const bool is_even = table.courses[time].even > 0.75;
+    const bool is_even = table.trends[time].even > 0.75;
     const bool is_doubtful = meaning == Meaning::kNone
                                  ? table.recording.named || !is_even
                                  : table.recording.names[time] == "T" && !is_even;

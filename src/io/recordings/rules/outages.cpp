@@ -5,14 +5,13 @@
 #include <utility>
 
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
 
 constexpr std::int64_t kShortestHold = 10;
-constexpr std::size_t kMostHolds = 1000;  // in one channel; any more are a habit
+constexpr std::size_t kMostHolds = 1000;  // more in one channel are normal behaviour, not outages
 
 }  // namespace
 
@@ -96,7 +95,7 @@ void OutageSearch::Extreme::add(double other) {
 
 void OutageSearch::Channel::end_run(std::int64_t segment, std::int64_t time, double step) {
   ++runs;
-  middling_runs += repeats + 1 >= kShortestHold / 2 && repeats + 1 < kShortestHold ? 1 : 0;
+  medium_runs += repeats + 1 >= kShortestHold / 2 && repeats + 1 < kShortestHold ? 1 : 0;
   if (repeats + 1 >= kShortestHold && long_runs.size() <= kMostHolds) {
     long_runs.push_back(
         {{number, segment, time, time - repeats - 1}, latest, std::max(latest_step, step)});
@@ -134,21 +133,21 @@ void OutageSearch::add(const parallel::Stretch& stretch) {
 }
 
 void OutageSearch::Channel::find_holds(std::vector<Outages::Hold>& holds) const {
-  constexpr double kHabit = 0.25;
+  constexpr double kMostRepeating = 0.25;
   constexpr double kChance = 1e-4;
   const double repeating = static_cast<double>(runs) / static_cast<double>(values);
-  if (repeating > kHabit || long_runs.size() > kMostHolds) return;
-  // Repeats that are independent give runs of geometric lengths. Runs of middling length show a
+  if (repeating > kMostRepeating || long_runs.size() > kMostHolds) return;
+  // Repeats that are independent give runs of geometric lengths. Runs of medium length show a
   // heavier tail, such as 1 / length^2, in which one run in a hundred is ten times as long.
   const double longest_by_chance =
       std::max(1 + std::log(kChance / static_cast<double>(values)) / std::log(repeating),
-               5 * kShortestHold * std::sqrt(static_cast<double>(middling_runs)));
-  // Counts and rainfall rest at a limit, such as zero, but they also have the values next to it.
+               5 * kShortestHold * std::sqrt(static_cast<double>(medium_runs)));
+  // Counts and rainfall stay at a limit such as zero, but also take values close to that limit.
   const auto is_limit = [&](const Extreme& end, double value) {
     return value == end.value && end.next - end.value <= 3 * least_step;
   };
   for (const auto& [hold, value, edge] : long_runs) {
-    // A slow signal that is rounded turns on its finest step.
+    // A slow signal that is rounded enters and leaves a run by its smallest step.
     const bool is_natural =
         edge < 2.5 * least_step || is_limit(least, value) || is_limit(most, -value);
     if (!is_natural && static_cast<double>(hold.end - hold.begin) > longest_by_chance) {

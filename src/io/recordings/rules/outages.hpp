@@ -9,13 +9,13 @@
 #include "noise2net/parallel/note.hpp"
 #include "noise2net/parallel/panel.hpp"
 
-/// The last of the rules: values that stand for a missing one, although nothing says so.
+/// The last of the rules: it finds missing values that the file does not mark as missing.
 ///
 /// A *sentinel* is a value that recurs far outside a channel's range, such as -999. A channel is
-/// *held* where it repeats one value for far longer than its habits explain.
+/// *held* where it repeats one value for far longer than its other repeats explain.
 namespace noise2net::io::recordings {
 
-/// What is to be taken as missing, in all channels. Every rank holds the same.
+/// The values to treat as missing, in all channels. Every rank holds the same lists.
 struct Outages {
   struct Sentinel {
     int channel;
@@ -33,14 +33,14 @@ struct Outages {
     }
   };
 
-  /// Makes them NaN. The stretch has a row for each of `channels`.
+  /// Replaces sentinels and held values by NaN. The stretch has a row for each of `channels`.
   void blank_out(const parallel::Stretch& stretch, std::span<const int> channels) const;
-  /// How many samples have a channel that is held.
+  /// Returns the number of samples in which some channel is held.
   std::int64_t samples_held() const;
   Notes warnings(std::span<const std::string> names) const;
 
-  std::vector<Sentinel> sentinels;  ///< by channel
-  std::vector<Hold> holds;          ///< in their order
+  std::vector<Sentinel> sentinels;  ///< sorted by channel
+  std::vector<Hold> holds;          ///< sorted by channel, segment and time
 };
 
 /// Looks for outages in one pass over the samples.
@@ -50,11 +50,11 @@ class OutageSearch {
   explicit OutageSearch(std::span<const int> channels);
 
   void add(const parallel::Stretch& stretch);
-  /// `far` is, for every channel, a distance that no step covers. Collective.
+  /// `far` has, for each channel, the least gap between a sentinel and other values. Collective.
   Outages finish(const parallel::Communicator& comm, std::span<const double> far) const;
 
  private:
-  /// The lowest value of a channel, or of its negative.
+  /// The lowest value seen, the second lowest, and how often the lowest occurred.
   struct Extreme {
     double value = HUGE_VAL;
     double next = HUGE_VAL;
@@ -72,14 +72,14 @@ class OutageSearch {
   struct Channel {
     int number;
     Extreme least{};
-    Extreme most{};
+    Extreme most{};  ///< tracks the negated values
     double latest = std::nan("");
     double latest_step = 0;
     double least_step = HUGE_VAL;
     std::int64_t repeats = 0;  ///< of the latest value
-    std::int64_t values = 0;   ///< with each run as one
+    std::int64_t values = 0;   ///< number of samples, counting each run of equal values once
     std::int64_t runs = 0;
-    std::int64_t middling_runs = 0;
+    std::int64_t medium_runs = 0;
     std::vector<Run> long_runs{};
 
     void end_run(std::int64_t segment, std::int64_t time, double step);

@@ -3,10 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <unordered_map>
 
-#include "noise2net/text/fields.hpp"
+#include "io/recordings/joining.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -16,9 +15,8 @@ void name_channels(Table& table) {
   Recording& recording = table.recording;
   recording.channels = table.channels();
   std::vector<int> others;
-  for (int column = 0; column < std::ssize(recording.names); ++column) {
-    if (!std::ranges::binary_search(recording.channels, column)) others.push_back(column);
-  }
+  std::ranges::set_difference(all_columns(recording), recording.channels,
+                              std::back_inserter(others));
   if (!others.empty() && !table.is_pivoted) {
     recording.notes.add(
         {NoteKind::kColumnsSetAside, "set aside as time, index or text: {}", table.titles(others)});
@@ -41,26 +39,20 @@ void name_channels(Table& table) {
   }
 }
 
-using Rule = void (*)(Table&);
-
-/// docs/recordings.md describes them in this order. `Outages` follows, as it needs a pass over all
-/// values, which the ranks make together.
-constexpr std::array<Rule, 7> kRules{
-    join_calendar,      // year, month, day and so on make one date
-    find_clocks,        // unless `time-column` names the time
-    find_keys,          // unless `segment-by` names them
-    pivot_long_table,   // one column of values beside a key: `columns` picks it among several
-    put_rows_in_order,  // by the keys, and then by the time
-    find_segments,      // where a key changes, or the time starts again or leaps
-    name_channels,
-};
-
 }  // namespace
 
 std::string apply_rules(Recording& recording, const RecordingOptions& options, Spool& spool) {
   Table table{recording, options, spool};
-  table.look_at_start();
-  for (const Rule rule : kRules) rule(table);
+  table.measure_trends();
+  // docs/recordings.md describes the rules in this order. The search for `Outages` comes later,
+  // because it needs a pass over all values, which the ranks make together.
+  join_calendar(table);      // year, month, day and so on make one date
+  find_clocks(table);        // unless `time-column` names the time
+  find_keys(table);          // unless `segment-by` names them
+  pivot_long_table(table);   // if there is one column of values beside a key
+  put_rows_in_order(table);  // by the keys, and then by the time
+  find_segments(table);      // where a key changes, or the time starts again or leaps
+  name_channels(table);
   return table.options.columns;
 }
 

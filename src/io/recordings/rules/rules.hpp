@@ -15,41 +15,42 @@ namespace noise2net::io::recordings {
 /// overrides it. Returns what is left of `options.columns` for choosing among the channels.
 std::string apply_rules(Recording& recording, const RecordingOptions& options, Spool& spool);
 
-/// How a column moves at the start of the file.
-struct Course {
-  double tick = 0;    ///< the median of the steps that are not zero
-  double onward = 0;  ///< the share of steps that do not go the other way
-  double still = 0;   ///< the share of steps that are zero
-  double even = 0;    ///< the share of the other steps that equal the tick, if there are a few
-  double cyclic = 0;  ///< the share of values that are followed by the same one as last time
-  bool whole = false;
+/// Statistics of a column's steps from row to row, at the start of the file.
+struct ColumnTrend {
+  double tick = 0;     ///< the median of the steps that are not zero
+  double onward = 0;   ///< the share of steps that are zero or have the tick's sign
+  double still = 0;    ///< the share of steps that are zero
+  double even = 0;     ///< the share of nonzero steps that equal the tick; 0 if there are too few
+  double cyclic = 0;   ///< the share of recurring values that have the same successor as last time
+  bool whole = false;  ///< all values are integers
   double start = std::nan("");  ///< the first value, if there are two or more
 };
 
+/// A recording, with what the rules have found out about its columns.
 struct Table {
   static constexpr int kNone = -1;
 
   Recording& recording;
   RecordingOptions options;
   Spool& spool;
-  std::vector<Course> courses{};
+  std::vector<ColumnTrend> trends{};
   std::vector<int> clocks{};
   int time = kNone;
   std::vector<int> keys{};
-  std::vector<int> aside{};  ///< columns that a rule has used up
+  std::vector<int> aside{};  ///< further columns that are not channels
   bool is_pivoted = false;
 
-  void look_at_start();
-  std::vector<double> first_rows(std::int64_t& count) const;
-  /// By its name, or else by values that are Unix times.
+  void measure_trends();
+  std::vector<double> first_rows() const;
+  /// Returns what the column's name says it is, or `kTime` if its values are Unix times.
   Meaning meaning(int column) const;
   bool is_date(int column) const;
-  /// Whether the time stays the same for some rows, as it does if they belong to different series.
+  /// Tells whether rows often share a time, as they do if they belong to different series.
   bool time_repeats() const;
-  /// Its name, or else its place.
+  /// Returns the column's name for messages, or "column N" if it has none.
   std::string title(int column) const;
   std::string titles(std::span<const int> columns) const;
-  /// The column that an option's `item` names or numbers, or an `Error`.
+  /// Returns the column that an option's `item` names or numbers, or throws an `Error`.
   int column_for(std::string_view option, const std::string& item) const;
   std::vector<int> channels() const;
   /// Tells the user how the file was understood.
@@ -59,14 +60,14 @@ struct Table {
   }
 };
 
-/// Tells where a clock starts again: where it falls back by more than half of the way that it has
-/// come, which jitter does not do.
-class ClockWatch {
+/// Detects where a clock restarts. A restart falls back by more than half of the clock's progress
+/// since its last start, which jitter does not do.
+class ClockTracker {
  public:
-  explicit ClockWatch(const Course& course) : direction_(course.tick < 0 ? -1 : 1) {}
+  explicit ClockTracker(const ColumnTrend& trend) : direction_(trend.tick < 0 ? -1 : 1) {}
 
   bool restarts_at(double value);
-  /// The last step, counted forwards; NaN if there was none.
+  /// Returns the last step, positive in the clock's usual direction; NaN if there was none.
   double step() const { return step_; }
 
  private:

@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include "io/recordings/joining.hpp"
 #include "io/recordings/rules/rules.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -13,19 +14,19 @@
 namespace noise2net::io::recordings {
 namespace {
 
-double share_that_recurs(std::span<const double> values) {
-  std::unordered_map<double, double> follower;
-  double foreseen = 0;
+double share_with_same_successor(std::span<const double> values) {
+  std::unordered_map<double, double> successor;
+  double predicted = 0;
   double seen = 0;
   for (std::size_t i = 1; i < values.size(); ++i) {
-    const auto [entry, is_new] = follower.emplace(values[i - 1], values[i]);
+    const auto [entry, is_new] = successor.emplace(values[i - 1], values[i]);
     seen += is_new ? 0 : 1;
-    foreseen += !is_new && std::exchange(entry->second, values[i]) == values[i] ? 1 : 0;
+    predicted += !is_new && std::exchange(entry->second, values[i]) == values[i] ? 1 : 0;
   }
-  return 2 * seen < static_cast<double>(values.size()) ? 0 : foreseen / seen;
+  return 2 * seen < static_cast<double>(values.size()) ? 0 : predicted / seen;
 }
 
-Course course_of(std::span<const double> rows, std::size_t width, std::size_t column) {
+ColumnTrend trend_of(std::span<const double> rows, std::size_t width, std::size_t column) {
   constexpr std::size_t kFewMoves = 4;
   std::vector<double> values;
   std::vector<double> moves;
@@ -39,51 +40,50 @@ Course course_of(std::span<const double> rows, std::size_t width, std::size_t co
   const auto count = [&](auto condition) {
     return static_cast<double>(std::ranges::count_if(moves, condition));
   };
-  Course course{.start = values.front()};
+  ColumnTrend trend{.start = values.front()};
   std::ranges::nth_element(moves, moves.begin() + std::ssize(moves) / 2);
-  const double tick = course.tick = moves.empty() ? 0 : moves[moves.size() / 2];
-  course.onward = 1 - count([&](double step) { return (step < 0) != (tick < 0); }) / steps;
-  course.still = 1 - static_cast<double>(moves.size()) / steps;
+  const double tick = trend.tick = moves.empty() ? 0 : moves[moves.size() / 2];
+  trend.onward = 1 - count([&](double step) { return (step < 0) != (tick < 0); }) / steps;
+  trend.still = 1 - static_cast<double>(moves.size()) / steps;
   if (moves.size() >= kFewMoves) {
-    course.even =
-        count([&](double step) { return std::abs(step - tick) < 1e-4 * std::abs(tick); }) /
-        static_cast<double>(moves.size());
+    trend.even = count([&](double step) { return std::abs(step - tick) < 1e-4 * std::abs(tick); }) /
+                 static_cast<double>(moves.size());
   }
-  course.whole =
+  trend.whole =
       std::ranges::all_of(values, [](double value) { return value == std::trunc(value); });
-  if (course.whole) course.cyclic = share_that_recurs(values);
-  return course;
+  if (trend.whole) trend.cyclic = share_with_same_successor(values);
+  return trend;
 }
 
 }  // namespace
 
-std::vector<double> Table::first_rows(std::int64_t& count) const {
+std::vector<double> Table::first_rows() const {
   constexpr std::int64_t kValuesToJudgeBy = 1'000'000;
   const std::int64_t width = std::ssize(recording.names);
-  count = std::min(recording.samples, std::clamp<std::int64_t>(kValuesToJudgeBy / width, 20, 1000));
+  const std::int64_t count =
+      std::min(recording.samples, std::clamp<std::int64_t>(kValuesToJudgeBy / width, 20, 1000));
   std::vector<double> rows(count * width);
   recording.read({0, count}, {0, width}, rows);
   return rows;
 }
 
-void Table::look_at_start() {
-  std::int64_t count = 0;
-  const std::vector<double> rows = first_rows(count);
-  courses.resize(recording.names.size());
-  for (std::size_t column = 0; column < courses.size(); ++column) {
-    courses[column] = course_of(rows, courses.size(), column);
+void Table::measure_trends() {
+  const std::vector<double> rows = first_rows();
+  trends.resize(recording.names.size());
+  for (std::size_t column = 0; column < trends.size(); ++column) {
+    trends[column] = trend_of(rows, trends.size(), column);
   }
 }
 
 Meaning Table::meaning(int column) const {
   const std::string& name = recording.names[column];
   const Meaning by_name = recording.named || !name.empty() ? meaning_of(name) : Meaning::kNone;
-  // From 1980 to 2070, in seconds or thousandths of those, and so on.
-  const Course& course = courses[column];
-  const double exponent = std::log10(course.start) - 8.5;
-  const bool is_unix_time = exponent > 0 && std::fmod(exponent, 3) < 1 && course.onward > 0.97 &&
-                            course.still < 0.9 && std::abs(course.tick) < 1e-3 * course.start;
-  return is_unix_time && course.even > 0.75 && by_name != Meaning::kId ? Meaning::kTime : by_name;
+  // A Unix time from 1980 to 2070, in seconds, milliseconds, microseconds and so on.
+  const ColumnTrend& trend = trends[column];
+  const double exponent = std::log10(trend.start) - 8.5;
+  const bool is_unix_time = exponent > 0 && std::fmod(exponent, 3) < 1 && trend.onward > 0.97 &&
+                            trend.still < 0.9 && std::abs(trend.tick) < 1e-3 * trend.start;
+  return is_unix_time && trend.even > 0.75 && by_name != Meaning::kId ? Meaning::kTime : by_name;
 }
 
 bool Table::is_date(int column) const {
@@ -91,7 +91,7 @@ bool Table::is_date(int column) const {
 }
 
 bool Table::time_repeats() const {
-  return time != kNone && courses[time].still > 0.4;
+  return time != kNone && trends[time].still > 0.4;
 }
 
 std::string Table::title(int column) const {
@@ -121,14 +121,12 @@ std::vector<int> Table::channels() const {
            &recording.text_columns, &clocks, &keys, &aside}) {
     for (const int column : *columns) is_taken[column] = true;
   }
-  std::vector<int> rest;
-  for (int column = 0; column < std::ssize(is_taken); ++column) {
-    if (!is_taken[column]) rest.push_back(column);
-  }
+  std::vector<int> rest = all_columns(recording);
+  std::erase_if(rest, [&](int column) { return is_taken[column]; });
   return rest;
 }
 
-bool ClockWatch::restarts_at(double value) {
+bool ClockTracker::restarts_at(double value) {
   step_ = std::nan("");
   if (!std::isfinite(value)) return false;
   value *= direction_;

@@ -14,7 +14,7 @@ bool is_one_of(std::string_view word, Words words) {
   return std::ranges::count(words, word) > 0;
 }
 
-/// In lower case, without blanks and punctuation, and without the first of `endings` that it has.
+/// Returns `name` in lower case, without blanks, punctuation and the first matching ending.
 std::string stem_of(std::string_view name, Words endings) {
   std::string stem = text::lower_case(name);
   std::erase_if(stem, [](char letter) {
@@ -55,7 +55,7 @@ Meaning meaning_of(std::string_view name) {
   }
   if (is_one_of(first, {"year", "month", "day", "hour", "minute"})) return Meaning::kCalendar;
   if (is_trial(first) || is_trial(stem)) return Meaning::kTrial;
-  // Not by the first word, as "channel 3" is a channel.
+  // The whole name must match, since "channel 3" is a channel and not a column of channel names.
   if (is_one_of(stem, {"node", "channel", "chan", "sensor", "electrode", "variable", "signal",
                        "roi", "station", "neuron", "gene", "ticker", "symbol", "name", "tag"})) {
     return Meaning::kNode;

@@ -20,13 +20,13 @@ enum class Meaning {
 
 Meaning meaning_of(std::string_view name);
 
-/// In lower case: "time" for "Time (s)", but "t7" for "T7".
+/// Returns the first word in lower case: "time" for "Time (s)", but "t7" for "T7".
 std::string first_word(std::string_view name);
 
-/// Whether a list of texts with this name is one of names.
+/// Tells whether a list of texts called `name` is likely to hold the channels' names.
 bool lists_names(std::string_view name);
 
-/// The time between samples, if `name` is that of a sampling rate or an interval.
+/// Returns the time between samples, if `name` says that `value` is a sampling rate or interval.
 std::optional<double> interval_from(std::string_view name, double value);
 
 }  // namespace noise2net::io::recordings

@@ -4,10 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "io/recordings/joining.hpp"
+
 namespace noise2net::io::recordings {
 namespace {
 
-// A date's code has its fields as digits, which count from the first year to keep the precision.
+// A date's code packs year, month, day and seconds. Years count from the first, to keep precision.
 constexpr double kFieldBase = 32;
 constexpr double kDayBase = 8 * text::kSecondsInDay;
 constexpr double kZoneRoom = 2 * text::kSecondsInDay;
@@ -74,14 +76,9 @@ void TextColumn::describe(Recording& recording, int column) && {
       first_->may_be_swapped &&
       (std::ranges::max(highest_) > 12 ? highest_[0] > 12 && (highest_[1] <= 12)
                                        : (changes_[0] > changes_[1]) != is_monthly);
-  recording.read = [read = std::move(recording.read), column, year = first_->year, day_first](
-                       parallel::Range samples, parallel::Range columns, std::span<double> values) {
-    read(samples, columns, values);
-    if (column < columns.begin || column >= columns.end) return;
-    for (auto at = column - columns.begin; at < std::ssize(values); at += columns.size()) {
-      values[at] = seconds_for(values[at], year, day_first);
-    }
-  };
+  convert_column(recording, column, [year = first_->year, day_first](double code) {
+    return seconds_for(code, year, day_first);
+  });
 }
 
 }  // namespace noise2net::io::recordings

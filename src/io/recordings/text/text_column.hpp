@@ -8,7 +8,7 @@
 
 namespace noise2net::io::recordings {
 
-/// Whether most of the cells are dates or times of day.
+/// Tells whether most of the cells are dates or times of day.
 bool are_dates(std::span<const std::string> cells);
 
 /// Turns the texts of a column into numbers, so that the rules can treat all columns alike.
@@ -16,9 +16,9 @@ class TextColumn {
  public:
   explicit TextColumn(bool holds_dates) : holds_dates_(holds_dates) {}
 
-  /// NaN for what is no date among dates, and once there are more labels than any table has nodes.
+  /// Returns the cell's code; NaN for an invalid date, and for labels beyond `kMaxColumns`.
   double code_for(std::string_view cell);
-  /// Marks the column that has these codes, and makes those of dates read as seconds.
+  /// Records that `column` holds these codes, and makes the codes of dates read as seconds.
   void describe(Recording& recording, int column) &&;
 
  private:
@@ -29,8 +29,8 @@ class TextColumn {
   // Whether 01/02/2024 has the day first shows only in the whole column.
   std::optional<text::Date> first_;
   text::Date latest_;
-  std::array<int, 2> highest_{};           ///< of the two numbers before the year
-  std::array<std::int64_t, 2> changes_{};  ///< of the same
+  std::array<int, 2> highest_{};  ///< the maximum of each of the two numbers before the year
+  std::array<std::int64_t, 2> changes_{};  ///< how often each of those numbers changed
 };
 
 }  // namespace noise2net::io::recordings

@@ -1,8 +1,7 @@
-// The names that the lines above the data of a text file give its columns.
-#include <fmt/format.h>
-
+// Finds the columns' names and the sampling interval in the lines above the data of a text file.
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "io/recordings/rules/vocabulary.hpp"
@@ -25,7 +24,7 @@ bool counts_up(std::span<const std::string> cells) {
   return true;
 }
 
-/// Whether most of the row lies far from the next, by the measure of the steps in the others.
+/// Tells whether most cells of `row` differ from `next` by far more than the steps in `others`.
 bool stands_apart(const Cells& row, const Cells& next, std::span<const Cells> others) {
   constexpr double kFar = 8;
   const auto step = [](const Cells& a, const Cells& b, std::size_t i) {
@@ -41,7 +40,7 @@ bool stands_apart(const Cells& row, const Cells& next, std::span<const Cells> ot
   return 2 * far > row.size();
 }
 
-/// "0,1,2", ",0,1,2", "5,6,7,8", or distinct whole numbers above fractions.
+/// Recognises a header such as "0,1,2", ",0,1,2", "5,6,7,8", or distinct integers above fractions.
 bool is_numeric_header(const std::string& path, std::span<const Line> lines,
                        std::span<const Cells> below, char separator) {
   constexpr std::size_t kTooLongForChance = 6;
@@ -73,12 +72,12 @@ bool is_numeric_header(const std::string& path, std::span<const Line> lines,
   return false;
 }
 
-/// The cells above the columns of numbers, but for the first, which is often a row's title.
+/// Returns the cells above the columns of numbers, except the first, which often titles the row.
 Cells above_numbers(const Cells& row, const TextLayout& layout) {
   Cells cells;
   for (std::size_t i = 1; i < layout.is_text.size(); ++i) {
     if (layout.is_text[i] != 0 || i >= row.size()) continue;
-    if (text::lower_case(row[i]) != "x_value") cells.push_back(row[i]);  // LabVIEW's, for each
+    if (text::lower_case(row[i]) != "x_value") cells.push_back(row[i]);  // LabVIEW repeats it
   }
   return cells;
 }
@@ -91,7 +90,7 @@ double share_of_distinct(const Cells& row, const TextLayout& layout) {
                        : static_cast<double>(distinct.size()) / static_cast<double>(cells.size());
 }
 
-bool is_wordy(const Cells& row, const TextLayout& layout) {
+bool is_mostly_words(const Cells& row, const TextLayout& layout) {
   const Cells cells = above_numbers(row, layout);
   const auto is_value = [](const std::string& cell) {
     return cell.find_first_not_of("0123456789+-.,:/eE ") == std::string::npos;
@@ -99,8 +98,7 @@ bool is_wordy(const Cells& row, const TextLayout& layout) {
   return 2 * std::ranges::count_if(cells, is_value) <= std::ssize(cells);
 }
 
-/// Names of several levels, such as "left" above "x". A merged cell has its text in its first
-/// column.
+/// Joins header rows, such as "left" above "x". An empty cell continues a merged cell to its left.
 Cells joined_levels(std::span<const Line* const> lines, const TextLayout& layout) {
   Cells names(layout.is_text.size());
   for (const Line* line : lines) {
@@ -116,8 +114,8 @@ Cells joined_levels(std::span<const Line* const> lines, const TextLayout& layout
   return names;
 }
 
-/// Of the lines that have a cell for each column, the one that tells the channels apart. R leaves
-/// out the name of the index, and NumPy writes the header as the last comment.
+/// Chooses, among the lines with a cell for each column, the one that best tells the channels
+/// apart. R omits the index's name, and NumPy writes the header as the last comment.
 void choose_header(std::span<const Line> above, TextLayout& layout) {
   const std::size_t width = layout.is_text.size();
   std::vector<const Line*> full;
@@ -132,11 +130,11 @@ void choose_header(std::span<const Line> above, TextLayout& layout) {
         cells.size() == width || (cells.size() > width && layout.separator != text::kWhitespace);
     if (cells.size() + 1 == width) cells.insert(cells.begin(), "");
     const double distinct = share_of_distinct(cells, layout);
-    if ((!fits && cells.size() != width) || (distinct < 1 && !is_wordy(cells, layout))) continue;
-    const std::tuple merit(fits, distinct, is_wordy(cells, layout),
-                           meaning_of(cells[0]) == Meaning::kTime);
-    if (merit <= best) continue;
-    best = merit;
+    const bool has_words = is_mostly_words(cells, layout);
+    if ((!fits && cells.size() != width) || (distinct < 1 && !has_words)) continue;
+    const std::tuple score(fits, distinct, has_words, meaning_of(cells[0]) == Meaning::kTime);
+    if (score <= best) continue;
+    best = score;
     layout.header = std::move(cells);
     layout.header_line = line;
   }
@@ -196,12 +194,46 @@ void take_as_header(std::span<const Line> lines, std::size_t index, TextLayout& 
   layout.first_data_line = std::max(layout.first_data_line, index + 1);
 }
 
+/// Returns the sampling interval that a name and a value such as "250", "1 kHz" or "4ms" state.
+std::optional<double> interval_in(std::string_view name, std::string_view value) {
+  static const std::map<std::string, double> factors{{"", 1},      {"hz", 1},    {"s", 1},
+                                                     {"sec", 1},   {"khz", 1e3}, {"ms", 1e-3},
+                                                     {"us", 1e-6}, {"ns", 1e-9}};
+  value = text::trimmed(value);
+  const std::size_t end = std::min(value.find_first_not_of("0123456789.,+-eE"), value.size());
+  const auto factor = factors.find(text::lower_case(text::trimmed(value.substr(end))));
+  const std::optional<double> number = text::parse_number(value.substr(0, end), true);
+  if (!number || factor == factors.end()) return std::nullopt;
+  return interval_from(name, *number * factor->second);
+}
+
+/// Instruments write the interval after its name, or below its name past the table's last column.
+std::optional<double> stated_interval(std::span<const Line> above, const TextLayout& layout) {
+  Cells previous;
+  for (const Line& line : above) {
+    const Cells cells = cells_of(line.text, layout.separator);
+    for (std::size_t i = layout.is_text.size(); i < std::min(cells.size(), previous.size()); ++i) {
+      if (const auto interval = interval_in(previous[i], cells[i])) return interval;
+    }
+    previous = cells;
+    const std::size_t end = line.text.find_first_of(",;\t=:");
+    if (end == std::string::npos) continue;
+    const Cells values = cells_of(line.text.substr(end + 1),
+                                  layout.separator == text::kWhitespace ? '\t' : layout.separator);
+    const auto value = std::ranges::find_if_not(values, &std::string::empty);
+    if (value == values.end()) continue;
+    if (const auto interval = interval_in(line.text.substr(0, end), *value)) return interval;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 void read_header(const std::string& path, std::span<const Line> lines, std::span<const Cells> rows,
                  const std::string& option, TextLayout& layout) {
   const std::size_t first = layout.first_data_line;
   const std::span<const Line> above = lines.first(first);
+  layout.interval = stated_interval(above, layout);
   if (option == "none") return;
   if (!option.empty()) {
     const auto line =

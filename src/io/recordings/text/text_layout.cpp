@@ -12,11 +12,11 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// The one under which the largest share of the text is numbers.
+/// Returns the separator that turns the largest share of the text into numbers.
 char best_separator(std::span<const std::string_view> lines) {
   char best = text::kWhitespace;
   double best_share = 0;
-  // Where they do equally well, a comma is a separator only if nothing else is.
+  // The earlier separator wins a tie. The comma comes last, since it may be a decimal mark.
   for (const char separator : {'\t', ';', '|', text::kWhitespace, ','}) {
     double in_numbers = 0;
     double in_all = 0;
@@ -27,7 +27,7 @@ char best_separator(std::span<const std::string_view> lines) {
         if (cells.size() > 1 && is_number(cell)) in_numbers += static_cast<double>(cell.size());
       }
     }
-    // Blanks also split a date from its time, or a name from its number, which looks like a gain.
+    // Blanks must win clearly, since they also split numbers off dates and names.
     const double share = in_numbers / std::max(in_all, 1.0);
     if (share > best_share * (separator == text::kWhitespace ? 1.5 : 1)) {
       best = separator;
@@ -37,7 +37,7 @@ char best_separator(std::span<const std::string_view> lines) {
   return best;
 }
 
-/// The number of cells that most rows have at the least, empty ones included.
+/// Returns the lower quartile of the number of cells in a line, empty cells included.
 std::size_t usual_width(std::span<const std::string_view> lines, char separator) {
   std::vector<std::size_t> widths;
   widths.reserve(lines.size());
@@ -71,8 +71,8 @@ void find_columns(std::span<const Cells> rows, std::size_t most, TextLayout& lay
   }
 }
 
-/// Columns that are empty at first make a header look too wide. It names columns that no row has,
-/// though, if the rows lack even their separators.
+/// Gives the header and the table the same width. A wider header adds columns that are empty so
+/// far, but only if the rows have separators for them.
 void fit_to_header(std::size_t usual, TextLayout& layout) {
   Cells& header = layout.header;
   const std::size_t filled = layout.is_text.size();
@@ -86,16 +86,16 @@ void fit_to_header(std::size_t usual, TextLayout& layout) {
   }
 }
 
-/// A title, a header or a row of units, as opposed to a sample with a fault or a gap in it.
+/// Tells a title, a header or a row of units from a sample that has a typo or a gap.
 bool is_above_data(std::string_view line, const TextLayout& layout) {
   const Cells cells = text::split_fields(line, layout.separator);
   if (cells.size() + 1 < layout.is_text.size() || cells.size() == 1) return true;
   const bool has_title =
       !cell_value(cells[0]) && std::ranges::count(layout.missing, cells[0]) == 0 &&
       (layout.is_text[0] == 0 || (layout.is_date[0] != 0 && !text::parse_date(cells[0])));
-  const bool is_slip = cells[0].find('.') != std::string::npos &&
+  const bool is_typo = cells[0].find('.') != std::string::npos &&
                        cells[0].find_last_of("0123456789") + 1 == cells[0].size();
-  if (has_title && !is_slip) return true;
+  if (has_title && !is_typo) return true;
   int words = 0;
   int numbers = 0;
   for (std::size_t i = 0; i < std::min(cells.size(), layout.is_text.size()); ++i) {
@@ -203,14 +203,13 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
   if (first == lines.size() || layout.is_text.empty()) {
     throw bad_input("{} holds no table of numbers with a column for each node", path);
   }
-  layout.interval = stated_interval(lines.first(first), layout);
   read_header(path, lines, rows, options.header, layout);
   fit_to_header(usual, layout);
   for (const Line& line : lines.first(first)) {
     const Cells cells = cells_of(line.text, layout.separator);
     if (line.number != layout.header_line.number && !cells.empty() && !cell_value(cells[0]) &&
         !is_comment(line.text)) {
-      layout.openings.push_back(cells[0]);
+      layout.preamble.push_back(cells[0]);
       if (!layout.header.empty() && line.number > layout.header_line.number &&
           is_number(cells.back()) && cells.size() == layout.is_text.size()) {
         layout.notes.add({NoteKind::kFileLayout, "left out line {}, which begins with '{:.40}'",
@@ -218,12 +217,12 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
       }
     }
   }
-  std::ranges::sort(layout.openings);
-  int habit = 0;
+  std::ranges::sort(layout.preamble);
+  int votes_for_extras = 0;
   for (const Cells& row : rows) {
-    if (row.size() > layout.is_text.size()) habit += layout.looks_shifted(row) ? -1 : 1;
+    if (row.size() > layout.is_text.size()) votes_for_extras += layout.looks_shifted(row) ? -1 : 1;
   }
-  layout.has_extras = habit > 1;
+  layout.has_extras = votes_for_extras > 1;
   check_decimal_marks(path, rows, layout.separator);
   return layout;
 }

@@ -10,7 +10,7 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// The quick way, for a line of bare numbers and dates. If it fails, it may leave a part in `rows`.
+/// The fast path, for unquoted cells. On failure, it may leave part of the line in `rows`.
 bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
   const char separator = layout.separator;
   std::string with_points;
@@ -50,12 +50,11 @@ void parse_any(const RowParser& parser, std::int64_t number, std::string_view li
   std::vector<std::string> cells = text::split_fields(line, layout.separator);
   while (cells.size() > columns && cells.back().empty()) cells.pop_back();
   if (cells == layout.header) return rows.restarts.push_back(rows.values.size() / parser.width());
-  if (std::ranges::binary_search(layout.openings, cells[0])) return;
+  if (std::ranges::binary_search(layout.preamble, cells[0])) return;
   const std::string label = text::lower_case(cells[0]);
   if (!parser.transposed &&
       (label == "total" || label == "sum" || label == "mean" || label == "average")) {
-    rows.notes += fmt::format("left out the {} in line {}\n", label, number);
-    return;
+    return rows.notes.add({NoteKind::kFileLayout, "left out the {} in line {}", label, number});
   }
   if (cells.size() > columns && !parser.transposed &&
       (layout.has_extras || !layout.looks_shifted(cells))) {
@@ -89,45 +88,38 @@ void parse_any(const RowParser& parser, std::int64_t number, std::string_view li
 
 }  // namespace
 
-bool Batch::read(text::LineReader& reader, std::size_t bytes) {
-  first_line = reader.line_number() + 1;
-  for (text.clear(); text.size() < bytes;) {
-    const auto line = reader.next();
-    if (!line) break;
-    text.append(*line).push_back('\n');
-  }
-  return !text.empty();
-}
-
 bool RowParser::has_row_names() const {
   if (!transposed) return false;
   const std::vector<std::string>& header = layout.header;
   if (layout.is_text[0] != 0 || header.empty()) return layout.is_text[0] != 0;
-  // The header's first cell is then a corner above an index, and not of a kind with the others.
+  // Above a column of row names, the header's cell is empty, or differs in type from the others.
   return header[0].empty() ||
          cell_value(header[0]).has_value() != cell_value(header.back()).has_value();
 }
 
-void RowParser::parse(const Batch& batch, Rows& rows) const {
+void RowParser::parse_line(std::int64_t number, std::string_view line, Rows& rows) const {
+  const std::size_t values = rows.values.size();
+  const std::size_t texts = rows.texts.size();
+  const bool repeats_header = !line.empty() && line == layout.header_line.text;
+  if (repeats_header) return rows.restarts.push_back(values / width());
+  if (!transposed && parse_plain(layout, line, rows)) return;
+  rows.values.resize(values);
+  rows.texts.resize(texts);
+  parse_any(*this, number, line, rows);
+}
+
+bool RowParser::parse(text::LineReader& reader, std::size_t bytes, Rows& rows) const {
   rows.values.clear();
   rows.texts.clear();
-  rows.notes.clear();
+  rows.notes = Notes();
   rows.restarts.clear();
   rows.with_extras = 0;
-  std::string_view text = batch.text;
-  for (std::int64_t number = batch.first_line; !text.empty(); ++number) {
-    const std::string_view line = take_item(text);
-    if (!line.empty() && line == layout.header_line.text) {
-      rows.restarts.push_back(rows.values.size() / width());
-      continue;
-    }
-    const std::size_t values = rows.values.size();
-    const std::size_t texts = rows.texts.size();
-    if (!transposed && parse_plain(layout, line, rows)) continue;
-    rows.values.resize(values);
-    rows.texts.resize(texts);
-    parse_any(*this, number, line, rows);
+  std::size_t done = 0;
+  for (std::optional<std::string_view> line; done < bytes && (line = reader.next());) {
+    parse_line(reader.line_number(), *line, rows);
+    done += line->size() + 1;
   }
+  return done > 0;
 }
 
 }  // namespace noise2net::io::recordings

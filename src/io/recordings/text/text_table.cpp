@@ -1,7 +1,6 @@
 #include "io/recordings/text/text_table.hpp"
 
 #include "io/recordings/arrays/stored_array.hpp"
-#include "io/recordings/channels.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -47,22 +46,26 @@ TextTable::TextTable(const std::string& path, const RecordingOptions& options, S
   }
   Rows rows;
   for (const Line& line : std::span(lines).subspan(parser_.layout.first_data_line)) {
-    parser_.parse({line.number, line.text + '\n'}, rows);
-    take(rows);
+    parser_.parse_line(line.number, line.text, rows);
   }
+  store(rows);
 }
 
 void TextTable::parse_rest() {
-  constexpr std::size_t kCached = 1 << 16;
-  Rows rows;
-  for (Batch batch; batch.read(reader_, kCached); take(rows)) parser_.parse(batch, rows);
+  constexpr std::size_t kBatchBytes = 1 << 16;  // small enough to stay in the cache
+  for (Rows rows; parser_.parse(reader_, kBatchBytes, rows);) store(rows);
 }
 
-void TextTable::take(Rows& rows) {
+void TextTable::store(Rows& rows) {
   const std::size_t width = parser_.width();
   std::string_view texts = rows.texts;
+  const auto next_text = [&] {
+    const std::string_view item = texts.substr(0, texts.find('\n'));
+    texts.remove_prefix(item.size() + 1);
+    return item;
+  };
   if (parser_.has_row_names()) {
-    while (!texts.empty()) row_names_.emplace_back(take_item(texts));
+    while (!texts.empty()) row_names_.emplace_back(next_text());
   }
   for (const std::size_t row : rows.restarts) {
     restarts_.push_back(rows_ + static_cast<std::int64_t>(row));
@@ -70,19 +73,16 @@ void TextTable::take(Rows& rows) {
   with_extras_ += rows.with_extras;
   for (std::size_t first = 0; first < rows.values.size(); first += width, ++rows_) {
     for (auto& [column, coder] : text_columns_) {
-      rows.values[first + column] = coder.code_for(take_item(texts));
+      rows.values[first + column] = coder.code_for(next_text());
     }
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
-  for (std::string_view notes = rows.notes; !notes.empty();) {
-    notes_.add({NoteKind::kFileLayout, "{}", take_item(notes)});
-  }
+  notes_.add_all(rows.notes);
 }
 
 Recording TextTable::finish() && {
   StoredArray array{"", {static_cast<hsize_t>(rows_), parser_.width()}};
-  array.read = reader_of({parser_.path, spool_}, {offset_, array.shape, {}});
-  array.in_spool = true;
+  array.read_from({parser_.path, spool_, offset_}, NumberType{});
   Recording recording = recording_of(parser_.path, array, *options_, *spool_);
   const std::vector<std::string>& names = parser_.transposed ? row_names_ : parser_.layout.header;
   recording.named = !names.empty();

@@ -8,19 +8,19 @@
 
 namespace noise2net::io::recordings {
 
-/// A text file on its way into the spool, which takes the rows of its lines in their order.
+/// Copies the rows of a text file to the spool, in the order of its lines.
 class TextTable {
  public:
-  /// Finds the layout. `options` and `spool` must outlive the object.
+  /// Finds the layout, and stores the first rows. `options` and `spool` must outlive the object.
   TextTable(const std::string& path, const RecordingOptions& options, Spool& spool);
 
   const RowParser& parser() const { return parser_; }
-  /// It stands after the lines that showed the layout, which have been taken.
+  /// Returns the reader, which at first stands after the lines that the constructor stored.
   text::LineReader& reader() { return reader_; }
-  /// Parses and takes the lines that the reader has left.
+  /// Parses and stores the reader's remaining lines.
   void parse_rest();
-  /// Fills in the columns of text, and stores the rows.
-  void take(Rows& rows);
+  /// Replaces the texts by their codes, and appends the rows to the spool.
+  void store(Rows& rows);
   Recording finish() &&;
 
  private:
@@ -37,7 +37,9 @@ class TextTable {
   std::int64_t with_extras_ = 0;
 };
 
-/// `open_text`, but all ranks parse, if they see the file and its lines can be found from any byte.
+Recording open_text(const std::string& path, const RecordingOptions& options, Spool& spool);
+
+/// Like `open_text`, but all ranks share the parsing if they see the file and can seek in it.
 /// Only the root gets the recording. Collective.
 Recording open_text_together(const parallel::Communicator& comm, const std::string& path,
                              const RecordingOptions& options, Spool& spool);

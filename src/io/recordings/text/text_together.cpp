@@ -1,4 +1,4 @@
-// The ranks take turns at blocks of the file. Each reads and parses its own, and sends the numbers
+// Parses a text file in rounds. In a round, each rank parses one block and sends its numbers
 // to the root, which alone needs room for them.
 #include <algorithm>
 #include <filesystem>
@@ -12,7 +12,7 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// The lines that begin within some bytes of the file.
+/// The lines that begin within one range of the file's bytes.
 struct Block {
   struct Head {
     parallel::Range bytes;
@@ -20,7 +20,7 @@ struct Block {
     std::size_t values = 0;
     std::size_t texts = 0;
     std::int64_t with_extras = 0;
-    /// A fault, a note or a repeated header has a place, which only the root can tell.
+    /// An error, a note or a repeated header needs its line number, which only the root knows.
     bool needs_root = false;
   };
 
@@ -28,7 +28,7 @@ struct Block {
   Rows rows;
 };
 
-/// The root's block is shorter, as storing a row costs it about a quarter of what parsing does.
+/// The root's block is shorter: it stores all rows, each at about a quarter of the cost of parsing.
 parallel::Range bytes_of(int rank, int ranks, std::int64_t first) {
   const std::int64_t size = std::clamp((32 << 20) / ranks, 1 << 16, 1 << 20);
   const std::int64_t root_size = size * std::max(5 - ranks, 0) / 5;
@@ -36,22 +36,18 @@ parallel::Range bytes_of(int rank, int ranks, std::int64_t first) {
   return {first + root_size + (rank - 1) * size, first + root_size + rank * size};
 }
 
-void parse(const RowParser& parser, text::LineReader& reader, parallel::Range bytes, Batch& batch,
+void parse(const RowParser& parser, text::LineReader& reader, parallel::Range bytes,
            Block& block) try {
+  auto& [head, rows] = block;
   reader.keep_to(bytes.begin, bytes.end, 0);
-  batch.read(reader, SIZE_MAX);
-  parser.parse(batch, block.rows);
-  block.head = {bytes,
-                reader.line_number(),
-                block.rows.values.size(),
-                block.rows.texts.size(),
-                block.rows.with_extras,
-                !block.rows.notes.empty() || !block.rows.restarts.empty()};
+  parser.parse(reader, SIZE_MAX, rows);
+  head = {bytes, reader.line_number(), rows.values.size(), rows.texts.size(), rows.with_extras};
+  head.needs_root = !rows.notes.empty() || !rows.restarts.empty();
 } catch (const Error&) {
   block.head = {.bytes = bytes, .needs_root = true};
 }
 
-/// Brings each rank's block to its place in the root's list.
+/// Gathers each rank's block in the root's `blocks`.
 void collect(const parallel::Communicator& comm, Block& mine, std::vector<Block>& blocks) {
   const std::vector<Block::Head> heads = parallel::all_gather(comm, std::vector{mine.head});
   parallel::Transfers transfers(comm);
@@ -81,37 +77,31 @@ void store(std::vector<Block>& blocks, TextTable& table, std::int64_t& lines) {
       table.parse_rest();
       lines = table.reader().line_number();
     } else {
-      table.take(rows);
+      table.store(rows);
       lines += head.lines;
     }
   }
 }
 
-RowParser root_parser(const parallel::Communicator& comm, const std::optional<TextTable>& table) {
-  RowParser parser = table ? table->parser() : RowParser{};
-  TextLayout& layout = parser.layout;
-  parallel::broadcast_each(comm, parser.path, parser.transposed, layout.separator, layout.header,
-                           layout.header_line.text, layout.openings, layout.missing, layout.is_text,
-                           layout.has_fractions, layout.has_extras);
-  return parser;
-}
-
 void parse_together(const parallel::Communicator& ranks, parallel::Range bytes,
                     std::optional<TextTable>& table) {
   const parallel::Communicator comm = ranks.duplicate();
-  const RowParser parser = root_parser(comm, table);
+  RowParser parser = table ? table->parser() : RowParser{};
+  TextLayout& layout = parser.layout;
+  parallel::broadcast_each(comm, parser.path, parser.transposed, layout.separator, layout.header,
+                           layout.header_line.text, layout.preamble, layout.missing, layout.is_text,
+                           layout.has_fractions, layout.has_extras);
   std::optional<text::LineReader> reader;
   parallel::agree(comm, [&] { reader.emplace(parser.path); });
   std::int64_t lines = table ? table->reader().line_number() : 0;
-  Batch batch;
   Block mine;
   std::vector<Block> blocks;
   const int last = comm.size() - 1;
   for (auto first = bytes.begin; first < bytes.end;
        first = bytes_of(last, comm.size(), first).end) {
     parallel::agree(comm, [&] {
-      if (table) store(blocks, *table, lines);  // those of the last round, while the others parse
-      parse(parser, *reader, bytes_of(comm.rank(), comm.size(), first), batch, mine);
+      if (table) store(blocks, *table, lines);  // the previous round's, while others parse
+      parse(parser, *reader, bytes_of(comm.rank(), comm.size(), first), mine);
     });
     collect(comm, mine, blocks);
   }
