@@ -31,8 +31,8 @@ class BandAccumulator {
 
   /// Adds a panel, with the same arguments as `CorrelationAccumulator::add`.
   void add(const parallel::Panel& panel, std::span<const int> gaps);
-  std::vector<Band> finish() &&;
-  std::vector<Band> so_far();
+  std::vector<Band> finish() && { return averages(/*keep_sums=*/false); }
+  std::vector<Band> so_far() { return averages(/*keep_sums=*/true); }
 
   /// These expose the whole state, for checkpoints. `products()` brings the matrices up to date.
   std::vector<linalg::Matrix>& products();
@@ -40,7 +40,7 @@ class BandAccumulator {
   History& history() { return history_; }
 
  private:
-  Band averages(std::size_t band, linalg::Matrix products) const;
+  std::vector<Band> averages(bool keep_sums);
 
   std::vector<int> owned_;
   std::vector<double> knees_;

@@ -29,7 +29,7 @@ class CellLayout {
   std::size_t cell_of(double weight, double scatter) const;
   /// Returns the middle of a cell, in units of the typical scatter.
   Cell centre_of(std::size_t cell, std::int64_t count = 0) const;
-  /// Returns its bounds, in the units of the estimate.
+  /// Returns a cell's bounds, in the units of the estimate.
   Tally tally_of(std::size_t cell, std::int64_t count) const;
 
  private:

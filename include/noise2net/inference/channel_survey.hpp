@@ -62,9 +62,9 @@ class ChannelSurvey {
     std::vector<std::int64_t> step_sizes;  ///< histogram of the step sizes, by quarter octave
   };
 
-  struct Clock;
+  struct Times;
 
-  void add_values(Channel& channel, std::span<const double> values, const Clock& clock);
+  void add_values(Channel& channel, std::span<const double> values, const Times& times);
   void close_segment();
 
   const parallel::Communicator* comm_;

@@ -44,7 +44,7 @@ class IncrementAccumulator {
   /// Adds a panel, with the same arguments as `CorrelationAccumulator::add`.
   void add(const parallel::Panel& panel, std::span<const int> gaps);
   void close_segments();
-  /// `origins` are what this team subtracted from its owned nodes.
+  /// Ends a segment that teams share. `origins` are what this team subtracted from its owned nodes.
   void close_shared_segment(std::span<const double> origins);
   /// Returns the moments at each lag. Throws an `Error` unless each has over N pairs of samples.
   std::vector<Increments> finish() &&;

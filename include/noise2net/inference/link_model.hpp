@@ -69,9 +69,9 @@ class LinkModel {
   CellLayout cells_;
   double unit_ = 1;
   double typical_amplitude_ = 1;
-  double baseline_ = 0;         ///< offset of a pair of typical nodes, in typical standard errors
-  double inflation_ = 1;        ///< factor on all standard errors
-  double hopeless_weight_ = 0;  ///< excess weight up to which the probability is negligible
+  double baseline_ = 0;   ///< offset of a pair of typical nodes, in typical standard errors
+  double inflation_ = 1;  ///< factor on all standard errors
+  double negligible_weight_ = HUGE_VAL;  ///< no smaller excess weight can make a link
   std::vector<std::int64_t> counts_;
   std::vector<double> cell_probabilities_;
   Mixture mixture_;

@@ -15,7 +15,7 @@
 namespace noise2net::inference {
 namespace {
 
-// A float's exponent and first two bits number the quarter octaves from 1e-38 to 1e38.
+// A step's size class is its quarter octave: the exponent and first two mantissa bits of a float.
 constexpr int kDroppedBits = 21;
 constexpr int kSizeClasses = 1024;
 
@@ -32,61 +32,57 @@ double end_of_class(int index) {
 
 ChannelSurvey::ChannelSurvey(const parallel::Communicator& comm, int /*channels*/,
                              std::size_t owned, bool keep_slopes)
-    : comm_(&comm), keep_slopes_(keep_slopes), owned_(owned) {
-  for (Channel& channel : owned_) {
-    channel.facts.least = HUGE_VAL;
-    channel.facts.most = -HUGE_VAL;
-    channel.step_sizes.resize(kSizeClasses);
-  }
+    : comm_(&comm), keep_slopes_(keep_slopes) {
+  owned_.assign(owned, {.facts = {.least = HUGE_VAL, .most = -HUGE_VAL},
+                        .step_sizes = std::vector<std::int64_t>(kSizeClasses)});
 }
 
-/// The times of some values, with what does not depend on the channel.
-struct ChannelSurvey::Clock {
-  void add(double time, double first_probe, double second_probe) {
-    times.push_back(time);
-    probes[0].push_back(first_probe);
-    probes[1].push_back(second_probe);
+/// The times of a run of values, their sums, and each time's random weights for the fingerprint.
+struct ChannelSurvey::Times {
+  void add(double time, std::array<double, 2> random_weights) {
+    values.push_back(time);
+    for (const int k : {0, 1}) weights[k].push_back(random_weights[k]);
     t += time;
     tt += time * time;
   }
 
-  std::vector<double> times;
-  std::array<std::vector<double>, 2> probes;
+  std::vector<double> values;
+  std::array<std::vector<double>, 2> weights;
   double t = 0;
   double tt = 0;
 };
 
 void ChannelSurvey::add(const parallel::Stretch& stretch) {
   graph::RandomStream random(0, graph::Purpose::kProbeVectors, stretches_++);
-  Clock clock;
+  Times all;
   for (int i = 0; i < stretch.panel.times; ++i) {
-    const double first_probe = random.uniform(-1, 1);
-    clock.add(static_cast<double>(stretch.first_time + i), first_probe, random.uniform(-1, 1));
+    all.add(static_cast<double>(stretch.first_time + i),
+            {random.uniform(-1, 1), random.uniform(-1, 1)});
   }
   for (std::size_t index = 0; index < owned_.size(); ++index) {
     const std::span<const double> row = stretch.panel.row(index);
     if (sum_over(row.size(), [&](std::size_t i) { return 0 * row[i]; }) == 0) {  // all are finite
-      add_values(owned_[index], row, clock);
+      add_values(owned_[index], row, all);
       continue;
     }
     std::vector<double> present;
-    Clock own;
+    Times own;
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (!std::isfinite(row[i])) continue;
-      const auto gap = present.empty() ? 0 : std::lround(clock.times[i] - own.times.back()) - 1;
+      const auto gap = present.empty() ? 0 : std::lround(all.values[i] - own.values.back()) - 1;
       owned_[index].facts.in_short_gaps += gap <= kLongestFilledGap ? gap : 0;
       owned_[index].facts.gaps += gap > 0 ? 1 : 0;
       present.push_back(row[i]);
-      own.add(clock.times[i], clock.probes[0][i], clock.probes[1][i]);
+      own.add(all.values[i], {all.weights[0][i], all.weights[1][i]});
     }
     add_values(owned_[index], present, own);
   }
   if (stretch.ends_segment) close_segment();
 }
 
-// In several short loops, which can be vectorised.
+// Each sum has a short loop of its own, which the compiler can vectorise.
 void ChannelSurvey::add_values(Channel& channel, std::span<const double> values,
-                               const Clock& clock) {
+                               const Times& times) {
   const std::size_t count = values.size();
   if (count == 0) return;
   Sums& sums = channel.sums;
@@ -98,33 +94,28 @@ void ChannelSurvey::add_values(Channel& channel, std::span<const double> values,
 
   const auto x = [values, origin = sums.origin](std::size_t i) { return values[i] - origin; };
   sums.count += static_cast<double>(count);
-  sums.t += clock.t;
-  sums.tt += clock.tt;
+  sums.t += times.t;
+  sums.tt += times.tt;
   sums.x += sum_over(count, x);
   sums.xx += sum_over(count, [&](std::size_t i) { return x(i) * x(i); });
-  sums.tx += sum_over(count, [&](std::size_t i) { return clock.times[i] * x(i); });
+  sums.tx += sum_over(count, [&](std::size_t i) { return times.values[i] * x(i); });
   channel.square_steps += sum_over(count, [&](std::size_t i) { return steps[i] * steps[i]; });
   channel.step_lengths += sum_over(count, [&](std::size_t i) { return std::abs(steps[i]); });
-  ChannelFacts& facts = channel.facts;
-  for (const int probe : {0, 1}) {
-    facts.fingerprint[probe] +=
-        sum_over(count, [&](std::size_t i) { return clock.probes[probe][i] * steps[i]; });
+  for (const int k : {0, 1}) {
+    channel.facts.fingerprint[k] +=
+        sum_over(count, [&](std::size_t i) { return times.weights[k][i] * steps[i]; });
   }
 
-  double least = facts.least;
-  double most = facts.most;
-  double largest_step = facts.largest_step;
+  ChannelFacts facts = channel.facts;  // a copy, so that the extremes can stay in registers
   std::int64_t* const step_sizes = channel.step_sizes.data();
   for (std::size_t i = 0; i < count; ++i) {
     const double size = std::abs(steps[i]);
-    least = std::min(least, values[i]);
-    most = std::max(most, values[i]);
-    largest_step = std::max(largest_step, size);
+    facts.least = std::min(facts.least, values[i]);
+    facts.most = std::max(facts.most, values[i]);
+    facts.largest_step = std::max(facts.largest_step, size);
     step_sizes[size_class(size)] += size > 0 ? 1 : 0;
   }
-  facts.least = least;
-  facts.most = most;
-  facts.largest_step = largest_step;
+  channel.facts = facts;
 }
 
 void ChannelSurvey::close_segment() {

@@ -9,11 +9,11 @@
 namespace noise2net::inference {
 namespace {
 
-// In this order, so that the larger wins when ranks differ.
+// Why a sample is struck out. If both apply, the larger counts.
 constexpr int kOutlier = 1;
 constexpr int kIncomplete = 2;
 
-/// The window outvotes a burst of up to ten values, and follows a level that shifts for good.
+/// The running median ignores a burst of up to half its window, and follows a lasting shift.
 double local_median(std::span<const double> row, std::size_t time) {
   const std::size_t size = std::min<std::size_t>(kOutlierWindow, row.size());
   const std::size_t first = std::min(time - std::min(time, size / 2), row.size() - size);
@@ -26,7 +26,7 @@ double local_median(std::span<const double> row, std::size_t time) {
 }
 
 void mark_outliers(std::span<const double> row, double limit, std::span<int> struck) {
-  // Medians are dear, and needed only where there is a large step.
+  // Medians are slow, and needed only where there is a large step.
   const auto jumps = [&](double a, double b) { return !(std::abs(a - b) <= limit / 2); };
   if (std::ranges::adjacent_find(row, jumps) == row.end()) return;
   for (std::size_t time = 0; time < row.size(); ++time) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <boost/pending/disjoint_sets.hpp>
 #include <cmath>
 #include <functional>
@@ -10,6 +11,7 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/samples.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -35,8 +37,8 @@ std::string named(std::span<const int> channels, std::span<const std::string> na
 
 template <class Measure>
 std::vector<double> measured(std::span<const ChannelFacts> facts, Measure measure) {
-  std::vector<double> values;
-  for (const ChannelFacts& channel : facts) values.push_back(std::invoke(measure, channel));
+  std::vector<double> values(facts.size());
+  std::ranges::transform(facts, values.begin(), std::identity{}, measure);
   return values;
 }
 
@@ -55,64 +57,45 @@ std::vector<double> own_trends(std::span<const ChannelFacts> facts, bool standar
 std::vector<int> usable_channels(std::span<const ChannelFacts> facts,
                                  std::span<const std::string> names,
                                  std::vector<std::string>& warnings) {
-  constexpr double kSamePrint = 1e-7;  // lets a copy have been rounded to single precision
-  constexpr double kSeldom = 0.05;
+  using Group = std::pair<std::string, std::vector<std::string>>;  // a warning and its channels
+  std::array groups{Group{"empty channels get no links: ", {}},
+                    Group{"constant channels get no links: ", {}},
+                    Group{"channels that seldom change, like markers, get no links: ", {}},
+                    Group{"channels that lack most of their values get no links: ", {}},
+                    Group{"a copy of a channel gets no links: ", {}}};
+  auto& [empty, constant, markers, sparse, copies] = groups;
+  const double usually_present = median_of(measured(facts, &ChannelFacts::present));
+  const double usual_steps = median_of(measured(facts, &ChannelFacts::steps));
   std::vector<int> usable;
-  std::vector<int> empty;
-  std::vector<int> constant;
-  std::vector<int> stuck;
-  std::vector<int> sparse;
-  const double usually_present = median_of(
-      measured(facts, [](const ChannelFacts& c) { return static_cast<double>(c.present); }));
-  const double usual_steps = median_of(
-      measured(facts, [](const ChannelFacts& c) { return static_cast<double>(c.steps); }));
-  std::vector<std::string> copies;
-  std::multimap<double, int> by_print;
+  std::multimap<double, int> by_fingerprint;
   for (int channel = 0; channel < std::ssize(facts); ++channel) {
-    if (facts[channel].steps == 0) {
-      (facts[channel].present == 0 ? empty : constant).push_back(channel);
-      continue;
-    }
-    const auto steps = static_cast<double>(facts[channel].steps);
-    if (steps < kSeldom * std::min(usual_steps, static_cast<double>(facts[channel].present))) {
-      stuck.push_back(channel);
-      continue;
-    }
-    // A channel that began late is worth the samples that it costs the others, if enough are left.
-    const std::int64_t present = facts[channel].present;
-    if (4 * static_cast<double>(present) < usually_present &&
-        (present < 2 * facts[channel].gaps || present < 10 * std::ssize(facts))) {
-      sparse.push_back(channel);
-      continue;
-    }
-    const auto& print = facts[channel].fingerprint;
-    const auto end = by_print.upper_bound(std::abs(print[0]) + kSamePrint);
-    const auto twin =
-        std::find_if(by_print.lower_bound(std::abs(print[0]) - kSamePrint), end, [&](auto entry) {
-          return std::abs(std::abs(facts[entry.second].fingerprint[1]) - std::abs(print[1])) <
-                 kSamePrint;
+    const ChannelFacts& own = facts[channel];
+    const auto present = static_cast<double>(own.present);
+    const double key = std::abs(own.fingerprint[0]);
+    const auto end = by_fingerprint.upper_bound(key + tuning::kCopyTolerance);
+    const auto original = std::find_if(
+        by_fingerprint.lower_bound(key - tuning::kCopyTolerance), end, [&](auto entry) {
+          const double other = std::abs(facts[entry.second].fingerprint[1]);
+          return std::abs(other - std::abs(own.fingerprint[1])) < tuning::kCopyTolerance;
         });
-    if (twin != end) {
-      copies.push_back(fmt::format("{} duplicates {}", names[channel], names[twin->second]));
+    if (own.steps == 0) {
+      (own.present == 0 ? empty : constant).second.push_back(names[channel]);
+    } else if (static_cast<double>(own.steps) <
+               tuning::kMarkerChangeShare * std::min(usual_steps, present)) {
+      markers.second.push_back(names[channel]);
+    } else if (present < tuning::kSparseChannelShare * usually_present &&
+               (own.present < tuning::kSparseChannelRun * own.gaps ||
+                own.present < tuning::kSparseChannelSamplesPerNode * std::ssize(facts))) {
+      sparse.second.push_back(names[channel]);
+    } else if (original != end) {
+      copies.second.push_back(names[channel] + " duplicates " + names[original->second]);
     } else {
-      by_print.emplace(std::abs(print[0]), channel);
+      by_fingerprint.emplace(key, channel);
       usable.push_back(channel);
     }
   }
-  if (!empty.empty()) warnings.push_back("empty channels get no links: " + named(empty, names));
-  if (!constant.empty()) {
-    warnings.push_back("constant channels get no links: " + named(constant, names));
-  }
-  if (!stuck.empty()) {
-    warnings.push_back("channels that seldom change, like markers, get no links: " +
-                       named(stuck, names));
-  }
-  if (!sparse.empty()) {
-    warnings.push_back("channels that lack most of their values get no links: " +
-                       named(sparse, names));
-  }
-  if (!copies.empty()) {
-    warnings.push_back("a copy of a channel gets no links: " + text::first_few(copies));
+  for (const auto& [warning, channels] : groups) {
+    if (!channels.empty()) warnings.push_back(warning + text::first_few(channels));
   }
   return usable;
 }
@@ -126,9 +109,11 @@ std::optional<double> wrapping_period(std::span<const ChannelFacts> facts) {
   }
   for (const double period : {2 * std::numbers::pi, 360.0, 1.0}) {
     const auto wraps = [&](const ChannelFacts& channel) {
-      return channel.largest_step > 0.9 * period && channel.usual_step < period / 5;
+      return channel.largest_step > tuning::kWrappedLeastJump * period &&
+             channel.usual_step < period / tuning::kWrappedStepsPerPeriod;
     };
-    if (most - least < 1.001 * period && std::ranges::any_of(facts, wraps)) return period;
+    const bool fits = most - least < tuning::kWrappedMostSpan * period;
+    if (fits && std::ranges::any_of(facts, wraps)) return period;
   }
   return std::nullopt;
 }
@@ -144,40 +129,40 @@ std::string costliest_channels(std::span<const ChannelFacts> facts,
 }
 
 double tail_score(std::span<const ChannelFacts> facts) {
-  const auto scores = [&](double harmless, double errors) {
+  constexpr double kErrorOfOneStep = 0.3;  // roughly, of the burstiness of Gaussian steps
+  const auto scores = [&](tuning::TailLimit limit) {
     return measured(facts, [=](const ChannelFacts& channel) {
-      const double error = 0.3 / std::sqrt(static_cast<double>(channel.steps));
-      return (channel.burstiness - 1) / (harmless + errors * error);
+      const double error = kErrorOfOneStep / std::sqrt(static_cast<double>(channel.steps));
+      return (channel.burstiness - 1) / (limit.harmless + limit.standard_errors * error);
     });
   };
-  // Spikes in a single channel cannot make a link.
-  std::vector<double> strict = scores(0.2, 6);
-  std::ranges::sort(strict, std::greater{});
-  return std::max({0.0, median_of(scores(0.03, 2)), strict.size() > 1 ? strict[1] : 0});
+  // The worst channel does not count, since spikes in a single channel cannot make a link.
+  std::vector<double> worst = scores(tuning::kSecondWorstChannelTails);
+  std::ranges::sort(worst, std::greater{});
+  const double second_worst = worst.size() > 1 ? worst[1] : 0;
+  return std::max({0.0, median_of(scores(tuning::kMedianChannelTails)), second_worst});
 }
 
 std::optional<std::string> spike_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names) {
-  const std::vector<int> worst = worst_first(facts.size(), [&](int channel) {
-    return facts[channel].huge_steps > 0 ? facts[channel].largest_step / facts[channel].usual_step
-                                         : 0;
-  });
+  const auto factor = [&](int c) { return facts[c].largest_step / facts[c].usual_step; };
+  const std::vector<int> worst =
+      worst_first(facts.size(), [&](int c) { return facts[c].huge_steps > 0 ? factor(c) : 0; });
   if (worst.empty()) return std::nullopt;
   return worded(
       "spikes of up to {:.0f} times the usual step in {}; if they are artefacts and not part of "
       "the signal, `reject-outliers` leaves those samples out",
-      facts[worst[0]].largest_step / facts[worst[0]].usual_step, named(worst, names));
+      factor(worst[0]), named(worst, names));
 }
 
 std::optional<std::string> scale_warning(std::span<const ChannelFacts> facts,
                                          std::span<const std::string> names) {
-  constexpr double kVeryDifferent = 5;
   const double usual = median_of(measured(facts, &ChannelFacts::usual_step));
   const auto factor = [&](int channel) {
     return std::max(facts[channel].usual_step / usual, usual / facts[channel].usual_step);
   };
   const std::vector<int> worst =
-      worst_first(facts.size(), [&](int c) { return factor(c) - kVeryDifferent; });
+      worst_first(facts.size(), [&](int c) { return factor(c) - tuning::kScaleWarningFactor; });
   if (worst.empty()) return std::nullopt;
   return worded(
       "the scale of {} differs from that of the other channels, by up to {:.0f} times; "
@@ -190,8 +175,6 @@ std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
                                          std::span<const double> variances, bool standardised,
                                          std::span<const double> walks) {
   const std::vector<double> trends = own_trends(facts, standardised);
-  // One channel that drifts pulls the mean along, and so makes all others seem to drift alike.
-  const double usual = median_of(trends);
   const auto drifting = [&](double floor) {
     return worst_first(facts.size(), [&](int channel) {
       const double rest = variances[channel] - trends[channel];
@@ -199,14 +182,13 @@ std::optional<std::string> drift_warning(std::span<const ChannelFacts> facts,
       return trends[channel] > rest && !walks_away ? trends[channel] - floor : 0;
     });
   };
-  std::vector<int> worst = drifting(4 * usual);
+  std::vector<int> worst = drifting(tuning::kOutstandingTrendFactor * median_of(trends));
   if (worst.empty()) worst = drifting(0);
   if (worst.empty()) return std::nullopt;
   return worded("a steady drift is most of the variance of {}; `detrend` removes it",
                 named(worst, names));
 }
 
-// The mean of n nodes leaves <step^2> T / 15n on average, and seldom under a seventh of that.
 std::vector<double> variances_of_walks(const Correlation& correlation,
                                        std::span<const graph::Link> links) {
   const std::vector<double>& steps = correlation.mean_square_steps;
@@ -220,7 +202,8 @@ std::vector<double> variances_of_walks(const Correlation& correlation,
   for (std::size_t node = 0; node < steps.size(); ++node) {
     const auto size = static_cast<double>(sizes[parts.find_set(node)]);
     const double apart = 1 / size - 1 / static_cast<double>(steps.size());  // from the mean of all
-    least.push_back(apart > 0 ? steps[node] * length * apart / 100 : HUGE_VAL);
+    const double variance = steps[node] * length * apart / tuning::kLeastWalkVarianceDivisor;
+    least.push_back(apart > 0 ? variance : HUGE_VAL);
   }
   return least;
 }

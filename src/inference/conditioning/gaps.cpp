@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/tuning/samples.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
 namespace {
 
-/// At an end of the row, the nearest value stands in.
-void fill_row(std::span<double> row, std::span<const int> is_lost, std::optional<double> period) {
+/// A gap at an end of the row gets the nearest value. `missing` counts the `nodes` at each time.
+void fill_row(std::span<double> row, std::span<const int> missing, int nodes,
+              std::optional<double> period) {
   const auto is_finite = [](double value) { return std::isfinite(value); };
   for (auto gap = std::ranges::find_if_not(row, is_finite); gap != row.end();) {
     const auto end = std::find_if(gap, row.end(), is_finite);
@@ -19,7 +21,7 @@ void fill_row(std::span<double> row, std::span<const int> is_lost, std::optional
       double rise = end == row.end() ? 0 : *end - before;
       if (period) rise = std::remainder(rise, *period);
       for (auto at = gap; at != end; ++at) {
-        if (is_lost[at - row.begin()] != 0) continue;
+        if (missing[at - row.begin()] > tuning::kMostMissingShareToFill * nodes) continue;
         *at = before + rise * static_cast<double>(at - gap + 1) / static_cast<double>(length + 1);
       }
     }
@@ -43,11 +45,8 @@ std::int64_t fill_gaps(const parallel::Communicator& comm, const parallel::Panel
     return missing;
   };
   const std::vector<int> before = count_missing();
-  // Lines through many channels at once would make them look linked.
-  std::vector<int> is_lost = before;
-  for (int& count : is_lost) count = 2 * count > nodes ? 1 : 0;
   for (std::size_t node = 0; node * times < panel.values.size(); ++node) {
-    fill_row(panel.row(node), is_lost, period);
+    fill_row(panel.row(node), before, nodes, period);
   }
   const std::vector<int> after = count_missing();
   std::int64_t filled = 0;

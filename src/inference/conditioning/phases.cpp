@@ -13,15 +13,15 @@ namespace {
 
 constexpr int kArcs = 32;
 
-/// x less the nearest whole number. The sum rounds; unlike std::round it needs no library call.
+/// Returns x minus the nearest integer. Adding `kRounder` rounds without a call of std::round.
 double centred_fraction(double x) {
   constexpr double kRounder = 0x1.8p52;
   return x - ((x + kRounder) - kRounder);
 }
 
-/// The middle, in turns, of the arc that is farthest from the nodes: a node counts four times less
-/// for each arc between. In integers, so that all ranks agree.
-double emptiest_place(std::span<const int> counts) {
+/// Returns the middle, in turns, of the least crowded arc, given the nodes in each. A node counts
+/// four times less for each arc of distance. The sums are integers, so that all ranks agree.
+double emptiest_arc(std::span<const int> counts) {
   std::array<std::int64_t, kArcs> crowding{};
   std::int64_t from_below = 0;
   std::int64_t from_above = 0;
@@ -55,7 +55,7 @@ void cut_circle(const parallel::Communicator& comm, const parallel::Panel& panel
   parallel::reduce(comm, counts, parallel::Reduction::kSum);
   std::vector<double> centres(samples);
   for (std::size_t at = 0; at < samples; ++at) {
-    centres[at] = emptiest_place(std::span(counts).subspan(at * kArcs, kArcs)) + 0.5;
+    centres[at] = emptiest_arc(std::span(counts).subspan(at * kArcs, kArcs)) + 0.5;
   }
   for (std::size_t node = 0; node < nodes; ++node) {
     const std::span<double> row = panel.row(node);

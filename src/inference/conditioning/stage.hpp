@@ -10,13 +10,13 @@ namespace noise2net::inference {
 
 inline constexpr double kTurn = 2 * std::numbers::pi;
 
-/// A panel from which the samples that cannot be used are gone, so all its values are finite. The
-/// survey is of such pieces, before any stage has changed them.
+/// What a stage works on: a panel without its unusable samples, so that all values are finite. The
+/// facts and slopes describe the samples before any stage has changed them.
 struct Piece {
   parallel::Panel panel;
-  std::span<const double> times;        ///< where its samples were in their segment
+  std::span<const double> times;        ///< each sample's index in its segment
   std::span<const ChannelFacts> facts;  ///< [owned node], if a stage needs them
-  std::span<const double> slopes;       ///< [owned node] of this segment, per sample; likewise
+  std::span<const double> slopes;       ///< [owned node] this segment's trends, if needed
   const Conditioning& conditioning;
   const parallel::Communicator& comm;
 };
@@ -30,7 +30,7 @@ struct Stage {
   std::function<void(const Piece&)> apply;  ///< changes the values in place; collective
 };
 
-/// What standardising multiplies a node's values by: 1, if it is not wanted.
+/// Returns the factor that gives a node the variance 1, or 1 if standardising is off.
 double standardising_factor(const ChannelFacts& node, const Conditioning& conditioning);
 
 }  // namespace noise2net::inference

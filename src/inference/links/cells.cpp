@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 
+#include "inference/tuning/links.hpp"
 #include "noise2net/inference/estimate.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
@@ -12,17 +13,14 @@
 namespace noise2net::inference {
 namespace {
 
-constexpr int kMostClasses = 24;
-constexpr double kNarrowestClass = 0.12;  // in the logarithm of the scatter
 constexpr int kBins = CellLayout::kBins;
-constexpr double kBinWidth = 0.08;
 
 /// Finds a bin by comparisons, as an asinh for each of N^2 pairs would rival the inversion.
 class Binning {
  public:
   Binning() {
     for (std::size_t bin = 0; bin + 1 < ends_.size(); ++bin) {
-      ends_[bin] = std::sinh(static_cast<double>(bin + 1) * kBinWidth);
+      ends_[bin] = std::sinh(static_cast<double>(bin + 1) * tuning::kWeightBinWidth);
     }
     ends_.back() = HUGE_VAL;
     for (std::size_t slice = 0; slice < firsts_.size(); ++slice) {
@@ -50,16 +48,17 @@ class Binning {
 
 const Binning kBinning;
 
-/// In standard errors, at this `part` of the way through a cell.
+/// Returns the weight, in standard errors, at this `part` of the way through a cell.
 double weight_within(std::size_t cell, double part) {
-  return std::sinh((static_cast<double>(cell % kBins) + part - kBins / 2.0) * kBinWidth);
+  return std::sinh((static_cast<double>(cell % kBins) + part - kBins / 2.0) *
+                   tuning::kWeightBinWidth);
 }
 
 }  // namespace
 
 CellLayout::CellLayout(const parallel::Communicator& comm, const StandardErrors& scatter,
                        const Pairs* pairs) {
-  // With equal noise and no directions, a pair scatters between what its nodes do with themselves.
+  // With equal noise and no directions, a pair's scatter is between those of (i, i) and (j, j).
   std::vector<double> scatters;
   for (int node = 0; node < std::ssize(scatter.amplitudes); ++node) {
     if (scatter.of(node, node) > 0) scatters.push_back(scatter.of(node, node));
@@ -79,12 +78,13 @@ CellLayout::CellLayout(const parallel::Communicator& comm, const StandardErrors&
     scatters.front() = parallel::reduced(comm, scatters.front(), parallel::Reduction::kMin);
     scatters.back() = parallel::reduced(comm, scatters.back(), parallel::Reduction::kMax);
   }
-  // On a coarse grid, so that rounding in the matrix leaves the cells, and hence the fit, the same.
+  // The limits lie on a coarse grid, so that rounding errors in the matrix do not move the cells.
   const auto coarse = [](double value) { return std::round(value * 64) / 64; };
   const double least =
       coarse(std::log(std::max(scatters.front() / typical_scatter_, kLeastScatter)));
   const double range = coarse(std::log(scatters.back() / typical_scatter_)) - least;
-  const double width = std::max(kNarrowestClass, range / (kMostClasses - 1));
+  const double width =
+      std::max(tuning::kNarrowestScatterClass, range / (tuning::kMostScatterClasses - 1));
   for (int index = 0; index <= std::lround(range / width); ++index) {
     const double of_class = class_scatters_.emplace_back(std::exp(least + index * width));
     per_error_.push_back(1 / (of_class * typical_scatter_));

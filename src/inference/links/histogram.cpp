@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "noise2net/parallel/collectives.hpp"
@@ -55,10 +54,10 @@ Bins bins_over(const Pairs& pairs, int count) {
 double middle_of_link_peak(const Pairs& pairs, int resolution) {
   const Bins bins = bins_over(pairs, resolution);
   std::vector<double> sums(bins.count);
-  // Among candidates nothing cancels, but their squares leave the unlinked ones little say.
+  // A screen's candidates do not cancel, so they count by their squares, which favours the links.
   pairs.for_each([&](const graph::Link& pair) {
-    const double stress = pairs.candidates != nullptr ? std::abs(pair.weight) : 1;
-    sums[bins.of(-pair.weight)] -= stress * pair.weight;
+    const double factor = pairs.candidates != nullptr ? std::abs(pair.weight) : 1;
+    sums[bins.of(-pair.weight)] -= factor * pair.weight;
   });
   parallel::reduce(pairs.comm(), sums, Reduction::kSum);
   std::partial_sum(sums.begin(), sums.end(), sums.begin());
@@ -84,10 +83,9 @@ Histogram histogram_of_pairs(const Pairs& pairs, int bins) {
 // one, so those two for each bin are all that has to travel.
 double widest_gap(const Pairs& pairs) {
   constexpr int kResolution = 4096;
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const Bins bins{middle_of_link_peak(pairs, kResolution), 0, kResolution};
-  std::vector<double> least(bins.count, kInfinity);
-  std::vector<double> largest(bins.count, -kInfinity);
+  std::vector<double> least(bins.count, HUGE_VAL);
+  std::vector<double> largest(bins.count, -HUGE_VAL);
   const auto include = [&](double value) {
     if (value < bins.low || value > 0) return;
     const int bin = bins.of(value);
@@ -101,9 +99,9 @@ double widest_gap(const Pairs& pairs) {
 
   double widest = 0;
   double middle = bins.low;
-  double previous = kInfinity;
+  double previous = HUGE_VAL;
   for (int bin = 0; bin < bins.count; ++bin) {
-    if (least[bin] == kInfinity) continue;
+    if (least[bin] == HUGE_VAL) continue;
     if (least[bin] - previous > widest) {
       widest = least[bin] - previous;
       middle = std::midpoint(previous, least[bin]);

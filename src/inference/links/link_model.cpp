@@ -1,19 +1,17 @@
 #include "noise2net/inference/link_model.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 
 #include "inference/links/mixture_fit.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/links.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {
-
-constexpr double kHopeless = 1e-4;  // as a probability
 
 Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const EstimateInfo& workings) {
   if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
@@ -36,16 +34,15 @@ LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateI
       if (counts_[cell] > 0) cells.push_back(centre_of(cell));
     }
     mixture_ = mixture_for(cells, pairs, workings);
-    hopeless_weight_ = HUGE_VAL;
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       const Cell centre = centre_of(cell);
       cell_probabilities_.push_back(mixture_.link_probability(centre.weight, centre.scatter));
-      if (centre.weight > 0 && cell_probabilities_.back() > kHopeless) {
-        hopeless_weight_ = std::min(hopeless_weight_, centre_of(cell - 1).weight);
+      if (centre.weight > 0 && cell_probabilities_.back() > tuning::kNegligibleLinkProbability) {
+        negligible_weight_ = std::min(negligible_weight_, centre_of(cell - 1).weight);
       }
     }
   });
-  parallel::broadcast_each(pairs.comm(), mixture_, cell_probabilities_, hopeless_weight_);
+  parallel::broadcast_each(pairs.comm(), mixture_, cell_probabilities_, negligible_weight_);
 }
 
 void LinkModel::count_pairs(const Pairs& pairs) {
@@ -57,10 +54,9 @@ void LinkModel::count_pairs(const Pairs& pairs) {
   parallel::reduce(pairs.comm(), counts_, parallel::Reduction::kSum);
 }
 
-// The lowest decile lies among the unlinked pairs even in a dense network. Far from zero the bins
-// are coarse, so it takes a few rounds to bring it to where sampling alone would put it.
+// Shifts the weights until a low quantile lies where sampling noise alone would put it. That takes
+// a few rounds, because the bins are coarse far from zero.
 void LinkModel::find_baseline(const Pairs& pairs) {
-  constexpr double kDecileOfNoise = -1.28;
   typical_amplitude_ = median_of(scatter_.amplitudes);
   for (int round = 0; round < 4; ++round) {
     std::vector<std::int64_t> up_to(CellLayout::kBins);
@@ -68,13 +64,14 @@ void LinkModel::find_baseline(const Pairs& pairs) {
       up_to[cell % CellLayout::kBins] += counts_[cell];
     }
     std::partial_sum(up_to.begin(), up_to.end(), up_to.begin());
-    const Cell decile =
-        centre_of(std::ranges::lower_bound(up_to, (up_to.back() + 9) / 10) - up_to.begin());
-    baseline_ = std::max(0.0, baseline_ + decile.weight / decile.scatter - kDecileOfNoise);
+    const int parts = tuning::kBaselineQuantileDivisor;
+    const std::int64_t below = (up_to.back() + parts - 1) / parts;
+    const Cell low = centre_of(std::ranges::lower_bound(up_to, below) - up_to.begin());
+    baseline_ =
+        std::max(0.0, baseline_ + low.weight / low.scatter - tuning::kBaselineQuantileOfNoise);
     count_pairs(pairs);
   }
-  // The baseline's form is right only to about one part in N, however long the record is.
-  inflation_ = std::hypot(1, 2 * baseline_ / pairs.matrix.size());
+  inflation_ = std::hypot(1, tuning::kBaselineErrorTimesNodes * baseline_ / pairs.matrix.size());
   count_pairs(pairs);
 }
 
@@ -98,9 +95,10 @@ double LinkModel::probability(const graph::Link& pair) const {
 
 bool LinkModel::exceeds(const graph::Link& pair, double least) const {
   const double weight = excess_weight(pair);
-  return (mixture_.repulsive_share() > 0 ? std::abs(weight) : weight) >
-             std::max(hopeless_weight_, 0.0) &&
-         cell_probabilities_[cell_of(pair)] > kHopeless && probability(pair) > least;
+  const double size = mixture_.repulsive_share() > 0 ? std::abs(weight) : weight;
+  return size > std::max(negligible_weight_, 0.0) &&
+         cell_probabilities_[cell_of(pair)] > tuning::kNegligibleLinkProbability &&
+         probability(pair) > least;
 }
 
 double LinkModel::expected_links_outside(std::span<const graph::Link> links) const {
@@ -118,7 +116,7 @@ LinkModel::Outlook LinkModel::outlook() const {
   const double links = expected_links_outside({});
   Outlook outlook{0.5, 1, 0};
   for (int round = 0; round < 4; ++round) {
-    outlook.least_probability = std::max(outlook.f1 / 2, 1.0 / 3);
+    outlook.least_probability = std::max(outlook.f1 / 2, tuning::kAutoLeastProbability);
     double taken = 0;
     double right = 0;
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
@@ -134,7 +132,7 @@ LinkModel::Outlook LinkModel::outlook() const {
 
 std::optional<double> LinkModel::record_factor() const {
   if (sees_links() && outlook().errors < kCleanErrors) return 1;
-  return factor_for_errors(kCleanErrors / 2);
+  return factor_for_errors(kCleanErrors * tuning::kAdvisedShareOfCleanErrors);
 }
 
 std::optional<double> LinkModel::factor_for_errors(double errors) const {

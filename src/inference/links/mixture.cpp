@@ -16,19 +16,10 @@ double logistic(double x) {
   return 1 / (1 + std::exp(-x));
 }
 
-// The fit multiplies the errors of these two by billions of pairs, so they avoid what would cancel
-// for many degrees of freedom.
-double student_norm(double freedom) {
-  return 1 / (boost::math::tgamma_delta_ratio(freedom / 2, 0.5) *
-              std::sqrt(freedom * std::numbers::pi));
-}
-
-double student_shape(double x, double freedom) {
-  return std::exp(-(freedom + 1) / 2 * std::log1p(x * x / freedom));
-}
-
 }  // namespace
 
+// The fit multiplies the rounding errors of Student's density by billions of pairs, so its norm and
+// its shape avoid the terms that would cancel for many degrees of freedom.
 Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_share)
     : parameters_(parameters),
       has_links_(has_links),
@@ -36,14 +27,16 @@ Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_
       null_scale_(std::exp(parameters[kLogNullScale])),
       null_floor_(std::exp(parameters[kLogNullFloor])),
       freedom_(3 + std::exp(parameters[kLogTailFreedom])),
-      student_norm_(student_norm(freedom_)),
+      student_norm_(1 / (boost::math::tgamma_delta_ratio(freedom_ / 2, 0.5) *
+                         std::sqrt(freedom_ * std::numbers::pi))),
       median_weight_(std::exp(parameters[kLogLinkWeight])),
       stray_share_(logistic(parameters[kStrayLogOdds])) {
-  // A comb of Gaussians stands in for the log-normal, as its sum with noise is then Gaussian too.
+  // Several Gaussians approximate the log-normal, because each stays Gaussian when noise is added.
   constexpr double kSpacing = 0.7;     // in standard deviations of the logarithm
+  constexpr double kOverlap = 0.6;     // a Gaussian's width over the spacing, for a smooth sum
   constexpr double kNarrowest = 0.05;  // relative to the weight: what the cells can resolve
   const double spread = std::exp(parameters[kLogLinkSpread]);
-  const double width = std::hypot(0.6 * kSpacing * spread, kNarrowest);
+  const double width = std::hypot(kOverlap * kSpacing * spread, kNarrowest);
   double position = -kSpacing * static_cast<double>(components_.size() - 1) / 2;
   double total = 0;
   for (Component& component : components_) {
@@ -70,8 +63,8 @@ Mixture::Densities Mixture::densities(double weight, double scatter) const {
   const double variance = null_variance(scatter);
   const double width = std::sqrt(variance);
   const double deviation = weight / width - parameters_[kNullOffset];
-  const double unlinked = student_norm_ / width * student_shape(deviation, freedom_) +
-                          std::numeric_limits<double>::min();
+  const double shape = std::exp(-(freedom_ + 1) / 2 * std::log1p(deviation * deviation / freedom_));
+  const double unlinked = student_norm_ / width * shape + std::numeric_limits<double>::min();
   if (!has_links_) return {unlinked, 0};
   double linked = link_density(weight, variance);
   if (repulsive_share_ > 0) {
@@ -88,7 +81,7 @@ double Mixture::link_density(double weight, double variance) const {
     const double exponent = std::pow(weight - component.mean, 2) / (2 * both);
     if (exponent < 100) usual += component.share / std::sqrt(both) * std::exp(-exponent);
   }
-  // Log-logistic of shape 2: its tail outlasts Student's, so a very strong entry is always a link.
+  // Log-logistic of shape 2: its tail is heavier than Student's, so a huge entry is always a link.
   const double ratio = std::max(weight, 0.0) / median_weight_;
   const double stray = 2 * ratio / (median_weight_ * std::pow(1 + ratio * ratio, 2));
   return std::lerp(usual, stray, stray_share_);

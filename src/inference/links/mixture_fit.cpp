@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "inference/tuning/links.hpp"
 #include "noise2net/linalg/small_system.hpp"
 
 namespace noise2net::inference {
@@ -12,21 +13,13 @@ namespace {
 using Parameters = Mixture::Parameters;
 constexpr std::size_t kCount = Mixture::kParameterCount;
 
-/// Independent Gaussians. They matter only where there are few pairs to learn from.
+/// An independent Gaussian for each parameter.
 struct Prior {
   Parameters mean;
   Parameters deviation;
-
-  double log_density(const Parameters& parameters) const {
-    double sum = 0;
-    for (std::size_t i = 0; i < kCount; ++i) {
-      sum -= std::pow((parameters[i] - mean[i]) / deviation[i], 2) / 2;
-    }
-    return sum;
-  }
 };
 
-/// A first idea of the links.
+/// A first estimate of the links' typical weight and their number.
 struct Guess {
   double weight;
   double links;
@@ -40,29 +33,26 @@ double pairs_in(std::span<const Cell> cells) {
 
 /// Unlinked pairs scatter to both sides of zero, so odd moments see the links alone.
 Guess guess_by_moments(std::span<const Cell> cells) {
-  constexpr double kFaintestLink = 2;  // scatters
   double first_moment = 0;
   double signed_second_moment = 0;
   for (const Cell& cell : cells) {
     first_moment += cell.count * cell.weight;
     signed_second_moment += cell.count * cell.weight * std::abs(cell.weight);
   }
-  const double weight =
-      std::max(first_moment > 0 ? signed_second_moment / first_moment : 0, kFaintestLink);
+  const double weight = std::max(first_moment > 0 ? signed_second_moment / first_moment : 0,
+                                 tuning::kFaintestGuessedWeight);
   return {weight, first_moment / weight};
 }
 
-/// From the pairs far out on the links' side, less as many as are far out on the other. Unlike the
-/// moments, this is not swayed by a few very strong links.
+/// Counts the pairs with clearly positive weights, less those with clearly negative ones. Unlike
+/// the moments, this is not swayed by a few very strong links.
 Guess guess_by_count(std::span<const Cell> cells) {
-  constexpr double kFarOut = 5;  // scatters
   std::vector<Cell> far;
   double links = 0;
   for (const Cell& cell : cells) {
-    if (cell.weight > kFarOut * cell.scatter) far.push_back(cell);
-    if (std::abs(cell.weight) > kFarOut * cell.scatter) {
-      links += std::copysign(cell.count, cell.weight);
-    }
+    if (std::abs(cell.weight) <= tuning::kClearLinkWeight * cell.scatter) continue;
+    if (cell.weight > 0) far.push_back(cell);
+    links += std::copysign(cell.count, cell.weight);
   }
   std::ranges::sort(far, std::greater{}, &Cell::weight);
   double passed = 0;
@@ -77,21 +67,22 @@ Prior prior_for(Guess guess, double pairs) {
   const double weight = guess.weight;
   const double links = std::clamp(guess.links, 0.5, pairs - 0.5);
   Prior prior{};
-  const auto set = [&](Mixture::Parameter parameter, double mean, double deviation) {
-    prior.mean[parameter] = mean;
-    prior.deviation[parameter] = deviation;
+  const auto set = [&](Mixture::Parameter parameter, tuning::LogNormal of, double factor = 1) {
+    prior.mean[parameter] = std::log(of.median * factor);
+    prior.deviation[parameter] = of.deviation;
   };
-  set(Mixture::kLogNullScale, 0, 0.5);
-  set(Mixture::kLogNullFloor, std::log(std::max(0.1, 0.01 * weight)), 1.5);
-  set(Mixture::kLogTailFreedom, std::log(30), 1.5);
-  // Like the floor, it comes from a model that is a little off, and so grows with the links. Left
-  // free beside faint links, it would trade with any number of fainter ones.
-  set(Mixture::kNullOffset, 0, std::min(0.3, 0.002 * weight * weight));
-  set(Mixture::kLogLinkWeight, std::log(weight), 1);
-  set(Mixture::kLogLinkSpread, std::log(0.1), 1);
-  set(Mixture::kLinkLogOdds, std::log(links / (pairs - links)), 2);
-  set(Mixture::kOddsSlope, 0, 1);
-  set(Mixture::kStrayLogOdds, std::log(1e-3), 2);
+  tuning::LogNormal floor = tuning::kNullFloorPrior;
+  floor.median = std::max(floor.median, tuning::kNullFloorPerWeight * weight);
+  set(Mixture::kLogNullScale, tuning::kNullScalePrior);
+  set(Mixture::kLogNullFloor, floor);
+  set(Mixture::kLogTailFreedom, tuning::kTailFreedomPrior);
+  set(Mixture::kLogLinkWeight, tuning::kLinkWeightPrior, weight);
+  set(Mixture::kLogLinkSpread, tuning::kLinkSpreadPrior);
+  set(Mixture::kLinkLogOdds, tuning::kLinkOddsPrior, links / (pairs - links));
+  set(Mixture::kStrayLogOdds, tuning::kStrayOddsPrior);
+  prior.deviation[Mixture::kOddsSlope] = tuning::kOddsSlopeDeviation;
+  prior.deviation[Mixture::kNullOffset] = std::min(
+      tuning::kMostNullOffsetDeviation, tuning::kNullOffsetPerSquareWeight * weight * weight);
   return prior;
 }
 
@@ -102,7 +93,11 @@ struct Trial {
 };
 
 Trial evaluate(std::span<const Cell> cells, const Prior& prior, const Mixture& mixture) {
-  Trial fit{mixture, {}, prior.log_density(mixture.parameters())};
+  Trial fit{mixture, {}, 0};
+  for (std::size_t i = 0; i < kCount; ++i) {
+    const double distance = (mixture.parameters()[i] - prior.mean[i]) / prior.deviation[i];
+    fit.log_posterior -= distance * distance / 2;
+  }
   for (const Cell& cell : cells) {
     const auto [unlinked, linked] = mixture.densities(cell.weight, cell.scatter);
     fit.log_densities.push_back(std::log(unlinked + linked));
@@ -151,7 +146,7 @@ Mixture stepped(const Mixture& from, Quadratic quadratic, double damping) {
   for (std::size_t i = 0; i < kCount; ++i) {
     parameters[i] += std::clamp(step[i], -kLongestStep, kLongestStep);
   }
-  // Links within one scatter of zero would be too narrow a peak for the cells to resolve.
+  // Links within one standard error of zero would be too narrow a peak for the cells.
   parameters[Mixture::kLogLinkWeight] = std::max(parameters[Mixture::kLogLinkWeight], 0.0);
   return {parameters, from.has_links()};
 }
@@ -180,19 +175,18 @@ Trial maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) 
 }
 
 /// The best fits from one guess, with a peak of links and without.
-struct Contest {
-  Trial with_links;
-  Trial without;
-
-  Contest(std::span<const Cell> cells, const Prior& prior)
+struct Alternatives {
+  Alternatives(std::span<const Cell> cells, const Prior& prior)
       : with_links(maximise(cells, prior, true)), without(maximise(cells, prior, false)) {}
 
   double gain() const { return with_links.log_posterior - without.log_posterior; }
-  /// Whether the links lie within the flank of the unlinked pairs' peak.
-  bool is_faint() const {
-    constexpr double kFlank = 4;  // scatters
-    return with_links.mixture.parameters()[Mixture::kLogLinkWeight] < std::log(kFlank);
+  bool has_clear_links() const {
+    const double log_weight = with_links.mixture.parameters()[Mixture::kLogLinkWeight];
+    return gain() > tuning::kLinkPeakLeastGain && log_weight >= std::log(tuning::kNullFlankWeight);
   }
+
+  Trial with_links;
+  Trial without;
 };
 
 }  // namespace
@@ -202,39 +196,35 @@ Mixture fit_mixture(std::span<const Cell> cells) {
 }
 
 Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up) {
-  // Links must explain the data this much better, in log-likelihood, than one peak does.
-  constexpr double kClearGain = 4;
   const double pairs = pairs_in(cells);
   const auto are_few = [&](Guess guess) { return guess.links < std::sqrt(pairs); };
   const Guess moments = guess_by_moments(cells);
   const Guess counted = guess_by_count(cells);
-  // Too few links to touch every node, beside many more that stand out: the few are just strong.
-  const bool trusts_count = are_few(moments) && counted.links > 2 * std::max(moments.links, 1.0);
-  const Contest usual(cells, prior_for(trusts_count ? counted : moments, pairs));
-  if (usual.gain() > kClearGain && !usual.is_faint()) return usual.with_links.mixture;
+  // Too few links to touch every node, beside many more that stand out, are just the strong ones.
+  const double many_more = tuning::kCountedOverMomentLinks * std::max(moments.links, 1.0);
+  const bool trusts_count = are_few(moments) && counted.links > many_more;
+  const Alternatives usual(cells, prior_for(trusts_count ? counted : moments, pairs));
+  if (usual.has_clear_links()) return usual.with_links.mixture;
 
   // Faint links rest on the counts, and scaling those up also multiplies what they gain by chance.
-  const double doubt = kClearGain * (scaled_up - 1);
-  const bool sees_faint = usual.gain() > kClearGain + doubt;
+  const double margin = tuning::kLinkPeakLeastGain * (scaled_up - 1);
+  const bool sees_faint = usual.gain() > tuning::kLinkPeakLeastGain + margin;
   if (!trusts_count && counted.links > 0 && are_few(counted)) {
     // Among millions of pairs, noise drowns a few clear links in the moments.
-    const Contest sparse(cells, prior_for(counted, pairs));
+    const Alternatives sparse(cells, prior_for(counted, pairs));
     const bool is_better =
-        !sees_faint || sparse.with_links.log_posterior + doubt > usual.with_links.log_posterior;
-    if (sparse.gain() > kClearGain && !sparse.is_faint() && is_better) {
-      return sparse.with_links.mixture;
-    }
+        !sees_faint || sparse.with_links.log_posterior + margin > usual.with_links.log_posterior;
+    if (sparse.has_clear_links() && is_better) return sparse.with_links.mixture;
   }
   return (sees_faint ? usual.with_links : usual.without).mixture;
 }
 
 Mixture fit_two_sided_mixture(std::span<const Cell> cells) {
-  constexpr double kFarOut = 4;  // scatters
   std::vector<Cell> folded(cells.begin(), cells.end());
   double far = 1;
   double repulsive = 0;
   for (Cell& cell : folded) {
-    if (std::abs(cell.weight) < kFarOut * cell.scatter) continue;
+    if (std::abs(cell.weight) < tuning::kClearRepulsionWeight * cell.scatter) continue;
     far += cell.count;
     repulsive += cell.weight < 0 ? cell.count : 0;
     cell.weight = std::abs(cell.weight);
@@ -245,8 +235,6 @@ Mixture fit_two_sided_mixture(std::span<const Cell> cells) {
 
 // Two Gaussians of one width make the probability a logistic function of the weight.
 Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
-  constexpr double kFaintestLink = 1.5;  // scatters
-  constexpr double kOddsAtEdge = 2.0 / 3;
   const Mixture fitted = fit_mixture(cells);
   const double pairs = pairs_in(cells);
   double mean = 0;
@@ -255,21 +243,21 @@ Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
   for (const Cell& cell : cells) {
     mean += cell.count * cell.weight / pairs;
     square += cell.count * cell.weight * cell.weight / pairs;
-    const bool is_link = cell.weight > 0 && fitted.link_probability(cell.weight, 1) > 0.4;
-    if (is_link) least_link = std::min(least_link, cell.weight);
+    const bool is_link = fitted.link_probability(cell.weight, 1) > tuning::kMergedLeastProbability;
+    if (is_link && cell.weight > 0) least_link = std::min(least_link, cell.weight);
   }
   const double spread = std::sqrt(std::max(square - mean * mean, 1.0));
   const double edge =
-      std::max({mean + spread, kFaintestLink, least_link < HUGE_VAL ? least_link : 0});
+      std::max({mean + spread, tuning::kMergedLeastEdge, least_link < HUGE_VAL ? least_link : 0});
   const double weight = 2 * edge;
-  Parameters parameters{};
-  parameters[Mixture::kLogNullScale] = std::log(weight * spread / 4) / 2;
+  Parameters parameters{};  // with a negligible floor, spread and tails, which leaves two Gaussians
+  parameters[Mixture::kLogNullScale] = std::log(weight * spread / tuning::kMergedLogOddsSlope) / 2;
   parameters[Mixture::kLogNullFloor] = parameters[Mixture::kLogLinkSpread] = std::log(0.01);
   parameters[Mixture::kLogTailFreedom] = std::log(1e4);
   parameters[Mixture::kLogLinkWeight] = std::log(weight);
   parameters[Mixture::kStrayLogOdds] = std::log(1e-3);
   const auto [unlinked, linked] = Mixture(parameters, true).densities(edge, 1);
-  parameters[Mixture::kLinkLogOdds] = std::log(kOddsAtEdge * unlinked / linked);
+  parameters[Mixture::kLinkLogOdds] = std::log(tuning::kMergedOddsAtEdge * unlinked / linked);
   return {parameters, true};
 }
 

@@ -4,15 +4,15 @@
 #include <cmath>
 #include <numbers>
 
+#include "inference/tuning/links.hpp"
 #include "noise2net/graph/graph.hpp"
 
 namespace noise2net::inference {
 
-/// The pairs that are no candidates are counted among the *polled* nodes alone: all of a small
-/// network, and an evenly spread quarter of a large one, which has pairs to spare.
+/// A screen counts the pairs that are no candidates only among the *polled* nodes, which are spread
+/// evenly. Returns their share of all nodes.
 inline double polled_share(int nodes) {
-  constexpr double kFewest = 5000;
-  return std::clamp(kFewest / nodes, 0.25, 1.0);
+  return std::clamp(tuning::kFewestPolledNodes / nodes, tuning::kLeastPolledShare, 1.0);
 }
 
 inline bool is_polled(int node, int nodes) {

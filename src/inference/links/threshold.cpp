@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "inference/tuning/links.hpp"
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -17,7 +18,7 @@ namespace {
 
 using graph::Link;
 
-/// A link, and the weight by which the `LinkModel` knows it.
+/// A pair with its estimated weight, and with its weight in `Estimate::evidence`.
 struct Candidate {
   Link link;
   double evidence;
@@ -61,31 +62,23 @@ std::vector<Candidate> more_likely_than(const Evidence& evidence, double least) 
   });
 }
 
-linalg::Selected kth_entry(const Pairs& pairs, std::int64_t k) {
-  return linalg::kth_smallest(pairs.comm(), pairs.entries(), k);
-}
-
-/// A threshold that keeps `count` pairs, as far from any entry as it can be.
-double threshold_between(const Pairs& pairs, std::int64_t count) {
-  if (count == 0) {
-    const double least = kth_entry(pairs, 1).value;
-    return least - std::abs(least) / 2;
-  }
-  return std::midpoint(kth_entry(pairs, count).value,
-                       count == pairs.count() ? 0 : kth_entry(pairs, count + 1).value);
-}
-
-/// With the single threshold that would keep as many of the attractive links.
+/// Adds the single threshold that would keep as many attractive links, midway between two entries.
 Choice with_threshold(const Evidence& evidence, std::vector<Candidate> links) {
+  const Pairs pairs = evidence.estimate.pairs();
+  const auto entry = [&](std::int64_t k) {
+    return linalg::kth_smallest(pairs.comm(), pairs.entries(), k).value;
+  };
   const auto attracts = [](const Candidate& pair) { return pair.link.weight > 0; };
   const std::int64_t count = std::ranges::count_if(links, attracts);
-  return {threshold_between(evidence.estimate.pairs(), count), std::move(links)};
+  const double next = count > 0 && count == pairs.count() ? 0 : entry(count + 1);
+  return {count == 0 ? next - std::abs(next) / 2 : std::midpoint(entry(count), next),
+          std::move(links)};
 }
 
 Choice by_value(const Evidence& evidence, double threshold) {
-  const bool exact_zeros = evidence.estimate.unconstrained.has_value();  // which are no links
+  const bool is_fit = evidence.estimate.unconstrained.has_value();  // its exact zeros are no links
   const auto is_link = [&](const Candidate& pair) {
-    return -pair.link.weight <= threshold && !(exact_zeros && pair.link.weight == 0);
+    return -pair.link.weight <= threshold && !(is_fit && pair.link.weight == 0);
   };
   return {threshold, collect(evidence, is_link)};
 }
@@ -95,8 +88,8 @@ Choice by_count(const Evidence& evidence, double wanted) {
   const Pairs pairs = evidence.estimate.pairs();
   const auto count =
       static_cast<std::int64_t>(std::min(wanted, static_cast<double>(pairs.count())));
-  if (count == 0) return {threshold_between(pairs, 0), {}};
-  const linalg::Selected last = kth_entry(pairs, count);
+  if (count == 0) return with_threshold(evidence, {});
+  const linalg::Selected last = linalg::kth_smallest(pairs.comm(), pairs.entries(), count);
   Choice choice{last.value, {}};
   std::int64_t ties_left = count - last.smaller;
   for (const Candidate& pair : by_value(evidence, last.value).links) {
@@ -105,7 +98,7 @@ Choice by_count(const Evidence& evidence, double wanted) {
   return choice;
 }
 
-/// The paper counts l entries of the whole matrix. The l-th has a twin across the diagonal.
+/// The paper's formula counts l entries of the symmetric matrix, which belong to ceil(l / 2) pairs.
 Choice by_formula(const Evidence& evidence, double /*argument*/) {
   return by_count(evidence, std::ceil(std::floor(evidence.analytic_entry_count.value()) / 2));
 }
@@ -121,22 +114,20 @@ Choice by_probability(const Evidence& evidence, double /*argument*/) {
 
 /// The likeliest pairs, for as long as the expected share of false ones stays within `rate`.
 Choice by_false_discoveries(const Evidence& evidence, double rate) {
-  constexpr double kLongShot = 0.05;  // a clear answer is not filled up with such
   std::vector<std::pair<double, Candidate>> ranked;
-  for (const Candidate& pair : more_likely_than(evidence, kLongShot)) {
+  for (const Candidate& pair : more_likely_than(evidence, tuning::kFdrLeastProbability)) {
     ranked.emplace_back(1 - evidence.model.probability(pair.for_model()), pair);
   }
   std::ranges::stable_sort(ranked, {}, &std::pair<double, Candidate>::first);
   std::vector<Candidate> links;
   double surplus = 0;
-  for (const auto& [doubt, pair] : ranked) {
-    surplus += doubt - rate;
+  for (const auto& [chance_of_error, pair] : ranked) {
+    surplus += chance_of_error - rate;
     if (surplus > 0) break;
     links.push_back(pair);
   }
   sort_by_ends(links);
-  parallel::broadcast(evidence.estimate.pairs().comm(),
-                      links);  // hosts may round the probabilities apart
+  parallel::broadcast(evidence.estimate.pairs().comm(), links);  // hosts may round differently
   return with_threshold(evidence, std::move(links));
 }
 

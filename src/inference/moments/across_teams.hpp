@@ -10,7 +10,7 @@
 /// Joins what teams have summed apart. All of this is collective over the ranks of all teams.
 namespace noise2net::inference {
 
-/// Of a value that all ranks of a team share.
+/// Sums a value that is the same on all ranks of a team, counting each team once.
 template <class T>
 T sum_over_teams(const parallel::Communicator& all, const parallel::Communicator& team, T value) {
   return parallel::reduced(all, team.is_root() ? value : T{}, parallel::Reduction::kSum);
@@ -28,9 +28,9 @@ inline std::vector<double> sum_by_node(const parallel::Communicator& all, int no
   return sums;
 }
 
-/// A team's part of a segment. Products about the segment's mean are those about each part's own
-/// mean, plus `count` times the products of how far that mean departs from the segment's.
-struct Part {
+/// A team's `count` samples of a segment. Products about the segment's mean are those about each
+/// part's own mean, plus `count` times the products of how far that mean departs from the former.
+struct SegmentPart {
   const linalg::Matrix& matrix;
   const parallel::Communicator& team;
   std::span<const int> owned;

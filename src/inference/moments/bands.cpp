@@ -26,11 +26,11 @@ void BandAccumulator::add(const parallel::Panel& panel, std::span<const int> gap
   const std::size_t segments = panel.segments;
   const std::size_t past = kBandReach * segments;
   std::array<std::span<double>, kBands> staged;
-  std::array<std::vector<std::size_t>, kBands> without_room;
+  std::array<std::vector<std::size_t>, kBands> skipped;  // times at which a gap breaks the windows
   for (int band = 0; band < kBands; ++band) {
     staged[band] = pending_[band].stage(width);
     for (int time = 0; time < panel.times; ++time) {
-      if (!history_.reaches(time, (2 << band) - 1)) without_room[band].push_back(time);
+      if (!history_.reaches(time, (2 << band) - 1)) skipped[band].push_back(time);
     }
   }
   std::vector<double> means(past + width);  // over windows that double from band to band
@@ -48,12 +48,10 @@ void BandAccumulator::add(const parallel::Panel& panel, std::span<const int> gap
       if (!knees_.empty()) {
         for (double& value : row) value = std::asinh(value / knees_[node]);
       }
-      for (const std::size_t time : without_room[band]) {
-        std::fill_n(&row[time * segments], segments, 0);
-      }
+      for (const std::size_t time : skipped[band]) std::fill_n(&row[time * segments], segments, 0);
       double* const totals = &totals_[2 * (node * kBands + band)];
       totals[0] += sum_over(width, [&](std::size_t at) { return row[at]; });
-      totals[1] += static_cast<double>(width - segments * without_room[band].size());
+      totals[1] += static_cast<double>(width - segments * skipped[band].size());
     }
   }
   for (linalg::ProductSum& sum : pending_) sum.add();
@@ -64,29 +62,21 @@ std::vector<linalg::Matrix>& BandAccumulator::products() {
   return products_;
 }
 
-std::vector<Band> BandAccumulator::finish() && {
-  std::vector<Band> bands;
-  for (linalg::Matrix& sum : products()) bands.push_back(averages(bands.size(), std::move(sum)));
-  return bands;
-}
-
-std::vector<Band> BandAccumulator::so_far() {
-  std::vector<Band> bands;
-  for (const linalg::Matrix& sum : products()) bands.push_back(averages(bands.size(), sum.clone()));
-  return bands;
-}
-
-Band BandAccumulator::averages(std::size_t band, linalg::Matrix products) const {
+std::vector<Band> BandAccumulator::averages(bool keep_sums) {
   constexpr std::size_t kWidth = std::size_t{2} * kBands;
   const std::vector<double> totals =
-      sum_by_node(products.comm(), products.size(), owned_, totals_, kWidth);
-  const double count = totals[2 * band + 1];
-  const double share = 1 / std::max(count, 1.0);
-  linalg::mirror_lower_triangle(products);
-  products.for_each([&](int i, int j, double& value) {
-    value = share * (value - share * totals[i * kWidth + 2 * band] * totals[j * kWidth + 2 * band]);
-  });
-  return {std::move(products), count};
+      sum_by_node(products_.front().comm(), products_.front().size(), owned_, totals_, kWidth);
+  std::vector<Band> bands;
+  for (linalg::Matrix& sum : products()) {
+    const double* const own = &totals[2 * bands.size()];
+    Band& band = bands.emplace_back(Band{keep_sums ? sum.clone() : std::move(sum), own[1]});
+    const double share = 1 / std::max(band.count, 1.0);
+    linalg::mirror_lower_triangle(band.matrix);
+    band.matrix.for_each([&](int i, int j, double& value) {
+      value = share * (value - share * own[i * kWidth] * own[j * kWidth]);
+    });
+  }
+  return bands;
 }
 
 }  // namespace noise2net::inference

@@ -14,32 +14,17 @@
 namespace noise2net::inference {
 namespace {
 
-/// A value for each segment, repeated so that the loops along a row are long enough to vectorise.
-class Pattern {
- public:
-  explicit Pattern(std::size_t segments)
-      : segments_(segments), values_((kShortest + segments - 1) / segments * segments) {}
+/// Returns zeros for each segment, repeated so that a loop along them is long enough to vectorise.
+std::vector<double> repeated_row(std::size_t segments) {
+  constexpr std::size_t kShortest = 32;
+  return std::vector<double>((kShortest + segments - 1) / segments * segments);
+}
 
-  std::size_t size() const { return values_.size(); }
-  double* data() { return values_.data(); }
-  void repeat(const double* values) {
-    for (std::size_t at = 0; at < size(); at += segments_) {
-      for (std::size_t s = 0; s < segments_; ++s) values_[at + s] = values[s];
-    }
+void repeat(const double* values, std::size_t segments, std::span<double> row) {
+  for (std::size_t at = 0; at < row.size(); at += segments) {
+    for (std::size_t s = 0; s < segments; ++s) row[at + s] = values[s];
   }
-  /// Adds each segment's values to its total, and sets them to zero.
-  void move_to(double* totals) {
-    for (std::size_t at = 0; at < size(); at += segments_) {
-      for (std::size_t s = 0; s < segments_; ++s) totals[s] += std::exchange(values_[at + s], 0);
-    }
-  }
-
- private:
-  static constexpr std::size_t kShortest = 32;
-
-  std::size_t segments_;
-  std::vector<double> values_;
-};
+}
 
 /// The rows must not overlap, which lets the compiler vectorise the loop.
 void centre(std::size_t count, const double* __restrict raw, const double* __restrict origins,
@@ -50,6 +35,19 @@ void centre(std::size_t count, const double* __restrict raw, const double* __res
 void add_differences(std::size_t count, const double* __restrict raw,
                      const double* __restrict origins, double* __restrict sums) {
   for (std::size_t i = 0; i < count; ++i) sums[i] += raw[i] - origins[i];
+}
+
+/// Adds each node's row of the panel, less its `origins`, to the row at `sums[node * stride]`.
+void add_less_origins(const parallel::Panel& panel, std::span<const double> origins,
+                      std::span<double> sums, std::size_t stride) {
+  std::vector<double> repeated = repeated_row(panel.segments);
+  for (std::size_t node = 0; node < origins.size() / panel.segments; ++node) {
+    repeat(&origins[node * panel.segments], panel.segments, repeated);
+    for (std::size_t at = 0; at < panel.samples(); at += repeated.size()) {
+      add_differences(std::min(repeated.size(), panel.samples() - at), &panel.row(node)[at],
+                      repeated.data(), &sums[node * stride + at]);
+    }
+  }
 }
 
 }  // namespace
@@ -92,16 +90,8 @@ void CorrelationAccumulator::open_segments(const parallel::Panel& panel) {
 
 parallel::Panel CorrelationAccumulator::less_origins(const parallel::Panel& panel) {
   shifted_.assign(panel.values.size(), 0);
-  const parallel::Panel shifted{shifted_, panel.times, panel.segments};
-  Pattern origins(panel.segments);
-  for (std::size_t node = 0; node < owned_.size(); ++node) {
-    origins.repeat(&sums_.origins[node * panel.segments]);
-    for (std::size_t at = 0; at < panel.samples(); at += origins.size()) {
-      add_differences(std::min(origins.size(), panel.samples() - at), &panel.row(node)[at],
-                      origins.data(), &shifted.row(node)[at]);
-    }
-  }
-  return shifted;
+  add_less_origins(panel, sums_.origins, shifted_, panel.samples());
+  return {shifted_, panel.times, panel.segments};
 }
 
 parallel::Panel CorrelationAccumulator::for_bands(const parallel::Panel& panel,
@@ -113,17 +103,10 @@ parallel::Panel CorrelationAccumulator::for_bands(const parallel::Panel& panel,
   return shifted;
 }
 
-/// Of each sample, after the origins are subtracted.
+/// Returns each sample's mean over the nodes, after the origins are subtracted.
 std::vector<double> CorrelationAccumulator::network_means(const parallel::Panel& panel) const {
   std::vector<double> means(panel.samples());
-  Pattern origins(panel.segments);
-  for (std::size_t node = 0; node < owned_.size(); ++node) {
-    origins.repeat(&sums_.origins[node * panel.segments]);
-    for (std::size_t at = 0; at < means.size(); at += origins.size()) {
-      add_differences(std::min(origins.size(), means.size() - at), &panel.row(node)[at],
-                      origins.data(), &means[at]);
-    }
-  }
+  add_less_origins(panel, sums_.origins, means, 0);
   parallel::reduce(team_, means, parallel::Reduction::kSum);
   for (double& mean : means) mean /= nodes_;
   return means;
@@ -146,17 +129,20 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
   if (kept_) shifted_.resize(panel.values.size());
   const std::span<double> staged = kept_ ? shifted_ : pending_->stage(width, precision_);
   const auto square = [](double x) { return x * x; };
-  Pattern origins(segments);
-  Pattern totals(segments);
-  // All that a node's row is needed for is done while it is in the first-level cache.
+  std::vector<double> origins = repeated_row(segments);
+  std::vector<double> totals = repeated_row(segments);
+  // One loop does all the work on a node's row, while that is in the first-level cache.
   for (std::size_t node = 0; node < owned_.size(); ++node) {
     double* const row = &staged[node * width];
-    origins.repeat(&sums_.origins[node * segments]);
+    repeat(&sums_.origins[node * segments], segments, origins);
     for (std::size_t at = 0; at < width; at += origins.size()) {
       centre(std::min(origins.size(), width - at), &panel.row(node)[at], origins.data(), &means[at],
              row + at, totals.data());
     }
-    totals.move_to(&sums_.totals[node * segments]);
+    double* const of_node = &sums_.totals[node * segments];
+    for (std::size_t at = 0; at < totals.size(); at += segments) {
+      for (std::size_t s = 0; s < segments; ++s) of_node[s] += std::exchange(totals[at + s], 0);
+    }
     if (keep_mean_) {
       mean_products_[node] += sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
     }
@@ -221,7 +207,7 @@ void CorrelationAccumulator::close_shared_segment() {
   for (std::size_t node = 0; times > 0 && node < owned_.size(); ++node) {
     totals[node] = sums_.totals[node] + mean_total_;
   }
-  const Part part{products_, team_, owned_, times};
+  const SegmentPart part{products_, team_, owned_, times};
   std::vector<double> departures = part.departures(totals, sums_.origins);
   const bool is_empty = !parallel::any(products_.comm(), times > 0);
   const std::int64_t segments = sums_.closed_segments;
@@ -237,11 +223,8 @@ void CorrelationAccumulator::close_shared_segment() {
 
 CorrelationAccumulator::Counts CorrelationAccumulator::counts() const {
   const std::int64_t open = sums_.open_times > 0 ? sums_.open_segments : 0;
-  const auto over_teams = [&](std::int64_t count) {
-    return sum_over_teams(products_.comm(), team_, count);
-  };
-  return {over_teams(sums_.closed_samples + open * sums_.open_times),
-          over_teams(sums_.closed_segments + open)};
+  return {sum_over_teams(products_.comm(), team_, sums_.closed_samples + open * sums_.open_times),
+          sum_over_teams(products_.comm(), team_, sums_.closed_segments + open)};
 }
 
 linalg::Matrix& CorrelationAccumulator::products() {
@@ -277,30 +260,21 @@ Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts cou
   const auto samples = static_cast<double>(counts.samples);
   linalg::mirror_lower_triangle(products);
   linalg::scale(products, 1 / samples);
+  const parallel::Communicator& all = products.comm();
   const auto averaged = [&](const std::vector<double>& owned_sums, double count) {
-    std::vector<double> all = sum_by_node(products.comm(), nodes_, owned_, owned_sums);
-    for (double& sum : all) sum /= count;
-    return all;
+    std::vector<double> sums = sum_by_node(all, nodes_, owned_, owned_sums);
+    for (double& sum : sums) sum /= count;
+    return sums;
   };
-  std::vector<double> mean_square_steps = averaged(sums_.square_steps, static_cast<double>(steps));
-  std::vector<double> mean_covariances;
-  if (keep_mean_) mean_covariances = averaged(mean_products_, samples);
-  const double mean_squares = sum_over_teams(products.comm(), team_, mean_squares_);
-  std::vector<double> variances;
-  if (kept) {
-    kept->finish();
-    variances = averaged(kept->variances(), 1);
-  }
-  return {std::move(products),
-          std::move(mean_square_steps),
-          counts.samples,
-          counts.segments,
-          std::move(mean_covariances),
-          mean_squares / samples,
-          {},
-          {},
-          std::move(variances),
-          std::move(kept)};
+  Correlation result{std::move(products), averaged(sums_.square_steps, static_cast<double>(steps)),
+                     counts.samples, counts.segments};
+  if (keep_mean_) result.mean_covariances = averaged(mean_products_, samples);
+  result.mean_variance = sum_over_teams(all, team_, mean_squares_) / samples;
+  if (!kept) return result;
+  kept->finish();
+  result.variances = averaged(kept->variances(), 1);
+  result.kept = std::move(kept);
+  return result;
 }
 
 Correlation correlation_from_covariance(linalg::Matrix covariance) {

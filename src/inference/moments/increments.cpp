@@ -29,16 +29,16 @@ void IncrementAccumulator::add(const parallel::Panel& panel, std::span<const int
   for (std::size_t index = 0; index < sums_.size(); ++index) add_lag(index, panel);
 }
 
-// The factors are the increments and the earlier values, at the times where the lag has room.
+// Multiplies the increments by the earlier values. Both are zero where the lag would cross a gap.
 void IncrementAccumulator::add_lag(std::size_t index, const parallel::Panel& panel) {
   Sums& sums = sums_[index];
   const std::size_t width = panel.samples();
   const std::size_t segments = panel.segments;
-  std::vector<std::size_t> without_room;
+  std::vector<std::size_t> skipped;
   for (int time = 0; time < panel.times; ++time) {
-    if (!history_.reaches(time, sums.lag)) without_room.push_back(time);
+    if (!history_.reaches(time, sums.lag)) skipped.push_back(time);
   }
-  sums.open_count += panel.times - std::ssize(without_room);
+  sums.open_count += panel.times - std::ssize(skipped);
   sums.totals.resize(owned_.size() * 2 * segments);
   for (const bool increments : {true, false}) {
     const parallel::Panel factor{pending_[index].stage(width), panel.times, panel.segments};
@@ -50,7 +50,7 @@ void IncrementAccumulator::add_lag(std::size_t index, const parallel::Panel& pan
       } else {
         std::ranges::copy(earlier, row.begin());
       }
-      for (const std::size_t time : without_room) std::fill_n(&row[time * segments], segments, 0);
+      for (const std::size_t time : skipped) std::fill_n(&row[time * segments], segments, 0);
       double* const totals = &sums.totals[(2 * node + (increments ? 0 : 1)) * segments];
       for (std::size_t s = 0; s < segments; ++s) {
         totals[s] += sum_over(panel.times, [&](std::size_t t) { return row[t * segments + s]; });
@@ -105,12 +105,12 @@ void IncrementAccumulator::close_segments() {
 }
 
 void IncrementAccumulator::close_shared_segment(std::span<const double> origins) {
-  std::vector<double> offsets(2 * owned_.size());  // increments have none
+  std::vector<double> offsets(2 * owned_.size());  // an offset cancels in the increments
   for (std::size_t node = 0; node < origins.size(); ++node) offsets[2 * node + 1] = origins[node];
   for (std::size_t index = 0; index < sums_.size(); ++index) {
     Sums& sums = sums_[index];
     sums.totals.resize(offsets.size());
-    const Part part{sums.products, pending_[index].team(), owned_, sums.open_count};
+    const SegmentPart part{sums.products, pending_[index].team(), owned_, sums.open_count};
     const std::vector<double> departures = part.departures(sums.totals, offsets, 2);
     if (part.count > 0) add_totals(index, departures, 1 / static_cast<double>(part.count));
   }
@@ -158,10 +158,8 @@ Increments IncrementAccumulator::averages(std::size_t index, linalg::Matrix prod
   const double share = 1 / static_cast<double>(count);
   linalg::scale(products, share);
   const std::vector<double> squares = sum_by_node(products.comm(), nodes, owned_, sums.squares, 2);
-  std::vector<double> mean_squares;
-  for (std::size_t at = 0; at < squares.size(); at += 2) {
-    mean_squares.push_back(share * squares[at]);
-  }
+  std::vector<double> mean_squares(nodes);
+  for (int node = 0; node < nodes; ++node) mean_squares[node] = share * squares[2 * node];
   return {sums.lag, std::move(products), std::move(mean_squares), share * squares[1], count};
 }
 

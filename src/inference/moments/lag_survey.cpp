@@ -5,6 +5,7 @@
 
 #include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/samples.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -61,27 +62,23 @@ void LagSurvey::join(const parallel::Communicator& all, std::span<const int> own
 }
 
 int LagSurvey::lag() const {
-  constexpr double kGrowthAtHalf = 0.75;  // a (1 + a)
-  constexpr double kGrowthOfMost = 1.2;   // and for a = 0.7
   int chosen = 1;
   for (int octave = 0; octave + 2 < kOctaves && counts_[octave + 2] > 0; ++octave) {
     const double error = std::sqrt((4 << octave) / counts_[octave + 2]);
-    double too_fast = 0;
-    double flat = 0;
-    double surplus = 0;
+    std::array<double, 3> sums{};
+    auto& [too_fast, flat, surplus] = sums;
     for (const auto& squares : squares_) {
       const auto relative = [&](int at) {
         return squares[at] / counts_[at] / (squares[octave + 2] / counts_[octave + 2]);
       };
       const double early = relative(octave + 1) - relative(octave);
       const double late = 1 - relative(octave + 1);
-      if (late - kGrowthAtHalf * early < -2 * error) ++too_fast;
-      if (!(early + late > 3 * error)) ++flat;
-      surplus += late - kGrowthOfMost * early;
+      const double margin = late - tuning::kLagLeastGrowthOfAnyNode * early;
+      if (margin < -tuning::kLagShortfallErrors * error) ++too_fast;
+      if (!(early + late > tuning::kLagGrowthErrors * error)) ++flat;
+      surplus += late - tuning::kLagLeastMeanGrowth * early;
     }
-    for (double* sum : {&too_fast, &flat, &surplus}) {
-      *sum = parallel::reduced(*comm_, *sum, parallel::Reduction::kSum);
-    }
+    parallel::reduce(*comm_, sums, parallel::Reduction::kSum);
     if (too_fast > 0) break;
     // A node may look flat because it is too fast, or because at a short lag all is measurement
     // noise; only a longer lag can tell.

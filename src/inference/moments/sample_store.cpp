@@ -8,11 +8,6 @@
 #include "inference/statistics.hpp"
 
 namespace noise2net::inference {
-namespace {
-
-constexpr double kLargestValue = 32'767;
-
-}  // namespace
 
 SampleStore::SampleStore(parallel::Ownership ownership)
     : ownership_(std::move(ownership)), last_(ownership_.owned.size() * kBlock) {}
@@ -25,22 +20,22 @@ void SampleStore::append(std::span<const double> rows, std::size_t width) {
       std::copy_n(&rows[slot * width + first], count, &last_[slot * kBlock + filled]);
     }
     samples_ += count;
-    if (samples_ % kBlock == 0) round_last_block();
+    if (samples_ % kBlock == 0) round_last_block(kBlock);
   }
 }
 
-void SampleStore::round_last_block() {
+void SampleStore::round_last_block(std::size_t count) {
   Block block{std::vector<float>(ownership_.owned.size()), std::vector<std::int16_t>(last_.size())};
   for (std::size_t slot = 0; slot < block.scales.size(); ++slot) {
     const double* const row = &last_[slot * kBlock];
     double largest = 0;
-    for (std::size_t t = 0; t < kBlock; ++t) largest = std::max(largest, std::abs(row[t]));
-    const auto scale = static_cast<float>(largest / kLargestValue);
+    for (std::size_t t = 0; t < count; ++t) largest = std::max(largest, std::abs(row[t]));
+    const auto scale = static_cast<float>(largest / INT16_MAX);
     block.scales[slot] = scale;
     const double factor = std::isnormal(scale) && std::isfinite(largest) ? 1.0 / scale : 0;
-    for (std::size_t t = 0; factor > 0 && t < kBlock; ++t) {
-      // Lifted above zero, so that dropping the fraction rounds to the nearest.
-      const auto lifted = static_cast<int>(row[t] * factor + (kLargestValue + 0.5));
+    for (std::size_t t = 0; factor > 0 && t < count; ++t) {
+      // Adding INT16_MAX makes the value positive, so that the cast rounds it to the nearest.
+      const auto lifted = static_cast<int>(row[t] * factor + (INT16_MAX + 0.5));
       block.values[slot * kBlock + t] = static_cast<std::int16_t>(lifted - int{INT16_MAX});
     }
   }
@@ -62,12 +57,7 @@ void SampleStore::close_segments(std::span<const double> totals, std::size_t seg
 }
 
 void SampleStore::finish() {
-  if (const std::size_t filled = samples_ % kBlock; filled > 0) {
-    for (std::size_t at = 0; at < last_.size(); at += kBlock) {
-      std::ranges::fill(std::span(last_).subspan(at, kBlock).subspan(filled), 0);
-    }
-    round_last_block();
-  }
+  if (samples_ % kBlock > 0) round_last_block(samples_ % kBlock);
   last_ = std::vector<double>();
 }
 
@@ -106,7 +96,7 @@ std::vector<double> SampleStore::variances() const {
   return variances;
 }
 
-// After its scale, a row has three values in each whole number, which a double holds exactly.
+// A saved row is the scale, and then integers that pack three values each, which doubles can hold.
 std::vector<double> SampleStore::saved(std::size_t block) const {
   if (block == full_.size()) return last_;
   const auto& [scales, values] = *full_[block];

@@ -15,7 +15,7 @@ namespace noise2net::inference {
 class SampleStore {
  public:
   static constexpr std::size_t kBlock = 128;
-  /// What a value takes in memory and in a checkpoint, with its share of the scale.
+  /// The bytes of a value in memory and in a checkpoint, with its share of the scale.
   static constexpr double kBytes = 2 + 4.0 / kBlock;
   static constexpr std::size_t kSavedBlock = 1 + (kBlock + 2) / 3;
   static constexpr double kSavedBytes = 8.0 * kSavedBlock / kBlock;
@@ -26,7 +26,7 @@ class SampleStore {
   std::size_t samples() const { return samples_; }
   std::size_t blocks() const { return (samples_ + kBlock - 1) / kBlock; }
 
-  /// Takes [owned node][width].
+  /// Appends `width` samples, given as [owned node][width].
   void append(std::span<const double> rows, std::size_t width);
   /// Ends the `segments` that have run side by side since the last call, whose sums are `totals`,
   /// as [owned node][segment].
@@ -38,10 +38,9 @@ class SampleStore {
   /// Sets [owned node][kBlock] to the samples about their segments' means, in units of `unit`, and
   /// to zero after the last. Requires `finish`, as does `variances`.
   void read(std::size_t block, double unit, std::span<float> rows) const;
-  /// [owned node]
-  std::vector<double> variances() const;
+  std::vector<double> variances() const;  ///< [owned node]
 
-  /// A block as [owned node][saved_width], for a checkpoint. Segments must not have been closed.
+  /// Returns a block as [owned node][saved_width], for a checkpoint. No segment may be closed yet.
   std::vector<double> saved(std::size_t block) const;
   std::size_t saved_width(std::size_t block) const {
     return block < full_.size() ? kSavedBlock : kBlock;
@@ -54,8 +53,8 @@ class SampleStore {
     std::vector<std::int16_t> values;
   };
 
-  void round_last_block();
-  /// Calls `take(slot, values)` for each owned node.
+  void round_last_block(std::size_t count);
+  /// Calls `take(slot, values)` with each owned node's samples, about their segments' means.
   template <class Take>
   void for_each_centred(std::size_t block, Take take) const;
 

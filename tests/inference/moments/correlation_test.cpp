@@ -70,7 +70,7 @@ TEST(Correlation, EqualsTheTwoPassFormulaDespiteHugeOffsets) {
         }
       }
       accumulator.add({values, times, count});
-      if (start > 0) accumulator.so_far();  // a look must leave no trace
+      if (start > 0) accumulator.so_far();  // this must not change the sums
     }
     accumulator.close_segments();
   }

@@ -16,11 +16,10 @@
 namespace noise2net::inference {
 namespace {
 
-/// This rank's pairs among those with the lowest `slopes` below the diagonal, but not above `most`.
-std::vector<PairList::Place> steepest_pairs(const linalg::Matrix& slopes, std::int64_t count,
-                                            double most) {
-  const std::int64_t nodes = slopes.size();
-  if (count < nodes * (nodes - 1) / 2) {
+/// Returns this rank's share of the `count` pairs with the lowest `slopes`, if not above zero.
+std::vector<PairList::Place> steepest_pairs(const linalg::Matrix& slopes, std::int64_t count) {
+  double most = 0;
+  if (count < pairs_among(slopes.size(), false)) {
     most = std::min(
         most, linalg::kth_smallest(slopes.comm(), linalg::below_diagonal(slopes), count).value);
   }
@@ -31,86 +30,70 @@ std::vector<PairList::Place> steepest_pairs(const linalg::Matrix& slopes, std::i
   return pairs;
 }
 
-/// A fit under way.
-struct Fitting {
+/// The state of a fit from one list of pairs to the next.
+struct FitState {
   const Correlation& correlation;
   Terms terms;
   PairList list;
+  linalg::Matrix slopes = correlation.matrix.clone();  ///< ranks all pairs for the next list
   Descent descent{std::vector<double>(list.size())};
+  std::vector<double> diagonal{}, local_variances{};  ///< [N], once the fit has converged
 
   bool is_held() const { return terms.leaks != Terms::Leaks::kNone; }
   std::vector<linalg::Entry> laplacian() const { return laplacian_of(list, descent.unknowns); }
   std::vector<double> leaks() const {
     return is_held() ? list.by_node(descent.unknowns) : std::vector<double>{};
   }
-  void find_slopes(linalg::Matrix& slopes) const {
-    find_all_slopes(correlation, laplacian(), leaks(), terms, slopes);
-  }
+  void find_slopes() { find_all_slopes(correlation, laplacian(), leaks(), terms, slopes); }
 
-  /// Of all ranks, with each pair counted once.
-  double count_positive() const {
-    double count = 0;
-    for (std::size_t at = 0; at < list.size(); ++at) {
-      const auto [i, j] = list.places()[at];
-      count += i <= j && descent.unknowns[at] > 0 ? 1 : 0;
+  /// Returns this rank's places with a positive weight or leak, with each pair only once.
+  std::vector<PairList::Place> positive_places() const {
+    std::vector<PairList::Place> places;
+    for (std::size_t at = 0; const PairList::Place place : list.places()) {
+      if (descent.unknowns[at++] > 0 && place.node <= place.partner) places.push_back(place);
     }
-    return parallel::reduced(list.comm(), count, parallel::Reduction::kSum);
+    return places;
   }
 
   /// Drops the pairs without a weight, and adds these.
   void relist(std::vector<PairList::Place> pairs) {
-    for (std::size_t at = 0; at < list.size(); ++at) {
-      const auto [i, j] = list.places()[at];
-      if (i < j && descent.unknowns[at] > 0) pairs.push_back({i, j});
-    }
+    std::ranges::copy(positive_places(), std::back_inserter(pairs));
     PairList next(list.comm(), list.ownership(), pairs);
     descent.unknowns = next.carried_over(list, descent.unknowns);
     list = std::move(next);
   }
 };
 
-/// Descends and relists until no pair calls for a change. `slopes` ranks the pairs for the first
-/// list. Returns false if too many weights are positive.
-bool converge(Fitting& fitting, linalg::Matrix& slopes, const FitChoices& choices,
+/// Descends and renews the list in turns. Returns false if too many weights are positive.
+bool converge(FitState& fit, const FitChoices& choices,
               const std::function<void(double)>& progress) {
-  constexpr std::int64_t kNewcomersPerNode = 16;
-  Descent& descent = fitting.descent;
+  constexpr std::int64_t kNewPairsPerNode = 16;  // affects only the speed
+  const linalg::Matrix& slopes = fit.slopes;
+  const parallel::Communicator& comm = slopes.comm();
+  Descent& descent = fit.descent;
   double steepest = 1;
   while (std::max(steepest, descent.residual) > choices.tolerance &&
          descent.steps < Descent::kMostSteps) {
-    parallel::Interruption::allow(slopes.comm());
+    parallel::Interruption::allow(comm);
     progress(std::max(0.0, std::log(steepest) / std::log(choices.tolerance)));
-    const auto count = std::max(kNewcomersPerNode * slopes.size(), fitting.list.count_pairs() / 2);
-    fitting.relist(steepest_pairs(slopes, count, 0));
+    const auto count = std::max(kNewPairsPerNode * slopes.size(), fit.list.count_pairs() / 2);
+    fit.relist(steepest_pairs(slopes, count));
     // Precision is wasted while the list may still change.
-    descend(fitting.list, MatrixMoments(fitting.correlation, fitting.list, fitting.is_held()),
-            fitting.terms,
+    descend(fit.list, MatrixMoments(fit.correlation, fit.list, fit.is_held()), fit.terms,
             std::max(choices.tolerance / 2, std::min(steepest / 30, steepest * steepest)), descent);
-    if (fitting.count_positive() > choices.most_weights) return false;
-    fitting.find_slopes(slopes);
+    const double weights = parallel::reduced(
+        comm, static_cast<double>(fit.positive_places().size()), parallel::Reduction::kSum);
+    if (weights > choices.most_weights) return false;
+    fit.find_slopes();
     steepest = 0;
     slopes.for_each_below_diagonal([&](int, int, double s) { steepest = std::max(steepest, -s); });
-    steepest = parallel::reduced(slopes.comm(), steepest, parallel::Reduction::kMax);
+    steepest = parallel::reduced(comm, steepest, parallel::Reduction::kMax);
     ++descent.steps;
   }
   descent.residual = std::max(steepest, descent.residual);
+  fit.diagonal = diagonal_of(comm, fit.laplacian(), slopes.size());
+  fit.local_variances = local_variances(fit.correlation.matrix, fit.diagonal, fit.terms.noises);
   return true;
-}
-
-template <class AnyFit>
-Estimate dense_estimate(AnyFit fit) {
-  linalg::Matrix laplacian(fit.unconstrained.grid(), fit.unconstrained.size(),
-                           fit.unconstrained.block());
-  linalg::add(laplacian, fit.laplacian);
-  Estimate estimate{std::move(laplacian), std::move(fit.scatter), fit.workings,
-                    std::move(fit.unconstrained)};
-  estimate.node_noise = estimate.scatter.noises;
-  if (fit.workings.residual > kFitTolerance) {
-    estimate.warnings.push_back(
-        fmt::format("the fit stopped after {} steps with a residual of {:.1e}, short of {:.0e}",
-                    fit.workings.iterations, fit.workings.residual, kFitTolerance));
-  }
-  return estimate;
 }
 
 }  // namespace
@@ -122,51 +105,41 @@ std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitCho
   check_fluctuation(variances);
   CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
   std::vector<double> noises = choices.noises;
-  Terms terms{noises.empty() ? std::vector(variances.size(), 1.0) : noises};
-  terms.penalty = choices.penalty;
+  Terms terms{.noises = noises, .penalty = choices.penalty};
+  terms.noises.resize(variances.size(), 1);
   if (mode == CommonMode::kHeld) {
     terms.leaks = choices.signed_leaks ? Terms::Leaks::kSigned : Terms::Leaks::kPositive;
   }
   const auto ownership = parallel::consecutive_ownership(comm, correlation.matrix.size());
-  Fitting fitting{correlation, std::move(terms), PairList(comm, ownership, {})};
+  FitState fit{correlation, std::move(terms), PairList(comm, ownership, {})};
   // In an empty network all slopes are equal, so the first list is of the most correlated pairs.
-  linalg::Matrix slopes = correlation.matrix.clone();
-  slopes.for_each([&](int i, int j, double& value) {
+  fit.slopes.for_each([&](int i, int j, double& value) {
     value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
   });
-  std::vector<double> local;
-  const auto solve = [&] {
-    if (!converge(fitting, slopes, choices, progress)) return false;
-    local = local_variances(correlation.matrix, fitting.laplacian(), fitting.terms.noises);
-    return true;
-  };
-  if (!solve()) return std::nullopt;
+  if (!converge(fit, choices, progress)) return std::nullopt;
 
-  if (!choices.equal_noise && noises.empty()) noises = unequal_noises(correlation, local);
+  const bool learns_noise = !choices.equal_noise && noises.empty();
+  if (learns_noise) noises = unequal_noises(correlation, fit.local_variances);
   parallel::broadcast(comm, noises);  // hosts may round exp and log differently
   if (noises != choices.noises) {
-    fitting.terms.noises = noises;
-    fitting.find_slopes(slopes);
-    if (!solve()) return std::nullopt;
+    fit.terms.noises = noises;
+    fit.find_slopes();
+    if (!converge(fit, choices, progress)) return std::nullopt;
   }
 
-  const std::vector<double> leaks = fitting.leaks();
-  std::vector<linalg::Entry> laplacian = fitting.laplacian();
-  if (mode == CommonMode::kHeld && choices.inverse == Inverse::kFromData &&
-      are_negligible(leaks, diagonal_of(comm, laplacian, slopes.size()))) {
-    mode = CommonMode::kFree;
-  }
-  unconstrain(correlation, laplacian, leaks, local, slopes);
-  StandardErrors scatter = scatter_of(correlation, slopes);
+  const std::vector<double> leaks = fit.leaks();
+  std::vector<linalg::Entry> laplacian = fit.laplacian();
+  linalg::Matrix unconstrained = std::move(fit.slopes);
+  if (fit.is_held()) mode = mode_after_fit(choices.inverse, leaks, fit.diagonal);
+  unconstrain(correlation, laplacian, fit.diagonal, leaks, fit.local_variances, unconstrained);
+  StandardErrors scatter = scatter_of(correlation, unconstrained);
   scatter.noises = std::move(noises);
-  return SpreadFit{std::move(laplacian),
-                   std::move(slopes),
-                   std::move(scatter),
-                   {.estimator = "fit",
-                    .residual = fitting.descent.residual,
-                    .common_mode = mode,
-                    .has_baseline = mode == CommonMode::kRemoved,
-                    .iterations = fitting.descent.steps}};
+  const EstimateInfo workings{.estimator = "fit",
+                              .residual = fit.descent.residual,
+                              .common_mode = mode,
+                              .has_baseline = mode == CommonMode::kRemoved,
+                              .iterations = fit.descent.steps};
+  return SpreadFit{std::move(laplacian), std::move(unconstrained), std::move(scatter), workings};
 }
 
 std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoices& choices,
@@ -178,11 +151,26 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoice
 }
 
 Estimate as_estimate(Fit fit) {
-  return dense_estimate(std::move(fit));
+  Estimate estimate =
+      as_estimate(SpreadFit{{}, std::move(fit.unconstrained), fit.scatter, fit.workings});
+  linalg::add(estimate.laplacian, fit.laplacian);
+  return estimate;
 }
 
 Estimate as_estimate(SpreadFit fit) {
-  return dense_estimate(std::move(fit));
+  linalg::Matrix laplacian(fit.unconstrained.grid(), fit.unconstrained.size(),
+                           fit.unconstrained.block());
+  linalg::add(laplacian, fit.laplacian);
+  Estimate estimate{std::move(laplacian), std::move(fit.scatter), fit.workings,
+                    std::move(fit.unconstrained)};
+  estimate.node_noise = estimate.scatter.noises;
+  if (fit.workings.residual > kFitTolerance) {
+    estimate.warnings.add(
+        {NoteKind::kNumerics,
+         "the fit stopped after {} steps with a residual of {:.1e}, short of {:.0e}",
+         fit.workings.iterations, fit.workings.residual, kFitTolerance});
+  }
+  return estimate;
 }
 
 }  // namespace noise2net::inference

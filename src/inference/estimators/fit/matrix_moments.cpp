@@ -1,7 +1,7 @@
 #include "inference/estimators/fit/parts.hpp"
 
-// The correlation matrix is that of the nodes less their mean. With u their covariance with it and
-// v its variance, the full one has u_i + u_j + v more, which only the leaks d = L 1 can feel.
+// The covariance matrix is that of the nodes less their mean. With u their covariance with the mean
+// and v its variance, the full matrix has u_i + u_j + v more, which affects only the leaks d = L 1.
 namespace noise2net::inference {
 
 std::vector<linalg::Entry> laplacian_of(const PairList& list, std::span<const double> unknowns) {

@@ -4,6 +4,7 @@
 
 #include "inference/estimators/fit/parts.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -13,19 +14,18 @@ namespace {
 std::vector<graph::Link> log_weights(const SpreadFit& fit, const LinkModel& model) {
   std::vector<graph::Link> links;
   Pairs{fit.unconstrained}.for_each([&](const graph::Link& pair) {
-    if (model.exceeds(pair, 0.5)) {
-      links.push_back({pair.source, pair.target, std::log(pair.weight)});
-    }
+    if (!model.exceeds(pair, tuning::kNoiseLinkLeastProbability)) return;
+    links.push_back({pair.source, pair.target, std::log(pair.weight)});
   });
   links = parallel::all_gather(fit.unconstrained.comm(), links);
   std::ranges::sort(links, {}, graph::ends_of);
   if (links.empty()) return links;
-  // The misfit itself makes weak false links, and of imprecise links only the strong are found.
   std::vector<double> logs(links.size());
   std::ranges::transform(links, logs.begin(), &graph::Link::weight);
-  const double half = std::exp(median_of(logs)) / 2;
+  const double least = tuning::kNoiseLinkLeastWeight * std::exp(median_of(logs));
   std::erase_if(links, [&](const graph::Link& link) {
-    return link.weight < std::log(half) || fit.scatter.of(link.source, link.target) > 0.6 * half;
+    return link.weight < std::log(least) ||
+           fit.scatter.of(link.source, link.target) > tuning::kNoiseLinkMostError * least;
   });
   const double sum = sum_over(links.size(), [&](std::size_t i) { return links[i].weight; });
   for (graph::Link& link : links) link.weight -= sum / static_cast<double>(links.size());
@@ -47,7 +47,8 @@ double shared_variance(std::span<const graph::Link> links, std::size_t nodes, do
     total += (sum * sum - squares) / (count * (count - 1));
     square_error += 2 * variance * variance / (count * (count - 1));
   }
-  return total > 3 * std::sqrt(square_error) ? total / static_cast<double>(nodes) : 0;
+  const bool is_significant = total > tuning::kUnequalNoiseErrors * std::sqrt(square_error);
+  return is_significant ? total / static_cast<double>(nodes) : 0;
 }
 
 }  // namespace
@@ -65,7 +66,8 @@ std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& m
   if (shared <= harmless) return {};
 
   // Ridge regression of the log weights on the logarithms of the noises, by damped Jacobi sweeps.
-  const double ridge = std::max(variance - 2 * shared, 0.1 * variance) / (4 * shared);
+  const double own = std::max(variance - 2 * shared, tuning::kLeastOwnWeightVariance * variance);
+  const double ridge = own / (4 * shared);
   std::vector<double> noises = fit.scatter.noises;
   noises.resize(nodes, 1);
   const auto rate = [&](int node) { return noises[node] * amplitudes[node] * amplitudes[node]; };

@@ -18,11 +18,12 @@ struct SpreadFit {
   EstimateInfo workings;
 };
 
-/// These two are as `fit_laplacian` and the public `as_estimate`.
+/// These two do for a `SpreadFit` what `fit_laplacian` and `as_estimate` do for a `Fit`.
 std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitChoices& choices,
                                     const std::function<void(double fraction)>& progress);
 Estimate as_estimate(SpreadFit fit);
 
+/// Takes a list's moments from the covariance matrix, with the mean over the nodes if it `is_held`.
 /// Requires a list with consecutive nodes on each rank. The arguments must outlive the object.
 class MatrixMoments : public PairMoments {
  public:
@@ -38,10 +39,10 @@ class MatrixMoments : public PairMoments {
   bool is_held_;
 };
 
-/// The entry of the Laplacian at each place of the list.
+/// Returns the entry of the Laplacian at each place of the list.
 std::vector<linalg::Entry> laplacian_of(const PairList& list, std::span<const double> unknowns);
 
-/// [N], on all ranks. Collective.
+/// Returns the N entries L_ii on all ranks. Collective.
 std::vector<double> diagonal_of(const parallel::Communicator& comm, linalg::SpreadSparse laplacian,
                                 int nodes);
 
@@ -50,21 +51,21 @@ std::vector<double> diagonal_of(const parallel::Communicator& comm, linalg::Spre
 void find_all_slopes(const Correlation& correlation, linalg::SpreadSparse laplacian,
                      std::span<const double> leaks, const Terms& terms, linalg::Matrix& slopes);
 
-/// The variances without what comes from parts of the network drifting apart: about one over the
-/// diagonal of the inverse correlation matrix. Collective.
+/// Returns the nodes' variances without what comes from parts of the network drifting apart: about
+/// one over the diagonal of the inverse covariance matrix. `strengths` are the L_ii. Collective.
 std::vector<double> local_variances(const linalg::Matrix& correlation,
-                                    linalg::SpreadSparse laplacian, std::span<const double> noises);
+                                    std::span<const double> strengths,
+                                    std::span<const double> noises);
 
-/// Sets `result` to the fitted Laplacian with the weight added back that the sign constraint has
-/// held from each pair. Its entries then scatter evenly about the truth, as those of an inverse do,
-/// and its diagonal has the precisions that this scatter goes by.
-///
-/// `leaks` are as for the slopes, and `local` is from `local_variances`. Collective.
+/// Sets `result` to the fitted Laplacian after a Newton step in each weight without the sign
+/// constraint. Its entries scatter evenly about the truth, as those of an inverse do, and its
+/// diagonal has the precisions that give their standard errors. `leaks` are as for the slopes, and
+/// `local` is from `local_variances`. Collective.
 void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
-                 std::span<const double> leaks, std::span<const double> local,
-                 linalg::Matrix& result);
+                 std::span<const double> strengths, std::span<const double> leaks,
+                 std::span<const double> local, linalg::Matrix& result);
 
-/// The noise strengths over their mean that would make the weights of a fit's links more alike.
+/// Returns the noises, over their mean, that would make the weights of a fit's links more alike.
 /// Empty unless the log weights of links that meet have a covariance above `harmless`. Collective.
 std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& model,
                                         double harmless);

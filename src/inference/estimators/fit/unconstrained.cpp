@@ -2,18 +2,18 @@
 
 #include <algorithm>
 
-#include "inference/estimators/pairs/descent.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
-// Off the diagonal, each column of C L would be level if L were right. What a pair has above the
-// levels of its two nodes, over the sum of their variances, is the weight that it still asks for.
+// If L were right, each column of C L would have one value off the diagonal, its *level*. A pair's
+// departure from the levels of its two nodes, over the sum of their variances, corrects its weight.
 namespace noise2net::inference {
 namespace {
 
-/// For each node j, the sum over the others of `terms(i, j, entry)[0]` over that of `[1]`.
-template <class Terms>
-std::vector<double> column_ratios(const linalg::Matrix& matrix, Terms terms) {
+/// Returns for each column j a ratio of two sums over i != j, of the pairs `terms(i, j, entry)`.
+template <class TwoTerms>
+std::vector<double> column_ratios(const linalg::Matrix& matrix, TwoTerms terms) {
   const std::size_t nodes = matrix.size();
   std::vector<double> sums(2 * nodes);
   matrix.for_each([&](int i, int j, double entry) {
@@ -28,8 +28,7 @@ std::vector<double> column_ratios(const linalg::Matrix& matrix, Terms terms) {
   return sums;
 }
 
-/// From the mean's part of the product. They are exact, but only a firmly held mean gives them with
-/// less noise than an entry has.
+/// Returns the levels that follow from the nodes' covariances with their mean, without bias.
 std::vector<double> levels_of_mean(const Correlation& correlation, linalg::SpreadSparse laplacian,
                                    std::span<const double> leaks) {
   std::vector<double> levels(leaks.size());
@@ -43,9 +42,10 @@ std::vector<double> levels_of_mean(const Correlation& correlation, linalg::Sprea
 
 }  // namespace
 
-// They are found from the differences between a node and those that stay near it.
+// The variance of the difference between two nodes that stay near each other is the sum of their
+// local variances. So this averages it in favour of the nearest, and takes off the others' part.
 std::vector<double> local_variances(const linalg::Matrix& correlation,
-                                    linalg::SpreadSparse laplacian,
+                                    std::span<const double> strengths,
                                     std::span<const double> noises) {
   const std::vector<double> variances = linalg::diagonal(correlation);
   std::vector<double> local = column_ratios(correlation, [&](int i, int j, double covariance) {
@@ -53,8 +53,6 @@ std::vector<double> local_variances(const linalg::Matrix& correlation,
     return std::pair(variances[j] * nearness, nearness * nearness);
   });
   const double of_others = median_of(local) / 2;
-  const std::vector<double> strengths =
-      diagonal_of(correlation.comm(), laplacian, correlation.size());
   for (std::size_t i = 0; i < local.size(); ++i) {
     const double precision = strengths[i] / noises[i];
     local[i] = precision * variances[i] > 1
@@ -65,8 +63,8 @@ std::vector<double> local_variances(const linalg::Matrix& correlation,
 }
 
 void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
-                 std::span<const double> leaks, std::span<const double> local,
-                 linalg::Matrix& result) {
+                 std::span<const double> strengths, std::span<const double> leaks,
+                 std::span<const double> local, linalg::Matrix& result) {
   const linalg::Matrix& matrix = correlation.matrix;
   const std::vector<double> variances = linalg::diagonal(matrix);
   const auto curvature = [&](int i, int j) {
@@ -79,14 +77,16 @@ void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
     result.for_each(
         [&](int i, int j, double& value) { value += correlation.mean_covariances[i] * leaks[j]; });
   }
-  const bool firm = !leaks.empty() && correlation.mean_variance < median_of(variances) / 2;
-  const std::vector<double> levels = firm ? levels_of_mean(correlation, laplacian, leaks)
-                                          : column_ratios(result, [&](int i, int j, double value) {
-                                              const double weight = 1 / curvature(i, j);
-                                              return std::pair(value * weight, weight);
-                                            });
+  const bool mean_is_firm =
+      !leaks.empty() &&
+      correlation.mean_variance < tuning::kFirmMeanVarianceShare * median_of(variances);
+  const auto weighted = [&](int i, int j, double value) {
+    const double weight = 1 / curvature(i, j);
+    return std::pair(value * weight, weight);
+  };
+  const std::vector<double> levels = mean_is_firm ? levels_of_mean(correlation, laplacian, leaks)
+                                                  : column_ratios(result, weighted);
   linalg::fold_upper_triangle(result);
-  const std::vector<double> strengths = diagonal_of(matrix.comm(), laplacian, matrix.size());
   result.for_each([&](int i, int j, double& value) {
     value =
         i == j ? 1 / local[i] - strengths[i] : (levels[i] + levels[j] - value) / curvature(i, j);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "inference/estimators/pairs/pair_list.hpp"
+#include "inference/tuning/fits.hpp"
 
 /// Minimises trace(L C L) / 2 - trace(D L) over the Laplacians L with links among a list of pairs.
 ///
@@ -13,25 +14,22 @@
 /// trace(L C L) is the sum of the mean squares of the *residuals* r_i = (L x)_i = sum of u f.
 namespace noise2net::inference {
 
-/// All that the objective needs of the samples. Both members give a value for each place of a
-/// list, and are collective.
+/// The moments of the samples that the objective needs, for each place of a list. Collective.
 class PairMoments {
  public:
   virtual ~PairMoments() = default;
-  /// <f^2>
-  virtual std::vector<double> squares() const = 0;
-  /// <r_i f>
-  virtual std::vector<double> overlaps(std::span<const double> unknowns) const = 0;
+  virtual std::vector<double> squares() const = 0;                                   ///< <f^2>
+  virtual std::vector<double> overlaps(std::span<const double> unknowns) const = 0;  ///< <r_i f>
 };
 
-/// The rest of the objective.
+/// The terms of the objective that do not depend on the samples.
 struct Terms {
   enum class Leaks { kNone, kPositive, kSigned };
 
   std::vector<double> noises;  ///< [N], the diagonal of D
   Leaks leaks = Leaks::kNone;
-  double leak_share = 1;  ///< of a node's noise, that its own feature can see
-  double penalty = 0;     ///< for each unit of weight
+  double leak_share = 1;  ///< the share of a node's noise that is left in its own feature
+  double penalty = 0;     ///< added to the objective for each unit of weight
 };
 
 struct Descent {
@@ -43,17 +41,16 @@ struct Descent {
   double residual = 0;  ///< the steepest slope that an unknown could still follow
 };
 
-/// What turns a pair's slope into the weight that it asks for: the sum of its nodes' `local`
-/// variances. The variance of their `difference` shares the noise of the slope, and would skew the
-/// weight; so it takes over only for nodes that drift apart.
+/// Returns the divisor that turns a pair's slope into a change of its weight, given the sum of its
+/// nodes' `local` variances and the variance of their `difference`.
 inline double curvature_of_pair(double local, double difference) {
-  return std::max(local, difference / 3);
+  return std::max(local, difference / tuning::kDriftingPairFactor);
 }
 
-/// Gives an `Error` unless each node has a positive and finite one of these measures of its noise.
+/// Gives an `Error` unless all `sizes`, such as the nodes' variances, are positive and finite.
 void check_fluctuation(std::span<const double> sizes);
 
-/// Goes on until the residual is within `tolerance`, or the steps are used up. Collective.
+/// Descends until the residual is within `tolerance`, or the steps are used up. Collective.
 void descend(const PairList& list, const PairMoments& moments, const Terms& terms, double tolerance,
              Descent& descent);
 

@@ -3,21 +3,19 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 
 namespace noise2net::inference {
 namespace {
 
-/// Whether the mean varies about as much as a random walk would in such segments, and far more than
-/// that of independent nodes. Rates of relaxation could then fit nothing but noise.
-bool mean_wanders(const Correlation& correlation, double total_precision) {
-  constexpr double kTimesIndependent = 10;
+/// Tells whether the mean varies as a random walk would. `precision` is the sum of all 1 / C_ii.
+bool mean_wanders(const Correlation& correlation, double precision) {
   if (correlation.mean_square_steps.empty()) return false;
   const auto segments = static_cast<double>(correlation.segments);
   const double square_step = mean_of(correlation.mean_square_steps) / correlation.nodes();
   const double of_walk = square_step * static_cast<double>(correlation.samples) / segments / 6;
-  // One walk in a thousand has under a tenth of its expected variance; many together are steadier.
-  const double least_of_walk = of_walk / (1 + 9 / std::sqrt(segments));
-  return correlation.mean_variance > std::max(least_of_walk, kTimesIndependent / total_precision);
+  const double least = of_walk / (1 + tuning::kWanderingMeanSlack / std::sqrt(segments));
+  return correlation.mean_variance > std::max(least, tuning::kWanderingMeanFactor / precision);
 }
 
 }  // namespace
@@ -31,9 +29,11 @@ CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> v
   return is_free ? CommonMode::kFree : CommonMode::kHeld;
 }
 
-bool are_negligible(std::span<const double> leaks, std::span<const double> diagonal) {
-  constexpr double kNegligibleLeak = 0.02;  // of the nodes' strength
-  return mean_of(leaks) < kNegligibleLeak * (mean_of(diagonal) - mean_of(leaks));
+CommonMode mode_after_fit(Inverse choice, std::span<const double> leaks,
+                          std::span<const double> diagonal) {
+  const double leak = mean_of(leaks);
+  const bool is_negligible = leak < tuning::kNegligibleLeakShare * (mean_of(diagonal) - leak);
+  return choice == Inverse::kFromData && is_negligible ? CommonMode::kFree : CommonMode::kHeld;
 }
 
 }  // namespace noise2net::inference

@@ -4,14 +4,15 @@
 
 #include "noise2net/inference/estimate.hpp"
 
-/// Tells whether the nodes relax by themselves, before a fit and after it.
+/// Decides whether the nodes have *leaks*: terms by which they relax without any link.
 namespace noise2net::inference {
 
-/// `kHeld` if they may.
+/// Returns the mode to assume for a fit, which has leaks if that is `kHeld`.
 CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> variances,
                        Inverse choice);
 
-/// The `leaks` are the row sums of a Laplacian with this `diagonal`.
-bool are_negligible(std::span<const double> leaks, std::span<const double> diagonal);
+/// Returns the mode after a fit that assumed `kHeld`, and gave these `leaks` and entries L_ii.
+CommonMode mode_after_fit(Inverse choice, std::span<const double> leaks,
+                          std::span<const double> diagonal);
 
 }  // namespace noise2net::inference

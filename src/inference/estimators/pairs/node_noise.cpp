@@ -4,26 +4,24 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 
-// A node with the rate r and the variance v has a noise of 2 r v, and forgets
-// 1 - exp(-r interval) = <step^2> / 2v of its state from one sample to the next.
+// A node with the rate r and the variance v has a noise of 2 r v, and its state decays by
+// the share 1 - exp(-r interval) = <step^2> / 2v from one sample to the next.
 namespace noise2net::inference {
 namespace {
 
-/// The logarithm of one node's noise, up to a constant.
+/// An estimate of the logarithm of one node's noise, up to a constant, and its error's variance.
 struct Reading {
   double value;
   double variance;
 };
 
 Reading read_noise(double variance, double square_step, double samples) {
-  // One rate describes a node only roughly. A low autocorrelation magnifies that error.
-  constexpr double kModelError = 0.1;
-  constexpr double kMostForgotten = 0.98;
-  const double forgotten = std::clamp(square_step / (2 * variance), 1e-9, kMostForgotten);
-  const double rate = -std::log1p(-forgotten);
-  const double magnification = forgotten / ((1 - forgotten) * rate);
-  return {std::log(rate * variance), std::pow(kModelError * (magnification - 1), 2) +
+  const double decay = std::clamp(square_step / (2 * variance), 1e-9, tuning::kMostDecayPerSample);
+  const double rate = -std::log1p(-decay);
+  const double magnification = decay / ((1 - decay) * rate);
+  return {std::log(rate * variance), std::pow(tuning::kSingleRateError * (magnification - 1), 2) +
                                          2 * magnification * magnification / samples};
 }
 
@@ -50,7 +48,6 @@ double misfit_of(std::span<const Reading> readings, double spread) {
 
 std::vector<double> unequal_noises(const Correlation& correlation,
                                    std::span<const double> variances) {
-  constexpr double kHarmlessSpread = 0.1 * 0.1;
   constexpr double kWidestSpread = 1e3;
   const std::vector<double>& steps = correlation.mean_square_steps;
   if (steps.empty()) return {};
@@ -60,10 +57,11 @@ std::vector<double> unequal_noises(const Correlation& correlation,
         read_noise(variances[node], steps[node], static_cast<double>(correlation.samples)));
   }
   const auto freedom = static_cast<double>(readings.size() - 1);
-  if (misfit_of(readings, kHarmlessSpread) < freedom + 3 * std::sqrt(2 * freedom)) return {};
+  const double by_chance = freedom + tuning::kUnequalNoiseErrors * std::sqrt(2 * freedom);
+  if (misfit_of(readings, tuning::kHarmlessLogNoiseVariance) < by_chance) return {};
 
   // The spread that explains the misfit (Paule and Mandel, 1982) says how far to trust a reading.
-  double low = kHarmlessSpread;
+  double low = tuning::kHarmlessLogNoiseVariance;
   double spread = kWidestSpread;
   for (int halving = 0; halving < 60; ++halving) {
     const double middle = std::sqrt(low * spread);

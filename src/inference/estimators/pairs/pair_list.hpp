@@ -33,10 +33,10 @@ class PairList {
   std::size_t start(std::size_t slot) const { return starts_[slot]; }
   /// The part of `values`, one for each place, that belongs to this owned node.
   template <class Values>
-  auto of_node(Values& values, std::size_t slot) const {
+  auto of_node(Values&& values, std::size_t slot) const {
     return std::span(values).subspan(starts_[slot], starts_[slot + 1] - starts_[slot]);
   }
-  /// Of all ranks. Collective.
+  /// Counts the pairs on all ranks. Collective.
   std::int64_t count_pairs() const;
 
   /// Returns for each place the value at its mirror. Collective.
@@ -51,7 +51,7 @@ class PairList {
   const parallel::Ownership* ownership_;
   std::vector<Place> places_;
   std::vector<std::size_t> starts_;
-  // The places in the order in which their values leave, and in which their mirrors' arrive.
+  // For `mirrored`: the places in the order of sending and of receiving, and the number per rank.
   std::vector<int> leaving_;
   std::vector<int> arriving_;
   std::vector<int> counts_;

@@ -11,15 +11,15 @@ class Chance {
   /// `estimate` must have candidates, and outlive the object. Collective.
   explicit Chance(const Estimate& estimate);
 
-  bool explains(const graph::Link& pair) const { return errors_of(pair) < edge_; }
+  bool explains(const graph::Link& pair) const { return z_score(pair) < least_z_score_; }
 
  private:
-  double errors_of(const graph::Link& pair) const {
+  double z_score(const graph::Link& pair) const {
     return pair.weight / scatter_->of(pair.source, pair.target);
   }
 
   const StandardErrors* scatter_;
-  double edge_;  ///< in standard errors
+  double least_z_score_;
 };
 
 }  // namespace noise2net::inference

@@ -21,7 +21,7 @@ struct ListedFit {
   const PairList& list;
   bool has_mean = false;  ///< whether x includes the mean over the nodes
   // For each place:
-  std::vector<double> unknowns{};       ///< of a `Descent`
+  std::vector<double> unknowns{};       ///< the weights and leaks, as in `Descent`
   std::vector<double> with_partners{};  ///< <r_i x_j>
   // For each of the N nodes:
   std::vector<double> square_residuals{};  ///< <r_i^2>
@@ -39,7 +39,7 @@ class FittedRow {
     }
   }
 
-  void turn_to(int node) {
+  void select(int node) {
     first_ = end_ = starts_[node] + 1;
     const std::span<const PairList::Place> places = fit_.list.places();
     for (; end_ < places.size() && places[end_].is_pair(); ++end_) {

@@ -40,7 +40,7 @@ void subtract(const float* __restrict a, const float* __restrict b, float* __res
 Neighbourhoods::Neighbourhoods(const Correlation& correlation, const PairList& list)
     : places_(list.places()),
       correlation_(&correlation),
-      // A power of two, which no rounding in the variances can change by a little.
+      // A power of two, so that rounding errors in the variances do not change the floats.
       unit_(std::ldexp(1, std::ilogb(median_of(correlation.variances)) / 2)),
       halo_(correlation.matrix.comm(), correlation.kept->ownership(), partners_in(list)) {
   parallel::agree(correlation.matrix.comm(), [&] {
@@ -83,8 +83,7 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
   Neighbourhoods near(correlation, list);
   const auto add_block = [&](std::size_t /*block*/) {
     for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
-      const std::span<const PairList::Place> all = list.places();
-      const std::span<const PairList::Place> places = list.of_node(all, slot);
+      const std::span<const PairList::Place> places = list.of_node(list.places(), slot);
       const Neighbourhoods::Row own = near.row(places.front().node);
       std::ranges::copy(own, features.begin());
       for (std::size_t i = 1; i < places.size(); ++i) {

@@ -11,7 +11,7 @@
 
 namespace noise2net::inference {
 
-/// All ranks call it equally often, so it may be collective, and may throw to interrupt them.
+/// Reports progress. All ranks call it equally often, so it may be collective, and may throw.
 using PartDone = std::function<void(double fraction)>;
 
 /// Brings the kept samples of each owned node's partners to it, a block at a time.
@@ -22,13 +22,13 @@ class Neighbourhoods {
   /// The arguments must outlive the object. Collective.
   Neighbourhoods(const Correlation& correlation, const PairList& list);
 
-  /// The rows are in units of this, so that floats can hold their products.
+  /// Returns the unit of the rows, which is chosen so that floats can hold their products.
   double unit() const { return unit_; }
   /// Calls `use(block)` while `row` gives that block. Collective.
   void for_each_block(const std::function<void(std::size_t)>& use, const PartDone& progress);
   Row row(int node) const { return Row(&rows_[halo_.slot(node) * Row::extent], Row::extent); }
-  /// For a loop over the list's places, whose partners' rows lie all over the memory. Unless it is
-  /// inlined, GCC takes it for a function without effect, and drops the call.
+  /// Prefetches the row that a loop over the places will soon need, as the rows lie far apart.
+  /// Unless this is inlined, GCC takes it for a function without effect, and drops the call.
   [[gnu::always_inline]] void prefetch(std::size_t place) const {
     constexpr std::size_t kAhead = 4;
     constexpr std::size_t kCacheLine = 64 / sizeof(float);
@@ -51,7 +51,7 @@ class LocalMoments : public PairMoments {
  public:
   /// `list` must have the ownership of the samples, and outlive the object. Collective.
   LocalMoments(const Correlation& correlation, const PairList& list, const PartDone& progress);
-  /// What they would take on this rank.
+  /// Returns the memory that the moments of a list would take on this rank.
   static double bytes_for(const PairList& list);
 
   /// Adds to each node's own feature the mean over the nodes, which the samples lack.
@@ -66,7 +66,7 @@ class LocalMoments : public PairMoments {
  private:
   const PairList& list_;
   std::vector<std::size_t> starts_;  ///< of each owned node's triangle
-  std::vector<double> triangles_;    ///< lower ones, by rows
+  std::vector<double> triangles_;    ///< the lower triangle of each node's matrix, by rows
 };
 
 }  // namespace noise2net::inference

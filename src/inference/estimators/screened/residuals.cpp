@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -56,8 +57,6 @@ std::vector<double> scales_of(const PairList& list, const linalg::CodedRows& cod
 
 Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
                        const PartDone& progress) {
-  // In standard deviations. With 31 levels, it loses the least of a normal variable: 0.4%.
-  constexpr double kCodeStep = 0.195;
   const PairList& list = fit.list;
   std::vector<double> shares = list.by_node(fit.unknowns);
   const double all_leaks = std::reduce(shares.begin(), shares.end());
@@ -79,15 +78,15 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Sta
     const Block mean = weighted_mean(near, list, shares);
     for (std::size_t row = 0; row < nodes.size(); ++row) {
       const int node = nodes[row];
-      const double step = kCodeStep * std::sqrt(fit.square_residuals[node]);
+      const double step = tuning::kResidualCodeStep * std::sqrt(fit.square_residuals[node]);
       Block values{};
       add_residual(near, fit, slots[row], mean, near.unit() / step, values);
       variances[node] += sum_over(kBlock, [&](std::size_t t) { return values[t] * values[t]; }) *
                          step * step / static_cast<double>(correlation.samples);
       codes.set(0, row, block, values);
       if (!for_slopes) continue;
-      const auto factor =
-          static_cast<float>(near.unit() / (kCodeStep * std::sqrt(correlation.variances[node])));
+      const double sample_step = tuning::kResidualCodeStep * std::sqrt(correlation.variances[node]);
+      const auto factor = static_cast<float>(near.unit() / sample_step);
       std::ranges::transform(near.row(node), values.begin(), [&](float x) { return factor * x; });
       codes.set(1, row, block, values);
     }

@@ -8,15 +8,15 @@
 
 namespace noise2net::inference {
 
-/// The residuals L x of the kept samples, in codes. For `kSlope` they are those of the polled
-/// nodes, with the samples as a second side.
+/// The residuals L x of the kept samples, rounded to codes. For `kSlope` only the polled nodes have
+/// them, with their samples as a second side.
 ///
-/// The samples lack their mean over the nodes, which only the leaks d would feel. So the residuals
-/// are those of L - d d^T / sum(d), which no mean can change.
+/// The samples lack their mean over the nodes, which would matter only through the leaks d. So the
+/// residuals are those of L - d d^T / sum(d), which do not depend on the mean.
 struct Residuals {
   linalg::CodedRows codes;
   std::vector<double> variances;  ///< [N]
-  /// [side][N]; those of two rows turn the product of their codes into their covariance.
+  /// [side][N]; the product of two rows' codes, times both their scales, is their covariance.
   std::vector<std::vector<double>> scales;
   std::vector<double> leak_factors;  ///< [N] d / sqrt(sum(d))
 };

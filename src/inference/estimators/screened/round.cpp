@@ -5,6 +5,7 @@
 #include "inference/estimators/pairs/leaks.hpp"
 #include "inference/estimators/pairs/node_noise.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 #include "parallel/interruption.hpp"
@@ -12,7 +13,7 @@
 namespace noise2net::inference {
 namespace {
 
-void check_room(const PairList& list) {
+void check_memory_for_moments(const PairList& list) {
   const double bytes =
       parallel::reduced(list.comm(), LocalMoments::bytes_for(list), parallel::Reduction::kMax);
   const double available = parallel::memory_per_rank(list.comm());
@@ -23,7 +24,7 @@ void check_room(const PairList& list) {
       text::in_bytes(bytes), text::in_bytes(available));
 }
 
-/// [N] sums of `term(place)` over each node's places.
+/// Returns for each of the N nodes the sum of `term(place)` over its places. Collective.
 template <class Term>
 std::vector<double> summed_by_node(const PairList& list, Term term) {
   std::vector<double> sums(list.ownership().nodes());
@@ -33,12 +34,11 @@ std::vector<double> summed_by_node(const PairList& list, Term term) {
 }
 
 /// Only the statistic `kSlope` can allow for unequal noise, so only then does the fit.
-ListedFit fitted(const Task& task, const PairList& list, Statistic statistic,
-                 EstimateInfo& workings, const PartDone& progress) {
-  constexpr double kTolerance = 1e-4;     // the screen makes up for what error is left
-  constexpr double kMostOverLocal = 1.5;  // a variance beyond that comes from drifting apart
+ListedFit fit_listed_pairs(const Task& task, const PairList& list, Statistic statistic,
+                           EstimateInfo& workings, const PartDone& progress) {
+  constexpr double kTolerance = 1e-4;  // the screen makes up for what error is left
   const Correlation& correlation = task.correlation;
-  check_room(list);
+  check_memory_for_moments(list);
   LocalMoments moments(correlation, list, progress);
   // Every node may leak, which lets a fit without pairs give the samples themselves as residuals.
   ListedFit fit{list};
@@ -65,10 +65,9 @@ ListedFit fitted(const Task& task, const PairList& list, Statistic statistic,
     }
   };
   solve();
-  fit.local_variances = correlation.variances;
   for (int node = 0; node < correlation.nodes(); ++node) {
-    double& local = fit.local_variances[node];
-    local = std::min(local, kMostOverLocal / fit.square_residuals[node]);
+    const double most = tuning::kScreenMostLocalVariance / fit.square_residuals[node];
+    fit.local_variances.push_back(std::min(correlation.variances[node], most));
   }
   if (!task.plan.method.equal_noise) fit.noises = unequal_noises(correlation, fit.local_variances);
   parallel::broadcast(list.comm(), fit.noises);  // hosts may round exp and log differently
@@ -81,27 +80,18 @@ ListedFit fitted(const Task& task, const PairList& list, Statistic statistic,
   return fit;
 }
 
-/// A hub has more links, and its residual is larger in proportion. A node that has many partners
-/// already may double their number.
-std::vector<int> wishes_of(const ListedFit& fit) {
-  constexpr double kUsualWish = 20;
+/// Returns how many new partners each node may get. A hub has more links, and its residual is
+/// larger in proportion. A node that has many partners already may double their number.
+std::vector<int> quotas_of(const ListedFit& fit) {
   const double usual = mean_of(fit.square_residuals);
   const std::vector<double> partners =
       summed_by_node(fit.list, [&](std::size_t at) { return fit.unknowns[at] > 0 ? 1 : 0; });
-  std::vector<int> wishes(partners.size());
-  for (std::size_t node = 0; node < wishes.size(); ++node) {
-    wishes[node] = static_cast<int>(
-        std::max({kUsualWish, kUsualWish * fit.square_residuals[node] / usual, partners[node]}));
+  std::vector<int> quotas(partners.size());
+  for (std::size_t i = 0; i < quotas.size(); ++i) {
+    const double as_hub = tuning::kScreenPartnersPerNode * fit.square_residuals[i] / usual;
+    quotas[i] = static_cast<int>(std::max({tuning::kScreenPartnersPerNode, as_hub, partners[i]}));
   }
-  return wishes;
-}
-
-StandardErrors scatter_of_slopes(const Correlation& correlation, const ListedFit& fit) {
-  std::vector<double> precisions = fit.local_variances;
-  for (double& value : precisions) value = 1 / value;
-  StandardErrors scatter = scatter_from_diagonal(correlation, precisions);
-  scatter.noises = fit.noises;
-  return scatter;
+  return quotas;
 }
 
 }  // namespace
@@ -118,30 +108,28 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
   const Inverse inverse = task.circumstances.inverse;
   EstimateInfo workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
                         .iterations = number};
-  ListedFit fit = fitted(task, list, statistic, workings, progress_of("fitting"));
+  ListedFit fit = fit_listed_pairs(task, list, statistic, workings, progress_of("fitting"));
   const Residuals residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
   const bool by_slopes = statistic == Statistic::kSlope;
   if (!by_slopes) check_fluctuation(residuals.scales.front());
 
   std::vector<double> diagonal =
       summed_by_node(list, [&](std::size_t at) { return fit.unknowns[at]; });
-  if (fit.has_mean && inverse == Inverse::kFromData &&
-      are_negligible(list.by_node(fit.unknowns), diagonal)) {
-    workings.common_mode = CommonMode::kFree;
+  if (fit.has_mean) {
+    workings.common_mode = mode_after_fit(inverse, list.by_node(fit.unknowns), diagonal);
   }
 
+  std::vector<double> precisions = by_slopes ? fit.local_variances : residuals.variances;
+  for (double& value : precisions) value = by_slopes ? 1 / value : value;
   Estimate estimate{linalg::Matrix(correlation.matrix.grid(), 0),
-                    by_slopes ? scatter_of_slopes(correlation, fit)
-                              : scatter_from_diagonal(correlation, residuals.variances),
-                    workings};
-  estimate.node_noise = estimate.scatter.noises;
+                    scatter_from_diagonal(correlation, precisions), workings};
+  if (by_slopes) estimate.node_noise = estimate.scatter.noises = fit.noises;
   estimate.candidates = Candidates{.diagonal = std::move(diagonal),
                                    .polled_share = polled_share(correlation.nodes())};
-  const CellLayout cells(list.comm(), estimate.scatter);
-  const Judge judge{correlation, fit, estimate.scatter, cells};
-  Screen screen =
-      by_slopes ? screen_slopes(judge, residuals, progress_of("slopes"))
-                : screen_for_partners(judge, residuals, wishes_of(fit), progress_of("all pairs"));
+  Screen screen = by_slopes ? screen_slopes(fit, residuals, estimate.scatter, correlation.variances,
+                                            progress_of("slopes"))
+                            : screen_for_partners(fit, residuals, estimate.scatter, quotas_of(fit),
+                                                  progress_of("all pairs"));
   return {std::move(fit.unknowns), std::move(estimate), std::move(screen), !fit.noises.empty()};
 }
 
@@ -152,20 +140,18 @@ Answer answer_of(Estimate estimate, const Screen& screen) {
   Candidates& candidates = *estimate.candidates;
   share_out(comm, std::move(pairs), candidates);
 
-  const CellLayout cells(comm, estimate.scatter);
   std::vector<std::int64_t> counts = screen.counts;
   estimate.pairs().for_each([&](const graph::Link& pair) {
-    if (are_polled(pair, estimate.nodes())) {
-      --counts[cells.cell_of(pair.weight, estimate.scatter.of(pair.source, pair.target))];
-    }
+    if (!are_polled(pair, estimate.nodes())) return;
+    --counts[screen.cells.cell_of(pair.weight, estimate.scatter.of(pair.source, pair.target))];
   });
   parallel::reduce(comm, counts, parallel::Reduction::kSum);
 
-  // Scaled up to all pairs that are no candidates, and rounded so as to keep their number.
+  // Scales the counts up to all pairs that are no candidates, with rounding that keeps the sum.
+  const std::int64_t count = std::ssize(candidates.ends);
   const auto others =
       static_cast<double>(pairs_among(estimate.nodes(), false) -
-                          parallel::reduced(comm, std::int64_t{std::ssize(candidates.ends)},
-                                            parallel::Reduction::kSum));
+                          parallel::reduced(comm, count, parallel::Reduction::kSum));
   const double polled = std::reduce(counts.begin(), counts.end(), 0.0);
   double seen = 0;
   std::int64_t given = 0;
@@ -173,7 +159,7 @@ Answer answer_of(Estimate estimate, const Screen& screen) {
     if (counts[cell] == 0) continue;
     seen += static_cast<double>(counts[cell]);
     const std::int64_t due = std::llround(seen / polled * others);
-    candidates.others.push_back(cells.tally_of(cell, due - std::exchange(given, due)));
+    candidates.others.push_back(screen.cells.tally_of(cell, due - std::exchange(given, due)));
   }
   return with_link_model(std::move(estimate));
 }

@@ -1,39 +1,31 @@
 #include "inference/estimators/screened/screen.hpp"
 
 namespace noise2net::inference {
-namespace {
 
-/// Without the mean over the nodes, an unlinked pair's overlap lacks this share of their noise.
-double level_of(const ListedFit& fit, int i, int j) {
-  const double noise = fit.noises.empty() ? 2 : fit.noises[i] + fit.noises[j];
-  return noise / fit.list.ownership().nodes();
-}
-
-/// `overlap` is <x_i r_j> + <r_i x_j>.
-double weight_by_slope(const Judge& judge, int i, int j, double fitted, double overlap) {
-  const std::vector<double>& local = judge.fit.local_variances;
-  const std::vector<double>& whole = judge.correlation.variances;
-  // The pair's own covariance is not at hand, so this is as if they were independent.
-  return fitted + overlap / curvature_of_pair(local[i] + local[j], whole[i] + whole[j]);
-}
-
-}  // namespace
-
-Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartDone& progress) {
-  const ListedFit& fit = judge.fit;
-  Screen screen{{}, {}, std::vector<std::int64_t>(judge.cells.size())};
+Screen screen_slopes(const ListedFit& fit, const Residuals& residuals,
+                     const StandardErrors& scatter, std::span<const double> variances,
+                     const PartDone& progress) {
+  const int nodes = fit.list.ownership().nodes();
+  // The *overlap* of a pair is <x_i r_j> + <r_i x_j>. Removing the mean lowers it by this much.
+  const auto level = [&](int i, int j) {
+    return (fit.noises.empty() ? 2 : fit.noises[i] + fit.noises[j]) / nodes;
+  };
+  // A pair's own covariance is not at hand, so its nodes are taken to be independent.
+  const auto curvature = [&, &local = fit.local_variances](int i, int j) {
+    return curvature_of_pair(local[i] + local[j], variances[i] + variances[j]);
+  };
+  Screen screen{CellLayout(fit.list.comm(), scatter)};
   const auto count = [&](int i, int j, double weight) {
-    ++screen.counts[judge.cells.cell_of(weight, judge.scatter.of(std::min(i, j), std::max(i, j)))];
+    ++screen.counts[screen.cells.cell_of(weight, scatter.of(std::min(i, j), std::max(i, j)))];
   };
   const std::vector<double> mirrors = fit.list.mirrored(fit.with_partners);
   for (std::size_t at = 0; at < fit.list.size(); ++at) {
     const auto [i, j] = fit.list.places()[at];
     if (i >= j) continue;
-    const double weight = weight_by_slope(
-        judge, i, j, fit.unknowns[at],
-        fit.with_partners[at] + mirrors[at] + (fit.has_mean ? 0 : level_of(fit, i, j)));
-    screen.listed.push_back({i, j, weight});
-    if (are_polled(screen.listed.back(), judge.correlation.nodes())) count(i, j, weight);
+    const double overlap = fit.with_partners[at] + mirrors[at] + (fit.has_mean ? 0 : level(i, j));
+    const graph::Link pair{i, j, fit.unknowns[at] + overlap / curvature(i, j)};
+    screen.listed.push_back(pair);
+    if (are_polled(pair, nodes)) count(i, j, pair.weight);
   }
 
   const std::vector<double>& of_residuals = residuals.scales.front();
@@ -42,14 +34,14 @@ Screen screen_slopes(const Judge& judge, const Residuals& residuals, const PartD
   const auto take = [&](const linalg::ProductTile& tile) {
     for (std::size_t row = 0; row < tile.own.size(); ++row) {
       const int i = tile.own[row];
-      fitted.turn_to(i);
+      fitted.select(i);
       for (std::size_t column = 0; column < tile.visitors_of(row); ++column) {
         const int j = tile.visitors[column];
         if (fitted.lists(j)) continue;
         const std::size_t at = row * tile.visitors.size() + column;
         const double overlap = tile.products[0][at] * (of_residuals[i] * of_samples[j]) +
                                tile.products[1][at] * (of_residuals[j] * of_samples[i]);
-        count(i, j, weight_by_slope(judge, i, j, 0, overlap + level_of(fit, i, j)));
+        count(i, j, (overlap + level(i, j)) / curvature(i, j));
       }
     }
   };

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -14,15 +15,15 @@ using Values = std::vector<double>;
 
 /// Minimises w^T (R + ridge) w / 2 - gains^T w over w >= 0, one weight at a time.
 Values best_weights(const Values& correlations, const Values& gains) {
-  constexpr double kRidge = 0.3;  // scores that are much alike share their weight
   constexpr int kSweeps = 200;
   const std::size_t count = gains.size();
   Values weights(count);
   for (int sweep = 0; sweep < kSweeps; ++sweep) {
     for (std::size_t i = 0; i < count; ++i) {
-      const double slope = std::inner_product(
-          weights.begin(), weights.end(), &correlations[i * count], kRidge * weights[i] - gains[i]);
-      weights[i] = std::max(0.0, weights[i] - slope / (1 + kRidge));
+      const double slope =
+          std::inner_product(weights.begin(), weights.end(), &correlations[i * count],
+                             tuning::kBlendRidge * weights[i] - gains[i]);
+      weights[i] = std::max(0.0, weights[i] - slope / (1 + tuning::kBlendRidge));
     }
   }
   return weights;
@@ -31,12 +32,8 @@ Values best_weights(const Values& correlations, const Values& gains) {
 /// The scores in units of their standard deviations over all pairs.
 struct Standardised {
   Standardised(const parallel::Communicator& ranks, std::span<const Scores> given)
-      : comm(ranks),
-        scores(given),
-        pairs(parallel::reduced(comm, static_cast<double>(scores[0].values.size()),
-                                parallel::Reduction::kSum)),
-        deviations(scores.size(), 1) {
-    means = averages_with(Values(scores[0].values.size(), 1), /*centred=*/false);
+      : comm(ranks), scores(given) {
+    means = averages_with(Values(scores[0].values.size(), 1));
     for (const Scores& each : scores) {
       std::ranges::copy(averages_with(each.values), std::back_inserter(correlations));
     }
@@ -48,12 +45,13 @@ struct Standardised {
     }
   }
 
-  /// For each score, the mean over the pairs of its product with `other`.
-  Values averages_with(const Values& other, bool centred = true) const {
+  /// Returns for each standardised score the mean over the pairs of its product with `other`.
+  Values averages_with(const Values& other) const {
     Values sums;
     for (std::size_t i = 0; i < scores.size(); ++i) {
-      const double mean = centred ? means[i] : 0;
-      const auto term = [&](std::size_t at) { return (scores[i].values[at] - mean) * other[at]; };
+      const auto term = [&, mean = means[i]](std::size_t at) {
+        return (scores[i].values[at] - mean) * other[at];
+      };
       sums.push_back(sum_over(other.size(), term) / deviations[i] / pairs);
     }
     parallel::reduce(comm, sums, parallel::Reduction::kSum);
@@ -83,9 +81,10 @@ struct Standardised {
 
   const parallel::Communicator& comm;
   std::span<const Scores> scores;
-  double pairs;
-  Values deviations;
-  Values means;
+  double pairs = parallel::reduced(comm, static_cast<double>(scores[0].values.size()),
+                                   parallel::Reduction::kSum);
+  Values deviations = Values(scores.size(), 1);
+  Values means = Values(scores.size(), 0);
   Values correlations;
 };
 
@@ -93,10 +92,10 @@ struct Standardised {
 
 Scores blend(const parallel::Communicator& comm, std::span<const Scores> scores) {
   constexpr int kRounds = 5;
-  constexpr double kFewestPairs = 10;  // to learn from
   const Standardised standard(comm, scores);
   Values weights(scores.size(), 1);
-  if (standard.pairs >= kFewestPairs) {
+  const bool learns = standard.pairs >= tuning::kBlendFewestPairs;
+  if (learns) {
     for (int round = 0; round < kRounds; ++round) {
       const Values better =
           best_weights(standard.correlations, standard.averages_with(standard.excess(weights)));
@@ -115,8 +114,8 @@ Scores blend(const parallel::Communicator& comm, std::span<const Scores> scores)
     }
     errors.push_back(share * scores[i].error);
   }
-  mean.error = standard.pairs >= kFewestPairs ? standard.deviation_of_sum(errors)
-                                              : std::reduce(errors.begin(), errors.end());
+  mean.error =
+      learns ? standard.deviation_of_sum(errors) : std::reduce(errors.begin(), errors.end());
   return mean;
 }
 
