@@ -2,7 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
-from noise2net import NetworkEstimator
+from noise2net import NetworkEstimator, infer
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline
@@ -53,6 +53,7 @@ def test_screened_gives_sparse_links_and_no_matrices(ring):
     dense = NetworkEstimator(estimator="pinv").fit(ring.series)
     np.testing.assert_allclose(model.adjacency_.toarray(), dense.adjacency_, atol=0.05)
     assert len(model.result_.rethreshold("links:3").edges) == 3
-    for matrix in (model.get_precision, lambda: model.result_.laplacian):
+    bare = infer(ring.series, estimator="screened", matrices=False)
+    for matrix in (model.get_precision, lambda: model.result_.laplacian, lambda: bare.covariance):
         with pytest.raises(ValueError, match="screened"):
             matrix()

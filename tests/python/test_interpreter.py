@@ -9,7 +9,7 @@ import h5py
 import noise2net as n2n
 import numpy as np
 import pytest
-from noise2net import reporter
+from noise2net.calls import reporter
 
 ENDLESS = {"nodes": 50, "samples": 10**11}
 

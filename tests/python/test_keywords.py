@@ -4,9 +4,9 @@ import inspect
 import re
 from pathlib import Path
 
+import keyword_stubs
 import noise2net as n2n
 import pytest
-from noise2net import keyword_stubs
 
 
 @pytest.mark.parametrize("command", ["infer", "run", "simulate", "sweep", "merge"])
@@ -19,7 +19,7 @@ def test_the_keywords_are_the_options(noise2net, command):
 
 
 def test_the_type_stub_is_up_to_date(root):
-    stub = root / "src" / "python" / "noise2net" / "_keywords.pyi"
+    stub = root / "src" / "python" / "noise2net" / "calls" / "_keywords.pyi"
     assert stub.read_text() == keyword_stubs.stub(), keyword_stubs.__doc__
 
 

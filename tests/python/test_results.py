@@ -1,3 +1,4 @@
+import gzip
 import pickle
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import noise2net as n2n
 import numpy as np
 import pytest
 from matplotlib import pyplot
-from noise2net import source
+from noise2net.stored import source
 
 
 def test_all_views_agree_on_who_acts_on_whom(directed):
@@ -77,7 +78,7 @@ def test_the_summary_is_the_programs(frame, noise2net):
 
 
 def test_a_large_file_is_read_in_place_and_must_not_change(frame, monkeypatch):
-    monkeypatch.setattr(source, "LARGEST_HELD", 0)
+    monkeypatch.setattr(source, "MOST_BYTES_IN_MEMORY", 0)
     result = n2n.infer(frame, output="result.h5")
     assert len(result.rethreshold("links:3").edges) == 3
     n2n.infer(frame.iloc[:, :9], output="result.h5", force=True)
@@ -98,6 +99,21 @@ def test_files_of_the_first_release_open(root):
     for name in ("none.h5", "recording.csv", "run.checkpoint", "."):
         with pytest.raises(n2n.FileError):
             n2n.load(folder / name)
+
+
+def test_pickles_of_the_first_release_work(root):
+    """The file holds a Series, a Result, a fitted NetworkEstimator and a summary."""
+    with gzip.open(root / "tests" / "python" / "release-0.1.0.pickle.gz") as file:
+        series, result, model, summary = pickle.load(file)
+    assert series.to_pandas().shape == (400, 6) and series.warnings == []
+    assert result.summary() == summary and result.nodes[-1] == "idle"
+    assert result.warnings[0].startswith("`two_lags=True`") and len(result.warnings) == 2
+    assert set(result.notes.kind) == {"unknown"} and "Warning" in repr(result)
+    assert pickle.loads(pickle.dumps(result)).warnings == result.warnings
+    with pytest.warns(n2n.Noise2NetWarning, match="constant"):
+        assert len(result.rethreshold("links:3").edges) == 3
+    assert model.get_precision().shape == (6, 6)
+    assert np.count_nonzero(model.adjacency_) == 2 * len(model.result_.edges) > 0
 
 
 def test_names_stay_text_in_a_notebook(frame):

@@ -2,13 +2,15 @@
 
 #include <bit>
 
+#include "noise2net/parallel/error.hpp"
+
 namespace noise2net::python {
 namespace {
 
 namespace py = pybind11;
 using namespace io::recordings;
 
-/// From a format of Python's struct module, such as "d" or ">i".
+/// Translates a format of Python's struct module, such as "d" or ">i".
 NumberType type_of(const py::buffer_info& buffer) {
   const std::string& format = buffer.format;
   const auto is_one_of = [&](std::string_view letters) {
@@ -23,6 +25,23 @@ NumberType type_of(const py::buffer_info& buffer) {
                         format.starts_with(std::endian::native == std::endian::little ? '>' : '<')};
   if (!type.is_supported()) throw py::type_error("an array has the unknown format " + format);
   return type;
+}
+
+/// Calls `read` and swallows its errors. Returns whether it blamed the file, not data or options.
+bool throws_file_error(const std::function<void()>& read) try {
+  read();
+  return false;
+} catch (const Error& error) {
+  return error.kind() == ErrorKind::kFile;
+} catch (const std::exception&) {
+  return false;
+}
+
+void read_both_ends(const io::Recording& recording) {
+  std::vector<double> row(recording.names.size());
+  for (const std::int64_t sample : {std::int64_t{0}, recording.samples - 1}) {
+    recording.read({sample, sample + 1}, {0, std::ssize(row)}, row);
+  }
 }
 
 }  // namespace
@@ -66,6 +85,21 @@ void Inputs::add_image(const std::string& name, const py::buffer& image) {
 
 void Inputs::mount(std::deque<io::MemoryFile>& files) const {
   for (const auto& [name, open] : openers_) files.emplace_back(name, open());
+}
+
+bool try_opening(const std::string& path, const std::string& dataset) {
+  io::Spool spool = io::Spool::without_room();
+  Container file;
+  throws_file_error([&] { file = open_container(path, spool); });
+  bool is_from_pandas = false;
+  for (const auto& entry : file.texts) {
+    is_from_pandas = is_from_pandas || file.leaf_of(entry.first) == "pandas_type";
+    throws_file_error([&] { entry.second.read(); });
+  }
+  io::RecordingOptions options;
+  options.dataset = dataset;
+  return throws_file_error([&] { read_both_ends(recording_in(file, options, spool)); }) &&
+         is_from_pandas;
 }
 
 }  // namespace noise2net::python

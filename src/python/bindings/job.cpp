@@ -11,7 +11,7 @@
 namespace noise2net::python {
 namespace {
 
-/// Empty unless the option is set.
+/// Returns the text that an option was set to, or an empty string.
 std::string text_of(const cli::Arguments& arguments, std::string_view name) {
   const auto setting =
       std::ranges::find(arguments.settings, study::find_option(name), &cli::Setting::option);
@@ -20,38 +20,24 @@ std::string text_of(const cli::Arguments& arguments, std::string_view name) {
 
 }  // namespace
 
-void Job::run(parallel::Communicator comm, const std::function<void()>& meanwhile) noexcept {
-  try {
-    outcome_ = execute(comm, meanwhile);
-  } catch (...) {
-    fault_ = std::current_exception();
-  }
-}
-
-News Job::take_news() {
-  const std::scoped_lock lock(news_mutex_);
-  return std::exchange(news_, {{}, {}, news_.task, news_.fraction});
-}
-
-Outcome Job::take_outcome() {
-  if (fault_) std::rethrow_exception(fault_);
-  return std::move(outcome_);
+Status Job::take_status() {
+  const std::scoped_lock lock(status_mutex_);
+  return std::exchange(status_, {{}, status_.task, status_.fraction});
 }
 
 study::Observer Job::observer() {
-  const auto adding_to = [this](std::vector<std::string> News::*list) {
-    return [this, list](const std::string& message) {
-      const std::scoped_lock lock(news_mutex_);
-      (news_.*list).push_back(message);
-    };
+  study::Observer observer;
+  observer.hear = [this](const Note& note, bool is_warning) {
+    const std::scoped_lock lock(status_mutex_);
+    status_.notes.emplace_back(note, is_warning);
   };
-  const auto progress = [this](std::string_view task, double fraction) {
-    const std::scoped_lock lock(news_mutex_);
-    news_.task = task;
-    news_.fraction = fraction;
+  observer.progress = [this](std::string_view task, double fraction) {
+    const std::scoped_lock lock(status_mutex_);
+    status_.task = task;
+    status_.fraction = fraction;
   };
-  return {adding_to(&News::notes), adding_to(&News::warnings), progress,
-          [this] { return stop_requested_.load(); }};
+  observer.stop_requested = [this] { return stop_requested_.load(); };
+  return observer;
 }
 
 cli::Arguments Job::arguments_for(const parallel::Communicator& comm, const cli::Command& command,
@@ -65,7 +51,7 @@ cli::Arguments Job::arguments_for(const parallel::Communicator& comm, const cli:
   return arguments;
 }
 
-Outcome Job::execute(const parallel::Communicator& comm, const std::function<void()>& meanwhile) {
+Outcome Job::run(const parallel::Communicator& comm, const std::function<void()>& poll) {
   const linalg::BlasThreadsRestorer threads;
   if (comm.size() > 1 || parallel::sign_of_other_tasks()) linalg::use_one_blas_thread();
   const study::Observer reports = observer();
@@ -75,7 +61,7 @@ Outcome Job::execute(const parallel::Communicator& comm, const std::function<voi
   std::deque<io::MemoryFile> files;
   parallel::agree(comm, [&] { request_.inputs->mount(files); });
   const std::string output = text_of(arguments, "output");
-  // What is spread over several ranks is gathered only on request.
+  // Series and matrices that are spread over several ranks may not fit on one.
   const bool in_memory = output.empty() && (comm.size() == 1 || command.name != "simulate");
   if (in_memory) {
     files.emplace_back(kMemory, io::Hdf5File::in_memory(kMemory));
@@ -86,10 +72,10 @@ Outcome Job::execute(const parallel::Communicator& comm, const std::function<voi
       arguments.set({matrices, "false", ""});
     }
   }
-  saves_ = !text_of(arguments, "checkpoint").empty();
+  has_checkpoint_ = !text_of(arguments, "checkpoint").empty();
   const parallel::Interruption interruption([&] {
-    meanwhile();
-    return stop_requested_ && !saves_;
+    poll();
+    return stop_requested_ && !has_checkpoint_;
   });
 
   Outcome outcome{command.execute(comm, arguments, reports), {}, {}};

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <exception>
 #include <mutex>
 
 #include "cli/command.hpp"
@@ -9,10 +8,10 @@
 
 namespace noise2net::python {
 
-/// As `output`, this keeps the result in memory.
+/// The value of `output` that keeps the result in memory.
 inline constexpr const char* kMemory = "<memory>";
 
-/// What a command line would say, and the arrays that its names stand for.
+/// A command's arguments, and the data in memory that they name.
 struct Request {
   std::string command;
   std::map<std::string, std::string> options;  ///< by their names in the option table
@@ -21,19 +20,18 @@ struct Request {
   std::shared_ptr<Inputs> inputs;
 };
 
-/// What a job has reported since it was last asked.
-struct News {
-  std::vector<std::string> notes;
-  std::vector<std::string> warnings;
+/// A job's progress, and the notes that it has sent since it was last asked.
+struct Status {
+  std::vector<std::pair<Note, bool>> notes;  ///< each with whether it is a warning
   std::string task;
   double fraction = 0;
 };
 
-/// A dry run has only the summary.
+/// What a finished job gives. A dry run gives only the summary.
 struct Outcome {
   std::string summary;
-  std::string output;  ///< the path of the file, unless that is in memory
-  std::string image;   ///< its bytes, if it is
+  std::string output;  ///< the path of the output, if it is on disk
+  std::string image;   ///< the bytes of the output, if it is in memory
 };
 
 /// One command, which any thread may run while another watches it. It never touches Python, except
@@ -42,29 +40,24 @@ class Job {
  public:
   explicit Job(Request request) : request_(std::move(request)) {}
 
-  /// `meanwhile` is called often, from this thread. Collective.
-  void run(parallel::Communicator comm, const std::function<void()>& meanwhile) noexcept;
-  /// A job with a checkpoint saves it first.
+  /// Runs the command, and calls `poll` from the same thread between its steps. Collective.
+  Outcome run(const parallel::Communicator& comm, const std::function<void()>& poll);
+  /// Asks the job to stop. A job with a checkpoint saves that first.
   void stop() { stop_requested_ = true; }
 
-  bool saves() const { return saves_; }
-  News take_news();
-  /// Requires that `run` has returned, and throws what ended it, if anything.
-  Outcome take_outcome();
+  bool has_checkpoint() const { return has_checkpoint_; }
+  Status take_status();
 
  private:
-  Outcome execute(const parallel::Communicator& comm, const std::function<void()>& meanwhile);
   cli::Arguments arguments_for(const parallel::Communicator& comm, const cli::Command& command,
                                const study::Observer& observer) const;
   study::Observer observer();
 
   Request request_;
   std::atomic<bool> stop_requested_ = false;
-  std::atomic<bool> saves_ = false;
-  std::mutex news_mutex_;
-  News news_;
-  Outcome outcome_;
-  std::exception_ptr fault_;
+  std::atomic<bool> has_checkpoint_ = false;
+  std::mutex status_mutex_;
+  Status status_;
 };
 
 }  // namespace noise2net::python

@@ -8,10 +8,10 @@
 /// The option table, as Python sees it.
 namespace noise2net::python {
 
-/// An option with its value, if any, as one would write it in a call.
+/// Spells an option with its value, if any, as one would write it in a call.
 std::string as_keyword(std::string_view name, std::string_view value);
 
-/// A dict for each option that the command takes, with the fields of `keywords.Keyword`.
+/// Returns a dict for each option that the command takes, with the fields of `keywords.Keyword`.
 pybind11::list describe_options(const std::string& command);
 
 }  // namespace noise2net::python

@@ -1,11 +1,11 @@
 // The compiled part of the Python package. _core.pyi has its signatures.
 #include <pybind11/stl.h>
 
+#include "inference/estimators/registry.hpp"
 #include "noise2net/study/sweep_table.hpp"
 #include "parallel/process/launcher.hpp"
-#include "python/bindings/attendance.hpp"
 #include "python/bindings/keywords.hpp"
-#include "python/bindings/rehearsal.hpp"
+#include "python/bindings/supervisor.hpp"
 #include "study/files/result_file.hpp"
 
 namespace noise2net::python {
@@ -13,34 +13,26 @@ namespace {
 
 namespace py = pybind11;
 
-/// A message may quote a path, or a cut piece of a file, that is not UTF-8.
+/// Decodes leniently, because a message may quote a path or a piece of a file that is not UTF-8.
 py::object decoded(const std::string& text) {
   return py::bytes(text).attr("decode")("utf-8", "replace");
 }
 
-py::list decoded(const std::vector<std::string>& texts) {
-  py::list list;
-  for (const std::string& text : texts) list.append(decoded(text));
-  return list;
-}
-
-const char* class_of(ErrorKind kind) {
-  const std::map<ErrorKind, const char*> classes{
-      {ErrorKind::kOption, "OptionError"},
-      {ErrorKind::kData, "DataError"},
-      {ErrorKind::kFile, "FileError"},
-      {ErrorKind::kLimit, "LimitError"},
-      {ErrorKind::kComputation, "ComputationError"},
-      {ErrorKind::kStopped, "Stopped"},
-  };
-  return classes.at(kind);
-}
+const std::map<ErrorKind, const char*> kExceptionNames{
+    {ErrorKind::kOption, "OptionError"},
+    {ErrorKind::kData, "DataError"},
+    {ErrorKind::kFile, "FileError"},
+    {ErrorKind::kLimit, "LimitError"},
+    {ErrorKind::kComputation, "ComputationError"},
+    {ErrorKind::kStopped, "Stopped"},
+};
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
 void raise_in_python(std::exception_ptr fault) try {
   if (fault) std::rethrow_exception(fault);
 } catch (const Error& error) {
-  const py::object type = py::module_::import("noise2net.errors").attr(class_of(error.kind()));
+  const auto errors = py::module_::import("noise2net.errors");
+  const py::object type = errors.attr(kExceptionNames.at(error.kind()));
   const py::object exception = type(decoded(error.what()));
   if (!error.option().empty()) {
     exception.attr("keyword") = decoded(error.option()).attr("replace")("-", "_");
@@ -54,9 +46,14 @@ py::tuple execute(std::string command, std::map<std::string, std::string> option
                   const py::function& listen) {
   Request request{std::move(command), std::move(options), std::move(configs), std::move(files),
                   std::move(inputs)};
-  const Outcome outcome = attend(std::move(request), comm, [&](const News& news) {
-    listen(decoded(news.notes), decoded(news.warnings), news.task, news.fraction);
+  const auto finished = run_job(std::move(request), comm, [&](const Status& status) {
+    py::list notes;
+    for (const auto& [note, is_warning] : status.notes) {
+      notes.append(py::make_tuple(name_of(note.kind), decoded(note.text), is_warning));
+    }
+    listen(notes, status.task, status.fraction);
   });
+  const Outcome& outcome = finished.get();
   return py::make_tuple(decoded(outcome.summary), py::bytes(outcome.image),
                         py::bytes(outcome.output));
 }
@@ -65,6 +62,10 @@ std::vector<std::string> names_of_sweep_columns() {
   std::vector<std::string> names(study::sweep_columns().size());
   std::ranges::transform(study::sweep_columns(), names.begin(), &study::Column::name);
   return names;
+}
+
+bool makes_matrices(std::string_view estimator) {
+  return !inference::estimator_called(estimator).keeps_samples;
 }
 
 }  // namespace
@@ -87,9 +88,10 @@ PYBIND11_MODULE(_core, module) {
       .def("add_image", &Inputs::add_image);
   module.attr("FORMAT_VERSION") = study::kFormatVersion;
   module.def("execute", execute)
-      .def("rehearse", rehearse)
+      .def("try_opening", try_opening)
       .def("describe_options", describe_options)
       .def("is_generator", graph::is_generator)
+      .def("makes_matrices", makes_matrices)
       .def("sweep_columns", names_of_sweep_columns)
       .def("name_of_mpi", parallel::name_of_mpi)
       .def("version", study::version);

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
     __version__: str
 
-# Without NetworkEstimator, as scikit-learn is optional.
+# NetworkEstimator is left out, so that `import *` works without scikit-learn.
 __all__ = [
     "ComputationError",
     "DataError",
@@ -51,21 +51,16 @@ __all__ = [
     "sweep",
 ]
 
-# These are imported when first used, so that noise2net-plot works without the compiled part.
-_MODULE_OF = {
-    **dict.fromkeys(["infer", "load", "merge", "run", "simulate", "sweep"], "commands"),
-    "NetworkEstimator": "estimator",
-    "Result": "result",
-    "Series": "series",
-}
-
 
 def __getattr__(name: str) -> Any:
+    """Imports on first use, so that the plots and the converter work without the compiled part."""
     if name == "__version__":
         return import_module("._core", __name__).version()
-    if name not in _MODULE_OF:
+    if name == "NetworkEstimator":
+        return import_module(".estimator", __name__).NetworkEstimator
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_MODULE_OF[name]}", __name__), name)
+    return getattr(import_module(".commands", __name__), name)
 
 
 def __dir__() -> list[str]:

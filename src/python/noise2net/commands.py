@@ -3,8 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-from .execution import execute, opened
-from .keywords import takes_options
+import pandas as pd
+
+from . import _core
+from .calls.execution import execute, sweep_table_in
+from .calls.keywords import takes_options
+from .errors import FileError
+from .result import Result
+from .series import Series
+from .stored.source import OnDisk
 
 
 @takes_options
@@ -23,7 +30,7 @@ def infer(data: Any, **keywords: Any) -> Any:
     -------
     Result, or with `dry_run` the forecast as text.
     """
-    return execute("infer", data, keywords)
+    return execute("infer", data, keywords, Result)
 
 
 @takes_options
@@ -38,7 +45,7 @@ def run(**keywords: Any) -> Any:
     -------
     Result, or with `dry_run` the forecast as text.
     """
-    return execute("run", None, keywords)
+    return execute("run", None, keywords, Result)
 
 
 @takes_options
@@ -51,7 +58,7 @@ def simulate(**keywords: Any) -> Any:
     -------
     Series, or with `dry_run` the forecast as text.
     """
-    return execute("simulate", None, keywords)
+    return execute("simulate", None, keywords, Series)
 
 
 @takes_options
@@ -62,15 +69,15 @@ def sweep(**keywords: Any) -> Any:
 
     Returns
     -------
-    DataFrame with a row for each run. One that failed has its `status` and `reason` say so.
+    DataFrame with a row for each run. The columns `status` and `reason` tell of failed runs.
     """
-    return execute("sweep", None, keywords)
+    return execute("sweep", None, keywords, pd.DataFrame)
 
 
 @takes_options
 def merge(paths: Any, **keywords: Any) -> Any:
     """Joins the files of a sweep's shards, and returns a DataFrame with a row for each run."""
-    return execute("merge", paths, keywords)
+    return execute("merge", paths, keywords, pd.DataFrame)
 
 
 def load(path: Any) -> Any:
@@ -80,4 +87,19 @@ def load(path: Any) -> Any:
     -------
     Result, Series, or the DataFrame of a sweep, by what the file holds.
     """
-    return opened(Path(path))
+    path = Path(path)
+    try:
+        source = OnDisk(path).in_memory_if_small()
+        with source.open() as file:
+            kind, version = (file.attrs.get(name) for name in ("kind", "format_version"))
+    except FileError:
+        raise
+    except (OSError, ValueError, OverflowError) as error:
+        raise FileError(f"{path} is not a whole HDF5 file; a recording goes to infer") from error
+    if version is None or kind not in ("run", "infer", "series", "sweep"):
+        raise FileError(f"{path} is not a result, a series or a sweep of noise2net")
+    if version > _core.FORMAT_VERSION:
+        raise FileError(f"{path} was written by a later release; use that")
+    if kind == "sweep":
+        return sweep_table_in(source)
+    return Series(source) if kind == "series" else Result(source)

@@ -4,10 +4,10 @@ from typing import Any, Literal, overload
 import pandas as pd
 from typing_extensions import Unpack
 
-from ._keywords import Infer, Merge, Run, Simulate, Sweep
+from .calls._keywords import Infer, Merge, Run, Simulate, Sweep
 from .result import Result
 from .series import Series
-from .stored import PathLike
+from .stored.base import PathLike
 
 @overload
 def infer(data: Any, *, dry_run: Literal[True], **keywords: Unpack[Infer]) -> str: ...

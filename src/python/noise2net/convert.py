@@ -9,8 +9,8 @@ from typing import Any
 import networkx as nx
 
 from .errors import Error, FileError, OptionError
-from .inputs.formats import read_foreign, write_csv
-from .pending_file import pending_file
+from .files.foreign import read_foreign, write_csv
+from .files.pending_file import pending_file
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -27,14 +27,14 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args()
 
 
-def never_a_formula(text: str) -> str:
-    """A spreadsheet would run a cell that begins so, unless it is a number."""
+def escape_formula(text: str) -> str:
+    """Puts an apostrophe before a text that a spreadsheet would run as a formula."""
     is_number = re.fullmatch(r"[+-]([\d.,]+(e[+-]?\d+)?|inf|nan)", text, re.IGNORECASE)
     return f"'{text}" if text.startswith(tuple("=+-@\t\r")) and not is_number else text
 
 
 def write_graphml(graph: Any, path: Path) -> None:
-    """Without Gephi's colours and places, for which GraphML has no type."""
+    """Writes only nodes, links and weights: GraphML has no type for Gephi's colours and places."""
     plain = graph.__class__()
     plain.add_nodes_from(graph)
     plain.add_weighted_edges_from((a, b, float(w)) for a, b, w in graph.edges.data("weight", 1))
@@ -56,7 +56,7 @@ def convert(path: Path, output: Path | None, dataset: str | None, force: bool) -
         if isinstance(content, nx.Graph):
             write_graphml(content, temporary)
         else:
-            write_csv(content, temporary, never_a_formula)
+            write_csv(content, temporary, escape_formula)
     return output
 
 

@@ -34,3 +34,6 @@ class Stopped(Error):
 
 class Noise2NetWarning(UserWarning):
     """The answer may be wrong, or a keyword has no effect."""
+
+    kind: str = "unknown"
+    """What the warning is about, such as "outliers". Test this, as the wording may change."""

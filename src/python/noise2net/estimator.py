@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .calls.keywords import PROGRESS, check_names, document, keywords_of
+from .calls.request import is_part
 from .commands import infer
 from .errors import OptionError
 from .inputs.recordings import as_frame, trials_in
-from .inputs.request import is_whole
 from .inputs.tables import Array, real_array
-from .keywords import PROGRESS, check_names, keywords_of, spell_out, with_parameters
 from .result import Result
-from .stored import Stored
+from .stored.base import Stored
 
 try:
     from sklearn.base import BaseEstimator
@@ -26,11 +26,11 @@ KEYWORDS["progress"] = PROGRESS
 
 
 def table_in(data: Any) -> pd.DataFrame | None:
-    """Unlike an array's, a frame's nodes keep the numbers of their columns if one is set aside."""
+    """Makes a frame if possible, whose nodes keep their numbers when a column is set aside."""
     if isinstance(data, Stored) or trials_in(data, None):
         return None
     frame = as_frame(data, "X")
-    is_rows = isinstance(data, (list, tuple)) and not any(map(is_whole, data[:1]))
+    is_rows = isinstance(data, (list, tuple)) and not any(map(is_part, data[:1]))
     if frame is None and (is_rows or getattr(data, "ndim", 0) == 2):
         array = real_array(data, "X")
         return pd.DataFrame(array, copy=False) if array.ndim == 2 else None
@@ -94,7 +94,7 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         shape = (len(features), len(features))
         links = result.to_scipy().tocoo()
         adjacency = sparse.csr_array((links.data, (rows[links.row], rows[links.col])), shape=shape)
-        if result.attrs["estimator_used"] == "screened":
+        if "laplacian" not in result:
             self.adjacency_ = adjacency
             self.laplacian_ = self.covariance_ = self.precision_ = None
             return self
@@ -107,7 +107,7 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         self.laplacian_ = over_features(result["laplacian"])
         self.covariance_ = over_features(result["correlation"])
         self.adjacency_ = adjacency.toarray()
-        # The likeliest scale of a precision matrix makes the trace of the product its rank.
+        # Maximum likelihood scales a precision matrix P so that trace(P C) is the rank of C.
         rank = np.count_nonzero(self.covariance_.diagonal()) - 1
         symmetric = (self.laplacian_ + self.laplacian_.T) / 2
         self.precision_ = symmetric * rank / np.vdot(symmetric, self.covariance_)
@@ -117,7 +117,8 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         """Returns `precision_`, as the estimators of sklearn.covariance do."""
         check_is_fitted(self)
         if self.precision_ is None:
-            raise OptionError('estimator="screened" makes no precision matrix; use `adjacency_`')
+            name = self.result_.attrs["estimator_used"]
+            raise OptionError(f'estimator="{name}" makes no precision matrix; use `adjacency_`')
         return np.asarray(self.precision_)
 
     def __sklearn_tags__(self) -> Any:
@@ -126,5 +127,4 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         return tags
 
 
-spell_out(NetworkEstimator.__init__, KEYWORDS.values())
-NetworkEstimator.__doc__ = with_parameters(NetworkEstimator.__doc__, KEYWORDS.values())
+document(NetworkEstimator.__init__, KEYWORDS.values(), NetworkEstimator)

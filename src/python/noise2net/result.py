@@ -2,7 +2,6 @@
 
 import html
 import math
-import re
 from functools import cached_property
 from typing import Any
 
@@ -10,17 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from . import _core
+from .calls.execution import execute
 from .errors import OptionError
 from .inputs.networks import Network
 from .inputs.tables import Array
-from .stored import Stored, values_of
+from .stored.base import Stored, values_of
 
 LINKS_SHOWN = 10
-
-
-def notes_in(summary: str) -> list[str]:
-    """The lines that tell how the input was understood."""
-    return re.findall(r"^Input +(.*)", summary, re.MULTILINE)
 
 
 class Result(Stored):
@@ -87,7 +83,7 @@ class Result(Stored):
 
     def to_scipy(self) -> Any:
         """The weights as a sparse adjacency matrix. As in NetworkX, the row acts on the column."""
-        ends, size = self["edges"].astype(np.int32), len(self.nodes)  # as csgraph needs them
+        ends, size = self["edges"].astype(np.int32), len(self.nodes)  # csgraph needs int32
         matrix = sparse.csr_array((self["edge_weights"], tuple(ends.T)), shape=(size, size))
         return matrix if self.directed else matrix + matrix.T
 
@@ -96,17 +92,16 @@ class Result(Stored):
 
         The `keywords` are those of `infer` that apply, such as `truth`.
         """
-        from .commands import infer  # which imports this module
-
         if "candidates/edges" not in self:
             self._require_matrices()
-        result: Result = infer(self, threshold=threshold, **keywords)
+        result: Result = execute("infer", self, {"threshold": threshold, **keywords}, Result)
         return result
 
     def _matrix(self, name: str) -> Array:
-        if self.attrs["estimator_used"] == "screened":
+        estimator = self.attrs["estimator_used"]
+        if name not in self and not _core.makes_matrices(estimator):
             raise OptionError(
-                'estimator="screened" makes no matrices; `to_scipy()` gives the weights as a '
+                f'estimator="{estimator}" makes no matrices; `to_scipy()` gives the weights as a '
                 "sparse one"
             )
         self._require_matrices()
@@ -119,11 +114,14 @@ class Result(Stored):
                 "each a whole copy, or pass `output`"
             )
 
-    def _facts(self) -> list[tuple[str, str]]:
+    def _texts(self, name: str) -> list[str]:
+        return list(self[name]) if name in self else []
+
+    def _overview(self) -> list[tuple[str, str]]:
         attrs, failed = self.attrs, self.model_check == "failed"
-        facts = [
+        rows = [
             ("Nodes", f"{len(self.nodes)}, with {attrs['samples']} samples"),
-            *(("Input", note) for note in notes_in(self._full_summary())),
+            *(("Input", note) for note in self._texts("input_notes")),
             ("Estimator", f"{attrs['estimator_used']}, with the rule {attrs['threshold_rule']}"),
             (
                 "Links",
@@ -133,23 +131,22 @@ class Result(Stored):
             ),
         ]
         if (f1 := self.f1) is not None:  # only a perfect score shows as 1
-            facts.append(("F1", f"{math.floor(1e4 * f1) / 1e4:.4f}"))
+            rows.append(("F1", f"{math.floor(1e4 * f1) / 1e4:.4f}"))
         if attrs["kind"] == "infer":
-            facts.append(("Check", self.model_check))
-        if "check/causes" in self:
-            facts += [("Cause", cause) for cause in self["check/causes"]]
+            rows.append(("Check", self.model_check))
+        rows += [("Cause", cause) for cause in self._texts("check/causes")]
         if attrs.get("remedy"):
-            facts.append(("Remedy", attrs["remedy"]))
-        return facts + [("Warning", warning) for warning in self.warnings]
+            rows.append(("Remedy", attrs["remedy"]))
+        return rows + [("Warning", warning) for warning in self.warnings]
 
     def __repr__(self) -> str:
-        return "\n".join(["noise2net.Result", *(f"{key:<10}{text}" for key, text in self._facts())])
+        return "noise2net.Result" + "".join(f"\n{key:<10}{text}" for key, text in self._overview())
 
     def _repr_html_(self) -> str:
         left = 'style="text-align: left"'
         rows = "".join(
             f"<tr><th {left}>{label}</th><td {left}>{html.escape(text)}</td></tr>"
-            for label, text in self._facts()
+            for label, text in self._overview()
         )
         strongest = self.edges.sort_values("weight", key=abs, ascending=False).head(LINKS_SHOWN)
         return (

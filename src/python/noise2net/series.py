@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .inputs.tables import Array
-from .stored import Stored
+from .stored.base import Stored
 
 
 class Series(Stored):

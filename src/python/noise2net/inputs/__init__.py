@@ -1,1 +1,1 @@
-"""Turns the data, networks and files that users bring into what the program reads."""
+"""Converts recordings and networks in memory to the arrays and tables that the program reads."""

@@ -43,7 +43,7 @@ def from_links(
 
 
 def from_matrix(matrix: Any, nodes: list[Hashable] | None, source: str) -> Network:
-    """The row acts on the column, as in NetworkX."""
+    """Converts an adjacency matrix whose entry (i, j) is a link from i to j, as in NetworkX."""
     if not sparse.issparse(matrix):
         matrix = real_array(matrix, source)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -73,7 +73,7 @@ def from_frame(frame: pd.DataFrame, source: str) -> Network:
 
 
 def network_of(value: Any, source: str) -> Network:
-    """From a NetworkX graph, a dense or sparse matrix, or a DataFrame."""
+    """Converts a NetworkX graph, a dense or sparse matrix, or a DataFrame."""
     if isinstance(value, nx.Graph):
         links = list(value.edges(data="weight", default=1))
         return from_links(list(value), links, value.is_directed(), source)

@@ -1,4 +1,4 @@
-"""Brings the many things that hold time series to three: a DataFrame, an array, or a list."""
+"""Reduces the many containers of time series to a DataFrame, an array, or a list of those."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -16,12 +16,12 @@ def has_fields(data: Any) -> bool:
 
 
 def has_named_axes(data: Any) -> bool:
-    """As an array of xarray has."""
+    """Whether the data is like a DataArray of xarray."""
     return hasattr(data, "dims") and hasattr(data, "to_pandas") and hasattr(data, "shape")
 
 
-def in_usual_order(array: Any, layout: Any) -> Any:
-    """An array with named axes, as trials x time x nodes. `layout` may say which is which."""
+def with_ordered_axes(array: Any, layout: Any) -> Any:
+    """Transposes named axes to trials x time x nodes. `layout` may say which axis is which."""
     dims = list(array.dims)
     if layout is not None:
         meanings = layout.replace(" ", "").split(",") if isinstance(layout, str) else list(layout)
@@ -37,9 +37,9 @@ def in_usual_order(array: Any, layout: Any) -> Any:
 
 
 def trials_in(data: Any, layout: Any) -> Iterable[Any] | None:
-    """None unless this one object holds several labelled tables."""
+    """Splits a dict, a groupby or a labelled 3-D array into trials; other data gives None."""
     if isinstance(data, Mapping):
-        # Several arrays, as in an .npz file or a dataset, are more likely different quantities.
+        # Several arrays, as in an .npz file or a dataset, are seldom trials of one quantity.
         items = list(data.values())
         if len(items) == 1 and len(getattr(items[0], "shape", ())) > 1:
             return trials_in(items[0], layout) or items
@@ -47,12 +47,12 @@ def trials_in(data: Any, layout: Any) -> Iterable[Any] | None:
     if isinstance(data, DataFrameGroupBy):
         return [group for _, group in data]
     if has_named_axes(data) and data.ndim == 3:
-        return list(in_usual_order(data, layout))
+        return list(with_ordered_axes(data, layout))
     return None
 
 
 def as_frame(data: Any, source: str) -> pd.DataFrame | None:
-    """None for what is better read as an array."""
+    """Converts data with named columns to a DataFrame; other data gives None."""
     if isinstance(data, pd.DataFrame):
         return data
     try:
@@ -66,6 +66,6 @@ def as_frame(data: Any, source: str) -> pd.DataFrame | None:
 
 
 def transposed(frame: pd.DataFrame) -> pd.DataFrame:
-    """A first column of text names the nodes, as it does in a file."""
+    """Transposes a frame. A first column of text names the nodes, as it does in a file."""
     has_names = [dtype.kind in "OU" for dtype in frame.dtypes.iloc[:2]] == [True, False]
     return (frame.iloc[:, 1:].set_axis(frame.iloc[:, 0], axis=0) if has_names else frame).T

@@ -1,4 +1,4 @@
-"""Describes arrays and DataFrames to the program, which reads their numbers where they lie."""
+"""Describes arrays and DataFrames to the program, which reads their numbers in place."""
 
 from collections.abc import Hashable
 from contextlib import suppress
@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from .._core import Kind
 from ..errors import DataError
-from .formats import has_own_index, name_of
+from ..files.foreign import has_own_index, name_of
 
 Array = NDArray[Any]
 Column = tuple[str, Kind, Array, list[str]]
 
 
 def real_array(data: Any, source: str) -> Array:
-    """Without a copy, unless the values are masked, or of a type that the program lacks."""
+    """Returns an array of real numbers, copying only masked data and types the program lacks."""
     try:
         array = np.asarray(data)
         if array.dtype == object and array.ndim == 0:
@@ -43,7 +43,7 @@ def number_in(cell: Any) -> float:
 
 
 def seconds_in(values: Any) -> Array:
-    """Dates count from 1970, in UTC."""
+    """Converts durations or dates to seconds. Dates count from 1970, in UTC."""
     if values.dtype.kind == "m":
         return np.asarray(pd.TimedeltaIndex(values).total_seconds(), dtype=float)
     dates = pd.DatetimeIndex(values)
@@ -77,7 +77,7 @@ def column_of(label: Hashable, values: Any, numbers: Kind, source: str) -> Colum
 
 
 def columns_of(frame: pd.DataFrame, source: str) -> list[Column]:
-    """The levels of the index come first, as in a CSV file."""
+    """Lists a frame's columns, after the levels of its index, as a CSV file would have them."""
     index = frame.index
     levels = [
         index.get_level_values(i) for i in range(index.nlevels if has_own_index(frame) else 0)

@@ -42,15 +42,12 @@ def open_file(path: Path) -> h5py.File:
         raise PlotError(f"{path} is not a whole HDF5 file") from error
 
 
-def plot(arguments: argparse.Namespace) -> None:
-    with ExitStack() as stack:
-        files = [stack.enter_context(open_file(path)) for path in arguments.files]
-        picture(files, arguments.panel, arguments.measure, arguments.columns, arguments.output)
-
-
 def main() -> int:
+    given = parse_arguments()
     try:
-        plot(parse_arguments())
+        with ExitStack() as stack:
+            files = [stack.enter_context(open_file(path)) for path in given.files]
+            picture(files, given.panel, given.measure, given.columns, given.output)
     except (PlotError, OSError) as error:
         print(f"noise2net-plot: error: {error}", file=sys.stderr)
         return 2

@@ -4,13 +4,13 @@ import numpy as np
 
 from .style import Array
 
-MOST_NODES = 1500  # beyond that, the springs are slow and the picture is a blot
+MOST_NODES = 1500  # beyond that, the layout is slow and the picture is unreadable
 NODES_IN_PART = 200
 ITERATIONS = 150
 
 
 def part_around(start: int, nodes: int, links: Array) -> Array:
-    """The nodes nearest to `start`, ascending."""
+    """Returns the numbers of the nodes that are the fewest links from `start`, sorted."""
     taken = np.zeros(nodes, dtype=bool)
     taken[start] = True
     while room := NODES_IN_PART - np.count_nonzero(taken):
@@ -23,7 +23,7 @@ def part_around(start: int, nodes: int, links: Array) -> Array:
 
 
 def place_nodes(nodes: int, links: Array) -> Array:
-    """Complex positions, by Fruchterman and Reingold's springs."""
+    """Returns positions as complex numbers, by Fruchterman and Reingold's spring layout."""
     random = np.random.default_rng(0)
     place: Array = random.normal(size=nodes) + 1j * random.normal(size=nodes)
     place *= np.sqrt(nodes)

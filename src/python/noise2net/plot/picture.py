@@ -24,14 +24,12 @@ def checked(panels: list[str], known: Collection[str]) -> list[str]:
 def draw(files: list[h5py.File], panels: list[str], measure: str, columns: int | None) -> Figure:
     if all("edges" in file for file in files):
         known = run.panels_of(files)
-        panels = checked(panels, known) or known
-        return run.draw_runs(files, panels, columns)
+        return run.draw_runs(files, checked(panels, known) or known, columns)
     file = files[0]
     if len(files) > 1:
         raise PlotError("only results of runs go side by side; join shards with noise2net merge")
     if "sweep" in file:
-        panels = checked(panels, sweep.PANELS)
-        return sweep.draw_sweep(file, panels, measure, columns)
+        return sweep.draw_sweep(file, checked(panels, sweep.PANELS), measure, columns)
     if "series" in file:
         return run.draw_series(file)
     raise PlotError(f"{file.filename} is not a result, a sweep or a series of noise2net")
@@ -40,7 +38,7 @@ def draw(files: list[h5py.File], panels: list[str], measure: str, columns: int |
 def picture(
     files: list[h5py.File], panels: list[str], measure: str, columns: int | None, path: Path | None
 ) -> Figure:
-    """Without `panels`, it has all that apply."""
+    """Draws the `panels`, or else all that apply, and saves the figure if there is a `path`."""
     if path and path.suffix.lower() not in FORMATS:
         raise PlotError(f"{path} must end in one of {', '.join(FORMATS)}")
     with matplotlib.rc_context(SETTINGS):
@@ -56,10 +54,10 @@ def picture(
 
 
 def hand_to_pyplot(figure: Any) -> None:
-    """So that pyplot.show() or the end of a notebook's cell shows it."""
+    """Registers a figure with pyplot, so that pyplot.show() or a notebook's cell shows it."""
     from matplotlib import pyplot
 
-    def show_only_now() -> None:
+    def display_once() -> None:
         from IPython.display import display
 
         del figure._ipython_display_
@@ -68,5 +66,5 @@ def hand_to_pyplot(figure: Any) -> None:
 
     adopt: Any = lambda *_, **__: figure  # noqa: E731
     pyplot.figure(FigureClass=adopt)
-    if "inline" in pyplot.get_backend():  # which would show a cell's last value a second time
-        figure._ipython_display_ = show_only_now
+    if "inline" in pyplot.get_backend():  # it would show a cell's last value a second time
+        figure._ipython_display_ = display_once

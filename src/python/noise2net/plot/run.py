@@ -43,21 +43,16 @@ def histogram(axes: Any, file: h5py.File) -> None:
     # The headroom is for the legend.
     axes.set(yscale="log", ylim=(0.7, 3 * counts.max() ** 1.2))
     axes.set(xlabel="estimate of $L_{ij}$", ylabel="pairs of nodes")
-    axes.legend(
-        loc="upper center",
-        ncol=4,
-        columnspacing=1,
-        borderaxespad=0,
-    )
+    axes.legend(loc="upper center", ncol=4, columnspacing=1, borderaxespad=0)
 
 
 def shrunk(dataset: h5py.Dataset) -> Array:
-    """The extreme entry of each square, so that links show. Reads a few rows at a time."""
+    """Reduces each square of a matrix to its extreme entry, so that links stay visible."""
     nodes = len(dataset)
     side = math.ceil(nodes / MOST_PIXELS)
     starts = np.arange(0, nodes, side)
     rows = []
-    for start in starts:
+    for start in starts:  # the whole matrix may not fit in memory
         slab = dataset[slice(start, start + side)]
         np.fill_diagonal(slab[:, start:], 0)
         least = np.minimum.reduceat(slab.min(axis=0), starts)
@@ -67,7 +62,7 @@ def shrunk(dataset: h5py.Dataset) -> Array:
 
 
 def link_counts(file: h5py.File) -> Array:
-    """In each square, where the column acts on the row."""
+    """Counts the links in each square of the matrix, in which the column acts on the row."""
     nodes, links = len(file["node_names"]), file["edges"][()]
     side = math.ceil(nodes / MOST_SQUARES)
     counts = np.zeros((math.ceil(nodes / side),) * 2)
@@ -91,7 +86,7 @@ def matrix(axes: Any, file: h5py.File) -> None:
 
 
 def pairs_in(file: h5py.File, name: str) -> set[tuple[int, int]]:
-    """As they are scored: with their direction only if the links found have one."""
+    """Returns links as they are scored: with directions only if the links found have them."""
     links = {(source, target) for source, target in file[name][()].tolist()}
     if not file.attrs["edges_directed"]:
         return {(min(link), max(link)) for link in links}
@@ -249,7 +244,7 @@ def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) ->
 
 
 def draw_series(file: h5py.File) -> Figure:
-    """The start of the first replica, for a few nodes."""
+    """Draws the start of the first replica, for a few nodes."""
     figure, (axes,) = panel_grid(1, 1)
     series = file["series"][0, :500]
     time = file.attrs["interval"] * np.arange(len(series))

@@ -11,14 +11,12 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 GREY = "#8C8C8C"
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, "black", GREY)
 MARKERS = "os^Dv<>P"
@@ -53,12 +51,12 @@ class PlotError(ValueError):
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as a formula."""
+    """Escapes a user's text, so that Matplotlib does not read it as a formula."""
     return text.replace("$", r"\$")
 
 
 def in_words(name: str) -> str:
-    """For a column, a model or a network file."""
+    """Returns the label to show for a sweep's column, a model or a network file."""
     return WORDS.get(name, literal(PurePath(name).stem.replace("_", " ")))
 
 
@@ -70,7 +68,7 @@ def panel_grid(count: int, columns: int) -> tuple[Figure, list[Any]]:
 
 
 def label_log_axis(axis: Any, whole: bool = False) -> None:
-    """Matplotlib labels only 1 to 9 times a power of ten, which leaves a short range bare."""
+    """Sets the ticks of a short logarithmic axis, on which Matplotlib would label too few."""
     low, high = axis.get_view_interval()
     if high > 100 * low:
         return

@@ -26,7 +26,7 @@ class Facet:
     groups: Array
     means: Array  # [group, x]
     errors: Array
-    is_bound: Array  # a run stopped at its limit of samples, so the need is higher
+    is_bound: Array  # a run stopped at `max_samples`, so its mean is only a lower bound
 
 
 def is_numeric(values: Array) -> bool:
@@ -129,7 +129,7 @@ def read_table(file: h5py.File, measure: str) -> dict[str, Array]:
 
 def draw_sweep(file: h5py.File, panels: list[str], measure: str, columns: int | None) -> Figure:
     table = read_table(file, measure)
-    # Noise goes along x and the mean degree across it; words make the best facets.
+    # Noise goes along x, each mean degree gets a curve, and axes of text are left for the facets.
     order = {"noise": 0, "measurement_noise": 1, "samples": 2}
     names: list[str] = list(file["axes"].asstr()[()])
     names.sort(key=lambda name: (not is_numeric(table[name]), order.get(name, 3)))

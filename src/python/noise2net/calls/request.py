@@ -1,5 +1,5 @@
-"""Turns the arguments of a call into what a command line would say. Names in angle brackets stand
-there for the data in memory, which the program reads as if they were files."""
+"""Turns the arguments of a call into those of a command line. Data in memory gets a name in angle
+brackets, such as <data>, which the program opens as if it were a file."""
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -13,33 +13,33 @@ import pandas as pd
 
 from .. import _core
 from ..errors import DataError
-from ..keywords import COMMON, check_names, keywords_of
-from ..reporter import warn
-from ..stored import Stored
-from .formats import Sheet, name_of, read_foreign, write_csv
-from .networks import network_of
-from .recordings import as_frame, has_fields, has_named_axes, transposed, trials_in
-from .rehearsal import rehearse
-from .tables import columns_of, real_array
+from ..files.foreign import Sheet, name_of, read_foreign, write_csv
+from ..files.hdf5_trial import try_in_subprocess
+from ..inputs.networks import network_of
+from ..inputs.recordings import as_frame, has_fields, has_named_axes, transposed, trials_in
+from ..inputs.tables import columns_of, real_array
+from ..stored.base import Stored
+from .keywords import COMMON, check_names, keywords_of
+from .reporter import warn
 
 PATHS = (str, bytes, os.PathLike)
-SINGLE = (*PATHS, Stored, nx.Graph, Mapping)
+SINGLE = (*PATHS, Stored, nx.Graph, Mapping)  # never a list of parts, even if iterable
 
 
 @dataclass
 class Request:
-    """All ranks need this. Only the first has the data."""
+    """A command's arguments, which all ranks get. Data in memory stays on the first rank."""
 
     options: dict[str, bytes] = field(default_factory=dict)
     configs: list[bytes] = field(default_factory=list)
     files: list[bytes] = field(default_factory=list)
     labels: dict[str, Hashable] = field(default_factory=dict)
-    """What the caller calls each node, by the name that it has in the program."""
-    numbers_nodes: bool = False
-    """The data is an array, whose nodes have only their places to go by."""
+    """The caller's label for each node, by the node's name in the program."""
+    has_unlabelled_array: bool = False
+    """Whether the data is a plain array, whose nodes are known only by their positions."""
 
 
-def is_whole(item: Any) -> bool:
+def is_part(item: Any) -> bool:
     """Whether an item of a list is a recording or a network, and not just a row of one."""
     if isinstance(item, (list, tuple)):
         return len(item) > 0 and isinstance(item[0], Iterable)
@@ -47,25 +47,25 @@ def is_whole(item: Any) -> bool:
 
 
 def parts_of(value: Any) -> list[Any]:
-    """The trials, files or networks in a value, which may be just one."""
+    """Lists the trials, files or networks that a value holds, of which there may be just one."""
     if isinstance(value, SINGLE) or hasattr(value, "shape") or not isinstance(value, Iterable):
         return [value]
     items = list(value)
-    return items if not items or is_whole(items[0]) else [items]
+    return items if not items or is_part(items[0]) else [items]
 
 
-class Preparation:
-    """Builds a request, and lends its data to `inputs`."""
+class RequestBuilder:
+    """Builds a request, and adds the data in memory to `inputs`, which reads it in place."""
 
     def __init__(self, inputs: _core.Inputs, scratch: Callable[[], Path]) -> None:
         self._inputs = inputs
         self._scratch = scratch
         self._request = Request()
         self._keywords: dict[str, Any] = {}
-        self._used_up: set[str] = set()
+        self._handled_here: set[str] = set()
         self._for_pandas: set[Path] = set()
 
-    def request_for(self, command: str, data: Any, keywords: Mapping[str, Any]) -> Request:
+    def build(self, command: str, data: Any, keywords: Mapping[str, Any]) -> Request:
         known = keywords_of(command)
         check_names(command, keywords, [*known, *(each.name for each in COMMON)])
         given = self._keywords = {key: each for key, each in keywords.items() if each is not None}
@@ -73,16 +73,16 @@ class Preparation:
         request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]
         recordings = [] if data is None else self._recordings_in(data)
         paths = [Path(os.fsdecode(each)) for each in recordings if isinstance(each, PATHS)]
-        self._for_pandas = rehearse(paths, str(given.get("dataset", "")))
+        self._for_pandas = try_in_subprocess(paths, str(given.get("dataset", "")))
         for number, recording in enumerate(recordings):
             source = f"<trial {number}>" if len(recordings) > 1 else "<data>"
-            request.files.append(os.fsencode(self._lend_recording(recording, source)))
+            request.files.append(os.fsencode(self._add_recording(recording, source)))
         for keyword in {"network", "truth"} & set(given):
-            given[keyword] = self._lend_networks(keyword, known[keyword].varies)
+            given[keyword] = self._add_networks(keyword, known[keyword].varies)
         for keyword in {"columns", "segment_by"} & set(given):
             if isinstance(given[keyword], (list, pd.Index)):
                 given[keyword] = [name_of(label) for label in given[keyword]]
-        for keyword in given.keys() - self._used_up:
+        for keyword in given.keys() - self._handled_here:
             text = known[keyword].text_for(given[keyword])
             request.options[known[keyword].option] = os.fsencode(text)
         return request
@@ -93,29 +93,29 @@ class Preparation:
         for part in trials_in(data, layout) or parts_of(data):
             recordings += trials_in(part, layout) or [part]
         if all(map(has_named_axes, recordings)):
-            self._used_up.add("layout")
+            self._handled_here.add("layout")
         return recordings
 
-    def _remember(self, labels: Iterable[Hashable]) -> None:
+    def _remember_labels(self, labels: Iterable[Hashable]) -> None:
         for label in labels:
             self._request.labels.setdefault(name_of(label), label)
 
     def _as_text_file(self, table: pd.DataFrame | Sheet, path: Path) -> Path:
-        """So that the program finds the names and the values, as in any file that people write."""
+        """Writes a table as CSV, so that the program's rules for text find its header."""
         converted = self._scratch() / f"{path.name}.csv"
         write_csv(table, converted)
         return converted
 
-    def _lend_recording(self, data: Any, source: str) -> str | Path:
+    def _add_recording(self, data: Any, source: str) -> str | Path:
         if isinstance(data, Stored):
-            self._remember(data.nodes)
-            return data._source.lend(self._inputs, source)
+            self._remember_labels(data.nodes)
+            return data._source.add_to(self._inputs, source)
         if isinstance(data, PATHS):
             path, dataset = Path(os.fsdecode(data)), self._keywords.get("dataset")
             content = read_foreign(path, dataset, path in self._for_pandas)
             if content is None:
                 return os.fsdecode(data)
-            self._used_up.add("dataset")
+            self._handled_here.add("dataset")
             if isinstance(content, Sheet):
                 return self._as_text_file(content, path)
             data, source = content, str(path)
@@ -130,29 +130,27 @@ class Preparation:
                     "or three with trials"
                 )
             self._inputs.add_arrays(source, {"": array}, {})
-            self._request.numbers_nodes = not self._request.labels
+            self._request.has_unlabelled_array = not self._request.labels
             return source
         if self._keywords.get("transpose"):  # the program takes a table's columns as they are
             frame = transposed(frame)
-        self._remember(frame.columns)
+        self._remember_labels(frame.columns)
         self._inputs.add_table(source, columns_of(frame, source))
         return source
 
-    def _lend_networks(self, keyword: str, varies: bool) -> Any:
+    def _add_networks(self, keyword: str, varies: bool) -> Any:
         value = self._keywords[keyword]
         parts = parts_of(value) if varies else [value]
         if len(parts) == 1:
-            name = self._lend_network(parts[0], keyword, f"<{keyword}>")
+            name = self._add_network(parts[0], keyword, f"<{keyword}>")
             return [name] if varies and not isinstance(value, str) else name
-        return [
-            self._lend_network(each, keyword, f"<{keyword} {i}>") for i, each in enumerate(parts)
-        ]
+        return [self._add_network(one, keyword, f"<{keyword} {i}>") for i, one in enumerate(parts)]
 
-    def _lend_network(self, value: Any, keyword: str, source: str) -> str | Path:
+    def _add_network(self, value: Any, keyword: str, source: str) -> str | Path:
         if isinstance(value, PATHS):
             path = Path(os.fsdecode(value))
             is_file = not _core.is_generator(os.fsencode(value))
-            content = read_foreign(path, None, bool(rehearse([path]))) if is_file else None
+            content = read_foreign(path, None, bool(try_in_subprocess([path]))) if is_file else None
             if content is None:
                 return os.fsdecode(value)
             if not isinstance(content, nx.Graph):
@@ -162,16 +160,16 @@ class Preparation:
         labels = list(self._request.labels.values())
         is_labelled = isinstance(value, (nx.Graph, pd.DataFrame))
         if keyword == "truth" and not is_labelled and len(labels) == len(network.nodes):
-            network.nodes = labels  # or labels such as 2, 0, 1 would be taken for its numbers
+            network.nodes = labels  # the rows follow the data's columns, whatever their labels
         names = [name_of(node) for node in network.nodes]
         if len(set(names)) < len(names):
             twice = pd.Index(names)[pd.Index(names).duplicated()][0]
             raise DataError(f"{source} has two nodes that are both written {twice!r}; rename one")
         if keyword == "network":
-            self._remember(network.nodes)
+            self._remember_labels(network.nodes)
             is_list = isinstance(value, pd.DataFrame) and "source" in value
             if network.directed and not is_list and "directed" not in self._keywords:
-                warn(f"{source} has directions, which count only with `directed=True`")
+                warn("network", f"{source} has directions, which count only with `directed=True`")
         if len(network.ends) == 0:
             raise DataError(f"{source} has no links")
         arrays = {

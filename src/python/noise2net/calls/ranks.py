@@ -8,14 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from . import _core
-from .errors import Error, OptionError
+from .. import _core
+from ..errors import Error, OptionError
 
 T = TypeVar("T")
 
 
 def fingerprint(value: Any) -> object:
-    """Tells apart what ranks may pass by mistake, such as their own parts of a recording."""
+    """Returns a cheap digest that shows if ranks pass different values, such as their own parts."""
     if isinstance(value, (list, tuple)):
         return [fingerprint(item) for item in value]
     if isinstance(value, (np.ndarray, pd.DataFrame)) and value.ndim > 0:
@@ -48,7 +48,7 @@ class Ranks:
         self.handle, self.size, self.is_first = comm.py2f(), comm.size, comm.rank == 0
 
     def check_same(self, arguments: Mapping[str, Any]) -> None:
-        """The first rank's arguments count. Another rank may leave any out, but not differ."""
+        """Raises an error if a rank's argument is neither None nor the same as the first rank's."""
         if self.size == 1:
             return
         mine = {name: fingerprint(value) for name, value in arguments.items() if value is not None}
@@ -62,7 +62,7 @@ class Ranks:
                 )
 
     def from_first(self, work: Callable[[], T]) -> T:
-        """What `work` returns or raises on the first rank, on all ranks."""
+        """Calls `work` on the first rank, and returns its value or raises its error on all."""
         if self.size == 1:
             return work()
         outcome: Any = None
@@ -70,8 +70,8 @@ class Ranks:
             try:
                 outcome = work()
             except Exception as error:
-                can_travel = isinstance(error, Error) or type(error).__module__ == "builtins"
-                self._comm.bcast(error if can_travel else Error(repr(error)))
+                is_picklable = isinstance(error, Error) or type(error).__module__ == "builtins"
+                self._comm.bcast(error if is_picklable else Error(repr(error)))
                 raise
         outcome = self._comm.bcast(outcome)
         if isinstance(outcome, Exception):

@@ -1,8 +1,8 @@
-"""Files that the program does not read, and pandas or NetworkX does."""
+"""Reads the formats that the program cannot, through pandas or NetworkX."""
 
 import zipfile
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from ..errors import Error, FileError, OptionError
 
 
 def name_of(label: Hashable) -> str:
-    """The text that stands for a column's or a node's label in the program, and in its files."""
+    """Returns the text for a column's or a node's label, as the program and its files have it."""
     if isinstance(label, tuple):
         return "_".join(map(name_of, label))
     if isinstance(label, bytes):
@@ -29,12 +29,12 @@ def has_own_index(frame: pd.DataFrame) -> bool:
 
 @dataclass
 class Sheet:
-    """Cells, among which the names and the samples have yet to be found, as in a text file."""
+    """A spreadsheet's raw cells. The program finds the header among them, as in a text file."""
 
     cells: pd.DataFrame
 
 
-def chosen(path: Path, names: Iterable[str], dataset: str | None) -> str:
+def choose_table(path: Path, names: Iterable[str], dataset: str | None) -> str:
     names = list(names)
     if dataset in names or (dataset is None and len(names) == 1):
         return dataset or names[0]
@@ -45,7 +45,7 @@ def chosen(path: Path, names: Iterable[str], dataset: str | None) -> str:
 
 
 def open_workbook(path: Path) -> Any:
-    """pandas' own way of opening an .xlsx file would not tell which cells are merged."""
+    """Opens an .xlsx file through openpyxl, as pandas alone would not show merged cells."""
     if not zipfile.is_zipfile(path) or not has_member(path, "xl/workbook.xml"):
         return pd.ExcelFile(path)
     import openpyxl
@@ -59,7 +59,7 @@ def read_sheet(path: Path, dataset: str | None) -> Sheet:
         sheets = pd.read_excel(
             workbook, sheet_name=None, header=None, dtype=object, na_filter=False
         )
-        name = chosen(path, (name for name, cells in sheets.items() if not cells.empty), dataset)
+        name = choose_table(path, (name for name in sheets if not sheets[name].empty), dataset)
         merged = workbook.book[name].merged_cells.ranges if workbook.engine == "openpyxl" else []
     cells = sheets[name]
     for left, top, _, bottom in (block.bounds for block in merged):
@@ -71,18 +71,18 @@ def read_sheet(path: Path, dataset: str | None) -> Sheet:
 def read_hdf(path: Path, dataset: str | None) -> pd.DataFrame:
     with pd.HDFStore(path, "r") as store:
         keys = [key.lstrip("/") for key in store.keys()]
-        return pd.DataFrame(store[chosen(path, keys, dataset and dataset.lstrip("/"))])
+        return pd.DataFrame(store[choose_table(path, keys, dataset and dataset.lstrip("/"))])
 
 
 def read_gexf(path: Path, _: str | None) -> Any:
-    """Nodes go by their labels, if those tell them apart."""
+    """Names the nodes by their labels if those are unique, and otherwise by their ids."""
     graph = nx.read_gexf(path)
     labels = {node: label or node for node, label in graph.nodes(data="label")}
     return nx.relabel_nodes(graph, labels) if len(set(labels.values())) == len(graph) else graph
 
 
 def start_of(path: Path) -> bytes:
-    """Empty if the file cannot be read, or is a pipe, from which reading would take data."""
+    """Returns a file's first bytes; none if it is unreadable, or a pipe that would lose them."""
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
@@ -98,7 +98,7 @@ def has_member(path: Path, *beginnings: str) -> bool:
 @dataclass
 class Format:
     extra: str
-    """What pip calls the libraries that it needs."""
+    """The extra of this package that installs the libraries for the format."""
     read: Callable[[Path, str | None], Any]
 
 
@@ -110,7 +110,7 @@ GEXF = Format("all", read_gexf)
 
 
 def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
-    """By the content. None leaves the file to the program, also to say what is wrong with it."""
+    """Tells the format by the content. None leaves the file, and its faults, to the program."""
     with suppress(OSError, zipfile.BadZipFile):
         if any(path.glob("*.parquet")) or any(path.glob("*=*/**/*.parquet")):  # a folder of parts
             return PARQUET
@@ -127,25 +127,19 @@ def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
     return None
 
 
-@contextmanager
-def one_clear_error(path: Path, extra: str) -> Iterator[None]:
-    try:
-        yield
-    except (Error, MemoryError):
-        raise
-    except ImportError as error:
-        raise FileError(f"to read {path}, run: pip install 'noise2net[{extra}]'") from error
-    except Exception as error:  # each library has its own kinds for a damaged file
-        raise FileError(f"cannot read {path}: {' '.join(str(error).split())}") from error
-
-
 def read_foreign(path: Path, dataset: str | None, hdf5_is_foreign: bool) -> Any:
-    """A DataFrame, a Sheet or a NetworkX graph; None if the file is one for the program."""
+    """Returns a DataFrame, a Sheet or a NetworkX graph, or None if the program reads the file."""
     found = format_of(path, hdf5_is_foreign)
     if found is None:
         return None
-    with one_clear_error(path, found.extra):
+    try:
         return found.read(path, dataset)
+    except (Error, MemoryError):
+        raise
+    except ImportError as error:
+        raise FileError(f"to read {path}, run: pip install 'noise2net[{found.extra}]'") from error
+    except Exception as error:  # each library has its own exceptions for a damaged file
+        raise FileError(f"cannot read {path}: {' '.join(str(error).split())}") from error
 
 
 def write_csv(table: pd.DataFrame | Sheet, path: Path, text: Callable[[Any], Any] = str) -> None:
@@ -154,7 +148,7 @@ def write_csv(table: pd.DataFrame | Sheet, path: Path, text: Callable[[Any], Any
     names = [] if isinstance(table, Sheet) else list(frame.columns)
     numbers = pd.to_numeric(pd.Series(map(name_of, names), dtype=object), errors="coerce")
     if names and numbers.notna().all() and frame.index.names == [None]:
-        frame = frame.rename_axis("index")  # or the names would pass for a sample
+        frame = frame.rename_axis("index")  # or a header of numbers would be read as a sample
     if names and has_own_index(frame):
         names = [*frame.index.names, *names]
         frame = pd.concat([frame.index.to_frame(False), frame.reset_index(drop=True)], axis=1)

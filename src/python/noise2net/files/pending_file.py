@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .errors import FileError
+from ..errors import FileError
 
 
 @contextmanager
 def pending_file(path: Path, force: bool) -> Iterator[Path]:
-    """Gives a name to write to, and renames that file if all goes well."""
+    """Yields a temporary path to write to, and renames that file to `path` if all goes well."""
     if path.exists() and not path.is_file():
         raise FileError(f"cannot write {path}: not a regular file")
     if path.exists() and not force:

@@ -1,4 +1,4 @@
-"""Where the HDF5 content of a result lies: in memory, or in a file."""
+"""The two places that hold the HDF5 content of a result: memory, or a file on disk."""
 
 import io
 import shutil
@@ -9,24 +9,22 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from . import _core
-from .errors import FileError
-from .inputs.tables import Array
+from .. import _core
+from ..errors import FileError
+from ..inputs.tables import Array
 
-LARGEST_HELD = 1 << 28  # bytes; a larger file is read where it is, part by part
+MOST_BYTES_IN_MEMORY = 1 << 28  # a larger file stays on disk, and is read dataset by dataset
 
 
 class InMemory:
     def __init__(self, image: bytes) -> None:
         self.image = image
 
-    @contextmanager
-    def open(self) -> Iterator[h5py.File]:
-        with h5py.File(io.BytesIO(self.image), "r") as file:
-            yield file
+    def open(self) -> h5py.File:
+        return h5py.File(io.BytesIO(self.image), "r")
 
     def view(self, name: str) -> Array:
-        """Read-only, and without a copy if the dataset lies in one piece."""
+        """Returns a dataset; a contiguous one is a read-only view of the image."""
         with self.open() as file:
             data = file[name]
             if data.id.get_offset() is None:
@@ -36,7 +34,7 @@ class InMemory:
     def copy_to(self, path: Path) -> None:
         path.write_bytes(self.image)
 
-    def lend(self, inputs: _core.Inputs, name: str) -> str | Path:
+    def add_to(self, inputs: _core.Inputs, name: str) -> str | Path:
         inputs.add_image(name, self.image)
         return name
 
@@ -54,7 +52,7 @@ class OnDisk:
         stamp = self._stamp_now()
         if stamp is None:
             raise FileError(f"there is no file {self.path}")
-        self._stamp = self._stamp or stamp  # a shared disk may show it late
+        self._stamp = self._stamp or stamp  # a shared disk may show a new file late
         if stamp != self._stamp:
             raise FileError(f"{self.path} has changed since it was opened; load it again")
         return self.path
@@ -71,13 +69,13 @@ class OnDisk:
     def copy_to(self, path: Path) -> None:
         shutil.copyfile(self._unchanged_path(), path)
 
-    def lend(self, inputs: _core.Inputs, name: str) -> str | Path:
+    def add_to(self, inputs: _core.Inputs, name: str) -> str | Path:
         return self._unchanged_path()
 
-    def held_if_small(self) -> "Source":
-        """So that it does not matter what later happens to the file."""
+    def in_memory_if_small(self) -> "Source":
+        """Copies a small file to memory, so that later changes to the file do not matter."""
         path = self._unchanged_path()
-        return InMemory(path.read_bytes()) if path.stat().st_size <= LARGEST_HELD else self
+        return InMemory(path.read_bytes()) if path.stat().st_size <= MOST_BYTES_IN_MEMORY else self
 
 
 Source = InMemory | OnDisk

@@ -3,15 +3,15 @@
 import difflib
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
 
-from . import _core
-from .errors import OptionError
+from .. import _core
+from ..errors import OptionError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,9 +25,9 @@ class Keyword:
     default: Any = None
     choices: Sequence[str] = ()
     varies: bool = False
-    """A sweep takes a list of values for it."""
+    """Whether a sweep takes a list of values for the keyword."""
     shapes_estimate: bool = False
-    """It says how links are found in a recording, and nothing about files or ranks."""
+    """Whether the keyword affects how links are found, as opposed to files or ranks."""
 
     @property
     def name(self) -> str:
@@ -35,7 +35,7 @@ class Keyword:
 
     @property
     def python_default(self) -> Any:
-        """None where the program chooses."""
+        """The default to show in a signature, which is None if the program chooses the value."""
         if self.type == "bool":
             return bool(self.default)
         return None if self.default == "" else self.default
@@ -53,7 +53,7 @@ class Keyword:
         return f"{self.name} : {kind}\n    {self.help}\n"
 
 
-# These are not in the table. Every command takes them.
+# Every command takes these keywords, which are not in the option table.
 CONFIG = Keyword("config", "", "path or list", "INI files of keywords; those of the call win")
 COMM = Keyword("comm", "", "mpi4py.MPI.Intracomm", "the ranks that all make this call together")
 PROGRESS = Keyword(
@@ -78,7 +78,7 @@ def check_names(function: str, names: Iterable[str], known: Iterable[str]) -> No
 
 
 def as_text(value: Any) -> str:
-    """As it would be typed on the command line."""
+    """Writes a value as it would be typed on the command line."""
     if isinstance(value, (str, bytes, os.PathLike)):
         return os.fsdecode(value)
     if isinstance(value, (bool, np.bool_)):
@@ -86,33 +86,29 @@ def as_text(value: Any) -> str:
     if isinstance(value, Mapping):
         return ",".join(f"{key}={item}" for key, item in value.items())
     if isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0:
-        return ",".join(as_field(as_text(item)) for item in value)
+        return ",".join(as_csv_field(as_text(item)) for item in value)
     return str(value)
 
 
-def as_field(text: str) -> str:
+def as_csv_field(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
-def spell_out(function: Callable[..., Any], keywords: Iterable[Keyword]) -> None:
-    """Puts the keywords in place of the ** in a signature, for help() and for completion."""
+def document(function: Any, keywords: Collection[Keyword], owner: Any = None) -> None:
+    """Lists keywords in a function's signature, and in its docstring or that of its `owner`."""
     signature = inspect.signature(function)
     named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
     named += [
         inspect.Parameter(each.name, inspect.Parameter.KEYWORD_ONLY, default=each.python_default)
         for each in keywords
     ]
-    setattr(function, "__signature__", signature.replace(parameters=named))
-
-
-def with_parameters(docstring: str | None, keywords: Iterable[Keyword]) -> str:
-    entries = "".join(keyword.documentation() for keyword in keywords)
-    return f"{inspect.cleandoc(docstring or '')}\n\nOther Parameters\n----------------\n{entries}"
+    function.__signature__ = signature.replace(parameters=named)
+    owner = owner or function
+    section = "Other Parameters\n----------------\n" + "".join(map(Keyword.documentation, keywords))
+    owner.__doc__ = f"{inspect.cleandoc(owner.__doc__ or '')}\n\n{section}"
 
 
 def takes_options(command: Function) -> Function:
     """Documents the keywords of the function that is named after a command."""
-    keywords = [*keywords_of(command.__name__).values(), *COMMON]
-    spell_out(command, keywords)
-    command.__doc__ = with_parameters(command.__doc__, keywords)
+    document(command, [*keywords_of(command.__name__).values(), *COMMON])
     return command

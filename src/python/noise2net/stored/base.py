@@ -1,4 +1,4 @@
-"""What results and simulated series share: they are the content of one of the program's files."""
+"""The base class of Result and Series, which reads from the HDF5 file that a command wrote."""
 
 import os
 import re
@@ -9,18 +9,16 @@ from typing import Any
 
 import h5py
 import numpy as np
+import pandas as pd
 
-from .errors import OptionError
-from .inputs.networks import Network
-from .inputs.tables import Array
-from .pending_file import pending_file
+from ..errors import OptionError
+from ..files.pending_file import pending_file
+from ..inputs.networks import Network
+from ..inputs.tables import Array
 from .source import Source
 
 PathLike = str | os.PathLike[str]
-
-
-def has_dataset(file: h5py.File, name: str) -> bool:
-    return isinstance(file.get(name), h5py.Dataset)
+Note = tuple[str, str, bool]  # the kind, the text, and whether it is a warning
 
 
 def values_of(dataset: h5py.Dataset) -> Array:
@@ -34,29 +32,46 @@ def attributes_of(file: h5py.File) -> dict[str, Any]:
     }
 
 
+def saved_notes(source: Source) -> list[Note]:
+    """Reads a file's notes and warnings. Files of release 0.1.0 do not have their kinds."""
+    notes: list[Note] = []
+    with source.open() as file:
+        for name, is_warning in (("input_note", False), ("input_warning", True), ("warning", True)):
+            texts, kinds = file.get(f"{name}s"), file.get(f"{name}_kinds")
+            if texts is not None:
+                kinds = ["unknown"] * len(texts) if kinds is None else values_of(kinds)
+                notes += [(kind, text, is_warning) for kind, text in zip(kinds, values_of(texts))]
+    return notes
+
+
 class Stored:
     def __init__(
         self,
         source: Source,
         summary: str = "",
-        warnings: Sequence[str] = (),
+        notes: Sequence[Note] = (),
         labels: Mapping[str, Hashable] | None = None,
     ) -> None:
         self._source = source
         self._summary = summary
-        self._warnings = list(warnings)
+        self._notes = list(notes)  # from the call, which reports more than its file keeps
         self._labels = dict(labels or {})
 
-    __iter__ = None  # or Python would try the indices 0, 1, 2
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Release 0.1.0 pickled the texts of the warnings in place of the notes."""
+        self._notes = [("unknown", text, True) for text in state.get("_warnings", ())]
+        self.__dict__.update(state)
+
+    __iter__ = None  # without this, a loop would call __getitem__ with 0, 1, 2
 
     def __contains__(self, name: str) -> bool:
         with self._source.open() as file:
-            return has_dataset(file, name)
+            return isinstance(file.get(name), h5py.Dataset)
 
     def __getitem__(self, name: str) -> Array:
         """A copy of any dataset that the manual's page "Result file" lists."""
         with self._source.open() as file:
-            if not isinstance(name, str) or not has_dataset(file, name):
+            if not isinstance(name, str) or not isinstance(file.get(name), h5py.Dataset):
                 raise KeyError(f"there is no dataset {name!r}")
             return values_of(file[name])
 
@@ -72,16 +87,23 @@ class Stored:
         names: list[Any] = self["node_names"].tolist()
         if set(names).isdisjoint(self._labels):
             is_count = names == [str(number) for number in range(len(names))]
-            # A long table has its nodes' labels in a column.
+            # A long table has its nodes' labels in a column, and whole numbers there stay numbers.
             are_ids = self._labels and all(re.fullmatch("0|-?[1-9][0-9]*", name) for name in names)
             return list(map(int, names)) if is_count or are_ids else names
         return [self._labels.get(name, name) for name in names]
 
     @property
+    def notes(self) -> pd.DataFrame:
+        """A row for each note or warning, with the columns kind, text and is_warning."""
+        rows = [*self._notes, *saved_notes(self._source)]
+        table = pd.DataFrame(rows, columns=["kind", "text", "is_warning"])
+        return table.astype({"is_warning": bool}).drop_duplicates("text", ignore_index=True)
+
+    @property
     def warnings(self) -> list[str]:
         """All warnings about the input, the keywords and the answer."""
-        saved = [self[name].tolist() for name in ("input_warnings", "warnings") if name in self]
-        return list(dict.fromkeys(sum(saved, self._warnings)))
+        notes = self.notes
+        return list(notes.text[notes.is_warning])
 
     @property
     def truth(self) -> Any:
@@ -93,10 +115,8 @@ class Stored:
 
     def summary(self) -> str:
         """The text that the program prints. For a file that the program wrote, a shorter one."""
-        return Text(self._full_summary() or f"{self!r}\n")
-
-    def _full_summary(self) -> str:
-        return self._summary or (self["summary"][0] if "summary" in self else "")
+        text = self._summary or (self["summary"][0] if "summary" in self else "")
+        return Text(text or f"{self!r}\n")
 
     def save(self, path: PathLike, *, force: bool = False) -> None:
         """Writes the HDF5 file that `output` would have. Only `force` replaces a file."""
@@ -113,7 +133,7 @@ class Stored:
         With a `path` that ends in .png, .pdf or .svg the picture is saved, and otherwise pyplot
         shows it. A result's `panels` are histogram, matrix, network, degree and check.
         """
-        from .plot.picture import hand_to_pyplot, picture  # Matplotlib takes long to import
+        from ..plot.picture import hand_to_pyplot, picture  # Matplotlib takes long to import
 
         wanted = [panels] if isinstance(panels, str) else list(panels)
         with self._source.open() as file:

@@ -6,7 +6,8 @@ import time
 import warnings
 from collections.abc import Callable
 
-from .errors import Noise2NetWarning
+from ..errors import Noise2NetWarning
+from ..stored.base import Note
 
 Progress = bool | Callable[[str, float], object]
 
@@ -14,12 +15,14 @@ QUIET_SECONDS = 2  # a shorter call shows no progress
 SECONDS_BETWEEN_LINES = 10  # in a log, where a line cannot be redrawn
 
 
-def warn(message: str) -> None:
-    """Points to the caller's own line."""
+def warn(kind: str, text: str) -> None:
+    """Issues a warning that points to the user's line, the first one outside this package."""
     frame, level = inspect.currentframe(), 1
-    while frame and str(frame.f_globals.get("__package__")).split(".")[0] == __package__:
+    while frame and str(frame.f_globals.get("__package__")).split(".")[0] == "noise2net":
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, Noise2NetWarning, stacklevel=level)
+    warning = Noise2NetWarning(text)
+    warning.kind = kind
+    warnings.warn(warning, stacklevel=level)
 
 
 def duration(seconds: float) -> str:
@@ -27,28 +30,28 @@ def duration(seconds: float) -> str:
 
 
 class Reporter:
-    """Listens to one command, and keeps its warnings. One rank speaks for all."""
+    """Keeps a command's notes and warnings. The first rank also shows them, and the progress."""
 
-    def __init__(self, progress: Progress, speaks: bool) -> None:
-        self.warnings: list[str] = []
+    def __init__(self, progress: Progress, is_first: bool) -> None:
+        self.notes: list[Note] = []
         self._progress = progress
-        self._speaks = speaks
-        self._prints = speaks and not callable(progress) and bool(progress) and bool(sys.stderr)
+        self._is_first = is_first
+        self._prints = is_first and not callable(progress) and bool(progress) and bool(sys.stderr)
         self._redraws = self._prints and (sys.stderr.isatty() or "ipykernel" in sys.modules)
         self._next_line = time.monotonic() + QUIET_SECONDS
         self._width = 0
         self._task, self._since, self._first_fraction = "", 0.0, 0.0
 
-    def __call__(self, notes: list[str], warnings: list[str], task: str, fraction: float) -> None:
-        self.warnings += warnings
-        if not self._speaks:
+    def __call__(self, notes: list[Note], task: str, fraction: float) -> None:
+        self.notes += notes
+        if not self._is_first:
             return
-        if notes or warnings:
+        for kind, text, is_warning in notes:
             self.clear()
-        for note in notes if self._prints else ():
-            print(f"noise2net: note: {note}", file=sys.stderr)
-        for warning in warnings:
-            warn(warning)
+            if is_warning:
+                warn(kind, text)
+            elif self._prints:
+                print(f"noise2net: note: {text}", file=sys.stderr)
         if task and callable(self._progress):
             self._progress(task, fraction)
         elif task and self._prints:

@@ -1,0 +1,1 @@
+"""Turns a Python call into a command of the program, runs it, and shows its messages."""
