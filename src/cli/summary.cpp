@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "inference/estimators/registry.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::cli {
 namespace {
@@ -46,7 +46,7 @@ std::string describe_stop(const study::RunReport& report) {
                   : worded("at `max-samples`, short of the target of {:g} wrong links", target));
 }
 
-/// Columns of # on a logarithmic scale, over an axis that marks the threshold.
+/// Draws columns of # on a logarithmic scale, over an axis that marks the threshold.
 std::string draw(const inference::Histogram& histogram, double threshold) {
   constexpr int kColumns = 60;
   constexpr int kRows = 6;
@@ -216,6 +216,11 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
                                   job.simulates && options.stops_by_itself() ? "perhaps " : "",
                                   job.samples, counted(forecast.ranks, "rank"))) +
       line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
+  const double least = study::least_bytes_per_rank(options, job, forecast.ranks);
+  if (least < forecast.bytes_per_rank) {
+    text += line("", text::in_bytes(least) +
+                         " for the first estimate; remedies that do not fit are skipped");
+  }
   if (!options.teams) {
     text += line("", worded("for one team; `teams auto` takes more only if they fit"));
   }
@@ -223,16 +228,10 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
     text += line("Samples",
                  worded("may grow up to `max-samples`, and the work for the correlation too"));
   }
-  if (job.infers && inference::estimator_called(options.method.estimator).keeps_samples) {
-    text +=
-        line("Work", fmt::format("{:.2g} operations on bytes for two screens; hubs may need more",
-                                 forecast.correlation_flops));
-  } else if (job.infers) {
-    text +=
-        line("Work",
-             fmt::format("{:.2g} flops for the correlation, {:.2g} for estimator {} with solver {}",
-                         forecast.correlation_flops, forecast.estimator_flops,
-                         options.method.estimator, options.method.solver));
+  if (job.infers) {
+    const study::Plan plan = study::plan_of(options);
+    text += line("Work", plan.costs().describe_work(plan, forecast.correlation_flops,
+                                                    forecast.estimator_flops));
   }
   text += line("File", text::in_bytes(forecast.file_bytes));
   if (!options.checkpoint.path.empty()) {

@@ -75,33 +75,45 @@ std::vector<int> jumps_within(const Recording& recording, parallel::Range sample
   return times;
 }
 
-/// A segment in panels of equal length, as a last one of a few samples would be too short to judge
-/// outliers in. They are the same whatever the teams.
+/// Cuts a segment into panels of equal length, as a last one of a few samples would be too short to
+/// judge outliers in. The cuts are the same for any teams and any window, which only trims them.
 struct Panels {
-  Panels(const Recording& recording, std::size_t segment, std::int64_t longest)
+  Panels(const Recording& recording, std::size_t segment, std::int64_t longest,
+         parallel::Range window)
       : start(recording.segment_starts[segment]),
         length((segment + 1 < recording.segment_starts.size()
                     ? recording.segment_starts[segment + 1]
                     : recording.samples) -
                start),
-        count((length + longest - 1) / longest) {}
+        count((length + longest - 1) / longest),
+        times(window.below(length)) {}
 
+  /// Returns the numbers of the panels that the window reaches into.
+  parallel::Range in_window() const {
+    if (times.size() == 0) return {};
+    return {panel_at(times.begin), panel_at(times.end - 1) + 1};
+  }
+  std::int64_t panel_at(std::int64_t time) const {
+    // The first `length % count` panels have one sample more than the others.
+    return std::max(time / (length / count + 1), (time - length % count) / (length / count));
+  }
   std::int64_t first_time(std::int64_t panel) const {
-    return panel * (length / count) + std::min(panel, length % count);
+    return std::clamp(panel * (length / count) + std::min(panel, length % count), times.begin,
+                      times.end);
   }
   parallel::Range samples(std::int64_t panel) const {
     return {start + first_time(panel), start + first_time(panel + 1)};
   }
-  /// The last panel that begins at least `lead_in` samples before this one, or else the first.
+  /// Returns the last panel that begins `lead_in` samples or more before this one, or else the
+  /// first.
   std::int64_t before(std::int64_t panel, std::int64_t lead_in) const {
-    std::int64_t earlier = panel;
-    while (earlier > 0 && first_time(panel) - first_time(earlier) < lead_in) --earlier;
-    return earlier;
+    return panel_at(std::max(first_time(panel) - lead_in, times.begin));
   }
 
   std::int64_t start;
   std::int64_t length;
   std::int64_t count;
+  parallel::Range times;
 };
 
 }  // namespace
@@ -186,7 +198,7 @@ void SampleStream::for_each_stretch(
 
 void SampleStream::for_each_stretch(
     parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
-    const std::function<void(const parallel::Stretch&)>& take) const {
+    parallel::Window window, const std::function<void(const parallel::Stretch&)>& take) const {
   constexpr int kFewestPanelsInPart = 2;
   // With few channels, longer panels save messages and calls.
   const std::int64_t longest =
@@ -198,12 +210,15 @@ void SampleStream::for_each_stretch(
     const Recording& recording = recordings_[file];
     reader.begin(recording, std::min(readers_[file], teams.team().size()));
     for (std::size_t index = 0; index < recording.segment_starts.size(); ++index, ++segment) {
-      const Panels panels(recording, index, longest);
-      const bool is_shared =
-          teams.count() > 1 && panels.count >= kFewestPanelsInPart * teams.count();
+      const Panels panels(recording, index, longest, window.times);
+      const parallel::Range all = panels.in_window();
+      if (segment < window.segments.begin || segment >= window.segments.end || all.size() == 0)
+        continue;
+      const bool is_shared = teams.count() > 1 && all.size() >= kFewestPanelsInPart * teams.count();
       if (!is_shared && short_segments++ % teams.count() != teams.index()) continue;
-      const parallel::Range part =
-          is_shared ? teams.share(panels.count) : parallel::Range{0, panels.count};
+      const parallel::Range share =
+          is_shared ? teams.share(all.size()) : parallel::Range{0, all.size()};
+      const parallel::Range part{all.begin + share.begin, all.begin + share.end};
       teams.attempt([&] {
         for (auto panel = panels.before(part.begin, lead_in); panel < part.end; ++panel) {
           const parallel::Range samples = panels.samples(panel);

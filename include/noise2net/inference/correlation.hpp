@@ -34,13 +34,13 @@ struct Correlation {
   std::vector<double> variances{};
   std::shared_ptr<const SampleStore> kept{};
 
-  // These work with a matrix or without.
-  int nodes() const {
-    return variances.empty() ? matrix.size() : static_cast<int>(variances.size());
-  }
+  // Use these rather than `matrix` where they do, since they also work if the samples were kept.
+  const parallel::Communicator& comm() const { return matrix.comm(); }
+  bool has_matrix() const { return variances.empty(); }
+  int nodes() const { return has_matrix() ? matrix.size() : static_cast<int>(variances.size()); }
   /// Returns the N entries C_ii. Collective.
   std::vector<double> diagonal() const {
-    return variances.empty() ? linalg::diagonal(matrix) : variances;
+    return has_matrix() ? linalg::diagonal(matrix) : variances;
   }
 
   /// Tells whether m seems to have been subtracted from the data: its variance is under a tenth of

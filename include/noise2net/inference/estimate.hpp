@@ -102,7 +102,8 @@ struct Estimate {
   /// Returns the matrix whose errors take either sign, from which link probabilities are learnt.
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }
 
-  // These work with a matrix or without.
+  // Use these rather than `laplacian` where they do, since they also work with `candidates`.
+  const parallel::Communicator& comm() const { return laplacian.comm(); }
   int nodes() const {
     return candidates ? static_cast<int>(candidates->diagonal.size()) : laplacian.size();
   }

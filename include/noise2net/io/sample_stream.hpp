@@ -52,6 +52,13 @@ class SampleStream {
   /// turn. A long one is cut into a part for each, which begins with `lead_in` samples or more of
   /// the part before, and ends with an empty stretch that all teams get together.
   void for_each_stretch(parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
+                        const std::function<void(const parallel::Stretch&)>& take) const {
+    for_each_stretch(teams, channels, lead_in, {}, take);
+  }
+  /// The same for a `window`, outside which nothing is read. The stretches keep their places in the
+  /// whole record, and a segment ends where the window does.
+  void for_each_stretch(parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
+                        parallel::Window window,
                         const std::function<void(const parallel::Stretch&)>& take) const;
 
  private:

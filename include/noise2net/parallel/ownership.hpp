@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -22,6 +23,8 @@ struct Range {
   std::int64_t end = 0;
 
   std::int64_t size() const { return end - begin; }
+  /// Returns the part that lies below `limit`, which may be empty.
+  Range below(std::int64_t limit) const { return {std::min(begin, limit), std::min(end, limit)}; }
 };
 
 /// Splits `count` items into `parts` consecutive ranges of nearly equal size, and returns number

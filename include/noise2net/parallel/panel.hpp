@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <span>
 
+#include "noise2net/parallel/ownership.hpp"
+
 namespace noise2net::parallel {
 
 /// The usual number of samples in a panel: enough for level-3 BLAS to run at full speed, and no
@@ -24,6 +26,15 @@ struct Panel {
   std::span<double> row(std::size_t node) const {
     return values.subspan(node * samples(), samples());
   }
+};
+
+/// A part of a record: the same range of times from each of a range of segments. It is the whole
+/// record by default, and the ranges may reach beyond the record's end.
+struct Window {
+  Range segments{0, INT64_MAX};
+  Range times{0, INT64_MAX};
+
+  bool is_whole() const { return segments.size() == INT64_MAX && times.size() == INT64_MAX; }
 };
 
 /// A panel of one segment, with its position in that segment.

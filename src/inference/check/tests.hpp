@@ -1,53 +1,91 @@
 #pragma once
 
-#include "inference/check/probe.hpp"
-#include "noise2net/inference/estimator.hpp"
-#include "noise2net/inference/threshold.hpp"
-#include "noise2net/parallel/error.hpp"
+#include "extern_row.hpp"
+#include "inference/answers/wrong_signs.hpp"
+#include "inference/estimators/task.hpp"
 
-/// The tests of the model. Each score is a departure over what is harmless plus what chance would
-/// give, so a long record does not fail for a trifle, nor a short one for its noise.
+/// The tests of the model. Each gives a *score*, which is a departure from the model divided by the
+/// most that is allowed for it, and fails above 1.
 namespace noise2net::inference {
 
-using Tests = std::vector<ModelCheck::Test>;
+/// What the tests look at.
+struct Examined {
+  const Task& task;
+  const CheckStatistics& statistics;
+  const Answer* answer = nullptr;  ///< null if the estimator has failed
+  LinkSelection links{};           ///< those of the answer
+  WrongSigns wrong_signs{};        ///< those of the answer
+  /// The inverse covariance matrix, which shows what a fit would have absorbed. It is null for
+  /// directed links, for a short record, and without a matrix.
+  const Estimate* inverse = nullptr;
 
-/// Those that need only each node's course in time. A `directed` network may oscillate.
-Tests test_noise(const Symptoms& symptoms, bool directed);
-
-/// Those that hold the samples against an undirected answer and its `links`.
-Tests test_against_samples(const Symptoms& symptoms, const Correlation& correlation,
-                           const Answer& answer, const LinkSelection& links);
-
-/// Counts of the pairs whose entry clearly has the sign that no attractive link gives.
-struct WrongSigns {
-  double strong = 0;  ///< as large as a link
-  double weak = 0;
-  double spread = 1;  ///< of all with that sign, in standard errors
+  /// Tells whether there are undirected links, and samples to test them against.
+  bool can_test_links() const {
+    return answer != nullptr && statistics.samples > 0 && !task.plan.directed;
+  }
 };
-WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links);
 
-/// Those that need only the estimate. Collective, as is the count above.
-Tests test_entries(const Answer& answer, const LinkSelection& links);
+/// Returns nothing if the test does not apply. Collective.
+using TestScore = std::optional<double>(const Examined&);
 
-/// Those of the inverse covariance matrix, in which a fit would have absorbed what they look for.
-/// There are none for a short record, or without the matrix. Collective.
-Tests test_inverse(const Correlation& correlation, const Answer& answer, const LinkSelection& links,
-                   const RecordingInfo& known);
+struct ModelTest {
+  std::string_view name;
+  TestScore* score;
+  int precedence;          ///< causes are listed from the lowest up
+  std::string_view cause;  ///< the likely cause of a failure
+};
+
+/// Tests from this precedence on fail with most departures, so they are named only if no other is.
+inline constexpr int kSideEffect = 100;
+
+// clang-format off
+/// Results list the scores in this order.
+inline constexpr auto kModelTests = std::to_array<ModelTest>({
+    {"tails", NOISE2NET_EXTERN(TestScore, score_tails), 2,
+     "the channels have bursts, spikes or skewed values"},
+    {"scales", NOISE2NET_EXTERN(TestScore, score_scales), 10,
+     "the channels are on very different scales"},
+    {"colour", NOISE2NET_EXTERN(TestScore, score_colour), 3,
+     "the channels change smoothly, as with inertia, coloured noise or a filter"},
+    {"rhythm", NOISE2NET_EXTERN(TestScore, score_rhythm), 4,
+     "the channels swing back or oscillate, as with hum, a rhythm or a filter"},
+    {"locking", NOISE2NET_EXTERN(TestScore, score_locking), 1,
+     "some phases are not locked to the others"},
+    {"sensors", NOISE2NET_EXTERN(TestScore, score_sensors), 7,
+     "the samples seem to carry measurement noise"},
+    {"drift", NOISE2NET_EXTERN(TestScore, score_drift), 6,
+     "the channels' baselines drift slowly"},
+    {"direction", NOISE2NET_EXTERN(TestScore, score_direction), 8,
+     "some nodes lead others in time, so links look directed"},
+    {"halves", NOISE2NET_EXTERN(TestScore, score_halves), 9,
+     "the two halves of the record differ, so the network may have changed"},
+    {"signs", NOISE2NET_EXTERN(TestScore, score_signs), kSideEffect + 1,
+     "some pairs push each other apart, as with repulsive links or unequal noise"},
+    {"leftovers", NOISE2NET_EXTERN(TestScore, score_leftovers), kSideEffect + 2,
+     "some pairs are coupled, but far more weakly than the links found"},
+    {"gains", NOISE2NET_EXTERN(TestScore, score_gains), 5,
+     "the channels seem to have unequal gains"},
+    {"inputs", NOISE2NET_EXTERN(TestScore, score_inputs), kSideEffect,
+     "many channels share a signal"},
+    {"reference", NOISE2NET_EXTERN(TestScore, score_reference), 11,
+     "the mean was subtracted from channels of unequal gain"},
+});
+// clang-format on
+
+/// The name of a test. A literal that names none does not compile.
+struct TestName {
+  consteval TestName(const char* literal) : name(literal) {  // NOLINT(*-explicit-*)
+    if (std::ranges::count(kModelTests, name, &ModelTest::name) == 0) throw "there is no such test";
+  }
+
+  std::string_view name;
+};
+
+/// Tells whether the test was run, and failed.
+bool fails(const ModelCheck& check, TestName test);
 
 /// Runs all tests that apply, and gives the verdict. `answer` is null if the estimator has failed.
 /// Collective.
-ModelCheck check_model(const Correlation& correlation, const Answer* answer,
-                       const Symptoms& symptoms, const RecordingInfo& known, bool directed);
-
-bool fails(const ModelCheck& check, std::string_view test);
-
-/// For work that is only a trial: an error of the data or the arithmetic gives nothing.
-template <class Work>
-auto if_data_allows(Work work) -> std::optional<decltype(work())> try {
-  return work();
-} catch (const Error& error) {
-  if (error.kind() != ErrorKind::kData && error.kind() != ErrorKind::kComputation) throw;
-  return std::nullopt;
-}
+ModelCheck check_model(const Task& task, const CheckStatistics& statistics, const Answer* answer);
 
 }  // namespace noise2net::inference

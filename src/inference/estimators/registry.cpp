@@ -12,7 +12,7 @@ constexpr std::array kPrecisions{
     text::Named<linalg::Precision>{"double", linalg::Precision::kDouble},
     text::Named<linalg::Precision>{"mixed", linalg::Precision::kMixed}};
 
-/// For questions that may come before the name has been checked.
+/// Serves the members of `Method`, which may be called before its names have been checked.
 const Estimator& estimator_or_first(std::string_view name) {
   const auto found = std::ranges::find(estimators(), name, &Estimator::name);
   return found == estimators().end() ? estimators().front() : *found;
@@ -21,7 +21,7 @@ const Estimator& estimator_or_first(std::string_view name) {
 }  // namespace
 
 // Checkpoints name their sums after the first estimator that needs them, so new rows go last.
-std::span<const Estimator> estimators() {
+std::span<const Estimator> all_estimators() {
   using Descriptor = Estimator();
   static const std::array table{
       NOISE2NET_EXTERN(Descriptor, auto_estimator)(),
@@ -30,8 +30,19 @@ std::span<const Estimator> estimators() {
       NOISE2NET_EXTERN(Descriptor, lagged_estimator)(),
       NOISE2NET_EXTERN(Descriptor, spectral_estimator)(),
       NOISE2NET_EXTERN(Descriptor, screened_estimator)(),
+      NOISE2NET_EXTERN(Descriptor, sines_estimator)(),
+      NOISE2NET_EXTERN(Descriptor, separated_estimator)(),
   };
   return table;
+}
+
+std::span<const Estimator> estimators() {
+  static const std::vector<Estimator> offered = [] {
+    std::vector<Estimator> rows;
+    std::ranges::copy_if(all_estimators(), std::back_inserter(rows), &Estimator::is_offered);
+    return rows;
+  }();
+  return offered;
 }
 
 const Estimator& estimator_called(std::string_view name) {
@@ -46,26 +57,33 @@ Plan::Plan(const Method& given)
     : method(given),
       estimator(&estimator_called(given.estimator)),
       solver(&linalg::solver_called(given.solver)),
-      precision(text::chosen(kPrecisions, given.precision, "precision").value) {
+      precision(text::chosen(kPrecisions, given.precision, "precision").value),
+      directed(estimator->directed) {
   if (method.lag && (*method.lag < 1 || *method.lag > kLongestLag)) {
     throw bad_option("`lag` must be from 1 to {} samples, not {}", kLongestLag, *method.lag);
   }
 }
 
-MomentRequest Plan::sums(const std::function<int()>& choose_lag) const {
-  MomentRequest wanted{
-      .precision = precision, .bands = estimator->uses_bands, .samples = estimator->keeps_samples};
-  if (lags() > 0) wanted.lags.push_back(method.lag ? *method.lag : choose_lag());
-  if (lags() > 1) wanted.lags.push_back(2 * wanted.lags.front());
-  return wanted;
+Plan Plan::with_estimator(std::string_view name) const {
+  Plan other = *this;
+  other.estimator = &text::chosen(all_estimators(), name, "estimator");
+  other.method.estimator = name;
+  return other;
 }
 
-// The products of the codes are summed in 32 bits.
-void Plan::check_samples(double samples) const {
-  constexpr double kMostKept = 5e7;
-  if (!estimator->keeps_samples || samples <= kMostKept) return;
-  throw too_large("`estimator {}` takes {:.0f} samples at most; `estimator auto` has no limit",
-                  estimator->name, kMostKept);
+SumsRequest Plan::sums() const {
+  MomentRequest wanted{
+      .precision = precision, .bands = estimator->uses_bands, .samples = estimator->keeps_samples};
+  for (int multiple = 1; multiple <= lags(); ++multiple) {
+    wanted.lags.push_back(multiple * method.lag.value_or(1));
+  }
+  return {wanted, lags() > 0 && !method.lag};
+}
+
+bool Plan::is_served_by(const Correlation& correlation) const {
+  return (!estimator->uses_lags || !correlation.increments.empty()) &&
+         (!estimator->uses_bands || !correlation.bands.empty()) &&
+         estimator->keeps_samples == (correlation.kept != nullptr);
 }
 
 bool Method::directed() const {
@@ -88,7 +106,9 @@ void check_method(const Method& method, int nodes) {
 }
 
 MomentRequest sums_for(const Method& method, const std::function<int()>& choose_lag) {
-  return Plan(method).sums(choose_lag);
+  Plan plan(method);
+  if (plan.sums().chooses_lag) plan.method.lag = choose_lag();
+  return plan.sums().moments;
 }
 
 int matrices_for(const Method& method) {

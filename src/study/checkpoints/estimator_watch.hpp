@@ -6,7 +6,7 @@
 #include "parallel/process/ticker.hpp"
 #include "study/checkpoints/checkpoint_file.hpp"
 #include "study/checkpoints/late_stop.hpp"
-#include "study/pipeline/steps.hpp"
+#include "study/commands/run_checked.hpp"
 
 namespace noise2net::study {
 

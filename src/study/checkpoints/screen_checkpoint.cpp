@@ -25,41 +25,41 @@ ScreenCheckpoint::ScreenCheckpoint(const parallel::Communicator& comm, Checkpoin
   file_.emplace(comm, options, "screen-checkpoint", of_run.definition(), 0, observer);
 }
 
-std::optional<inference::Milestone> ScreenCheckpoint::last(std::int64_t samples) {
+std::optional<inference::ScreenState> ScreenCheckpoint::load(std::int64_t samples) {
   if (!file_->exists()) return std::nullopt;
-  inference::Milestone milestone;
+  inference::ScreenState state;
   parallel::on_root(*comm_, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(file_->path());
     if (file.integer("screened_samples") != samples) return;
-    milestone.screens = static_cast<int>(file.integer("screens"));
+    state.screens = static_cast<int>(file.integer("screens"));
     const std::vector<std::int64_t> ends = file.read<std::int64_t>("pairs");
     for (std::size_t at = 0; at + 1 < ends.size(); at += 2) {
-      milestone.pairs.push_back({static_cast<int>(ends[at]), static_cast<int>(ends[at + 1])});
+      state.pairs.push_back({static_cast<int>(ends[at]), static_cast<int>(ends[at + 1])});
     }
   });
-  parallel::broadcast(*comm_, milestone.screens);
-  if (milestone.screens == 0) return std::nullopt;
-  observer_->send_note({NoteKind::kResumed, "going on after screen {}", milestone.screens});
-  return milestone;
+  parallel::broadcast(*comm_, state.screens);
+  if (state.screens == 0) return std::nullopt;
+  observer_->send_note({NoteKind::kResumed, "going on after screen {}", state.screens});
+  return state;
 }
 
-void ScreenCheckpoint::reach(std::int64_t samples, const inference::Milestone& milestone) {
+void ScreenCheckpoint::save(std::int64_t samples, const inference::ScreenState& state) {
   if (!of_run_->exists()) return;
-  const auto pairs = parallel::deliver(*comm_, milestone.pairs, [](const auto&) { return 0; });
+  const auto pairs = parallel::deliver(*comm_, state.pairs, [](const auto&) { return 0; });
   file_->save([&](const std::string& path) {
     parallel::on_root(*comm_, [&] {
       std::vector<std::int64_t> ends;
       for (const auto& [i, j] : pairs) ends.insert(ends.end(), {i, j});
       io::Hdf5File file = io::Hdf5File::create(path);
       write_definition(file, file_->definition());
-      file.write({{"screened_samples", samples}, {"screens", milestone.screens}});
+      file.write({{"screened_samples", samples}, {"screens", state.screens}});
       file.write("pairs", ends, {pairs.size(), 2});
       file.close();
     });
   });
   of_run_->note_progress();
   if (parallel::any(*comm_, of_run_->stop_is_due())) {
-    throw of_run_->stopped(fmt::format("screen {} is done", milestone.screens));
+    throw of_run_->stopped(fmt::format("screen {} is done", state.screens));
   }
 }
 

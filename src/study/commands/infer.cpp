@@ -12,6 +12,8 @@
 #include "study/files/own_file.hpp"
 #include "study/files/result_file.hpp"
 #include "study/options/usage.hpp"
+#include "study/pipeline/analysis.hpp"
+#include "study/pipeline/truth.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -77,11 +79,15 @@ io::Attributes describe(const Options& options, const inference::RecordingInfo& 
   return attributes;
 }
 
-inference::Answer answer_for(const Observation& observation, const Plan& plan,
-                             const inference::RecordingInfo& known, const Observer& observer) try {
+inference::Answer answer_for(const linalg::Grid& grid, const Observation& observation,
+                             const Plan& plan, const inference::RecordingInfo& known,
+                             const Observer& observer) try {
+  std::optional<inference::Replay> replay;
+  if (observation.source)
+    replay.emplace(inference::Replay{grid, *observation.source, observation.preparation});
   inference::Answer answer =
-      estimate_and_check(observation.correlation, plan, known, observation.symptoms,
-                         observation.replay ? &*observation.replay : nullptr, observer);
+      solve({observation.correlation, plan, known, observer.progress, replay ? &*replay : nullptr},
+            &observation.statistics, observer);
   if (known.inverse == Inverse::kPlain &&
       answer.estimate.workings.common_mode != inference::CommonMode::kHeld) {
     throw bad_option(
@@ -146,7 +152,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
   files.write_matrices(observation.correlation, answer.estimate, embedding);
   clock.charge("output");
 
-  io::Attributes own = provenance("infer", observation.correlation.matrix.comm(), clock.times());
+  io::Attributes own = provenance("infer", observation.correlation.comm(), clock.times());
   own.insert(own.end(), {{"nodes", nodes},
                          {"samples", input.samples},
                          {"segments", input.segments},
@@ -174,8 +180,8 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   SavedResult saved = read_result(grid, path);
   const InputReport& input = saved.observation.report;
   const auto nodes = static_cast<int>(input.names.size());
-  const Estimator& estimator = inference::estimator_called(saved.estimate.workings.estimator);
-  ResultFiles files(grid.comm(), outputs, estimator, nodes);
+  ResultFiles files(grid.comm(), outputs, Plan({.estimator = saved.estimate.workings.estimator}),
+                    nodes);
   for (const Note& warning : input.warnings.items()) observer.send_warning(warning);
   clock.charge("reading");
   const bool directed = saved.estimate.scatter.directed();
@@ -208,7 +214,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);
   check_paths(comm, outputs, inputs, observer);
-  { const ResultFiles trial(comm, outputs, estimator, 0); }  // before a long recording is read
+  { const ResultFiles trial(comm, outputs, plan, 0); }  // before a long recording is read
 
   const linalg::Grid grid(comm);
   const OwnFile own = inspect_files(comm, paths, given.infer.recording.dataset, estimator);
@@ -227,7 +233,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   clock.charge("reading");
   Observation observation =
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
-  ResultFiles files(comm, outputs, estimator, static_cast<int>(stream.names().size()));
+  ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
   if (own.blurs_lags && estimator.uses_lags) {
     observation.report.warnings.add(
         {NoteKind::kSampling,
@@ -235,7 +241,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
          "`scheme heun`"});
   }
   for (const Note& warning : observation.report.warnings.items()) observer.send_warning(warning);
-  const inference::Answer answer = answer_for(observation, plan, known, observer);
+  const inference::Answer answer = answer_for(grid, observation, plan, known, observer);
   std::optional<Note> warning = dependence_warning(observation, answer.estimate);
   if (!warning) warning = drift_warning(observation, answer, given.infer.standardise);
   if (warning) {
@@ -251,12 +257,16 @@ Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std:
                         const Options& options, const Observer& observer) {
   require_files(paths);
   const Estimator& estimator = inference::estimator_called(options.method.estimator);
-  if (inspect_files(comm, paths, options.infer.recording.dataset, estimator).is_result) {
+  const OwnFile own = inspect_files(comm, paths, options.infer.recording.dataset, estimator);
+  if (own.is_result) {
     throw bad_option("{} is a result; `dry-run` is for recordings", paths.front());
   }
   Usage(kInferScope).add(options, Input::kRecording).warn(observer);
   const io::SampleStream stream(comm, paths, options.infer.recording);
-  return forecast(comm, options,
+  Options used = options;
+  used.infer.phases = options.infer.phases || own.phases;
+  used.method = inference::suited_to(options.method, own.measurement_noise);
+  return forecast(comm, used,
                   {static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),
                    false, true});
 }

@@ -5,7 +5,8 @@
 
 #include "noise2net/parallel/collectives.hpp"
 #include "study/options/usage.hpp"
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/analysis.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 
@@ -14,6 +15,7 @@ struct Recovery::State {
   inference::Method given;
   inference::RecordingInfo known;
   Conditioning conditioning;
+  Plan plan{inference::suited_to(given, known.measurement_noise)};
   parallel::Ownership ownership{};
   std::optional<inference::SampleChain> chain{};
 };
@@ -27,14 +29,15 @@ Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Metho
   const int nodes = state.ownership.nodes();
   inference::check_scale_for(method.threshold, circumstances.scale.has_value());
   if (nodes < 2) throw bad_option("links need two nodes at least, and the ranks own {}", nodes);
-  Plan plan(inference::suited_to(method, circumstances.measurement_noise));
+  Plan& plan = state.plan;
   plan.method.lag = method.lag.value_or(1);
   check_inference(state.grid.comm(), plan, nodes);
   if (circumstances.phases && !conditioning.period) state.conditioning.period = inference::kTurn;
   state.known.phases = state.conditioning.period.has_value();
-  state.chain.emplace(state.grid, state.grid.comm(), state.ownership, plan, state.conditioning,
-                      /*keeps_mean=*/!state.known.phases);
-  state.chain->watch_for_symptoms({});
+  state.chain.emplace(
+      state.grid, state.grid.comm(), state.ownership, plan.sums(),
+      inference::Preparation{state.conditioning, /*keeps_mean=*/!state.known.phases});
+  state.chain->gather_statistics({});
 }
 
 Recovery::Recovery(Recovery&&) noexcept = default;
@@ -63,7 +66,7 @@ void Recovery::push(std::span<const double> values, int times) {
         "node {} has the value {}; leave that sample out and end the segment, or set skip_missing",
         owned[(bad - values.begin()) / times], *bad);
   });
-  // In panels, so that the buffers stay small however long the push is.
+  // The samples go in panels, so that the buffers stay small however long the push is.
   std::vector<double> part;
   for (int first = 0, length = 0; first < times; first += length) {
     const int left = times - first;
@@ -92,10 +95,11 @@ Analysis Recovery::finish(const Observer& observer) && {
   Options options;
   options.method = state_->given;
   Usage(Scope{{Topic::kInference}}).add(options, Input::kRecording).warn(observer);
-  const Plan& plan = state_->chain->plan();
+  const Plan& plan = state_->plan;
   const inference::Correlation correlation = std::move(*state_->chain->sums()).finish();
-  inference::Answer answer = estimate_and_check(correlation, plan, state_->known,
-                                                state_->chain->symptoms(), nullptr, observer);
+  const inference::CheckStatistics statistics = state_->chain->statistics();
+  inference::Answer answer =
+      solve({correlation, plan, state_->known, observer.progress}, &statistics, observer);
   if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
     answer.estimate.warnings.add(
         {NoteKind::kDependentChannels,

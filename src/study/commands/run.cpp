@@ -10,11 +10,11 @@
 #include "study/checkpoints/run_checkpoint.hpp"
 #include "study/checkpoints/screen_checkpoint.hpp"
 #include "study/ensemble/ensemble.hpp"
-#include "study/ensemble/inquiry.hpp"
+#include "study/ensemble/simulate_and_estimate.hpp"
 #include "study/files/definition.hpp"
 #include "study/files/result_file.hpp"
 #include "study/options/usage.hpp"
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/analysis.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -75,16 +75,17 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 RunReport run_checked(const parallel::Communicator& comm, const Options& options,
                       const Observer& observer, const SweepServices& sweep) {
   PhaseClock clock;
-  Plan plan = plan_of(options);
+  const Plan plan = plan_of(options);
   const Outputs outputs = outputs_of(options);
   std::optional<ResultFiles> files;
   const auto check_size = [&](int nodes) {
     check_job(comm, options, run_job(options, nodes), observer);
-    files.emplace(comm, outputs, *plan.estimator, nodes);
+    files.emplace(comm, outputs, plan, nodes);
   };
   Experiment experiment = prepare_experiment(comm, options, observer, check_size, sweep.network);
-  if (plan.estimator->keeps_samples && !options.stops_by_itself()) {
-    // Hubs may have raised the number of samples.
+  if (!options.dynamics.samples && !options.stops_by_itself() &&
+      experiment.options.dynamics.samples > dynamics::kUsualSamples) {
+    // Hubs have raised the number of samples.
     check_job(comm, options, run_job(experiment.options, experiment.graph.nodes()));
   }
   std::optional<RunCheckpoint> checkpoint;
@@ -92,9 +93,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   if (!outputs.checkpoint.path.empty()) {
     checkpoint.emplace(comm, outputs, definition_of_sums(options, experiment.graph),
                        checkpoint_bytes(options, experiment.graph.nodes()), observer);
-    if (plan.estimator->keeps_samples) {
-      plan.milestones = &screens.emplace(comm, checkpoint->file(), observer);
-    }
+    if (plan.estimator->saves_screens) screens.emplace(comm, checkpoint->file(), observer);
   }
   if (checkpoint && checkpoint->file().exists() && !outputs.result.empty()) {
     // A job that was abandoned while it wrote the matrices has left a large file.
@@ -104,7 +103,8 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   const linalg::Grid grid(comm);
   EstimatorWatch watch(comm, checkpoint ? &checkpoint->file() : nullptr, observer, sweep);
   const Outcome outcome =
-      inquire(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr, watch, observer, clock);
+      simulate_and_estimate(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr,
+                            screens ? &*screens : nullptr, watch, observer, clock);
   dynamics::Settings& settings = experiment.options.dynamics;
   experiment.schedule.times = outcome.times;
   settings.samples = outcome.times * settings.replicas;

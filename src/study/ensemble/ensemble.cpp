@@ -20,7 +20,7 @@ std::vector<double> rows_of(std::span<const double> all, std::span<const int> no
   return rows;
 }
 
-/// How many values go to each rank, when a piece has `depth` of them for each replica.
+/// Returns how many values go to each rank, when a piece has `depth` of them for each replica.
 std::vector<int> counts_of(const auto& pieces, std::size_t depth) {
   std::vector<int> counts;
   auto piece = pieces.items.begin();
@@ -41,24 +41,39 @@ Ensemble::Ensemble(const parallel::Communicator& comm, const Experiment& experim
     ownership_ = graph::partition(comm, experiment.graph);
     count = teams_for(comm, experiment, infers, ownership_.owner, observer);
   }
+  form_teams(comm, count);
+}
+
+Ensemble::Ensemble(const parallel::Communicator& comm, const Experiment& experiment, int teams)
+    : experiment_(&experiment) {
+  if (teams == 1) ownership_ = graph::partition(comm, experiment.graph);
+  form_teams(comm, teams);
+}
+
+/// A single team must have its partition already, which choosing the number of teams needs too.
+void Ensemble::form_teams(const parallel::Communicator& comm, int count) {
   teams_.emplace(comm, count);
   replicas_ = teams_->share(all_replicas());
   if (count == 1) {
     joined_ = ownership_;
     return;
   }
-  teams_->attempt([&] { ownership_ = graph::partition(teams_->team(), experiment.graph); });
+  teams_->attempt([&] { ownership_ = graph::partition(teams_->team(), experiment_->graph); });
   teams_->meet();
   joined_ = parallel::consecutive_ownership(comm, ownership_.nodes());
   plan_joining();
 }
 
-dynamics::Simulation Ensemble::start(const dynamics::Schedule& schedule) {
-  const int most_replicas = (all_replicas() + teams_->count() - 1) / teams_->count();
+dynamics::Simulation Ensemble::start(const dynamics::Schedule& schedule, parallel::Range replicas) {
+  const auto most_replicas =
+      static_cast<int>((replicas.size() + teams_->count() - 1) / teams_->count());
+  parallel::Range share = teams_->share(replicas.size());
+  if (share.size() == 0) share = {0, 1};
   std::optional<dynamics::Simulation> simulation;
   teams_->attempt([&] {
     simulation.emplace(teams_->team(), experiment_->graph, ownership_, experiment_->model,
-                       experiment_->options.dynamics, schedule, replicas_,
+                       experiment_->options.dynamics, schedule,
+                       parallel::Range{replicas.begin + share.begin, replicas.begin + share.end},
                        std::max(1, parallel::kSamplesInPanel / most_replicas));
   });
   teams_->meet();
@@ -90,7 +105,7 @@ void Ensemble::plan_joining() {
   received_ = parallel::all_to_all(teams_->all(), sent_);
 }
 
-/// A rank without nodes has to be told.
+/// A rank without nodes has no row to measure, so the length is taken from the others.
 std::size_t Ensemble::row_length(std::size_t values, std::size_t rows) const {
   const auto length = static_cast<std::int64_t>(rows == 0 ? 0 : values / rows);
   return parallel::reduced(teams_->all(), length, parallel::Reduction::kMax);

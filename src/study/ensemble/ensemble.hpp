@@ -22,17 +22,25 @@ class Ensemble {
   Ensemble(const parallel::Communicator& comm, const Experiment& experiment, bool infers,
            const Observer& observer);
 
+  /// Forms this many `teams`.
+  Ensemble(const parallel::Communicator& comm, const Experiment& experiment, int teams);
+
   const Experiment& experiment() const { return *experiment_; }
   parallel::Teams& teams() { return *teams_; }
   const parallel::Teams& teams() const { return *teams_; }
-  /// Of the nodes within this team.
+  /// Returns the assignment of the nodes to the ranks of this team.
   const parallel::Ownership& ownership() const { return ownership_; }
   int replicas() const { return static_cast<int>(replicas_.size()); }
   int all_replicas() const { return experiment_->options.dynamics.replicas; }
 
   /// Starts this team's replicas. The teams' panels end at the same times.
-  dynamics::Simulation start(const dynamics::Schedule& schedule);
-  /// The number of teams, the links between ranks, and the bytes that cross them in a step.
+  dynamics::Simulation start(const dynamics::Schedule& schedule) {
+    return start(schedule, {0, all_replicas()});
+  }
+  /// Starts this team's share of some `replicas`. A team that is left without one simulates the
+  /// first, to keep in step with the others.
+  dynamics::Simulation start(const dynamics::Schedule& schedule, parallel::Range replicas);
+  /// Returns the number of teams, the links between ranks, and the bytes that cross them in a step.
   io::Attributes counters(const dynamics::Integrator& integrator) const;
 
   const parallel::Ownership& joined_ownership() const { return joined_; }
@@ -50,6 +58,7 @@ class Ensemble {
     parallel::Range replicas;
   };
 
+  void form_teams(const parallel::Communicator& comm, int count);
   void plan_joining();
   std::size_t row_length(std::size_t values, std::size_t rows) const;
   std::size_t first_joined(const Piece& piece, std::size_t depth) const;

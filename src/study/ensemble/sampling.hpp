@@ -2,8 +2,7 @@
 
 #include "noise2net/study/phase_clock.hpp"
 #include "study/checkpoints/run_checkpoint.hpp"
-#include "study/ensemble/ensemble.hpp"
-#include "study/pipeline/steps.hpp"
+#include "study/ensemble/simulation_source.hpp"
 
 namespace noise2net::study {
 
@@ -13,9 +12,9 @@ class Sampling {
  public:
   /// Does the passes that come before the sums, and then goes on from the `checkpoint`, if there
   /// is one. The first stage ends at `times` samples of each replica, unless the checkpoint has a
-  /// later one. All arguments but `plan` must outlive the object.
-  Sampling(const linalg::Grid& grid, const Experiment& experiment, const Plan& plan,
-           std::int64_t times, RunCheckpoint* checkpoint, const Observer& observer,
+  /// later one. `grid`, `source`, `checkpoint` and `clock` must outlive the object.
+  Sampling(const linalg::Grid& grid, SimulationSource& source, const Plan& plan,
+           const inference::Preparation& preparation, std::int64_t times, RunCheckpoint* checkpoint,
            PhaseClock& clock);
 
   /// Simulates to the end of the stage.
@@ -26,13 +25,12 @@ class Sampling {
 
   inference::CorrelationAccumulator& sums() { return *chain_.sums(); }
   const io::Attributes& counters() const { return counters_; }
-  int teams() const { return ensemble_.teams().count(); }
 
  private:
-  const Observer* observer_;
+  SimulationSource* source_;
   PhaseClock* clock_;
   RunCheckpoint* checkpoint_;
-  Ensemble ensemble_;
+
   inference::SampleChain chain_;
   std::optional<dynamics::Simulation> simulation_;
   io::Attributes counters_;

@@ -13,32 +13,24 @@ Stages::Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t m
       replicas_(replicas),
       most_times_(most_times) {}
 
-// On a coarse grid, so that rounding in the sums, which depends on the ranks, moves no stage.
+// Stages end on a coarse grid, so that rounding in the sums, which depends on the ranks, moves no
+// stage.
 std::int64_t Stages::rounded(double times) const {
   constexpr double kStepsInOctave = 8;
   const double on_grid = std::exp2(std::ceil(std::log2(times) * kStepsInOctave) / kStepsInOctave);
   return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times_)));
 }
 
-// Summing 20 N samples costs about three checks. Large networks need hardly more samples than small
-// ones, so there the first stage is the usual need, or else the cost of one check.
-// Screens cost as much as all summing would, whatever the size, so they begin with few samples.
 std::int64_t Stages::first(const Plan& plan) const {
-  constexpr double kFewestSamples = 8000;
-  constexpr double kUsualNeed = 50'000;
   constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
-  const double samples =
-      plan.estimator->keeps_samples
-          ? 2 * kFewestSamples
-          : std::clamp(20.0 * nodes_, kFewestSamples, std::max(kUsualNeed, 6.0 * nodes_));
-  return rounded(std::max(samples / replicas_, kFewestTimes));
+  return rounded(std::max(plan.costs().first_stage(nodes_) / replicas_, kFewestTimes));
 }
 
 bool Stages::is_clear(const inference::Answer& answer) const {
   // Without links, or with a warning, the expected errors mean nothing.
   const bool may_be_clear = answer.model.sees_links() && answer.estimate.warnings.empty() &&
                             answer.model.outlook().errors < 2 * target_;
-  const parallel::Communicator& comm = answer.estimate.laplacian.comm();
+  const parallel::Communicator& comm = answer.estimate.comm();
   if (parallel::any(comm, !may_be_clear)) return false;
   const inference::LinkSelection cut = inference::links_of(answer);
   return !parallel::any(comm, cut.expected_false_links + cut.expected_missed_links >= target_);
@@ -51,7 +43,7 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
   if (answer != nullptr && is_clear(*answer)) return std::nullopt;
   double growth = kMostGrowth;
   if (answer != nullptr && answer->model.sees_links() && answer->estimate.warnings.empty()) {
-    growth = parallel::from_root(answer->estimate.laplacian.comm(), [&] {
+    growth = parallel::from_root(answer->estimate.comm(), [&] {
       // The peaks' overlap falls fast, but the chance of a weak link that hides among the unlinked
       // pairs only as 1 / samples. Beside a large overlap, that chance cannot be judged.
       constexpr double kMargin = 1.2;
@@ -67,12 +59,10 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
 Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {
   inference::Method method = plan.method;
   method.solver = "cholesky";
-  // It takes the pseudo-inverse if that is clear, and a fit could only lower the errors. But
+  // "auto" takes the pseudo-inverse if that is clear, and a fit could only lower the errors. But
   // unequal noise gives the pseudo-inverse a bias that no length of record removes.
   if (method.estimator == "auto" && noise_is_equal) method.estimator = "pinv";
-  Plan quick(method);
-  quick.milestones = plan.milestones;
-  return quick;
+  return Plan(method);
 }
 
 }  // namespace noise2net::study

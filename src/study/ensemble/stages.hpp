@@ -14,15 +14,15 @@ class Stages {
  public:
   Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t most_times);
 
-  /// Where the first stage ends.
+  /// Returns where the first stage ends.
   std::int64_t first(const Plan& plan) const;
-  /// Where the next one should end, after this answer from `times`; nothing, if it is clear. An
-  /// estimator that failed gives no answer. Collective.
+  /// Returns where the next stage should end, or nothing if the `answer` from `times` samples is
+  /// clear. `answer` is null if the estimator has failed. Collective.
   std::optional<std::int64_t> next(std::int64_t times, const inference::Answer* answer) const;
-  /// Whether the rule "auto" expects fewer wrong links than the target. Collective.
+  /// Tells whether the rule "auto" expects fewer wrong links than the target. Collective.
   bool is_clear(const inference::Answer& answer) const;
 
-  /// The plan with the cheapest steps that say as much about the errors.
+  /// Returns the plan with the cheapest steps that say as much about the errors.
   static Plan for_checks(const Plan& plan, bool noise_is_equal);
 
  private:

@@ -40,7 +40,7 @@ double summing_time(const Plan& plan, const Job& job, const Layout& layout) {
   const double entries = nodes * nodes / layout.size;
   const double samples = job.samples / layout.teams;
   const double flops =
-      (plan.precision == linalg::Precision::kMixed ? 0.5 : 1) + plan.products() - 1;
+      (plan.precision == linalg::Precision::kMixed ? 0.5 : 1) + plan.costs().products(plan) - 1;
   const double side = std::sqrt(layout.size);
   const double fetched = 1.5 * (nodes / side - nodes / layout.size) * samples;
   const double messages = 4 * (side - 1) * samples / parallel::kSamplesInPanel;
@@ -49,8 +49,8 @@ double summing_time(const Plan& plan, const Job& job, const Layout& layout) {
          plan.summed() * (layout.within_team.time(messages, fetched) + meeting);
 }
 
-/// The halo of an average rank. Neighbouring parts of the partition for all ranks are merged, which
-/// spares partitioning the network for each size of team.
+/// Returns the size of an average rank's halo. Neighbouring parts of the partition for all ranks
+/// are merged, which spares partitioning the network for each size of team.
 std::pair<double, double> peers_and_ghosts(const graph::Graph& graph, std::span<const int> owners,
                                            const Layout& layout) {
   std::vector<std::pair<int, int>> ghosts;
@@ -98,7 +98,7 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
     return *options.teams;
   }
   const int ranks = comm.size();
-  if (ranks == 1 || plan_of(options).estimator->keeps_samples) return 1;
+  if (ranks == 1 || !plan_of(options).costs().allows_teams()) return 1;
   const double memory = kUsableMemory * parallel::memory_per_rank(comm);
   const int on_host =
       parallel::reduced(comm, comm.split_by_host().size(), parallel::Reduction::kMin);
@@ -133,7 +133,7 @@ int choose(const parallel::Communicator& comm, const Options& options, const Job
 
 void check_teams(const Options& options, const Job& job, int ranks) {
   const int teams = options.teams.value_or(1);
-  if (teams > 1 && job.infers && plan_of(options).estimator->keeps_samples) {
+  if (teams > 1 && job.infers && !plan_of(options).costs().allows_teams()) {
     throw bad_option("`estimator {}` needs all samples of a node on one rank; leave out `teams`",
                      options.method.estimator);
   }

@@ -7,7 +7,6 @@
 #include "parallel/deliver.hpp"
 #include "study/files/own_file.hpp"
 #include "study/files/result_file.hpp"
-#include "study/pipeline/steps.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -63,7 +62,7 @@ double read_polled_share(const io::Hdf5File& file, const std::string& path) {
 
 void write_candidates(const std::string& path, const inference::Correlation& correlation,
                       const inference::Candidates& candidates, io::Embedding embedding) {
-  const parallel::Communicator& comm = correlation.matrix.comm();
+  const parallel::Communicator& comm = correlation.comm();
   std::vector<graph::Link> pairs;
   inference::Pairs{correlation.matrix, false, &candidates}.for_each(
       [&](const graph::Link& pair) { pairs.push_back(embedded(pair, embedding)); });
@@ -86,7 +85,7 @@ void write_candidates(const std::string& path, const inference::Correlation& cor
 
 inference::Candidates read_candidates(const std::string& path, io::Embedding embedding,
                                       inference::Correlation& correlation) {
-  const parallel::Communicator& comm = correlation.matrix.comm();
+  const parallel::Communicator& comm = correlation.comm();
   inference::Candidates candidates;
   std::vector<graph::Link> pairs;
   parallel::on_root(comm, [&] {

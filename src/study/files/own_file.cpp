@@ -9,6 +9,7 @@
 #include "noise2net/text/fields.hpp"
 #include "study/files/candidates_file.hpp"
 #include "study/files/definition.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -218,20 +219,24 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   report.notes.add({NoteKind::kFileLayout, "a saved result, thresholded again"});
   const Estimator& estimator = inference::estimator_called(workings.estimator);
   if (estimator.summary == nullptr) throw inconsistent(path);
-  const int size = estimator.keeps_samples ? 0 : static_cast<int>(nodes.size());
-  if (size > 0) check_inference(comm, Plan({.solver = "cholesky"}), size);
-  const auto read = [&](const char* name) {
-    linalg::Matrix matrix(grid, size);
-    if (size > 0) io::read_matrix(path, name, matrix, nodes);
-    return matrix;
-  };
-  inference::Correlation correlation{read("correlation"), {}, report.samples, report.segments};
-  inference::Estimate estimate{read("laplacian"), scatter, workings, std::nullopt, node_noise};
+  // An empty matrix still tells which ranks hold the estimate.
+  inference::Correlation correlation{linalg::Matrix(grid, 0), {}, report.samples, report.segments};
+  inference::Estimate estimate{linalg::Matrix(grid, 0), scatter, workings, std::nullopt,
+                               node_noise};
   if (estimator.keeps_samples) {
     estimate.candidates =
         read_candidates(path, {nodes, static_cast<int>(report.names.size())}, correlation);
+  } else {
+    check_inference(comm, Plan({.solver = "cholesky"}), static_cast<int>(nodes.size()));
+    const auto read = [&](const char* name) {
+      linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
+      io::read_matrix(path, name, matrix, nodes);
+      return matrix;
+    };
+    correlation.matrix = read("correlation");
+    estimate.laplacian = read("laplacian");
+    if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
   }
-  if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
   estimate.warnings = std::move(estimator_warnings);
   estimate.check = read_check(comm, path, nodes, report.names.size());
   return {{report, nodes, std::move(correlation)}, std::move(estimate), attributes};

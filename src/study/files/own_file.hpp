@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/observation.hpp"
 
 /// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
 namespace noise2net::study {

@@ -3,7 +3,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "study/files/candidates_file.hpp"
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -126,9 +126,9 @@ void write_truth(io::Hdf5File& file, const graph::Graph& truth) {
 }
 
 ResultFiles::ResultFiles(const parallel::Communicator& comm, const Outputs& outputs,
-                         const Estimator& estimator, int nodes)
+                         const Plan& plan, int nodes)
     : comm_(&comm), matrices_(outputs.matrices), hints_(outputs.hints) {
-  const double bytes = result_bytes(estimator, outputs.matrices, nodes);
+  const double bytes = result_bytes(plan, outputs.matrices, nodes);
   if (!outputs.result.empty()) result_.emplace(comm, outputs.result, outputs.replace, bytes);
   if (!outputs.edges.empty()) text_.emplace(comm, outputs.edges, outputs.replace);
 }
@@ -143,11 +143,9 @@ void ResultFiles::write_matrices(const inference::Correlation& correlation,
                                  const inference::Estimate& estimate, io::Embedding embedding) {
   if (!result_) return;
   std::vector<io::NamedMatrix> named;
-  if (matrices_ && !estimate.candidates) {
+  if (matrices_ && correlation.has_matrix()) {
     named = {{"correlation", &correlation.matrix}, {"laplacian", &estimate.laplacian}};
-  }
-  if (matrices_ && estimate.unconstrained) {
-    named.push_back({"unconstrained", &*estimate.unconstrained});
+    if (estimate.unconstrained) named.push_back({"unconstrained", &*estimate.unconstrained});
   }
   io::write_matrices(*comm_, result_->temporary(), named, embedding, hints_);
   if (matrices_ && estimate.candidates) {

@@ -12,21 +12,22 @@ namespace noise2net::study {
 
 inline constexpr std::int64_t kFormatVersion = 1;
 
-/// What every file says of itself: its `kind`, format and program versions, ranks and phase times.
+/// Returns what every file says of itself: its `kind`, format and program versions, ranks and phase
+/// times.
 io::Attributes provenance(std::string_view kind, const parallel::Communicator& comm,
                           std::span<const PhaseTime> times);
 
-/// `/true_edges` and `/true_weights`.
 void write_links(io::Hdf5File& file, const std::string& ends_name, const std::string& weights_name,
                  std::span<const graph::Link> links);
+/// Writes `/true_edges` and `/true_weights`.
 void write_truth(io::Hdf5File& file, const graph::Graph& truth);
 
 /// An HDF5 result, and the links or the table as text. All members are collective.
 class ResultFiles {
  public:
   /// Finds out now whether they can be written.
-  ResultFiles(const parallel::Communicator& comm, const Outputs& outputs,
-              const Estimator& estimator, int nodes);
+  ResultFiles(const parallel::Communicator& comm, const Outputs& outputs, const Plan& plan,
+              int nodes);
   /// The same for a sweep.
   ResultFiles(const parallel::Communicator& comm, const Outputs& outputs);
 

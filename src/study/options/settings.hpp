@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inference/sample_chain.hpp"
+#include "inference/estimators/registry.hpp"
 #include "noise2net/io/hints.hpp"
 #include "noise2net/study/options.hpp"
 
@@ -25,7 +25,7 @@ struct Outputs {
 };
 
 Outputs outputs_of(const Options& options);
-/// For a simulation with these options.
+/// Returns the plan for a simulation with these options.
 Plan plan_of(const Options& options);
 /// Phases are taken to be in radians, until a survey shows otherwise.
 Conditioning conditioning_of(const InferOptions& options);

@@ -1,48 +1,20 @@
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/analysis.hpp"
+
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
-namespace {
 
-inference::Answer noting_solver(inference::Answer answer, const Plan& plan,
-                                const Observer& observer) {
+inference::Answer solve(const inference::Task& task, const inference::CheckStatistics* statistics,
+                        const Observer& observer, std::optional<inference::Answer> first) {
+  const double bytes = bytes_for_inference(task.correlation.comm(), task.correlation.nodes());
+  inference::Answer answer = inference::solve(task, {statistics, bytes}, std::move(first));
   const std::string& solver = answer.estimate.workings.solver;
-  if (!solver.empty() && solver != plan.solver->name) {
+  if (!solver.empty() && solver != task.plan.solver->name) {
     observer.send_note({NoteKind::kNumerics,
                         "the matrix is too ill-conditioned for {}, so {} took over",
-                        plan.solver->name, solver});
+                        task.plan.solver->name, solver});
   }
   return answer;
-}
-
-}  // namespace
-
-std::vector<double> embedded(const std::vector<double>& values, io::Embedding embedding) {
-  if (values.empty() || embedding.places.empty()) return values;
-  std::vector<double> all(embedding.size);
-  for (std::size_t i = 0; i < values.size(); ++i) all[embedding.places[i]] = values[i];
-  return all;
-}
-
-graph::Link embedded(const graph::Link& link, io::Embedding embedding) {
-  if (embedding.places.empty()) return link;
-  return {embedding.places[link.source], embedding.places[link.target], link.weight};
-}
-
-inference::Answer estimate(const inference::Correlation& correlation, const Plan& plan,
-                           const inference::RecordingInfo& circumstances,
-                           const Observer& observer) {
-  return noting_solver(
-      inference::estimate_network(correlation, plan, circumstances, observer.progress), plan,
-      observer);
-}
-
-inference::Answer estimate_and_check(const inference::Correlation& correlation, const Plan& plan,
-                                     const inference::RecordingInfo& circumstances,
-                                     const inference::Symptoms& symptoms,
-                                     const inference::Replay* replay, const Observer& observer) {
-  return noting_solver(inference::checked_answer(correlation, plan, circumstances, symptoms, replay,
-                                                 observer.progress),
-                       plan, observer);
 }
 
 Analysis analyse(const inference::Correlation& correlation, const inference::Answer& answer,

@@ -1,12 +1,11 @@
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/room.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "inference/links/polling.hpp"
-#include "inference/moments/sample_store.hpp"
+#include "inference/procedure/solve.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
-#include "linalg/coded/coded_rows.hpp"
+
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
@@ -17,7 +16,6 @@
 namespace noise2net::study {
 namespace {
 
-constexpr int kUsualScreens = 2;
 constexpr double kProgramBytes = 50e6;     // with the buffers of MPI, BLAS and HDF5
 constexpr double kFileBytesPerNode = 450;  // names, and lists with a dozen links at each node
 
@@ -41,64 +39,8 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
   return nodes * (sizeof(double) * per_node + kBytesPerLink * std::min<double>(links, nodes));
 }
 
-/// Of the samples that lags reach back to, at all nodes of one segment.
-double history_bytes(const Plan& plan, int nodes) {
-  constexpr int kSurveyedLag = 256;
-  const double depth = std::max(kSurveyedLag, 2 * plan.method.lag.value_or(0));
-  const double of_bands = plan.bands() > 0 ? inference::kBandReach : 0;
-  return sizeof(double) * (plan.lags() > 0 ? depth : of_bands) * nodes;
-}
-
-/// How the samples come to be summed.
-struct Summing {
-  int teams = 1;
-  int segments = 1;     ///< that run side by side
-  bool saves = false;   ///< in a checkpoint
-  bool checks = false;  ///< the sums stay, while an estimator works on a copy
-  double samples = 0;
-};
-
-double screening_bytes(const Plan& plan, int nodes, int ranks, double samples) {
-  constexpr double kPartners = 30;
-  constexpr double kOnEveryRank = 1200;  // for each node: a few vectors, and its links by each rule
-  const double share = std::ceil(static_cast<double>(nodes) / ranks);
-  // The last screen has two sides of codes for the polled nodes. Two tiles travel, and a block of
-  // the partners' samples is sent and received.
-  const double codes = std::max(1.0, 2 * inference::polled_share(nodes)) *
-                       linalg::CodedRows::kBytes * (share + 2 * std::min(share / 8 + 32, 768.0));
-  const double ghosts = std::min(nodes - share, kPartners * share);
-  return samples * (inference::SampleStore::kBytes * share + codes) +
-         2 * sizeof(float) * inference::SampleStore::kBlock * ghosts +
-         plan.estimator->bytes_per_node * share + kOnEveryRank * nodes;
-}
-
-double inference_bytes(const Plan& plan, int nodes, int ranks, Summing summing = {}) {
-  constexpr double kSlabBytes = 20e6;
-  if (plan.estimator->keeps_samples) {
-    return screening_bytes(plan, nodes, ranks, summing.samples) + (summing.saves ? kSlabBytes : 0);
-  }
-  const auto share_of = [&](int count) {
-    const linalg::GridShape shape = linalg::squarest_shape(count);
-    return std::pair(std::ceil(static_cast<double>(nodes) / shape.rows),
-                     std::ceil(static_cast<double>(nodes) / shape.columns));
-  };
-  const auto [rows, columns] = share_of(ranks);
-  const auto [tile_rows, tile_columns] = share_of(ranks / summing.teams);
-  const double sums = plan.summed();
-  const double tiles = sums + (plan.precision == linalg::Precision::kMixed ? 0.5 : 0);
-  // Each sum has a pair of panels that travel, and a pair that are multiplied.
-  const double while_summing = sums * rows * columns + tiles * tile_rows * tile_columns +
-                               4 * tiles * (tile_rows + tile_columns) * parallel::kSamplesInPanel;
-  const double while_estimating = (plan.matrices() + (summing.checks ? sums : 0)) * rows * columns;
-  // The history slides through a window of its own size, and a checkpoint has a copy and slabs.
-  const double history = history_bytes(plan, nodes) * std::max(summing.segments, summing.teams);
-  const double copies = summing.teams > 1 ? 3 : 2;
-  return sizeof(double) * std::max(while_summing, while_estimating) +
-         (plan.estimator->bytes_per_node * nodes + 2 * history) / ranks +
-         (summing.saves ? copies * history / ranks + std::min(kSlabBytes, history) : 0);
-}
-
-/// Four copies of a rank's share of a window, which is a long panel or else a band of chunks.
+/// Reading takes four copies of a rank's share of a window, which is a long panel or else a band of
+/// chunks.
 double reading_bytes(int nodes, int ranks) {
   constexpr double kSurveyBytesPerNode = 8192;
   constexpr double kLongestPanel = 1024;
@@ -107,21 +49,32 @@ double reading_bytes(int nodes, int ranks) {
              std::max<double>(kLongestPanel * nodes / ranks, io::recordings::kValuesInBand);
 }
 
+/// Returns the memory for the program itself, and for making or reading the samples.
+double source_bytes(const Options& options, const Job& job, int ranks) {
+  return kProgramBytes + (job.simulates
+                              ? simulation_bytes(options, job.nodes, ranks)
+                              : reading_bytes(job.nodes, ranks / teams_on(options, ranks)));
+}
+
+inference::Workload workload_of(const Options& options, const Job& job, int ranks) {
+  return {.nodes = job.nodes,
+          .ranks = ranks,
+          .samples = job.samples,
+          .teams = teams_on(options, ranks),
+          .segments = job.simulates ? options.dynamics.replicas : 1,
+          .saves = !options.checkpoint.path.empty(),
+          .keeps_sums = job.simulates && options.stops_by_itself()};
+}
+
 void check_room(const parallel::Communicator& comm, const Plan& plan, int nodes,
                 double bytes_per_rank) {
   const double available = parallel::memory_per_rank(comm);
   if (bytes_per_rank <= available) return;
-  const std::string lack = fmt::format(
-      "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
-      "more hosts",
-      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available));
-  if (plan.estimator->keeps_samples) {
-    throw too_large("{}, or fewer samples, as `estimator screened` keeps them all", lack);
-  }
   throw too_large(
-      "{}, or `solver cholesky` `estimator pinv`, which need the least with a matrix, or for a "
-      "sparse network `estimator screened`, which needs none",
-      lack);
+      "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
+      "more hosts, or {}",
+      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available),
+      plan.costs().way_to_save_memory());
 }
 
 void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {
@@ -145,27 +98,24 @@ void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer
        "`solver cholesky` gives the same answer, inverts about {:.0f} times faster at "
        "this size, and saves each rank {}",
        plan.solver->time / faster.solver->time,
-       text::in_bytes(inference_bytes(plan, nodes, ranks) -
-                      inference_bytes(faster, nodes, ranks))});
+       text::in_bytes(plan.memory_bytes({nodes, ranks}) - faster.memory_bytes({nodes, ranks}))});
 }
 
 /// A square grid has the least traffic. Each rank should keep enough nodes to outweigh its
 /// messages, and stay within the usual memory. Where no sensible count achieves that, because of
 /// what every rank holds, ranks are added only while that saves much.
 int suggested_ranks(const Options& options, const Job& job) {
-  constexpr double kNodesPerRank = 100;
   constexpr double kFewestNodesPerRank = 10;
   const auto bytes = [&](int side) { return bytes_per_rank(options, job, side * side); };
   const auto side_for = [&](double nodes_per_rank) {
     return std::max(1, static_cast<int>(std::sqrt(job.nodes / nodes_per_rank)));
   };
   const bool can_fit = bytes(side_for(kFewestNodesPerRank)) <= kUsualBytesPerRank;
-  // A screen multiplies ten times as fast for each byte that travels.
-  const bool screens = job.infers && plan_of(options).estimator->keeps_samples;
-  int side = side_for(screens ? 10 * kNodesPerRank : kNodesPerRank);
-  while (
-      (!screens && !linalg::fits_solver_integers(options.method.solver, job.nodes, side * side)) ||
-      (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
+  const Plan plan = plan_of(options);
+  int side = side_for(plan.costs().nodes_per_rank());
+  while ((plan.estimator->inverts() &&
+          !linalg::fits_solver_integers(options.method.solver, job.nodes, side * side)) ||
+         (bytes(side) > kUsualBytesPerRank && (can_fit || bytes(2 * side) < 0.6 * bytes(side)))) {
     ++side;
   }
   const int teams = std::max(options.teams.value_or(1), 1);
@@ -182,37 +132,32 @@ Job run_job(const Options& options, int nodes) {
   return {nodes, static_cast<double>(samples), true, true};
 }
 
-double bytes_per_rank(const Options& options, const Job& job, int ranks) {
-  const Summing summing{teams_on(options, ranks), job.simulates ? options.dynamics.replicas : 1,
-                        !options.checkpoint.path.empty(),
-                        job.simulates && options.stops_by_itself(), job.samples};
-  return kProgramBytes +
-         (job.simulates ? simulation_bytes(options, job.nodes, ranks)
-                        : reading_bytes(job.nodes, ranks / summing.teams)) +
-         (job.infers ? inference_bytes(plan_of(options), job.nodes, ranks, summing) : 0);
+double least_bytes_per_rank(const Options& options, const Job& job, int ranks) {
+  return source_bytes(options, job, ranks) +
+         (job.infers ? plan_of(options).memory_bytes(workload_of(options, job, ranks)) : 0);
 }
 
-double result_bytes(const Estimator& estimator, bool with_matrices, int nodes) {
-  constexpr double kCandidateBytesPerNode = 600;
-  if (estimator.keeps_samples) {
-    return nodes * (kFileBytesPerNode + (with_matrices ? kCandidateBytesPerNode : 0));
-  }
-  const double matrices = !with_matrices ? 0 : estimator.has_unconstrained ? 3 : 2;
-  return nodes * (kFileBytesPerNode + sizeof(double) * matrices * nodes);
+double bytes_per_rank(const Options& options, const Job& job, int ranks) {
+  if (!job.infers) return source_bytes(options, job, ranks);
+  const bool phases = job.simulates ? dynamics::model_called(options.dynamics.model).is_phase
+                                    : options.infer.phases;
+  return source_bytes(options, job, ranks) +
+         inference::most_bytes_to_solve(plan_of(options), workload_of(options, job, ranks),
+                                        /*is_checked=*/!job.simulates, phases);
+}
+
+double result_bytes(const Plan& plan, bool with_matrices, int nodes) {
+  return nodes * kFileBytesPerNode + (with_matrices ? plan.costs().estimate_bytes(plan, nodes) : 0);
 }
 
 double file_bytes(const Options& options, const Job& job) {
-  if (job.infers) return result_bytes(*plan_of(options).estimator, options.matrices, job.nodes);
+  if (job.infers) return result_bytes(plan_of(options), options.matrices, job.nodes);
   return job.nodes * (kFileBytesPerNode + sizeof(double) * job.samples);
 }
 
 double checkpoint_bytes(const Options& options, int nodes) {
   const Plan plan = plan_of(options);
-  if (plan.estimator->keeps_samples) {
-    return inference::SampleStore::kSavedBytes * nodes * run_job(options, nodes).samples;
-  }
-  return static_cast<double>(plan.summed()) * sizeof(double) * nodes * nodes +
-         history_bytes(plan, nodes) * options.dynamics.replicas;
+  return plan.costs().checkpoint_bytes(plan, workload_of(options, run_job(options, nodes), 1));
 }
 
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job) {
@@ -221,8 +166,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   const int ranks = options.planned_ranks.value_or(comm.size());
   const double nodes = job.infers ? job.nodes : 0;
   Forecast forecast{job, ranks, bytes_per_rank(options, job, ranks), 0, 0, 0, 0, std::nullopt};
-  const int products = plan.estimator->keeps_samples ? kUsualScreens : plan.products();
-  forecast.correlation_flops = products * nodes * nodes * job.samples;
+  forecast.correlation_flops = plan.costs().products(plan) * nodes * nodes * job.samples;
   const double inversion = plan.estimator->inverts() ? plan.solver->flops : 0;
   forecast.estimator_flops = plan.estimator->flops(nodes) + inversion * std::pow(nodes, 3);
   forecast.file_bytes = file_bytes(options, job);
@@ -230,8 +174,10 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   try {
     check_teams(options, job, ranks);
     if (job.infers) check_plan(plan, job.nodes, ranks);
-    if (job.infers) plan.check_samples(job.samples);
-    if (!options.planned_ranks) check_room(comm, plan, job.nodes, forecast.bytes_per_rank);
+    if (job.infers) plan.costs().check_samples(job.samples);
+    if (!options.planned_ranks) {
+      check_room(comm, plan, job.nodes, least_bytes_per_rank(options, job, ranks));
+    }
   } catch (const Error& error) {
     forecast.refusal = error.what();
   }
@@ -247,9 +193,9 @@ void check_room_for_teams(const parallel::Communicator& comm, const Options& opt
   if (options.teams.value_or(1) == 1) return;
   Options plain = options;
   plain.teams = 1;
-  const double needed = bytes_per_rank(options, job, comm.size());
+  const double needed = least_bytes_per_rank(options, job, comm.size());
   const double available = parallel::memory_per_rank(comm);
-  if (needed <= available || bytes_per_rank(plain, job, comm.size()) > available) return;
+  if (needed <= available || least_bytes_per_rank(plain, job, comm.size()) > available) return;
   throw too_large(
       "`teams {}` needs {} of memory for each rank, as each team has sums of its own, and there "
       "are {}; use fewer, or `teams auto`",
@@ -264,26 +210,22 @@ void check_job(const parallel::Communicator& comm, const Options& options, const
                const Observer& observer) {
   check_teams(options, job, comm.size());
   check_room_for_teams(comm, options, job);
-  if (job.infers) plan_of(options).check_samples(job.samples);
-  check_room(comm, plan_of(options), job.nodes, bytes_per_rank(options, job, comm.size()));
+  if (job.infers) plan_of(options).costs().check_samples(job.samples);
+  check_room(comm, plan_of(options), job.nodes, least_bytes_per_rank(options, job, comm.size()));
   if (job.infers) check_plan(plan_of(options), job.nodes, comm.size(), observer);
 }
 
-bool has_room_for_remedy(const parallel::Communicator& comm, const Plan& plan, int nodes) {
-  constexpr double kKept = 5;  // the first sums, and two answers
-  const int ranks = comm.size();
-  return kProgramBytes + reading_bytes(nodes, ranks) + inference_bytes(plan, nodes, ranks) +
-             kKept * sizeof(double) * nodes * nodes / ranks <=
-         parallel::memory_per_rank(comm);
+double bytes_for_inference(const parallel::Communicator& comm, int nodes) {
+  return parallel::memory_per_rank(comm) - kProgramBytes - reading_bytes(nodes, comm.size());
 }
 
 void check_inference(const parallel::Communicator& comm, const Plan& plan, int nodes,
                      double samples, const Observer& observer) {
   const int ranks = comm.size();
-  plan.check_samples(samples);
-  check_room(comm, plan, nodes,
-             kProgramBytes + reading_bytes(nodes, ranks) +
-                 inference_bytes(plan, nodes, ranks, {.samples = samples}));
+  plan.costs().check_samples(samples);
+  check_room(
+      comm, plan, nodes,
+      kProgramBytes + reading_bytes(nodes, ranks) + plan.memory_bytes({nodes, ranks, samples}));
   check_plan(plan, nodes, ranks, observer);
 }
 

@@ -2,9 +2,10 @@
 
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"
-#include "parallel/teams.hpp"
+
 #include "study/ensemble/team_choice.hpp"
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/observation.hpp"
+#include "study/pipeline/room.hpp"
 #include "study/pipeline/survey.hpp"
 
 namespace noise2net::study {
@@ -12,7 +13,7 @@ namespace {
 
 using inference::ChannelFacts;
 
-/// Samples less segments.
+/// Returns the least number of samples, less one for each segment, that the estimator needs.
 std::int64_t fewest_steps(const Estimator& estimator, std::int64_t nodes) {
   constexpr std::int64_t kFewestWithoutInverse = 10;
   return estimator.inverts() ? nodes : std::min(nodes, kFewestWithoutInverse);
@@ -65,41 +66,6 @@ int count_teams(const io::SampleStream& stream, const Options& options, const Ob
   return teams_for(stream.comm(), options, job, observer);
 }
 
-/// All ranks survey as one team, as a survey costs little and must see each channel whole.
-void sum_samples(const Samples& samples, std::span<const int> channels,
-                 inference::SampleChain& chain, parallel::Teams& teams,
-                 const parallel::Ownership& in_team, const Observer& observer, PhaseClock& clock) {
-  const auto add = [&](const parallel::Stretch& stretch) { chain.add_stretch(stretch); };
-  parallel::Teams one(samples.stream->comm(), 1);
-  for (; chain.sums() == nullptr; chain.next_pass()) {
-    samples.read(one, channels, 0, chain.task(), observer, add);
-  }
-  clock.charge("survey");
-  if (teams.count() > 1) chain.regroup(teams.team(), in_team);
-  const Plan& plan = chain.plan();
-  const int longest_lag = plan.lags() * plan.method.lag.value_or(0);
-  const int lead_in = std::max(longest_lag, plan.bands() > 0 ? inference::kBandReach : 1);
-  samples.read(teams, channels, lead_in, chain.task(), observer, add);
-}
-
-inference::Replay replay_of(const linalg::Grid& grid, const Samples& samples,
-                            const std::vector<int>& channels, const Conditioning& conditioning,
-                            std::vector<ChannelFacts> facts, const Observer& observer) {
-  const auto count = static_cast<int>(channels.size());
-  const auto read = [samples, channels, &observer](std::string_view task, const auto& take) {
-    parallel::Teams one(samples.stream->comm(), 1);
-    samples.read(one, channels, 0, task, observer, take);
-  };
-  return {
-      &grid,
-      parallel::consecutive_ownership(grid.comm(), count),
-      conditioning,
-      read,
-      {samples.stream->samples(), samples.stream->segments()},
-      std::move(facts),
-      [&grid, count](const Plan& plan) { return has_room_for_remedy(grid.comm(), plan, count); }};
-}
-
 void report_cleaning(const inference::StruckOut& struck, std::int64_t samples,
                      const std::string& costliest, bool rejects_outliers, InputReport& report) {
   if (struck.filled > 0) {
@@ -126,15 +92,14 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   check_shape(stream, options.infer.recording.transpose, *plan.estimator);
   check_inference(grid.comm(), plan, static_cast<int>(stream.names().size()),
                   static_cast<double>(stream.samples()), observer);
-  parallel::Teams teams(grid.comm(), count_teams(stream, options, observer));
-  InputReport report{stream.names(), 0, 0, stream.notes(), {}, teams.count()};
+  const int teams = count_teams(stream, options, observer);
+  InputReport report{stream.names(), 0, 0, stream.notes(), {}, teams};
   const auto warn = [&](NoteKind kind, const std::optional<std::string>& warning) {
     if (warning) report.warnings.add({kind, "{}", *warning});
   };
 
-  Samples source{&stream};
-  std::vector<ChannelFacts> facts =
-      survey_channels(source, options.infer.recording.missing, observer, report.warnings);
+  auto [facts, outages] =
+      survey_channels(stream, options.infer.recording.missing, observer, report.warnings);
   std::vector<std::string> unusable;
   std::vector<int> nodes = inference::usable_channels(facts, report.names, unusable);
   for (const std::string& warning : unusable) warn(NoteKind::kUnusableChannels, warning);
@@ -164,13 +129,14 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
     warn(NoteKind::kScales, inference::scale_warning(facts, names));
   }
 
-  const auto count = static_cast<int>(nodes.size());
-  inference::Replay replay = replay_of(grid, source, nodes, conditioning, facts, observer);
-  const parallel::Ownership in_team = parallel::consecutive_ownership(teams.team(), count);
-  inference::SampleChain chain(grid, grid.comm(), replay.ownership, plan, conditioning,
-                               /*keeps_mean=*/!phases, facts);
-  chain.watch_for_symptoms(replay.extent);
-  sum_samples(source, nodes, chain, teams, in_team, observer, clock);
+  auto source =
+      std::make_unique<RecordingSource>(stream, nodes, teams, std::move(outages), observer);
+  inference::Preparation preparation{conditioning, /*keeps_mean=*/!phases, std::move(facts)};
+  const inference::Replay replay{grid, *source, preparation};
+  inference::SampleChain chain = replay.surveyed(plan.sums());
+  clock.charge("survey");
+  chain.gather_statistics(source->extent());
+  replay.sum(chain);
   const auto [samples, segments] = chain.sums()->counts();
   report.samples = samples;
   report.segments = segments;
@@ -182,12 +148,12 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   inference::Correlation correlation = std::move(*chain.sums()).finish();
   report_cleaning(chain.struck_out(), stream.samples(), costliest, conditioning.reject_outliers,
                   report);
-  inference::Symptoms symptoms = chain.symptoms();
+  inference::CheckStatistics statistics = chain.statistics();
   std::vector<ChannelFacts> trends;
   if (plain_values && !conditioning.detrend) trends = chain.facts();
   clock.charge("correlation");
-  return {std::move(report),   std::move(nodes),  std::move(correlation),
-          std::move(symptoms), std::move(replay), std::move(trends)};
+  return {std::move(report), std::move(nodes),       std::move(correlation), std::move(statistics),
+          std::move(source), std::move(preparation), std::move(trends)};
 }
 
 }  // namespace noise2net::study

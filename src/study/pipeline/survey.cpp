@@ -6,24 +6,24 @@
 
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
-#include "parallel/teams.hpp"
 
 namespace noise2net::study {
 namespace {
 
 using io::recordings::Outages;
 
-std::vector<inference::ChannelFacts> survey_once(const Samples& samples, const Observer& observer,
+std::vector<inference::ChannelFacts> survey_once(const io::SampleStream& stream,
+                                                 const Outages& known, const Observer& observer,
                                                  Outages* found) {
-  const parallel::Communicator& comm = samples.stream->comm();
-  std::vector<int> all(samples.stream->names().size());
+  const parallel::Communicator& comm = stream.comm();
+  std::vector<int> all(stream.names().size());
   std::iota(all.begin(), all.end(), 0);
   const int count = static_cast<int>(all.size());
-  const std::vector<int> owned = parallel::consecutive_ownership(comm, count).owned;
+  RecordingSource source(stream, all, 1, known, observer);
+  const std::vector<int>& owned = source.ownership().owned;
   inference::ChannelSurvey survey(comm, count, owned.size(), /*keep_slopes=*/false);
   io::recordings::OutageSearch search(owned);
-  parallel::Teams one(comm, 1);
-  samples.read(one, all, 0, "surveying", observer, [&](const parallel::Stretch& stretch) {
+  source.for_each({"surveying"}, [&](const parallel::Stretch& stretch) {
     survey.add(stretch);
     if (found != nullptr) search.add(stretch);
   });
@@ -48,37 +48,27 @@ std::int64_t cost_of_holds(Outages outages, std::int64_t samples) {
 
 }  // namespace
 
-void Samples::read(parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
-                   std::string_view task, const Observer& observer,
-                   const std::function<void(const parallel::Stretch&)>& take) const {
-  const double share = static_cast<double>(stream->samples()) / teams.count();
-  const parallel::Range mine =
-      parallel::even_share(std::ssize(channels), teams.team().rank(), teams.team().size());
-  double done = 0;
-  stream->for_each_stretch(teams, channels, lead_in, [&](const parallel::Stretch& stretch) {
-    outages.blank_out(stretch, channels.subspan(mine.begin, mine.size()));
-    take(stretch);
-    done += stretch.panel.times;
-    observer.progress(task, std::min(done / share, 1.0));
-  });
-}
-
-std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std::string& missing,
-                                                     const Observer& observer, Notes& warnings) {
+StreamSurvey survey_channels(const io::SampleStream& stream, const std::string& missing,
+                             const Observer& observer, Notes& warnings) {
   constexpr int kMostSentinels = 3;  // on each side of a channel; one hides the next
+  StreamSurvey survey;
+  Outages& outages = survey.outages;
+  const auto look = [&](Outages* found) {
+    survey.facts = survey_once(stream, outages, observer, found);
+  };
   if (std::ranges::count(text::split_fields(missing, ','), "none") > 0) {
-    return survey_once(samples, observer, nullptr);
+    look(nullptr);
+    return survey;
   }
-  Outages& outages = samples.outages;
   Outages found;
-  std::vector<inference::ChannelFacts> facts = survey_once(samples, observer, &found);
+  look(&found);
   for (int round = 0; round < kMostSentinels && !found.sentinels.empty(); ++round) {
     outages.sentinels.insert(outages.sentinels.end(), found.sentinels.begin(),
                              found.sentinels.end());
     std::ranges::stable_sort(outages.sentinels, {}, &Outages::Sentinel::channel);
-    facts = survey_once(samples, observer, &found);
+    look(&found);
   }
-  const std::int64_t total = samples.stream->samples();
+  const std::int64_t total = stream.samples();
   if (4 * cost_of_holds(found, total) > 3 * total) {
     warnings.add({NoteKind::kMissingValues,
                   "in most samples some channel stands still, as in an outage; those values were "
@@ -86,10 +76,10 @@ std::vector<inference::ChannelFacts> survey_channels(Samples& samples, const std
                   "hide links, so choose channels that are whole with `columns`"});
   } else if (!found.holds.empty()) {
     outages.holds = std::move(found.holds);
-    facts = survey_once(samples, observer, nullptr);
+    look(nullptr);
   }
-  warnings.add_all(outages.warnings(samples.stream->names()));
-  return facts;
+  warnings.add_all(outages.warnings(stream.names()));
+  return survey;
 }
 
 }  // namespace noise2net::study

@@ -1,4 +1,4 @@
-#include "study/pipeline/steps.hpp"
+#include "study/pipeline/truth.hpp"
 
 #include <algorithm>
 #include <map>

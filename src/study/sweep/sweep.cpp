@@ -6,8 +6,8 @@
 #include "io/visibility.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/commands/run_checked.hpp"
 #include "study/files/result_file.hpp"
-#include "study/pipeline/steps.hpp"
 #include "study/sweep/dispatch.hpp"
 #include "study/sweep/sweep_survey.hpp"
 

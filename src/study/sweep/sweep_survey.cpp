@@ -10,6 +10,7 @@
 #include "study/files/definition.hpp"
 #include "study/files/digest.hpp"
 #include "study/options/usage.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -66,7 +67,7 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
     }
     check_method_on(options.method, nodes, group);
     check_teams(options, run_job(options, nodes), group);
-    const double bytes = bytes_per_rank(options, run_job(options, nodes), group);
+    const double bytes = least_bytes_per_rank(options, run_job(options, nodes), group);
     most_bytes_and_nodes = std::max(most_bytes_and_nodes, {bytes, nodes});
     survey.costs.push_back(cost_of(options, nodes));
     options.output = plan.base().output;

@@ -1,14 +1,13 @@
-#include "inference/estimators/fit/parts.hpp"
-#include "inference/estimators/registry.hpp"
+#include "inference/estimators/fit/fit_estimator.hpp"
+
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::inference {
 
 std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
-  constexpr double kFaintMemory = 0.25;  // too faint for the steps to show each node's noise
-  constexpr double kHarmless = 0.006;
   constexpr int kRounds = 4;
   FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
   const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
@@ -20,21 +19,23 @@ std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
     return ModelledFit{std::move(*fit), std::move(model)};
   };
   std::optional<ModelledFit> best = solve(choices);
-  if (!best || choices.equal_noise || median_of(best->fit.scatter.memories) > kFaintMemory) {
+  if (!best || choices.equal_noise ||
+      median_of(best->fit.scatter.memories) > tuning::kMemoryForNoiseFromSteps) {
     return best;
   }
   std::optional<ModelledFit> trial;
-  for (int round = 0; round < kRounds && best->model.outlook().errors >= kCleanErrors; ++round) {
+  for (int round = 0; round < kRounds && !is_clean(best->model); ++round) {
     const ModelledFit& last = trial ? *trial : *best;
-    choices.noises = noises_from_weights(last.fit, last.model, trial ? 0 : kHarmless);
-    parallel::broadcast(task.correlation.matrix.comm(), choices.noises);
+    choices.noises =
+        noises_from_weights(last.fit, last.model, trial ? 0 : tuning::kHarmlessWeightCovariance);
+    parallel::broadcast(task.correlation.comm(), choices.noises);
     if (choices.noises.empty()) break;
     trial.reset();
     trial = solve(choices);
     if (!trial) break;
   }
   // Weights can differ from node to node for other reasons, so the trial must prove itself.
-  const bool is_better = trial && trial->model.outlook().errors < best->model.outlook().errors;
+  const bool is_better = trial && expects_fewer_errors(trial->model, best->model);
   return is_better ? std::move(trial) : std::move(best);
 }
 
@@ -51,10 +52,10 @@ Estimator fit_estimator() {
                                    text::counted(workings.iterations, "step"), workings.residual);
               },
           .options = {"equal-noise"},
-          .matrices = 2,
           .has_unconstrained = true,
+          .matrices = 2,
           .bytes_per_node = 24'000,  // the list of pairs, and a strip of it
-          // It depends on the data; usual are ten products with 50 entries in a row.
+          // The work depends on the data. Ten products with 50 entries in a row are usual.
           .flops = [](double nodes) { return 1000 * nodes * nodes; }};
 }
 

@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "inference/estimators/registry.hpp"
+#include "inference/estimators/inverse/inverse.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
@@ -16,9 +17,7 @@ namespace {
 using linalg::Matrix;
 using Values = std::vector<double>;
 
-constexpr double kFaintestMemory = 0.05;
-
-/// Of the matrix with the means of its rows and columns taken out.
+/// Returns the diagonal that the matrix has once the means of its rows and columns are taken out.
 Values centred_diagonal(const Matrix& matrix) {
   Values entries = linalg::diagonal(matrix);
   const Values of_rows = linalg::row_means(matrix);
@@ -30,7 +29,7 @@ Values centred_diagonal(const Matrix& matrix) {
   return entries;
 }
 
-/// <y_i (M x)_i>, with the mean over the nodes taken out of M x as it is out of y.
+/// Returns <y_i (M x)_i>, with the mean over the nodes taken out of M x as it is out of y.
 Values own_covariances(const Correlation& correlation, const Matrix& m) {
   Values result = linalg::row_products(m, correlation.matrix);
   const Values shared = linalg::multiply(correlation.matrix, linalg::column_means(m));
@@ -44,7 +43,7 @@ Values own_covariances(const Correlation& correlation, const Matrix& m) {
   return result;
 }
 
-/// Adds to the correlation of the nodes' departures what their mean contributes.
+/// Turns the covariances of the nodes less their mean into those of the nodes themselves.
 void add_mean(const Correlation& correlation, Matrix& matrix) {
   const Values& with_mean = correlation.mean_covariances;
   matrix.for_each([&](int row, int column, double& value) {
@@ -52,9 +51,9 @@ void add_mean(const Correlation& correlation, Matrix& matrix) {
   });
 }
 
-/// Of the increments on an earlier state.
+/// Holds the regression of each node's increments on all nodes' earlier values.
 struct Regression {
-  Matrix change;      ///< A - I
+  Matrix change;      ///< A - I, for the propagator A
   Values precisions;  ///< the variance of a column's entries, for one sample and unit noise
 };
 
@@ -87,16 +86,15 @@ Regression regress(const Correlation& correlation, std::optional<Matrix> inverse
   return regress_on_two_lags(correlation, held);
 }
 
-/// Whether the mean over the nodes moves as their own noise would move it. It does not if it was
-/// taken out, or if a signal is common to all nodes.
+/// Tells whether the mean over the nodes moves as their own noise would move it.
 bool mean_is_informative(const Increments& increments) {
   const double share =
       increments.mean_square_of_mean * increments.matrix.size() / mean_of(increments.mean_squares);
-  return share > 0.1 && share < 5;
+  return share > tuning::kLeastStepOfMean && share < tuning::kMostStepOfMean;
 }
 
-/// -log(A). Where noise has pushed the eigenvalues of fast modes to zero or below, A is mixed with
-/// the identity, which makes those modes too slow.
+/// Returns -log(A). Where noise has pushed the eigenvalues of fast modes to zero or below, A is
+/// mixed with the identity, which makes those modes too slow.
 Matrix rates_of(Matrix propagator, Notes& warnings) {
   double kept = 1;
   for (const double keep : {1.0, 0.95, 0.85, 0.7, 0.5}) {
@@ -125,14 +123,13 @@ Matrix rates_of(Matrix propagator, Notes& warnings) {
 /// climbs to them even where most of the column is links.
 void level_columns(Matrix& rates, const StandardErrors& scatter) {
   constexpr int kRounds = 8;
-  constexpr double kClearlyBelow = 2.5;  // scatters
   const std::size_t nodes = rates.size();
   Values levels(nodes, -HUGE_VAL);
   for (int round = 0; round < kRounds; ++round) {
     Values sums(2 * nodes);
     rates.for_each([&](int row, int column, double value) {
       const double width = scatter.of(column, row);
-      if (row == column || value < levels[column] - kClearlyBelow * width) return;
+      if (row == column || value < levels[column] - tuning::kBelowColumnLevel * width) return;
       sums[column] += value / (width * width);
       sums[nodes + column] += 1 / (width * width);
     });
@@ -142,8 +139,8 @@ void level_columns(Matrix& rates, const StandardErrors& scatter) {
   rates.for_each([&](int /*row*/, int column, double& value) { value -= levels[column]; });
 }
 
-/// The variance that noise adds to each node in a lag: what the drift takes away, and what is left
-/// over in a node that wanders off.
+/// Returns the variance that noise adds to each node in a lag. It is what relaxation takes away,
+/// plus the growth of the variance if the node wanders off.
 Values noise_in_lag(const Correlation& correlation, const Matrix& rates,
                     std::span<const double> measurement_noise) {
   const Increments& increments = correlation.increments.front();
@@ -164,7 +161,7 @@ Values noise_in_lag(const Correlation& correlation, const Matrix& rates,
   return noise;
 }
 
-/// With white noise V on the samples, <d x^T> = (A - I) C - A V.
+/// Returns the variances V of white noise on the samples, from <increment x^T> = (A - I) C - A V.
 Values measurement_noise_of(const Correlation& correlation, const Matrix& change,
                             std::span<const double> memories) {
   if (correlation.increments.size() == 1) return Values(memories.size());
@@ -176,19 +173,19 @@ Values measurement_noise_of(const Correlation& correlation, const Matrix& change
   return noise;
 }
 
-Values memories_of(const Matrix& change, int lag) {
+Values autocorrelations_at_lag(const Matrix& change, int lag) {
   Values memories = linalg::diagonal(change);
   for (double& memory : memories) memory += 1;
 
   // The free mean accounts for 1 / N, however far apart the samples are.
   const double typical = median_of(memories) - 1.0 / change.size();
-  if (parallel::any(change.comm(), !(typical > kFaintestMemory))) {
+  if (parallel::any(change.comm(), !(typical > tuning::kFaintestMemory))) {
     throw bad_input(
         "sampling is too slow for the logarithm: a typical node keeps {:.0f}% of its state over "
         "the lag; {}, or use `estimator auto` for undirected links",
         std::max(0.0, 100 * typical), lag > 1 ? worded("lower `lag`") : "sample faster");
   }
-  for (double& memory : memories) memory = std::clamp(memory, kFaintestMemory, 1 - 1e-9);
+  for (double& memory : memories) memory = std::clamp(memory, tuning::kFaintestMemory, 1 - 1e-9);
   return memories;
 }
 
@@ -214,7 +211,7 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   const bool without_mean = !held && !mean_is_informative(increments);
   auto [change, precisions] = regress(correlation, std::move(inverse.laplacian), held);
   if (without_mean) linalg::centre(change);
-  StandardErrors scatter{{}, memories_of(change, increments.lag)};
+  StandardErrors scatter{{}, autocorrelations_at_lag(change, increments.lag)};
   const Values measurement_noise = measurement_noise_of(correlation, change, scatter.memories);
   linalg::add_to_diagonal(change, 1);
   Matrix rates = rates_of(std::move(change), inverse.warnings);
@@ -224,9 +221,9 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   const double root_count = std::sqrt(static_cast<double>(increments.count) / increments.lag);
   for (std::size_t i = 0; i < noise.size(); ++i) {
     const double square = std::pow(scatter.memories[i], 2);
-    const double unforeseen = noise[i] * (square - 1) / std::log(square) +
-                              measurement_noise[i] * (1 + square) / increments.lag;
-    scatter.amplitudes.push_back(std::sqrt(unforeseen / root_count));
+    const double unpredicted = noise[i] * (square - 1) / std::log(square) +
+                               measurement_noise[i] * (1 + square) / increments.lag;
+    scatter.amplitudes.push_back(std::sqrt(unpredicted / root_count));
     scatter.source_amplitudes.push_back(std::sqrt(std::max(precisions[i], 1e-300) / root_count));
     noise[i] /= increments.lag;
   }
@@ -250,8 +247,8 @@ Estimator lagged_estimator() {
           .options = {"solver", "lag", "two-lags"},
           .uses_lags = true,
           .directed = true,
-          .adapts = true,
           .units = Units::kRates,
+          .on_failure = OnFailure::kRemedy,
           .matrices = 3,
           // The logarithm takes a product and seven inversions.
           .flops = [](double nodes) { return 16 * std::pow(nodes, 3); }};

@@ -1,12 +1,14 @@
-// Each node has a regression of its own, on f_j = sin(theta_j - theta_i), and their Gram matrices
+// Regresses each phase's increment on the sines of its differences from all other phases.
+//
+// Each node has a regression of its own, on sin(theta_j - theta_i), and their Gram matrices
 // would take N^3 of memory. So conjugate gradients apply them in one pass over the samples for each
 // step. The matrix <cos(theta_j - theta_k)> is within a factor of about two of them all, which
 // makes it a preconditioner that needs few steps.
-#include "inference/estimators/lagged/forms.hpp"
 
 #include <cmath>
 #include <complex>
 
+#include "inference/estimators/task.hpp"
 #include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
 #include "linalg/local_product.hpp"
@@ -16,7 +18,7 @@
 namespace noise2net::inference {
 namespace {
 
-/// [owned node][any node, in the order of the ranks' lists]
+/// A row for each owned node, with an entry for every node, in the order of the ranks' lists.
 using NodeRows = std::vector<double>;
 
 /// The pairs of successive samples in a panel that have no gap.
@@ -28,12 +30,12 @@ struct PhasePairs {
 
 class SineRegression {
  public:
-  SineRegression(const Replay& replay, Span span)
+  explicit SineRegression(const Replay& replay)
       : replay_(replay),
-        span_(span),
-        comm_(replay.grid->comm()),
-        owned_(replay.ownership.owned.size()),
-        order_(parallel::all_gather(comm_, replay.ownership.owned)),
+        source_(on_one_team(replay.source)),
+        comm_(source_->teams().team()),
+        owned_(source_->ownership().owned.size()),
+        order_(parallel::all_gather(comm_, source_->ownership().owned)),
         nodes_(order_.size()) {}
 
   Estimate solve();
@@ -55,19 +57,19 @@ class SineRegression {
                     [&](std::size_t j) { return a[node * nodes_ + j] * b[node * nodes_ + j]; });
   }
   std::vector<double> of_all_nodes(const std::vector<double>& owned) const {
-    return sum_by_node(comm_, static_cast<int>(nodes_), replay_.ownership.owned, owned);
+    return sum_by_node(comm_, static_cast<int>(nodes_), source_->ownership().owned, owned);
   }
 
   const Replay& replay_;
-  Span span_;
+  std::shared_ptr<SampleSource> source_;
   const parallel::Communicator& comm_;
   std::size_t owned_;
   std::vector<int> order_;
   std::size_t nodes_;
   int passes_ = 0;
   double count_ = 0;
-  NodeRows sines_;    ///< summed over the samples
-  NodeRows cosines_;  ///< likewise
+  NodeRows sines_;    ///< of the phase differences, summed over the samples
+  NodeRows cosines_;  ///< summed over the samples
   std::optional<linalg::Matrix> inverse_;
 };
 
@@ -87,7 +89,7 @@ void add_times_sines(const PhasePairs& pairs, std::span<const double> responses,
 
 PhasePairs SineRegression::pairs_in(const parallel::Stretch& stretch) const {
   const parallel::Panel& panel = stretch.panel;
-  const Conditioning& conditioning = replay_.conditioning;
+  const Conditioning& conditioning = replay_.preparation.conditioning;
   std::vector<int> struck(panel.times);
   if (conditioning.fill_missing) {
     fill_gaps(comm_, panel, static_cast<int>(nodes_), conditioning.period);
@@ -116,16 +118,18 @@ PhasePairs SineRegression::pairs_in(const parallel::Stretch& stretch) const {
   return pairs;
 }
 
-/// A step is known only up to whole turns, so it is taken as the one nearest to these.
+/// Returns each node's mean step. A step is known only up to whole turns, and is taken nearest to
+/// it.
 std::vector<double> SineRegression::usual_steps() {
   std::vector<std::complex<double>> sums(owned_);
-  replay_.for_each(span_, "finding the frequencies", [&](const parallel::Stretch& stretch) {
-    const PhasePairs pairs = pairs_in(stretch);
-    count_ += static_cast<double>(pairs.width);
-    for (std::size_t at = 0; at < pairs.steps.size(); ++at) {
-      sums[at / pairs.width] += std::polar(1.0, pairs.steps[at]);
-    }
-  });
+  source_->for_each({"finding the frequencies", replay_.window},
+                    [&](const parallel::Stretch& stretch) {
+                      const PhasePairs pairs = pairs_in(stretch);
+                      count_ += static_cast<double>(pairs.width);
+                      for (std::size_t at = 0; at < pairs.steps.size(); ++at) {
+                        sums[at / pairs.width] += std::polar(1.0, pairs.steps[at]);
+                      }
+                    });
   if (count_ <= 2 * static_cast<double>(nodes_)) {
     throw bad_input("{} pairs of successive samples are too few for {} phases", count_, nodes_);
   }
@@ -134,12 +138,12 @@ std::vector<double> SineRegression::usual_steps() {
   return usual;
 }
 
-/// Times the number of pairs. Taking out the means allows for each node's own frequency.
+/// Returns the covariances times the number of pairs. Centring allows for each node's frequency.
 NodeRows SineRegression::covariances_with_sines(const Response& response) {
   NodeRows sums(owned_ * nodes_);
   std::vector<double> totals(owned_);
   const std::string task = fmt::format("regressing on sines, pass {}", ++passes_);
-  replay_.for_each(span_, task, [&](const parallel::Stretch& stretch) {
+  source_->for_each({task, replay_.window}, [&](const parallel::Stretch& stretch) {
     const PhasePairs pairs = pairs_in(stretch);
     if (pairs.width == 0) return;
     const std::vector<double> all = parallel::all_gather(comm_, pairs.own);
@@ -189,18 +193,20 @@ NodeRows SineRegression::times_gram(const NodeRows& weights) {
 
 linalg::Matrix SineRegression::as_matrix(const NodeRows& rows) const {
   std::vector<linalg::Entry> entries;
+  entries.reserve(rows.size());
   for (std::size_t at = 0; at < rows.size(); ++at) {
-    entries.push_back({replay_.ownership.owned[at / nodes_], order_[at % nodes_], rows[at]});
+    entries.push_back({source_->ownership().owned[at / nodes_], order_[at % nodes_], rows[at]});
   }
-  linalg::Matrix matrix(*replay_.grid, static_cast<int>(nodes_));
+  linalg::Matrix matrix(replay_.grid, static_cast<int>(nodes_));
   linalg::set_entries(matrix, entries);
   return matrix;
 }
 
 NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
   const linalg::Matrix product = linalg::product(as_matrix(rows), *inverse_);
-  const std::vector<int>& owner = replay_.ownership.owner;
+  const std::vector<int>& owner = source_->ownership().owner;
   parallel::Parcels<linalg::Entry> outgoing{{}, std::vector<int>(comm_.size())};
+  outgoing.items.reserve(product.local().size());
   product.for_each([&](int row, int column, double value) {
     outgoing.items.push_back({row, column, value});
     ++outgoing.counts[owner[row]];
@@ -210,15 +216,17 @@ NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
   for (std::size_t at = 0; at < nodes_; ++at) place[order_[at]] = at;
   NodeRows result(rows.size());
   for (const auto& [row, column, value] : parallel::all_to_all(comm_, outgoing).items) {
-    result[(place[row] - place[replay_.ownership.owned.front()]) * nodes_ + place[column]] = value;
+    result[(place[row] - place[source_->ownership().owned.front()]) * nodes_ + place[column]] =
+        value;
   }
   return result;
 }
 
 Estimate SineRegression::solve() {
   constexpr int kMostPasses = 20;
-  // Of what fitting pure noise takes off the squares. Halves serve only for a comparison.
-  const double negligible = span_ == Span::kWhole ? 0.2 : 1;
+  // The iteration ends when a pass gains less than this share of what a fit to pure noise would.
+  // A part of the record serves only for a comparison, and so may be rougher.
+  const double negligible = replay_.window.is_whole() ? 0.2 : 1;
   std::vector<double> squares(owned_);
   NodeRows residual = first_pass(usual_steps(), squares);
   inverse_ = as_matrix(cosines_);
@@ -236,14 +244,14 @@ Estimate SineRegression::solve() {
         direction[at] = steepest[at] + (last > 0 ? norms[node] / last : 0) * direction[at];
       }
     }
-    const NodeRows bent = times_gram(direction);
+    const NodeRows gram_times_direction = times_gram(direction);
     gains = false;
     for (std::size_t node = 0; node < owned_; ++node) {
-      const double curvature = dot(direction, bent, node);
+      const double curvature = dot(direction, gram_times_direction, node);
       const double step = curvature > 0 ? norms[node] / curvature : 0;
       for (std::size_t at = node * nodes_; at < (node + 1) * nodes_; ++at) {
         weights[at] += step * direction[at];
-        residual[at] -= step * bent[at];
+        residual[at] -= step * gram_times_direction[at];
       }
       squares[node] -= step * norms[node];
       const double of_noise = squares[node] / count_ * static_cast<double>(nodes_);
@@ -287,8 +295,18 @@ Estimate SineRegression::estimate_of(const NodeRows& weights,
 
 }  // namespace
 
-Estimate estimate_from_sines(const Replay& replay, Span span) {
-  return SineRegression(replay, span).solve();
+Estimator sines_estimator() {
+  return {
+      .name = "sines",
+      .estimate =
+          [](const Task& task) { return with_link_model(SineRegression(*task.replay).solve()); },
+      .is_offered = false,
+      .replays = true,
+      .directed = true,
+      .assumes_locking = false,
+      .units = Units::kRates,
+      // Eight for the iteration, and the lists of entries that go to and from a block-cyclic one.
+      .matrices = 18};
 }
 
 }  // namespace noise2net::inference

@@ -46,7 +46,7 @@ ListedFit fit_listed_pairs(const Task& task, const PairList& list, Statistic sta
     fit.has_mean = workings.common_mode == CommonMode::kHeld;
     if (fit.has_mean) moments.restore_mean(correlation);
     // Independent noise on top of the nodes acts like a leak, and gives no baseline then.
-    const bool may_leak = task.unlocked || task.circumstances.measurement_noise;
+    const bool may_leak = task.has_independent_noise();
     if (workings.common_mode == CommonMode::kFree && !may_leak) moments.discourage_leaks();
   }
   Terms terms{std::vector(correlation.nodes(), 1.0), Terms::Leaks::kPositive,

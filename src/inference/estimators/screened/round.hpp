@@ -1,7 +1,7 @@
 #pragma once
 
-#include "inference/estimators/registry.hpp"
 #include "inference/estimators/screened/screen.hpp"
+#include "inference/estimators/task.hpp"
 
 namespace noise2net::inference {
 

@@ -1,0 +1,82 @@
+#include "inference/answers/directions.hpp"
+
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "inference/tuning/estimators.hpp"
+#include "noise2net/linalg/functions.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+linalg::Matrix plus_transpose(linalg::Matrix matrix) {
+  linalg::fold_upper_triangle(matrix);
+  linalg::mirror_lower_triangle(matrix);
+  return matrix;
+}
+
+/// Entry (i, j) is the partial correlation of i's increment with j's earlier value.
+linalg::Matrix lagged_partial_correlations(const Correlation& correlation) {
+  const Increments& increments = correlation.increments.front();
+  linalg::Matrix inverse = correlation.matrix.clone();
+  const std::vector<double>& with_mean = correlation.mean_covariances;
+  const std::vector<double> variances = linalg::diagonal(inverse);
+  inverse.for_each([&](int i, int j, double& value) {
+    if (!with_mean.empty()) value += with_mean[i] + with_mean[j] + correlation.mean_variance;
+    if (i == j) value += tuning::kSlightShrinkage * std::min(value, variances[i]);
+  });
+  if (!linalg::invert(inverse)) throw failure("the correlation matrix is singular");
+  const std::vector<double> precisions = linalg::diagonal(inverse);
+  const std::vector<double> own = linalg::diagonal(increments.matrix);  // -1/2 of a square step
+  linalg::Matrix partial = linalg::product(increments.matrix, inverse);
+  partial.for_each([&](int i, int j, double& value) {
+    value /= std::sqrt(std::max(2 * std::abs(own[i]) * precisions[j], 1e-300));
+  });
+  return partial;
+}
+
+}  // namespace
+
+Answer with_directions(Estimate undirected, const Correlation& correlation) {
+  const Increments& increments = correlation.increments.front();
+  // Without clear evidence, the shares stay even.
+  const double doubt = tuning::kErrorsForDirection /
+                       std::sqrt(static_cast<double>(increments.count) / increments.lag);
+  linalg::Matrix forth = lagged_partial_correlations(correlation);
+  for (double& value : forth.local()) value = std::max(value, 0.0) + doubt;
+  const linalg::Matrix both = plus_transpose(forth.clone());
+  undirected.laplacian.for_each([&](int i, int j, double& value) {
+    if (i != j) value *= 2 * forth.at(i, j) / both.at(i, j);
+  });
+  StandardErrors& scatter = undirected.scatter;
+  scatter.source_amplitudes = scatter.amplitudes;
+  std::ranges::fill(scatter.memories, 1);
+  undirected.workings.estimator = "lagged";
+  undirected.workings.form = "coherence";
+  undirected.workings.lags = {increments.lag};
+  return with_link_model(std::move(undirected));
+}
+
+Answer without_directions(Answer directed) {
+  Estimate& estimate = directed.estimate;
+  const LinkModel& model = directed.model;
+  const double least = model.outlook().least_probability;
+  const linalg::Matrix both = plus_transpose(estimate.laplacian.clone());
+  estimate.laplacian.for_each([&](int i, int j, double& value) {
+    if (i <= j) return;
+    const double back = both.at(i, j) - value;
+    const bool is_link =
+        model.exceeds({j, i, -value}, least) || model.exceeds({i, j, -back}, least);
+    value = is_link ? std::min(value, back) : std::midpoint(value, back);
+  });
+  linalg::mirror_lower_triangle(estimate.laplacian);
+  StandardErrors scatter{{}, std::vector<double>(estimate.laplacian.size())};
+  for (int node = 0; node < estimate.laplacian.size(); ++node) {
+    scatter.amplitudes.push_back(std::sqrt(estimate.scatter.of(node, node) / std::numbers::sqrt2));
+  }
+  estimate.scatter = std::move(scatter);
+  return with_link_model(std::move(estimate));
+}
+
+}  // namespace noise2net::inference

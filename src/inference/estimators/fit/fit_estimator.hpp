@@ -1,0 +1,24 @@
+#pragma once
+
+#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/task.hpp"
+
+/// The estimator "fit" in steps, for the estimators that build on it. All of this is collective.
+namespace noise2net::inference {
+
+struct ModelledFit {
+  SpreadFit fit;
+  LinkModel model;
+};
+
+/// Returns nothing if the fit would have more than `most_weights`.
+std::optional<ModelledFit> fit_of(const Task& task, double most_weights);
+Answer as_answer(ModelledFit fitted);
+Estimator fit_estimator();
+
+/// Returns the most weights that the fit of a sparse network has.
+inline double most_sparse_weights(double nodes) {
+  return std::max(tuning::kAlwaysCheapWeights, tuning::kMostWeightsPerNode * nodes);
+}
+
+}  // namespace noise2net::inference

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "inference/moments/extent.hpp"
+#include "noise2net/inference/channel_survey.hpp"
+#include "noise2net/parallel/ownership.hpp"
+
+namespace noise2net::inference {
+
+/// What the check of the model needs to know of the samples beyond their covariance matrix. Values
+/// are less the mean over the nodes, and less each node's mean over a panel.
+struct CheckStatistics {
+  static constexpr std::array kLags{1, 2, 3, 4, 5, 6, 7, 32};
+
+  /// How far one node moves in each of the lags.
+  struct StepVariances {
+    int node;
+    double variance;
+    std::array<double, kLags.size()> square_steps;  ///< <(y(t + lag) - y(t))^2>
+  };
+
+  /// The moments of a node j with a probe m, which is one of a few nodes that stand for all.
+  struct Pair {
+    double covariance;
+    double lead;                   ///< <y_j(t) (y_m(t + 1) - y_m(t - 1))>
+    std::array<double, 2> halves;  ///< their correlation in each half of the record; 0 if empty
+  };
+
+  double samples = 0;  ///< how many were looked at; if none, all but `facts` is empty
+  double panel_length = 0;
+  bool has_halves = false;
+  std::vector<StepVariances> followed{};
+  std::vector<double> variances{};  ///< [N]
+  std::vector<int> probes{};
+  std::vector<Pair> pairs{};          ///< [node][probe]
+  std::vector<ChannelFacts> facts{};  ///< [N], or empty if there was no survey
+
+  /// Returns the node and the probe of an entry of `pairs`.
+  std::pair<int, int> ends_of(std::size_t pair) const {
+    return {static_cast<int>(pair / probes.size()), probes[pair % probes.size()]};
+  }
+};
+
+/// Gathers `CheckStatistics` in time that grows with N and not N^2. Each panel is taken by itself,
+/// so the result does not depend on which team sees it.
+class Probe {
+ public:
+  /// `team` and `ownership` must outlive the probe.
+  Probe(const parallel::Communicator& team, const parallel::Ownership& ownership, Extent extent);
+
+  /// Takes what conditioning has left of a `stretch` of the segment with this `number`. Collective
+  /// over the team.
+  void add(const parallel::Panel& panel, const parallel::Stretch& stretch, std::size_t number);
+  /// Collective over `all` ranks of all teams.
+  CheckStatistics finish(const parallel::Communicator& all) const;
+
+ private:
+  void centre(const parallel::Panel& panel);
+  void add_pairs(std::size_t times, std::size_t half);
+
+  const parallel::Communicator* team_;
+  const parallel::Ownership* ownership_;
+  Extent extent_;
+  std::vector<int> probes_;
+  std::vector<int> watched_;  ///< the nodes whose steps are followed
+  std::array<double, 2> samples_{};
+  double panels_ = 0;
+  std::vector<double> centred_;                  ///< [owned node][time]
+  std::vector<double> square_steps_;             ///< [owned node][lag]
+  std::array<std::vector<double>, 2> squares_;   ///< [half][owned node]
+  std::array<std::vector<double>, 2> products_;  ///< [half][owned node][value, lead][probe]
+};
+
+}  // namespace noise2net::inference

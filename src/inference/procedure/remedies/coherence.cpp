@@ -1,0 +1,45 @@
+// For any other departure. Partial coherence assumes the least, but loses the units of the weights.
+#include "inference/procedure/remedy.hpp"
+#include "inference/tuning/check.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+bool coherence_applies(const Diagnosis& /*diagnosis*/, const std::optional<Merit>& best) {
+  const bool is_clearly_dense = best && best->has_distinct_peaks() &&
+                                best->linked_share > tuning::kDenseShare &&
+                                best->linked_share < tuning::kImplausibleShare;
+  return !is_clearly_dense;
+}
+
+bool confirms_links(const Merit& best, const Merit& trial, const Score& overlap) {
+  // An unclear trial has many false links, and none is repulsive, so then only its recall counts.
+  if (!trial.has_distinct_peaks() || best.has_repulsion) {
+    return overlap.srel() >= tuning::kMuchTheSameLinks;
+  }
+  return overlap.f1() >= tuning::kMuchTheSameLinks &&
+         static_cast<double>(overlap.missed_links) <
+             tuning::kComparableErrors(best.errors + trial.errors);
+}
+
+// An answer that rests on the model stays only if it is as clear, and has much the same links.
+// Being clear is not enough, as a wrong model can be sure of a few links and blind to all others.
+Decision judge_coherence(const Comparison& comparison) {
+  const auto& [best, trial, overlap] = comparison;
+  if (best && best->has_distinct_peaks() && best->is_as_good_as(trial) &&
+      confirms_links(*best, trial, overlap)) {
+    return {false, "kept the usual estimate, as partial coherence finds much the same links"};
+  }
+  return {true, "took the links from partial coherence, which assumes less"};
+}
+
+}  // namespace
+
+Remedy coherence_remedy() {
+  return {.estimator = "spectral",
+          .applies = coherence_applies,
+          .judge = judge_coherence,
+          .is_recommended = true};
+}
+
+}  // namespace noise2net::inference

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "inference/check/tests.hpp"
+
+/// A *remedy* is another estimator, which is tried when the data does not suit the user's one.
+namespace noise2net::inference {
+
+/// What is known to be wrong with a record.
+struct Diagnosis {
+  const ModelCheck* check;  ///< null for a simulation, which is not checked
+  Locking locking{};
+  bool directed = false;               ///< whether the user has asked for directions
+  double samples_per_node = HUGE_VAL;  ///< infinite if the number of samples is not known
+};
+
+/// Holds a remedy's answer against the best one so far.
+struct Comparison {
+  std::optional<Merit> best;  ///< empty if no estimator has given an answer yet
+  Merit trial;
+  Score overlap{};  ///< of the best answer's links, if those of the trial were the true ones
+
+  bool trial_is_better() const { return !best || trial.f1 > best->f1; }
+};
+
+struct Decision {
+  bool replaces;       ///< whether the trial becomes the best answer
+  std::string report;  ///< tells the user what was done; it may be empty if nothing was
+};
+
+/// A row of the table of remedies. None of its functions communicates.
+struct Remedy {
+  /// Names a row of the table of estimators, which states the sums and the memory that it needs.
+  std::string_view estimator;
+  /// Tells whether the remedy is worth trying. `best` is as in `Comparison`.
+  bool (*applies)(const Diagnosis&, const std::optional<Merit>& best);
+  Decision (*judge)(const Comparison&);
+  /// Tells whether the best answer, once this remedy has been tried, ends the search.
+  bool (*suffices)(const Merit& best) = [](const Merit&) { return false; };
+  void (*adjust)(Plan&, const Diagnosis&) = [](Plan&, const Diagnosis&) {};
+  bool serves_directed = true;      ///< whether it is tried if the user has asked for directions
+  bool serves_simulations = false;  ///< whether it is tried on a record that was not checked
+  bool needs_phases = false;
+  bool is_recommended = false;  ///< whether the user is told of its estimator if it cannot be tried
+};
+
+/// Lists the remedies in the order in which they are tried.
+std::span<const Remedy> remedies();
+
+}  // namespace noise2net::inference

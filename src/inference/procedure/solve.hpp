@@ -1,0 +1,24 @@
+#pragma once
+
+#include "inference/estimators/task.hpp"
+
+/// The one procedure from sums to an answer, which serves `run`, `infer` and `Recovery`.
+namespace noise2net::inference {
+
+struct SolveSettings {
+  /// Null for a simulation, whose model is known, and so is not checked.
+  const CheckStatistics* statistics = nullptr;
+  /// The memory that each rank has for the inference. A remedy that needs more is skipped.
+  double available_bytes = HUGE_VAL;
+};
+
+/// Runs the plan's estimator, unless its answer is given as `first`, and checks the model. If that
+/// fails, it does what `Estimator::on_failure` says. Without `task.replay`, remedies can use only
+/// the sums that there are, and the halves are not compared. Collective.
+Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first = {});
+
+/// Returns the most memory that a rank takes for the sums and for `solve`, if it tries everything.
+double most_bytes_to_solve(const Plan& plan, const Workload& work, bool is_checked,
+                           bool has_phases);
+
+}  // namespace noise2net::inference

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "inference/samples/chain.hpp"
+#include "inference/samples/source.hpp"
+
+namespace noise2net::inference {
+
+/// A window of a source's samples, and how they are prepared for summing. Members are collective.
+struct Replay {
+  const linalg::Grid& grid;
+  SampleSource& source;
+  const Preparation& preparation;
+  parallel::Window window{};
+
+  Replay within(parallel::Window part) const { return {grid, source, preparation, part}; }
+  /// Returns a chain that has done all passes but the last. All ranks do those as one team, because
+  /// a survey costs little and must see each channel whole.
+  SampleChain surveyed(SumsRequest request) const;
+  /// Does the last pass of such a chain, on the source's teams.
+  void sum(SampleChain& chain) const;
+  /// Does both steps.
+  Correlation moments(SumsRequest request) const;
+};
+
+}  // namespace noise2net::inference

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "noise2net/graph/network_file.hpp"
+#include "noise2net/study/observer.hpp"
+
+namespace noise2net::study {
+
+/// Reads the network in a file, on the nodes that `names` lists. Its nodes are matched to
+/// `all_names`, the channels before any were left out, by name or else by number. Collective.
+graph::Graph load_truth(const parallel::Communicator& comm, const std::string& path,
+                        const graph::ReadOptions& options,
+                        const std::vector<std::string>& all_names,
+                        const std::vector<std::string>& names, const Observer& observer);
+
+}  // namespace noise2net::study
