@@ -47,6 +47,7 @@ REPORTS = {
     "screened": "screened.largest",
     "screened-accuracy": "screened.beside_fit",
     "shares": "screened.memory_by_ranks",
+    "forecast": "forecast.beside_the_peak",
 }
 
 

@@ -1,5 +1,7 @@
 """What the check says of data that fits the model or does not, and what is done about it."""
 
+import os
+import re
 import sys
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from hdf5_contents import contents
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "bench"))
 import departures  # noqa: E402
+import forecast  # noqa: E402
 
 
 def recording(name, seed=1, network="small-world"):
@@ -154,3 +157,20 @@ def test_a_half_without_noise_is_left_uncompared(infer, ranks):
     series = np.exp(2 * np.random.default_rng(0).standard_normal((400, 2)))
     series[:200, 0] = 1
     assert "repeatability" not in infer(series, ranks=ranks).attrs
+
+
+def test_a_dry_run_bounds_the_memory_of_every_remedy(noise2net):
+    if "NOISE2NET_EMULATOR" in os.environ or b"__asan_init" in Path(noise2net.path).read_bytes():
+        pytest.skip("the emulator or the sanitizer takes memory of its own")
+    foretold, peaks = [], []
+    for nodes in (30, 400):
+        np.save(f"{nodes}.npy", forecast.taking_every_remedy(nodes, 8 * nodes))
+        line = f"infer {nodes}.npy --phases -o {nodes}.h5"
+        foretold.append(forecast.forecast_bytes(noise2net(f"{line} --dry-run").stdout))
+        # As a shell's child, since a process takes over the peak of the one that forked it.
+        done = noise2net(line, wrapper=["sh", "-c", 'OPENBLAS_NUM_THREADS=1 "$@"; exit $?', "sh"])
+        peaks.append(contents(f"{nodes}.h5")["peak_memory"])
+    tried = re.findall(r"trying the estimator (\w+)", done.stderr)
+    assert tried == ["sines", "separated", "lagged", "spectral"] and "Repeats" in done.stdout
+    # The growth, since what the libraries take by themselves differs between installations.
+    assert 0.2 < np.diff(peaks)[0] / np.diff(foretold)[0] < 1

@@ -1,0 +1,56 @@
+"""Holds the memory that `--dry-run` forecasts against the memory that a run takes."""
+
+import re
+
+import numpy as np
+from harness import Array, Program, print_table
+from scipy import sparse
+
+
+def taking_every_remedy(nodes: int, samples: int, seed: int = 1) -> Array:
+    """Phases with one-way links, a common input, noisy sensors and three unlocked nodes."""
+    random = np.random.default_rng(seed)
+    targets, sources = np.repeat(np.arange(nodes), 3), random.integers(nodes, size=3 * nodes)
+    weights = random.uniform(0, 0.3, 3 * nodes)
+    pull = sparse.csr_array((weights, (targets, sources)), shape=(nodes, nodes))
+    series = random.standard_normal((samples, nodes))
+    series += np.outer(random.standard_normal(samples), random.normal(0, 0.3, nodes))
+    for time in range(1, samples):
+        series[time] += 0.45 * series[time - 1] + pull @ series[time - 1]
+    series = 0.1 * (series + 0.4 * random.standard_normal(series.shape))
+    series[:, :3] = random.standard_normal((samples, 3)).cumsum(axis=0)
+    return np.asarray(series % (2 * np.pi))
+
+
+def forecast_bytes(summary: str) -> float:
+    ((size, unit),) = re.findall(r"^Memory +(\S+) (.)B", summary, re.MULTILINE)
+    return float(size) * {"M": 1e6, "G": 1e9}[unit]
+
+
+def beside_the_peak(program: Program) -> None:
+    """The forecast of memory beside the measured peak
+
+    The recording has 8 samples for each node, and fails the check in so many ways that `auto` tries
+    all four remedies and then compares the halves. Read without `--phases`, it takes all but the
+    regression on sines. The peak is the resident memory of the fullest rank. Sizes are in MB.
+    """
+    rows = []
+    for nodes, ranks, options in (
+        (500, 1, "--phases"),
+        (1000, 1, "--phases"),
+        (1000, 2, "--phases"),
+        (1000, 2, "--phases --teams 2"),
+        (1000, 1, ""),
+        (1000, 1, "--estimator lagged"),
+        (1000, 1, "--estimator spectral"),
+        (1000, 1, "--estimator fit"),
+        (1000, 1, "--estimator pinv"),
+        (1000, 1, "--estimator screened"),
+        (2000, 2, "--phases --solver cholesky"),
+    ):
+        np.save(program.scratch / "series.npy", taking_every_remedy(nodes, 8 * nodes))
+        forecast = forecast_bytes(program(f"infer series.npy {options} --dry-run", ranks))
+        peak = program.result(f"infer series.npy {options}", ranks)["peak_memory"]
+        shown = f"`{options}`" if options else "none"
+        rows.append([nodes, ranks, shown, round(forecast / 1e6), round(peak / 1e6)])
+    print_table(["N", "P", "Options", "Forecast", "Peak"], rows)

@@ -1,0 +1,126 @@
+#include "inference/procedure/remedy.hpp"
+
+#include "inference/procedure/solve.hpp"
+#include "support/support.hpp"
+
+namespace noise2net::test {
+namespace {
+
+using inference::Merit;
+using inference::ModelCheck;
+
+const inference::Remedy& remedy_by(std::string_view estimator) {
+  return *std::ranges::find(inference::remedies(), estimator, &inference::Remedy::estimator);
+}
+
+ModelCheck failing(const std::string& test) {
+  return {.tests = {{"halves", 0.9}, {test, 1.1}}};
+}
+
+constexpr Merit kClear{.f1 = 0.99, .errors = 1, .linked_share = 0.1};
+constexpr Merit kUnclear{.f1 = 0.8, .errors = 40, .linked_share = 0.1};
+
+}  // namespace
+
+TEST(RemediesSerial, SinesAndLagsReplaceOnlyALowerF1) {
+  for (const char* name : {"sines", "lagged"}) {
+    const auto judge = remedy_by(name).judge;
+    EXPECT_TRUE(judge({kUnclear, kClear}).replaces) << name;
+    EXPECT_TRUE(judge({std::nullopt, kUnclear}).replaces) << name;
+    EXPECT_FALSE(judge({kClear, kClear}).replaces) << name;
+    EXPECT_EQ(judge({kClear, kUnclear}).report, "") << name;
+  }
+  EXPECT_TRUE(remedy_by("sines").suffices(kClear));
+  EXPECT_FALSE(remedy_by("sines").suffices(kUnclear));
+  EXPECT_FALSE(remedy_by("lagged").suffices(kClear));
+}
+
+TEST(RemediesSerial, AFewUnlockedPhasesAreToleratedOnlyInAnUndirectedSimulation) {
+  const auto applies = remedy_by("sines").applies;
+  const ModelCheck check;
+  const inference::Locking few{.worst_score = 2, .median_score = 0.1};
+  EXPECT_TRUE(applies({&check, few}, kClear));
+  EXPECT_TRUE(applies({nullptr, few, /*directed=*/true}, kClear));
+  EXPECT_FALSE(applies({nullptr, few}, kClear));
+  EXPECT_TRUE(applies({nullptr, {2, 1.1}}, kClear));
+  EXPECT_FALSE(applies({&check, {0.9, 0.9}}, kClear));
+}
+
+TEST(RemediesSerial, LagsAreTriedOnlyIfNodesLead) {
+  for (const std::string test : {"direction", "drift"}) {
+    const ModelCheck check = failing(test);
+    EXPECT_EQ(remedy_by("lagged").applies({&check}, kClear), test == "direction");
+  }
+}
+
+TEST(RemediesSerial, SeparationNeedsSamplesAndAllowsRepulsionUnlessSomethingImitatesIt) {
+  const inference::Remedy& separation = remedy_by("separated");
+  EXPECT_FALSE(separation.applies({.check = nullptr, .samples_per_node = 1.9}, kClear));
+  EXPECT_TRUE(separation.applies({.check = nullptr, .samples_per_node = 2}, kClear));
+  for (const std::string test : {"signs", "inputs", "tails", "direction"}) {
+    inference::Plan plan({});
+    const ModelCheck check = failing(test);
+    separation.adjust(plan, {&check});
+    EXPECT_EQ(plan.may_repel, test == "signs" || test == "inputs") << test;
+  }
+}
+
+TEST(RemediesSerial, SeparationIsTakenForInputsThatDoNoHarmOrForRepulsion) {
+  const inference::Remedy& separation = remedy_by("separated");
+  const auto report = [&](Merit trial) {
+    const inference::Decision decision = separation.judge({kClear, trial});
+    return decision.replaces ? decision.report : "kept";
+  };
+  EXPECT_EQ(report({.f1 = 1}), "kept");
+  EXPECT_EQ(report({.f1 = 0.989, .common_inputs = 2}), "separated 2 common inputs");
+  EXPECT_EQ(report({.f1 = 0.98, .common_inputs = 2}), "kept");
+  EXPECT_EQ(report({.f1 = 0.5, .has_repulsion = true}), "gave repulsive links negative weights");
+  EXPECT_EQ(report({.common_inputs = 1, .has_repulsion = true}),
+            "separated 1 common input, and gave repulsive links negative weights");
+  EXPECT_EQ(report({.has_repulsion = true, .is_degenerate = true}), "kept");
+  EXPECT_TRUE(separation.suffices({.has_repulsion = true}));
+  EXPECT_FALSE(separation.suffices({.common_inputs = 1, .has_repulsion = true}));
+}
+
+TEST(RemediesSerial, CoherenceSparesOnlyAClearAndDenseAnswer) {
+  const auto applies = remedy_by("spectral").applies;
+  EXPECT_TRUE(applies({}, std::nullopt));
+  EXPECT_TRUE(applies({}, kClear));
+  EXPECT_FALSE(applies({}, Merit{.f1 = 0.99, .linked_share = 0.5}));
+  EXPECT_TRUE(applies({}, Merit{.f1 = 0.9, .linked_share = 0.5}));
+  EXPECT_TRUE(applies({}, Merit{.f1 = 0.99, .linked_share = 0.8}));
+}
+
+TEST(RemediesSerial, CoherenceReplacesAnAnswerUnlessThatIsAsClearAndHasMuchTheSameLinks) {
+  const auto replaces = [](std::optional<Merit> best, Merit trial, inference::Score overlap) {
+    return remedy_by("spectral").judge({best, trial, overlap}).replaces;
+  };
+  const inference::Score same{.right_links = 100};
+  EXPECT_FALSE(replaces(kClear, kClear, same));
+  EXPECT_TRUE(replaces(std::nullopt, kUnclear, {}));
+  EXPECT_TRUE(replaces(Merit{.f1 = 0.94}, kUnclear, same));
+  EXPECT_TRUE(replaces(kClear, {.f1 = 0.995}, same));
+  // Two clear answers that expect 2 errors together may differ by fewer than 2 + 2 * 2 links.
+  EXPECT_FALSE(replaces(kClear, kClear, {.right_links = 100, .missed_links = 5}));
+  EXPECT_TRUE(replaces(kClear, kClear, {.right_links = 100, .missed_links = 6}));
+  // Links that the trial lacks count only if it is clear, and could have seen them.
+  const inference::Score more{.right_links = 100, .false_links = 100};
+  EXPECT_TRUE(replaces(kClear, kClear, more));
+  EXPECT_FALSE(replaces(kClear, kUnclear, more));
+  EXPECT_FALSE(replaces(Merit{.f1 = 0.99, .has_repulsion = true}, kClear, more));
+  EXPECT_TRUE(replaces(kClear, kUnclear, {.right_links = 70, .missed_links = 30}));
+}
+
+TEST(RemediesSerial, TheForecastHasRoomForEveryRemedyBesideTheFirstAnswer) {
+  const inference::Workload work{.nodes = 5000, .ranks = 4};
+  const inference::Plan plan({});
+  const double bound = most_bytes_to_solve(plan, work, /*is_checked=*/true, /*has_phases=*/true);
+  for (const inference::Remedy& remedy : inference::remedies()) {
+    EXPECT_GE(bound,
+              plan.with_estimator(remedy.estimator).memory_bytes(work) + 3 * work.matrix_bytes());
+  }
+  EXPECT_EQ(most_bytes_to_solve(plan, work, false, false), plan.memory_bytes(work));
+  EXPECT_GT(most_bytes_to_solve(plan, work, false, true), plan.memory_bytes(work));
+}
+
+}  // namespace noise2net::test
