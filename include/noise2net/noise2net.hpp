@@ -1,4 +1,4 @@
-/// Declares all that most programs need; docs/library.md has examples.
+/// Declares all that most programs need; docs/how-to/library.md has examples.
 ///
 /// - `study::Recovery` finds the links behind the samples of your own MPI program.
 /// - `study::run`, `simulate`, `infer`, `sweep` and `merge` are the commands.

@@ -23,8 +23,9 @@ struct Schedule {
   double burn_in() const { return static_cast<double>(burn_in_steps) * dt; }
 };
 
-/// Plans the time grid, choosing what `settings` leave unset as docs/method.md describes. An
-/// unstable step, or a run that could never end, throws an `Error`. Requires at least one link.
+/// Plans the time grid, choosing what `settings` leave unset as docs/explanation/method.md
+/// describes. An unstable step, or a run that could never end, throws an `Error`. Requires at least
+/// one link.
 Schedule plan_schedule(const graph::Graph& graph, const Settings& settings);
 
 }  // namespace noise2net::dynamics

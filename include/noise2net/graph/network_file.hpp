@@ -24,8 +24,8 @@ struct NetworkFile {
   Notes notes;  ///< how the file was understood, and what was merged or dropped
 };
 
-/// Reads any format in docs/network-files.md; in an adjacency matrix, the row acts on the column.
-/// A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
+/// Reads any format in docs/reference/network-files.md; in an adjacency matrix, the row acts on the
+/// column. A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
 NetworkFile read_network(const std::string& path, const ReadOptions& options = {});
 
 /// Lists what `ReadOptions::format` can be.

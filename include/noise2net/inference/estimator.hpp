@@ -11,7 +11,7 @@ namespace noise2net::inference {
 
 inline constexpr int kLongestLag = 10'000;  ///< in samples
 
-/// Chooses how links are found; docs/options.md gives the choices for each member.
+/// Chooses how links are found; docs/reference/options.md gives the choices for each member.
 struct Method {
   std::string estimator = "auto";
   std::string solver = "svd";

@@ -14,7 +14,8 @@ struct Cell {
 };
 
 /// A mixture model of the estimated weights, given their standard error (`scatter`): a Student's t
-/// null peak of unlinked pairs near zero, and a log-normal peak of links. See docs/method.md.
+/// null peak of unlinked pairs near zero, and a log-normal peak of links. See
+/// docs/explanation/method.md.
 class Mixture {
  public:
   enum Parameter {

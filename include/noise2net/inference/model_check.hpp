@@ -8,7 +8,7 @@
 namespace noise2net::inference {
 
 /// Whether a recording agrees with diffusive coupling under white, independent noise, and what was
-/// done if it does not. See docs/measured-data.md.
+/// done if it does not. See docs/explanation/assumptions.md.
 struct ModelCheck {
   enum class Verdict { kUnknown, kPassed, kFailed };
 

@@ -56,7 +56,7 @@ struct Stopping {
   std::optional<std::int64_t> max_samples{};  ///< otherwise five times the default number
 };
 
-/// Holds all that a user can choose, with the defaults; docs/options.md describes each.
+/// Holds all that a user can choose, with the defaults; docs/reference/options.md describes each.
 struct Options {
   std::string network = "random";  ///< a generator or a file
   std::string network_format = "auto";

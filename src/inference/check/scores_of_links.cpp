@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/estimators/screened/neighbourhoods.hpp"
 #include "inference/statistics.hpp"
 #include "inference/tuning/check.hpp"

@@ -3,7 +3,7 @@
 namespace noise2net::inference {
 
 Stage detrend_stage() {
-  const auto apply = [](const Piece& piece) {
+  const auto apply = [](const CleanPanel& piece) {
     for (std::size_t node = 0; node < piece.slopes.size(); ++node) {
       const double* time = piece.times.data();
       for (double& value : piece.panel.row(node)) value -= piece.slopes[node] * *time++;

@@ -66,7 +66,7 @@ void cut_circle(const parallel::Communicator& comm, const parallel::Panel& panel
 }
 
 Stage phases_stage() {
-  const auto apply = [](const Piece& piece) {
+  const auto apply = [](const CleanPanel& piece) {
     if (const double to_radians = kTurn / *piece.conditioning.period; to_radians != 1) {
       for (double& phase : piece.panel.values) phase *= to_radians;
     }

@@ -12,7 +12,7 @@ inline constexpr double kTurn = 2 * std::numbers::pi;
 
 /// What a stage works on: a panel without its unusable samples, so that all values are finite. The
 /// facts and slopes describe the samples before any stage has changed them.
-struct Piece {
+struct CleanPanel {
   parallel::Panel panel;
   std::span<const double> times;        ///< each sample's index in its segment
   std::span<const ChannelFacts> facts;  ///< [owned node], if a stage needs them
@@ -27,7 +27,7 @@ struct Stage {
 
   bool (*is_wanted)(const Conditioning&);
   Needs needs;
-  std::function<void(const Piece&)> apply;  ///< changes the values in place; collective
+  std::function<void(const CleanPanel&)> apply;  ///< changes the values in place; collective
 };
 
 /// Returns the factor that gives a node the variance 1, or 1 if standardising is off.

@@ -10,7 +10,7 @@ double standardising_factor(const ChannelFacts& node, const Conditioning& condit
 }
 
 Stage standardise_stage() {
-  const auto apply = [](const Piece& piece) {
+  const auto apply = [](const CleanPanel& piece) {
     for (std::size_t node = 0; node < piece.facts.size(); ++node) {
       const double factor = standardising_factor(piece.facts[node], piece.conditioning);
       for (double& value : piece.panel.row(node)) value *= factor;

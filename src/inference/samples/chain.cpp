@@ -171,7 +171,7 @@ void SampleChain::take(const parallel::Stretch& stretch) {
   }
   const std::size_t nodes = slopes_.empty() ? 0 : owned_facts_.size();
   const auto slopes = std::span(slopes_).subspan(now_.segment * nodes, nodes);
-  const Piece piece{
+  const CleanPanel piece{
       without_gaps(panel, struck), times, owned_facts_, slopes, conditioning_, *team_};
   for (const Stage& stage : stages_) stage.apply(piece);
   const std::vector<int> gaps = gaps_left(struck, stretch.jumps, now_.in_gap);

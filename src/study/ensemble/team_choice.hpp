@@ -6,7 +6,7 @@
 #include "noise2net/study/footprint.hpp"
 
 /// How many teams the ranks should form. A rough model of the time compares the counts that divide
-/// the ranks evenly and fit in memory; docs/clusters.md describes it.
+/// the ranks evenly and fit in memory; docs/how-to/clusters.md describes it.
 namespace noise2net::study {
 
 /// Gives an `Error` if `options.teams` leaves a team without a rank or, in a simulation, a replica.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/estimators/pairs/leaks.hpp"
 #include "inference/estimators/pairs/node_noise.hpp"
 #include "noise2net/linalg/selection.hpp"
@@ -98,8 +98,9 @@ bool converge(FitState& fit, const FitChoices& choices,
 
 }  // namespace
 
-std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitChoices& choices,
-                                    const std::function<void(double)>& progress) {
+std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
+                                              const FitChoices& choices,
+                                              const std::function<void(double)>& progress) {
   const parallel::Communicator& comm = correlation.matrix.comm();
   const std::vector<double> variances = linalg::diagonal(correlation.matrix);
   check_fluctuation(variances);
@@ -139,12 +140,13 @@ std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitCho
                               .common_mode = mode,
                               .has_baseline = mode == CommonMode::kRemoved,
                               .iterations = fit.descent.steps};
-  return SpreadFit{std::move(laplacian), std::move(unconstrained), std::move(scatter), workings};
+  return DistributedFit{std::move(laplacian), std::move(unconstrained), std::move(scatter),
+                        workings};
 }
 
 std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoices& choices,
                                  const std::function<void(double)>& progress) {
-  std::optional<SpreadFit> fit = spread_fit(correlation, choices, progress);
+  std::optional<DistributedFit> fit = distributed_fit(correlation, choices, progress);
   if (!fit) return std::nullopt;
   return Fit{linalg::gathered(correlation.matrix.comm(), fit->laplacian, correlation.matrix.size()),
              std::move(fit->unconstrained), std::move(fit->scatter), std::move(fit->workings)};
@@ -152,12 +154,12 @@ std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoice
 
 Estimate as_estimate(Fit fit) {
   Estimate estimate =
-      as_estimate(SpreadFit{{}, std::move(fit.unconstrained), fit.scatter, fit.workings});
+      as_estimate(DistributedFit{{}, std::move(fit.unconstrained), fit.scatter, fit.workings});
   linalg::add(estimate.laplacian, fit.laplacian);
   return estimate;
 }
 
-Estimate as_estimate(SpreadFit fit) {
+Estimate as_estimate(DistributedFit fit) {
   linalg::Matrix laplacian(fit.unconstrained.grid(), fit.unconstrained.size(),
                            fit.unconstrained.block());
   linalg::add(laplacian, fit.laplacian);

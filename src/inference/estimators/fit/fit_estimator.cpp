@@ -11,7 +11,7 @@ std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
   constexpr int kRounds = 4;
   FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
   const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
-    std::optional<SpreadFit> fit = spread_fit(
+    std::optional<DistributedFit> fit = distributed_fit(
         task.correlation, with, [&](double fraction) { task.progress("fitting", fraction); });
     if (!fit) return std::nullopt;
     task.mark_baseline(fit->workings);

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/estimators/task.hpp"
 
 /// The estimator "fit" in steps, for the estimators that build on it. All of this is collective.
 namespace noise2net::inference {
 
 struct ModelledFit {
-  SpreadFit fit;
+  DistributedFit fit;
   LinkModel model;
 };
 

@@ -1,4 +1,4 @@
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/fit/distributed_fit.hpp"
 
 // The covariance matrix is that of the nodes less their mean. With u their covariance with the mean
 // and v its variance, the full matrix has u_i + u_j + v more, which affects only the leaks d = L 1.

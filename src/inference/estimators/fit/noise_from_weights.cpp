@@ -2,7 +2,7 @@
 // its share in the rate of each pair. Widely spaced samples show unequal noise in no other way.
 #include <cmath>
 
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/statistics.hpp"
 #include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -11,7 +11,7 @@ namespace noise2net::inference {
 namespace {
 
 /// The likely links, with the logarithms of their weights less the mean of those.
-std::vector<graph::Link> log_weights(const SpreadFit& fit, const LinkModel& model) {
+std::vector<graph::Link> log_weights(const DistributedFit& fit, const LinkModel& model) {
   std::vector<graph::Link> links;
   Pairs{fit.unconstrained}.for_each([&](const graph::Link& pair) {
     if (!model.exceeds(pair, tuning::kNoiseLinkLeastProbability)) return;
@@ -53,7 +53,7 @@ double shared_variance(std::span<const graph::Link> links, std::size_t nodes, do
 
 }  // namespace
 
-std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& model,
+std::vector<double> noises_from_weights(const DistributedFit& fit, const LinkModel& model,
                                         double harmless) {
   constexpr int kSweeps = 30;
   const std::vector<graph::Link> links = log_weights(fit, model);

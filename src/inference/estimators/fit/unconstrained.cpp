@@ -1,4 +1,4 @@
-#include "inference/estimators/fit/parts.hpp"
+#include "inference/estimators/fit/distributed_fit.hpp"
 
 #include <algorithm>
 

@@ -11,7 +11,8 @@ namespace noise2net::inference {
 
 // Finds the lowest z-score above which noise alone would give at most a set share of the pairs that
 // there are (Benjamini and Hochberg, 1995).
-Chance::Chance(const Estimate& estimate) : scatter_(&estimate.scatter), least_z_score_(-HUGE_VAL) {
+ChanceLevel::ChanceLevel(const Estimate& estimate)
+    : scatter_(&estimate.scatter), least_z_score_(-HUGE_VAL) {
   constexpr int kSteps = 320;
   constexpr double kStep = 10.0 / kSteps;
   // Where the mean wanders, links that join all nodes alike correlate no more than noise does.

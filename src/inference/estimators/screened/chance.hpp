@@ -6,10 +6,10 @@ namespace noise2net::inference {
 
 /// Tells the pairs that are worth fitting from those that chance has made stand out. Where links
 /// are few, a fit to the latter would skew the noise enough to look like more links.
-class Chance {
+class ChanceLevel {
  public:
   /// `estimate` must have candidates, and outlive the object. Collective.
-  explicit Chance(const Estimate& estimate);
+  explicit ChanceLevel(const Estimate& estimate);
 
   bool explains(const graph::Link& pair) const { return z_score(pair) < least_z_score_; }
 

@@ -50,7 +50,7 @@ Neighbourhoods::Neighbourhoods(const Correlation& correlation, const PairList& l
 }
 
 void Neighbourhoods::for_each_block(const std::function<void(std::size_t)>& use,
-                                    const PartDone& progress) {
+                                    const PartProgress& progress) {
   const SampleStore& store = *correlation_->kept;
   for (std::size_t block = 0; block < store.blocks(); ++block) {
     progress(static_cast<double>(block) / static_cast<double>(store.blocks()));
@@ -62,7 +62,7 @@ void Neighbourhoods::for_each_block(const std::function<void(std::size_t)>& use,
 }
 
 LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
-                           const PartDone& progress)
+                           const PartProgress& progress)
     : list_(list), starts_(starts_of_triangles(list)) {
   constexpr std::size_t kBlock = SampleStore::kBlock;
   std::size_t most = 0;

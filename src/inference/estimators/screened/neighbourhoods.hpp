@@ -12,7 +12,7 @@
 namespace noise2net::inference {
 
 /// Reports progress. All ranks call it equally often, so it may be collective, and may throw.
-using PartDone = std::function<void(double fraction)>;
+using PartProgress = std::function<void(double fraction)>;
 
 /// Brings the kept samples of each owned node's partners to it, a block at a time.
 class Neighbourhoods {
@@ -25,7 +25,7 @@ class Neighbourhoods {
   /// Returns the unit of the rows, which is chosen so that floats can hold their products.
   double unit() const { return unit_; }
   /// Calls `use(block)` while `row` gives that block. Collective.
-  void for_each_block(const std::function<void(std::size_t)>& use, const PartDone& progress);
+  void for_each_block(const std::function<void(std::size_t)>& use, const PartProgress& progress);
   Row row(int node) const { return Row(&rows_[halo_.slot(node) * Row::extent], Row::extent); }
   /// Prefetches the row that a loop over the places will soon need, as the rows lie far apart.
   /// Unless this is inlined, GCC takes it for a function without effect, and drops the call.
@@ -50,7 +50,7 @@ class Neighbourhoods {
 class LocalMoments : public PairMoments {
  public:
   /// `list` must have the ownership of the samples, and outlive the object. Collective.
-  LocalMoments(const Correlation& correlation, const PairList& list, const PartDone& progress);
+  LocalMoments(const Correlation& correlation, const PairList& list, const PartProgress& progress);
   /// Returns the memory that the moments of a list would take on this rank.
   static double bytes_for(const PairList& list);
 

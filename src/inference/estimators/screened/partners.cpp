@@ -128,7 +128,7 @@ class PartnerSearch {
 
 Screen screen_for_partners(const ListedFit& fit, const Residuals& residuals,
                            const StandardErrors& scatter, std::span<const int> quotas,
-                           const PartDone& progress) {
+                           const PartProgress& progress) {
   PartnerSearch search(fit, residuals, scatter, quotas);
   residuals.codes.for_each_tile([&](const linalg::ProductTile& tile) { search.take(tile); },
                                 [&](double fraction) {

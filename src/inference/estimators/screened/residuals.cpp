@@ -56,7 +56,7 @@ std::vector<double> scales_of(const PairList& list, const linalg::CodedRows& cod
 }  // namespace
 
 Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
-                       const PartDone& progress) {
+                       const PartProgress& progress) {
   const PairList& list = fit.list;
   std::vector<double> shares = list.by_node(fit.unknowns);
   const double all_leaks = std::reduce(shares.begin(), shares.end());

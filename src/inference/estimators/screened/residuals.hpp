@@ -23,6 +23,6 @@ struct Residuals {
 
 /// Takes one pass over the samples. Collective.
 Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
-                       const PartDone& progress);
+                       const PartProgress& progress);
 
 }  // namespace noise2net::inference

@@ -35,7 +35,7 @@ std::vector<double> summed_by_node(const PairList& list, Term term) {
 
 /// Only the statistic `kSlope` can allow for unequal noise, so only then does the fit.
 ListedFit fit_listed_pairs(const Task& task, const PairList& list, Statistic statistic,
-                           EstimateInfo& workings, const PartDone& progress) {
+                           EstimateInfo& workings, const PartProgress& progress) {
   constexpr double kTolerance = 1e-4;  // the screen makes up for what error is left
   const Correlation& correlation = task.correlation;
   check_memory_for_moments(list);
@@ -98,7 +98,7 @@ std::vector<int> quotas_of(const ListedFit& fit) {
 
 Round run_round(const Task& task, const PairList& list, int number, Statistic statistic) {
   const Correlation& correlation = task.correlation;
-  const auto progress_of = [&](std::string_view what) -> PartDone {
+  const auto progress_of = [&](std::string_view what) -> PartProgress {
     return [&task, name = fmt::format("screen {}, {}", number, what)](double fraction) {
       parallel::Interruption::allow(task.correlation.matrix.comm());
       task.progress(name, fraction);

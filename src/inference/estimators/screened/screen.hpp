@@ -23,12 +23,12 @@ struct Screen {
 /// node. Collective.
 Screen screen_for_partners(const ListedFit& fit, const Residuals& residuals,
                            const StandardErrors& scatter, std::span<const int> quotas,
-                           const PartDone& progress);
+                           const PartProgress& progress);
 
 /// Judges the listed and the polled pairs by `Statistic::kSlope`, and finds no newcomers.
 /// `variances` are those of the nodes. Collective.
 Screen screen_slopes(const ListedFit& fit, const Residuals& residuals,
                      const StandardErrors& scatter, std::span<const double> variances,
-                     const PartDone& progress);
+                     const PartProgress& progress);
 
 }  // namespace noise2net::inference

@@ -19,7 +19,7 @@ struct NextList {
 
 NextList next_list_after(const PairList& list, const Round& round, const Answer& answer) {
   const LinkModel& model = answer.model;
-  const Chance chance(answer.estimate);
+  const ChanceLevel chance(answer.estimate);
   NextList next;
   for (std::size_t at = 0; at < list.size(); ++at) {
     const PairList::Place place = list.places()[at];
@@ -46,7 +46,7 @@ NextList next_list_after(const PairList& list, const Round& round, const Answer&
 
 /// The plain correlations include indirect ones, so their link probabilities are no guide.
 Places worth_fitting(const Estimate& first) {
-  const Chance chance(first);
+  const ChanceLevel chance(first);
   Places pairs;
   first.pairs().for_each([&](const graph::Link& pair) {
     if (!chance.explains(pair)) pairs.push_back({pair.source, pair.target});

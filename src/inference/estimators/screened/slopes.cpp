@@ -4,7 +4,7 @@ namespace noise2net::inference {
 
 Screen screen_slopes(const ListedFit& fit, const Residuals& residuals,
                      const StandardErrors& scatter, std::span<const double> variances,
-                     const PartDone& progress) {
+                     const PartProgress& progress) {
   const int nodes = fit.list.ownership().nodes();
   // The *overlap* of a pair is <x_i r_j> + <r_i x_j>. Removing the mean lowers it by this much.
   const auto level = [&](int i, int j) {

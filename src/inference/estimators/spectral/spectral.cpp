@@ -104,8 +104,8 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
                            tuning::kSparsePenalty * error,
                            true,
                            1e-6};
-  const std::optional<SpreadFit> fit =
-      spread_fit(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
+  const std::optional<DistributedFit> fit =
+      distributed_fit(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
   if (!fit) return std::nullopt;
   std::vector<double> diagonal = diagonal_of(first.comm(), fit->laplacian, first.size());
   for (double& entry : diagonal) entry = std::max(entry, 1.0);

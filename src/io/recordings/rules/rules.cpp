@@ -44,8 +44,8 @@ void name_channels(Table& table) {
 std::string apply_rules(Recording& recording, const RecordingOptions& options, Spool& spool) {
   Table table{recording, options, spool};
   table.measure_trends();
-  // docs/recordings.md describes the rules in this order. The search for `Outages` comes later,
-  // because it needs a pass over all values, which the ranks make together.
+  // docs/reference/recordings.md describes the rules in this order. The search for `Outages` comes
+  // later, because it needs a pass over all values, which the ranks make together.
   join_calendar(table);      // year, month, day and so on make one date
   find_clocks(table);        // unless `time-column` names the time
   find_keys(table);          // unless `segment-by` names them

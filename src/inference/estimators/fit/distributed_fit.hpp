@@ -11,17 +11,18 @@
 namespace noise2net::inference {
 
 /// A `Fit` whose Laplacian stays spread over the ranks.
-struct SpreadFit {
+struct DistributedFit {
   std::vector<linalg::Entry> laplacian;
   linalg::Matrix unconstrained;
   StandardErrors scatter;
   EstimateInfo workings;
 };
 
-/// These two do for a `SpreadFit` what `fit_laplacian` and `as_estimate` do for a `Fit`.
-std::optional<SpreadFit> spread_fit(const Correlation& correlation, const FitChoices& choices,
-                                    const std::function<void(double fraction)>& progress);
-Estimate as_estimate(SpreadFit fit);
+/// These two do for a `DistributedFit` what `fit_laplacian` and `as_estimate` do for a `Fit`.
+std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
+                                              const FitChoices& choices,
+                                              const std::function<void(double fraction)>& progress);
+Estimate as_estimate(DistributedFit fit);
 
 /// Takes a list's moments from the covariance matrix, with the mean over the nodes if it `is_held`.
 /// Requires a list with consecutive nodes on each rank. The arguments must outlive the object.
@@ -67,7 +68,7 @@ void unconstrain(const Correlation& correlation, linalg::SpreadSparse laplacian,
 
 /// Returns the noises, over their mean, that would make the weights of a fit's links more alike.
 /// Empty unless the log weights of links that meet have a covariance above `harmless`. Collective.
-std::vector<double> noises_from_weights(const SpreadFit& fit, const LinkModel& model,
+std::vector<double> noises_from_weights(const DistributedFit& fit, const LinkModel& model,
                                         double harmless);
 
 }  // namespace noise2net::inference
