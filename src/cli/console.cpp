@@ -15,7 +15,7 @@ std::string duration(double seconds) {
   return fmt::format("{:.1f} h", seconds / 3600);
 }
 
-/// A closed standard error must not end the run.
+/// Ignores failures, as a closed standard error must not end the run.
 void write(const std::string& text) {
   std::fputs(text.c_str(), stderr);
 }

@@ -9,14 +9,14 @@
 
 namespace noise2net::cli {
 
-/// Standard error. Progress redraws one line on a terminal, and is a few plain lines in a log.
+/// Prints to standard error. Progress redraws one line on a terminal, and is a few lines in a log.
 class Console {
  public:
-  /// One rank speaks for all.
+  /// `speaks` is true on the one rank that prints for all.
   explicit Console(bool speaks);
 
   void say(std::string_view label, std::string_view message);
-  /// Speaks on any rank, for what the others do not know.
+  /// Prints on any rank, for a message that the other ranks do not have.
   void say_alone(std::string_view label, std::string_view message);
   void progress(std::string_view task, double fraction);
   /// Takes the progress line off the terminal.
@@ -26,7 +26,7 @@ class Console {
  private:
   using Clock = std::chrono::steady_clock;
 
-  std::recursive_mutex mutex_;  ///< as a stop during an estimator is told from another thread
+  std::recursive_mutex mutex_;  ///< a second thread reports a stop during an estimator
   bool speaks_;
   bool on_terminal_;
   bool line_open_ = false;

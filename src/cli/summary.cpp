@@ -14,8 +14,9 @@ namespace {
 
 using text::counted;
 
-std::string line(std::string_view label, std::string_view content) {
-  return fmt::format("{:<10}{}\n", label, content);
+template <class... Args>
+std::string line(std::string_view label, fmt::format_string<Args...> format, Args&&... args) {
+  return fmt::format("{:<10}{}\n", label, fmt::format(format, std::forward<Args>(args)...));
 }
 
 std::string describe(const study::Experiment& experiment) {
@@ -25,22 +26,20 @@ std::string describe(const study::Experiment& experiment) {
   const std::string noise = settings.noise_max
                                 ? fmt::format("{} to {}", settings.noise, *settings.noise_max)
                                 : fmt::format("{}", settings.noise);
-  return line("Network", fmt::format("{}: {} nodes, {}{}{}", experiment.options.network,
-                                     graph.nodes(), counted(std::ssize(graph.links), "link"),
-                                     graph.directed ? ", directed" : "",
-                                     experiment.options.recipe.weighted ? ", weighted" : "")) +
-         line("Dynamics", fmt::format("{}, coupling {}, noise {}, seed {}", settings.model,
-                                      settings.coupling, noise, settings.seed)) +
-         line("Samples",
-              fmt::format("{} from {}; interval {:.4g}, dt {:.4g}, burn-in {:.4g}",
-                          schedule.times * settings.replicas, counted(settings.replicas, "replica"),
-                          schedule.interval, schedule.dt, schedule.burn_in()));
+  return line("Network", "{}: {} nodes, {}{}{}", experiment.options.network, graph.nodes(),
+              counted(std::ssize(graph.links), "link"), graph.directed ? ", directed" : "",
+              experiment.options.recipe.weighted ? ", weighted" : "") +
+         line("Dynamics", "{}, coupling {}, noise {}, seed {}", settings.model, settings.coupling,
+              noise, settings.seed) +
+         line("Samples", "{} from {}; interval {:.4g}, dt {:.4g}, burn-in {:.4g}",
+              schedule.times * settings.replicas, counted(settings.replicas, "replica"),
+              schedule.interval, schedule.dt, schedule.burn_in());
 }
 
 std::string describe_stop(const study::RunReport& report) {
   if (!report.target_reached) return "";
   const double target = report.experiment.options.stopping.target_errors;
-  return line("Stopped",
+  return line("Stopped", "{}",
               *report.target_reached
                   ? fmt::format("as the rule auto expects fewer than {:g} wrong links", target)
                   : worded("at `max-samples`, short of the target of {:g} wrong links", target));
@@ -95,19 +94,17 @@ std::string_view explain(inference::CommonMode mode) {
 
 std::string describe(const inference::EstimateInfo& workings) {
   const inference::Estimator& estimator = inference::estimator_called(workings.estimator);
-  std::string text =
-      line("Estimator", fmt::format("{}: {}", estimator.name, estimator.summary(workings)));
+  std::string text = line("Estimator", "{}: {}", estimator.name, estimator.summary(workings));
   if (workings.solver.empty()) return text;
-  return text + line("Inverse", fmt::format("{}: rank {}, residual {:.1e}", workings.solver,
-                                            workings.rank, workings.residual));
+  return text + line("Inverse", "{}: rank {}, residual {:.1e}", workings.solver, workings.rank,
+                     workings.residual);
 }
 
 std::string describe_noise(std::vector<double> noise, bool relative) {
   std::erase(noise, 0);  // of channels that took no part
   if (noise.empty()) return "";
-  return line("Noise",
-              fmt::format("from {:.3g} to {:.3g} at the nodes{}", std::ranges::min(noise),
-                          std::ranges::max(noise), relative ? ", relative to the mean" : ""));
+  return line("Noise", "from {:.3g} to {:.3g} at the nodes{}", std::ranges::min(noise),
+              std::ranges::max(noise), relative ? ", relative to the mean" : "");
 }
 
 std::string_view explain_units(std::string_view units) {
@@ -118,17 +115,17 @@ std::string_view explain_units(std::string_view units) {
 std::string describe(const inference::ModelCheck& check, bool has_samples) {
   using enum inference::ModelCheck::Verdict;
   std::string text =
-      line("Check",
+      line("Check", "{}",
            check.verdict == kPassed
                ? "passed: the data agrees with diffusive coupling under white, independent noise"
            : check.failed()
                ? "failed: the data does not fit diffusive coupling under white, independent noise"
            : has_samples ? "unknown: there are no segments long enough to test the model on"
                          : "unknown: a covariance matrix alone cannot confirm the model");
-  for (const std::string& cause : check.causes) text += line("Cause", cause);
-  if (!check.remedy.empty()) text += line("Remedy", check.remedy);
+  for (const std::string& cause : check.causes) text += line("Cause", "{}", cause);
+  if (!check.remedy.empty()) text += line("Remedy", "{}", check.remedy);
   if (!check.common_inputs.empty()) {
-    text += line("Inputs", counted(std::ssize(check.common_inputs), "common input") + " found");
+    text += line("Inputs", "{} found", counted(std::ssize(check.common_inputs), "common input"));
   }
   return text;
 }
@@ -136,24 +133,20 @@ std::string describe(const inference::ModelCheck& check, bool has_samples) {
 std::string describe(const inference::LinkSelection& cut, const inference::ModelCheck& check) {
   const auto repulsive =
       std::ranges::count_if(cut.links, [](auto link) { return link.weight < 0; });
-  std::string text = line(
-      "Links",
-      fmt::format("{} found by {}{}; expected{}: {:.2f} false, {:.2f} missed", cut.links.size(),
-                  cut.rule, repulsive > 0 ? fmt::format(", {} of them repulsive", repulsive) : "",
-                  check.failed() ? " at least" : "", cut.expected_false_links,
-                  cut.expected_missed_links));
+  std::string text =
+      line("Links", "{} found by {}{}; expected{}: {:.2f} false, {:.2f} missed", cut.links.size(),
+           cut.rule, repulsive > 0 ? fmt::format(", {} of them repulsive", repulsive) : "",
+           check.failed() ? " at least" : "", cut.expected_false_links, cut.expected_missed_links);
   if (!check.repeatability) return text;
-  return text +
-         line("Repeats",
-              fmt::format(
-                  "{:.0f}% of the links that one half of the record gives recur in the other",
-                  100 * never_rounded_up(*check.repeatability, 2)));
+  return text + line("Repeats",
+                     "{:.0f}% of the links that one half of the record gives recur in the other",
+                     100 * never_rounded_up(*check.repeatability, 2));
 }
 
 std::string describe(const study::Analysis& analysis) {
   const inference::LinkSelection& cut = analysis.findings.chosen();
   const std::string& units = analysis.workings.units;
-  return describe(analysis.workings) + line("Weights", explain_units(units)) +
+  return describe(analysis.workings) + line("Weights", "{}", explain_units(units)) +
          describe_noise(analysis.node_noise, units == "relative") + '\n' +
          draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) + '\n' +
          describe(cut, analysis.check);
@@ -164,11 +157,9 @@ std::string describe(std::span<const study::PhaseTime> times, int ranks, int tea
   for (const study::PhaseTime& time : times) {
     parts.push_back(fmt::format("{} {:.2f}", time.phase, time.seconds));
   }
-  return line("Time", fmt::format("{:.2f} s on {}{} ({})", study::total_seconds(times),
-                                  counted(ranks, "rank"),
-                                  teams > 1 ? fmt::format(" in {} teams", teams) : "",
-                                  dynamics::simd_target())) +
-         line("", fmt::format("{}", fmt::join(parts, ", ")));
+  return line("Time", "{:.2f} s on {}{} ({})", study::total_seconds(times), counted(ranks, "rank"),
+              teams > 1 ? fmt::format(" in {} teams", teams) : "", dynamics::simd_target()) +
+         line("", "{}", fmt::join(parts, ", "));
 }
 
 }  // namespace
@@ -176,8 +167,9 @@ std::string describe(std::span<const study::PhaseTime> times, int ranks, int tea
 std::string describe_files(const study::Options& options) {
   std::vector<std::string> files{options.output, options.edges, options.table};
   std::erase(files, "");
-  return line("Saved", files.empty() ? worded("nothing; add `output FILE.h5` to keep the result")
-                                     : fmt::format("{}", fmt::join(files, ", ")));
+  return line("Saved", "{}",
+              files.empty() ? worded("nothing; add `output FILE.h5` to keep the result")
+                            : fmt::format("{}", fmt::join(files, ", ")));
 }
 
 double never_rounded_up(double rate, int decimals) {
@@ -191,14 +183,12 @@ std::string summarise(const study::RunReport& report, int ranks) {
 
 std::string summarise(const study::InferReport& report, const study::Options& options, int ranks) {
   const study::InputReport& input = report.input;
-  std::string text =
-      line("Nodes", fmt::format("{}: {}", input.names.size(), text::first_few(input.names)));
+  std::string text = line("Nodes", "{}: {}", input.names.size(), text::first_few(input.names));
   if (input.samples > 0) {
-    text +=
-        line("Samples", fmt::format("{} in {}", input.samples, counted(input.segments, "segment")));
+    text += line("Samples", "{} in {}", input.samples, counted(input.segments, "segment"));
   }
-  for (const std::string& note : input.notes) text += line("Input", note);
-  text += line("Model", explain(report.analysis.workings.common_mode));
+  for (const std::string& note : input.notes) text += line("Input", "{}", note);
+  text += line("Model", "{}", explain(report.analysis.workings.common_mode));
   text += describe(report.analysis.check, input.samples > 0);
   return text + describe(report.analysis) + describe(report.times, ranks, input.teams) +
          describe_files(options);
@@ -211,41 +201,40 @@ std::string summarise(const study::SimulationReport& report, int ranks) {
 
 std::string summarise(const study::Forecast& forecast, const study::Options& options) {
   const study::Job& job = forecast.job;
+  const bool may_grow = job.simulates && options.stops_by_itself();
   std::string text =
-      line("Dry run", fmt::format("{} nodes and {}{:.0f} samples on {}", job.nodes,
-                                  job.simulates && options.stops_by_itself() ? "perhaps " : "",
-                                  job.samples, counted(forecast.ranks, "rank"))) +
-      line("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
+      line("Dry run", "{} nodes and {}{:.0f} samples on {}", job.nodes, may_grow ? "perhaps " : "",
+           job.samples, counted(forecast.ranks, "rank")) +
+      line("Memory", "{} per rank at most", text::in_bytes(forecast.bytes_per_rank));
   const double least = study::least_bytes_per_rank(options, job, forecast.ranks);
   if (least < forecast.bytes_per_rank) {
-    text += line("", text::in_bytes(least) +
-                         " for the first estimate; remedies that do not fit are skipped");
+    text += line("", "{} for the first estimate; remedies that do not fit are skipped",
+                 text::in_bytes(least));
   }
   if (!options.teams) {
-    text += line("", worded("for one team; `teams auto` takes more only if they fit"));
+    text += line("", "{}", worded("for one team; `teams auto` takes more only if they fit"));
   }
-  if (job.simulates && options.stops_by_itself()) {
-    text += line("Samples",
+  if (may_grow) {
+    text += line("Samples", "{}",
                  worded("may grow up to `max-samples`, and the work for the correlation too"));
   }
   if (job.infers) {
     const study::Plan plan = study::plan_of(options);
-    text += line("Work", plan.costs().describe_work(plan, forecast.correlation_flops,
-                                                    forecast.estimator_flops));
+    text += line(
+        "Work", "{}",
+        plan.costs().describe_work(plan, forecast.correlation_flops, forecast.estimator_flops));
   }
-  text += line("File", text::in_bytes(forecast.file_bytes));
+  text += line("File", "{}", text::in_bytes(forecast.file_bytes));
   if (!options.checkpoint.path.empty()) {
-    text += line("Saves", fmt::format("{} every {:g} s, or less often if a save is slow",
-                                      text::in_bytes(study::checkpoint_bytes(options, job.nodes)),
-                                      options.checkpoint.every));
+    text +=
+        line("Saves", "{} every {:g} s, or less often if a save is slow",
+             text::in_bytes(study::checkpoint_bytes(options, job.nodes)), options.checkpoint.every);
   }
   const double bytes = study::bytes_per_rank(options, job, forecast.suggested_ranks);
-  text += line("Ranks", fmt::format("{} suggested, with {} each{}", forecast.suggested_ranks,
-                                    text::in_bytes(bytes),
-                                    bytes > study::kUsualBytesPerRank
-                                        ? "; more ranks would not bring that down to 2 GB"
-                                        : ""));
-  return forecast.refusal ? text + line("Refused", *forecast.refusal) : text;
+  text += line(
+      "Ranks", "{} suggested, with {} each{}", forecast.suggested_ranks, text::in_bytes(bytes),
+      bytes > study::kUsualBytesPerRank ? "; more ranks would not bring that down to 2 GB" : "");
+  return forecast.refusal ? text + line("Refused", "{}", *forecast.refusal) : text;
 }
 
 }  // namespace noise2net::cli

@@ -9,14 +9,13 @@ namespace noise2net::cli {
 
 std::string summarise(const study::RunReport& report, int ranks);
 std::string summarise(const study::SimulationReport& report, int ranks);
-
 std::string summarise(const study::InferReport& report, const study::Options& options, int ranks);
 std::string summarise(const study::SweepTable& table, const study::Options& options);
 std::string summarise(const study::Forecast& forecast, const study::Options& options);
 
 std::string describe_files(const study::Options& options);
 
-/// A rate for printing: only a perfect one shows as 1.
+/// Returns a rate that prints as 1, with so many decimals, only if it is exactly 1.
 double never_rounded_up(double rate, int decimals);
 
 }  // namespace noise2net::cli

@@ -2,7 +2,6 @@
 
 #include <filesystem>
 
-#include "noise2net/text/fields.hpp"
 #include "parallel/deliver.hpp"
 #include "study/files/definition.hpp"
 

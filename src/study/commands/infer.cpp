@@ -30,25 +30,28 @@ std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const 
 }
 
 Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, const Plan& plan,
-                    const Conditioning& conditioning, const Options& given,
-                    const Observer& observer, PhaseClock& clock) {
+                    bool phases, const Options& given, const Observer& observer,
+                    PhaseClock& clock) {
   if (stream.names().size() < 2) {
-    std::string reason = "two are the least";
-    for (const Note& note : stream.notes().items()) {
-      if (note.kind != NoteKind::kColumnsSetAside) continue;
-      reason = note.text;
-      break;
-    }
+    const std::vector<Note> notes = stream.notes().items();
+    const auto reason = std::ranges::find(notes, NoteKind::kColumnsSetAside, &Note::kind);
     throw bad_input("the recording has {} ({}); if the nodes are its rows, pass `transpose`",
-                    text::counted(std::ssize(stream.names()), "channel"), reason);
+                    text::counted(std::ssize(stream.names()), "channel"),
+                    reason != notes.end() ? reason->text : "two are the least");
   }
+  // Phases are taken to be in radians, until a survey shows otherwise.
+  const Conditioning conditioning{
+      .reject_outliers = given.infer.reject_outliers,
+      .detrend = given.infer.detrend,
+      .standardise = given.infer.standardise,
+      .period = phases ? std::optional(inference::kTurn) : std::nullopt};
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
   if (covariance) return std::move(*covariance);
   return observe_series(grid, stream, given, plan, conditioning, observer, clock);
 }
 
-/// What the user says wins over what a file of ours knows.
+/// Returns what is known of the recording. The options override the attributes of `own`.
 inference::RecordingInfo circumstances_of(const Options& given, Inverse inverse,
                                           const OwnFile& own) {
   inference::RecordingInfo known{{}, own.interval, own.phases, own.measurement_noise, inverse};
@@ -71,10 +74,8 @@ io::Attributes describe(const Options& options, const inference::RecordingInfo& 
   io::Attributes attributes =
       attributes_of(options, std::array{Topic::kRecording, Topic::kTruth, Topic::kInference});
   attributes.emplace_back("files", fmt::format("{}", fmt::join(paths, "\n")));
-  if (known.scale) {
-    attributes.insert(attributes.end(),
-                      {{"coupling", known.scale->coupling}, {"noise", known.scale->noise}});
-  }
+  if (known.scale) attributes.emplace_back("coupling", known.scale->coupling);
+  if (known.scale) attributes.emplace_back("noise", known.scale->noise);
   if (known.interval) attributes.emplace_back("interval", *known.interval);
   return attributes;
 }
@@ -106,8 +107,7 @@ std::optional<Note> dependence_warning(const Observation& observation,
   if (estimate.dependent_nodes.empty()) return std::nullopt;
   const std::vector<std::string> names =
       picked(observation.report.names, picked(observation.nodes, estimate.dependent_nodes));
-  // If most channels are dependent, none is to blame, and leaving one out would not undo the
-  // mixing.
+  // If most channels are dependent, none is to blame, and leaving one out would not help.
   if (names.size() > 3 && 2 * names.size() > observation.nodes.size()) {
     return Note(NoteKind::kDependentChannels,
                 "the channels have fewer dimensions than their number, as after a component was "
@@ -136,11 +136,11 @@ std::optional<Note> drift_warning(const Observation& observation, const inferenc
   return warning ? std::optional(Note(NoteKind::kDrift, "{}", *warning)) : std::nullopt;
 }
 
-/// Every answer passes through here, from a recording or from a saved result.
+/// Selects the links and writes the files, for a recording or a saved result alike.
 InferReport conclude(const Observation& observation, const inference::Answer& answer,
                      std::optional<inference::Scale> scale,
                      const std::optional<graph::Graph>& truth, const std::string& rule,
-                     io::Attributes attributes, ResultFiles& files, const Observer& observer,
+                     const io::Attributes& attributes, ResultFiles& files, const Observer& observer,
                      PhaseClock& clock) {
   const InputReport& input = observation.report;
   const auto nodes = static_cast<int>(input.names.size());
@@ -152,18 +152,17 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
   files.write_matrices(observation.correlation, answer.estimate, embedding);
   clock.charge("output");
 
-  io::Attributes own = provenance("infer", observation.correlation.comm(), clock.times());
-  own.insert(own.end(), {{"nodes", nodes},
-                         {"samples", input.samples},
-                         {"segments", input.segments},
-                         {"teams", input.teams},
-                         {"threshold_rule", rule}});
-  for (auto& attribute : attributes) {
-    if (std::ranges::count(own, attribute.first, &io::Attributes::value_type::first) == 0) {
-      own.push_back(std::move(attribute));
+  files.finish(analysis, input.names, known, input, [&](io::Hdf5File& file) {
+    file.write(provenance("infer", observation.correlation.comm(), clock.times()));
+    file.write({{"nodes", nodes},
+                {"samples", input.samples},
+                {"segments", input.segments},
+                {"teams", input.teams},
+                {"threshold_rule", rule}});
+    for (const auto& attribute : attributes) {
+      if (!file.attribute(attribute.first)) file.write({attribute});
     }
-  }
-  files.finish(analysis, input.names, known, own, input);
+  });
   clock.charge("output");
   return {input, std::move(analysis), clock.times()};
 }
@@ -214,7 +213,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   std::vector<std::string> inputs(paths.begin(), paths.end());
   inputs.push_back(given.infer.truth);
   check_paths(comm, outputs, inputs, observer);
-  { const ResultFiles trial(comm, outputs, plan, 0); }  // before a long recording is read
+  { const ResultFiles trial(comm, outputs, plan, 0); }  // fails before a long recording is read
 
   const linalg::Grid grid(comm);
   const OwnFile own = inspect_files(comm, paths, given.infer.recording.dataset, estimator);
@@ -231,8 +230,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   const std::optional<graph::Graph> truth =
       truth_for(comm, given, estimator.directed, own, stream.all_names(), stream.names(), observer);
   clock.charge("reading");
-  Observation observation =
-      observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
+  Observation observation = observe(grid, stream, plan, known.phases, given, observer, clock);
   ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
   if (own.blurs_lags && estimator.uses_lags) {
     observation.report.warnings.add(
@@ -266,9 +264,8 @@ Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std:
   Options used = options;
   used.infer.phases = options.infer.phases || own.phases;
   used.method = inference::suited_to(options.method, own.measurement_noise);
-  return forecast(comm, used,
-                  {static_cast<int>(stream.names().size()), static_cast<double>(stream.samples()),
-                   false, true});
+  const auto nodes = static_cast<int>(stream.names().size());
+  return forecast(comm, used, {nodes, static_cast<double>(stream.samples()), false, true});
 }
 
 }  // namespace noise2net::study

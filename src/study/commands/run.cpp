@@ -4,7 +4,6 @@
 
 #include "noise2net/io/series_writer.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "noise2net/version.hpp"
 #include "study/checkpoints/run_checkpoint.hpp"
@@ -18,12 +17,6 @@
 
 namespace noise2net::study {
 namespace {
-
-io::Attributes describe(const Experiment& experiment, io::Attributes attributes) {
-  const io::Attributes options = attributes_of(experiment.options, kSimulationTopics);
-  attributes.insert(attributes.end(), options.begin(), options.end());
-  return attributes;
-}
 
 void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
   if (!experiment.options.dynamics.noise_max) return;
@@ -105,9 +98,8 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   const Outcome outcome =
       simulate_and_estimate(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr,
                             screens ? &*screens : nullptr, watch, observer, clock);
-  dynamics::Settings& settings = experiment.options.dynamics;
   experiment.schedule.times = outcome.times;
-  settings.samples = outcome.times * settings.replicas;
+  experiment.options.dynamics.samples = outcome.times * options.dynamics.replicas;
   Analysis analysis = analyse(outcome.correlation, outcome.answer, plan.method.threshold,
                               circumstances_of(experiment).scale, {}, &experiment.graph, observer);
   clock.charge("threshold");
@@ -115,16 +107,15 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   files->write_matrices(outcome.correlation, outcome.answer.estimate);
   watch.end();  // a job that is abandoned must not have left a result
   clock.charge("output");
-  io::Attributes attributes = describe(experiment, provenance("run", comm, clock.times()));
-  for (const io::Attributes& more :
-       {attributes_of(experiment.options, std::array{Topic::kInference}), outcome.counters}) {
-    attributes.insert(attributes.end(), more.begin(), more.end());
-  }
-  if (outcome.target_reached) {
-    attributes.emplace_back("target_reached", std::int64_t{*outcome.target_reached});
-  }
-  files->finish(analysis, experiment.graph.names, &experiment.graph, attributes, {},
-                [&](io::Hdf5File& file) { write_true_noise(file, experiment); });
+  files->finish(analysis, experiment.graph.names, &experiment.graph, {}, [&](io::Hdf5File& file) {
+    file.write(provenance("run", comm, clock.times()));
+    file.write(attributes_of(experiment.options, kComputationTopics));
+    file.write(outcome.counters);
+    if (const auto reached = outcome.target_reached) {
+      file.write({{"target_reached", std::int64_t{*reached}}});
+    }
+    write_true_noise(file, experiment);
+  });
   if (screens) screens->remove();
   clock.charge("output");
   return {std::move(experiment), std::move(analysis), clock.times(), outcome.teams,
@@ -168,7 +159,8 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   writer.close();
   parallel::on_root(comm, [&] {
     io::Hdf5File file = io::Hdf5File::open_to_write(output.temporary());
-    file.write(describe(experiment, provenance("series", comm, clock.times())));
+    file.write(provenance("series", comm, clock.times()));
+    file.write(attributes_of(experiment.options, kSimulationTopics));
     file.write(
         {{"phases", std::int64_t{experiment.model.is_phase}}, {"teams", ensemble.teams().count()}});
     file.write("node_names", graph.names);

@@ -4,7 +4,7 @@
 
 namespace noise2net::study {
 
-/// What a sweep does for its runs, and wants of them.
+/// What a sweep gives each of its runs, and the callbacks by which it follows them.
 struct SweepServices {
   /// The network, which only the root has read, as other hosts may not see it. Null if generated.
   const graph::Graph* network = nullptr;

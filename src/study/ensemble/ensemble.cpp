@@ -50,7 +50,7 @@ Ensemble::Ensemble(const parallel::Communicator& comm, const Experiment& experim
   form_teams(comm, teams);
 }
 
-/// A single team must have its partition already, which choosing the number of teams needs too.
+/// With one team, `ownership_` must be set already: choosing the number of teams needs it too.
 void Ensemble::form_teams(const parallel::Communicator& comm, int count) {
   teams_.emplace(comm, count);
   replicas_ = teams_->share(all_replicas());
@@ -61,7 +61,16 @@ void Ensemble::form_teams(const parallel::Communicator& comm, int count) {
   teams_->attempt([&] { ownership_ = graph::partition(teams_->team(), experiment_->graph); });
   teams_->meet();
   joined_ = parallel::consecutive_ownership(comm, ownership_.nodes());
-  plan_joining();
+  slots_by_node_.resize(ownership_.owned.size());
+  std::iota(slots_by_node_.begin(), slots_by_node_.end(), 0);
+  std::ranges::sort(slots_by_node_, {}, [&](std::size_t slot) { return ownership_.owned[slot]; });
+  sent_.counts.resize(teams_->all().size());
+  for (const std::size_t slot : slots_by_node_) {
+    const int node = ownership_.owned[slot];
+    sent_.items.push_back({node, replicas_});
+    ++sent_.counts[joined_.owner[node]];
+  }
+  received_ = parallel::all_to_all(teams_->all(), sent_);
 }
 
 dynamics::Simulation Ensemble::start(const dynamics::Schedule& schedule, parallel::Range replicas) {
@@ -90,19 +99,6 @@ io::Attributes Ensemble::counters(const dynamics::Integrator& integrator) const 
   return {{"teams", teams_->count()},
           {"edge_cut", parallel::reduced(all, cut, parallel::Reduction::kMax)},
           {"halo_bytes_per_step", parallel::reduced(all, bytes, parallel::Reduction::kSum)}};
-}
-
-void Ensemble::plan_joining() {
-  slots_by_node_.resize(ownership_.owned.size());
-  std::iota(slots_by_node_.begin(), slots_by_node_.end(), 0);
-  std::ranges::sort(slots_by_node_, {}, [&](std::size_t slot) { return ownership_.owned[slot]; });
-  sent_.counts.resize(teams_->all().size());
-  for (const std::size_t slot : slots_by_node_) {
-    const int node = ownership_.owned[slot];
-    sent_.items.push_back({node, replicas_});
-    ++sent_.counts[joined_.owner[node]];
-  }
-  received_ = parallel::all_to_all(teams_->all(), sent_);
 }
 
 /// A rank without nodes has no row to measure, so the length is taken from the others.

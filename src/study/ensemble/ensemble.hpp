@@ -47,7 +47,7 @@ class Ensemble {
   /// These two turn [owned node][any][replica] of each team into joined rows, and back.
   std::vector<double> join(std::span<const double> rows) const;
   std::vector<double> split(std::span<const double> joined) const;
-  /// The same for [owned node][any] that are sums over replicas. The first team takes them back.
+  /// These two do so for [owned node][any] of sums over replicas, which only team 0 gets back.
   std::vector<double> join_sums(std::span<const double> rows) const;
   std::vector<double> split_sums(std::span<const double> joined) const;
 
@@ -59,7 +59,6 @@ class Ensemble {
   };
 
   void form_teams(const parallel::Communicator& comm, int count);
-  void plan_joining();
   std::size_t row_length(std::size_t values, std::size_t rows) const;
   std::size_t first_joined(const Piece& piece, std::size_t depth) const;
 

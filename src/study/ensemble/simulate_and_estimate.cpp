@@ -1,11 +1,68 @@
 #include "study/ensemble/simulate_and_estimate.hpp"
 
-#include "study/ensemble/sampling.hpp"
+#include "study/ensemble/simulation_source.hpp"
 #include "study/ensemble/stages.hpp"
 #include "study/pipeline/analysis.hpp"
 
 namespace noise2net::study {
 namespace {
+
+/// Returns the sums that `plan` needs. A checkpoint's lag is kept, and need not be chosen again.
+inference::SumsRequest sums_for(Plan plan, const RunCheckpoint* checkpoint) {
+  if (checkpoint != nullptr && plan.lags() > 0 && !plan.method.lag) {
+    plan.method.lag = checkpoint->saved_lag();
+  }
+  return plan.sums();
+}
+
+/// The state of a run's pass over its samples. Its members are collective.
+struct Sampling {
+  SimulationSource& source;
+  RunCheckpoint* checkpoint;
+  PhaseClock& clock;
+  inference::SampleChain chain;
+  /// The last pass has a simulation of its own, which stages extend and checkpoints save.
+  std::optional<dynamics::Simulation> simulation{};
+  bool goes_in_stages = false;
+
+  /// Returns where the stage ends, in samples of each replica.
+  std::int64_t times() const { return simulation->schedule().times; }
+
+  /// Does the passes that come before the sums, and then goes on from the checkpoint, if any. The
+  /// first stage ends at `first_times` samples of each replica, unless the checkpoint is later.
+  void start(std::int64_t first_times) {
+    clock.charge("network");
+    for (; chain.sums() == nullptr; chain.next_pass()) {
+      source.for_each({chain.task(), {.times = {0, chain.times_needed()}}},
+                      [&](const parallel::Stretch& stretch) { chain.add(stretch.panel); });
+      clock.charge("survey");
+    }
+    Ensemble& ensemble = source.ensemble();
+    simulation.emplace(ensemble.start(ensemble.experiment().schedule));
+    goes_in_stages = first_times < ensemble.experiment().schedule.times;
+    simulation->sample_until(first_times);
+    if (checkpoint != nullptr) checkpoint->attach(ensemble, *simulation, *chain.sums());
+    clock.charge("network");
+  }
+
+  /// Simulates to the end of the stage.
+  void finish_stage() {
+    const std::int64_t samples = times() * source.extent().segments;
+    const std::string task =
+        goes_in_stages ? fmt::format("simulating up to {} samples", samples) : "simulating";
+    const auto sum = [&](const parallel::Panel& panel) {
+      clock.charge("integration");
+      chain.add(panel);
+      clock.charge("correlation");
+    };
+    source.run(*simulation, task, sum, [&] {
+      clock.charge("correlation");  // the wait for the other teams
+      if (checkpoint == nullptr) return;
+      checkpoint->after_panel();
+      clock.charge("checkpoint");
+    });
+  }
+};
 
 /// The sums at the end of a stage, and the answer that they give.
 struct StageResult {
@@ -35,13 +92,16 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
   const Options& options = experiment.options;
   const inference::RecordingInfo known = circumstances_of(experiment);
   const std::int64_t most = experiment.schedule.times;
-  const Stages stages(options.stopping, experiment.graph.nodes(), options.dynamics.replicas, most);
+  const Stages stages{options.stopping.target_errors, most};
   SimulationSource source(Ensemble(grid.comm(), experiment, /*infers=*/true, observer), observer);
   inference::Preparation preparation;
   if (known.phases) preparation.conditioning.period = inference::kTurn;
-  std::optional<Sampling> sampling;
-  sampling.emplace(grid, source, plan, preparation,
-                   options.stops_by_itself() ? stages.first(plan) : most, checkpoint, clock);
+  std::unique_ptr<Sampling> sampling(new Sampling{
+      source,
+      checkpoint,
+      clock,
+      {grid, source.teams().team(), source.ownership(), sums_for(plan, checkpoint), preparation}});
+  sampling->start(options.stops_by_itself() ? stages.first(plan, experiment) : most);
   const Plan for_checks = Stages::for_checks(plan, !options.dynamics.noise_max);
   const Observer silent;
   std::optional<StageResult> stage;
@@ -49,7 +109,7 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
     watch.begin(
         fmt::format("a record of {} samples", sampling->times() * options.dynamics.replicas));
     stage = inference::if_data_allows([&] {
-      inference::Correlation sums = sampling->sums().so_far();
+      inference::Correlation sums = sampling->chain.sums()->so_far();
       inference::Answer answer =
           inference::estimate_network({sums, for_checks, known, silent.progress, nullptr, screens});
       return StageResult{std::move(sums), std::move(answer)};
@@ -59,20 +119,21 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
     if (!next) break;
     watch.end_check();
     stage.reset();
-    sampling->extend(*next);
+    sampling->simulation->sample_until(*next);
   }
 
   inference::Correlation correlation =
-      stage ? std::move(stage->correlation) : std::move(sampling->sums()).finish();
+      stage ? std::move(stage->correlation) : std::move(*sampling->chain.sums()).finish();
   const std::int64_t times = sampling->times();
-  io::Attributes counters = sampling->counters();
-  sampling.reset();
+  io::Attributes counters = source.ensemble().counters(sampling->simulation->integrator());
+  sampling.reset();  // frees its memory for the estimator
   source.end_at(times);
   clock.charge("correlation");
   if (!stage) watch.begin();
   std::optional<inference::Answer> first;
-  if (stage && !parallel::any(grid.comm(), !is_final(stage->answer, plan)))
+  if (stage && !parallel::any(grid.comm(), !is_final(stage->answer, plan))) {
     first = std::move(stage->answer);
+  }
   stage.reset();
   const inference::Replay replay{grid, source, preparation};
   inference::Answer answer = solve({correlation, plan, known, observer.progress, &replay, screens},

@@ -10,7 +10,7 @@ namespace noise2net::study {
 struct Outcome {
   inference::Correlation correlation;
   inference::Answer answer;
-  std::int64_t times;  ///< samples of each replica
+  std::int64_t times;  ///< number of samples of each replica
   std::optional<bool> target_reached;
   int teams;
   io::Attributes counters;

@@ -6,34 +6,33 @@
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::study {
+namespace {
 
-Stages::Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t most_times)
-    : target_(stopping.target_errors),
-      nodes_(nodes),
-      replicas_(replicas),
-      most_times_(most_times) {}
-
-// Stages end on a coarse grid, so that rounding in the sums, which depends on the ranks, moves no
-// stage.
-std::int64_t Stages::rounded(double times) const {
+/// Rounds the end of a stage up to a coarse grid, so that rounding errors in the sums, which depend
+/// on the ranks, move no stage.
+std::int64_t rounded(double times, std::int64_t most_times) {
   constexpr double kStepsInOctave = 8;
   const double on_grid = std::exp2(std::ceil(std::log2(times) * kStepsInOctave) / kStepsInOctave);
-  return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times_)));
+  return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times)));
 }
 
-std::int64_t Stages::first(const Plan& plan) const {
+}  // namespace
+
+std::int64_t Stages::first(const Plan& plan, const Experiment& experiment) const {
   constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
-  return rounded(std::max(plan.costs().first_stage(nodes_) / replicas_, kFewestTimes));
+  const double samples = plan.costs().first_stage(experiment.graph.nodes());
+  return rounded(std::max(samples / experiment.options.dynamics.replicas, kFewestTimes),
+                 most_times);
 }
 
 bool Stages::is_clear(const inference::Answer& answer) const {
   // Without links, or with a warning, the expected errors mean nothing.
   const bool may_be_clear = answer.model.sees_links() && answer.estimate.warnings.empty() &&
-                            answer.model.outlook().errors < 2 * target_;
+                            answer.model.outlook().errors < 2 * target;
   const parallel::Communicator& comm = answer.estimate.comm();
   if (parallel::any(comm, !may_be_clear)) return false;
   const inference::LinkSelection cut = inference::links_of(answer);
-  return !parallel::any(comm, cut.expected_false_links + cut.expected_missed_links >= target_);
+  return !parallel::any(comm, cut.expected_false_links + cut.expected_missed_links >= target);
 }
 
 std::optional<std::int64_t> Stages::next(std::int64_t times,
@@ -49,11 +48,12 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
       constexpr double kMargin = 1.2;
       constexpr double kMostForWeakLinks = 2.5;
       return std::max(
-          *answer->model.factor_for_errors(target_ / 2),
-          std::min(kMargin * answer->model.outlook().errors / target_, kMostForWeakLinks));
+          *answer->model.factor_for_errors(target / 2),
+          std::min(kMargin * answer->model.outlook().errors / target, kMostForWeakLinks));
     });
   }
-  return rounded(static_cast<double>(times) * std::clamp(growth, kLeastGrowth, kMostGrowth));
+  return rounded(static_cast<double>(times) * std::clamp(growth, kLeastGrowth, kMostGrowth),
+                 most_times);
 }
 
 Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {

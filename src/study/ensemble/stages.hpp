@@ -1,7 +1,5 @@
 #pragma once
 
-#include <optional>
-
 #include "noise2net/study/experiment.hpp"
 #include "study/options/settings.hpp"
 
@@ -10,12 +8,12 @@ namespace noise2net::study {
 /// Decides how long a run simulates. A run that stops by itself goes in growing *stages*, and
 /// checks the answer after each. It sees only the samples, never the network. Lengths are in
 /// samples of each replica.
-class Stages {
- public:
-  Stages(const Stopping& stopping, int nodes, int replicas, std::int64_t most_times);
+struct Stages {
+  double target;            ///< a run stops once it expects fewer wrong links than this
+  std::int64_t most_times;  ///< where the last stage ends at the latest
 
   /// Returns where the first stage ends.
-  std::int64_t first(const Plan& plan) const;
+  std::int64_t first(const Plan& plan, const Experiment& experiment) const;
   /// Returns where the next stage should end, or nothing if the `answer` from `times` samples is
   /// clear. `answer` is null if the estimator has failed. Collective.
   std::optional<std::int64_t> next(std::int64_t times, const inference::Answer* answer) const;
@@ -24,14 +22,6 @@ class Stages {
 
   /// Returns the plan with the cheapest steps that say as much about the errors.
   static Plan for_checks(const Plan& plan, bool noise_is_equal);
-
- private:
-  std::int64_t rounded(double times) const;
-
-  double target_;
-  int nodes_;
-  int replicas_;
-  std::int64_t most_times_;
 };
 
 }  // namespace noise2net::study

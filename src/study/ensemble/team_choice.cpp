@@ -28,7 +28,7 @@ constexpr Route kBetweenHosts{5e-6, 1e-9};
 /// One way to form teams.
 struct Layout {
   int teams;
-  int size;  ///< of a team
+  int size;  ///< ranks in a team
   Route within_team;
   Route among_all;
 };

@@ -15,11 +15,11 @@ void check_teams(const Options& options, const Job& job, int ranks);
 // These two return the count that the options ask for, or the fastest if that is left to the
 // program. If they leave it at one, `observer` is told of a clearly faster count. Collective.
 
-/// `owners` are the ranks that the nodes have in one team.
+/// Chooses for a simulation. `owners` has each node's rank if all ranks form one team.
 int teams_for(const parallel::Communicator& comm, const Experiment& experiment, bool infers,
               std::span<const int> owners, const Observer& observer);
 
-/// For recordings that all ranks can read.
+/// Chooses for recordings that all ranks can read.
 int teams_for(const parallel::Communicator& comm, const Options& options, const Job& job,
               const Observer& observer);
 

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "noise2net/io/hdf5.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "parallel/deliver.hpp"
 #include "study/files/own_file.hpp"
 #include "study/files/result_file.hpp"
@@ -33,7 +32,7 @@ std::vector<graph::Link> read_pairs(const io::Hdf5File& file, const std::string&
   return pairs;
 }
 
-/// They must count `pairs` in all.
+/// Reads the tallies of the pairs that are not candidates, which must add up to `pairs`.
 std::vector<inference::Tally> read_tallies(const io::Hdf5File& file, const std::string& path,
                                            std::int64_t pairs) {
   const std::vector<double> table = file.read<double>("candidates/others");

@@ -9,11 +9,11 @@ namespace noise2net::study {
 
 inline constexpr const char* kCandidatesGroup = "candidates";
 
-/// Adds it to the file at `path`.
+/// Adds the group to the file at `path`.
 void write_candidates(const std::string& path, const inference::Correlation& correlation,
                       const inference::Candidates& candidates, io::Embedding embedding);
 
-/// Also gives `correlation` its variances. `embedding` names the nodes that took part.
+/// Reads the group, and sets the variances of `correlation`. `embedding` names the nodes it covers.
 inference::Candidates read_candidates(const std::string& path, io::Embedding embedding,
                                       inference::Correlation& correlation);
 

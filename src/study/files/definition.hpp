@@ -9,18 +9,18 @@
 /// carry theirs, so that parts of different computations are never put together.
 namespace noise2net::study {
 
-/// Stands in a definition for the links of its networks, as a file may change under its name.
+/// Names the digest of the links in a definition, as a network's file may change under its name.
 inline constexpr const char* kNetworkDigest = "network_digest";
 
-/// Of a run's sums: the options that change them, as they were given, and the network.
+/// Defines a run's sums by the options that change them, as they were given, and by the network.
 io::Attributes definition_of_sums(Options options, const graph::Graph& graph);
 
-/// As root attributes, and their names in `/definition`.
+/// A file holds its definition as root attributes, and lists their names in `/definition`.
 void write_definition(io::Hdf5File& file, const io::Attributes& definition);
 io::Attributes read_definition(const io::Hdf5File& file);
 
-/// Such as "`noise` is 2 there and 3 here". What only `here` has must be at its default, as it is
-/// for an option that is newer than `there`.
+/// Returns a text such as "`noise` is 2 there and 3 here", or nothing if the two agree. A missing
+/// option counts as its default, because the file may be older than the option.
 std::optional<std::string> first_difference(const io::Attributes& there,
                                             const io::Attributes& here);
 

@@ -9,7 +9,7 @@
 
 namespace noise2net::study {
 
-/// FNV-1a. Seeds and checkpoints depend on its values, which std::hash would not keep.
+/// The hash FNV-1a. Seeds and checkpoints need stable values, which std::hash does not promise.
 class Digest {
  public:
   void add(std::string_view text) {
@@ -24,7 +24,7 @@ class Digest {
     }
   }
 
-  /// 48 bits, which survive a trip through a spreadsheet.
+  /// Returns 48 bits, few enough for a spreadsheet to hold exactly.
   std::int64_t value() const { return static_cast<std::int64_t>((state_ ^ state_ << 32) >> 16); }
 
  private:

@@ -22,7 +22,7 @@ std::optional<double> number_in(const io::Hdf5File& file, const std::string& att
   return text::parse_number(text_in(file, attribute));
 }
 
-/// Files of release 0.1 lack the kinds.
+/// Reads a list of notes, with their kinds unless the file is from release 0.1.
 Notes read_notes(const io::Hdf5File& file, const std::string& singular) {
   std::vector<std::string> kinds;
   if (file.has(singular + "_kinds")) kinds = file.read<std::string>(singular + "_kinds");
@@ -54,7 +54,7 @@ void broadcast_workings(const parallel::Communicator& comm, inference::EstimateI
                            iterations, lags, units, has_repulsion, peaks_merge, form);
 }
 
-/// `nodes` are those of all `size` that took part. Collective.
+/// Reads the check of the model. `nodes` lists which of all `size` nodes took part. Collective.
 inference::ModelCheck read_check(const parallel::Communicator& comm, const std::string& path,
                                  std::span<const int> nodes, std::size_t size) {
   inference::ModelCheck check;
@@ -165,10 +165,9 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
 SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   InputReport report;
   std::vector<int> nodes;  // that took part
-  inference::StandardErrors scatter;
-  std::vector<double> node_noise;
-  inference::EstimateInfo workings;
-  Notes estimator_warnings;
+  // An empty matrix still tells which ranks hold the estimate.
+  inference::Estimate estimate{linalg::Matrix(grid, 0), {}, {}, std::nullopt, {}};
+  inference::StandardErrors& scatter = estimate.scatter;
   io::Attributes attributes;
   const parallel::Communicator& comm = grid.comm();
   parallel::on_root(comm, [&] {
@@ -185,6 +184,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
       if (values.size() != size) throw inconsistent(path);
       return values;
     };
+    const auto by_node = [&](const char* name) { return picked(of_all_nodes(name), nodes); };
     const std::vector<double> amplitudes = of_all_nodes("scatter/amplitude");
     for (std::size_t node = 0; node < size; ++node) {
       if (amplitudes[node] > 0) nodes.push_back(static_cast<int>(node));
@@ -193,14 +193,14 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
         (file.has("laplacian") && file.shape("laplacian") != io::Shape{size, size})) {
       throw inconsistent(path);
     }
-    scatter = {picked(amplitudes, nodes), picked(of_all_nodes("scatter/memory"), nodes)};
+    scatter = {picked(amplitudes, nodes), by_node("scatter/memory")};
     if (file.integer("edges_directed") != 0) {
-      scatter.source_amplitudes = picked(of_all_nodes("scatter/source_amplitude"), nodes);
+      scatter.source_amplitudes = by_node("scatter/source_amplitude");
     }
-    if (file.has("scatter/noise")) scatter.noises = picked(of_all_nodes("scatter/noise"), nodes);
-    if (file.has("node_noise")) node_noise = picked(of_all_nodes("node_noise"), nodes);
-    workings = read_workings(file);
-    estimator_warnings = read_notes(file, "estimator_warning");
+    if (file.has("scatter/noise")) scatter.noises = by_node("scatter/noise");
+    if (file.has("node_noise")) estimate.node_noise = by_node("node_noise");
+    estimate.workings = read_workings(file);
+    estimate.warnings = read_notes(file, "estimator_warning");
     report.samples = file.integer("samples");
     report.segments = file.integer(file.attribute("segments") ? "segments" : "replicas");
     for (const Option& option : option_table()) {
@@ -214,15 +214,12 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   });
   parallel::broadcast_each(comm, report.names, report.warnings, report.samples, report.segments,
                            nodes, scatter.amplitudes, scatter.memories, scatter.source_amplitudes,
-                           scatter.noises, node_noise, estimator_warnings);
-  broadcast_workings(comm, workings);
+                           scatter.noises, estimate.node_noise, estimate.warnings);
+  broadcast_workings(comm, estimate.workings);
   report.notes.add({NoteKind::kFileLayout, "a saved result, thresholded again"});
-  const Estimator& estimator = inference::estimator_called(workings.estimator);
+  const Estimator& estimator = inference::estimator_called(estimate.workings.estimator);
   if (estimator.summary == nullptr) throw inconsistent(path);
-  // An empty matrix still tells which ranks hold the estimate.
   inference::Correlation correlation{linalg::Matrix(grid, 0), {}, report.samples, report.segments};
-  inference::Estimate estimate{linalg::Matrix(grid, 0), scatter, workings, std::nullopt,
-                               node_noise};
   if (estimator.keeps_samples) {
     estimate.candidates =
         read_candidates(path, {nodes, static_cast<int>(report.names.size())}, correlation);
@@ -237,7 +234,6 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     estimate.laplacian = read("laplacian");
     if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
   }
-  estimate.warnings = std::move(estimator_warnings);
   estimate.check = read_check(comm, path, nodes, report.names.size());
   return {{report, nodes, std::move(correlation)}, std::move(estimate), attributes};
 }

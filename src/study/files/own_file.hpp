@@ -7,7 +7,7 @@
 /// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
 namespace noise2net::study {
 
-/// What such a file knows besides its arrays; all defaults for any other file.
+/// The attributes of such a file that matter to `infer`. Any other file gives the defaults.
 struct OwnFile {
   bool is_series = false;
   bool is_result = false;
@@ -19,7 +19,7 @@ struct OwnFile {
   std::optional<graph::Graph> truth;
 };
 
-/// What all the files agree on. Those that cannot be parts of one experiment give an `Error`.
+/// Returns what all the files agree on. Files that cannot be from one experiment give an `Error`.
 OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
                       const std::string& dataset, const Estimator& estimator);
 
@@ -31,7 +31,7 @@ struct SavedResult {
 
 SavedResult read_result(const linalg::Grid& grid, const std::string& path);
 
-/// For a file of ours that is damaged.
+/// Returns the error for a damaged file of this program.
 Error inconsistent(const std::string& path);
 
 }  // namespace noise2net::study

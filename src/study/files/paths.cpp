@@ -35,6 +35,7 @@ void refuse_collisions(const Outputs& outputs, std::span<const std::string> inpu
 
 void check_checkpoint_disk(const parallel::Communicator& comm, const std::string& path,
                            const Observer& observer) {
+  if (path.empty()) return;
   const io::Visibility saved = io::visibility_of(comm, path);
   if (!saved.exists && saved.host_with_another) {
     throw bad_file(
@@ -64,9 +65,7 @@ void check_paths(const parallel::Communicator& comm, const Outputs& outputs,
                         "{} is not on a shared disk, so the first rank writes it on host {}", path,
                         visibility.root_host});
   }
-  if (!outputs.checkpoint.path.empty()) {
-    check_checkpoint_disk(comm, outputs.checkpoint.path, observer);
-  }
+  check_checkpoint_disk(comm, outputs.checkpoint.path, observer);
 }
 
 }  // namespace noise2net::study

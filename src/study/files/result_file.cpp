@@ -1,5 +1,6 @@
 #include "study/files/result_file.hpp"
 
+#include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "study/files/candidates_file.hpp"
@@ -154,15 +155,13 @@ void ResultFiles::write_matrices(const inference::Correlation& correlation,
 }
 
 void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string>& names,
-                         const graph::Graph* truth, const io::Attributes& attributes,
-                         const InputReport& input,
-                         const std::function<void(io::Hdf5File&)>& add_more) {
+                         const graph::Graph* truth, const InputReport& input,
+                         const std::function<void(io::Hdf5File&)>& describe) {
   const double peak_memory = parallel::peak_memory(*comm_);
   const auto write_result = [&] {
     io::Hdf5File file = io::Hdf5File::open_to_write(result_->temporary());
-    file.write(attributes);
+    describe(file);
     file.write({{"peak_memory", peak_memory}});
-    add_more(file);
     file.write("node_names", names);
     write_notes(file, "input_note", input.notes);
     write_notes(file, "input_warning", input.warnings);

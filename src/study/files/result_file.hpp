@@ -22,22 +22,22 @@ void write_links(io::Hdf5File& file, const std::string& ends_name, const std::st
 /// Writes `/true_edges` and `/true_weights`.
 void write_truth(io::Hdf5File& file, const graph::Graph& truth);
 
-/// An HDF5 result, and the links or the table as text. All members are collective.
+/// Writes an HDF5 result, and the links or the table as text. All members are collective.
 class ResultFiles {
  public:
-  /// Finds out now whether they can be written.
+  /// Checks at once that the files can be written.
   ResultFiles(const parallel::Communicator& comm, const Outputs& outputs, const Plan& plan,
               int nodes);
-  /// The same for a sweep.
+  /// Does so for the files of a sweep.
   ResultFiles(const parallel::Communicator& comm, const Outputs& outputs);
 
   void write_matrices(const inference::Correlation& correlation,
                       const inference::Estimate& estimate, io::Embedding embedding = {});
-  /// Adds all the rest, and gives the files their names. `truth` may be null.
-  void finish(
-      const Analysis& analysis, const std::vector<std::string>& names, const graph::Graph* truth,
-      const io::Attributes& attributes, const InputReport& input = {},
-      const std::function<void(io::Hdf5File&)>& add_more = [](io::Hdf5File&) {});
+  /// Adds all the rest, and gives the files their names. `truth` may be null. `describe` runs on
+  /// the root, and writes what is particular to the command.
+  void finish(const Analysis& analysis, const std::vector<std::string>& names,
+              const graph::Graph* truth, const InputReport& input,
+              const std::function<void(io::Hdf5File&)>& describe);
   /// Writes the root's table.
   void finish(const SweepTable& table, std::span<const PhaseTime> times);
 

@@ -26,7 +26,7 @@ bool is_changed(const Option& option, const Options& options) {
   return option.get(options) != option.get({});
 }
 
-/// The readers that a job does not use, each with the words that complete "has no effect".
+/// Lists the readers that a job does not use, each with the words that complete "has no effect".
 std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& options, Input input,
                                            const Estimator& estimator) {
   std::map<Reader, std::string> idle;

@@ -21,10 +21,10 @@ struct Scope {
 
 extern const Scope kRunScope, kSimulateScope, kInferScope, kSweepScope, kMergeScope;
 
-/// What a command starts from.
+/// The kind of input that a command starts from.
 enum class Input { kSimulation, kRecording, kCovariance, kResult };
 
-/// Finds the options that were given, but have no effect on any of some jobs.
+/// Finds the options that were given, but have no effect on any of the jobs that were added.
 class Usage {
  public:
   explicit Usage(const Scope& scope) : scope_(&scope) {}
@@ -35,10 +35,10 @@ class Usage {
  private:
   const Scope* scope_;
   std::set<const Option*> read_;
-  std::map<const Option*, std::string> unread_;  ///< with the warning
+  std::map<const Option*, std::string> unread_;  ///< each with its warning
 };
 
-/// The first option, if any, that asks `infer` for another estimate than the default one.
+/// Returns the first option that asks `infer` for another estimate than the default one, or null.
 const Option* option_for_estimate(const Options& options);
 
 }  // namespace noise2net::study

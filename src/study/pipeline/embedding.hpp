@@ -3,7 +3,7 @@
 #include "noise2net/graph/graph.hpp"
 #include "noise2net/io/matrix_file.hpp"
 
-/// Moves between all nodes, and those that take part in the inference.
+/// Converts between lists over all nodes and lists over those that take part in the inference.
 namespace noise2net::study {
 
 template <class T>
@@ -14,7 +14,7 @@ std::vector<T> picked(const std::vector<T>& all, std::span<const int> indices) {
   return some;
 }
 
-/// The nodes that took no part get zeros.
+/// Returns a value for each of all nodes, with zeros for those that took no part.
 inline std::vector<double> embedded(const std::vector<double>& values, io::Embedding embedding) {
   if (values.empty() || embedding.places.empty()) return values;
   std::vector<double> all(embedding.size);

@@ -16,8 +16,6 @@
 namespace noise2net::study {
 namespace {
 
-constexpr int kMostOverUsual = 5;
-
 graph::NetworkFile make_network(const Options& options) {
   graph::Recipe recipe = options.recipe;
   recipe.seed = options.dynamics.seed;
@@ -75,13 +73,13 @@ void warn_of_weak_links(const graph::Graph& graph, const Observer& observer) {
   if (share >= kFarWeaker) return;
   observer.send_warning({NoteKind::kNetwork,
                          "the weakest link has {:.2g} of the median weight; `samples auto` may "
-                         "stop before such links "
-                         "stand out, and would not know that it missed them",
+                         "stop before such links stand out, and would not know that it missed them",
                          share});
 }
 
 /// A run that stops by itself follows the default run's trajectories, up to its own limit.
 dynamics::Schedule schedule_for(const graph::Graph& graph, const Options& options) {
+  constexpr int kMostOverUsual = 5;
   dynamics::Schedule schedule = dynamics::plan_schedule(graph, options.dynamics);
   if (!options.stops_by_itself()) return schedule;
   dynamics::Settings longest = options.dynamics;
@@ -114,7 +112,7 @@ void fill_in_choices(Experiment& experiment) {
 
 }  // namespace
 
-// Here and for the schedule one rank decides, as the hosts' maths libraries could disagree.
+// One rank makes the network, and the schedule too, as the hosts' maths libraries could disagree.
 graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer) {
   graph::NetworkFile network;

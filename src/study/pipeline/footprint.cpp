@@ -5,7 +5,6 @@
 
 #include "inference/procedure/solve.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
-
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
@@ -19,7 +18,7 @@ namespace {
 constexpr double kProgramBytes = 50e6;     // with the buffers of MPI, BLAS and HDF5
 constexpr double kFileBytesPerNode = 450;  // names, and lists with a dozen links at each node
 
-/// A choice that is left to the program takes no more teams than there is room for.
+/// Counts the teams to plan for. `teams auto` counts as one, as it takes more only if they fit.
 int teams_on(const Options& options, int ranks) {
   return std::clamp(options.teams.value_or(1), 1, ranks);
 }
@@ -39,8 +38,7 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
   return nodes * (sizeof(double) * per_node + kBytesPerLink * std::min<double>(links, nodes));
 }
 
-/// Reading takes four copies of a rank's share of a window, which is a long panel or else a band of
-/// chunks.
+/// Reading takes four copies of a rank's share of a long panel, or of a band of a file's chunks.
 double reading_bytes(int nodes, int ranks) {
   constexpr double kSurveyBytesPerNode = 8192;
   constexpr double kLongestPanel = 1024;

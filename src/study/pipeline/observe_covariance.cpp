@@ -20,8 +20,8 @@ void visit_entries(const parallel::Stretch& stretch, std::span<const int> owned,
   }
 }
 
-/// The diagonal, if the table is symmetric. Then a^T M b equals b^T M a for random a and b, which
-/// can be seen without holding M.
+/// Returns the diagonal if the table M is symmetric. It tests whether a^T M b equals b^T M a for
+/// random vectors a and b, which can be done without holding M.
 std::optional<std::vector<double>> diagonal_if_symmetric(const io::SampleStream& stream,
                                                          std::span<const int> all) {
   constexpr double kRounding = 1e-4;
@@ -66,8 +66,8 @@ linalg::Matrix load_matrix(const linalg::Grid& grid, const io::SampleStream& str
   return matrix;
 }
 
-/// Covariances that are only ever negative, and not all alike, hardly occur. Those of a Laplacian
-/// are; an estimated one also has small positive entries, but rows that add up to zero.
+/// Off its diagonal a Laplacian is never positive, and is uneven, as covariances hardly ever are.
+/// An estimated Laplacian also has small positive entries, but its rows add up to zero.
 bool is_laplacian(const linalg::Matrix& matrix) {
   const std::vector<double> diagonal = linalg::diagonal(matrix);
   enum { kZeros, kPositive, kNegative, kNegativeFourth, kSums };

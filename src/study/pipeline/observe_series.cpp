@@ -2,7 +2,6 @@
 
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"
-
 #include "study/ensemble/team_choice.hpp"
 #include "study/pipeline/observation.hpp"
 #include "study/pipeline/room.hpp"
@@ -43,7 +42,7 @@ void check_values(std::span<const ChannelFacts> facts, std::span<const std::stri
   }
 }
 
-/// Leaving a few samples out is exact, and costs little.
+/// Tells whether gaps cost enough samples to fill them in; leaving out a few is exact and cheap.
 bool is_worth_filling(std::span<const ChannelFacts> facts, std::int64_t samples) {
   constexpr double kFewSamples = 0.1;
   std::int64_t missing = 0;

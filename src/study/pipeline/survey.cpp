@@ -4,7 +4,6 @@
 #include <map>
 #include <numeric>
 
-#include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::study {
@@ -15,29 +14,26 @@ using io::recordings::Outages;
 std::vector<inference::ChannelFacts> survey_once(const io::SampleStream& stream,
                                                  const Outages& known, const Observer& observer,
                                                  Outages* found) {
-  const parallel::Communicator& comm = stream.comm();
   std::vector<int> all(stream.names().size());
   std::iota(all.begin(), all.end(), 0);
   const int count = static_cast<int>(all.size());
   RecordingSource source(stream, all, 1, known, observer);
   const std::vector<int>& owned = source.ownership().owned;
-  inference::ChannelSurvey survey(comm, count, owned.size(), /*keep_slopes=*/false);
+  inference::ChannelSurvey survey(stream.comm(), count, owned.size(), /*keep_slopes=*/false);
   io::recordings::OutageSearch search(owned);
   source.for_each({"surveying"}, [&](const parallel::Stretch& stretch) {
     survey.add(stretch);
     if (found != nullptr) search.add(stretch);
   });
   std::vector<inference::ChannelFacts> facts = survey.facts();
-  std::vector<double> far(count);
-  std::ranges::transform(facts, far.begin(), [](const auto& channel) {
-    return inference::kHugeStep * channel.usual_step;
-  });
-  if (found != nullptr) *found = search.finish(comm, far);
+  std::vector<double> far;
+  for (const auto& channel : facts) far.push_back(inference::kHugeStep * channel.usual_step);
+  if (found != nullptr) *found = search.finish(stream.comm(), far);
   return facts;
 }
 
-/// A channel that is held for most of the time is lost either way, and must not cost the others
-/// their samples.
+/// Counts the samples in which some channel stands still. A channel that does so for most of the
+/// time is left out, as it is lost either way and must not cost the others their samples.
 std::int64_t cost_of_holds(Outages outages, std::int64_t samples) {
   std::map<int, std::int64_t> held;
   for (const Outages::Hold& hold : outages.holds) held[hold.channel] += hold.end - hold.begin;
@@ -72,8 +68,7 @@ StreamSurvey survey_channels(const io::SampleStream& stream, const std::string& 
   if (4 * cost_of_holds(found, total) > 3 * total) {
     warnings.add({NoteKind::kMissingValues,
                   "in most samples some channel stands still, as in an outage; those values were "
-                  "kept, and may "
-                  "hide links, so choose channels that are whole with `columns`"});
+                  "kept, and may hide links, so choose channels that are whole with `columns`"});
   } else if (!found.holds.empty()) {
     outages.holds = std::move(found.holds);
     look(nullptr);

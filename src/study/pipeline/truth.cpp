@@ -11,7 +11,7 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-/// The place of each of `wanted` in `names`, or -1. Equal names are taken in order.
+/// Returns the index of each of `wanted` in `names`, or -1. Equal names are taken in order.
 std::vector<int> places_of(const Names& wanted, const Names& names) {
   std::multimap<std::string, int> place_of;
   for (const std::string& name : names) place_of.emplace(name, static_cast<int>(place_of.size()));
