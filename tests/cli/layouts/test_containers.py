@@ -111,3 +111,13 @@ def test_the_command_for_gexf_works_whatever_the_name(noise2net):
     noise2net(["simulate", "--network", f"{name}.graphml", "--samples", "16", "-o", "x.h5"])
     with h5py.File("x.h5") as file:
         assert list(file["node_names"].asstr()) == ["a b", "c", "d"]
+
+
+def test_vectors_may_have_many_axes_of_length_one(noise2net):
+    shapes = [(-1, 1, 1, 1), (1, -1, 1, 1), (1, 1, -1, 1), (1, 1, 1, -1), (1, -1, 1, 1, 1)]
+    np.savez("padded.npz", *(x.reshape(shape) for x, shape in zip(SERIES.T, shapes)))
+    np.savez("plain.npz", *SERIES.T)
+    noise2net("infer padded.npz -o padded.h5")
+    noise2net("infer plain.npz -o plain.h5")
+    with h5py.File("padded.h5") as padded, h5py.File("plain.h5") as plain:
+        np.testing.assert_array_equal(padded["correlation"], plain["correlation"])

@@ -88,16 +88,10 @@ void ByteRange::use(const std::function<void(int descriptor)>& read) const {
 }
 
 void StoredArray::read_from(const ByteRange& bytes, NumberType type) {
-  const auto as_matrix = [](Shape axes, hsize_t filling) {
-    if (axes.size() < 2) axes.insert(axes.begin(), 2 - axes.size(), filling);
-    return axes;
-  };
   in_spool = bytes.spool != nullptr;
-  read = [=, matrix = RawArray{bytes.offset, as_matrix(shape, 1), type}](
-             const Shape& start, const Shape& count, std::span<double> values) {
-    bytes.use([&](int descriptor) {
-      matrix.read(descriptor, as_matrix(start, 0), as_matrix(count, 1), values);
-    });
+  read = [bytes, raw = RawArray{bytes.offset, shape, type}](const Shape& start, const Shape& count,
+                                                            std::span<double> values) {
+    bytes.use([&](int descriptor) { raw.read(descriptor, start, count, values); });
   };
 }
 
@@ -147,9 +141,9 @@ void RawArray::read(int descriptor, const Shape& start, const Shape& count,
   constexpr std::size_t kCheapGap = 4096;   // reading this many bytes costs less than a call
   constexpr std::size_t kCached = 100'000;  // this many bytes stay in the cache until decoded
   const std::size_t rank = shape.size();
-  const std::size_t row_length = shape[rank - 1];
-  const std::size_t width = count[rank - 1];
-  const std::size_t rows = count[rank - 2];
+  const std::size_t row_length = rank < 1 ? 1 : shape[rank - 1];
+  const std::size_t width = rank < 1 ? 1 : count[rank - 1];
+  const std::size_t rows = rank < 2 ? 1 : count[rank - 2];
   const std::size_t row_bytes = row_length * type.bytes;
   const bool gaps_are_cheap = (row_length - width) * type.bytes <= kCheapGap;
   const std::size_t most_rows = gaps_are_cheap ? std::max<std::size_t>(kCached / row_bytes, 1) : 1;
@@ -157,9 +151,12 @@ void RawArray::read(int descriptor, const Shape& start, const Shape& count,
   std::vector<char> bytes;
   for (std::size_t row = 0; row < values.size() / width;) {
     const std::size_t at_once = std::min(most_rows, rows - row % rows);
-    const std::size_t plane = rank == 3 ? start[0] + row / rows : 0;
-    const std::size_t first =
-        (plane * shape[rank - 2] + start[rank - 2] + row % rows) * row_length + start[rank - 1];
+    std::size_t first = 0;  // the index of the row's first value in the whole array
+    for (std::size_t axis = rank, rest = row * width, stride = 1; axis-- > 0;) {
+      first += (start[axis] + rest % count[axis]) * stride;
+      rest /= count[axis];
+      stride *= shape[axis];
+    }
     bytes.resize((at_once - 1) * row_bytes + width * type.bytes);
     read_exactly(descriptor, offset + static_cast<std::int64_t>(first * type.bytes), bytes);
     for (std::size_t i = 0; i < at_once; ++i, ++row) {

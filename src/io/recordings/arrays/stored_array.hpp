@@ -66,7 +66,7 @@ struct StoredArray {
   void read_from(const ByteRange& bytes, NumberType type);
   /// Returns a copy on which `prepare` has run.
   StoredArray opened() const;
-  /// Reads all values. Requires at most three axes.
+  /// Reads all values.
   std::vector<double> values() const;
 };
 
