@@ -53,7 +53,7 @@ constexpr std::array kFormats{
 /// Returns the first line that is neither blank nor a comment, in lower case.
 std::string opening_of(std::string_view rest) {
   while (!rest.empty()) {
-    std::string opening = text::lower_case(text::trimmed(take_line(rest)));
+    std::string opening = text::lower_case(text::trimmed(text::take_line(rest)));
     if (opening.find_first_not_of("#%") == 0 || opening.starts_with("%%matrixmarket")) {
       return opening;
     }

@@ -44,21 +44,17 @@ bool is_lack_of_space(int error) {
   return error == ENOSPC || error == EDQUOT || error == EFBIG;
 }
 
-void check_room_in_memory(const parallel::Communicator& comm, double bytes) {
-  const double needed = 2 * bytes;  // the output is copied when the caller takes it
-  const double available = parallel::memory_per_rank(comm);
-  if (needed <= available) return;
-  throw too_large("the output needs {} of memory, and there are {}; pass `output FILE.h5`",
-                  text::in_bytes(needed), text::in_bytes(available));
-}
-
 }  // namespace
 
 PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& path, bool replace,
                          double bytes)
     : comm_(&comm), path_(path), replace_(replace) {
   if (MemoryFile::exists(path)) {
-    check_room_in_memory(comm, bytes);
+    const double needed = 2 * bytes;  // the output is copied when the caller takes it
+    if (const double available = parallel::memory_per_rank(comm); needed > available) {
+      throw too_large("the output needs {} of memory, and there are {}; pass `output FILE.h5`",
+                      text::in_bytes(needed), text::in_bytes(available));
+    }
     temporary_ = path;
     return;
   }

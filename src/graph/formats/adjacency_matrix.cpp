@@ -82,9 +82,8 @@ bool looks_like_matrix(const Table& table) {
   if (width == kWidestEdgeList) return true;
   // Two or three short rows could be either, but an edge list seldom has a diagonal of zeros.
   for (std::size_t i = 0; i < height; ++i) {
-    const std::vector<std::string>& fields = table.rows[body.first_row + i].fields;
-    const std::size_t column = body.first_column + i;
-    if (column >= fields.size() || text::parse_number(fields[column], true) != 0) return false;
+    const Row& row = table.rows[body.first_row + i];
+    if (text::parse_number(row.field(body.first_column + i), true) != 0) return false;
   }
   return true;
 }

@@ -64,7 +64,7 @@ std::optional<std::size_t> pair_of_titles(const Row& row, Rows below) {
       continue;
     }
     const auto is_alike = [&](const Row& other) {
-      const std::string name = i < other.fields.size() ? text::lower_case(other.fields[i]) : "";
+      const std::string name = text::lower_case(other.field(i));
       return name.starts_with(stem) && (stem.empty() ? text::parse_number(name).has_value()
                                                      : name.size() <= first.size() + 2);
     };
@@ -136,7 +136,7 @@ bool is_heading(const Table& table, const Row& row) {
   for (std::size_t i = 0; i < std::min(row.fields.size(), width); ++i) {
     if (is_number(table, row.fields[i])) return false;
     differs = differs || std::ranges::all_of(sample, [&](const Row& other) {
-                return i < other.fields.size() && is_number(table, other.fields[i]);
+                return is_number(table, other.field(i));
               });
   }
   const auto names_the_same_node = [&](const Row& other) {
@@ -213,9 +213,7 @@ Columns find_columns(const Table& table, std::optional<bool> numbered) {
     columns = {columns.first_row, 1, 2};
   }
   const std::size_t next = columns.target + 1;
-  const auto has_weight = [&](const Row& row) {
-    return row.fields.size() > next && is_number(table, row.fields[next]);
-  };
+  const auto has_weight = [&](const Row& row) { return is_number(table, row.field(next)); };
   if (std::ranges::any_of(Rows(table.rows).subspan(columns.first_row), has_weight)) {
     columns.weight = next;
   }

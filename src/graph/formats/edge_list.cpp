@@ -20,9 +20,6 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
          "took the first column to number the links; `network-format edges` does not"});
   }
   NodeNumbers numbers(listing);
-  const auto node_in = [&](const Row& row, std::size_t column) {
-    return numbers.of(table, row, column < row.fields.size() ? row.fields[column] : "");
-  };
   std::vector<Link> undirected;
   for (const Row& row : rows) {
     if (&row == &rows.back() && text::lower_case(row.fields[0]) == "total" && rows.size() > 1 &&
@@ -30,16 +27,16 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
       listing.notes.add({NoteKind::kFileLayout, "left out the total in line {}", row.line});
       break;
     }
-    const int source = node_in(row, columns.source);
-    const int target = node_in(row, columns.target);
+    const int source = numbers.of(table, row, row.field(columns.source));
+    const int target = numbers.of(table, row, row.field(columns.target));
     if (!columns.named && row.fields.size() != rows.front().fields.size()) {
       throw bad_input(
           "{}, line {}: {} columns, where line {} has {}; put names that hold blanks in quotes, "
           "and a # before comments",
           table.path, row.line, row.fields.size(), rows.front().line, rows.front().fields.size());
     }
-    const bool is_undirected = columns.type && *columns.type < row.fields.size() &&
-                               text::lower_case(row.fields[*columns.type]) == "undirected";
+    const bool is_undirected =
+        columns.type && text::lower_case(row.field(*columns.type)) == "undirected";
     (is_undirected ? undirected : listing.links)
         .push_back({source, target, columns.weight ? number_in(table, row, *columns.weight) : 1});
   }

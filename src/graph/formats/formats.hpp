@@ -32,14 +32,16 @@ struct Document {
   std::string text;  ///< in UTF-8, with a line feed after each line
 };
 
-/// Removes the first line from such a text, and returns it without its line feed.
-std::string_view take_line(std::string_view& text);
-
 /// A line of a text file that is neither blank nor a comment.
 struct Row {
   std::int64_t line;
   std::vector<std::string> fields;  ///< without the empty ones at the end
   bool may_be_comment = false;      ///< it starts with a word such as #physics
+
+  /// Returns an empty field for a column past the row's end.
+  std::string_view field(std::size_t column) const {
+    return column < fields.size() ? fields[column] : std::string_view();
+  }
 };
 
 struct Table {
@@ -53,7 +55,7 @@ struct Table {
 Table read_table(const Document& file);
 /// Returns the finite number in a field, or throws an `Error` that names the line.
 double number_in(const Table& table, const Row& row, std::size_t column);
-bool is_number(const Table& table, const std::string& field);
+bool is_number(const Table& table, std::string_view field);
 
 bool looks_like_matrix(const Table& table);
 Listing parse_matrix(const Table& table);
@@ -94,7 +96,7 @@ class NodeNumbers {
  public:
   explicit NodeNumbers(Listing& listing) : listing_(&listing) {}
 
-  int of(const Table& table, const Row& row, const std::string& name);
+  int of(const Table& table, const Row& row, std::string_view name);
   /// Call this once all links are listed. It may renumber the nodes, and notes suspicious names.
   void finish();
 

@@ -48,16 +48,16 @@ void note_words_among_numbers(Listing& listing) {
 }
 
 /// NumPy writes node 3 as 3.000e+00, and pandas as 3.0.
-std::string plain_name(const std::string& field) {
+std::string plain_name(std::string_view field) {
   const bool as_float =
       field.ends_with(".0") || text::lower_case(field).find("e+") != std::string::npos;
   const auto id = as_float ? text::parse_integer(field) : std::nullopt;
-  return id ? std::to_string(*id) : field;
+  return id ? std::to_string(*id) : std::string(field);
 }
 
 }  // namespace
 
-int NodeNumbers::of(const Table& table, const Row& row, const std::string& name) {
+int NodeNumbers::of(const Table& table, const Row& row, std::string_view name) {
   if (name.empty()) {
     throw bad_input("{}, line {}: a link needs two nodes, but a column is empty", table.path,
                     row.line);

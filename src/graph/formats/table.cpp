@@ -7,6 +7,7 @@
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
@@ -127,12 +128,6 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
 
 }  // namespace
 
-std::string_view take_line(std::string_view& text) {
-  const std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(line.size() + 1);
-  return line;
-}
-
 Table read_table(const Document& file) {
   constexpr std::size_t kLinesToSniff = 100;
   std::vector<Row> rows;  // each has its whole line as one field, until the separator is known
@@ -140,7 +135,7 @@ Table read_table(const Document& file) {
   std::vector<std::string> hashtag_lines;
   std::string_view rest = file.text;
   for (std::int64_t number = 1; !rest.empty(); ++number) {
-    const std::string_view line = take_line(rest);
+    const std::string_view line = text::take_line(rest);
     const bool has_hashtag = may_begin_with_hashtag(line);
     const std::string_view content = has_hashtag ? line : without_comment(line);
     if (text::is_blank(content)) continue;
@@ -164,16 +159,15 @@ Table read_table(const Document& file) {
   return table;
 }
 
-bool is_number(const Table& table, const std::string& field) {
+bool is_number(const Table& table, std::string_view field) {
   return text::parse_number(field, table.decimal_comma).has_value();
 }
 
 double number_in(const Table& table, const Row& row, std::size_t column) {
-  const std::string field = column < row.fields.size() ? row.fields[column] : "";
-  const auto value = text::parse_number(field, table.decimal_comma);
+  const auto value = text::parse_number(row.field(column), table.decimal_comma);
   if (!value || !std::isfinite(*value)) {
     throw bad_input("{}, line {}: column {} should be a finite number, but is '{:.40}'", table.path,
-                    row.line, column + 1, field);
+                    row.line, column + 1, row.field(column));
   }
   return *value;
 }

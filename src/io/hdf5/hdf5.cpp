@@ -90,8 +90,7 @@ Hdf5File Hdf5File::open_to_read(const std::string& path) {
 
 Hdf5File Hdf5File::open_to_write(const std::string& path) {
   if (const auto* file = MemoryFile::find<Hdf5File>(path)) return file->reopened();
-  const Hdf5Id access = write_access();
-  return {path, H5Fopen(path.c_str(), H5F_ACC_RDWR, *access), true};
+  return {path, H5Fopen(path.c_str(), H5F_ACC_RDWR, *write_access()), true};
 }
 
 Hdf5File Hdf5File::open_together(const parallel::Communicator& comm, const std::string& path,

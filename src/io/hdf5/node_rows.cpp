@@ -22,13 +22,11 @@ struct Round {
   Shape count;
   Route of_slab;
   Route of_owned;
-
-  std::size_t slab_size() const { return count[0] * count[1]; }
+  std::vector<double> slab{};
 };
 
 void for_each_round(const parallel::Communicator& comm, const parallel::Ownership& ownership,
-                    std::size_t width, int handlers,
-                    const std::function<void(const Round&)>& take) {
+                    std::size_t width, int handlers, const std::function<void(Round&)>& take) {
   constexpr std::size_t kValuesInSlab = 1 << 20;
   if (width == 0) return;
   const std::size_t nodes = ownership.nodes();
@@ -53,6 +51,7 @@ void for_each_round(const parallel::Communicator& comm, const parallel::Ownershi
       round.of_owned.rows.push_back(*slot);
       ++round.of_owned.counts[(ownership.owned[*slot] - first) / height];
     }
+    round.slab.resize(round.count[0] * width);
     take(round);
   }
 }
@@ -84,11 +83,10 @@ void write_node_rows(ArrayFile& file, const std::string& name, const parallel::O
                      std::span<const double> rows) {
   const parallel::Communicator& comm = file.comm();
   const std::size_t width = shape_of_node_rows(comm, ownership, rows).back();
-  for_each_round(comm, ownership, width, file.writers(), [&](const Round& round) {
-    std::vector<double> slab(round.slab_size());
-    send_rows(comm, width, rows, round.of_owned, slab, round.of_slab);
+  for_each_round(comm, ownership, width, file.writers(), [&](Round& round) {
+    send_rows(comm, width, rows, round.of_owned, round.slab, round.of_slab);
     parallel::agree(comm, [&] {
-      if (!slab.empty()) file.write_block(name, round.start, round.count, slab);
+      if (!round.slab.empty()) file.write_block(name, round.start, round.count, round.slab);
     });
   });
 }
@@ -103,13 +101,12 @@ std::vector<double> read_node_rows(const parallel::Communicator& comm, const std
     return shape[1];
   });
   std::vector<double> rows(ownership.owned.size() * width);
-  for_each_round(comm, ownership, width, visibility_of(comm, path).ranks, [&](const Round& round) {
-    std::vector<double> slab(round.slab_size());
+  for_each_round(comm, ownership, width, visibility_of(comm, path).ranks, [&](Round& round) {
     parallel::agree(comm, [&] {
-      if (slab.empty()) return;
-      Hdf5File::open_to_read(path).read_block(name, round.start, round.count, slab);
+      if (round.slab.empty()) return;
+      Hdf5File::open_to_read(path).read_block(name, round.start, round.count, round.slab);
     });
-    send_rows(comm, width, slab, round.of_slab, rows, round.of_owned);
+    send_rows(comm, width, round.slab, round.of_slab, rows, round.of_owned);
   });
   return rows;
 }

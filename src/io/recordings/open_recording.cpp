@@ -73,7 +73,11 @@ Container open_container(const std::string& path, Spool& spool) {
 }
 
 Recording open_by_content(const std::string& path, const RecordingOptions& options, Spool& spool) {
-  if (!is_container(path)) return open_text(path, options, spool);
+  if (!is_container(path)) {
+    TextTable table(path, options, spool);
+    table.parse_rest();
+    return std::move(table).finish();
+  }
   if (!options.header.empty()) throw bad_option("{} is not text, so `header` does not apply", path);
   if (const auto* table = MemoryFile::find<Recording>(path)) {
     if (options.layout.empty() && options.dataset.empty()) return *table;

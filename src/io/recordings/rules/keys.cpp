@@ -27,14 +27,16 @@ struct Candidate {
 std::vector<Candidate> candidates_in(const Table& table) {
   std::vector<Candidate> candidates;
   const std::vector<int> channels = table.channels();
-  const bool rows_are_mixed = table.time_repeats() || (table.time != Table::kNone &&
-                                                       table.trends[table.time].onward <= 0.75);
+  const bool has_time = table.time != Table::kNone;
+  // Rows often share a time if they belong to different series.
+  const bool time_repeats = has_time && table.trends[table.time].still > 0.4;
+  const bool rows_are_mixed = time_repeats || (has_time && table.trends[table.time].onward <= 0.75);
   bool is_leading = true;
   for (int column = 0; column < std::ssize(table.trends); ++column) {
     const ColumnTrend& trend = table.trends[column];
     const Meaning meaning = table.meaning(column);
-    const bool is_year = first_word(table.recording.names[column]) == "year" &&
-                         table.time != Table::kNone && !table.is_date(table.time);
+    const bool is_year = first_word(table.recording.names[column]) == "year" && has_time &&
+                         !table.is_date(table.time);
     if (column == table.time || table.is_date(column) ||
         (meaning == Meaning::kCalendar && !is_year) || meaning == Meaning::kRemark ||
         meaning == Meaning::kTime) {
@@ -48,9 +50,8 @@ std::vector<Candidate> candidates_in(const Table& table) {
                                                   std::ranges::count(table.clocks, column) > 0);
     const bool is_named_key =
         is_named && (alternates || has_blocks || (trend.whole && rows_are_mixed));
-    const bool interleaves = alternates && table.time_repeats();
-    if (is_named_key || interleaves || is_text ||
-        (has_blocks && (is_leading || table.time != Table::kNone))) {
+    const bool interleaves = alternates && time_repeats;
+    if (is_named_key || interleaves || is_text || (has_blocks && (is_leading || has_time))) {
       candidates.push_back({column, is_named_key, interleaves, is_text || is_leading || is_year});
     } else if (std::ranges::binary_search(channels, column)) {
       is_leading = false;
@@ -91,6 +92,7 @@ void find_keys(Table& table) {
       table.keys.push_back(table.column_for("segment-by", item));
     }
   }
+  table.given_keys = table.keys.size();
   if (table.options.time_column.empty() && std::ranges::count(table.keys, table.time) > 0) {
     table.time = Table::kNone;
     for (const int clock : table.clocks) {

@@ -12,12 +12,6 @@
 namespace noise2net::io::recordings {
 namespace {
 
-std::vector<int> keys_not_given(const Table& table) {
-  const std::string& option = table.options.segment_by;
-  const auto given = option == "none" ? 0 : std::ssize(text::split_fields(option, ','));
-  return {table.keys.begin() + given, table.keys.end()};
-}
-
 /// Returns the one channel that `columns` picks, taking it off that list, or else all that vary.
 std::vector<int> value_columns(Table& table) {
   const std::vector<int> channels = table.channels();
@@ -98,11 +92,9 @@ Nodes nodes_in(const Table& table, int column) {
       if (first_labels[i][entry->second] != row[table.keys[i]]) is_free[i] = true;
     }
   });
-  const std::vector<int> guessed = keys_not_given(table);
   for (std::size_t i = 0; i < is_free.size(); ++i) {
     const int key = table.keys[i];
-    const bool is_other_node =
-        table.meaning(key) == Meaning::kNode && std::ranges::count(guessed, key) > 0;
+    const bool is_other_node = table.meaning(key) == Meaning::kNode && i >= table.given_keys;
     if (is_free[i] && !is_other_node && key != column) nodes.free_keys.push_back(key);
   }
   return nodes;
@@ -171,7 +163,7 @@ void pivot(Table& table, int node, int value) {
 }  // namespace
 
 void pivot_long_table(Table& table) {
-  const std::vector<int> keys = keys_not_given(table);
+  const auto keys = std::span(table.keys).subspan(table.given_keys);
   if (keys.empty()) return;
   const int node = std::ranges::max(keys, {}, [&](int key) {
     const Meaning meaning = table.meaning(key);
@@ -182,7 +174,7 @@ void pivot_long_table(Table& table) {
   const std::vector<int> values = value_columns(table);
   if (values.size() == 1) return pivot(table, node, values[0]);
   if (!values.empty()) refuse_if_ambiguous(table, node, values);
-  if (!table.options.segment_by.empty()) table.keys.resize(table.keys.size() - keys.size());
+  if (!table.options.segment_by.empty()) table.keys.resize(table.given_keys);
 }
 
 }  // namespace noise2net::io::recordings

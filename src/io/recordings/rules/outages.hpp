@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "noise2net/parallel/communicator.hpp"
@@ -28,9 +27,7 @@ struct Outages {
     std::int64_t end;  ///< in samples from the segment's start
     std::int64_t begin;
 
-    bool operator<(const Hold& other) const {
-      return std::tie(channel, segment, end) < std::tie(other.channel, other.segment, other.end);
-    }
+    auto operator<=>(const Hold&) const = default;
   };
 
   /// Replaces sentinels and held values by NaN. The stretch has a row for each of `channels`.

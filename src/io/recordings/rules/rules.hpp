@@ -37,7 +37,8 @@ struct Table {
   std::vector<int> clocks{};
   int time = kNone;
   std::vector<int> keys{};
-  std::vector<int> aside{};  ///< further columns that are not channels
+  std::size_t given_keys = 0;  ///< this many of the first keys come from `segment-by`
+  std::vector<int> aside{};    ///< further columns that are not channels
   bool is_pivoted = false;
 
   void measure_trends();
@@ -45,8 +46,6 @@ struct Table {
   /// Returns what the column's name says it is, or `kTime` if its values are Unix times.
   Meaning meaning(int column) const;
   bool is_date(int column) const;
-  /// Tells whether rows often share a time, as they do if they belong to different series.
-  bool time_repeats() const;
   /// Returns the column's name for messages, or "column N" if it has none.
   std::string title(int column) const;
   std::string titles(std::span<const int> columns) const;

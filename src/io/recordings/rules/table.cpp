@@ -90,10 +90,6 @@ bool Table::is_date(int column) const {
   return std::ranges::count(recording.date_columns, column) > 0;
 }
 
-bool Table::time_repeats() const {
-  return time != kNone && trends[time].still > 0.4;
-}
-
 std::string Table::title(int column) const {
   const std::string& name = recording.names[column];
   return name.empty() ? fmt::format("column {}", column) : name;

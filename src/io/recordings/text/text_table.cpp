@@ -3,6 +3,7 @@
 #include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -59,13 +60,8 @@ void TextTable::parse_rest() {
 void TextTable::store(Rows& rows) {
   const std::size_t width = parser_.width();
   std::string_view texts = rows.texts;
-  const auto next_text = [&] {
-    const std::string_view item = texts.substr(0, texts.find('\n'));
-    texts.remove_prefix(item.size() + 1);
-    return item;
-  };
   if (parser_.has_row_names()) {
-    while (!texts.empty()) row_names_.emplace_back(next_text());
+    while (!texts.empty()) row_names_.emplace_back(text::take_line(texts));
   }
   for (const std::size_t row : rows.restarts) {
     restarts_.push_back(rows_ + static_cast<std::int64_t>(row));
@@ -73,7 +69,7 @@ void TextTable::store(Rows& rows) {
   with_extras_ += rows.with_extras;
   for (std::size_t first = 0; first < rows.values.size(); first += width, ++rows_) {
     for (auto& [column, coder] : text_columns_) {
-      rows.values[first + column] = coder.code_for(next_text());
+      rows.values[first + column] = coder.code_for(text::take_line(texts));
     }
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
@@ -97,12 +93,6 @@ Recording TextTable::finish() && {
   std::erase_if(restarts_, [&](std::int64_t row) { return row == 0 || row == rows_; });
   if (!parser_.transposed) recording.headers = std::move(restarts_);
   return recording;
-}
-
-Recording open_text(const std::string& path, const RecordingOptions& options, Spool& spool) {
-  TextTable table(path, options, spool);
-  table.parse_rest();
-  return std::move(table).finish();
 }
 
 }  // namespace noise2net::io::recordings

@@ -37,9 +37,7 @@ class TextTable {
   std::int64_t with_extras_ = 0;
 };
 
-Recording open_text(const std::string& path, const RecordingOptions& options, Spool& spool);
-
-/// Like `open_text`, but all ranks share the parsing if they see the file and can seek in it.
+/// Reads a text file. All ranks share the parsing if they see the file and can seek in it.
 /// Only the root gets the recording. Collective.
 Recording open_text_together(const parallel::Communicator& comm, const std::string& path,
                              const RecordingOptions& options, Spool& spool);
