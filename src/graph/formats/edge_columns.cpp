@@ -1,11 +1,9 @@
 // Finds the columns of an edge list that hold the source, the target and the weight.
-#include <algorithm>
 #include <set>
 #include <unordered_set>
 
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 namespace {

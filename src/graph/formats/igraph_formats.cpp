@@ -10,7 +10,6 @@
 #include <memory>
 
 #include "noise2net/graph/network_file.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 namespace {

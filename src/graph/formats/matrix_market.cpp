@@ -1,9 +1,6 @@
-#include <algorithm>
-
 #include "graph/formats/formats.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 namespace {

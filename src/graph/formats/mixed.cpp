@@ -4,7 +4,6 @@
 
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 namespace {

@@ -1,6 +1,5 @@
 // Formats whose lines give a node and all its targets: adjacency lists, and Cytoscape's SIF, which
 // has the kind of link between the two.
-#include <algorithm>
 #include <set>
 #include <unordered_set>
 

@@ -1,12 +1,10 @@
 // Reads an adjacency matrix from a NumPy, MATLAB or HDF5 file.
-#include <algorithm>
 #include <cmath>
 
 #include "graph/formats/formats.hpp"
 #include "io/recordings/arrays/container.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 
 namespace noise2net::graph::formats {
 namespace {

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <cmath>
 #include <map>
 #include <unordered_set>
@@ -6,7 +5,6 @@
 
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 #include "text/input_file.hpp"
 
 namespace noise2net::graph::formats {

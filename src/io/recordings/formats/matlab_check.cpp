@@ -11,7 +11,6 @@
 #include <filesystem>
 #include <fstream>
 #include <limits>
-#include <vector>
 
 #include "noise2net/parallel/error.hpp"
 

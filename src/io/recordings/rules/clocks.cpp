@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <array>
-#include <cmath>
 
 #include "io/recordings/joining.hpp"
 #include "io/recordings/rules/rules.hpp"
