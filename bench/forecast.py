@@ -8,16 +8,19 @@ from scipy import sparse
 
 
 def taking_every_remedy(nodes: int, samples: int, seed: int = 1) -> Array:
-    """Phases with one-way links, a common input, noisy sensors and three unlocked nodes."""
+    """Phases with one-way links, a common input and three unlocked nodes.
+
+    The others lock at angles apart, which hides their links from the regression on sines. So that
+    remedy is not clear, and does not end the search.
+    """
     random = np.random.default_rng(seed)
-    targets, sources = np.repeat(np.arange(nodes), 3), random.integers(nodes, size=3 * nodes)
-    weights = random.uniform(0, 0.3, 3 * nodes)
-    pull = sparse.csr_array((weights, (targets, sources)), shape=(nodes, nodes))
+    targets, sources = np.repeat(np.arange(nodes), 2), random.integers(nodes, size=2 * nodes)
+    pull = sparse.csr_array((np.full(2 * nodes, 0.22), (targets, sources)), shape=(nodes, nodes))
     series = random.standard_normal((samples, nodes))
     series += np.outer(random.standard_normal(samples), random.normal(0, 0.3, nodes))
     for time in range(1, samples):
         series[time] += 0.45 * series[time - 1] + pull @ series[time - 1]
-    series = 0.1 * (series + 0.4 * random.standard_normal(series.shape))
+    series = 0.1 * series + random.uniform(-1.5, 1.5, nodes)
     series[:, :3] = random.standard_normal((samples, 3)).cumsum(axis=0)
     return np.asarray(series % (2 * np.pi))
 

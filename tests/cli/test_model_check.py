@@ -163,7 +163,7 @@ def test_a_dry_run_bounds_the_memory_of_every_remedy(noise2net):
     if "NOISE2NET_EMULATOR" in os.environ or b"__asan_init" in Path(noise2net.path).read_bytes():
         pytest.skip("the emulator or the sanitizer takes memory of its own")
     foretold, peaks = [], []
-    for nodes in (30, 400):
+    for nodes in (30, 300):
         np.save(f"{nodes}.npy", forecast.taking_every_remedy(nodes, 8 * nodes))
         line = f"infer {nodes}.npy --phases -o {nodes}.h5"
         foretold.append(forecast.forecast_bytes(noise2net(f"{line} --dry-run").stdout))

@@ -1,7 +1,5 @@
 #include "noise2net/inference/infer.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <numeric>
 

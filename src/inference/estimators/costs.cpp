@@ -38,6 +38,7 @@ double Costs::memory_bytes(const Plan& plan, const Workload& work) const {
   const double history = history_bytes(plan, work.nodes) * std::max(work.segments, work.teams);
   const double copies = work.teams > 1 ? 3 : 2;
   return std::max(while_summing, while_estimating) +
+         plan.estimator->bytes_per_node_everywhere * work.nodes +
          (plan.estimator->bytes_per_node * work.nodes + 2 * history) / work.ranks +
          (work.saves ? copies * history / work.ranks + std::min(kCheckpointSlabBytes, history) : 0);
 }

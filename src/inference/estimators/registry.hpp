@@ -42,8 +42,9 @@ struct Estimator {
   bool gives_laplacian = true;     ///< if not, the check tests the answer of `auto` in its place
   OnFailure on_failure = OnFailure::kAdvise;
 
-  int matrices = 1;           ///< how many of N x N it holds at once, besides the sums
-  double bytes_per_node = 0;  ///< its other memory, which the ranks share
+  int matrices = 1;                      ///< how many of N x N it holds at once, besides the sums
+  double bytes_per_node = 0;             ///< its other memory, which the ranks share
+  double bytes_per_node_everywhere = 0;  ///< its memory that every rank holds
   double (*flops)(double nodes) = [](double) { return 0.0; };  ///< besides those of the solver
   const Costs* costs = &matrix_costs;
 

@@ -8,7 +8,6 @@
 #include "inference/statistics.hpp"
 #include "inference/tuning/links.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -13,6 +13,7 @@ namespace noise2net::inference {
 /// are less the mean over the nodes, and less each node's mean over a panel.
 struct CheckStatistics {
   static constexpr std::array kLags{1, 2, 3, 4, 5, 6, 7, 32};
+  static constexpr double kBytesPerNode = 1500;  ///< on every rank, while they are put together
 
   /// How far one node moves in each of the lags.
   struct StepVariances {

@@ -35,8 +35,8 @@ bool has_room(const Task& task, const Plan& plan, const SolveSettings& settings)
 /// Estimates by any plan, from the whole record or a `part`, and sums whatever that needs.
 Answer estimate_by(const Task& task, const Plan& plan, std::optional<parallel::Window> part = {}) {
   std::optional<Replay> replay;
-  if (task.replay != nullptr)
-    replay.emplace(task.replay->within(part.value_or(parallel::Window{})));
+  if (task.replay != nullptr) replay.emplace(*task.replay);
+  if (part) replay->window = *part;
   const auto with_sums = [&](const Plan& of, const auto& use) {
     return !part && of.is_served_by(task.correlation) ? use(task.correlation)
                                                       : use(replay->moments(of.sums()));
@@ -89,9 +89,8 @@ void hold_trial(const Task& task, const Remedy& remedy, const Plan& plan, BestSo
 void try_remedies(const Task& task, const SolveSettings& settings, const ModelCheck* check,
                   BestSoFar& best) {
   const Correlation& sums = task.correlation;
-  Diagnosis diagnosis{check, task.locking, task.plan.directed};
-  if (sums.samples > 0)
-    diagnosis.samples_per_node = static_cast<double>(sums.samples) / sums.nodes();
+  const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
+  const Diagnosis diagnosis{check, task.locking, task.plan.directed, samples / sums.nodes()};
   for (const Remedy& remedy : remedies()) {
     if (!is_eligible(remedy, task.plan, check != nullptr, task.circumstances.phases)) continue;
     Plan plan = task.plan.with_estimator(remedy.estimator);
@@ -190,7 +189,7 @@ double most_bytes_to_solve(const Plan& plan, const Workload& work, bool is_check
     if (!is_eligible(remedy, plan, is_checked, has_phases)) continue;
     allow_for(plan.with_estimator(remedy.estimator));
   }
-  return bytes;
+  return bytes + (is_checked ? CheckStatistics::kBytesPerNode * work.nodes : 0);
 }
 
 }  // namespace noise2net::inference

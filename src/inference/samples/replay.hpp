@@ -12,7 +12,6 @@ struct Replay {
   const Preparation& preparation;
   parallel::Window window{};
 
-  Replay within(parallel::Window part) const { return {grid, source, preparation, part}; }
   /// Returns a chain that has done all passes but the last. All ranks do those as one team, because
   /// a survey costs little and must see each channel whole.
   SampleChain surveyed(SumsRequest request) const;

@@ -45,6 +45,8 @@ inline constexpr double kMostStepOfMean = 5;
 inline constexpr double kBelowColumnLevel = 2.5;
 /// A weight is shared unevenly between two directions only beyond about so many standard errors.
 inline constexpr double kErrorsForDirection = 3;
+/// The regression on sines ends when a pass gains less than this share of what fitting noise would.
+inline constexpr double kNegligibleGainOfSines = 0.2;
 
 // Partial coherence.
 

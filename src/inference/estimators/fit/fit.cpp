@@ -8,7 +8,6 @@
 #include "inference/estimators/pairs/node_noise.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
-#include "noise2net/parallel/error.hpp"
 #include "parallel/interruption.hpp"
 
 // Few pairs end up with a weight, so the fit works on a list of them, where a step costs far less

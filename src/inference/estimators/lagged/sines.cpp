@@ -11,9 +11,10 @@
 #include "inference/estimators/task.hpp"
 #include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "linalg/local_product.hpp"
 #include "noise2net/linalg/functions.hpp"
-#include "noise2net/parallel/collectives.hpp"
+#include "parallel/deliver.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -122,14 +123,14 @@ PhasePairs SineRegression::pairs_in(const parallel::Stretch& stretch) const {
 /// it.
 std::vector<double> SineRegression::usual_steps() {
   std::vector<std::complex<double>> sums(owned_);
-  source_->for_each({"finding the frequencies", replay_.window},
-                    [&](const parallel::Stretch& stretch) {
-                      const PhasePairs pairs = pairs_in(stretch);
-                      count_ += static_cast<double>(pairs.width);
-                      for (std::size_t at = 0; at < pairs.steps.size(); ++at) {
-                        sums[at / pairs.width] += std::polar(1.0, pairs.steps[at]);
-                      }
-                    });
+  const SampleSource::Pass pass{"finding the frequencies", replay_.window};
+  source_->for_each(pass, [&](const parallel::Stretch& stretch) {
+    const PhasePairs pairs = pairs_in(stretch);
+    count_ += static_cast<double>(pairs.width);
+    for (std::size_t at = 0; at < pairs.steps.size(); ++at) {
+      sums[at / pairs.width] += std::polar(1.0, pairs.steps[at]);
+    }
+  });
   if (count_ <= 2 * static_cast<double>(nodes_)) {
     throw bad_input("{} pairs of successive samples are too few for {} phases", count_, nodes_);
   }
@@ -205,17 +206,17 @@ linalg::Matrix SineRegression::as_matrix(const NodeRows& rows) const {
 NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
   const linalg::Matrix product = linalg::product(as_matrix(rows), *inverse_);
   const std::vector<int>& owner = source_->ownership().owner;
-  parallel::Parcels<linalg::Entry> outgoing{{}, std::vector<int>(comm_.size())};
-  outgoing.items.reserve(product.local().size());
+  std::vector<linalg::Entry> entries;
+  entries.reserve(product.local().size());
   product.for_each([&](int row, int column, double value) {
-    outgoing.items.push_back({row, column, value});
-    ++outgoing.counts[owner[row]];
+    entries.push_back({row, column, value});
   });
-  std::ranges::sort(outgoing.items, {}, [&](const auto& entry) { return owner[entry.row]; });
+  entries =
+      parallel::deliver(comm_, std::move(entries), [&](auto entry) { return owner[entry.row]; });
   std::vector<std::size_t> place(nodes_);
   for (std::size_t at = 0; at < nodes_; ++at) place[order_[at]] = at;
   NodeRows result(rows.size());
-  for (const auto& [row, column, value] : parallel::all_to_all(comm_, outgoing).items) {
+  for (const auto& [row, column, value] : entries) {
     result[(place[row] - place[source_->ownership().owned.front()]) * nodes_ + place[column]] =
         value;
   }
@@ -224,9 +225,9 @@ NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
 
 Estimate SineRegression::solve() {
   constexpr int kMostPasses = 20;
-  // The iteration ends when a pass gains less than this share of what a fit to pure noise would.
+
   // A part of the record serves only for a comparison, and so may be rougher.
-  const double negligible = replay_.window.is_whole() ? 0.2 : 1;
+  const double negligible = replay_.window.is_whole() ? tuning::kNegligibleGainOfSines : 1;
   std::vector<double> squares(owned_);
   NodeRows residual = first_pass(usual_steps(), squares);
   inverse_ = as_matrix(cosines_);
@@ -306,7 +307,8 @@ Estimator sines_estimator() {
       .assumes_locking = false,
       .units = Units::kRates,
       // Eight for the iteration, and the lists of entries that go to and from a block-cyclic one.
-      .matrices = 18};
+      .matrices = 18,
+      .bytes_per_node_everywhere = 2 * sizeof(double) * parallel::kSamplesInPanel};
 }
 
 }  // namespace noise2net::inference

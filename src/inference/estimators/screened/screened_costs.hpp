@@ -12,7 +12,6 @@ class ScreenedCosts : public Costs {
  public:
   double memory_bytes(const Plan& plan, const Workload& work) const override {
     constexpr double kPartners = 30;
-    constexpr double kOnEveryRank = 1200;  // per node: a few vectors, and its links by each rule
     const double share = std::ceil(static_cast<double>(work.nodes) / work.ranks);
     // The last screen has two sets of codes for the polled nodes. Two tiles travel, and a block of
     // the partners' samples is sent and received.
@@ -22,7 +21,8 @@ class ScreenedCosts : public Costs {
     const double ghosts = std::min(work.nodes - share, kPartners * share);
     return work.samples * (SampleStore::kBytes * share + codes) +
            2 * sizeof(float) * SampleStore::kBlock * ghosts +
-           plan.estimator->bytes_per_node * share + kOnEveryRank * work.nodes +
+           plan.estimator->bytes_per_node * share +
+           plan.estimator->bytes_per_node_everywhere * work.nodes +
            (work.saves ? kCheckpointSlabBytes : 0);
   }
   double checkpoint_bytes(const Plan& /*plan*/, const Workload& work) const override {
