@@ -2,6 +2,7 @@
 
 import re
 
+import h5py
 import numpy as np
 from harness import Array, Program, print_table
 from scipy import sparse
@@ -15,7 +16,8 @@ def taking_every_remedy(nodes: int, samples: int, seed: int = 1) -> Array:
     """
     random = np.random.default_rng(seed)
     targets, sources = np.repeat(np.arange(nodes), 2), random.integers(nodes, size=2 * nodes)
-    pull = sparse.csr_array((np.full(2 * nodes, 0.22), (targets, sources)), shape=(nodes, nodes))
+    weights = np.full(2 * nodes, min(0.22, 11 / samples**0.5))  # as clear in a record of any length
+    pull = sparse.csr_array((weights, (targets, sources)), shape=(nodes, nodes))
     series = random.standard_normal((samples, nodes))
     series += np.outer(random.standard_normal(samples), random.normal(0, 0.3, nodes))
     for time in range(1, samples):
@@ -33,27 +35,27 @@ def forecast_bytes(summary: str) -> float:
 def beside_the_peak(program: Program) -> None:
     """The forecast of memory beside the measured peak
 
-    The recording has 8 samples for each node, and fails the check in so many ways that `auto` tries
-    all four remedies and then compares the halves. Read without `--phases`, it takes all but the
-    regression on sines. The peak is the resident memory of the fullest rank. Sizes are in MB.
+    The recording has 8 samples for each node, and fails the check in so many ways that `auto` with
+    `--phases` tries all four remedies, and then compares the halves. The peak is the resident
+    memory of the fullest rank. Sizes are in MB.
     """
     rows = []
     for nodes, ranks, options in (
         (500, 1, "--phases"),
+        (500, 2, "--phases --teams 2"),
+        (500, 1, "--phases --estimator lagged"),
+        (500, 1, "--phases --estimator spectral"),
+        (500, 1, "--phases --estimator pinv"),
+        (500, 1, "--phases --estimator screened"),
         (1000, 1, "--phases"),
         (1000, 2, "--phases"),
-        (1000, 2, "--phases --teams 2"),
-        (1000, 1, ""),
-        (1000, 1, "--estimator lagged"),
-        (1000, 1, "--estimator spectral"),
-        (1000, 1, "--estimator fit"),
-        (1000, 1, "--estimator pinv"),
-        (1000, 1, "--estimator screened"),
-        (2000, 2, "--phases --solver cholesky"),
     ):
         np.save(program.scratch / "series.npy", taking_every_remedy(nodes, 8 * nodes))
-        forecast = forecast_bytes(program(f"infer series.npy {options} --dry-run", ranks))
-        peak = program.result(f"infer series.npy {options}", ranks)["peak_memory"]
-        shown = f"`{options}`" if options else "none"
-        rows.append([nodes, ranks, shown, round(forecast / 1e6), round(peak / 1e6)])
-    print_table(["N", "P", "Options", "Forecast", "Peak"], rows)
+        line = f"infer series.npy {options} -o result.h5 --force"
+        forecast = forecast_bytes(program(f"{line} --dry-run", ranks))
+        log = program.launch(["sh", "-c", f'"$0" {line} 2>&1', program.build / "noise2net"], ranks)
+        with h5py.File(program.scratch / "result.h5") as file:
+            peak = file.attrs["peak_memory"]
+        tried = log.count("trying the estimator")
+        rows.append([nodes, ranks, f"`{options}`", tried, round(forecast / 1e6), round(peak / 1e6)])
+    print_table(["N", "P", "Options", "Remedies tried", "Forecast", "Peak"], rows)
