@@ -3,7 +3,6 @@
 #include <hwy/targets.h>
 
 #include <algorithm>
-#include <vector>
 
 #include "noise2net/text/choice.hpp"
 

@@ -1,6 +1,5 @@
 #include "noise2net/dynamics/simulation.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "noise2net/parallel/collectives.hpp"

@@ -104,8 +104,7 @@ struct Panels {
   parallel::Range samples(std::int64_t panel) const {
     return {start + first_time(panel), start + first_time(panel + 1)};
   }
-  /// Returns the last panel that begins `lead_in` samples or more before this one, or else the
-  /// first.
+  /// Returns the last panel that begins `lead_in` or more samples before this one, or the first.
   std::int64_t before(std::int64_t panel, std::int64_t lead_in) const {
     return panel_at(std::max(first_time(panel) - lead_in, times.begin));
   }

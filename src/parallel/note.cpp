@@ -60,9 +60,8 @@ void Notes::add_all(const Notes& notes) {
 std::vector<Note> Notes::items() const {
   std::vector<Note> notes;
   for (const std::string& text : *this) {
-    const auto known = kind_of_text_.find(text);
-    notes.push_back(
-        {known == kind_of_text_.end() ? NoteKind::kUnknown : known->second, "{}", text});
+    const bool is_known = kind_of_text_.contains(text);
+    notes.push_back({is_known ? kind_of_text_.at(text) : NoteKind::kUnknown, "{}", text});
   }
   return notes;
 }

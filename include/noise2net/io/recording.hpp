@@ -88,7 +88,7 @@ struct Recording {
   std::vector<std::int64_t> headers{};  ///< samples that follow a repeated header, ascending
 };
 
-/// Opens a file of any format in docs/reference/recordings.md, as its content shows, and finds its
+/// Opens a file of any format in docs/reference/recordings.md, by its content, and finds its
 /// channels and segments. A bad or ambiguous file throws an `Error`. `spool` must outlive the
 /// recording.
 Recording open_recording(const std::string& path, const RecordingOptions& options, Spool& spool);

@@ -62,9 +62,8 @@ CommonMode common_mode_called(std::string_view name) {
 
 StandardErrors scatter_of(const Correlation& correlation, const linalg::Matrix& inverse) {
   const std::vector<double> precisions = linalg::diagonal(inverse);
-  return correlation.samples > 0
-             ? scatter_from_diagonal(correlation, precisions)
-             : scatter_for(correlation, precisions, samples_by_scatter(inverse, precisions));
+  if (correlation.samples > 0) return scatter_from_diagonal(correlation, precisions);
+  return scatter_for(correlation, precisions, samples_by_scatter(inverse, precisions));
 }
 
 StandardErrors scatter_from_diagonal(const Correlation& correlation,

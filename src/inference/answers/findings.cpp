@@ -22,15 +22,13 @@ Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
   // More data does not mend channels that determine each other.
   const bool could_improve = answer.estimate.dependent_nodes.empty();
   if (could_improve && !answer.model.sees_links()) {
-    warnings.add(
-        {NoteKind::kNoLinks,
-         "no link stands out from the noise: there is none, more data is needed, or nearly all "
-         "pairs are linked alike"});
+    warnings.add({NoteKind::kNoLinks,
+                  "no link stands out from the noise: there is none, more data is needed, or "
+                  "nearly all pairs are linked alike"});
   } else if (could_improve && record_factor > 1) {
     warnings.add({NoteKind::kShortRecord,
                   "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; more data "
-                  "is needed "
-                  "for a clean answer, about {:.{}f} times as much",
+                  "is needed for a clean answer, about {:.{}f} times as much",
                   automatic.expected_false_links, automatic.expected_missed_links, *record_factor,
                   *record_factor < 10 ? 1 : 0});
   }
@@ -38,10 +36,9 @@ Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
   const auto pairs = static_cast<double>(pairs_among(nodes, answer.estimate.scatter.directed()));
   if (nodes >= tuning::kFewestNodesToDoubtDensity &&
       static_cast<double>(automatic.links.size()) > tuning::kImplausibleShare * pairs) {
-    warnings.add(
-        {NoteKind::kMostPairsLinked,
-         "most pairs look linked; strong measurement noise, or a signal that is common to all "
-         "nodes, can look the same"});
+    warnings.add({NoteKind::kMostPairsLinked,
+                  "most pairs look linked; strong measurement noise, or a signal that is common to "
+                  "all nodes, can look the same"});
   }
   return warnings;
 }
@@ -92,11 +89,10 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
   findings.warnings =
       warnings_about(answer, findings.cuts[rule == "auto" ? 0 : 1], findings.record_factor);
   if (reaches_beyond_candidates(estimate, findings.chosen())) {
-    findings.warnings.add(
-        {NoteKind::kBeyondCandidates,
-         "`threshold {}` chose among the screen's candidates only; other pairs have weights as "
-         "large, but stand out less from their noise",
-         rule});
+    findings.warnings.add({NoteKind::kBeyondCandidates,
+                           "`threshold {}` chose among the screen's candidates only; other pairs "
+                           "have weights as large, but stand out less from their noise",
+                           rule});
   }
   return findings;
 }

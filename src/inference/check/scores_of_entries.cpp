@@ -8,8 +8,7 @@
 
 namespace noise2net::inference {
 
-/// No entry off the diagonal should be clearly positive. One that is as large as a link fails
-/// alone.
+/// No entry off the diagonal should be clearly positive. A single one as large as a link fails.
 std::optional<double> score_signs(const Examined& examined) {
   if (examined.answer == nullptr) return std::nullopt;
   const auto links = static_cast<double>(examined.links.links.size());
@@ -39,8 +38,7 @@ std::optional<double> score_leftovers(const Examined& examined) {
          tuning::kUnexplainedEntries(links);
 }
 
-/// A row of the inverse adds up to the node's leak, which cannot be negative if the gains are
-/// equal.
+/// A row of the inverse adds up to the node's leak, which is not negative if gains are equal.
 std::optional<double> score_gains(const Examined& examined) {
   if (examined.inverse == nullptr) return std::nullopt;
   const Estimate& inverse = *examined.inverse;

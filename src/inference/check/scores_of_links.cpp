@@ -37,8 +37,7 @@ std::vector<ProbeLink> links_of_probes(const Examined& examined) {
   return links;
 }
 
-/// Returns the variance over the whole record of each pair's difference. All ranks name the same
-/// pairs.
+/// Returns the variance of each pair's difference over the record. All ranks name the same pairs.
 std::vector<double> variances_of_differences(const Correlation& correlation,
                                              std::span<const PairList::Place> pairs) {
   const parallel::Communicator& comm = correlation.comm();

@@ -81,10 +81,8 @@ void Probe::add(const parallel::Panel& panel, const parallel::Stretch& stretch,
   }
   const std::size_t times = panel.times;
   const parallel::Window second = extent_.half(1);
-  const std::size_t half = extent_.samples > 0 && segment >= second.segments.begin &&
-                                   stretch.first_time >= second.times.begin
-                               ? 1
-                               : 0;
+  const bool is_late = segment >= second.segments.begin && stretch.first_time >= second.times.begin;
+  const std::size_t half = extent_.samples > 0 && is_late ? 1 : 0;
   samples_[half] += panel.times;
   ++panels_;
   centre(panel);

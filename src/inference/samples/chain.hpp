@@ -63,8 +63,7 @@ class SampleChain {
   /// These two join what all teams have gathered. Collective.
   StruckOut struck_out() const;
   CheckStatistics statistics() const;
-  /// Returns the survey of the samples that are kept, for all nodes in rank order, if there was
-  /// one.
+  /// Returns the survey, if any, of the samples that are kept, for all nodes in rank order.
   const std::vector<ChannelFacts>& facts() const { return facts_; }
 
  private:

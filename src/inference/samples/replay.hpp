@@ -15,9 +15,9 @@ struct Replay {
   /// Returns a chain that has done all passes but the last. All ranks do those as one team, because
   /// a survey costs little and must see each channel whole.
   SampleChain surveyed(SumsRequest request) const;
-  /// Does the last pass of such a chain, on the source's teams.
-  void sum(SampleChain& chain) const;
-  /// Does both steps.
+  /// Takes the chain through its present pass, on the source's teams.
+  void feed(SampleChain& chain) const;
+  /// Does all passes, and returns the sums.
   Correlation moments(SumsRequest request) const;
 };
 

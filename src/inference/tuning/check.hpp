@@ -70,8 +70,7 @@ inline constexpr double kOneSidedSigns = 0.8;
 /// the test allows more, given their share among the links.
 inline constexpr double kFaintLink = 4;
 inline constexpr Allowance kInputFromFaintLinks{0.2, 1};
-/// reference, coherence: how many more errors one answer may have than another that expects so
-/// many.
+/// reference, coherence: the errors that one answer may have, given those that another expects.
 inline constexpr Allowance kComparableErrors{2, 2};
 
 }  // namespace noise2net::inference::tuning

@@ -9,8 +9,7 @@ namespace noise2net::inference::tuning {
 /// these. Both are near 1 for independent nodes, and near 0 for a random walk.
 inline constexpr double kFreeStiffness = 0.02;
 inline constexpr double kFreeEffect = 0.5;
-/// A node is a combination of others if P_ii <step^2> / 2 exceeds this. Its own noise keeps it
-/// below 1.
+/// A node is a combination of others if P_ii <step^2> / 2 exceeds this. Own noise keeps it below 1.
 inline constexpr double kDependentNode = 100;
 
 // Common inputs.
@@ -22,8 +21,7 @@ inline constexpr double kInputOverNoise = 1.5;
 /// At most so many inputs are separated, and one for so many nodes. More would swallow links.
 inline constexpr int kMostCommonInputs = 8;
 inline constexpr int kNodesPerCommonInput = 8;
-/// An incompletely removed input makes some pairs of hubs look repulsive: up to this share of
-/// links.
+/// An incompletely removed input makes pairs of hubs look repulsive, up to this share of links.
 inline constexpr double kRepulsionFromInputs = 0.05;
 
 // The fit's search for unequal noise.

@@ -1,7 +1,6 @@
 #include "linalg/coded/coded_rows.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 
 #include "linalg/coded/code_kernel.hpp"

@@ -4,7 +4,6 @@
 #include <exception>
 #include <filesystem>
 #include <map>
-#include <string>
 #include <string_view>
 
 #include "parallel/process/launcher.hpp"

@@ -135,7 +135,7 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   inference::SampleChain chain = replay.surveyed(plan.sums());
   clock.charge("survey");
   chain.gather_statistics(source->extent());
-  replay.sum(chain);
+  replay.feed(chain);
   const auto [samples, segments] = chain.sums()->counts();
   report.samples = samples;
   report.segments = segments;

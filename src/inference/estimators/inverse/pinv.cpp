@@ -20,8 +20,8 @@ std::vector<int> dependent_nodes(const Correlation& correlation, const linalg::M
   std::vector<int> nodes;
   for (int node = 0; node < std::ssize(steps); ++node) {
     const bool is_the_mean = steps[node] < 1e-8 * usual;
-    if (is_the_mean || precisions[node] * steps[node] / 2 > tuning::kDependentNode)
-      nodes.push_back(node);
+    const bool is_determined = precisions[node] * steps[node] / 2 > tuning::kDependentNode;
+    if (is_the_mean || is_determined) nodes.push_back(node);
   }
   return nodes;
 }

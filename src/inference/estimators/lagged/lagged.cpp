@@ -105,11 +105,10 @@ Matrix rates_of(Matrix propagator, Notes& warnings) {
     if (!rates) continue;
     linalg::scale(*rates, -1 / keep);
     if (keep < 1) {
-      warnings.add(
-          {NoteKind::kSampling,
-           "sampling is too slow for the logarithm of the fastest modes, or the record too short; "
-           "it was damped, so strong nodes' weights are too small and indirect paths may look like "
-           "links; sample faster, or lower `lag`"});
+      warnings.add({NoteKind::kSampling,
+                    "sampling is too slow for the logarithm of the fastest modes, or the record "
+                    "too short; it was damped, so strong nodes' weights are too small and indirect "
+                    "paths may look like links; sample faster, or lower `lag`"});
     }
     return std::move(*rates);
   }

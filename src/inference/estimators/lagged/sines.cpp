@@ -119,8 +119,7 @@ PhasePairs SineRegression::pairs_in(const parallel::Stretch& stretch) const {
   return pairs;
 }
 
-/// Returns each node's mean step. A step is known only up to whole turns, and is taken nearest to
-/// it.
+/// Returns each node's mean step. Steps are known only up to whole turns, and are taken near it.
 std::vector<double> SineRegression::usual_steps() {
   std::vector<std::complex<double>> sums(owned_);
   const SampleSource::Pass pass{"finding the frequencies", replay_.window};

@@ -1,6 +1,5 @@
 #include "inference/estimators/pairs/descent.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 

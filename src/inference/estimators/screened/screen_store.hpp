@@ -12,8 +12,7 @@ struct ScreenState {
   std::vector<PairList::Place> pairs;  ///< the pairs to fit next; any rank may hold any of them
 };
 
-/// Keeps the state after the last screen of a record with so many `samples`. Members are
-/// collective.
+/// Keeps the state after the last screen of a record with so many `samples`. Collective.
 class ScreenStore {
  public:
   virtual ~ScreenStore() = default;

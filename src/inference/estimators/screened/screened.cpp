@@ -112,12 +112,11 @@ Answer by_screens(const Task& task) {
   Screened screened = screen_until_none_lacks_weight(task);
   if (screened.next.lacking == 0) return sharpened(task, std::move(screened));
   Estimate& estimate = screened.answer.estimate;
-  estimate.warnings.add({NoteKind::kNumerics,
-                         "after {} screens, {} still asked for more partners, so the expected "
-                         "errors are only a lower "
-                         "bound; the network may be dense, or the data may not fit the model",
-                         estimate.workings.iterations,
-                         text::counted(screened.next.lacking, "node")});
+  estimate.warnings.add(
+      {NoteKind::kNumerics,
+       "after {} screens, {} still asked for more partners, so the expected errors are only a "
+       "lower bound; the network may be dense, or the data may not fit the model",
+       estimate.workings.iterations, text::counted(screened.next.lacking, "node")});
   return std::move(screened.answer);
 }
 

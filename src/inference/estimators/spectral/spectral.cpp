@@ -75,8 +75,7 @@ std::vector<Scores> scores_of_bands(const Task& task, bool lacks_mean) {
   throw bad_input("the segments are too short, or have too many gaps, for `estimator spectral`");
 }
 
-/// Returns the standard error of a correlation in the sum of the bands, which slow bands may
-/// dominate.
+/// Returns the standard error of a correlation in the sum of the bands; slow ones may dominate.
 double error_of_sum(std::span<const Band> bands) {
   const std::array windows = independent_windows(bands);
   double weighted = 0;
