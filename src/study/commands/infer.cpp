@@ -30,8 +30,8 @@ std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const 
 }
 
 Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, const Plan& plan,
-                    bool phases, const Options& given, const Observer& observer,
-                    PhaseClock& clock) {
+                    const Conditioning& conditioning, const Options& given,
+                    const Observer& observer, PhaseClock& clock) {
   if (stream.names().size() < 2) {
     const std::vector<Note> notes = stream.notes().items();
     const auto reason = std::ranges::find(notes, NoteKind::kColumnsSetAside, &Note::kind);
@@ -39,12 +39,6 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
                     text::counted(std::ssize(stream.names()), "channel"),
                     reason != notes.end() ? reason->text : "two are the least");
   }
-  // Phases are taken to be in radians, until a survey shows otherwise.
-  const Conditioning conditioning{
-      .reject_outliers = given.infer.reject_outliers,
-      .detrend = given.infer.detrend,
-      .standardise = given.infer.standardise,
-      .period = phases ? std::optional(inference::kTurn) : std::nullopt};
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
   if (covariance) return std::move(*covariance);
@@ -230,7 +224,8 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   const std::optional<graph::Graph> truth =
       truth_for(comm, given, estimator.directed, own, stream.all_names(), stream.names(), observer);
   clock.charge("reading");
-  Observation observation = observe(grid, stream, plan, known.phases, given, observer, clock);
+  Observation observation =
+      observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
   ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
   if (own.blurs_lags && estimator.uses_lags) {
     observation.report.warnings.add(

@@ -22,6 +22,13 @@ Plan plan_of(const Options& options) {
   return Plan(inference::suited_to(options.method, options.dynamics.measurement_noise > 0));
 }
 
+Conditioning conditioning_of(const InferOptions& options) {
+  return {.reject_outliers = options.reject_outliers,
+          .detrend = options.detrend,
+          .standardise = options.standardise,
+          .period = options.phases ? std::optional(inference::kTurn) : std::nullopt};
+}
+
 Inverse inverse_called(std::string_view name) {
   return text::chosen(kInverses, name, "inverse").value;
 }

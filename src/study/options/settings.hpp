@@ -27,6 +27,8 @@ struct Outputs {
 Outputs outputs_of(const Options& options);
 /// Returns the plan for a simulation with these options.
 Plan plan_of(const Options& options);
+/// Phases are taken to be in radians, until a survey shows otherwise.
+Conditioning conditioning_of(const InferOptions& options);
 Inverse inverse_called(std::string_view name);
 std::vector<std::string_view> inverse_names();
 
