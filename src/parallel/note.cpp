@@ -29,8 +29,10 @@ constexpr auto kNoteKindNames = std::to_array<std::string_view>({"unknown",
                                                                  "most-pairs-linked",
                                                                  "beyond-candidates",
                                                                  "target-missed",
-                                                                 "runs-failed"});
-static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kRunsFailed) + 1);
+                                                                 "runs-failed",
+                                                                 "checkpoint",
+                                                                 "low-memory"});
+static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kLowMemory) + 1);
 
 std::string_view name_of(NoteKind kind) {
   return kNoteKindNames[static_cast<std::size_t>(kind)];
@@ -61,7 +63,8 @@ std::vector<Note> Notes::items() const {
   std::vector<Note> notes;
   for (const std::string& text : *this) {
     const bool is_known = kind_of_text_.contains(text);
-    notes.push_back({is_known ? kind_of_text_.at(text) : NoteKind::kUnknown, "{}", text});
+    const Note note(is_known ? kind_of_text_.at(text) : NoteKind::kUnknown, "{}", text);
+    notes.push_back(note);
   }
   return notes;
 }

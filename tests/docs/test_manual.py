@@ -111,6 +111,19 @@ def test_every_relative_link_resolves(page):
     assert [link for link in relative if not resolves(page, link)] == []
 
 
+def test_the_code_names_only_pages_that_exist():
+    sources = [path for top in ("src", "include") for path in (ROOT / top).rglob("*.?pp")]
+    named = {page for path in sources for page in re.findall(r"docs/\S+?\.md", path.read_text())}
+    assert named and [page for page in named if not (ROOT / page).exists()] == []
+
+
+def test_every_kind_of_note_is_explained():
+    table = (ROOT / "src" / "parallel" / "note.cpp").read_text().split("static_assert")[0]
+    kinds = re.findall(r'"([a-z-]+)"[,}]', table)
+    reference = (ROOT / "docs" / "reference" / "result-file.md").read_text(encoding="utf-8")
+    assert kinds and [kind for kind in kinds if f"`{kind}`" not in reference] == []
+
+
 def test_the_readme_lists_every_written_page():
     listed = prose_of(ROOT / "README.md").partition("## Manual")[2]
     written = [page for page in (ROOT / "docs").rglob("*.md") if page.parent != REPORTS]

@@ -37,6 +37,8 @@ enum class NoteKind {
   kBeyondCandidates,
   kTargetMissed,
   kRunsFailed,
+  kCheckpoint,
+  kLowMemory,
 };
 
 /// Returns the name that files and Python use, such as "columns-set-aside".

@@ -15,13 +15,13 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& link
   constexpr double kMeanOfHalfNormal = 0.8;
   const Pairs pairs = estimate.pairs_of_evidence();
   const double link = median_weight(links);
+  const double trifle = tuning::kTriflingWeight * link;
   std::array<double, 2> sum_and_count{};
   const double limit = errors_of_clear_entry(estimate);
   std::vector<Cell> clear;
   const auto take = [&](const Cell& cell) {
     const double errors = -cell.weight / cell.scatter;
-    if (errors > limit && -cell.weight > tuning::kTriflingWeight * link)
-      return clear.push_back(cell);
+    if (errors > limit && -cell.weight > trifle) return clear.push_back(cell);
     sum_and_count[0] += cell.count * std::min(errors, limit);
     sum_and_count[1] += cell.count;
   };

@@ -18,9 +18,9 @@ std::optional<double> score_signs(const Examined& examined) {
 
 /// Few pairs should clearly have some weight, and yet be too weak to count as links.
 std::optional<double> score_leftovers(const Examined& examined) {
-  if (examined.answer == nullptr || examined.answer->estimate.workings.has_baseline)
-    return std::nullopt;
+  if (examined.answer == nullptr) return std::nullopt;
   const Estimate& estimate = examined.answer->estimate;
+  if (estimate.workings.has_baseline) return std::nullopt;
   const auto links = static_cast<double>(examined.links.links.size());
   // A few very strong links are no measure for all others.
   const double trifle =

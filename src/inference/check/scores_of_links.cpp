@@ -115,14 +115,14 @@ std::optional<double> score_drift(const Examined& examined) {
   }
   double score = apart / tuning::kOddLinks(static_cast<double>(links.size()));
   std::vector<bool> is_linked(whole.size());
-  for (const graph::Link& link : examined.links.links)
+  for (const auto& link : examined.links.links)
     is_linked[link.source] = is_linked[link.target] = true;
   for (std::size_t i = 0; i < whole.size(); ++i) {
     const double in_panel = statistics.variances[i];
     const bool settles = correlation.mean_square_steps[i] * statistics.panel_length >
                          tuning::kSettledSteps * in_panel;
-    if (!is_linked[i] && settles)
-      score = std::max(score, whole[i] / (tuning::kDriftOfLoneNode * in_panel));
+    if (is_linked[i] || !settles) continue;
+    score = std::max(score, whole[i] / (tuning::kDriftOfLoneNode * in_panel));
   }
   return score;
 }

@@ -1,5 +1,7 @@
 #include "inference/procedure/solve.hpp"
 
+#include <fmt/ranges.h>
+
 #include "inference/answers/directions.hpp"
 #include "inference/procedure/remedy.hpp"
 
@@ -26,9 +28,8 @@ double bytes_beside_answer(const Plan& asked, Plan plan, const Workload& work) {
 }
 
 bool has_room(const Task& task, const Plan& plan, const SolveSettings& settings) {
-  const Workload work{.nodes = task.correlation.nodes(),
-                      .ranks = task.correlation.comm().size(),
-                      .teams = task.replay != nullptr ? task.replay->source.teams().count() : 1};
+  Workload work{task.correlation.nodes(), task.correlation.comm().size()};
+  if (task.replay != nullptr) work.teams = task.replay->source.teams().count();
   return bytes_beside_answer(task.plan, plan, work) <= settings.available_bytes;
 }
 
@@ -91,21 +92,27 @@ void try_remedies(const Task& task, const SolveSettings& settings, const ModelCh
   const Correlation& sums = task.correlation;
   const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
   const Diagnosis diagnosis{check, task.locking, task.plan.directed, samples / sums.nodes()};
+  std::vector<std::string_view> skipped;
   for (const Remedy& remedy : remedies()) {
     if (!is_eligible(remedy, task.plan, check != nullptr, task.circumstances.phases)) continue;
     Plan plan = task.plan.with_estimator(remedy.estimator);
     remedy.adjust(plan, diagnosis);
     const bool has_samples =
         task.replay != nullptr || (plan.is_served_by(sums) && !plan.estimator->replays);
-    if (!has_samples || !has_room(task, plan, settings)) {
-      if (!remedy.is_recommended || !best.report.empty() || sums.samples == 0) continue;
+    const bool can_run = has_samples && has_room(task, plan, settings);
+    if (!can_run && remedy.is_recommended && best.report.empty() && sums.samples > 0) {
       best.report = worded("`estimator {}` may do better{}", remedy.estimator,
                            has_samples ? ", but needs more memory than there is" : "");
-    } else if (remedy.applies(diagnosis, best.merit())) {
-      hold_trial(task, remedy, plan, best);
-      if (best.answer && remedy.suffices(*best.merit())) return;
     }
+    if (!has_samples || !remedy.applies(diagnosis, best.merit())) continue;
+    can_run ? hold_trial(task, remedy, plan, best) : skipped.push_back(remedy.estimator);
+    if (can_run && best.answer && remedy.suffices(*best.merit())) break;
   }
+  if (skipped.empty() || !best.answer) return;
+  best.answer->estimate.warnings.add({NoteKind::kLowMemory,
+                                      "there was too little memory to try the remedies by {}, "
+                                      "which may do better; `dry-run` tells the need",
+                                      fmt::join(skipped, ", ")});
 }
 
 /// Returns the F1 score between the links that the two halves of the record give by the best plan.

@@ -64,7 +64,7 @@ void CheckpointFile::save(const std::function<void(const std::string&)>& write) 
   interval_ = std::max(options_.every, kWorkPerSave * cost);
   if (interval_ > options_.every && !std::exchange(has_told_of_interval_, true)) {
     observer_->send_note(
-        {NoteKind::kUnusedOption,
+        {NoteKind::kCheckpoint,
          "a save takes {:.3g} s, so saves are {:.3g} s apart rather than `checkpoint-every {:g}`",
          cost, interval_, options_.every});
   }

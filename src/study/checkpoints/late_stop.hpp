@@ -29,7 +29,7 @@ class LateStop {
     if (has_progressed) return observer_->abandon(save());
     if (std::exchange(has_warned_, true)) return;
     observer_->send_warning(
-        {NoteKind::kUnusedOption,
+        {NoteKind::kCheckpoint,
          "not stopping: the estimator is in a step that cannot be saved part-way, and a restart "
          "would only come back to this point. A kill leaves the checkpoint whole. If the time runs "
          "out, give the job more time or ranks, or, if it inverts a matrix, use `solver "

@@ -78,8 +78,9 @@ inference::Answer answer_for(const linalg::Grid& grid, const Observation& observ
                              const Plan& plan, const inference::RecordingInfo& known,
                              const Observer& observer) try {
   std::optional<inference::Replay> replay;
-  if (observation.source)
+  if (observation.source) {
     replay.emplace(inference::Replay{grid, *observation.source, observation.preparation});
+  }
   inference::Answer answer =
       solve({observation.correlation, plan, known, observer.progress, replay ? &*replay : nullptr},
             &observation.statistics, observer);

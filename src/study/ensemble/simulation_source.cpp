@@ -48,8 +48,7 @@ void SimulationSource::run(dynamics::Simulation& simulation, std::string_view ta
   const int panels = panels_between_meetings(teams, ownership().nodes());
   while (!simulation.finished()) {
     teams.attempt([&] {
-      for (int done = 0; done < panels && !simulation.finished(); ++done)
-        take(simulation.next_panel());
+      for (int i = 0; i < panels && !simulation.finished(); ++i) take(simulation.next_panel());
     });
     teams.meet();
     observer_->progress(task, simulation.fraction_done());

@@ -27,6 +27,7 @@ std::vector<inference::ChannelFacts> survey_once(const io::SampleStream& stream,
   });
   std::vector<inference::ChannelFacts> facts = survey.facts();
   std::vector<double> far;
+  far.reserve(facts.size());
   for (const auto& channel : facts) far.push_back(inference::kHugeStep * channel.usual_step);
   if (found != nullptr) *found = search.finish(stream.comm(), far);
   return facts;

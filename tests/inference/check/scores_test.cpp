@@ -25,8 +25,9 @@ class Scores : public ::testing::Test {
       for (int j = 0; j < i; ++j) set_entry(i, j, (are_linked(i, j) ? -1 : 0) + error(random));
       laplacian[i][i] = 3;
       statistics.facts.emplace_back().usual_step = 1;
-      for (const int probe : statistics.probes)
+      for (const int probe : statistics.probes) {
         statistics.pairs.push_back({i == probe ? 1.0 : 0, 0, {}});
+      }
     }
     set_autocorrelation([](int lag) { return std::pow(kMemory, lag); });
   }

@@ -123,4 +123,30 @@ TEST(RemediesSerial, TheForecastHasRoomForEveryRemedyBesideTheFirstAnswer) {
   EXPECT_GT(most_bytes_to_solve(plan, work, false, true), plan.memory_bytes(work));
 }
 
+TEST(Solve, SeparatesACommonInputIfThereIsMemoryAndOtherwiseSaysSo) {
+  constexpr int kNodes = 40;
+  const linalg::Grid grid(world());
+  linalg::Matrix covariance(grid, kNodes);
+  // Each node is the one before it, damped, plus noise; and all have a share of one signal.
+  covariance.for_each([](int i, int j, double& value) {
+    value = std::pow(0.5, std::abs(i - j)) + 4 * std::sin(i + 1) * std::sin(j + 1);
+  });
+  inference::Correlation sums = inference::correlation_from_covariance(std::move(covariance));
+  sums.samples = 50'000;
+  const inference::CheckStatistics none;
+  const inference::Progress quiet = [](auto, auto) {};
+  const inference::Plan plan({});
+  const inference::RecordingInfo known;
+
+  const inference::Answer roomy = solve({sums, plan, known, quiet}, {&none});
+  EXPECT_EQ(roomy.estimate.check.remedy, "separated 1 common input");
+  EXPECT_EQ(links_of(roomy).links.size(), kNodes - 1);
+  EXPECT_THAT(roomy.estimate.warnings, IsEmpty());
+
+  const inference::Answer cramped = solve({sums, plan, known, quiet}, {&none, 1000});
+  EXPECT_TRUE(cramped.estimate.check.failed());
+  EXPECT_THAT(cramped.estimate.check.common_inputs, IsEmpty());
+  EXPECT_THAT(cramped.estimate.warnings.kind_names(), ElementsAre("low-memory"));
+}
+
 }  // namespace noise2net::test

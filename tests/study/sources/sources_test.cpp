@@ -79,8 +79,9 @@ void expect_any_window_on_any_teams(const inference::SampleSource& source, Cube 
     const auto on_teams = source.on_teams(teams);
     std::vector<Window> windows{
         {}, source.extent().half(0), source.extent().half(1), {{1, 2}, {0, 1}}};
-    for (int i = 0; i < 4; ++i)
+    for (int i = 0; i < 4; ++i) {
       windows.push_back({range_below(whole.segments), range_below(whole.times)});
+    }
     for (const Window& window : windows) {
       const Cube expected = whole.part(window);
       EXPECT_TRUE(replayed(*on_teams, window, expected) == expected.values)

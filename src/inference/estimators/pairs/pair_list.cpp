@@ -25,7 +25,8 @@ PairList::PairList(const parallel::Communicator& comm, const parallel::Ownership
     return std::pair(slot_of[p.node], p.is_pair() ? p.partner : -1);
   };
   std::ranges::sort(places_, {}, order);
-  places_.erase(std::ranges::unique(places_, {}, order).begin(), places_.end());
+  const auto are_same = [&](Place a, Place b) { return order(a) == order(b); };
+  places_.erase(std::unique(places_.begin(), places_.end(), are_same), places_.end());
   places_.shrink_to_fit();
   for (std::size_t at = 0; at < size(); ++at) {
     if (!places_[at].is_pair()) starts_.push_back(at);

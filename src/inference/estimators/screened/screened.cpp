@@ -27,10 +27,9 @@ NextList next_list_after(const PairList& list, const Round& round, const Answer&
   }
   for (const auto* pairs : {&round.screen.listed, &round.screen.newcomers}) {
     for (const graph::Link& pair : *pairs) {
-      if (!model.exceeds(pair, chance.explains(pair) ? tuning::kProbabilityToFitByChance
-                                                     : tuning::kProbabilityToFit))
-        continue;
-      next.pairs.push_back({pair.source, pair.target});
+      const double least =
+          chance.explains(pair) ? tuning::kProbabilityToFitByChance : tuning::kProbabilityToFit;
+      if (model.exceeds(pair, least)) next.pairs.push_back({pair.source, pair.target});
     }
   }
   std::vector<double> shares(list.ownership().nodes());
