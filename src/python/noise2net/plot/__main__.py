@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from contextlib import ExitStack
 from pathlib import Path
 
 import h5py
@@ -12,7 +11,16 @@ from .picture import picture
 from .style import PlotError
 
 
-def parse_arguments() -> argparse.Namespace:
+def open_file(path: Path) -> h5py.File:
+    if not path.is_file():
+        raise PlotError(f"there is no file {path}")
+    try:
+        return h5py.File(path, "r")
+    except OSError as error:
+        raise PlotError(f"{path} is not a whole HDF5 file") from error
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(
         prog="noise2net-plot", description="Draws a result, a sweep or a series of noise2net."
     )
@@ -30,24 +38,10 @@ def parse_arguments() -> argparse.Namespace:
     )
     add("--measure", default="f1", help="the column of a sweep to draw (default: f1)")
     add("--columns", type=int, choices=range(1, 9), metavar="N", help="panels in a row, up to 8")
-    return parser.parse_args()
-
-
-def open_file(path: Path) -> h5py.File:
-    if not path.is_file():
-        raise PlotError(f"there is no file {path}")
+    given = parser.parse_args()
     try:
-        return h5py.File(path, "r")
-    except OSError as error:
-        raise PlotError(f"{path} is not a whole HDF5 file") from error
-
-
-def main() -> int:
-    given = parse_arguments()
-    try:
-        with ExitStack() as stack:
-            files = [stack.enter_context(open_file(path)) for path in given.files]
-            picture(files, given.panel, given.measure, given.columns, given.output)
+        files = [open_file(path) for path in given.files]
+        picture(files, given.panel, given.measure, given.columns, given.output)
     except (PlotError, OSError) as error:
         print(f"noise2net-plot: error: {error}", file=sys.stderr)
         return 2

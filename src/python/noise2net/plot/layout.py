@@ -9,17 +9,13 @@ NODES_IN_PART = 200
 ITERATIONS = 150
 
 
-def part_around(start: int, nodes: int, links: Array) -> Array:
+def part_around(start: int, links: Array) -> Array:
     """Returns the numbers of the nodes that are the fewest links from `start`, sorted."""
-    taken = np.zeros(nodes, dtype=bool)
-    taken[start] = True
-    while room := NODES_IN_PART - np.count_nonzero(taken):
-        near = np.unique(links[taken[links].any(axis=1)])
-        near = near[~taken[near]]
-        if len(near) == 0:
-            break
-        taken[near[:room]] = True
-    return np.flatnonzero(taken)
+    taken = near = np.array([start])
+    while len(near) > 0 and len(taken) < NODES_IN_PART:
+        near = np.setdiff1d(links[np.isin(links, taken).any(axis=1)], taken)
+        taken = np.union1d(taken, near[:NODES_IN_PART - len(taken)])
+    return taken
 
 
 def place_nodes(nodes: int, links: Array) -> Array:

@@ -8,21 +8,10 @@ import h5py
 import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .layout import MOST_NODES, part_around, place_nodes
-from .style import (
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    SKY,
-    Array,
-    in_words,
-    label_log_axis,
-    literal,
-    panel_grid,
-    set_title,
-)
+from .style import BLUE, GREY, ORANGE, RED, SKY, Array, in_words, literal, panel_grid
 
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
@@ -98,24 +87,17 @@ def as_array(pairs: set[tuple[int, int]]) -> Array:
 
 
 def network(axes: Any, file: h5py.File) -> None:
-    found = pairs_in(file, "edges")
-    true = pairs_in(file, "true_edges") if "true_edges" in file else None
-    kinds = (
-        [("links found", found, GREY)]
-        if true is None
-        else [
-            ("right", found & true, GREY),
-            ("false", found - true, RED),
-            ("missed", true - found, BLUE),
-        ]
-    )
+    found, is_scored = pairs_in(file, "edges"), "true_edges" in file
+    true = pairs_in(file, "true_edges") if is_scored else found
+    kinds = [("right" if is_scored else "links found", found & true, GREY)]
+    if is_scored:
+        kinds += [("false", found - true, RED), ("missed", true - found, BLUE)]
     nodes = len(file["node_names"])
     links, shown = as_array(true or found), np.arange(nodes)
     if nodes > MOST_NODES:
-        wrong = set() if true is None else found ^ true
         hub = int(np.bincount(links.ravel(), minlength=nodes).argmax())
-        start = min(wrong)[0] if wrong else hub
-        shown = part_around(start, nodes, as_array(found | wrong))
+        start = hub if found == true else min(found ^ true)[0]
+        shown = part_around(start, as_array(found | true))
         caption = f"the {len(shown)} nodes nearest to {literal(file['node_names'].asstr()[start])}"
         axes.text(0.5, 1, caption, transform=axes.transAxes, ha="center", va="top")
         axes.margins(y=0.1)
@@ -126,18 +108,12 @@ def network(axes: Any, file: h5py.File) -> None:
     place = place_nodes(len(shown), within(links))
     points = np.column_stack([place.real, place.imag])
     thin = float(np.clip(12 / math.sqrt(len(within(as_array(found))) + 1), 0.15, 1))
-    for label, pairs, colour in kinds:
-        axes.add_collection(
-            LineCollection(
-                points[within(as_array(pairs))],
-                colors=colour,
-                label=f"{len(pairs)} {label}",
-                linewidths=thin if colour == GREY else max(thin, 0.7),
-            )
-        )
-    if file.attrs["edges_directed"] and len(found) <= MOST_ARROWS:
-        for _, pairs, colour in kinds:
-            for source, target in points[within(as_array(pairs))]:
+    for name, pairs, colour in kinds:
+        lines, label = points[within(as_array(pairs))], f"{len(pairs)} {name}"
+        width = thin if colour == GREY else max(thin, 0.7)
+        axes.add_collection(LineCollection(lines, colors=colour, label=label, linewidths=width))
+        if file.attrs["edges_directed"] and len(found) <= MOST_ARROWS:
+            for source, target in lines:
                 arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 7}
                 axes.annotate("", target, source, arrowprops=arrow)
     axes.scatter(
@@ -152,11 +128,17 @@ def network(axes: Any, file: h5py.File) -> None:
         line.set_linewidth(1.5)
 
 
-def variances_in(file: h5py.File) -> Array:
-    if "candidates" in file:
-        return np.asarray(file["candidates/variance"])
-    correlation = file["correlation"]
-    return np.array([correlation[i, i] for i in range(len(correlation))])
+def label_log_axis(axis: Any, whole: bool = False) -> None:
+    """Sets the ticks of a short logarithmic axis, on which Matplotlib would label too few."""
+    low, high = axis.get_view_interval()
+    if high > 100 * low:
+        return
+    short = high < 5 * low
+    axis.set_major_locator(
+        MaxNLocator(5, integer=whole, min_n_ticks=1) if short else LogLocator(subs=(1, 2, 5))
+    )
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
 def degree(axes: Any, file: h5py.File) -> None:
@@ -164,7 +146,11 @@ def degree(axes: Any, file: h5py.File) -> None:
     known = "true_edges" in file
     directed = bool(file.attrs["true_edges_directed" if known else "edges_directed"])
     links = file["true_edges" if known else "edges"][()]
-    variances = variances_in(file)
+    if "candidates" in file:
+        variances = file["candidates/variance"][()]
+    else:
+        correlation = file["correlation"]
+        variances = np.array([correlation[i, i] for i in range(len(correlation))])
     degrees = np.bincount(links[:, 1] if directed else links.ravel(), minlength=len(variances))
     name = ("in-degree" if directed else "degree") + (" $k$" if known else " $k$, as found")
     axes.set(xlabel=name, ylabel="variance $C_{ii}$")
@@ -234,10 +220,10 @@ def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) ->
     cells = [(file, panel) for file in files for panel in panels]
     is_table = len(files) > 1 and len(panels) > 1
     fitting = 2 if len(cells) == 4 else len(panels) if is_table else 3
-    figure, grid = panel_grid(len(cells), columns or fitting)
-    for index, (axes, (file, panel)) in enumerate(zip(grid, cells)):
+    titles = [describe(file) if len(files) > 1 else "" for file, _ in cells]
+    figure, grid = panel_grid(titles, columns or fitting)
+    for axes, (file, panel) in zip(grid, cells):
         PANELS[panel](axes, file)
-        set_title(axes, index, len(cells), describe(file) if len(files) > 1 else "")
     if len(files) == 1:
         figure.suptitle(describe(files[0]))
     return figure
@@ -245,7 +231,7 @@ def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) ->
 
 def draw_series(file: h5py.File) -> Figure:
     """Draws the start of the first replica, for a few nodes."""
-    figure, (axes,) = panel_grid(1, 1)
+    figure, (axes,) = panel_grid([""], 1)
     series = file["series"][0, :500]
     time = file.attrs["interval"] * np.arange(len(series))
     departures = (series - series.mean(axis=1, keepdims=True))[:, :6]

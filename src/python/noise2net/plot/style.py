@@ -5,7 +5,6 @@ from pathlib import PurePath
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -60,26 +59,11 @@ def in_words(name: str) -> str:
     return WORDS.get(name, literal(PurePath(name).stem.replace("_", " ")))
 
 
-def panel_grid(count: int, columns: int) -> tuple[Figure, list[Any]]:
-    columns = min(columns, count)
-    rows = math.ceil(count / columns)
+def panel_grid(titles: list[str], columns: int) -> tuple[Figure, list[Any]]:
+    columns = min(columns, len(titles))
+    rows = math.ceil(len(titles) / columns)
     figure = Figure(figsize=(3.6 * columns, 2.9 * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
-
-
-def label_log_axis(axis: Any, whole: bool = False) -> None:
-    """Sets the ticks of a short logarithmic axis, on which Matplotlib would label too few."""
-    low, high = axis.get_view_interval()
-    if high > 100 * low:
-        return
-    short = high < 5 * low
-    axis.set_major_locator(
-        MaxNLocator(5, integer=whole, min_n_ticks=1) if short else LogLocator(subs=(1, 2, 5))
-    )
-    axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-
-
-def set_title(axes: Any, index: int, count: int, title: str) -> None:
-    letter = f"({chr(ord('a') + index)}) " if 1 < count <= 26 else ""
-    axes.set_title(letter + title, loc="left")
+    for index, title in enumerate(titles):
+        letter = f"({chr(ord('a') + index)}) " if 1 < len(titles) <= 26 else ""
+        figure.add_subplot(rows, columns, index + 1).set_title(letter + title, loc="left")
+    return figure, figure.axes

@@ -1,6 +1,5 @@
 """The panels of a sweep."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import h5py
@@ -8,25 +7,11 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from .style import COLOURS, MARKERS, Array, PlotError, in_words, panel_grid, set_title
+from .style import COLOURS, MARKERS, Array, PlotError, in_words, panel_grid
 
 MOST_FACETS = 24
 RATES = ("srel", "srnl", "precision", "f1")
 LENGTH = "samples"
-
-
-@dataclass
-class Facet:
-    """A measure at each value of two axes, with all other axes fixed. NaN where no run is good."""
-
-    measure: str
-    x_name: str
-    xs: Array
-    group_name: str | None
-    groups: Array
-    means: Array  # [group, x]
-    errors: Array
-    is_bound: Array  # a run stopped at `max_samples`, so its mean is only a lower bound
 
 
 def is_numeric(values: Array) -> bool:
@@ -37,8 +22,32 @@ def distinct(values: Array) -> Array:
     return np.unique(values) if is_numeric(values) else np.array(list(dict.fromkeys(values)))
 
 
-def label_of(value: Any) -> str:
-    return in_words(value) if isinstance(value, str) else f"{value:.4g}"
+def label_of(value: Any, name: str = "") -> str:
+    """Returns the label for a value of an axis. Only a number is preceded by the axis's `name`."""
+    return in_words(value) if isinstance(value, str) else f"{in_words(name)} {value:.4g}".lstrip()
+
+
+class Facet:
+    """A measure at each value of two axes, with all other axes fixed. NaN where no run is good."""
+
+    def __init__(self, table: dict[str, Array], measure: str, x_name: str, group_name: str) -> None:
+        self.measure, self.x_name, self.group_name = measure, x_name, group_name
+        by_group = table[group_name] if group_name else np.zeros(len(table[x_name]))
+        self.xs, self.groups = distinct(table[x_name]), distinct(by_group)
+        shape = len(self.groups), len(self.xs)
+        self.means, self.errors = np.full(shape, np.nan), np.zeros(shape)
+        # A mean is only a lower bound if a run stopped at `max_samples`.
+        self.is_bound = np.zeros(shape, dtype=bool)
+        is_good = table["status"] == "ok"
+        for i, j in np.ndindex(shape):
+            chosen = is_good & (by_group == self.groups[i]) & (table[x_name] == self.xs[j])
+            values = table[measure][chosen]
+            if len(values) > 0:
+                self.means[i, j] = values.mean()
+            if len(values) > 1:
+                self.errors[i, j] = values.std(ddof=1) / np.sqrt(len(values))
+            if measure == LENGTH and "target_reached" in table:
+                self.is_bound[i, j] = (table["target_reached"][chosen] == 0).any()
 
 
 def curves(axes: Any, facet: Facet) -> None:
@@ -92,27 +101,10 @@ def heat_map(axes: Any, facet: Facet) -> None:
         rotation_mode="anchor",
     )
     axes.set_yticks(range(len(facet.groups)), map(label_of, facet.groups))
-    axes.set(xlabel=in_words(facet.x_name), ylabel=in_words(facet.group_name or ""))
+    axes.set(xlabel=in_words(facet.x_name), ylabel=in_words(facet.group_name))
 
 
 PANELS = {"curves": curves, "heat-map": heat_map}
-
-
-def summarise(table: dict[str, Array], measure: str, x_name: str, group_name: str | None) -> Facet:
-    by_group = table[group_name] if group_name else np.zeros(len(table[x_name]))
-    xs, groups = distinct(table[x_name]), distinct(by_group)
-    means = np.full((len(groups), len(xs)), np.nan)
-    errors, is_bound = np.zeros_like(means), np.zeros(means.shape, dtype=bool)
-    for i, j in np.ndindex(means.shape):
-        chosen = (by_group == groups[i]) & (table[x_name] == xs[j]) & (table["status"] == "ok")
-        values = table[measure][chosen]
-        if len(values) > 0:
-            means[i, j] = values.mean()
-        if len(values) > 1:
-            errors[i, j] = values.std(ddof=1) / np.sqrt(len(values))
-        if measure == LENGTH and "target_reached" in table:
-            is_bound[i, j] = (table["target_reached"][chosen] == 0).any()
-    return Facet(measure, x_name, xs, group_name, groups, means, errors, is_bound)
 
 
 def read_table(file: h5py.File, measure: str) -> dict[str, Array]:
@@ -135,24 +127,19 @@ def draw_sweep(file: h5py.File, panels: list[str], measure: str, columns: int | 
     names.sort(key=lambda name: (not is_numeric(table[name]), order.get(name, 3)))
     x_name = names.pop(0) if names else "network"
     names.sort(key=lambda name: name != "mean_degree")
-    group_name = names.pop(0) if names else None
-    if not panels:
-        panels = list(PANELS) if group_name else ["curves"]
+    group_name = names.pop(0) if names else ""
+    panels = panels or (list(PANELS) if group_name else ["curves"])
 
     keys = [tuple(table[name][row] for name in names) for row in range(len(table["status"]))]
     facets = list(dict.fromkeys(keys))
     if len(facets) > MOST_FACETS:
         raise PlotError(f"the sweep would need {len(facets)} rows of panels; plot its CSV instead")
-    figure, grid = panel_grid(len(facets) * len(panels), columns or 2)
+    titles = [",\n".join(map(label_of, key, names)) for key in facets for _ in panels]
+    figure, grid = panel_grid(titles, columns or 2)
     for row, key in enumerate(facets):
         chosen = np.array([other == key for other in keys])
         part = {name: column[chosen] for name, column in table.items()}
-        facet = summarise(part, measure, x_name, group_name)
-        title = ",\n".join(
-            label_of(value) if isinstance(value, str) else f"{in_words(name)} {label_of(value)}"
-            for name, value in zip(names, key)
-        )
+        facet = Facet(part, measure, x_name, group_name)
         for index, panel in enumerate(panels, start=row * len(panels)):
             PANELS[panel](grid[index], facet)
-            set_title(grid[index], index, len(grid), title)
     return figure
