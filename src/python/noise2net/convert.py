@@ -13,20 +13,6 @@ from .files.foreign import read_foreign, write_csv
 from .files.pending_file import pending_file
 
 
-def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="noise2net-convert",
-        description="Converts a table in Parquet, Feather, Excel, OpenDocument or pandas' HDF5 to "
-        "CSV, or a network in GEXF to GraphML.",
-    )
-    add = parser.add_argument
-    add("file", type=Path, metavar="FILE")
-    add("-o", "--output", type=Path, help="by default FILE with .csv or .graphml added")
-    add("--dataset", metavar="NAME", help="the sheet or the table, if the file has several")
-    add("--force", action="store_true", help="replace a file that exists")
-    return parser.parse_args()
-
-
 def escape_formula(text: str) -> str:
     """Puts an apostrophe before a text that a spreadsheet would run as a formula."""
     is_number = re.fullmatch(r"[+-]([\d.,]+(e[+-]?\d+)?|inf|nan)", text, re.IGNORECASE)
@@ -38,8 +24,7 @@ def write_graphml(graph: Any, path: Path) -> None:
     plain = graph.__class__()
     plain.add_nodes_from(graph)
     plain.add_weighted_edges_from((a, b, float(w)) for a, b, w in graph.edges.data("weight", 1))
-    with path.open("wb") as file:
-        nx.write_graphml(plain, file)
+    nx.write_graphml(plain, path)
 
 
 def convert(path: Path, output: Path | None, dataset: str | None, force: bool) -> Path:
@@ -61,7 +46,17 @@ def convert(path: Path, output: Path | None, dataset: str | None, force: bool) -
 
 
 def main() -> int:
-    given = parse_arguments()
+    parser = argparse.ArgumentParser(
+        prog="noise2net-convert",
+        description="Converts a table in Parquet, Feather, Excel, OpenDocument or pandas' HDF5 to "
+        "CSV, or a network in GEXF to GraphML.",
+    )
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE")
+    add("-o", "--output", type=Path, help="by default FILE with .csv or .graphml added")
+    add("--dataset", metavar="NAME", help="the sheet or the table, if the file has several")
+    add("--force", action="store_true", help="replace a file that exists")
+    given = parser.parse_args()
     try:
         print(f"Saved {convert(given.file, given.output, given.dataset, given.force)}")
     except Error as error:

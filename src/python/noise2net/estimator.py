@@ -93,20 +93,16 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         rows = np.array([places[node] for node in result.nodes])
         shape = (len(features), len(features))
         links = result.to_scipy().tocoo()
-        adjacency = sparse.csr_array((links.data, (rows[links.row], rows[links.col])), shape=shape)
+        ends = rows[links.row], rows[links.col]
+        self.adjacency_ = sparse.csr_array((links.data, ends), shape=shape)
         if "laplacian" not in result:
-            self.adjacency_ = adjacency
             self.laplacian_ = self.covariance_ = self.precision_ = None
             return self
 
-        def over_features(matrix: Array) -> Array:
-            whole = np.zeros(shape)
-            whole[np.ix_(rows, rows)] = matrix
-            return whole
-
-        self.laplacian_ = over_features(result["laplacian"])
-        self.covariance_ = over_features(result["correlation"])
-        self.adjacency_ = adjacency.toarray()
+        self.adjacency_ = self.adjacency_.toarray()
+        self.laplacian_, self.covariance_ = np.zeros(shape), np.zeros(shape)
+        self.laplacian_[np.ix_(rows, rows)] = result["laplacian"]
+        self.covariance_[np.ix_(rows, rows)] = result["correlation"]
         # Maximum likelihood scales a precision matrix P so that trace(P C) is the rank of C.
         rank = np.count_nonzero(self.covariance_.diagonal()) - 1
         symmetric = (self.laplacian_ + self.laplacian_.T) / 2

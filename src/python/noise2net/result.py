@@ -34,14 +34,8 @@ class Result(Stored):
     def edges(self) -> pd.DataFrame:
         """A row for each link: its source, target, weight and probability."""
         nodes, ends = pd.Index(self.nodes, tupleize_cols=False), self["edges"]
-        return pd.DataFrame(
-            {
-                "source": nodes[ends[:, 0]],
-                "target": nodes[ends[:, 1]],
-                "weight": self["edge_weights"],
-                "probability": self["edge_probability"],
-            }
-        )
+        links = pd.DataFrame({"source": nodes[ends[:, 0]], "target": nodes[ends[:, 1]]})
+        return links.assign(weight=self["edge_weights"], probability=self["edge_probability"])
 
     @cached_property
     def laplacian(self) -> Array:
@@ -63,8 +57,7 @@ class Result(Stored):
         """The links and errors of several threshold rules. The first is the one that was used."""
         with self._source.open() as file:
             columns = {name: values_of(column) for name, column in file["rules"].items()}
-        rules = pd.Index(columns.pop("name"), name="rule")
-        return pd.DataFrame(columns, rules)
+        return pd.DataFrame(columns).set_index("name").rename_axis("rule")
 
     @property
     def f1(self) -> float | None:

@@ -68,8 +68,7 @@ def keywords_of(command: str) -> dict[str, Keyword]:
     return {keyword.name: keyword for keyword in keywords}
 
 
-def check_names(function: str, names: Iterable[str], known: Iterable[str]) -> None:
-    known = list(known)
+def check_names(function: str, names: Iterable[str], known: Collection[str]) -> None:
     for name in names:
         if name not in known:
             close = difflib.get_close_matches(name, known, 1)

@@ -9,8 +9,6 @@ from collections.abc import Callable
 from ..errors import Noise2NetWarning
 from ..stored.base import Note
 
-Progress = bool | Callable[[str, float], object]
-
 QUIET_SECONDS = 2  # a shorter call shows no progress
 SECONDS_BETWEEN_LINES = 10  # in a log, where a line cannot be redrawn
 
@@ -32,7 +30,7 @@ def duration(seconds: float) -> str:
 class Reporter:
     """Keeps a command's notes and warnings. The first rank also shows them, and the progress."""
 
-    def __init__(self, progress: Progress, is_first: bool) -> None:
+    def __init__(self, progress: bool | Callable[[str, float], object], is_first: bool) -> None:
         self.notes: list[Note] = []
         self._progress = progress
         self._is_first = is_first

@@ -63,7 +63,6 @@ class RequestBuilder:
         self._request = Request()
         self._keywords: dict[str, Any] = {}
         self._handled_here: set[str] = set()
-        self._for_pandas: set[Path] = set()
 
     def build(self, command: str, data: Any, keywords: Mapping[str, Any]) -> Request:
         known = keywords_of(command)
@@ -73,10 +72,10 @@ class RequestBuilder:
         request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]
         recordings = [] if data is None else self._recordings_in(data)
         paths = [Path(os.fsdecode(each)) for each in recordings if isinstance(each, PATHS)]
-        self._for_pandas = try_in_subprocess(paths, str(given.get("dataset", "")))
+        for_pandas = try_in_subprocess(paths, str(given.get("dataset", "")))
         for number, recording in enumerate(recordings):
             source = f"<trial {number}>" if len(recordings) > 1 else "<data>"
-            request.files.append(os.fsencode(self._add_recording(recording, source)))
+            request.files.append(os.fsencode(self._add_recording(recording, source, for_pandas)))
         for keyword in {"network", "truth"} & set(given):
             given[keyword] = self._add_networks(keyword, known[keyword].varies)
         for keyword in {"columns", "segment_by"} & set(given):
@@ -106,13 +105,13 @@ class RequestBuilder:
         write_csv(table, converted)
         return converted
 
-    def _add_recording(self, data: Any, source: str) -> str | Path:
+    def _add_recording(self, data: Any, source: str, for_pandas: set[Path]) -> str | Path:
         if isinstance(data, Stored):
             self._remember_labels(data.nodes)
             return data._source.add_to(self._inputs, source)
         if isinstance(data, PATHS):
             path, dataset = Path(os.fsdecode(data)), self._keywords.get("dataset")
-            content = read_foreign(path, dataset, path in self._for_pandas)
+            content = read_foreign(path, dataset, path in for_pandas)
             if content is None:
                 return os.fsdecode(data)
             self._handled_here.add("dataset")

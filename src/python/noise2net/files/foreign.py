@@ -1,7 +1,7 @@
 """Reads the formats that the program cannot, through pandas or NetworkX."""
 
 import zipfile
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,8 +34,7 @@ class Sheet:
     cells: pd.DataFrame
 
 
-def choose_table(path: Path, names: Iterable[str], dataset: str | None) -> str:
-    names = list(names)
+def choose_table(path: Path, names: list[str], dataset: str | None) -> str:
     if dataset in names or (dataset is None and len(names) == 1):
         return dataset or names[0]
     if not names:
@@ -59,7 +58,7 @@ def read_sheet(path: Path, dataset: str | None) -> Sheet:
         sheets = pd.read_excel(
             workbook, sheet_name=None, header=None, dtype=object, na_filter=False
         )
-        name = choose_table(path, (name for name in sheets if not sheets[name].empty), dataset)
+        name = choose_table(path, [name for name in sheets if not sheets[name].empty], dataset)
         merged = workbook.book[name].merged_cells.ranges if workbook.engine == "openpyxl" else []
     cells = sheets[name]
     for left, top, _, bottom in (block.bounds for block in merged):
@@ -95,18 +94,11 @@ def has_member(path: Path, *beginnings: str) -> bool:
         return any(name.startswith(beginnings) for name in archive.namelist())
 
 
-@dataclass
-class Format:
-    extra: str
-    """The extra of this package that installs the libraries for the format."""
-    read: Callable[[Path, str | None], Any]
-
-
-PARQUET = Format("parquet", lambda path, _: pd.read_parquet(path))
-FEATHER = Format("parquet", lambda path, _: pd.read_feather(path))
-EXCEL = Format("excel", read_sheet)
-PANDAS_HDF5 = Format("hdf5", read_hdf)
-GEXF = Format("all", read_gexf)
+# A format is the extra of this package that installs its libraries, and a function that reads it.
+Format = tuple[str, Callable[[Path, str | None], Any]]
+PARQUET: Format = ("parquet", lambda path, _: pd.read_parquet(path))
+FEATHER: Format = ("parquet", lambda path, _: pd.read_feather(path))
+EXCEL: Format = ("excel", read_sheet)
 
 
 def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
@@ -121,9 +113,9 @@ def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
         if start.startswith(b"PK\x03\x04") and has_member(path, "xl/", "content.xml"):
             return EXCEL
         if start.startswith(b"\x89HDF") and hdf5_is_foreign:
-            return PANDAS_HDF5
+            return "hdf5", read_hdf
         if b"<gexf" in start:
-            return GEXF
+            return "all", read_gexf
     return None
 
 
@@ -132,12 +124,13 @@ def read_foreign(path: Path, dataset: str | None, hdf5_is_foreign: bool) -> Any:
     found = format_of(path, hdf5_is_foreign)
     if found is None:
         return None
+    extra, read = found
     try:
-        return found.read(path, dataset)
+        return read(path, dataset)
     except (Error, MemoryError):
         raise
     except ImportError as error:
-        raise FileError(f"to read {path}, run: pip install 'noise2net[{found.extra}]'") from error
+        raise FileError(f"to read {path}, run: pip install 'noise2net[{extra}]'") from error
     except Exception as error:  # each library has its own exceptions for a damaged file
         raise FileError(f"cannot read {path}: {' '.join(str(error).split())}") from error
 
@@ -152,13 +145,10 @@ def write_csv(table: pd.DataFrame | Sheet, path: Path, text: Callable[[Any], Any
     if names and has_own_index(frame):
         names = [*frame.index.names, *names]
         frame = pd.concat([frame.index.to_frame(False), frame.reset_index(drop=True)], axis=1)
-    columns = [
-        (
-            cells.map(lambda cell: text(cell) if isinstance(cell, str) else cell)
-            if cells.dtype.kind in "OU"
-            else cells
-        )
-        for _, cells in frame.items()
-    ]
+    columns = []
+    for _, cells in frame.items():
+        if cells.dtype.kind in "OU":
+            cells = cells.map(lambda cell: text(cell) if isinstance(cell, str) else cell)
+        columns.append(cells)
     header = [text(name_of(name)) for name in names] or False
     pd.concat(columns or [frame], axis=1).to_csv(path, index=False, header=header, compression=None)

@@ -78,10 +78,8 @@ def column_of(label: Hashable, values: Any, numbers: Kind, source: str) -> Colum
 
 def columns_of(frame: pd.DataFrame, source: str) -> list[Column]:
     """Lists a frame's columns, after the levels of its index, as a CSV file would have them."""
-    index = frame.index
-    levels = [
-        index.get_level_values(i) for i in range(index.nlevels if has_own_index(frame) else 0)
-    ]
+    count = frame.index.nlevels if has_own_index(frame) else 0
+    levels = map(frame.index.get_level_values, range(count))
     return [
         *(column_of(level.name, pd.Series(level), Kind.INDEX, source) for level in levels),
         *(column_of(label, values, Kind.NUMBERS, source) for label, values in frame.items()),
