@@ -1,8 +1,8 @@
 #include "noise2net/inference/infer.hpp"
 
 #include <algorithm>
-#include <numeric>
 
+#include "inference/statistics.hpp"
 #include "inference/tuning/choice.hpp"
 #include "inference/tuning/estimators.hpp"
 
@@ -52,8 +52,7 @@ bool reaches_beyond_candidates(const Estimate& estimate, const LinkSelection& cu
 
 /// Returns roughly the unit that the estimate was scaled by: L_ii C_ii / unit is near 1 + 1 / <k>.
 double apparent_unit(std::span<const double> variances, const Estimate& estimate) {
-  const std::vector<double> strengths = estimate.diagonal();
-  const double total = std::accumulate(strengths.begin(), strengths.end(), 0.0);
+  const double total = sum_of(estimate.diagonal());
   double precisions = 0;
   for (const double variance : variances) precisions += variance > 0 ? 1 / variance : 0;
   return total / precisions / (1 + static_cast<double>(variances.size()) / total);

@@ -47,14 +47,13 @@ ModelCheck check_model(const Task& task, const CheckStatistics& statistics, cons
   if (answer != nullptr) {
     examined.links = links_of(*answer);
     examined.wrong_signs = count_wrong_signs(answer->estimate, examined.links);
-    if (can_test_inverse(task) && answer->estimate.unconstrained) {
-      beside_fit = if_data_allows([&] {
-        return estimate_laplacian(task.correlation, "cholesky", task.circumstances.inverse);
-      });
-      if (beside_fit) examined.inverse = &*beside_fit;
-    } else if (can_test_inverse(task)) {
-      examined.inverse = &answer->estimate;
-    }
+    if (can_test_inverse(task)) examined.inverse = &answer->estimate;
+  }
+  if (examined.inverse != nullptr && examined.inverse->unconstrained) {
+    beside_fit = if_data_allows([&] {
+      return estimate_laplacian(task.correlation, "cholesky", task.circumstances.inverse);
+    });
+    examined.inverse = beside_fit ? &*beside_fit : nullptr;
   }
   ModelCheck check;
   std::vector<ModelTest> failed;

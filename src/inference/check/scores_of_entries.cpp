@@ -8,7 +8,7 @@
 
 namespace noise2net::inference {
 
-/// No entry off the diagonal should be clearly positive. A single one as large as a link fails.
+/// No entry off the diagonal should be clearly positive. One as large as a link fails the test.
 std::optional<double> score_signs(const Examined& examined) {
   if (examined.answer == nullptr) return std::nullopt;
   const auto links = static_cast<double>(examined.links.links.size());
@@ -22,7 +22,7 @@ std::optional<double> score_leftovers(const Examined& examined) {
   const Estimate& estimate = examined.answer->estimate;
   if (estimate.workings.has_baseline) return std::nullopt;
   const auto links = static_cast<double>(examined.links.links.size());
-  // A few very strong links are no measure for all others.
+  // If the links are few, their median weight is no guide to what is negligible.
   const double trifle =
       2 * links < estimate.nodes() ? 0 : tuning::kTriflingWeight * median_weight(examined.links);
   const double limit = errors_of_clear_entry(estimate) * std::max(examined.wrong_signs.spread, 1.0);

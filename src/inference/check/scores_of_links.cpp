@@ -1,4 +1,4 @@
-// The tests that hold the links of the probes against the samples.
+// The tests that compare the samples with the links that were found at the probe nodes.
 #include "inference/check/tests.hpp"
 
 #include <map>
@@ -15,8 +15,10 @@ namespace {
 
 /// A link that has a probe at one end.
 struct ProbeLink {
-  std::size_t pair;  ///< its index in `CheckStatistics::pairs`
-  double strength;   ///< about its partial correlation
+  int node;
+  int probe;
+  const CheckStatistics::Pair& moments;
+  double strength;  ///< about its partial correlation
 };
 
 std::vector<ProbeLink> links_of_probes(const Examined& examined) {
@@ -29,7 +31,8 @@ std::vector<ProbeLink> links_of_probes(const Examined& examined) {
          {std::pair(link.source, link.target), std::pair(link.target, link.source)}) {
       const auto probe = std::ranges::find(probes, end);
       if (probe == probes.end() || !(product > 0)) continue;
-      links.push_back({node * probes.size() + (probe - probes.begin()),
+      links.push_back({node, end,
+                       examined.statistics.pairs[node * probes.size() + (probe - probes.begin())],
                        std::abs(link.weight) / std::sqrt(product)});
       break;
     }
@@ -61,8 +64,8 @@ std::vector<double> variances_of_differences(const Correlation& correlation,
   return variances;
 }
 
-/// Counts the links at which `measure(node, probe, pair)`, a value and its error up to a common
-/// factor, is beyond `allowed`. The unlinked pairs give that factor, if it is above 1.
+/// Scores the number of links whose `measure`, a value and its standard error, is beyond `allowed`.
+/// If the values of all pairs scatter more than their errors say, the errors are widened to match.
 template <class Measure, class Allowed>
 double score_odd_links(const Examined& examined, Measure measure, Allowed allowed) {
   constexpr double kMedianOfHalfNormal = 0.6745;
@@ -76,13 +79,10 @@ double score_odd_links(const Examined& examined, Measure measure, Allowed allowe
   }
   const double factor = std::max(1.0, median_of(sizes) / kMedianOfHalfNormal);
   double beyond = 0;
-  for (const ProbeLink& link : links) {
-    const auto [node, probe] = statistics.ends_of(link.pair);
-    const auto [value, error] = measure(node, probe, statistics.pairs[link.pair]);
-    beyond += std::abs(value) > allowed(node, probe) * link.strength +
-                                    tuning::kErrorsOfOddLink * factor * error
-                  ? 1
-                  : 0;
+  for (const auto& [node, probe, moments, strength] : links) {
+    const auto [value, error] = measure(node, probe, moments);
+    const double most = allowed(node, probe) * strength + tuning::kErrorsOfOddLink * factor * error;
+    if (std::abs(value) > most) ++beyond;
   }
   return beyond / tuning::kOddLinks(static_cast<double>(links.size()));
 }
@@ -98,17 +98,16 @@ std::optional<double> score_drift(const Examined& examined) {
   const Correlation& correlation = examined.task.correlation;
   const std::vector<ProbeLink> links = links_of_probes(examined);
   std::vector<PairList::Place> pairs(links.size());
-  std::ranges::transform(links, pairs.begin(), [&](const ProbeLink& link) {
-    const auto [i, j] = statistics.ends_of(link.pair);
-    return PairList::Place{i, j};
+  std::ranges::transform(links, pairs.begin(), [](const ProbeLink& link) {
+    return PairList::Place{link.node, link.probe};
   });
   const std::vector<double> differences = variances_of_differences(correlation, pairs);
   const std::vector<double> whole = correlation.diagonal();
   double apart = 0;
   for (std::size_t at = 0; at < links.size(); ++at) {
-    const auto [i, j] = statistics.ends_of(links[at].pair);
-    const double in_panel = statistics.variances[i] + statistics.variances[j] -
-                            2 * statistics.pairs[links[at].pair].covariance;
+    const auto [i, j] = pairs[at];
+    const double in_panel =
+        statistics.variances[i] + statistics.variances[j] - 2 * links[at].moments.covariance;
     const double step = correlation.mean_square_steps[i] + correlation.mean_square_steps[j];
     const bool settles = step * statistics.panel_length > tuning::kSettledSteps * in_panel;
     apart += settles && differences[at] > tuning::kDriftOfLink * in_panel ? 1 : 0;

@@ -10,7 +10,7 @@ namespace {
 
 using StepVariances = CheckStatistics::StepVariances;
 
-/// Returns the mean of `term` over the nodes that were followed.
+/// Returns the mean of `term` over the nodes that have `StepVariances`.
 template <class Term>
 double pooled(const CheckStatistics& statistics, Term term) {
   double sum = 0;
@@ -18,7 +18,7 @@ double pooled(const CheckStatistics& statistics, Term term) {
   return sum / static_cast<double>(statistics.followed.size());
 }
 
-/// Returns the standard error of a pooled autocorrelation. Subtracting the mean has cost one node.
+/// Returns the standard error of a pooled autocorrelation. The mean takes one degree of freedom.
 double pooled_error(const CheckStatistics& statistics) {
   return 1 /
          std::sqrt(statistics.samples * std::max<double>(1, std::ssize(statistics.followed) - 1));

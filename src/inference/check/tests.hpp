@@ -35,7 +35,8 @@ struct ModelTest {
   std::string_view cause;  ///< the likely cause of a failure
 };
 
-/// Tests from this precedence on fail with most departures, so they are named only if no other is.
+/// Most departures fail the tests from this precedence on, so those give a cause only if no other
+/// test fails.
 inline constexpr int kSideEffect = 100;
 
 // clang-format off

@@ -130,7 +130,7 @@ void ChannelSurvey::close_segment() {
   }
   // Constant channels would make the trend that the others share look like their own.
   const auto moves = [](const Channel& channel) { return channel.sums.xx > 0; };
-  std::array<double, 2> sum_and_count{std::accumulate(slopes.begin(), slopes.end(), 0.0),
+  std::array<double, 2> sum_and_count{sum_of(slopes),
                                       static_cast<double>(std::ranges::count_if(owned_, moves))};
   parallel::reduce(*comm_, sum_and_count, parallel::Reduction::kSum);
   const double mean_slope = sum_and_count[0] / std::max(sum_and_count[1], 1.0);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cassert>
-#include <numeric>
 #include <utility>
 
 #include "inference/moments/across_teams.hpp"
@@ -215,8 +214,8 @@ void CorrelationAccumulator::close_shared_segment() {
   const bool has_first_rank = parallel::any(team_, products_.comm().is_root());
   sums_.closed_segments = segments + (has_first_rank && !is_empty ? 1 : 0);
   if (times == 0) return;
-  const double sum = std::accumulate(departures.begin(), departures.end(), 0.0);
-  const double of_mean = parallel::reduced(team_, sum, parallel::Reduction::kSum) / nodes_;
+  const double of_mean =
+      parallel::reduced(team_, sum_of(departures), parallel::Reduction::kSum) / nodes_;
   for (double& departure : departures) departure -= of_mean;
   add_totals(departures, 1, of_mean, 1 / static_cast<double>(times));
 }
@@ -278,9 +277,8 @@ Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts cou
 }
 
 Correlation correlation_from_covariance(linalg::Matrix covariance) {
-  const int nodes = covariance.size();
-  std::vector<double> with_mean = linalg::multiply(covariance, std::vector(nodes, 1.0 / nodes));
-  const double of_mean = std::accumulate(with_mean.begin(), with_mean.end(), 0.0) / nodes;
+  std::vector<double> with_mean = linalg::row_means(covariance);
+  const double of_mean = sum_of(with_mean) / covariance.size();
   for (double& value : with_mean) value -= of_mean;
   covariance.for_each([&](int row, int column, double& value) {
     value -= with_mean[row] + with_mean[column] + of_mean;

@@ -9,27 +9,27 @@
 
 namespace noise2net::inference {
 
-/// What the check of the model needs to know of the samples beyond their covariance matrix. Values
-/// are less the mean over the nodes, and less each node's mean over a panel.
+/// What the check of the model needs to know of the samples beyond their covariance matrix. The
+/// values y have had the mean over the nodes, and each node's mean over a panel, subtracted.
 struct CheckStatistics {
   static constexpr std::array kLags{1, 2, 3, 4, 5, 6, 7, 32};
   static constexpr double kBytesPerNode = 1500;  ///< on every rank, while they are put together
 
-  /// How far one node moves in each of the lags.
+  /// The mean square step of one node over each of the lags.
   struct StepVariances {
     int node;
     double variance;
     std::array<double, kLags.size()> square_steps;  ///< <(y(t + lag) - y(t))^2>
   };
 
-  /// The moments of a node j with a probe m, which is one of a few nodes that stand for all.
+  /// The moments of a node j with a *probe* m: one of a few nodes that are paired with all others.
   struct Pair {
     double covariance;
     double lead;                   ///< <y_j(t) (y_m(t + 1) - y_m(t - 1))>
     std::array<double, 2> halves;  ///< their correlation in each half of the record; 0 if empty
   };
 
-  double samples = 0;  ///< how many were looked at; if none, all but `facts` is empty
+  double samples = 0;  ///< how many samples were used; if none, all but `facts` is empty
   double panel_length = 0;
   bool has_halves = false;
   std::vector<StepVariances> followed{};
@@ -51,8 +51,8 @@ class Probe {
   /// `team` and `ownership` must outlive the probe.
   Probe(const parallel::Communicator& team, const parallel::Ownership& ownership, Extent extent);
 
-  /// Takes what conditioning has left of a `stretch` of the segment with this `number`. Collective
-  /// over the team.
+  /// Takes the conditioned `panel` that was made from a `stretch` of the segment with this
+  /// `number`. Collective over the team.
   void add(const parallel::Panel& panel, const parallel::Stretch& stretch, std::size_t number);
   /// Collective over `all` ranks of all teams.
   CheckStatistics finish(const parallel::Communicator& all) const;
@@ -65,7 +65,7 @@ class Probe {
   const parallel::Ownership* ownership_;
   Extent extent_;
   std::vector<int> probes_;
-  std::vector<int> watched_;  ///< the nodes whose steps are followed
+  std::vector<int> watched_;  ///< the nodes that get `StepVariances`
   std::array<double, 2> samples_{};
   double panels_ = 0;
   std::vector<double> centred_;                  ///< [owned node][time]

@@ -3,17 +3,15 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
-#include <limits>
 #include <string>
 
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::parallel {
 namespace {
-
-constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
 double free_on_host() {
   std::ifstream meminfo("/proc/meminfo");
@@ -22,12 +20,12 @@ double free_on_host() {
   while (meminfo >> word) {
     if (word == "MemAvailable:" && meminfo >> kibibytes) return 1024 * kibibytes;
   }
-  return kUnlimited;
+  return HUGE_VAL;
 }
 
 /// Returns the least limit that `file` states for the control group or any of its ancestors.
 double limit_along(const std::string& mount, std::filesystem::path group, const char* file) {
-  double limit = kUnlimited;
+  double limit = HUGE_VAL;
   for (;; group = group.parent_path()) {
     std::ifstream stream(mount + (group / file).string());
     if (double bytes = 0; stream >> bytes) limit = std::min(limit, bytes);
@@ -36,7 +34,7 @@ double limit_along(const std::string& mount, std::filesystem::path group, const 
 }
 
 double control_group_limit() {
-  double limit = kUnlimited;
+  double limit = HUGE_VAL;
   std::ifstream groups("/proc/self/cgroup");
   for (std::string line; std::getline(groups, line);) {
     const std::string group = line.substr(line.rfind(':') + 1);
@@ -51,7 +49,7 @@ double control_group_limit() {
 
 double address_space_limit() {
   rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return HUGE_VAL;
   return static_cast<double>(limit.rlim_cur);
 }
 

@@ -16,6 +16,7 @@ struct DistributedFit {
   linalg::Matrix unconstrained;
   StandardErrors scatter;
   EstimateInfo workings;
+  std::vector<double> diagonal{};  ///< [N] L_ii
 };
 
 /// These two do for a `DistributedFit` what `fit_laplacian` and `as_estimate` do for a `Fit`.
@@ -42,10 +43,6 @@ class MatrixMoments : public PairMoments {
 
 /// Returns the entry of the Laplacian at each place of the list.
 std::vector<linalg::Entry> laplacian_of(const PairList& list, std::span<const double> unknowns);
-
-/// Returns the N entries L_ii on all ranks. Collective.
-std::vector<double> diagonal_of(const parallel::Communicator& comm, linalg::SpreadSparse laplacian,
-                                int nodes);
 
 /// Puts below the diagonal the objective's derivative by the weight of every pair, listed or not.
 /// `leaks` are the row sums of `laplacian`, or empty if the mean is not held. Collective.

@@ -4,8 +4,6 @@
 #include <cmath>
 
 #include "inference/estimators/fit/distributed_fit.hpp"
-#include "inference/estimators/pairs/leaks.hpp"
-#include "inference/estimators/pairs/node_noise.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "parallel/interruption.hpp"
@@ -90,7 +88,7 @@ bool converge(FitState& fit, const FitChoices& choices,
     ++descent.steps;
   }
   descent.residual = std::max(steepest, descent.residual);
-  fit.diagonal = diagonal_of(comm, fit.laplacian(), slopes.size());
+  fit.diagonal = fit.list.summed_by_node([&](std::size_t at) { return descent.unknowns[at]; });
   fit.local_variances = local_variances(fit.correlation.matrix, fit.diagonal, fit.terms.noises);
   return true;
 }
@@ -140,7 +138,7 @@ std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
                               .has_baseline = mode == CommonMode::kRemoved,
                               .iterations = fit.descent.steps};
   return DistributedFit{std::move(laplacian), std::move(unconstrained), std::move(scatter),
-                        workings};
+                        workings, std::move(fit.diagonal)};
 }
 
 std::optional<Fit> fit_laplacian(const Correlation& correlation, const FitChoices& choices,

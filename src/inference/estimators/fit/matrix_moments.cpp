@@ -16,14 +16,6 @@ std::vector<linalg::Entry> laplacian_of(const PairList& list, std::span<const do
   return entries;
 }
 
-std::vector<double> diagonal_of(const parallel::Communicator& comm, linalg::SpreadSparse laplacian,
-                                int nodes) {
-  std::vector<double> diagonal(nodes);
-  for (const auto& [row, column, value] : laplacian) diagonal[row] += row == column ? value : 0;
-  parallel::reduce(comm, diagonal, parallel::Reduction::kSum);
-  return diagonal;
-}
-
 std::vector<double> MatrixMoments::squares() const {
   const std::vector<double> variances = linalg::diagonal(correlation_.matrix);
   std::vector<double> squares =

@@ -4,29 +4,11 @@
 
 #include "inference/statistics.hpp"
 #include "inference/tuning/fits.hpp"
-#include "noise2net/parallel/collectives.hpp"
 
 // If L were right, each column of C L would have one value off the diagonal, its *level*. A pair's
 // departure from the levels of its two nodes, over the sum of their variances, corrects its weight.
 namespace noise2net::inference {
 namespace {
-
-/// Returns for each column j a ratio of two sums over i != j, of the pairs `terms(i, j, entry)`.
-template <class TwoTerms>
-std::vector<double> column_ratios(const linalg::Matrix& matrix, TwoTerms terms) {
-  const std::size_t nodes = matrix.size();
-  std::vector<double> sums(2 * nodes);
-  matrix.for_each([&](int i, int j, double entry) {
-    if (i == j) return;
-    const auto [above, below] = terms(i, j, entry);
-    sums[j] += above;
-    sums[nodes + j] += below;
-  });
-  parallel::reduce(matrix.comm(), sums, parallel::Reduction::kSum);
-  for (std::size_t j = 0; j < nodes; ++j) sums[j] /= sums[nodes + j];
-  sums.resize(nodes);
-  return sums;
-}
 
 /// Returns the levels that follow from the nodes' covariances with their mean, without bias.
 std::vector<double> levels_of_mean(const Correlation& correlation, linalg::SpreadSparse laplacian,

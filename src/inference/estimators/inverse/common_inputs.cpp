@@ -25,8 +25,8 @@ struct PartialCorrelations {
     }
   }
 
-  /// Multiplies u by them, with strength u u^T in place of those that are more than `reach` errors
-  /// from it. `reach` then becomes three times the scatter of the others.
+  /// Multiplies the partial correlations by u. Any that lie over `reach` errors from the term
+  /// strength u u^T are replaced by it. Sets `reach` to three times the scatter of the others.
   std::vector<double> times(const std::vector<double>& u, double strength, double& reach) const {
     std::vector<double> sums(u.size() + 2);
     double& square = sums[u.size()];
@@ -62,8 +62,7 @@ struct PartialCorrelations {
 };
 
 void normalise(std::vector<double>& vector) {
-  const double norm =
-      std::sqrt(std::inner_product(vector.begin(), vector.end(), vector.begin(), 0.0));
+  const double norm = std::sqrt(dot(vector, vector));
   for (double& value : vector) value /= norm > 0 ? norm : 1;
 }
 
@@ -101,7 +100,7 @@ CommonInput strongest_common_input(const linalg::Matrix& inverse, const Standard
   const PartialCorrelations partial(inverse, scatter);
   const double nodes = inverse.size();
   const double error = std::pow(median_of(partial.errors), 2);
-  // The inverse of few samples scatters more than the errors say.
+  // With few samples, an inverse scatters more than its standard errors say.
   CommonInput input{{}, 0, 2 * std::sqrt(nodes) * error * (1 + 3 * nodes * error * error)};
   graph::RandomStream random(0, graph::Purpose::kProbeVectors);
   std::vector<double>& u = input.w;
@@ -112,7 +111,7 @@ CommonInput strongest_common_input(const linalg::Matrix& inverse, const Standard
     if (round == kRoundsToShow && input.score() < 0.75) break;
     reach = std::min(reach, most_reach);
     const std::vector<double> next = partial.times(u, input.strength, reach);
-    input.strength = std::max(0.0, std::inner_product(u.begin(), u.end(), next.begin(), 0.0));
+    input.strength = std::max(0.0, dot(u, next));
     // The shift keeps negative eigenvalues from winning.
     for (std::size_t i = 0; i < u.size(); ++i) u[i] = next[i] + input.noise / 2 * u[i];
     normalise(u);
@@ -140,7 +139,7 @@ std::vector<std::vector<double>> separate_common_inputs(Estimate& inverse,
     std::optional<std::vector<double>> term = take_out_common_input(inverse);
     if (!term) break;
     if (std::ssize(terms) == most) throw failure("what the nodes share is not of low rank");
-    // The earlier terms were fitted beside this one, which hid the weak links of hubs among them.
+    // Fit the earlier terms again, as the new one hid weak links of hubs while they were fitted.
     for (std::vector<double>& w : terms) {
       add_term(inverse.laplacian, -1, w);
       w = strongest_common_input(inverse.laplacian, inverse.scatter).w;

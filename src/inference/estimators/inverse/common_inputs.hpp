@@ -19,16 +19,16 @@ struct CommonInput {
   }
 };
 
-/// Finds the strongest such term in the entries that lie near it, which leaves the links out. An
-/// entry is never near if it is more than `most_reach` standard errors away.
+/// Finds the strongest term w w^T by a robust fit, which ignores the links as outliers. An entry
+/// that is more than `most_reach` standard errors from the term is always an outlier.
 CommonInput strongest_common_input(const linalg::Matrix& inverse, const StandardErrors& scatter,
                                    double most_reach = HUGE_VAL);
 
-/// Adds that term back to an estimate that is an inverse, if it is clearly there, and returns w.
+/// Adds the strongest term back to an inverse and returns its w, if the input is clearly there.
 std::optional<std::vector<double>> take_out_common_input(Estimate& inverse);
 
-/// Does so as often as it can, and returns each input's correlation with each node. If there are
-/// too many to be of low rank, it throws.
+/// Takes out all common inputs, and returns each one's correlation with each node. Throws an
+/// `Error` if they are too many to be of low rank.
 std::vector<std::vector<double>> separate_common_inputs(Estimate& inverse,
                                                         const Correlation& correlation);
 

@@ -1,6 +1,5 @@
-#include <numeric>
-
 #include "inference/estimators/inverse/inverse.hpp"
+#include "inference/statistics.hpp"
 #include "inference/tuning/estimators.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -8,15 +7,11 @@
 namespace noise2net::inference {
 namespace {
 
-double dot(std::span<const double> a, std::span<const double> b) {
-  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-}
-
 /// Returns the nodes that the others determine, or that are the mean of all.
 std::vector<int> dependent_nodes(const Correlation& correlation, const linalg::Matrix& inverse) {
   const std::vector<double> precisions = linalg::diagonal(inverse);
   const std::vector<double>& steps = correlation.mean_square_steps;
-  const double usual = std::accumulate(steps.begin(), steps.end(), 0.0) / inverse.size();
+  const double usual = sum_of(steps) / inverse.size();
   std::vector<int> nodes;
   for (int node = 0; node < std::ssize(steps); ++node) {
     const bool is_the_mean = steps[node] < 1e-8 * usual;
@@ -26,9 +21,9 @@ std::vector<int> dependent_nodes(const Correlation& correlation, const linalg::M
   return nodes;
 }
 
-/// By the Schur complement, the plain inverse is Q + w w^T / s. Here Q is the pseudo-inverse, u the
-/// covariance of the nodes with their mean, w = 1 / N - Q u, and s the variance that is left of the
-/// mean once the nodes' departures from it are known.
+/// Classifies the common mode and, if it is held, makes the pseudo-inverse Q the plain inverse. By
+/// the Schur complement that is Q + w w^T / s, where u is the nodes' covariance with their mean,
+/// w = 1 / N - Q u, and s is the mean's variance given the nodes' departures from it.
 CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inverse, bool always) {
   const double nodes = inverse.size();
   std::vector<double> w = linalg::multiply(inverse, correlation.mean_covariances);
@@ -36,8 +31,7 @@ CommonMode add_common_mode(const Correlation& correlation, linalg::Matrix& inver
   const double s = std::max(correlation.mean_variance - dot(w, correlation.mean_covariances),
                             1e-12 * correlation.mean_variance);
   for (double& entry : w) entry = 1 / nodes - entry;
-  const std::vector<double> precisions = linalg::diagonal(inverse);
-  const double trace = std::accumulate(precisions.begin(), precisions.end(), 0.0);
+  const double trace = linalg::trace(inverse);
   const double stiffness = 1 / (s * trace);
   const double effect = stiffness * nodes * dot(w, w);
 

@@ -57,7 +57,14 @@ struct Regression {
   Values precisions;  ///< the variance of a column's entries, for one sample and unit noise
 };
 
-Regression regress_on_two_lags(const Correlation& correlation, bool held) {
+/// `plain` is the inverse covariance matrix. With two lags, the inverse of the lagged covariance
+/// takes its place, because measurement noise does not bias that.
+Regression regress(const Correlation& correlation, std::optional<Matrix> plain, bool held) {
+  if (correlation.increments.size() == 1) {
+    return {linalg::product(correlation.increments.front().matrix, *plain),
+            linalg::diagonal(*plain)};
+  }
+  plain.reset();
   const double nodes = correlation.matrix.size();
   const double deflation = mean_of(linalg::diagonal(correlation.matrix));
   Matrix inverse = correlation.increments.front().matrix.clone();
@@ -77,16 +84,8 @@ Regression regress_on_two_lags(const Correlation& correlation, bool held) {
   return {linalg::product(work, inverse), std::move(precisions)};
 }
 
-Regression regress(const Correlation& correlation, std::optional<Matrix> inverse, bool held) {
-  if (correlation.increments.size() == 1) {
-    return {linalg::product(correlation.increments.front().matrix, *inverse),
-            linalg::diagonal(*inverse)};
-  }
-  inverse.reset();
-  return regress_on_two_lags(correlation, held);
-}
-
-/// Tells whether the mean over the nodes moves as their own noise would move it.
+/// Tells whether the steps of the mean over the nodes have the size that independent noise at each
+/// node would give them. If not, the regression must do without the mean.
 bool mean_is_informative(const Increments& increments) {
   const double share =
       increments.mean_square_of_mean * increments.matrix.size() / mean_of(increments.mean_squares);
@@ -117,23 +116,18 @@ Matrix rates_of(Matrix propagator, Notes& warnings) {
       "sample faster, lower `lag`, or use `estimator auto` for undirected links");
 }
 
-/// Without the mean, each column of the estimate is off by a constant: the level of its unlinked
-/// entries, which are its highest. Dropping what lies clearly below the mean, again and again,
-/// climbs to them even where most of the column is links.
+/// Subtracts from each column the constant by which it is off if the mean was left out. That is the
+/// level of its unlinked entries, which are its highest. Each round averages the entries that are
+/// not clearly below the last average, which finds the level even if most entries are links.
 void level_columns(Matrix& rates, const StandardErrors& scatter) {
   constexpr int kRounds = 8;
-  const std::size_t nodes = rates.size();
-  Values levels(nodes, -HUGE_VAL);
+  Values levels(rates.size(), -HUGE_VAL);
   for (int round = 0; round < kRounds; ++round) {
-    Values sums(2 * nodes);
-    rates.for_each([&](int row, int column, double value) {
+    levels = column_ratios(rates, [&](int row, int column, double value) {
       const double width = scatter.of(column, row);
-      if (row == column || value < levels[column] - tuning::kBelowColumnLevel * width) return;
-      sums[column] += value / (width * width);
-      sums[nodes + column] += 1 / (width * width);
+      if (value < levels[column] - tuning::kBelowColumnLevel * width) return std::pair(0.0, 0.0);
+      return std::pair(value / (width * width), 1 / (width * width));
     });
-    parallel::reduce(rates.comm(), sums, parallel::Reduction::kSum);
-    for (std::size_t j = 0; j < nodes; ++j) levels[j] = sums[j] / sums[nodes + j];
   }
   rates.for_each([&](int /*row*/, int column, double& value) { value -= levels[column]; });
 }
@@ -150,7 +144,7 @@ Values noise_in_lag(const Correlation& correlation, const Matrix& rates,
     noise[i] = 2 * (noise[i] - own_rates[i] * measurement_noise[i] + own_changes[i]) +
                increments.mean_squares[i];
   }
-  // That was for the nodes less their mean, each of which has a little of the others' noise.
+  // Subtracting the mean has mixed a little of all nodes' noise into each, so undo that.
   const double nodes = rates.size();
   const double mean = mean_of(noise) / (1 - 1 / nodes);
   for (double& value : noise) {
@@ -176,7 +170,7 @@ Values autocorrelations_at_lag(const Matrix& change, int lag) {
   Values memories = linalg::diagonal(change);
   for (double& memory : memories) memory += 1;
 
-  // The free mean accounts for 1 / N, however far apart the samples are.
+  // A mean that wanders freely adds 1 / N to each autocorrelation, however long the lag is.
   const double typical = median_of(memories) - 1.0 / change.size();
   if (parallel::any(change.comm(), !(typical > tuning::kFaintestMemory))) {
     throw bad_input(
@@ -216,7 +210,7 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   Matrix rates = rates_of(std::move(change), inverse.warnings);
   Values noise = noise_in_lag(correlation, rates, measurement_noise);
 
-  // Successive increments overlap, so only one in a lag is new.
+  // Successive increments overlap, so only one in every `lag` is independent.
   const double root_count = std::sqrt(static_cast<double>(increments.count) / increments.lag);
   for (std::size_t i = 0; i < noise.size(); ++i) {
     const double square = std::pow(scatter.memories[i], 2);

@@ -57,9 +57,6 @@ class SineRegression {
     return sum_over(nodes_,
                     [&](std::size_t j) { return a[node * nodes_ + j] * b[node * nodes_ + j]; });
   }
-  std::vector<double> of_all_nodes(const std::vector<double>& owned) const {
-    return sum_by_node(comm_, static_cast<int>(nodes_), source_->ownership().owned, owned);
-  }
 
   const Replay& replay_;
   std::shared_ptr<SampleSource> source_;
@@ -119,7 +116,7 @@ PhasePairs SineRegression::pairs_in(const parallel::Stretch& stretch) const {
   return pairs;
 }
 
-/// Returns each node's mean step. Steps are known only up to whole turns, and are taken near it.
+/// Returns each node's circular mean step, which settles how many whole turns its steps make.
 std::vector<double> SineRegression::usual_steps() {
   std::vector<std::complex<double>> sums(owned_);
   const SampleSource::Pass pass{"finding the frequencies", replay_.window};
@@ -138,7 +135,8 @@ std::vector<double> SineRegression::usual_steps() {
   return usual;
 }
 
-/// Returns the covariances times the number of pairs. Centring allows for each node's frequency.
+/// Returns the covariances of the responses with the sines, times the number of pairs. Centring
+/// allows for each node's frequency.
 NodeRows SineRegression::covariances_with_sines(const Response& response) {
   NodeRows sums(owned_ * nodes_);
   std::vector<double> totals(owned_);
@@ -271,14 +269,15 @@ Estimate SineRegression::estimate_of(const NodeRows& weights,
     if (i == j) value = -means[i] * laplacian.size();
   });
 
-  // A pair that slips has half the variance in its sine that the preconditioner gives it.
-  const std::vector<double> coherences = linalg::row_means(as_matrix(cosines_));
-  const double most = std::max(std::ranges::max(coherences), count_ / 2);
-  std::vector<double> slipping = coherences;
+  // The sine of an unlocked pair has half the variance that the preconditioner assumes. A node's
+  // share of such pairs, `slipping`, follows from its mean cosine.
+  std::vector<double> slipping = linalg::row_means(as_matrix(cosines_));
+  const double most = std::max(std::ranges::max(slipping), count_ / 2);
   for (double& value : slipping) value = 1 - std::max(value, 0.0) / most;
   const double usual_slipping = mean_of(slipping);
   const std::vector<double> precisions = linalg::diagonal(*inverse_);
-  std::vector<double> noise = of_all_nodes({squares.begin(), squares.end()});
+  std::vector<double> noise =
+      sum_by_node(comm_, laplacian.size(), source_->ownership().owned, squares);
   StandardErrors scatter{{}, std::vector(nodes_, 1.0)};
   for (std::size_t i = 0; i < nodes_; ++i) {
     noise[i] = std::max(noise[i] / (count_ - static_cast<double>(nodes_)), 1e-30);
@@ -305,7 +304,7 @@ Estimator sines_estimator() {
       .directed = true,
       .assumes_locking = false,
       .units = Units::kRates,
-      // Eight for the iteration, and the lists of entries that go to and from a block-cyclic one.
+      // The iteration holds eight, and the rest are entries on their way to or from a `Matrix`.
       .matrices = 18,
       .bytes_per_node_everywhere = 2 * sizeof(double) * parallel::kSamplesInPanel};
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "inference/estimators/pairs/pair_list.hpp"
+#include "inference/estimators/pairs/terms.hpp"
 #include "inference/tuning/fits.hpp"
 
 /// Minimises trace(L C L) / 2 - trace(D L) over the Laplacians L with links among a list of pairs.
@@ -20,16 +21,6 @@ class PairMoments {
   virtual ~PairMoments() = default;
   virtual std::vector<double> squares() const = 0;                                   ///< <f^2>
   virtual std::vector<double> overlaps(std::span<const double> unknowns) const = 0;  ///< <r_i f>
-};
-
-/// The terms of the objective that do not depend on the samples.
-struct Terms {
-  enum class Leaks { kNone, kPositive, kSigned };
-
-  std::vector<double> noises;  ///< [N], the diagonal of D
-  Leaks leaks = Leaks::kNone;
-  double leak_share = 1;  ///< the share of a node's noise that is left in its own feature
-  double penalty = 0;     ///< added to the objective for each unit of weight
 };
 
 struct Descent {

@@ -1,4 +1,4 @@
-#include "inference/estimators/pairs/leaks.hpp"
+#include "inference/estimators/pairs/terms.hpp"
 
 #include <cmath>
 
@@ -23,7 +23,8 @@ bool mean_wanders(const Correlation& correlation, double precision) {
 CommonMode mode_to_fit(const Correlation& correlation, std::span<const double> variances,
                        Inverse choice) {
   if (choice == Inverse::kPseudo || correlation.mean_covariances.empty()) return CommonMode::kFree;
-  const double total_precision = total_precision_of(variances);
+  double total_precision = 0;
+  for (const double variance : variances) total_precision += 1 / variance;
   if (correlation.lacks_mean(total_precision)) return CommonMode::kRemoved;
   const bool is_free = choice == Inverse::kFromData && mean_wanders(correlation, total_precision);
   return is_free ? CommonMode::kFree : CommonMode::kHeld;

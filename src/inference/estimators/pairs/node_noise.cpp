@@ -1,4 +1,4 @@
-#include "inference/estimators/pairs/node_noise.hpp"
+#include "inference/estimators/pairs/terms.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -43,6 +43,13 @@ class PairList {
   std::vector<double> mirrored(std::span<const double> values) const;
   /// Returns the values at the nodes' own places as [N], on all ranks. Collective.
   std::vector<double> by_node(std::span<const double> values) const;
+  /// Returns for each of the N nodes the sum of `term(place)` over its places. Collective.
+  std::vector<double> summed_by_node(const auto& term) const {
+    std::vector<double> sums(ownership_->nodes());
+    for (std::size_t at = 0; at < size(); ++at) sums[places_[at].node] += term(at);
+    parallel::reduce(*comm_, sums, parallel::Reduction::kSum);
+    return sums;
+  }
   /// Takes values at the places of an `earlier` list to this one; new places get 0.
   std::vector<double> carried_over(const PairList& earlier, std::span<const double> values) const;
 

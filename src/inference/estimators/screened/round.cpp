@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "inference/estimators/pairs/leaks.hpp"
-#include "inference/estimators/pairs/node_noise.hpp"
 #include "inference/statistics.hpp"
 #include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/memory.hpp"
@@ -22,15 +20,6 @@ void check_memory_for_moments(const PairList& list) {
       "some nodes have so many partners that `estimator screened` needs {} more for a rank, which "
       "has {}; it is for sparse networks, so use more hosts or `estimator auto`",
       text::in_bytes(bytes), text::in_bytes(available));
-}
-
-/// Returns for each of the N nodes the sum of `term(place)` over its places. Collective.
-template <class Term>
-std::vector<double> summed_by_node(const PairList& list, Term term) {
-  std::vector<double> sums(list.ownership().nodes());
-  for (std::size_t at = 0; at < list.size(); ++at) sums[list.places()[at].node] += term(at);
-  parallel::reduce(list.comm(), sums, parallel::Reduction::kSum);
-  return sums;
 }
 
 /// Only the statistic `kSlope` can allow for unequal noise, so only then does the fit.
@@ -56,7 +45,7 @@ ListedFit fit_listed_pairs(const Task& task, const PairList& list, Statistic sta
     descend(list, moments, terms, kTolerance, descent);
     const std::vector<double> overlaps = moments.overlaps(descent.unknowns);
     fit.square_residuals =
-        summed_by_node(list, [&](std::size_t at) { return descent.unknowns[at] * overlaps[at]; });
+        list.summed_by_node([&](std::size_t at) { return descent.unknowns[at] * overlaps[at]; });
     check_fluctuation(fit.square_residuals);
     const std::vector<double> with_own = list.by_node(overlaps);
     fit.with_partners.resize(list.size());
@@ -85,7 +74,7 @@ ListedFit fit_listed_pairs(const Task& task, const PairList& list, Statistic sta
 std::vector<int> quotas_of(const ListedFit& fit) {
   const double usual = mean_of(fit.square_residuals);
   const std::vector<double> partners =
-      summed_by_node(fit.list, [&](std::size_t at) { return fit.unknowns[at] > 0 ? 1 : 0; });
+      fit.list.summed_by_node([&](std::size_t at) { return fit.unknowns[at] > 0 ? 1 : 0; });
   std::vector<int> quotas(partners.size());
   for (std::size_t i = 0; i < quotas.size(); ++i) {
     const double as_hub = tuning::kScreenPartnersPerNode * fit.square_residuals[i] / usual;
@@ -94,45 +83,7 @@ std::vector<int> quotas_of(const ListedFit& fit) {
   return quotas;
 }
 
-}  // namespace
-
-Round run_round(const Task& task, const PairList& list, int number, Statistic statistic) {
-  const Correlation& correlation = task.correlation;
-  const auto progress_of = [&](std::string_view what) -> PartProgress {
-    return [&task, name = fmt::format("screen {}, {}", number, what)](double fraction) {
-      parallel::Interruption::allow(task.correlation.matrix.comm());
-      task.progress(name, fraction);
-    };
-  };
-  check_fluctuation(correlation.variances);
-  const Inverse inverse = task.circumstances.inverse;
-  EstimateInfo workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
-                        .iterations = number};
-  ListedFit fit = fit_listed_pairs(task, list, statistic, workings, progress_of("fitting"));
-  const Residuals residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
-  const bool by_slopes = statistic == Statistic::kSlope;
-  if (!by_slopes) check_fluctuation(residuals.scales.front());
-
-  std::vector<double> diagonal =
-      summed_by_node(list, [&](std::size_t at) { return fit.unknowns[at]; });
-  if (fit.has_mean) {
-    workings.common_mode = mode_after_fit(inverse, list.by_node(fit.unknowns), diagonal);
-  }
-
-  std::vector<double> precisions = by_slopes ? fit.local_variances : residuals.variances;
-  for (double& value : precisions) value = by_slopes ? 1 / value : value;
-  Estimate estimate{linalg::Matrix(correlation.matrix.grid(), 0),
-                    scatter_from_diagonal(correlation, precisions), workings};
-  if (by_slopes) estimate.node_noise = estimate.scatter.noises = fit.noises;
-  estimate.candidates = Candidates{.diagonal = std::move(diagonal),
-                                   .polled_share = polled_share(correlation.nodes())};
-  Screen screen = by_slopes ? screen_slopes(fit, residuals, estimate.scatter, correlation.variances,
-                                            progress_of("slopes"))
-                            : screen_for_partners(fit, residuals, estimate.scatter, quotas_of(fit),
-                                                  progress_of("all pairs"));
-  return {std::move(fit.unknowns), std::move(estimate), std::move(screen), !fit.noises.empty()};
-}
-
+/// Makes candidates of the listed pairs and the newcomers, and tallies of all others. Collective.
 Answer answer_of(Estimate estimate, const Screen& screen) {
   const parallel::Communicator& comm = estimate.laplacian.comm();
   std::vector<graph::Link> pairs = screen.listed;
@@ -162,6 +113,47 @@ Answer answer_of(Estimate estimate, const Screen& screen) {
     candidates.others.push_back(screen.cells.tally_of(cell, due - std::exchange(given, due)));
   }
   return with_link_model(std::move(estimate));
+}
+
+}  // namespace
+
+Round run_round(const Task& task, const PairList& list, int number, Statistic statistic) {
+  const Correlation& correlation = task.correlation;
+  const auto progress_of = [&](std::string_view what) -> PartProgress {
+    return [&task, name = fmt::format("screen {}, {}", number, what)](double fraction) {
+      parallel::Interruption::allow(task.correlation.matrix.comm());
+      task.progress(name, fraction);
+    };
+  };
+  check_fluctuation(correlation.variances);
+  const Inverse inverse = task.circumstances.inverse;
+  EstimateInfo workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
+                        .iterations = number};
+  ListedFit fit = fit_listed_pairs(task, list, statistic, workings, progress_of("fitting"));
+  std::optional residuals = residuals_of(correlation, fit, statistic, progress_of("residuals"));
+  const bool by_slopes = statistic == Statistic::kSlope;
+  if (!by_slopes) check_fluctuation(residuals->scales.front());
+
+  std::vector<double> diagonal =
+      list.summed_by_node([&](std::size_t at) { return fit.unknowns[at]; });
+  if (fit.has_mean) {
+    workings.common_mode = mode_after_fit(inverse, list.by_node(fit.unknowns), diagonal);
+  }
+
+  std::vector<double> precisions = by_slopes ? fit.local_variances : residuals->variances;
+  for (double& value : precisions) value = by_slopes ? 1 / value : value;
+  Estimate estimate{linalg::Matrix(correlation.matrix.grid(), 0),
+                    scatter_from_diagonal(correlation, precisions), workings};
+  if (by_slopes) estimate.node_noise = estimate.scatter.noises = fit.noises;
+  estimate.candidates = Candidates{.diagonal = std::move(diagonal),
+                                   .polled_share = polled_share(correlation.nodes())};
+  Screen screen = by_slopes ? screen_slopes(fit, *residuals, estimate.scatter,
+                                            correlation.variances, progress_of("slopes"))
+                            : screen_for_partners(fit, *residuals, estimate.scatter, quotas_of(fit),
+                                                  progress_of("all pairs"));
+  residuals.reset();  // makes room for the candidates
+  Answer answer = answer_of(std::move(estimate), screen);
+  return {std::move(fit.unknowns), std::move(answer), std::move(screen), !fit.noises.empty()};
 }
 
 }  // namespace noise2net::inference

@@ -106,7 +106,7 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   const std::optional<DistributedFit> fit =
       distributed_fit(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
   if (!fit) return std::nullopt;
-  std::vector<double> diagonal = diagonal_of(first.comm(), fit->laplacian, first.size());
+  std::vector<double> diagonal = fit->diagonal;
   for (double& entry : diagonal) entry = std::max(entry, 1.0);
   return partial_correlations(fit->unconstrained, diagonal, error_of_sum(bands));
 }
@@ -152,9 +152,8 @@ bool exceeds_sampling_error(const parallel::Communicator& comm, const Scores& sc
 Answer by_bands(const Task& task) {
   const Correlation& correlation = task.correlation;
   const parallel::Communicator& comm = correlation.comm();
-  const double total_precision = total_precision_of(linalg::diagonal(correlation.matrix));
   const bool lacks_mean =
-      correlation.mean_covariances.empty() || correlation.lacks_mean(total_precision);
+      mode_to_fit(correlation, correlation.diagonal(), Inverse::kPlain) != CommonMode::kHeld;
   std::vector<Scores> scores{blend(comm, scores_of_bands(task, lacks_mean))};
   if (auto sparse = scores_of_sparse_fit(task, lacks_mean)) scores.push_back(std::move(*sparse));
   const Scores blended = blend(comm, scores);
