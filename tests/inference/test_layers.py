@@ -3,7 +3,6 @@
 import re
 
 LAYERS = [
-    "tuning",
     ".",
     "moments",
     "conditioning",

@@ -52,7 +52,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
 Forecast forecast_run(const parallel::Communicator& comm, const Options& options,
                       bool infers = true, const Observer& observer = {});
 
-/// Returns the version of the library that was linked, such as "0.1.0".
+/// Returns the version of the library that was linked, such as "0.2.0".
 std::string_view version();
 
 }  // namespace noise2net::study

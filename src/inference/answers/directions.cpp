@@ -4,7 +4,7 @@
 #include <numbers>
 #include <numeric>
 
-#include "inference/tuning/estimators.hpp"
+#include "inference/tuning.hpp"
 #include "noise2net/linalg/functions.hpp"
 
 namespace noise2net::inference {

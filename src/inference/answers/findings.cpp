@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning/choice.hpp"
-#include "inference/tuning/estimators.hpp"
+#include "inference/tuning.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -3,7 +3,6 @@
 
 #include "inference/estimators/inverse/common_inputs.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning/check.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
@@ -30,7 +29,7 @@ std::optional<double> score_leftovers(const Examined& examined) {
   estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
     if (pair.weight > trifle &&
         pair.weight > limit * estimate.scatter.of(pair.source, pair.target) &&
-        !examined.answer->model.exceeds(pair, 1.0 / 3)) {
+        !examined.answer->model.exceeds(pair, tuning::kAutoLeastProbability)) {
       ++count;
     }
   });

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "inference/tuning/samples.hpp"
+#include "inference/tuning.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

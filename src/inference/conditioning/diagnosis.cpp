@@ -11,7 +11,7 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning/samples.hpp"
+#include "inference/tuning.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -130,10 +130,10 @@ std::string costliest_channels(std::span<const ChannelFacts> facts,
 
 double tail_score(std::span<const ChannelFacts> facts) {
   constexpr double kErrorOfOneStep = 0.3;  // roughly, of the burstiness of Gaussian steps
-  const auto scores = [&](tuning::TailLimit limit) {
+  const auto scores = [&](tuning::Allowance allowed) {
     return measured(facts, [=](const ChannelFacts& channel) {
       const double error = kErrorOfOneStep / std::sqrt(static_cast<double>(channel.steps));
-      return (channel.burstiness - 1) / (limit.harmless + limit.standard_errors * error);
+      return (channel.burstiness - 1) / allowed(error);
     });
   };
   // The worst channel does not count, since spikes in a single channel cannot make a link.

@@ -6,7 +6,7 @@
 
 #include "inference/links/mixture_fit.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning/links.hpp"
+#include "inference/tuning.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "inference/tuning/links.hpp"
+#include "inference/tuning.hpp"
 #include "noise2net/linalg/small_system.hpp"
 
 namespace noise2net::inference {

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "inference/tuning/links.hpp"
+#include "inference/tuning.hpp"
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"

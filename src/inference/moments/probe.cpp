@@ -5,7 +5,7 @@
 
 #include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning/check.hpp"
+#include "inference/tuning.hpp"
 #include "linalg/local_product.hpp"
 
 namespace noise2net::inference {
@@ -133,7 +133,7 @@ CheckStatistics Probe::finish(const parallel::Communicator& all) const {
   for (const int node : watched_) {
     if (!(steps[node * kLagCount] > 0)) continue;
     CheckStatistics::StepVariances& own = statistics.followed.emplace_back();
-    own = {node, statistics.variances[node], {}};
+    own.variance = statistics.variances[node];
     for (std::size_t index = 0; index < kLagCount; ++index) {
       own.square_steps[index] = steps[node * kLagCount + index] / statistics.samples;
     }

@@ -12,12 +12,11 @@ namespace noise2net::inference {
 /// What the check of the model needs to know of the samples beyond their covariance matrix. The
 /// values y have had the mean over the nodes, and each node's mean over a panel, subtracted.
 struct CheckStatistics {
-  static constexpr std::array kLags{1, 2, 3, 4, 5, 6, 7, 32};
+  static constexpr std::array kLags{1, 2, 3, 4, 5, 6, 7};
   static constexpr double kBytesPerNode = 1500;  ///< on every rank, while they are put together
 
   /// The mean square step of one node over each of the lags.
   struct StepVariances {
-    int node;
     double variance;
     std::array<double, kLags.size()> square_steps;  ///< <(y(t + lag) - y(t))^2>
   };

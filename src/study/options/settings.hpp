@@ -4,8 +4,8 @@
 #include "noise2net/io/hints.hpp"
 #include "noise2net/study/options.hpp"
 
-/// A command turns its `Options` into these typed parts once, and hands each step only its own. A
-/// name that is none of the choices gives an `Error`.
+/// A command turns its `Options` into these typed parts once. A name that is none of the choices
+/// gives an `Error`.
 namespace noise2net::study {
 
 using inference::Conditioning;

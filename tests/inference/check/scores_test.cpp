@@ -35,7 +35,7 @@ class Scores : public ::testing::Test {
   static bool are_linked(int i, int j) { return (i + 1) % kNodes == j || (j + 1) % kNodes == i; }
   void set_entry(int i, int j, double value) { laplacian[i][j] = laplacian[j][i] = value; }
   void set_autocorrelation(const std::function<double(int)>& at_lag) {
-    CheckStatistics::StepVariances steps{0, 1, {}};
+    CheckStatistics::StepVariances steps{1, {}};
     std::ranges::transform(CheckStatistics::kLags, steps.square_steps.begin(),
                            [&](int lag) { return 2 * (1 - at_lag(lag)); });
     statistics.followed.assign(kNodes, steps);

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning/fits.hpp"
+#include "inference/tuning.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning/fits.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 #include "parallel/interruption.hpp"

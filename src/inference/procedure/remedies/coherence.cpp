@@ -1,6 +1,5 @@
 // For any other departure. Partial coherence assumes the least, but loses the units of the weights.
 #include "inference/procedure/remedy.hpp"
-#include "inference/tuning/check.hpp"
 
 namespace noise2net::inference {
 namespace {

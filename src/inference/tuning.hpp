@@ -1,0 +1,342 @@
+#pragma once
+
+/// The constants that tune a decision of the inference, in the order in which the data meets them.
+/// `bench/run.sh accuracy departures false-alarms` measures the effect of a change.
+namespace noise2net::inference::tuning {
+
+/// Allows a fixed amount, and more in proportion to a standard error or a count. Without the first,
+/// a long record would fail for a trifle; without the second, a short one would for its noise.
+struct Allowance {
+  double fixed;
+  double proportional;
+
+  constexpr double operator()(double amount) const { return fixed + proportional * amount; }
+};
+
+// ---- Samples and their conditioning.
+
+/// A channel that changes under this share as often as the others is a marker, not a noisy node.
+inline constexpr double kMarkerChangeShare = 0.05;
+/// A channel with under this share of the median channel's values costs the others many samples. It
+/// is dropped if its runs of values are too short on average, or too few samples would be left.
+inline constexpr double kSparseChannelShare = 0.25;
+inline constexpr int kSparseChannelRun = 2;
+inline constexpr int kSparseChannelSamplesPerNode = 10;
+/// Fingerprints this close mark a copy of a channel, even one rounded to single precision.
+inline constexpr double kCopyTolerance = 1e-7;
+/// A sample that lacks more of its values is not filled in: the channels would look linked.
+inline constexpr double kMostMissingShareToFill = 0.5;
+
+/// Values are wrapped phases if they span one period, and a channel that usually moves slowly jumps
+/// by nearly that much. Looser limits would take any bounded noise for phases.
+inline constexpr double kWrappedMostSpan = 1.001;  // in periods, with room for rounding
+inline constexpr double kWrappedLeastJump = 0.9;   // in periods
+inline constexpr double kWrappedStepsPerPeriod = 5;
+
+/// Tails are heavy if the burstiness exceeds 1 by a harmless amount plus some standard errors. The
+/// limit for the second worst channel is wider than for the median one, as extremes scatter more.
+inline constexpr Allowance kMedianChannelTails{0.03, 2};
+inline constexpr Allowance kSecondWorstChannelTails{0.2, 6};
+
+/// Steps this many times off the median channel's get a warning; mere unequal noise should not.
+inline constexpr double kScaleWarningFactor = 5;
+/// One drifting channel pulls the mean along, so that all others seem to drift alike. The warning
+/// therefore names only the trends with this many times the median variance, if there are any.
+inline constexpr double kOutstandingTrendFactor = 4;
+/// About a straight line, the random walk of the mean of n nodes over T samples has a variance of
+/// <step^2> T / 15n on average, and seldom under a seventh of that: <step^2> T / n over this.
+inline constexpr double kLeastWalkVarianceDivisor = 100;
+
+/// A lag is too long if the autocorrelation a is clearly below 0.5 at any node, or below 0.7 on
+/// average, since the logarithm then magnifies errors. `LagSurvey` measures a (1 + a).
+inline constexpr double kLagLeastGrowthOfAnyNode = 0.75;
+inline constexpr double kLagLeastMeanGrowth = 1.2;
+/// The standard errors by which a node must fall short of that limit, and by which its increments
+/// must grow with the lag at all. With fewer, the noise of one node in many would choose the lag.
+inline constexpr double kLagShortfallErrors = 2;
+inline constexpr double kLagGrowthErrors = 3;
+
+// ---- Link probabilities, with weights in standard errors. The *null peak* has the unlinked pairs.
+
+/// The cells in which pairs are counted. Finer ones blur the peaks less, but slow the fit.
+inline constexpr int kMostScatterClasses = 24;
+inline constexpr double kNarrowestScatterClass = 0.12;  // in log(standard error)
+inline constexpr double kWeightBinWidth = 0.08;         // in asinh(weight); must exceed 1 / 16
+/// A screen counts the pairs among this many nodes, or this share if that is more. Fewer save time,
+/// but their counts are noisier.
+inline constexpr double kFewestPolledNodes = 5000;
+inline constexpr double kLeastPolledShare = 0.25;
+
+/// The first guess of the links' weight is at least this, or the fit would start in the null peak.
+inline constexpr double kFaintestGuessedWeight = 2;
+/// Noise seldom exceeds these weights, so pairs beyond them are counted for a second guess, and for
+/// the share of repulsive links.
+inline constexpr double kClearLinkWeight = 5;
+inline constexpr double kClearRepulsionWeight = 4;
+/// If the count finds this many times the few links that the moments do, strong ones swayed those.
+inline constexpr double kCountedOverMomentLinks = 2;
+
+/// The priors of `Mixture::Parameter` are weak, and matter only where there are few pairs to learn
+/// from. Each has the median of its quantity, and the standard deviation of the logarithm.
+struct LogNormal {
+  double median, deviation;
+};
+inline constexpr LogNormal kNullScalePrior{1, 0.5};
+inline constexpr LogNormal kNullFloorPrior{0.1, 1.5};
+inline constexpr LogNormal kTailFreedomPrior{30, 1.5};
+inline constexpr LogNormal kLinkWeightPrior{1, 1};  // times the guess, as are the odds
+inline constexpr LogNormal kLinkOddsPrior{1, 2};
+inline constexpr LogNormal kLinkSpreadPrior{0.1, 1};
+inline constexpr LogNormal kStrayOddsPrior{1e-3, 2};
+inline constexpr double kOddsSlopeDeviation = 1;
+/// The null peak's floor and offset come from a model that is a little off, so their priors grow
+/// with the links' weight. Beside faint links, a free offset would trade with still fainter ones.
+inline constexpr double kNullFloorPerWeight = 0.01;
+inline constexpr double kNullOffsetPerSquareWeight = 0.002;
+inline constexpr double kMostNullOffsetDeviation = 0.3;
+
+/// Links must raise the log-likelihood this much over one peak's, or noise alone would give some.
+inline constexpr double kLinkPeakLeastGain = 4;
+/// Fainter links lie in the flank of the null peak, so a few clear links are looked for as well.
+inline constexpr double kNullFlankWeight = 4;
+
+/// Where the peaks merge, links begin at an edge that is above the noise, and where the usual fit
+/// makes them plausible. The odds there pass the rule "auto" unless it expects an F1 over 0.8.
+inline constexpr double kMergedLeastEdge = 1.5;
+inline constexpr double kMergedLeastProbability = 0.4;
+inline constexpr double kMergedOddsAtEdge = 2.0 / 3;
+/// The log odds rise this much per standard deviation of all weights. More would feign certainty.
+inline constexpr double kMergedLogOddsSlope = 4;
+
+/// The baseline is read at the lowest tenth of the pairs, which are unlinked even in a dense
+/// network. Its form is right only to about one part in N, which widens the standard errors.
+inline constexpr int kBaselineQuantileDivisor = 10;
+inline constexpr double kBaselineQuantileOfNoise = -1.28;  // the same quantile of a normal variable
+inline constexpr double kBaselineErrorTimesNodes = 2;
+
+/// Pairs in cells with a lower link probability are never links, which saves computing their own.
+inline constexpr double kNegligibleLinkProbability = 1e-4;
+/// The rules take no less likely pair: "auto" would flood a poor answer with guesses, and "fdr:Q"
+/// would fill up a clear one.
+inline constexpr double kAutoLeastProbability = 1.0 / 3;
+inline constexpr double kFdrLeastProbability = 0.05;
+/// A longer record is advised for this share of `kCleanErrors`, as the forecast is rough.
+inline constexpr double kAdvisedShareOfCleanErrors = 0.5;
+
+// ---- Fits to lists of pairs.
+
+/// Leaks could fit only noise if the mean varies this many times more than that of independent
+/// nodes, and as much as a random walk. One walk in a thousand has under a tenth of its expected
+/// variance, so that is divided by 1 + slack / sqrt(segments).
+inline constexpr double kWanderingMeanFactor = 10;
+inline constexpr double kWanderingMeanSlack = 9;
+/// Leaks below this share of the nodes' link weights count as none, since noise alone fits some.
+inline constexpr double kNegligibleLeakShare = 0.02;
+/// Only a mean with under this share of the median node's variance gives the levels of the
+/// unconstrained weights with less noise than an entry has.
+inline constexpr double kFirmMeanVarianceShare = 0.5;
+/// The variance of a pair's difference shares the noise of its gradient, and would skew its weight.
+/// So it is the curvature only for nodes that drift apart, with this many times the local variance.
+inline constexpr double kDriftingPairFactor = 3;
+
+/// Noise counts as unequal only beyond this many standard errors, or chance would often cause a
+/// second fit, and beyond a harmless variance of its logarithm.
+inline constexpr double kUnequalNoiseErrors = 3;
+inline constexpr double kHarmlessLogNoiseVariance = 0.1 * 0.1;
+/// One rate describes a node only to this relative error. A low autocorrelation magnifies that, and
+/// one below 1 - `kMostDecayPerSample` tells nothing more of the rate.
+inline constexpr double kSingleRateError = 0.1;
+inline constexpr double kMostDecayPerSample = 0.98;
+
+/// The noise is read from likely links only. Unequal noise itself makes weak false links, and of
+/// imprecise links only the strong are found, so both kinds are left out.
+inline constexpr double kNoiseLinkLeastProbability = 0.5;
+inline constexpr double kNoiseLinkLeastWeight = 0.5;  // of the median weight
+inline constexpr double kNoiseLinkMostError = 0.6;    // of that least weight
+/// At least this share of the log weights' variance is the links' own, so the ridge stays positive.
+inline constexpr double kLeastOwnWeightVariance = 0.1;
+
+/// A screen finds this many new partners for a usual node. With fewer, more screens are needed, and
+/// the fit's memory grows with their square.
+inline constexpr double kScreenPartnersPerNode = 20;
+/// A node's variance beyond this many times 1 / <r_i^2> comes from parts that drift apart.
+inline constexpr double kScreenMostLocalVariance = 1.5;
+/// In standard deviations. With 31 levels, this step loses the least of a normal variable: 0.4%.
+inline constexpr double kResidualCodeStep = 0.195;
+/// Noise alone may explain this share of the pairs that are fitted. More would feign faint links.
+inline constexpr double kScreenMostChanceShare = 0.5;
+
+/// The ridge makes scores that are much alike share their weight in a blend.
+inline constexpr double kBlendRidge = 0.3;
+/// Fewer pairs are too few to learn weights from, so the scores count equally.
+inline constexpr double kBlendFewestPairs = 10;
+
+// ---- The inverse.
+
+/// The mean over the nodes wanders freely if its stiffness and its effect on the inverse are below
+/// these. Both are near 1 for independent nodes, and near 0 for a random walk.
+inline constexpr double kFreeStiffness = 0.02;
+inline constexpr double kFreeEffect = 0.5;
+/// A node is a combination of others if P_ii <step^2> / 2 exceeds this. Own noise keeps it below 1.
+inline constexpr double kDependentNode = 100;
+
+// ---- Common inputs.
+
+/// An input is clearly there if its eigenvalue exceeds the first, and the second times the largest
+/// that sampling errors would give.
+inline constexpr double kLeastInputStrength = 0.5;
+inline constexpr double kInputOverNoise = 1.5;
+/// At most so many inputs are separated, and one for so many nodes. More would swallow links.
+inline constexpr int kMostCommonInputs = 8;
+inline constexpr int kNodesPerCommonInput = 8;
+/// An incompletely removed input makes pairs of hubs look repulsive, up to this share of links.
+inline constexpr double kRepulsionFromInputs = 0.05;
+
+// ---- The fit's search for unequal noise.
+
+/// Below this autocorrelation, a node's steps do not show its noise, so the weights have to.
+inline constexpr double kMemoryForNoiseFromSteps = 0.25;
+/// The covariance of the log weights of links that meet, up to which the noise counts as equal.
+inline constexpr double kHarmlessWeightCovariance = 0.006;
+
+// ---- Lagged covariances.
+
+/// The logarithm divides errors by the autocorrelation at the lag, so it is refused below this.
+inline constexpr double kFaintestMemory = 0.05;
+/// The mean over the nodes is used if its square step is within these factors of what their own
+/// noise would give. It is less if the mean was subtracted, and more under a common input.
+inline constexpr double kLeastStepOfMean = 0.1;
+inline constexpr double kMostStepOfMean = 5;
+/// An entry so many standard errors below its column's level is left out of that level as a link.
+inline constexpr double kBelowColumnLevel = 2.5;
+/// A weight is shared unevenly between two directions only beyond about so many standard errors.
+inline constexpr double kErrorsForDirection = 3;
+/// The regression on sines ends when a pass gains less than this share of what fitting noise would.
+inline constexpr double kNegligibleGainOfSines = 0.2;
+
+// ---- Partial coherence.
+
+/// Slight shrinkage of a correlation matrix tells direct links from indirect ones. Strong shrinkage
+/// holds up where the record is short or the sensors are noisy.
+inline constexpr double kSlightShrinkage = 0.02;
+inline constexpr double kStrongShrinkage = 0.6;
+/// A band with fewer independent windows is only noise, and is left out.
+inline constexpr double kFewestWindows = 8;
+/// A random walk doubles its variance from one band to the next. Above this, channels are smooth.
+inline constexpr double kGrowthOfWalk = 2.2;
+/// The sparse fit's penalty is two standard errors, on both sides of the diagonal.
+inline constexpr double kSparsePenalty = 4;
+/// With this many pairs, their own median and spread count as much as the sampling error does.
+inline constexpr double kPairsToTrustSpread = 30;
+/// Scores that spread this many times their sampling error hold links, even without a second peak.
+inline constexpr double kSpreadOfHiddenLinks = 1.7;
+
+// ---- Screens.
+
+/// A pair joins the next fit above the first link probability, or above the second if chance alone
+/// could have made it stand out. Fitting a pair costs little, and missing a link biases others.
+inline constexpr double kProbabilityToFit = 0.001;
+inline constexpr double kProbabilityToFitByChance = 0.1;
+/// A link that the fit lacks hides or feigns others only by the square of its share in a node's
+/// weight. So only a node that lacks more than this share is worth a further screen.
+inline constexpr double kLackingShare = 0.15;
+
+/// A warning is given if more than `kImplausibleShare` of the pairs of so many nodes are linked.
+/// Fewer nodes are often all linked.
+inline constexpr int kFewestNodesToDoubtDensity = 8;
+
+// ---- The tests of the model. Each divides a departure by what it allows, and so fails above 1.
+
+/// The check follows so many nodes in time, and the pairs that the probes form with all nodes, in
+/// about so many samples. That keeps its cost proportional to N, and independent of the length.
+inline constexpr int kFollowedNodes = 64;
+inline constexpr int kProbeNodes = 16;
+inline constexpr int kProbedSamples = 20'000;
+/// Each panel is centred by itself, which would bias the autocorrelations of a shorter one.
+inline constexpr int kShortestProbedPanel = 48;
+
+/// scales: the ratio of the largest usual step to the least. Hubs and unequal noise give up to 10.
+inline constexpr double kWidestStepRatio = 30;
+/// colour, rhythm: a positive correlation between steps, given its standard error.
+inline constexpr Allowance kStepCorrelation{0.05, 6};
+/// rhythm: a negative autocorrelation, given its standard error and the bias that centring leaves.
+inline constexpr Allowance kNegativeAutocorrelation{0.01, 3};
+/// sensors: the share of a square step that does not grow with the lag, given its standard error.
+inline constexpr Allowance kShareOfSensorNoise{0.4, 4};
+/// sensors: below this autocorrelation, the nodes' fast modes look just like measurement noise.
+inline constexpr double kLeastMemoryForSensors = 0.35;
+
+/// drift: a value settles within a panel if its square steps there add up to this many times its
+/// variance. A random walk has 6.
+inline constexpr double kSettledSteps = 40;
+/// drift: a settled value drifts if its variance over the record is this many times that within a
+/// panel. One node without links fails the test alone, so it is allowed more than a link.
+inline constexpr double kDriftOfLink = 1.6;
+inline constexpr double kDriftOfLoneNode = 3;
+/// direction, halves: the lead and the change that a link may have, as shares of its partial
+/// correlation, beyond so many standard errors. A one-way link has a lead of about 1.
+inline constexpr double kHarmlessLead = 0.25;
+inline constexpr double kHarmlessChange = 0.4;
+inline constexpr double kErrorsOfOddLink = 3;
+/// drift, direction, halves: how many of the probes' links may be odd. One alone never fails.
+inline constexpr Allowance kOddLinks{1.5, 0.1};
+
+/// signs, leftovers: an entry is clearly not zero beyond so many standard errors, or else this far
+/// beyond the largest that chance gives among all pairs.
+inline constexpr double kClearEntry = 5.5;
+inline constexpr double kBeyondChance = 0.4;
+/// signs, leftovers: entries below this share of the median link are ignored, since a slight
+/// nonlinearity leaves such entries.
+inline constexpr double kTriflingWeight = 0.08;
+/// signs, leftovers: how many weak entries may be unexplained, given the number of links.
+inline constexpr Allowance kUnexplainedEntries{2.5, 0.01};
+
+/// gains: a row's sum may be negative by a share of its diagonal entry, plus standard errors.
+inline constexpr double kHarmlessRowSum = 0.1;
+inline constexpr double kErrorsOfRowSum = 4;
+/// gains: how many rows may be beyond that, given the number of nodes.
+inline constexpr Allowance kNegativeRows{1.5, 0.03};
+/// inputs: among fewer nodes, the links themselves can look like a term of rank one.
+inline constexpr int kFewestNodesForInputs = 10;
+/// inputs: a term is the known offset of a subtracted mean if its signs are this one-sided.
+inline constexpr double kOneSidedSigns = 0.8;
+/// inputs: links within so many standard errors of zero add up to a term like a common input's, so
+/// the test allows more, given their share among the links.
+inline constexpr double kFaintLink = 4;
+inline constexpr Allowance kInputFromFaintLinks{0.2, 1};
+/// reference, coherence: the errors that one answer may have, given those that another expects.
+inline constexpr Allowance kComparableErrors{2, 2};
+
+// ---- The choice between answers, by the F1 scores and errors that their own link models expect.
+
+/// From this F1 score on, links and unlinked pairs count as two distinct peaks. Below it, the score
+/// depends too much on the assumed shape of the peaks to speak for an answer.
+inline constexpr double kDistinctPeaks = 0.95;
+/// F1 scores this close count as equal, so that one doubtful link does not decide.
+inline constexpr double kF1Tie = 0.002;
+/// A phase with a larger variance about the mean phase is unlocked. An even spread has pi^2 / 3.
+inline constexpr double kUnlockedVariance = 1;
+
+/// With fewer samples per node, every node looks like a combination of the others, so `auto` does
+/// not take that for a fault of the recording.
+inline constexpr double kBarelyInvertible = 1.1;
+/// From this many samples per node on, the inverse scatters little more than a fit. It cannot then
+/// overlook all links, and is accurate enough for the check to test it.
+inline constexpr double kAmpleSamplesPerNode = 8;
+/// A sparse network leaves the fit about 30 weights per node. With twice that, the sign constraint
+/// does little and costs much, so the fit gives up unless it is small in any case.
+inline constexpr double kMostWeightsPerNode = 60;
+inline constexpr double kAlwaysCheapWeights = 50'000;
+/// `screened` keeps its second, sharper answer unless that expects this many times the errors.
+inline constexpr double kClearlyMoreErrors = 1.25;
+
+/// Common inputs are fitted to the inverse, which is mostly noise with fewer samples per node.
+inline constexpr double kSamplesPerNodeToSeparate = 2;
+/// Partial coherence takes the median pair to be unlinked, so it cannot judge an answer that links
+/// more than the first share of all pairs. Above the second, a common input is the likelier cause.
+inline constexpr double kDenseShare = 0.3;
+inline constexpr double kImplausibleShare = 0.75;
+/// Two answers have much the same links from this F1 score or recall between them on.
+inline constexpr double kMuchTheSameLinks = 0.8;
+
+}  // namespace noise2net::inference::tuning
