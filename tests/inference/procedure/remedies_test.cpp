@@ -138,12 +138,12 @@ TEST(Solve, SeparatesACommonInputIfThereIsMemoryAndOtherwiseSaysSo) {
   const inference::Plan plan({});
   const inference::RecordingInfo known;
 
-  const inference::Answer roomy = solve({sums, plan, known, quiet}, {&none});
+  const inference::Answer roomy = inference::solve({sums, plan, known, quiet}, {&none});
   EXPECT_EQ(roomy.estimate.check.remedy, "separated 1 common input");
   EXPECT_EQ(links_of(roomy).links.size(), kNodes - 1);
   EXPECT_THAT(roomy.estimate.warnings, IsEmpty());
 
-  const inference::Answer cramped = solve({sums, plan, known, quiet}, {&none, 1000});
+  const inference::Answer cramped = inference::solve({sums, plan, known, quiet}, {&none, 1000});
   EXPECT_TRUE(cramped.estimate.check.failed());
   EXPECT_THAT(cramped.estimate.check.common_inputs, IsEmpty());
   EXPECT_THAT(cramped.estimate.warnings.kind_names(), ElementsAre("low-memory"));
