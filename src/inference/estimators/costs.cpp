@@ -62,10 +62,12 @@ std::string Costs::describe_work(const Plan& plan, double summing, double estima
                      summing, estimating, plan.estimator->name, plan.solver->name);
 }
 
-std::string Costs::way_to_save_memory() const {
-  return worded(
-      "`solver cholesky` `estimator pinv`, which need the least with a matrix, or for a sparse "
-      "network `estimator screened`, which needs none");
+Error Costs::refusal(const std::string& lack) const {
+  return too_large(
+      "{}, or `solver cholesky` `estimator pinv`, which need the least with a matrix, or for a "
+      "sparse "
+      "network `estimator screened`, which needs none",
+      lack);
 }
 
 // Summing 20 N samples costs about as much as three estimates. Large networks need hardly more

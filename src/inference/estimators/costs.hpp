@@ -1,6 +1,6 @@
 #pragma once
 
-#include <string>
+#include "noise2net/parallel/error.hpp"
 
 namespace noise2net::inference {
 
@@ -34,8 +34,9 @@ class Costs {
   /// Counts the symmetric products of all pairs that each sample takes part in.
   virtual int products(const Plan& plan) const;
   virtual std::string describe_work(const Plan& plan, double summing, double estimating) const;
-  /// Tells what else a user can do about a lack of memory, besides using more hosts.
-  virtual std::string way_to_save_memory() const;
+  /// Makes the error that adds, to the words for a `lack` of memory, how this estimator can save
+  /// it.
+  virtual Error refusal(const std::string& lack) const;
 
   /// Returns the fewest nodes on a rank whose work outweighs its messages.
   virtual double nodes_per_rank() const { return 100; }

@@ -68,11 +68,10 @@ void check_room(const parallel::Communicator& comm, const Plan& plan, int nodes,
                 double bytes_per_rank) {
   const double available = parallel::memory_per_rank(comm);
   if (bytes_per_rank <= available) return;
-  throw too_large(
-      "{} nodes need {} of memory for each rank, and each of these {} has {}; use fewer nodes or "
-      "more hosts, or {}",
-      nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available),
-      plan.costs().way_to_save_memory());
+  throw plan.costs().refusal(
+      fmt::format("{} nodes need {} of memory for each rank, and each of these {} has {}; use "
+                  "fewer nodes or more hosts",
+                  nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available)));
 }
 
 void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {

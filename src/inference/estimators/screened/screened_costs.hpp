@@ -37,8 +37,8 @@ class ScreenedCosts : public Costs {
                             double /*estimating*/) const override {
     return fmt::format("{:.2g} operations on bytes for two screens; hubs may need more", summing);
   }
-  std::string way_to_save_memory() const override {
-    return worded("fewer samples, as `estimator screened` keeps them all");
+  Error refusal(const std::string& lack) const override {
+    return too_large("{}, or fewer samples, as `estimator screened` keeps them all", lack);
   }
 
   /// A screen multiplies ten times as fast for each byte that travels.
