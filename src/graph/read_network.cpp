@@ -128,8 +128,9 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   if (!options.directed) file.graph = skeleton(file.graph);
   if (file.graph.links.empty()) throw bad_input("{} lists no links between two nodes", path);
 
-  for (const Note& note : listing.notes.items())
+  for (const Note& note : listing.notes.items()) {
     file.notes.add({note.kind, "{}: {}", path, note.text});
+  }
   const auto note = [&](std::string_view verb, std::int64_t count, std::string_view noun) {
     if (count <= 0) return;
     file.notes.add({NoteKind::kNetwork, "{}: {} {}", path, verb, text::counted(count, noun)});

@@ -211,8 +211,8 @@ void SampleStream::for_each_stretch(
     for (std::size_t index = 0; index < recording.segment_starts.size(); ++index, ++segment) {
       const Panels panels(recording, index, longest, window.times);
       const parallel::Range all = panels.in_window();
-      if (segment < window.segments.begin || segment >= window.segments.end || all.size() == 0)
-        continue;
+      const bool is_wanted = segment >= window.segments.begin && segment < window.segments.end;
+      if (!is_wanted || all.size() == 0) continue;
       const bool is_shared = teams.count() > 1 && all.size() >= kFewestPanelsInPart * teams.count();
       if (!is_shared && short_segments++ % teams.count() != teams.index()) continue;
       const parallel::Range share =

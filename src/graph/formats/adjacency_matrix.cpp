@@ -32,8 +32,9 @@ Body find_body(const Table& table) {
                                top.fields.back() == rows.back().fields.front();
   const bool short_header = top.fields.size() + 1 == width && height == width;
   if (height > 1 && (labelled_corner || short_header)) return {body.first_row + 1, 1};
-  if (height == width + 1 && top.fields.size() > 1 && counts_up(top.fields))
+  if (height == width + 1 && top.fields.size() > 1 && counts_up(top.fields)) {
     return {body.first_row + 1, 0};
+  }
   body.first_column = named_rows || (body.first_row > 0 && height + 1 == width) ? 1 : 0;
   return body;
 }

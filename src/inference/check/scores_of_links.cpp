@@ -113,8 +113,9 @@ std::optional<double> score_drift(const Examined& examined) {
   }
   double score = apart / tuning::kOddLinks(static_cast<double>(links.size()));
   std::vector<bool> is_linked(whole.size());
-  for (const auto& link : examined.links.links)
+  for (const auto& link : examined.links.links) {
     is_linked[link.source] = is_linked[link.target] = true;
+  }
   for (std::size_t i = 0; i < whole.size(); ++i) {
     const double in_panel = statistics.variances[i];
     const bool settles = correlation.mean_square_steps[i] * statistics.panel_length >

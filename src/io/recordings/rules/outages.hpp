@@ -27,6 +27,8 @@ struct Outages {
     std::int64_t end;  ///< in samples from the segment's start
     std::int64_t begin;
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the comparison with 0 for a
+    // pointer
     auto operator<=>(const Hold&) const = default;
   };
 
