@@ -27,9 +27,7 @@ struct Outages {
     std::int64_t end;  ///< in samples from the segment's start
     std::int64_t begin;
 
-    // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 takes the comparison with 0 for a
-    // pointer
-    auto operator<=>(const Hold&) const = default;
+    auto operator<=>(const Hold&) const = default;  // NOLINT(modernize-use-nullptr)
   };
 
   /// Replaces sentinels and held values by NaN. The stretch has a row for each of `channels`.
