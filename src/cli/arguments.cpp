@@ -28,7 +28,7 @@ std::string heading_of(Topic topic) {
       {Topic::kTableOutput, "Table"},     {Topic::kSweep, "Sweep"},
       {Topic::kRecording, "Recording"},   {Topic::kTruth, "Truth"},
       {Topic::kCheckpoint, "Checkpoint"}, {Topic::kPlanning, "Planning"},
-      {Topic::kLayout, "Ranks"},
+      {Topic::kLayout, "Ranks"},          {Topic::kMerge, "Merging"},
   };
   return headings.at(topic);
 }

@@ -20,6 +20,15 @@ Model model_called(std::string_view name) {
   return text::chosen(known_models(), name, "dynamics");
 }
 
+Model model_for(const Settings& settings) {
+  return model_called(settings.model);
+}
+
+std::string equations_called(const std::string& name) {
+  model_called(name);
+  return {};
+}
+
 std::vector<std::string_view> model_names() {
   return text::names_in(known_models());
 }

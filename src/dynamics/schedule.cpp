@@ -59,7 +59,7 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   constexpr double kRelaxationsInBurnIn = 5;
   constexpr double kRelaxationsInLag = 2;  // a longer lag leaves too little correlation
   constexpr double kMaxSteps = 1e13;
-  const Model model = model_called(settings.model);
+  const Model model = model_for(settings);
   const graph::Spectrum spectrum = graph::laplacian_spectrum(graph);
   const double fastest_rate = settings.coupling * spectrum.fastest;
   const double suggested_dt = default_step(settings, model, graph.directed, fastest_rate);

@@ -15,8 +15,8 @@ namespace noise2net::io {
 /// An input acts like a file that only the first rank sees. An output must exist on all ranks.
 class MemoryFile {
  public:
-  /// Named arrays, the columns of a table, or a file from `Hdf5File::in_memory`.
-  using Content = std::variant<recordings::Container, Recording, Hdf5File>;
+  /// Named arrays, the columns of a table, a file from `Hdf5File::in_memory`, or text.
+  using Content = std::variant<recordings::Container, Recording, Hdf5File, std::string>;
 
   MemoryFile(std::string name, Content content) : name_(std::move(name)) {
     if (!files().emplace(name_, std::move(content)).second) {

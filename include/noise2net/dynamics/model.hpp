@@ -71,6 +71,13 @@ Model kuramoto();
 Model model_called(std::string_view name);
 std::vector<std::string_view> model_names();
 
+/// Returns the model that `settings` describe: their `equations`, or else the known model or the
+/// file of equations that `model` names. A mistake in the equations gives an `Error`.
+Model model_for(const Settings& settings);
+
+/// Returns the text of the typed model or file of that name, and nothing for a compiled model.
+std::string equations_called(const std::string& name);
+
 /// Makes a model of your own known by its name, which must outlive all use and not be taken. Call
 /// it on every rank, before any run and from one thread.
 void add_model(const Model& model);

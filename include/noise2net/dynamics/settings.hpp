@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 
@@ -30,7 +31,14 @@ struct Settings {
   std::optional<double> dt;             ///< upper bound on the integration step, in model time
   std::optional<double> burn_in;        ///< model time before sampling begins
   std::uint64_t seed = 1;
-  bool for_lags = false;  ///< lagged covariances must be accurate too, not just equal-time ones
+  bool for_lags = false;    ///< lagged covariances must be accurate too, not just equal-time ones
+  double noise_time = 0;    ///< T of noise with the spectrum sigma^2 / (1 + w^2 T^2); 0 is white
+  double common_noise = 0;  ///< the share of the noise's variance that all nodes have in common
+  double delay = 0;         ///< model time by which the neighbours' values arrive late
+  /// The text of a typed model. If it is empty, `model` names a known model or a file.
+  std::string equations{};
+  /// Replacements for a typed model's parameters, by name: numbers or distributions, as text.
+  std::map<std::string, std::string> overrides{};
 
   double mean_noise() const { return (noise + noise_max.value_or(noise)) / 2; }
 };

@@ -16,6 +16,10 @@ enum class Purpose : std::uint32_t {
   kMeasurementNoise = 7,
   kProbeVectors = 8,
   kNoiseStrengths = 9,
+  kRepulsion = 10,
+  kHiddenNodes = 11,
+  kParameters = 12,
+  kCommonNoise = 13,
 };
 
 constexpr std::uint32_t counter_tag(Purpose purpose) {

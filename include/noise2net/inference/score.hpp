@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "noise2net/graph/graph.hpp"
@@ -21,6 +22,13 @@ struct Score {
   double srnl() const;
   double precision() const;
   double f1() const;
+};
+
+/// The scores of an estimate that need no threshold. Each is empty where it is not defined.
+struct Ranking {
+  std::optional<double> auroc;  ///< the area under the receiver operating characteristic
+  std::optional<double> average_precision;
+  std::optional<double> weight_error;
 };
 
 /// Compares the `found` links with the true network. Undirected ones need source < target, and

@@ -19,6 +19,10 @@ struct Experiment {
 graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer);
 
+/// Returns `options` with the text of their typed model, if they name one, for every rank. Only the
+/// first rank need see the file. Collective.
+Options with_equations(const parallel::Communicator& comm, Options options);
+
 /// Loads the network, unless `loaded` gives it, and plans the simulation. `check_size` is called
 /// with the number of nodes as soon as that is known, and may throw. Collective.
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,

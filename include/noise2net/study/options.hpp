@@ -36,6 +36,8 @@ struct SweepOptions {
   int realizations = 1;
   int ranks_per_run = 1;
   Shard shard;
+  bool paired = false;   ///< all points of a realization get the same seed
+  bool partial = false;  ///< `merge` joins its shards even if runs are missing
 };
 
 struct InferOptions {
@@ -79,6 +81,7 @@ struct Options {
   /// The ranks form this many teams, which share out the samples. Unset, the program chooses.
   std::optional<int> teams = 1;
   Stopping stopping{};
+  double hidden = 0;  ///< the share of the nodes that are simulated but not observed
 
   bool stops_by_itself() const { return stopping.automatic && !dynamics.samples; }
 };
@@ -97,7 +100,8 @@ enum class Topic {
   kRecording,
   kTruth,
   kPlanning,
-  kLayout
+  kLayout,
+  kMerge
 };
 
 inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};

@@ -18,6 +18,7 @@ struct Analysis {
   std::vector<double> node_noise;     ///< [N], if the estimator finds each node's noise strength
   Notes estimator_warnings;           ///< those that any threshold rule would share
   inference::ModelCheck check{};      ///< of a recording; simulations are not checked
+  inference::Ranking ranking{};       ///< if the truth is known
 };
 
 struct RunReport {

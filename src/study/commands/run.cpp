@@ -27,6 +27,10 @@ void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
   file.write("true_node_noise", noise);
 }
 
+std::array<std::string, 2> input_files(const Options& options) {
+  return {options.network, options.dynamics.equations.empty() ? "" : options.dynamics.model};
+}
+
 void check_simulate(const Options& options) {
   if (!options.stops_by_itself()) return;
   throw bad_option(
@@ -37,7 +41,7 @@ void check_simulate(const Options& options) {
 
 void check_run(const Options& options) {
   const dynamics::Settings& settings = options.dynamics;
-  dynamics::model_called(settings.model);
+  dynamics::model_for(settings);
   dynamics::scheme_for(settings, false);
   if (settings.noise == 0) {
     throw bad_option("`noise` must be positive: the links are found from the noise");
@@ -57,10 +61,10 @@ void check_run(const Options& options) {
   }
 }
 
-RunReport run(const parallel::Communicator& comm, const Options& options,
-              const Observer& observer) {
+RunReport run(const parallel::Communicator& comm, const Options& given, const Observer& observer) {
+  const Options options = with_equations(comm, given);
   check_run(options);
-  check_paths(comm, outputs_of(options), std::array{options.network}, observer);
+  check_paths(comm, outputs_of(options), input_files(options), observer);
   Usage(kRunScope).add(options, Input::kSimulation).warn(observer);
   return run_checked(comm, options, observer);
 }
@@ -122,15 +126,16 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
           outcome.target_reached};
 }
 
-SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
+SimulationReport simulate(const parallel::Communicator& comm, const Options& given,
                           const Observer& observer) {
   PhaseClock clock;
+  const Options options = with_equations(comm, given);
   if (options.output.empty()) {
     throw bad_option("simulate needs a file for the series: add `output FILE.h5`");
   }
   check_simulate(options);
   const Outputs outputs = outputs_of(options);
-  check_paths(comm, outputs, std::array{options.network}, observer);
+  check_paths(comm, outputs, input_files(options), observer);
   Usage(kSimulateScope).add(options, Input::kSimulation).warn(observer);
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
     check_job(comm, options, {.nodes = nodes, .simulates = true});
@@ -173,8 +178,9 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& opt
   return {std::move(experiment), clock.times(), ensemble.teams().count()};
 }
 
-Forecast forecast_run(const parallel::Communicator& comm, const Options& options, bool infers,
+Forecast forecast_run(const parallel::Communicator& comm, const Options& given, bool infers,
                       const Observer& observer) {
+  const Options options = with_equations(comm, given);
   infers ? check_run(options) : check_simulate(options);
   Usage(infers ? kRunScope : kSimulateScope).add(options, Input::kSimulation).warn(observer);
   const bool generated = graph::is_generator(options.network);

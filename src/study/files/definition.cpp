@@ -24,6 +24,9 @@ io::Attributes definition_of_sums(Options options, const graph::Graph& graph) {
       definition.emplace_back(option.attribute_name(), *value);
     }
   }
+  if (!options.dynamics.equations.empty()) {
+    definition.emplace_back(kEquations, options.dynamics.equations);
+  }
   Digest digest;
   digest.add(graph);
   definition.emplace_back(kNetworkDigest, digest.value());
@@ -62,6 +65,9 @@ std::optional<std::string> first_difference(const io::Attributes& there,
   }
   if (value_in(there, kNetworkDigest, "") != value_in(here, kNetworkDigest, "")) {
     return worded("the links of `network` have changed");
+  }
+  if (value_in(there, kEquations, "") != value_in(here, kEquations, "")) {
+    return worded("the text of the equations in `dynamics` has changed");
   }
   return std::nullopt;
 }

@@ -11,6 +11,8 @@ namespace noise2net::study {
 
 /// Names the digest of the links in a definition, as a network's file may change under its name.
 inline constexpr const char* kNetworkDigest = "network_digest";
+/// Names the text of a typed model, in a definition and in a result.
+inline constexpr const char* kEquations = "equations";
 
 /// Defines a run's sums by the options that change them, as they were given, and by the network.
 io::Attributes definition_of_sums(Options options, const graph::Graph& graph);

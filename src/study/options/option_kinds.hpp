@@ -133,6 +133,34 @@ Option flag(const Label& label, Member member) {
   });
 }
 
+/// Makes an option whose values NAME=VALUE add up in a map. Semicolons separate several.
+template <class Member>
+Option assignments(const Label& label, Member member) {
+  const auto set = [=](Options& options, std::string_view list) {
+    std::vector<std::string> items = text::split_fields(list, ';');
+    if (items.empty()) items.emplace_back();
+    for (const std::string_view item : items) {
+      const std::size_t sign = std::min(item.find('='), item.size());
+      const std::string name(text::trimmed(item.substr(0, sign)));
+      const std::string value(text::trimmed(item.substr(std::min(sign + 1, item.size()))));
+      if (name.empty() || value.empty()) {
+        throw bad_option("`{}` needs NAME=VALUE, such as a=0.7, not '{}'", label.name, item);
+      }
+      const std::optional<double> number = text::parse_number(value);
+      member(options)[name] = number ? to_text(*number) : value;
+    }
+  };
+  const auto get = [=](Options options) -> std::optional<io::Value> {
+    std::string list;
+    for (const auto& [name, value] : member(options)) {
+      list += fmt::format("{}{}={}", list.empty() ? "" : "; ", name, value);
+    }
+    return list.empty() ? std::nullopt : std::optional<io::Value>(list);
+  };
+  const auto [name, argument, topic, help, reader, changes_sums] = label;
+  return {name, argument, topic, help, Type::kText, set, get, reader, changes_sums};
+}
+
 inline Shard parse_shard(std::string_view text) {
   constexpr int kMaxShards = 1'000'000;
   const std::size_t slash = text.find('/');

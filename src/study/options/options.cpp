@@ -6,6 +6,7 @@
 #include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/choice.hpp"
+#include "study/files/definition.hpp"
 #include "study/options/option_kinds.hpp"
 #include "study/options/settings.hpp"
 
@@ -37,14 +38,26 @@ std::vector<Option> make_table() {
       flag({"weighted", "", kNetwork, "keep a file's weights, or draw them from 0.5 to 2"},
            MEMBER(recipe.weighted)),
 
-      word({"dynamics", "MODEL", kDynamics, "the equations of a node"}, MEMBER(dynamics.model),
-           dynamics::model_names),
+      word({"dynamics", "MODEL|FILE", kDynamics, "a file of equations, or a name"},
+           MEMBER(dynamics.model), dynamics::model_names),
+      assignments(
+          {"set", "NAME=VALUE", kDynamics, "a parameter of typed equations; may be repeated"},
+          MEMBER(dynamics.overrides)),
       real({"coupling", "C", kDynamics, "the strength c of a link", R::kScale},
            MEMBER(dynamics.coupling), kPositive),
       real({"noise", "S", kDynamics, "sigma^2, the variance added in unit time", R::kScale},
            MEMBER(dynamics.noise), kNotNegative),
       real({"noise-max", "S", kDynamics, "draw each node's sigma^2 from noise up to this"},
            MEMBER(dynamics.noise_max), kPositive),
+      real({"noise-time", "T", kDynamics, "the correlation time of the noise; 0 is white"},
+           MEMBER(dynamics.noise_time), kNotNegative),
+      real({"common-noise", "S", kDynamics,
+            "the share of the noise's variance that all nodes share"},
+           MEMBER(dynamics.common_noise), {0, 1}),
+      real({"delay", "T", kDynamics, "the time that the neighbours' values take to arrive"},
+           MEMBER(dynamics.delay), kNotNegative),
+      real({"hidden", "S", kDynamics, "the share of the nodes that is simulated but not observed"},
+           MEMBER(hidden), {0, 1}),
       real({"measurement-noise", "V", kDynamics, "the variance added to each observed sample"},
            MEMBER(dynamics.measurement_noise), kNotNegative),
       real({"frequency-min", "W", kDynamics,
@@ -143,6 +156,10 @@ std::vector<Option> make_table() {
             MEMBER(sweep.ranks_per_run), 1, 1'000'000),
       make({"shard", "I/N", kSweep, "do only part I, from 0, of N; merge joins the parts"},
            MEMBER(sweep.shard), parse_shard),
+      flag({"paired", "", kSweep, "give all points of a realization the same random draws"},
+           MEMBER(sweep.paired)),
+      flag({"partial", "", kMerge, "join what there is, and name the runs that are missing"},
+           MEMBER(sweep.partial)),
 
       or_auto(
           whole({"teams", "T|auto", kLayout, "of ranks, which share out the replicas or the time",
@@ -205,6 +222,9 @@ io::Attributes attributes_of(const Options& options, std::span<const Topic> topi
     const std::optional<io::Value> value = option.get(options);
     if (!value || std::ranges::count(topics, option.topic) == 0) continue;
     attributes.emplace_back(option.attribute_name(), *value);
+  }
+  if (!options.dynamics.equations.empty() && std::ranges::count(topics, Topic::kDynamics) > 0) {
+    attributes.emplace_back(kEquations, options.dynamics.equations);
   }
   return attributes;
 }

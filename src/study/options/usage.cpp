@@ -16,7 +16,7 @@ const Scope kInferScope{
      {"network-format", "of the true network, if it is not recognised"}}};
 const Scope kSweepScope{{kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput,
                          kTableOutput, kCheckpoint}};
-const Scope kMergeScope{{kOutput, kTableOutput}};
+const Scope kMergeScope{{kMerge, kOutput, kTableOutput}};
 
 namespace {
 
@@ -38,7 +38,7 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   }
   if (input == Input::kSimulation) {
     const bool generated = graph::is_generator(options.network);
-    const dynamics::Model model = dynamics::model_called(options.dynamics.model);
+    const dynamics::Model model = dynamics::model_for(options.dynamics);
     needs(kGenerator, generated, "on a network from a file");
     needs(kSmallWorld, options.network == "small-world", worded("without `network small-world`"));
     needs(kNetworkFile, !generated, "on a generated network");

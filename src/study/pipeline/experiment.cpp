@@ -1,38 +1,18 @@
 #include "noise2net/study/experiment.hpp"
 
 #include <algorithm>
-#include <filesystem>
 
 #include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "io/memory_file.hpp"
 #include "noise2net/dynamics/integrator.hpp"
-#include "noise2net/graph/network_file.hpp"
+
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
-#include "text/input_file.hpp"
 
 namespace noise2net::study {
 namespace {
-
-graph::NetworkFile make_network(const Options& options) {
-  graph::Recipe recipe = options.recipe;
-  recipe.seed = options.dynamics.seed;
-  if (graph::is_generator(options.network)) {
-    graph::Graph graph = graph::generate(options.network, recipe);
-    if (graph.links.empty()) throw bad_option("the network has no links; raise `mean-degree`");
-    return {std::move(graph), {}};
-  }
-  std::error_code ignored;
-  if (options.network != text::kStandardInput && !io::MemoryFile::exists(options.network) &&
-      !std::filesystem::exists(options.network, ignored)) {
-    throw bad_file("`network {}` is not a file that exists, nor random, small-world or scale-free",
-                   options.network);
-  }
-  return graph::read_network(options.network,
-                             {recipe.directed, recipe.weighted, options.network_format});
-}
 
 void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
   const std::vector<int> component = graph::components(graph);
@@ -112,22 +92,24 @@ void fill_in_choices(Experiment& experiment) {
 
 }  // namespace
 
-// One rank makes the network, and the schedule too, as the hosts' maths libraries could disagree.
-graph::Graph load_network(const parallel::Communicator& comm, const Options& options,
-                          const Observer& observer) {
-  graph::NetworkFile network;
-  parallel::on_root(comm, [&] { network = make_network(options); });
-  graph::broadcast(comm, network.graph);
-  for (const Note& note : network.notes.items()) observer.send_note(note);
-  return std::move(network.graph);
+Options with_equations(const parallel::Communicator& comm, Options options) {
+  dynamics::Settings& settings = options.dynamics;
+  if (!settings.equations.empty()) return options;
+  parallel::on_root(comm, [&] {
+    const auto* const text = io::MemoryFile::find<std::string>(settings.model);
+    settings.equations = text != nullptr ? *text : dynamics::equations_called(settings.model);
+  });
+  parallel::broadcast(comm, settings.equations);
+  return options;
 }
 
 Experiment prepare_experiment(const parallel::Communicator& comm, const Options& options,
                               const Observer& observer,
                               const std::function<void(int nodes)>& check_size,
                               const graph::Graph* loaded) {
-  Experiment experiment{options, {}, dynamics::model_called(options.dynamics.model), {}};
+  Experiment experiment{with_equations(comm, options), {}, {}, {}};
   dynamics::Settings& settings = experiment.options.dynamics;
+  experiment.model = dynamics::model_for(settings);
   dynamics::scheme_for(settings, false);
   if (settings.noise_max && *settings.noise_max < settings.noise) {
     throw bad_option("`noise-max {}` is below `noise {}`, which is the least; set both",

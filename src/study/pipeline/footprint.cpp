@@ -25,7 +25,7 @@ int teams_on(const Options& options, int ranks) {
 
 double simulation_bytes(const Options& options, int nodes, int ranks) {
   constexpr double kBytesPerLink = 120;  // the graph, its copies while partitioning, and the inputs
-  const dynamics::Model model = dynamics::model_called(options.dynamics.model);
+  const dynamics::Model model = dynamics::model_for(options.dynamics);
   const int teams = teams_on(options, ranks);
   const double replicas = std::ceil(static_cast<double>(options.dynamics.replicas) / teams);
   const double lanes = replicas + dynamics::kLaneMultiple;
@@ -136,8 +136,8 @@ double least_bytes_per_rank(const Options& options, const Job& job, int ranks) {
 
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   if (!job.infers) return source_bytes(options, job, ranks);
-  const bool phases = job.simulates ? dynamics::model_called(options.dynamics.model).is_phase
-                                    : options.infer.phases;
+  const bool phases =
+      job.simulates ? dynamics::model_for(options.dynamics).is_phase : options.infer.phases;
   return source_bytes(options, job, ranks) +
          inference::most_bytes_to_solve(plan_of(options), workload_of(options, job, ranks),
                                         /*is_checked=*/!job.simulates, phases);

@@ -35,7 +35,7 @@ SweepTable empty_table(const SweepPlan& plan) {
 double cost_of(const Options& options, double nodes) {
   constexpr double kPerNodeAndSample = 300;
   constexpr double kInversion = 100;
-  const dynamics::Model model = dynamics::model_called(options.dynamics.model);
+  const dynamics::Model model = dynamics::model_for(options.dynamics);
   const auto samples =
       static_cast<double>(options.dynamics.samples.value_or(dynamics::kUsualSamples));
   return samples * nodes * (nodes + kPerNodeAndSample * (model.variables + model.signals)) +
