@@ -116,9 +116,10 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   }
   std::vector<Link>& links = listing.links;
   std::erase_if(links, [](const Link& link) { return link.weight == 0; });
+  const auto is_finite = [](const Link& link) { return std::isfinite(link.weight); };
   if (options.weighted) {
     check_weights(path, listing);
-  } else {
+  } else if (!options.weights_if_any || !std::ranges::all_of(links, is_finite)) {
     for (Link& link : links) link.weight = 1;
   }
   const std::int64_t listed = std::ssize(links);

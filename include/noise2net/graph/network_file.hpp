@@ -17,6 +17,7 @@ struct ReadOptions {
   bool directed = false;  ///< keep the file's directions, rather than symmetrise
   bool weighted = false;  ///< keep the file's weights, rather than make them 1
   std::string format = "auto";
+  bool weights_if_any = false;  ///< without `weighted`, still keep them if all are finite
 };
 
 struct NetworkFile {
