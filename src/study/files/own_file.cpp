@@ -208,7 +208,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
       const std::string name = option.attribute_name();
       if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
-    for (const char* name : {"files", "target_reached"}) {
+    for (const char* name : {"files", "target_reached", kEquations}) {
       if (const auto value = file.attribute(name)) attributes.emplace_back(name, *value);
     }
   });
