@@ -1,8 +1,8 @@
 #include "noise2net/graph/graph.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
-#include <tuple>
 
 #include "noise2net/parallel/collectives.hpp"
 
@@ -20,7 +20,8 @@ Graph make_graph(std::vector<std::string> names, std::vector<Link> links, bool d
     if (!directed && link.source > link.target) std::swap(link.source, link.target);
   }
   std::ranges::sort(links, [](const Link& a, const Link& b) {
-    return std::tie(a.source, a.target, b.weight) < std::tie(b.source, b.target, a.weight);
+    if (ends_of(a) != ends_of(b)) return ends_of(a) < ends_of(b);
+    return std::pair(std::abs(a.weight), a.weight) > std::pair(std::abs(b.weight), b.weight);
   });
   const auto same_pair = [](const Link& a, const Link& b) { return ends_of(a) == ends_of(b); };
   links.erase(std::unique(links.begin(), links.end(), same_pair), links.end());
@@ -29,6 +30,10 @@ Graph make_graph(std::vector<std::string> names, std::vector<Link> links, bool d
 
 Graph skeleton(const Graph& graph) {
   return make_graph(graph.names, graph.links, /*directed=*/false);
+}
+
+bool has_repulsive_links(const Graph& graph) {
+  return std::ranges::any_of(graph.links, [](const Link& link) { return link.weight < 0; });
 }
 
 Inputs::Inputs(const Graph& graph) : starts_(graph.nodes() + 1) {

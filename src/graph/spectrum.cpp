@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "noise2net/graph/random.hpp"
 
@@ -14,10 +15,8 @@ struct Tridiagonal {
   std::vector<double> beside;  ///< `beside[i]` joins rows i - 1 and i
 };
 
-/// Finds eigenvalue `index`, in ascending order, by Sturm bisection. All must lie in [0, bound].
-double eigenvalue(const Tridiagonal& matrix, std::size_t index, double bound) {
-  double low = 0;
-  double high = bound;
+/// Finds eigenvalue `index`, in ascending order, by Sturm bisection. All lie in [low, high].
+double eigenvalue(const Tridiagonal& matrix, std::size_t index, double low, double high) {
   for (int halving = 0; halving < 60; ++halving) {
     const double middle = (low + high) / 2;
     std::size_t below = 0;
@@ -75,25 +74,90 @@ Tridiagonal lanczos(const Graph& undirected, double bound) {
   return matrix;
 }
 
-/// Returns Gershgorin's bound: twice the largest strength.
+/// Returns Gershgorin's bound on the moduli: twice the largest strength, if no weight is negative.
 double eigenvalue_bound(const Graph& graph) {
   const Inputs inputs(graph);
-  double strongest = 0;
+  double bound = 0;
   for (int node = 0; node < graph.nodes(); ++node) {
-    strongest = std::max(strongest, inputs.strength(node));
+    double radius = 0;
+    for (const double weight : inputs.weights(node)) radius += std::abs(weight);
+    bound = std::max(bound, std::abs(inputs.strength(node)) + radius);
   }
-  return 2 * strongest;
+  return bound;
+}
+
+/// Returns the least and the greatest eigenvalue, leaving out the zero of each component.
+std::pair<double, double> extreme_eigenvalues(const Graph& undirected) {
+  const double bound = eigenvalue_bound(undirected);
+  const double low = has_repulsive_links(undirected) ? -bound : 0;
+  const Tridiagonal matrix = lanczos(undirected, bound);
+  return {eigenvalue(matrix, 0, low, bound),
+          eigenvalue(matrix, matrix.diagonal.size() - 1, low, bound)};
+}
+
+double slowest_without_signs(const Graph& graph) {
+  Graph undirected = skeleton(graph);
+  for (Link& link : undirected.links) link.weight = std::abs(link.weight);
+  return extreme_eigenvalues(undirected).first;
+}
+
+/// Advances dx/dt = -L x by the Taylor series to fourth order. With a step of up to 2 over the
+/// largest modulus, that lets no mode grow which should not.
+void diffuse(const Graph& directed, double step, std::vector<double>& state) {
+  std::vector<double> term = state;
+  std::vector<double> next(state.size());
+  for (int order = 1; order <= 4; ++order) {
+    std::ranges::fill(next, 0);
+    for (const Link& link : directed.links) {
+      next[link.target] += link.weight * (term[link.source] - term[link.target]);
+    }
+    for (std::size_t i = 0; i < state.size(); ++i) state[i] += term[i] = next[i] * step / order;
+  }
+}
+
+/// Returns the rate at which the differences between the nodes grow in the long run, which is
+/// negative if they decay, and 0 if they do neither clearly. Lanczos iteration needs a symmetric
+/// matrix, so this follows a random state in time.
+double long_run_rate(const Graph& directed, double bound) {
+  constexpr double kDecisiveLog = 25;  // a change by this many factors of e ends the trial
+  constexpr double kClearLog = 4;      // in the trial's second half, beyond any power of the time
+  constexpr double kWork = 1e8;        // steps times links
+  const double most_steps =
+      std::clamp(kWork / static_cast<double>(directed.links.size()), 100.0, 10'000.0);
+  const double step = 2 / bound;
+  const std::vector<int> component = components(directed);
+  std::vector<double> state(directed.nodes());
+  RandomStream random(0, Purpose::kProbeVectors);
+  for (double& entry : state) entry = random.uniform(-1, 1);
+  std::vector<double> logs{0};
+  while (static_cast<double>(logs.size()) < most_steps && std::abs(logs.back()) < kDecisiveLog) {
+    diffuse(directed, step, state);
+    remove_component_means(component, state);
+    logs.push_back(std::log(std::inner_product(state.begin(), state.end(), state.begin(), 0.)) / 2);
+  }
+  const std::size_t half = logs.size() / 2;
+  const double change = logs.back() - logs[logs.size() - 1 - half];
+  const bool is_clear = std::isfinite(change) && std::abs(change) > kClearLog;
+  return is_clear ? change / (static_cast<double>(half) * step) : 0;
+}
+
+Spectrum directed_spectrum(const Graph& graph) {
+  Spectrum spectrum{eigenvalue_bound(graph), slowest_without_signs(graph) / 2};
+  const double rate = has_repulsive_links(graph) ? long_run_rate(graph, spectrum.fastest) : 0;
+  if (rate > 0) spectrum.growth = rate;
+  if (rate < 0) spectrum.slowest = std::min(spectrum.slowest, -rate);
+  return spectrum;
 }
 
 }  // namespace
 
 Spectrum laplacian_spectrum(const Graph& graph) {
-  const Graph undirected = skeleton(graph);
-  const double bound = eigenvalue_bound(undirected);
-  const Tridiagonal matrix = lanczos(undirected, bound);
-  const double slowest = eigenvalue(matrix, 0, bound);
-  if (graph.directed) return {eigenvalue_bound(graph), slowest / 2};
-  return {eigenvalue(matrix, matrix.diagonal.size() - 1, bound), slowest};
+  constexpr double kRounding = 1e-12;  // of the largest modulus
+  if (graph.directed) return directed_spectrum(graph);
+  const auto [least, greatest] = extreme_eigenvalues(skeleton(graph));
+  const double fastest = std::max(greatest, -least);
+  if (least > kRounding * fastest || !has_repulsive_links(graph)) return {fastest, least};
+  return {fastest, slowest_without_signs(graph), least < -kRounding * fastest ? -least : 0};
 }
 
 }  // namespace noise2net::graph

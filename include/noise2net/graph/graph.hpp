@@ -38,10 +38,14 @@ struct Graph {
 std::vector<std::string> numbered_names(int nodes, int first = 0);
 
 /// Builds a graph from links in any order, dropping self-loops and all but the heaviest duplicate.
+/// That is the one with the largest absolute weight and, of two such, the positive one.
 Graph make_graph(std::vector<std::string> names, std::vector<Link> links, bool directed);
 
 /// Returns the underlying undirected graph; of two opposite links, the heavier stays.
 Graph skeleton(const Graph& graph);
+
+/// Tells whether any link has a negative weight.
+bool has_repulsive_links(const Graph& graph);
 
 /// The adjacency lists of incoming links: for each node, the nodes that act on it, ascending.
 class Inputs {
