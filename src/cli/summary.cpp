@@ -19,6 +19,22 @@ std::string line(std::string_view label, fmt::format_string<Args...> format, Arg
   return fmt::format("{:<10}{}\n", label, fmt::format(format, std::forward<Args>(args)...));
 }
 
+/// Lists the parameters that were set and the departures that are in use, each after a comma.
+std::string describe_departures(const study::Options& options) {
+  const dynamics::Settings& settings = options.dynamics;
+  std::string text;
+  for (const auto& [name, value] : settings.overrides) {
+    text += fmt::format(", set {}={}", name, value);
+  }
+  for (const auto& [name, value] : {std::pair{"noise-time", settings.noise_time},
+                                    {"common-noise", settings.common_noise},
+                                    {"delay", settings.delay},
+                                    {"hidden", options.hidden}}) {
+    if (value > 0) text += fmt::format(", {} {}", name, value);
+  }
+  return text;
+}
+
 std::string describe(const study::Experiment& experiment) {
   const dynamics::Settings& settings = experiment.options.dynamics;
   const dynamics::Schedule& schedule = experiment.schedule;
@@ -29,8 +45,8 @@ std::string describe(const study::Experiment& experiment) {
   return line("Network", "{}: {} nodes, {}{}{}", experiment.options.network, graph.nodes(),
               counted(std::ssize(graph.links), "link"), graph.directed ? ", directed" : "",
               experiment.options.recipe.weighted ? ", weighted" : "") +
-         line("Dynamics", "{}, coupling {}, noise {}, seed {}", settings.model, settings.coupling,
-              noise, settings.seed) +
+         line("Dynamics", "{}, coupling {}, noise {}{}, seed {}", settings.model, settings.coupling,
+              noise, describe_departures(experiment.options), settings.seed) +
          line("Samples", "{} from {}; interval {:.4g}, dt {:.4g}, burn-in {:.4g}",
               schedule.times * settings.replicas, counted(settings.replicas, "replica"),
               schedule.interval, schedule.dt, schedule.burn_in());
@@ -143,13 +159,29 @@ std::string describe(const inference::LinkSelection& cut, const inference::Model
                      100 * never_rounded_up(*check.repeatability, 2));
 }
 
+std::string describe(const inference::Ranking& ranking, std::string_view units) {
+  std::vector<std::string> parts;
+  const auto add_rate = [&](std::string_view name, std::optional<double> rate) {
+    if (rate) parts.push_back(fmt::format("{} {:.6f}", name, never_rounded_up(*rate, 6)));
+  };
+  add_rate("AUROC", ranking.auroc);
+  add_rate("average precision", ranking.average_precision);
+  if (ranking.weight_error) {
+    parts.push_back(fmt::format("weight error {:.3g}{}", *ranking.weight_error,
+                                units == "absolute" ? "" : " at the best scale"));
+  }
+  if (parts.empty()) return "";
+  return line("Scores", "{}", fmt::join(parts, ", ")) +
+         (ranking.by_magnitude ? line("", "pairs are ranked by |weight|, as links may repel") : "");
+}
+
 std::string describe(const study::Analysis& analysis) {
   const inference::LinkSelection& cut = analysis.findings.chosen();
   const std::string& units = analysis.workings.units;
   return describe(analysis.workings) + line("Weights", "{}", explain_units(units)) +
          describe_noise(analysis.node_noise, units == "relative") + '\n' +
          draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) + '\n' +
-         describe(cut, analysis.check);
+         describe(cut, analysis.check) + describe(analysis.ranking, units);
 }
 
 std::string describe(std::span<const study::PhaseTime> times, int ranks, int teams) {

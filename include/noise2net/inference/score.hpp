@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "noise2net/graph/graph.hpp"
 
@@ -24,11 +25,24 @@ struct Score {
   double f1() const;
 };
 
+/// A point of the receiver operating characteristic (ROC), which is 1 - SRNL and SREL at a
+/// threshold.
+struct RocPoint {
+  double false_positive_rate;
+  double true_positive_rate;
+
+  bool operator==(const RocPoint&) const = default;
+};
+
 /// The scores of an estimate that need no threshold. Each is empty where it is not defined.
 struct Ranking {
-  std::optional<double> auroc;  ///< the area under the receiver operating characteristic
+  std::optional<double> auroc;  ///< the area under the ROC curve
   std::optional<double> average_precision;
+  /// The root-mean-square error of the true links' weights, over their root-mean-square weight. An
+  /// estimate whose units are not "absolute" is first scaled to fit them best.
   std::optional<double> weight_error;
+  std::vector<RocPoint> roc{};  ///< enough of the curve's points to draw it, from (0, 0) to (1, 1)
+  bool by_magnitude = false;    ///< whether the weights' signs were ignored, as links may repel
 };
 
 /// Compares the `found` links with the true network. Undirected ones need source < target, and

@@ -1,8 +1,8 @@
 #include "noise2net/inference/score.hpp"
 
 #include <algorithm>
-#include <utility>
 
+#include "inference/links/ranking.hpp"
 #include "noise2net/inference/pairs.hpp"
 
 namespace noise2net::inference {
@@ -31,11 +31,7 @@ double Score::f1() const {
 }
 
 Score score(std::span<const graph::Link> found, const graph::Graph& truth, bool directed) {
-  std::vector<graph::Link> links = directed ? truth.links : graph::skeleton(truth).links;
-  if (directed && !truth.directed) {
-    for (const graph::Link& link : truth.links) links.push_back({link.target, link.source});
-    links = graph::make_graph(truth.names, std::move(links), true).links;
-  }
+  const std::vector<graph::Link> links = links_to_find(truth, directed);
   const std::int64_t right = std::ranges::count_if(found, [&](const graph::Link& link) {
     return std::ranges::binary_search(links, graph::ends_of(link), {}, graph::ends_of);
   });

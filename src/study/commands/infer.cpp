@@ -25,7 +25,8 @@ std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const 
                                       const Observer& observer) {
   const std::string& path = options.infer.truth;
   if (path.empty()) return own.truth && own.truth->names == names ? own.truth : std::nullopt;
-  const graph::ReadOptions reading{directed, false, options.network_format};
+  const graph::ReadOptions reading{
+      .directed = directed, .format = options.network_format, .weights_if_any = true};
   return load_truth(comm, path, reading, all_names, names, observer);
 }
 

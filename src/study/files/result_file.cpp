@@ -41,6 +41,18 @@ void write_rules(io::Hdf5File& file, const Analysis& analysis) {
   file.write({{"srel", analysis.scores.front().srel()}, {"srnl", analysis.scores.front().srnl()}});
 }
 
+void write_ranking(io::Hdf5File& file, const inference::Ranking& ranking) {
+  if (ranking.weight_error) file.write({{"weight_error", *ranking.weight_error}});
+  if (!ranking.average_precision) return;
+  file.write({{"average_precision", *ranking.average_precision},
+              {"ranked_by_magnitude", std::int64_t{ranking.by_magnitude}}});
+  if (!ranking.auroc) return;
+  file.write({{"auroc", *ranking.auroc}});
+  using inference::RocPoint;
+  write_column(file, "roc/false_positive_rate", ranking.roc, &RocPoint::false_positive_rate);
+  write_column(file, "roc/true_positive_rate", ranking.roc, &RocPoint::true_positive_rate);
+}
+
 void write_workings(io::Hdf5File& file, const inference::EstimateInfo& workings) {
   file.write({{"estimator_used", workings.estimator},
               {"solver_used", workings.solver},
@@ -99,6 +111,7 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   write_workings(file, analysis.workings);
   write_check(file, analysis.check);
   write_rules(file, analysis);
+  write_ranking(file, analysis.ranking);
 }
 
 }  // namespace

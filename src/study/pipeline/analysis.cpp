@@ -1,5 +1,6 @@
 #include "study/pipeline/analysis.hpp"
 
+#include "inference/links/ranking.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
@@ -45,6 +46,8 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
     if (truth == nullptr) continue;
     analysis.scores.push_back(inference::score(cut.links, *truth, scatter.directed()));
   }
+  if (truth != nullptr)
+    analysis.ranking = inference::rank_pairs(estimate, *truth, embedding.places);
   return analysis;
 }
 

@@ -66,7 +66,8 @@ graph::Graph load_truth(const parallel::Communicator& comm, const std::string& p
     const std::vector<int> node_of = places_of(all_names, names);
     std::vector<graph::Link> links;
     for (const graph::Link& link : file.graph.links) {
-      const graph::Link moved{node_of[channel_of[link.source]], node_of[channel_of[link.target]]};
+      const graph::Link moved{node_of[channel_of[link.source]], node_of[channel_of[link.target]],
+                              link.weight};
       if (moved.source >= 0 && moved.target >= 0) links.push_back(moved);
     }
     return graph::make_graph(names, std::move(links), file.graph.directed);
