@@ -33,15 +33,18 @@ def main() -> int:
         "--panel",
         action="append",
         default=[],
-        choices=[*run.PANELS, *sweep.PANELS],
+        choices=list(run.PANELS | sweep.PANELS),
         help="draw only this; may be repeated",
     )
     add("--measure", default="f1", help="the column of a sweep to draw (default: f1)")
+    add("--x", metavar="NAME", help="the column of a sweep on the horizontal axis")
+    add("--curves", metavar="NAME", help="the column of a sweep that makes the curves")
     add("--columns", type=int, choices=range(1, 9), metavar="N", help="panels in a row, up to 8")
     given = parser.parse_args()
     try:
         files = [open_file(path) for path in given.files]
-        picture(files, given.panel, given.measure, given.columns, given.output)
+        roles = {"x": given.x, "curves": given.curves}
+        picture(files, given.panel, given.measure, given.columns, given.output, **roles)
     except (PlotError, OSError) as error:
         print(f"noise2net-plot: error: {error}", file=sys.stderr)
         return 2

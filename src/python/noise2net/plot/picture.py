@@ -21,29 +21,49 @@ def checked(panels: list[str], known: Collection[str]) -> list[str]:
     return panels
 
 
-def draw(files: list[h5py.File], panels: list[str], measure: str, columns: int | None) -> Figure:
-    if all("edges" in file for file in files):
-        known = run.panels_of(files)
-        return run.draw_runs(files, checked(panels, known) or known, columns)
+def draw(
+    files: list[h5py.File],
+    panels: list[str],
+    measure: str,
+    columns: int | None,
+    x: str | None = None,
+    curves: str | None = None,
+) -> Figure:
     file = files[0]
+    if (x or curves) and "sweep" not in file:
+        raise PlotError(f"{file.filename} is no sweep, so it has no column {x or curves}")
+    if all("edges" in file for file in files):
+        usual = run.panels_of(files)
+        return run.draw_runs(files, checked(panels, [*usual, *run.ON_REQUEST]) or usual, columns)
     if len(files) > 1:
         raise PlotError("only results of runs go side by side; join shards with noise2net merge")
     if "sweep" in file:
-        return sweep.draw_sweep(file, checked(panels, sweep.PANELS), measure, columns)
+        return sweep.draw_sweep(file, checked(panels, sweep.PANELS), measure, columns, x, curves)
     if "series" in file:
         return run.draw_series(file)
     raise PlotError(f"{file.filename} is not a result, a sweep or a series of noise2net")
 
 
 def picture(
-    files: list[h5py.File], panels: list[str], measure: str, columns: int | None, path: Path | None
+    files: list[h5py.File],
+    panels: list[str],
+    measure: str,
+    columns: int | None,
+    path: Path | None,
+    *,
+    x: str | None = None,
+    curves: str | None = None,
 ) -> Figure:
-    """Draws the `panels`, or else all that apply, and saves the figure if there is a `path`."""
+    """Draws the `panels`, or else the usual ones, and saves the figure if there is a `path`.
+
+    For a sweep, `x` names the column on the horizontal axis, and `curves` the one that makes the
+    curves.
+    """
     if path and path.suffix.lower() not in FORMATS:
         raise PlotError(f"{path} must end in one of {', '.join(FORMATS)}")
     with matplotlib.rc_context(SETTINGS):
         try:
-            figure = draw(files, panels, measure, columns)
+            figure = draw(files, panels, measure, columns, x, curves)
         except KeyError as error:
             raise PlotError(f"a file lacks a part: {error.args[0]}") from error
         if path:

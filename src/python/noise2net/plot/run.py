@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .layout import MOST_NODES, part_around, place_nodes
+from .roc import roc
 from .style import BLUE, GREY, ORANGE, RED, SKY, Array, in_words, literal, panel_grid
 
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
@@ -198,7 +199,9 @@ PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
     "network": network,
     "degree": degree,
     "check": check,
+    "roc": roc,
 }
+ON_REQUEST = ("roc",)
 NEEDS_ONE_OF = {"degree": ("correlation", "candidates"), "check": ("check",)}
 
 
@@ -206,7 +209,8 @@ def panels_of(files: list[h5py.File]) -> list[str]:
     return [
         name
         for name in PANELS
-        if all(any(part in file for part in NEEDS_ONE_OF.get(name, ["edges"])) for file in files)
+        if name not in ON_REQUEST
+        and all(any(part in file for part in NEEDS_ONE_OF.get(name, ["edges"])) for file in files)
     ]
 
 

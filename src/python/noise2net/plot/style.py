@@ -42,6 +42,7 @@ WORDS = {
     "srel": "SREL",
     "srnl": "SRNL",
     "f1": "F1",
+    "auroc": "AUROC",
 }
 
 
