@@ -131,7 +131,7 @@ class Stored:
         """Draws what noise2net-plot does, and returns the Matplotlib figure.
 
         With a `path` that ends in .png, .pdf or .svg the picture is saved, and otherwise pyplot
-        shows it. A result's `panels` are histogram, matrix, network, degree and check.
+        shows it. A result's `panels` are histogram, matrix, network, degree, check and roc.
         """
         from ..plot.picture import hand_to_pyplot, picture  # Matplotlib takes long to import
 
