@@ -31,8 +31,9 @@ constexpr auto kNoteKindNames = std::to_array<std::string_view>({"unknown",
                                                                  "target-missed",
                                                                  "runs-failed",
                                                                  "checkpoint",
-                                                                 "low-memory"});
-static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kLowMemory) + 1);
+                                                                 "low-memory",
+                                                                 "runs-missing"});
+static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kRunsMissing) + 1);
 
 std::string_view name_of(NoteKind kind) {
   return kNoteKindNames[static_cast<std::size_t>(kind)];

@@ -39,6 +39,7 @@ enum class NoteKind {
   kRunsFailed,
   kCheckpoint,
   kLowMemory,
+  kRunsMissing,
 };
 
 /// Returns the name that files and Python use, such as "columns-set-aside".
