@@ -9,6 +9,7 @@
 
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/options/assignment.hpp"
 
 namespace noise2net::cli {
 namespace {
@@ -98,7 +99,62 @@ std::vector<po::option> split_words(const Command& command, const std::vector<st
   }
 }
 
+/// An INI file may list defaults that do not apply, so only the command line counts as given.
+std::vector<std::string> given_in(std::span<const Setting> settings) {
+  std::vector<std::string> names;
+  for (const Setting& setting : settings) {
+    if (setting.origin.empty()) names.emplace_back(setting.option->name);
+  }
+  return names;
+}
+
+/// Refuses a word that belongs to no option.
+Error stray_word(const Command& command, const std::string& word, std::string_view last_option) {
+  if (command.name == "sweep" && last_option == "network") {
+    return bad_option(
+        "sweep does not expect '{}'; put a pattern of files in quotes, as in --network "
+        "'nets/*.gml', so that the shell leaves it alone, or join a list with commas",
+        word);
+  }
+  if (last_option == "set") {
+    return bad_option(
+        "{} does not expect '{}'; write --set NAME=VALUE for each name, without blanks",
+        command.name, word);
+  }
+  return bad_option(
+      "{} does not expect '{}'; put an option's name before it, such as --network or --config",
+      command.name, word);
+}
+
 }  // namespace
+
+std::vector<Setting> Setting::parts() const {
+  if (!study::takes_assignments(*option)) return {*this};
+  std::vector<Setting> parts;
+  with_origin(*this, [&] {
+    for (const auto& [name, value] : study::parse_assignments(text)) {
+      parts.push_back({option, fmt::format("{}={}", name, value), origin});
+    }
+  });
+  return parts;
+}
+
+std::string Setting::target() const {
+  if (!study::takes_assignments(*option)) return std::string(option->name);
+  return fmt::format("{} {}", option->name, text.substr(0, text.find('=')));
+}
+
+void Arguments::set(const Setting& setting) {
+  for (const Setting& part : setting.parts()) {
+    std::erase_if(settings, [&](const Setting& other) { return other.target() == part.target(); });
+    settings.push_back(part);
+  }
+}
+
+bool Arguments::is_dry_run() const {
+  const auto setting = std::ranges::find(settings, study::find_option("dry-run"), &Setting::option);
+  return setting != settings.end() && options_from({&*setting, 1}).dry_run;
+}
 
 Arguments parse_arguments(const parallel::Communicator& comm, const Command& command,
                           const std::vector<std::string>& words) {
@@ -107,6 +163,10 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
   for (const po::option& word : split_words(command, words)) {
     const std::string& name = word.string_key;
     if (name.empty()) {
+      if (!command.takes_files) {
+        throw stray_word(command, word.value.front(),
+                         typed.empty() ? "" : typed.back().option->name);
+      }
       arguments.files.push_back(word.value.front());
     } else if (name == "help") {
       arguments.wants_help = true;
@@ -118,12 +178,7 @@ Arguments parse_arguments(const parallel::Communicator& comm, const Command& com
       typed.push_back({study::find_option(name.substr(kNegation.size())), "false", ""});
     }
   }
-  if (!command.takes_files && !arguments.files.empty()) {
-    throw bad_option(
-        "{} does not expect '{}'; put an option's name before it, such as --network or --config",
-        command.name, arguments.files.front());
-  }
-  for (Setting& setting : typed) arguments.set(std::move(setting));
+  for (const Setting& setting : typed) arguments.set(setting);
   return arguments;
 }
 
@@ -131,22 +186,25 @@ study::Options options_from(std::span<const Setting> settings) {
   study::Options options;
   for (const Setting& setting : settings) {
     with_origin(setting, [&] { setting.option->set(options, setting.text); });
-    // An INI file may list defaults that do not apply, so only the command line counts.
-    if (setting.origin.empty()) options.given.emplace_back(setting.option->name);
   }
+  options.given = given_in(settings);
   return options;
 }
 
 study::SweepPlan plan_from(std::span<const Setting> settings) {
-  std::vector<Setting> firsts;
+  std::vector<Setting> fixed;
   std::vector<study::Axis> axes;
   for (const Setting& setting : settings) {
-    firsts.push_back(setting);
-    if (!study::can_vary(*setting.option)) continue;
-    with_origin(setting, [&] { axes.push_back(study::parse_axis(*setting.option, setting.text)); });
-    firsts.back().text = axes.back().values.front();
+    if (study::can_vary(*setting.option)) {
+      with_origin(setting,
+                  [&] { axes.push_back(study::parse_axis(*setting.option, setting.text)); });
+    } else {
+      fixed.push_back(setting);
+    }
   }
-  return {options_from(firsts), std::move(axes)};
+  study::Options base = options_from(fixed);
+  base.given = given_in(settings);
+  return {base, std::move(axes)};
 }
 
 std::string help_for(const Command& command) {

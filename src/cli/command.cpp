@@ -13,11 +13,14 @@ namespace {
 using parallel::Communicator;
 using study::Observer;
 
+void check_planning(const study::Options& options) {
+  if (!options.planned_ranks || options.dry_run) return;
+  throw bad_option("`ranks` is for `dry-run`; to run on more ranks, use mpirun -n");
+}
+
 study::Options checked_options(const Arguments& arguments) {
   study::Options options = options_from(arguments.settings);
-  if (options.planned_ranks && !options.dry_run) {
-    throw bad_option("`ranks` is for `dry-run`; to run on more ranks, use mpirun -n");
-  }
+  check_planning(options);
   return options;
 }
 
@@ -51,6 +54,9 @@ std::string infer(const Communicator& comm, const Arguments& arguments, const Ob
 
 std::string sweep(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
   const study::SweepPlan plan = plan_from(arguments.settings);
+  check_planning(plan.base());
+  if (plan.base().dry_run)
+    return summarise(study::forecast_sweep(comm, plan, observer), plan.base());
   return summarise(study::sweep(comm, plan, observer), plan.base());
 }
 

@@ -14,19 +14,22 @@ struct Setting {
   const study::Option* option;
   std::string text;
   std::string origin;  ///< "FILE, line N: " if it is from a file, ready to begin a message
+
+  /// Returns the setting or, if it is of `set`, one for each name in it.
+  std::vector<Setting> parts() const;
+  /// Names what one of those parts sets, such as "noise" or "set a".
+  std::string target() const;
 };
 
 struct Arguments {
-  std::vector<Setting> settings;  ///< at most one for each option
+  std::vector<Setting> settings;  ///< at most one for each target
   std::vector<std::string> files;
   std::vector<std::string> foreign_keys;  ///< INI keys that only other commands take
   bool wants_help = false;
 
-  /// Adds a setting, which replaces an earlier one of the same option.
-  void set(Setting setting) {
-    std::erase_if(settings, [&](const Setting& other) { return other.option == setting.option; });
-    settings.push_back(std::move(setting));
-  }
+  /// Adds a setting, which replaces an earlier one of the same target.
+  void set(const Setting& setting);
+  bool is_dry_run() const;
 };
 
 struct Command {

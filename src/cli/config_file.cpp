@@ -51,19 +51,20 @@ Setting parse_line(std::string_view line, const std::string& origin, const Comma
 void add_config(const parallel::Communicator& comm, const std::string& path, const Command& command,
                 Arguments& arguments) {
   std::istringstream lines(parallel::from_root(comm, [&] { return text::read_text(path); }));
-  std::set<const study::Option*> seen;
+  std::set<std::string> seen;
   int number = 0;
   for (std::string raw; std::getline(lines, raw);) {
     const std::string origin = fmt::format("{}, line {}: ", path, ++number);
     const std::string_view line = text::trimmed(raw);
     // Sections only arrange the file for its reader.
     if (line.empty() || line.find_first_of("#;[") == 0) continue;
-    Setting setting = parse_line(line, origin, command);
-    if (!seen.insert(setting.option).second) {
-      throw bad_option("{}{} is set a second time; keep one", origin, setting.option->name);
+    const Setting setting = parse_line(line, origin, command);
+    for (const Setting& part : setting.parts()) {
+      if (seen.insert(part.target()).second) continue;
+      throw bad_option("{}{} is set a second time; keep one", origin, part.target());
     }
     if (command.scope.takes(*setting.option)) {
-      arguments.set(std::move(setting));
+      arguments.set(setting);
     } else {
       arguments.foreign_keys.emplace_back(setting.option->name);
     }

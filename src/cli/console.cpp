@@ -9,18 +9,18 @@
 namespace noise2net::cli {
 namespace {
 
-std::string duration(double seconds) {
-  if (seconds < 100) return fmt::format("{:.0f} s", seconds);
-  if (seconds < 6000) return fmt::format("{:.0f} min", seconds / 60);
-  return fmt::format("{:.1f} h", seconds / 3600);
-}
-
 /// Ignores failures, as a closed standard error must not end the run.
 void write(const std::string& text) {
   std::fputs(text.c_str(), stderr);
 }
 
 }  // namespace
+
+std::string duration(double seconds) {
+  if (seconds < 100) return fmt::format("{:.0f} s", seconds);
+  if (seconds < 6000) return fmt::format("{:.0f} min", seconds / 60);
+  return fmt::format("{:.1f} h", seconds / 3600);
+}
 
 Console::Console(bool speaks) : speaks_(speaks), on_terminal_(isatty(STDERR_FILENO) != 0) {}
 

@@ -9,6 +9,9 @@
 
 namespace noise2net::cli {
 
+/// Formats a time, as in "40 s" or "2.5 h".
+std::string duration(double seconds);
+
 /// Prints to standard error. Progress redraws one line on a terminal, and is a few lines in a log.
 class Console {
  public:

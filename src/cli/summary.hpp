@@ -3,7 +3,7 @@
 #include <string>
 
 #include "noise2net/study/infer.hpp"
-#include "noise2net/study/sweep_table.hpp"
+#include "noise2net/study/sweep.hpp"
 
 namespace noise2net::cli {
 
@@ -11,6 +11,7 @@ std::string summarise(const study::RunReport& report, int ranks);
 std::string summarise(const study::SimulationReport& report, int ranks);
 std::string summarise(const study::InferReport& report, const study::Options& options, int ranks);
 std::string summarise(const study::SweepTable& table, const study::Options& options);
+std::string summarise(const study::SweepForecast& forecast, const study::Options& options);
 std::string summarise(const study::Forecast& forecast, const study::Options& options);
 
 std::string describe_files(const study::Options& options);

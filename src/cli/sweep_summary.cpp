@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "cli/console.hpp"
 #include "cli/summary.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -43,7 +44,7 @@ Cells describe_point(const study::SweepTable& table, std::vector<const study::Ro
                      bool with_samples) {
   Cells cells;
   for (const std::string& axis : table.axes) {
-    const std::string& value = study::cell(*rows.front(), axis);
+    const std::string value = study::value_in(*rows.front(), axis);
     const auto number = text::parse_number(value);
     cells.push_back(number ? fmt::format("{:.7g}", *number) : value);
   }
@@ -71,6 +72,14 @@ std::string aligned(const std::vector<Cells>& lines) {
   return text;
 }
 
+std::string labelled(std::string_view label, const std::string& text) {
+  return fmt::format("{:<10}{}\n", label, text);
+}
+
+std::string in_shard(study::Shard shard) {
+  return shard.count > 1 ? fmt::format(" in shard {} of {}", shard.index, shard.count) : "";
+}
+
 }  // namespace
 
 std::string summarise(const study::SweepTable& table, const study::Options& options) {
@@ -87,12 +96,47 @@ std::string summarise(const study::SweepTable& table, const study::Options& opti
   for (const auto& [point, rows] : points) {
     lines.push_back(describe_point(table, rows, with_samples));
   }
-  const std::string part = table.shard.count > 1 ? fmt::format(" in shard {} of {}",
-                                                               table.shard.index, table.shard.count)
-                                                 : "";
-  return fmt::format(
-      "{} at {}{}: mean and standard error\n\n{}\n{}", text::counted(std::ssize(table.rows), "run"),
-      text::counted(std::ssize(points), "point"), part, aligned(lines), describe_files(options));
+  const auto missing = std::ssize(table.missing_runs());
+  const auto warned = std::ranges::count_if(
+      table.rows, [](const auto& entry) { return !study::cell(entry.second, "warnings").empty(); });
+  std::string remarks;
+  if (missing > 0) remarks += labelled("Missing", text::counted(missing, "run"));
+  if (warned > 0) {
+    remarks += labelled("Remarks", fmt::format("the column warnings has an entry for {}",
+                                               text::counted(warned, "run")));
+  }
+  return fmt::format("{} at {}{}: mean and standard error\n\n{}\n{}{}",
+                     text::counted(std::ssize(table.rows), "run"),
+                     text::counted(std::ssize(points), "point"), in_shard(table.shard),
+                     aligned(lines), remarks, describe_files(options));
+}
+
+std::string summarise(const study::SweepForecast& forecast, const study::Options& options) {
+  using text::counted;
+  const auto roughly = [](double seconds) {
+    return seconds < 1 ? "under 1 s" : "about " + duration(seconds);
+  };
+  std::string text = labelled(
+      "Dry run", fmt::format("{} at {}, with up to {} nodes", counted(forecast.runs, "run"),
+                             counted(forecast.points, "point"), forecast.most_nodes));
+  if (forecast.runs_to_do < forecast.runs) {
+    text += labelled("To do", counted(forecast.runs_to_do, "run") + in_shard(options.sweep.shard));
+  }
+  text += labelled("Memory", text::in_bytes(forecast.bytes_per_rank) + " per rank at most");
+  if (forecast.trials > 0) {
+    text += labelled("Time", fmt::format("{} on {}", roughly(*forecast.seconds),
+                                         counted(forecast.ranks, "rank")));
+    if (forecast.ranks > 1) text += labelled("", roughly(*forecast.core_seconds) + " on one core");
+    text += labelled("", fmt::format("scaled from {} on this machine; allow for twice as long",
+                                     counted(forecast.trials, "short trial")));
+    if (options.stops_by_itself()) {
+      text +=
+          labelled("", worded("for the usual samples; `samples auto` may take far fewer, or more"));
+    }
+  } else if (forecast.runs_to_do > 0 && !forecast.refusal) {
+    text += labelled("Time", "unknown, as the runs that were tried failed");
+  }
+  return forecast.refusal ? text + labelled("Refused", *forecast.refusal) : text;
 }
 
 }  // namespace noise2net::cli

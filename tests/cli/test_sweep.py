@@ -24,7 +24,7 @@ def assert_same(rows, others):
     assert len(rows) == len(others) > 0
     for row, other in zip(rows, others):
         for name in row.keys() - {"seconds"}:
-            if "expected" in name or name.endswith("threshold"):
+            if "expected" in name or name.endswith(("threshold", "weight_error")):
                 assert float(row[name]) == pytest.approx(float(other[name]), rel=1e-6), name
             else:
                 assert row[name] == other[name], name

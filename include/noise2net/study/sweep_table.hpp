@@ -17,7 +17,8 @@ struct Column {
   Type type;
 };
 
-/// Returns the columns of every sweep's table: a run's number, options, status and scores.
+/// Returns the columns of every sweep's table: a run's number, options, status and scores. Files
+/// also have a column such as "set_a" for each name in the column "set".
 std::span<const Column> sweep_columns();
 
 /// The results of one run, as text for each of `sweep_columns()`; empty where it has no value.
@@ -25,6 +26,8 @@ using Row = std::vector<std::string>;
 
 /// Returns the row's cell in the named column, which must exist.
 const std::string& cell(const Row& row, std::string_view column);
+/// Does the same, also for a column such as "set_a".
+std::string value_in(const Row& row, std::string_view column);
 
 /// These build the row of run number `run`, from its report or from the reason that it failed.
 Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report);
@@ -38,6 +41,14 @@ struct SweepTable {
   std::int64_t runs = 0;          ///< number of runs in the whole sweep; `rows` may hold fewer
   Shard shard;
   std::map<std::int64_t, Row> rows;  ///< by run number
+  Patterns patterns{};
+
+  bool is_in_shard(std::int64_t run) const { return run % shard.count == shard.index; }
+  std::int64_t runs_in_shard() const {
+    return (runs - shard.index + shard.count - 1) / shard.count;
+  }
+  /// Lists the runs of its shard that have no row.
+  std::vector<std::int64_t> missing_runs() const;
 };
 
 /// These write and read a table on one rank: as HDF5, with a dataset per column, or as CSV.

@@ -11,6 +11,17 @@
 
 namespace noise2net::study {
 
+void check_intact(const parallel::Communicator& comm, const std::string& path,
+                  std::string_view kind) {
+  if (!io::has_intact_seal(comm, path)) {
+    throw bad_file(
+        "checkpoint {} is damaged, or is no checkpoint; restore it, or delete it or name "
+        "another to start afresh",
+        path);
+  }
+  parallel::on_root(comm, [&] { check_kind(io::Hdf5File::open_to_read(path), path, kind); });
+}
+
 CheckpointFile::CheckpointFile(const parallel::Communicator& comm, const CheckpointOptions& options,
                                std::string kind, io::Attributes definition, double bytes,
                                const Observer& observer)
@@ -23,16 +34,10 @@ CheckpointFile::CheckpointFile(const parallel::Communicator& comm, const Checkpo
   parallel::on_root(comm, [&] { io::remove_partial_files(path()); });
   const io::PendingFile trial(comm, path(), /*replace=*/true, bytes);
   exists_ = parallel::from_root(comm, [&] { return std::filesystem::exists(path()); });
-  if (!exists_) return;
-  if (!io::has_intact_seal(comm, path())) {
-    throw bad_file(
-        "checkpoint {} is damaged, or is no checkpoint; restore it, or delete it or name "
-        "another to start afresh",
-        path());
-  }
+  if (!exists_ || definition_.empty()) return;
+  check_intact(comm, path(), kind_);
   parallel::on_root(comm, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(path());
-    check_kind(file, path(), kind_);
     if (const auto difference = first_difference(read_definition(file), definition_)) {
       throw bad_file(
           "checkpoint {} comes from other options: {}; use those, or another `checkpoint`", path(),

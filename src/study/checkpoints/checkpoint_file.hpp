@@ -11,11 +11,16 @@
 
 namespace noise2net::study {
 
+/// Throws unless the file is an undamaged checkpoint of this kind. Collective.
+void check_intact(const parallel::Communicator& comm, const std::string& path,
+                  std::string_view kind);
+
 /// A checkpoint's sealed file, which is replaced atomically. It also says when to save and to stop.
 class CheckpointFile {
  public:
   /// Throws unless the file can be written and, if it exists, is intact and has this kind and
-  /// definition. `comm` and `observer` must outlive the object. Collective.
+  /// definition. Without a definition, the caller judges the file. `comm` and `observer` must
+  /// outlive the object. Collective.
   CheckpointFile(const parallel::Communicator& comm, const CheckpointOptions& options,
                  std::string kind, io::Attributes definition, double bytes,
                  const Observer& observer);

@@ -7,6 +7,7 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/study/options.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/options/assignment.hpp"
 
 /// Makes rows of the option table. Each `member` maps `Options` to one of its members.
 namespace noise2net::study::option_kinds {
@@ -137,14 +138,12 @@ Option flag(const Label& label, Member member) {
 template <class Member>
 Option assignments(const Label& label, Member member) {
   const auto set = [=](Options& options, std::string_view list) {
-    std::vector<std::string> items = text::split_fields(list, ';');
-    if (items.empty()) items.emplace_back();
-    for (const std::string_view item : items) {
-      const std::size_t sign = std::min(item.find('='), item.size());
-      const std::string name(text::trimmed(item.substr(0, sign)));
-      const std::string value(text::trimmed(item.substr(std::min(sign + 1, item.size()))));
-      if (name.empty() || value.empty()) {
-        throw bad_option("`{}` needs NAME=VALUE, such as a=0.7, not '{}'", label.name, item);
+    for (const auto& [name, value] : parse_assignments(list)) {
+      if (items_of(value).size() > 1) {
+        throw bad_option(
+            "`{}` needs one value for {}, not '{}'; write decimals with a point, and give lists to "
+            "sweep",
+            label.name, name, value);
       }
       const std::optional<double> number = text::parse_number(value);
       member(options)[name] = number ? to_text(*number) : value;

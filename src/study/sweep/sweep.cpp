@@ -9,17 +9,10 @@
 #include "study/commands/run_checked.hpp"
 #include "study/files/result_file.hpp"
 #include "study/sweep/dispatch.hpp"
-#include "study/sweep/sweep_survey.hpp"
+#include "study/sweep/sweep_columns.hpp"
 
 namespace noise2net::study {
 namespace {
-
-std::vector<std::string> networks_of(const SweepPlan& plan) {
-  for (const Axis& axis : plan.axes()) {
-    if (axis.option->name == "network") return axis.values;
-  }
-  return {plan.base().network};
-}
 
 /// Names the host in an error about a run's checkpoint, which may be on that host's local disk.
 Error on_this_host(const Error& error) {
@@ -28,32 +21,38 @@ Error on_this_host(const Error& error) {
 
 /// Returns a run's row, which is empty if it stopped at a checkpoint. A fault of the machine, such
 /// as a full disk, is thrown instead: it says nothing about the run, which may succeed later.
-Row do_run(const parallel::Communicator& group, const SweepPlan& plan, const Survey& survey,
-           std::int64_t index, RunSource& source, const Observer& observer) {
+Row do_run(const parallel::Communicator& group, const Survey& survey, std::int64_t index,
+           const std::string& checkpoint, RunSource& source, Observer observer) {
   constexpr double kWorthSaving = 2e11;  // operations, which take a core about five seconds
-  Options options = plan.options_of(index);
-  if (const CheckpointOptions& of_sweep = plan.base().checkpoint; !of_sweep.path.empty()) {
-    const double cost = survey.costs[index / plan.base().sweep.realizations];
+  const SweepPlan& plan = survey.plan;
+  Options options = survey.options_of(index);
+  if (!checkpoint.empty()) {
     options.checkpoint = {
-        run_checkpoint_path(of_sweep.path, index), of_sweep.every, {}, cost > kWorthSaving};
+        checkpoint, plan.base().checkpoint.every, {}, survey.costs[index] > kWorthSaving};
   }
-  const auto file = survey.networks.find(options.network);
   const SweepServices services{
-      file != survey.networks.end() ? &file->second : nullptr,
+      survey.inputs.network_for(options),
       [&](bool has_saved) { source.report({has_saved ? kEstimatingSaved : kEstimatingUnsaved}); },
       [&] { source.report({kSimulating}); }};
+  std::vector<std::string> warnings;
+  observer.warn = [&](const std::string& warning) { warnings.push_back(warning); };
+  Row row;
   try {
-    return row_of(plan, index, run_checked(group, options, observer, services));
+    row = row_of(plan, index, run_checked(group, options, observer, services));
   } catch (const Error& error) {
     if (error.kind() == ErrorKind::kStopped) return {};
     if (error.kind() == ErrorKind::kFile) throw on_this_host(error);
-    return row_of_failure(plan, index, error.what());
+    row = row_of_failure(plan, index, error.what());
   }
+  set_warnings(row, warnings);
+  return row;
 }
 
 /// Does the runs that the group's leader gets. Returns the fault that made the group stop, if any.
-std::optional<Error> do_runs(const parallel::Communicator& group, const SweepPlan& plan,
-                             const Survey& survey, RunSource& source, const Observer& observer) {
+std::optional<Error> do_runs(const parallel::Communicator& group, const Survey& survey,
+                             std::span<const std::int64_t> labels, RunSource& source,
+                             const Observer& observer) {
+  const std::string& saved = survey.plan.base().checkpoint.path;
   bool stopping = false;
   Observer quiet;
   quiet.progress = [&](auto, auto) { stopping = source.poll(); };
@@ -65,7 +64,8 @@ std::optional<Error> do_runs(const parallel::Communicator& group, const SweepPla
     if (index < 0) return fault;
     Row row;
     try {
-      row = do_run(group, plan, survey, index, source, quiet);
+      row = do_run(group, survey, index,
+                   saved.empty() ? "" : run_checkpoint_path(saved, index, labels), source, quiet);
     } catch (const Error& error) {
       fault = error;
     }
@@ -103,19 +103,17 @@ void warn_of_failures(const parallel::Communicator& comm, const SweepTable& tabl
                          text::counted(std::ssize(reasons), "run"), reasons.front()});
 }
 
-}  // namespace
-
-SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
-                 const Observer& observer) {
-  PhaseClock clock;
-  const Outputs outputs = outputs_of(plan.base());
-  check_paths(comm, outputs, networks_of(plan), observer);
-  ResultFiles files(comm, outputs);
-  Survey survey = survey_sweep(comm, plan, observer);
-  const parallel::Communicator alone = comm.split(comm.rank());
+/// Does the runs that the root's `history` lacks, and returns the root's table. Collective.
+SweepTable do_missing_runs(const parallel::Communicator& comm, const parallel::Communicator& alone,
+                           const Survey& survey, History history, const Observer& observer) {
+  const SweepPlan& plan = survey.plan;
+  check_memory(comm, survey.most_nodes, survey.least_bytes);
+  check_on_networks(comm, survey);
+  std::vector<std::int64_t> labels = history.labels;
+  bool is_resumed = history.has_checkpoint;
+  parallel::broadcast_each(comm, labels, is_resumed);
   std::optional<SweepLedger> ledger;
-  parallel::on_root(
-      comm, [&] { ledger.emplace(alone, plan, std::move(survey.table), survey.costs, observer); });
+  parallel::on_root(comm, [&] { ledger.emplace(alone, survey, std::move(history), observer); });
 
   // Ranks that are left over join the last group.
   const int size = plan.base().sweep.ranks_per_run;
@@ -123,7 +121,6 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   const parallel::Communicator group = comm.split(std::min(comm.rank() / size, groups - 1));
   const std::string& checkpoint = plan.base().checkpoint.path;
   const bool saves_runs = group.is_root() && !checkpoint.empty();
-  const bool is_resumed = parallel::any(comm, ledger && ledger->is_resumed());
   parallel::agree(comm, [&] {
     if (!saves_runs) return;
     check_run_checkpoints(alone, checkpoint);
@@ -139,7 +136,7 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   } else if (group.is_root()) {
     source = std::make_unique<Worker>(mailbox);
   }
-  const std::optional<Error> fault = do_runs(group, plan, survey, *source, observer);
+  const std::optional<Error> fault = do_runs(group, survey, labels, *source, observer);
   source.reset();
 
   parallel::on_root(comm, [&] { ledger->save(); });
@@ -149,6 +146,29 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   SweepTable table;
   parallel::on_root(comm, [&] { table = std::move(*ledger).close(); });
   if (saves_runs) remove_run_checkpoints(checkpoint);  // the ledger reaches only the root's disk
+  return table;
+}
+
+}  // namespace
+
+SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
+                 const Observer& observer) {
+  using enum History::Output;
+  PhaseClock clock;
+  Outputs outputs = outputs_of(plan.base());
+  const Survey survey = survey_sweep(comm, plan, comm.size(), observer);
+  check_paths(comm, outputs, survey.inputs.paths(), observer);
+  const parallel::Communicator alone = comm.split(comm.rank());
+  History history;
+  parallel::on_root(comm, [&] { history = read_history(alone, survey, observer); });
+  parallel::broadcast_each(comm, history.result, history.csv);
+  if (history.result == kFinished) outputs.result.clear();
+  if (history.csv == kFinished) outputs.table.clear();
+  outputs.replace = outputs.replace || history.result == kOutgrown || history.csv == kOutgrown;
+  ResultFiles files(comm, outputs);
+  SweepTable table = history.result == kFinished
+                         ? std::move(history.table)
+                         : do_missing_runs(comm, alone, survey, std::move(history), observer);
   clock.charge("sweep");
   warn_of_failures(comm, table, observer);
   files.finish(table, clock.times());

@@ -4,12 +4,11 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "noise2net/text/fields.hpp"
-
 namespace noise2net::study {
 
-std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run) {
-  return fmt::format("{}.run-{}", sweep_checkpoint, run);
+std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run,
+                                std::span<const std::int64_t> labels) {
+  return fmt::format("{}.run-{}", sweep_checkpoint, labels.empty() ? run : labels[run]);
 }
 
 void remove_run_checkpoints(const std::string& sweep_checkpoint) {
@@ -23,38 +22,27 @@ void remove_run_checkpoints(const std::string& sweep_checkpoint) {
   }
 }
 
-SweepLedger::SweepLedger(const parallel::Communicator& alone, const SweepPlan& plan,
-                         SweepTable table, std::vector<double> point_costs,
+SweepLedger::SweepLedger(const parallel::Communicator& alone, const Survey& survey, History history,
                          const Observer& observer)
-    : observer_(&observer),
-      realizations_(plan.base().sweep.realizations),
-      table_(std::move(table)),
-      point_costs_(std::move(point_costs)) {
-  for (const std::int64_t run : runs_to_do()) total_cost_ += cost_of(run);
-  if (plan.base().checkpoint.path.empty()) return;
-  checkpoint_.emplace(alone, plan.base().checkpoint, "sweep-checkpoint", table_.definition, 0,
-                      observer);
-  is_resumed_ = checkpoint_->exists();
-  if (!is_resumed_) {
-    save();
-    return;
+    : survey_(&survey),
+      observer_(&observer),
+      table_(std::move(history.table)),
+      labels_(std::move(history.labels)) {
+  for (std::int64_t run = table_.shard.index; run < table_.runs; run += table_.shard.count) {
+    total_cost_ += cost_of(run);
+    if (table_.rows.contains(run)) cost_done_ += cost_of(run);
   }
-  SweepTable saved = read_table(io::Hdf5File::open_to_read(checkpoint_->path()));
-  if (saved.shard != table_.shard) {
-    throw bad_option("checkpoint {} is that of `shard {}/{}`; give each shard its own",
-                     checkpoint_->path(), saved.shard.index, saved.shard.count);
+  const CheckpointOptions& options = survey.plan.base().checkpoint;
+  if (options.path.empty()) return;
+  checkpoint_.emplace(alone, options, kSweepCheckpoint, io::Attributes{}, 0, observer);
+  if (!history.has_checkpoint || history.has_grown || history.result != History::Output::kNone) {
+    write_checkpoint();
   }
-  table_.rows = std::move(saved.rows);
-  for (const auto& [run, row] : table_.rows) cost_done_ += cost_of(run);
-  observer.send_note({NoteKind::kResumed, "going on from {}, with {} done", checkpoint_->path(),
-                      text::counted(std::ssize(table_.rows), "run")});
 }
 
 std::deque<std::int64_t> SweepLedger::runs_to_do() const {
-  std::deque<std::int64_t> runs;
-  for (std::int64_t run = table_.shard.index; run < table_.runs; run += table_.shard.count) {
-    if (!table_.rows.contains(run)) runs.push_back(run);
-  }
+  const std::vector<std::int64_t> missing = table_.missing_runs();
+  std::deque<std::int64_t> runs(missing.begin(), missing.end());
   std::ranges::stable_sort(runs, std::greater{}, [&](std::int64_t run) { return cost_of(run); });
   return runs;
 }
@@ -70,7 +58,7 @@ bool SweepLedger::report_and_save() {
   observer_->progress("sweeping", cost_done_ / total_cost_);
   if (!checkpoint_) return true;
   try {
-    if (checkpoint_->save_is_due() && !unsaved_.empty()) save();
+    if (checkpoint_->save_is_due()) save();
   } catch (const Error&) {
     return false;  // the last save tries again, and reports it
   }
@@ -78,25 +66,31 @@ bool SweepLedger::report_and_save() {
 }
 
 Error SweepLedger::stopped() const {
-  const std::size_t done = table_.rows.size();
+  const std::int64_t runs = table_.runs_in_shard();
   return checkpoint_->stopped(
-      fmt::format("{} of {} runs are done", done, done + runs_to_do().size()));
+      fmt::format("{} of {} runs are done", runs - std::ssize(table_.missing_runs()), runs));
 }
 
 SweepTable SweepLedger::close() && {
-  if (!runs_to_do().empty()) throw stopped();
+  if (!table_.missing_runs().empty()) throw stopped();
+  std::erase_if(table_.rows, [&](const auto& entry) { return !table_.is_in_shard(entry.first); });
   return std::move(table_);
 }
 
-void SweepLedger::save() {
-  if (!checkpoint_) return;
+void SweepLedger::write_checkpoint() {
   checkpoint_->save([&](const std::string& path) {
     io::Hdf5File file = io::Hdf5File::create(path);
     write_table(file, table_);
+    if (!labels_.empty()) file.write(kRunLabels, labels_);
     file.close();
   });
+}
+
+void SweepLedger::save() {
+  if (!checkpoint_ || unsaved_.empty()) return;
+  write_checkpoint();
   for (const std::int64_t run : unsaved_) {
-    std::remove(run_checkpoint_path(checkpoint_->path(), run).c_str());
+    std::remove(run_checkpoint_path(checkpoint_->path(), run, labels_).c_str());
   }
   unsaved_.clear();
 }

@@ -3,25 +3,26 @@
 #include <deque>
 #include <optional>
 
-#include "noise2net/study/sweep_table.hpp"
 #include "study/checkpoints/checkpoint_file.hpp"
+#include "study/sweep/sweep_history.hpp"
 
 namespace noise2net::study {
 
 /// Returns the path of a run's own checkpoint, which lasts until the sweep's has the run's row.
-std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run);
+/// `labels` are those of the sweep's `History`.
+std::string run_checkpoint_path(const std::string& sweep_checkpoint, std::int64_t run,
+                                std::span<const std::int64_t> labels = {});
 /// Removes all such checkpoints that this rank can see.
 void remove_run_checkpoints(const std::string& sweep_checkpoint);
 
 /// The root's record of a sweep's finished runs, and its checkpoint.
 class SweepLedger {
  public:
-  /// Reads the rows of the checkpoint, if there is one. `alone` holds just this rank; it and
-  /// `observer` must outlive the ledger.
-  SweepLedger(const parallel::Communicator& alone, const SweepPlan& plan, SweepTable table,
-              std::vector<double> point_costs, const Observer& observer);
+  /// Saves the history, unless the checkpoint holds it already. `alone` holds just this rank; it,
+  /// `survey` and `observer` must outlive the ledger.
+  SweepLedger(const parallel::Communicator& alone, const Survey& survey, History history,
+              const Observer& observer);
 
-  bool is_resumed() const { return is_resumed_; }
   /// Lists the unfinished runs, the costliest first, so that the groups end together.
   std::deque<std::int64_t> runs_to_do() const;
   void add(const Row& row);
@@ -29,7 +30,7 @@ class SweepLedger {
   /// other ranks are at work.
   bool report_and_save();
   bool stop_is_due() const { return checkpoint_ && checkpoint_->stop_is_due(); }
-  /// Does nothing without a checkpoint.
+  /// Does nothing without a checkpoint, or without new rows.
   void save();
   /// Returns the error that stops the sweep after a save.
   Error stopped() const;
@@ -37,16 +38,16 @@ class SweepLedger {
   SweepTable close() &&;
 
  private:
-  double cost_of(std::int64_t run) const { return point_costs_[run / realizations_]; }
+  double cost_of(std::int64_t run) const { return survey_->costs[run]; }
+  void write_checkpoint();
 
+  const Survey* survey_;
   const Observer* observer_;
-  int realizations_;
   SweepTable table_;
-  std::vector<double> point_costs_;
+  std::vector<std::int64_t> labels_;
   double total_cost_ = 0;
   double cost_done_ = 0;
   std::optional<CheckpointFile> checkpoint_;
-  bool is_resumed_ = false;
   std::vector<std::int64_t> unsaved_;
 };
 

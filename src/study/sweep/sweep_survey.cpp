@@ -1,35 +1,17 @@
 #include "study/sweep/sweep_survey.hpp"
 
-#include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
+#include "noise2net/parallel/collectives.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "study/ensemble/team_choice.hpp"
-#include "study/files/definition.hpp"
-#include "study/files/digest.hpp"
 #include "study/options/usage.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 namespace {
-
-SweepTable empty_table(const SweepPlan& plan) {
-  const Options& base = plan.base();
-  SweepTable table{attributes_of(base, kComputationTopics), {}, plan.runs(), base.sweep.shard, {}};
-  if (!base.stops_by_itself()) {
-    std::erase_if(table.definition, [](const auto& item) { return item.first == "target_errors"; });
-  }
-  for (const Axis& axis : plan.axes()) {
-    table.axes.push_back(axis.option->attribute_name());
-    for (auto& [name, value] : table.definition) {
-      if (name == table.axes.back()) value = fmt::format("{}", fmt::join(axis.values, ","));
-    }
-  }
-  table.definition.emplace_back("realizations", base.sweep.realizations);
-  return table;
-}
 
 /// Estimates a run's time, as the number of BLAS floating-point operations that take as long.
 double cost_of(const Options& options, double nodes) {
@@ -42,42 +24,125 @@ double cost_of(const Options& options, double nodes) {
          kInversion * nodes * nodes * nodes;
 }
 
+/// Puts the values of a run's point before an error about it.
+Error at_point(const Error& error, const SweepPlan& plan, const Options& options) {
+  std::vector<std::string> values;
+  const Option* previous = nullptr;  // the axes of `set` share one value
+  for (const Axis& axis : plan.axes()) {
+    if (std::exchange(previous, axis.option) == axis.option) continue;
+    values.push_back(
+        fmt::format("{} {}", axis.option->name, to_text(axis.option->get(options).value_or(""))));
+  }
+  if (values.empty() && !plan.patterns().empty()) values.push_back("network " + options.network);
+  return values.empty() ? error : error.after(fmt::format("at {}: ", fmt::join(values, ", ")));
+}
+
+/// Checks a run for its number of nodes, and adds its cost and memory to the survey.
+void survey_run(const Options& options, Survey& survey) {
+  const int group = options.sweep.ranks_per_run;
+  const graph::Graph* const file = survey.inputs.network_for(options);
+  check_run(options);
+  if (file == nullptr) graph::check_recipe(options.network, options.recipe);
+  const Job job = run_job(options, file != nullptr ? file->nodes() : options.recipe.nodes);
+  check_method_on(options.method, job.nodes, group);
+  check_teams(options, job, group);
+  plan_of(options).costs().check_samples(job.samples);
+  survey.costs.push_back(cost_of(options, job.nodes));
+  survey.most_nodes = std::max(survey.most_nodes, job.nodes);
+  survey.least_bytes = std::max(survey.least_bytes, least_bytes_per_rank(options, job, group));
+  survey.most_bytes = std::max(survey.most_bytes, bytes_per_rank(options, job, group));
+}
+
+double links_in(const Survey& survey, const Options& options) {
+  const graph::Graph* const file = survey.inputs.network_for(options);
+  return file != nullptr ? static_cast<double>(file->links.size())
+                         : options.recipe.nodes * options.recipe.mean_degree / 2;
+}
+
+/// Lists the runs worth preparing, by realization and then by the length of their step. Only a
+/// given step can suit one realization and not another.
+std::vector<std::int64_t> runs_by_risk(const Survey& survey) {
+  const SweepPlan& plan = survey.plan;
+  std::vector<std::tuple<std::int64_t, double, std::int64_t>> ranked;
+  for (std::int64_t point = 0; point < plan.points(); ++point) {
+    const Options options = plan.options_at(point);
+    const dynamics::Settings& settings = options.dynamics;
+    const double risk = settings.dt.value_or(0) * settings.coupling * options.recipe.mean_degree;
+    for (std::int64_t i = 0; i < (settings.dt ? plan.runs_at(point) : 1); ++i) {
+      ranked.emplace_back(i, -risk, plan.first_run(point) + i);
+    }
+  }
+  std::ranges::sort(ranked);
+  std::vector<std::int64_t> runs(ranked.size());
+  std::ranges::transform(ranked, runs.begin(), [](const auto& item) { return std::get<2>(item); });
+  return runs;
+}
+
 }  // namespace
 
-Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& plan,
+Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& given, int ranks,
                     const Observer& observer) {
-  const int group = plan.base().sweep.ranks_per_run;
-  if (const int ranks = comm.size(); group > ranks) {
-    throw bad_option("`ranks-per-run {}` is more than the {} that were started", group, ranks);
+  const Options& base = given.base();
+  if (const int group = base.sweep.ranks_per_run; group > ranks) {
+    throw bad_option("`ranks-per-run {}` is more than the {} that {}", group, ranks,
+                     ranks == comm.size() ? "were started" : "are planned");
   }
-  Survey survey{empty_table(plan), {}, {}};
-  Digest files;
+  const SweepPlan plan = with_patterns(comm, given);
+  Survey survey{plan, {comm, plan, observer}, {}};
+  survey.table = survey.inputs.empty_table(plan);
   Usage usage(kSweepScope);
-  std::pair<double, int> most_bytes_and_nodes;
   for (std::int64_t point = 0; point < plan.points(); ++point) {
-    Options options = plan.options_of(point * plan.base().sweep.realizations);
-    check_run(options);
-    int nodes = options.recipe.nodes;
-    if (graph::is_generator(options.network)) {
-      graph::check_recipe(options.network, options.recipe);
-    } else {
-      const auto [entry, is_new] = survey.networks.try_emplace(options.network);
-      if (is_new) files.add(entry->second = load_network(comm, options, observer));
-      nodes = entry->second.nodes();
+    const std::int64_t files = plan.runs_at(point) / base.sweep.realizations;
+    Options options;
+    for (std::int64_t file = 0; file < files; ++file) {
+      options = survey.options_of(plan.first_run(point) + file);
+      try {
+        survey_run(options, survey);
+      } catch (const Error& error) {
+        throw at_point(error, plan, options);
+      }
     }
-    check_method_on(options.method, nodes, group);
-    check_teams(options, run_job(options, nodes), group);
-    const double bytes = least_bytes_per_rank(options, run_job(options, nodes), group);
-    most_bytes_and_nodes = std::max(most_bytes_and_nodes, {bytes, nodes});
-    survey.costs.push_back(cost_of(options, nodes));
-    options.output = plan.base().output;
-    options.checkpoint = plan.base().checkpoint;
+    while (std::ssize(survey.costs) < plan.first_run(point + 1)) {
+      survey.costs.push_back(survey.costs[survey.costs.size() - files]);
+    }
+    options.output = base.output;
+    options.checkpoint = base.checkpoint;
     usage.add(options, Input::kSimulation);
   }
   usage.warn(observer);
-  check_memory(comm, most_bytes_and_nodes.second, most_bytes_and_nodes.first);
-  survey.table.definition.emplace_back(kNetworkDigest, files.value());
+  survey.least_bytes += survey.inputs.bytes();
+  survey.most_bytes += survey.inputs.bytes();
   return survey;
+}
+
+void check_on_networks(const parallel::Communicator& comm, const Survey& survey) {
+  // Work is counted in links and not timed, so that all shards of a sweep check the same runs.
+  constexpr double kMostLinks = 1e6;
+  constexpr double kLinksPerRun = 500;
+  constexpr double kLinksPerTrial = 5e5;  // a typed model's schedule takes a trial simulation
+  const parallel::Communicator alone = comm.split(comm.rank());
+  parallel::on_root(comm, [&] {
+    double links = 0;
+    for (const std::int64_t run : runs_by_risk(survey)) {
+      if (links >= kMostLinks) return;
+      const Options options = survey.options_of(run);
+      const bool is_typed = !options.dynamics.equations.empty();
+      const graph::Graph* const file = survey.inputs.network_for(options);
+      links += kLinksPerRun + links_in(survey, options);
+      try {
+        if (!is_typed || options.dynamics.dt) {
+          if (is_typed) links += kLinksPerTrial;
+          prepare_experiment(
+              alone, options, {}, [](int) {}, file);
+        } else if (file == nullptr) {
+          load_network(alone, options, {});
+        }
+      } catch (const Error& error) {
+        // A run that diverges is a result, which its row tells.
+        if (error.kind() != ErrorKind::kComputation) throw at_point(error, survey.plan, options);
+      }
+    }
+  });
 }
 
 }  // namespace noise2net::study
