@@ -80,10 +80,7 @@ Outcome Job::run(const parallel::Communicator& comm, const std::function<void()>
 
   Outcome outcome{command.execute(comm, arguments, reports), {}, {}};
   parallel::broadcast(comm, outcome.summary);
-  if (command.scope.takes(*study::find_option("dry-run")) &&
-      cli::options_from(arguments.settings).dry_run) {
-    return outcome;
-  }
+  if (arguments.is_dry_run()) return outcome;
   outcome.output = output;
   if (!in_memory) return outcome;
   outcome.image = parallel::from_root(comm, [&] {

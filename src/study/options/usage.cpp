@@ -15,7 +15,7 @@ const Scope kInferScope{
      {"interval", "the time between samples, if it is known; it makes lagged weights rates"},
      {"network-format", "of the true network, if it is not recognised"}}};
 const Scope kSweepScope{{kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput,
-                         kTableOutput, kCheckpoint}};
+                         kTableOutput, kCheckpoint, kPlanning}};
 const Scope kMergeScope{{kMerge, kOutput, kTableOutput}};
 
 namespace {
