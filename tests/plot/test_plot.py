@@ -148,6 +148,17 @@ def test_a_sweep_is_drawn_over_the_columns_that_are_named(gappy_sweep):
     assert drawn("curves", "weight-error")[2][0].tolist() == [1, 0]
 
 
+def test_patterns_keep_their_labels_and_a_panel_without_values_says_so(gappy_sweep):
+    patterns = ["few/*.txt", "many/*.txt"]
+    gappy_sweep["sweep/network_pattern"] = [patterns[run // 2 % 2] for run in range(10)]
+    gappy_sweep["axes"][0] = "network_pattern"
+    gappy_sweep["sweep/auroc"][8:] = np.nan
+    figure = picture.picture([gappy_sweep], ["roc"], "", None, None, x="network", curves="status")
+    first, _, last = figure.axes
+    assert [label.get_text() for label in first.get_xticklabels()] == patterns
+    assert (last.get_title("left"), last.texts[0].get_text()) == ("(c) a 2.5", "no run has a value")
+
+
 def test_a_wrong_name_gets_the_choices(gappy_sweep, root):
     def refusal(file, panels, measure="auroc", **roles):
         with pytest.raises(style.PlotError) as error:

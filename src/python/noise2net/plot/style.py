@@ -39,6 +39,7 @@ WORDS = {
     "mean_degree": r"mean degree $\langle k \rangle$",
     "coupling": "coupling $c$",
     "nodes": "nodes $N$",
+    "network_pattern": "network",
     "srel": "SREL",
     "srnl": "SRNL",
     "f1": "F1",

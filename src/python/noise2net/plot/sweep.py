@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
 from .style import COLOURS, MARKERS, PlotError, in_words, literal, panel_grid
-from .sweep_table import Table, distinct, is_numeric, measure_called, read_table, roles_of
+from .sweep_table import PATTERN, Table, distinct, is_numeric, measure_called, read_table, roles_of
 
 MOST_FACETS = 24
 RATES = ("srel", "srnl", "precision", "f1", "auroc")
@@ -24,7 +24,8 @@ def label_of(value: Any, name: str) -> str:
     """Returns the label for a value in the column `name`."""
     if not isinstance(value, str):
         return f"{value:.4g}"
-    return in_words(value) if name in ("network", "dynamics") else literal(value)
+    is_name = name in ("network", PATTERN, "dynamics") and not set(value) & set("*?[")
+    return in_words(value) if is_name else literal(value)
 
 
 def title_of(value: Any, name: str) -> str:
@@ -69,7 +70,7 @@ def curves(axes: Any, facet: Facet) -> None:
         axes.errorbar(
             x + shift,
             facet.means[i],
-            facet.errors[i],
+            facet.errors[i] if np.isfinite(facet.means[i]).any() else None,  # or Matplotlib warns
             label=label_of(group, facet.group_name),
             color=COLOURS[i % len(COLOURS)],
             marker=MARKERS[i % len(MARKERS)],
@@ -152,9 +153,9 @@ def draw_sweep(
         part = {name: column[rows] for name, column in table.items()}
         for panel, shown in zip(panels, measures):
             axes, facet = next(cells), Facet(part, shown, roles.x, roles.curves)
-            if facet.means.size > 0:
+            if np.isfinite(facet.means).any():
                 PANELS[panel](axes, facet)
-            else:  # failed runs lack the columns that only a finished run knows
-                axes.text(0.5, 0.5, "×", ha="center", va="center")
+            else:
+                axes.text(0.5, 0.5, "no run has a value", ha="center", va="center")
                 axes.set(xticks=[], yticks=[])
     return figure

@@ -12,8 +12,9 @@ Table = dict[str, Array]
 
 SCORES = ("srel", "srnl", "precision", "f1", "auroc", "average_precision", "weight_error")
 MOST_CURVES = 24
-# These options share their names with a result, and so have columns of other names.
-COLUMNS_OF_OPTIONS = {"threshold": "threshold_rule", "precision": "arithmetic"}
+PATTERN = "network_pattern"  # the network as it was listed, which all realizations have in common
+# Where these options vary, the columns with their own names hold something else.
+COLUMNS_OF_OPTIONS = {"threshold": "threshold_rule", "precision": "arithmetic", "network": PATTERN}
 
 
 class Roles(NamedTuple):
@@ -103,6 +104,7 @@ def roles_of(table: Table, axes: list[str], x: str | None, curves: str | None) -
     # Noise goes along x, each mean degree gets a curve, and axes of text are left for the facets.
     order = {"noise": 0, "measurement_noise": 1, "samples": 2}
     free.sort(key=lambda axis: (not is_numeric(table[axis]), order.get(axis, 3)))
-    x = x or (free.pop(0) if free else "dynamics" if curves == "network" else "network")
+    network = PATTERN if PATTERN in table else "network"
+    x = x or (free.pop(0) if free else "dynamics" if curves.startswith("network") else network)
     free.sort(key=lambda axis: axis != "mean_degree")
     return Roles(x, curves or (free.pop(0) if free else ""), free)
