@@ -108,10 +108,12 @@ SweepTable do_missing_runs(const parallel::Communicator& comm, const parallel::C
                            const Survey& survey, History history, const Observer& observer) {
   const SweepPlan& plan = survey.plan;
   check_memory(comm, survey.most_nodes, survey.least_bytes);
-  check_on_networks(comm, survey);
   std::vector<std::int64_t> labels = history.labels;
   bool is_resumed = history.has_checkpoint;
-  parallel::broadcast_each(comm, labels, is_resumed);
+  bool has_grown = history.has_grown;
+  parallel::broadcast_each(comm, labels, is_resumed, has_grown);
+  // A sweep that has begun must go on, even if the release that began it checked less.
+  if (!is_resumed || has_grown) check_runs(comm, survey);
   std::optional<SweepLedger> ledger;
   parallel::on_root(comm, [&] { ledger.emplace(alone, survey, std::move(history), observer); });
 

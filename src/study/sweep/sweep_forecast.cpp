@@ -174,6 +174,7 @@ SweepForecast forecast_sweep(const parallel::Communicator& comm, const SweepPlan
   outputs_of(options);
   const int ranks = options.planned_ranks.value_or(comm.size());
   const Survey survey = survey_sweep(comm, plan, ranks, observer);
+  if (survey.bad_point) throw Error(*survey.bad_point);
   SweepForecast forecast{.points = survey.plan.points(),
                          .runs = survey.plan.runs(),
                          .runs_to_do = survey.table.runs_in_shard(),
@@ -186,7 +187,7 @@ SweepForecast forecast_sweep(const parallel::Communicator& comm, const SweepPlan
     forecast.refusal = error.what();
     return forecast;
   }
-  check_on_networks(comm, survey);
+  check_runs(comm, survey);
   const parallel::Communicator alone = comm.split(comm.rank());
   std::string refusal;
   parallel::on_root(comm, [&] {

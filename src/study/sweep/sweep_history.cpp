@@ -68,7 +68,7 @@ void add_checkpoint(const parallel::Communicator& alone, const Survey& survey, H
   history.labels = labels_after(kinship, survey.plan.runs(), history.labels);
   history.table.rows.merge(rows_for(survey.plan, std::move(saved), kinship));
   history.has_checkpoint = true;
-  // The output of a stage stays until the sweep ends, so the checkpoint has the last word.
+  // A stage's result stays until the sweep ends, so only the checkpoint tells if it has just grown.
   history.has_grown = kinship.has_grown();
 }
 

@@ -41,16 +41,24 @@ Error at_point(const Error& error, const SweepPlan& plan, const Options& options
 void survey_run(const Options& options, Survey& survey) {
   const int group = options.sweep.ranks_per_run;
   const graph::Graph* const file = survey.inputs.network_for(options);
-  check_run(options);
   if (file == nullptr) graph::check_recipe(options.network, options.recipe);
-  const Job job = run_job(options, file != nullptr ? file->nodes() : options.recipe.nodes);
+  const int nodes = file != nullptr ? file->nodes() : options.recipe.nodes;
+  const Job job = run_job(options, nodes);
   check_method_on(options.method, job.nodes, group);
   check_teams(options, job, group);
-  plan_of(options).costs().check_samples(job.samples);
   survey.costs.push_back(cost_of(options, job.nodes));
-  survey.most_nodes = std::max(survey.most_nodes, job.nodes);
+  survey.most_nodes = std::max(survey.most_nodes, nodes);
   survey.least_bytes = std::max(survey.least_bytes, least_bytes_per_rank(options, job, group));
   survey.most_bytes = std::max(survey.most_bytes, bytes_per_rank(options, job, group));
+}
+
+/// Returns the error for options that no network could make right, if any.
+std::optional<Error> fault_in(const Options& options) try {
+  check_run(options);
+  plan_of(options).costs().check_samples(run_job(options, graph::kMaxNodes).samples);
+  return std::nullopt;
+} catch (const Error& error) {
+  return error;
 }
 
 double links_in(const Survey& survey, const Options& options) {
@@ -93,9 +101,14 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& given, 
   Usage usage(kSweepScope);
   for (std::int64_t point = 0; point < plan.points(); ++point) {
     const std::int64_t files = plan.runs_at(point) / base.sweep.realizations;
-    Options options;
+    Options options = survey.options_of(plan.first_run(point));
+    if (const std::optional<Error> fault = fault_in(options)) {
+      if (!survey.bad_point) survey.bad_point = at_point(*fault, plan, options);
+      survey.costs.resize(plan.first_run(point + 1), 1);
+      continue;
+    }
     for (std::int64_t file = 0; file < files; ++file) {
-      options = survey.options_of(plan.first_run(point) + file);
+      if (file > 0) options = survey.options_of(plan.first_run(point) + file);
       try {
         survey_run(options, survey);
       } catch (const Error& error) {
@@ -109,17 +122,18 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& given, 
     options.checkpoint = base.checkpoint;
     usage.add(options, Input::kSimulation);
   }
-  usage.warn(observer);
+  if (!survey.bad_point) usage.warn(observer);
   survey.least_bytes += survey.inputs.bytes();
   survey.most_bytes += survey.inputs.bytes();
   return survey;
 }
 
-void check_on_networks(const parallel::Communicator& comm, const Survey& survey) {
+void check_runs(const parallel::Communicator& comm, const Survey& survey) {
   // Work is counted in links and not timed, so that all shards of a sweep check the same runs.
   constexpr double kMostLinks = 1e6;
   constexpr double kLinksPerRun = 500;
   constexpr double kLinksPerTrial = 5e5;  // a typed model's schedule takes a trial simulation
+  if (survey.bad_point) throw Error(*survey.bad_point);
   const parallel::Communicator alone = comm.split(comm.rank());
   parallel::on_root(comm, [&] {
     double links = 0;
