@@ -4,6 +4,8 @@
 #     sbatch --array=0-7 jobs/array.sbatch NAME OPTION...
 #     noise2net merge NAME-*.h5 -o NAME.h5 --table NAME.csv
 #
+# Submit it again to finish the shards that are left, or with more values or realizations to grow
+# the sweep; a task that has nothing to do ends at once.
 # To do only shard 5 of those 8 again: SHARDS=8 sbatch --array=5 jobs/array.sbatch NAME OPTION...
 #SBATCH --job-name=noise2net-array
 #SBATCH --signal=B:USR1@300
