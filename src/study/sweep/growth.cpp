@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "noise2net/text/fields.hpp"
 #include "study/files/definition.hpp"

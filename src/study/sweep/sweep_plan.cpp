@@ -4,6 +4,7 @@
 #include <cmath>
 #include <filesystem>
 #include <set>
+#include <tuple>
 
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"

@@ -3,7 +3,10 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <tuple>
+#include <utility>
 
+#include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "study/ensemble/team_choice.hpp"
