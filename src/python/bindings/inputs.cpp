@@ -83,6 +83,10 @@ void Inputs::add_image(const std::string& name, const py::buffer& image) {
       name, [=] { return io::Hdf5File::in_memory(name, std::span(bytes.data, bytes.shape[0])); });
 }
 
+void Inputs::add_text(const std::string& name, const std::string& text) {
+  openers_.emplace_back(name, [text] { return text; });
+}
+
 void Inputs::mount(std::deque<io::MemoryFile>& files) const {
   for (const auto& [name, open] : openers_) files.emplace_back(name, open());
 }

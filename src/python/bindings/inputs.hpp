@@ -23,6 +23,7 @@ class Inputs {
   void add_table(const std::string& name, const std::vector<Column>& columns);
   /// The image is the bytes of an HDF5 file.
   void add_image(const std::string& name, const pybind11::buffer& image);
+  void add_text(const std::string& name, const std::string& text);
 
   /// Lets the calling thread open the inputs by their names, for as long as `files` lives.
   void mount(std::deque<io::MemoryFile>& files) const;

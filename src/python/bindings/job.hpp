@@ -11,10 +11,13 @@ namespace noise2net::python {
 /// The value of `output` that keeps the result in memory.
 inline constexpr const char* kMemory = "<memory>";
 
+/// Names in the option table, each with its text. An option that adds up may come several times.
+using Settings = std::vector<std::pair<std::string, std::string>>;
+
 /// A command's arguments, and the data in memory that they name.
 struct Request {
   std::string command;
-  std::map<std::string, std::string> options;  ///< by their names in the option table
+  Settings options;
   std::vector<std::string> configs;
   std::vector<std::string> files;
   std::shared_ptr<Inputs> inputs;

@@ -40,10 +40,9 @@ void raise_in_python(std::exception_ptr fault) try {
   PyErr_SetObject(type.ptr(), exception.ptr());
 }
 
-py::tuple execute(std::string command, std::map<std::string, std::string> options,
-                  std::vector<std::string> configs, std::vector<std::string> files,
-                  std::shared_ptr<Inputs> inputs, std::optional<int> comm,
-                  const py::function& listen) {
+py::tuple execute(std::string command, Settings options, std::vector<std::string> configs,
+                  std::vector<std::string> files, std::shared_ptr<Inputs> inputs,
+                  std::optional<int> comm, const py::function& listen) {
   Request request{std::move(command), std::move(options), std::move(configs), std::move(files),
                   std::move(inputs)};
   const auto finished = run_job(std::move(request), comm, [&](const Status& status) {
@@ -85,7 +84,8 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init())
       .def("add_arrays", &Inputs::add_arrays)
       .def("add_table", &Inputs::add_table)
-      .def("add_image", &Inputs::add_image);
+      .def("add_image", &Inputs::add_image)
+      .def("add_text", &Inputs::add_text);
   module.attr("FORMAT_VERSION") = study::kFormatVersion;
   module.def("execute", execute)
       .def("try_opening", try_opening)

@@ -22,10 +22,11 @@ class Inputs:
         self, name: str, columns: Sequence[tuple[str, Kind, NDArray[Any], list[str]]], /
     ) -> None: ...
     def add_image(self, name: str, image: bytes, /) -> None: ...
+    def add_text(self, name: str, text: bytes, /) -> None: ...
 
 def execute(
     command: str,
-    options: Mapping[str, bytes],
+    options: Sequence[tuple[str, bytes]],
     configs: Sequence[bytes],
     files: Sequence[bytes],
     inputs: Inputs,

@@ -40,13 +40,27 @@ class Keyword:
             return bool(self.default)
         return None if self.default == "" else self.default
 
-    def text_for(self, value: Any) -> str:
+    @property
+    def assigns(self) -> bool:
+        """Whether the option is repeated to give values to several names, as `set` is."""
+        return self.argument == "NAME=VALUE"
+
+    def texts_for(self, value: Any) -> list[str]:
+        """Returns a text for each time that the option would be typed on the command line."""
         if self.type == "bool" and not (np.isscalar(value) and value in (0, 1)):
             raise OptionError(f"`{self.name}` is either True or False, not {value!r}")
-        return as_text(value)
+        if not self.assigns or isinstance(value, str):
+            return [as_text(value)]
+        if not hasattr(value, "items"):
+            raise OptionError(f'`{self.name}` needs a dict, such as {{"a": 0.7}}, not {value!r}')
+        return [f"{name}={as_text(item)}" for name, item in value.items() if item is not None]
 
     def documentation(self) -> str:
         kind = f"{{{', '.join(map(repr, self.choices))}}}" if self.choices else self.type
+        if self.assigns:
+            values = "a value or a list of values" if self.varies else "a value"
+            return f"{self.name} : dict with {values} for each name\n    {self.help}\n"
+        kind += " or a path, or the text of equations" if self.name == "dynamics" else ""
         kind += " or 'auto'" if self.argument.endswith("|auto") else ""
         kind += ", or a list of such" if self.varies else ""
         kind += "" if self.python_default is None else f", default {self.python_default!r}"

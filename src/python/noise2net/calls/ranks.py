@@ -18,6 +18,8 @@ def fingerprint(value: Any) -> object:
     """Returns a cheap digest that shows if ranks pass different values, such as their own parts."""
     if isinstance(value, (list, tuple)):
         return [fingerprint(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): fingerprint(item) for key, item in value.items()}
     if isinstance(value, (np.ndarray, pd.DataFrame)) and value.ndim > 0:
         rows = np.asarray(value[:: len(value) // 16 + 1])
         content = repr(rows.tolist()).encode() if rows.dtype == object else rows.tobytes()

@@ -4,6 +4,7 @@ brackets, such as <data>, which the program opens as if it were a file."""
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ SINGLE = (*PATHS, Stored, nx.Graph, Mapping)  # never a list of parts, even if i
 class Request:
     """A command's arguments, which all ranks get. Data in memory stays on the first rank."""
 
-    options: dict[str, bytes] = field(default_factory=dict)
+    options: list[tuple[str, bytes]] = field(default_factory=list)
     configs: list[bytes] = field(default_factory=list)
     files: list[bytes] = field(default_factory=list)
     labels: dict[str, Hashable] = field(default_factory=dict)
@@ -77,13 +78,16 @@ class RequestBuilder:
             source = f"<trial {number}>" if len(recordings) > 1 else "<data>"
             request.files.append(os.fsencode(self._add_recording(recording, source, for_pandas)))
         for keyword in {"network", "truth"} & set(given):
-            given[keyword] = self._add_networks(keyword, known[keyword].varies)
+            add = partial(self._add_network, keyword)
+            given[keyword] = self._add_each(keyword, known[keyword].varies, add)
+        if "dynamics" in given:
+            given["dynamics"] = self._add_each("dynamics", known["dynamics"].varies, self._add_model)
         for keyword in {"columns", "segment_by"} & set(given):
             if isinstance(given[keyword], (list, pd.Index)):
                 given[keyword] = [name_of(label) for label in given[keyword]]
         for keyword in given.keys() - self._handled_here:
-            text = known[keyword].text_for(given[keyword])
-            request.options[known[keyword].option] = os.fsencode(text)
+            for text in known[keyword].texts_for(given[keyword]):
+                request.options.append((known[keyword].option, os.fsencode(text)))
         return request
 
     def _recordings_in(self, data: Any) -> list[Any]:
@@ -137,15 +141,23 @@ class RequestBuilder:
         self._inputs.add_table(source, columns_of(frame, source))
         return source
 
-    def _add_networks(self, keyword: str, varies: bool) -> Any:
+    def _add_each(self, keyword: str, varies: bool, add: Callable[[Any, str], Any]) -> Any:
+        """Calls `add` with each value of a keyword and a name for it, and returns their texts."""
         value = self._keywords[keyword]
         parts = parts_of(value) if varies else [value]
         if len(parts) == 1:
-            name = self._add_network(parts[0], keyword, f"<{keyword}>")
+            name = add(parts[0], f"<{keyword}>")
             return [name] if varies and not isinstance(value, str) else name
-        return [self._add_network(one, keyword, f"<{keyword} {i}>") for i, one in enumerate(parts)]
+        return [add(one, f"<{keyword} {i}>") for i, one in enumerate(parts)]
 
-    def _add_network(self, value: Any, keyword: str, source: str) -> str | Path:
+    def _add_model(self, value: Any, source: str) -> Any:
+        """Equations have a heading and a line below it, which no name or path has."""
+        if not isinstance(value, str) or "\n" not in value:
+            return value
+        self._inputs.add_text(source, value.encode(errors="replace"))
+        return source
+
+    def _add_network(self, keyword: str, value: Any, source: str) -> str | Path:
         if isinstance(value, PATHS):
             path = Path(os.fsdecode(value))
             is_file = not _core.is_generator(os.fsencode(value))
