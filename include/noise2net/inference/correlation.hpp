@@ -54,7 +54,7 @@ Correlation correlation_from_covariance(linalg::Matrix covariance);
 
 /// Selects the moments that a `CorrelationAccumulator` computes, and its floating-point precision.
 struct MomentRequest {
-  bool mean = false;  ///< keep the mean over the nodes; requires panels of one segment
+  bool mean = false;  ///< keep the mean over the nodes
   linalg::Precision precision = linalg::Precision::kDouble;
   std::vector<int> lags{};  ///< lags of the `Increments` to compute, in samples
   bool bands = false;
@@ -82,6 +82,10 @@ class CorrelationAccumulator {
     std::int64_t open_times = 0;  ///< samples so far in each open segment
     std::int64_t closed_segments = 0;
     std::int64_t closed_samples = 0;
+    // The sums of m, the mean over the nodes. All ranks of a team have the same last two.
+    std::vector<double> mean_products{};  ///< [owned node]: the sum of y m, if the mean is kept
+    std::vector<double> mean_totals{};    ///< [open segment]: the sum of m
+    double mean_squares = 0;
   };
 
   /// Starts empty sums for the nodes of `ownership`. `grid` must outlive the result. Collective.
@@ -115,9 +119,10 @@ class CorrelationAccumulator {
   /// Returns what `finish` would, and leaves the segments open for more panels. Collective.
   Correlation so_far();
 
-  /// These expose the state for checkpoints; it is complete unless the mean is kept. `products()`
-  /// is collective, as it brings the matrix up to date. Only its lower triangle is valid.
+  /// These expose the state for checkpoints. `products()` is collective, as it brings the matrix up
+  /// to date. Only its lower triangle is valid.
   Sums& sums() { return sums_; }
+  bool keeps_mean() const { return keep_mean_; }
   linalg::Matrix& products();
   /// Returns the accumulator of the lagged moments, or null if no lag was requested.
   IncrementAccumulator* increments() { return increments_.get(); }
@@ -129,7 +134,7 @@ class CorrelationAccumulator {
   parallel::Panel less_origins(const parallel::Panel& panel);
   parallel::Panel for_bands(const parallel::Panel& panel, std::span<const double> means);
   std::vector<double> network_means(const parallel::Panel& panel) const;
-  void add_totals(std::span<const double> totals, std::size_t width, double of_mean, double weight);
+  void add_totals(std::span<const double> totals, std::span<const double> of_mean, double weight);
   Correlation averages(linalg::Matrix products, Counts counts,
                        std::shared_ptr<SampleStore> kept) const;
 
@@ -144,9 +149,6 @@ class CorrelationAccumulator {
   std::unique_ptr<BandAccumulator> bands_;
   linalg::Precision precision_;
   bool keep_mean_;
-  std::vector<double> mean_products_;  ///< [owned node]
-  double mean_squares_ = 0;
-  double mean_total_ = 0;  ///< over the open segment
   bool is_led_in_ = false;
   std::vector<double> shifted_;
 };

@@ -60,8 +60,8 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
       team_(team.duplicate()),
       products_(grid, wanted.samples ? 0 : nodes_),
       precision_(wanted.precision),
-      keep_mean_(wanted.mean),
-      mean_products_(owned_.size()) {
+      keep_mean_(wanted.mean) {
+  sums_.mean_products.resize(owned_.size());
   sums_.square_steps.resize(owned_.size());
   if (!wanted.samples) {
     pending_.emplace(team, ownership, linalg::Product::kSymmetric);
@@ -85,6 +85,7 @@ void CorrelationAccumulator::open_segments(const parallel::Panel& panel) {
   }
   sums_.totals.assign(sums_.origins.size(), 0);
   sums_.latest.assign(sums_.origins.size(), 0);
+  sums_.mean_totals.assign(panel.segments, 0);
 }
 
 parallel::Panel CorrelationAccumulator::less_origins(const parallel::Panel& panel) {
@@ -118,9 +119,9 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
   if (increments_) increments_->add(less_origins(panel), gaps);
   const std::vector<double> means = network_means(panel);
   if (bands_) bands_->add(for_bands(panel, means), gaps);
-  for (const double mean : means) {
-    mean_total_ += mean;
-    mean_squares_ += mean * mean;
+  for (std::size_t at = 0; at < means.size(); ++at) {
+    sums_.mean_totals[at % panel.segments] += means[at];
+    sums_.mean_squares += means[at] * means[at];
   }
 
   const std::size_t segments = panel.segments;
@@ -143,7 +144,8 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
       for (std::size_t s = 0; s < segments; ++s) of_node[s] += std::exchange(totals[at + s], 0);
     }
     if (keep_mean_) {
-      mean_products_[node] += sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
+      sums_.mean_products[node] +=
+          sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
     }
     double steps = sum_over(width - segments,
                             [&](std::size_t at) { return square(row[at + segments] - row[at]); });
@@ -161,17 +163,19 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
   sums_.open_times += panel.times;
 }
 
-/// Adds the products of `width` totals for each node, as if they were samples of this weight.
-void CorrelationAccumulator::add_totals(std::span<const double> totals, std::size_t width,
-                                        double of_mean, double weight) {
+/// Adds the products of the nodes' totals and those of their mean, as if they were samples of this
+/// weight.
+void CorrelationAccumulator::add_totals(std::span<const double> totals,
+                                        std::span<const double> of_mean, double weight) {
+  const std::size_t width = of_mean.size();
   if (pending_) {
     std::ranges::copy(totals, pending_->stage(width).begin());
     pending_->add(weight);
   }
-  for (std::size_t node = 0; keep_mean_ && node < owned_.size(); ++node) {
-    mean_products_[node] += weight * totals[node] * of_mean;
+  for (std::size_t at = 0; keep_mean_ && at < totals.size(); ++at) {
+    sums_.mean_products[at / width] += weight * totals[at] * of_mean[at % width];
   }
-  mean_squares_ += weight * of_mean * of_mean;
+  for (const double total : of_mean) sums_.mean_squares += weight * total * total;
 }
 
 // sum (y - mean) (y - mean)^T = sum y y^T - total total^T / times, for each segment.
@@ -181,8 +185,7 @@ void CorrelationAccumulator::close_segments() {
   if (bands_) bands_->history().restart();
   if (sums_.open_times == 0) return;
   if (kept_) kept_->close_segments(sums_.totals, sums_.open_segments);
-  add_totals(sums_.totals, sums_.open_segments, std::exchange(mean_total_, 0),
-             -1 / static_cast<double>(sums_.open_times));
+  add_totals(sums_.totals, sums_.mean_totals, -1 / static_cast<double>(sums_.open_times));
   sums_.closed_segments += sums_.open_segments;
   sums_.closed_samples += sums_.open_segments * std::exchange(sums_.open_times, 0);
 }
@@ -204,7 +207,7 @@ void CorrelationAccumulator::close_shared_segment() {
   if (increments_) increments_->close_shared_segment(sums_.origins);
   std::vector<double> totals(owned_.size());
   for (std::size_t node = 0; times > 0 && node < owned_.size(); ++node) {
-    totals[node] = sums_.totals[node] + mean_total_;
+    totals[node] = sums_.totals[node] + sums_.mean_totals.front();
   }
   const SegmentPart part{products_, team_, owned_, times};
   std::vector<double> departures = part.departures(totals, sums_.origins);
@@ -217,7 +220,7 @@ void CorrelationAccumulator::close_shared_segment() {
   const double of_mean =
       parallel::reduced(team_, sum_of(departures), parallel::Reduction::kSum) / nodes_;
   for (double& departure : departures) departure -= of_mean;
-  add_totals(departures, 1, of_mean, 1 / static_cast<double>(times));
+  add_totals(departures, std::span(&of_mean, 1), 1 / static_cast<double>(times));
 }
 
 CorrelationAccumulator::Counts CorrelationAccumulator::counts() const {
@@ -242,11 +245,11 @@ Correlation CorrelationAccumulator::finish() && {
 
 Correlation CorrelationAccumulator::so_far() {
   const auto times = static_cast<double>(sums_.open_times);
-  if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, -1 / times);
+  if (times > 0) add_totals(sums_.totals, sums_.mean_totals, -1 / times);
   const auto copy = kept_ ? std::make_shared<SampleStore>(*kept_) : nullptr;
   if (copy && times > 0) copy->close_segments(sums_.totals, sums_.open_segments);
   Correlation correlation = averages(products().clone(), counts(), copy);
-  if (times > 0) add_totals(sums_.totals, sums_.open_segments, mean_total_, 1 / times);
+  if (times > 0) add_totals(sums_.totals, sums_.mean_totals, 1 / times);
   if (increments_) correlation.increments = increments_->so_far();
   if (bands_) correlation.bands = bands_->so_far();
   return correlation;
@@ -267,8 +270,8 @@ Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts cou
   };
   Correlation result{std::move(products), averaged(sums_.square_steps, static_cast<double>(steps)),
                      counts.samples, counts.segments};
-  if (keep_mean_) result.mean_covariances = averaged(mean_products_, samples);
-  result.mean_variance = sum_over_teams(all, team_, mean_squares_) / samples;
+  if (keep_mean_) result.mean_covariances = averaged(sums_.mean_products, samples);
+  result.mean_variance = sum_over_teams(all, team_, sums_.mean_squares) / samples;
   if (!kept) return result;
   kept->finish();
   result.variances = averaged(kept->variances(), 1);
