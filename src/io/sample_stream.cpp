@@ -199,9 +199,7 @@ void SampleStream::for_each_stretch(
     parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
     parallel::Window window, const std::function<void(const parallel::Stretch&)>& take) const {
   constexpr int kFewestPanelsInPart = 2;
-  // With few channels, longer panels save messages and calls.
-  const std::int64_t longest =
-      parallel::kSamplesInPanel * std::clamp<std::int64_t>(200 / std::ssize(channels), 1, 9);
+  const std::int64_t longest = parallel::longest_stretch(std::ssize(channels));
   PanelReader reader(teams.team(), channels);
   std::int64_t segment = 0;
   std::int64_t short_segments = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -11,6 +12,12 @@ namespace noise2net::parallel {
 /// The usual number of samples in a panel: enough for level-3 BLAS to run at full speed, and no
 /// power of two, which would make the rows of a panel compete for the same cache lines.
 inline constexpr int kSamplesInPanel = 376;
+
+/// Returns the most samples in a panel of one segment. With few nodes, longer panels save messages
+/// and calls.
+inline std::int64_t longest_stretch(std::int64_t nodes) {
+  return kSamplesInPanel * std::clamp<std::int64_t>(200 / nodes, 1, 9);
+}
 
 /// A piece of the time series: the unit in which samples pass from a source to the inference.
 ///
