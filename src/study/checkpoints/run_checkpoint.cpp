@@ -7,6 +7,7 @@
 #include "io/hdf5/array_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "study/files/definition.hpp"
+#include "study/files/own_file.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -25,12 +26,47 @@ std::string name_of_block(std::size_t block) {
   return fmt::format("samples/{}", block);
 }
 
+constexpr const char* kSumsOfMean = "sums_of_mean";
+
+/// Returns each replica's total of the mean over the nodes, and then the sum of all its squares.
+std::vector<double> joined_sums_of_mean(const Ensemble& ensemble,
+                                        const inference::CorrelationAccumulator::Sums& sums) {
+  std::vector<double> joined(ensemble.all_replicas() + 1);
+  if (ensemble.teams().team().is_root()) {
+    std::ranges::copy(sums.mean_totals, joined.begin() + ensemble.replicas().begin);
+    joined.back() = sums.mean_squares;
+  }
+  parallel::reduce(ensemble.teams().all(), joined, parallel::Reduction::kSum);
+  return joined;
+}
+
+void restore_sums_of_mean(const Ensemble& ensemble, const std::string& path,
+                          inference::CorrelationAccumulator& accumulator) {
+  std::vector<double> joined(ensemble.all_replicas() + 1);
+  if (accumulator.keeps_mean()) {
+    joined = parallel::from_root(ensemble.teams().all(), [&] {
+      std::vector<double> saved = io::Hdf5File::open_to_read(path).read<double>(kSumsOfMean);
+      if (saved.size() != joined.size()) throw inconsistent(path);
+      return saved;
+    });
+  }
+  inference::CorrelationAccumulator::Sums& sums = accumulator.sums();
+  const parallel::Range replicas = ensemble.replicas();
+  sums.mean_totals.assign(joined.begin() + replicas.begin, joined.begin() + replicas.end);
+  sums.mean_squares = ensemble.teams().index() == 0 ? joined.back() : 0;
+}
+
 /// Points to everything that a checkpoint holds, with its name in the file.
 struct Parts {
   struct Rows {
     std::string name;
     std::vector<double>* values;  ///< [owned node][any width]
     bool are_sums = false;        ///< summed over the replicas, which are otherwise the last axis
+    bool has_hidden_nodes = false;
+
+    const TeamRows& layout(const Ensemble& ensemble) const {
+      return has_hidden_nodes ? ensemble.simulated() : ensemble.observed();
+    }
   };
   struct Count {
     std::string name;
@@ -41,8 +77,9 @@ struct Parts {
   Parts(inference::CorrelationAccumulator& accumulator, std::vector<double>& state) {
     inference::CorrelationAccumulator::Sums& sums = accumulator.sums();
     if (accumulator.kept() == nullptr) matrices = {{"products", &accumulator.products()}};
-    rows = {{"state", &state}, {"origins", &sums.origins}, {"totals", &sums.totals}};
+    rows = {{"state", &state, false, true}, {"origins", &sums.origins}, {"totals", &sums.totals}};
     rows.insert(rows.end(), {{"latest", &sums.latest}, {"square_steps", &sums.square_steps, true}});
+    if (accumulator.keeps_mean()) rows.push_back({"mean_products", &sums.mean_products, true});
     counts = {{"open_segments", &sums.open_segments, true}, {"open_times", &sums.open_times}};
     if (inference::BandAccumulator* const bands = accumulator.bands()) {
       for (linalg::Matrix& products : bands->products()) {
@@ -122,12 +159,15 @@ void RunCheckpoint::save() {
   for (const auto& [name, matrix] : parts.matrices) {
     layout.push_back({name, io::Shape(2, matrix->size())});
   }
-  const parallel::Ownership& ownership = ensemble_->joined_ownership();
   std::map<std::string, std::vector<double>> joined;
-  for (const auto& [name, values, are_sums] : parts.rows) {
-    joined[name] = are_sums ? ensemble_->join_sums(*values) : ensemble_->join(*values);
-    layout.push_back({name, io::shape_of_node_rows(*comm_, ownership, joined[name])});
+  for (const Parts::Rows& rows : parts.rows) {
+    const TeamRows& where = rows.layout(*ensemble_);
+    const std::vector<double>& values = joined[rows.name] =
+        rows.are_sums ? where.join_sums(*rows.values) : where.join(*rows.values);
+    layout.push_back({rows.name, io::shape_of_node_rows(*comm_, where.joined_ownership(), values)});
   }
+  const std::vector<double> of_mean = joined_sums_of_mean(*ensemble_, accumulator_->sums());
+  const parallel::Ownership& ownership = ensemble_->observed().joined_ownership();
   const inference::SampleStore* const kept = accumulator_->kept();
   const std::size_t blocks = kept != nullptr ? kept->blocks() : 0;
   for (std::size_t block = 0; block < blocks; ++block) {
@@ -136,7 +176,10 @@ void RunCheckpoint::save() {
   file_.save([&](const std::string& path) {
     io::ArrayFile arrays(*comm_, path, layout, outputs_->hints);
     for (const auto& [name, matrix] : parts.matrices) arrays.write_matrix({name, matrix});
-    for (const auto& [name, values] : joined) io::write_node_rows(arrays, name, ownership, values);
+    for (const Parts::Rows& rows : parts.rows) {
+      io::write_node_rows(arrays, rows.name, rows.layout(*ensemble_).joined_ownership(),
+                          joined.at(rows.name));
+    }
     for (std::size_t block = 0; block < blocks; ++block) {
       io::write_node_rows(arrays, name_of_block(block), ownership, kept->saved(block));
     }
@@ -145,6 +188,7 @@ void RunCheckpoint::save() {
       io::Hdf5File file = io::Hdf5File::open_to_write(path);
       write_definition(file, file_.definition());
       file.write(choices_);
+      if (accumulator_->keeps_mean()) file.write(kSumsOfMean, of_mean);
       file.write({{"steps_taken", simulation_->integrator().steps_taken()},
                   {"stage_times", simulation_->schedule().times}});
       for (const auto& [name, value, is_of_replicas] : parts.counts) {
@@ -180,13 +224,15 @@ void RunCheckpoint::restore() {
   parallel::broadcast(*comm_, stage_times);
   for (const auto& [name, value, is_of_replicas] : parts.counts) {
     parallel::broadcast(*comm_, *value);
-    if (is_of_replicas && *value > 0) *value = ensemble_->replicas();
+    if (is_of_replicas && *value > 0) *value = ensemble_->replicas().size();
   }
-  for (const auto& [name, values, are_sums] : parts.rows) {
+  for (const Parts::Rows& rows : parts.rows) {
+    const TeamRows& where = rows.layout(*ensemble_);
     const std::vector<double> joined =
-        io::read_node_rows(*comm_, file_.path(), name, ensemble_->joined_ownership());
-    *values = are_sums ? ensemble_->split_sums(joined) : ensemble_->split(joined);
+        io::read_node_rows(*comm_, file_.path(), rows.name, where.joined_ownership());
+    *rows.values = rows.are_sums ? where.split_sums(joined) : where.split(joined);
   }
+  restore_sums_of_mean(*ensemble_, file_.path(), *accumulator_);
   simulation_->sample_until(std::min(stage_times, whole.times));
   simulation_->integrator().restore(state, steps_taken);
   for (const auto& [name, matrix] : parts.matrices) io::read_matrix(file_.path(), name, *matrix);

@@ -1,5 +1,6 @@
 #include "noise2net/study/run.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "noise2net/io/series_writer.hpp"
@@ -14,17 +15,52 @@
 #include "study/files/result_file.hpp"
 #include "study/options/usage.hpp"
 #include "study/pipeline/analysis.hpp"
+#include "study/pipeline/departures.hpp"
 
 namespace noise2net::study {
 namespace {
 
-void write_true_noise(io::Hdf5File& file, const Experiment& experiment) {
-  if (!experiment.options.dynamics.noise_max) return;
-  std::vector<double> noise(experiment.graph.nodes());
-  for (int node = 0; node < std::ssize(noise); ++node) {
-    noise[node] = dynamics::noise_of(node, experiment.options.dynamics);
+/// The part of an experiment's network that its files hold, and that its links are scored against.
+struct ObservedNetwork {
+  ObservedNetwork(const Experiment& of, const Observer& observer)
+      : experiment(of), split(of.options, of.graph.nodes()), graph(split.observed_part(of.graph)) {
+    const double share = experiment.options.hidden;
+    if (share > 0 && split.hidden.empty()) {
+      observer.send_warning({NoteKind::kUnusedOption, "`hidden {}` hides none of only {} nodes",
+                             share, graph.nodes()});
+    }
+    if (share > 0 && graph.links.empty()) {
+      observer.send_warning({NoteKind::kNetwork,
+                             "`hidden {}` leaves no link among the {} observed nodes, so any link "
+                             "that is found is false",
+                             share, graph.nodes()});
+    }
   }
-  file.write("true_node_noise", noise);
+
+  /// Writes what only a simulation knows of its nodes.
+  void write_nodes(io::Hdf5File& file) const {
+    if (!split.hidden.empty()) {
+      file.write("hidden_nodes", picked(experiment.graph.names, split.hidden));
+    }
+    const dynamics::Settings& settings = experiment.options.dynamics;
+    if (!settings.noise_max) return;
+    std::vector<double> noise(split.observed.size());
+    std::ranges::transform(split.observed, noise.begin(),
+                           [&](int node) { return dynamics::noise_of(node, settings); });
+    file.write("true_node_noise", noise);
+  }
+
+  const Experiment& experiment;
+  NodeSplit split;
+  graph::Graph graph;
+};
+
+/// The paper's rule is the paper's formula, even where c and sigma^2 do not set the units.
+std::optional<inference::Scale> scale_for_links(const Options& options) {
+  const dynamics::Settings& settings = options.dynamics;
+  const std::optional<inference::Scale> scale = scale_of(settings);
+  if (scale || options.method.threshold != "analytic") return scale;
+  return inference::Scale{settings.coupling, settings.mean_noise()};
 }
 
 std::array<std::string, 2> input_files(const Options& options) {
@@ -46,6 +82,7 @@ void check_run(const Options& options) {
   if (settings.noise == 0) {
     throw bad_option("`noise` must be positive: the links are found from the noise");
   }
+  if (graph::is_generator(options.network)) count_hidden(options, options.recipe.nodes);
   const bool stops = options.stops_by_itself();
   if (stops && options.recipe.directed && !plan_of(options).estimator->directed) {
     throw bad_option(
@@ -76,8 +113,9 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   const Outputs outputs = outputs_of(options);
   std::optional<ResultFiles> files;
   const auto check_size = [&](int nodes) {
-    check_job(comm, options, run_job(options, nodes), observer);
-    files.emplace(comm, outputs, plan, nodes);
+    const Job job = run_job(options, nodes);
+    check_job(comm, options, job, observer);
+    files.emplace(comm, outputs, plan, job.nodes);
   };
   Experiment experiment = prepare_experiment(comm, options, observer, check_size, sweep.network);
   if (!options.dynamics.samples && !options.stops_by_itself() &&
@@ -85,6 +123,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
     // Hubs have raised the number of samples.
     check_job(comm, options, run_job(experiment.options, experiment.graph.nodes()));
   }
+  const ObservedNetwork truth(experiment, observer);
   std::optional<RunCheckpoint> checkpoint;
   std::optional<ScreenCheckpoint> screens;
   if (!outputs.checkpoint.path.empty()) {
@@ -105,20 +144,20 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   experiment.schedule.times = outcome.times;
   experiment.options.dynamics.samples = outcome.times * options.dynamics.replicas;
   Analysis analysis = analyse(outcome.correlation, outcome.answer, plan.method.threshold,
-                              circumstances_of(experiment).scale, {}, &experiment.graph, observer);
+                              scale_for_links(options), {}, &truth.graph, observer);
   clock.charge("threshold");
 
   files->write_matrices(outcome.correlation, outcome.answer.estimate);
   watch.end();  // a job that is abandoned must not have left a result
   clock.charge("output");
-  files->finish(analysis, experiment.graph.names, &experiment.graph, {}, [&](io::Hdf5File& file) {
+  files->finish(analysis, truth.graph.names, &truth.graph, {}, [&](io::Hdf5File& file) {
     file.write(provenance("run", comm, clock.times()));
     file.write(attributes_of(experiment.options, kComputationTopics));
     file.write(outcome.counters);
     if (const auto reached = outcome.target_reached) {
       file.write({{"target_reached", std::int64_t{*reached}}});
     }
-    write_true_noise(file, experiment);
+    truth.write_nodes(file);
   });
   if (screens) screens->remove();
   clock.charge("output");
@@ -138,25 +177,28 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& giv
   check_paths(comm, outputs, input_files(options), observer);
   Usage(kSimulateScope).add(options, Input::kSimulation).warn(observer);
   Experiment experiment = prepare_experiment(comm, options, observer, [&](int nodes) {
-    check_job(comm, options, {.nodes = nodes, .simulates = true});
+    Job job = run_job(options, nodes);
+    job.infers = false;
+    check_job(comm, options, job);
   });
   const dynamics::Settings& settings = experiment.options.dynamics;
-  const graph::Graph& graph = experiment.graph;
+  const ObservedNetwork truth(experiment, observer);
+  const graph::Graph& graph = truth.graph;
   const double samples = static_cast<double>(experiment.schedule.times) * settings.replicas;
   io::PendingFile output(comm, outputs.result, outputs.replace,
                          samples * graph.nodes() * sizeof(double));
 
   Ensemble ensemble(comm, experiment, /*infers=*/false, observer);
   dynamics::Simulation simulation = ensemble.start(experiment.schedule);
-  io::SeriesWriter writer(comm, output.temporary(), ensemble.joined_ownership(), settings.replicas,
-                          experiment.schedule.times, outputs.hints);
+  io::SeriesWriter writer(comm, output.temporary(), ensemble.observed().joined_ownership(),
+                          settings.replicas, experiment.schedule.times, outputs.hints);
   clock.charge("network");
   while (!simulation.finished()) {
     parallel::Panel panel;
-    ensemble.teams().attempt([&] { panel = simulation.next_panel(); });
+    ensemble.teams().attempt([&] { panel = ensemble.next_panel(simulation); });
     ensemble.teams().meet();
     clock.charge("integration");
-    std::vector<double> joined = ensemble.join(panel.values);
+    std::vector<double> joined = ensemble.observed().join(panel.values);
     writer.append({joined, panel.times, settings.replicas});
     clock.charge("output");
     observer.progress("simulating", simulation.fraction_done());
@@ -170,7 +212,7 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& giv
         {{"phases", std::int64_t{experiment.model.is_phase}}, {"teams", ensemble.teams().count()}});
     file.write("node_names", graph.names);
     write_truth(file, graph);
-    write_true_noise(file, experiment);
+    truth.write_nodes(file);
     file.close();
   });
   output.commit();

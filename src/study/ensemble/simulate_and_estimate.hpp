@@ -16,9 +16,6 @@ struct Outcome {
   io::Attributes counters;
 };
 
-/// Returns what the estimator may know of a simulation, which leaves out the network.
-inference::RecordingInfo circumstances_of(const Experiment& experiment);
-
 /// Takes an experiment to its answer, in as many stages as that needs. `checkpoint` and `screens`
 /// may be null. The `watch` is left running. Collective.
 Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experiment,

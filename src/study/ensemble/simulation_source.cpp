@@ -48,7 +48,9 @@ void SimulationSource::run(dynamics::Simulation& simulation, std::string_view ta
   const int panels = panels_between_meetings(teams, ownership().nodes());
   while (!simulation.finished()) {
     teams.attempt([&] {
-      for (int i = 0; i < panels && !simulation.finished(); ++i) take(simulation.next_panel());
+      for (int i = 0; i < panels && !simulation.finished(); ++i) {
+        take(ensemble_.next_panel(simulation));
+      }
     });
     teams.meet();
     observer_->progress(task, simulation.fraction_done());

@@ -18,7 +18,7 @@ class SimulationSource : public inference::SampleSource {
     return {schedule_.times * ensemble_.all_replicas(), ensemble_.all_replicas()};
   }
   const parallel::Teams& teams() const override { return ensemble_.teams(); }
-  const parallel::Ownership& ownership() const override { return ensemble_.ownership(); }
+  const parallel::Ownership& ownership() const override { return ensemble_.observed().ownership(); }
   std::unique_ptr<SampleSource> on_teams(int count) const override;
   void for_each(const Pass& pass, const Take& take) override;
 

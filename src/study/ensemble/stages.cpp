@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "noise2net/parallel/collectives.hpp"
+#include "study/pipeline/departures.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -16,19 +17,25 @@ std::int64_t rounded(double times, std::int64_t most_times) {
   return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times)));
 }
 
+/// Without links, with a warning, or with the wrong model, the expected errors mean nothing.
+bool can_judge_errors(const inference::Answer& answer) {
+  const inference::ModelCheck& check = answer.estimate.check;
+  return answer.model.sees_links() && answer.estimate.warnings.empty() &&
+         (check.tests.empty() || check.verdict == inference::ModelCheck::Verdict::kPassed);
+}
+
 }  // namespace
 
 std::int64_t Stages::first(const Plan& plan, const Experiment& experiment) const {
   constexpr double kFewestTimes = 32;  // each replica's mean is estimated too
-  const double samples = plan.costs().first_stage(experiment.graph.nodes());
+  const int nodes = experiment.graph.nodes();
+  const double samples = plan.costs().first_stage(nodes - count_hidden(experiment.options, nodes));
   return rounded(std::max(samples / experiment.options.dynamics.replicas, kFewestTimes),
                  most_times);
 }
 
 bool Stages::is_clear(const inference::Answer& answer) const {
-  // Without links, or with a warning, the expected errors mean nothing.
-  const bool may_be_clear = answer.model.sees_links() && answer.estimate.warnings.empty() &&
-                            answer.model.outlook().errors < 2 * target;
+  const bool may_be_clear = can_judge_errors(answer) && answer.model.outlook().errors < 2 * target;
   const parallel::Communicator& comm = answer.estimate.comm();
   if (parallel::any(comm, !may_be_clear)) return false;
   const inference::LinkSelection cut = inference::links_of(answer);
@@ -41,7 +48,7 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
   constexpr double kMostGrowth = 4;
   if (answer != nullptr && is_clear(*answer)) return std::nullopt;
   double growth = kMostGrowth;
-  if (answer != nullptr && answer->model.sees_links() && answer->estimate.warnings.empty()) {
+  if (answer != nullptr && can_judge_errors(*answer)) {
     growth = parallel::from_root(answer->estimate.comm(), [&] {
       // The peaks' overlap falls fast, but the chance of a weak link that hides among the unlinked
       // pairs only as 1 / samples. Beside a large overlap, that chance cannot be judged.

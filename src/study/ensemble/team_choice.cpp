@@ -84,7 +84,7 @@ double integration_time(const Experiment& experiment, const Job& job, std::span<
        job.samples / settings.replicas *
            static_cast<double>(experiment.schedule.steps_per_sample)) *
       (dynamics::scheme_for(settings, experiment.graph.directed).is_heun ? 2 : 1);
-  return exchanges * ((kPerNode + kPerValue * values) * job.nodes / layout.size +
+  return exchanges * ((kPerNode + kPerValue * values) * experiment.graph.nodes() / layout.size +
                       layout.within_team.time(peers, ghosts * values));
 }
 

@@ -1,0 +1,62 @@
+#include "study/pipeline/departures.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "noise2net/graph/random.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "study/pipeline/embedding.hpp"
+
+namespace noise2net::study {
+namespace {
+
+/// Typed equations may use c and sigma^2 in any way, and a memory in the noise or the links
+/// changes each weight by a factor that depends on the nodes' degrees.
+bool loses_scale(const dynamics::Settings& settings) {
+  return !settings.equations.empty() || settings.noise_time > 0 || settings.delay > 0;
+}
+
+}  // namespace
+
+bool departs_from_model(const Options& options, const graph::Graph& network) {
+  return loses_scale(options.dynamics) || options.dynamics.common_noise > 0 || options.hidden > 0 ||
+         std::ranges::any_of(network.links, [](const auto& link) { return link.weight < 0; });
+}
+
+std::optional<inference::Scale> scale_of(const dynamics::Settings& settings) {
+  // Noise that all nodes share moves only their mean.
+  const double own_noise = settings.mean_noise() * (1 - settings.common_noise);
+  if (loses_scale(settings) || !(own_noise > 0 && settings.coupling > 0)) return std::nullopt;
+  return inference::Scale{settings.coupling, own_noise};
+}
+
+int count_hidden(const Options& options, int nodes) {
+  const auto hidden = static_cast<int>(std::lround(options.hidden * nodes));
+  if (options.hidden == 0 || nodes - hidden >= 2) return hidden;
+  throw bad_option("`hidden {}` leaves {} of {} nodes to observe, and a link needs two; lower it",
+                   options.hidden, nodes - hidden, nodes);
+}
+
+NodeSplit::NodeSplit(const Options& options, int nodes) : places(nodes) {
+  std::vector<std::pair<std::uint64_t, int>> lots(nodes);
+  graph::RandomStream random(options.dynamics.seed, graph::Purpose::kHiddenNodes);
+  for (int node = 0; node < nodes; ++node) lots[node] = {random.bits(), node};
+  const auto end_of_hidden = lots.begin() + count_hidden(options, nodes);
+  std::ranges::nth_element(lots, end_of_hidden);
+  for (auto lot = lots.begin(); lot != end_of_hidden; ++lot) places[lot->second] = -1;
+  for (int node = 0; node < nodes; ++node) {
+    if (places[node] == 0) places[node] = static_cast<int>(observed.size());
+    (places[node] < 0 ? hidden : observed).push_back(node);
+  }
+}
+
+graph::Graph NodeSplit::observed_part(const graph::Graph& network) const {
+  graph::Graph part{picked(network.names, observed), {}, network.directed};
+  for (const auto& [source, target, weight] : network.links) {
+    if (places[source] < 0 || places[target] < 0) continue;
+    part.links.push_back({places[source], places[target], weight});
+  }
+  return part;
+}
+
+}  // namespace noise2net::study
