@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "noise2net/text/fields.hpp"
+#include "study/pipeline/departures.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::cli {
@@ -42,9 +43,14 @@ std::string describe(const study::Experiment& experiment) {
   const std::string noise = settings.noise_max
                                 ? fmt::format("{} to {}", settings.noise, *settings.noise_max)
                                 : fmt::format("{}", settings.noise);
+  const int hidden = study::count_hidden(experiment.options, graph.nodes());
   return line("Network", "{}: {} nodes, {}{}{}", experiment.options.network, graph.nodes(),
               counted(std::ssize(graph.links), "link"), graph.directed ? ", directed" : "",
               experiment.options.recipe.weighted ? ", weighted" : "") +
+         (hidden > 0
+              ? line("Hidden", "{} of the nodes; the scores use the links among the other {}",
+                     hidden, graph.nodes() - hidden)
+              : "") +
          line("Dynamics", "{}, coupling {}, noise {}{}, seed {}", settings.model, settings.coupling,
               noise, describe_departures(experiment.options), settings.seed) +
          line("Samples", "{} from {}; interval {:.4g}, dt {:.4g}, burn-in {:.4g}",
@@ -209,8 +215,13 @@ double never_rounded_up(double rate, int decimals) {
 }
 
 std::string summarise(const study::RunReport& report, int ranks) {
-  return describe(report.experiment) + describe_stop(report) + describe(report.analysis) +
-         describe(report.times, ranks, report.teams) + describe_files(report.experiment.options);
+  std::string text = describe(report.experiment) + describe_stop(report);
+  if (study::departs_from_model(report.experiment.options, report.experiment.graph)) {
+    text += line("Model", "{}", explain(report.analysis.workings.common_mode));
+    text += describe(report.analysis.check, /*has_samples=*/true);
+  }
+  return text + describe(report.analysis) + describe(report.times, ranks, report.teams) +
+         describe_files(report.experiment.options);
 }
 
 std::string summarise(const study::InferReport& report, const study::Options& options, int ranks) {
@@ -258,9 +269,9 @@ std::string summarise(const study::Forecast& forecast, const study::Options& opt
   }
   text += line("File", "{}", text::in_bytes(forecast.file_bytes));
   if (!options.checkpoint.path.empty()) {
-    text +=
-        line("Saves", "{} every {:g} s, or less often if a save is slow",
-             text::in_bytes(study::checkpoint_bytes(options, job.nodes)), options.checkpoint.every);
+    text += line("Saves", "{} every {:g} s, or less often if a save is slow",
+                 text::in_bytes(study::checkpoint_bytes(options, job.nodes + job.hidden_nodes)),
+                 options.checkpoint.every);
   }
   const double bytes = study::bytes_per_rank(options, job, forecast.suggested_ranks);
   text += line(

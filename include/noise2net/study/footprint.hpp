@@ -14,10 +14,11 @@ inline constexpr double kUsualBytesPerRank = 2e9;
 
 /// The size of a computation, and the stages that it includes.
 struct Job {
-  int nodes = 0;
+  int nodes = 0;           ///< those that are observed
   double samples = 0;      ///< total over all replicas or segments
   bool simulates = false;  ///< false if the samples are read from recordings
   bool infers = false;
+  int hidden_nodes = 0;  ///< those that are only simulated
 };
 
 /// Describes the job that `run` would do on a network of `nodes` nodes.

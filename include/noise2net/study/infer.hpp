@@ -16,7 +16,8 @@ struct InputReport {
   std::int64_t segments = 0;
   Notes notes;
   Notes warnings;
-  int teams = 1;  ///< that shared out the time
+  int teams = 1;                            ///< that shared out the time
+  std::vector<std::string> hidden_nodes{};  ///< those that a simulation left out of the input
 };
 
 struct InferReport {

@@ -13,6 +13,7 @@
 #include "study/files/result_file.hpp"
 #include "study/options/usage.hpp"
 #include "study/pipeline/analysis.hpp"
+#include "study/pipeline/departures.hpp"
 #include "study/pipeline/truth.hpp"
 
 namespace noise2net::study {
@@ -54,7 +55,7 @@ inference::RecordingInfo circumstances_of(const Options& given, Inverse inverse,
   if (given.infer.phases) known.phases = true;
   if (own.is_series && !given.infer.standardise) {
     known.scale = own.scale;
-    if (known.inverse == Inverse::kFromData) known.inverse = Inverse::kPseudo;
+    if (known.inverse == Inverse::kFromData && !own.departs) known.inverse = Inverse::kPseudo;
   }
   if (given.infer.knows_scale) known.scale = {given.dynamics.coupling, given.dynamics.noise};
   if (known.scale && known.scale->noise == 0) {
@@ -155,6 +156,7 @@ InferReport conclude(const Observation& observation, const inference::Answer& an
                 {"segments", input.segments},
                 {"teams", input.teams},
                 {"threshold_rule", rule}});
+    if (!input.hidden_nodes.empty()) file.write(kHiddenNodes, input.hidden_nodes);
     for (const auto& attribute : attributes) {
       if (!file.attribute(attribute.first)) file.write({attribute});
     }
@@ -173,7 +175,8 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   }
   Usage(kInferScope).add(options, Input::kResult).warn(observer);
   SavedResult saved = read_result(grid, path);
-  const InputReport& input = saved.observation.report;
+  InputReport& input = saved.observation.report;
+  input.hidden_nodes = own.hidden_nodes;
   const auto nodes = static_cast<int>(input.names.size());
   ResultFiles files(grid.comm(), outputs, Plan({.estimator = saved.estimate.workings.estimator}),
                     nodes);
@@ -229,6 +232,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   Observation observation =
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
   ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
+  observation.report.hidden_nodes = own.hidden_nodes;
   if (own.blurs_lags && estimator.uses_lags) {
     observation.report.warnings.add(
         {NoteKind::kSampling,

@@ -40,7 +40,7 @@ struct ObservedNetwork {
   /// Writes what only a simulation knows of its nodes.
   void write_nodes(io::Hdf5File& file) const {
     if (!split.hidden.empty()) {
-      file.write("hidden_nodes", picked(experiment.graph.names, split.hidden));
+      file.write(kHiddenNodes, picked(experiment.graph.names, split.hidden));
     }
     const dynamics::Settings& settings = experiment.options.dynamics;
     if (!settings.noise_max) return;

@@ -9,6 +9,7 @@
 #include "noise2net/text/fields.hpp"
 #include "study/files/candidates_file.hpp"
 #include "study/files/definition.hpp"
+#include "study/pipeline/departures.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
@@ -99,6 +100,22 @@ graph::Graph read_truth(const io::Hdf5File& file, const std::string& path) {
                            file.integer("true_edges_directed") != 0);
 }
 
+/// Reads the options that set the scale, or that depart from the model. Missing ones are zero.
+Options departures_in(const io::Hdf5File& file) {
+  const auto number = [&](const char* name) { return number_in(file, name).value_or(0); };
+  Options options;
+  options.hidden = number("hidden");
+  dynamics::Settings& settings = options.dynamics;
+  settings.coupling = number("coupling");
+  settings.noise = number("noise");
+  if (settings.noise > 0) settings.noise_max = number_in(file, "noise_max");
+  settings.noise_time = number("noise_time");
+  settings.common_noise = number("common_noise");
+  settings.delay = number("delay");
+  settings.equations = text_in(file, kEquations);
+  return options;
+}
+
 OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path) {
   OwnFile own;
   graph::Graph truth;
@@ -114,17 +131,17 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     check_kind(file, path, own.is_result ? kind : "series");
     own.phases = number_in(file, "phases") == 1;
     own.measurement_noise = number_in(file, "measurement_noise") > 0;
-    const auto noise = number_in(file, "noise");
-    const auto coupling = number_in(file, "coupling");
-    if (noise && coupling && *noise > 0 && *coupling > 0) {
-      own.scale = {*coupling, (*noise + number_in(file, "noise_max").value_or(*noise)) / 2};
-    }
+    const Options options = departures_in(file);
+    own.scale = scale_of(options.dynamics);
     if (number_in(file, "interval") > 0) own.interval = number_in(file, "interval");
     own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
     if (file.has("true_edges")) truth = read_truth(file, path);
+    own.departs = departs_from_model(options, truth);
+    if (file.has(kHiddenNodes)) own.hidden_nodes = file.read<std::string>(kHiddenNodes);
   });
   parallel::broadcast_each(comm, own.is_series, own.is_result, own.phases, own.measurement_noise,
-                           own.blurs_lags, own.scale, own.interval, truth);
+                           own.departs, own.blurs_lags, own.scale, own.interval, own.hidden_nodes,
+                           truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
 }
@@ -157,6 +174,7 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
     }
     if (all.scale != next.scale) all.scale.reset();
     all.measurement_noise = all.measurement_noise || next.measurement_noise;
+    all.departs = all.departs || next.departs;
     all.blurs_lags = all.blurs_lags || next.blurs_lags;
   }
   return all;

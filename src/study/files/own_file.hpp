@@ -13,10 +13,12 @@ struct OwnFile {
   bool is_result = false;
   bool phases = false;
   bool measurement_noise = false;
+  bool departs = false;     ///< its simulation departs from the paper's model
   bool blurs_lags = false;  ///< its integration scheme gets only the covariance right
   std::optional<inference::Scale> scale;
   std::optional<double> interval;
   std::optional<graph::Graph> truth;
+  std::vector<std::string> hidden_nodes;
 };
 
 /// Returns what all the files agree on. Files that cannot be from one experiment give an `Error`.

@@ -18,6 +18,9 @@ bool departs_from_model(const Options& options, const graph::Graph& network = {}
 /// covariance of such dynamics need not be in those units.
 std::optional<inference::Scale> scale_of(const dynamics::Settings& settings);
 
+/// Names the dataset that lists the hidden nodes, in a result and in a series.
+inline constexpr const char* kHiddenNodes = "hidden_nodes";
+
 /// Returns how many of the `nodes` are hidden. Leaving fewer than two gives an `Error`.
 int count_hidden(const Options& options, int nodes);
 

@@ -11,12 +11,14 @@
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/ensemble/team_choice.hpp"
+#include "study/pipeline/departures.hpp"
 
 namespace noise2net::study {
 namespace {
 
 constexpr double kProgramBytes = 50e6;     // with the buffers of MPI, BLAS and HDF5
 constexpr double kFileBytesPerNode = 450;  // names, and lists with a dozen links at each node
+constexpr double kSurveyBytesPerNode = 8192;
 
 /// Counts the teams to plan for. `teams auto` counts as one, as it takes more only if they fit.
 int teams_on(const Options& options, int ranks) {
@@ -40,17 +42,23 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
 
 /// Reading takes four copies of a rank's share of a long panel, or of a band of a file's chunks.
 double reading_bytes(int nodes, int ranks) {
-  constexpr double kSurveyBytesPerNode = 8192;
   constexpr double kLongestPanel = 1024;
   return kSurveyBytesPerNode * nodes / ranks +
          4 * sizeof(double) *
              std::max<double>(kLongestPanel * nodes / ranks, io::recordings::kValuesInBand);
 }
 
+/// The check of a simulation takes a survey, and a panel for each of a few replicas.
+double check_sample_bytes(const Job& job, int ranks) {
+  constexpr double kPanels = dynamics::kLaneMultiple + 2;
+  return (kSurveyBytesPerNode + kPanels * sizeof(double) * parallel::kSamplesInPanel) *
+         (job.nodes + job.hidden_nodes) / ranks;
+}
+
 /// Returns the memory for the program itself, and for making or reading the samples.
 double source_bytes(const Options& options, const Job& job, int ranks) {
   return kProgramBytes + (job.simulates
-                              ? simulation_bytes(options, job.nodes, ranks)
+                              ? simulation_bytes(options, job.nodes + job.hidden_nodes, ranks)
                               : reading_bytes(job.nodes, ranks / teams_on(options, ranks)));
 }
 
@@ -126,7 +134,8 @@ Job run_job(const Options& options, int nodes) {
   if (options.stops_by_itself()) {
     samples = std::min(samples, options.stopping.max_samples.value_or(samples));
   }
-  return {nodes, static_cast<double>(samples), true, true};
+  const int hidden = count_hidden(options, nodes);
+  return {nodes - hidden, static_cast<double>(samples), true, true, hidden};
 }
 
 double least_bytes_per_rank(const Options& options, const Job& job, int ranks) {
@@ -138,9 +147,10 @@ double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   if (!job.infers) return source_bytes(options, job, ranks);
   const bool phases =
       job.simulates ? dynamics::model_for(options.dynamics).is_phase : options.infer.phases;
-  return source_bytes(options, job, ranks) +
+  const bool departs = job.simulates && departs_from_model(options);
+  return source_bytes(options, job, ranks) + (departs ? check_sample_bytes(job, ranks) : 0) +
          inference::most_bytes_to_solve(plan_of(options), workload_of(options, job, ranks),
-                                        /*is_checked=*/!job.simulates, phases);
+                                        /*is_checked=*/!job.simulates || departs, phases);
 }
 
 double result_bytes(const Plan& plan, bool with_matrices, int nodes) {
