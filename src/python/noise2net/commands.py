@@ -39,7 +39,8 @@ def run(**keywords: Any) -> Any:
 
     `network` may also be a NetworkX graph, a dense or sparse adjacency matrix, or a DataFrame with
     the columns source and target. Its directions and weights count only with `directed=True` and
-    `weighted=True`.
+    `weighted=True`. `dynamics` may be a name, a file of equations or their text, and
+    `set={"a": 0.7}` replaces their parameters.
 
     Returns
     -------
@@ -52,7 +53,7 @@ def run(**keywords: Any) -> Any:
 def simulate(**keywords: Any) -> Any:
     """Simulates a noisy network, and keeps its time series.
 
-    `network` takes what it does in `run`. On several ranks, the series needs an `output`.
+    `network`, `dynamics` and `set` are as in `run`. On several ranks, the series needs an `output`.
 
     Returns
     -------
@@ -65,18 +66,23 @@ def simulate(**keywords: Any) -> Any:
 def sweep(**keywords: Any) -> Any:
     """Does a run for every combination of the values that the keywords list.
 
-    For example: `sweep(nodes=40, noise=[1, 2], mean_degree=[4, 6])`.
+    For example: `sweep(nodes=40, noise=[1, 2], mean_degree=[4, 6])`. The parameters of typed
+    equations take lists too: `set={"a": [0.7, 0.9]}` gives the column `set_a`.
 
     Returns
     -------
     DataFrame with a row for each run. The columns `status` and `reason` tell of failed runs.
+    With `dry_run`, the forecast as text.
     """
     return execute("sweep", None, keywords, pd.DataFrame)
 
 
 @takes_options
 def merge(paths: Any, **keywords: Any) -> Any:
-    """Joins the files of a sweep's shards, and returns a DataFrame with a row for each run."""
+    """Joins the files of a sweep's shards, and returns a DataFrame with a row for each run.
+
+    With `partial=True`, shards may be missing, and a warning names their runs.
+    """
     return execute("merge", paths, keywords, pd.DataFrame)
 
 

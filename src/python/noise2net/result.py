@@ -69,6 +69,21 @@ class Result(Stored):
         )
         return 2 * (links - false) / max(2 * links - false + missed, 1)
 
+    @property
+    def auroc(self) -> float | None:
+        """The area under the ROC curve, or None without a true network to compare with."""
+        return self.attrs.get("auroc")
+
+    @property
+    def average_precision(self) -> float | None:
+        """The mean precision at the thresholds where a true link is found, or None likewise."""
+        return self.attrs.get("average_precision")
+
+    @property
+    def weight_error(self) -> float | None:
+        """The relative error of the true links' estimated weights, or None likewise."""
+        return self.attrs.get("weight_error")
+
     def to_networkx(self) -> Any:
         """A Graph, or a DiGraph, of all nodes. Each link has a `weight` and a `probability`."""
         network = Network(self.nodes, self["edges"], self["edge_weights"], self.directed)
@@ -107,13 +122,11 @@ class Result(Stored):
                 "each a whole copy, or pass `output`"
             )
 
-    def _texts(self, name: str) -> list[str]:
-        return list(self[name]) if name in self else []
-
     def _overview(self) -> list[tuple[str, str]]:
         attrs, failed = self.attrs, self.model_check == "failed"
+        hidden = f" and {len(self.hidden_nodes)} hidden ones" if self.hidden_nodes else ""
         rows = [
-            ("Nodes", f"{len(self.nodes)}, with {attrs['samples']} samples"),
+            ("Nodes", f"{len(self.nodes)}{hidden}, with {attrs['samples']} samples"),
             *(("Input", note) for note in self._texts("input_notes")),
             ("Estimator", f"{attrs['estimator_used']}, with the rule {attrs['threshold_rule']}"),
             (
@@ -125,7 +138,7 @@ class Result(Stored):
         ]
         if (f1 := self.f1) is not None:  # only a perfect score shows as 1
             rows.append(("F1", f"{math.floor(1e4 * f1) / 1e4:.4f}"))
-        if attrs["kind"] == "infer":
+        if attrs["kind"] == "infer" or "check/name" in self:
             rows.append(("Check", self.model_check))
         rows += [("Cause", cause) for cause in self._texts("check/causes")]
         if attrs.get("remedy"):

@@ -84,9 +84,27 @@ class Stored:
     @cached_property
     def nodes(self) -> list[Hashable]:
         """The labels of the columns or of the network, in the order of all arrays; else numbers."""
-        names: list[Any] = self["node_names"].tolist()
+        return self._labelled(self._texts("node_names"))
+
+    @property
+    def hidden_nodes(self) -> list[Hashable]:
+        """The labels of the nodes that were simulated but not observed, as `hidden` asks."""
+        return self._labelled(self._texts("hidden_nodes"))
+
+    @property
+    def equations(self) -> str | None:
+        """The text of the typed model that was simulated, which `dynamics` takes, or None."""
+        return Text(self.attrs["equations"]) if "equations" in self.attrs else None
+
+    def _texts(self, name: str) -> list[str]:
+        return list(self[name]) if name in self else []
+
+    def _labelled(self, names: list[Any]) -> list[Hashable]:
         if set(names).isdisjoint(self._labels):
-            is_count = names == [str(number) for number in range(len(names))]
+            hidden = set(self._texts("hidden_nodes"))
+            observed = self._texts("node_names")
+            count = map(str, range(len(observed) + len(hidden)))
+            is_count = observed == [name for name in count if name not in hidden]
             # A long table has its nodes' labels in a column, and whole numbers there stay numbers.
             are_ids = self._labels and all(re.fullmatch("0|-?[1-9][0-9]*", name) for name in names)
             return list(map(int, names)) if is_count or are_ids else names
