@@ -61,6 +61,10 @@ std::string describe(const study::Experiment& experiment) {
 std::string describe_stop(const study::RunReport& report) {
   if (!report.target_reached) return "";
   const double target = report.experiment.options.stopping.target_errors;
+  if (report.analysis.check.failed()) {
+    return line("Stopped", "without confirming the target of {:g} wrong links, as the check failed",
+                target);
+  }
   return line("Stopped", "{}",
               *report.target_reached
                   ? fmt::format("as the rule auto expects fewer than {:g} wrong links", target)

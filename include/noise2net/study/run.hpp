@@ -17,7 +17,7 @@ struct Analysis {
   inference::StandardErrors scatter;  ///< the standard errors of the estimate
   std::vector<double> node_noise;     ///< [N], if the estimator finds each node's noise strength
   Notes estimator_warnings;           ///< those that any threshold rule would share
-  inference::ModelCheck check{};      ///< of a recording; simulations are not checked
+  inference::ModelCheck check{};      ///< of a recording, or of a run with departures
   inference::Ranking ranking{};       ///< if the truth is known
 };
 

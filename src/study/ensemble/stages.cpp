@@ -17,11 +17,12 @@ std::int64_t rounded(double times, std::int64_t most_times) {
   return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times)));
 }
 
-/// Without links, with a warning, or with the wrong model, the expected errors mean nothing.
+/// Without links, with a warning, or before a check can give its verdict, the expected errors mean
+/// nothing.
 bool can_judge_errors(const inference::Answer& answer) {
   const inference::ModelCheck& check = answer.estimate.check;
   return answer.model.sees_links() && answer.estimate.warnings.empty() &&
-         (check.tests.empty() || check.verdict == inference::ModelCheck::Verdict::kPassed);
+         (check.tests.empty() || check.verdict != inference::ModelCheck::Verdict::kUnknown);
 }
 
 }  // namespace
@@ -44,7 +45,8 @@ bool Stages::is_clear(const inference::Answer& answer) const {
 
 std::optional<std::int64_t> Stages::next(std::int64_t times,
                                          const inference::Answer* answer) const {
-  constexpr double kLeastGrowth = 1.25;
+  // After a failed check, each stage goes over all samples again for the remedies.
+  const double least_growth = answer != nullptr && answer->estimate.check.failed() ? 2 : 1.25;
   constexpr double kMostGrowth = 4;
   if (answer != nullptr && is_clear(*answer)) return std::nullopt;
   double growth = kMostGrowth;
@@ -59,7 +61,7 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
           std::min(kMargin * answer->model.outlook().errors / target, kMostForWeakLinks));
     });
   }
-  return rounded(static_cast<double>(times) * std::clamp(growth, kLeastGrowth, kMostGrowth),
+  return rounded(static_cast<double>(times) * std::clamp(growth, least_growth, kMostGrowth),
                  most_times);
 }
 

@@ -1,0 +1,96 @@
+#include "study/ensemble/run_solver.hpp"
+
+#include "noise2net/text/fields.hpp"
+#include "study/ensemble/check_samples.hpp"
+#include "study/ensemble/stages.hpp"
+#include "study/pipeline/analysis.hpp"
+#include "study/pipeline/departures.hpp"
+
+namespace noise2net::study {
+namespace {
+
+/// Tells whether the answer of the last stage can serve as that of the `plan`.
+bool is_final(const inference::Answer& answer, const Plan& plan) {
+  const inference::EstimateInfo& workings = answer.estimate.workings;
+  return (workings.solver.empty() || workings.solver == plan.solver->name) &&
+         (workings.estimator == plan.estimator->name || inference::is_clean(answer.model));
+}
+
+void warn_of_dependence(inference::Estimate& estimate, const Experiment& experiment) {
+  if (estimate.dependent_nodes.empty()) return;
+  const NodeSplit split(experiment.options, experiment.graph.nodes());
+  const std::vector<int> nodes = picked(split.observed, estimate.dependent_nodes);
+  estimate.warnings.add({NoteKind::kDependentChannels,
+                         "the other nodes all but determine {}, as when nodes are synchronised or "
+                         "have little noise of their own; that spoils the links",
+                         text::first_few(picked(experiment.graph.names, nodes))});
+}
+
+}  // namespace
+
+RunSolver::RunSolver(const linalg::Grid& grid, SimulationSource& source, const Plan& plan,
+                     inference::ScreenStore* screens, const Observer& observer, PhaseClock& clock)
+    : grid_(grid),
+      source_(source),
+      plan_(plan),
+      screens_(screens),
+      observer_(observer),
+      clock_(clock),
+      experiment_(source.ensemble().experiment()),
+      departs_(departs_from_model(experiment_.options, experiment_.graph)) {
+  const dynamics::Settings& settings = experiment_.options.dynamics;
+  known_ = {scale_of(settings), settings.interval, experiment_.model.is_phase,
+            settings.measurement_noise > 0};
+}
+
+inference::Preparation RunSolver::preparation(std::int64_t times) {
+  // Only the bands need a survey, by which they tame heavy tails.
+  return preparation_with(plan_.bands() > 0 ? statistics(times) : inference::CheckStatistics{});
+}
+
+inference::Preparation RunSolver::preparation_with(
+    const inference::CheckStatistics& statistics) const {
+  if (known_.phases) return {.conditioning = {.period = inference::kTurn}};
+  if (statistics.facts.empty()) return {.keeps_mean = departs_};
+  const std::vector<int> in_rank_order =
+      parallel::all_gather(source_.teams().team(), source_.ownership().owned);
+  return {.keeps_mean = true, .facts = picked(statistics.facts, in_rank_order)};
+}
+
+inference::CheckStatistics RunSolver::statistics(std::int64_t times) {
+  if (!departs_) return {};
+  inference::CheckStatistics gathered =
+      statistics_for_check(grid_.comm(), experiment_, times, observer_);
+  clock_.charge("survey");
+  return gathered;
+}
+
+inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int64_t times,
+                                    std::optional<inference::Answer> first) {
+  source_.end_at(times);
+  const inference::CheckStatistics for_check = statistics(times);
+  const inference::Preparation prepared = preparation_with(for_check);
+  const inference::Replay replay{grid_, source_, prepared};
+  inference::Answer answer = solve({sums, plan_, known_, observer_.progress, &replay, screens_},
+                                   departs_ ? &for_check : nullptr, observer_, std::move(first));
+  if (departs_) warn_of_dependence(answer.estimate, experiment_);
+  return answer;
+}
+
+inference::Answer RunSolver::answer_of_stage(const inference::Correlation& sums,
+                                             std::int64_t times) {
+  // A cheaper estimate would say nothing of the errors that a remedy makes.
+  if (departs_) return solved(sums, times);
+  const Plan cheaper = Stages::for_checks(plan_, !experiment_.options.dynamics.noise_max);
+  const Observer silent;
+  return inference::estimate_network({sums, cheaper, known_, silent.progress, nullptr, screens_});
+}
+
+inference::Answer RunSolver::final_answer(const inference::Correlation& sums, std::int64_t times,
+                                          std::optional<inference::Answer> of_stage) {
+  if (of_stage && departs_) return std::move(*of_stage);
+  if (of_stage && parallel::any(grid_.comm(), !is_final(*of_stage, plan_))) of_stage.reset();
+  return solved(sums, times, std::move(of_stage));
+}
+
+}  // namespace noise2net::study

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "inference/estimators/task.hpp"
+#include "noise2net/study/phase_clock.hpp"
+#include "study/ensemble/simulation_source.hpp"
+
+namespace noise2net::study {
+
+/// Takes a run's sums to answers. A run that departs from the model is treated like a recording: it
+/// keeps the nodes' mean, is checked, and gets the remedies. `times` is always the length of the
+/// record, in samples of each replica. All members are collective.
+class RunSolver {
+ public:
+  /// `screens` may be null. All arguments must outlive the object.
+  RunSolver(const linalg::Grid& grid, SimulationSource& source, const inference::Plan& plan,
+            inference::ScreenStore* screens, const Observer& observer, PhaseClock& clock);
+
+  /// Says how the samples are to be prepared for the plan's sums.
+  inference::Preparation preparation(std::int64_t times);
+  /// Returns an answer that tells whether a run that stops by itself may do so.
+  inference::Answer answer_of_stage(const inference::Correlation& sums, std::int64_t times);
+  /// `of_stage` is the answer that `answer_of_stage` gave for these sums, if any.
+  inference::Answer final_answer(const inference::Correlation& sums, std::int64_t times,
+                                 std::optional<inference::Answer> of_stage);
+
+ private:
+  inference::Preparation preparation_with(const inference::CheckStatistics& statistics) const;
+  inference::CheckStatistics statistics(std::int64_t times);
+  inference::Answer solved(const inference::Correlation& sums, std::int64_t times,
+                           std::optional<inference::Answer> first = {});
+
+  const linalg::Grid& grid_;
+  SimulationSource& source_;
+  const inference::Plan& plan_;
+  inference::ScreenStore* screens_;
+  const Observer& observer_;
+  PhaseClock& clock_;
+  const Experiment& experiment_;
+  inference::RecordingInfo known_;  ///< what the estimator may know, which leaves out the network
+  bool departs_;
+};
+
+}  // namespace noise2net::study
