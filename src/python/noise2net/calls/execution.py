@@ -23,8 +23,11 @@ def sweep_table_in(source: Source) -> pd.DataFrame:
     """Reads a sweep's table. A file from an earlier release may lack some columns."""
     with source.open() as file:
         names = [name for name in _core.sweep_columns() if name in file["sweep"]]
+        names += sorted(name for name in file["sweep"] if name not in names)  # such as set_a
         table = pd.DataFrame({name: values_of(file["sweep"][name]) for name in names})
         table.attrs = {**attributes_of(file), "axes": values_of(file["axes"]).tolist()}
+        if "missing_runs" in file:
+            table.attrs["missing_runs"] = values_of(file["missing_runs"]).tolist()
     return table
 
 

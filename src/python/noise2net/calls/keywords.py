@@ -53,7 +53,9 @@ class Keyword:
             return [as_text(value)]
         if not hasattr(value, "items"):
             raise OptionError(f'`{self.name}` needs a dict, such as {{"a": 0.7}}, not {value!r}')
-        return [f"{name}={as_text(item)}" for name, item in value.items() if item is not None]
+        # The commas of a distribution need no quotes, as they stand within parentheses.
+        given = {name: as_text(item, str) for name, item in value.items() if item is not None}
+        return [f"{name}={text}" for name, text in given.items()]
 
     def documentation(self) -> str:
         kind = f"{{{', '.join(map(repr, self.choices))}}}" if self.choices else self.type
@@ -90,7 +92,11 @@ def check_names(function: str, names: Iterable[str], known: Collection[str]) -> 
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
 
 
-def as_text(value: Any) -> str:
+def as_csv_field(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+
+
+def as_text(value: Any, as_field: Callable[[str], str] = as_csv_field) -> str:
     """Writes a value as it would be typed on the command line."""
     if isinstance(value, (str, bytes, os.PathLike)):
         return os.fsdecode(value)
@@ -99,12 +105,8 @@ def as_text(value: Any) -> str:
     if isinstance(value, Mapping):
         return ",".join(f"{key}={item}" for key, item in value.items())
     if isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0:
-        return ",".join(as_csv_field(as_text(item)) for item in value)
+        return ",".join(as_field(as_text(item)) for item in value)
     return str(value)
-
-
-def as_csv_field(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
 def document(function: Any, keywords: Collection[Keyword], owner: Any = None) -> None:
