@@ -7,7 +7,7 @@ namespace noise2net::inference {
 
 /// What is known to be wrong with a record.
 struct Diagnosis {
-  const ModelCheck* check;  ///< null for a simulation, which is not checked
+  const ModelCheck* check;  ///< null for a simulation of the paper's model
   Locking locking{};
   bool directed = false;               ///< whether the user has asked for directions
   double samples_per_node = HUGE_VAL;  ///< infinite if the number of samples is not known

@@ -6,7 +6,7 @@
 namespace noise2net::inference {
 
 struct SolveSettings {
-  /// Null for a simulation, whose model is known, and so is not checked.
+  /// Null for a simulation of the paper's model, which need not be checked.
   const CheckStatistics* statistics = nullptr;
   /// The memory that each rank has for the inference. A remedy that needs more is skipped.
   double available_bytes = HUGE_VAL;

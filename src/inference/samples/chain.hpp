@@ -10,8 +10,8 @@ namespace noise2net::inference {
 /// Gives an `Error` for stages that do not go together.
 void check_conditioning(const Conditioning& conditioning);
 
-/// Says how samples are prepared for summing. All but the conditioning of phases requires panels of
-/// one segment.
+/// Says how samples are prepared for summing. All stages but that for phases require panels of one
+/// segment.
 struct Preparation {
   Conditioning conditioning{};
   bool keeps_mean = false;  ///< as `MomentRequest::mean`

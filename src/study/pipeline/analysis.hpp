@@ -7,7 +7,7 @@
 namespace noise2net::study {
 
 /// Calls `inference::solve` with the memory that the ranks have, and tells if another solver had to
-/// take over. `statistics` is null for a simulation. Collective.
+/// take over. `statistics` is null for a simulation of the paper's model. Collective.
 inference::Answer solve(const inference::Task& task, const inference::CheckStatistics* statistics,
                         const Observer& observer, std::optional<inference::Answer> first = {});
 

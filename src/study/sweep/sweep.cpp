@@ -94,7 +94,8 @@ void warn_of_failures(const parallel::Communicator& comm, const SweepTable& tabl
   if (unclear > 0) {
     observer.send_warning(
         {NoteKind::kTargetMissed,
-         "{} came to `max-samples` without a clear answer; the column target_reached is 0 there",
+         "{} came to `max-samples` without a clear answer, or failed the check of the model; the "
+         "column target_reached is 0 there",
          text::counted(unclear, "run")});
   }
   parallel::broadcast(comm, reasons);
