@@ -4,13 +4,25 @@ foreach(area IN LISTS areas)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${area}/*.cpp)
   target_sources(noise2net_library PRIVATE ${sources})
   # With CMAKE_UNITY_BUILD an area is one unit, apart from the files that Highway includes again.
-  list(FILTER sources EXCLUDE REGEX "dynamics/(models/|noise)")
+  list(FILTER sources EXCLUDE REGEX "dynamics/(models/|noise|typed/kernel)")
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${area})
 endforeach()
 # GCC then interleaves the kernels' long chains of dependent instructions, which saves a tenth.
-file(GLOB kernels CONFIGURE_DEPENDS dynamics/noise.cpp dynamics/models/*.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS dynamics/noise.cpp dynamics/models/*.cpp
+                                    dynamics/typed/kernel.cpp)
 set_source_files_properties(${kernels} PROPERTIES COMPILE_OPTIONS
   "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure;-funroll-loops>")
+# The shipped models become rows of a table in dynamics/model.cpp.
+file(GLOB models CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/config/models/*.ini)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${models})
+set(model_rows "")
+foreach(model IN LISTS models)
+  cmake_path(GET model STEM name)
+  file(READ ${model} text)
+  string(APPEND model_rows "{\"${name}\", R\"model(${text})model\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT generated/shipped_models.inc CONTENT "@model_rows@" @ONLY)
+target_include_directories(noise2net_library SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 add_library(noise2net::noise2net ALIAS noise2net_library)
 set_target_properties(noise2net_library PROPERTIES
   OUTPUT_NAME noise2net EXPORT_NAME noise2net UNITY_BUILD_MODE GROUP)

@@ -4,6 +4,10 @@
 #include <array>
 #include <cmath>
 
+#include "dynamics/delay_line.hpp"
+#include "dynamics/forcing.hpp"
+#include "dynamics/typed/stepper.hpp"
+#include "dynamics/typed/typed_model.hpp"
 #include "noise2net/text/choice.hpp"
 #include "parallel/aligned.hpp"
 
@@ -40,6 +44,23 @@ std::vector<double> initial_state(const Model& model, std::uint64_t seed, int no
   return state;
 }
 
+std::vector<double> initial_state(const typed::Equations& equations,
+                                  const typed::NodeValues& values, std::size_t nodes,
+                                  parallel::Range replicas) {
+  const std::size_t variables = equations.variables.size();
+  std::vector<double> state(nodes * variables * replicas.size());
+  for (std::size_t index = 0; index < variables; ++index) {
+    for (int lane = 0; lane < replicas.size(); ++lane) {
+      const std::vector<double> start =
+          values.start_of(equations.variables[index], static_cast<int>(replicas.begin) + lane);
+      for (std::size_t slot = 0; slot < nodes; ++slot) {
+        state[(slot * variables + index) * replicas.size() + lane] = start[slot];
+      }
+    }
+  }
+  return state;
+}
+
 }  // namespace
 
 const Scheme& scheme_called(std::string_view name) {
@@ -52,7 +73,9 @@ std::vector<std::string_view> scheme_names() {
 
 const Scheme& scheme_for(const Settings& settings, bool directed) {
   if (settings.scheme) return scheme_called(*settings.scheme);
-  return directed || settings.for_lags ? kSchemes.back() : kSchemes.front();
+  const bool needs_heun = directed || settings.for_lags || settings.noise_time > 0 ||
+                          settings.delay > 0 || !is_compiled(settings);
+  return needs_heun ? kSchemes.back() : kSchemes.front();
 }
 
 double noise_of(int node, const Settings& settings) {
@@ -69,28 +92,33 @@ double frequency_of(int node, const Model& model, const Settings& settings) {
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
                        const parallel::Ownership& ownership, const Model& model,
                        const Settings& settings, double dt, parallel::Range replicas)
-    : model_(model),
+    // A typed model holds the coupling and the parameters as numbers, so it is read with these.
+    : model_(model.program ? typed_model(model.program->name, model.program->text, settings)
+                           : model),
       settings_(settings),
-      is_heun_(scheme_for(settings, graph.directed).is_heun),
+      is_heun_(!is_map(model) && scheme_for(settings, graph.directed).is_heun),
       dt_(dt),
       replicas_(replicas.size()),
       first_lane_(static_cast<int>(replicas.begin % 2)),
-      lanes_(lanes_for(model, first_lane_ + static_cast<int>(replicas_))),
-      width_(static_cast<std::size_t>(model.variables + model.signals) * lanes_),
+      lanes_(lanes_for(model_, first_lane_ + static_cast<int>(replicas_))),
+      width_(static_cast<std::size_t>(model_.variables + model_.signals) * lanes_),
       halo_(comm, ownership, inputs_of(comm.rank(), graph, ownership.owner)),
-      noise_(settings.seed, graph::Purpose::kNodeNoise, ownership.owned, lanes_,
-             static_cast<int>(replicas.begin) - first_lane_),
-      state_(parallel::aligned_zeros<double>(halo_.slots() * width_)),
-      scratch_(parallel::aligned_zeros<double>(halo_.slots() * width_)) {
+      delayed_rows_(settings.delay > 0 ? halo_.owned() * width_ : 0),
+      forcing_(std::make_unique<Forcing>(settings, dt, noise_channels(model_),
+                                         !is_heun_ && !is_map(model), ownership.owned, lanes_,
+                                         static_cast<int>(replicas.begin) - first_lane_)),
+      state_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)),
+      scratch_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)) {
   const graph::Inputs inputs(graph);
-  if (inputs.nodes() * width_ > UINT32_MAX) {
+  if (inputs.nodes() * width_ * (settings.delay > 0 ? 2 : 1) > UINT32_MAX) {
     throw too_large("{} replicas of {} nodes are too many; lower `replicas`", replicas_,
                     inputs.nodes());
   }
   bool met_ghost = false;
   for (const int node : ownership.owned) {
     for (const int source : inputs.sources(node)) {
-      input_rows_.push_back(static_cast<std::uint32_t>(halo_.slot(source) * width_));
+      input_rows_.push_back(
+          static_cast<std::uint32_t>(delayed_rows_ + halo_.slot(source) * width_));
       met_ghost = met_ghost || halo_.slot(source) >= halo_.owned();
     }
     if (!met_ghost) ++interior_;
@@ -102,8 +130,19 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     noise_scales_.push_back(std::sqrt(noise_of(node, settings) * dt) / 2);
   }
   if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
-  restore(initial_state(model, settings.seed, halo_.owned(), replicas), 0);
+  if (settings.delay > 0) delay_ = std::make_unique<DelayLine>(settings.delay, dt, delayed_rows_);
+  if (!model_.program) {
+    restore(initial_state(model, settings.seed, halo_.owned(), replicas), 0);
+    return;
+  }
+  const typed::Equations& equations = *model_.program;
+  const typed::NodeValues values(equations, inputs, ownership.owned, settings.seed, noise_scales_);
+  stepper_ = std::make_unique<typed::Stepper>(equations, values, dt, lanes_);
+  restore(initial_state(equations, values, ownership.owned.size(), replicas), 0);
 }
+
+Integrator::Integrator(Integrator&&) noexcept = default;
+Integrator::~Integrator() = default;
 
 void Integrator::step() {
   exchange_and_advance(state_.get(), scratch_.get(), nullptr);
@@ -117,23 +156,35 @@ void Integrator::step() {
 }
 
 void Integrator::exchange_and_advance(double* in, double* out, const double* blend) {
-  halo_.start({in, halo_.slots() * width_}, width_, parallel::Halo::OwnedRows::kStay);
+  const int stage = blend != nullptr ? 1 : 0;
+  // The kernels find their inputs through `input_rows`, so a delay needs nothing of them.
+  if (delay_) delay_->pass(steps_taken_ + stage, in, in + delayed_rows_);
+  halo_.start({in + delayed_rows_, halo_.slots() * width_}, width_,
+              parallel::Halo::OwnedRows::kStay);
+  if (stage == 0) forcing_->draw(steps_taken_);
+  // Noise is drawn for two steps at once. Each exchange overlaps with an equal part of that work.
+  const int exchanges = is_heun_ ? 2 : 1;
+  const int part = static_cast<int>(steps_taken_ % 2) * exchanges + stage;
+  forcing_->prepare(steps_taken_ + 2, part, 2 * exchanges);
+
   EulerStep step = euler_step(in, out);
   step.blend = blend;
   step.dt = dt_;
-
-  step.noise_a = noise_.at(steps_taken_);
-  step.noise_b = is_heun_ ? step.noise_a : noise_.at(steps_taken_ + 1);
-  // Noise is drawn for two steps at once. Each exchange overlaps with an equal part of that work.
-  const int exchanges = is_heun_ ? 2 : 1;
-  const int part = static_cast<int>(steps_taken_ % 2) * exchanges + (blend != nullptr ? 1 : 0);
-  noise_.prepare(steps_taken_ + 2, part, 2 * exchanges);
-  step.end = interior_;
-  model_.advance(step);
+  const auto advance = [&](int first, int end) {
+    step.first = first;
+    step.end = end;
+    if (stepper_) {
+      stepper_->run(stage == 0 ? typed::Stepper::kEuler : typed::Stepper::kBlended, step,
+                    static_cast<double>(steps_taken_ + stage) * dt_, forcing_->kicks());
+    } else {
+      step.noise_a = forcing_->kicks().front().a;
+      step.noise_b = forcing_->kicks().front().b;
+      model_.advance(step);
+    }
+  };
+  advance(0, interior_);
   halo_.finish();
-  step.first = interior_;
-  step.end = halo_.owned();
-  model_.advance(step);
+  advance(interior_, halo_.owned());
 }
 
 /// Describes a step of all owned nodes with dt = 0. The caller adds the noise and any real dt.
@@ -154,30 +205,87 @@ EulerStep Integrator::euler_step(const double* in, double* out) const {
   return step;
 }
 
-std::vector<double> Integrator::state() const {
-  std::vector<double> state;
+const double* Integrator::observe() {
+  if (!stepper_) return state_.get() + first_lane_;
+  stepper_->run(typed::Stepper::kObserve, euler_step(state_.get(), scratch_.get()),
+                static_cast<double>(steps_taken_) * dt_);
+  return scratch_.get() + first_lane_;
+}
+
+bool Integrator::is_bounded() const {
+  bool bounded = true;
   for (int slot = 0; slot < halo_.owned(); ++slot) {
     for (int index = 0; index < model_.variables; ++index) {
-      const std::span<const double> replicas = variable(slot, index);
-      state.insert(state.end(), replicas.begin(), replicas.end());
+      for (const double value : variable(slot, index)) bounded &= std::abs(value) < kLargestValue;
+    }
+  }
+  return bounded;
+}
+
+/// Gives, for each row of `state()`, the first node's lanes and the distance to the next node's.
+std::vector<std::pair<double*, std::size_t>> Integrator::parts_of_state() const {
+  std::vector<std::pair<double*, std::size_t>> parts;
+  const auto add_variables = [&](double* rows) {
+    for (int index = 0; index < model_.variables; ++index) {
+      parts.emplace_back(rows + index * lanes_, width_);
+    }
+  };
+  add_variables(state_.get());
+  for (double* const memory : forcing_->memories()) parts.emplace_back(memory, lanes_);
+  for (int age = 1; delay_ && age <= delay_->depth(); ++age) {
+    add_variables(delay_->rows_at(steps_taken_ - age));
+  }
+  return parts;
+}
+
+std::vector<double> Integrator::state() const {
+  const auto parts = parts_of_state();
+  std::vector<double> state;
+  state.reserve(halo_.owned() * parts.size() * replicas_);
+  for (int slot = 0; slot < halo_.owned(); ++slot) {
+    for (const auto& [first, stride] : parts) {
+      const double* const replicas = first + slot * stride + first_lane_;
+      state.insert(state.end(), replicas, replicas + replicas_);
     }
   }
   return state;
 }
 
 void Integrator::restore(std::span<const double> state, std::int64_t steps_taken) {
-  std::fill_n(scratch_.get(), halo_.slots() * width_, 0.0);
-  for (std::size_t i = 0; i < state.size() / replicas_; ++i) {
-    const std::size_t at = i / model_.variables * width_ + i % model_.variables * lanes_;
-    std::copy_n(&state[i * replicas_], replicas_, &scratch_[at + first_lane_]);
+  steps_taken_ = steps_taken;
+  if (halo_.owned() == 0) return;
+  const auto parts = parts_of_state();
+  const std::size_t rows = state.size() / replicas_ / halo_.owned();
+  for (std::size_t row = 0; row < parts.size(); ++row) {
+    for (int slot = 0; slot < halo_.owned(); ++slot) {
+      double* const lanes = parts[row].first + slot * parts[row].second;
+      std::fill_n(lanes, lanes_, 0.0);
+      if (row >= rows) continue;
+      std::copy_n(&state[(slot * rows + row) * replicas_], replicas_, lanes + first_lane_);
+    }
   }
-  // A step of no length copies the variables and works out their signals.
-  EulerStep step = euler_step(scratch_.get(), state_.get());
-  const auto silence =
-      parallel::aligned_zeros<float>(static_cast<std::size_t>(halo_.slots()) * lanes_);
+  complete_rows(state_.get());
+  for (int age = 1; delay_ && age <= delay_->depth(); ++age) {
+    double* const past = delay_->rows_at(steps_taken - age);
+    if (rows < parts.size()) std::copy_n(state_.get(), delayed_rows_, past);
+    complete_rows(past);
+  }
+}
+
+/// Computes the signals in the owned nodes' `rows`. A compiled model does so in a step of no
+/// length.
+void Integrator::complete_rows(double* rows) {
+  std::fill_n(scratch_.get(), delayed_rows_ + halo_.slots() * width_, 0.0);
+  std::copy_n(rows, halo_.owned() * width_, scratch_.get());
+  EulerStep step = euler_step(scratch_.get(), rows);
+  if (stepper_) return stepper_->run(typed::Stepper::kSignals, step, 0);
+  const auto silence = parallel::aligned_zeros<float>(std::size_t(halo_.slots()) * lanes_);
   step.noise_a = step.noise_b = silence.get();
   model_.advance(step);
-  steps_taken_ = steps_taken;
+}
+
+void Integrator::follow_half_steps() {
+  forcing_->follow_half_steps();
 }
 
 std::size_t Integrator::halo_bytes() const {

@@ -4,8 +4,12 @@
 #include <cmath>
 #include <functional>
 
+#include "dynamics/delay_line.hpp"
+#include "dynamics/trial.hpp"
+#include "dynamics/typed/typed_model.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/spectrum.hpp"
+#include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::dynamics {
@@ -14,7 +18,7 @@ namespace {
 /// Rounds the links' mean weight to the nearest power of ten, so that times stay round numbers.
 double weight_scale(const graph::Graph& graph) {
   double sum = 0;
-  for (const graph::Link& link : graph.links) sum += link.weight;
+  for (const graph::Link& link : graph.links) sum += std::abs(link.weight);
   return std::pow(10, std::round(std::log10(sum / static_cast<double>(graph.links.size()))));
 }
 
@@ -40,9 +44,6 @@ double default_step(const Settings& settings, const Model& model, bool directed,
   const double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
   const double low = settings.frequency_min.value_or(model.frequency_min);
   const double high = settings.frequency_max.value_or(model.frequency_max);
-  if (model.uses_frequencies && low > high) {
-    throw bad_option("`frequency-min {}` is above `frequency-max {}`; set both", low, high);
-  }
   if (model.longest_step == 0) return step;
   return std::min(step, model.longest_step / std::max({1.0, -low, high}));
 }
@@ -52,46 +53,57 @@ double steps_to_cover(double time, double dt) {
   return std::ceil(time / dt * (1 - 1e-12));
 }
 
-}  // namespace
-
-Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
-  constexpr double kStableSteps = 2;  // relaxation times, for both schemes
-  constexpr double kRelaxationsInBurnIn = 5;
+/// Takes a compiled model's time scales from the network's spectrum.
+TimeScales diffusive_scales(const graph::Graph& graph, const Model& model,
+                            const Settings& settings) {
+  constexpr double kStableSteps = 2;       // relaxation times, for both schemes
   constexpr double kRelaxationsInLag = 2;  // a longer lag leaves too little correlation
-  constexpr double kMaxSteps = 1e13;
-  const Model model = model_for(settings);
   const graph::Spectrum spectrum = graph::laplacian_spectrum(graph);
+  if (model.is_linear && spectrum.growth > 0) {
+    throw bad_option(
+        "the negative links outweigh the positive ones, so `dynamics {}` would grow without bound, "
+        "at the rate {:.3g}; lower `repulsive`, or make those links weaker",
+        model.name, settings.coupling * spectrum.growth);
+  }
   const double fastest_rate = settings.coupling * spectrum.fastest;
-  const double suggested_dt = default_step(settings, model, graph.directed, fastest_rate);
+  TimeScales scales{default_step(settings, model, graph.directed, fastest_rate)};
   if (settings.dt && *settings.dt * fastest_rate >= kStableSteps) {
     throw bad_option(
         "`dt {}` is unstable: at coupling {} this network needs a step below {:.3g}; leave `dt` "
         "out, or use {:.3g}",
-        *settings.dt, settings.coupling, kStableSteps / fastest_rate, suggested_dt);
+        *settings.dt, settings.coupling, kStableSteps / fastest_rate, scales.step);
   }
+  scales.interval = 0.1 / (settings.coupling * weight_scale(graph));
+  // For directed links the spectrum has a bound only, which is about twice too high.
+  const double rate = fastest_rate / (graph.directed ? 2 : 1);
+  scales.density_for_lags = std::ceil(scales.interval * rate / kRelaxationsInLag);
+  // A delay slows diffusion by 1 + c strength delay, and the fastest rate is up to 2 c strength.
+  scales.slowest = (1 + fastest_rate * settings.delay / 2) / (settings.coupling * spectrum.slowest);
+  scales.settling = model.settling_time;
+  return scales;
+}
 
-  const double usual_interval = 0.1 / (settings.coupling * weight_scale(graph));
+Schedule schedule_from(const TimeScales& scales, const graph::Graph& graph, const Model& model,
+                       const Settings& settings) {
+  constexpr double kRelaxationsInBurnIn = 5;
+  constexpr double kMaxSteps = 1e13;
   double density = settings.samples || settings.interval ? 1 : oversampling_for_hubs(graph);
-  if (settings.for_lags && !settings.interval) {
-    // For directed links the spectrum has a bound only, which is about twice too high.
-    const double rate = fastest_rate / (graph.directed ? 2 : 1);
-    density = std::max(density, std::ceil(usual_interval * rate / kRelaxationsInLag));
-  }
-  double interval = settings.interval.value_or(usual_interval / density);
-  if (settings.dt && !settings.interval) {
-    interval = *settings.dt * std::max(1.0, std::round(interval / *settings.dt));
-  }
-  const double steps_per_sample = steps_to_cover(interval, settings.dt.value_or(suggested_dt));
+  if (settings.for_lags && !settings.interval) density = std::max(density, scales.density_for_lags);
+  // A step that was measured is kept, like one that was given.
+  const std::optional<double> step = model.program ? scales.step : settings.dt;
+  double interval = settings.interval.value_or(scales.interval / density);
+  if (step && !settings.interval) interval = *step * std::max(1.0, std::round(interval / *step));
+  const double steps_per_sample = steps_to_cover(interval, step.value_or(scales.step));
   const double dt = interval / steps_per_sample;
   const double samples =
       settings.samples ? static_cast<double>(*settings.samples) : kUsualSamples * density;
   const double times = std::ceil(samples / settings.replicas);
 
   // The record's length caps the burn-in, as no wait helps a mode that is slower than the record.
-  const double slowest_time = 1 / (settings.coupling * spectrum.slowest);
+  const double slowest_time = std::max({scales.slowest, settings.noise_time, settings.delay});
   const double burn_in = settings.burn_in.value_or(
-      model.settling_time + std::min(kRelaxationsInBurnIn * slowest_time,
-                                     std::max(times, kUsualSamples / 8.0) * interval));
+      scales.settling + std::min(kRelaxationsInBurnIn * slowest_time,
+                                 std::max(times, kUsualSamples / 8.0) * interval));
   const double burn_in_steps = steps_to_cover(burn_in, dt);
   const double steps = burn_in_steps + times * steps_per_sample;
   if (!(steps < kMaxSteps)) {
@@ -100,12 +112,31 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
         "`interval`, `burn-in` or `coupling`, or raise `dt`",
         steps, dt, kMaxSteps);
   }
+  if (settings.delay > 0) DelayLine::depth_for(settings.delay, dt);
   return {dt,
           interval,
           static_cast<std::int64_t>(steps_per_sample),
           static_cast<std::int64_t>(burn_in_steps),
           static_cast<std::int64_t>(times),
-          slowest_time};
+          slowest_time,
+          scales.step_error};
+}
+
+}  // namespace
+
+Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
+  const Model model = model_for(settings);
+  if (model.program) return plan_schedule(parallel::Communicator::alone(), graph, settings);
+  return schedule_from(diffusive_scales(graph, model, settings), graph, model, settings);
+}
+
+// One rank decides, as the hosts' maths libraries could disagree.
+Schedule plan_schedule(const parallel::Communicator& comm, const graph::Graph& graph,
+                       const Settings& settings) {
+  const Model model = model_for(settings);
+  if (!model.program)
+    return parallel::from_root(comm, [&] { return plan_schedule(graph, settings); });
+  return schedule_from(measure_time_scales(comm, graph, model, settings), graph, model, settings);
 }
 
 }  // namespace noise2net::dynamics

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "dynamics/typed/typed_model.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/short_copy.hpp"
@@ -58,13 +59,14 @@ void Simulation::sample(const parallel::Panel& panel, int time) {
   const float* const noise =
       scale > 0 ? measurement_noise_.at(times_sampled() - 1) + integrator_.first_lane() : nullptr;
   const std::size_t replicas = replicas_;
+  const double* const values = integrator_.observe();
   for (int slot = 0; slot < owned_; ++slot) {
     double* const observed = &panel.row(slot)[time * replicas];
     // The rows lie too far apart for the hardware prefetcher.
     if (slot + kRowsAhead < owned_) {
       __builtin_prefetch(observed + kRowsAhead * panel.samples() + replicas - 1, 1);
     }
-    parallel::copy_row(integrator_.variable(slot, 0).data(), replicas, observed);
+    parallel::copy_row(values + slot * integrator_.row_width(), replicas, observed);
     if (noise == nullptr) continue;
     for (std::size_t replica = 0; replica < replicas; ++replica) {
       observed[replica] += scale * noise[slot * std::size_t(integrator_.lanes()) + replica];
@@ -73,15 +75,22 @@ void Simulation::sample(const parallel::Panel& panel, int time) {
 }
 
 void Simulation::check_for_divergence() const {
-  constexpr double kBound = 1e100;  // squares of samples must still be finite
-  const std::vector<double> state = integrator_.state();
-  const bool bounded = std::ranges::all_of(state, [](double x) { return std::abs(x) < kBound; });
-  if (parallel::any(*comm_, !bounded)) {
+  const auto is_large = [](double value) { return !(std::abs(value) < kLargestValue); };
+  // Only a typed model observes something other than a variable.
+  const bool is_unobservable = !is_compiled(settings_) && std::ranges::any_of(samples_, is_large);
+  std::array<int, 2> faults{!integrator_.is_bounded(), is_unobservable};
+  parallel::reduce(*comm_, faults, parallel::Reduction::kMax);
+  const double time = static_cast<double>(integrator_.steps_taken()) * schedule_.dt;
+  if (faults[0] != 0 && is_compiled(settings_)) {
     throw failure(
         "the trajectory diverged before time {:.4g}; lower `noise` or `dt` (now {:.3g}), "
         "or raise `coupling`",
-        static_cast<double>(integrator_.steps_taken()) * schedule_.dt, schedule_.dt);
+        time, schedule_.dt);
   }
+  if (faults[0] != 0) throw divergence_of(settings_.model, time, schedule_.dt);
+  if (faults[1] == 0) return;
+  throw failure("the formula in [observe] of {} gave no finite number before time {:.4g}",
+                settings_.model, time);
 }
 
 }  // namespace noise2net::dynamics

@@ -32,8 +32,9 @@ constexpr auto kNoteKindNames = std::to_array<std::string_view>({"unknown",
                                                                  "runs-failed",
                                                                  "checkpoint",
                                                                  "low-memory",
-                                                                 "runs-missing"});
-static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kRunsMissing) + 1);
+                                                                 "runs-missing",
+                                                                 "equations"});
+static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kEquations) + 1);
 
 std::string_view name_of(NoteKind kind) {
   return kNoteKindNames[static_cast<std::size_t>(kind)];

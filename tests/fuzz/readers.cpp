@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "cli/arguments.hpp"
+#include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/inference/threshold.hpp"
 #include "noise2net/io/hints.hpp"
@@ -67,6 +68,19 @@ void read_as_config(const std::string& path, const cli::Command& command) try {
 } catch (const Error&) {
 }
 
+/// A model that is accepted must also compile, and take a step.
+void read_as_model(const std::string& path) try {
+  static const graph::Graph graph = graph::generate("random", {.nodes = 5, .mean_degree = 3});
+  dynamics::Settings settings;
+  settings.model = path;
+  const dynamics::Model model = dynamics::model_for(settings);
+  const parallel::Ownership ownership = parallel::consecutive_ownership(world(), graph.nodes());
+  dynamics::Integrator integrator(world(), graph, ownership, model, settings, 1);
+  integrator.step();
+  integrator.observe();
+} catch (const Error&) {
+}
+
 void read_as_option_value(std::string_view text) {
   for (const study::Option& option : study::option_table()) {
     study::Options options;
@@ -97,6 +111,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   noise2net::read_as_network(path, kFormats[size % kFormats.size()]);
   const auto commands = noise2net::cli::commands();
   noise2net::read_as_config(path, commands[size % commands.size()]);
+  noise2net::read_as_model(path);
   // Trying every option is slow, and nobody types a longer value.
   constexpr std::size_t kLongestValue = 64;
   if (size <= kLongestValue) noise2net::read_as_option_value(text);

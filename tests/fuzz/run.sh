@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Fuzzes the parsers of recordings, networks, INI files and option values, under the address and
-# undefined-behaviour sanitizers.
+# Fuzzes the parsers of recordings, networks, models, INI files and option values, under the address
+# and undefined-behaviour sanitizers.
 #
 #     tests/fuzz/run.sh [--libraries] [SECONDS [LIBFUZZER_OPTION...]]
 #
@@ -30,7 +30,7 @@ compile noise2net-fuzzer
 mkdir -p "$build/corpus"
 cd "$build/corpus"
 "$python" "$root/tests/fuzz/seeds.py"
-cp "$root"/config/*.ini .
+cp "$root"/config/*.ini "$root"/config/models/*.ini .
 cd "$build"
 # MPI leaks, and so do the libraries when they reject a file, after which the program ends anyway.
 ASAN_OPTIONS=detect_leaks=0 ./noise2net-fuzzer corpus -max_total_time="${1:-600}" -timeout=20 \

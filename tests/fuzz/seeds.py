@@ -38,6 +38,7 @@ for name, text in {
     "x.net": '*Vertices 2\n1 "a"\n*Edges\n1 2 3\n',
     "x.gml": "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]\n",
     "list": "1,2.5,lin:1:2:3,log:1:100:3",
+    "model": "[map]\nx = sum(tanh(a_j * x_j - x)^2) + mod(t, 2)\n[parameters]\na = normal(0, 1)",
     "rule": "fdr:0.1",
     "hints": "striping_factor=4,cb_nodes=2",
 }.items():

@@ -5,7 +5,7 @@
 namespace noise2net::test {
 
 TEST(NotesSerial, EveryKindHasANameOfItsOwn) {
-  for (int index = 0; index <= static_cast<int>(NoteKind::kRunsMissing); ++index) {
+  for (int index = 0; index <= static_cast<int>(NoteKind::kEquations); ++index) {
     EXPECT_EQ(note_kind_called(name_of(NoteKind{index})), NoteKind{index});
   }
   EXPECT_EQ(name_of(NoteKind::kColumnsSetAside), "columns-set-aside");

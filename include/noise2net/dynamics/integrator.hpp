@@ -3,6 +3,7 @@
 #include <hwy/aligned_allocator.h>
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -14,6 +15,15 @@
 
 namespace noise2net::dynamics {
 
+class DelayLine;
+class Forcing;
+namespace typed {
+class Stepper;
+}
+
+/// A larger value counts as diverged, as the squares of samples must still be finite.
+inline constexpr double kLargestValue = 1e100;
+
 struct Scheme {
   std::string_view name;
   bool is_heun;
@@ -24,8 +34,9 @@ struct Scheme {
 const Scheme& scheme_called(std::string_view name);
 std::vector<std::string_view> scheme_names();
 
-/// Returns the scheme that `settings` name. The default is Leimkuhler–Matthews, but Heun for
-/// directed links and lags: the former is exact only in the undirected, equal-time covariance.
+/// Returns the scheme that `settings` name. Leimkuhler–Matthews is exact only in the equal-time
+/// covariance of undirected diffusion with white noise. So it is the default, but Heun is for
+/// directed links, lags, coloured noise, delays and typed equations.
 const Scheme& scheme_for(const Settings& settings, bool directed);
 
 /// Returns sigma^2, the variance that noise adds to this node in unit time.
@@ -47,6 +58,8 @@ class Integrator {
   Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
              const parallel::Ownership& ownership, const Model& model, const Settings& settings,
              double dt, parallel::Range replicas);
+  Integrator(Integrator&& other) noexcept;
+  ~Integrator();
 
   /// Collective among the halo's peers.
   void step();
@@ -57,10 +70,21 @@ class Integrator {
     return {&state_[slot * width_ + static_cast<std::size_t>(index) * lanes_ + first_lane_],
             replicas_};
   }
-  /// Returns the variables of the owned nodes, as [node][variable][replica].
+  /// Returns the observed value of the owned nodes: that in `slot` has its replicas from
+  /// `slot * row_width()` on. It is valid until the next step.
+  const double* observe();
+  std::size_t row_width() const { return width_; }
+  /// Tells whether no variable of an owned node has diverged.
+  bool is_bounded() const;
+
+  /// Returns all that the owned nodes' future depends on, as [node][row][replica]. The first rows
+  /// are the variables. The memory of coloured noise follows, and then the past that a delay needs.
   std::vector<double> state() const;
-  /// Goes on from a `state()` that was reached after `steps_taken` steps.
+  /// Goes on from a `state()` that was reached after `steps_taken` steps. Given the variables
+  /// alone, it takes them to have been constant, and the noise to begin now.
   void restore(std::span<const double> state, std::int64_t steps_taken);
+  /// Drives the nodes by the path of the noise that an integrator with half the step gets.
+  void follow_half_steps();
 
   int lanes() const { return lanes_; }
   /// Returns the first replica's lane: 1 if its number is odd, as noise is drawn for pairs, else 0.
@@ -71,6 +95,8 @@ class Integrator {
  private:
   EulerStep euler_step(const double* in, double* out) const;
   void exchange_and_advance(double* in, double* out, const double* blend);
+  void complete_rows(double* rows);
+  std::vector<std::pair<double*, std::size_t>> parts_of_state() const;
 
   Model model_;
   Settings settings_;
@@ -81,7 +107,10 @@ class Integrator {
   int lanes_;
   std::size_t width_;
   parallel::Halo halo_;
-  NormalField noise_;
+  std::size_t delayed_rows_;  ///< where the rows that the neighbours read begin; 0 without a delay
+  std::unique_ptr<Forcing> forcing_;
+  std::unique_ptr<DelayLine> delay_;
+  std::unique_ptr<typed::Stepper> stepper_;  ///< for typed equations, in place of `Model::advance`
   int interior_ = 0;
   std::vector<int> input_starts_{0};
   std::vector<std::uint32_t> input_rows_;

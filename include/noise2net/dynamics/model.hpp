@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -10,6 +11,10 @@
 #include "noise2net/graph/random.hpp"
 
 namespace noise2net::dynamics {
+
+namespace typed {
+struct Equations;
+}
 
 /// Replicas are padded to a multiple of this, which every SIMD target's vectors divide.
 inline constexpr int kLaneMultiple = 8;
@@ -60,6 +65,9 @@ struct Model {
   bool uses_frequencies = true;     ///< if not, a run warns that their options have no effect
   bool uses_rossler = true;         ///< the same for `EulerStep::rossler`
   bool takes_fewest_lanes = false;  ///< `advance` works with `kFewestLanes`, as `euler_step` does
+  /// The equations of a *typed* model, which is read from text. It has no `advance` and no `start`,
+  /// and its text says what gets noise and what is observed. Other models are *compiled*.
+  std::shared_ptr<const typed::Equations> program{};
 };
 
 Model consensus();
@@ -67,16 +75,20 @@ Model rossler();
 Model rossler_nonidentical();
 Model kuramoto();
 
-/// Returns the model of that name; an unknown name gives an `Error`.
+/// Returns the model that has this name or lies in this file, or else gives an `Error`.
 Model model_called(std::string_view name);
 std::vector<std::string_view> model_names();
 
-/// Returns the model that `settings` describe: their `equations`, or else the known model or the
-/// file of equations that `model` names. A mistake in the equations gives an `Error`.
+/// Returns the model that `settings` describe: their `equations`, or else the one that `model`
+/// names. A mistake in the equations, or settings that no network could make right, give an
+/// `Error`.
 Model model_for(const Settings& settings);
 
 /// Returns the text of the typed model or file of that name, and nothing for a compiled model.
 std::string equations_called(const std::string& name);
+
+/// Tells whether the settings name a compiled model.
+bool is_compiled(const Settings& settings);
 
 /// Makes a model of your own known by its name, which must outlive all use and not be taken. Call
 /// it on every rank, before any run and from one thread.

@@ -18,6 +18,8 @@ struct Schedule {
   std::int64_t burn_in_steps;
   std::int64_t times;              ///< number of samples of each replica
   double slowest_relaxation_time;  ///< in model time
+  /// For typed equations, the relative change of their statistics when the step is halved.
+  double step_error = 0;
 
   std::int64_t steps() const { return burn_in_steps + times * steps_per_sample; }
   double burn_in() const { return static_cast<double>(burn_in_steps) * dt; }
@@ -27,5 +29,8 @@ struct Schedule {
 /// describes. An unstable step, or a run that could never end, throws an `Error`. Requires at least
 /// one link.
 Schedule plan_schedule(const graph::Graph& graph, const Settings& settings);
+/// Does the same for all ranks, which share the trial that typed equations need. Collective.
+Schedule plan_schedule(const parallel::Communicator& comm, const graph::Graph& graph,
+                       const Settings& settings);
 
 }  // namespace noise2net::dynamics

@@ -11,6 +11,8 @@ class Communicator {
  public:
   /// Duplicates `handle`, so that the library's messages never match the caller's.
   static Communicator duplicate(MPI_Comm handle);
+  /// Returns a communicator of this rank alone.
+  static Communicator alone() { return duplicate(MPI_COMM_SELF); }
 
   Communicator(Communicator&& other) noexcept
       : handle_(std::exchange(other.handle_, MPI_COMM_NULL)),

@@ -40,6 +40,7 @@ enum class NoteKind {
   kCheckpoint,
   kLowMemory,
   kRunsMissing,
+  kEquations,
 };
 
 /// Returns the name that files and Python use, such as "columns-set-aside".

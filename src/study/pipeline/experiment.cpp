@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "dynamics/trial.hpp"
+#include "dynamics/typed/typed_model.hpp"
 #include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "io/memory_file.hpp"
@@ -48,7 +50,7 @@ void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
 void warn_of_weak_links(const graph::Graph& graph, const Observer& observer) {
   constexpr double kFarWeaker = 1.0 / 3;
   std::vector<double> weights;
-  for (const graph::Link& link : graph.links) weights.push_back(link.weight);
+  for (const graph::Link& link : graph.links) weights.push_back(std::abs(link.weight));
   const double share = std::ranges::min(weights) / inference::median_of(weights);
   if (share >= kFarWeaker) return;
   observer.send_warning({NoteKind::kNetwork,
@@ -58,16 +60,37 @@ void warn_of_weak_links(const graph::Graph& graph, const Observer& observer) {
 }
 
 /// A run that stops by itself follows the default run's trajectories, up to its own limit.
-dynamics::Schedule schedule_for(const graph::Graph& graph, const Options& options) {
+dynamics::Schedule schedule_for(const parallel::Communicator& comm, const graph::Graph& graph,
+                                const Options& options) {
   constexpr int kMostOverUsual = 5;
-  dynamics::Schedule schedule = dynamics::plan_schedule(graph, options.dynamics);
+  dynamics::Schedule schedule = dynamics::plan_schedule(comm, graph, options.dynamics);
   if (!options.stops_by_itself()) return schedule;
   dynamics::Settings longest = options.dynamics;
   longest.samples =
       options.stopping.max_samples.value_or(kMostOverUsual * schedule.times * longest.replicas);
   longest.interval = schedule.interval;
-  schedule.times = dynamics::plan_schedule(graph, longest).times;
+  longest.dt = schedule.dt;
+  longest.burn_in = schedule.burn_in();
+  schedule.times = dynamics::plan_schedule(comm, graph, longest).times;
   return schedule;
+}
+
+void warn_of_equations(const Experiment& experiment, const Observer& observer) {
+  const dynamics::typed::Equations& equations = *experiment.model.program;
+  const auto warn_if = [&](bool condition, const std::string& fault) {
+    if (condition) observer.send_warning({NoteKind::kEquations, "{} {}", equations.name, fault});
+  };
+  warn_if(!equations.has_sums, "has no sum(...), so the links have no effect on the nodes");
+  warn_if(equations.has_sums && !equations.uses_coupling &&
+              experiment.options.dynamics.coupling != dynamics::Settings{}.coupling,
+          worded("does not use c, so `coupling` has no effect"));
+  warn_if(equations.channels() == 0, worded("has no [noise], so `noise` has no effect"));
+  // A step that the user chose may be coarser than ours, which is half of one that passes.
+  const double tolerated = dynamics::kSettledChange * (experiment.options.dynamics.dt ? 5 : 1);
+  warn_if(experiment.schedule.step_error > tolerated,
+          worded("is not integrated accurately with a step of {:.3g}, as its statistics still "
+                 "depend on the step; compare with a run at `dt {:.3g}`",
+                 experiment.schedule.dt, experiment.schedule.dt / 4));
 }
 
 void fill_in_choices(Experiment& experiment) {
@@ -79,7 +102,9 @@ void fill_in_choices(Experiment& experiment) {
   settings.interval = schedule.interval;
   settings.dt = schedule.dt;
   settings.burn_in = schedule.burn_in();
-  settings.scheme = dynamics::scheme_for(settings, experiment.graph.directed).name;
+  if (!dynamics::is_map(experiment.model)) {
+    settings.scheme = dynamics::scheme_for(settings, experiment.graph.directed).name;
+  }
   options.method = inference::suited_to(options.method, settings.measurement_noise > 0);
   settings.frequency_min = settings.frequency_min.value_or(experiment.model.frequency_min);
   settings.frequency_max = settings.frequency_max.value_or(experiment.model.frequency_max);
@@ -110,18 +135,13 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   Experiment experiment{with_equations(comm, options), {}, {}, {}};
   dynamics::Settings& settings = experiment.options.dynamics;
   experiment.model = dynamics::model_for(settings);
-  dynamics::scheme_for(settings, false);
-  if (settings.noise_max && *settings.noise_max < settings.noise) {
-    throw bad_option("`noise-max {}` is below `noise {}`, which is the least; set both",
-                     *settings.noise_max, settings.noise);
-  }
   settings.for_lags = inference::estimator_called(options.method.estimator).uses_lags;
   const bool generated = graph::is_generator(options.network);
   if (generated) check_size(options.recipe.nodes);
   experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
-  experiment.schedule =
-      parallel::from_root(comm, [&] { return schedule_for(experiment.graph, experiment.options); });
+  experiment.schedule = schedule_for(comm, experiment.graph, experiment.options);
+  if (experiment.model.program) warn_of_equations(experiment, observer);
   warn_of_free_nodes(experiment.graph, observer);
   if (options.stops_by_itself()) warn_of_weak_links(experiment.graph, observer);
   fill_in_choices(experiment);

@@ -1,0 +1,115 @@
+#include "dynamics/traces.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <complex>
+#include <numbers>
+#include <numeric>
+
+namespace noise2net::dynamics {
+namespace {
+
+constexpr int kReplicas = Traces::kReplicas;
+
+/// Subtracts each probe's mean over all times and replicas.
+Traces centred(Traces traces) {
+  std::vector<double> sums(traces.probes);
+  const auto sum_for = [&](std::size_t i) -> double& { return sums[i / kReplicas % sums.size()]; };
+  for (std::size_t i = 0; i < traces.values.size(); ++i) sum_for(i) += traces.values[i];
+  const auto count = static_cast<double>(traces.times() * kReplicas);
+  for (std::size_t i = 0; i < traces.values.size(); ++i) traces.values[i] -= sum_for(i) / count;
+  return traces;
+}
+
+/// Returns the variances as [probe][replica], none of them below the traces' `floor`.
+std::vector<double> variances_in(const Traces& raw) {
+  const Traces traces = centred(raw);
+  std::vector<double> variances(traces.width(), raw.floor * raw.floor);
+  for (std::size_t i = 0; i < traces.values.size(); ++i) {
+    variances[i % variances.size()] += traces.values[i] * traces.values[i] / traces.times();
+  }
+  return variances;
+}
+
+/// Compares the sums of the variances of some probes.
+double change_within(std::span<const double> a, std::span<const double> b, bool beyond_chance) {
+  constexpr double kStandardErrors = 4;  // chance exceeds it once in 200 times, with 8 replicas
+  std::array<double, kReplicas> differences{};
+  for (std::size_t i = 0; i < a.size(); ++i) differences[i % kReplicas] += a[i] - b[i];
+  const double total = std::accumulate(differences.begin(), differences.end(), 0.0);
+  double squares = 0;
+  for (const double difference : differences)
+    squares += std::pow(difference - total / kReplicas, 2);
+  const double chance = kStandardErrors * std::sqrt(squares * kReplicas / (kReplicas - 1));
+  const double size =
+      std::min(std::accumulate(a.begin(), a.end(), 0.0), std::accumulate(b.begin(), b.end(), 0.0));
+  const double change = std::abs(total) / size;
+  // Variances that explode scatter widely too, but chance cannot excuse them.
+  return beyond_chance && change < 1 ? std::max(0.0, change - chance / size) : change;
+}
+
+}  // namespace
+
+Traces deviations_in(Traces traces, bool are_phases) {
+  for (std::size_t first = 0; first < traces.values.size(); first += traces.width()) {
+    const std::span<double> values(&traces.values[first], traces.width());
+    std::array<std::complex<double>, kReplicas> sums{};
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      sums[i % kReplicas] += are_phases ? std::polar(1.0, values[i]) : values[i];
+    }
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const std::complex<double> sum = sums[i % kReplicas];
+      values[i] = are_phases ? std::sin(values[i] - std::arg(sum))
+                             : values[i] - sum.real() / static_cast<double>(traces.probes);
+    }
+  }
+  return traces;
+}
+
+Traces increments_in(Traces traces) {
+  const std::size_t count = traces.values.size() - traces.width();
+  for (std::size_t i = 0; i < count; ++i) {
+    traces.values[i] = traces.values[i + traces.width()] - traces.values[i];
+  }
+  traces.values.resize(count);
+  return traces;
+}
+
+double change_of_variance(const Traces& a, const Traces& b, bool beyond_chance) {
+  constexpr double kWeightOfOneProbe = 0.25;  // a hub may err more, and one probe scatters more
+  const std::vector<double> of_a = variances_in(a);
+  const std::vector<double> of_b = variances_in(b);
+  double change = change_within(of_a, of_b, beyond_chance);
+  for (std::size_t first = 0; first < of_a.size(); first += kReplicas) {
+    const double of_probe =
+        change_within({&of_a[first], kReplicas}, {&of_b[first], kReplicas}, beyond_chance);
+    change = std::max(change, kWeightOfOneProbe * of_probe);
+  }
+  return change;
+}
+
+Decay decay_of(const Traces& raw) {
+  constexpr double kLevel = 1 / std::numbers::e;
+  constexpr std::size_t kLagsInOctave = 8;
+  const Traces traces = centred(raw);
+  const auto mean_product = [&](std::size_t lag) {
+    const auto later = traces.values.begin() + lag * traces.width();
+    return std::transform_reduce(later, traces.values.end(), traces.values.begin(), 0.0) /
+           static_cast<double>(traces.values.end() - later);
+  };
+  const double variance = mean_product(0);
+  Decay decay;
+  if (variance <= raw.floor * raw.floor) return decay;
+  const std::size_t longest = traces.times() / 2;
+  for (std::size_t lag = 1; lag <= longest; lag += 1 + lag / kLagsInOctave) {
+    const double correlation = mean_product(lag) / variance;
+    if (decay.first == 0 && correlation < kLevel) decay.first = lag;
+    if (std::abs(correlation) >= kLevel) decay.last = lag;
+  }
+  if (decay.first == 0) decay.first = longest;
+  decay.last = std::max(decay.last, decay.first);
+  return decay;
+}
+
+}  // namespace noise2net::dynamics

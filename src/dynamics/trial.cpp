@@ -1,0 +1,244 @@
+#include "dynamics/trial.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "dynamics/traces.hpp"
+#include "dynamics/typed/typed_model.hpp"
+#include "noise2net/dynamics/integrator.hpp"
+#include "noise2net/graph/partition.hpp"
+#include "noise2net/parallel/collectives.hpp"
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::dynamics {
+namespace {
+
+/// Picks nodes evenly from the order of their total input, so the hub with the fastest rate is one.
+std::vector<int> choose_probes(const graph::Graph& graph) {
+  constexpr int kMostProbes = 32;
+  const graph::Inputs inputs(graph);
+  std::vector<double> totals(graph.nodes());
+  for (int node = 0; node < graph.nodes(); ++node) {
+    for (const double weight : inputs.weights(node)) totals[node] += std::abs(weight);
+  }
+  std::vector<int> nodes(graph.nodes());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  std::ranges::stable_sort(nodes, std::greater{}, [&](int node) { return totals[node]; });
+  std::vector<int> probes(std::min(graph.nodes(), kMostProbes));
+  for (std::size_t i = 0; i < probes.size(); ++i)
+    probes[i] = nodes[i * nodes.size() / probes.size()];
+  return probes;
+}
+
+/// The traces of each variable, and last of the observed value. It is empty after a divergence.
+using Recording = std::vector<Traces>;
+
+/// Short simulations of a model, each of which starts from the trial's present state. The first
+/// rank judges them, as the hosts' maths libraries could disagree. All members are collective.
+class Trial {
+ public:
+  Trial(const parallel::Communicator& comm, const graph::Graph& graph, const Model& model,
+        Settings settings)
+      : comm_(&comm),
+        graph_(&graph),
+        model_(&model),
+        settings_(std::move(settings)),
+        ownership_(graph::partition(comm, graph)),
+        probes_(choose_probes(graph)) {
+    settings_.replicas = Traces::kReplicas;
+  }
+
+  /// Returns how much the increments over `dt` change when it is halved. The run is too short for
+  /// chaos to matter. It takes Heun's scheme and white noise, whose increments converge steadily.
+  double quick_change(double dt) const {
+    constexpr int kTimes = 32;
+    Settings plain = settings_;
+    plain.scheme = "heun";
+    plain.noise_time = plain.delay = 0;
+    return change_on_halving(plain, dt, kTimes, 1, [](const Traces& coarse, const Traces& fine) {
+      return change_of_variance(increments_in(coarse), increments_in(fine), false);
+    });
+  }
+
+  /// Does the same for the variances in a longer run, where small errors add up, as in weakly
+  /// damped oscillations.
+  double lasting_change(double dt) const {
+    constexpr int kTimes = 256;
+    constexpr int kSteps = 4;
+    return change_on_halving(
+        settings_, dt, kTimes, kSteps, [](const auto& coarse, const auto& fine) {
+          return std::max(change_of_variance(coarse, fine, true),
+                          change_of_variance(deviations_in(coarse), deviations_in(fine), true));
+        });
+  }
+
+  /// Goes on in ever longer runs, until one sees all variables relax. It sets the interval and the
+  /// slowest time, or else returns false, with the time by which the model diverged as the slowest.
+  bool relax(TimeScales& scales) {
+    constexpr int kTimes = 512;
+    constexpr int kMostSteps = 16;
+    constexpr double kResolved =
+        kTimes / 8.0;  // a record of under 8 relaxation times understates them
+    Integrator integrator = start(settings_, scales.step);
+    for (int steps = 1;; steps *= 4) {
+      const Recording recording = record(integrator, kTimes, steps);
+      if (recording.empty()) {
+        scales.slowest = static_cast<double>(integrator.steps_taken()) * scales.step;
+        return false;
+      }
+      const auto [typical, slowest] =
+          parallel::from_root(*comm_, [&] { return decays_in(recording); });
+      scales.slowest = slowest * steps * scales.step;
+      // Coarser traces cannot time a relaxation that takes only a few of their samples.
+      if (steps == 1 || typical > 2) scales.interval = typical * steps * scales.step;
+      if (slowest < kResolved || steps == kMostSteps) break;
+    }
+    state_.clear();
+    for (int slot = 0; slot < std::ssize(ownership_.owned); ++slot) {
+      for (int index = 0; index < model_->variables; ++index) {
+        const std::span<const double> replicas = integrator.variable(slot, index);
+        state_.insert(state_.end(), replicas.begin(), replicas.end());
+      }
+    }
+    return true;
+  }
+
+ private:
+  Integrator start(const Settings& settings, double dt) const {
+    Integrator integrator(*comm_, *graph_, ownership_, *model_, settings, dt);
+    if (!state_.empty()) integrator.restore(state_, 0);
+    return integrator;
+  }
+
+  Recording record(Integrator& integrator, int times, int steps) const {
+    const std::vector<int>& owned = ownership_.owned;
+    std::vector<std::pair<int, int>> probes_and_slots;
+    for (int probe = 0; probe < std::ssize(probes_); ++probe) {
+      const auto node = std::ranges::find(owned, probes_[probe]);
+      if (node != owned.end()) probes_and_slots.emplace_back(probe, node - owned.begin());
+    }
+    const std::size_t width = probes_.size() * Traces::kReplicas;
+    Recording recording(model_->variables + 1,
+                        {probes_.size(), std::vector<double>(times * width)});
+    for (int time = 0; time < times; ++time) {
+      for (int step = 0; step < steps; ++step) integrator.step();
+      const double* const observed = integrator.observe();
+      for (const auto& [probe, slot] : probes_and_slots) {
+        for (int index = 0; index <= model_->variables; ++index) {
+          std::copy_n(index < model_->variables ? integrator.variable(slot, index).data()
+                                                : observed + slot * integrator.row_width(),
+                      Traces::kReplicas,
+                      &recording[index].values[time * width + probe * Traces::kReplicas]);
+        }
+      }
+    }
+    if (parallel::any(*comm_, !integrator.is_bounded())) return {};
+    for (Traces& traces : recording) {
+      // Only one rank adds anything but zero, so the sum is exact.
+      parallel::reduce(*comm_, traces.values, parallel::Reduction::kSum);
+      const auto size = [](double value) { return std::abs(value); };
+      traces.floor = 1e-100 + 1e-11 * size(std::ranges::max(traces.values, {}, size));
+    }
+    return recording;
+  }
+
+  double change_on_halving(
+      const Settings& settings, double dt, int times, int steps,
+      const std::function<double(const Traces&, const Traces&)>& compare) const {
+    Integrator coarse = start(settings, dt);
+    coarse.follow_half_steps();
+    const Recording with_whole = record(coarse, times, steps);
+    if (with_whole.empty()) return HUGE_VAL;
+    Integrator fine = start(settings, dt / 2);
+    const Recording with_half = record(fine, times, 2 * steps);
+    if (with_half.empty()) return HUGE_VAL;
+    return parallel::from_root(*comm_, [&] {
+      double change = 0;
+      for (int index = 0; index < model_->variables; ++index) {
+        change = std::max(change, compare(with_whole[index], with_half[index]));
+      }
+      return change;
+    });
+  }
+
+  /// Returns the decay of the differences between the observed nodes, and the slowest of any
+  /// variable.
+  std::array<double, 2> decays_in(const Recording& recording) const {
+    double slowest = 0;
+    for (int index = 0; index < model_->variables; ++index) {
+      const Traces& traces = recording[index];
+      slowest = std::max({slowest, decay_of(traces).last, decay_of(deviations_in(traces)).last});
+    }
+    return {decay_of(deviations_in(recording.back(), model_->is_phase)).first, slowest};
+  }
+
+  const parallel::Communicator* comm_;
+  const graph::Graph* graph_;
+  const Model* model_;
+  Settings settings_;
+  parallel::Ownership ownership_;
+  std::vector<int> probes_;
+  std::vector<double> state_;  ///< the variables; empty for the model's own start
+};
+
+/// Returns the half of about the longest step at which the increments settle, from the start.
+double first_step(const Trial& trial, const Settings& settings) {
+  constexpr int kMostDoublings = 30;
+  constexpr int kMostHalvings = 40;
+  constexpr double kMargin = 0.8;  // so that the test on the attractor seldom fails by chance
+  double dt = 0.01;
+  double change = trial.quick_change(dt);
+  for (int i = 0; i < kMostDoublings && change <= kSettledChange; ++i) {
+    change = trial.quick_change(dt *= 2);
+  }
+  for (int i = 0; i < kMostHalvings && change > kSettledChange; ++i) {
+    change = trial.quick_change(dt /= 2);
+  }
+  if (change > kSettledChange) {
+    throw failure(
+        "no step down to {:.2g} can follow {} from its start; look for a division by zero, such as "
+        "by the degree of a node without inputs, or for a root or logarithm of a negative number",
+        dt, settings.model);
+  }
+  // The change grows with the square of the step, which places it between two halvings.
+  const double longer = std::clamp(std::sqrt(kMargin * kSettledChange / change), 1.0, 2.0);
+  const double step = *text::parse_number(fmt::format("{:.2g}", longer * dt / 2));
+  return std::min(step, settings.interval.value_or(step));
+}
+
+}  // namespace
+
+TimeScales measure_time_scales(const parallel::Communicator& comm, const graph::Graph& graph,
+                               const Model& model, const Settings& settings) {
+  constexpr int kMostHalvings = 5;
+  constexpr double kMostStepsInInterval = 64;  // which bounds the cost of a sample
+  constexpr double kMostStepsForLags = 8;  // the step is about a tenth of the fast relaxation times
+  constexpr double kShortestBurnIn = 1000;  // steps; slow modes that hold little variance need them
+  Trial trial(comm, graph, model, settings);
+  const bool chooses_step = !settings.dt && !is_map(model);
+  TimeScales scales{chooses_step ? first_step(trial, settings) : settings.dt.value_or(1)};
+  if (chooses_step || !settings.interval || !settings.burn_in) {
+    for (int halvings = 0; !trial.relax(scales); ++halvings, scales.step /= 2) {
+      if (chooses_step && halvings < kMostHalvings) continue;
+      throw divergence_of(model.name, scales.slowest, scales.step);
+    }
+  }
+  // The attractor may need a shorter step than the start did.
+  for (int halvings = 0; chooses_step; ++halvings, scales.step /= 2) {
+    scales.step_error = trial.quick_change(2 * scales.step);
+    if (scales.step_error <= kSettledChange)
+      scales.step_error = trial.lasting_change(2 * scales.step);
+    if (scales.step_error <= kSettledChange || halvings == kMostHalvings) break;
+  }
+  if (settings.dt && !is_map(model) && scheme_for(settings, graph.directed).is_heun) {
+    scales.step_error = trial.quick_change(scales.step);
+  }
+  scales.interval =
+      is_map(model) ? 1 : std::min(scales.interval, kMostStepsInInterval * scales.step);
+  scales.density_for_lags = std::ceil(scales.interval / (kMostStepsForLags * scales.step));
+  scales.settling = kShortestBurnIn * scales.step;
+  return scales;
+}
+
+}  // namespace noise2net::dynamics

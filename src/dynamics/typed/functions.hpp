@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+
+namespace noise2net::dynamics::typed {
+
+/// The functions that have a kernel. The parser builds all others from these.
+enum class Function {
+  kInverse,
+  kSqrt,
+  kAbs,
+  kFloor,
+  kExp,
+  kExpm1,
+  kLog,
+  kTanh,
+  kSin,
+  kCos,
+  kSinAndCos,  ///< one argument and two results
+  kAtan2,
+  kLess,  ///< 1 if the first argument is below the second, and otherwise 0
+  kMin,
+  kMax,
+};
+
+/// Rows of `kLaneMultiple` aligned values, which begin `stride` values apart.
+struct Rows {
+  double* first;
+  std::ptrdiff_t stride;
+};
+
+/// Applies the function to `count` rows, with the same bits on any processor. `second` is the
+/// second argument or result; for other functions it must be readable, and is ignored.
+void apply(Function function, Rows argument, Rows second, Rows result, std::ptrdiff_t count);
+
+/// Does the same for one value.
+double value_of(Function function, double argument, double second = 0);
+
+}  // namespace noise2net::dynamics::typed

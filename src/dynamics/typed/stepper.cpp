@@ -1,0 +1,65 @@
+#include "dynamics/typed/stepper.hpp"
+
+#include "dynamics/typed/compiler.hpp"
+#include "parallel/aligned.hpp"
+
+namespace noise2net::dynamics::typed {
+namespace {
+
+/// Returns a node's row after the task. The scheme is part of these formulas, so that the step's
+/// length merges with the model's coefficients.
+std::vector<Formula> columns_after(Stepper::Task task, Equations& equations, double dt) {
+  if (task == Stepper::kObserve) return {equations.observed};
+  Formulas& f = equations.formulas;
+  std::vector<Formula> columns;
+  int channel = 0;
+  for (const Variable& variable : equations.variables) {
+    const int index = static_cast<int>(columns.size());
+    const Formula now = f.input(Source::kVariable, index);
+    Formula next = variable.change;
+    if (!equations.is_map) next = f.add(now, f.multiply(f.number(dt), variable.change));
+    if (variable.noise != Formulas::kZero) {
+      const Formula amplitude = f.multiply(f.input(Source::kNoiseScale), variable.noise);
+      next = f.add(next, f.multiply(amplitude, f.input(Source::kKick, channel++)));
+    }
+    if (task == Stepper::kBlended) {
+      const Formula half = f.number(0.5);
+      next = f.multiply(half, f.add(next, f.input(Source::kBlend, index)));
+    }
+    columns.push_back(task == Stepper::kSignals ? now : next);
+  }
+  for (const Formula signal : equations.signals) {
+    columns.push_back(f.rewritten(signal, [&](Formula part) -> std::optional<Formula> {
+      if (f[part].kind != Expression::Kind::kInput || !f[part].varies) return std::nullopt;
+      return f.input(Source::kNext, f[part].index);
+    }));
+  }
+  return columns;
+}
+
+}  // namespace
+
+Stepper::Stepper(Equations equations, const NodeValues& values, double dt, int lanes)
+    : width_((std::ssize(equations.variables) + std::ssize(equations.signals)) * lanes) {
+  std::map<Formula, Coefficient> stored;
+  const auto coefficient_for = [&](Formula formula) {
+    const std::optional<double> number = equations.formulas.number_in(formula);
+    const auto [entry, is_new] =
+        stored.emplace(formula, Coefficient{std::ssize(coefficients_), number ? 0 : ~0});
+    if (is_new) {
+      const auto table =
+          number ? std::vector(kNodesInBlock, *number) : values.of(equations.formulas, formula);
+      coefficients_.insert(coefficients_.end(), table.begin(), table.end());
+    }
+    return entry->second;
+  };
+  int registers = 0;
+  for (const Task task : {kEuler, kBlended, kSignals, kObserve}) {
+    const std::vector<Formula> columns = columns_after(task, equations, dt);
+    programs_.push_back(compile(equations, columns, task != kSignals, lanes, coefficient_for));
+    registers = std::max(registers, programs_.back().registers);
+  }
+  registers_ = parallel::aligned_zeros<double>(std::size_t{kValuesInRegister} * registers);
+}
+
+}  // namespace noise2net::dynamics::typed
