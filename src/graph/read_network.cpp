@@ -89,15 +89,67 @@ Listing read_any(const Document& file) {
 
 namespace {
 
+/// Recognises a Laplacian matrix, plain or normalised, by a positive diagonal that makes up for
+/// negative entries elsewhere. Taken for an adjacency matrix, it would have every sign wrong.
+bool is_laplacian(const formats::Listing& listing) {
+  double diagonal = 0;
+  double others = 0;
+  for (const Link& link : listing.links) {
+    (link.source == link.target ? diagonal : others) += link.weight;
+  }
+  return others < 0 && diagonal > -others / 2;
+}
+
 void check_weights(const std::string& path, const formats::Listing& listing) {
   if (!listing.has_weights) {
     throw bad_input("{} gives no weights; add them as a third column, or drop `weighted`", path);
   }
   for (const Link& link : listing.links) {
-    if (link.source == link.target || (link.weight > 0 && std::isfinite(link.weight))) continue;
-    throw bad_input("{}: the link from {} to {} has weight {}, but `weighted` needs positive ones",
+    if (link.source == link.target || std::isfinite(link.weight)) continue;
+    throw bad_input("{}: the link from {} to {} has weight {}, but `weighted` needs finite ones",
                     path, listing.names[link.source], listing.names[link.target], link.weight);
   }
+  if (!is_laplacian(listing)) return;
+  throw bad_input(
+      "{} looks like a Laplacian matrix, whose links are its negative entries; save its negative "
+      "or drop `weighted`, or else clear its diagonal if the links are repulsive",
+      path);
+}
+
+/// Gives the links the weights that the options ask for.
+void settle_weights(const std::string& path, const ReadOptions& options,
+                    formats::Listing& listing) {
+  if (options.weighted) return check_weights(path, listing);
+  std::vector<Link>& links = listing.links;
+  const auto is_finite = [](const Link& link) { return std::isfinite(link.weight); };
+  if (options.weights_if_any && std::ranges::all_of(links, is_finite)) {
+    if (!is_laplacian(listing)) return;
+    listing.notes.add(
+        {NoteKind::kFileLayout, "took it for a Laplacian matrix, and reversed its signs"});
+    for (Link& link : links) link.weight = -link.weight;
+    return;
+  }
+  const auto repels = [](const Link& link) {
+    return link.weight < 0 && link.source != link.target;
+  };
+  if (std::ranges::any_of(links, repels) && !is_laplacian(listing)) {
+    listing.notes.add(
+        {NoteKind::kNetwork,
+         "took its negative weights as 1 too; with `weighted` their links would repel"});
+  }
+  for (Link& link : links) link.weight = 1;
+}
+
+/// Counts the links of `merged` that are also listed with the opposite sign.
+std::int64_t count_sign_conflicts(std::vector<Link> listed, const Graph& merged) {
+  std::erase_if(listed, [&](const Link& link) {
+    const bool is_turned = !merged.directed && link.source > link.target;
+    const auto ends = is_turned ? std::pair(link.target, link.source) : ends_of(link);
+    return link.source == link.target ||
+           (std::ranges::lower_bound(merged.links, ends, {}, ends_of)->weight < 0) ==
+               (link.weight < 0);
+  });
+  return std::ssize(make_graph({}, std::move(listed), merged.directed).links);
 }
 
 }  // namespace
@@ -116,15 +168,10 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   }
   std::vector<Link>& links = listing.links;
   std::erase_if(links, [](const Link& link) { return link.weight == 0; });
-  const auto is_finite = [](const Link& link) { return std::isfinite(link.weight); };
-  if (options.weighted) {
-    check_weights(path, listing);
-  } else if (!options.weights_if_any || !std::ranges::all_of(links, is_finite)) {
-    for (Link& link : links) link.weight = 1;
-  }
+  settle_weights(path, options, listing);
   const std::int64_t listed = std::ssize(links);
   const auto loops = std::ranges::count_if(links, [](Link l) { return l.source == l.target; });
-  NetworkFile file{make_graph(std::move(listing.names), std::move(links), listing.directed), {}};
+  NetworkFile file{make_graph(std::move(listing.names), links, listing.directed), {}};
   const std::int64_t distinct = std::ssize(file.graph.links);
   if (!options.directed) file.graph = skeleton(file.graph);
   if (file.graph.links.empty()) throw bad_input("{} lists no links between two nodes", path);
@@ -141,6 +188,8 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options) {
   // A file that lists every link both ways is just undirected.
   const std::int64_t both_ways = distinct - std::ssize(file.graph.links);
   if (2 * both_ways != distinct) note("merged the two directions of", both_ways, "link");
+  note("found both signs, and kept the stronger, for",
+       count_sign_conflicts(std::move(links), file.graph), "link");
   if (options.directed && !listing.directed) {
     file.notes.add({NoteKind::kUnusedOption,
                     "{}: its links have no direction, so `directed` has no effect", path});

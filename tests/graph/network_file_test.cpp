@@ -121,7 +121,6 @@ TEST(NetworkFileSerial, FaultsAreNamedWithTheirLine) {
            {"1 2 1\n# note\n3\n4 5 1\n", "line 3"},
            {"1 2 1\n2 3 heavy\n3 4 1\n4 5 1\n", "line 2"},
            {"1 2 1\n2 3 nan\n", "line 2"},
-           {"1 2 1\n2 3 -1\n", "positive"},
            {"1 2\n2 3\n3 4\n", "no weights"},
            {"1 1 1\n", "no links"},
            {",a,b,c\na,0,NA,0\nb,1,0,1\nc,0,1,0\n", "line 2: column 3"},

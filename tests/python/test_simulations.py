@@ -87,7 +87,7 @@ def test_directions_are_not_dropped_in_silence():
         (nx.Graph([(1, "1")]), "both written '1'"),
         (nx.Graph([(1, 2, {"weight": "strong"})]), "'weight'"),
         (np.full((3, 3), np.nan), "not a finite number"),
-        (-np.ones((3, 3)), "needs positive ones"),
+        (3 * np.eye(3) - 1, "looks like a Laplacian"),
         (pd.DataFrame({"from": [1], "to": [2]}), "'source' and 'target'"),
         (object(), "not an array"),
     ],

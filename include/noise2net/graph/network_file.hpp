@@ -26,7 +26,8 @@ struct NetworkFile {
 };
 
 /// Reads any format in docs/reference/network-files.md; in an adjacency matrix, the row acts on the
-/// column. A weight of 0 marks a pair that is not linked. A bad file gives an `Error`.
+/// column. A weight of 0 marks a pair that is not linked, and a negative one a repulsive link.
+/// A bad file gives an `Error`.
 NetworkFile read_network(const std::string& path, const ReadOptions& options = {});
 
 /// Lists what `ReadOptions::format` can be.

@@ -55,16 +55,23 @@ int add_size_line(Table& table) {
   return static_cast<int>(least);
 }
 
+void add_opposite_links(Listing& listing) {
+  const std::vector<Link> listed = listing.links;
+  for (const Link& link : listed) listing.links.push_back({link.target, link.source, -link.weight});
+  listing.directed = true;
+}
+
 }  // namespace
 
 Listing read_matrix_market(const Document& file) {
   const std::string& path = file.path;
   const std::string banner = banner_of(file);
   const auto says = [&](std::string_view word) { return banner.find(word) != std::string::npos; };
-  if (says("complex") || says("skew") || says("hermitian")) {
+  if (says("complex") || says("hermitian")) {
     throw bad_input("{}, line 1: a network needs a real matrix, general or symmetric", path);
   }
   Table table = read_table(file);
+  const bool is_skew = says("skew");  // it lists the entries below the diagonal
   const bool dense = says("array");
   const bool lacks_sizes = !dense && !has_size_line(table, !banner.empty());
   const int base = lacks_sizes ? add_size_line(table) : 1;
@@ -80,17 +87,19 @@ Listing read_matrix_market(const Document& file) {
     listing.notes.add({NoteKind::kFileLayout,
                        "it has no size line, so the highest number is taken as the last node"});
   }
-  const std::int64_t all_entries = listing.directed ? nodes * nodes : nodes * (nodes + 1) / 2;
+  const std::int64_t all_entries =
+      listing.directed ? nodes * nodes : nodes * (nodes + (is_skew ? -1 : 1)) / 2;
   const std::int64_t entries = dense ? all_entries : integer_in(table, sizes, 2, 0, INT64_MAX);
   if (entries != std::ssize(table.rows) - 1) {
     throw bad_input("{}, line {}: announces {} entries, but the file has {}; is it cut short?",
                     path, sizes.line, entries, table.rows.size() - 1);
   }
-  Link next{0, 0};  // a dense file goes down each column in turn
+  const auto top_of = [&](int column) { return listing.directed ? 0 : column + (is_skew ? 1 : 0); };
+  Link next{top_of(0), 0};  // a dense file goes down each column in turn
   for (const Row& row : std::span(table.rows).subspan(1)) {
     if (dense) {
       listing.links.push_back({next.source, next.target, number_in(table, row, 0)});
-      if (++next.source == nodes) next = {listing.directed ? 0 : next.target + 1, next.target + 1};
+      if (++next.source == nodes) next = {top_of(next.target + 1), next.target + 1};
     } else {
       listing.links.push_back(
           {static_cast<int>(integer_in(table, row, 0, base, base + nodes - 1) - base),
@@ -98,6 +107,7 @@ Listing read_matrix_market(const Document& file) {
            listing.has_weights ? number_in(table, row, 2) : 1});
     }
   }
+  if (is_skew) add_opposite_links(listing);
   return listing;
 }
 
