@@ -9,6 +9,7 @@
 
 #include "noise2net/dynamics/settings.hpp"
 #include "noise2net/graph/generators.hpp"
+#include "noise2net/graph/repulsion.hpp"
 #include "noise2net/inference/infer.hpp"
 #include "noise2net/io/hdf5.hpp"
 #include "noise2net/io/recording.hpp"
@@ -82,6 +83,7 @@ struct Options {
   std::optional<int> teams = 1;
   Stopping stopping{};
   double hidden = 0;  ///< the share of the nodes that are simulated but not observed
+  graph::Repulsion repulsion{};
 
   bool stops_by_itself() const { return stopping.automatic && !dynamics.samples; }
 };
@@ -115,7 +117,7 @@ enum class Type { kText, kWhole, kReal };
 enum class Reader {
   kCommand,
   kGenerator,
-  kSmallWorld,
+  kSmallWorld,  ///< as `kGenerator`; `graph::generators_with` tells which generators read an option
   kNetworkFile,
   kOscillator,
   kRossler,
@@ -131,6 +133,7 @@ enum class Reader {
   kMatrixFile,  ///< a result or a checkpoint
   kStopping,    ///< a run that chooses its number of samples
   kPasses,      ///< the passes over samples, whether simulated or recorded
+  kRepulsion,
 };
 
 /// Describes one member of `Options`, and converts it from and to text. The command line, INI files

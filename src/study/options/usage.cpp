@@ -40,7 +40,7 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
     const bool generated = graph::is_generator(options.network);
     const dynamics::Model model = dynamics::model_for(options.dynamics);
     needs(kGenerator, generated, "on a network from a file");
-    needs(kSmallWorld, options.network == "small-world", worded("without `network small-world`"));
+    needs(kRepulsion, options.repulsion.share > 0, worded("without `repulsive`"));
     needs(kNetworkFile, !generated, "on a generated network");
     needs(kOscillator, model.uses_frequencies, worded("with `dynamics {}`", model.name));
     needs(kStopping, options.stops_by_itself(), worded("without `samples auto`"));
@@ -65,6 +65,17 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   return idle;
 }
 
+/// Completes "has no effect" if the option is a parameter of other generators than the chosen one.
+std::string other_generators(const Option& option, const Options& options) {
+  const std::vector<std::string_view> names = graph::generators_with(option.name);
+  if (std::ranges::count(names, options.network) > 0) return "";
+  std::string words;
+  for (const std::string_view name : names) {
+    words += worded("{} `network {}`", words.empty() ? "without" : " or", name);
+  }
+  return words;
+}
+
 }  // namespace
 
 Usage& Usage::add(const Options& options, Input input) {
@@ -72,7 +83,8 @@ Usage& Usage::add(const Options& options, Input input) {
   const std::map<Reader, std::string> idle = idle_readers(*scope_, options, input, estimator);
   for (const Option& option : option_table()) {
     if (!scope_->takes(option) || read_.contains(&option)) continue;
-    std::string why = idle.contains(option.reader) ? idle.at(option.reader) : "";
+    std::string why = other_generators(option, options);
+    if (why.empty() && idle.contains(option.reader)) why = idle.at(option.reader);
     const bool is_estimators = option.reader == kEstimator || option.reader == kSolver;
     if (why.empty() && is_estimators && !estimator.reads(option.name)) {
       why = worded("with `estimator {}`", estimator.name);
