@@ -140,6 +140,9 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   if (generated) check_size(options.recipe.nodes);
   experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);
   if (!generated) check_size(experiment.graph.nodes());
+  // A sweep loads a file once, and each of its runs draws its own repulsive links.
+  experiment.graph =
+      graph::with_repulsion(std::move(experiment.graph), options.repulsion, settings.seed);
   experiment.schedule = schedule_for(comm, experiment.graph, experiment.options);
   if (experiment.model.program) warn_of_equations(experiment, observer);
   warn_of_free_nodes(experiment.graph, observer);
