@@ -73,6 +73,12 @@ inline constexpr double kFaintestGuessedWeight = 2;
 /// the share of repulsive links.
 inline constexpr double kClearLinkWeight = 5;
 inline constexpr double kClearRepulsionWeight = 4;
+/// The search for a peak of repulsive links starts from this share, and from this multiple of the
+/// attractive links' weight and its inverse.
+inline constexpr double kFirstRepulsiveShare = 0.2;
+inline constexpr double kFirstRepulsiveSize = 2;
+/// Up to this logarithm of that multiple, the mirror image of the attractive peak serves as well.
+inline constexpr double kMirrorTolerance = 0.2;
 /// If the count finds this many times the few links that the moments do, strong ones swayed those.
 inline constexpr double kCountedOverMomentLinks = 2;
 
@@ -191,6 +197,9 @@ inline constexpr int kMostCommonInputs = 8;
 inline constexpr int kNodesPerCommonInput = 8;
 /// An incompletely removed input makes pairs of hubs look repulsive, up to this share of links.
 inline constexpr double kRepulsionFromInputs = 0.05;
+/// Where links may repel, they do if most entries with the wrong sign exceed this share of the
+/// median link. The entries that a nonlinearity or unequal noise leaves are mostly smaller.
+inline constexpr double kRepulsivePeakWeight = 0.25;
 
 // ---- The fit's search for unequal noise.
 

@@ -46,6 +46,13 @@ struct Scale {
   bool operator==(const Scale&) const = default;
 };
 
+/// Says what the user has told of the signs of the links.
+enum class Signs {
+  kAttractive,  ///< as the method assumes; only a failed check of the model can change that
+  kUnknown,     ///< links repel if entries with the wrong sign form a peak
+  kMixed,       ///< some links repel
+};
+
 /// Tells what is known of how the samples came about. None of it is about the network, and the
 /// scale and interval only set the units.
 struct RecordingInfo {
@@ -54,6 +61,7 @@ struct RecordingInfo {
   bool phases = false;               ///< the values are angles, in radians
   bool measurement_noise = false;
   Inverse inverse = Inverse::kFromData;
+  Signs signs = Signs::kAttractive;
 };
 using Circumstances = RecordingInfo;  ///< its name in release 0.1
 

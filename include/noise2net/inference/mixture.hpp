@@ -39,8 +39,10 @@ class Mixture {
   };
 
   Mixture() : Mixture(Parameters{}, false) {}
-  /// The `repulsive_share` of the links have negative weights, in a mirror image of the peak.
-  Mixture(const Parameters& parameters, bool has_links, double repulsive_share = 0);
+  /// The `repulsive_share` of the links have negative weights, in a mirror image of the peak
+  /// that is `repulsive_size` times as far from zero.
+  Mixture(const Parameters& parameters, bool has_links, double repulsive_share = 0,
+          double repulsive_size = 1);
 
   Densities densities(double weight, double scatter) const;
   /// Returns the posterior probability of a link, given a weight and its standard error.
@@ -52,6 +54,7 @@ class Mixture {
   const Parameters& parameters() const { return parameters_; }
   bool has_links() const { return has_links_; }
   double repulsive_share() const { return repulsive_share_; }
+  double repulsive_size() const { return repulsive_size_; }
 
  private:
   struct Component {
@@ -63,6 +66,7 @@ class Mixture {
   double null_variance(double scatter) const;
   double link_share(double scatter) const;
   double link_density(double weight, double variance) const;
+  double error_rate_on_one_side(double share, double variance) const;
 
   Parameters parameters_;
   bool has_links_;
@@ -74,6 +78,7 @@ class Mixture {
   double median_weight_;
   double stray_share_;
   std::array<Component, 9> components_{};
+  double repulsive_size_;
 };
 
 /// Returns the maximum a posteriori mixture under weak priors. It has no links unless they raise

@@ -11,7 +11,8 @@ double errors_of_clear_entry(const Estimate& estimate) {
   return std::max(tuning::kClearEntry, largest_by_chance + tuning::kBeyondChance);
 }
 
-WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links) {
+WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links,
+                             double strong_share) {
   constexpr double kMeanOfHalfNormal = 0.8;
   const Pairs pairs = estimate.pairs_of_evidence();
   const double link = median_weight(links);
@@ -36,10 +37,17 @@ WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& link
   const double spread = (sum_and_count[0] / kMeanOfHalfNormal + 10) / (sum_and_count[1] + 10);
   std::array<double, 2> counts{};
   for (const auto& [weight, scatter, count] : clear) {
-    if (-weight / scatter > limit * spread) counts[-weight > link / 2 ? 0 : 1] += count;
+    if (-weight / scatter > limit * spread) counts[-weight > strong_share * link ? 0 : 1] += count;
   }
   parallel::reduce(pairs.comm(), counts, parallel::Reduction::kSum);
   return {counts[0], counts[1], spread};
+}
+
+bool calls_for_repulsion(const Answer& answer, Signs signs) {
+  if (signs != Signs::kUnknown) return signs == Signs::kMixed;
+  const WrongSigns wrong =
+      count_wrong_signs(answer.estimate, links_of(answer), tuning::kRepulsivePeakWeight);
+  return wrong.strong > wrong.weak;
 }
 
 }  // namespace noise2net::inference

@@ -10,8 +10,12 @@ struct WrongSigns {
   double weak = 0;
   double spread = 1;  ///< the scatter of all entries with that sign, in standard errors
 };
-/// Collective.
-WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links);
+/// An entry is strong if it exceeds `strong_share` of the median link. Collective.
+WrongSigns count_wrong_signs(const Estimate& estimate, const LinkSelection& links,
+                             double strong_share = 0.5);
+
+/// Tells whether the answer should have repulsive links, given what is known. Collective.
+bool calls_for_repulsion(const Answer& answer, Signs signs);
 
 /// Returns how many standard errors make an entry clearly differ from zero.
 double errors_of_clear_entry(const Estimate& estimate);

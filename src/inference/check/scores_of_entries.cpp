@@ -9,7 +9,9 @@ namespace noise2net::inference {
 
 /// No entry off the diagonal should be clearly positive. One as large as a link fails the test.
 std::optional<double> score_signs(const Examined& examined) {
-  if (examined.answer == nullptr) return std::nullopt;
+  if (examined.answer == nullptr || examined.answer->estimate.workings.has_repulsion) {
+    return std::nullopt;
+  }
   const auto links = static_cast<double>(examined.links.links.size());
   return std::max(2 * examined.wrong_signs.strong,
                   examined.wrong_signs.weak / tuning::kUnexplainedEntries(links));

@@ -36,7 +36,8 @@ struct Estimator {
   bool saves_screens = false;  ///< it saves its progress in `Task::screens`
 
   bool directed = false;
-  bool assumes_locking = true;  ///< it takes phases to stay near each other
+  bool assumes_locking = true;      ///< it takes phases to stay near each other
+  bool assumes_attraction = false;  ///< it cannot give a link a negative weight
   Units units = Units::kOfNoise;
   bool has_unconstrained = false;  ///< its estimates have that matrix, so its results do too
   bool gives_laplacian = true;     ///< if not, the check tests the answer of `auto` in its place

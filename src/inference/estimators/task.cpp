@@ -1,9 +1,36 @@
 #include "inference/estimators/task.hpp"
 
 #include "inference/answers/directions.hpp"
+#include "inference/answers/wrong_signs.hpp"
 #include "inference/statistics.hpp"
 
 namespace noise2net::inference {
+namespace {
+
+/// Gives the answer repulsive links if it calls for them, or a warning if it cannot have any.
+Answer with_signs(Answer answer, Signs signs) {
+  if (!calls_for_repulsion(answer, signs)) return answer;
+  const Estimator& estimator = estimator_called(answer.estimate.workings.estimator);
+  if (estimator.assumes_attraction) {
+    answer.estimate.warnings.add(
+        {NoteKind::kModelFailed,
+         "`estimator {}` cannot find repulsive links, and its expected errors leave them out; "
+         "`estimator pinv` can, given more samples than nodes",
+         estimator.name});
+    return answer;
+  }
+  answer.estimate.workings.has_repulsion = true;
+  answer = with_link_model(std::move(answer.estimate));
+  const auto repels = [](const graph::Link& link) { return link.weight < 0; };
+  if (std::ranges::none_of(links_of(answer).links, repels)) {
+    answer.estimate.warnings.add({NoteKind::kShortRecord,
+                                  "no repulsive link stands out from the noise, so the expected "
+                                  "errors leave them out; more data is needed"});
+  }
+  return answer;
+}
+
+}  // namespace
 
 Locking locking_of(const Correlation& correlation, const RecordingInfo& known) {
   if (!known.phases) return {};
@@ -27,6 +54,7 @@ Answer estimate_network(const Task& task) {
   }
   Answer answer = estimator.estimate(task);
   if (estimator.summary != nullptr) answer.estimate.workings.estimator = estimator.name;
+  answer = with_signs(std::move(answer), task.circumstances.signs);
   if (estimator.directed && !task.plan.directed) answer = without_directions(std::move(answer));
   if (estimator.assumes_locking && task.locking.most_are_unlocked()) {
     answer.estimate.warnings.add(

@@ -36,8 +36,11 @@ LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateI
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       const Cell centre = centre_of(cell);
       cell_probabilities_.push_back(mixture_.link_probability(centre.weight, centre.scatter));
-      if (centre.weight > 0 && cell_probabilities_.back() > tuning::kNegligibleLinkProbability) {
+      if (!(cell_probabilities_.back() > tuning::kNegligibleLinkProbability)) continue;
+      if (centre.weight > 0) {
         negligible_weight_ = std::min(negligible_weight_, centre_of(cell - 1).weight);
+      } else if (centre.weight < 0 && mixture_.repulsive_size() != 1) {
+        negligible_weight_ = std::min(negligible_weight_, -centre_of(cell + 1).weight);
       }
     }
   });

@@ -20,7 +20,8 @@ double logistic(double x) {
 
 // The fit multiplies the rounding errors of Student's density by billions of pairs, so its norm and
 // its shape avoid the terms that would cancel for many degrees of freedom.
-Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_share)
+Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_share,
+                 double repulsive_size)
     : parameters_(parameters),
       has_links_(has_links),
       repulsive_share_(repulsive_share),
@@ -30,7 +31,8 @@ Mixture::Mixture(const Parameters& parameters, bool has_links, double repulsive_
       student_norm_(1 / (boost::math::tgamma_delta_ratio(freedom_ / 2, 0.5) *
                          std::sqrt(freedom_ * std::numbers::pi))),
       median_weight_(std::exp(parameters[kLogLinkWeight])),
-      stray_share_(logistic(parameters[kStrayLogOdds])) {
+      stray_share_(logistic(parameters[kStrayLogOdds])),
+      repulsive_size_(repulsive_size) {
   // Several Gaussians approximate the log-normal, because each stays Gaussian when noise is added.
   constexpr double kSpacing = 0.7;     // in standard deviations of the logarithm
   constexpr double kOverlap = 0.6;     // a Gaussian's width over the spacing, for a smooth sum
@@ -68,7 +70,9 @@ Mixture::Densities Mixture::densities(double weight, double scatter) const {
   if (!has_links_) return {unlinked, 0};
   double linked = link_density(weight, variance);
   if (repulsive_share_ > 0) {
-    linked = std::lerp(linked, link_density(-weight, variance), repulsive_share_);
+    const double size = repulsive_size_;
+    const double repulsive = link_density(-weight / size, variance / (size * size)) / size;
+    linked = std::lerp(linked, repulsive, repulsive_share_);
   }
   const double share = link_share(scatter);
   return {(1 - share) * unlinked, share * linked};
@@ -93,9 +97,15 @@ double Mixture::link_probability(double weight, double scatter) const {
 }
 
 double Mixture::error_rate(double scatter, double factor) const {
-  constexpr int kCuts = 40;
   const double variance = null_variance(scatter) / factor;
   const double share = link_share(scatter);
+  if (repulsive_size_ == 1) return error_rate_on_one_side(share, variance);
+  return error_rate_on_one_side(share * (1 - repulsive_share_), variance) +
+         error_rate_on_one_side(share * repulsive_share_, variance / std::pow(repulsive_size_, 2));
+}
+
+double Mixture::error_rate_on_one_side(double share, double variance) const {
+  constexpr int kCuts = 40;
   double least = 1;
   for (int index = 0; index <= kCuts; ++index) {
     const double cut = median_weight_ * index / kCuts;

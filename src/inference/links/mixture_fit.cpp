@@ -86,6 +86,10 @@ Prior prior_for(Guess guess, double pairs) {
   return prior;
 }
 
+Mixture with_parameters(const Mixture& like, const Parameters& parameters) {
+  return {parameters, like.has_links(), like.repulsive_share(), like.repulsive_size()};
+}
+
 struct Trial {
   Mixture mixture;
   std::vector<double> log_densities;  ///< of each cell
@@ -120,7 +124,7 @@ Quadratic approximate(std::span<const Cell> cells, const Prior& prior, const Tri
   for (std::size_t i = 0; i < kCount; ++i) {
     Parameters nudged = parameters;
     nudged[i] += kNudge;
-    slopes[i] = evaluate(cells, prior, {nudged, fit.mixture.has_links()}).log_densities;
+    slopes[i] = evaluate(cells, prior, with_parameters(fit.mixture, nudged)).log_densities;
     for (std::size_t c = 0; c < cells.size(); ++c) {
       slopes[i][c] = (slopes[i][c] - fit.log_densities[c]) / kNudge;
       const double pull = cells[c].count * slopes[i][c];
@@ -148,15 +152,15 @@ Mixture stepped(const Mixture& from, Quadratic quadratic, double damping) {
   }
   // Links within one standard error of zero would be too narrow a peak for the cells.
   parameters[Mixture::kLogLinkWeight] = std::max(parameters[Mixture::kLogLinkWeight], 0.0);
-  return {parameters, from.has_links()};
+  return with_parameters(from, parameters);
 }
 
-/// Levenberg–Marquardt ascent from the prior's mean.
-Trial maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) {
+/// Levenberg–Marquardt ascent, which leaves the share and the size of repulsive links as they are.
+Trial maximise(std::span<const Cell> cells, const Prior& prior, const Mixture& start) {
   constexpr int kMaxIterations = 100;
   constexpr double kNegligibleGain = 0.01;
   constexpr double kMaxDamping = 1e6;
-  Trial fit = evaluate(cells, prior, {prior.mean, has_links});
+  Trial fit = evaluate(cells, prior, start);
   double damping = 0.01;
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
     const Quadratic quadratic = approximate(cells, prior, fit);
@@ -177,7 +181,8 @@ Trial maximise(std::span<const Cell> cells, const Prior& prior, bool has_links) 
 /// The best fits from one guess, with a peak of links and without.
 struct Alternatives {
   Alternatives(std::span<const Cell> cells, const Prior& prior)
-      : with_links(maximise(cells, prior, true)), without(maximise(cells, prior, false)) {}
+      : with_links(maximise(cells, prior, {prior.mean, true})),
+        without(maximise(cells, prior, {prior.mean, false})) {}
 
   double gain() const { return with_links.log_posterior - without.log_posterior; }
   bool has_clear_links() const {
@@ -188,6 +193,48 @@ struct Alternatives {
   Trial with_links;
   Trial without;
 };
+
+/// Fits the magnitudes, as if repulsive links were as strong as the others.
+Mixture fit_mirrored(std::span<const Cell> cells) {
+  std::vector<Cell> folded(cells.begin(), cells.end());
+  double far = 1;
+  double repulsive = 0;
+  for (Cell& cell : folded) {
+    if (std::abs(cell.weight) < tuning::kClearRepulsionWeight * cell.scatter) continue;
+    far += cell.count;
+    repulsive += cell.weight < 0 ? cell.count : 0;
+    cell.weight = std::abs(cell.weight);
+  }
+  const Mixture mixture = fit_mixture(folded);
+  return {mixture.parameters(), mixture.has_links(), repulsive / far};
+}
+
+/// Multiplies the number of repulsive links and their size, and keeps the attractive links.
+Mixture with_more_repulsion(const Mixture& from, double number, double size) {
+  const double share = from.repulsive_share();
+  const double links = 1 - share + number * share;
+  Parameters parameters = from.parameters();
+  parameters[Mixture::kLinkLogOdds] += std::log(links);
+  return {parameters, true, number * share / links, from.repulsive_size() * size};
+}
+
+/// Alternates a compass search for the repulsive peak, in ever finer steps, with the usual ascent.
+Trial fit_repulsive_peak(std::span<const Cell> cells, const Prior& prior, const Mixture& start) {
+  constexpr int kMostMoves = 8;
+  Trial fit = evaluate(cells, prior, start);
+  for (const double step : {1.6, 1.3, 1.1, 1.03, 1.01}) {
+    for (const auto& [number, size] :
+         {std::array{1.0, step}, {1, 1 / step}, {step, 1}, {1 / step, 1}}) {
+      for (int move = 0; move < kMostMoves; ++move) {
+        Trial trial = evaluate(cells, prior, with_more_repulsion(fit.mixture, number, size));
+        if (!(trial.log_posterior > fit.log_posterior)) break;
+        fit = std::move(trial);
+      }
+    }
+    fit = maximise(cells, prior, fit.mixture);
+  }
+  return fit;
+}
 
 }  // namespace
 
@@ -220,17 +267,27 @@ Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up) {
 }
 
 Mixture fit_two_sided_mixture(std::span<const Cell> cells) {
-  std::vector<Cell> folded(cells.begin(), cells.end());
-  double far = 1;
-  double repulsive = 0;
-  for (Cell& cell : folded) {
-    if (std::abs(cell.weight) < tuning::kClearRepulsionWeight * cell.scatter) continue;
-    far += cell.count;
-    repulsive += cell.weight < 0 ? cell.count : 0;
-    cell.weight = std::abs(cell.weight);
+  const Mixture mirrored = fit_mirrored(cells);
+  if (!mirrored.has_links()) return mirrored;
+  const double pairs = pairs_in(cells);
+  const Parameters& found = mirrored.parameters();
+  const Prior prior = prior_for({std::exp(found[Mixture::kLogLinkWeight]),
+                                 pairs / (1 + std::exp(-found[Mixture::kLinkLogOdds]))},
+                                pairs);
+  Trial best = evaluate(cells, prior, mirrored);
+  const double least_posterior = best.log_posterior + tuning::kLinkPeakLeastGain;
+  // There are local optima, so the search starts from the links that stand out, as weak and as
+  // strong ones, and from many weak links that do not.
+  const double counted = std::clamp(mirrored.repulsive_share(), 1 / pairs, 1 - 1 / pairs);
+  const double strong = tuning::kFirstRepulsiveSize;
+  for (const auto& [share, size] : {std::array{counted, 1 / strong},
+                                    {counted, strong},
+                                    {tuning::kFirstRepulsiveShare, 1 / strong}}) {
+    Trial fit = fit_repulsive_peak(cells, prior, {prior.mean, true, share, size});
+    if (fit.log_posterior > best.log_posterior) best = std::move(fit);
   }
-  const Mixture mixture = fit_mixture(folded);
-  return {mixture.parameters(), mixture.has_links(), repulsive / far};
+  const bool differs = std::abs(std::log(best.mixture.repulsive_size())) > tuning::kMirrorTolerance;
+  return differs && best.log_posterior > least_posterior ? best.mixture : mirrored;
 }
 
 // Two Gaussians of one width make the probability a logistic function of the weight.

@@ -53,6 +53,7 @@ inference::RecordingInfo circumstances_of(const Options& given, Inverse inverse,
   inference::RecordingInfo known{{}, own.interval, own.phases, own.measurement_noise, inverse};
   if (given.dynamics.interval) known.interval = given.dynamics.interval;
   if (given.infer.phases) known.phases = true;
+  known.signs = own.signs;
   if (own.is_series && !given.infer.standardise) {
     known.scale = own.scale;
     if (known.inverse == Inverse::kFromData && !own.departs) known.inverse = Inverse::kPseudo;

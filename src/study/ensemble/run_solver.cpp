@@ -41,6 +41,7 @@ RunSolver::RunSolver(const linalg::Grid& grid, SimulationSource& source, const P
   const dynamics::Settings& settings = experiment_.options.dynamics;
   known_ = {scale_of(settings), settings.interval, experiment_.model.is_phase,
             settings.measurement_noise > 0};
+  if (departs_) known_.signs = signs_of(experiment_.options);
 }
 
 inference::Preparation RunSolver::preparation(std::int64_t times) {

@@ -105,6 +105,7 @@ Options departures_in(const io::Hdf5File& file) {
   const auto number = [&](const char* name) { return number_in(file, name).value_or(0); };
   Options options;
   options.hidden = number("hidden");
+  options.repulsion.share = number("repulsive");
   dynamics::Settings& settings = options.dynamics;
   settings.coupling = number("coupling");
   settings.noise = number("noise");
@@ -137,11 +138,12 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
     if (file.has("true_edges")) truth = read_truth(file, path);
     own.departs = departs_from_model(options, truth);
+    own.signs = signs_of(options);
     if (file.has(kHiddenNodes)) own.hidden_nodes = file.read<std::string>(kHiddenNodes);
   });
   parallel::broadcast_each(comm, own.is_series, own.is_result, own.phases, own.measurement_noise,
-                           own.departs, own.blurs_lags, own.scale, own.interval, own.hidden_nodes,
-                           truth);
+                           own.departs, own.signs, own.blurs_lags, own.scale, own.interval,
+                           own.hidden_nodes, truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
 }
@@ -175,6 +177,7 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
     if (all.scale != next.scale) all.scale.reset();
     all.measurement_noise = all.measurement_noise || next.measurement_noise;
     all.departs = all.departs || next.departs;
+    all.signs = std::max(all.signs, next.signs);
     all.blurs_lags = all.blurs_lags || next.blurs_lags;
   }
   return all;

@@ -15,6 +15,7 @@ struct OwnFile {
   bool measurement_noise = false;
   bool departs = false;     ///< its simulation departs from the paper's model
   bool blurs_lags = false;  ///< its integration scheme gets only the covariance right
+  inference::Signs signs = inference::Signs::kAttractive;
   std::optional<inference::Scale> scale;
   std::optional<double> interval;
   std::optional<graph::Graph> truth;

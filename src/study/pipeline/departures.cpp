@@ -20,7 +20,18 @@ bool loses_scale(const dynamics::Settings& settings) {
 
 bool departs_from_model(const Options& options, const graph::Graph& network) {
   return loses_scale(options.dynamics) || options.dynamics.common_noise > 0 || options.hidden > 0 ||
-         std::ranges::any_of(network.links, [](const auto& link) { return link.weight < 0; });
+         options.repulsion.share > 0 || graph::has_repulsive_links(network);
+}
+
+inference::Signs signs_of(const Options& options) {
+  using enum inference::Signs;
+  if (options.repulsion.share > 0) return kMixed;
+  const bool has_given_weights = options.recipe.weighted && !graph::is_generator(options.network);
+  // These make unlinked pairs look repulsive too.
+  const bool has_mimic = departs_from_model(options) || options.dynamics.noise_max ||
+                         options.dynamics.measurement_noise > 0 ||
+                         (options.recipe.directed && !options.method.directed());
+  return has_given_weights && !has_mimic ? kUnknown : kAttractive;
 }
 
 std::optional<inference::Scale> scale_of(const dynamics::Settings& settings) {

@@ -14,6 +14,9 @@ namespace noise2net::study {
 /// term. The `options` must hold their equations. A `network` shows the signs of a file's links.
 bool departs_from_model(const Options& options, const graph::Graph& network = {});
 
+/// Tells the estimator of the links' signs by the options alone, since it must not see the network.
+inference::Signs signs_of(const Options& options);
+
 /// Returns the coupling and the noise that give the weights their units, or nothing if the inverse
 /// covariance of such dynamics need not be in those units.
 std::optional<inference::Scale> scale_of(const dynamics::Settings& settings);

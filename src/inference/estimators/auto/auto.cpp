@@ -1,5 +1,6 @@
 // Takes the pseudo-inverse if that is expected to give a clean answer, and otherwise the fit,
 // unless that is expected to be worse or is far from sparse.
+#include "inference/answers/wrong_signs.hpp"
 #include "inference/estimators/fit/fit_estimator.hpp"
 #include "inference/estimators/inverse/inverse.hpp"
 
@@ -24,6 +25,8 @@ Answer by_inverse_or_fit(const Task& task) {
   if (samples_per_node < 1) return as_answer(*fit_of(task, HUGE_VAL));
   std::optional<Answer> inverse = with_link_model(inverse_of(task));
   if (!fit_may_improve(*inverse, samples_per_node)) return std::move(*inverse);
+  // The fit forbids negative weights.
+  if (calls_for_repulsion(*inverse, task.circumstances.signs)) return std::move(*inverse);
 
   std::optional<ModelledFit> fit = fit_of(task, most_sparse_weights(nodes));
   if (!fit) return std::move(*inverse);

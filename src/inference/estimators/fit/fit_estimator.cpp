@@ -51,6 +51,7 @@ Estimator fit_estimator() {
                                    text::counted(workings.iterations, "step"), workings.residual);
               },
           .options = {"equal-noise"},
+          .assumes_attraction = true,
           .has_unconstrained = true,
           .matrices = 2,
           .bytes_per_node = 24'000,  // the list of pairs, and a strip of it

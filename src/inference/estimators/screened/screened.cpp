@@ -151,6 +151,7 @@ Estimator screened_estimator() {
           .options = {"equal-noise"},
           .keeps_samples = true,
           .saves_screens = true,
+          .assumes_attraction = true,
           .matrices = 0,
           .bytes_per_node = 6000,             // the lists, and the moments of 30 partners
           .bytes_per_node_everywhere = 1200,  // a few vectors, and the links by each rule

@@ -177,6 +177,7 @@ Estimator spectral_estimator() {
             return "signed partial coherence, blended over frequency bands";
           },
           .uses_bands = true,
+          .assumes_attraction = true,
           .units = Units::kRelative,
           .gives_laplacian = false,
           .on_failure = OnFailure::kCompareHalves,
