@@ -129,6 +129,9 @@ std::string summarise(const study::SweepForecast& forecast, const study::Options
     if (forecast.ranks > 1) text += labelled("", roughly(*forecast.core_seconds) + " on one core");
     text += labelled("", fmt::format("scaled from {} on this machine; allow for twice as long",
                                      counted(forecast.trials, "short trial")));
+    if (forecast.may_need_remedies) {
+      text += labelled("", "a run that fails the check of the model takes several times as long");
+    }
     if (options.stops_by_itself()) {
       text +=
           labelled("", worded("for the usual samples; `samples auto` may take far fewer, or more"));

@@ -21,10 +21,13 @@ struct SweepForecast {
   std::int64_t runs_to_do = 0;  ///< those of the shard that no earlier job has finished
   int most_nodes = 0;
   int ranks = 1;
-  double bytes_per_rank = 0;             ///< peak memory of one rank
-  int trials = 0;                        ///< the number of runs that were timed
-  std::optional<double> core_seconds{};  ///< for the runs to do; empty if none could be timed
-  std::optional<double> seconds{};       ///< the same on `ranks` ranks
+  double bytes_per_rank = 0;  ///< peak memory of one rank
+  int trials = 0;             ///< the number of runs that were timed
+  std::optional<double>
+      core_seconds{};               ///< of an idle core, for the runs to do, if any could be timed
+  std::optional<double> seconds{};  ///< the same on `ranks` ranks
+  /// Whether some runs have their model checked; the times leave out the remedies for a failure.
+  bool may_need_remedies = false;
   std::optional<std::string> refusal{};  ///< why the sweep could not run; empty if it can
 };
 

@@ -121,7 +121,7 @@ SweepTable merge(const parallel::Communicator& comm, std::span<const std::string
   check_paths(comm, outputs, paths, observer);
   ResultFiles files(comm, outputs);
   Usage(kMergeScope).add(options, Input::kResult).warn(observer);
-  const parallel::Communicator alone = comm.split(comm.rank());
+  const parallel::Communicator alone = parallel::Communicator::alone();
   SweepTable table;
   Notes warnings;
   parallel::on_root(comm, [&] {

@@ -161,7 +161,7 @@ SweepTable sweep(const parallel::Communicator& comm, const SweepPlan& plan,
   Outputs outputs = outputs_of(plan.base());
   const Survey survey = survey_sweep(comm, plan, comm.size(), observer);
   check_paths(comm, outputs, survey.inputs.paths(), observer);
-  const parallel::Communicator alone = comm.split(comm.rank());
+  const parallel::Communicator alone = parallel::Communicator::alone();
   History history;
   parallel::on_root(comm, [&] { history = read_history(alone, survey, observer); });
   parallel::broadcast_each(comm, history.result, history.csv);

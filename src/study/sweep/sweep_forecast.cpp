@@ -1,9 +1,10 @@
 // The time of a sweep is measured on this machine: a few of its runs are tried briefly, and scaled.
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 #include <numbers>
-#include <numeric>
 
+#include "inference/tuning.hpp"
 #include "linalg/blas_threads.hpp"
 #include "noise2net/linalg/grid.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -11,10 +12,30 @@
 #include "study/commands/run_checked.hpp"
 #include "study/ensemble/ensemble.hpp"
 #include "study/options/settings.hpp"
+#include "study/pipeline/departures.hpp"
 #include "study/sweep/sweep_history.hpp"
 
 namespace noise2net::study {
 namespace {
+
+/// Reads this thread's processor time, because a dry run often shares a busy login host.
+double busy_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+/// Counts the steps of a run, with those for the check of the model, which simulates a part again.
+double steps_in(const Experiment& experiment, const Job& job, bool is_checked) {
+  const dynamics::Schedule& schedule = experiment.schedule;
+  const auto steps_for = [&](double samples) {
+    return static_cast<double>(schedule.burn_in_steps) +
+           samples / experiment.options.dynamics.replicas *
+               static_cast<double>(schedule.steps_per_sample);
+  };
+  const double checked = std::min<double>(job.samples, inference::tuning::kProbedSamples);
+  return steps_for(job.samples) + (is_checked ? steps_for(checked) : 0);
+}
 
 /// Times a few steps of the run's own equations on its own network.
 double seconds_per_step(const parallel::Communicator& alone, const Experiment& experiment) {
@@ -27,12 +48,9 @@ double seconds_per_step(const parallel::Communicator& alone, const Experiment& e
   const Observer silent;
   Ensemble ensemble(alone, experiment, /*infers=*/false, silent);
   dynamics::Simulation simulation = ensemble.start(schedule);
-  PhaseClock clock;
-  while (!simulation.finished() && total_seconds(clock.times()) < kEnoughSeconds) {
-    simulation.next_panel();
-    clock.charge("integration");
-  }
-  return total_seconds(clock.times()) / static_cast<double>(simulation.integrator().steps_taken());
+  const double start = busy_seconds();
+  while (!simulation.finished() && busy_seconds() - start < kEnoughSeconds) simulation.next_panel();
+  return (busy_seconds() - start) / static_cast<double>(simulation.integrator().steps_taken());
 }
 
 /// Returns a small run of the default model that has the same inference to do. A lower degree makes
@@ -65,23 +83,32 @@ class Stopwatch {
   /// A trial that fails, as by diverging, gives an `Error`.
   double seconds_for(Options options, const graph::Graph* network) {
     options.teams = 1;
-    PhaseClock clock;
+    const double start = busy_seconds();
     const Experiment experiment = prepare_experiment(
         *alone_, options, {}, [](int) {}, network);
-    clock.charge("network");
+    const double preparing = busy_seconds() - start;
     const Job job = run_job(experiment.options, experiment.graph.nodes());
-    const dynamics::Schedule& schedule = experiment.schedule;
-    const double steps =
-        static_cast<double>(schedule.burn_in_steps) +
-        job.samples / options.dynamics.replicas * static_cast<double>(schedule.steps_per_sample);
-    return total_seconds(clock.times()) + steps * seconds_per_step(*alone_, experiment) +
+    const bool is_checked = departs_from_model(experiment.options, experiment.graph);
+    has_met_check_ = has_met_check_ || is_checked;
+    return preparing +
+           steps_in(experiment, job, is_checked) * seconds_per_step(*alone_, experiment) +
            seconds_to_infer(stand_in_for(experiment, job), job);
   }
 
+  bool has_met_check() const { return has_met_check_; }
+
  private:
+  std::vector<PhaseTime> phases_of(const Options& stand_in) const {
+    const double start = busy_seconds();
+    std::vector<PhaseTime> phases = run_checked(*alone_, stand_in, {}).times;
+    const double busy_share = (busy_seconds() - start) / total_seconds(phases);
+    for (PhaseTime& phase : phases) phase.seconds *= busy_share;
+    return phases;
+  }
+
   double seconds_to_infer(const Options& stand_in, const Job& job) {
     const auto [entry, is_new] = phases_.try_emplace(attributes_of(stand_in, kComputationTopics));
-    if (is_new) entry->second = run_checked(*alone_, stand_in, {}).times;
+    if (is_new) entry->second = phases_of(stand_in);
     if (entry->second.empty()) throw failure("the same trial has failed before");
     const Plan plan = plan_of(stand_in);
     const double nodes = static_cast<double>(job.nodes) / stand_in.recipe.nodes;
@@ -100,6 +127,7 @@ class Stopwatch {
   }
 
   const parallel::Communicator* alone_;
+  bool has_met_check_ = false;
   std::map<io::Attributes, std::vector<PhaseTime>> phases_;  ///< of each stand-in that was run
 };
 
@@ -156,6 +184,7 @@ void estimate_time(const parallel::Communicator& alone, const Survey& survey,
       if (error.kind() == ErrorKind::kStopped) throw;
     }
   }
+  forecast.may_need_remedies = stopwatch.has_met_check();
   if (forecast.trials == 0 && !runs.empty()) return;
   forecast.core_seconds = runs.empty() ? 0 : seconds * all_cost / timed_cost;
   // The last runs leave groups idle, unless they are much shorter than the longest.
@@ -188,7 +217,7 @@ SweepForecast forecast_sweep(const parallel::Communicator& comm, const SweepPlan
     return forecast;
   }
   check_runs(comm, survey);
-  const parallel::Communicator alone = comm.split(comm.rank());
+  const parallel::Communicator alone = parallel::Communicator::alone();
   std::string refusal;
   parallel::on_root(comm, [&] {
     std::vector<std::int64_t> runs = survey.table.missing_runs();
@@ -201,7 +230,7 @@ SweepForecast forecast_sweep(const parallel::Communicator& comm, const SweepPlan
     estimate_time(alone, survey, runs, observer, forecast);
   });
   parallel::broadcast_each(comm, forecast.runs_to_do, forecast.trials, forecast.core_seconds,
-                           forecast.seconds, refusal);
+                           forecast.seconds, forecast.may_need_remedies, refusal);
   if (!refusal.empty()) forecast.refusal = refusal;
   return forecast;
 }

@@ -135,28 +135,25 @@ void check_runs(const parallel::Communicator& comm, const Survey& survey) {
   // Work is counted in links and not timed, so that all shards of a sweep check the same runs.
   constexpr double kMostLinks = 1e6;
   constexpr double kLinksPerRun = 500;
-  constexpr double kLinksPerTrial = 5e5;  // a typed model's schedule takes a trial simulation
   if (survey.bad_point) throw Error(*survey.bad_point);
-  const parallel::Communicator alone = comm.split(comm.rank());
+  const parallel::Communicator alone = parallel::Communicator::alone();
   parallel::on_root(comm, [&] {
     double links = 0;
     for (const std::int64_t run : runs_by_risk(survey)) {
       if (links >= kMostLinks) return;
       const Options options = survey.options_of(run);
-      const bool is_typed = !options.dynamics.equations.empty();
       const graph::Graph* const file = survey.inputs.network_for(options);
       links += kLinksPerRun + links_in(survey, options);
       try {
-        if (!is_typed || options.dynamics.dt) {
-          if (is_typed) links += kLinksPerTrial;
+        // The schedule of typed equations takes a trial simulation, which is too slow for this.
+        if (options.dynamics.equations.empty()) {
           prepare_experiment(
               alone, options, {}, [](int) {}, file);
         } else if (file == nullptr) {
           load_network(alone, options, {});
         }
       } catch (const Error& error) {
-        // A run that diverges is a result, which its row tells.
-        if (error.kind() != ErrorKind::kComputation) throw at_point(error, survey.plan, options);
+        throw at_point(error, survey.plan, options);
       }
     }
   });
