@@ -73,6 +73,17 @@ def test_the_three_outputs_agree_and_run_repeats_a_row(noise2net):
             assert file.attrs[name] == pytest.approx(float(row[name]), abs=1e-10)
 
 
+def test_parameters_come_from_a_file_and_the_command_line(noise2net):
+    Path("study.ini").write_text("set = a=0.5,0.6,0.7\nset = eps=lin:0.1:0.2:2\nnodes = 8\n")
+    line = "sweep --dynamics fitzhugh-nagumo --mean-degree 3 --samples 400 --dt 0.01 --burn-in 1"
+    noise2net(f"{line} --set a=0.9 --config study.ini --paired -o sweep.h5")
+    with h5py.File("sweep.h5") as file:
+        assert file["sweep/set_a"][()].tolist() == [0.9, 0.9]
+        assert file["sweep/set_eps"][()].tolist() == [0.1, 0.2]
+        assert file["axes"][()].tolist() == [b"set_eps"] and len(set(file["sweep/seed"])) == 1
+        assert "[equations]" in file.attrs["equations"]
+
+
 def test_a_run_that_diverges_is_a_row(noise2net):
     done = noise2net(
         "sweep --nodes 20 --dynamics rossler --noise 1e7,2 --table t.csv -o t.h5", ranks=2

@@ -72,6 +72,26 @@ TEST(SweepGrowthSerial, RefusesToLoseARun) {
   expect_grown(swept(first, more), earlier, swept({first.begin(), first.end() - 1}, more));
 }
 
+TEST(SweepGrowth, GainsParametersAndModelsButRefusesChangedEquations) {
+  const std::string text =
+      "[equations]\nx = c*sum(x_j - x) - a*x\n[parameters]\na = 1\n[noise]\nx = 1\n";
+  const std::string first = scratch_file("first.ini", text);
+  const std::string both = scratch_file("second.ini", text + "; the same\n") + ',' + first;
+  const Lists lists{{"dynamics", first},   {"set", "a=2"},
+                    {"dt", "0.005"},       {"interval", "0.01"},
+                    {"estimator", "pinv"}, {"checkpoint", scratch_path("typed.checkpoint")}};
+  const study::SweepTable earlier = swept(lists);
+  const Lists more{{"dynamics", both}, {"set", "a=1,2"}};
+  const study::SweepTable grown = swept(lists, more);
+  EXPECT_THAT(refusal_of(lists, {{"output", first}, {"force", "1"}}), HasSubstr("an input"));
+  scratch_file("first.ini", text + "; changed\n");
+  EXPECT_THAT(refusal_of(lists, more), HasSubstr("the text of the equations"));
+  if (!world().is_root()) return;
+  EXPECT_THAT(column_of(grown, "set_a"), ElementsAre("1", "2", "1", "2"));
+  EXPECT_THAT(column_of(grown, "status"), ::testing::Each("ok"));
+  EXPECT_EQ(study::cell(grown.rows.at(3), "seconds"), study::cell(earlier.rows.at(0), "seconds"));
+}
+
 TEST(SweepGrowthSerial, APatternGainsFiles) {
   const std::string first = ring_file("gain/2.txt", 5);
   const Lists lists{{"network", scratch_path("gain/*.txt")}, {"realizations", "2"}};

@@ -85,6 +85,7 @@ TEST(Sweep, ABadPointIsRefusedBeforeAnyRunAndByADryRun) {
       {{{"interval", "1,1e20"}}, "steps"},
       {{{"mean-degree", "3,1e-9"}}, "no links"},
       {{{"estimator", "auto,screened"}, {"samples", "1e8"}}, "samples at most"},
+      {{{"dynamics", "fitzhugh-nagumo"}, {"set", "A=1,2"}}, "names no parameter"},
       {{{"scheme", "heun,hein"}}, "hein"},
       {{{"threshold", "auto,links:99"}}, "the number of pairs"}};
   study::Observer observer;
