@@ -20,8 +20,7 @@ std::vector<double> applied(Function function, const std::vector<double>& a,
   const auto second = parallel::aligned_zeros<double>(rows * kLaneMultiple);
   std::ranges::copy(a, first.get());
   std::ranges::copy(b, second.get());
-  const Rows in_place{first.get(), kLaneMultiple};
-  apply(function, in_place, {second.get(), kLaneMultiple}, in_place, rows);
+  apply(function, first.get(), second.get(), first.get(), kLaneMultiple, rows);
   return {first.get(), first.get() + a.size()};
 }
 

@@ -18,7 +18,6 @@ HWY_BEFORE_NAMESPACE();
 namespace noise2net::dynamics::HWY_NAMESPACE {
 
 using typed::Function;
-using typed::Rows;
 
 constexpr double kRounder = 0x1.8p52;  // adding it rounds to a whole number, held in the low bits
 constexpr double kRestOfLn2 = 2.3190468138462996e-17;
@@ -140,25 +139,25 @@ HWY_INLINE Doubles call(Doubles a, double* second) {
 }
 
 template <Function kFunction>
-HWY_FLATTEN void call_on_rows(Rows argument, Rows second, Rows result, std::ptrdiff_t count) {
+HWY_FLATTEN void call_on_rows(const double* argument, double* second, double* result,
+                              std::ptrdiff_t stride, std::ptrdiff_t count) {
   const hn::ScalableTag<double> d;
-  for (std::ptrdiff_t row = 0; row < count; ++row) {
+  for (std::ptrdiff_t row = 0; row < count * stride; row += stride) {
 #pragma GCC unroll 2
     for (std::size_t lane = 0; lane < kLaneMultiple; lane += kVectorLanes) {
-      const Doubles value = hn::Load(d, argument.first + row * argument.stride + lane);
-      hn::Store(call<kFunction>(value, second.first + row * second.stride + lane), d,
-                result.first + row * result.stride + lane);
+      const Doubles value = hn::Load(d, argument + row + lane);
+      hn::Store(call<kFunction>(value, second + row + lane), d, result + row + lane);
     }
   }
 }
 
-inline void apply_to_rows(Function function, Rows argument, Rows second, Rows result,
-                          std::ptrdiff_t count) {
+inline void apply_to_rows(Function function, const double* argument, double* second, double* result,
+                          std::ptrdiff_t stride, std::ptrdiff_t count) {
   static constexpr auto kKernels = []<int... kIndex>(std::integer_sequence<int, kIndex...>) {
     return std::array{&call_on_rows<static_cast<Function>(kIndex)>...};
   }
   (std::make_integer_sequence<int, static_cast<int>(Function::kMax) + 1>());
-  kKernels[static_cast<int>(function)](argument, second, result, count);
+  kKernels[static_cast<int>(function)](argument, second, result, stride, count);
 }
 
 }  // namespace noise2net::dynamics::HWY_NAMESPACE

@@ -23,15 +23,10 @@ enum class Function {
   kMax,
 };
 
-/// Rows of `kLaneMultiple` aligned values, which begin `stride` values apart.
-struct Rows {
-  double* first;
-  std::ptrdiff_t stride;
-};
-
-/// Applies the function to `count` rows, with the same bits on any processor. `second` is the
-/// second argument or result; for other functions it must be readable, and is ignored.
-void apply(Function function, Rows argument, Rows second, Rows result, std::ptrdiff_t count);
+/// Applies the function to `count` rows of `kLaneMultiple` aligned values, which begin `stride`
+/// values apart, with the same bits on any processor. `second` is the second argument or result.
+void apply(Function function, const double* argument, double* second, double* result,
+           std::ptrdiff_t stride, std::ptrdiff_t count);
 
 /// Does the same for one value.
 double value_of(Function function, double argument, double second = 0);

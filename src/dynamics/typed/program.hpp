@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -9,43 +10,37 @@
 
 /// Typed equations run on a small machine. Each instruction works on a *block* of nodes, with
 /// `kLaneMultiple` replicas of each, so that decoding it costs little and its data stay in the
-/// first-level cache. A *register* holds one value for all of these.
+/// first-level cache. A *register* holds one value for all of these. Registers are columns of
+/// rows as wide as the nodes' own, so one index serves all operands of an instruction.
 namespace noise2net::dynamics::typed {
 
 inline constexpr int kNodesInBlock = 16;
-inline constexpr int kValuesInRegister = kNodesInBlock * kLaneMultiple;
+// Each combination of counts up to these has its own kernel.
+inline constexpr int kMostProducts = 2;
+inline constexpr int kMostScaled = 5;
+inline constexpr int kMostColumnsAtOnce = 3;
 
 /// The arrays that instructions read and write. The first three are those of an `EulerStep`.
-enum class Space { kIn, kOut, kBlend, kRegisters, kTime };
+enum class Space { kIn, kOut, kBlend, kRegisters };
 
 /// A column of the nodes' rows, or a register.
 struct Place {
   Space space = Space::kRegisters;
-  int offset = 0;  ///< in values
+  std::ptrdiff_t offset = 0;  ///< in values
 
   bool operator==(const Place&) const = default;
 };
 
-/// A number that is constant in time. That of a node is at `offset + (slot & mask)` of the table,
-/// so a mask of 0 gives all blocks the same `kNodesInBlock` entries.
-struct Coefficient {
-  std::ptrdiff_t offset = 0;
-  int mask = 0;
-};
-
-struct Product {
-  Coefficient coefficient;
-  Place first;
-  Place second;
-};
-
 struct Instruction {
   enum class Kind {
-    kCombine,     ///< constant + the sum of the `scaled` values and of the `products`
-    kCall,        ///< `function` of `first` and `second`
-    kKick,        ///< the noise of channel `count`
-    kSumColumns,  ///< the weighted sums over the inputs of `count` columns, from `first` on
-    kSumLinks,    ///< the weighted sum of `first`, which `body` computes for blocks of links
+    /// A constant, plus `count` products of two operands, plus the other operands, each term with
+    /// its coefficient.
+    kCombine,
+    kCall,  ///< `function` of two operands, as `apply` takes them
+    kKick,  ///< the noise of channel `count`
+    kTime,
+    kSumColumns,  ///< weighted sums over the inputs, of the operand and the columns after it
+    kSumLinks,    ///< the weighted sum of the operand, which `body` computes for blocks of links
   };
   /// Copies a value of each link's source or target into a register.
   struct Gather {
@@ -55,23 +50,20 @@ struct Instruction {
   };
 
   Kind kind;
-  Place result;  ///< the sums of several columns fill consecutive registers
-  Place first{};
-  Place second{};
-  Function function{};
+  std::vector<Place> operands{};
+  std::vector<Place> results{};  ///< several only for columns
   int count = 0;
-  Coefficient constant{};
-  std::vector<Product> scaled{};  ///< without their second factor
-  std::vector<Product> products{};
+  Function function{};
+  /// The constant and the terms' coefficients, as [node][term], or once if all nodes have the same.
+  std::vector<double> coefficients{};
+  std::ptrdiff_t coefficient_stride = 0;
   std::vector<Gather> gathers{};
   std::vector<Instruction> body{};
 };
 
-inline constexpr int kMostColumnsAtOnce = 3;
-
 struct Program {
   std::vector<Instruction> instructions;
-  int registers = 0;
+  std::size_t register_values = 0;
 };
 
 /// What a program reads besides the `EulerStep`, and where it keeps its registers.
@@ -79,7 +71,7 @@ struct Context {
   std::ptrdiff_t width;  ///< the values in a node's row
   double time;
   std::span<const Kicks> kicks;
-  const double* coefficients;
+
   double* registers;
 };
 

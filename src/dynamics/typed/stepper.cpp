@@ -41,25 +41,13 @@ std::vector<Formula> columns_after(Stepper::Task task, Equations& equations, dou
 
 Stepper::Stepper(Equations equations, const NodeValues& values, double dt, int lanes)
     : width_((std::ssize(equations.variables) + std::ssize(equations.signals)) * lanes) {
-  std::map<Formula, Coefficient> stored;
-  const auto coefficient_for = [&](Formula formula) {
-    const std::optional<double> number = equations.formulas.number_in(formula);
-    const auto [entry, is_new] =
-        stored.emplace(formula, Coefficient{std::ssize(coefficients_), number ? 0 : ~0});
-    if (is_new) {
-      const auto table =
-          number ? std::vector(kNodesInBlock, *number) : values.of(equations.formulas, formula);
-      coefficients_.insert(coefficients_.end(), table.begin(), table.end());
-    }
-    return entry->second;
-  };
-  int registers = 0;
+  std::size_t register_values = 0;
   for (const Task task : {kEuler, kBlended, kSignals, kObserve}) {
     const std::vector<Formula> columns = columns_after(task, equations, dt);
-    programs_.push_back(compile(equations, columns, task != kSignals, lanes, coefficient_for));
-    registers = std::max(registers, programs_.back().registers);
+    programs_.push_back(compile(equations, columns, task != kSignals, lanes, values));
+    register_values = std::max(register_values, programs_.back().register_values);
   }
-  registers_ = parallel::aligned_zeros<double>(std::size_t{kValuesInRegister} * registers);
+  registers_ = parallel::aligned_zeros<double>(register_values);
 }
 
 }  // namespace noise2net::dynamics::typed

@@ -20,13 +20,13 @@ class Stepper {
   Stepper(Equations equations, const NodeValues& values, double dt, int lanes);
 
   void run(Task task, const EulerStep& step, double time, std::span<const Kicks> kicks = {}) {
-    execute(programs_[task], step, {width_, time, kicks, coefficients_.data(), registers_.get()});
+    execute(programs_[task], step, {width_, time, kicks, registers_.get()});
   }
 
  private:
   std::ptrdiff_t width_;
   std::vector<Program> programs_;
-  std::vector<double> coefficients_;
+
   hwy::AlignedFreeUniquePtr<double[]> registers_;
 };
 
