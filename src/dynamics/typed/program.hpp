@@ -14,7 +14,7 @@
 /// rows as wide as the nodes' own, so one index serves all operands of an instruction.
 namespace noise2net::dynamics::typed {
 
-inline constexpr int kNodesInBlock = 16;
+inline constexpr int kNodesInBlock = 64;
 // Each combination of counts up to these has its own kernel.
 inline constexpr int kMostProducts = 2;
 inline constexpr int kMostScaled = 5;
