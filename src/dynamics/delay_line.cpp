@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/parallel/memory.hpp"
+#include "noise2net/text/fields.hpp"
 #include "parallel/aligned.hpp"
 
 namespace noise2net::dynamics {
@@ -16,11 +19,20 @@ int DelayLine::depth_for(double delay, double dt) {
       delay, delay / dt, dt, kMostSteps);
 }
 
-DelayLine::DelayLine(double delay, double dt, std::size_t values)
-    : depth_(depth_for(delay, dt)),
-      older_share_(delay / dt - (depth_ - 1)),
-      values_(values),
-      ring_(parallel::aligned_zeros<double>((depth_ + 1) * values)) {}
+DelayLine::DelayLine(const parallel::Communicator& comm, double delay, double dt,
+                     std::size_t values)
+    : depth_(depth_for(delay, dt)), older_share_(delay / dt - (depth_ - 1)), values_(values) {
+  const std::size_t size = (depth_ + 1) * values;
+  const double bytes =
+      parallel::reduced(comm, 1.0 * sizeof(double) * size, parallel::Reduction::kMax);
+  if (const double available = parallel::memory_per_rank(comm); bytes > available) {
+    throw too_large(
+        "`delay {}` spans {} steps, which need {} of memory for each rank, and there are {}; lower "
+        "it or `replicas`, or use more hosts",
+        delay, depth_, text::in_bytes(bytes), text::in_bytes(available));
+  }
+  ring_ = parallel::aligned_zeros<double>(size);
+}
 
 double* DelayLine::rows_at(std::int64_t step) {
   return ring_.get() + (step + depth_ + 1) % (depth_ + 1) * values_;

@@ -4,6 +4,8 @@
 
 #include <cstdint>
 
+#include "noise2net/parallel/communicator.hpp"
+
 namespace noise2net::dynamics {
 
 /// Keeps the recent rows of some nodes, and gives them back a fixed time later. Between two steps
@@ -13,8 +15,9 @@ class DelayLine {
   /// Returns how many earlier steps must be kept. A delay past the limit gives an `Error`.
   static int depth_for(double delay, double dt);
 
-  /// The rows of one step have `values` values in all.
-  DelayLine(double delay, double dt, std::size_t values);
+  /// The rows of one step have `values` values on this rank. Too little memory for them gives an
+  /// `Error`. Collective.
+  DelayLine(const parallel::Communicator& comm, double delay, double dt, std::size_t values);
 
   int depth() const { return depth_; }
   /// Returns the rows of a step, which may lie up to `depth()` steps before the latest or before 0.

@@ -180,6 +180,15 @@ def test_what_is_observed_may_be_a_formula_or_a_phase(noise2net):
     assert "[observe]" in noise2net(f"simulate {line} -o other.h5", status=1).stderr
 
 
+def test_the_file_has_the_parameters_that_the_observed_nodes_had(noise2net):
+    Path("m.ini").write_text(LINEAR + "[observe]\nsignal = leak")
+    line = f"--dynamics m.ini --set leak=uniform(1,2) {SMALL} --hidden 0.25 --samples 8"
+    series, _, _ = simulated(noise2net, line, ranks=2)
+    with h5py.File("series.h5") as file:
+        assert file["node_parameters/leak"][()].tolist() == series[0, 0].tolist()
+    assert len(set(series[0, 0])) == 9
+
+
 def test_a_mistake_is_one_error_and_a_doubtful_model_a_warning(noise2net):
     Path("m.ini").write_text(LINEAR.replace("-leak", "-laek"))
     messages = noise2net("run --dynamics m.ini", ranks=2, status=2).stderr

@@ -48,8 +48,9 @@ RunReport run(const parallel::Communicator& comm, const Options& options,
 SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
                           const Observer& observer = {});
 
-/// Works out the memory and flops that `run` or, unless it `infers`, `simulate` would take. Only a
-/// network file is read. Collective.
+/// Works out the memory and flops that `run` or, unless it `infers`, `simulate` would take. It
+/// reads only the files of the network and the model, but for a delay it also chooses the step.
+/// Collective.
 Forecast forecast_run(const parallel::Communicator& comm, const Options& options,
                       bool infers = true, const Observer& observer = {});
 

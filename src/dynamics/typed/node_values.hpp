@@ -22,6 +22,7 @@ class NodeValues {
   std::vector<double> of(const Formulas& formulas, Formula formula) const {
     return evaluate(formulas, formula, "", std::nullopt);
   }
+  /// It is empty for a parameter that is a plain number.
   const std::vector<double>& of_parameter(int index) const { return parameters_[index]; }
   std::vector<double> start_of(const Variable& variable, int replica) const {
     return evaluate(*formulas_, variable.start, variable.name, replica);

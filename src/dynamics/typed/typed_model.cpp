@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "dynamics/typed/node_values.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 
 namespace noise2net::dynamics {
@@ -37,6 +38,20 @@ void check_typed_settings(const typed::Equations& equations, const Settings& set
     throw bad_option("{} is a map, so `{} {}` must be a whole number of steps", equations.name,
                      option, time);
   }
+}
+
+std::map<std::string, std::vector<double>> node_parameters(const Model& model,
+                                                           const graph::Graph& graph,
+                                                           std::span<const int> nodes,
+                                                           std::uint64_t seed) {
+  std::map<std::string, std::vector<double>> by_name;
+  if (!model.program) return by_name;
+  const typed::NodeValues values(*model.program, graph::Inputs(graph), nodes, seed);
+  for (int index = 0; const typed::Parameter& parameter : model.program->parameters) {
+    const std::vector<double>& at_nodes = values.of_parameter(index++);
+    if (!at_nodes.empty()) by_name[parameter.name] = at_nodes;
+  }
+  return by_name;
 }
 
 Error divergence_of(std::string_view name, double time, double dt) {

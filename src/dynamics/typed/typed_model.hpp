@@ -2,6 +2,7 @@
 
 #include "dynamics/typed/equations.hpp"
 #include "noise2net/dynamics/model.hpp"
+#include "noise2net/graph/graph.hpp"
 #include "noise2net/parallel/error.hpp"
 
 namespace noise2net::dynamics {
@@ -11,6 +12,12 @@ Model typed_model(std::string name, std::string text, const Settings& settings);
 
 /// Gives an `Error` for settings that do not suit the equations.
 void check_typed_settings(const typed::Equations& equations, const Settings& settings);
+
+/// Returns, by name, the values at some `nodes` of those parameters that differ between nodes.
+std::map<std::string, std::vector<double>> node_parameters(const Model& model,
+                                                           const graph::Graph& graph,
+                                                           std::span<const int> nodes,
+                                                           std::uint64_t seed);
 
 /// Returns the error for a typed model whose variables did not stay finite.
 Error divergence_of(std::string_view name, double time, double dt);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "dynamics/typed/typed_model.hpp"
 #include "noise2net/io/series_writer.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
@@ -43,6 +44,10 @@ struct ObservedNetwork {
       file.write(kHiddenNodes, picked(experiment.graph.names, split.hidden));
     }
     const dynamics::Settings& settings = experiment.options.dynamics;
+    for (const auto& [name, values] : dynamics::node_parameters(experiment.model, experiment.graph,
+                                                                split.observed, settings.seed)) {
+      file.write("node_parameters/" + name, values);
+    }
     if (!settings.noise_max) return;
     std::vector<double> noise(split.observed.size());
     std::ranges::transform(split.observed, noise.begin(),
@@ -118,9 +123,10 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
     files.emplace(comm, outputs, plan, job.nodes);
   };
   Experiment experiment = prepare_experiment(comm, options, observer, check_size, sweep.network);
-  if (!options.dynamics.samples && !options.stops_by_itself() &&
-      experiment.options.dynamics.samples > dynamics::kUsualSamples) {
-    // Hubs have raised the number of samples.
+  const bool hubs_raise_samples = !options.dynamics.samples && !options.stops_by_itself() &&
+                                  experiment.options.dynamics.samples > dynamics::kUsualSamples;
+  // The memory of a delay is known only with the step.
+  if (hubs_raise_samples || options.dynamics.delay > 0) {
     check_job(comm, options, run_job(experiment.options, experiment.graph.nodes()));
   }
   const ObservedNetwork truth(experiment, observer);
@@ -128,7 +134,9 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   std::optional<ScreenCheckpoint> screens;
   if (!outputs.checkpoint.path.empty()) {
     checkpoint.emplace(comm, outputs, definition_of_sums(options, experiment.graph),
-                       checkpoint_bytes(options, experiment.graph.nodes()), observer);
+                       checkpoint_bytes(options.dynamics.delay > 0 ? experiment.options : options,
+                                        experiment.graph.nodes()),
+                       observer);
     if (plan.estimator->saves_screens) screens.emplace(comm, checkpoint->file(), observer);
   }
   if (checkpoint && checkpoint->file().exists() && !outputs.result.empty()) {
@@ -222,9 +230,12 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& giv
 
 Forecast forecast_run(const parallel::Communicator& comm, const Options& given, bool infers,
                       const Observer& observer) {
-  const Options options = with_equations(comm, given);
+  Options options = with_equations(comm, given);
   infers ? check_run(options) : check_simulate(options);
   Usage(infers ? kRunScope : kSimulateScope).add(options, Input::kSimulation).warn(observer);
+  if (dynamics::Settings& settings = options.dynamics; settings.delay > 0 && !settings.dt) {
+    settings.dt = prepare_experiment(comm, options, {}, [](int /*nodes*/) {}).schedule.dt;
+  }
   const bool generated = graph::is_generator(options.network);
   Job job =
       run_job(options, generated ? options.recipe.nodes : load_network(comm, options, {}).nodes());

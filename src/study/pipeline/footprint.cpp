@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dynamics/delay_line.hpp"
+#include "dynamics/typed/typed_model.hpp"
 #include "inference/procedure/solve.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/dynamics/model.hpp"
@@ -25,6 +27,12 @@ int teams_on(const Options& options, int ranks) {
   return std::clamp(options.teams.value_or(1), 1, ranks);
 }
 
+/// Counts the earlier steps that a delay keeps, if the step is known yet.
+double delayed_steps(const dynamics::Settings& settings) {
+  if (settings.delay == 0 || !settings.dt) return 0;
+  return dynamics::DelayLine::depth_for(settings.delay, *settings.dt) + 3;
+}
+
 double simulation_bytes(const Options& options, int nodes, int ranks) {
   constexpr double kBytesPerLink = 120;  // the graph, its copies while partitioning, and the inputs
   const dynamics::Model model = dynamics::model_for(options.dynamics);
@@ -34,8 +42,12 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
   const double panel = std::max<double>(parallel::kSamplesInPanel, replicas);
   const int size = ranks / teams;
   // Two copies of the state, for as many ghosts as there can be; the noise; a panel and its copies.
-  const double per_node =
-      2 * (model.variables + model.signals) * lanes + (5 * lanes + 4 * panel) / size;
+  const double row = (model.variables + model.signals) * lanes;
+  double per_node = 2 * row + (5 * lanes * dynamics::noise_channels(model) + 4 * panel) / size;
+  // A checkpoint copies a delay's past up to three times on its way to the file.
+  const double copies = options.checkpoint.path.empty() ? 1 : 4;
+  per_node += copies * delayed_steps(options.dynamics) * (model.variables + model.signals) *
+              lanes_for(model, static_cast<int>(replicas) + (teams > 1 ? 1 : 0)) / size;
   const double links = graph::is_generator(options.network) ? options.recipe.mean_degree / 2 : 0;
   return nodes * (sizeof(double) * per_node + kBytesPerLink * std::min<double>(links, nodes));
 }
@@ -164,7 +176,11 @@ double file_bytes(const Options& options, const Job& job) {
 
 double checkpoint_bytes(const Options& options, int nodes) {
   const Plan plan = plan_of(options);
-  return plan.costs().checkpoint_bytes(plan, workload_of(options, run_job(options, nodes), 1));
+  const dynamics::Settings& settings = options.dynamics;
+  const double past =
+      delayed_steps(settings) * settings.replicas * dynamics::model_for(settings).variables;
+  return sizeof(double) * past * nodes +
+         plan.costs().checkpoint_bytes(plan, workload_of(options, run_job(options, nodes), 1));
 }
 
 Forecast forecast(const parallel::Communicator& comm, const Options& options, const Job& job) {
