@@ -85,7 +85,6 @@ TimeScales diffusive_scales(const graph::Graph& graph, const Model& model,
 
 Schedule schedule_from(const TimeScales& scales, const graph::Graph& graph, const Model& model,
                        const Settings& settings) {
-  constexpr double kRelaxationsInBurnIn = 5;
   constexpr double kMaxSteps = 1e13;
   double density = settings.samples || settings.interval ? 1 : oversampling_for_hubs(graph);
   if (settings.for_lags && !settings.interval) density = std::max(density, scales.density_for_lags);

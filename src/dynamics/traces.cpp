@@ -32,16 +32,23 @@ std::vector<double> variances_in(const Traces& raw) {
   return variances;
 }
 
+double mean_of(const std::array<double, kReplicas>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / kReplicas;
+}
+
+double deviation_of(const std::array<double, kReplicas>& values) {
+  double squares = 0;
+  for (const double value : values) squares += std::pow(value - mean_of(values), 2);
+  return std::sqrt(squares / (kReplicas - 1));
+}
+
 /// Compares the sums of the variances of some probes.
 double change_within(std::span<const double> a, std::span<const double> b, bool beyond_chance) {
   constexpr double kStandardErrors = 4;  // chance exceeds it once in 200 times, with 8 replicas
   std::array<double, kReplicas> differences{};
   for (std::size_t i = 0; i < a.size(); ++i) differences[i % kReplicas] += a[i] - b[i];
-  const double total = std::accumulate(differences.begin(), differences.end(), 0.0);
-  double squares = 0;
-  for (const double difference : differences)
-    squares += std::pow(difference - total / kReplicas, 2);
-  const double chance = kStandardErrors * std::sqrt(squares * kReplicas / (kReplicas - 1));
+  const double total = kReplicas * mean_of(differences);
+  const double chance = kStandardErrors * std::sqrt(kReplicas) * deviation_of(differences);
   const double size =
       std::min(std::accumulate(a.begin(), a.end(), 0.0), std::accumulate(b.begin(), b.end(), 0.0));
   const double change = std::abs(total) / size;
@@ -110,6 +117,27 @@ Decay decay_of(const Traces& raw) {
   if (decay.first == 0) decay.first = longest;
   decay.last = std::max(decay.last, decay.first);
   return decay;
+}
+
+/// It fits an exponential to the means over three equal parts of the traces.
+double length_of_approach(const Traces& traces) {
+  constexpr double kSlowestRatio = 0.999;  // beyond it the drift is steady, as that of a phase is
+  constexpr double kClearDrift = 2;        // in standard deviations between the replicas
+  const std::size_t times = traces.times() / 3;
+  const std::size_t part = times * traces.width();
+  const auto count = static_cast<double>(times * traces.probes);
+  double early = 0;
+  std::array<double, kReplicas> lates{};
+  for (std::size_t i = part; i < 2 * part; ++i) {
+    early += (traces.values[i] - traces.values[i - part]) / count / kReplicas;
+    lates[i % kReplicas] += (traces.values[i + part] - traces.values[i]) / count;
+  }
+  const double late = mean_of(lates);
+  const double scatter = deviation_of(lates) + traces.floor;
+  const double ratio = late / early;
+  if (!(ratio > 0 && ratio < kSlowestRatio) || std::abs(late) < kClearDrift * scatter) return 0;
+  const double parts_left = std::log(std::abs(late) / (1 - ratio) / scatter) / -std::log(ratio);
+  return (3 + parts_left) * static_cast<double>(times);
 }
 
 }  // namespace noise2net::dynamics

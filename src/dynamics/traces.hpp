@@ -34,4 +34,8 @@ struct Decay {
 };
 Decay decay_of(const Traces& traces);
 
+/// If the mean of all traces is still approaching a limit, returns how long that takes from their
+/// start, in units of their spacing. Otherwise it returns 0.
+double length_of_approach(const Traces& traces);
+
 }  // namespace noise2net::dynamics

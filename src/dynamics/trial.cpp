@@ -168,7 +168,8 @@ class Trial {
     double slowest = 0;
     for (int index = 0; index < model_->variables; ++index) {
       const Traces& traces = recording[index];
-      slowest = std::max({slowest, decay_of(traces).last, decay_of(deviations_in(traces)).last});
+      slowest = std::max({slowest, decay_of(traces).last, decay_of(deviations_in(traces)).last,
+                          length_of_approach(traces) / kRelaxationsInBurnIn});
     }
     return {decay_of(deviations_in(recording.back(), model_->is_phase)).first, slowest};
   }

@@ -15,6 +15,8 @@ struct TimeScales {
   double step_error = 0;        ///< as in `Schedule`
 };
 
+inline constexpr double kRelaxationsInBurnIn = 5;
+
 /// The change of the statistics, on halving the step, up to which they count as settled. The error
 /// with the halved step is then about a third of it.
 inline constexpr double kSettledChange = 0.02;

@@ -141,6 +141,13 @@ TEST(TrialSerial, SeesErrorsThatAddUpInAWeaklyDampedOscillator) {
   EXPECT_GT(schedule.burn_in(), 1 / 0.002);
 }
 
+TEST(TrialSerial, WaitsForASlowApproachFromFarAway) {
+  const auto settings = typed("[equations]\nx = (1000 - x) / 100 + sum(x_j - x)\n[noise]\nx = 1");
+  const double burn_in = dynamics::plan_schedule(tangle(16), settings).burn_in();
+  EXPECT_LT(1000 * std::exp(-burn_in / 100), 2);  // the nodes' mean scatters by 2.5
+  EXPECT_LT(burn_in, 2000);
+}
+
 TEST(Trial, IsTheSameOnAnyRanksAndForAnyRecord) {
   if (world().size() > 3) GTEST_SKIP() << "its many steps are slow on more ranks than cores";
   dynamics::Settings settings = typed(kEveryKindOfTerm);
