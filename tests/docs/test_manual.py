@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 from urllib.parse import unquote
 
+import h5py
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -79,6 +80,19 @@ def test_the_measured_example_does_what_it_says(noise2net, public_data):
     done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
     (quoted,) = code_blocks("how-to/measured-data.md", "text")
     assert done.returncode == 0 and set(quoted.splitlines()) <= set(done.stdout.splitlines())
+
+
+@pytest.mark.skipif(bool(os.environ.get("NOISE2NET_EMULATOR")), reason="as for the tutorial")
+def test_an_own_system_becomes_a_figure_in_two_commands(noise2net):
+    Path("build").symlink_to(Path(noise2net.path).parent)
+    Path("brusselator.ini").write_text(*code_blocks("how-to/own-system.md", "ini"))
+    (script,) = code_blocks("how-to/own-system.md", "sh")
+    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0 and script.count("build/") == 2, done.stderr
+    assert Path("brusselator.png").read_bytes().startswith(b"\x89PNG")
+    with h5py.File("brusselator.h5") as file:
+        f1, noise = file["sweep/f1"][()], file["sweep/noise"][()]
+    assert len(f1) == 18 and f1[noise == 0.1].mean() > max(0.85, f1[noise == 0.001].mean() + 0.1)
 
 
 def prose_of(page):
