@@ -244,6 +244,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   const inference::Answer answer = answer_for(grid, observation, plan, known, observer);
   std::optional<Note> warning = dependence_warning(observation, answer.estimate);
   if (!warning) warning = drift_warning(observation, answer, given.infer.standardise);
+  if (!warning) warning = hidden_warning(std::ssize(own.hidden_nodes), answer.estimate.check);
   if (warning) {
     observation.report.warnings.add(*warning);
     observer.send_warning(*warning);

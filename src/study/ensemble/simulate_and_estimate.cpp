@@ -2,6 +2,7 @@
 
 #include "study/ensemble/run_solver.hpp"
 #include "study/ensemble/stages.hpp"
+#include "study/pipeline/departures.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -143,6 +144,10 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
   if (reached == false) {
     answer.estimate.warnings.add(
         target_warning(times == most, times * options.dynamics.replicas, stages.target));
+  }
+  const int hidden = count_hidden(options, experiment.graph.nodes());
+  if (const std::optional<Note> warning = hidden_warning(hidden, answer.estimate.check)) {
+    answer.estimate.warnings.add(*warning);
   }
   clock.charge("inversion");
   return {std::move(correlation), std::move(answer),  times, reached,

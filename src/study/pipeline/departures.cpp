@@ -5,6 +5,7 @@
 
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
 #include "study/pipeline/embedding.hpp"
 
 namespace noise2net::study {
@@ -46,6 +47,14 @@ int count_hidden(const Options& options, int nodes) {
   if (options.hidden == 0 || nodes - hidden >= 2) return hidden;
   throw bad_option("`hidden {}` leaves {} of {} nodes to observe, and a link needs two; lower it",
                    options.hidden, nodes - hidden, nodes);
+}
+
+std::optional<Note> hidden_warning(std::int64_t hidden, const inference::ModelCheck& check) {
+  if (hidden == 0 || check.failed()) return std::nullopt;
+  return Note(NoteKind::kNetwork,
+              "with {}, the expected errors are only a lower bound: two neighbours of a hidden "
+              "node may look linked, and the check cannot always tell",
+              text::counted(hidden, "hidden node"));
 }
 
 NodeSplit::NodeSplit(const Options& options, int nodes) : places(nodes) {

@@ -27,6 +27,10 @@ inline constexpr const char* kHiddenNodes = "hidden_nodes";
 /// Returns how many of the `nodes` are hidden. Leaving fewer than two gives an `Error`.
 int count_hidden(const Options& options, int nodes);
 
+/// Warns that the expected errors overlook the `hidden` nodes, unless a failed `check` has already
+/// put those in doubt.
+std::optional<Note> hidden_warning(std::int64_t hidden, const inference::ModelCheck& check);
+
 /// The nodes of a network, by whether they are observed. Both lists ascend.
 struct NodeSplit {
   /// Draws the hidden nodes from the seed, so that a larger share hides the same ones and more.
