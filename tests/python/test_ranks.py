@@ -47,9 +47,12 @@ def test_all_ranks_get_what_one_does(on_ranks, ranks):
         assert noise2net.run(network=graph, samples=9000, comm=part).attrs["ranks"] == part.size
         series = noise2net.simulate(network=graph, samples=800, comm=world, output="series.h5")
         assert np.array_equal(series, noise2net.simulate(network=graph, samples=800))
-        keywords = {"network": graph, "noise": [1, 2, 3], "samples": 900}
+        model = "[equations]\\nx = a * sum(x_j - x)\\n[parameters]\\na = 1\\n[noise]\\nx = 1"
+        keywords = {"network": graph, "dynamics": model, "set": {"a": [10, 20, 30]}, "samples": 900}
+        keywords["estimator"] = "pinv"
         tables = [noise2net.sweep(**keywords, comm=comm) for comm in (world, None)]
         assert tables[0][["seed", "links"]].equals(tables[1][["seed", "links"]])
+        assert set(tables[0].status) == {"ok"}
         """,
         ranks,
     )

@@ -34,9 +34,66 @@ def test_a_sweep_has_the_programs_table(noise2net):
     noise2net("sweep --nodes 40 --noise 1,2 --mean-degree 4,6 --samples 4000 --table table.csv")
     expected = pd.read_csv("table.csv")
     assert len(table) == 4 and table.attrs["axes"] == ["mean_degree", "noise"]
-    pd.testing.assert_frame_equal(
-        *(each.drop(columns=["seconds", "reason"]) for each in (table, expected)), check_dtype=False
+    pd.testing.assert_frame_equal(  # in CSV, an empty text reads as NaN
+        *(each.drop(columns="seconds").replace("", np.nan) for each in (table, expected)),
+        check_dtype=False,
     )
+
+
+LEAKY = """
+    [equations]
+    x = -a * x + c * sum(x_j - x)
+    [parameters]
+    a = 1
+    [noise]
+    x = 1
+    """
+SMALL = {"nodes": 12, "mean_degree": 4, "samples": 4000}
+
+
+def test_equations_as_text_or_in_a_file(assert_as_the_program):
+    Path("leaky.ini").write_text(LEAKY)
+    result = n2n.run(dynamics=LEAKY, set={"a": 20}, **SMALL)
+    line = "run --dynamics leaky.ini --set a=20 --nodes 12 --mean-degree 4 --samples 4000"
+    assert_as_the_program(result, line, tolerance=0)
+    assert result.equations == LEAKY and result.attrs["common_mode"] == "held"
+    assert (result.auroc, result.average_precision) == (1, 1) and 0 < result.weight_error < 0.3
+    series = n2n.simulate(dynamics=Path("leaky.ini"), set={"a": np.float32(20)}, **SMALL)
+    np.testing.assert_allclose(n2n.infer(series).laplacian, result.laplacian, atol=1e-9)
+    with pytest.raises(n2n.Error, match="<dynamics>.*line 3"):
+        n2n.run(dynamics=LEAKY.replace("sum", "summ"))
+    with pytest.raises(n2n.OptionError, match="needs a dict"):
+        n2n.run(dynamics=LEAKY, set=0.7)
+
+
+def test_a_sweep_over_equations_and_their_parameters():
+    Path("a,b.ini").write_text(LEAKY)
+    keywords = {**SMALL, "samples": 800, "estimator": "pinv", "paired": True}
+    values = [3, "uniform(1, 2)"]
+    table = n2n.sweep(dynamics=[LEAKY, Path("a,b.ini")], set={"a": values}, **keywords)
+    assert table.dynamics.tolist() == ["<dynamics 0>"] * 2 + ["a,b.ini"] * 2
+    assert table.set_a.tolist() == ["3", "uniform(1, 2)"] * 2
+    assert table.weight_error[:2].tolist() == table.weight_error[2:].tolist()
+    keywords["dynamics"] = LEAKY
+    assert "2 runs" in n2n.sweep(set={"a": "lin:3:4:2"}, dry_run=True, **keywords)
+    n2n.sweep(set={"a": np.array([3.0, 4.0])}, shard="0/2", output="part.h5", **keywords)
+    with pytest.warns(n2n.Noise2NetWarning):
+        part = n2n.merge(["part.h5"], partial=True)
+    assert part.set_a.tolist() == [3] and part.attrs["missing_runs"] == [1]
+    assert part.weight_error[0] == table.weight_error[0]
+
+
+@pytest.mark.parametrize("network", ["random", nx.grid_2d_graph(3, 4)])
+def test_hidden_nodes_keep_their_labels(network):
+    keywords = SMALL if network == "random" else {"samples": 4000}
+    whole = n2n.simulate(network=network, **keywords)
+    with pytest.warns(n2n.Noise2NetWarning, match="only a lower bound"):
+        result = n2n.run(network=network, hidden=0.25, **keywords)
+        again = result.rethreshold("links:2")
+    assert len(result.hidden_nodes) == 3
+    assert result.nodes == [node for node in whole.nodes if node not in result.hidden_nodes]
+    assert nx.utils.graphs_equal(result.truth, whole.truth.subgraph(result.nodes))
+    assert again.hidden_nodes == result.hidden_nodes
 
 
 def test_a_sweep_over_networks_and_ranges():
@@ -45,6 +102,7 @@ def test_a_sweep_over_networks_and_ranges():
     table = n2n.sweep(network=networks, noise="log:1:4:2", samples=4000)
     assert table.nodes.tolist() == [6, 6, 7, 7, 5, 5] and table.noise.tolist() == [1, 4] * 3
     assert n2n.sweep(network=networks[0], samples=4000).true_links.tolist() == [6]
+    assert n2n.sweep(network="a*.txt", samples=4000).true_links.tolist() == [4]
     assert n2n.sweep(network=networks[2], samples=4000).true_links.tolist() == [4]
 
 

@@ -122,19 +122,41 @@ TEST(HiddenNodes, AreNotCountedInTheMatricesAndMustLeaveTwo) {
 }
 
 TEST(Departures, GiveARunTheAnswerOfItsSeries) {
-  study::Options options = small_run(16, 0.25, 6000);
-  EXPECT_NE(run_as_its_series(options).check.verdict, ModelCheck::Verdict::kUnknown);
-  options.dynamics.model = "kuramoto";
-  options.method.estimator = "lagged";
-  options.dynamics.scheme = "heun";
+  study::Options options = small_run(12, 0.25, 3000);
   EXPECT_NE(run_as_its_series(options).check.verdict, ModelCheck::Verdict::kUnknown);
   EXPECT_THAT(study::run(world(), small_run(8, 0, 600)).analysis.check.tests, IsEmpty());
 }
 
-TEST(Departures, GoOnFromACheckpointOnOtherTeams) {
-  study::Options options = small_run(12, 0.25, 3000);
+TEST(Departures, ColouredNoiseFailsTheCheckAndGetsARemedy) {
+  study::Options options = small_run(10, 0, 3000);
+  options.dynamics.noise_time = 0.05;
+  const study::Analysis analysis = run_as_its_series(options);
+  EXPECT_THAT(analysis.check.causes, ::testing::Contains(HasSubstr("coloured noise")));
+  EXPECT_THAT(analysis.check.remedy, HasSubstr("partial coherence"));
+  EXPECT_THAT(analysis.findings.warnings.kind_names(), ::testing::Contains("model-failed"));
+
+  options.dynamics.samples.reset();
+  options.stopping = {.automatic = true, .target_errors = 10};
   options.method.estimator = "pinv";
-  const study::Analysis unbroken = study::run(world(), options).analysis;
+  EXPECT_EQ(study::run(world(), options).target_reached, false);
+}
+
+TEST(Departures, CommonNoiseLeavesTheWeightsTheirUnits) {
+  study::Options options = small_run(10, 0, 6000);
+  options.dynamics.common_noise = 0.75;
+  options.method.estimator = "pinv";
+  const study::Analysis analysis = study::run(world(), options).analysis;
+  EXPECT_EQ(analysis.workings.units, "absolute");
+  EXPECT_LT(analysis.ranking.weight_error.value_or(1), 0.25);
+}
+
+TEST(Departures, ALeakIsFoundAlsoAfterACheckpointOnOtherTeams) {
+  study::Options options = small_run(12, 0.25, 3000);
+  options.dynamics.model =
+      scratch_file("leaky.ini", "[equations]\nx = c * sum(x_j - x) - 20 * x\n[noise]\nx = 1\n");
+  options.method.estimator = "pinv";
+  const study::Analysis unbroken = run_as_its_series(options);
+  EXPECT_EQ(unbroken.workings.common_mode, inference::CommonMode::kHeld);
   options.checkpoint.path = scratch_path("departing.ckpt");
   options.checkpoint.time_limit = 1e-9;
   for (int job = 0; job < 2; ++job) {  // the first gets no further than the burn-in

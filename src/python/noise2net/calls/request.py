@@ -80,6 +80,8 @@ class RequestBuilder:
         for keyword in {"network", "truth"} & set(given):
             add = partial(self._add_network, keyword)
             given[keyword] = self._add_each(keyword, known[keyword].varies, add)
+        for each in recordings:  # after `truth`, whose rows follow the observed nodes alone
+            self._remember_labels(each.hidden_nodes if isinstance(each, Stored) else ())
         if "dynamics" in given:
             given["dynamics"] = self._add_each("dynamics", known["dynamics"].varies, self._add_model)
         for keyword in {"columns", "segment_by"} & set(given):
