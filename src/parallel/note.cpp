@@ -33,8 +33,9 @@ constexpr auto kNoteKindNames = std::to_array<std::string_view>({"unknown",
                                                                  "checkpoint",
                                                                  "low-memory",
                                                                  "runs-missing",
-                                                                 "equations"});
-static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kEquations) + 1);
+                                                                 "equations",
+                                                                 "blind-spot"});
+static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kBlindSpot) + 1);
 
 std::string_view name_of(NoteKind kind) {
   return kNoteKindNames[static_cast<std::size_t>(kind)];

@@ -41,6 +41,7 @@ enum class NoteKind {
   kLowMemory,
   kRunsMissing,
   kEquations,
+  kBlindSpot,
 };
 
 /// Returns the name that files and Python use, such as "columns-set-aside".
