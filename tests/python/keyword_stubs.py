@@ -46,6 +46,8 @@ BY_ARGUMENT = {
     "LINE|none": "int | str",
     "NAME|none": "int | str",
     "KEY=VALUE,...": "str | Mapping[str, Any]",
+    "NAME=VALUE": "str | Mapping[str, Any]",
+    "MODEL|FILE": "_Path | Iterable[_Path]",
 }
 
 
@@ -54,7 +56,8 @@ def type_of(keyword, template):
     kind = "Any" if keyword.name == "truth" else BY_ARGUMENT.get(keyword.argument, keyword.type)
     if kind == "Any":
         return kind
-    if template and keywords_of("sweep").get(keyword.name, keyword).varies:
+    varies = keywords_of("sweep").get(keyword.name, keyword).varies
+    if template and varies and kind == keyword.type:
         kind = template.format(kind.title())
     return kind + (' | Literal["auto"]' if keyword.argument.endswith("|auto") else "") + " | None"
 

@@ -29,16 +29,28 @@ class _System(TypedDict, Generic[_Float, _Str], total=False):
     noise: _Float | None
     interval: _Float | None
     teams: int | Literal["auto"] | None
+    ranks: int | None
 
 class _Simulation(TypedDict, Generic[_Int, _Float, _Str], total=False):
     network: Any
     nodes: _Int | None
     mean_degree: _Float | None
     rewire: _Float | None
+    modules: _Int | None
+    mixing: _Float | None
+    dimension: _Int | None
+    exponent: _Float | None
     directed: bool | None
     weighted: bool | None
-    dynamics: _Str | None
+    repulsive: _Float | None
+    repulsive_strength: _Float | None
+    dynamics: _Path | Iterable[_Path] | None
+    set: str | Mapping[str, Any] | None
     noise_max: _Float | None
+    noise_time: _Float | None
+    common_noise: _Float | None
+    delay: _Float | None
+    hidden: _Float | None
     measurement_noise: _Float | None
     frequency_min: _Float | None
     frequency_max: _Float | None
@@ -80,7 +92,6 @@ class Infer(_Common, _System[float, str], _Inference[int, str], total=False):
     truth: Any
     edges: _Path | None
     matrices: bool | None
-    ranks: int | None
 
 class Run(_Common, _System[float, str], _Simulation[int, float, str],
         _Inference[int, str], total=False):
@@ -89,20 +100,20 @@ class Run(_Common, _System[float, str], _Simulation[int, float, str],
     time_limit: float | None
     edges: _Path | None
     matrices: bool | None
-    ranks: int | None
 
 class Simulate(_Common, _System[float, str], _Simulation[int, float, str], total=False):
-    ranks: int | None
 
 class Sweep(_Common, _System[_Floats, _Strs], _Simulation[_Ints, _Floats, _Strs],
         _Inference[_Ints, _Strs], total=False):
     realizations: int | None
     ranks_per_run: int | None
     shard: str | None
+    paired: bool | None
     checkpoint: _Path | None
     checkpoint_every: float | None
     time_limit: float | None
     table: _Path | None
 
 class Merge(_Common, total=False):
+    partial: bool | None
     table: _Path | None
