@@ -241,10 +241,10 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
          "`scheme heun`"});
   }
   for (const Note& warning : observation.report.warnings.items()) observer.send_warning(warning);
-  const inference::Answer answer = answer_for(grid, observation, plan, known, observer);
+  inference::Answer answer = answer_for(grid, observation, plan, known, observer);
+  if (!answer.estimate.check.failed()) answer.estimate.warnings.add_all(own.blind_spots);
   std::optional<Note> warning = dependence_warning(observation, answer.estimate);
   if (!warning) warning = drift_warning(observation, answer, given.infer.standardise);
-  if (!warning) warning = hidden_warning(std::ssize(own.hidden_nodes), answer.estimate.check);
   if (warning) {
     observation.report.warnings.add(*warning);
     observer.send_warning(*warning);

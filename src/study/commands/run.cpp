@@ -87,6 +87,10 @@ void check_run(const Options& options) {
   if (settings.noise == 0) {
     throw bad_option("`noise` must be positive: the links are found from the noise");
   }
+  if (settings.common_noise == 1 && !settings.noise_max && settings.equations.empty()) {
+    throw bad_option(
+        "`common-noise` must be below 1: the links are found from each node's own noise");
+  }
   if (graph::is_generator(options.network)) count_hidden(options, options.recipe.nodes);
   const bool stops = options.stops_by_itself();
   if (stops && options.recipe.directed && !plan_of(options).estimator->directed) {

@@ -145,10 +145,7 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
     answer.estimate.warnings.add(
         target_warning(times == most, times * options.dynamics.replicas, stages.target));
   }
-  const int hidden = count_hidden(options, experiment.graph.nodes());
-  if (const std::optional<Note> warning = hidden_warning(hidden, answer.estimate.check)) {
-    answer.estimate.warnings.add(*warning);
-  }
+  if (!answer.estimate.check.failed()) answer.estimate.warnings.add_all(blind_spots_of(options));
   clock.charge("inversion");
   return {std::move(correlation), std::move(answer),  times, reached,
           source.teams().count(), std::move(counters)};

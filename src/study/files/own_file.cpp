@@ -139,11 +139,12 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     if (file.has("true_edges")) truth = read_truth(file, path);
     own.departs = departs_from_model(options, truth);
     own.signs = signs_of(options);
+    own.blind_spots = blind_spots_of(options);
     if (file.has(kHiddenNodes)) own.hidden_nodes = file.read<std::string>(kHiddenNodes);
   });
   parallel::broadcast_each(comm, own.is_series, own.is_result, own.phases, own.measurement_noise,
                            own.departs, own.signs, own.blurs_lags, own.scale, own.interval,
-                           own.hidden_nodes, truth);
+                           own.hidden_nodes, own.blind_spots, truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
 }

@@ -20,6 +20,7 @@ struct OwnFile {
   std::optional<double> interval;
   std::optional<graph::Graph> truth;
   std::vector<std::string> hidden_nodes;
+  Notes blind_spots;  ///< as `blind_spots_of` gives them
 };
 
 /// Returns what all the files agree on. Files that cannot be from one experiment give an `Error`.

@@ -5,7 +5,6 @@
 
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "noise2net/text/fields.hpp"
 #include "study/pipeline/embedding.hpp"
 
 namespace noise2net::study {
@@ -42,19 +41,24 @@ std::optional<inference::Scale> scale_of(const dynamics::Settings& settings) {
   return inference::Scale{settings.coupling, own_noise};
 }
 
+Notes blind_spots_of(const Options& options) {
+  Notes warnings;
+  const auto warn = [&](std::string_view departure, std::string_view reason) {
+    warnings.add({NoteKind::kBlindSpot,
+                  "with {}, the expected errors are only a lower bound: {} may look linked, and "
+                  "the check cannot always tell",
+                  departure, reason});
+  };
+  if (options.hidden > 0) warn("hidden nodes", "two neighbours of such a node");
+  if (options.dynamics.delay > 0) warn("a delay", "two nodes that follow the same neighbour");
+  return warnings;
+}
+
 int count_hidden(const Options& options, int nodes) {
   const auto hidden = static_cast<int>(std::lround(options.hidden * nodes));
   if (options.hidden == 0 || nodes - hidden >= 2) return hidden;
   throw bad_option("`hidden {}` leaves {} of {} nodes to observe, and a link needs two; lower it",
                    options.hidden, nodes - hidden, nodes);
-}
-
-std::optional<Note> hidden_warning(std::int64_t hidden, const inference::ModelCheck& check) {
-  if (hidden == 0 || check.failed()) return std::nullopt;
-  return Note(NoteKind::kNetwork,
-              "with {}, the expected errors are only a lower bound: two neighbours of a hidden "
-              "node may look linked, and the check cannot always tell",
-              text::counted(hidden, "hidden node"));
 }
 
 NodeSplit::NodeSplit(const Options& options, int nodes) : places(nodes) {

@@ -21,15 +21,15 @@ inference::Signs signs_of(const Options& options);
 /// covariance of such dynamics need not be in those units.
 std::optional<inference::Scale> scale_of(const dynamics::Settings& settings);
 
+/// Returns a warning for each departure that can make false links and yet pass the check. They are
+/// needless if that has failed.
+Notes blind_spots_of(const Options& options);
+
 /// Names the dataset that lists the hidden nodes, in a result and in a series.
 inline constexpr const char* kHiddenNodes = "hidden_nodes";
 
 /// Returns how many of the `nodes` are hidden. Leaving fewer than two gives an `Error`.
 int count_hidden(const Options& options, int nodes);
-
-/// Warns that the expected errors overlook the `hidden` nodes, unless a failed `check` has already
-/// put those in doubt.
-std::optional<Note> hidden_warning(std::int64_t hidden, const inference::ModelCheck& check);
 
 /// The nodes of a network, by whether they are observed. Both lists ascend.
 struct NodeSplit {

@@ -128,7 +128,7 @@ TEST(Departures, GiveARunTheAnswerOfItsSeries) {
 }
 
 TEST(Departures, ColouredNoiseFailsTheCheckAndGetsARemedy) {
-  study::Options options = small_run(10, 0, 3000);
+  study::Options options = small_run(20, 0, 3000);
   options.dynamics.noise_time = 0.05;
   const study::Analysis analysis = run_as_its_series(options);
   EXPECT_THAT(analysis.check.causes, ::testing::Contains(HasSubstr("coloured noise")));
@@ -141,6 +141,14 @@ TEST(Departures, ColouredNoiseFailsTheCheckAndGetsARemedy) {
   EXPECT_EQ(study::run(world(), options).target_reached, false);
 }
 
+TEST(Departures, ADelayIsWarnedOfEvenIfTheCheckPasses) {
+  study::Options options = small_run(10, 0, 1500);
+  options.dynamics.delay = 0.001;
+  const study::Analysis analysis = study::run(world(), options).analysis;
+  EXPECT_EQ(analysis.check.verdict, ModelCheck::Verdict::kPassed);
+  EXPECT_THAT(analysis.findings.warnings.kind_names(), ::testing::Contains("blind-spot"));
+}
+
 TEST(Departures, CommonNoiseLeavesTheWeightsTheirUnits) {
   study::Options options = small_run(10, 0, 6000);
   options.dynamics.common_noise = 0.75;
@@ -148,6 +156,8 @@ TEST(Departures, CommonNoiseLeavesTheWeightsTheirUnits) {
   const study::Analysis analysis = study::run(world(), options).analysis;
   EXPECT_EQ(analysis.workings.units, "absolute");
   EXPECT_LT(analysis.ranking.weight_error.value_or(1), 0.25);
+  options.dynamics.common_noise = 1;
+  EXPECT_THAT(error_of([&] { study::check_run(options); }), HasSubstr("must be below 1"));
 }
 
 TEST(Departures, ALeakIsFoundAlsoAfterACheckpointOnOtherTeams) {
