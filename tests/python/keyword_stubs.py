@@ -97,7 +97,7 @@ def stub():
             bases_of[command].append(f"{base}[{', '.join(types)}]" if types else base)
     for command, bases in bases_of.items():
         text += class_line(command.title(), bases)
-        text += fields(command, None, "_{}s" if command == "sweep" else "")
+        text += fields(command, None, "_{}s" if command == "sweep" else "") or "    ...\n"
     return text
 
 

@@ -102,6 +102,7 @@ class Run(_Common, _System[float, str], _Simulation[int, float, str],
     matrices: bool | None
 
 class Simulate(_Common, _System[float, str], _Simulation[int, float, str], total=False):
+    ...
 
 class Sweep(_Common, _System[_Floats, _Strs], _Simulation[_Ints, _Floats, _Strs],
         _Inference[_Ints, _Strs], total=False):

@@ -83,7 +83,8 @@ class RequestBuilder:
         for each in recordings:  # after `truth`, whose rows follow the observed nodes alone
             self._remember_labels(each.hidden_nodes if isinstance(each, Stored) else ())
         if "dynamics" in given:
-            given["dynamics"] = self._add_each("dynamics", known["dynamics"].varies, self._add_model)
+            varies = known["dynamics"].varies
+            given["dynamics"] = self._add_each("dynamics", varies, self._add_model)
         for keyword in {"columns", "segment_by"} & set(given):
             if isinstance(given[keyword], (list, pd.Index)):
                 given[keyword] = [name_of(label) for label in given[keyword]]
