@@ -27,6 +27,7 @@ REPORTS = {
     "measured": "measured.measured_sets",
     "netsim": "accuracy.netsim",
     "integration": "speed.integration",
+    "typed": "typed.beside_compiled_and_peers",
     "schemes": "speed.schemes",
     "update": "speed.update",
     "small-run": "speed.small_run",

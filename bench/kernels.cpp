@@ -1,7 +1,7 @@
 // Times one kernel once, and prints the figure for bench/benchmark.py to collect:
 //
-//     noise2net-kernels MODEL NODES     nanoseconds per node, replica and step
-//     noise2net-kernels update NODES    Gflop/s of the rank-k update, counting N^2 per sample
+//     noise2net-kernels MODEL NODES [SCHEME DT]   nanoseconds per node, replica and step
+//     noise2net-kernels update NODES              Gflop/s of the rank-k update, at N^2 per sample
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -36,14 +36,19 @@ double seconds_per_call(const parallel::Communicator& comm, const std::function<
   }
 }
 
-double time_model(const parallel::Communicator& comm, const std::string& model, int nodes) {
+double time_model(const parallel::Communicator& comm, const std::string& model, int nodes,
+                  std::span<char* const> scheme_and_step) {
   const graph::Graph graph = graph::generate("random", {.nodes = nodes});
   dynamics::Settings settings;
   settings.model = model;
+  if (!scheme_and_step.empty()) settings.scheme = scheme_and_step.front();
+  const double dt = scheme_and_step.empty() ? dynamics::plan_schedule(comm, graph, settings).dt
+                                            : std::stod(scheme_and_step.back());
   dynamics::Integrator integrator(comm, graph, graph::partition(comm, graph),
-                                  dynamics::model_called(model), settings,
-                                  dynamics::plan_schedule(graph, settings).dt);
-  return 1e9 * seconds_per_call(comm, [&] { integrator.step(); }) / nodes / settings.replicas;
+                                  dynamics::model_for(settings), settings, dt);
+  const double seconds = seconds_per_call(comm, [&] { integrator.step(); });
+  if (parallel::any(comm, !integrator.is_bounded())) throw failure("the trajectory diverged");
+  return 1e9 * seconds / nodes / settings.replicas;
 }
 
 double time_update(const parallel::Communicator& comm, int nodes) {
@@ -61,13 +66,16 @@ double time_update(const parallel::Communicator& comm, int nodes) {
 
 int main(int argc, char** argv) try {
   const noise2net::parallel::Environment mpi(argc, argv);
-  if (argc != 3) throw noise2net::bad_input("usage: noise2net-kernels MODEL|update NODES");
+  if (argc != 3 && argc != 5) {
+    throw noise2net::bad_input("usage: noise2net-kernels MODEL|update NODES [SCHEME DT]");
+  }
   const noise2net::parallel::Communicator comm = noise2net::parallel::Environment::world();
   noise2net::linalg::use_one_blas_thread();
   const std::string kernel = argv[1];
   const int nodes = std::stoi(argv[2]);
-  const double figure = kernel == "update" ? noise2net::time_update(comm, nodes)
-                                           : noise2net::time_model(comm, kernel, nodes);
+  const double figure = kernel == "update"
+                            ? noise2net::time_update(comm, nodes)
+                            : noise2net::time_model(comm, kernel, nodes, {argv + 3, argv + argc});
   if (comm.is_root()) fmt::print("{}\n", figure);
   return 0;
 } catch (const std::exception& error) {

@@ -8,9 +8,12 @@ set -euo pipefail
 source "$(dirname "$0")/../jobs/environment.sh"
 
 # Debian's NumPy calls the same BLAS as the program does, and PyPI's brings its own.
-install_packages python3-{h5py,networkx,numba,pandas,pip,scipy,sklearn} time
+install_packages python3-{h5py,networkx,numba,pandas,pip,scipy,sklearn} time \
+  python3-{jinja2,setuptools,sympy}
 peers=$build/peers
 [ -d "$peers/netrd" ] || /usr/bin/python3 -m pip install --quiet --no-deps --target "$peers" netrd==0.3.0
+[ -d "$peers/jitcsde" ] || /usr/bin/python3 -m pip install --quiet --no-deps --target "$peers" \
+  jitcsde==1.6.2 jitcxde_common==1.5.6 symengine==0.16.0
 configure -DNOISE2NET_BENCHMARKS=ON -DNOISE2NET_PYTHON_PACKAGE=ON -DPython_EXECUTABLE=/usr/bin/python3
 compile noise2net noise2net-kernels noise2net_python
 OPENBLAS_NUM_THREADS=1 PYTHONPATH=$peers:$build/python \

@@ -237,6 +237,7 @@ Forecast forecast_run(const parallel::Communicator& comm, const Options& given, 
   Options options = with_equations(comm, given);
   infers ? check_run(options) : check_simulate(options);
   Usage(infers ? kRunScope : kSimulateScope).add(options, Input::kSimulation).warn(observer);
+  if (graph::is_generator(options.network)) graph::check_recipe(options.network, options.recipe);
   if (dynamics::Settings& settings = options.dynamics; settings.delay > 0 && !settings.dt) {
     settings.dt = prepare_experiment(comm, options, {}, [](int /*nodes*/) {}).schedule.dt;
   }
