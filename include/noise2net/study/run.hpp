@@ -39,20 +39,20 @@ struct SimulationReport {
 /// Gives an `Error` for options that no network could make right.
 void check_run(const Options& options);
 
-/// Simulates, infers, scores, and writes the files that `options` name. Stopping at a checkpoint is
-/// an `Error` with the status `kStopped`. Collective.
-RunReport run(const parallel::Communicator& comm, const Options& options,
+/// Simulates, infers, scores, and writes the files that the options name. Stopping at a checkpoint
+/// is an `Error` with the status `kStopped`. Collective.
+RunReport run(const parallel::Communicator& comm, const Options& given,
               const Observer& observer = {});
 
-/// Saves the time series and the true network in `options.output`. Collective.
-SimulationReport simulate(const parallel::Communicator& comm, const Options& options,
+/// Saves the time series and the true network in `given.output`. Collective.
+SimulationReport simulate(const parallel::Communicator& comm, const Options& given,
                           const Observer& observer = {});
 
 /// Works out the memory and flops that `run` or, unless it `infers`, `simulate` would take. It
 /// reads only the files of the network and the model, but for a delay it also chooses the step.
 /// Collective.
-Forecast forecast_run(const parallel::Communicator& comm, const Options& options,
-                      bool infers = true, const Observer& observer = {});
+Forecast forecast_run(const parallel::Communicator& comm, const Options& given, bool infers = true,
+                      const Observer& observer = {});
 
 /// Returns the version of the library that was linked, such as "0.2.0".
 std::string_view version();
