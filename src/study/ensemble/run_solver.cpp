@@ -74,7 +74,16 @@ inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int
   const inference::Replay replay{grid_, source_, prepared};
   inference::Answer answer = solve({sums, plan_, known_, observer_.progress, &replay, screens_},
                                    departs_ ? &for_check : nullptr, observer_, std::move(first));
-  if (departs_) warn_of_dependence(answer.estimate, experiment_);
+  if (!departs_) return answer;
+  warn_of_dependence(answer.estimate, experiment_);
+  if (answer.estimate.check.verdict == inference::ModelCheck::Verdict::kUnknown) {
+    answer.estimate.warnings.add(
+        {NoteKind::kBlindSpot,
+         "{} samples of each replica are too few to check the model, so the expected errors are "
+         "only a lower bound; raise `samples`, or lower `replicas`",
+         times});
+  }
+  return answer;
   return answer;
 }
 

@@ -17,12 +17,9 @@ std::int64_t rounded(double times, std::int64_t most_times) {
   return static_cast<std::int64_t>(std::min(std::ceil(on_grid), static_cast<double>(most_times)));
 }
 
-/// Without links, with a warning, or before a check can give its verdict, the expected errors mean
-/// nothing.
+/// Without links, or with a warning, the expected errors mean nothing.
 bool can_judge_errors(const inference::Answer& answer) {
-  const inference::ModelCheck& check = answer.estimate.check;
-  return answer.model.sees_links() && answer.estimate.warnings.empty() &&
-         (check.tests.empty() || check.verdict != inference::ModelCheck::Verdict::kUnknown);
+  return answer.model.sees_links() && answer.estimate.warnings.empty();
 }
 
 }  // namespace

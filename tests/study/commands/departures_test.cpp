@@ -59,7 +59,7 @@ void expect_same_answer(const study::Analysis& found, const study::Analysis& exp
 /// Returns the analysis of the run, which must be that of its series.
 study::Analysis run_as_its_series(study::Options options) {
   options.teams = std::min(world().size(), 2);
-  const study::Analysis of_run = study::run(world(), options).analysis;
+  study::Analysis of_run = study::run(world(), options).analysis;
   study::Options reading;
   reading.method = options.method;
   const std::array paths{with_series(options, "departing.h5").output};
@@ -147,6 +147,9 @@ TEST(Departures, ADelayIsWarnedOfEvenIfTheCheckPasses) {
   const study::Analysis analysis = study::run(world(), options).analysis;
   EXPECT_EQ(analysis.check.verdict, ModelCheck::Verdict::kPassed);
   EXPECT_THAT(analysis.findings.warnings.kind_names(), ::testing::Contains("blind-spot"));
+  options.dynamics.replicas = 50;
+  EXPECT_THAT(study::run(world(), options).analysis.findings.warnings,
+              ::testing::Contains(HasSubstr("30 samples of each replica are too few")));
 }
 
 TEST(Departures, CommonNoiseLeavesTheWeightsTheirUnits) {
