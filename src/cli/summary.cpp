@@ -220,7 +220,7 @@ double never_rounded_up(double rate, int decimals) {
 
 std::string summarise(const study::RunReport& report, int ranks) {
   std::string text = describe(report.experiment) + describe_stop(report);
-  if (study::departs_from_model(report.experiment.options, report.experiment.graph)) {
+  if (study::departs_from_model(report.experiment.options)) {
     text += line("Model", "{}", explain(report.analysis.workings.common_mode));
     text += describe(report.analysis.check, /*has_samples=*/true);
   }

@@ -21,6 +21,9 @@ def test_they_are_found_from_the_option_or_from_a_files_weights(noise2net):
     np.testing.assert_allclose(found, true, atol=0.25)
     noise2net("run --samples 60000 --network drawn.h5 --weighted -o read.h5")
     np.testing.assert_allclose(weights_in("read.h5"), [found, true], atol=1e-6)
+    # The estimator is not told a file's signs, so where it cannot look for them it must say so.
+    done = noise2net("run --samples 20000 --network drawn.h5 --weighted --measurement-noise 1e-4")
+    assert "the true network has repulsive links" in done.stderr
 
 
 def test_those_that_cannot_be_found_get_a_warning(noise2net):

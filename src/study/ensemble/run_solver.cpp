@@ -37,11 +37,11 @@ RunSolver::RunSolver(const linalg::Grid& grid, SimulationSource& source, const P
       observer_(observer),
       clock_(clock),
       experiment_(source.ensemble().experiment()),
-      departs_(departs_from_model(experiment_.options, experiment_.graph)) {
+      departs_(departs_from_model(experiment_.options)) {
   const dynamics::Settings& settings = experiment_.options.dynamics;
   known_ = {scale_of(settings), settings.interval, experiment_.model.is_phase,
             settings.measurement_noise > 0};
-  if (departs_) known_.signs = signs_of(experiment_.options);
+  known_.signs = signs_of(experiment_.options);
 }
 
 inference::Preparation RunSolver::preparation(std::int64_t times) {

@@ -137,7 +137,7 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     if (number_in(file, "interval") > 0) own.interval = number_in(file, "interval");
     own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
     if (file.has("true_edges")) truth = read_truth(file, path);
-    own.departs = departs_from_model(options, truth);
+    own.departs = departs_from_model(options);
     own.signs = signs_of(options);
     own.blind_spots = blind_spots_of(options);
     if (file.has(kHiddenNodes)) own.hidden_nodes = file.read<std::string>(kHiddenNodes);

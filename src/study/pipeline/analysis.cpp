@@ -32,6 +32,11 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
                     estimate.check};
   inference::Findings& findings = analysis.findings;
   findings = inference::find_links(correlation, answer, rule, unit);
+  if (truth != nullptr && graph::has_repulsive_links(*truth) && !estimate.workings.has_repulsion) {
+    findings.warnings.add({NoteKind::kNetwork,
+                           "the true network has repulsive links, which the estimate does not "
+                           "allow for; they are missed, and the expected errors leave them out"});
+  }
   for (const Note& warning : findings.warnings.items()) observer.send_warning(warning);
   inference::StandardErrors& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,

@@ -18,9 +18,9 @@ bool loses_scale(const dynamics::Settings& settings) {
 
 }  // namespace
 
-bool departs_from_model(const Options& options, const graph::Graph& network) {
+bool departs_from_model(const Options& options) {
   return loses_scale(options.dynamics) || options.dynamics.common_noise > 0 || options.hidden > 0 ||
-         options.repulsion.share > 0 || graph::has_repulsive_links(network);
+         options.repulsion.share > 0;
 }
 
 inference::Signs signs_of(const Options& options) {

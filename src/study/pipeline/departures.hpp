@@ -11,8 +11,8 @@
 namespace noise2net::study {
 
 /// Tells whether the samples must be treated like a recording, which is checked and may have a leak
-/// term. The `options` must hold their equations. A `network` shows the signs of a file's links.
-bool departs_from_model(const Options& options, const graph::Graph& network = {});
+/// term. The `options` must hold their equations.
+bool departs_from_model(const Options& options);
 
 /// Tells the estimator of the links' signs by the options alone, since it must not see the network.
 inference::Signs signs_of(const Options& options);

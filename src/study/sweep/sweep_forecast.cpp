@@ -88,7 +88,7 @@ class Stopwatch {
         *alone_, options, {}, [](int) {}, network);
     const double preparing = busy_seconds() - start;
     const Job job = run_job(experiment.options, experiment.graph.nodes());
-    const bool is_checked = departs_from_model(experiment.options, experiment.graph);
+    const bool is_checked = departs_from_model(experiment.options);
     has_met_check_ = has_met_check_ || is_checked;
     return preparing +
            steps_in(experiment, job, is_checked) * seconds_per_step(*alone_, experiment) +
