@@ -92,11 +92,10 @@ double frequency_of(int node, const Model& model, const Settings& settings) {
 Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& graph,
                        const parallel::Ownership& ownership, const Model& model,
                        const Settings& settings, double dt, parallel::Range replicas)
-    // A typed model holds the coupling and the parameters as numbers, so it is read with these.
-    : model_(model.program ? typed_model(model.program->name, model.program->text, settings)
-                           : model),
+    // A typed model's signals and channels depend on its parameters, so it is read with these.
+    : model_(model.is_typed() ? typed_model(model.name, model.equations, settings) : model),
       settings_(settings),
-      is_heun_(!is_map(model) && scheme_for(settings, graph.directed).is_heun),
+      is_heun_(!model.is_map && scheme_for(settings, graph.directed).is_heun),
       dt_(dt),
       replicas_(replicas.size()),
       first_lane_(static_cast<int>(replicas.begin % 2)),
@@ -104,8 +103,8 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
       width_(static_cast<std::size_t>(model_.variables + model_.signals) * lanes_),
       halo_(comm, ownership, inputs_of(comm.rank(), graph, ownership.owner)),
       delayed_rows_(settings.delay > 0 ? halo_.owned() * width_ : 0),
-      forcing_(std::make_unique<Forcing>(settings, dt, noise_channels(model_),
-                                         !is_heun_ && !is_map(model), ownership.owned, lanes_,
+      forcing_(std::make_unique<Forcing>(settings, dt, model_.noise_channels,
+                                         !is_heun_ && !model.is_map, ownership.owned, lanes_,
                                          static_cast<int>(replicas.begin) - first_lane_)),
       state_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)),
       scratch_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)) {
@@ -132,11 +131,11 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
   if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
   if (settings.delay > 0)
     delay_ = std::make_unique<DelayLine>(comm, settings.delay, dt, delayed_rows_);
-  if (!model_.program) {
+  if (!model_.is_typed()) {
     restore(initial_state(model, settings.seed, halo_.owned(), replicas), 0);
     return;
   }
-  const typed::Equations& equations = *model_.program;
+  const typed::Equations equations = equations_of(model_, settings);
   const typed::NodeValues values(equations, inputs, ownership.owned, settings.seed, noise_scales_);
   stepper_ = std::make_unique<typed::Stepper>(equations, values, dt, lanes_);
   restore(initial_state(equations, values, ownership.owned.size(), replicas), 0);

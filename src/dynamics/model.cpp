@@ -51,8 +51,7 @@ void check_settings(const Model& model, const Settings& settings) {
   if (model.uses_frequencies && low > high) {
     throw bad_option("`frequency-min {}` is above `frequency-max {}`; set both", low, high);
   }
-  if (model.program) return check_typed_settings(*model.program, settings);
-  if (settings.overrides.empty()) return;
+  if (model.is_typed() || settings.overrides.empty()) return;
   throw bad_option(
       "`set {:.40}` needs typed equations; the constants of `dynamics {}` have options of their "
       "own",

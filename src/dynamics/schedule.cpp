@@ -6,7 +6,6 @@
 
 #include "dynamics/delay_line.hpp"
 #include "dynamics/trial.hpp"
-#include "dynamics/typed/typed_model.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 #include "noise2net/graph/spectrum.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -89,7 +88,7 @@ Schedule schedule_from(const TimeScales& scales, const graph::Graph& graph, cons
   double density = settings.samples || settings.interval ? 1 : oversampling_for_hubs(graph);
   if (settings.for_lags && !settings.interval) density = std::max(density, scales.density_for_lags);
   // A step that was measured is kept, like one that was given.
-  const std::optional<double> step = model.program ? scales.step : settings.dt;
+  const std::optional<double> step = model.is_typed() ? scales.step : settings.dt;
   double interval = settings.interval.value_or(scales.interval / density);
   if (step && !settings.interval) interval = *step * std::max(1.0, std::round(interval / *step));
   const double steps_per_sample = steps_to_cover(interval, step.value_or(scales.step));
@@ -118,14 +117,15 @@ Schedule schedule_from(const TimeScales& scales, const graph::Graph& graph, cons
           static_cast<std::int64_t>(burn_in_steps),
           static_cast<std::int64_t>(times),
           slowest_time,
-          scales.step_error};
+          scales.step_error,
+          scales.outlasts_trial};
 }
 
 }  // namespace
 
 Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
   const Model model = model_for(settings);
-  if (model.program) return plan_schedule(parallel::Communicator::alone(), graph, settings);
+  if (model.is_typed()) return plan_schedule(parallel::Communicator::alone(), graph, settings);
   return schedule_from(diffusive_scales(graph, model, settings), graph, model, settings);
 }
 
@@ -133,8 +133,9 @@ Schedule plan_schedule(const graph::Graph& graph, const Settings& settings) {
 Schedule plan_schedule(const parallel::Communicator& comm, const graph::Graph& graph,
                        const Settings& settings) {
   const Model model = model_for(settings);
-  if (!model.program)
+  if (!model.is_typed()) {
     return parallel::from_root(comm, [&] { return plan_schedule(graph, settings); });
+  }
   return schedule_from(measure_time_scales(comm, graph, model, settings), graph, model, settings);
 }
 

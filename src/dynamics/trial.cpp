@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "dynamics/traces.hpp"
 #include "dynamics/typed/typed_model.hpp"
@@ -33,6 +34,13 @@ std::vector<int> choose_probes(const graph::Graph& graph) {
 
 /// The traces of each variable, and last of the observed value. It is empty after a divergence.
 using Recording = std::vector<Traces>;
+
+/// The relaxation times in a recording, in units of its spacing.
+struct Decays {
+  double observed = 0;            ///< of the observed differences between the nodes
+  double slowest_difference = 0;  ///< of those in any variable
+  double slowest = 0;             ///< also of the nodes' mean, which may wander for ever
+};
 
 /// Short simulations of a model, each of which starts from the trial's present state. The first
 /// rank judges them, as the hosts' maths libraries could disagree. All members are collective.
@@ -73,26 +81,24 @@ class Trial {
         });
   }
 
-  /// Goes on in ever longer runs, until one sees all variables relax. It sets the interval and the
-  /// slowest time, or else returns false, with the time by which the model diverged as the slowest.
-  bool relax(TimeScales& scales) {
+  /// Goes on in ever longer runs with the step of `scales`, until one sees all variables relax, and
+  /// sets the other times. If the model diverges instead, it returns the time by which it did.
+  std::optional<double> relax(TimeScales& scales) {
     constexpr int kTimes = 512;
     constexpr int kMostSteps = 16;
-    constexpr double kResolved =
-        kTimes / 8.0;  // a record of under 8 relaxation times understates them
+    // A record of under 8 relaxation times understates them.
+    constexpr double kResolved = kTimes / 8.0;
     Integrator integrator = start(settings_, scales.step);
     for (int steps = 1;; steps *= 4) {
       const Recording recording = record(integrator, kTimes, steps);
-      if (recording.empty()) {
-        scales.slowest = static_cast<double>(integrator.steps_taken()) * scales.step;
-        return false;
-      }
-      const auto [typical, slowest] =
-          parallel::from_root(*comm_, [&] { return decays_in(recording); });
-      scales.slowest = slowest * steps * scales.step;
+      if (recording.empty()) return static_cast<double>(integrator.steps_taken()) * scales.step;
+      const Decays decays = parallel::from_root(*comm_, [&] { return decays_in(recording); });
+      scales.slowest = decays.slowest * steps * scales.step;
+      scales.outlasts_trial = decays.slowest_difference >= 2 * kResolved;
       // Coarser traces cannot time a relaxation that takes only a few of their samples.
-      if (steps == 1 || typical > 2) scales.interval = typical * steps * scales.step;
-      if (slowest < kResolved || steps == kMostSteps) break;
+      if (steps == 1 || decays.observed > 2)
+        scales.interval = decays.observed * steps * scales.step;
+      if (decays.slowest < kResolved || steps == kMostSteps) break;
     }
     state_.clear();
     for (int slot = 0; slot < std::ssize(ownership_.owned); ++slot) {
@@ -101,7 +107,7 @@ class Trial {
         state_.insert(state_.end(), replicas.begin(), replicas.end());
       }
     }
-    return true;
+    return std::nullopt;
   }
 
  private:
@@ -162,16 +168,16 @@ class Trial {
     });
   }
 
-  /// Returns the decay of the differences between the observed nodes, and the slowest of any
-  /// variable.
-  std::array<double, 2> decays_in(const Recording& recording) const {
-    double slowest = 0;
+  Decays decays_in(const Recording& recording) const {
+    Decays decays{decay_of(deviations_in(recording.back(), model_->is_phase)).first};
     for (int index = 0; index < model_->variables; ++index) {
       const Traces& traces = recording[index];
-      slowest = std::max({slowest, decay_of(traces).last, decay_of(deviations_in(traces)).last,
-                          length_of_approach(traces) / kRelaxationsInBurnIn});
+      const double of_differences = decay_of(deviations_in(traces)).last;
+      decays.slowest_difference = std::max(decays.slowest_difference, of_differences);
+      decays.slowest = std::max({decays.slowest, of_differences, decay_of(traces).last,
+                                 length_of_approach(traces) / kRelaxationsInBurnIn});
     }
-    return {decay_of(deviations_in(recording.back(), model_->is_phase)).first, slowest};
+    return decays;
   }
 
   const parallel::Communicator* comm_;
@@ -183,7 +189,8 @@ class Trial {
   std::vector<double> state_;  ///< the variables; empty for the model's own start
 };
 
-/// Returns the half of about the longest step at which the increments settle, from the start.
+/// Finds about the longest step whose halving leaves the increments as they are, and returns half
+/// of it. The runs begin at the model's start.
 double first_step(const Trial& trial, const Settings& settings) {
   constexpr int kMostDoublings = 30;
   constexpr int kMostHalvings = 40;
@@ -204,8 +211,18 @@ double first_step(const Trial& trial, const Settings& settings) {
   }
   // The change grows with the square of the step, which places it between two halvings.
   const double longer = std::clamp(std::sqrt(kMargin * kSettledChange / change), 1.0, 2.0);
-  const double step = *text::parse_number(fmt::format("{:.2g}", longer * dt / 2));
-  return std::min(step, settings.interval.value_or(step));
+  return *text::parse_number(fmt::format("{:.2g}", longer * dt / 2));
+}
+
+/// Returns the change that halving the user's step makes. A step that is unstable gives an `Error`.
+double error_of_given_step(const Trial& trial, const Settings& settings) {
+  constexpr double kExplosion = 1e6;
+  const double dt = std::min(*settings.dt, settings.interval.value_or(*settings.dt));
+  const double change = trial.quick_change(dt);
+  if (change < kExplosion) return change;
+  const double stable = first_step(trial, settings);
+  throw bad_option("`dt {}` is unstable for {} on this network; leave `dt` out, or use {}",
+                   *settings.dt, settings.model, stable);
 }
 
 }  // namespace
@@ -217,28 +234,33 @@ TimeScales measure_time_scales(const parallel::Communicator& comm, const graph::
   constexpr double kMostStepsForLags = 8;  // the step is about a tenth of the fast relaxation times
   constexpr double kShortestBurnIn = 1000;  // steps; slow modes that hold little variance need them
   Trial trial(comm, graph, model, settings);
-  const bool chooses_step = !settings.dt && !is_map(model);
-  TimeScales scales{chooses_step ? first_step(trial, settings) : settings.dt.value_or(1)};
-  if (chooses_step || !settings.interval || !settings.burn_in) {
-    for (int halvings = 0; !trial.relax(scales); ++halvings, scales.step /= 2) {
-      if (chooses_step && halvings < kMostHalvings) continue;
-      throw divergence_of(model.name, scales.slowest, scales.step);
-    }
+  const bool chooses_step = !settings.dt && !model.is_map;
+  TimeScales scales{settings.dt.value_or(1)};
+  if (settings.dt && !model.is_map && scheme_for(settings, graph.directed).is_heun) {
+    scales.step_error = error_of_given_step(trial, settings);
   }
+  if (!chooses_step && settings.interval && settings.burn_in) return scales;
+
+  // The other times are measured with our own step, so that a given one does not change them.
+  if (!model.is_map) scales.step = first_step(trial, settings);
+  for (int halvings = 0; const auto diverged = trial.relax(scales); ++halvings, scales.step /= 2) {
+    if (model.is_map || halvings == kMostHalvings)
+      throw divergence_of(model.name, *diverged, scales.step);
+  }
+  scales.interval =
+      model.is_map ? 1 : std::min(scales.interval, kMostStepsInInterval * scales.step);
+  scales.density_for_lags = std::ceil(scales.interval / (kMostStepsForLags * scales.step));
+  scales.settling = kShortestBurnIn * scales.step;
+
   // The attractor may need a shorter step than the start did.
   for (int halvings = 0; chooses_step; ++halvings, scales.step /= 2) {
     scales.step_error = trial.quick_change(2 * scales.step);
-    if (scales.step_error <= kSettledChange)
+    if (scales.step_error <= kSettledChange) {
       scales.step_error = trial.lasting_change(2 * scales.step);
+    }
     if (scales.step_error <= kSettledChange || halvings == kMostHalvings) break;
   }
-  if (settings.dt && !is_map(model) && scheme_for(settings, graph.directed).is_heun) {
-    scales.step_error = trial.quick_change(scales.step);
-  }
-  scales.interval =
-      is_map(model) ? 1 : std::min(scales.interval, kMostStepsInInterval * scales.step);
-  scales.density_for_lags = std::ceil(scales.interval / (kMostStepsForLags * scales.step));
-  scales.settling = kShortestBurnIn * scales.step;
+  scales.step = settings.dt.value_or(scales.step);
   return scales;
 }
 

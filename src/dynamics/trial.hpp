@@ -13,6 +13,7 @@ struct TimeScales {
   double slowest = 0;           ///< the longest relaxation time
   double settling = 0;          ///< the burn-in that is needed besides some of those
   double step_error = 0;        ///< as in `Schedule`
+  bool outlasts_trial = false;  ///< likewise
 };
 
 inline constexpr double kRelaxationsInBurnIn = 5;

@@ -163,6 +163,7 @@ def test_a_model_as_people_save_it_gives_the_same_series(noise2net):
     Path("m.ini").write_text(LINEAR)
     expected = simulated(noise2net, line)[0]
     untidy = "# r\u00e9seau\r\n" + LINEAR.replace("\n", " \t; note\r\n").replace("[n", "\r\n [N")
+    untidy = untidy.replace("leak = 1", 'leak: "1"')
     for content in (untidy.encode("utf-16"), gzip.compress(untidy.encode("cp1252").rstrip())):
         Path("m.ini").write_bytes(content)
         assert np.array_equal(simulated(noise2net, line)[0], expected)

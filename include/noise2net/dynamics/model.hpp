@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -11,10 +10,6 @@
 #include "noise2net/graph/random.hpp"
 
 namespace noise2net::dynamics {
-
-namespace typed {
-struct Equations;
-}
 
 /// Replicas are padded to a multiple of this, which every SIMD target's vectors divide.
 inline constexpr int kLaneMultiple = 8;
@@ -65,9 +60,13 @@ struct Model {
   bool uses_frequencies = true;     ///< if not, a run warns that their options have no effect
   bool uses_rossler = true;         ///< the same for `EulerStep::rossler`
   bool takes_fewest_lanes = false;  ///< `advance` works with `kFewestLanes`, as `euler_step` does
-  /// The equations of a *typed* model, which is read from text. It has no `advance` and no `start`,
-  /// and its text says what gets noise and what is observed. Other models are *compiled*.
-  std::shared_ptr<const typed::Equations> program{};
+  /// The text of a *typed* model, which says what gets noise and what is observed. Such a model has
+  /// no `advance` and no `start`. Other models are *compiled*.
+  std::string_view equations{};
+  bool is_map = false;     ///< only a typed model can be one
+  int noise_channels = 1;  ///< the number of variables that get noise
+
+  constexpr bool is_typed() const { return !equations.empty(); }
 };
 
 Model consensus();

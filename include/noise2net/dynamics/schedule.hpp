@@ -20,6 +20,7 @@ struct Schedule {
   double slowest_relaxation_time;  ///< in model time
   /// For typed equations, the relative change of their statistics when the step is halved.
   double step_error = 0;
+  bool outlasts_trial = false;  ///< the slowest relaxation time is then only a lower bound
 
   std::int64_t steps() const { return burn_in_steps + times * steps_per_sample; }
   double burn_in() const { return static_cast<double>(burn_in_steps) * dt; }

@@ -48,9 +48,8 @@ RunReport run(const parallel::Communicator& comm, const Options& given,
 SimulationReport simulate(const parallel::Communicator& comm, const Options& given,
                           const Observer& observer = {});
 
-/// Works out the memory and flops that `run` or, unless it `infers`, `simulate` would take. It
-/// reads only the files of the network and the model, but for a delay it also chooses the step.
-/// Collective.
+/// Works out the memory and flops that `run` or, unless it `infers`, `simulate` would take. Only
+/// the files of the network and the model are read. Collective.
 Forecast forecast_run(const parallel::Communicator& comm, const Options& given, bool infers = true,
                       const Observer& observer = {});
 

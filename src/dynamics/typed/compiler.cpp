@@ -131,8 +131,8 @@ class Compiler {
   /// Returns the last instruction of the sum. Any before it pass on their part in a register.
   Instruction sum_of_terms(Formula formula) {
     Formula constant = Formulas::kZero;
-    // Both lists are taken from their ends. The variables were named first, so they are added last,
-    // and a large one rounds the small changes only once.
+    // Both lists are taken from their ends. That adds the variables last, as they were named first.
+    // So the small changes are summed before a large value, such as a phase, can round them off.
     std::vector<std::pair<Formula, Place>> scaled;
     std::vector<std::tuple<Formula, Place, Place>> products;
     for (const auto& [coefficient, first, second] : formulas_->terms_of(formula)) {

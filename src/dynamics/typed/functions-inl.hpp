@@ -130,6 +130,7 @@ HWY_INLINE Doubles call(Doubles a, double* second) {
   if constexpr (kFunction == kSin) return sine_and_cosine(a)[0];
   if constexpr (kFunction == kCos) return sine_and_cosine(a)[1];
   if constexpr (kFunction == kAtan2) return arc_tangent(a, hn::Load(d, second));
+  if constexpr (kFunction == kDivide) return a / hn::Load(d, second);
   if constexpr (kFunction == kLess) return hn::IfThenElseZero(a < hn::Load(d, second), all(1));
   if constexpr (kFunction == kMin) return lesser(a, hn::Load(d, second));
   if constexpr (kFunction == kMax) return greater(a, hn::Load(d, second));

@@ -18,6 +18,7 @@ enum class Function {
   kCos,
   kSinAndCos,  ///< one argument and two results
   kAtan2,
+  kDivide,
   kLess,  ///< 1 if the first argument is below the second, and otherwise 0
   kMin,
   kMax,

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "noise2net/text/fields.hpp"
 
@@ -102,8 +103,9 @@ class Parser {
       if (is_users_ && sign->is("/") && factor == Formulas::kZero) {
         throw sign->mistake("this divides by zero; check the parameters in the divisor");
       }
-      product = finite(*sign,
-                       sign->is("*") ? f_->multiply(product, factor) : f_->divide(product, factor));
+      product = finite(*sign, sign->is("*")      ? f_->multiply(product, factor)
+                              : divides_exactly_ ? f_->call(Function::kDivide, product, factor)
+                                                 : f_->divide(product, factor));
     }
     return product;
   }
@@ -221,7 +223,10 @@ class Parser {
           "[noise] for random kicks",
           name.text);
     }
+    const bool rounds = name.text == "floor" || name.text == "ceil";
+    const bool outside = std::exchange(divides_exactly_, divides_exactly_ || rounds);
     std::vector<Formula> values = arguments(name, known->arguments);
+    divides_exactly_ = outside;
     values.resize(2, Formulas::kZero);
     return finite(name, known->formula.empty() ? f_->call(known->kernel, values[0], values[1])
                                                : expand(known->formula, values));
@@ -245,6 +250,8 @@ class Parser {
   int depth_ = 0;
   int draws_ = 0;
   bool within_sum_ = false;
+  /// A product with the inverse is faster, but floor(49 * (1 / 49)) is 0.
+  bool divides_exactly_ = false;
   bool is_users_ = true;  ///< our own formulas may pass through infinity, as sigmoid(-1000) does
 };
 

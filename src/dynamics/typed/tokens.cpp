@@ -8,25 +8,28 @@
 namespace noise2net::dynamics::typed {
 namespace {
 
-/// Symbols of two characters, and what other languages and pasted text have in place of ours.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 17> kSpellings{
-    {{"<=", "<="},
-     {">=", ">="},
-     {"**", "^"},
-     {":", "="},
-     {"\u2264", "<="},
-     {"\u2265", ">="},
-     {"\u2212", "-"},
-     {"\u2013", "-"},
-     {"\u00d7", "*"},
-     {"\u00b7", "*"},
-     {"\u22c5", "*"},
-     {" ", ""},
-     {"\t", ""},
-     {"\r", ""},
-     {"\u00a0", ""},
-     {"\u2009", ""},
-     {"\ufeff", ""}}};
+/// Gives the symbol for each of some spellings: those of two characters, those of other languages
+/// and of pasted text, and those that mean nothing, such as the quotes of some INI files.
+constexpr auto kSpellings = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"<=", "<="},
+    {">=", ">="},
+    {"**", "^"},
+    {":", "="},
+    {"\u2264", "<="},
+    {"\u2265", ">="},
+    {"\u2212", "-"},
+    {"\u2013", "-"},
+    {"\u00d7", "*"},
+    {"\u00b7", "*"},
+    {"\u22c5", "*"},
+    {" ", ""},
+    {"\t", ""},
+    {"\r", ""},
+    {"\"", ""},
+    {"\u00a0", ""},
+    {"\u2009", ""},
+    {"\ufeff", ""},
+});
 
 bool continues_character(char byte) {
   return (byte & 0xC0) == 0x80;

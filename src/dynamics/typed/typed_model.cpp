@@ -1,26 +1,25 @@
 #include "dynamics/typed/typed_model.hpp"
 
 #include <cmath>
+#include <mutex>
+#include <set>
 
 #include "dynamics/typed/node_values.hpp"
 #include "noise2net/dynamics/integrator.hpp"
 
 namespace noise2net::dynamics {
 
-Model typed_model(std::string name, std::string text, const Settings& settings) {
-  const auto equations = std::make_shared<const typed::Equations>(
-      typed::read_equations(std::move(name), std::move(text), settings));
-  return {.name = equations->name,
-          .variables = static_cast<int>(equations->variables.size()),
-          .signals = static_cast<int>(equations->signals.size()),
-          .advance = nullptr,
-          .is_phase = equations->is_phase,
-          .uses_frequencies = false,
-          .uses_rossler = false,
-          .program = equations};
+namespace {
+
+/// Returns a copy of `text` that lasts as long as the process, since a `Model` owns nothing.
+std::string_view kept(std::string_view text) {
+  static std::mutex mutex;
+  static std::set<std::string> texts;
+  const std::lock_guard lock(mutex);
+  return *texts.emplace(text).first;
 }
 
-void check_typed_settings(const typed::Equations& equations, const Settings& settings) {
+void check_suits(const typed::Equations& equations, const Settings& settings) {
   if (!equations.is_map) {
     if (scheme_for(settings, false).is_heun || !equations.has_multiplicative_noise()) return;
     throw bad_option(
@@ -40,14 +39,33 @@ void check_typed_settings(const typed::Equations& equations, const Settings& set
   }
 }
 
+}  // namespace
+
+Model typed_model(std::string_view name, std::string_view text, const Settings& settings) {
+  const typed::Equations equations =
+      typed::read_equations(std::string(name), std::string(text), settings);
+  check_suits(equations, settings);
+  return {.name = kept(name),
+          .variables = static_cast<int>(equations.variables.size()),
+          .signals = static_cast<int>(equations.signals.size()),
+          .advance = nullptr,
+          .is_phase = equations.is_phase,
+          .uses_frequencies = false,
+          .uses_rossler = false,
+          .equations = kept(text),
+          .is_map = equations.is_map,
+          .noise_channels = equations.channels()};
+}
+
 std::map<std::string, std::vector<double>> node_parameters(const Model& model,
                                                            const graph::Graph& graph,
                                                            std::span<const int> nodes,
-                                                           std::uint64_t seed) {
+                                                           const Settings& settings) {
   std::map<std::string, std::vector<double>> by_name;
-  if (!model.program) return by_name;
-  const typed::NodeValues values(*model.program, graph::Inputs(graph), nodes, seed);
-  for (int index = 0; const typed::Parameter& parameter : model.program->parameters) {
+  if (!model.is_typed()) return by_name;
+  const typed::Equations equations = equations_of(model, settings);
+  const typed::NodeValues values(equations, graph::Inputs(graph), nodes, settings.seed);
+  for (int index = 0; const typed::Parameter& parameter : equations.parameters) {
     const std::vector<double>& at_nodes = values.of_parameter(index++);
     if (!at_nodes.empty()) by_name[parameter.name] = at_nodes;
   }

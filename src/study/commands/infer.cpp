@@ -56,7 +56,7 @@ inference::RecordingInfo circumstances_of(const Options& given, Inverse inverse,
   known.signs = own.signs;
   if (own.is_series && !given.infer.standardise) {
     known.scale = own.scale;
-    if (known.inverse == Inverse::kFromData && !own.departs) known.inverse = Inverse::kPseudo;
+    if (known.inverse == Inverse::kFromData && !own.is_typed) known.inverse = Inverse::kPseudo;
   }
   if (given.infer.knows_scale) known.scale = {given.dynamics.coupling, given.dynamics.noise};
   if (known.scale && known.scale->noise == 0) {

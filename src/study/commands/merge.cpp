@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <set>
+#include <tuple>
 
 #include "io/memory_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -98,18 +99,34 @@ class Joiner {
   std::map<int, std::string> results_;  ///< the path of each shard's result
 };
 
-/// Adds any file that a job array leaves behind, or has yet to write.
-void add_what_there_is(const parallel::Communicator& alone, const std::string& path, Joiner& joiner,
-                       Notes& warnings) {
-  std::error_code ignored;
-  if (!io::MemoryFile::exists(path) && !std::filesystem::exists(path, ignored)) {
-    return warnings.add({NoteKind::kRunsMissing, "{} does not exist, and is left out", path});
+/// Adds the files that a job array leaves behind. While it grows, some hold a smaller sweep.
+void add_what_there_is(const parallel::Communicator& alone, std::span<const std::string> paths,
+                       Joiner& joiner, Notes& warnings) {
+  std::vector<std::tuple<SweepTable, std::string, bool>> parts;
+  std::int64_t most_runs = 0;
+  for (const std::string& path : paths) {
+    std::error_code ignored;
+    if (!io::MemoryFile::exists(path) && !std::filesystem::exists(path, ignored)) {
+      warnings.add({NoteKind::kRunsMissing, "{} does not exist, and is left out", path});
+      continue;
+    }
+    const std::string kind =
+        to_text(io::Hdf5File::open_to_read(path).attribute("kind").value_or(""));
+    if (kind == "run-checkpoint" || kind == "screen-checkpoint") continue;  // it has no row yet
+    const bool is_checkpoint = kind == kSweepCheckpoint;
+    SweepTable part = is_checkpoint ? read_sweep_checkpoint(alone, path) : read_sweep_result(path);
+    most_runs = std::max(most_runs, part.runs);
+    parts.emplace_back(std::move(part), path, is_checkpoint);
   }
-  const std::string kind = to_text(io::Hdf5File::open_to_read(path).attribute("kind").value_or(""));
-  if (kind == "run-checkpoint" || kind == "screen-checkpoint") return;  // it has no row yet
-  const bool is_checkpoint = kind == kSweepCheckpoint;
-  joiner.add(is_checkpoint ? read_sweep_checkpoint(alone, path) : read_sweep_result(path), path,
-             is_checkpoint);
+  for (auto& [part, path, is_checkpoint] : parts) {
+    if (part.runs == most_runs) {
+      joiner.add(std::move(part), path, is_checkpoint);
+    } else {
+      warnings.add({NoteKind::kRunsMissing,
+                    "{} is from a sweep of {} runs, not {}, and is left out", path, part.runs,
+                    most_runs});
+    }
+  }
 }
 
 }  // namespace
@@ -126,12 +143,11 @@ SweepTable merge(const parallel::Communicator& comm, std::span<const std::string
   Notes warnings;
   parallel::on_root(comm, [&] {
     Joiner joiner;
-    for (const std::string& path : paths) {
-      if (options.sweep.partial) {
-        add_what_there_is(alone, path, joiner, warnings);
-      } else {
+    if (options.sweep.partial) {
+      add_what_there_is(alone, paths, joiner, warnings);
+    } else {
+      for (const std::string& path : paths)
         joiner.add(read_sweep_result(path), path, /*is_checkpoint=*/false);
-      }
     }
     table = std::move(joiner).finish(options.sweep.partial, warnings);
   });

@@ -44,8 +44,8 @@ struct ObservedNetwork {
       file.write(kHiddenNodes, picked(experiment.graph.names, split.hidden));
     }
     const dynamics::Settings& settings = experiment.options.dynamics;
-    for (const auto& [name, values] : dynamics::node_parameters(experiment.model, experiment.graph,
-                                                                split.observed, settings.seed)) {
+    for (const auto& [name, values] :
+         dynamics::node_parameters(experiment.model, experiment.graph, split.observed, settings)) {
       file.write("node_parameters/" + name, values);
     }
     if (!settings.noise_max) return;
@@ -234,14 +234,16 @@ SimulationReport simulate(const parallel::Communicator& comm, const Options& giv
 
 Forecast forecast_run(const parallel::Communicator& comm, const Options& given, bool infers,
                       const Observer& observer) {
-  Options options = with_equations(comm, given);
+  const Options options = with_equations(comm, given);
   infers ? check_run(options) : check_simulate(options);
   Usage(infers ? kRunScope : kSimulateScope).add(options, Input::kSimulation).warn(observer);
-  if (graph::is_generator(options.network)) graph::check_recipe(options.network, options.recipe);
-  if (dynamics::Settings& settings = options.dynamics; settings.delay > 0 && !settings.dt) {
-    settings.dt = prepare_experiment(comm, options, {}, [](int /*nodes*/) {}).schedule.dt;
+  if (options.dynamics.delay > 0 && !options.dynamics.dt) {
+    observer.send_warning(
+        {NoteKind::kLowMemory,
+         "the forecast leaves out the steps that `delay` keeps; give `dt` to count them"});
   }
   const bool generated = graph::is_generator(options.network);
+  if (generated) graph::check_recipe(options.network, options.recipe);
   Job job =
       run_job(options, generated ? options.recipe.nodes : load_network(comm, options, {}).nodes());
   job.infers = infers;

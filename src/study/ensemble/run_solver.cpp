@@ -42,6 +42,8 @@ RunSolver::RunSolver(const linalg::Grid& grid, SimulationSource& source, const P
   known_ = {scale_of(settings), settings.interval, experiment_.model.is_phase,
             settings.measurement_noise > 0};
   known_.signs = signs_of(experiment_.options);
+  // Only typed equations may have a leak, which a short record could otherwise be taken to show.
+  if (!experiment_.model.is_typed()) known_.inverse = inference::Inverse::kPseudo;
 }
 
 inference::Preparation RunSolver::preparation(std::int64_t times) {
@@ -83,7 +85,6 @@ inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int
          "only a lower bound; raise `samples`, or lower `replicas`",
          times});
   }
-  return answer;
   return answer;
 }
 

@@ -137,13 +137,13 @@ OwnFile inspect_file(const parallel::Communicator& comm, const std::string& path
     if (number_in(file, "interval") > 0) own.interval = number_in(file, "interval");
     own.blurs_lags = text_in(file, "scheme") == "leimkuhler-matthews";
     if (file.has("true_edges")) truth = read_truth(file, path);
-    own.departs = departs_from_model(options);
+    own.is_typed = !options.dynamics.equations.empty();
     own.signs = signs_of(options);
     own.blind_spots = blind_spots_of(options);
     if (file.has(kHiddenNodes)) own.hidden_nodes = file.read<std::string>(kHiddenNodes);
   });
   parallel::broadcast_each(comm, own.is_series, own.is_result, own.phases, own.measurement_noise,
-                           own.departs, own.signs, own.blurs_lags, own.scale, own.interval,
+                           own.is_typed, own.signs, own.blurs_lags, own.scale, own.interval,
                            own.hidden_nodes, own.blind_spots, truth);
   if (truth.nodes() > 0) own.truth = std::move(truth);
   return own;
@@ -177,7 +177,7 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
     }
     if (all.scale != next.scale) all.scale.reset();
     all.measurement_noise = all.measurement_noise || next.measurement_noise;
-    all.departs = all.departs || next.departs;
+    all.is_typed = all.is_typed || next.is_typed;
     all.signs = std::max(all.signs, next.signs);
     all.blurs_lags = all.blurs_lags || next.blurs_lags;
   }

@@ -13,7 +13,7 @@ struct OwnFile {
   bool is_result = false;
   bool phases = false;
   bool measurement_noise = false;
-  bool departs = false;     ///< its simulation departs from the paper's model
+  bool is_typed = false;    ///< it comes from typed equations, which may have a leak term
   bool blurs_lags = false;  ///< its integration scheme gets only the covariance right
   inference::Signs signs = inference::Signs::kAttractive;
   std::optional<inference::Scale> scale;

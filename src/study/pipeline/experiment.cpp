@@ -76,7 +76,8 @@ dynamics::Schedule schedule_for(const parallel::Communicator& comm, const graph:
 }
 
 void warn_of_equations(const Experiment& experiment, const Observer& observer) {
-  const dynamics::typed::Equations& equations = *experiment.model.program;
+  const dynamics::typed::Equations equations =
+      equations_of(experiment.model, experiment.options.dynamics);
   const auto warn_if = [&](bool condition, const std::string& fault) {
     if (condition) observer.send_warning({NoteKind::kEquations, "{} {}", equations.name, fault});
   };
@@ -91,6 +92,11 @@ void warn_of_equations(const Experiment& experiment, const Observer& observer) {
           worded("is not integrated accurately with a step of {:.3g}, as its statistics still "
                  "depend on the step; compare with a run at `dt {:.3g}`",
                  experiment.schedule.dt, experiment.schedule.dt / 4));
+  if (!experiment.schedule.outlasts_trial || experiment.options.dynamics.burn_in) return;
+  observer.send_note({NoteKind::kEquations,
+                      "a variable of {} relaxes too slowly for the trial to time it, so a burn-in "
+                      "of {:.3g} may be too short; give `burn-in` if the start matters",
+                      equations.name, experiment.schedule.burn_in()});
 }
 
 void fill_in_choices(Experiment& experiment) {
@@ -102,7 +108,7 @@ void fill_in_choices(Experiment& experiment) {
   settings.interval = schedule.interval;
   settings.dt = schedule.dt;
   settings.burn_in = schedule.burn_in();
-  if (!dynamics::is_map(experiment.model)) {
+  if (!experiment.model.is_map) {
     settings.scheme = dynamics::scheme_for(settings, experiment.graph.directed).name;
   }
   options.method = inference::suited_to(options.method, settings.measurement_noise > 0);
@@ -144,7 +150,7 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   experiment.graph =
       graph::with_repulsion(std::move(experiment.graph), options.repulsion, settings.seed);
   experiment.schedule = schedule_for(comm, experiment.graph, experiment.options);
-  if (experiment.model.program) warn_of_equations(experiment, observer);
+  if (experiment.model.is_typed()) warn_of_equations(experiment, observer);
   warn_of_free_nodes(experiment.graph, observer);
   if (options.stops_by_itself()) warn_of_weak_links(experiment.graph, observer);
   fill_in_choices(experiment);

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "dynamics/delay_line.hpp"
-#include "dynamics/typed/typed_model.hpp"
 #include "inference/procedure/solve.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/dynamics/model.hpp"
@@ -43,7 +42,7 @@ double simulation_bytes(const Options& options, int nodes, int ranks) {
   const int size = ranks / teams;
   // Two copies of the state, for as many ghosts as there can be; the noise; a panel and its copies.
   const double row = (model.variables + model.signals) * lanes;
-  double per_node = 2 * row + (5 * lanes * dynamics::noise_channels(model) + 4 * panel) / size;
+  double per_node = 2 * row + (5 * lanes * model.noise_channels + 4 * panel) / size;
   // A checkpoint copies a delay's past up to three times on its way to the file.
   const double copies = options.checkpoint.path.empty() ? 1 : 4;
   per_node += copies * delayed_steps(options.dynamics) * (model.variables + model.signals) *

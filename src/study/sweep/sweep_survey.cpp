@@ -135,18 +135,26 @@ void check_runs(const parallel::Communicator& comm, const Survey& survey) {
   // Work is counted in links and not timed, so that all shards of a sweep check the same runs.
   constexpr double kMostLinks = 1e6;
   constexpr double kLinksPerRun = 500;
+  constexpr double kLinksPerStepTest = 10'000;
   if (survey.bad_point) throw Error(*survey.bad_point);
   const parallel::Communicator alone = parallel::Communicator::alone();
   parallel::on_root(comm, [&] {
     double links = 0;
     for (const std::int64_t run : runs_by_risk(survey)) {
       if (links >= kMostLinks) return;
-      const Options options = survey.options_of(run);
+      Options options = survey.options_of(run);
       const graph::Graph* const file = survey.inputs.network_for(options);
       links += kLinksPerRun + links_in(survey, options);
       try {
-        // The schedule of typed equations takes a trial simulation, which is too slow for this.
-        if (options.dynamics.equations.empty()) {
+        // The whole trial of typed equations is too slow for this. With these times given, it only
+        // tests the step.
+        dynamics::Settings& settings = options.dynamics;
+        if (!settings.equations.empty() && settings.dt) {
+          settings.interval = settings.interval.value_or(*settings.dt);
+          settings.burn_in = settings.burn_in.value_or(0);
+          links += kLinksPerStepTest;
+        }
+        if (settings.equations.empty() || settings.dt) {
           prepare_experiment(
               alone, options, {}, [](int) {}, file);
         } else if (file == nullptr) {

@@ -21,6 +21,9 @@ y = sigmoid(x)
 y = uniform(-1, 1)
 )";
 
+// Programs of earlier releases may declare their models so.
+static_assert(!dynamics::Model{"own", 1, 0, nullptr}.is_typed());
+
 dynamics::Settings with_departures(dynamics::Settings settings) {
   settings.noise_time = 0.03;
   settings.common_noise = 0.3;
@@ -146,6 +149,32 @@ TEST(TrialSerial, WaitsForASlowApproachFromFarAway) {
   const double burn_in = dynamics::plan_schedule(tangle(16), settings).burn_in();
   EXPECT_LT(1000 * std::exp(-burn_in / 100), 2);  // the nodes' mean scatters by 2.5
   EXPECT_LT(burn_in, 2000);
+}
+
+TEST(TrialSerial, AGivenStepLeavesTheOtherTimesAloneOrIsRefused) {
+  dynamics::Settings settings = typed("[equations]\nx = -x\n[noise]\nx = 1");
+  const dynamics::Schedule chosen = dynamics::plan_schedule(tangle(16), settings);
+  settings.dt = 1e-5;
+  const dynamics::Schedule given = dynamics::plan_schedule(tangle(16), settings);
+  EXPECT_NEAR(given.dt, 1e-5, 1e-12);
+  EXPECT_NEAR(given.interval, chosen.interval, 1e-4);
+  EXPECT_NEAR(given.burn_in(), chosen.burn_in(), chosen.dt);
+  EXPECT_FALSE(given.outlasts_trial);
+  settings.dt = 3;
+  EXPECT_THAT(error_of([&] { dynamics::plan_schedule(tangle(16), settings); }),
+              HasSubstr("is unstable"));
+}
+
+TEST(TrialSerial, SaysWhenAVariableOutlastsIt) {
+  const auto settings = typed("[equations]\nx = -x\ny = -y / 1e5\n[noise]\nx = 1\ny = 1");
+  EXPECT_TRUE(dynamics::plan_schedule(tangle(16), settings).outlasts_trial);
+}
+
+TEST(TypedSteppingSerial, RoundingSeesExactQuotients) {
+  dynamics::Settings settings =
+      typed("[map]\nx = mod(t, 49)\ny = floor(t / 49)\nz = ceil(-t / 49)");
+  settings.replicas = 1;
+  EXPECT_THAT(Running(world(), tangle(), settings, 1).after(50)[0], ElementsAre(0, 1, -1));
 }
 
 TEST(Trial, IsTheSameOnAnyRanksAndForAnyRecord) {

@@ -145,7 +145,8 @@ TEST(SweepGrowthSerial, ShardsTakeOverEachOthersRuns) {
 TEST(SweepGrowthSerial, APartialMergeNamesWhatIsMissingAndCanBeFinished) {
   const Lists lists{{"realizations", "7"}};
   const std::vector paths{scratch_path("part-0.h5"), scratch_path("part-1.checkpoint"),
-                          scratch_path("part-2.h5")};
+                          scratch_path("part-2.h5"), scratch_path("smaller.h5")};
+  swept({{"realizations", "4"}}, {{"shard", "3/4"}, {"output", paths[3]}});
   swept(lists, {{"shard", "0/4"}, {"output", paths[0]}});
   swept(lists, {{"shard", "1/4"}, {"checkpoint", paths[1]}});
   study::Options options;
@@ -157,6 +158,7 @@ TEST(SweepGrowthSerial, APartialMergeNamesWhatIsMissingAndCanBeFinished) {
   const study::SweepTable part = study::merge(world(), paths, options, observer);
   EXPECT_THAT(column_of(part, "run"), ElementsAre("0", "1", "4", "5"));
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("part-2.h5 does not exist"),
+                                    HasSubstr("a sweep of 4 runs, not 7"),
                                     HasSubstr("3 runs of 7 missing: 2-3, 6")));
   EXPECT_THAT(io::Hdf5File::open_to_read(options.output).read<std::int64_t>("missing_runs"),
               ElementsAre(2, 3, 6));

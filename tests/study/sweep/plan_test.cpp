@@ -86,6 +86,7 @@ TEST(Sweep, ABadPointIsRefusedBeforeAnyRunAndByADryRun) {
       {{{"mean-degree", "3,1e-9"}}, "no links"},
       {{{"estimator", "auto,screened"}, {"samples", "1e8"}}, "samples at most"},
       {{{"dynamics", "fitzhugh-nagumo"}, {"set", "A=1,2"}}, "names no parameter"},
+      {{{"dynamics", "lorenz"}, {"dt", "0.001,5"}}, "`dt 5` is unstable"},
       {{{"scheme", "heun,hein"}}, "hein"},
       {{{"threshold", "auto,links:99"}}, "the number of pairs"}};
   study::Observer observer;
