@@ -80,6 +80,9 @@ struct EstimateInfo {
   bool peaks_merge = false;
   /// For "lagged": "logarithm", "coherence" or "sines". Empty for the other estimators.
   std::string form{};
+  /// Whether the size of the repulsive links is fitted too. Where repulsion is only a remedy's
+  /// guess, that would take many weak errors of the model for links.
+  bool fits_repulsion = false;
 };
 using Workings = EstimateInfo;  ///< its name in release 0.1
 

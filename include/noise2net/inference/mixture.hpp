@@ -86,6 +86,8 @@ class Mixture {
 Mixture fit_mixture(std::span<const Cell> cells);
 /// As `fit_mixture`, where the pairs that lie far out on the negative side are links too.
 Mixture fit_two_sided_mixture(std::span<const Cell> cells);
+/// Does the same, where those links may be weaker or stronger than the others.
+Mixture fit_signed_mixture(std::span<const Cell> cells);
 /// Returns a mixture for weights that fall off from zero with no second peak to fit. Its links are
 /// the pairs that stand out both from the noise and from the spread of all weights.
 Mixture mixture_for_merged_peaks(std::span<const Cell> cells);

@@ -19,7 +19,7 @@ Answer with_signs(Answer answer, Signs signs) {
          estimator.name});
     return answer;
   }
-  answer.estimate.workings.has_repulsion = true;
+  answer.estimate.workings.has_repulsion = answer.estimate.workings.fits_repulsion = true;
   answer = with_link_model(std::move(answer.estimate));
   const auto repels = [](const graph::Link& link) { return link.weight < 0; };
   if (std::ranges::none_of(links_of(answer).links, repels)) {

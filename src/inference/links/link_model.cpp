@@ -14,6 +14,7 @@ namespace {
 
 Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const EstimateInfo& workings) {
   if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
+  if (workings.fits_repulsion) return fit_signed_mixture(cells);
   if (workings.has_repulsion) return fit_two_sided_mixture(cells);
   const double share = pairs.candidates != nullptr ? pairs.candidates->polled_share : 1;
   return fit_scaled_up_mixture(cells, 1 / (share * share));

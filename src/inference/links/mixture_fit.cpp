@@ -194,21 +194,6 @@ struct Alternatives {
   Trial without;
 };
 
-/// Fits the magnitudes, as if repulsive links were as strong as the others.
-Mixture fit_mirrored(std::span<const Cell> cells) {
-  std::vector<Cell> folded(cells.begin(), cells.end());
-  double far = 1;
-  double repulsive = 0;
-  for (Cell& cell : folded) {
-    if (std::abs(cell.weight) < tuning::kClearRepulsionWeight * cell.scatter) continue;
-    far += cell.count;
-    repulsive += cell.weight < 0 ? cell.count : 0;
-    cell.weight = std::abs(cell.weight);
-  }
-  const Mixture mixture = fit_mixture(folded);
-  return {mixture.parameters(), mixture.has_links(), repulsive / far};
-}
-
 /// Multiplies the number of repulsive links and their size, and keeps the attractive links.
 Mixture with_more_repulsion(const Mixture& from, double number, double size) {
   const double share = from.repulsive_share();
@@ -266,8 +251,23 @@ Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up) {
   return (sees_faint ? usual.with_links : usual.without).mixture;
 }
 
+// It fits the magnitudes, as if repulsive links were as strong as the others.
 Mixture fit_two_sided_mixture(std::span<const Cell> cells) {
-  const Mixture mirrored = fit_mirrored(cells);
+  std::vector<Cell> folded(cells.begin(), cells.end());
+  double far = 1;
+  double repulsive = 0;
+  for (Cell& cell : folded) {
+    if (std::abs(cell.weight) < tuning::kClearRepulsionWeight * cell.scatter) continue;
+    far += cell.count;
+    repulsive += cell.weight < 0 ? cell.count : 0;
+    cell.weight = std::abs(cell.weight);
+  }
+  const Mixture mixture = fit_mixture(folded);
+  return {mixture.parameters(), mixture.has_links(), repulsive / far};
+}
+
+Mixture fit_signed_mixture(std::span<const Cell> cells) {
+  const Mixture mirrored = fit_two_sided_mixture(cells);
   if (!mirrored.has_links()) return mirrored;
   const double pairs = pairs_in(cells);
   const Parameters& found = mirrored.parameters();

@@ -39,6 +39,7 @@ inference::EstimateInfo read_workings(const io::Hdf5File& file) {
   workings.iterations = whole("iterations");
   workings.units = text_in(file, "units");
   workings.has_repulsion = number_in(file, "has_repulsion") == 1;
+  workings.fits_repulsion = number_in(file, "fits_repulsion") == 1;
   workings.peaks_merge = number_in(file, "peaks_merge") == 1;
   workings.form = text_in(file, "lagged_form");
   for (int multiple = 1; multiple <= std::min(whole("lags_used"), 2); ++multiple) {
@@ -50,9 +51,10 @@ inference::EstimateInfo read_workings(const io::Hdf5File& file) {
 void broadcast_workings(const parallel::Communicator& comm, inference::EstimateInfo& workings) {
   // Unpacked, so that a new member cannot be forgotten here.
   auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units,
-         has_repulsion, peaks_merge, form] = workings;
+         has_repulsion, peaks_merge, form, fits_repulsion] = workings;
   parallel::broadcast_each(comm, estimator, solver, rank, residual, common_mode, has_baseline,
-                           iterations, lags, units, has_repulsion, peaks_merge, form);
+                           iterations, lags, units, has_repulsion, peaks_merge, form,
+                           fits_repulsion);
 }
 
 /// Reads the check of the model. `nodes` lists which of all `size` nodes took part. Collective.

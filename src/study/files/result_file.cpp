@@ -65,6 +65,7 @@ void write_workings(io::Hdf5File& file, const inference::EstimateInfo& workings)
               {"lags_used", std::int64_t{std::ssize(workings.lags)}},
               {"units", workings.units},
               {"has_repulsion", std::int64_t{workings.has_repulsion}},
+              {"fits_repulsion", std::int64_t{workings.fits_repulsion}},
               {"peaks_merge", std::int64_t{workings.peaks_merge}},
               {"lagged_form", workings.form}});
 }

@@ -19,7 +19,7 @@ TEST(RepulsivePeakSerial, HasItsOwnShareAndSize) {
           peak(50'000, 0, 1) + peak(1400, 15, 1.4) + peak(600, -15 * size, std::hypot(1, size));
       if (count > 0.01) cells.push_back({weight, 1, count});
     }
-    const inference::Mixture mixture = inference::fit_two_sided_mixture(cells);
+    const inference::Mixture mixture = inference::fit_signed_mixture(cells);
     EXPECT_NEAR(mixture.repulsive_size(), size, 0.05 * size);
     EXPECT_NEAR(mixture.repulsive_share(), 0.3, 0.03) << size;
   }
