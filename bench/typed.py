@@ -5,7 +5,7 @@ from collections.abc import Callable
 import peer_typed
 from harness import ROOT, Program, medians, print_table, ratio
 
-NODES, ROUNDS = 500, 15
+NODES, ROUNDS = 500, 9
 
 
 def beside_compiled_and_peers(program: Program) -> None:

@@ -3,7 +3,8 @@
 # virtual environment with the latest packages from PyPI. There it runs the tests of the Python
 # package, with the commands that the wheel has brought.
 #
-#     tests/wheel.sh [--quick]      --quick takes the compiled parts that tests/run.sh has built
+#     tests/wheel.sh [--quick]      --quick takes the compiled parts that tests/run.sh has built,
+#                                   and runs only the tests that depend on the wheel or on PyPI
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
 source "$(dirname "$0")/../jobs/environment.sh"
@@ -32,5 +33,9 @@ fi
 
 export NOISE2NET=$scratch/environment/bin/noise2net OMPI_MCA_mpi_yield_when_idle=1
 export OMPI_MCA_hwloc_base_binding_policy=none
-environment/bin/python -m pytest -q -rs -n 3 "$root/tests/python"
+tests=("$root/tests/python")
+if [ "${1:-}" = --quick ]; then
+  tests=("$root"/tests/python/test_{examples,imports,other_formats,results}.py)
+fi
+environment/bin/python -m pytest -q -rs -n 3 "${tests[@]}"
 environment/bin/python "$root/tests/released/script_380cfaf.py"

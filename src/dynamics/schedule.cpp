@@ -117,8 +117,7 @@ Schedule schedule_from(const TimeScales& scales, const graph::Graph& graph, cons
           static_cast<std::int64_t>(burn_in_steps),
           static_cast<std::int64_t>(times),
           slowest_time,
-          scales.step_error,
-          scales.outlasts_trial};
+          scales.findings};
 }
 
 }  // namespace

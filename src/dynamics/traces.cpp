@@ -11,6 +11,7 @@ namespace noise2net::dynamics {
 namespace {
 
 constexpr int kReplicas = Traces::kReplicas;
+constexpr double kStandardErrors = 4;  // chance exceeds it once in 200 times, with 8 replicas
 
 /// Subtracts each probe's mean over all times and replicas.
 Traces centred(Traces traces) {
@@ -44,7 +45,6 @@ double deviation_of(const std::array<double, kReplicas>& values) {
 
 /// Compares the sums of the variances of some probes.
 double change_within(std::span<const double> a, std::span<const double> b, bool beyond_chance) {
-  constexpr double kStandardErrors = 4;  // chance exceeds it once in 200 times, with 8 replicas
   std::array<double, kReplicas> differences{};
   for (std::size_t i = 0; i < a.size(); ++i) differences[i % kReplicas] += a[i] - b[i];
   const double total = kReplicas * mean_of(differences);
@@ -121,8 +121,7 @@ Decay decay_of(const Traces& raw) {
 
 /// It fits an exponential to the means over three equal parts of the traces.
 double length_of_approach(const Traces& traces) {
-  constexpr double kSlowestRatio = 0.999;  // beyond it the drift is steady, as that of a phase is
-  constexpr double kClearDrift = 2;        // in standard deviations between the replicas
+  constexpr double kClearDrift = 2;  // in standard deviations between the replicas
   const std::size_t times = traces.times() / 3;
   const std::size_t part = times * traces.width();
   const auto count = static_cast<double>(times * traces.probes);
@@ -135,9 +134,29 @@ double length_of_approach(const Traces& traces) {
   const double late = mean_of(lates);
   const double scatter = deviation_of(lates) + traces.floor;
   const double ratio = late / early;
-  if (!(ratio > 0 && ratio < kSlowestRatio) || std::abs(late) < kClearDrift * scatter) return 0;
+  // A drift that does not clearly slow down, as that of a phase, has no limit.
+  const double least = std::min(std::abs(late), std::abs(early - late));
+  if (!(ratio > 0 && ratio < 1) || least < kClearDrift * scatter) return 0;
   const double parts_left = std::log(std::abs(late) / (1 - ratio) / scatter) / -std::log(ratio);
   return (3 + parts_left) * static_cast<double>(times);
+}
+
+double trend_of_variance(const Traces& raw) {
+  const Traces traces = centred(raw);
+  const std::size_t part = traces.times() / 3 * traces.width();
+  std::array<std::array<double, kReplicas>, 2> squares{};
+  for (std::size_t i = 0; i < part; ++i) {
+    for (const std::size_t end : {0, 1}) {
+      squares[end][i % kReplicas] +=
+          std::pow(traces.values[i + 2 * part * end], 2) + raw.floor * raw.floor;
+    }
+  }
+  std::array<double, kReplicas> growths{};
+  std::ranges::transform(squares[1], squares[0], growths.begin(),
+                         [](double late, double early) { return std::log(late / early); });
+  const double growth = std::abs(mean_of(growths));
+  return growth > kStandardErrors * deviation_of(growths) / std::sqrt(kReplicas) ? std::exp(growth)
+                                                                                 : 1;
 }
 
 }  // namespace noise2net::dynamics

@@ -38,4 +38,8 @@ Decay decay_of(const Traces& traces);
 /// start, in units of their spacing. Otherwise it returns 0.
 double length_of_approach(const Traces& traces);
 
+/// Returns the factor by which the variance grows or shrinks from the first third of the traces to
+/// the last, or 1 if chance could explain that.
+double trend_of_variance(const Traces& traces);
+
 }  // namespace noise2net::dynamics

@@ -40,6 +40,7 @@ struct Decays {
   double observed = 0;            ///< of the observed differences between the nodes
   double slowest_difference = 0;  ///< of those in any variable
   double slowest = 0;             ///< also of the nodes' mean, which may wander for ever
+  bool is_unsettled = false;      ///< the observed variance is still changing
 };
 
 /// Short simulations of a model, each of which starts from the trial's present state. The first
@@ -53,7 +54,8 @@ class Trial {
         model_(&model),
         settings_(std::move(settings)),
         ownership_(graph::partition(comm, graph)),
-        probes_(choose_probes(graph)) {
+        probes_(choose_probes(graph)),
+        observed_variables_(equations_of(model, settings_).observed_variables()) {
     settings_.replicas = Traces::kReplicas;
   }
 
@@ -94,7 +96,8 @@ class Trial {
       if (recording.empty()) return static_cast<double>(integrator.steps_taken()) * scales.step;
       const Decays decays = parallel::from_root(*comm_, [&] { return decays_in(recording); });
       scales.slowest = decays.slowest * steps * scales.step;
-      scales.outlasts_trial = decays.slowest_difference >= 2 * kResolved;
+      scales.findings.is_unsettled = decays.is_unsettled;
+      scales.findings.has_slower_variable = decays.slowest_difference >= 2 * kResolved;
       // Coarser traces cannot time a relaxation that takes only a few of their samples.
       if (steps == 1 || decays.observed > 2)
         scales.interval = decays.observed * steps * scales.step;
@@ -169,14 +172,26 @@ class Trial {
   }
 
   Decays decays_in(const Recording& recording) const {
-    Decays decays{decay_of(deviations_in(recording.back(), model_->is_phase)).first};
+    constexpr double kClearTrend = 1.3;
+    constexpr double kRunaway = 10;  // a mean that only wanders or drifts has a smaller trend
+    const Traces& observed = recording.back();
+    const Traces differences = deviations_in(observed, model_->is_phase);
+    Decays decays{decay_of(differences).first};
+    // The autocorrelation of many weakly damped modes decays long before their energy settles.
+    decays.is_unsettled = trend_of_variance(differences) > kClearTrend ||
+                          (!model_->is_phase && trend_of_variance(observed) > kRunaway);
     for (int index = 0; index < model_->variables; ++index) {
       const Traces& traces = recording[index];
-      const double of_differences = decay_of(deviations_in(traces)).last;
+      // An angle may drift for ever, so only its differences count, and only on the circle.
+      const bool is_angle = model_->is_phase && std::ranges::count(observed_variables_, index) > 0;
+      const double of_differences = decay_of(deviations_in(traces, is_angle)).last;
       decays.slowest_difference = std::max(decays.slowest_difference, of_differences);
-      decays.slowest = std::max({decays.slowest, of_differences, decay_of(traces).last,
+      if (is_angle) continue;
+      decays.slowest = std::max({decays.slowest, decay_of(traces).last,
                                  length_of_approach(traces) / kRelaxationsInBurnIn});
     }
+    const double least = decays.is_unsettled ? static_cast<double>(observed.times()) / 2 : 0;
+    decays.slowest = std::max({decays.slowest, decays.slowest_difference, least});
     return decays;
   }
 
@@ -186,6 +201,7 @@ class Trial {
   Settings settings_;
   parallel::Ownership ownership_;
   std::vector<int> probes_;
+  std::vector<int> observed_variables_;
   std::vector<double> state_;  ///< the variables; empty for the model's own start
 };
 
@@ -206,7 +222,8 @@ double first_step(const Trial& trial, const Settings& settings) {
   if (change > kSettledChange) {
     throw failure(
         "no step down to {:.2g} can follow {} from its start; look for a division by zero, such as "
-        "by the degree of a node without inputs, or for a root or logarithm of a negative number",
+        "by the degree of a node without inputs, where max(degree, 1) helps, or for a root or "
+        "logarithm of a negative number",
         dt, settings.model);
   }
   // The change grows with the square of the step, which places it between two halvings.
@@ -237,7 +254,7 @@ TimeScales measure_time_scales(const parallel::Communicator& comm, const graph::
   const bool chooses_step = !settings.dt && !model.is_map;
   TimeScales scales{settings.dt.value_or(1)};
   if (settings.dt && !model.is_map && scheme_for(settings, graph.directed).is_heun) {
-    scales.step_error = error_of_given_step(trial, settings);
+    scales.findings.step_error = error_of_given_step(trial, settings);
   }
   if (!chooses_step && settings.interval && settings.burn_in) return scales;
 
@@ -247,6 +264,7 @@ TimeScales measure_time_scales(const parallel::Communicator& comm, const graph::
     if (model.is_map || halvings == kMostHalvings)
       throw divergence_of(model.name, *diverged, scales.step);
   }
+  scales.findings.observed_relaxation_time = scales.interval;
   scales.interval =
       model.is_map ? 1 : std::min(scales.interval, kMostStepsInInterval * scales.step);
   scales.density_for_lags = std::ceil(scales.interval / (kMostStepsForLags * scales.step));
@@ -254,11 +272,11 @@ TimeScales measure_time_scales(const parallel::Communicator& comm, const graph::
 
   // The attractor may need a shorter step than the start did.
   for (int halvings = 0; chooses_step; ++halvings, scales.step /= 2) {
-    scales.step_error = trial.quick_change(2 * scales.step);
-    if (scales.step_error <= kSettledChange) {
-      scales.step_error = trial.lasting_change(2 * scales.step);
+    scales.findings.step_error = trial.quick_change(2 * scales.step);
+    if (scales.findings.step_error <= kSettledChange) {
+      scales.findings.step_error = trial.lasting_change(2 * scales.step);
     }
-    if (scales.step_error <= kSettledChange || halvings == kMostHalvings) break;
+    if (scales.findings.step_error <= kSettledChange || halvings == kMostHalvings) break;
   }
   scales.step = settings.dt.value_or(scales.step);
   return scales;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "noise2net/dynamics/model.hpp"
-#include "noise2net/graph/graph.hpp"
+#include "noise2net/dynamics/schedule.hpp"
 
 namespace noise2net::dynamics {
 
@@ -12,8 +12,7 @@ struct TimeScales {
   double density_for_lags = 1;  ///< how many times more densely lags must be sampled
   double slowest = 0;           ///< the longest relaxation time
   double settling = 0;          ///< the burn-in that is needed besides some of those
-  double step_error = 0;        ///< as in `Schedule`
-  bool outlasts_trial = false;  ///< likewise
+  TrialFindings findings{};
 };
 
 inline constexpr double kRelaxationsInBurnIn = 5;

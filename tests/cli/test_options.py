@@ -25,7 +25,7 @@ QUICK = "--nodes 12 --mean-degree 4 --samples 2000"
         ("run --nodes 10", 2, "--mean-degree 12 is too high"),
         ("run --mean-degree 1e-9", 2, "no links"),
         ("run --samples 8", 2, "one sample at most"),
-        ("run --dynamics lorenz", 2, "choose from consensus"),
+        ("run --dynamics lorentz", 2, "choose from consensus"),
         ("run --solver lu", 2, "choose from svd"),
         ("run --threshold links:1e9", 2, "number of pairs"),
         ("run --threshold value:0.5", 2, "negative"),

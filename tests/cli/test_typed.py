@@ -197,3 +197,8 @@ def test_a_mistake_is_one_error_and_a_doubtful_model_a_warning(noise2net):
     Path("m.ini").write_text("[equations]\nx = 1 - x^3")
     messages = noise2net(f"simulate --dynamics m.ini {SMALL} --samples 16 --dt 0.7 -o s.h5").stderr
     assert all(words in messages for words in ("no sum", "no [noise]", "not integrated accurately"))
+    Path("m.ini").write_text(
+        "[equations]\nx = -x\ny = 1e4 * (x - y)\n[parameters]\nb = 1\n[noise]\nx = 1\ny = 100"
+    )
+    messages = noise2net(f"simulate --dynamics m.ini --set b=2 {SMALL} --samples 80 -o t.h5").stderr
+    assert "--set b has no effect" in messages and "or give --interval" in messages

@@ -10,6 +10,14 @@ namespace noise2net::dynamics {
 /// The default number of samples over all replicas; hubs and lags may raise it.
 inline constexpr int kUsualSamples = 200'000;
 
+/// What the trial of typed equations has found that may put their schedule in doubt.
+struct TrialFindings {
+  double step_error = 0;  ///< the relative change of the statistics when the step is halved
+  double observed_relaxation_time = 0;  ///< in model time; 0 if it was not measured
+  bool is_unsettled = false;  ///< the observed variance was still changing at the trial's end
+  bool has_slower_variable = false;  ///< one relaxes too slowly for the trial to time it
+};
+
 /// The time grid on which a simulation steps and samples.
 struct Schedule {
   double dt;        ///< integration step, in model time
@@ -18,9 +26,7 @@ struct Schedule {
   std::int64_t burn_in_steps;
   std::int64_t times;              ///< number of samples of each replica
   double slowest_relaxation_time;  ///< in model time
-  /// For typed equations, the relative change of their statistics when the step is halved.
-  double step_error = 0;
-  bool outlasts_trial = false;  ///< the slowest relaxation time is then only a lower bound
+  TrialFindings trial{};
 
   std::int64_t steps() const { return burn_in_steps + times * steps_per_sample; }
   double burn_in() const { return static_cast<double>(burn_in_steps) * dt; }

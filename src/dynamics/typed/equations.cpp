@@ -192,6 +192,7 @@ class Reader {
       return formulas.input(Source::kVariable, *index, of_neighbour);
     }
     if (const auto index = index_of(name, equations_->parameters)) {
+      equations_->parameters[*index].is_used = true;
       const Formula value = equations_->parameters[*index].value;
       if (formulas.number_in(value)) return value;
       return formulas.input(Source::kParameter, *index, of_neighbour);
@@ -209,6 +210,10 @@ class Reader {
     const std::string_view name = token.text;
     const std::string_view stem = name.substr(0, name.size() - 2);
     const bool of_neighbour = name.ends_with("_j");
+    if (within_sum && name == "degree") {
+      // A node without inputs has no term, but a separated sum would still divide by its degree.
+      return equations_->formulas.call(Function::kMax, *find(name, false), Formulas::kOne);
+    }
     if (const auto value = find(of_neighbour ? stem : name, of_neighbour)) {
       if (within_sum || !of_neighbour) return *value;
       throw token.mistake("'{:.40}' is a neighbour's value; put it within sum(...)", name);
@@ -219,6 +224,12 @@ class Reader {
     const std::vector<Entry>& parameters = sections_["parameters"];
     if (std::ranges::any_of(parameters, [&](const Entry& it) { return it.name.text == name; })) {
       throw token.mistake("'{:.40}' has no value yet; define it on an earlier line", name);
+    }
+    if (name == "sigma" || name == "\u03c3") {
+      throw token.mistake(
+          "'{}' is not in [parameters]; leave it out of [noise], whose amplitudes are multiplied "
+          "by the root of `noise` already",
+          name);
     }
     std::vector<std::string> names = names_in(equations_->variables);
     for (const Parameter& parameter : equations_->parameters) names.push_back(parameter.name);
@@ -249,6 +260,17 @@ bool Equations::has_multiplicative_noise() const {
   return std::ranges::any_of(variables, [&](const Variable& variable) {
     return std::ranges::any_of(formulas.parts_of({variable.noise}), reads_state);
   });
+}
+
+std::vector<int> Equations::observed_variables() const {
+  std::vector<int> indices;
+  for (const Formula part : formulas.parts_of({observed})) {
+    const Expression input = formulas[part];
+    if (input.kind == Expression::Kind::kInput && input.source == Source::kVariable) {
+      indices.push_back(input.index);
+    }
+  }
+  return indices;
 }
 
 Equations read_equations(std::string name, std::string text, const Settings& settings) {

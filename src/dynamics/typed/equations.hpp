@@ -26,6 +26,7 @@ struct Variable {
 struct Parameter {
   std::string name;
   Formula value;
+  bool is_used = false;
 };
 
 /// A sum whose terms must be computed link by link.
@@ -58,6 +59,8 @@ struct Equations {
   /// Counts the variables with noise. Each has an independent *channel* of it.
   int channels() const;
   bool has_multiplicative_noise() const;
+  /// Lists the variables that `observed` reads.
+  std::vector<int> observed_variables() const;
 };
 
 /// Reads a model's `text`, with the coupling and the overrides of `settings`. A mistake gives an

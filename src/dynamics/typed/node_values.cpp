@@ -15,7 +15,7 @@ NodeValues::NodeValues(const Equations& equations, const graph::Inputs& inputs,
     strengths.push_back(inputs.strength(node));
   }
   of_network_[Source::kNoiseScale].assign(noise_scales.begin(), noise_scales.end());
-  for (const auto& [name, value] : equations.parameters) {
+  for (const auto& [name, value, is_used] : equations.parameters) {
     const bool is_never_read = formulas_->number_in(value).has_value();
     parameters_.push_back(is_never_read ? std::vector<double>{}
                                         : evaluate(*formulas_, value, name, {}));

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "dynamics/trial.hpp"
-#include "dynamics/typed/typed_model.hpp"
 #include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "io/memory_file.hpp"
@@ -12,6 +10,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/pipeline/equation_warnings.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -75,30 +74,6 @@ dynamics::Schedule schedule_for(const parallel::Communicator& comm, const graph:
   return schedule;
 }
 
-void warn_of_equations(const Experiment& experiment, const Observer& observer) {
-  const dynamics::typed::Equations equations =
-      equations_of(experiment.model, experiment.options.dynamics);
-  const auto warn_if = [&](bool condition, const std::string& fault) {
-    if (condition) observer.send_warning({NoteKind::kEquations, "{} {}", equations.name, fault});
-  };
-  warn_if(!equations.has_sums, "has no sum(...), so the links have no effect on the nodes");
-  warn_if(equations.has_sums && !equations.uses_coupling &&
-              experiment.options.dynamics.coupling != dynamics::Settings{}.coupling,
-          worded("does not use c, so `coupling` has no effect"));
-  warn_if(equations.channels() == 0, worded("has no [noise], so `noise` has no effect"));
-  // A step that the user chose may be coarser than ours, which is half of one that passes.
-  const double tolerated = dynamics::kSettledChange * (experiment.options.dynamics.dt ? 5 : 1);
-  warn_if(experiment.schedule.step_error > tolerated,
-          worded("is not integrated accurately with a step of {:.3g}, as its statistics still "
-                 "depend on the step; compare with a run at `dt {:.3g}`",
-                 experiment.schedule.dt, experiment.schedule.dt / 4));
-  if (!experiment.schedule.outlasts_trial || experiment.options.dynamics.burn_in) return;
-  observer.send_note({NoteKind::kEquations,
-                      "a variable of {} relaxes too slowly for the trial to time it, so a burn-in "
-                      "of {:.3g} may be too short; give `burn-in` if the start matters",
-                      equations.name, experiment.schedule.burn_in()});
-}
-
 void fill_in_choices(Experiment& experiment) {
   Options& options = experiment.options;
   dynamics::Settings& settings = options.dynamics;
@@ -150,7 +125,7 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   experiment.graph =
       graph::with_repulsion(std::move(experiment.graph), options.repulsion, settings.seed);
   experiment.schedule = schedule_for(comm, experiment.graph, experiment.options);
-  if (experiment.model.is_typed()) warn_of_equations(experiment, observer);
+  warn_of_equations(experiment, observer);
   warn_of_free_nodes(experiment.graph, observer);
   if (options.stops_by_itself()) warn_of_weak_links(experiment.graph, observer);
   fill_in_choices(experiment);

@@ -159,7 +159,7 @@ TEST(TrialSerial, AGivenStepLeavesTheOtherTimesAloneOrIsRefused) {
   EXPECT_NEAR(given.dt, 1e-5, 1e-12);
   EXPECT_NEAR(given.interval, chosen.interval, 1e-4);
   EXPECT_NEAR(given.burn_in(), chosen.burn_in(), chosen.dt);
-  EXPECT_FALSE(given.outlasts_trial);
+  EXPECT_FALSE(given.trial.has_slower_variable);
   settings.dt = 3;
   EXPECT_THAT(error_of([&] { dynamics::plan_schedule(tangle(16), settings); }),
               HasSubstr("is unstable"));
@@ -167,7 +167,27 @@ TEST(TrialSerial, AGivenStepLeavesTheOtherTimesAloneOrIsRefused) {
 
 TEST(TrialSerial, SaysWhenAVariableOutlastsIt) {
   const auto settings = typed("[equations]\nx = -x\ny = -y / 1e5\n[noise]\nx = 1\ny = 1");
-  EXPECT_TRUE(dynamics::plan_schedule(tangle(16), settings).outlasts_trial);
+  EXPECT_TRUE(dynamics::plan_schedule(tangle(16), settings).trial.has_slower_variable);
+}
+
+TEST(TrialSerial, TellsAVarianceThatGrowsFromAMeanThatWanders) {
+  const graph::Graph graph = graph::generate("regular", {.nodes = 16, .mean_degree = 6});
+  for (const auto& [equations, is_unsettled] :
+       {std::pair{"x = v\nv = -v / 1000 - x + sum(x_j - x)\n[noise]\nv = 1", true},
+        {"x = x / 20 + sum(x_j - x)\n[noise]\nx = 1", true},
+        {"x = 1 + sum(x_j - x)\n[noise]\nx = 1", false}}) {
+    const auto settings = typed(std::string("[equations]\n") + equations);
+    EXPECT_EQ(dynamics::plan_schedule(graph, settings).trial.is_unsettled, is_unsettled)
+        << equations;
+  }
+}
+
+TEST(TypedSteppingSerial, ASumOverNoLinksIsZero) {
+  const graph::Graph pair = graph::make_graph({"a", "b"}, {{0, 1}}, true);
+  const Dense rows =
+      Running(world(), pair, typed("[map]\nx = sum((1 + x_j - x) / degree)"), 1).after(1);
+  EXPECT_EQ(rows[0][0], 0);
+  EXPECT_EQ(rows[1][0], 1);
 }
 
 TEST(TypedSteppingSerial, RoundingSeesExactQuotients) {

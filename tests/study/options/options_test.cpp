@@ -1,17 +1,23 @@
 #include "noise2net/study/options.hpp"
 
+#include <set>
 #include "noise2net/study/run.hpp"
 #include "study/options/usage.hpp"
+
 #include "support/support.hpp"
 
 namespace noise2net::test {
 
 TEST(OptionsSerial, EachHasItsOwnMemberAndReadsBack) {
+  const std::set<std::string_view> shares{"rewire", "mixing", "repulsive", "common-noise",
+                                          "hidden"};
   for (const study::Option& changed : study::option_table()) {
     study::Options options;
     const bool is_one = study::to_text(changed.get(options).value_or("")) == "1";
     std::string text =
-        changed.is_switch() || changed.name == "rewire" ? (is_one ? "0" : "1") : "77";
+        changed.is_switch() || shares.contains(changed.name) ? (is_one ? "0" : "1") : "77";
+    if (changed.name == "dimension" || changed.name == "exponent") text = "3";
+    if (changed.name == "set") text = "a=1";
     if (changed.name == "shard") text = "1/2";
     changed.set(options, text);
     for (const study::Option& option : study::option_table()) {
