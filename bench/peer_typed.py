@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import partial
 
@@ -92,8 +93,10 @@ def jitcsde_timer(nodes: int, steps: int = 1000) -> Callable[[], float]:
         rates.append(EPS * (y(i) + a - 0.8 * y(nodes + i)))
     system = jitcsde(rates, [NOISE**0.5] * nodes + [0] * nodes, additive=True, verbose=False)
     system.set_initial_value(random.normal(size=2 * nodes), 0.0)
-    with contextlib.redirect_stdout(sys.stderr):
-        system.compile_C(simplify=False)
+    # It compiles through setuptools, which would read the project's pyproject.toml.
+    with tempfile.TemporaryDirectory() as empty, contextlib.chdir(empty):
+        with contextlib.redirect_stdout(sys.stderr):
+            system.compile_C(simplify=False)
     system.set_integration_parameters(atol=1e3, first_step=DT, max_step=DT)
 
     def nanoseconds() -> float:
