@@ -55,8 +55,9 @@ std::string infer(const Communicator& comm, const Arguments& arguments, const Ob
 std::string sweep(const Communicator& comm, const Arguments& arguments, const Observer& observer) {
   const study::SweepPlan plan = plan_from(arguments.settings);
   check_planning(plan.base());
-  if (plan.base().dry_run)
+  if (plan.base().dry_run) {
     return summarise(study::forecast_sweep(comm, plan, observer), plan.base());
+  }
   return summarise(study::sweep(comm, plan, observer), plan.base());
 }
 

@@ -129,8 +129,9 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     noise_scales_.push_back(std::sqrt(noise_of(node, settings) * dt) / 2);
   }
   if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
-  if (settings.delay > 0)
+  if (settings.delay > 0) {
     delay_ = std::make_unique<DelayLine>(comm, settings.delay, dt, delayed_rows_);
+  }
   if (!model_.is_typed()) {
     restore(initial_state(model, settings.seed, halo_.owned(), replicas), 0);
     return;

@@ -32,7 +32,7 @@ struct Decay {
   double first = 0;  ///< for the first time
   double last = 0;   ///< for good, which takes longer if it oscillates
 };
-Decay decay_of(const Traces& traces);
+Decay decay_of(const Traces& raw);
 
 /// If the mean of all traces is still approaching a limit, returns how long that takes from their
 /// start, in units of their spacing. Otherwise it returns 0.
@@ -40,6 +40,6 @@ double length_of_approach(const Traces& traces);
 
 /// Returns the factor by which the variance grows or shrinks from the first third of the traces to
 /// the last, or 1 if chance could explain that.
-double trend_of_variance(const Traces& traces);
+double trend_of_variance(const Traces& raw);
 
 }  // namespace noise2net::dynamics

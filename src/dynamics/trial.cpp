@@ -27,8 +27,9 @@ std::vector<int> choose_probes(const graph::Graph& graph) {
   std::iota(nodes.begin(), nodes.end(), 0);
   std::ranges::stable_sort(nodes, std::greater{}, [&](int node) { return totals[node]; });
   std::vector<int> probes(std::min(graph.nodes(), kMostProbes));
-  for (std::size_t i = 0; i < probes.size(); ++i)
+  for (std::size_t i = 0; i < probes.size(); ++i) {
     probes[i] = nodes[i * nodes.size() / probes.size()];
+  }
   return probes;
 }
 
@@ -99,8 +100,9 @@ class Trial {
       scales.findings.is_unsettled = decays.is_unsettled;
       scales.findings.has_slower_variable = decays.slowest_difference >= 2 * kResolved;
       // Coarser traces cannot time a relaxation that takes only a few of their samples.
-      if (steps == 1 || decays.observed > 2)
+      if (steps == 1 || decays.observed > 2) {
         scales.interval = decays.observed * steps * scales.step;
+      }
       if (decays.slowest < kResolved || steps == kMostSteps) break;
     }
     state_.clear();
@@ -261,8 +263,9 @@ TimeScales measure_time_scales(const parallel::Communicator& comm, const graph::
   // The other times are measured with our own step, so that a given one does not change them.
   if (!model.is_map) scales.step = first_step(trial, settings);
   for (int halvings = 0; const auto diverged = trial.relax(scales); ++halvings, scales.step /= 2) {
-    if (model.is_map || halvings == kMostHalvings)
+    if (model.is_map || halvings == kMostHalvings) {
       throw divergence_of(model.name, *diverged, scales.step);
+    }
   }
   scales.findings.observed_relaxation_time = scales.interval;
   scales.interval =

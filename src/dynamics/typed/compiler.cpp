@@ -96,8 +96,9 @@ class Compiler {
 
   Instruction input(const Expression& input) {
     if (input.source == Source::kTime) return {Instruction::Kind::kTime};
-    if (input.source == Source::kKick)
+    if (input.source == Source::kKick) {
       return {.kind = Instruction::Kind::kKick, .count = input.index};
+    }
     const LinkSum& sum = shared_->equations.link_sums[input.index];
     Instruction instruction{Instruction::Kind::kSumLinks};
     Compiler body(*shared_, {sum.term});
@@ -141,7 +142,8 @@ class Compiler {
       } else if (second == Formulas::kOne) {
         scaled.emplace_back(coefficient, place_of(first));
       } else {
-        products.push_back({coefficient, place_of(first), place_of(second)});
+        const Place of_first = place_of(first);  // in a fixed order, as it emits instructions
+        products.emplace_back(coefficient, of_first, place_of(second));
       }
     }
     for (;;) {

@@ -45,10 +45,12 @@ HWY_FLATTEN void combine(const Instruction& instruction, const Block& block) {
     for (std::size_t lane = 0; lane < kLaneMultiple; lane += kVectorLanes) {
       const auto load = [&](int i) HWY_ATTR { return hn::Load(d, operands[i] + row + lane); };
       Doubles sum = scales[0];
-      for (int i = 0; i < kProducts; ++i)
+      for (int i = 0; i < kProducts; ++i) {
         sum = fused(scales[1 + i] * load(2 * i), load(2 * i + 1), sum);
-      for (int i = 0; i < kScaled; ++i)
+      }
+      for (int i = 0; i < kScaled; ++i) {
         sum = fused(scales[1 + kProducts + i], load(2 * kProducts + i), sum);
+      }
       hn::Store(sum, d, result + row + lane);
     }
   }

@@ -37,8 +37,9 @@ std::vector<double> NodeValues::evaluate(const Formulas& formulas, Formula formu
     mix(replica.value_or(0));
     std::vector<double> draws;
     draws.reserve(nodes_.size());
-    for (const int node : nodes_)
+    for (const int node : nodes_) {
       draws.push_back(graph::RandomStream(key, purpose, node).uniform());
+    }
     return draws;
   });
 }

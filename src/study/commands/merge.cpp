@@ -146,8 +146,9 @@ SweepTable merge(const parallel::Communicator& comm, std::span<const std::string
     if (options.sweep.partial) {
       add_what_there_is(alone, paths, joiner, warnings);
     } else {
-      for (const std::string& path : paths)
+      for (const std::string& path : paths) {
         joiner.add(read_sweep_result(path), path, /*is_checkpoint=*/false);
+      }
     }
     table = std::move(joiner).finish(options.sweep.partial, warnings);
   });

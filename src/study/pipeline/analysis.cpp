@@ -51,8 +51,9 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
     if (truth == nullptr) continue;
     analysis.scores.push_back(inference::score(cut.links, *truth, scatter.directed()));
   }
-  if (truth != nullptr)
+  if (truth != nullptr) {
     analysis.ranking = inference::rank_pairs(estimate, *truth, embedding.places);
+  }
   return analysis;
 }
 

@@ -181,8 +181,9 @@ TEST(TypedFormulas, RandomOnesGiveWhatPlainArithmeticGives) {
     for (int node = 0; node < graph.nodes(); ++node) {
       std::vector<std::pair<double, Ends>> links;
       for (const auto& [source, target, weight] : graph.links) {
-        if (target == node)
+        if (target == node) {
           links.emplace_back(weight, Ends{values_at(node), values_at(source), {}});
+        }
       }
       for (const int v : {0, 1}) {
         const double expected = formulas[v].value({values_at(node), {}, &links});

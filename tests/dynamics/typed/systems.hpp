@@ -33,16 +33,18 @@ struct Running {
         static_cast<int>(state.size() / std::max<std::size_t>(ownership.owned.size(), 1));
     Dense rows =
         zeros(ownership.nodes(), parallel::reduced(*comm, width, parallel::Reduction::kMax));
-    for (std::size_t i = 0; i < state.size(); ++i)
+    for (std::size_t i = 0; i < state.size(); ++i) {
       rows[ownership.owned[i / width]][i % width] = state[i];
+    }
     for (auto& row : rows) parallel::reduce(*comm, row, parallel::Reduction::kSum);
     return rows;
   }
 
   void restore(const Dense& rows, int steps_taken) {
     std::vector<double> mine;
-    for (const int node : ownership.owned)
+    for (const int node : ownership.owned) {
       mine.insert(mine.end(), rows[node].begin(), rows[node].end());
+    }
     integrator.restore(mine, steps_taken);
   }
 

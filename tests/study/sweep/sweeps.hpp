@@ -46,8 +46,9 @@ inline std::string ring_file(const std::string& name, int nodes) {
   const std::filesystem::path path = scratch_path(name);
   parallel::on_root(world(), [&] { std::filesystem::create_directories(path.parent_path()); });
   std::string links;
-  for (int node = 0; node < nodes; ++node)
+  for (int node = 0; node < nodes; ++node) {
     links += fmt::format("{} {}\n", node, (node + 1) % nodes);
+  }
   return scratch_file(name, links);
 }
 
