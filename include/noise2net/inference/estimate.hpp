@@ -101,6 +101,8 @@ struct Estimate {
   ModelCheck check{};
   /// Set by the estimator "screened", whose `laplacian` has the size 0.
   std::optional<Candidates> candidates{};
+  /// N x N: the number of samples after which node j acts on node i. Only the regression sets it.
+  std::optional<linalg::Matrix> delays{};
 
   /// Returns the matrix whose errors take either sign, from which link probabilities are learnt.
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }

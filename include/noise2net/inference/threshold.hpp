@@ -28,6 +28,7 @@ struct LinkSelection {
   std::vector<double> probabilities;  ///< one for each link
   double expected_false_links = 0;
   double expected_missed_links = 0;
+  std::vector<double> delays{};  ///< in samples: one for each link, if the estimate has any
 };
 using Cut = LinkSelection;  ///< its name in release 0.1
 

@@ -22,6 +22,7 @@ using graph::Link;
 struct Candidate {
   Link link;
   double evidence;
+  double delay;
 
   Link for_model() const { return {link.source, link.target, evidence}; }
 };
@@ -41,9 +42,11 @@ std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
   constexpr std::int64_t kMaxLinks = 50'000'000;
   const Pairs pairs = evidence.estimate.pairs();
   const std::optional<linalg::Matrix>& other = evidence.estimate.unconstrained;
+  const std::optional<linalg::Matrix>& delays = evidence.estimate.delays;
   std::vector<Candidate> mine;
   pairs.for_each([&](const Link& pair) {
-    const Candidate candidate{pair, other ? -other->at(pair.target, pair.source) : pair.weight};
+    const Candidate candidate{pair, other ? -other->at(pair.target, pair.source) : pair.weight,
+                              delays ? delays->at(pair.target, pair.source) : 0};
     if (std::ssize(mine) <= kMaxLinks && is_link(candidate)) mine.push_back(candidate);
   });
   const std::int64_t count = std::ssize(mine);
@@ -215,6 +218,7 @@ LinkSelection apply_rule(std::string_view rule, const Evidence& evidence) {
   std::vector<Link> for_model;
   for (const Candidate& pair : choice.links) {
     cut.links.push_back(pair.link);
+    if (evidence.estimate.delays) cut.delays.push_back(pair.delay);
     for_model.push_back(pair.for_model());
     cut.probabilities.push_back(evidence.model.probability(pair.for_model()));
     cut.expected_false_links += 1 - cut.probabilities.back();
