@@ -17,7 +17,8 @@ namespace noise2net::study {
 class Recovery {
  public:
   /// The ranks' `owned` lists together hold each of 0, 1, ... N - 1 once; a list may be empty. The
-  /// estimator "lagged" takes a lag of 1 unless the method has another.
+  /// estimator "lagged" takes a lag of 1 unless the method has another. An estimator that goes
+  /// over the samples itself, as "regression" does, gives an `Error`.
   Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Method& method = {},
            const inference::RecordingInfo& circumstances = {},
            const inference::Conditioning& conditioning = {});

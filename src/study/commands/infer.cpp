@@ -234,7 +234,7 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
   ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
   observation.report.hidden_nodes = own.hidden_nodes;
-  if (own.blurs_lags && estimator.uses_lags) {
+  if (own.blurs_lags && reads_time_order(estimator)) {
     observation.report.warnings.add(
         {NoteKind::kSampling,
          "the series was integrated by a scheme that distorts lags; simulate it with "

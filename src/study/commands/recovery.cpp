@@ -30,6 +30,12 @@ Recovery::Recovery(MPI_Comm comm, std::vector<int> owned, const inference::Metho
   inference::check_scale_for(method.threshold, circumstances.scale.has_value());
   if (nodes < 2) throw bad_option("links need two nodes at least, and the ranks own {}", nodes);
   Plan& plan = state.plan;
+  if (plan.estimator->replays) {
+    throw bad_option(
+        "`estimator {}` goes over the samples several times, and a Recovery does not keep them; "
+        "save them for infer, or take `estimator lagged`",
+        plan.estimator->name);
+  }
   plan.method.lag = method.lag.value_or(1);
   check_inference(state.grid.comm(), plan, nodes);
   if (circumstances.phases && !conditioning.period) state.conditioning.period = inference::kTurn;

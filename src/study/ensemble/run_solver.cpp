@@ -68,12 +68,17 @@ inference::CheckStatistics RunSolver::statistics(std::int64_t times) {
   return gathered;
 }
 
+inference::Replay RunSolver::replay_until(std::int64_t times,
+                                          const inference::Preparation& prepared) {
+  source_.end_at(times);
+  return {grid_, source_, prepared};
+}
+
 inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int64_t times,
                                     std::optional<inference::Answer> first) {
-  source_.end_at(times);
   const inference::CheckStatistics for_check = statistics(times);
   const inference::Preparation prepared = preparation_with(for_check);
-  const inference::Replay replay{grid_, source_, prepared};
+  const inference::Replay replay = replay_until(times, prepared);
   inference::Answer answer = solve({sums, plan_, known_, observer_.progress, &replay, screens_},
                                    departs_ ? &for_check : nullptr, observer_, std::move(first));
   if (!departs_) return answer;
@@ -93,8 +98,10 @@ inference::Answer RunSolver::answer_of_stage(const inference::Correlation& sums,
   // A cheaper estimate would say nothing of the errors that a remedy makes.
   if (departs_) return solved(sums, times);
   const Plan cheaper = Stages::for_checks(plan_, !experiment_.options.dynamics.noise_max);
+  const inference::Preparation prepared = preparation_with({});
+  const inference::Replay replay = replay_until(times, prepared);
   const Observer silent;
-  return inference::estimate_network({sums, cheaper, known_, silent.progress, nullptr, screens_});
+  return inference::estimate_network({sums, cheaper, known_, silent.progress, &replay, screens_});
 }
 
 inference::Answer RunSolver::final_answer(const inference::Correlation& sums, std::int64_t times,

@@ -26,6 +26,8 @@ class RunSolver {
  private:
   inference::Preparation preparation_with(const inference::CheckStatistics& statistics) const;
   inference::CheckStatistics statistics(std::int64_t times);
+  /// Returns the samples that have been summed. `prepared` must outlive the replay.
+  inference::Replay replay_until(std::int64_t times, const inference::Preparation& prepared);
   inference::Answer solved(const inference::Correlation& sums, std::int64_t times,
                            std::optional<inference::Answer> first = {});
 

@@ -63,12 +63,13 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
 }
 
 Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {
-  inference::Method method = plan.method;
-  method.solver = "cholesky";
+  Plan cheaper = plan;
+  cheaper.method.solver = "cholesky";
+  cheaper.solver = &linalg::solver_called(cheaper.method.solver);
   // "auto" takes the pseudo-inverse if that is clear, and a fit could only lower the errors. But
   // unequal noise gives the pseudo-inverse a bias that no length of record removes.
-  if (method.estimator == "auto" && noise_is_equal) method.estimator = "pinv";
-  return Plan(method);
+  return plan.method.estimator == "auto" && noise_is_equal ? cheaper.with_estimator("pinv")
+                                                           : cheaper;
 }
 
 }  // namespace noise2net::study

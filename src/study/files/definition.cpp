@@ -10,11 +10,12 @@ namespace noise2net::study {
 
 io::Attributes definition_of_sums(Options options, const graph::Graph& graph) {
   const Estimator& estimator = inference::estimator_called(options.method.estimator);
-  // Any estimator may go on from the sums of another that needs the same.
+  // Any estimator may go on from the sums of another that needs the same, of the same samples.
   options.method.estimator =
       std::ranges::find_if(inference::estimators(), [&](const Estimator& other) {
         return other.uses_lags == estimator.uses_lags && other.uses_bands == estimator.uses_bands &&
-               other.keeps_samples == estimator.keeps_samples;
+               other.keeps_samples == estimator.keeps_samples &&
+               reads_time_order(other) == reads_time_order(estimator);
       })->name;
   io::Attributes definition;
   for (const Option& option : option_table()) {

@@ -27,6 +27,11 @@ struct Outputs {
 Outputs outputs_of(const Options& options);
 /// Returns the plan for a simulation with these options.
 Plan plan_of(const Options& options);
+/// Tells whether the estimator relates samples to earlier ones, so that it matters how far apart
+/// they are and how they were integrated.
+inline bool reads_time_order(const Estimator& estimator) {
+  return estimator.uses_lags || estimator.replays;
+}
 /// Phases are taken to be in radians, until a survey shows otherwise.
 Conditioning conditioning_of(const InferOptions& options);
 Inverse inverse_called(std::string_view name);

@@ -12,7 +12,7 @@ const Scope kInferScope{
     {kRecording, kInference, kTruth, kLayout, kOutput, kLinkOutput, kPlanning},
     {{"coupling", "c, if it is known; with the noise it sets the scale"},
      {"noise", "sigma^2, if it is known"},
-     {"interval", "the time between samples, if it is known; it makes lagged weights rates"},
+     {"interval", "the time between samples, if it is known; it gives rates and delays their unit"},
      {"network-format", "of the true network, if it is not recognised"}}};
 const Scope kSweepScope{{kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput,
                          kTableOutput, kCheckpoint, kPlanning}};
@@ -48,8 +48,8 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
   } else {
     needs(kNetworkFile, !options.infer.truth.empty(), worded("without `truth`"));
     needs(kScale, options.infer.knows_scale, "unless knows_scale is set");
-    needs(kRates, estimator.units == inference::Units::kRates,
-          worded("with `estimator {}`", estimator.name));
+    // The interval turns weights into rates, and the result keeps it to turn delays into times.
+    needs(kRates, reads_time_order(estimator), worded("with `estimator {}`", estimator.name));
   }
   const bool saves = !options.checkpoint.path.empty();
   const bool has_result = !options.output.empty();

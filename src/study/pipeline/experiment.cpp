@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "inference/estimators/registry.hpp"
 #include "inference/statistics.hpp"
 #include "io/memory_file.hpp"
 #include "noise2net/dynamics/integrator.hpp"
@@ -10,6 +9,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/options/settings.hpp"
 #include "study/pipeline/equation_warnings.hpp"
 
 namespace noise2net::study {
@@ -116,7 +116,7 @@ Experiment prepare_experiment(const parallel::Communicator& comm, const Options&
   Experiment experiment{with_equations(comm, options), {}, {}, {}};
   dynamics::Settings& settings = experiment.options.dynamics;
   experiment.model = dynamics::model_for(settings);
-  settings.for_lags = inference::estimator_called(options.method.estimator).uses_lags;
+  settings.for_lags = reads_time_order(inference::estimator_called(options.method.estimator));
   const bool generated = graph::is_generator(options.network);
   if (generated) check_size(options.recipe.nodes);
   experiment.graph = loaded != nullptr ? *loaded : load_network(comm, options, observer);

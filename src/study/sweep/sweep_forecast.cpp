@@ -114,10 +114,11 @@ class Stopwatch {
     const double nodes = static_cast<double>(job.nodes) / stand_in.recipe.nodes;
     const double samples = job.samples / static_cast<double>(*stand_in.dynamics.samples);
     const bool keeps = plan.estimator->keeps_samples;
+    const double of_pass = samples * (keeps ? nodes : nodes * nodes);
     const std::map<std::string, double> growth{
         {"survey", nodes},
-        {"correlation", samples * (keeps ? nodes : nodes * nodes)},
-        {"inversion", keeps ? samples * nodes : std::pow(nodes, 3)},
+        {"correlation", of_pass},
+        {"inversion", keeps || plan.estimator->replays ? of_pass : std::pow(nodes, 3)},
         {"threshold", keeps ? nodes : nodes * nodes}};
     double seconds = 0;
     for (const auto& [phase, taken] : entry->second) {

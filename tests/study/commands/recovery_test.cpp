@@ -1,6 +1,7 @@
 #include <cmath>
 #include <random>
 
+#include "inference/estimators/registry.hpp"
 #include "noise2net/noise2net.hpp"
 #include "support/support.hpp"
 
@@ -69,6 +70,15 @@ TEST(Recovery, ScreensSamplesThatComeOneByOneFromSomeOfTheRanks) {
   const std::vector<graph::Link> links = std::move(recovery).finish().findings.chosen().links;
   EXPECT_EQ(links.size(), kNodes - 1);
   for (const graph::Link& link : links) EXPECT_EQ(link.target, link.source + 1);
+}
+
+TEST(Recovery, RefusesAtOnceAnEstimatorThatNeedsTheSamplesAgain) {
+  const std::vector<int> owned = parallel::consecutive_ownership(world(), 4).owned;
+  for (const inference::Estimator& estimator : inference::estimators()) {
+    const inference::Method method{.estimator = std::string(estimator.name)};
+    EXPECT_THAT(error_of([&] { const study::Recovery recovery(world().handle(), owned, method); }),
+                HasSubstr(estimator.replays ? "does not keep them" : "no error"));
+  }
 }
 
 TEST(Recovery, CleansAsInferDoes) {
