@@ -115,6 +115,25 @@ def test_weights_and_directions_reach_the_simulation(noise2net):
     )
 
 
+@pytest.mark.parametrize(
+    "line, notes",
+    [
+        ("run --network arrows.txt --directed", 1),
+        ("run --nodes 8 --mean-degree 4 --directed --dry-run", 1),
+        ("sweep --nodes 8,9 --mean-degree 4 --directed", 1),
+        ("sweep --network arrows.txt --directed --estimator pinv,lagged", 0),
+        ("run --network arrows.txt --directed --estimator lagged", 0),
+        ("run --network lines.mtx --directed", 0),
+    ],
+)
+def test_a_directed_network_suggests_the_estimator_for_directions(noise2net, line, notes):
+    Path("arrows.txt").write_text("a b\nb c\nc a\n")
+    Path("lines.mtx").write_text(
+        "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n"
+    )
+    assert noise2net(f"{line} --samples 2000").stderr.count("--estimator lagged") == notes
+
+
 def test_a_short_record_says_so_and_knows_its_errors(noise2net, root):
     done = noise2net(["run", "--config", root / "config" / "short-record.ini", "-o", "result.h5"])
     assert "peaks overlap" in done.stderr

@@ -133,6 +133,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   if (hubs_raise_samples || options.dynamics.delay > 0) {
     check_job(comm, options, run_job(experiment.options, experiment.graph.nodes()));
   }
+  if (experiment.graph.directed && !plan.directed) observer.send_note(directions_note());
   const ObservedNetwork truth(experiment, observer);
   std::optional<RunCheckpoint> checkpoint;
   std::optional<ScreenCheckpoint> screens;
@@ -244,8 +245,10 @@ Forecast forecast_run(const parallel::Communicator& comm, const Options& given, 
   }
   const bool generated = graph::is_generator(options.network);
   if (generated) graph::check_recipe(options.network, options.recipe);
-  Job job =
-      run_job(options, generated ? options.recipe.nodes : load_network(comm, options, {}).nodes());
+  const graph::Graph file = generated ? graph::Graph{} : load_network(comm, options, {});
+  const bool is_directed = generated ? options.recipe.directed : file.directed;
+  if (infers && is_directed && !options.method.directed()) observer.send_note(directions_note());
+  Job job = run_job(options, generated ? options.recipe.nodes : file.nodes());
   job.infers = infers;
   return forecast(comm, options, job);
 }

@@ -54,6 +54,12 @@ Notes blind_spots_of(const Options& options) {
   return warnings;
 }
 
+Note directions_note() {
+  return {NoteKind::kNetwork,
+          "the network is directed, but the links are found and scored without directions; "
+          "`estimator lagged` finds them too"};
+}
+
 int count_hidden(const Options& options, int nodes) {
   const auto hidden = static_cast<int>(std::lround(options.hidden * nodes));
   if (options.hidden == 0 || nodes - hidden >= 2) return hidden;

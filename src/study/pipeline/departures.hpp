@@ -25,6 +25,9 @@ std::optional<inference::Scale> scale_of(const dynamics::Settings& settings);
 /// needless if that has failed.
 Notes blind_spots_of(const Options& options);
 
+/// Returns the note for a directed network that no estimator in use finds the directions of.
+Note directions_note();
+
 /// Names the dataset that lists the hidden nodes, in a result and in a series.
 inline constexpr const char* kHiddenNodes = "hidden_nodes";
 

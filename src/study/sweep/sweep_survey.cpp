@@ -11,6 +11,7 @@
 #include "noise2net/study/footprint.hpp"
 #include "study/ensemble/team_choice.hpp"
 #include "study/options/usage.hpp"
+#include "study/pipeline/departures.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
@@ -102,6 +103,8 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& given, 
   Survey survey{plan, {comm, plan, observer}, {}};
   survey.table = survey.inputs.empty_table(plan);
   Usage usage(kSweepScope);
+  bool has_directions = false;
+  bool finds_directions = false;
   for (std::int64_t point = 0; point < plan.points(); ++point) {
     const std::int64_t files = plan.runs_at(point) / base.sweep.realizations;
     Options options = survey.options_of(plan.first_run(point));
@@ -117,7 +120,11 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& given, 
       } catch (const Error& error) {
         throw at_point(error, plan, options);
       }
+      const graph::Graph* const network = survey.inputs.network_for(options);
+      has_directions =
+          has_directions || (network != nullptr ? network->directed : options.recipe.directed);
     }
+    finds_directions = finds_directions || options.method.directed();
     while (std::ssize(survey.costs) < plan.first_run(point + 1)) {
       survey.costs.push_back(survey.costs[survey.costs.size() - files]);
     }
@@ -126,6 +133,7 @@ Survey survey_sweep(const parallel::Communicator& comm, const SweepPlan& given, 
     usage.add(options, Input::kSimulation);
   }
   if (!survey.bad_point) usage.warn(observer);
+  if (has_directions && !finds_directions) observer.send_note(directions_note());
   survey.least_bytes += survey.inputs.bytes();
   survey.most_bytes += survey.inputs.bytes();
   return survey;
