@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <filesystem>
@@ -33,38 +34,51 @@ std::string escaped(std::string_view utf8, bool ascii_only) {
 
 /// The format strings of a kind of file. Each may leave arguments unused.
 struct Syntax {
-  std::string_view opening;  ///< takes 1 or 0, and "directed" or "undirected"
+  std::string_view opening;  ///< takes the keys, 1 or 0, and "directed" or "undirected"
+  std::string_view key;      ///< takes the name of a value that all links have
   std::string_view node;     ///< takes its number and its escaped name
-  std::string_view link;     ///< takes the source, the target, the weight and the probability
+  std::string_view link;     ///< takes the source, the target and the values
+  std::string_view value;    ///< takes its name and the number
   std::string_view closing;
 };
 
-constexpr Syntax kCsv{"source,target,weight,probability\n", "", "{},{},{},{}\n", ""};
+constexpr Syntax kCsv{"source,target{0}\n", ",{}", "", "{},{}{}\n", ",{1}", ""};
 
-// A real number in GML needs a decimal point.
-constexpr Syntax kGml{"graph [\n  directed {0}\n", "  node [ id {} label \"{}\" ]\n",
-                      "  edge [ source {} target {} weight {:.16e} probability {:.16e} ]\n", "]\n"};
+constexpr Syntax kGml{"graph [\n  directed {1}\n",
+                      "",
+                      "  node [ id {} label \"{}\" ]\n",
+                      "  edge [ source {} target {}{} ]\n",
+                      " {} {:.16e}",  // a real number needs a decimal point
+                      "]\n"};
 
 constexpr Syntax kGraphml{
     R"(<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <key id="label" for="node" attr.name="label" attr.type="string"/>
-  <key id="weight" for="edge" attr.name="weight" attr.type="double"/>
-  <key id="probability" for="edge" attr.name="probability" attr.type="double"/>
-  <graph edgedefault="{1}">
+{0}  <graph edgedefault="{2}">
 )",
+    "  <key id=\"{0}\" for=\"edge\" attr.name=\"{0}\" attr.type=\"double\"/>\n",
     "    <node id=\"n{}\"><data key=\"label\">{}</data></node>\n",
-    "    <edge source=\"n{}\" target=\"n{}\"><data key=\"weight\">{}</data>"
-    "<data key=\"probability\">{}</data></edge>\n",
+    "    <edge source=\"n{}\" target=\"n{}\">{}</edge>\n",
+    "<data key=\"{}\">{}</data>",
     "  </graph>\n</graphml>\n"};
 
 }  // namespace
 
 void write_network(std::ostream& out, const std::string& path, const Graph& graph,
-                   std::span<const double> probabilities) {
+                   std::span<const double> probabilities,
+                   std::optional<std::span<const double>> delays) {
   const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
   const Syntax& syntax = extension == ".graphml" ? kGraphml : extension == ".gml" ? kGml : kCsv;
-  out << fmt::format(fmt::runtime(syntax.opening), graph.directed ? 1 : 0,
+  std::vector<double> weights(graph.links.size());
+  std::ranges::transform(graph.links, weights.begin(), &Link::weight);
+  std::vector<std::pair<std::string_view, std::span<const double>>> columns{
+      {"weight", weights}, {"probability", probabilities}};
+  if (delays) columns.emplace_back("delay", *delays);
+
+  std::string keys;
+  for (const auto& [name, column] : columns) keys += fmt::format(fmt::runtime(syntax.key), name);
+  out << fmt::format(fmt::runtime(syntax.opening), keys, graph.directed ? 1 : 0,
                      graph.directed ? "directed" : "undirected");
   std::vector<std::string> ids = numbered_names(graph.nodes());
   for (int node = 0; node < graph.nodes(); ++node) {
@@ -73,9 +87,12 @@ void write_network(std::ostream& out, const std::string& path, const Graph& grap
     out << fmt::format(fmt::runtime(syntax.node), node, escaped(name, &syntax == &kGml));
   }
   for (std::size_t i = 0; i < graph.links.size(); ++i) {
-    const auto& [source, target, weight] = graph.links[i];
-    out << fmt::format(fmt::runtime(syntax.link), ids[source], ids[target], weight,
-                       probabilities[i]);
+    std::string values;
+    for (const auto& [name, column] : columns) {
+      values += fmt::format(fmt::runtime(syntax.value), name, column[i]);
+    }
+    const Link& link = graph.links[i];
+    out << fmt::format(fmt::runtime(syntax.link), ids[link.source], ids[link.target], values);
   }
   out << syntax.closing;
 }

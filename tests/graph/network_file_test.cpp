@@ -159,9 +159,13 @@ TEST(NetworkFileSerial, WhatIsWrittenReadsBack) {
   names.insert(names.end(), {"links.gml", "links.graphml"});
 #endif
   for (const std::string& name : names) {
-    std::ostringstream out;
-    graph::write_network(out, name, graph, probabilities);
-    EXPECT_EQ(by_name(read(out.str(), true, true, name).graph), by_name(graph)) << name;
+    std::ostringstream plain;
+    std::ostringstream delayed;
+    graph::write_network(plain, name, graph, probabilities);
+    graph::write_network(delayed, name, graph, probabilities, std::vector(graph.links.size(), 3.0));
+    for (const std::string& text : {plain.str(), delayed.str()}) {
+      EXPECT_EQ(by_name(read(text, true, true, name).graph), by_name(graph)) << text;
+    }
   }
 }
 

@@ -26,6 +26,22 @@ def test_all_views_agree_on_who_acts_on_whom(directed):
     np.testing.assert_allclose(edges.weight, -result.laplacian[edges.target, edges.source])
 
 
+def test_delays_reach_the_table_and_the_graph(frame):
+    plain = n2n.infer(frame)
+    assert plain.edge_delays is None
+    plain.save("result.h5")
+    delays = [1.0 + link for link in range(len(plain.edges))]
+    with h5py.File("result.h5", "r+") as file:
+        file["edge_delays"] = delays
+    result = n2n.load("result.h5")
+    edges, graph = result.edges, result.to_networkx()
+    assert list(edges) == [*plain.edges, "delay"]
+    assert result.edge_delays.tolist() == edges.delay.tolist() == delays
+    assert [graph.edges[ends]["delay"] for ends in zip(edges.source, edges.target)] == delays
+    for network in (edges, graph):
+        assert result.rethreshold("auto", truth=network).weight_error == pytest.approx(0, abs=1e-6)
+
+
 def test_an_undirected_result(ring, frame):
     truth = nx.Graph((ring.names[a], ring.names[b]) for a, b in ring.links[1:])
     with pytest.warns(n2n.Noise2NetWarning, match="constant"):

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <ostream>
 #include <span>
 #include <string>
@@ -34,8 +35,9 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options = {
 std::vector<std::string_view> format_names();
 
 /// Writes GraphML or GML if `path` has that extension, and otherwise CSV.
-/// `probabilities` has one value for each link.
+/// `probabilities` has one value for each link, and so has `delays` if it is given.
 void write_network(std::ostream& out, const std::string& path, const Graph& graph,
-                   std::span<const double> probabilities);
+                   std::span<const double> probabilities,
+                   std::optional<std::span<const double>> delays = std::nullopt);
 
 }  // namespace noise2net::graph

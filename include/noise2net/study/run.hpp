@@ -19,6 +19,7 @@ struct Analysis {
   Notes estimator_warnings;           ///< those that any threshold rule would share
   inference::ModelCheck check{};      ///< of a recording, or of a run with departures
   inference::Ranking ranking{};       ///< if the truth is known
+  bool has_delays = false;            ///< whether each of `findings.cuts` has its links' `delays`
 };
 
 struct RunReport {

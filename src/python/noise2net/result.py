@@ -32,10 +32,15 @@ class Result(Stored):
 
     @property
     def edges(self) -> pd.DataFrame:
-        """A row for each link: its source, target, weight and probability."""
+        """A row for each link: its source, target, weight, probability and any delay."""
         nodes, ends = pd.Index(self.nodes, tupleize_cols=False), self["edges"]
         links = pd.DataFrame({"source": nodes[ends[:, 0]], "target": nodes[ends[:, 1]]})
-        return links.assign(weight=self["edge_weights"], probability=self["edge_probability"])
+        return links.assign(weight=self["edge_weights"], **self._link_attributes())
+
+    @property
+    def edge_delays(self) -> Array | None:
+        """The delay in samples for each row of `edges`, or None if the estimator gave none."""
+        return self["edge_delays"] if "edge_delays" in self else None
 
     @cached_property
     def laplacian(self) -> Array:
@@ -85,9 +90,9 @@ class Result(Stored):
         return self.attrs.get("weight_error")
 
     def to_networkx(self) -> Any:
-        """A Graph, or a DiGraph, of all nodes. Each link has a `weight` and a `probability`."""
+        """A Graph, or a DiGraph, of all nodes. Each link has the values of its row in `edges`."""
         network = Network(self.nodes, self["edges"], self["edge_weights"], self.directed)
-        return network.to_networkx(probability=self["edge_probability"])
+        return network.to_networkx(**self._link_attributes())
 
     def to_scipy(self) -> Any:
         """The weights as a sparse adjacency matrix. As in NetworkX, the row acts on the column."""
@@ -104,6 +109,11 @@ class Result(Stored):
             self._require_matrices()
         result: Result = execute("infer", self, {"threshold": threshold, **keywords}, Result)
         return result
+
+    def _link_attributes(self) -> dict[str, Array]:
+        """What is known of each link besides its ends and its weight."""
+        datasets = {"probability": "edge_probability", "delay": "edge_delays"}
+        return {key: self[name] for key, name in datasets.items() if name in self}
 
     def _matrix(self, name: str) -> Array:
         estimator = self.attrs["estimator_used"]

@@ -174,7 +174,7 @@ OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::s
     if (all.truth && next.truth && all.truth->links != next.truth->links) throw refuse("networks");
     if (all.is_series && next.is_series && all.phases != next.phases) throw refuse("dynamics");
     if (all.interval != next.interval) {
-      if (all.interval && next.interval && estimator.uses_lags) throw refuse("intervals");
+      if (all.interval && next.interval && reads_time_order(estimator)) throw refuse("intervals");
       all.interval.reset();
     }
     if (all.scale != next.scale) all.scale.reset();
@@ -193,6 +193,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   inference::Estimate estimate{linalg::Matrix(grid, 0), {}, {}, std::nullopt, {}};
   inference::StandardErrors& scatter = estimate.scatter;
   io::Attributes attributes;
+  bool has_delays = false;
   const parallel::Communicator& comm = grid.comm();
   parallel::on_root(comm, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(path);
@@ -213,10 +214,13 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     for (std::size_t node = 0; node < size; ++node) {
       if (amplitudes[node] > 0) nodes.push_back(static_cast<int>(node));
     }
-    if (nodes.size() < 2 ||
-        (file.has("laplacian") && file.shape("laplacian") != io::Shape{size, size})) {
+    const auto is_misshapen = [&](const char* name) {
+      return file.has(name) && file.shape(name) != io::Shape{size, size};
+    };
+    if (nodes.size() < 2 || is_misshapen("laplacian") || is_misshapen("delays")) {
       throw inconsistent(path);
     }
+    has_delays = file.has("delays");
     scatter = {picked(amplitudes, nodes), by_node("scatter/memory")};
     if (file.integer("edges_directed") != 0) {
       scatter.source_amplitudes = by_node("scatter/source_amplitude");
@@ -238,7 +242,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
   });
   parallel::broadcast_each(comm, report.names, report.warnings, report.samples, report.segments,
                            nodes, scatter.amplitudes, scatter.memories, scatter.source_amplitudes,
-                           scatter.noises, estimate.node_noise, estimate.warnings);
+                           scatter.noises, estimate.node_noise, estimate.warnings, has_delays);
   broadcast_workings(comm, estimate.workings);
   report.notes.add({NoteKind::kFileLayout, "a saved result, thresholded again"});
   const Estimator& estimator = inference::estimator_called(estimate.workings.estimator);
@@ -257,6 +261,7 @@ SavedResult read_result(const linalg::Grid& grid, const std::string& path) {
     correlation.matrix = read("correlation");
     estimate.laplacian = read("laplacian");
     if (estimator.has_unconstrained) estimate.unconstrained = read("unconstrained");
+    if (has_delays) estimate.delays = read("delays");
   }
   estimate.check = read_check(comm, path, nodes, report.names.size());
   return {{report, nodes, std::move(correlation)}, std::move(estimate), attributes};

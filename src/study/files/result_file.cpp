@@ -92,6 +92,7 @@ void write_analysis(io::Hdf5File& file, const Analysis& analysis) {
   const LinkSelection& cut = findings.chosen();
   write_links(file, "edges", "edge_weights", cut.links);
   file.write("edge_probability", cut.probabilities);
+  if (analysis.has_delays) file.write("edge_delays", cut.delays);
   file.write("degree_estimate", findings.degrees);
   file.write("histogram/edges", findings.histogram.edges);
   file.write("histogram/counts", findings.histogram.counts);
@@ -161,6 +162,7 @@ void ResultFiles::write_matrices(const inference::Correlation& correlation,
   if (matrices_ && correlation.has_matrix()) {
     named = {{"correlation", &correlation.matrix}, {"laplacian", &estimate.laplacian}};
     if (estimate.unconstrained) named.push_back({"unconstrained", &*estimate.unconstrained});
+    if (estimate.delays) named.push_back({"delays", &*estimate.delays});
   }
   io::write_matrices(*comm_, result_->temporary(), named, embedding, hints_);
   if (matrices_ && estimate.candidates) {
@@ -186,7 +188,8 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
   commit(write_result, [&](std::ostream& out) {
     const LinkSelection& cut = analysis.findings.chosen();
     const graph::Graph found{names, cut.links, analysis.scatter.directed()};
-    graph::write_network(out, text_->path(), found, cut.probabilities);
+    graph::write_network(out, text_->path(), found, cut.probabilities,
+                         analysis.has_delays ? std::optional(std::span(cut.delays)) : std::nullopt);
   });
 }
 

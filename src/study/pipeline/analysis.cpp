@@ -30,6 +30,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
                     estimate.node_noise,
                     estimate.warnings,
                     estimate.check};
+  analysis.has_delays = estimate.delays.has_value();
   inference::Findings& findings = analysis.findings;
   findings = inference::find_links(correlation, answer, rule, unit);
   if (truth != nullptr && graph::has_repulsive_links(*truth) && !estimate.workings.has_repulsion) {
