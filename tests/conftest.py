@@ -125,8 +125,10 @@ def assert_same_result():
                     exact, close[0] = [*exact, "candidates/edges"], "candidates/weights"
             for name in exact:
                 assert file[name][()].tolist() == expected[name][()].tolist() != [], name
+            # The regression screens in single precision.
+            tolerance = 1e-5 if "edge_delays" in expected else 1e-9
             for name in close:
-                np.testing.assert_allclose(file[name], expected[name], atol=1e-9, rtol=0)
+                np.testing.assert_allclose(file[name], expected[name], atol=tolerance, rtol=0)
 
     return check
 

@@ -18,6 +18,16 @@ void add_by(auto gemm, std::span<const T> a, std::span<const T> b, std::size_t w
        sum.data(), &columns, 1, 1);
 }
 
+template <class T>
+void multiply_by(auto syrk, std::span<const T> a, std::size_t width, std::span<T> products) {
+  if (a.empty()) return;
+  const auto inner = static_cast<int>(width);
+  const auto rows = static_cast<int>(a.size() / width);
+  const T one = 1;
+  const T zero = 0;
+  syrk("U", "T", &rows, &inner, &one, a.data(), &inner, &zero, products.data(), &rows, 1, 1);
+}
+
 }  // namespace
 
 void add_products_of_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
@@ -31,12 +41,11 @@ void add_products_of_rows(std::span<const float> a, std::span<const float> b, st
 }
 
 void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products) {
-  if (a.empty()) return;
-  const auto inner = static_cast<int>(width);
-  const auto rows = static_cast<int>(a.size() / width);
-  const float one = 1;
-  const float zero = 0;
-  ssyrk_("U", "T", &rows, &inner, &one, a.data(), &inner, &zero, products.data(), &rows, 1, 1);
+  multiply_by(ssyrk_, a, width, products);
+}
+
+void products_among_rows(std::span<const double> a, std::size_t width, std::span<double> products) {
+  multiply_by(dsyrk_, a, width, products);
 }
 
 void combine_rows(std::span<const double> a, std::span<const double> b, std::size_t width,

@@ -55,7 +55,8 @@ def test_two_lags_see_through_measurement_noise(infer, directed):
     system = directed(leak=0.5, samples=200000)
     noise = np.random.default_rng(1).standard_normal(system.series.shape)
     noisy = system.series + noise * np.sqrt(system.series.var(axis=0) / 2)
-    one, two = (infer(noisy, f"{LAGGED} --interval 0.1 {lags}") for lags in ("", "--two-lags"))
+    line = f"{LAGGED} --interval 0.1"
+    one, two = (infer(noisy, f"{line} {lags}") for lags in ("--lag 1", "--two-lags"))
     assert two.links == system.links
     errors = [np.abs(found.laplacian - system.laplacian).max() for found in (one, two)]
     assert errors[1] < 0.5 and errors[0] > 4 * errors[1]
@@ -84,7 +85,7 @@ def test_what_lags_cannot_do_is_said(noise2net, directed):
     np.save("slow.npy", series)
     np.save("matrix.npy", np.cov(series.T))
     for line, message in (
-        ("infer slow.npy", "sampling is too slow"),
+        ("infer slow.npy --lag 1", "sampling is too slow"),
         ("infer slow.npy --lag 6000", "shorter --lag"),
         ("infer matrix.npy", "needs the time series"),
         ("run --threshold analytic", "undirected"),
@@ -150,8 +151,10 @@ def test_a_run_finds_the_arcs_of_unlocked_phases(noise2net):
 
 
 def test_data_that_fails_the_check_gets_directions_without_a_logarithm(infer, directed):
-    system, random = directed(nodes=24, leak=1), np.random.default_rng(0)
-    result = infer(system.series * 10 ** random.uniform(-2, 2, 24), "--estimator lagged", ranks=2)
+    system, random = directed(nodes=16, samples=20000, leak=1), np.random.default_rng(0)
+    result = infer(system.series * 10 ** random.uniform(-2, 2, 16), "--estimator lagged", ranks=2)
+    assert result.attrs["lagged_form"] == "regression" and result.links == system.links
+    result = infer("recording.npy", "--estimator lagged --lag 1")
     assert result.attrs["lagged_form"] == "coherence" and result.attrs["edges_directed"]
     found, true = set(map(tuple, result.links)), set(map(tuple, system.links))
     assert 2 * len(found & true) / (len(found) + len(true)) > 0.85  # without directions, 2/3

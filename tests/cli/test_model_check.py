@@ -171,6 +171,7 @@ def test_a_dry_run_bounds_the_memory_of_every_remedy(noise2net):
         done = noise2net(line, wrapper=["sh", "-c", 'OPENBLAS_NUM_THREADS=1 "$@"; exit $?', "sh"])
         peaks.append(contents(f"{nodes}.h5")["peak_memory"])
     tried = re.findall(r"trying the estimator (\w+)", done.stderr)
-    assert tried == ["sines", "separated", "lagged", "spectral"] and "Repeats" in done.stdout
+    assert tried == ["sines", "separated", "lagged", "spectral", "regression"]
+    assert "Repeats" in done.stdout
     # The growth, since what the libraries take by themselves differs between installations.
     assert 0.2 < np.diff(peaks)[0] / np.diff(foretold)[0] < 1

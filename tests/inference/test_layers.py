@@ -15,6 +15,7 @@ LAYERS = [
     "estimators/fit",
     "estimators/auto",
     "estimators/lagged",
+    "estimators/regression",
     "estimators/screened",
     "estimators/spectral",
     "check",

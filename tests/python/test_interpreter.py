@@ -75,7 +75,7 @@ def test_ctrl_c_does_not_wait_for_scalapack(script, tmp_path, ending, status):
         calls = []
         def listen(task, fraction):
             calls.append(task)
-            if calls.count("inverting") == 8 or task.startswith("waiting"):
+            if calls.count("inverting") == 25 or task.startswith("waiting"):
                 os.kill(os.getpid(), signal.SIGINT)
         try:
             noise2net.infer(covariance, progress=listen)

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from noise2net.stored import source
+from nonlinear_systems import Delayed
 
 
 def test_all_views_agree_on_who_acts_on_whom(directed):
@@ -40,6 +41,13 @@ def test_delays_reach_the_table_and_the_graph(frame):
     assert [graph.edges[ends]["delay"] for ends in zip(edges.source, edges.target)] == delays
     for network in (edges, graph):
         assert result.rethreshold("auto", truth=network).weight_error == pytest.approx(0, abs=1e-6)
+
+
+def test_the_regression_gives_the_delays_of_data_in_memory():
+    system = Delayed()
+    edges = n2n.infer(system.series, estimator="regression").edges
+    assert edges[["source", "target"]].values.tolist() == system.links
+    assert edges.delay.tolist() == system.delays[edges.target, edges.source].tolist()
 
 
 def test_an_undirected_result(ring, frame):

@@ -78,11 +78,14 @@ struct EstimateInfo {
   bool has_repulsion = false;  ///< whether links may have negative weights
   /// Whether the entries form one slope rather than two peaks, so that links are the strong ones.
   bool peaks_merge = false;
-  /// For "lagged": "logarithm", "coherence" or "sines". Empty for the other estimators.
+  /// For an estimate from lags: "logarithm", "coherence", "sines" or "regression". Otherwise empty.
   std::string form{};
   /// Whether the size of the repulsive links is fitted too. Where repulsion is only a remedy's
   /// guess, that would take many weak errors of the model for links.
   bool fits_repulsion = false;
+
+  /// Tells whether the entries measure the evidence for a link, rather than its strength.
+  bool has_scores() const { return form == "regression"; }
 };
 using Workings = EstimateInfo;  ///< its name in release 0.1
 

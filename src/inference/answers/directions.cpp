@@ -6,6 +6,7 @@
 
 #include "inference/tuning.hpp"
 #include "noise2net/linalg/functions.hpp"
+#include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -36,6 +37,11 @@ linalg::Matrix lagged_partial_correlations(const Correlation& correlation) {
   return partial;
 }
 
+/// Returns the score that is about as unlikely by itself as `larger` is as the larger of two.
+double as_one_score(double larger, double error) {
+  return std::pow(larger, 3) / (larger * larger + std::numbers::ln2 * error * error);
+}
+
 }  // namespace
 
 Answer with_directions(Estimate undirected, const Correlation& correlation) {
@@ -52,28 +58,52 @@ Answer with_directions(Estimate undirected, const Correlation& correlation) {
   StandardErrors& scatter = undirected.scatter;
   scatter.source_amplitudes = scatter.amplitudes;
   std::ranges::fill(scatter.memories, 1);
-  undirected.workings.estimator = "lagged";
   undirected.workings.form = "coherence";
   undirected.workings.lags = {increments.lag};
   return with_link_model(std::move(undirected));
+}
+
+bool shows_directions(const Answer& directed) {
+  const linalg::Matrix& laplacian = directed.estimate.laplacian;
+  const double least = directed.model.outlook().least_probability;
+  const linalg::Matrix both = plus_transpose(laplacian.clone());
+  double surplus = 0;
+  laplacian.for_each([&](int i, int j, double value) {
+    if (i == j || !directed.model.exceeds({j, i, -value}, least)) return;
+    const bool is_clear = value / both.at(i, j) > tuning::kShareOfClearDirection;
+    surplus += (is_clear ? 1 : 0) - tuning::kLeastShareOfClearArcs;
+  });
+  return parallel::any(laplacian.comm(), parallel::reduced(laplacian.comm(), surplus,
+                                                           parallel::Reduction::kSum) > -1e-6);
 }
 
 Answer without_directions(Answer directed) {
   Estimate& estimate = directed.estimate;
   const LinkModel& model = directed.model;
   const double least = model.outlook().least_probability;
+  const bool has_scores = estimate.workings.has_scores();
   const linalg::Matrix both = plus_transpose(estimate.laplacian.clone());
+  std::optional<linalg::Matrix>& delays = estimate.delays;
+  const auto both_delays = delays ? std::optional(plus_transpose(delays->clone())) : std::nullopt;
   estimate.laplacian.for_each([&](int i, int j, double& value) {
     if (i <= j) return;
     const double back = both.at(i, j) - value;
     const bool is_link =
         model.exceeds({j, i, -value}, least) || model.exceeds({i, j, -back}, least);
-    value = is_link ? std::min(value, back) : std::midpoint(value, back);
+    const bool back_is_larger = has_scores ? std::abs(back) > std::abs(value) : back < value;
+    if (delays && back_is_larger) delays->at(i, j) = both_delays->at(i, j) - delays->at(i, j);
+    const double larger = back_is_larger ? back : value;
+    const double error = back_is_larger ? estimate.scatter.of(i, j) : estimate.scatter.of(j, i);
+    value = has_scores ? as_one_score(larger, error)
+            : is_link  ? larger
+                       : std::midpoint(value, back);
   });
   linalg::mirror_lower_triangle(estimate.laplacian);
+  if (delays) linalg::mirror_lower_triangle(*delays);
   StandardErrors scatter{{}, std::vector<double>(estimate.laplacian.size())};
   for (int node = 0; node < estimate.laplacian.size(); ++node) {
-    scatter.amplitudes.push_back(std::sqrt(estimate.scatter.of(node, node) / std::numbers::sqrt2));
+    const double narrowing = has_scores ? 1 : std::numbers::sqrt2;  // of a mean of two
+    scatter.amplitudes.push_back(std::sqrt(estimate.scatter.of(node, node) / narrowing));
   }
   estimate.scatter = std::move(scatter);
   return with_link_model(std::move(estimate));

@@ -68,14 +68,14 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
   Evidence evidence{estimate, answer.model, std::nullopt};
   if (unit && !directed) evidence.analytic_entry_count = analytic_entry_count(variances, *unit);
 
+  // No length of record makes up for a wrong model, or for the terms that a regression lacks.
+  const bool is_beyond_length =
+      estimate.check.failed() || estimate.workings.peaks_merge || estimate.workings.has_scores();
   Findings findings{{apply_rule(rule, evidence)},
                     histogram_of_pairs(estimate.pairs(), kHistogramBins),
                     estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {},
-                    // No length of record makes up for a wrong model.
-                    estimate.check.failed() || estimate.workings.peaks_merge
-                        ? std::nullopt
-                        : answer.model.record_factor()};
+                    is_beyond_length ? std::nullopt : answer.model.record_factor()};
   // The formula counts weight, so for heavy links it asks for more pairs than a rank should hold.
   const double most_entries = std::max(4e6, 1e3 * estimate.nodes());
   for (const std::string_view other : {"auto", "analytic", "gap"}) {

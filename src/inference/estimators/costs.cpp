@@ -57,6 +57,11 @@ int Costs::products(const Plan& plan) const {
   return plan.summed() + plan.lags();
 }
 
+double Costs::estimating_flops(const Plan& plan, double nodes, double /*samples*/) const {
+  const double inversion = plan.estimator->inverts() ? plan.solver->flops : 0;
+  return plan.estimator->flops(nodes) + inversion * std::pow(nodes, 3);
+}
+
 std::string Costs::describe_work(const Plan& plan, double summing, double estimating) const {
   return fmt::format("{:.2g} flops for the correlation, {:.2g} for estimator {} with solver {}",
                      summing, estimating, plan.estimator->name, plan.solver->name);

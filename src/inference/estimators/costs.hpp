@@ -33,6 +33,8 @@ class Costs {
   virtual double estimate_bytes(const Plan& plan, double nodes) const;
   /// Counts the symmetric products of all pairs that each sample takes part in.
   virtual int products(const Plan& plan) const;
+  /// Counts the operations that follow the sums.
+  virtual double estimating_flops(const Plan& plan, double nodes, double samples) const;
   virtual std::string describe_work(const Plan& plan, double summing, double estimating) const;
   /// Makes the error that adds, to the words for a `lack` of memory, how this estimator can save
   /// it.

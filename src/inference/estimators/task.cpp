@@ -9,7 +9,7 @@ namespace {
 
 /// Gives the answer repulsive links if it calls for them, or a warning if it cannot have any.
 Answer with_signs(Answer answer, Signs signs) {
-  if (!calls_for_repulsion(answer, signs)) return answer;
+  if (answer.estimate.workings.has_scores() || !calls_for_repulsion(answer, signs)) return answer;
   const Estimator& estimator = estimator_called(answer.estimate.workings.estimator);
   if (estimator.assumes_attraction) {
     answer.estimate.warnings.add(
@@ -46,8 +46,9 @@ Answer estimate_network(const Correlation& correlation, const Method& method,
 
 Answer estimate_network(const Task& task) {
   const Estimator& estimator = *task.plan.estimator;
-  if (!task.plan.is_served_by(task.correlation)) {
-    const bool needs_series = estimator.keeps_samples || task.plan.summed() > 1;
+  if (!task.plan.is_served_by(task.correlation) || (estimator.replays && task.replay == nullptr)) {
+    const bool needs_series =
+        estimator.keeps_samples || estimator.replays || task.plan.summed() > 1;
     throw bad_option("`estimator {}` needs {}", estimator.name,
                      needs_series ? "the time series, not just its covariance matrix"
                                   : "the covariance matrix, which was not summed");

@@ -14,6 +14,7 @@ namespace {
 
 Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const EstimateInfo& workings) {
   if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
+  if (workings.has_scores()) return fit_mixture_of_scores(cells);
   if (workings.fits_repulsion) return fit_signed_mixture(cells);
   if (workings.has_repulsion) return fit_two_sided_mixture(cells);
   const double share = pairs.candidates != nullptr ? pairs.candidates->polled_share : 1;

@@ -290,6 +290,50 @@ Mixture fit_signed_mixture(std::span<const Cell> cells) {
   return differs && best.log_posterior > least_posterior ? best.mixture : mirrored;
 }
 
+// Most scores are smaller than their standard errors allow for, and only the tail of the null peak
+// matters. So its shape is fixed, and a few widths are tried.
+// The fit sees each score on both sides of zero, or the echoes of links, which share their sign,
+// would pass for faint links.
+Mixture fit_mixture_of_scores(std::span<const Cell> cells) {
+  std::vector<Cell> sizes;
+  std::vector<Cell> mirrored;
+  for (const auto& [weight, scatter, count] : cells) {
+    sizes.push_back({std::abs(weight), scatter, count});
+    for (const double side : {-1, 1}) mirrored.push_back({side * weight, scatter, count / 2});
+  }
+  Guess clear = guess_by_count(sizes);
+  clear.weight = std::max(clear.weight, tuning::kNullFlankWeight);
+  Prior prior = prior_for(clear, pairs_in(cells));
+  const auto set = [&](Mixture::Parameter parameter, double mean, double deviation = 1e-6) {
+    prior.mean[parameter] = mean;
+    prior.deviation[parameter] = deviation;
+  };
+  const auto stay_near_clear = [&](Mixture::Parameter parameter, double deviation) {
+    set(parameter, prior.mean[parameter], std::hypot(deviation, 2 / (1 + clear.links)));
+  };
+  stay_near_clear(Mixture::kLogLinkWeight, tuning::kScoreOfLinksDeviation);
+  stay_near_clear(Mixture::kLinkLogOdds, tuning::kOddsOfScoresDeviation);
+  set(Mixture::kLogLinkSpread, std::log(tuning::kSpreadOfScores));
+  set(Mixture::kStrayLogOdds, std::log(tuning::kStrayOddsOfScores));
+  set(Mixture::kLogTailFreedom, std::log(tuning::kTailFreedomOfScores));
+  set(Mixture::kLogNullFloor, std::log(0.01));
+  set(Mixture::kNullOffset, 0);
+  set(Mixture::kOddsSlope, 0);
+
+  std::optional<Trial> best;
+  for (const double width : tuning::kWidthsOfScores) {
+    set(Mixture::kLogNullScale, std::log(width));
+    for (const bool has_links : {false, true}) {
+      Trial fit = maximise(mirrored, prior, {prior.mean, has_links, 0.5});
+      fit.log_posterior -= has_links ? tuning::kLinkPeakLeastGain : 0;
+      if (!best || fit.log_posterior > best->log_posterior) best = std::move(fit);
+    }
+  }
+  const double repulsive = (clear.links - guess_by_count(cells).links) / 2;
+  return {best->mixture.parameters(), best->mixture.has_links(),
+          (repulsive + 0.5) / (clear.links + 1)};
+}
+
 // Two Gaussians of one width make the probability a logistic function of the weight.
 Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
   const Mixture fitted = fit_mixture(cells);

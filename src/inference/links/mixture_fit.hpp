@@ -7,4 +7,7 @@ namespace noise2net::inference {
 /// Like `fit_mixture`, for counts near zero that are those of a sample of pairs times `scaled_up`.
 Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up);
 
+/// Fits scores of either sign, whose null peak is at least as wide as their standard errors say.
+Mixture fit_mixture_of_scores(std::span<const Cell> cells);
+
 }  // namespace noise2net::inference

@@ -65,13 +65,26 @@ std::vector<Candidate> more_likely_than(const Evidence& evidence, double least) 
   });
 }
 
+/// Returns what a single threshold is compared with. A score of either sign speaks for a link.
+double entry_of(const Evidence& evidence, const Link& pair) {
+  return evidence.estimate.workings.has_scores() ? -std::abs(pair.weight) : -pair.weight;
+}
+
+linalg::Selected kth_entry(const Evidence& evidence, std::int64_t k) {
+  const Pairs pairs = evidence.estimate.pairs();
+  if (!evidence.estimate.workings.has_scores()) {
+    return linalg::kth_smallest(pairs.comm(), pairs.entries(), k);
+  }
+  linalg::Matrix folded = pairs.matrix.clone();
+  for (double& value : folded.local()) value = -std::abs(value);
+  return linalg::kth_smallest(pairs.comm(), Pairs{folded, pairs.directed}.entries(), k);
+}
+
 /// Adds the single threshold that would keep as many attractive links, midway between two entries.
 Choice with_threshold(const Evidence& evidence, std::vector<Candidate> links) {
   const Pairs pairs = evidence.estimate.pairs();
-  const auto entry = [&](std::int64_t k) {
-    return linalg::kth_smallest(pairs.comm(), pairs.entries(), k).value;
-  };
-  const auto attracts = [](const Candidate& pair) { return pair.link.weight > 0; };
+  const auto entry = [&](std::int64_t k) { return kth_entry(evidence, k).value; };
+  const auto attracts = [&](const Candidate& pair) { return entry_of(evidence, pair.link) < 0; };
   const std::int64_t count = std::ranges::count_if(links, attracts);
   const double next = count > 0 && count == pairs.count() ? 0 : entry(count + 1);
   return {count == 0 ? next - std::abs(next) / 2 : std::midpoint(entry(count), next),
@@ -81,7 +94,7 @@ Choice with_threshold(const Evidence& evidence, std::vector<Candidate> links) {
 Choice by_value(const Evidence& evidence, double threshold) {
   const bool is_fit = evidence.estimate.unconstrained.has_value();  // its exact zeros are no links
   const auto is_link = [&](const Candidate& pair) {
-    return -pair.link.weight <= threshold && !(is_fit && pair.link.weight == 0);
+    return entry_of(evidence, pair.link) <= threshold && !(is_fit && pair.link.weight == 0);
   };
   return {threshold, collect(evidence, is_link)};
 }
@@ -92,11 +105,11 @@ Choice by_count(const Evidence& evidence, double wanted) {
   const auto count =
       static_cast<std::int64_t>(std::min(wanted, static_cast<double>(pairs.count())));
   if (count == 0) return with_threshold(evidence, {});
-  const linalg::Selected last = linalg::kth_smallest(pairs.comm(), pairs.entries(), count);
+  const linalg::Selected last = kth_entry(evidence, count);
   Choice choice{last.value, {}};
   std::int64_t ties_left = count - last.smaller;
   for (const Candidate& pair : by_value(evidence, last.value).links) {
-    if (-pair.link.weight < last.value || ties_left-- > 0) choice.links.push_back(pair);
+    if (entry_of(evidence, pair.link) < last.value || ties_left-- > 0) choice.links.push_back(pair);
   }
   return choice;
 }

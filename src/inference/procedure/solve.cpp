@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "inference/answers/directions.hpp"
+#include "inference/procedure/further_estimates.hpp"
 #include "inference/procedure/remedy.hpp"
 
 namespace noise2net::inference {
@@ -19,58 +20,37 @@ Plan stand_in_plan() {
   return Plan({.solver = "cholesky"});
 }
 
-/// Returns the memory for a further estimate by `plan`, beside the first sums and the best answer.
-double bytes_beside_answer(const Plan& asked, Plan plan, const Workload& work) {
-  constexpr int kMatricesOfAnswer = 2;
-  if (!plan.solver->fallback.empty()) plan.solver = &linalg::solver_called(plan.solver->fallback);
-  return (asked.summed() + kMatricesOfAnswer) * work.matrix_bytes() +
-         plan.memory_bytes({work.nodes, work.ranks, work.samples, work.teams});
-}
-
-bool has_room(const Task& task, const Plan& plan, const SolveSettings& settings) {
-  Workload work{task.correlation.nodes(), task.correlation.comm().size()};
-  if (task.replay != nullptr) work.teams = task.replay->source.teams().count();
-  return bytes_beside_answer(task.plan, plan, work) <= settings.available_bytes;
-}
-
-/// Estimates by any plan, from the whole record or a `part`, and sums whatever that needs.
-Answer estimate_by(const Task& task, const Plan& plan, std::optional<parallel::Window> part = {}) {
-  std::optional<Replay> replay;
-  if (task.replay != nullptr) replay.emplace(*task.replay);
-  if (part) replay->window = *part;
-  const auto with_sums = [&](const Plan& of, const auto& use) {
-    return !part && of.is_served_by(task.correlation) ? use(task.correlation)
-                                                      : use(replay->moments(of.sums()));
-  };
-  Answer answer = with_sums(plan, [&](const Correlation& sums) {
-    return estimate_network(
-        {sums, plan, task.circumstances, task.progress, replay ? &*replay : nullptr});
-  });
-  if (!plan.directed || plan.estimator->directed) return answer;
-  return with_sums(task.plan, [&](const Correlation& sums) {
-    return in_units(with_directions(std::move(answer.estimate), sums), plan.estimator->units,
-                    task.circumstances);
-  });
-}
-
 /// The best answer so far, the plan that gave it, and what to tell the user of it.
 struct BestSoFar {
   std::optional<Answer> answer;
   Plan plan;
   std::string report{};
+  std::optional<double> known_repeatability{};
 
   std::optional<Merit> merit() const {
     return answer ? std::optional(merit_of(*answer)) : std::nullopt;
   }
+  std::optional<double> repeatability(const Task& task, const SolveSettings& settings) {
+    if (!known_repeatability) {
+      known_repeatability = inference::repeatability(task, plan, *answer, settings.available_bytes);
+    }
+    return known_repeatability;
+  }
 };
 
-void hold_trial(const Task& task, const Remedy& remedy, const Plan& plan, BestSoFar& best) {
+void hold_trial(const Task& task, const SolveSettings& settings, const Remedy& remedy,
+                const Plan& plan, const Diagnosis& diagnosis, BestSoFar& best) {
   task.progress(fmt::format("trying the estimator {}", remedy.estimator), 0);
-  std::optional<Answer> trial = if_data_allows([&] { return estimate_by(task, plan); });
-  if (!trial) return;
-  Comparison comparison{best.merit(), merit_of(*trial)};
+  BestSoFar trial{if_data_allows([&] { return estimate_by(task, plan); }), plan};
+  if (!trial.answer) return;
+  Estimate& estimate = trial.answer->estimate;
+  Comparison comparison{best.merit(), *trial.merit(), {}, diagnosis, best.plan.estimator->name};
   if (best.answer) {
-    comparison.overlap = overlap(links_of(*best.answer), links_of(*trial), trial->estimate);
+    comparison.overlap = overlap(links_of(*best.answer), links_of(*trial.answer), estimate);
+    if (remedy.compares_halves(comparison)) {
+      comparison.best_repeatability = best.repeatability(task, settings).value_or(0);
+      comparison.trial_repeatability = trial.repeatability(task, settings).value_or(0);
+    }
   }
   const Decision decision = remedy.judge(comparison);
   if (decision.replaces || best.report.empty()) best.report = decision.report;
@@ -78,35 +58,56 @@ void hold_trial(const Task& task, const Remedy& remedy, const Plan& plan, BestSo
   if (best.answer) {
     // What an earlier answer has found out about the record holds for the new one too.
     Estimate& earlier = best.answer->estimate;
-    trial->estimate.workings.common_mode = earlier.workings.common_mode;
+    estimate.workings.common_mode = earlier.workings.common_mode;
     if (comparison.best->has_distinct_peaks() && comparison.best->common_inputs > 0) {
-      trial->estimate.check.common_inputs = std::move(earlier.check.common_inputs);
+      estimate.check.common_inputs = std::move(earlier.check.common_inputs);
     }
   }
-  best.answer = std::move(trial);
-  best.plan = plan;
+  trial.report = best.report;
+  best = std::move(trial);
 }
 
-void try_remedies(const Task& task, const SolveSettings& settings, const ModelCheck* check,
-                  BestSoFar& best) {
+Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelCheck* check) {
   const Correlation& sums = task.correlation;
   const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
-  const Diagnosis diagnosis{check, task.locking, task.plan.directed, samples / sums.nodes()};
+  Diagnosis diagnosis{check, task.locking, task.plan.directed, samples / sums.nodes()};
+  // A user who has set the lags has chosen the logarithm's model.
+  const bool has_set_lags = task.plan.method.lag || task.plan.method.two_lags;
+  const bool may_regress = check != nullptr && task.replay != nullptr &&
+                           task.plan.estimator->on_failure == OnFailure::kRemedy &&
+                           !(task.plan.directed && has_set_lags);
+  if (may_regress &&
+      has_room(task, task.plan.with_estimator("regression"), settings.available_bytes)) {
+    task.progress("looking at the dynamics", 0);
+    diagnosis.character = if_data_allows([&] { return character_of(*task.replay); });
+  }
+  return diagnosis;
+}
+
+void try_remedies(const Task& task, const SolveSettings& settings, const Diagnosis& diagnosis,
+                  BestSoFar& best) {
+  const Correlation& sums = task.correlation;
+  const bool is_checked = diagnosis.check != nullptr;
   std::vector<std::string_view> skipped;
+  bool is_settled = false;
   for (const Remedy& remedy : remedies()) {
-    if (!is_eligible(remedy, task.plan, check != nullptr, task.circumstances.phases)) continue;
+    if (is_settled && !remedy.has_last_word) continue;
+    if (!is_eligible(remedy, task.plan, is_checked, task.circumstances.phases)) continue;
+    if (diagnosis.has_passed() && remedy.needs_failure) continue;
     Plan plan = task.plan.with_estimator(remedy.estimator);
     remedy.adjust(plan, diagnosis);
     const bool has_samples =
         task.replay != nullptr || (plan.is_served_by(sums) && !plan.estimator->replays);
-    const bool can_run = has_samples && has_room(task, plan, settings);
-    if (!can_run && remedy.is_recommended && best.report.empty() && sums.samples > 0) {
+    const bool can_run = has_samples && has_room(task, plan, settings.available_bytes);
+    const bool is_missed = !can_run && remedy.is_recommended && !diagnosis.has_passed();
+    if (is_missed && best.report.empty() && sums.samples > 0) {
       best.report = worded("`estimator {}` may do better{}", remedy.estimator,
                            has_samples ? ", but needs more memory than there is" : "");
     }
     if (!has_samples || !remedy.applies(diagnosis, best.merit())) continue;
-    can_run ? hold_trial(task, remedy, plan, best) : skipped.push_back(remedy.estimator);
-    if (can_run && best.answer && remedy.suffices(*best.merit())) break;
+    can_run ? hold_trial(task, settings, remedy, plan, diagnosis, best)
+            : skipped.push_back(remedy.estimator);
+    is_settled = can_run && best.answer && remedy.suffices(*best.merit());
   }
   if (skipped.empty() || !best.answer) return;
   best.answer->estimate.warnings.add({NoteKind::kLowMemory,
@@ -115,22 +116,31 @@ void try_remedies(const Task& task, const SolveSettings& settings, const ModelCh
                                       fmt::join(skipped, ", ")});
 }
 
-/// Returns the F1 score between the links that the two halves of the record give by the best plan.
-std::optional<double> repeatability(const Task& task, const SolveSettings& settings,
-                                    const BestSoFar& best) {
-  if (task.replay == nullptr || !has_room(task, best.plan, settings)) return std::nullopt;
-  std::array<LinkSelection, 2> links;
-  bool sees_links = false;
-  for (const int index : {0, 1}) {
-    const parallel::Window part = task.replay->source.extent().half(index);
-    const std::optional<Answer> half =
-        if_data_allows([&] { return estimate_by(task, best.plan, part); });
-    if (!half) return std::nullopt;
-    links[index] = links_of(*half);
-    sees_links = sees_links || half->model.sees_links();
+/// An undirected remedy lists a link both ways if it cannot tell the direction. Where that holds
+/// for nearly all links, half of the arcs may be false, so the answer is given as pairs.
+void admit_unknown_directions(const Task& task, BestSoFar& best) {
+  if (!best.plan.directed || best.plan.estimator->directed) return;
+  if (!best.answer->model.sees_links()) return;
+  if (shows_directions(*best.answer)) {
+    best.answer->estimate.warnings.add(
+        {NoteKind::kSampling,
+         "the samples are too slow to show all directions, so a link that is listed "
+         "both ways may run one way only"});
+    return;
   }
-  if (sees_links) return overlap(links[0], links[1], best.answer->estimate).f1();
-  return best.answer->model.sees_links() ? std::optional(0.0) : std::nullopt;
+  const EstimateInfo workings = best.answer->estimate.workings;
+  Notes warnings = std::move(best.answer->estimate.warnings);
+  warnings.add({NoteKind::kSampling,
+                "the samples are too slow to show directions, so the links are "
+                "reported as pairs"});
+  best.answer.reset();
+  best.plan.directed = false;
+  best.known_repeatability.reset();
+  Estimate& pairs = best.answer.emplace(estimate_by(task, best.plan)).estimate;
+  pairs.workings.estimator = workings.estimator;
+  pairs.workings.form = workings.form;
+  pairs.workings.common_mode = workings.common_mode;
+  pairs.warnings = std::move(warnings);
 }
 
 ModelCheck check_of(const Task& task, const CheckStatistics& statistics, Answer* answer) {
@@ -142,20 +152,28 @@ ModelCheck check_of(const Task& task, const CheckStatistics& statistics, Answer*
   return check_model(task, statistics, stand_in ? &*stand_in : nullptr);
 }
 
-void respond_to_failure(const Task& task, const SolveSettings& settings, ModelCheck& check,
-                        BestSoFar& best) {
+void respond_to_check(const Task& task, const SolveSettings& settings, ModelCheck& check,
+                      BestSoFar& best) {
+  const bool has_failed = !check.causes.empty();
+  // The check misses delays, and much of what directions need. Some remedies judge for themselves.
+  if (!has_failed && !task.plan.directed && best.merit()->has_distinct_peaks()) return;
   if (task.plan.estimator->on_failure == OnFailure::kAdvise) {
-    check.remedy = worded("`estimator auto` would choose what suits such data");
+    if (has_failed) check.remedy = worded("`estimator auto` would choose what suits such data");
     return;
   }
   // Another estimator would hide a channel that is made of others, and not cure it. Very different
   // scales can make a sound inverse look like that.
   const bool has_derived_channel =
       best.answer && is_degenerate(best.answer->estimate) && !fails(check, "scales");
-  if (!has_derived_channel) try_remedies(task, settings, &check, best);
+  if (!has_derived_channel) {
+    const Diagnosis diagnosis = diagnose(task, settings, &check);
+    const bool are_slow = diagnosis.samples_are_slow(best.merit());
+    try_remedies(task, settings, diagnosis, best);
+    if (are_slow && best.answer) admit_unknown_directions(task, best);
+  }
   if (!best.answer) return;
   check.remedy = best.report;
-  check.repeatability = repeatability(task, settings, best);
+  if (has_failed) check.repeatability = best.repeatability(task, settings);
   check.common_inputs = std::move(best.answer->estimate.check.common_inputs);
 }
 
@@ -169,15 +187,16 @@ Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answ
     if (!best.answer) best.answer = estimate_network(task);
   } catch (const Error& error) {
     // The logarithm of `lagged` may refuse a recording that suits a remedy.
-    if (!is_checked || !task.plan.directed || error.kind() != ErrorKind::kData) throw;
+    const bool has_remedies = is_checked && task.plan.estimator->on_failure == OnFailure::kRemedy;
+    if (!has_remedies || !task.plan.directed || error.kind() != ErrorKind::kData) throw;
     refusal = std::current_exception();
   }
   if (!is_checked) {
-    try_remedies(task, settings, nullptr, best);
+    try_remedies(task, settings, diagnose(task, settings, nullptr), best);
     return std::move(*best.answer);
   }
   ModelCheck check = check_of(task, *settings.statistics, best.answer ? &*best.answer : nullptr);
-  if (!check.causes.empty()) respond_to_failure(task, settings, check, best);
+  respond_to_check(task, settings, check, best);
   if (!best.answer) std::rethrow_exception(refusal);
   best.answer->estimate.check = std::move(check);
   return std::move(*best.answer);

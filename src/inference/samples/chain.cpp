@@ -37,9 +37,11 @@ SampleChain::SampleChain(const linalg::Grid& grid, const parallel::Communicator&
       ownership_(&ownership),
       request_(std::move(request)),
       conditioning_(preparation.conditioning),
+      period_(conditioning_.period),
       facts_(std::move(preparation.facts)) {
   request_.moments.mean = preparation.keeps_mean;
   check_conditioning(conditioning_);
+  if (request_.sink != nullptr) conditioning_.period.reset();
   for (const Stage& stage : stages_for(conditioning_)) needs_ = std::max(needs_, stage.needs);
   begin(Pass::kSurvey);
 }
@@ -69,7 +71,7 @@ void SampleChain::begin(Pass earliest) {
     survey_.emplace(comm, ownership_->nodes(), owned, needs_ == Stage::Needs::kFactsAndSlopes);
   } else if (pass_ == Pass::kLag) {
     lag_survey_.emplace(comm, ownership_->nodes(), owned);
-  } else {
+  } else if (request_.sink == nullptr) {
     MomentRequest& wanted = request_.moments;
     const int unit = lag_survey_ ? chosen_lag() : 1;
     for (int& lag : wanted.lags) lag *= unit;
@@ -156,7 +158,7 @@ void SampleChain::take(const parallel::Stretch& stretch) {
   std::vector<int> struck(panel.times);
   if (strikes() && pass_ != Pass::kSurvey) {
     if (conditioning_.fill_missing) {
-      const auto filled = fill_gaps(*team_, panel, ownership_->nodes(), conditioning_.period);
+      const auto filled = fill_gaps(*team_, panel, ownership_->nodes(), period_);
       now_.struck_out.filled += stretch.is_lead_in ? 0 : filled;
     }
     const StruckOut more = strike_out(*team_, panel, limits_, struck);
@@ -176,6 +178,7 @@ void SampleChain::take(const parallel::Stretch& stretch) {
   for (const Stage& stage : stages_) stage.apply(piece);
   const std::vector<int> gaps = gaps_left(struck, stretch.jumps, now_.in_gap);
   if (lag_survey_) lag_survey_->add(piece.panel, gaps);
+  if (request_.sink != nullptr) request_.sink->add(piece.panel, gaps);
   if (sums_) stretch.is_lead_in ? sums_->lead_in(piece.panel, gaps) : sums_->add(piece.panel, gaps);
   if (probe_ && !stretch.is_lead_in) probe_->add(piece.panel, stretch, now_.segment);
 }
@@ -186,6 +189,7 @@ void SampleChain::end_segment() {
   if (survey_) survey_->add({.panel = {}, .ends_segment = true});
   if (lag_survey_) lag_survey_->close_segments();
   if (sums_) sums_->close_segments();
+  if (request_.sink != nullptr && is_in_last_pass()) request_.sink->end_segment();
 }
 
 bool SampleChain::next_pass() {
@@ -200,7 +204,7 @@ bool SampleChain::next_pass() {
     surveyed_ = now_;
     survey_.reset();
   }
-  begin(Pass{static_cast<int>(pass_) + 1});
+  begin(std::min(Pass{static_cast<int>(pass_) + 1}, Pass::kSums));
   return true;
 }
 

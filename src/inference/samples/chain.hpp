@@ -19,10 +19,23 @@ struct Preparation {
   std::vector<ChannelFacts> facts{};
 };
 
+/// Takes the conditioned samples, for an estimator that sums them in its own way. Phases keep their
+/// unit and their origin.
+class SampleSink {
+ public:
+  virtual ~SampleSink() = default;
+
+  /// `gaps` lists the panel's times that do not directly follow the sample before them.
+  virtual void add(const parallel::Panel& panel, std::span<const int> gaps) = 0;
+  virtual void end_segment() = 0;
+};
+
 struct SumsRequest {
   MomentRequest moments{};
   /// If set, the lags of `moments` are multiples of a lag that a `LagSurvey` is to choose.
   bool chooses_lag = false;
+  /// If set, it gets the last pass in place of the moments, and that pass can be repeated.
+  SampleSink* sink = nullptr;
 };
 
 /// Takes samples from any source to their moments: it leaves out those that cannot be used, applies
@@ -58,6 +71,7 @@ class SampleChain {
   int lead_in() const;
   /// Returns how many of each segment's first samples this pass uses.
   std::int64_t times_needed() const { return lag_survey_ ? LagSurvey::kTimes : INT64_MAX; }
+  bool is_in_last_pass() const { return pass_ == Pass::kSums; }
   /// Returns null before the last pass.
   CorrelationAccumulator* sums() { return sums_ ? &*sums_ : nullptr; }
   /// These two join what all teams have gathered. Collective.
@@ -88,7 +102,8 @@ class SampleChain {
   const parallel::Communicator* team_;
   const parallel::Ownership* ownership_;
   SumsRequest request_;
-  Conditioning conditioning_;
+  Conditioning conditioning_;  ///< without the period, if phases are to stay as they are
+  std::optional<double> period_;
 
   std::vector<Stage> stages_;
   Stage::Needs needs_ = Stage::Needs::kNothing;

@@ -7,7 +7,7 @@ SampleChain Replay::surveyed(SumsRequest request) const {
   SampleChain chain(grid, alone->teams().team(), alone->ownership(), std::move(request),
                     preparation);
   const Replay on_one{grid, *alone, preparation, window};
-  for (; chain.sums() == nullptr; chain.next_pass()) on_one.feed(chain);
+  for (; !chain.is_in_last_pass(); chain.next_pass()) on_one.feed(chain);
   if (alone.get() != &source) chain.regroup(source.teams().team(), source.ownership());
   return chain;
 }

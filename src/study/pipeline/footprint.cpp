@@ -189,8 +189,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
   const double nodes = job.infers ? job.nodes : 0;
   Forecast forecast{job, ranks, bytes_per_rank(options, job, ranks), 0, 0, 0, 0, std::nullopt};
   forecast.correlation_flops = plan.costs().products(plan) * nodes * nodes * job.samples;
-  const double inversion = plan.estimator->inverts() ? plan.solver->flops : 0;
-  forecast.estimator_flops = plan.estimator->flops(nodes) + inversion * std::pow(nodes, 3);
+  forecast.estimator_flops = plan.costs().estimating_flops(plan, nodes, job.samples);
   forecast.file_bytes = file_bytes(options, job);
   forecast.suggested_ranks = suggested_ranks(options, job);
   try {

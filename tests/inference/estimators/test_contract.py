@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 import pytest
 
-RUN = "--nodes 24 --mean-degree 4 --samples 24000"
+RUN = "--nodes 24 --mean-degree 4 --samples 24000 --replicas 16"
 
 
 @pytest.fixture
@@ -24,7 +24,8 @@ def attributes(path, *names):
 def test_it_finds_a_clear_network_on_any_ranks(noise2net, assert_same_result, estimator):
     summary = noise2net(f"run {RUN} --estimator {estimator} -o alone.h5").stdout
     used, srel, srnl = attributes("alone.h5", "estimator_used", "srel", "srnl")
-    assert (srel, srnl) == (1, 1)
+    # The regression allows for very faint links, and so may take one of 450 unlinked pairs for one.
+    assert srel == 1 and srnl >= (0.997 if estimator == "regression" else 1)
     assert re.search(f"^Estimator {used}: .", summary, re.MULTILINE)
     assert used == estimator or estimator == "auto"
     noise2net(f"run {RUN} --estimator {estimator} -o spread.h5", ranks=6)
@@ -55,9 +56,10 @@ def test_its_forecast_of_memory_and_file_holds(noise2net, estimator):
     if "NOISE2NET_EMULATOR" in os.environ or b"__asan_init" in Path(noise2net.path).read_bytes():
         pytest.skip("the emulator or the sanitizer takes memory of its own")
     foretold, peaks = [], []
+    samples = 600 if estimator == "regression" else 6000  # which is slow, and needs few
     for nodes in (30, 600):
-        line = f"run --nodes {nodes} --mean-degree 4 --samples 6000 --burn-in 1 --solver cholesky"
-        line += f" --estimator {estimator} -o {nodes}.h5"
+        line = f"run --nodes {nodes} --mean-degree 4 --samples {samples} --burn-in 1"
+        line += f" --solver cholesky --estimator {estimator} -o {nodes}.h5"
         forecast = noise2net(f"{line} --dry-run").stdout
         sizes = re.findall(r"^(?:Memory|File) +(\S+) (.)B", forecast, re.MULTILINE)
         memory, file = [float(size) * {"k": 1e3, "M": 1e6}[unit] for size, unit in sizes]

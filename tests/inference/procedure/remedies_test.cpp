@@ -6,6 +6,7 @@
 namespace noise2net::test {
 namespace {
 
+using inference::Character;
 using inference::Merit;
 using inference::ModelCheck;
 
@@ -14,11 +15,17 @@ const inference::Remedy& remedy_by(std::string_view estimator) {
 }
 
 ModelCheck failing(const std::string& test) {
-  return {.tests = {{"halves", 0.9}, {test, 1.1}}};
+  return {.tests = {{"halves", 0.9}, {test, 1.1}}, .causes = {"a cause"}};
 }
 
 constexpr Merit kClear{.f1 = 0.99, .errors = 1, .linked_share = 0.1};
 constexpr Merit kUnclear{.f1 = 0.8, .errors = 40, .linked_share = 0.1};
+
+constexpr Character kFirstOrder{.simultaneity = 0.2, .partnered_share = 1};
+constexpr Character kCoarse{.simultaneity = 1.5, .partnered_share = 1};
+constexpr Character kDelayed{.memory = 0.2};
+constexpr Character kChaotic{.nonlinearity = 10, .memory = 10};
+constexpr Character kMeasured{0.4, 0.3, 0.5, 0.9};
 
 }  // namespace
 
@@ -109,6 +116,80 @@ TEST(RemediesSerial, CoherenceReplacesAnAnswerUnlessThatIsAsClearAndHasMuchTheSa
   EXPECT_FALSE(replaces(kClear, kUnclear, more));
   EXPECT_FALSE(replaces(Merit{.f1 = 0.99, .has_repulsion = true}, kClear, more));
   EXPECT_TRUE(replaces(kClear, kUnclear, {.right_links = 70, .missed_links = 30}));
+}
+
+TEST(RemediesSerial, ForDirectionsCoherenceIsTriedOnlyWhereLagsMayFail) {
+  const auto applies = [](const ModelCheck& check, Character law, std::optional<Merit> best) {
+    return remedy_by("spectral")
+        .applies({.check = &check, .directed = true, .character = law}, best);
+  };
+  const ModelCheck passed;
+  const ModelCheck failed = failing("tails");
+  EXPECT_FALSE(applies(failed, kFirstOrder, kUnclear));
+  EXPECT_FALSE(applies(passed, kCoarse, kUnclear));
+  EXPECT_TRUE(applies(failed, kCoarse, kUnclear));
+  EXPECT_TRUE(applies(passed, {.simultaneity = 6, .partnered_share = 1}, kUnclear));
+  EXPECT_FALSE(applies(passed, {.simultaneity = 6, .partnered_share = 1}, kClear));
+  EXPECT_TRUE(applies(passed, kFirstOrder, std::nullopt));
+  EXPECT_TRUE(applies(passed, kMeasured, kClear));
+  EXPECT_FALSE(applies(passed, kDelayed, kUnclear));
+  EXPECT_FALSE(applies(failed, kChaotic, std::nullopt));
+}
+
+TEST(RemediesSerial, TheRegressionIsTriedUnlessAClearAnswerSuitsTheLaw) {
+  const auto applies = [](bool directed, const ModelCheck& check, Character law, Merit best) {
+    return remedy_by("regression")
+        .applies({.check = &check, .directed = directed, .character = law}, best);
+  };
+  const ModelCheck passed;
+  const ModelCheck failed = failing("tails");
+  for (const bool directed : {false, true}) {
+    EXPECT_FALSE(applies(directed, passed, kFirstOrder, kClear));
+    EXPECT_EQ(applies(directed, passed, kFirstOrder, kUnclear), directed);
+    EXPECT_EQ(applies(directed, failed, kMeasured, kClear), directed);
+    EXPECT_TRUE(applies(directed, passed, kDelayed, kUnclear));
+    EXPECT_TRUE(applies(directed, failed, kChaotic, kClear));
+    EXPECT_FALSE(applies(directed, failed, kCoarse, kUnclear));
+  }
+  EXPECT_FALSE(remedy_by("regression").applies({&failed}, kUnclear));
+}
+
+TEST(RemediesSerial, TheRegressionMustRepeatAboutAsWellAsCoherenceOrWellAndDiffer) {
+  const ModelCheck failed = failing("tails");
+  const auto replaces = [&](Character law, Merit trial, inference::Score overlap, double rival,
+                            double own) {
+    const inference::Diagnosis diagnosis{.check = &failed, .directed = true, .character = law};
+    return remedy_by("regression")
+        .judge({kUnclear, trial, overlap, diagnosis, "spectral", rival, own})
+        .replaces;
+  };
+  const inference::Score same{.right_links = 100};
+  const inference::Score other{.right_links = 10, .false_links = 90, .missed_links = 90};
+  EXPECT_TRUE(replaces(kMeasured, kClear, same, 0.8, 0.75));
+  EXPECT_FALSE(replaces(kMeasured, kClear, same, 0.95, 0.75));
+  EXPECT_TRUE(replaces(kMeasured, kClear, other, 0.95, 0.75));
+  EXPECT_FALSE(replaces(kMeasured, kClear, other, 0.5, 0.2));
+  EXPECT_FALSE(replaces(kMeasured, {.f1 = 0.99, .linked_share = 0.5}, other, 0.4, 0.5));
+  EXPECT_FALSE(replaces(kMeasured, {}, other, 0.1, 0));
+  EXPECT_FALSE(replaces(kMeasured, kClear, other, 0, 0));
+  EXPECT_TRUE(replaces(kDelayed, kClear, other, 0, 0));
+  // Uncoupled oscillators give coherence links that repeat, and the regression none.
+  EXPECT_TRUE(replaces(kChaotic, {}, other, 0.5, 0));
+}
+
+TEST(RemediesSerial, TheLogarithmOfAFirstOrderLawStaysUnlessItIsFarWorseOrBlind) {
+  const auto replaces = [](const ModelCheck& check, Merit best, Merit trial,
+                           inference::Score overlap) {
+    const inference::Diagnosis diagnosis{
+        .check = &check, .directed = true, .character = kFirstOrder};
+    return remedy_by("regression").judge({best, trial, overlap, diagnosis, "lagged"}).replaces;
+  };
+  const inference::Score same{.right_links = 100};
+  const inference::Score half{.right_links = 50, .missed_links = 50};
+  EXPECT_FALSE(replaces({}, kUnclear, {.f1 = 0.85}, half));
+  EXPECT_TRUE(replaces({}, kUnclear, {.f1 = 0.95}, same));
+  EXPECT_FALSE(replaces(failing("signs"), kClear, kClear, same));
+  EXPECT_TRUE(replaces(failing("signs"), kClear, kClear, half));
 }
 
 TEST(RemediesSerial, TheForecastHasRoomForEveryRemedyBesideTheFirstAnswer) {

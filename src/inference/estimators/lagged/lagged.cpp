@@ -182,6 +182,8 @@ Values autocorrelations_at_lag(const Matrix& change, int lag) {
 }
 
 std::string describe_lags(const EstimateInfo& workings) {
+  if (workings.form == "regression") return "directed links, from a regression on earlier samples";
+  if (workings.lags.empty()) return "links without directions, from partial coherence";
   const std::string_view source = workings.form == "sines"       ? "sines of phase differences, in "
                                   : workings.form == "coherence" ? "partial coherence, and "
                                                                  : "";

@@ -10,6 +10,7 @@ std::span<const Remedy> remedies() {
       NOISE2NET_EXTERN(Descriptor, separation_remedy)(),
       NOISE2NET_EXTERN(Descriptor, lags_remedy)(),
       NOISE2NET_EXTERN(Descriptor, coherence_remedy)(),
+      NOISE2NET_EXTERN(Descriptor, regression_remedy)(),
   };
   return table;
 }

@@ -1,0 +1,88 @@
+// For laws that are nonlinear or have a memory, and for whatever else leaves the links unclear.
+#include "inference/procedure/remedy.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+bool regression_applies(const Diagnosis& diagnosis, const std::optional<Merit>& best) {
+  const std::optional<Character>& law = diagnosis.character;
+  if (!law || law->blurs_paths()) return false;
+  const bool is_clear = best && best->has_distinct_peaks();
+  if (diagnosis.directed) return !(law->is_first_order() && is_clear && diagnosis.has_passed());
+  if (law->is_first_order()) return !is_clear && !diagnosis.has_passed();
+  return !is_clear || !law->covariances_are_credible();
+}
+
+bool only_guesses_directions(const Comparison& comparison) {
+  return comparison.diagnosis.directed && comparison.best_estimator == "spectral";
+}
+
+// On measured data, neither covariances nor the regression know their errors, but the halves of the
+// record tell. The logarithm needs no such hearing, as the character says whether its model holds.
+bool regression_compares_halves(const Comparison& comparison) {
+  const Diagnosis& diagnosis = comparison.diagnosis;
+  return (!diagnosis.directed || only_guesses_directions(comparison)) &&
+         diagnosis.character->covariances_are_credible();
+}
+
+/// Two random sets of links agree about as often as pairs are linked.
+double beyond_chance(double repeatability, const Merit& merit) {
+  return std::max(0.0, (repeatability - merit.linked_share) / (1 - merit.linked_share));
+}
+
+bool finds_other_links(const Comparison& comparison) {
+  return comparison.overlap.f1() < tuning::kMuchTheSameLinks;
+}
+
+bool stands_up_in_halves(const Comparison& comparison) {
+  const Merit& trial = comparison.trial;
+  if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;
+  // Halves that are too short for any link excuse it only if the nodes act through lags alone.
+  const bool must_repeat =
+      comparison.best->f1 == 0 || comparison.diagnosis.character->has_simultaneous_links();
+  if (must_repeat && comparison.trial_repeatability == 0) return false;
+  const double own = beyond_chance(comparison.trial_repeatability, trial);
+  const double rival = beyond_chance(comparison.best_repeatability, *comparison.best);
+  // Indirect links repeat too, so of two sound answers that differ, the one that predicts is taken.
+  return own > rival - tuning::kRepeatabilityTie ||
+         (own >= tuning::kSoundRepeatability && finds_other_links(comparison));
+}
+
+/// The best answer may have physical units, so it is not given up for a slight gain.
+bool adds_little(const Comparison& comparison) {
+  const Character& law = *comparison.diagnosis.character;
+  const Merit& best = *comparison.best;
+  if (!law.is_first_order()) {
+    return !law.has_memory() && best.is_as_good_as(comparison.trial) &&
+           comparison.overlap.f1() >= tuning::kDistinctPeaks;
+  }
+  // A model that has failed can be sure of some links, and blind to all others.
+  const bool may_be_blind = !comparison.diagnosis.has_passed() && best.has_distinct_peaks();
+  if (may_be_blind && comparison.trial.f1 > 0 && finds_other_links(comparison)) return false;
+  return 1 - comparison.trial.f1 >= tuning::kShareOfErrorsLeft * (1 - best.f1);
+}
+
+Decision judge_regression(const Comparison& comparison) {
+  if (comparison.best) {
+    if (regression_compares_halves(comparison) && !stands_up_in_halves(comparison)) return {};
+    if (!only_guesses_directions(comparison) && adds_little(comparison)) return {};
+  }
+  const Character& law = *comparison.diagnosis.character;
+  return {true, fmt::format("took the links from a regression, {}",
+                            law.is_nonlinear() ? "since nonlinear terms improve the prediction"
+                            : law.has_memory() ? "since earlier samples improve the prediction"
+                                               : "which shows them more clearly")};
+}
+
+}  // namespace
+
+Remedy regression_remedy() {
+  return {.estimator = "regression",
+          .applies = regression_applies,
+          .judge = judge_regression,
+          .compares_halves = regression_compares_halves,
+          .needs_failure = false,
+          .has_last_word = true};
+}
+
+}  // namespace noise2net::inference
