@@ -26,6 +26,8 @@ REPORTS = {
     "false-alarms": "measured.false_alarms",
     "measured": "measured.measured_sets",
     "netsim": "accuracy.netsim",
+    "directed": "directed.beside_granger_and_pcmci",
+    "directed-speed": "directed_speed.time_and_memory",
     "integration": "speed.integration",
     "typed": "typed.beside_compiled_and_peers",
     "schemes": "speed.schemes",

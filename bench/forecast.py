@@ -16,7 +16,7 @@ def taking_every_remedy(nodes: int, samples: int, seed: int = 1) -> Array:
     """
     random = np.random.default_rng(seed)
     targets, sources = np.repeat(np.arange(nodes), 2), random.integers(nodes, size=2 * nodes)
-    weights = np.full(2 * nodes, min(0.22, 11 / samples**0.5))  # as clear in a record of any length
+    weights = np.full(2 * nodes, min(0.22, 8 / samples**0.5))  # unclear in a record of any length
     pull = sparse.csr_array((weights, (targets, sources)), shape=(nodes, nodes))
     series = random.standard_normal((samples, nodes))
     series += np.outer(random.standard_normal(samples), random.normal(0, 0.3, nodes))
@@ -36,7 +36,7 @@ def beside_the_peak(program: Program) -> None:
     """The forecast of memory beside the measured peak
 
     The recording has 8 samples for each node, and fails the check in so many ways that `auto` with
-    `--phases` tries all four remedies, and then compares the halves. The peak is the resident
+    `--phases` tries all five remedies, and then compares the halves. The peak is the resident
     memory of the fullest rank. Sizes are in MB.
     """
     rows = []
