@@ -292,6 +292,9 @@ inline constexpr double kNegligibleNonlinearity = 0.03;
 inline constexpr double kNegligibleMemory = 0.06;
 /// Chance gives a node a partner less than once in a hundred times.
 inline constexpr double kLeastPartneredShare = 0.25;
+/// Imperfect terms leave slight partners to nodes that act through lags alone, and more so to
+/// nonlinear ones.
+inline constexpr double kNegligibleSimultaneity = 0.05;
 /// A linear network passes these when its nodes relax about once and about twice in each sample.
 inline constexpr double kSimultaneityThatBlursPaths = 1;
 inline constexpr double kSimultaneityThatHidesDirections = 2.5;

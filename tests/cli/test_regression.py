@@ -155,6 +155,11 @@ def test_slow_samples_give_pairs_and_say_so(infer, linear):
     assert "too slow to show directions" in infer(system.series, REGRESSION).warnings
 
 
+def test_short_published_records_get_the_regression(infer, public_data):
+    for path in sorted((public_data / "directed").glob("*.npy")):
+        assert infer(path, "--estimator lagged").attrs["lagged_form"] == "regression", path.name
+
+
 def test_slow_measured_data_keeps_the_directions_that_it_shows(infer, public_data):
     found = infer(public_data / "wired" / "danube.npy", "--estimator lagged")
     assert found.attrs["lagged_form"] == "coherence" and found.attrs["edges_directed"]

@@ -172,7 +172,9 @@ TEST(RemediesSerial, TheRegressionMustRepeatAboutAsWellAsCoherenceOrWellAndDiffe
   EXPECT_FALSE(replaces(kMeasured, {.f1 = 0.99, .linked_share = 0.5}, other, 0.4, 0.5));
   EXPECT_FALSE(replaces(kMeasured, {}, other, 0.1, 0));
   EXPECT_FALSE(replaces(kMeasured, kClear, other, 0, 0));
-  EXPECT_TRUE(replaces(kDelayed, kClear, other, 0, 0));
+  EXPECT_TRUE(replaces(kDelayed, kClear, other, 0.5, 0));
+  EXPECT_FALSE(replaces(kDelayed, {.f1 = 0.6}, other, 0.5, 0));
+  EXPECT_FALSE(replaces(kDelayed, kClear, other, 0.9, 0.3));
   // Uncoupled oscillators give coherence links that repeat, and the regression none.
   EXPECT_TRUE(replaces(kChaotic, {}, other, 0.5, 0));
 }

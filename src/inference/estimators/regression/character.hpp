@@ -20,7 +20,10 @@ struct Character {
   bool has_memory() const { return memory > tuning::kNegligibleMemory; }
   /// Tells whether the logarithm's model holds or, for phases, that of the sines.
   bool is_first_order() const { return !is_nonlinear() && !has_memory(); }
-  bool has_simultaneous_links() const { return partnered_share >= tuning::kLeastPartneredShare; }
+  bool has_simultaneous_links() const {
+    return partnered_share >= tuning::kLeastPartneredShare &&
+           simultaneity > tuning::kNegligibleSimultaneity * (1 + nonlinearity);
+  }
   /// Tells whether covariances may show what a regression cannot. Between nodes that are
   /// mostly nonlinear and do not act within one sample, they show little but oscillators that keep
   /// in step by chance.

@@ -37,12 +37,14 @@ bool finds_other_links(const Comparison& comparison) {
 bool stands_up_in_halves(const Comparison& comparison) {
   const Merit& trial = comparison.trial;
   if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;
-  // Halves that are too short for any link excuse it only if the nodes act through lags alone.
-  const bool must_repeat =
-      comparison.best->f1 == 0 || comparison.diagnosis.character->has_simultaneous_links();
-  if (must_repeat && comparison.trial_repeatability == 0) return false;
   const double own = beyond_chance(comparison.trial_repeatability, trial);
   const double rival = beyond_chance(comparison.best_repeatability, *comparison.best);
+  // Where the nodes act through lags alone, halves that are too short for either decide nothing.
+  if (!comparison.diagnosis.character->has_simultaneous_links() && comparison.best->f1 > 0 &&
+      rival < tuning::kSoundRepeatability) {
+    return comparison.trial_is_better();
+  }
+  if (comparison.trial_repeatability == 0) return false;
   // Indirect links repeat too, so of two sound answers that differ, the one that predicts is taken.
   return own > rival - tuning::kRepeatabilityTie ||
          (own >= tuning::kSoundRepeatability && finds_other_links(comparison));
