@@ -41,14 +41,14 @@ def beside_the_peak(program: Program) -> None:
     """
     rows = []
     for nodes, ranks, options in (
-        (500, 1, "--phases"),
-        (500, 2, "--phases --teams 2"),
-        (500, 1, "--phases --estimator lagged"),
-        (500, 1, "--phases --estimator spectral"),
-        (500, 1, "--phases --estimator pinv"),
-        (500, 1, "--phases --estimator screened"),
-        (1000, 1, "--phases"),
-        (1000, 2, "--phases"),
+        (300, 1, "--phases"),
+        (300, 2, "--phases --teams 2"),
+        (300, 1, "--phases --estimator lagged"),
+        (300, 1, "--phases --estimator spectral"),
+        (300, 1, "--phases --estimator pinv"),
+        (300, 1, "--phases --estimator screened"),
+        (600, 1, "--phases"),
+        (600, 2, "--phases"),
     ):
         np.save(program.scratch / "series.npy", taking_every_remedy(nodes, 8 * nodes))
         line = f"infer series.npy {options} -o result.h5 --force"
