@@ -17,7 +17,7 @@ from scipy import sparse
 
 ESTIMATORS = ("lagged", "regression")
 SIZES, RANKS = (100, 300, 1000), 2
-PATIENCE = 120  # seconds
+PATIENCE = 300  # seconds
 
 
 def rate_network(nodes: int, samples: int, seed: int = 101) -> tuple[Array, Array]:
@@ -118,7 +118,7 @@ def time_and_memory(program: Program) -> None:
 
     The first table is for 5,000 samples. [Granger's test and PCMCI+](directed.md) get the data in
     memory. With tigramite's own ParCorr, PCMCI+ goes over the samples for each test, and is stopped
-    after two minutes. The benchmark also times a shortcut of its own, which takes the same tests
+    after five minutes. The benchmark also times a shortcut of its own, which takes the same tests
     from one correlation matrix. Both run once, and the other times are medians of three runs that
     take turns.
 
