@@ -133,6 +133,7 @@ def test_unlocked_phases_give_the_least_squares_rates_on_sines(infer):
     options = f"--estimator lagged --phases --interval {interval}"
     result = infer(phases % (2 * np.pi), options, ranks=3)
     assert result.attrs["lagged_form"] == "sines"
+    assert "trying the estimator regression" not in result.messages  # which is far slower
     assert result.links == np.argwhere(weights.T).tolist()
     for node in range(nodes):
         terms = np.sin(phases[:-1] - phases[:-1, [node]])

@@ -54,13 +54,14 @@ struct Remedy {
   Decision (*judge)(const Comparison&);
   /// Tells whether the best answer, once this remedy has been tried, ends the search.
   bool (*suffices)(const Merit& best) = [](const Merit&) { return false; };
+  /// Tells whether the remedy is still considered after an earlier one has ended the search.
+  bool (*reopens)(const Diagnosis&) = [](const Diagnosis&) { return false; };
   void (*adjust)(Plan&, const Diagnosis&) = [](Plan&, const Diagnosis&) {};
   bool (*compares_halves)(const Comparison&) = [](const Comparison&) { return false; };
   bool serves_directed = true;      ///< whether it is tried if the user has asked for directions
   bool serves_simulations = false;  ///< whether it is tried on a record that was not checked
   bool needs_phases = false;
   bool needs_failure = true;    ///< if not, it may be tried even if the check passes
-  bool has_last_word = false;   ///< whether it may be tried although an earlier one `suffices`
   bool is_recommended = false;  ///< whether the user is told of its estimator if it cannot be tried
 };
 

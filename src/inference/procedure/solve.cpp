@@ -91,7 +91,7 @@ void try_remedies(const Task& task, const SolveSettings& settings, const Diagnos
   std::vector<std::string_view> skipped;
   bool is_settled = false;
   for (const Remedy& remedy : remedies()) {
-    if (is_settled && !remedy.has_last_word) continue;
+    if (is_settled && !remedy.reopens(diagnosis)) continue;
     if (!is_eligible(remedy, task.plan, is_checked, task.circumstances.phases)) continue;
     if (diagnosis.has_passed() && remedy.needs_failure) continue;
     Plan plan = task.plan.with_estimator(remedy.estimator);

@@ -13,6 +13,10 @@ bool regression_applies(const Diagnosis& diagnosis, const std::optional<Merit>& 
   return !is_clear || !law->covariances_are_credible();
 }
 
+bool is_beyond_first_order(const Diagnosis& diagnosis) {
+  return diagnosis.character && !diagnosis.character->is_first_order();
+}
+
 bool only_guesses_directions(const Comparison& comparison) {
   return comparison.diagnosis.directed && comparison.best_estimator == "spectral";
 }
@@ -82,9 +86,9 @@ Remedy regression_remedy() {
   return {.estimator = "regression",
           .applies = regression_applies,
           .judge = judge_regression,
+          .reopens = is_beyond_first_order,
           .compares_halves = regression_compares_halves,
-          .needs_failure = false,
-          .has_last_word = true};
+          .needs_failure = false};
 }
 
 }  // namespace noise2net::inference
