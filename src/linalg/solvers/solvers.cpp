@@ -101,6 +101,7 @@ std::optional<int> invert_by_cholesky(Matrix& matrix) {
 
 std::optional<std::vector<double>> solve_small_system(std::vector<double> a,
                                                       std::vector<double> b) {
+  if (b.empty()) return b;  // LAPACK refuses a leading dimension of 0
   const int size = static_cast<int>(b.size());
   const int columns = 1;
   int info = 0;

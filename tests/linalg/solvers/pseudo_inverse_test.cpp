@@ -3,6 +3,7 @@
 #include <cmath>
 #include <random>
 
+#include "noise2net/linalg/small_system.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {
@@ -107,6 +108,10 @@ TEST(PseudoInverse, RefusesNanAndZeroOnAllRanks) {
   EXPECT_THAT(error_of(invert), HasSubstr("do not fluctuate"));
   matrix[8][7] = std::nan("");
   EXPECT_THAT(error_of(invert), HasSubstr("NaN"));
+}
+
+TEST(SmallSystemSerial, OneWithoutUnknownsHasASolution) {
+  EXPECT_EQ(linalg::solve_small_system({}, {}), std::vector<double>{});
 }
 
 }  // namespace noise2net::test
