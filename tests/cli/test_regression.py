@@ -186,3 +186,12 @@ def test_run_sweep_and_infer_agree(noise2net):
     noise2net(f"sweep {system} {REGRESSION} --noise 1,2 -o sweep.h5", ranks=2)
     with h5py.File("sweep.h5") as file:
         assert file["sweep/srel"][()].tolist() == file["sweep/srnl"][()].tolist() == [1, 1]
+
+
+def test_a_run_with_measurement_noise_may_get_it_too(noise2net):
+    system = "--dynamics logistic --coupling 0.01 --nodes 10 --mean-degree 2 --directed"
+    noise = "--noise 0.01 --measurement-noise 1e-6"
+    noise2net(f"run {system} {noise} --samples 2000 --estimator lagged -o run.h5")
+    run = contents("run.h5")
+    assert run["edges"].tolist() == run["true_edges"].tolist()
+    assert set(run["edge_delays"]) == {1}

@@ -71,8 +71,10 @@ Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelC
   const Correlation& sums = task.correlation;
   const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
   Diagnosis diagnosis{check, task.locking, task.plan.directed, samples / sums.nodes()};
-  // A user who has set the lags has chosen the logarithm's model.
-  const bool has_set_lags = task.plan.method.lag || task.plan.method.two_lags;
+  // A user who has set the lags has chosen the logarithm's model. Known measurement noise sets two.
+  const Method& method = task.plan.method;
+  const bool has_set_lags =
+      method.lag || (method.two_lags && !task.circumstances.measurement_noise);
   const bool may_regress = check != nullptr && task.replay != nullptr &&
                            task.plan.estimator->on_failure == OnFailure::kRemedy &&
                            !(task.plan.directed && has_set_lags);
@@ -156,7 +158,9 @@ void respond_to_check(const Task& task, const SolveSettings& settings, ModelChec
                       BestSoFar& best) {
   const bool has_failed = !check.causes.empty();
   // The check misses delays, and much of what directions need. Some remedies judge for themselves.
-  if (!has_failed && !task.plan.directed && best.merit()->has_distinct_peaks()) return;
+  // They would take the measurement noise, which two lags allow for, for a memory.
+  const bool check_suffices = !task.plan.directed || task.plan.method.two_lags;
+  if (!has_failed && check_suffices && best.answer && best.merit()->has_distinct_peaks()) return;
   if (task.plan.estimator->on_failure == OnFailure::kAdvise) {
     if (has_failed) check.remedy = worded("`estimator auto` would choose what suits such data");
     return;

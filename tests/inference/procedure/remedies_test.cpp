@@ -177,6 +177,22 @@ TEST(RemediesSerial, TheRegressionMustRepeatAboutAsWellAsCoherenceOrWellAndDiffe
   EXPECT_FALSE(replaces(kDelayed, kClear, other, 0.9, 0.3));
   // Uncoupled oscillators give coherence links that repeat, and the regression none.
   EXPECT_TRUE(replaces(kChaotic, {}, other, 0.5, 0));
+  // Synchronised ones give the regression many links, which repeat only by chance.
+  EXPECT_FALSE(replaces(kChaotic, {.f1 = 0.95, .linked_share = 0.6}, other, 0.5, 0.5));
+  EXPECT_TRUE(replaces(kChaotic, {.f1 = 0.95, .linked_share = 0.6}, other, 0.5, 0.9));
+}
+
+TEST(RemediesSerial, AnAnswerThatPassedTheCheckYieldsToNoneThatLinksNothingOrEverything) {
+  const ModelCheck passed;
+  const inference::Diagnosis diagnosis{.check = &passed, .character = kChaotic};
+  for (const char* name : {"spectral", "regression"}) {
+    const auto replaces = [&](Merit trial) {
+      return remedy_by(name).judge({kUnclear, trial, {}, diagnosis, "auto", 0.5, 1}).replaces;
+    };
+    EXPECT_TRUE(replaces(kClear)) << name;
+    EXPECT_FALSE(replaces({})) << name;
+    EXPECT_FALSE(replaces({.f1 = 0.99, .linked_share = 0.9})) << name;
+  }
 }
 
 TEST(RemediesSerial, TheLogarithmOfAFirstOrderLawStaysUnlessItIsFarWorseOrBlind) {

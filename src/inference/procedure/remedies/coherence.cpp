@@ -40,7 +40,8 @@ bool confirms_links(const Merit& best, const Merit& trial, const Score& overlap)
 Decision judge_coherence(const Comparison& comparison) {
   const std::optional<Merit>& best = comparison.best;
   const Merit& trial = comparison.trial;
-  if (best && comparison.diagnosis.has_passed() && trial.f1 == 0) return {};
+  const bool tells_nothing = trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare;
+  if (best && comparison.diagnosis.has_passed() && tells_nothing) return {};
   if (best && best->has_distinct_peaks() && best->is_as_good_as(trial) &&
       confirms_links(*best, trial, comparison.overlap)) {
     return {false, "kept the usual estimate, as partial coherence finds much the same links"};

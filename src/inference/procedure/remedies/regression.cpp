@@ -21,12 +21,18 @@ bool only_guesses_directions(const Comparison& comparison) {
   return comparison.diagnosis.directed && comparison.best_estimator == "spectral";
 }
 
-// On measured data, neither covariances nor the regression know their errors, but the halves of the
-// record tell. The logarithm needs no such hearing, as the character says whether its model holds.
-bool regression_compares_halves(const Comparison& comparison) {
+/// On measured data, neither covariances nor the regression know their errors, but the halves of
+/// the record tell. The logarithm needs no such hearing, as the character says whether its model
+/// holds. Oscillators that keep in step by chance fail the check.
+bool faces_credible_covariances(const Comparison& comparison) {
   const Diagnosis& diagnosis = comparison.diagnosis;
   return (!diagnosis.directed || only_guesses_directions(comparison)) &&
-         diagnosis.character->covariances_are_credible();
+         (diagnosis.has_passed() || diagnosis.character->covariances_are_credible());
+}
+
+bool regression_compares_halves(const Comparison& comparison) {
+  return faces_credible_covariances(comparison) ||
+         comparison.trial.linked_share > tuning::kDenseShare;
 }
 
 /// Two random sets of links agree about as often as pairs are linked.
@@ -40,15 +46,19 @@ bool finds_other_links(const Comparison& comparison) {
 
 bool stands_up_in_halves(const Comparison& comparison) {
   const Merit& trial = comparison.trial;
+  // Synchronised nodes all predict each other, whatever their links. Each half then picks its own.
+  const double repeatability = comparison.trial_repeatability;
+  if (repeatability > 0 && repeatability < trial.linked_share) return false;
+  if (!faces_credible_covariances(comparison)) return true;
   if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;
-  const double own = beyond_chance(comparison.trial_repeatability, trial);
+  const double own = beyond_chance(repeatability, trial);
   const double rival = beyond_chance(comparison.best_repeatability, *comparison.best);
   // Where the nodes act through lags alone, halves that are too short for either decide nothing.
   if (!comparison.diagnosis.character->has_simultaneous_links() && comparison.best->f1 > 0 &&
       rival < tuning::kSoundRepeatability) {
     return comparison.trial_is_better();
   }
-  if (comparison.trial_repeatability == 0) return false;
+  if (repeatability == 0) return false;
   // Indirect links repeat too, so of two sound answers that differ, the one that predicts is taken.
   return own > rival - tuning::kRepeatabilityTie ||
          (own >= tuning::kSoundRepeatability && finds_other_links(comparison));
