@@ -175,6 +175,9 @@ TEST(RemediesSerial, TheRegressionMustRepeatAboutAsWellAsCoherenceOrWellAndDiffe
   EXPECT_TRUE(replaces(kDelayed, kClear, other, 0.5, 0));
   EXPECT_FALSE(replaces(kDelayed, {.f1 = 0.6}, other, 0.5, 0));
   EXPECT_FALSE(replaces(kDelayed, kClear, other, 0.9, 0.3));
+  // Mains hum looks like a linear memory, and gives the regression links that repeat poorly.
+  EXPECT_FALSE(replaces(kDelayed, kClear, other, 0.5, 0.3));
+  EXPECT_TRUE(replaces({.nonlinearity = 0.5, .memory = 5}, kClear, other, 0.5, 0.3));
   // Uncoupled oscillators give coherence links that repeat, and the regression none.
   EXPECT_TRUE(replaces(kChaotic, {}, other, 0.5, 0));
   // Synchronised ones give the regression many links, which repeat only by chance.

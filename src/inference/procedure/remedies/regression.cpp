@@ -54,7 +54,10 @@ bool stands_up_in_halves(const Comparison& comparison) {
   const double own = beyond_chance(repeatability, trial);
   const double rival = beyond_chance(comparison.best_repeatability, *comparison.best);
   // Where the nodes act through lags alone, halves that are too short for either decide nothing.
-  if (!comparison.diagnosis.character->has_simultaneous_links() && comparison.best->f1 > 0 &&
+  // A linear law has few terms, so its halves are long enough once they have a link in common.
+  const Character& law = *comparison.diagnosis.character;
+  const bool may_be_too_short = law.is_nonlinear() || repeatability == 0;
+  if (may_be_too_short && !law.has_simultaneous_links() && comparison.best->f1 > 0 &&
       rival < tuning::kSoundRepeatability) {
     return comparison.trial_is_better();
   }
