@@ -149,6 +149,7 @@ std::string describe(const inference::ModelCheck& check, bool has_samples) {
            : has_samples ? "unknown: there are no segments long enough to test the model on"
                          : "unknown: a covariance matrix alone cannot confirm the model");
   for (const std::string& cause : check.causes) text += line("Cause", "{}", cause);
+  if (!check.untested.empty()) text += line("Untested", "{}", check.untested);
   if (!check.remedy.empty()) text += line("Remedy", "{}", check.remedy);
   if (!check.common_inputs.empty()) {
     text += line("Inputs", "{} found", counted(std::ssize(check.common_inputs), "common input"));

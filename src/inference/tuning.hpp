@@ -349,6 +349,32 @@ inline constexpr int kProbedSamples = 20'000;
 /// Each panel is centred by itself, which would bias the autocorrelations of a shorter one.
 inline constexpr int kShortestProbedPanel = 48;
 
+/// fit: steps are correlated for about so many pairs, which some probes form with all nodes. A lag
+/// needs so many steps, and the inverse so many samples for each node.
+inline constexpr int kPairsWithSteps = 40'000;
+inline constexpr int kMostColumnsOfSteps = 32;
+inline constexpr double kFewestTestedSteps = 30;
+inline constexpr double kSamplesPerNodeToTestFit = 2.5;
+/// fit: nodes that retain less of their value from one sample to the next are not tested.
+inline constexpr double kLeastRetainedShare = 0.06;
+/// fit: per sample, the rate beyond which a node's steps do not show its noise, and the highest
+/// that a node is given.
+inline constexpr double kRateThatHidesNoise = 3.5;
+inline constexpr double kHighestRate = 30;
+/// fit: the decays that are tried. With more steps per sample, the scheme's is like the first.
+inline constexpr std::array kStepsOfScheme{0, 1, 2, 4};
+/// fit: the logarithm of a square step over its prediction, for a node and for the nodes' mean, and
+/// the share of the links' strength that is contradicted, each given its standard error.
+inline constexpr Allowance kMisfitOfNodes{0.06, 2};
+inline constexpr Allowance kMisfitOfMean{0.2, 6};
+inline constexpr Allowance kMisfitOfLinks{0.1, 3};
+/// fit: a pair is odd beyond a share of a link's partial correlation, plus standard errors. The
+/// third constant stands in for that if there is no link, and the last allows a few odd pairs.
+inline constexpr double kHarmlessShareOfPair = 0.15;
+inline constexpr double kErrorsOfOddPair = 4.5;
+inline constexpr double kStrengthWithoutLinks = 0.2;
+inline constexpr Allowance kOddPairs{2.5, 0.0005};
+
 /// scales: the ratio of the largest usual step to the least. Hubs and unequal noise give up to 10.
 inline constexpr double kWidestStepRatio = 30;
 /// colour, rhythm: a positive correlation between steps, given its standard error.

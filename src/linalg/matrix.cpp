@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "linalg/fortran.hpp"
+#include "linalg/local_product.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "parallel/deliver.hpp"
 #include "parallel/huge_pages.hpp"
@@ -134,6 +135,22 @@ std::vector<double> multiply(const Matrix& matrix, std::span<const double> vecto
   }
   std::vector<double> product(matrix.size());
   for (std::size_t i = 0; i < partial.size(); ++i) product[matrix.rows()[i]] = partial[i];
+  parallel::reduce(matrix.comm(), product, parallel::Reduction::kSum);
+  return product;
+}
+
+std::vector<double> multiply_transposed(const Matrix& matrix, std::span<const double> vectors) {
+  const std::size_t width = vectors.size() / matrix.size();
+  std::vector<double> at_rows;
+  for (const int row : matrix.rows()) {
+    std::ranges::copy(vectors.subspan(row * width, width), std::back_inserter(at_rows));
+  }
+  std::vector<double> partial(matrix.columns().size() * width);
+  if (!matrix.local().empty()) combine_rows(matrix.local(), at_rows, width, partial);
+  std::vector<double> product(vectors.size());
+  for (std::size_t j = 0; j < matrix.columns().size(); ++j) {
+    std::copy_n(&partial[j * width], width, &product[matrix.columns()[j] * width]);
+  }
   parallel::reduce(matrix.comm(), product, parallel::Reduction::kSum);
   return product;
 }

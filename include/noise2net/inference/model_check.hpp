@@ -27,6 +27,7 @@ struct ModelCheck {
   std::optional<double> repeatability{};
   /// [input][node]: each node's correlation with each signal that many nodes share.
   std::vector<std::vector<double>> common_inputs{};
+  std::string untested{};  ///< what the record did not allow to be tested, and why; may be empty
 
   bool failed() const { return verdict == Verdict::kFailed; }
 };

@@ -134,6 +134,9 @@ std::vector<double> diagonal(const Matrix& matrix);
 /// Returns, on all ranks, the product with a vector of length N that all ranks have. Collective.
 std::vector<double> multiply(const Matrix& matrix, std::span<const double> vector);
 
+/// Returns A^T times several such vectors, which are stored as [row][vector]. Collective.
+std::vector<double> multiply_transposed(const Matrix& matrix, std::span<const double> vectors);
+
 /// These return the N means of the rows, or of the columns, on all ranks. Collective.
 std::vector<double> row_means(const Matrix& matrix);
 std::vector<double> column_means(const Matrix& matrix);

@@ -18,11 +18,28 @@ std::vector<std::string> causes_of(std::vector<ModelTest> failed) {
   return causes;
 }
 
-bool can_test_inverse(const Task& task) {
+bool has_inverse_from(const Task& task, double samples_per_node) {
   const Correlation& sums = task.correlation;
-  const bool is_short = sums.samples > 0 && static_cast<double>(sums.samples) <
-                                                tuning::kAmpleSamplesPerNode * sums.nodes();
+  const bool is_short =
+      sums.samples > 0 && static_cast<double>(sums.samples) < samples_per_node * sums.nodes();
   return sums.has_matrix() && !is_short && !task.plan.directed;
+}
+
+/// Says why the general test was not run on a record whose time series could be looked at.
+std::string why_fit_is_untested(const Examined& examined, bool has_inverse) {
+  const Task& task = examined.task;
+  const char* reason = "the samples are too far apart";
+  if (task.plan.directed) {
+    reason = "the test is for undirected links";
+  } else if (!task.correlation.has_matrix()) {
+    reason = "the test needs the covariance matrix";
+  } else if (!has_inverse || examined.statistics.steps.lags.empty()) {
+    reason = "the record is too short";
+  }
+  return fmt::format(
+      "whether the channels relax as their covariances imply, as {}; shared noise, measurement "
+      "noise and delays could go unnoticed",
+      reason);
 }
 
 }  // namespace
@@ -43,19 +60,29 @@ bool fails(const ModelCheck& check, TestName test) {
 
 ModelCheck check_model(const Task& task, const CheckStatistics& statistics, const Answer* answer) {
   Examined examined{task, statistics, answer};
-  std::optional<Estimate> beside_fit;
+  const Estimate* inverse = nullptr;
   if (answer != nullptr) {
     examined.links = links_of(*answer);
     examined.wrong_signs = count_wrong_signs(answer->estimate, examined.links);
-    if (can_test_inverse(task)) examined.inverse = &answer->estimate;
+    if (has_inverse_from(task, tuning::kSamplesPerNodeToTestFit)) inverse = &answer->estimate;
   }
-  if (examined.inverse != nullptr && examined.inverse->unconstrained) {
+  std::optional<Estimate> beside_fit;
+  if (inverse != nullptr && inverse->unconstrained) {
     beside_fit = if_data_allows([&] {
       return estimate_laplacian(task.correlation, "cholesky", task.circumstances.inverse);
     });
-    examined.inverse = beside_fit ? &*beside_fit : nullptr;
+    inverse = beside_fit ? &*beside_fit : nullptr;
   }
+  if (has_inverse_from(task, tuning::kAmpleSamplesPerNode)) examined.inverse = inverse;
+  if (inverse != nullptr && !statistics.steps.lags.empty()) {
+    examined.misfit = misfit_of(task.correlation, *inverse, statistics.steps, examined.links);
+  }
+  const bool relaxes_rightly = examined.misfit && examined.misfit->worst <= 1;
+
   ModelCheck check;
+  if (statistics.samples > 0 && !examined.misfit) {
+    check.untested = why_fit_is_untested(examined, inverse != nullptr);
+  }
   std::vector<ModelTest> failed;
   for (const ModelTest& test : kModelTests) {
     const std::optional<double> raw = test.score(examined);
@@ -63,7 +90,7 @@ ModelCheck check_model(const Task& task, const CheckStatistics& statistics, cons
     double score = *raw > 0 ? std::min(*raw, kHighestScore) : 0;
     parallel::broadcast(task.correlation.comm(), score);  // hosts may have rounded differently
     check.tests.push_back({std::string(test.name), score});
-    if (check.tests.back().fails()) failed.push_back(test);
+    if (score > 1 && !(test.is_symptom && relaxes_rightly)) failed.push_back(test);
   }
   check.causes = causes_of(failed);
   using enum ModelCheck::Verdict;

@@ -34,6 +34,14 @@ double step_correlation(const CheckStatistics& statistics, int lag) {
 
 }  // namespace
 
+std::optional<double> score_fit(const Examined& examined) {
+  return examined.misfit ? std::optional(examined.misfit->worst) : std::nullopt;
+}
+
+std::optional<double> score_shared(const Examined& examined) {
+  return examined.misfit ? std::optional(examined.misfit->simultaneous) : std::nullopt;
+}
+
 std::optional<double> score_tails(const Examined& examined) {
   if (examined.statistics.facts.empty()) return std::nullopt;
   return tail_score(examined.statistics.facts);

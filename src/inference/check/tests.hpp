@@ -2,6 +2,7 @@
 
 #include "extern_row.hpp"
 #include "inference/answers/wrong_signs.hpp"
+#include "inference/check/misfit.hpp"
 #include "inference/estimators/task.hpp"
 
 /// The tests of the model. Each gives a *score*, which is a departure from the model divided by the
@@ -18,6 +19,7 @@ struct Examined {
   /// The inverse covariance matrix, which shows what a fit would have absorbed. It is null for
   /// directed links, for a short record, and without a matrix.
   const Estimate* inverse = nullptr;
+  std::optional<Misfit> misfit{};  ///< empty if the general test cannot be run
 
   /// Tells whether there are undirected links, and samples to test them against.
   bool can_test_links() const {
@@ -33,6 +35,9 @@ struct ModelTest {
   TestScore* score;
   int precedence;          ///< causes are listed from the lowest up
   std::string_view cause;  ///< the likely cause of a failure
+  /// Whether the general test, where it can be run, sees all that this one does. A high score then
+  /// only names the cause of that test's failure.
+  bool is_symptom = false;
 };
 
 /// Most departures fail the tests from this precedence on, so those give a cause only if no other
@@ -47,15 +52,15 @@ inline constexpr auto kModelTests = std::to_array<ModelTest>({
     {"scales", NOISE2NET_EXTERN(TestScore, score_scales), 10,
      "the channels are on very different scales"},
     {"colour", NOISE2NET_EXTERN(TestScore, score_colour), 3,
-     "the channels change smoothly, as with inertia, coloured noise or a filter"},
+     "the channels change smoothly, as with inertia, coloured noise or a filter", true},
     {"rhythm", NOISE2NET_EXTERN(TestScore, score_rhythm), 4,
-     "the channels swing back or oscillate, as with hum, a rhythm or a filter"},
+     "the channels swing back or oscillate, as with hum, a rhythm or a filter", true},
     {"locking", NOISE2NET_EXTERN(TestScore, score_locking), 1,
      "some phases are not locked to the others"},
     {"sensors", NOISE2NET_EXTERN(TestScore, score_sensors), 7,
-     "the samples seem to carry measurement noise"},
+     "the samples seem to carry measurement noise", true},
     {"drift", NOISE2NET_EXTERN(TestScore, score_drift), 6,
-     "the channels' baselines drift slowly"},
+     "the channels' baselines drift slowly", true},
     {"direction", NOISE2NET_EXTERN(TestScore, score_direction), 8,
      "some nodes lead others in time, so links look directed"},
     {"halves", NOISE2NET_EXTERN(TestScore, score_halves), 9,
@@ -70,6 +75,11 @@ inline constexpr auto kModelTests = std::to_array<ModelTest>({
      "many channels share a signal"},
     {"reference", NOISE2NET_EXTERN(TestScore, score_reference), 11,
      "the mean was subtracted from channels of unequal gain"},
+    {"fit", NOISE2NET_EXTERN(TestScore, score_fit), kSideEffect + 3,
+     "the channels do not relax as their covariances imply, as with delays, measurement noise or "
+     "slow disturbances"},
+    {"shared", NOISE2NET_EXTERN(TestScore, score_shared), kSideEffect - 1,
+     "channels step together without acting on each other, as with shared noise or crosstalk", true},
 });
 // clang-format on
 

@@ -13,14 +13,6 @@ namespace {
 
 constexpr std::size_t kLagCount = CheckStatistics::kLags.size();
 
-/// Returns at most `most` of the nodes, evenly spaced.
-std::vector<int> spread_over(int nodes, int most) {
-  const std::int64_t count = std::min(nodes, most);
-  std::vector<int> some;
-  for (std::int64_t i = 0; i < count; ++i) some.push_back(static_cast<int>(i * nodes / count));
-  return some;
-}
-
 }  // namespace
 
 Probe::Probe(const parallel::Communicator& team, const parallel::Ownership& ownership,
@@ -30,12 +22,13 @@ Probe::Probe(const parallel::Communicator& team, const parallel::Ownership& owne
       extent_(extent),
       probes_(spread_over(ownership.nodes(), tuning::kProbeNodes)),
       watched_(spread_over(ownership.nodes(), tuning::kFollowedNodes)),
-      square_steps_(ownership.owned.size() * kLagCount) {
+      square_steps_(ownership.owned.size() * kLagCount),
+      steps_(team, ownership) {
   squares_.fill(std::vector<double>(ownership.owned.size()));
   products_.fill(std::vector<double>(ownership.owned.size() * 2 * probes_.size()));
 }
 
-void Probe::centre(const parallel::Panel& panel) {
+std::vector<double> Probe::centre(const parallel::Panel& panel) {
   const std::size_t times = panel.times;
   const std::size_t owned = ownership_->owned.size();
   centred_.resize(panel.values.size());
@@ -50,6 +43,7 @@ void Probe::centre(const parallel::Panel& panel) {
   for (std::size_t node = 0; node < owned; ++node) {
     for (std::size_t t = 0; t < times; ++t) centred_[node * times + t] -= means[t];
   }
+  return means;
 }
 
 void Probe::add_pairs(std::size_t times, std::size_t half) {
@@ -71,7 +65,7 @@ void Probe::add_pairs(std::size_t times, std::size_t half) {
 }
 
 void Probe::add(const parallel::Panel& panel, const parallel::Stretch& stretch,
-                std::size_t number) {
+                std::size_t number, std::span<const int> gaps) {
   const auto segment = static_cast<std::int64_t>(number);
   // Of a long record, only one panel in every `stride` is looked at.
   const std::int64_t stride = std::max<std::int64_t>(1, extent_.samples / tuning::kProbedSamples);
@@ -85,7 +79,8 @@ void Probe::add(const parallel::Panel& panel, const parallel::Stretch& stretch,
   const std::size_t half = extent_.samples > 0 && is_late ? 1 : 0;
   samples_[half] += panel.times;
   ++panels_;
-  centre(panel);
+  const std::vector<double> means = centre(panel);
+  steps_.add(centred_, means, gaps);
   add_pairs(times, half);
   for (std::size_t node = 0; node < ownership_->owned.size(); ++node) {
     const double* const y = &centred_[node * times];
@@ -109,6 +104,7 @@ CheckStatistics Probe::finish(const parallel::Communicator& all) const {
   statistics.panel_length = statistics.samples / sum_over_teams(all, *team_, panels_);
   statistics.has_halves = samples[0] > 0 && samples[1] > 0;
   statistics.probes = probes_;
+  statistics.steps = steps_.finish(all);
   const int nodes = ownership_->nodes();
   const std::size_t width = 2 * probes_.size();
   const auto joined = [&](const std::vector<double>& sums, std::size_t count) {

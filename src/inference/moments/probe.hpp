@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "inference/moments/extent.hpp"
+#include "inference/moments/step_covariances.hpp"
 #include "noise2net/inference/channel_survey.hpp"
 #include "noise2net/parallel/ownership.hpp"
 
@@ -36,6 +37,7 @@ struct CheckStatistics {
   std::vector<int> probes{};
   std::vector<Pair> pairs{};          ///< [node][probe]
   std::vector<ChannelFacts> facts{};  ///< [N], or empty if there was no survey
+  StepCovariances steps{};
 
   /// Returns the node and the probe of an entry of `pairs`.
   std::pair<int, int> ends_of(std::size_t pair) const {
@@ -51,13 +53,15 @@ class Probe {
   Probe(const parallel::Communicator& team, const parallel::Ownership& ownership, Extent extent);
 
   /// Takes the conditioned `panel` that was made from a `stretch` of the segment with this
-  /// `number`. Collective over the team.
-  void add(const parallel::Panel& panel, const parallel::Stretch& stretch, std::size_t number);
+  /// `number`. `gaps` lists its times that follow missing samples. Collective over the team.
+  void add(const parallel::Panel& panel, const parallel::Stretch& stretch, std::size_t number,
+           std::span<const int> gaps = {});
   /// Collective over `all` ranks of all teams.
   CheckStatistics finish(const parallel::Communicator& all) const;
 
  private:
-  void centre(const parallel::Panel& panel);
+  /// Returns the mean over the nodes at each time.
+  std::vector<double> centre(const parallel::Panel& panel);
   void add_pairs(std::size_t times, std::size_t half);
 
   const parallel::Communicator* team_;
@@ -71,6 +75,7 @@ class Probe {
   std::vector<double> square_steps_;             ///< [owned node][lag]
   std::array<std::vector<double>, 2> squares_;   ///< [half][owned node]
   std::array<std::vector<double>, 2> products_;  ///< [half][owned node][value, lead][probe]
+  StepAccumulator steps_;
 };
 
 }  // namespace noise2net::inference

@@ -180,7 +180,7 @@ void SampleChain::take(const parallel::Stretch& stretch) {
   if (lag_survey_) lag_survey_->add(piece.panel, gaps);
   if (request_.sink != nullptr) request_.sink->add(piece.panel, gaps);
   if (sums_) stretch.is_lead_in ? sums_->lead_in(piece.panel, gaps) : sums_->add(piece.panel, gaps);
-  if (probe_ && !stretch.is_lead_in) probe_->add(piece.panel, stretch, now_.segment);
+  if (probe_ && !stretch.is_lead_in) probe_->add(piece.panel, stretch, now_.segment, gaps);
 }
 
 void SampleChain::end_segment() {

@@ -72,13 +72,14 @@ inference::ModelCheck read_check(const parallel::Communicator& comm, const std::
              file.read<std::string>("check/causes"),
              text_in(file, "remedy"),
              number_in(file, "repeatability")};
+    check.untested = text_in(file, "untested");
     names = file.read<std::string>("check/name");
     scores = file.read<double>("check/score");
     if (file.has("common_inputs")) loads = file.read<double>("common_inputs");
     if (names.size() != scores.size() || loads.size() % size != 0) throw inconsistent(path);
   });
   parallel::broadcast_each(comm, check.verdict, check.causes, check.remedy, check.repeatability,
-                           names, scores, loads);
+                           check.untested, names, scores, loads);
   for (std::size_t i = 0; i < names.size(); ++i) check.tests.push_back({names[i], scores[i]});
   for (std::size_t first = 0; first < loads.size(); first += size) {
     check.common_inputs.push_back(picked(std::vector(&loads[first], &loads[first] + size), nodes));

@@ -77,7 +77,7 @@ void write_check(io::Hdf5File& file, const inference::ModelCheck& check) {
   write_column(file, "check/name", check.tests, &inference::ModelCheck::Test::name);
   write_column(file, "check/score", check.tests, &inference::ModelCheck::Test::score);
   file.write("check/causes", check.causes);
-  file.write({{"remedy", check.remedy}});
+  file.write({{"remedy", check.remedy}, {"untested", check.untested}});
   if (check.common_inputs.empty()) return;
   std::vector<double> loads;
   for (const auto& input : check.common_inputs) {
