@@ -223,8 +223,8 @@ std::string summarise(const study::RunReport& report, int ranks) {
   std::string text = describe(report.experiment) + describe_stop(report);
   if (study::departs_from_model(report.experiment.options)) {
     text += line("Model", "{}", explain(report.analysis.workings.common_mode));
-    text += describe(report.analysis.check, /*has_samples=*/true);
   }
+  text += describe(report.analysis.check, /*has_samples=*/true);
   return text + describe(report.analysis) + describe(report.times, ranks, report.teams) +
          describe_files(report.experiment.options);
 }

@@ -52,6 +52,9 @@ Cells describe_point(const study::SweepTable& table, std::vector<const study::Ro
       std::erase_if(rows, [](auto row) { return study::cell(*row, "status") != "ok"; });
   cells.insert(cells.end(), {std::to_string(rows.size()), std::to_string(failed)});
   for (const char* column : {"srel", "srnl", "f1"}) cells.push_back(mean_and_error(rows, column));
+  cells.push_back(fmt::format("{}", std::ranges::count_if(rows, [](auto row) {
+    return study::cell(*row, "model_check") == "failed";
+  })));
   if (with_samples) cells.push_back(samples_needed(rows));
   return cells;
 }
@@ -88,7 +91,7 @@ std::string summarise(const study::SweepTable& table, const study::Options& opti
     points[std::stoll(study::cell(row, "point"))].push_back(&row);
   }
   std::vector<Cells> lines{table.axes};
-  lines.front().insert(lines.front().end(), {"ok", "failed", "SREL", "SRNL", "F1"});
+  lines.front().insert(lines.front().end(), {"ok", "failed", "SREL", "SRNL", "F1", "misfit"});
   const bool with_samples = std::ranges::any_of(table.rows, [](const auto& entry) {
     return !study::cell(entry.second, "target_reached").empty();
   });

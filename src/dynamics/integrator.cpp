@@ -78,6 +78,21 @@ const Scheme& scheme_for(const Settings& settings, bool directed) {
   return needs_heun ? kSchemes.back() : kSchemes.front();
 }
 
+const Scheme& scheme_for(const Settings& settings, const Model& model, const graph::Graph& graph) {
+  // In radians. Weakly coupled nodes begin to slip long before a usual one does.
+  constexpr double kLargestSafeDeparture = 0.3;
+  const Scheme& usual = scheme_for(settings, graph.directed);
+  if (settings.scheme || !model.is_phase) return usual;
+  double stiffness = 0;
+  for (const graph::Link& link : graph.links) stiffness += link.weight;
+  stiffness *= 2 * settings.coupling / graph.nodes();
+  const double detuning = settings.frequency_max.value_or(model.frequency_max) -
+                          settings.frequency_min.value_or(model.frequency_min);
+  const double departure =
+      std::sqrt(settings.noise_max.value_or(settings.noise) / stiffness / 2) + detuning / stiffness / 2;
+  return departure < kLargestSafeDeparture ? usual : kSchemes.back();
+}
+
 double noise_of(int node, const Settings& settings) {
   return graph::RandomStream(settings.seed, graph::Purpose::kNoiseStrengths, node)
       .uniform(settings.noise, settings.noise_max.value_or(settings.noise));
@@ -95,7 +110,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     // A typed model's signals and channels depend on its parameters, so it is read with these.
     : model_(model.is_typed() ? typed_model(model.name, model.equations, settings) : model),
       settings_(settings),
-      is_heun_(!model.is_map && scheme_for(settings, graph.directed).is_heun),
+      is_heun_(!model.is_map && scheme_for(settings, model, graph).is_heun),
       dt_(dt),
       replicas_(replicas.size()),
       first_lane_(static_cast<int>(replicas.begin % 2)),

@@ -35,12 +35,14 @@ double oversampling_for_hubs(const graph::Graph& graph) {
   return std::clamp(std::ceil(wanted / kUsualSamples), 1.0, kMost);
 }
 
-double default_step(const Settings& settings, const Model& model, bool directed,
+double default_step(const Settings& settings, const Model& model, const graph::Graph& graph,
                     double fastest_rate) {
   constexpr double kExactStep = 1.7;  // with an exact covariance, stability is all that counts
-  const Scheme& scheme = scheme_for(settings, directed);
-  const bool exact = model.is_linear && !scheme.is_heun && !directed && !settings.for_lags;
-  const double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
+  const Scheme& scheme = scheme_for(settings, model, graph);
+  const bool exact = model.is_linear && !scheme.is_heun && !graph.directed && !settings.for_lags;
+  double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
+  const double noise = settings.noise_max.value_or(settings.noise);
+  if (model.largest_kick > 0 && noise * step > model.largest_kick) step = model.largest_kick / noise;
   const double low = settings.frequency_min.value_or(model.frequency_min);
   const double high = settings.frequency_max.value_or(model.frequency_max);
   if (model.longest_step == 0) return step;
@@ -65,7 +67,7 @@ TimeScales diffusive_scales(const graph::Graph& graph, const Model& model,
         model.name, settings.coupling * spectrum.growth);
   }
   const double fastest_rate = settings.coupling * spectrum.fastest;
-  TimeScales scales{default_step(settings, model, graph.directed, fastest_rate)};
+  TimeScales scales{default_step(settings, model, graph, fastest_rate)};
   if (settings.dt && *settings.dt * fastest_rate >= kStableSteps) {
     throw bad_option(
         "`dt {}` is unstable: at coupling {} this network needs a step below {:.3g}; leave `dt` "

@@ -97,6 +97,9 @@ inline constexpr LogNormal kLinkOddsPrior{1, 2};
 inline constexpr LogNormal kLinkSpreadPrior{0.1, 1};
 inline constexpr LogNormal kStrayOddsPrior{1e-3, 2};
 inline constexpr double kOddsSlopeDeviation = 1;
+/// Hubs have more links, but need not have them with each other. So a pair's standard error alone
+/// never makes a link more likely than this.
+inline constexpr double kMostShareFromScatter = 0.8;
 /// The null peak's floor and offset come from a model that is a little off, so their priors grow
 /// with the links' weight. Beside faint links, a free offset would trade with still fainter ones.
 inline constexpr double kNullFloorPerWeight = 0.01;
@@ -119,9 +122,22 @@ inline constexpr double kLinkPeakLeastGain = 4;
 /// Fainter links lie in the flank of the null peak, so a few clear links are looked for as well.
 inline constexpr double kNullFlankWeight = 4;
 
-/// Where the peaks merge, links begin at an edge that is above the noise, and where the usual fit
-/// makes them plausible. The odds there pass the rule "auto" unless it expects an F1 over 0.8.
-inline constexpr double kMergedLeastEdge = 1.5;
+/// A group of nodes can be coupled too weakly to have any link of the usual weight. The pairs that
+/// scatter less than any with this share of that weight get a mixture of their own, if it raises
+/// their log-likelihood so much.
+inline constexpr double kShareOfUsualLink = 0.5;
+inline constexpr double kWeakGroupLeastGain = 12;
+
+/// Where the peaks merge, links begin where the usual fit makes them plausible, but within these
+/// standard deviations of all weights above their mean. Fewer nodes than the third constant link a
+/// larger share of their pairs, so those bounds shrink with their number and its square.
+inline constexpr double kMergedLowestEdge = 1;
+inline constexpr double kMergedHighestEdge = 1.5;
+inline constexpr double kMergedFewNodes = 30;
+/// A few strong links raise that edge. So pairs beyond this many standard errors are kept in any
+/// case, up to one for each node. The odds at the edge pass the rule "auto" unless it expects an F1
+/// over 0.8.
+inline constexpr double kMergedClearWeight = 2;
 inline constexpr double kMergedLeastProbability = 0.4;
 inline constexpr double kMergedOddsAtEdge = 2.0 / 3;
 /// The log odds rise this much per standard deviation of all weights. More would feign certainty.
@@ -141,6 +157,8 @@ inline constexpr double kAutoLeastProbability = 1.0 / 3;
 inline constexpr double kFdrLeastProbability = 0.05;
 /// A longer record is advised for this share of `kCleanErrors`, as the forecast is rough.
 inline constexpr double kAdvisedShareOfCleanErrors = 0.5;
+/// Beyond this factor, the forecast rests on the tails of the peaks, which the record does not show.
+inline constexpr double kMostAdvisedFactor = 300;
 
 // ---- Fits to lists of pairs.
 
@@ -322,6 +340,10 @@ inline constexpr double kGrowthOfWalk = 2.2;
 inline constexpr double kSparsePenalty = 4;
 /// With this many pairs, their own median and spread count as much as the sampling error does.
 inline constexpr double kPairsToTrustSpread = 30;
+/// Pairs beyond so many standard errors, less those as far on the other side, count faint links.
+/// They are there if the count is so many of its own standard errors.
+inline constexpr double kScoreOfFaintLink = 2;
+inline constexpr double kErrorsOfFaintLinks = 3;
 /// Scores that spread this many times their sampling error hold links, even without a second peak.
 inline constexpr double kSpreadOfHiddenLinks = 1.7;
 
@@ -346,6 +368,8 @@ inline constexpr int kFewestNodesToDoubtDensity = 8;
 inline constexpr int kFollowedNodes = 64;
 inline constexpr int kProbeNodes = 16;
 inline constexpr int kProbedSamples = 20'000;
+/// A run of the paper's model has to simulate them again, and misfits only grossly if at all.
+inline constexpr int kProbedSamplesOfModel = 4000;
 /// Each panel is centred by itself, which would bias the autocorrelations of a shorter one.
 inline constexpr int kShortestProbedPanel = 48;
 
@@ -355,12 +379,16 @@ inline constexpr int kPairsWithSteps = 40'000;
 inline constexpr int kMostColumnsOfSteps = 32;
 inline constexpr double kFewestTestedSteps = 30;
 inline constexpr double kSamplesPerNodeToTestFit = 2.5;
-/// fit: nodes that retain less of their value from one sample to the next are not tested.
-inline constexpr double kLeastRetainedShare = 0.06;
+/// fit: nodes that retain less of their value from one sample to the next are not tested, unless
+/// they swing back so far that the model cannot hold.
+inline constexpr double kLeastRetainedShare = 0.07;
+inline constexpr double kRetainedShareOfSwings = -0.15;
 /// fit: per sample, the rate beyond which a node's steps do not show its noise, and the highest
 /// that a node is given.
 inline constexpr double kRateThatHidesNoise = 3.5;
 inline constexpr double kHighestRate = 30;
+/// fit: the share by which the nodes' noise may fail to give their square steps.
+inline constexpr double kHarmlessErrorOfSteps = 0.015;
 /// fit: the decays that are tried. With more steps per sample, the scheme's is like the first.
 inline constexpr std::array kStepsOfScheme{0, 1, 2, 4};
 /// fit: the logarithm of a square step over its prediction, for a node and for the nodes' mean, and
@@ -432,10 +460,14 @@ inline constexpr Allowance kComparableErrors{2, 2};
 /// From this F1 score on, links and unlinked pairs count as two distinct peaks. Below it, the score
 /// depends too much on the assumed shape of the peaks to speak for an answer.
 inline constexpr double kDistinctPeaks = 0.95;
+/// From this one on, an answer outlives a failed check if partial coherence confirms its links.
+inline constexpr double kF1ToOutliveFailure = 0.9;
 /// F1 scores this close count as equal, so that one doubtful link does not decide.
 inline constexpr double kF1Tie = 0.002;
 /// A phase with a larger variance about the mean phase is unlocked. An even spread has pi^2 / 3.
 inline constexpr double kUnlockedVariance = 1;
+/// With longer steps, in rad^2, the sines at one sample say little of the forces until the next.
+inline constexpr double kLongestSquareStepOfPhase = 3;
 
 /// With fewer samples per node, every node looks like a combination of the others, so `auto` does
 /// not take that for a fault of the recording.
@@ -456,6 +488,12 @@ inline constexpr double kSamplesPerNodeToSeparate = 2;
 /// more than the first share of all pairs. Above the second, a common input is the likelier cause.
 inline constexpr double kDenseShare = 0.3;
 inline constexpr double kImplausibleShare = 0.75;
+/// An answer that has more errors than this, given those that it expects, is overconfident. Two
+/// answers disagree if they differ by more, given what both expect.
+inline constexpr Allowance kHonestErrors{5, 2};
+/// Lags overrule covariances with no link at all only in so long a record. In a shorter one they may
+/// see too little, and measured data may hide its memory.
+inline constexpr double kSamplesToDenyLinks = 2000;
 /// Two answers have much the same links from this F1 score or recall between them on.
 inline constexpr double kMuchTheSameLinks = 0.8;
 

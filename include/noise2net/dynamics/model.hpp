@@ -65,6 +65,8 @@ struct Model {
   std::string_view equations{};
   bool is_map = false;     ///< only a typed model can be one
   int noise_channels = 1;  ///< the number of variables that get noise
+  /// The most variance that noise may add in a default step; 0 if it does not limit the step.
+  double largest_kick = 0;
 
   constexpr bool is_typed() const { return !equations.empty(); }
 };

@@ -49,10 +49,11 @@ class LinkModel {
   /// Returns the outcome at the probability threshold that is expected to give the best F1 score.
   /// That threshold is one half for well-separated peaks, and never below a third.
   Outlook outlook() const;
-  /// Returns how many times longer the record must be for a clean result; empty without links.
+  /// Returns how many times longer the record must be for a clean result. It is empty without
+  /// links, and if the factor is too large to be foreseen.
   std::optional<double> record_factor() const;
   /// Returns how many times longer the record must be for so few expected `errors`, if the peaks
-  /// only become narrower; empty without links.
+  /// only become narrower; empty without links. It is at most about 15,000.
   std::optional<double> factor_for_errors(double errors) const;
 
  private:
@@ -62,6 +63,9 @@ class LinkModel {
   void find_baseline(const Pairs& pairs);
   /// Returns the pair's weight with the offset removed, in typical standard errors.
   double excess_weight(const graph::Link& pair) const;
+  /// Returns the mixture for pairs that scatter so much, and the unit that it takes.
+  std::pair<const Mixture&, double> mixture_at(double scatter) const;
+  double probability_at(double weight, double scatter) const;
   std::size_t cell_of(const graph::Link& pair) const;
   Cell centre_of(std::size_t cell) const { return cells_.centre_of(cell, counts_[cell]); }
 
@@ -75,6 +79,7 @@ class LinkModel {
   std::vector<std::int64_t> counts_;
   std::vector<double> cell_probabilities_;
   Mixture mixture_;
+  WeakGroup weak_group_;
 };
 
 }  // namespace noise2net::inference

@@ -81,6 +81,13 @@ class Mixture {
   double repulsive_size_;
 };
 
+/// The pairs of weakly coupled nodes, which scatter little and have a mixture of their own.
+struct WeakGroup {
+  double most_scatter = 0;  ///< 0 if there is no such group
+  double unit = 1;          ///< of the weights and standard errors that `mixture` takes
+  Mixture mixture{};
+};
+
 /// Returns the maximum a posteriori mixture under weak priors. It has no links unless they raise
 /// the likelihood clearly. Requires `cells` in units of a typical standard error.
 Mixture fit_mixture(std::span<const Cell> cells);

@@ -39,7 +39,8 @@ Model kuramoto() {
           .frequency_min = 0,
           .frequency_max = 0.2,
           .uses_rossler = false,
-          .takes_fewest_lanes = true};
+          .takes_fewest_lanes = true,
+          .largest_kick = 0.2};
 }
 
 }  // namespace noise2net::dynamics

@@ -8,6 +8,11 @@
 namespace noise2net::inference {
 namespace {
 
+/// No length of record makes up for a wrong model, or for the terms that a regression lacks.
+bool is_beyond_length(const Estimate& estimate) {
+  return estimate.check.failed() || estimate.workings.peaks_merge || estimate.workings.has_scores();
+}
+
 Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
                      std::optional<double> record_factor) {
   Notes warnings = answer.estimate.warnings;
@@ -30,6 +35,11 @@ Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
                   "is needed for a clean answer, about {:.{}f} times as much",
                   automatic.expected_false_links, automatic.expected_missed_links, *record_factor,
                   *record_factor < 10 ? 1 : 0});
+  } else if (could_improve && !record_factor && !is_beyond_length(answer.estimate)) {
+    warnings.add({NoteKind::kShortRecord,
+                  "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; some links "
+                  "are so weak that a longer record may not give a clean answer",
+                  automatic.expected_false_links, automatic.expected_missed_links});
   }
   const int nodes = answer.estimate.nodes();
   const auto pairs = static_cast<double>(pairs_among(nodes, answer.estimate.scatter.directed()));
@@ -68,14 +78,11 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
   Evidence evidence{estimate, answer.model, std::nullopt};
   if (unit && !directed) evidence.analytic_entry_count = analytic_entry_count(variances, *unit);
 
-  // No length of record makes up for a wrong model, or for the terms that a regression lacks.
-  const bool is_beyond_length =
-      estimate.check.failed() || estimate.workings.peaks_merge || estimate.workings.has_scores();
   Findings findings{{apply_rule(rule, evidence)},
                     histogram_of_pairs(estimate.pairs(), kHistogramBins),
                     estimate_degrees(variances, unit.value_or(apparent_unit(variances, estimate))),
                     {},
-                    is_beyond_length ? std::nullopt : answer.model.record_factor()};
+                    is_beyond_length(estimate) ? std::nullopt : answer.model.record_factor()};
   // The formula counts weight, so for heavy links it asks for more pairs than a rank should hold.
   const double most_entries = std::max(4e6, 1e3 * estimate.nodes());
   for (const std::string_view other : {"auto", "analytic", "gap"}) {

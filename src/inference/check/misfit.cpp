@@ -45,13 +45,16 @@ struct Confrontation {
 
   /// Scores how far the probes' own steps are from their predicted size.
   double score_of_nodes() const {
+    const auto probes = static_cast<double>(steps.probes.size());
+    const double widening = 1 + 3 / probes;  // the mean of a few squares scatters more
     double sum = 0;
     for (std::size_t column = 0; column < steps.probes.size(); ++column) {
       const int node = steps.probes[column];
-      const double allowed = tuning::kMisfitOfNodes(error(memory(node))) + bias(memory(node));
+      const double allowed =
+          widening * tuning::kMisfitOfNodes(error(memory(node))) + bias(memory(node));
       sum += std::pow(std::log(found.squares[node] / predicted_square(column)) / allowed, 2);
     }
-    return std::sqrt(sum / static_cast<double>(steps.probes.size()));
+    return std::sqrt(sum / probes);
   }
 
   /// Does the same for the mean over the nodes, with a sign.
@@ -169,6 +172,33 @@ double usual_strength(std::span<const ProbedPair> pairs) {
   return strengths.empty() ? tuning::kStrengthWithoutLinks : median_of(strengths);
 }
 
+/// Returns [lag][node][probe, and then the mean]. The nodes' noise is found only roughly, which
+/// matters if they are few or fast. So the probes' own first steps serve to correct it.
+std::vector<Values> predictions(const linalg::Matrix& inverse, const StepCovariances& steps,
+                                Decay decay) {
+  constexpr int kMostRounds = 4;
+  const std::size_t width = steps.probes.size() + 1;
+  const Values& found = steps.lags.front().squares;
+  Values squares = found;
+  for (int round = 1;; ++round) {
+    std::vector<Values> predicted =
+        predict_steps(inverse, noise_from_steps(inverse, squares, decay), decay,
+                      std::span(StepCovariances::kLags).first(steps.lags.size()),
+                      probe_vectors(inverse.size(), steps.probes, 1));
+    for (Values& at_lag : predicted) centre_probes(at_lag, width);
+    Values lacks;
+    for (const int probe : steps.probes) {
+      lacks.push_back(std::log(found[probe] / predicted[0][probe * width + lacks.size()]));
+    }
+    const double lack = std::sqrt(dot(lacks, lacks) / static_cast<double>(lacks.size()));
+    const bool is_worth_correcting = lack > tuning::kHarmlessErrorOfSteps && lack < 1;
+    if (round == kMostRounds || !parallel::any(inverse.comm(), is_worth_correcting)) return predicted;
+    Values of_nodes(squares.size(), mean_of(lacks));
+    for (std::size_t at = 0; at < lacks.size(); ++at) of_nodes[steps.probes[at]] = lacks[at];
+    for (std::size_t node = 0; node < squares.size(); ++node) squares[node] *= std::exp(of_nodes[node]);
+  }
+}
+
 /// An estimate has the user's units. This gives the steps those in which it is the inverse.
 StepCovariances in_units_of(const Estimate& inverse, const Correlation& correlation,
                             StepCovariances steps) {
@@ -196,8 +226,10 @@ std::optional<Misfit> misfit_of(const Correlation& correlation, const Estimate& 
   const int nodes = matrix.size();
   const Values precisions = linalg::diagonal(matrix);
   const Values entries = linalg::multiply_transposed(matrix, probe_vectors(nodes, steps.probes, 0));
-  const bool can_judge = retained_share(steps, entries) > tuning::kLeastRetainedShare &&
-                         std::ranges::min(precisions) > 0 &&
+  const double retained = retained_share(steps, entries);
+  const bool forgets =
+      retained > tuning::kRetainedShareOfSwings && retained < tuning::kLeastRetainedShare;
+  const bool can_judge = !forgets && std::ranges::min(precisions) > 0 &&
                          std::ranges::min(steps.lags.front().squares) > 0;
   if (getenv("DBG")) fmt::print(stderr, "DBG m{:.2f}\n", retained_share(steps, entries));
   if (parallel::any(matrix.comm(), !can_judge)) return std::nullopt;
@@ -209,17 +241,12 @@ std::optional<Misfit> misfit_of(const Correlation& correlation, const Estimate& 
                           !correlation.mean_covariances.empty() &&
                           static_cast<double>(links.links.size()) >
                               tuning::kDenseShare * static_cast<double>(pairs_among(nodes, false));
-  const auto lags = std::span(StepCovariances::kLags).first(steps.lags.size());
   std::optional<Misfit> least;
   for (const int scheme_steps : tuning::kStepsOfScheme) {
-    const Decay decay{scheme_steps};
-    std::vector<Values> predicted =
-        predict_steps(matrix, noise_from_steps(matrix, steps.lags.front().squares, decay), decay,
-                      lags, probe_vectors(nodes, steps.probes, 1));
+    const std::vector<Values> predicted = predictions(matrix, steps, {scheme_steps});
     Misfit misfit;
     std::array<double,4> dbg{};
-    for (std::size_t lag = 0; lag < lags.size(); ++lag) {
-      centre_probes(predicted[lag], steps.probes.size() + 1);
+    for (std::size_t lag = 0; lag < predicted.size(); ++lag) {
       const Confrontation both{steps, steps.lags[lag], predicted[lag],
                                static_cast<double>(correlation.samples) / nodes};
       const double of_links = both.score_of_links(pairs);

@@ -58,6 +58,17 @@ bool fails(const ModelCheck& check, TestName test) {
   return found != check.tests.end() && found->fails();
 }
 
+bool passes(const ModelCheck& check, TestName test) {
+  return std::ranges::count(check.tests, test.name, &ModelCheck::Test::name) > 0 &&
+         !fails(check, test);
+}
+
+void overrule(ModelCheck& check, double score) {
+  check.verdict = ModelCheck::Verdict::kFailed;
+  check.tests.push_back({"agreement", score});
+  check.causes.emplace_back("estimators that assume less find other links, or none");
+}
+
 ModelCheck check_model(const Task& task, const CheckStatistics& statistics, const Answer* answer) {
   Examined examined{task, statistics, answer};
   const Estimate* inverse = nullptr;

@@ -27,9 +27,12 @@ std::optional<double> score_leftovers(const Examined& examined) {
   const double trifle =
       2 * links < estimate.nodes() ? 0 : tuning::kTriflingWeight * median_weight(examined.links);
   const double limit = errors_of_clear_entry(estimate) * std::max(examined.wrong_signs.spread, 1.0);
+  const std::vector<double> strengths = estimate.diagonal();
   double count = 0;
   estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
-    if (pair.weight > trifle &&
+    // What is a trifle for others may be much for a weakly coupled node.
+    const double weaker = std::min(strengths[pair.source], strengths[pair.target]);
+    if (pair.weight > std::min(trifle, tuning::kTriflingWeight * weaker) &&
         pair.weight > limit * estimate.scatter.of(pair.source, pair.target) &&
         !examined.answer->model.exceeds(pair, tuning::kAutoLeastProbability)) {
       ++count;

@@ -92,8 +92,12 @@ struct TestName {
   std::string_view name;
 };
 
-/// Tells whether the test was run, and failed.
+/// These tell whether the test was run, and failed or passed.
 bool fails(const ModelCheck& check, TestName test);
+bool passes(const ModelCheck& check, TestName test);
+
+/// Fails a check that has passed, as a second opinion has found other links. `score` is above 1.
+void overrule(ModelCheck& check, double score);
 
 /// Runs all tests that apply, and gives the verdict. `answer` is null if the estimator has failed.
 /// Collective.

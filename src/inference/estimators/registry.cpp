@@ -33,6 +33,7 @@ std::span<const Estimator> all_estimators() {
       NOISE2NET_EXTERN(Descriptor, sines_estimator)(),
       NOISE2NET_EXTERN(Descriptor, separated_estimator)(),
       NOISE2NET_EXTERN(Descriptor, regression_estimator)(),
+      NOISE2NET_EXTERN(Descriptor, equalised_estimator)(),
   };
   return table;
 }

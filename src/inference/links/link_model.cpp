@@ -35,9 +35,12 @@ LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateI
       if (counts_[cell] > 0) cells.push_back(centre_of(cell));
     }
     mixture_ = mixture_for(cells, pairs, workings);
+    if (!workings.has_repulsion && !workings.peaks_merge && !workings.has_baseline) {
+      weak_group_ = fit_weak_group(cells, mixture_).value_or(WeakGroup{});
+    }
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
       const Cell centre = centre_of(cell);
-      cell_probabilities_.push_back(mixture_.link_probability(centre.weight, centre.scatter));
+      cell_probabilities_.push_back(probability_at(centre.weight, centre.scatter));
       if (!(cell_probabilities_.back() > tuning::kNegligibleLinkProbability)) continue;
       if (centre.weight > 0) {
         negligible_weight_ = std::min(negligible_weight_, centre_of(cell - 1).weight);
@@ -46,7 +49,7 @@ LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateI
       }
     }
   });
-  parallel::broadcast_each(pairs.comm(), mixture_, cell_probabilities_, negligible_weight_);
+  parallel::broadcast_each(pairs.comm(), mixture_, weak_group_, cell_probabilities_, negligible_weight_);
 }
 
 void LinkModel::count_pairs(const Pairs& pairs) {
@@ -93,8 +96,17 @@ std::size_t LinkModel::cell_of(const graph::Link& pair) const {
 
 double LinkModel::probability(const graph::Link& pair) const {
   const double scatter = scatter_.of(pair.source, pair.target) / cells_.typical_scatter();
-  return mixture_.link_probability(excess_weight(pair),
-                                   std::max(scatter, CellLayout::kLeastScatter));
+  return probability_at(excess_weight(pair), std::max(scatter, CellLayout::kLeastScatter));
+}
+
+std::pair<const Mixture&, double> LinkModel::mixture_at(double scatter) const {
+  if (scatter < weak_group_.most_scatter) return {weak_group_.mixture, weak_group_.unit};
+  return {mixture_, 1};
+}
+
+double LinkModel::probability_at(double weight, double scatter) const {
+  const auto [mixture, unit] = mixture_at(scatter);
+  return mixture.link_probability(weight / unit, scatter / unit);
 }
 
 bool LinkModel::exceeds(const graph::Link& pair, double least) const {
@@ -136,7 +148,8 @@ LinkModel::Outlook LinkModel::outlook() const {
 
 std::optional<double> LinkModel::record_factor() const {
   if (sees_links() && outlook().errors < kCleanErrors) return 1;
-  return factor_for_errors(kCleanErrors * tuning::kAdvisedShareOfCleanErrors);
+  const std::optional factor = factor_for_errors(kCleanErrors * tuning::kAdvisedShareOfCleanErrors);
+  return factor < tuning::kMostAdvisedFactor ? factor : std::nullopt;
 }
 
 std::optional<double> LinkModel::factor_for_errors(double errors) const {
@@ -148,8 +161,10 @@ std::optional<double> LinkModel::factor_for_errors(double errors) const {
     double expected = 0;
     for (std::size_t first = 0; first < counts_.size(); first += CellLayout::kBins) {
       const auto counts = std::span(counts_).subspan(first, CellLayout::kBins);
+      const double scatter = centre_of(first).scatter;
+      const auto [mixture, unit] = mixture_at(scatter);
       expected += std::reduce(counts.begin(), counts.end(), 0.0) *
-                  mixture_.error_rate(centre_of(first).scatter, factor);
+                  mixture.error_rate(scatter / unit, factor);
     }
     if (expected < errors) break;
     factor *= kStep;

@@ -8,6 +8,7 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -58,7 +59,9 @@ double Mixture::null_variance(double scatter) const {
 
 double Mixture::link_share(double scatter) const {
   const double log_odds = parameters_[kLinkLogOdds] + parameters_[kOddsSlope] * std::log(scatter);
-  return std::clamp(logistic(log_odds), 0.0, 1 - 1e-12);
+  const double most =
+      std::max(tuning::kMostShareFromScatter, logistic(parameters_[kLinkLogOdds]) - 1e-12);
+  return std::min(logistic(log_odds), most);
 }
 
 Mixture::Densities Mixture::densities(double weight, double scatter) const {

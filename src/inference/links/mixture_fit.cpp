@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "inference/tuning.hpp"
@@ -31,6 +32,17 @@ double pairs_in(std::span<const Cell> cells) {
   return pairs;
 }
 
+/// Returns the largest weight that more than `rank` pairs reach, or 0 if there are not so many.
+double weight_of_rank(std::span<const Cell> cells, double rank) {
+  std::vector<Cell> sorted(cells.begin(), cells.end());
+  std::ranges::sort(sorted, std::greater{}, &Cell::weight);
+  for (const Cell& cell : sorted) {
+    rank -= cell.count;
+    if (rank < 0) return cell.weight;
+  }
+  return 0;
+}
+
 /// Unlinked pairs scatter to both sides of zero, so odd moments see the links alone.
 Guess guess_by_moments(std::span<const Cell> cells) {
   double first_moment = 0;
@@ -54,13 +66,7 @@ Guess guess_by_count(std::span<const Cell> cells) {
     if (cell.weight > 0) far.push_back(cell);
     links += std::copysign(cell.count, cell.weight);
   }
-  std::ranges::sort(far, std::greater{}, &Cell::weight);
-  double passed = 0;
-  for (const Cell& cell : far) {
-    passed += cell.count;
-    if (2 * passed > links) return {cell.weight, links};
-  }
-  return {1, 0};
+  return links > 0 ? Guess{weight_of_rank(far, links / 2), links} : Guess{1, 0};
 }
 
 Prior prior_for(Guess guess, double pairs) {
@@ -251,6 +257,36 @@ Mixture fit_scaled_up_mixture(std::span<const Cell> cells, double scaled_up) {
   return (sees_faint ? usual.with_links : usual.without).mixture;
 }
 
+std::optional<WeakGroup> fit_weak_group(std::span<const Cell> cells, const Mixture& usual) {
+  if (!usual.has_links()) return std::nullopt;
+  const double weight = std::exp(usual.parameters()[Mixture::kLogLinkWeight]);
+  double limit = 1;
+  for (const Cell& cell : cells) {
+    if (cell.weight > tuning::kShareOfUsualLink * weight) limit = std::min(limit, cell.scatter);
+  }
+  std::vector<Cell> quiet;
+  std::ranges::copy_if(cells, std::back_inserter(quiet),
+                       [&](const Cell& cell) { return cell.scatter < limit; });
+  if (quiet.empty()) return std::nullopt;
+  WeakGroup group{.unit = 0};
+  double gain = 0;
+  for (const Cell& cell : quiet) {
+    const auto [unlinked, linked] = usual.densities(cell.weight, cell.scatter);
+    gain -= cell.count * std::log(unlinked + linked);
+    group.unit += cell.count * cell.scatter;
+    group.most_scatter = std::max(group.most_scatter, std::midpoint(cell.scatter, limit));
+  }
+  group.unit /= pairs_in(quiet);
+  for (Cell& cell : quiet) cell = {cell.weight / group.unit, cell.scatter / group.unit, cell.count};
+  group.mixture = fit_mixture(quiet);
+  for (const Cell& cell : quiet) {
+    const auto [unlinked, linked] = group.mixture.densities(cell.weight, cell.scatter);
+    gain += cell.count * std::log((unlinked + linked) / group.unit);
+  }
+  if (!group.mixture.has_links() || gain < tuning::kWeakGroupLeastGain) return std::nullopt;
+  return group;
+}
+
 // It fits the magnitudes, as if repulsive links were as strong as the others.
 Mixture fit_two_sided_mixture(std::span<const Cell> cells) {
   std::vector<Cell> folded(cells.begin(), cells.end());
@@ -336,6 +372,7 @@ Mixture fit_mixture_of_scores(std::span<const Cell> cells) {
 
 // Two Gaussians of one width make the probability a logistic function of the weight.
 Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
+  constexpr double kLeastEdge = 0.5;  // the peak of links must lie a standard error from zero
   const Mixture fitted = fit_mixture(cells);
   const double pairs = pairs_in(cells);
   double mean = 0;
@@ -347,9 +384,15 @@ Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
     const bool is_link = fitted.link_probability(cell.weight, 1) > tuning::kMergedLeastProbability;
     if (is_link && cell.weight > 0) least_link = std::min(least_link, cell.weight);
   }
-  const double spread = std::sqrt(std::max(square - mean * mean, 1.0));
-  const double edge =
-      std::max({mean + spread, tuning::kMergedLeastEdge, least_link < HUGE_VAL ? least_link : 0});
+  const double deviation = std::sqrt(std::max(square - mean * mean, 0.0));
+  const double nodes = std::sqrt(2 * pairs);
+  const double size = std::clamp(nodes / tuning::kMergedFewNodes, 0.5, 1.0);
+  const double lowest = mean + tuning::kMergedLowestEdge * size * deviation;
+  const double highest = mean + tuning::kMergedHighestEdge * size * size * deviation;
+  const double usual_edge = std::max(lowest, least_link < HUGE_VAL ? std::min(least_link, highest) : 0);
+  const double edge = std::clamp(usual_edge, kLeastEdge,
+                                 std::max(weight_of_rank(cells, nodes), tuning::kMergedClearWeight));
+  const double spread = std::max(deviation, 1.0);
   const double weight = 2 * edge;
   Parameters parameters{};  // with a negligible floor, spread and tails, which leaves two Gaussians
   parameters[Mixture::kLogNullScale] = std::log(weight * spread / tuning::kMergedLogOddsSlope) / 2;

@@ -15,6 +15,13 @@ constexpr std::size_t kLagCount = CheckStatistics::kLags.size();
 
 }  // namespace
 
+double CheckStatistics::bytes_for(double nodes) {
+  constexpr double kPerNode = 1700;
+  constexpr double kPerPairWithSteps = 300;
+  const double columns = std::clamp<double>(tuning::kPairsWithSteps / nodes, 1, tuning::kMostColumnsOfSteps);
+  return nodes * (kPerNode + kPerPairWithSteps * columns);
+}
+
 Probe::Probe(const parallel::Communicator& team, const parallel::Ownership& ownership,
              Extent extent)
     : team_(&team),

@@ -14,7 +14,9 @@ namespace noise2net::inference {
 /// values y have had the mean over the nodes, and each node's mean over a panel, subtracted.
 struct CheckStatistics {
   static constexpr std::array kLags{1, 2, 3, 4, 5, 6, 7};
-  static constexpr double kBytesPerNode = 1500;  ///< on every rank, while they are put together
+
+  /// Returns the memory that every rank needs while they are put together and tested.
+  static double bytes_for(double nodes);
 
   /// The mean square step of one node over each of the lags.
   struct StepVariances {

@@ -10,15 +10,23 @@ inline bool is_mostly_noise(const std::optional<Merit>& merit) {
   return !merit || merit->f1 < tuning::kF1OfMostlyNoise;
 }
 
+inline bool is_clear(const std::optional<Merit>& merit) {
+  return merit && merit->has_distinct_peaks();
+}
+
 /// What is known to be wrong with a record.
 struct Diagnosis {
-  const ModelCheck* check = nullptr;  ///< null for a simulation of the paper's model
+  const ModelCheck& check;
   Locking locking{};
-  bool directed = false;                 ///< whether the user has asked for directions
-  double samples_per_node = HUGE_VAL;    ///< infinite if the number of samples is not known
-  std::optional<Character> character{};  ///< empty without a check, or if no regression is possible
+  bool directed = false;      ///< whether the user has asked for directions
+  double samples = HUGE_VAL;  ///< infinite if their number is not known
+  double samples_per_node = HUGE_VAL;
+  bool law_is_known = false;             ///< as in `SolveSettings`
+  std::optional<Character> character{};  ///< empty if no regression is needed, or possible
 
-  bool has_passed() const { return check != nullptr && check->causes.empty(); }
+  bool has_passed() const { return check.causes.empty(); }
+  /// Tells whether the general test was run, and passed.
+  bool is_confirmed() const { return passes(check, "fit"); }
   /// Tells whether lags show little of the links, for no other cause. `logarithm` is empty if that
   /// gave no answer.
   bool samples_are_slow(const std::optional<Merit>& logarithm) const {
@@ -30,19 +38,30 @@ struct Diagnosis {
 struct Comparison {
   std::optional<Merit> best;  ///< empty if no estimator has given an answer yet
   Merit trial;
-  Score overlap{};  ///< of the best answer's links, if those of the trial were the true ones
-  Diagnosis diagnosis{};
+  Score overlap;  ///< of the best answer's links, if those of the trial were the true ones
+  const Diagnosis& diagnosis;
   std::string_view best_estimator{};
   /// How well the halves of the record agree by each, if the remedy `compares_halves`.
   double best_repeatability = 0;
   double trial_repeatability = 0;
 
   bool trial_is_better() const { return !best || trial.f1 > best->f1; }
+  /// Two random sets of links agree about as often as pairs are linked.
+  bool trial_repeats_by_chance() const {
+    return trial_repeatability > 0 && trial_repeatability < trial.linked_share;
+  }
+  /// Scores the links on which the two differ, against the errors that they expect of themselves.
+  /// No expectation covers the loss of all links.
+  double disagreement() const {
+    return static_cast<double>(overlap.false_links + overlap.missed_links) /
+           tuning::kHonestErrors(best && trial.f1 > 0 ? best->errors + trial.errors : 0);
+  }
 };
 
 struct Decision {
-  bool replaces;       ///< whether the trial becomes the best answer
-  std::string report;  ///< tells the user what was done; it may be empty if nothing was
+  bool replaces = false;       ///< whether the trial becomes the best answer
+  std::string report{};  ///< tells the user what was done; it may be empty if nothing was
+  bool is_final = false;  ///< whether it ends the search
 };
 
 /// A row of the table of remedies. None of its functions communicates.
@@ -52,14 +71,11 @@ struct Remedy {
   /// Tells whether the remedy is worth trying. `best` is as in `Comparison`.
   bool (*applies)(const Diagnosis&, const std::optional<Merit>& best);
   Decision (*judge)(const Comparison&);
-  /// Tells whether the best answer, once this remedy has been tried, ends the search.
-  bool (*suffices)(const Merit& best) = [](const Merit&) { return false; };
   /// Tells whether the remedy is still considered after an earlier one has ended the search.
   bool (*reopens)(const Diagnosis&) = [](const Diagnosis&) { return false; };
   void (*adjust)(Plan&, const Diagnosis&) = [](Plan&, const Diagnosis&) {};
   bool (*compares_halves)(const Comparison&) = [](const Comparison&) { return false; };
   bool serves_directed = true;      ///< whether it is tried if the user has asked for directions
-  bool serves_simulations = false;  ///< whether it is tried on a record that was not checked
   bool needs_phases = false;
   bool needs_failure = true;    ///< if not, it may be tried even if the check passes
   bool is_recommended = false;  ///< whether the user is told of its estimator if it cannot be tried

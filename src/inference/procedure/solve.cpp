@@ -9,10 +9,9 @@
 namespace noise2net::inference {
 namespace {
 
-bool is_eligible(const Remedy& remedy, const Plan& asked, bool is_checked, bool has_phases) {
+bool is_eligible(const Remedy& remedy, const Plan& asked, bool has_phases) {
   return asked.estimator->on_failure == OnFailure::kRemedy &&
-         (remedy.serves_directed || !asked.directed) && (remedy.serves_simulations || is_checked) &&
-         (has_phases || !remedy.needs_phases);
+         (remedy.serves_directed || !asked.directed) && (has_phases || !remedy.needs_phases);
 }
 
 /// The check tests the answer of this plan in place of one that is not a Laplacian.
@@ -25,6 +24,7 @@ struct BestSoFar {
   std::optional<Answer> answer;
   Plan plan;
   std::string report{};
+  double disagreement = 0;  ///< the most by which a replaced answer differed from its successor
   std::optional<double> known_repeatability{};
 
   std::optional<Merit> merit() const {
@@ -38,11 +38,12 @@ struct BestSoFar {
   }
 };
 
-void hold_trial(const Task& task, const SolveSettings& settings, const Remedy& remedy,
+/// Returns whether the search is over.
+bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& remedy,
                 const Plan& plan, const Diagnosis& diagnosis, BestSoFar& best) {
   task.progress(fmt::format("trying the estimator {}", remedy.estimator), 0);
   BestSoFar trial{if_data_allows([&] { return estimate_by(task, plan); }), plan};
-  if (!trial.answer) return;
+  if (!trial.answer) return false;
   Estimate& estimate = trial.answer->estimate;
   Comparison comparison{best.merit(), *trial.merit(), {}, diagnosis, best.plan.estimator->name};
   if (best.answer) {
@@ -54,7 +55,7 @@ void hold_trial(const Task& task, const SolveSettings& settings, const Remedy& r
   }
   const Decision decision = remedy.judge(comparison);
   if (decision.replaces || best.report.empty()) best.report = decision.report;
-  if (!decision.replaces) return;
+  if (!decision.replaces) return decision.is_final;
   if (best.answer) {
     // What an earlier answer has found out about the record holds for the new one too.
     Estimate& earlier = best.answer->estimate;
@@ -64,18 +65,23 @@ void hold_trial(const Task& task, const SolveSettings& settings, const Remedy& r
     }
   }
   trial.report = best.report;
+  trial.disagreement = std::max(best.disagreement, comparison.disagreement());
   best = std::move(trial);
+  return decision.is_final;
 }
 
-Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelCheck* check) {
+Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelCheck& check) {
   const Correlation& sums = task.correlation;
   const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
-  Diagnosis diagnosis{check, task.locking, task.plan.directed, samples / sums.nodes()};
+  Diagnosis diagnosis{check, task.locking, task.plan.directed, samples, samples / sums.nodes(),
+                      settings.law_is_known};
   // A user who has set the lags has chosen the logarithm's model. Known measurement noise sets two.
   const Method& method = task.plan.method;
   const bool has_set_lags =
       method.lag || (method.two_lags && !task.circumstances.measurement_noise);
-  const bool may_regress = check != nullptr && task.replay != nullptr &&
+  const bool is_first_order =
+      settings.law_is_known || (diagnosis.has_passed() && diagnosis.is_confirmed());
+  const bool may_regress = !is_first_order && task.replay != nullptr &&
                            task.plan.estimator->on_failure == OnFailure::kRemedy &&
                            !(task.plan.directed && has_set_lags);
   if (may_regress &&
@@ -89,12 +95,11 @@ Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelC
 void try_remedies(const Task& task, const SolveSettings& settings, const Diagnosis& diagnosis,
                   BestSoFar& best) {
   const Correlation& sums = task.correlation;
-  const bool is_checked = diagnosis.check != nullptr;
   std::vector<std::string_view> skipped;
   bool is_settled = false;
   for (const Remedy& remedy : remedies()) {
     if (is_settled && !remedy.reopens(diagnosis)) continue;
-    if (!is_eligible(remedy, task.plan, is_checked, task.circumstances.phases)) continue;
+    if (!is_eligible(remedy, task.plan, task.circumstances.phases)) continue;
     if (diagnosis.has_passed() && remedy.needs_failure) continue;
     Plan plan = task.plan.with_estimator(remedy.estimator);
     remedy.adjust(plan, diagnosis);
@@ -107,9 +112,8 @@ void try_remedies(const Task& task, const SolveSettings& settings, const Diagnos
                            has_samples ? ", but needs more memory than there is" : "");
     }
     if (!has_samples || !remedy.applies(diagnosis, best.merit())) continue;
-    can_run ? hold_trial(task, settings, remedy, plan, diagnosis, best)
-            : skipped.push_back(remedy.estimator);
-    is_settled = can_run && best.answer && remedy.suffices(*best.merit());
+    if (!can_run) skipped.push_back(remedy.estimator);
+    is_settled = can_run && hold_trial(task, settings, remedy, plan, diagnosis, best);
   }
   if (skipped.empty() || !best.answer) return;
   best.answer->estimate.warnings.add({NoteKind::kLowMemory,
@@ -160,7 +164,10 @@ void respond_to_check(const Task& task, const SolveSettings& settings, ModelChec
   // The check misses delays, and much of what directions need. Some remedies judge for themselves.
   // They would take the measurement noise, which two lags allow for, for a memory.
   const bool check_suffices = !task.plan.directed || task.plan.method.two_lags;
-  if (!has_failed && check_suffices && best.answer && best.merit()->has_distinct_peaks()) return;
+  if (!has_failed && check_suffices && is_clear(best.merit()) &&
+      (best.merit()->linked_share < tuning::kImplausibleShare || passes(check, "fit"))) {
+    return;
+  }
   if (task.plan.estimator->on_failure == OnFailure::kAdvise) {
     if (has_failed) check.remedy = worded("`estimator auto` would choose what suits such data");
     return;
@@ -170,56 +177,55 @@ void respond_to_check(const Task& task, const SolveSettings& settings, ModelChec
   const bool has_derived_channel =
       best.answer && is_degenerate(best.answer->estimate) && !fails(check, "scales");
   if (!has_derived_channel) {
-    const Diagnosis diagnosis = diagnose(task, settings, &check);
+    const Diagnosis diagnosis = diagnose(task, settings, check);
     const bool are_slow = diagnosis.samples_are_slow(best.merit());
     try_remedies(task, settings, diagnosis, best);
     if (are_slow && best.answer) admit_unknown_directions(task, best);
   }
   if (!best.answer) return;
   check.remedy = best.report;
-  if (has_failed) check.repeatability = best.repeatability(task, settings);
+  if (!has_failed && best.disagreement > 1) overrule(check, best.disagreement);
+  if (!check.causes.empty() && !settings.law_is_known) {
+    check.repeatability = best.repeatability(task, settings);
+  }
   check.common_inputs = std::move(best.answer->estimate.check.common_inputs);
 }
 
 }  // namespace
 
 Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first) {
-  const bool is_checked = settings.statistics != nullptr;
   BestSoFar best{std::move(first), task.plan};
   std::exception_ptr refusal;
   try {
     if (!best.answer) best.answer = estimate_network(task);
   } catch (const Error& error) {
     // The logarithm of `lagged` may refuse a recording that suits a remedy.
-    const bool has_remedies = is_checked && task.plan.estimator->on_failure == OnFailure::kRemedy;
+    const bool has_remedies = task.plan.estimator->on_failure == OnFailure::kRemedy;
     if (!has_remedies || !task.plan.directed || error.kind() != ErrorKind::kData) throw;
     refusal = std::current_exception();
   }
-  if (!is_checked) {
-    try_remedies(task, settings, diagnose(task, settings, nullptr), best);
-    return std::move(*best.answer);
-  }
-  ModelCheck check = check_of(task, *settings.statistics, best.answer ? &*best.answer : nullptr);
+  ModelCheck check = check_of(task, settings.statistics, best.answer ? &*best.answer : nullptr);
   respond_to_check(task, settings, check, best);
   if (!best.answer) std::rethrow_exception(refusal);
   best.answer->estimate.check = std::move(check);
   return std::move(*best.answer);
 }
 
-double most_bytes_to_solve(const Plan& plan, const Workload& work, bool is_checked,
+double most_bytes_to_solve(const Plan& plan, const Workload& work, bool law_is_known,
                            bool has_phases) {
   double bytes = plan.memory_bytes(work);
   const auto allow_for = [&](const Plan& further) {
     bytes = std::max(bytes, bytes_beside_answer(plan, further, work));
   };
   // The check inverts the covariance matrix again, and each half takes the plan again.
-  if (is_checked && plan.summed() > 0) allow_for(stand_in_plan());
-  if (is_checked && plan.estimator->on_failure != OnFailure::kAdvise) allow_for(plan);
+  if (plan.summed() > 0) allow_for(stand_in_plan());
+  if (!law_is_known && plan.estimator->on_failure != OnFailure::kAdvise) allow_for(plan);
   for (const Remedy& remedy : remedies()) {
-    if (!is_eligible(remedy, plan, is_checked, has_phases)) continue;
+    const bool is_needless = law_is_known && remedy.estimator == "regression";
+    if (is_needless || !is_eligible(remedy, plan, has_phases)) continue;
     allow_for(plan.with_estimator(remedy.estimator));
   }
-  return bytes + (is_checked ? CheckStatistics::kBytesPerNode * work.nodes : 0);
+  return bytes + CheckStatistics::bytes_for(work.nodes);
 }
 
 }  // namespace noise2net::inference

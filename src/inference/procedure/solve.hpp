@@ -6,10 +6,12 @@
 namespace noise2net::inference {
 
 struct SolveSettings {
-  /// Null for a simulation of the paper's model, which need not be checked.
-  const CheckStatistics* statistics = nullptr;
+  const CheckStatistics& statistics;
   /// The memory that each rank has for the inference. A remedy that needs more is skipped.
   double available_bytes = HUGE_VAL;
+  /// Set for a simulation of the paper's model. Its law has no memory for a regression to find, and
+  /// its true links say more than a comparison of the halves would, so both are spared.
+  bool law_is_known = false;
 };
 
 /// Runs the plan's estimator, unless its answer is given as `first`, and checks the model. If that
@@ -18,7 +20,7 @@ struct SolveSettings {
 Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first = {});
 
 /// Returns the most memory that a rank takes for the sums and for `solve`, if it tries everything.
-double most_bytes_to_solve(const Plan& plan, const Workload& work, bool is_checked,
+double most_bytes_to_solve(const Plan& plan, const Workload& work, bool law_is_known,
                            bool has_phases);
 
 }  // namespace noise2net::inference

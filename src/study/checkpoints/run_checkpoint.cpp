@@ -1,11 +1,13 @@
 #include "study/checkpoints/run_checkpoint.hpp"
 
 #include <array>
+#include <cmath>
 #include <map>
 
 #include "inference/moments/sample_store.hpp"
 #include "io/hdf5/array_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
+#include "noise2net/text/fields.hpp"
 #include "study/files/definition.hpp"
 #include "study/files/own_file.hpp"
 
@@ -26,6 +28,8 @@ std::string name_of_block(std::size_t block) {
   return fmt::format("samples/{}", block);
 }
 
+constexpr double kMostSavedSteps = 1e13;
+constexpr const char* kResolvedScheme = "resolved_scheme";
 constexpr const char* kSumsOfMean = "sums_of_mean";
 
 /// Returns each replica's total of the mean over the nodes, and then the sum of all its squares.
@@ -123,6 +127,28 @@ std::optional<int> RunCheckpoint::saved_lag() const {
   });
 }
 
+void RunCheckpoint::keep_saved_step(Experiment& experiment, const dynamics::Settings& given) const {
+  if (!file_.exists() || experiment.model.is_typed()) return;
+  dynamics::Settings& settings = experiment.options.dynamics;
+  dynamics::Schedule& schedule = experiment.schedule;
+  // Checkpoints that name no scheme are from before it depended on the network.
+  std::string scheme(dynamics::scheme_for(given, experiment.graph.directed).name);
+  parallel::on_root(*comm_, [&] {
+    const io::Hdf5File file = io::Hdf5File::open_to_read(file_.path());
+    scheme = to_text(file.attribute(kResolvedScheme).value_or(scheme));
+    const double dt = text::parse_number(to_text(file.attribute("resolved_dt").value_or(""))).value_or(0);
+    const double steps = std::round(schedule.interval / dt);
+    if (!(steps >= 1 && steps < kMostSavedSteps) || schedule.interval / steps != dt) return;
+    if (dt != schedule.dt) schedule.burn_in_steps = file.integer("burn_in_steps");
+    schedule.dt = dt;
+    schedule.steps_per_sample = static_cast<std::int64_t>(steps);
+  });
+  parallel::broadcast_each(*comm_, scheme, schedule);
+  settings.scheme = dynamics::scheme_called(scheme).name;
+  settings.dt = schedule.dt;
+  settings.burn_in = schedule.burn_in();
+}
+
 void RunCheckpoint::attach(const Ensemble& ensemble, dynamics::Simulation& simulation,
                            inference::CorrelationAccumulator& accumulator) {
   ensemble_ = &ensemble;
@@ -188,6 +214,9 @@ void RunCheckpoint::save() {
       io::Hdf5File file = io::Hdf5File::open_to_write(path);
       write_definition(file, file_.definition());
       file.write(choices_);
+      if (const auto& scheme = ensemble_->experiment().options.dynamics.scheme) {
+        file.write({{kResolvedScheme, *scheme}});
+      }
       if (accumulator_->keeps_mean()) file.write(kSumsOfMean, of_mean);
       file.write({{"steps_taken", simulation_->integrator().steps_taken()},
                   {"stage_times", simulation_->schedule().times}});

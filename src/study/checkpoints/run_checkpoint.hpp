@@ -21,6 +21,10 @@ class RunCheckpoint {
   /// Returns the lag of the saved sums, if there are any, so that it need not be chosen again.
   std::optional<int> saved_lag() const;
 
+  /// Gives the experiment the step and the scheme of the saved state, if there is one. Another
+  /// release may have chosen them otherwise. `given` are the user's settings.
+  void keep_saved_step(Experiment& experiment, const dynamics::Settings& given) const;
+
   /// Names what is to be saved, and restores it if the file exists. The simulation's schedule ends
   /// with the stage.
   void attach(const Ensemble& ensemble, dynamics::Simulation& simulation,

@@ -86,7 +86,7 @@ inference::Answer answer_for(const linalg::Grid& grid, const Observation& observ
   }
   inference::Answer answer =
       solve({observation.correlation, plan, known, observer.progress, replay ? &*replay : nullptr},
-            &observation.statistics, observer);
+            {observation.statistics}, observer);
   if (known.inverse == Inverse::kPlain &&
       answer.estimate.workings.common_mode != inference::CommonMode::kHeld) {
     throw bad_option(
@@ -234,15 +234,14 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
   ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
   observation.report.hidden_nodes = own.hidden_nodes;
-  if (own.blurs_lags && reads_time_order(estimator)) {
-    observation.report.warnings.add(
-        {NoteKind::kSampling,
-         "the series was integrated by a scheme that distorts lags; simulate it with "
-         "`scheme heun`"});
-  }
+  const bool reads_lags = reads_time_order(estimator);
+  if (own.blurs_lags && reads_lags) observation.report.warnings.add(distorted_lags_warning());
   for (const Note& warning : observation.report.warnings.items()) observer.send_warning(warning);
   inference::Answer answer = answer_for(grid, observation, plan, known, observer);
   if (!answer.estimate.check.failed()) answer.estimate.warnings.add_all(own.blind_spots);
+  if (own.blurs_lags && !reads_lags && !answer.estimate.workings.lags.empty()) {
+    answer.estimate.warnings.add(distorted_lags_warning());
+  }
   std::optional<Note> warning = dependence_warning(observation, answer.estimate);
   if (!warning) warning = drift_warning(observation, answer, given.infer.standardise);
   if (warning) {

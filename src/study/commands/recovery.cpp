@@ -105,7 +105,7 @@ Analysis Recovery::finish(const Observer& observer) && {
   const inference::Correlation correlation = std::move(*state_->chain->sums()).finish();
   const inference::CheckStatistics statistics = state_->chain->statistics();
   inference::Answer answer =
-      solve({correlation, plan, state_->known, observer.progress}, &statistics, observer);
+      solve({correlation, plan, state_->known, observer.progress}, {statistics}, observer);
   if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
     answer.estimate.warnings.add(
         {NoteKind::kDependentChannels,

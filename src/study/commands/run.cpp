@@ -142,6 +142,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
                        checkpoint_bytes(options.dynamics.delay > 0 ? experiment.options : options,
                                         experiment.graph.nodes()),
                        observer);
+    checkpoint->keep_saved_step(experiment, options.dynamics);
     if (plan.estimator->saves_screens) screens.emplace(comm, checkpoint->file(), observer);
   }
   if (checkpoint && checkpoint->file().exists() && !outputs.result.empty()) {

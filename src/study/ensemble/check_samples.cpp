@@ -5,6 +5,7 @@
 #include "inference/tuning.hpp"
 #include "noise2net/inference/phases.hpp"
 #include "study/ensemble/ensemble.hpp"
+#include "study/pipeline/departures.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -18,10 +19,8 @@ constexpr std::int64_t kReplicasInBatch = dynamics::kLaneMultiple;
 
 /// The samples that the check looks at: the first times of the first replicas.
 struct CheckedPart {
-  CheckedPart(std::int64_t all_replicas, std::int64_t all_times, int nodes) {
-    const std::int64_t all = all_replicas * all_times;
-    const std::int64_t samples =
-        all / std::max<std::int64_t>(1, all / inference::tuning::kProbedSamples);
+  CheckedPart(std::int64_t all_replicas, std::int64_t all_times, int nodes,
+              std::int64_t samples) {
     const std::int64_t batches = parts_to_hold(samples, kReplicasInBatch * all_times);
     replicas = std::min(all_replicas, batches * kReplicasInBatch);
     times = samples / replicas;
@@ -46,6 +45,12 @@ parallel::Panel one_segment(const parallel::Panel& panel, int segment,
 
 }  // namespace
 
+std::int64_t samples_for_check(const Options& options, std::int64_t samples) {
+  const std::int64_t wanted = departs_from_model(options) ? inference::tuning::kProbedSamples
+                                                          : inference::tuning::kProbedSamplesOfModel;
+  return samples / std::max<std::int64_t>(1, samples / wanted);
+}
+
 inference::CheckStatistics statistics_for_check(const parallel::Communicator& comm,
                                                 const Experiment& experiment, std::int64_t times,
                                                 const Observer& observer) {
@@ -53,7 +58,8 @@ inference::CheckStatistics statistics_for_check(const parallel::Communicator& co
   const parallel::Communicator& team = ensemble.teams().team();
   const parallel::Ownership& ownership = ensemble.observed().ownership();
   const bool phases = experiment.model.is_phase;
-  const CheckedPart part(ensemble.all_replicas(), times, ownership.nodes());
+  const CheckedPart part(ensemble.all_replicas(), times, ownership.nodes(),
+ samples_for_check(experiment.options, ensemble.all_replicas() * times));
   inference::Probe probe(team, ownership, {part.replicas * part.times, part.replicas});
   inference::ChannelSurvey survey(team, ownership.nodes(), ownership.owned.size(), false);
   std::vector<double> values;

@@ -5,6 +5,9 @@
 
 namespace noise2net::study {
 
+/// Returns about how many of a run's `samples` are simulated a second time, for the check.
+std::int64_t samples_for_check(const Options& options, std::int64_t samples);
+
 /// Gathers what the check of the model needs of a record of `times` samples of each replica.
 ///
 /// It looks at as many samples as it would of a recording, but takes them from the record's start,

@@ -48,20 +48,19 @@ RunSolver::RunSolver(const linalg::Grid& grid, SimulationSource& source, const P
 
 inference::Preparation RunSolver::preparation(std::int64_t times) {
   // Only the bands need a survey, by which they tame heavy tails.
-  return preparation_with(plan_.bands() > 0 ? statistics(times) : inference::CheckStatistics{});
+  return preparation_with(departs_ && plan_.bands() > 0 ? statistics(times) : inference::CheckStatistics{});
 }
 
 inference::Preparation RunSolver::preparation_with(
     const inference::CheckStatistics& statistics) const {
   if (known_.phases) return {.conditioning = {.period = inference::kTurn}};
-  if (statistics.facts.empty()) return {.keeps_mean = departs_};
+  if (!departs_ || statistics.facts.empty()) return {.keeps_mean = departs_};
   const std::vector<int> in_rank_order =
       parallel::all_gather(source_.teams().team(), source_.ownership().owned);
   return {.keeps_mean = true, .facts = picked(statistics.facts, in_rank_order)};
 }
 
 inference::CheckStatistics RunSolver::statistics(std::int64_t times) {
-  if (!departs_) return {};
   inference::CheckStatistics gathered =
       statistics_for_check(grid_.comm(), experiment_, times, observer_);
   clock_.charge("survey");
@@ -80,7 +79,11 @@ inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int
   const inference::Preparation prepared = preparation_with(for_check);
   const inference::Replay replay = replay_until(times, prepared);
   inference::Answer answer = solve({sums, plan_, known_, observer_.progress, &replay, screens_},
-                                   departs_ ? &for_check : nullptr, observer_, std::move(first));
+                                   {.statistics = for_check, .law_is_known = !departs_}, observer_, std::move(first));
+  const bool distorts_lags = experiment_.options.dynamics.scheme == "leimkuhler-matthews";
+  if (distorts_lags && !answer.estimate.workings.lags.empty()) {
+    answer.estimate.warnings.add(distorted_lags_warning());
+  }
   if (!departs_) return answer;
   warn_of_dependence(answer.estimate, experiment_);
   if (answer.estimate.check.verdict == inference::ModelCheck::Verdict::kUnknown) {

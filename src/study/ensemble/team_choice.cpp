@@ -83,7 +83,7 @@ double integration_time(const Experiment& experiment, const Job& job, std::span<
       (static_cast<double>(experiment.schedule.burn_in_steps) +
        job.samples / settings.replicas *
            static_cast<double>(experiment.schedule.steps_per_sample)) *
-      (dynamics::scheme_for(settings, experiment.graph.directed).is_heun ? 2 : 1);
+      (dynamics::scheme_for(settings, experiment.model, experiment.graph).is_heun ? 2 : 1);
   return exchanges * ((kPerNode + kPerValue * values) * experiment.graph.nodes() / layout.size +
                       layout.within_team.time(peers, ghosts * values));
 }

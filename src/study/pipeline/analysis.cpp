@@ -5,10 +5,10 @@
 
 namespace noise2net::study {
 
-inference::Answer solve(const inference::Task& task, const inference::CheckStatistics* statistics,
+inference::Answer solve(const inference::Task& task, inference::SolveSettings settings,
                         const Observer& observer, std::optional<inference::Answer> first) {
-  const double bytes = bytes_for_inference(task.correlation.comm(), task.correlation.nodes());
-  inference::Answer answer = inference::solve(task, {statistics, bytes}, std::move(first));
+  settings.available_bytes = bytes_for_inference(task.correlation.comm(), task.correlation.nodes());
+  inference::Answer answer = inference::solve(task, settings, std::move(first));
   const std::string& solver = answer.estimate.workings.solver;
   if (!solver.empty() && solver != task.plan.solver->name) {
     observer.send_note({NoteKind::kNumerics,

@@ -7,8 +7,8 @@
 namespace noise2net::study {
 
 /// Calls `inference::solve` with the memory that the ranks have, and tells if another solver had to
-/// take over. `statistics` is null for a simulation of the paper's model. Collective.
-inference::Answer solve(const inference::Task& task, const inference::CheckStatistics* statistics,
+/// take over. Collective.
+inference::Answer solve(const inference::Task& task, inference::SolveSettings settings,
                         const Observer& observer, std::optional<inference::Answer> first = {});
 
 /// Selects the links. Row i of the matrices is node `embedding.places[i]`; the others get no links.

@@ -54,6 +54,12 @@ Notes blind_spots_of(const Options& options) {
   return warnings;
 }
 
+Note distorted_lags_warning() {
+  return {NoteKind::kSampling,
+          "the series was integrated by a scheme that distorts lags; simulate it with "
+          "`scheme heun`"};
+}
+
 Note directions_note() {
   return {NoteKind::kNetwork,
           "the network is directed, but the links are found and scored without directions; "

@@ -25,6 +25,9 @@ std::optional<inference::Scale> scale_of(const dynamics::Settings& settings);
 /// needless if that has failed.
 Notes blind_spots_of(const Options& options);
 
+/// Returns the warning for an answer from lags, of samples from the Leimkuhler–Matthews scheme.
+Note distorted_lags_warning();
+
 /// Returns the note for a directed network that no estimator in use finds the directions of.
 Note directions_note();
 

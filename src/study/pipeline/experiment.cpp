@@ -84,7 +84,7 @@ void fill_in_choices(Experiment& experiment) {
   settings.dt = schedule.dt;
   settings.burn_in = schedule.burn_in();
   if (!experiment.model.is_map) {
-    settings.scheme = dynamics::scheme_for(settings, experiment.graph.directed).name;
+    settings.scheme = dynamics::scheme_for(settings, experiment.model, experiment.graph).name;
   }
   options.method = inference::suited_to(options.method, settings.measurement_noise > 0);
   settings.frequency_min = settings.frequency_min.value_or(experiment.model.frequency_min);

@@ -158,10 +158,10 @@ double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   if (!job.infers) return source_bytes(options, job, ranks);
   const bool phases =
       job.simulates ? dynamics::model_for(options.dynamics).is_phase : options.infer.phases;
-  const bool departs = job.simulates && departs_from_model(options);
-  return source_bytes(options, job, ranks) + (departs ? check_sample_bytes(job, ranks) : 0) +
+  const bool law_is_known = job.simulates && !departs_from_model(options);
+  return source_bytes(options, job, ranks) + (job.simulates ? check_sample_bytes(job, ranks) : 0) +
          inference::most_bytes_to_solve(plan_of(options), workload_of(options, job, ranks),
-                                        /*is_checked=*/!job.simulates || departs, phases);
+                                        law_is_known, phases);
 }
 
 double result_bytes(const Plan& plan, bool with_matrices, int nodes) {

@@ -4,7 +4,6 @@
 #include <ctime>
 #include <numbers>
 
-#include "inference/tuning.hpp"
 #include "linalg/blas_threads.hpp"
 #include "noise2net/linalg/grid.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -12,6 +11,7 @@
 #include "study/commands/run_checked.hpp"
 #include "study/ensemble/ensemble.hpp"
 #include "study/options/settings.hpp"
+#include "study/ensemble/check_samples.hpp"
 #include "study/pipeline/departures.hpp"
 #include "study/sweep/sweep_history.hpp"
 
@@ -26,15 +26,15 @@ double busy_seconds() {
 }
 
 /// Counts the steps of a run, with those for the check of the model, which simulates a part again.
-double steps_in(const Experiment& experiment, const Job& job, bool is_checked) {
+double steps_in(const Experiment& experiment, const Job& job) {
   const dynamics::Schedule& schedule = experiment.schedule;
   const auto steps_for = [&](double samples) {
     return static_cast<double>(schedule.burn_in_steps) +
            samples / experiment.options.dynamics.replicas *
                static_cast<double>(schedule.steps_per_sample);
   };
-  const double checked = std::min<double>(job.samples, inference::tuning::kProbedSamples);
-  return steps_for(job.samples) + (is_checked ? steps_for(checked) : 0);
+  const std::int64_t checked = samples_for_check(experiment.options, std::llround(job.samples));
+  return steps_for(job.samples) + steps_for(static_cast<double>(checked));
 }
 
 /// Times a few steps of the run's own equations on its own network.
@@ -88,14 +88,13 @@ class Stopwatch {
         *alone_, options, {}, [](int) {}, network);
     const double preparing = busy_seconds() - start;
     const Job job = run_job(experiment.options, experiment.graph.nodes());
-    const bool is_checked = departs_from_model(experiment.options);
-    has_met_check_ = has_met_check_ || is_checked;
+    has_met_departure_ = has_met_departure_ || departs_from_model(experiment.options);
     return preparing +
-           steps_in(experiment, job, is_checked) * seconds_per_step(*alone_, experiment) +
+           steps_in(experiment, job) * seconds_per_step(*alone_, experiment) +
            seconds_to_infer(stand_in_for(experiment, job), job);
   }
 
-  bool has_met_check() const { return has_met_check_; }
+  bool has_met_departure() const { return has_met_departure_; }
 
  private:
   std::vector<PhaseTime> phases_of(const Options& stand_in) const {
@@ -128,7 +127,7 @@ class Stopwatch {
   }
 
   const parallel::Communicator* alone_;
-  bool has_met_check_ = false;
+  bool has_met_departure_ = false;
   std::map<io::Attributes, std::vector<PhaseTime>> phases_;  ///< of each stand-in that was run
 };
 
@@ -185,7 +184,7 @@ void estimate_time(const parallel::Communicator& alone, const Survey& survey,
       if (error.kind() == ErrorKind::kStopped) throw;
     }
   }
-  forecast.may_need_remedies = stopwatch.has_met_check();
+  forecast.may_need_remedies = stopwatch.has_met_departure();
   if (forecast.trials == 0 && !runs.empty()) return;
   forecast.core_seconds = runs.empty() ? 0 : seconds * all_cost / timed_cost;
   // The last runs leave groups idle, unless they are much shorter than the longest.

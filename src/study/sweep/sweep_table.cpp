@@ -76,6 +76,7 @@ std::vector<Column> make_columns() {
                                  {kNetworkPattern, Type::kText},
                                  {"paired", Type::kWhole}});
   add_options(is_later_option);
+  columns.insert(columns.end(), {{"model_check", Type::kText}, {"causes", Type::kText}});
   return columns;
 }
 
@@ -227,6 +228,8 @@ Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report) {
   if (report.target_reached) set(row, "target_reached", std::int64_t{*report.target_reached});
   const Analysis& analysis = report.analysis;
   set(row, "estimator_used", analysis.workings.estimator);
+  set(row, "model_check", std::string(name_of(analysis.check.verdict)));
+  set(row, "causes", fmt::format("{}", fmt::join(analysis.check.causes, " | ")));
   set_warnings(row, analysis.findings.warnings);
   const inference::Ranking& ranking = analysis.ranking;
   if (ranking.auroc) set(row, "auroc", *ranking.auroc);

@@ -25,6 +25,10 @@ Answer by_inverse_or_fit(const Task& task) {
   if (samples_per_node < 1) return as_answer(*fit_of(task, HUGE_VAL));
   std::optional<Answer> inverse = with_link_model(inverse_of(task));
   if (!fit_may_improve(*inverse, samples_per_node)) return std::move(*inverse);
+  // Unlocked phases scatter more than the fit's model allows for, so its expectation would mislead.
+  if (task.locking.most_are_unlocked() && samples_per_node >= tuning::kAmpleSamplesPerNode) {
+    return std::move(*inverse);
+  }
   // The fit forbids negative weights.
   if (calls_for_repulsion(*inverse, task.circumstances.signs)) return std::move(*inverse);
 

@@ -148,6 +148,24 @@ bool exceeds_sampling_error(const parallel::Communicator& comm, const Scores& sc
   return parallel::reduced(comm, surplus, parallel::Reduction::kSum) > 0;
 }
 
+/// Tells whether the links are too few to reach all nodes, while more than as many are faint. A few
+/// strong links can form a peak of their own, and hide the others in that of the unlinked pairs.
+bool overlooks_most_links(const Answer& answer) {
+  const Estimate& estimate = answer.estimate;
+  const double links = answer.model.expected_links_outside({});
+  std::array<double, 2> sides{};
+  estimate.pairs().for_each([&](const graph::Link& pair) {
+    const double score = pair.weight / estimate.scatter.of(pair.source, pair.target);
+    if (std::abs(score) > tuning::kScoreOfFaintLink) ++sides[score > 0 ? 0 : 1];
+  });
+  parallel::reduce(estimate.comm(), sides, parallel::Reduction::kSum);
+  const double faint = sides[0] - sides[1] - links;
+  const double by_chance =
+      tuning::kErrorsOfFaintLinks * std::sqrt(std::max(sides[0] - links, 0.0) + sides[1]);
+  return parallel::any(estimate.comm(),
+                       2 * links < estimate.nodes() && faint > std::max(links, by_chance));
+}
+
 Answer by_bands(const Task& task) {
   const Correlation& correlation = task.correlation;
   const parallel::Communicator& comm = correlation.comm();
@@ -158,7 +176,7 @@ Answer by_bands(const Task& task) {
   const Scores blended = blend(comm, scores);
   Answer answer = with_link_model(estimate_from(blended, correlation.matrix));
   const bool merge = answer.model.sees_links()
-                         ? answer.model.outlook().f1 < tuning::kDistinctPeaks
+                         ? answer.model.outlook().f1 < tuning::kDistinctPeaks || overlooks_most_links(answer)
                          : std::ranges::any_of(scores, [&](const Scores& each) {
                              return exceeds_sampling_error(comm, each);
                            });

@@ -18,7 +18,11 @@ bool coherence_applies(const Diagnosis& diagnosis, const std::optional<Merit>& b
     if (is_sound && law->blurs_paths()) return false;
     return law->hides_directions() || may_beat_lags(*law, diagnosis.has_passed(), best);
   }
-  if (diagnosis.has_passed()) return false;
+  if (diagnosis.has_passed() && diagnosis.directed) return false;
+  // The steps of phases that slip are no better guide to the paper's model than their values are.
+  if (diagnosis.law_is_known && !diagnosis.directed && diagnosis.locking.most_are_unlocked()) {
+    return false;
+  }
   const bool is_clearly_dense = best && best->has_distinct_peaks() &&
                                 best->linked_share > tuning::kDenseShare &&
                                 best->linked_share < tuning::kImplausibleShare;
@@ -35,18 +39,48 @@ bool confirms_links(const Merit& best, const Merit& trial, const Score& overlap)
              tuning::kComparableErrors(best.errors + trial.errors);
 }
 
-// An answer that rests on the model stays only if it is as clear, and has much the same links.
-// Being clear is not enough, as a wrong model can be sure of a few links and blind to all others.
-Decision judge_coherence(const Comparison& comparison) {
-  const std::optional<Merit>& best = comparison.best;
+/// Tells whether the trial overturns an answer that has passed the check, but is unclear or very
+/// dense. Partial coherence sees less than the inverse, so that seeing less proves little by itself.
+bool overturns(const Comparison& comparison) {
+  const Merit& best = *comparison.best;
   const Merit& trial = comparison.trial;
-  const bool tells_nothing = trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare;
-  if (best && comparison.diagnosis.has_passed() && tells_nothing) return {};
-  if (best && best->has_distinct_peaks() && best->is_as_good_as(trial) &&
-      confirms_links(*best, trial, comparison.overlap)) {
-    return {false, "kept the usual estimate, as partial coherence finds much the same links"};
+  const bool is_doubtful = trial.f1 == 0 && is_mostly_noise(best);
+  const bool may_be_input =
+      !comparison.diagnosis.is_confirmed() && best.linked_share > tuning::kImplausibleShare;
+  return comparison.disagreement() > 1 && (trial.has_distinct_peaks() || is_doubtful || may_be_input);
+}
+
+/// An answer that rests on a failed model stays only if it is as clear, and has much the same links.
+/// Being clear is not enough, as a wrong model can be sure of a few links and blind to all others.
+bool outlives_failure(const Comparison& comparison) {
+  const Merit& best = *comparison.best;
+  const Merit& trial = comparison.trial;
+  const bool is_sound = best.has_distinct_peaks() ||
+                        (best.f1 >= tuning::kF1ToOutliveFailure && best.errors < trial.errors);
+  if (!is_sound || !best.is_as_good_as(trial)) return false;
+  if (trial.f1 == 0) return comparison.best_repeatability >= tuning::kSoundRepeatability;
+  return confirms_links(best, trial, comparison.overlap);
+}
+
+/// Where only one of two answers has links at all, the halves of the record tell which is right.
+bool only_one_has_links(const Comparison& comparison) {
+  return comparison.best->f1 == 0 ? comparison.trial.f1 > 0
+                                  : comparison.trial.f1 == 0 && is_clear(comparison.best);
+}
+
+Decision judge_coherence(const Comparison& comparison) {
+  Decision replace{true, "took the links from partial coherence, which assumes less"};
+  if (!comparison.best) return replace;
+  if (comparison.trial_repeats_by_chance()) return {};
+  const Merit& trial = comparison.trial;
+  if (comparison.diagnosis.has_passed()) {
+    if (!comparison.diagnosis.directed) return overturns(comparison) ? replace : Decision{};
+    if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return {};
   }
-  return {true, "took the links from partial coherence, which assumes less"};
+  if (!outlives_failure(comparison)) return replace;
+  return {false, trial.f1 == 0
+                     ? "kept the usual estimate, as its links recur in both halves of the record"
+                     : "kept the usual estimate, as partial coherence finds much the same links"};
 }
 
 }  // namespace
@@ -55,6 +89,7 @@ Remedy coherence_remedy() {
   return {.estimator = "spectral",
           .applies = coherence_applies,
           .judge = judge_coherence,
+          .compares_halves = only_one_has_links,
           .needs_failure = false,
           .is_recommended = true};
 }

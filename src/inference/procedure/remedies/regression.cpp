@@ -7,10 +7,10 @@ namespace {
 bool regression_applies(const Diagnosis& diagnosis, const std::optional<Merit>& best) {
   const std::optional<Character>& law = diagnosis.character;
   if (!law || law->blurs_paths()) return false;
-  const bool is_clear = best && best->has_distinct_peaks();
-  if (diagnosis.directed) return !(law->is_first_order() && is_clear && diagnosis.has_passed());
-  if (law->is_first_order()) return !is_clear && !diagnosis.has_passed();
-  return !is_clear || !law->covariances_are_credible();
+  if (law->is_first_order()) {
+    return diagnosis.directed && !(is_clear(best) && diagnosis.has_passed());
+  }
+  return diagnosis.directed || !is_clear(best) || !law->covariances_are_credible();
 }
 
 bool is_beyond_first_order(const Diagnosis& diagnosis) {
@@ -35,7 +35,6 @@ bool regression_compares_halves(const Comparison& comparison) {
          comparison.trial.linked_share > tuning::kDenseShare;
 }
 
-/// Two random sets of links agree about as often as pairs are linked.
 double beyond_chance(double repeatability, const Merit& merit) {
   return std::max(0.0, (repeatability - merit.linked_share) / (1 - merit.linked_share));
 }
@@ -47,8 +46,8 @@ bool finds_other_links(const Comparison& comparison) {
 bool stands_up_in_halves(const Comparison& comparison) {
   const Merit& trial = comparison.trial;
   // Synchronised nodes all predict each other, whatever their links. Each half then picks its own.
+  if (comparison.trial_repeats_by_chance()) return false;
   const double repeatability = comparison.trial_repeatability;
-  if (repeatability > 0 && repeatability < trial.linked_share) return false;
   if (!faces_credible_covariances(comparison)) return true;
   if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;
   const double own = beyond_chance(repeatability, trial);

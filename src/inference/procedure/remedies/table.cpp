@@ -8,6 +8,7 @@ std::span<const Remedy> remedies() {
   static const std::array table{
       NOISE2NET_EXTERN(Descriptor, sines_remedy)(),
       NOISE2NET_EXTERN(Descriptor, separation_remedy)(),
+      NOISE2NET_EXTERN(Descriptor, gains_remedy)(),
       NOISE2NET_EXTERN(Descriptor, lags_remedy)(),
       NOISE2NET_EXTERN(Descriptor, coherence_remedy)(),
       NOISE2NET_EXTERN(Descriptor, regression_remedy)(),
