@@ -494,6 +494,8 @@ inline constexpr Allowance kHonestErrors{5, 2};
 /// Lags overrule covariances with no link at all only in so long a record. In a shorter one they may
 /// see too little, and measured data may hide its memory.
 inline constexpr double kSamplesToDenyLinks = 2000;
+/// Links where another answer sees none must recur so often in the halves, beyond chance.
+inline constexpr double kLeastRecurrence = 0.25;
 /// Two answers have much the same links from this F1 score or recall between them on.
 inline constexpr double kMuchTheSameLinks = 0.8;
 

@@ -14,6 +14,11 @@ inline bool is_clear(const std::optional<Merit>& merit) {
   return merit && merit->has_distinct_peaks();
 }
 
+/// Two random sets of links agree about as often as pairs are linked.
+inline double beyond_chance(double repeatability, const Merit& merit) {
+  return std::max(0.0, (repeatability - merit.linked_share) / (1 - merit.linked_share));
+}
+
 /// What is known to be wrong with a record.
 struct Diagnosis {
   const ModelCheck& check;
@@ -46,9 +51,9 @@ struct Comparison {
   double trial_repeatability = 0;
 
   bool trial_is_better() const { return !best || trial.f1 > best->f1; }
-  /// Two random sets of links agree about as often as pairs are linked.
-  bool trial_repeats_by_chance() const {
-    return trial_repeatability > 0 && trial_repeatability < trial.linked_share;
+  /// A repeatability of 0 tells nothing, as the halves may be too short to have any link.
+  bool trial_recurs_less_than(double least) const {
+    return trial_repeatability > 0 && beyond_chance(trial_repeatability, trial) <= least;
   }
   /// Scores the links on which the two differ, against the errors that they expect of themselves.
   /// No expectation covers the loss of all links.

@@ -44,9 +44,9 @@ bool confirms_links(const Merit& best, const Merit& trial, const Score& overlap)
 bool overturns(const Comparison& comparison) {
   const Merit& best = *comparison.best;
   const Merit& trial = comparison.trial;
+  if (trial.has_distinct_peaks() && best.errors > tuning::kHonestErrors(trial.errors)) return true;
   const bool is_doubtful = trial.f1 == 0 && is_mostly_noise(best);
-  const bool may_be_input =
-      !comparison.diagnosis.is_confirmed() && best.linked_share > tuning::kImplausibleShare;
+  const bool may_be_input = !comparison.diagnosis.is_confirmed() && best.linked_share > 0.5;
   return comparison.disagreement() > 1 && (trial.has_distinct_peaks() || is_doubtful || may_be_input);
 }
 
@@ -57,7 +57,9 @@ bool outlives_failure(const Comparison& comparison) {
   const Merit& trial = comparison.trial;
   const bool is_sound = best.has_distinct_peaks() ||
                         (best.f1 >= tuning::kF1ToOutliveFailure && best.errors < trial.errors);
-  if (!is_sound || !best.is_as_good_as(trial)) return false;
+  const bool may_be_input =
+      !comparison.diagnosis.is_confirmed() && best.linked_share > tuning::kImplausibleShare;
+  if (!is_sound || may_be_input || !best.is_as_good_as(trial)) return false;
   if (trial.f1 == 0) return comparison.best_repeatability >= tuning::kSoundRepeatability;
   return confirms_links(best, trial, comparison.overlap);
 }
@@ -71,8 +73,11 @@ bool only_one_has_links(const Comparison& comparison) {
 Decision judge_coherence(const Comparison& comparison) {
   Decision replace{true, "took the links from partial coherence, which assumes less"};
   if (!comparison.best) return replace;
-  if (comparison.trial_repeats_by_chance()) return {};
   const Merit& trial = comparison.trial;
+  // An unclear answer makes no claim to repeat well.
+  if (comparison.trial_recurs_less_than(trial.has_distinct_peaks() ? tuning::kLeastRecurrence : 0)) {
+    return {};
+  }
   if (comparison.diagnosis.has_passed()) {
     if (!comparison.diagnosis.directed) return overturns(comparison) ? replace : Decision{};
     if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return {};

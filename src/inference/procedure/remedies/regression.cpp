@@ -35,10 +35,6 @@ bool regression_compares_halves(const Comparison& comparison) {
          comparison.trial.linked_share > tuning::kDenseShare;
 }
 
-double beyond_chance(double repeatability, const Merit& merit) {
-  return std::max(0.0, (repeatability - merit.linked_share) / (1 - merit.linked_share));
-}
-
 bool finds_other_links(const Comparison& comparison) {
   return comparison.overlap.f1() < tuning::kMuchTheSameLinks;
 }
@@ -46,7 +42,9 @@ bool finds_other_links(const Comparison& comparison) {
 bool stands_up_in_halves(const Comparison& comparison) {
   const Merit& trial = comparison.trial;
   // Synchronised nodes all predict each other, whatever their links. Each half then picks its own.
-  if (comparison.trial_repeats_by_chance()) return false;
+  // So do those that follow one slow signal, in which partial coherence rightly sees no link.
+  const bool has_no_support = comparison.best->f1 == 0 && !comparison.diagnosis.directed;
+  if (comparison.trial_recurs_less_than(has_no_support ? tuning::kLeastRecurrence : 0)) return false;
   const double repeatability = comparison.trial_repeatability;
   if (!faces_credible_covariances(comparison)) return true;
   if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;
