@@ -403,6 +403,8 @@ inline constexpr double kErrorsOfOddPair = 4.5;
 inline constexpr double kStrengthWithoutLinks = 0.2;
 inline constexpr Allowance kOddPairs{2.5, 0.0005};
 
+/// tails: the share of the samples in which a usual channel must change.
+inline constexpr double kLeastShareOfChanges = 0.1;
 /// scales: the ratio of the largest usual step to the least. Hubs and unequal noise give up to 10.
 inline constexpr double kWidestStepRatio = 30;
 /// colour, rhythm: a positive correlation between steps, given its standard error.
@@ -491,9 +493,11 @@ inline constexpr double kImplausibleShare = 0.75;
 /// An answer that has more errors than this, given those that it expects, is overconfident. Two
 /// answers disagree if they differ by more, given what both expect.
 inline constexpr Allowance kHonestErrors{5, 2};
-/// Lags overrule covariances with no link at all only in so long a record. In a shorter one they may
-/// see too little, and measured data may hide its memory.
+/// A remedy that sees no link at all overrules one that does only in so long a record. In a shorter
+/// one it may see too little, and measured data may hide its memory.
 inline constexpr double kSamplesToDenyLinks = 2000;
+/// Nodes with a higher autocorrelation relax too slowly for the bands of partial coherence.
+inline constexpr double kLongestMemoryInBands = 0.85;
 /// Links where another answer sees none must recur so often in the halves, beyond chance.
 inline constexpr double kLeastRecurrence = 0.25;
 /// Two answers have much the same links from this F1 score or recall between them on.

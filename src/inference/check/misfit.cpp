@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "inference/check/relaxation.hpp"
+#include "inference/answers/relaxation.hpp"
 #include "inference/statistics.hpp"
 #include "inference/tuning.hpp"
 
@@ -231,7 +231,6 @@ std::optional<Misfit> misfit_of(const Correlation& correlation, const Estimate& 
       retained > tuning::kRetainedShareOfSwings && retained < tuning::kLeastRetainedShare;
   const bool can_judge = !forgets && std::ranges::min(precisions) > 0 &&
                          std::ranges::min(steps.lags.front().squares) > 0;
-  if (getenv("DBG")) fmt::print(stderr, "DBG m{:.2f}\n", retained_share(steps, entries));
   if (parallel::any(matrix.comm(), !can_judge)) return std::nullopt;
 
   const std::vector<ProbedPair> pairs = pairs_of_probes(steps.probes, entries, precisions, links);
@@ -245,21 +244,17 @@ std::optional<Misfit> misfit_of(const Correlation& correlation, const Estimate& 
   for (const int scheme_steps : tuning::kStepsOfScheme) {
     const std::vector<Values> predicted = predictions(matrix, steps, {scheme_steps});
     Misfit misfit;
-    std::array<double,4> dbg{};
     for (std::size_t lag = 0; lag < predicted.size(); ++lag) {
       const Confrontation both{steps, steps.lags[lag], predicted[lag],
                                static_cast<double>(correlation.samples) / nodes};
       const double of_links = both.score_of_links(pairs);
       const double of_mean = tests_mean ? both.score_of_mean() : 0;
       if (lag == 0) misfit.simultaneous = std::max(of_links, of_mean);
-      int q = 0;
       for (const double score :
            {both.score_of_nodes(), of_links, of_mean, both.score_of_pairs(pairs, usual)}) {
         misfit.worst = std::isnan(score) ? HUGE_VAL : std::max(misfit.worst, std::abs(score));
-        dbg[q] = std::max(dbg[q], std::abs(score)); ++q;
       }
     }
-    if (getenv("DBG") && (scheme_steps == 0 || getenv("DBG")[0]=='2')) fmt::print(stderr, "DBG [{:.1f} {:.1f} {:.1f} {:.1f}]\n", dbg[0], dbg[1], dbg[2], dbg[3]);
     parallel::broadcast(matrix.comm(), misfit);  // hosts may have rounded differently
     if (misfit.worst <= 1) return misfit;
     // The cause of a failure is read from the first decay, which is that of a real system.

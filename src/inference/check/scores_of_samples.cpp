@@ -44,7 +44,13 @@ std::optional<double> score_shared(const Examined& examined) {
 
 std::optional<double> score_tails(const Examined& examined) {
   if (examined.statistics.facts.empty()) return std::nullopt;
-  return tail_score(examined.statistics.facts);
+  std::vector<double> moving;
+  for (const ChannelFacts& channel : examined.statistics.facts) {
+    moving.push_back(static_cast<double>(channel.steps + 1) / static_cast<double>(channel.present + 1));
+  }
+  // Rare events are bursts too, even if all have one size.
+  const double rarity = tuning::kLeastShareOfChanges / median_of(moving);
+  return std::max(tail_score(examined.statistics.facts), rarity > 1 ? rarity : 0);
 }
 
 std::optional<double> score_scales(const Examined& examined) {

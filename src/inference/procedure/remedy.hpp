@@ -27,6 +27,8 @@ struct Diagnosis {
   double samples = HUGE_VAL;  ///< infinite if their number is not known
   double samples_per_node = HUGE_VAL;
   bool law_is_known = false;             ///< as in `SolveSettings`
+  /// Whether the record is long, and its nodes relax within the slowest band of partial coherence.
+  bool suits_bands = false;
   std::optional<Character> character{};  ///< empty if no regression is needed, or possible
 
   bool has_passed() const { return check.causes.empty(); }
@@ -67,6 +69,7 @@ struct Decision {
   bool replaces = false;       ///< whether the trial becomes the best answer
   std::string report{};  ///< tells the user what was done; it may be empty if nothing was
   bool is_final = false;  ///< whether it ends the search
+  double objection = 0;  ///< a score; above 1, it fails a check that has passed
 };
 
 /// A row of the table of remedies. None of its functions communicates.

@@ -5,6 +5,7 @@
 #include "inference/answers/directions.hpp"
 #include "inference/procedure/further_estimates.hpp"
 #include "inference/procedure/remedy.hpp"
+#include "inference/statistics.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -24,7 +25,7 @@ struct BestSoFar {
   std::optional<Answer> answer;
   Plan plan;
   std::string report{};
-  double disagreement = 0;  ///< the most by which a replaced answer differed from its successor
+  double objection = 0;  ///< the highest score that a remedy has had against an answer
   std::optional<double> known_repeatability{};
 
   std::optional<Merit> merit() const {
@@ -55,6 +56,7 @@ bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& r
   }
   const Decision decision = remedy.judge(comparison);
   if (decision.replaces || best.report.empty()) best.report = decision.report;
+  best.objection = std::max(best.objection, decision.objection);
   if (!decision.replaces) return decision.is_final;
   if (best.answer) {
     // What an earlier answer has found out about the record holds for the new one too.
@@ -65,16 +67,20 @@ bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& r
     }
   }
   trial.report = best.report;
-  trial.disagreement = std::max(best.disagreement, comparison.disagreement());
+  trial.objection = std::max(best.objection, comparison.disagreement());
   best = std::move(trial);
   return decision.is_final;
 }
 
-Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelCheck& check) {
+Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelCheck& check,
+ const BestSoFar& best) {
   const Correlation& sums = task.correlation;
   const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
   Diagnosis diagnosis{check, task.locking, task.plan.directed, samples, samples / sums.nodes(),
                       settings.law_is_known};
+  diagnosis.suits_bands =
+      best.answer && samples >= tuning::kSamplesToDenyLinks &&
+      median_of(best.answer->estimate.scatter.memories) < tuning::kLongestMemoryInBands;
   // A user who has set the lags has chosen the logarithm's model. Known measurement noise sets two.
   const Method& method = task.plan.method;
   const bool has_set_lags =
@@ -98,6 +104,7 @@ void try_remedies(const Task& task, const SolveSettings& settings, const Diagnos
   std::vector<std::string_view> skipped;
   bool is_settled = false;
   for (const Remedy& remedy : remedies()) {
+    if (diagnosis.has_passed() && best.objection > 1 && !diagnosis.directed) break;
     if (is_settled && !remedy.reopens(diagnosis)) continue;
     if (!is_eligible(remedy, task.plan, task.circumstances.phases)) continue;
     if (diagnosis.has_passed() && remedy.needs_failure) continue;
@@ -177,14 +184,20 @@ void respond_to_check(const Task& task, const SolveSettings& settings, ModelChec
   const bool has_derived_channel =
       best.answer && is_degenerate(best.answer->estimate) && !fails(check, "scales");
   if (!has_derived_channel) {
-    const Diagnosis diagnosis = diagnose(task, settings, check);
+    const Diagnosis diagnosis = diagnose(task, settings, check, best);
     const bool are_slow = diagnosis.samples_are_slow(best.merit());
     try_remedies(task, settings, diagnosis, best);
+    if (!has_failed && best.objection > 1) {
+      overrule(check, best.objection);
+      // The first answer still stands, and now gets the remedies of any that has failed.
+      if (best.plan.estimator == task.plan.estimator) {
+        try_remedies(task, settings, diagnose(task, settings, check, best), best);
+      }
+    }
     if (are_slow && best.answer) admit_unknown_directions(task, best);
   }
   if (!best.answer) return;
   check.remedy = best.report;
-  if (!has_failed && best.disagreement > 1) overrule(check, best.disagreement);
   if (!check.causes.empty() && !settings.law_is_known) {
     check.repeatability = best.repeatability(task, settings);
   }

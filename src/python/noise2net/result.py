@@ -151,8 +151,7 @@ class Result(Stored):
         if attrs["kind"] == "infer" or "check/name" in self:
             rows.append(("Check", self.model_check))
         rows += [("Cause", cause) for cause in self._texts("check/causes")]
-        if attrs.get("remedy"):
-            rows.append(("Remedy", attrs["remedy"]))
+        rows += [(name.title(), attrs[name]) for name in ("untested", "remedy") if attrs.get(name)]
         return rows + [("Warning", warning) for warning in self.warnings]
 
     def __repr__(self) -> str:

@@ -18,6 +18,11 @@ ModelCheck failing(const std::string& test) {
   return {.tests = {{"halves", 0.9}, {test, 1.1}}, .causes = {"a cause"}};
 }
 
+const ModelCheck kPassed;
+const ModelCheck kConfirmed{.tests = {{"fit", 0.4}}};
+const ModelCheck kLeading = failing("direction");
+const inference::Diagnosis kFailed{kLeading};
+
 constexpr Merit kClear{.f1 = 0.99, .errors = 1, .linked_share = 0.1};
 constexpr Merit kUnclear{.f1 = 0.8, .errors = 40, .linked_share = 0.1};
 
@@ -32,42 +37,76 @@ constexpr Character kMeasured{0.4, 0.3, 0.5, 0.9};
 TEST(RemediesSerial, SinesAndLagsReplaceOnlyALowerF1) {
   for (const char* name : {"sines", "lagged"}) {
     const auto judge = remedy_by(name).judge;
-    EXPECT_TRUE(judge({kUnclear, kClear}).replaces) << name;
-    EXPECT_TRUE(judge({std::nullopt, kUnclear}).replaces) << name;
-    EXPECT_FALSE(judge({kClear, kClear}).replaces) << name;
-    EXPECT_EQ(judge({kClear, kUnclear}).report, "") << name;
+    EXPECT_TRUE(judge({kUnclear, kClear, {}, kFailed}).replaces) << name;
+    EXPECT_TRUE(judge({std::nullopt, kUnclear, {}, kFailed}).replaces) << name;
+    EXPECT_FALSE(judge({kClear, kClear, {}, kFailed}).replaces) << name;
+    EXPECT_EQ(judge({kClear, kUnclear, {}, kFailed}).report, "") << name;
   }
-  EXPECT_TRUE(remedy_by("sines").suffices(kClear));
-  EXPECT_FALSE(remedy_by("sines").suffices(kUnclear));
-  EXPECT_FALSE(remedy_by("lagged").suffices(kClear));
+  EXPECT_TRUE(remedy_by("sines").judge({kUnclear, kClear, {}, kFailed}).is_final);
+  EXPECT_FALSE(remedy_by("sines").judge({kUnclear, kUnclear, {}, kFailed}).is_final);
+  EXPECT_FALSE(remedy_by("lagged").judge({kUnclear, kClear, {}, kFailed}).is_final);
 }
 
 TEST(RemediesSerial, AFewUnlockedPhasesAreToleratedOnlyInAnUndirectedSimulation) {
-  const auto applies = remedy_by("sines").applies;
-  const ModelCheck check;
+  const auto applies = [](inference::Locking locking, bool directed, bool law_is_known) {
+    return remedy_by("sines").applies(
+        {.check = kPassed, .locking = locking, .directed = directed, .law_is_known = law_is_known},
+        kClear);
+  };
   const inference::Locking few{.worst_score = 2, .median_score = 0.1};
-  EXPECT_TRUE(applies({&check, few}, kClear));
-  EXPECT_TRUE(applies({nullptr, few, /*directed=*/true}, kClear));
-  EXPECT_FALSE(applies({nullptr, few}, kClear));
-  EXPECT_TRUE(applies({nullptr, {2, 1.1}}, kClear));
-  EXPECT_FALSE(applies({&check, {0.9, 0.9}}, kClear));
+  EXPECT_TRUE(applies(few, false, false));
+  EXPECT_TRUE(applies(few, true, true));
+  EXPECT_FALSE(applies(few, false, true));
+  EXPECT_TRUE(applies({2, 1.1}, false, true));
+  EXPECT_FALSE(applies({0.9, 0.9}, false, false));
+  EXPECT_FALSE(applies({3, 3, /*median_square_step=*/4}, false, true));
+}
+
+TEST(RemediesSerial, UnderSharedNoiseLagsHaveTheLastWordIfTheRecordIsLong) {
+  const ModelCheck check{.tests = {{"fit", 9}, {"shared", 3}}, .causes = {"a cause"}};
+  const auto decision = [&](Merit trial, double samples, Character law) {
+    const inference::Diagnosis diagnosis{.check = check, .samples = samples, .character = law};
+    const inference::Decision made = remedy_by("lagged").judge(
+        {kClear, trial, {.right_links = 50, .false_links = 50}, diagnosis});
+    return std::pair(made.replaces, made.is_final);
+  };
+  EXPECT_EQ(decision(kClear, 500, kFirstOrder), std::pair(true, true));
+  EXPECT_EQ(decision({}, 5000, kFirstOrder), std::pair(true, true));
+  EXPECT_EQ(decision({}, 500, kFirstOrder), std::pair(false, false));
+  EXPECT_EQ(decision(kUnclear, 5000, kFirstOrder), std::pair(false, false));
+  EXPECT_EQ(decision({}, 5000, kMeasured), std::pair(false, false));
+}
+
+TEST(RemediesSerial, ASecondOpinionObjectsOnlyWhereItShouldHaveSeenTheLinks) {
+  const auto objects = [](const ModelCheck& check, bool suits_bands, Merit best, Merit trial) {
+    const inference::Diagnosis diagnosis{.check = check, .suits_bands = suits_bands};
+    const inference::Score fewer{.right_links = 50, .false_links = 500};
+    return remedy_by("spectral").judge({best, trial, fewer, diagnosis}).objection > 1;
+  };
+  const Merit dense{.f1 = 0.9, .errors = 100, .linked_share = 0.8};
+  EXPECT_TRUE(objects(kConfirmed, false, kUnclear, kClear));
+  EXPECT_FALSE(objects(kConfirmed, true, dense, kUnclear));
+  EXPECT_TRUE(objects(kPassed, true, dense, kUnclear));
+  EXPECT_FALSE(objects(kConfirmed, false, kUnclear, {}));
+  EXPECT_TRUE(objects(kConfirmed, true, kUnclear, {}));
+  EXPECT_TRUE(objects(kConfirmed, false, {.f1 = 0.4, .errors = 400}, {}));
 }
 
 TEST(RemediesSerial, LagsAreTriedOnlyIfNodesLead) {
   for (const std::string test : {"direction", "drift"}) {
     const ModelCheck check = failing(test);
-    EXPECT_EQ(remedy_by("lagged").applies({&check}, kClear), test == "direction");
+    EXPECT_EQ(remedy_by("lagged").applies({check}, kClear), test == "direction");
   }
 }
 
 TEST(RemediesSerial, SeparationNeedsSamplesAndAllowsRepulsionUnlessSomethingImitatesIt) {
   const inference::Remedy& separation = remedy_by("separated");
-  EXPECT_FALSE(separation.applies({.check = nullptr, .samples_per_node = 1.9}, kClear));
-  EXPECT_TRUE(separation.applies({.check = nullptr, .samples_per_node = 2}, kClear));
+  EXPECT_FALSE(separation.applies({.check = kLeading, .samples_per_node = 1.9}, kClear));
+  EXPECT_TRUE(separation.applies({.check = kLeading, .samples_per_node = 2}, kClear));
   for (const std::string test : {"signs", "inputs", "tails", "direction"}) {
     inference::Plan plan({});
     const ModelCheck check = failing(test);
-    separation.adjust(plan, {&check});
+    separation.adjust(plan, {check});
     EXPECT_EQ(plan.may_repel, test == "signs" || test == "inputs") << test;
   }
 }
@@ -75,7 +114,7 @@ TEST(RemediesSerial, SeparationNeedsSamplesAndAllowsRepulsionUnlessSomethingImit
 TEST(RemediesSerial, SeparationIsTakenForInputsThatDoNoHarmOrForRepulsion) {
   const inference::Remedy& separation = remedy_by("separated");
   const auto report = [&](Merit trial) {
-    const inference::Decision decision = separation.judge({kClear, trial});
+    const inference::Decision decision = separation.judge({kClear, trial, {}, kFailed});
     return decision.replaces ? decision.report : "kept";
   };
   EXPECT_EQ(report({.f1 = 1}), "kept");
@@ -85,27 +124,31 @@ TEST(RemediesSerial, SeparationIsTakenForInputsThatDoNoHarmOrForRepulsion) {
   EXPECT_EQ(report({.common_inputs = 1, .has_repulsion = true}),
             "separated 1 common input, and gave repulsive links negative weights");
   EXPECT_EQ(report({.has_repulsion = true, .is_degenerate = true}), "kept");
-  EXPECT_TRUE(separation.suffices({.has_repulsion = true}));
-  EXPECT_FALSE(separation.suffices({.common_inputs = 1, .has_repulsion = true}));
+  const auto is_final = [&](Merit trial) {
+    return separation.judge({kClear, trial, {}, kFailed}).is_final;
+  };
+  EXPECT_TRUE(is_final({.has_repulsion = true}));
+  EXPECT_FALSE(is_final({.common_inputs = 1, .has_repulsion = true}));
 }
 
 TEST(RemediesSerial, CoherenceSparesOnlyAClearAndDenseAnswer) {
   const auto applies = remedy_by("spectral").applies;
-  EXPECT_TRUE(applies({}, std::nullopt));
-  EXPECT_TRUE(applies({}, kClear));
-  EXPECT_FALSE(applies({}, Merit{.f1 = 0.99, .linked_share = 0.5}));
-  EXPECT_TRUE(applies({}, Merit{.f1 = 0.9, .linked_share = 0.5}));
-  EXPECT_TRUE(applies({}, Merit{.f1 = 0.99, .linked_share = 0.8}));
+  EXPECT_TRUE(applies(kFailed, std::nullopt));
+  EXPECT_TRUE(applies(kFailed, kClear));
+  EXPECT_FALSE(applies(kFailed, Merit{.f1 = 0.99, .linked_share = 0.5}));
+  EXPECT_TRUE(applies(kFailed, Merit{.f1 = 0.9, .linked_share = 0.5}));
+  EXPECT_TRUE(applies(kFailed, Merit{.f1 = 0.99, .linked_share = 0.8}));
 }
 
 TEST(RemediesSerial, CoherenceReplacesAnAnswerUnlessThatIsAsClearAndHasMuchTheSameLinks) {
   const auto replaces = [](std::optional<Merit> best, Merit trial, inference::Score overlap) {
-    return remedy_by("spectral").judge({best, trial, overlap}).replaces;
+    return remedy_by("spectral").judge({best, trial, overlap, kFailed}).replaces;
   };
   const inference::Score same{.right_links = 100};
   EXPECT_FALSE(replaces(kClear, kClear, same));
   EXPECT_TRUE(replaces(std::nullopt, kUnclear, {}));
-  EXPECT_TRUE(replaces(Merit{.f1 = 0.94}, kUnclear, same));
+  EXPECT_TRUE(replaces(Merit{.f1 = 0.89}, kUnclear, same));
+  EXPECT_FALSE(replaces(Merit{.f1 = 0.94, .errors = 12}, kUnclear, same));
   EXPECT_TRUE(replaces(kClear, {.f1 = 0.995}, same));
   // Two clear answers that expect 2 errors together may differ by fewer than 2 + 2 * 2 links.
   EXPECT_FALSE(replaces(kClear, kClear, {.right_links = 100, .missed_links = 5}));
@@ -121,7 +164,7 @@ TEST(RemediesSerial, CoherenceReplacesAnAnswerUnlessThatIsAsClearAndHasMuchTheSa
 TEST(RemediesSerial, ForDirectionsCoherenceIsTriedOnlyWhereLagsMayFail) {
   const auto applies = [](const ModelCheck& check, Character law, std::optional<Merit> best) {
     return remedy_by("spectral")
-        .applies({.check = &check, .directed = true, .character = law}, best);
+        .applies({.check = check, .directed = true, .character = law}, best);
   };
   const ModelCheck passed;
   const ModelCheck failed = failing("tails");
@@ -139,7 +182,7 @@ TEST(RemediesSerial, ForDirectionsCoherenceIsTriedOnlyWhereLagsMayFail) {
 TEST(RemediesSerial, TheRegressionIsTriedUnlessAClearAnswerSuitsTheLaw) {
   const auto applies = [](bool directed, const ModelCheck& check, Character law, Merit best) {
     return remedy_by("regression")
-        .applies({.check = &check, .directed = directed, .character = law}, best);
+        .applies({.check = check, .directed = directed, .character = law}, best);
   };
   const ModelCheck passed;
   const ModelCheck failed = failing("tails");
@@ -151,14 +194,14 @@ TEST(RemediesSerial, TheRegressionIsTriedUnlessAClearAnswerSuitsTheLaw) {
     EXPECT_TRUE(applies(directed, failed, kChaotic, kClear));
     EXPECT_FALSE(applies(directed, failed, kCoarse, kUnclear));
   }
-  EXPECT_FALSE(remedy_by("regression").applies({&failed}, kUnclear));
+  EXPECT_FALSE(remedy_by("regression").applies({failed}, kUnclear));
 }
 
 TEST(RemediesSerial, TheRegressionMustRepeatAboutAsWellAsCoherenceOrWellAndDiffer) {
   const ModelCheck failed = failing("tails");
   const auto replaces = [&](Character law, Merit trial, inference::Score overlap, double rival,
                             double own) {
-    const inference::Diagnosis diagnosis{.check = &failed, .directed = true, .character = law};
+    const inference::Diagnosis diagnosis{.check = failed, .directed = true, .character = law};
     return remedy_by("regression")
         .judge({kUnclear, trial, overlap, diagnosis, "spectral", rival, own})
         .replaces;
@@ -187,10 +230,10 @@ TEST(RemediesSerial, TheRegressionMustRepeatAboutAsWellAsCoherenceOrWellAndDiffe
 
 TEST(RemediesSerial, AnAnswerThatPassedTheCheckYieldsToNoneThatLinksNothingOrEverything) {
   const ModelCheck passed;
-  const inference::Diagnosis diagnosis{.check = &passed, .character = kChaotic};
+  const inference::Diagnosis diagnosis{.check = passed, .directed = true, .character = kChaotic};
   for (const char* name : {"spectral", "regression"}) {
     const auto replaces = [&](Merit trial) {
-      return remedy_by(name).judge({kUnclear, trial, {}, diagnosis, "auto", 0.5, 1}).replaces;
+      return remedy_by(name).judge({kUnclear, trial, {}, diagnosis, "spectral", 0.5, 1}).replaces;
     };
     EXPECT_TRUE(replaces(kClear)) << name;
     EXPECT_FALSE(replaces({})) << name;
@@ -202,7 +245,7 @@ TEST(RemediesSerial, TheLogarithmOfAFirstOrderLawStaysUnlessItIsFarWorseOrBlind)
   const auto replaces = [](const ModelCheck& check, Merit best, Merit trial,
                            inference::Score overlap) {
     const inference::Diagnosis diagnosis{
-        .check = &check, .directed = true, .character = kFirstOrder};
+        .check = check, .directed = true, .character = kFirstOrder};
     return remedy_by("regression").judge({best, trial, overlap, diagnosis, "lagged"}).replaces;
   };
   const inference::Score same{.right_links = 100};
@@ -216,13 +259,12 @@ TEST(RemediesSerial, TheLogarithmOfAFirstOrderLawStaysUnlessItIsFarWorseOrBlind)
 TEST(RemediesSerial, TheForecastHasRoomForEveryRemedyBesideTheFirstAnswer) {
   const inference::Workload work{.nodes = 5000, .ranks = 4};
   const inference::Plan plan({});
-  const double bound = most_bytes_to_solve(plan, work, /*is_checked=*/true, /*has_phases=*/true);
+  const double bound = most_bytes_to_solve(plan, work, /*law_is_known=*/false, /*has_phases=*/true);
   for (const inference::Remedy& remedy : inference::remedies()) {
     EXPECT_GE(bound,
               plan.with_estimator(remedy.estimator).memory_bytes(work) + 3 * work.matrix_bytes());
   }
-  EXPECT_EQ(most_bytes_to_solve(plan, work, false, false), plan.memory_bytes(work));
-  EXPECT_GT(most_bytes_to_solve(plan, work, false, true), plan.memory_bytes(work));
+  EXPECT_LE(most_bytes_to_solve(plan, work, true, false), bound);
 }
 
 TEST(Solve, SeparatesACommonInputIfThereIsMemoryAndOtherwiseSaysSo) {
@@ -240,12 +282,12 @@ TEST(Solve, SeparatesACommonInputIfThereIsMemoryAndOtherwiseSaysSo) {
   const inference::Plan plan({});
   const inference::RecordingInfo known;
 
-  const inference::Answer roomy = inference::solve({sums, plan, known, quiet}, {&none});
+  const inference::Answer roomy = inference::solve({sums, plan, known, quiet}, {none});
   EXPECT_EQ(roomy.estimate.check.remedy, "separated 1 common input");
   EXPECT_EQ(links_of(roomy).links.size(), kNodes - 1);
   EXPECT_THAT(roomy.estimate.warnings, IsEmpty());
 
-  const inference::Answer cramped = inference::solve({sums, plan, known, quiet}, {&none, 1000});
+  const inference::Answer cramped = inference::solve({sums, plan, known, quiet}, {none, 1000});
   EXPECT_TRUE(cramped.estimate.check.failed());
   EXPECT_THAT(cramped.estimate.check.common_inputs, IsEmpty());
   EXPECT_THAT(cramped.estimate.warnings.kind_names(), ElementsAre("low-memory"));

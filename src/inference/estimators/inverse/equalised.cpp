@@ -1,5 +1,5 @@
 // The inverse covariance matrix of channels that are rescaled to have equal noise.
-#include "inference/check/relaxation.hpp"
+#include "inference/answers/relaxation.hpp"
 #include "inference/estimators/task.hpp"
 
 namespace noise2net::inference {

@@ -39,15 +39,18 @@ bool confirms_links(const Merit& best, const Merit& trial, const Score& overlap)
              tuning::kComparableErrors(best.errors + trial.errors);
 }
 
-/// Tells whether the trial overturns an answer that has passed the check, but is unclear or very
-/// dense. Partial coherence sees less than the inverse, so that seeing less proves little by itself.
-bool overturns(const Comparison& comparison) {
+/// Scores what the trial has against an answer that has passed the check, but is unclear or very
+/// dense. Partial coherence sees less than the inverse, so that seeing less may prove nothing.
+double objection_of(const Comparison& comparison) {
   const Merit& best = *comparison.best;
   const Merit& trial = comparison.trial;
-  if (trial.has_distinct_peaks() && best.errors > tuning::kHonestErrors(trial.errors)) return true;
-  const bool is_doubtful = trial.f1 == 0 && is_mostly_noise(best);
+  if (trial.has_distinct_peaks()) {
+    // Under the model, the inverse would be the clearer one.
+    return std::max(comparison.disagreement(), best.errors / tuning::kHonestErrors(trial.errors));
+  }
+  const bool should_see_links = is_mostly_noise(best) || comparison.diagnosis.suits_bands;
   const bool may_be_input = !comparison.diagnosis.is_confirmed() && best.linked_share > 0.5;
-  return comparison.disagreement() > 1 && (trial.has_distinct_peaks() || is_doubtful || may_be_input);
+  return (trial.f1 == 0 && should_see_links) || may_be_input ? comparison.disagreement() : 0;
 }
 
 /// An answer that rests on a failed model stays only if it is as clear, and has much the same links.
@@ -64,10 +67,11 @@ bool outlives_failure(const Comparison& comparison) {
   return confirms_links(best, trial, comparison.overlap);
 }
 
-/// Where only one of two answers has links at all, the halves of the record tell which is right.
-bool only_one_has_links(const Comparison& comparison) {
-  return comparison.best->f1 == 0 ? comparison.trial.f1 > 0
-                                  : comparison.trial.f1 == 0 && is_clear(comparison.best);
+/// Where an answer is sure of links that the other lacks, the halves of the record must show them.
+bool coherence_compares_halves(const Comparison& comparison) {
+  const Merit& trial = comparison.trial;
+  if (trial.f1 == 0) return is_clear(comparison.best);
+  return comparison.best->f1 == 0 || (trial.has_distinct_peaks() && comparison.disagreement() > 1);
 }
 
 Decision judge_coherence(const Comparison& comparison) {
@@ -79,7 +83,7 @@ Decision judge_coherence(const Comparison& comparison) {
     return {};
   }
   if (comparison.diagnosis.has_passed()) {
-    if (!comparison.diagnosis.directed) return overturns(comparison) ? replace : Decision{};
+    if (!comparison.diagnosis.directed) return {.objection = objection_of(comparison)};
     if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return {};
   }
   if (!outlives_failure(comparison)) return replace;
@@ -94,7 +98,7 @@ Remedy coherence_remedy() {
   return {.estimator = "spectral",
           .applies = coherence_applies,
           .judge = judge_coherence,
-          .compares_halves = only_one_has_links,
+          .compares_halves = coherence_compares_halves,
           .needs_failure = false,
           .is_recommended = true};
 }

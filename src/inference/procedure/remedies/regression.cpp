@@ -30,8 +30,12 @@ bool faces_credible_covariances(const Comparison& comparison) {
          (diagnosis.has_passed() || diagnosis.character->covariances_are_credible());
 }
 
+bool lacks_support(const Comparison& comparison) {
+  return comparison.best->f1 == 0 && !comparison.diagnosis.directed;
+}
+
 bool regression_compares_halves(const Comparison& comparison) {
-  return faces_credible_covariances(comparison) ||
+  return faces_credible_covariances(comparison) || lacks_support(comparison) ||
          comparison.trial.linked_share > tuning::kDenseShare;
 }
 
@@ -43,8 +47,9 @@ bool stands_up_in_halves(const Comparison& comparison) {
   const Merit& trial = comparison.trial;
   // Synchronised nodes all predict each other, whatever their links. Each half then picks its own.
   // So do those that follow one slow signal, in which partial coherence rightly sees no link.
-  const bool has_no_support = comparison.best->f1 == 0 && !comparison.diagnosis.directed;
+  const bool has_no_support = lacks_support(comparison);
   if (comparison.trial_recurs_less_than(has_no_support ? tuning::kLeastRecurrence : 0)) return false;
+  if (has_no_support && comparison.trial_repeatability == 0 && !trial.has_distinct_peaks()) return false;
   const double repeatability = comparison.trial_repeatability;
   if (!faces_credible_covariances(comparison)) return true;
   if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;

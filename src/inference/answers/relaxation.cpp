@@ -1,4 +1,4 @@
-#include "inference/check/relaxation.hpp"
+#include "inference/answers/relaxation.hpp"
 
 #include <cmath>
 #include <numbers>
