@@ -53,8 +53,8 @@ Cells describe_point(const study::SweepTable& table, std::vector<const study::Ro
   cells.insert(cells.end(), {std::to_string(rows.size()), std::to_string(failed)});
   for (const char* column : {"srel", "srnl", "f1"}) cells.push_back(mean_and_error(rows, column));
   cells.push_back(fmt::format("{}", std::ranges::count_if(rows, [](auto row) {
-    return study::cell(*row, "model_check") == "failed";
-  })));
+                                return study::cell(*row, "model_check") == "failed";
+                              })));
   if (with_samples) cells.push_back(samples_needed(rows));
   return cells;
 }

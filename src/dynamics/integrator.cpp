@@ -88,8 +88,8 @@ const Scheme& scheme_for(const Settings& settings, const Model& model, const gra
   stiffness *= 2 * settings.coupling / graph.nodes();
   const double detuning = settings.frequency_max.value_or(model.frequency_max) -
                           settings.frequency_min.value_or(model.frequency_min);
-  const double departure =
-      std::sqrt(settings.noise_max.value_or(settings.noise) / stiffness / 2) + detuning / stiffness / 2;
+  const double departure = std::sqrt(settings.noise_max.value_or(settings.noise) / stiffness / 2) +
+                           detuning / stiffness / 2;
   return departure < kLargestSafeDeparture ? usual : kSchemes.back();
 }
 

@@ -130,7 +130,7 @@ inline constexpr double kWeakGroupLeastGain = 12;
 
 /// Where the peaks merge, links begin where the usual fit makes them plausible, but within these
 /// standard deviations of all weights above their mean. Fewer nodes than the third constant link a
-/// larger share of their pairs, so those bounds shrink with their number and its square.
+/// larger share of their pairs, so if the links are faint, those bounds shrink with their number.
 inline constexpr double kMergedLowestEdge = 1;
 inline constexpr double kMergedHighestEdge = 1.5;
 inline constexpr double kMergedFewNodes = 30;
@@ -140,6 +140,8 @@ inline constexpr double kMergedFewNodes = 30;
 inline constexpr double kMergedClearWeight = 2;
 inline constexpr double kMergedLeastProbability = 0.4;
 inline constexpr double kMergedOddsAtEdge = 2.0 / 3;
+/// The least edge in results that have `EstimateInfo::has_plain_edge`.
+inline constexpr double kPlainLeastEdge = 1.5;
 /// The log odds rise this much per standard deviation of all weights. More would feign certainty.
 inline constexpr double kMergedLogOddsSlope = 4;
 
@@ -157,7 +159,8 @@ inline constexpr double kAutoLeastProbability = 1.0 / 3;
 inline constexpr double kFdrLeastProbability = 0.05;
 /// A longer record is advised for this share of `kCleanErrors`, as the forecast is rough.
 inline constexpr double kAdvisedShareOfCleanErrors = 0.5;
-/// Beyond this factor, the forecast rests on the tails of the peaks, which the record does not show.
+/// Beyond this factor, the forecast rests on the tails of the peaks, which the record does not
+/// show.
 inline constexpr double kMostAdvisedFactor = 300;
 
 // ---- Fits to lists of pairs.
@@ -255,6 +258,9 @@ inline constexpr double kErrorsForDirection = 3;
 /// fewer clear arcs than the next share, the links are reported as pairs.
 inline constexpr double kShareOfClearDirection = 2.0 / 3;
 inline constexpr double kLeastShareOfClearArcs = 0.1;
+/// With a longer mean square step, in rad^2, the sines at one sample say too little of the forces
+/// until the next, and the inverse finds undirected links better.
+inline constexpr double kLongestSquareStepOfPhase = 1.3;
 /// The regression on sines ends when a pass gains less than this share of what fitting noise would.
 inline constexpr double kNegligibleGainOfSines = 0.2;
 
@@ -468,8 +474,6 @@ inline constexpr double kF1ToOutliveFailure = 0.9;
 inline constexpr double kF1Tie = 0.002;
 /// A phase with a larger variance about the mean phase is unlocked. An even spread has pi^2 / 3.
 inline constexpr double kUnlockedVariance = 1;
-/// With longer steps, in rad^2, the sines at one sample say little of the forces until the next.
-inline constexpr double kLongestSquareStepOfPhase = 3;
 
 /// With fewer samples per node, every node looks like a combination of the others, so `auto` does
 /// not take that for a fault of the recording.
@@ -490,12 +494,16 @@ inline constexpr double kSamplesPerNodeToSeparate = 2;
 /// more than the first share of all pairs. Above the second, a common input is the likelier cause.
 inline constexpr double kDenseShare = 0.3;
 inline constexpr double kImplausibleShare = 0.75;
+/// Without the general test, an unclear answer that links more needs the support of the bands.
+inline constexpr double kMostShareUntested = 0.5;
 /// An answer that has more errors than this, given those that it expects, is overconfident. Two
 /// answers disagree if they differ by more, given what both expect.
 inline constexpr Allowance kHonestErrors{5, 2};
 /// A remedy that sees no link at all overrules one that does only in so long a record. In a shorter
 /// one it may see too little, and measured data may hide its memory.
 inline constexpr double kSamplesToDenyLinks = 2000;
+/// Lattices and networks of neighbours in space have a lower clustering coefficient than this.
+inline constexpr double kClusteringOfSharedSignals = 0.75;
 /// Nodes with a higher autocorrelation relax too slowly for the bands of partial coherence.
 inline constexpr double kLongestMemoryInBands = 0.85;
 /// Links where another answer sees none must recur so often in the halves, beyond chance.

@@ -84,7 +84,7 @@ def test_what_cannot_be_tested_is_unknown(noise2net, infer, linear):
     for data, options in ((np.cov(system.series.T), ""), (trials, "--layout segments,time,nodes")):
         result = infer(data, options)
         assert result.attrs["model_check"] == "unknown" and "Check     unknown" in result.summary
-    noise2net("run --nodes 20 --mean-degree 4 --samples 2000 -o run.h5")
+    noise2net("run --nodes 20 --mean-degree 4 --samples 2000 --replicas 64 -o run.h5")
     assert contents("run.h5")["model_check"] == "unknown"
 
 

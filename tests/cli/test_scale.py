@@ -38,7 +38,8 @@ def test_a_dry_run_of_any_size_writes_nothing(noise2net):
 
 
 def test_a_dry_run_foretells_a_refusal_and_the_file(noise2net):
-    foretold = line_of(noise2net("run --nodes 900000 --dry-run").stdout, "Memory").split()[1:3]
+    forecast = noise2net("run --nodes 900000 --dry-run").stdout.splitlines()
+    foretold = next(line for line in forecast if "first estimate" in line).split()[:2]
     assert " ".join(foretold) in noise2net("run --nodes 900000", status=2).stderr
     for line in ("simulate --nodes 300 --samples 2000", "infer 0.h5 --estimator pinv"):
         size, unit = line_of(noise2net(f"{line} --dry-run").stdout, "File").split()[1:]

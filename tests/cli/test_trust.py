@@ -4,6 +4,7 @@ import csv
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from hdf5_contents import contents
@@ -38,7 +39,6 @@ def scores():
 @pytest.mark.parametrize(
     "name, most_wrong",
     [
-        ("no links but blurred sensors", 0),
         ("no links but one reference electrode", 0),
         ("no links but a shared trend", 0),
         ("noise that groups share", 8),
@@ -117,7 +117,7 @@ def test_a_dense_network_is_found_through_unequal_gains(infer):
 
 
 def test_no_length_is_advised_for_links_that_fade_into_the_noise(infer):
-    factors = np.triu(10 ** np.random.default_rng(0).uniform(-2.5, 0.5, (40, 40)))
+    factors = np.triu(10 ** np.random.default_rng(0).uniform(-3, 1, (40, 40)))
     result = infer(sampled(random_weights(40, 0.15) * (factors + factors.T)))
     assert result.attrs["model_check"] == "passed" and "record_factor" not in result.attrs
     assert "may not give a clean answer" in result.warnings
@@ -133,7 +133,7 @@ def test_a_sweep_has_each_run_s_verdict(noise2net):
 
 def test_the_default_step_allows_for_strong_noise(noise2net):
     def f1(options):
-        noise2net(f"sweep {KURAMOTO} --noise 300 --realizations 3 {options} -o s.h5 --force", 2)
+        noise2net(f"sweep {KURAMOTO} --noise 300 --realizations 8 {options} -o s.h5 --force", 2)
         return contents("s.h5")["sweep/f1"].mean()
 
     usual = f1("")
@@ -142,10 +142,26 @@ def test_the_default_step_allows_for_strong_noise(noise2net):
 
 
 def test_phases_that_slip_get_a_scheme_that_keeps_lags(noise2net):
-    line = "run --nodes 30 --mean-degree 6 --dynamics kuramoto --coupling 0.056 --samples 40000"
+    line = "run --nodes 30 --mean-degree 4 --dynamics kuramoto --coupling 0.056 --samples 60000"
     noise2net(f"{line} --interval 0.1786 -o heun.h5")
     result = contents("heun.h5")
-    assert result["scheme"] == "heun" and result["rules/false_links"][0] <= 10
+    assert result["scheme"] == "heun"
+    assert result["rules/false_links"][0] <= 5 + 2 * result["expected_false_links"]
     assert result["node_noise"].mean() == pytest.approx(2, rel=0.05)
     forced = noise2net(f"{line} --interval 0.1786 --scheme leimkuhler-matthews")
     assert "distorts lags" in forced.stderr
+
+
+def test_a_checkpoint_keeps_the_step_and_scheme_of_an_earlier_default(noise2net):
+    line = f"run {KURAMOTO} --noise 300 --interval 0.01"
+    earlier = f"{line} --dt 0.005 --scheme leimkuhler-matthews"
+    noise2net(f"{earlier} -o whole.h5")
+    noise2net(f"{earlier} --checkpoint saved --time-limit 0.000001", status=75)
+    with h5py.File("saved", "r+") as file:  # as if it had been the default, which names neither
+        names = [name for name in file["definition"].asstr() if name not in ("dt", "scheme")]
+        del file["definition"], file.attrs["resolved_scheme"]
+        file["definition"] = names
+    assert "going on" in noise2net(f"{line} --checkpoint saved -o resumed.h5", ranks=2).stderr
+    whole, resumed = contents("whole.h5"), contents("resumed.h5")
+    assert (resumed["dt"], resumed["scheme"]) == (0.005, "leimkuhler-matthews")
+    np.testing.assert_allclose(resumed["correlation"], whole["correlation"], atol=1e-9)

@@ -83,6 +83,13 @@ KEPT = {
 }
 # The number of these sentences is kept, but not their wording.
 PROSE = ("warnings", "check/causes", "remedy")
+# What the same command still gives, where the released result has been corrected.
+UNCORRECTED = {
+    "unlocked-run.h5": ["true_edges", "edges", "lagged_form"],  # its scheme distorted the lags
+    "coherence.h5": ["correlation", "check/score", "remedy"],  # few nodes keep more faint links
+    "directed-coherence.h5": ["correlation", "check/score", "lagged_form"],
+    "uncleaned.h5": ANSWER,  # it fails the general test, and so gets no advice to record longer
+}
 
 
 @pytest.fixture(autouse=True)
@@ -95,6 +102,9 @@ def assert_agrees(path, released_path, names=None):
     """In `names`, or else in all that the released file has. Later releases may add to that."""
     new, old = contents(path), contents(released_path)
     assert old["format_version"] == 1
+    if old["kind"] == "run" and old.get("model_check") == "unknown":  # runs were not checked
+        del old["model_check"]
+        names = names and [name for name in names if name != "model_check"]
     # Screens multiply in single precision, so their weights depend that much on the processor.
     least = 1e-5 if released_path == "candidates.h5" else 1e-9
     if len(old.get("check/name", [])) > 0:  # a later release may have more tests of the model
@@ -114,7 +124,7 @@ def assert_agrees(path, released_path, names=None):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_same_command_gives_the_same_result(noise2net, name):
     noise2net(f"{COMMANDS[name]} -o new.h5")
-    assert_agrees("new.h5", name)
+    assert_agrees("new.h5", name, UNCORRECTED.get(name))
 
 
 @pytest.mark.parametrize("name", [name for name in COMMANDS if name != "sweep.h5"])

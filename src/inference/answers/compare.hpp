@@ -39,6 +39,9 @@ struct Merit {
 };
 Merit merit_of(const Answer& answer);
 
+/// Returns how often two neighbours of a node are linked themselves, judged by some of the nodes.
+double clustering(const LinkSelection& selection, int nodes);
+
 /// Scores `links` as if those of `reference` were the true ones. `like` is the estimate of either.
 Score overlap(const LinkSelection& links, const LinkSelection& reference, const Estimate& like);
 

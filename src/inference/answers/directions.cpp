@@ -42,6 +42,18 @@ double as_one_score(double larger, double error) {
   return std::pow(larger, 3) / (larger * larger + std::numbers::ln2 * error * error);
 }
 
+/// Tells whether the reverse of an arc has over half of its weight, on average.
+bool is_mostly_mutual(const Answer& directed, const linalg::Matrix& both) {
+  const double least = directed.model.outlook().least_probability;
+  double surplus = 0;
+  directed.estimate.laplacian.for_each([&](int i, int j, double value) {
+    if (i == j || !directed.model.exceeds({j, i, -value}, least)) return;
+    surplus += value / 2 - (both.at(i, j) - value);
+  });
+  const parallel::Communicator& comm = both.comm();
+  return parallel::any(comm, parallel::reduced(comm, surplus, parallel::Reduction::kSum) > 0);
+}
+
 }  // namespace
 
 Answer with_directions(Estimate undirected, const Correlation& correlation) {
@@ -83,13 +95,17 @@ Answer without_directions(Answer directed) {
   const double least = model.outlook().least_probability;
   const bool has_scores = estimate.workings.has_scores();
   const linalg::Matrix both = plus_transpose(estimate.laplacian.clone());
+  // Where the peaks overlap, the larger weight would set the doubtful pairs apart as if sure.
+  const bool averages_all =
+      parallel::any(both.comm(), model.outlook().f1 < tuning::kDistinctPeaks) &&
+      is_mostly_mutual(directed, both);
   std::optional<linalg::Matrix>& delays = estimate.delays;
   const auto both_delays = delays ? std::optional(plus_transpose(delays->clone())) : std::nullopt;
   estimate.laplacian.for_each([&](int i, int j, double& value) {
     if (i <= j) return;
     const double back = both.at(i, j) - value;
-    const bool is_link =
-        model.exceeds({j, i, -value}, least) || model.exceeds({i, j, -back}, least);
+    const bool is_link = !averages_all && (model.exceeds({j, i, -value}, least) ||
+                                           model.exceeds({i, j, -back}, least));
     const bool back_is_larger = has_scores ? std::abs(back) > std::abs(value) : back < value;
     if (delays && back_is_larger) delays->at(i, j) = both_delays->at(i, j) - delays->at(i, j);
     const double larger = back_is_larger ? back : value;

@@ -13,6 +13,7 @@ Answer with_directions(Estimate undirected, const Correlation& correlation);
 bool shows_directions(const Answer& directed);
 
 /// Gives each pair the larger of its two weights if either is a link, and otherwise their mean.
+/// Unclear links that mostly run both ways get the mean too.
 /// Of two scores, it always takes the one of larger magnitude.
 Answer without_directions(Answer directed);
 

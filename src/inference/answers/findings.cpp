@@ -36,10 +36,11 @@ Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
                   automatic.expected_false_links, automatic.expected_missed_links, *record_factor,
                   *record_factor < 10 ? 1 : 0});
   } else if (could_improve && !record_factor && !is_beyond_length(answer.estimate)) {
-    warnings.add({NoteKind::kShortRecord,
-                  "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; some links "
-                  "are so weak that a longer record may not give a clean answer",
-                  automatic.expected_false_links, automatic.expected_missed_links});
+    warnings.add(
+        {NoteKind::kShortRecord,
+         "the peaks overlap: expect about {:.1f} false and {:.1f} missed links; some links "
+         "are so weak that a longer record may not give a clean answer",
+         automatic.expected_false_links, automatic.expected_missed_links});
   }
   const int nodes = answer.estimate.nodes();
   const auto pairs = static_cast<double>(pairs_among(nodes, answer.estimate.scatter.directed()));

@@ -119,8 +119,8 @@ Values noise_from_steps(const linalg::Matrix& inverse, std::span<const double> s
     Values rates(noise.size());
     for (std::size_t i = 0; i < noise.size(); ++i) {
       // The squares lack what went with the mean over the nodes.
-      const double square = std::max(squares[i] + (2 * noise[i] - usual) * step_of_mean,
-                                     squares[i] / nodes);
+      const double square =
+          std::max(squares[i] + (2 * noise[i] - usual) * step_of_mean, squares[i] / nodes);
       const double spread = spreads[i] / (noise[i] * precisions[i] * precisions[i]);
       rates[i] = rate_of_node(decay, square * precisions[i] / 2, spread);
       noise[i] = 2 * rates[i] / precisions[i];

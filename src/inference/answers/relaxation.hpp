@@ -15,8 +15,8 @@ namespace noise2net::inference {
 
 /// The way in which a mode decays from sample to sample.
 struct Decay {
-  /// If it is not 0, the samples are from so many steps each of the Leimkuhler–Matthews scheme. That
-  /// gets the covariances right at steps that are too long to get the decay right.
+  /// If it is not 0, the samples are from so many steps each of the Leimkuhler–Matthews scheme.
+  /// That gets the covariances right at steps that are too long to get the decay right.
   int scheme_steps = 0;
 
   /// Returns g for a mode with this rate.

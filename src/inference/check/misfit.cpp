@@ -60,7 +60,8 @@ struct Confrontation {
   /// Does the same for the mean over the nodes, with a sign.
   double score_of_mean() const {
     double square = 0;
-    for (std::size_t at = width() - 1; at < predicted.size(); at += width()) square += predicted[at];
+    for (std::size_t at = width() - 1; at < predicted.size(); at += width())
+      square += predicted[at];
     square /= static_cast<double>(found.squares.size());
     return std::log(found.square_of_mean / square) /
            (tuning::kMisfitOfMean(error(found.lag)) + bias(found.lag));
@@ -157,7 +158,8 @@ std::vector<ProbedPair> pairs_of_probes(std::span<const int> probes, const Value
       const int probe = probes[column];
       if (node <= probe && is_probe(node)) continue;
       const double entry = entries[node * (probes.size() + 1) + column];
-      pairs.push_back({node, probe, column, -entry / std::sqrt(precisions[node] * precisions[probe]),
+      pairs.push_back({node, probe, column,
+                       -entry / std::sqrt(precisions[node] * precisions[probe]),
                        linked.contains({probe, node})});
     }
   }
@@ -192,10 +194,12 @@ std::vector<Values> predictions(const linalg::Matrix& inverse, const StepCovaria
     }
     const double lack = std::sqrt(dot(lacks, lacks) / static_cast<double>(lacks.size()));
     const bool is_worth_correcting = lack > tuning::kHarmlessErrorOfSteps && lack < 1;
-    if (round == kMostRounds || !parallel::any(inverse.comm(), is_worth_correcting)) return predicted;
+    if (round == kMostRounds || !parallel::any(inverse.comm(), is_worth_correcting))
+      return predicted;
     Values of_nodes(squares.size(), mean_of(lacks));
     for (std::size_t at = 0; at < lacks.size(); ++at) of_nodes[steps.probes[at]] = lacks[at];
-    for (std::size_t node = 0; node < squares.size(); ++node) squares[node] *= std::exp(of_nodes[node]);
+    for (std::size_t node = 0; node < squares.size(); ++node)
+      squares[node] *= std::exp(of_nodes[node]);
   }
 }
 

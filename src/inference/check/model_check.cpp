@@ -12,7 +12,7 @@ std::vector<std::string> causes_of(std::vector<ModelTest> failed) {
   std::ranges::sort(failed, {}, &ModelTest::precedence);
   std::vector<std::string> causes;
   for (const ModelTest& test : failed) {
-    if (test.precedence >= kSideEffect && failed.front().precedence < kSideEffect) break;
+    if (test.precedence / kSideEffect > failed.front().precedence / kSideEffect) break;
     causes.emplace_back(test.cause);
   }
   return causes;

@@ -46,7 +46,8 @@ std::optional<double> score_tails(const Examined& examined) {
   if (examined.statistics.facts.empty()) return std::nullopt;
   std::vector<double> moving;
   for (const ChannelFacts& channel : examined.statistics.facts) {
-    moving.push_back(static_cast<double>(channel.steps + 1) / static_cast<double>(channel.present + 1));
+    moving.push_back(static_cast<double>(channel.steps + 1) /
+                     static_cast<double>(channel.present + 1));
   }
   // Rare events are bursts too, even if all have one size.
   const double rarity = tuning::kLeastShareOfChanges / median_of(moving);

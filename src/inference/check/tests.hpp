@@ -40,8 +40,8 @@ struct ModelTest {
   bool is_symptom = false;
 };
 
-/// Most departures fail the tests from this precedence on, so those give a cause only if no other
-/// test fails.
+/// Most departures fail the tests from this precedence on, so those give a cause only if no earlier
+/// test fails. From twice this on, the same holds once more.
 inline constexpr int kSideEffect = 100;
 
 // clang-format off
@@ -75,10 +75,10 @@ inline constexpr auto kModelTests = std::to_array<ModelTest>({
      "many channels share a signal"},
     {"reference", NOISE2NET_EXTERN(TestScore, score_reference), 11,
      "the mean was subtracted from channels of unequal gain"},
-    {"fit", NOISE2NET_EXTERN(TestScore, score_fit), kSideEffect + 3,
+    {"fit", NOISE2NET_EXTERN(TestScore, score_fit), 2 * kSideEffect,
      "the channels do not relax as their covariances imply, as with delays, measurement noise or "
      "slow disturbances"},
-    {"shared", NOISE2NET_EXTERN(TestScore, score_shared), kSideEffect - 1,
+    {"shared", NOISE2NET_EXTERN(TestScore, score_shared), kSideEffect + 3,
      "channels step together without acting on each other, as with shared noise or crosstalk", true},
 });
 // clang-format on

@@ -36,8 +36,7 @@ Locking locking_of(const Correlation& correlation, const RecordingInfo& known) {
   if (!known.phases) return {};
   const std::vector<double> variances = correlation.diagonal();
   return {std::ranges::max(variances) / tuning::kUnlockedVariance,
-          median_of(variances) / tuning::kUnlockedVariance,
-          correlation.mean_square_steps.empty() ? 0 : median_of(correlation.mean_square_steps)};
+          median_of(variances) / tuning::kUnlockedVariance};
 }
 
 Answer estimate_network(const Correlation& correlation, const Method& method,

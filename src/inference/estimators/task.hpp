@@ -11,12 +11,9 @@ class ScreenStore;
 struct Locking {
   double worst_score = 0;
   double median_score = 0;
-  double median_square_step = 0;  ///< in rad^2, about the mean phase
 
   bool some_are_unlocked() const { return worst_score > 1; }
   bool most_are_unlocked() const { return median_score > 1; }
-  /// Tells whether the phases' differences are all but new in every sample.
-  bool turns_between_samples() const { return median_square_step > tuning::kLongestSquareStepOfPhase; }
 };
 /// Collective.
 Locking locking_of(const Correlation& correlation, const RecordingInfo& known);

@@ -13,7 +13,7 @@ namespace noise2net::inference {
 namespace {
 
 Mixture mixture_for(std::span<const Cell> cells, const Pairs& pairs, const EstimateInfo& workings) {
-  if (workings.peaks_merge) return mixture_for_merged_peaks(cells);
+  if (workings.peaks_merge) return mixture_for_merged_peaks(cells, workings.has_plain_edge);
   if (workings.has_scores()) return fit_mixture_of_scores(cells);
   if (workings.fits_repulsion) return fit_signed_mixture(cells);
   if (workings.has_repulsion) return fit_two_sided_mixture(cells);
@@ -49,7 +49,8 @@ LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateI
       }
     }
   });
-  parallel::broadcast_each(pairs.comm(), mixture_, weak_group_, cell_probabilities_, negligible_weight_);
+  parallel::broadcast_each(pairs.comm(), mixture_, weak_group_, cell_probabilities_,
+                           negligible_weight_);
 }
 
 void LinkModel::count_pairs(const Pairs& pairs) {

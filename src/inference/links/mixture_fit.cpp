@@ -227,6 +227,20 @@ Trial fit_repulsive_peak(std::span<const Cell> cells, const Prior& prior, const 
   return fit;
 }
 
+/// Returns where the links begin among merged peaks, given the `mean` and `deviation` of all
+/// weights, and the `least_link` that the usual fit makes plausible.
+double edge_of_links(std::span<const Cell> cells, double mean, double deviation,
+                     double least_link) {
+  constexpr double kLeastEdge = 0.5;  // the peak of links must lie a standard error from zero
+  const double nodes = std::sqrt(2 * pairs_in(cells));
+  const double size =
+      std::clamp(std::max(nodes / tuning::kMergedFewNodes, deviation - 0.5), 0.5, 1.0);
+  const double lowest = mean + tuning::kMergedLowestEdge * size * deviation;
+  const double highest = mean + tuning::kMergedHighestEdge * size * size * deviation;
+  return std::clamp(std::max(lowest, std::min(least_link, highest)), kLeastEdge,
+                    std::max(weight_of_rank(cells, nodes), tuning::kMergedClearWeight));
+}
+
 }  // namespace
 
 Mixture fit_mixture(std::span<const Cell> cells) {
@@ -370,9 +384,12 @@ Mixture fit_mixture_of_scores(std::span<const Cell> cells) {
           (repulsive + 0.5) / (clear.links + 1)};
 }
 
-// Two Gaussians of one width make the probability a logistic function of the weight.
 Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
-  constexpr double kLeastEdge = 0.5;  // the peak of links must lie a standard error from zero
+  return mixture_for_merged_peaks(cells, /*has_plain_edge=*/false);
+}
+
+// Two Gaussians of one width make the probability a logistic function of the weight.
+Mixture mixture_for_merged_peaks(std::span<const Cell> cells, bool has_plain_edge) {
   const Mixture fitted = fit_mixture(cells);
   const double pairs = pairs_in(cells);
   double mean = 0;
@@ -385,14 +402,11 @@ Mixture mixture_for_merged_peaks(std::span<const Cell> cells) {
     if (is_link && cell.weight > 0) least_link = std::min(least_link, cell.weight);
   }
   const double deviation = std::sqrt(std::max(square - mean * mean, 0.0));
-  const double nodes = std::sqrt(2 * pairs);
-  const double size = std::clamp(nodes / tuning::kMergedFewNodes, 0.5, 1.0);
-  const double lowest = mean + tuning::kMergedLowestEdge * size * deviation;
-  const double highest = mean + tuning::kMergedHighestEdge * size * size * deviation;
-  const double usual_edge = std::max(lowest, least_link < HUGE_VAL ? std::min(least_link, highest) : 0);
-  const double edge = std::clamp(usual_edge, kLeastEdge,
-                                 std::max(weight_of_rank(cells, nodes), tuning::kMergedClearWeight));
   const double spread = std::max(deviation, 1.0);
+  if (least_link == HUGE_VAL) least_link = 0;
+  const double edge = has_plain_edge
+                          ? std::max({mean + spread, tuning::kPlainLeastEdge, least_link})
+                          : edge_of_links(cells, mean, deviation, least_link);
   const double weight = 2 * edge;
   Parameters parameters{};  // with a negligible floor, spread and tails, which leaves two Gaussians
   parameters[Mixture::kLogNullScale] = std::log(weight * spread / tuning::kMergedLogOddsSlope) / 2;

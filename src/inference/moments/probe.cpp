@@ -18,7 +18,8 @@ constexpr std::size_t kLagCount = CheckStatistics::kLags.size();
 double CheckStatistics::bytes_for(double nodes) {
   constexpr double kPerNode = 1700;
   constexpr double kPerPairWithSteps = 300;
-  const double columns = std::clamp<double>(tuning::kPairsWithSteps / nodes, 1, tuning::kMostColumnsOfSteps);
+  const double columns =
+      std::clamp<double>(tuning::kPairsWithSteps / nodes, 1, tuning::kMostColumnsOfSteps);
   return nodes * (kPerNode + kPerPairWithSteps * columns);
 }
 
@@ -71,8 +72,8 @@ void Probe::add_pairs(std::size_t times, std::size_t half) {
   linalg::add_products_of_rows(centred_, rows, times, products_[half]);
 }
 
-void Probe::add(const parallel::Panel& panel, const parallel::Stretch& stretch,
-                std::size_t number, std::span<const int> gaps) {
+void Probe::add(const parallel::Panel& panel, const parallel::Stretch& stretch, std::size_t number,
+                std::span<const int> gaps) {
   const auto segment = static_cast<std::int64_t>(number);
   // Of a long record, only one panel in every `stride` is looked at.
   const std::int64_t stride = std::max<std::int64_t>(1, extent_.samples / tuning::kProbedSamples);

@@ -26,7 +26,7 @@ struct Diagnosis {
   bool directed = false;      ///< whether the user has asked for directions
   double samples = HUGE_VAL;  ///< infinite if their number is not known
   double samples_per_node = HUGE_VAL;
-  bool law_is_known = false;             ///< as in `SolveSettings`
+  bool law_is_known = false;  ///< as in `SolveSettings`
   /// Whether the record is long, and its nodes relax within the slowest band of partial coherence.
   bool suits_bands = false;
   std::optional<Character> character{};  ///< empty if no regression is needed, or possible
@@ -51,6 +51,7 @@ struct Comparison {
   /// How well the halves of the record agree by each, if the remedy `compares_halves`.
   double best_repeatability = 0;
   double trial_repeatability = 0;
+  double best_clustering = 0;  ///< of its links, if the trial has none
 
   bool trial_is_better() const { return !best || trial.f1 > best->f1; }
   /// A repeatability of 0 tells nothing, as the halves may be too short to have any link.
@@ -66,10 +67,10 @@ struct Comparison {
 };
 
 struct Decision {
-  bool replaces = false;       ///< whether the trial becomes the best answer
-  std::string report{};  ///< tells the user what was done; it may be empty if nothing was
+  bool replaces = false;  ///< whether the trial becomes the best answer
+  std::string report{};   ///< tells the user what was done; it may be empty if nothing was
   bool is_final = false;  ///< whether it ends the search
-  double objection = 0;  ///< a score; above 1, it fails a check that has passed
+  double objection = 0;   ///< a score; above 1, it fails a check that has passed
 };
 
 /// A row of the table of remedies. None of its functions communicates.
@@ -83,7 +84,7 @@ struct Remedy {
   bool (*reopens)(const Diagnosis&) = [](const Diagnosis&) { return false; };
   void (*adjust)(Plan&, const Diagnosis&) = [](Plan&, const Diagnosis&) {};
   bool (*compares_halves)(const Comparison&) = [](const Comparison&) { return false; };
-  bool serves_directed = true;      ///< whether it is tried if the user has asked for directions
+  bool serves_directed = true;  ///< whether it is tried if the user has asked for directions
   bool needs_phases = false;
   bool needs_failure = true;    ///< if not, it may be tried even if the check passes
   bool is_recommended = false;  ///< whether the user is told of its estimator if it cannot be tried

@@ -48,7 +48,9 @@ bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& r
   Estimate& estimate = trial.answer->estimate;
   Comparison comparison{best.merit(), *trial.merit(), {}, diagnosis, best.plan.estimator->name};
   if (best.answer) {
-    comparison.overlap = overlap(links_of(*best.answer), links_of(*trial.answer), estimate);
+    const LinkSelection links = links_of(*best.answer);
+    comparison.overlap = overlap(links, links_of(*trial.answer), estimate);
+    if (comparison.trial.f1 == 0) comparison.best_clustering = clustering(links, estimate.nodes());
     if (remedy.compares_halves(comparison)) {
       comparison.best_repeatability = best.repeatability(task, settings).value_or(0);
       comparison.trial_repeatability = trial.repeatability(task, settings).value_or(0);
@@ -73,11 +75,11 @@ bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& r
 }
 
 Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelCheck& check,
- const BestSoFar& best) {
+                   const BestSoFar& best) {
   const Correlation& sums = task.correlation;
   const double samples = sums.samples > 0 ? static_cast<double>(sums.samples) : HUGE_VAL;
-  Diagnosis diagnosis{check, task.locking, task.plan.directed, samples, samples / sums.nodes(),
-                      settings.law_is_known};
+  Diagnosis diagnosis{check,   task.locking,           task.plan.directed,
+                      samples, samples / sums.nodes(), settings.law_is_known};
   diagnosis.suits_bands =
       best.answer && samples >= tuning::kSamplesToDenyLinks &&
       median_of(best.answer->estimate.scatter.memories) < tuning::kLongestMemoryInBands;

@@ -136,7 +136,8 @@ void RunCheckpoint::keep_saved_step(Experiment& experiment, const dynamics::Sett
   parallel::on_root(*comm_, [&] {
     const io::Hdf5File file = io::Hdf5File::open_to_read(file_.path());
     scheme = to_text(file.attribute(kResolvedScheme).value_or(scheme));
-    const double dt = text::parse_number(to_text(file.attribute("resolved_dt").value_or(""))).value_or(0);
+    const double dt =
+        text::parse_number(to_text(file.attribute("resolved_dt").value_or(""))).value_or(0);
     const double steps = std::round(schedule.interval / dt);
     if (!(steps >= 1 && steps < kMostSavedSteps) || schedule.interval / steps != dt) return;
     if (dt != schedule.dt) schedule.burn_in_steps = file.integer("burn_in_steps");

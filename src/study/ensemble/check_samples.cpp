@@ -19,12 +19,12 @@ constexpr std::int64_t kReplicasInBatch = dynamics::kLaneMultiple;
 
 /// The samples that the check looks at: the first times of the first replicas.
 struct CheckedPart {
-  CheckedPart(std::int64_t all_replicas, std::int64_t all_times, int nodes,
+  CheckedPart(std::int64_t all_replicas, std::int64_t all_times, std::int64_t longest_panel,
               std::int64_t samples) {
     const std::int64_t batches = parts_to_hold(samples, kReplicasInBatch * all_times);
     replicas = std::min(all_replicas, batches * kReplicasInBatch);
     times = samples / replicas;
-    const std::int64_t panels = parts_to_hold(times, parallel::longest_stretch(nodes));
+    const std::int64_t panels = parts_to_hold(times, longest_panel);
     panel_times = static_cast<int>(parts_to_hold(times, panels));
   }
 
@@ -46,9 +46,16 @@ parallel::Panel one_segment(const parallel::Panel& panel, int segment,
 }  // namespace
 
 std::int64_t samples_for_check(const Options& options, std::int64_t samples) {
-  const std::int64_t wanted = departs_from_model(options) ? inference::tuning::kProbedSamples
-                                                          : inference::tuning::kProbedSamplesOfModel;
+  const std::int64_t wanted = departs_from_model(options)
+                                  ? inference::tuning::kProbedSamples
+                                  : inference::tuning::kProbedSamplesOfModel;
   return samples / std::max<std::int64_t>(1, samples / wanted);
+}
+
+// Short panels save memory, but hide drift, which the paper's model does not have.
+std::int64_t longest_panel_for_check(const Options& options, int nodes) {
+  return departs_from_model(options) ? parallel::longest_stretch(nodes)
+                                     : std::int64_t{2} * inference::tuning::kShortestProbedPanel;
 }
 
 inference::CheckStatistics statistics_for_check(const parallel::Communicator& comm,
@@ -58,8 +65,9 @@ inference::CheckStatistics statistics_for_check(const parallel::Communicator& co
   const parallel::Communicator& team = ensemble.teams().team();
   const parallel::Ownership& ownership = ensemble.observed().ownership();
   const bool phases = experiment.model.is_phase;
-  const CheckedPart part(ensemble.all_replicas(), times, ownership.nodes(),
- samples_for_check(experiment.options, ensemble.all_replicas() * times));
+  const CheckedPart part(ensemble.all_replicas(), times,
+                         longest_panel_for_check(experiment.options, ownership.nodes()),
+                         samples_for_check(experiment.options, ensemble.all_replicas() * times));
   inference::Probe probe(team, ownership, {part.replicas * part.times, part.replicas});
   inference::ChannelSurvey survey(team, ownership.nodes(), ownership.owned.size(), false);
   std::vector<double> values;

@@ -7,6 +7,8 @@ namespace noise2net::study {
 
 /// Returns about how many of a run's `samples` are simulated a second time, for the check.
 std::int64_t samples_for_check(const Options& options, std::int64_t samples);
+/// Returns how many of those a panel holds at most, for each replica.
+std::int64_t longest_panel_for_check(const Options& options, int nodes);
 
 /// Gathers what the check of the model needs of a record of `times` samples of each replica.
 ///

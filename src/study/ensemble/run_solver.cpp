@@ -48,7 +48,8 @@ RunSolver::RunSolver(const linalg::Grid& grid, SimulationSource& source, const P
 
 inference::Preparation RunSolver::preparation(std::int64_t times) {
   // Only the bands need a survey, by which they tame heavy tails.
-  return preparation_with(departs_ && plan_.bands() > 0 ? statistics(times) : inference::CheckStatistics{});
+  return preparation_with(departs_ && plan_.bands() > 0 ? statistics(times)
+                                                        : inference::CheckStatistics{});
 }
 
 inference::Preparation RunSolver::preparation_with(
@@ -78,8 +79,9 @@ inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int
   const inference::CheckStatistics for_check = statistics(times);
   const inference::Preparation prepared = preparation_with(for_check);
   const inference::Replay replay = replay_until(times, prepared);
-  inference::Answer answer = solve({sums, plan_, known_, observer_.progress, &replay, screens_},
-                                   {.statistics = for_check, .law_is_known = !departs_}, observer_, std::move(first));
+  inference::Answer answer =
+      solve({sums, plan_, known_, observer_.progress, &replay, screens_},
+            {.statistics = for_check, .law_is_known = !departs_}, observer_, std::move(first));
   const bool distorts_lags = experiment_.options.dynamics.scheme == "leimkuhler-matthews";
   if (distorts_lags && !answer.estimate.workings.lags.empty()) {
     answer.estimate.warnings.add(distorted_lags_warning());

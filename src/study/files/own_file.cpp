@@ -41,6 +41,7 @@ inference::EstimateInfo read_workings(const io::Hdf5File& file) {
   workings.has_repulsion = number_in(file, "has_repulsion") == 1;
   workings.fits_repulsion = number_in(file, "fits_repulsion") == 1;
   workings.peaks_merge = number_in(file, "peaks_merge") == 1;
+  workings.has_plain_edge = number_in(file, "has_plain_edge").value_or(1) == 1;
   workings.form = text_in(file, "lagged_form");
   for (int multiple = 1; multiple <= std::min(whole("lags_used"), 2); ++multiple) {
     workings.lags.push_back(multiple * whole("lag_used"));
@@ -51,10 +52,10 @@ inference::EstimateInfo read_workings(const io::Hdf5File& file) {
 void broadcast_workings(const parallel::Communicator& comm, inference::EstimateInfo& workings) {
   // Unpacked, so that a new member cannot be forgotten here.
   auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units,
-         has_repulsion, peaks_merge, form, fits_repulsion] = workings;
+         has_repulsion, peaks_merge, form, fits_repulsion, has_plain_edge] = workings;
   parallel::broadcast_each(comm, estimator, solver, rank, residual, common_mode, has_baseline,
                            iterations, lags, units, has_repulsion, peaks_merge, form,
-                           fits_repulsion);
+                           fits_repulsion, has_plain_edge);
 }
 
 /// Reads the check of the model. `nodes` lists which of all `size` nodes took part. Collective.

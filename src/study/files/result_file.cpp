@@ -67,6 +67,7 @@ void write_workings(io::Hdf5File& file, const inference::EstimateInfo& workings)
               {"has_repulsion", std::int64_t{workings.has_repulsion}},
               {"fits_repulsion", std::int64_t{workings.fits_repulsion}},
               {"peaks_merge", std::int64_t{workings.peaks_merge}},
+              {"has_plain_edge", std::int64_t{workings.has_plain_edge}},
               {"lagged_form", workings.form}});
 }
 

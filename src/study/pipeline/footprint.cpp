@@ -1,3 +1,4 @@
+#include "study/ensemble/check_samples.hpp"
 #include "study/pipeline/room.hpp"
 
 #include <algorithm>
@@ -60,10 +61,11 @@ double reading_bytes(int nodes, int ranks) {
 }
 
 /// The check of a simulation takes a survey, and a panel for each of a few replicas.
-double check_sample_bytes(const Job& job, int ranks) {
+double check_sample_bytes(const Options& options, const Job& job, int ranks) {
   constexpr double kPanels = dynamics::kLaneMultiple + 2;
-  return (kSurveyBytesPerNode + kPanels * sizeof(double) * parallel::kSamplesInPanel) *
-         (job.nodes + job.hidden_nodes) / ranks;
+  const auto times = static_cast<double>(longest_panel_for_check(options, job.nodes));
+  return (kSurveyBytesPerNode + kPanels * sizeof(double) * times) * (job.nodes + job.hidden_nodes) /
+         ranks;
 }
 
 /// Returns the memory for the program itself, and for making or reading the samples.
@@ -159,7 +161,8 @@ double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   const bool phases =
       job.simulates ? dynamics::model_for(options.dynamics).is_phase : options.infer.phases;
   const bool law_is_known = job.simulates && !departs_from_model(options);
-  return source_bytes(options, job, ranks) + (job.simulates ? check_sample_bytes(job, ranks) : 0) +
+  return source_bytes(options, job, ranks) +
+         (job.simulates ? check_sample_bytes(options, job, ranks) : 0) +
          inference::most_bytes_to_solve(plan_of(options), workload_of(options, job, ranks),
                                         law_is_known, phases);
 }

@@ -9,9 +9,9 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/study/sweep.hpp"
 #include "study/commands/run_checked.hpp"
+#include "study/ensemble/check_samples.hpp"
 #include "study/ensemble/ensemble.hpp"
 #include "study/options/settings.hpp"
-#include "study/ensemble/check_samples.hpp"
 #include "study/pipeline/departures.hpp"
 #include "study/sweep/sweep_history.hpp"
 
@@ -89,8 +89,7 @@ class Stopwatch {
     const double preparing = busy_seconds() - start;
     const Job job = run_job(experiment.options, experiment.graph.nodes());
     has_met_departure_ = has_met_departure_ || departs_from_model(experiment.options);
-    return preparing +
-           steps_in(experiment, job) * seconds_per_step(*alone_, experiment) +
+    return preparing + steps_in(experiment, job) * seconds_per_step(*alone_, experiment) +
            seconds_to_infer(stand_in_for(experiment, job), job);
   }
 

@@ -82,7 +82,8 @@ TEST_F(Scores, TheModelPassesEveryTestThatApplies) {
   const inference::ModelCheck found = check();
   EXPECT_EQ(found.verdict, Verdict::kPassed);
   EXPECT_THAT(found.causes, IsEmpty());
-  EXPECT_EQ(found.tests.size(), inference::kModelTests.size() - 4);  // but locking, reference, fit, shared
+  EXPECT_EQ(found.tests.size(),
+            inference::kModelTests.size() - 4);  // but locking, reference, fit, shared
   EXPECT_THAT(found.untested, HasSubstr("too short"));
 }
 

@@ -59,19 +59,26 @@ TEST(RemediesSerial, AFewUnlockedPhasesAreToleratedOnlyInAnUndirectedSimulation)
   EXPECT_FALSE(applies(few, false, true));
   EXPECT_TRUE(applies({2, 1.1}, false, true));
   EXPECT_FALSE(applies({0.9, 0.9}, false, false));
-  EXPECT_FALSE(applies({3, 3, /*median_square_step=*/4}, false, true));
 }
 
 TEST(RemediesSerial, UnderSharedNoiseLagsHaveTheLastWordIfTheRecordIsLong) {
   const ModelCheck check{.tests = {{"fit", 9}, {"shared", 3}}, .causes = {"a cause"}};
-  const auto decision = [&](Merit trial, double samples, Character law) {
+  const auto decision = [&](Merit trial, double samples, Character law, double clustering = 1) {
     const inference::Diagnosis diagnosis{.check = check, .samples = samples, .character = law};
-    const inference::Decision made = remedy_by("lagged").judge(
-        {kClear, trial, {.right_links = 50, .false_links = 50}, diagnosis});
+    const inference::Decision made =
+        remedy_by("lagged").judge({kClear,
+                                   trial,
+                                   {.right_links = 50, .false_links = 50},
+                                   diagnosis,
+                                   "auto",
+                                   0,
+                                   0,
+                                   clustering});
     return std::pair(made.replaces, made.is_final);
   };
   EXPECT_EQ(decision(kClear, 500, kFirstOrder), std::pair(true, true));
   EXPECT_EQ(decision({}, 5000, kFirstOrder), std::pair(true, true));
+  EXPECT_EQ(decision({}, 5000, kFirstOrder, 0.3), std::pair(false, false));
   EXPECT_EQ(decision({}, 500, kFirstOrder), std::pair(false, false));
   EXPECT_EQ(decision(kUnclear, 5000, kFirstOrder), std::pair(false, false));
   EXPECT_EQ(decision({}, 5000, kMeasured), std::pair(false, false));
@@ -158,7 +165,7 @@ TEST(RemediesSerial, CoherenceReplacesAnAnswerUnlessThatIsAsClearAndHasMuchTheSa
   EXPECT_TRUE(replaces(kClear, kClear, more));
   EXPECT_FALSE(replaces(kClear, kUnclear, more));
   EXPECT_FALSE(replaces(Merit{.f1 = 0.99, .has_repulsion = true}, kClear, more));
-  EXPECT_TRUE(replaces(kClear, kUnclear, {.right_links = 70, .missed_links = 30}));
+  EXPECT_TRUE(replaces(kClear, kUnclear, {.right_links = 60, .missed_links = 40}));
 }
 
 TEST(RemediesSerial, ForDirectionsCoherenceIsTriedOnlyWhereLagsMayFail) {

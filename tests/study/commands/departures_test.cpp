@@ -124,7 +124,8 @@ TEST(HiddenNodes, AreNotCountedInTheMatricesAndMustLeaveTwo) {
 TEST(Departures, GiveARunTheAnswerOfItsSeries) {
   study::Options options = small_run(12, 0.25, 3000);
   EXPECT_NE(run_as_its_series(options).check.verdict, ModelCheck::Verdict::kUnknown);
-  EXPECT_THAT(study::run(world(), small_run(8, 0, 600)).analysis.check.tests, IsEmpty());
+  EXPECT_EQ(study::run(world(), small_run(8, 0, 600)).analysis.check.verdict,
+            ModelCheck::Verdict::kPassed);
 }
 
 TEST(Departures, ColouredNoiseFailsTheCheckAndGetsARemedy) {

@@ -38,7 +38,8 @@ class SineRegression {
         order_(parallel::all_gather(comm_, source_->ownership().owned)),
         nodes_(order_.size()) {}
 
-  Estimate solve();
+  /// Gives an `Error` if the phases' mean square step is longer than the argument.
+  Estimate solve(double longest_square_step);
 
  private:
   /// Gives each owned node's response, as [node][pair], from the cosines and sines of all nodes.
@@ -219,13 +220,17 @@ NodeRows SineRegression::preconditioned(const NodeRows& rows) const {
   return result;
 }
 
-Estimate SineRegression::solve() {
+Estimate SineRegression::solve(double longest_square_step) {
   constexpr int kMostPasses = 20;
 
   // A part of the record serves only for a comparison, and so may be rougher.
   const double negligible = replay_.window.is_whole() ? tuning::kNegligibleGainOfSines : 1;
   std::vector<double> squares(owned_);
   NodeRows residual = first_pass(usual_steps(), squares);
+  if (parallel::reduced(comm_, sum_of(squares), parallel::Reduction::kSum) >
+      longest_square_step * count_ * static_cast<double>(nodes_)) {
+    throw failure("the phases turn too far between samples");
+  }
   inverse_ = as_matrix(cosines_);
   linalg::add_to_diagonal(*inverse_, 1e-12 * count_);
   if (!linalg::invert(*inverse_)) throw failure("some phases have no noise of their own");
@@ -294,18 +299,21 @@ Estimate SineRegression::estimate_of(const NodeRows& weights,
 }  // namespace
 
 Estimator sines_estimator() {
-  return {
-      .name = "sines",
-      .estimate =
-          [](const Task& task) { return with_link_model(SineRegression(*task.replay).solve()); },
-      .is_offered = false,
-      .replays = true,
-      .directed = true,
-      .assumes_locking = false,
-      .units = Units::kRates,
-      // The iteration holds eight, and the rest are entries on their way to or from a `Matrix`.
-      .matrices = 18,
-      .bytes_per_node_everywhere = 2 * sizeof(double) * parallel::kSamplesInPanel};
+  return {.name = "sines",
+          .estimate =
+              [](const Task& task) {
+                const double longest =
+                    task.plan.directed ? HUGE_VAL : tuning::kLongestSquareStepOfPhase;
+                return with_link_model(SineRegression(*task.replay).solve(longest));
+              },
+          .is_offered = false,
+          .replays = true,
+          .directed = true,
+          .assumes_locking = false,
+          .units = Units::kRates,
+          // The iteration holds eight, and the rest are entries on their way to or from a `Matrix`.
+          .matrices = 18,
+          .bytes_per_node_everywhere = 2 * sizeof(double) * parallel::kSamplesInPanel};
 }
 
 }  // namespace noise2net::inference

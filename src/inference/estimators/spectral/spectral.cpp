@@ -175,11 +175,11 @@ Answer by_bands(const Task& task) {
   if (auto sparse = scores_of_sparse_fit(task, lacks_mean)) scores.push_back(std::move(*sparse));
   const Scores blended = blend(comm, scores);
   Answer answer = with_link_model(estimate_from(blended, correlation.matrix));
-  const bool merge = answer.model.sees_links()
-                         ? answer.model.outlook().f1 < tuning::kDistinctPeaks || overlooks_most_links(answer)
-                         : std::ranges::any_of(scores, [&](const Scores& each) {
-                             return exceeds_sampling_error(comm, each);
-                           });
+  const bool merge =
+      answer.model.sees_links()
+          ? answer.model.outlook().f1 < tuning::kDistinctPeaks || overlooks_most_links(answer)
+          : std::ranges::any_of(
+                scores, [&](const Scores& each) { return exceeds_sampling_error(comm, each); });
   if (!merge) return answer;
   answer.estimate.workings.peaks_merge = true;
   return with_link_model(std::move(answer.estimate));

@@ -19,8 +19,9 @@ bool coherence_applies(const Diagnosis& diagnosis, const std::optional<Merit>& b
     return law->hides_directions() || may_beat_lags(*law, diagnosis.has_passed(), best);
   }
   if (diagnosis.has_passed() && diagnosis.directed) return false;
-  // The steps of phases that slip are no better guide to the paper's model than their values are.
-  if (diagnosis.law_is_known && !diagnosis.directed && diagnosis.locking.most_are_unlocked()) {
+  // In the paper's model, only measurement noise gives the bands an edge.
+  if (diagnosis.law_is_known &&
+      (diagnosis.directed || is_clear(best) || diagnosis.locking.most_are_unlocked())) {
     return false;
   }
   const bool is_clearly_dense = best && best->has_distinct_peaks() &&
@@ -32,7 +33,7 @@ bool coherence_applies(const Diagnosis& diagnosis, const std::optional<Merit>& b
 bool confirms_links(const Merit& best, const Merit& trial, const Score& overlap) {
   // An unclear trial has many false links, and none is repulsive, so then only its recall counts.
   if (!trial.has_distinct_peaks() || best.has_repulsion) {
-    return overlap.srel() >= tuning::kMuchTheSameLinks;
+    return overlap.srel() >= tuning::kMuchTheSameLinks * trial.f1;
   }
   return overlap.f1() >= tuning::kMuchTheSameLinks &&
          static_cast<double>(overlap.missed_links) <
@@ -49,12 +50,14 @@ double objection_of(const Comparison& comparison) {
     return std::max(comparison.disagreement(), best.errors / tuning::kHonestErrors(trial.errors));
   }
   const bool should_see_links = is_mostly_noise(best) || comparison.diagnosis.suits_bands;
-  const bool may_be_input = !comparison.diagnosis.is_confirmed() && best.linked_share > 0.5;
+  const bool may_be_input =
+      !comparison.diagnosis.is_confirmed() && best.linked_share > tuning::kMostShareUntested;
   return (trial.f1 == 0 && should_see_links) || may_be_input ? comparison.disagreement() : 0;
 }
 
-/// An answer that rests on a failed model stays only if it is as clear, and has much the same links.
-/// Being clear is not enough, as a wrong model can be sure of a few links and blind to all others.
+/// An answer that rests on a failed model stays only if it is as clear, and has much the same
+/// links. Being clear is not enough, as a wrong model can be sure of a few links and blind to all
+/// others.
 bool outlives_failure(const Comparison& comparison) {
   const Merit& best = *comparison.best;
   const Merit& trial = comparison.trial;
@@ -79,7 +82,8 @@ Decision judge_coherence(const Comparison& comparison) {
   if (!comparison.best) return replace;
   const Merit& trial = comparison.trial;
   // An unclear answer makes no claim to repeat well.
-  if (comparison.trial_recurs_less_than(trial.has_distinct_peaks() ? tuning::kLeastRecurrence : 0)) {
+  if (comparison.trial_recurs_less_than(trial.has_distinct_peaks() ? tuning::kLeastRecurrence
+                                                                   : 0)) {
     return {};
   }
   if (comparison.diagnosis.has_passed()) {

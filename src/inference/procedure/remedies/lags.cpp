@@ -29,14 +29,19 @@ Decision judge_lags(const Comparison& comparison) {
   }
   // Covariances cannot tell shared noise from links, so partial coherence must not overrule this.
   const bool is_final = shares_noise(diagnosis);
-  if (is_final && trial.f1 == 0 && diagnosis.samples >= tuning::kSamplesToDenyLinks) {
-    return {true, "kept no link, as no channel helps to predict another", is_final};
+  // A fast network behind slow sensors predicts nothing either, but only shared signals make
+  // cliques.
+  if (is_final && trial.f1 == 0 && diagnosis.samples >= tuning::kSamplesToDenyLinks &&
+      comparison.best_clustering > tuning::kClusteringOfSharedSignals) {
+    return {true, "kept no link, as groups of channels move together, but none predicts another",
+            is_final};
   }
   if (!only_noise_misfits(diagnosis) || !trial.has_distinct_peaks()) return {};
   if (is_clear(comparison.best) && comparison.disagreement() <= 1) {
     return {false, "kept the usual estimate, as lagged covariances give the same links", is_final};
   }
-  return {true, "took the links from lagged covariances, which shared or unequal noise leaves right",
+  return {true,
+          "took the links from lagged covariances, which shared or unequal noise leaves right",
           is_final};
 }
 

@@ -23,24 +23,24 @@ Decision judge_separation(const Comparison& comparison) {
   const std::string inputs = "separated " + text::counted(trial.common_inputs, "common input");
   if (!trial.has_repulsion) return {true, inputs};
   // The later remedies cannot see repulsive links. Beside inputs, those are in doubt.
-  return {true,
-          (trial.common_inputs > 0 ? inputs + ", and " : "") +
-              "gave repulsive links negative weights",
-          trial.common_inputs == 0};
+  return {
+      true,
+      (trial.common_inputs > 0 ? inputs + ", and " : "") + "gave repulsive links negative weights",
+      trial.common_inputs == 0};
 }
 
 }  // namespace
 
 Remedy separation_remedy() {
-  return {
-      .estimator = "separated",
-      .applies =
-          [](const Diagnosis& diagnosis, const auto& /*best*/) {
-            return !diagnosis.law_is_known && diagnosis.samples_per_node >= tuning::kSamplesPerNodeToSeparate;
-          },
-      .judge = judge_separation,
-      .adjust = allow_repulsion,
-      .serves_directed = false};
+  return {.estimator = "separated",
+          .applies =
+              [](const Diagnosis& diagnosis, const auto& /*best*/) {
+                return !diagnosis.law_is_known &&
+                       diagnosis.samples_per_node >= tuning::kSamplesPerNodeToSeparate;
+              },
+          .judge = judge_separation,
+          .adjust = allow_repulsion,
+          .serves_directed = false};
 }
 
 }  // namespace noise2net::inference

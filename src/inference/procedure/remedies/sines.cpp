@@ -5,7 +5,6 @@ namespace noise2net::inference {
 namespace {
 
 bool sines_apply(const Diagnosis& diagnosis, const std::optional<Merit>& /*best*/) {
-  if (diagnosis.locking.turns_between_samples()) return false;
   // A few unlocked nodes cost an undirected estimator only their own links, which is not worth
   // repeating a simulation ten times.
   const bool tolerates_a_few = diagnosis.law_is_known && !diagnosis.directed;
@@ -22,10 +21,7 @@ Decision judge_sines(const Comparison& comparison) {
 }  // namespace
 
 Remedy sines_remedy() {
-  return {.estimator = "sines",
-          .applies = sines_apply,
-          .judge = judge_sines,
-          .needs_phases = true};
+  return {.estimator = "sines", .applies = sines_apply, .judge = judge_sines, .needs_phases = true};
 }
 
 }  // namespace noise2net::inference
