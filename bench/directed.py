@@ -1,12 +1,11 @@
 """How well one-way links are found, beside Granger's test and PCMCI+ (the peers)."""
 
-import importlib.util
 import os
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest import mock
@@ -14,7 +13,15 @@ from unittest import mock
 import numpy as np
 import peer_directed
 from accuracy import pairs_of
-from harness import Array, Program, adjacency_of, print_table, public_data, score_cells
+from harness import (
+    Array,
+    Program,
+    adjacency_of,
+    print_table,
+    public_data,
+    public_module,
+    score_cells,
+)
 from measured import infer
 from peer_directed import Answer
 from scipy import io
@@ -57,14 +64,8 @@ class Outcome:
 Groups = dict[str, list[Outcome]]
 
 
-@cache
 def systems() -> Any:
-    path = public_data("../cases/systems.py")
-    specification = importlib.util.spec_from_file_location("systems", path)
-    assert specification and specification.loader
-    module = importlib.util.module_from_spec(specification)
-    specification.loader.exec_module(module)
-    return module
+    return public_module("../cases/systems.py")
 
 
 def system(name: str, seed: int) -> Recording:

@@ -1,11 +1,13 @@
 """Starts the program, and reads what it writes."""
 
+import importlib.util
 import os
 import statistics
 import subprocess
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +69,16 @@ def public_data(name: str) -> Path:
     if not (DATA / name).exists():
         raise MissingData(DATA / name)
     return (DATA / name).resolve()
+
+
+@cache
+def public_module(name: str) -> Any:
+    path = public_data(name)
+    specification = importlib.util.spec_from_file_location(f"public_{path.stem}", path)
+    assert specification and specification.loader
+    module = importlib.util.module_from_spec(specification)
+    specification.loader.exec_module(module)
+    return module
 
 
 def sampling_seconds(result: dict[str, Any]) -> float:

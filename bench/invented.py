@@ -1,6 +1,6 @@
 """Further kinds of recording, which were written after the check of the model, to test it.
 
-Each has 40 nodes, a small-world network of mean degree 6 and 12,000 samples, unless it changes that.
+Each has 40 nodes, a small-world network of mean degree 6 and 12,000 samples, or changes that.
 """
 
 from collections.abc import Callable

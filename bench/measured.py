@@ -83,7 +83,8 @@ def infer(program: Program, series: Array, options: str = "") -> dict[str, Any]:
 def f1_and_errors(result: dict[str, Any], truth: Array) -> tuple[float, int]:
     """Scores the links without their directions."""
     found = adjacency_of(result["edges"], len(truth), directed=False)
-    return 2 * (found & truth).sum() / (found.sum() + truth.sum()), (found ^ truth).sum() // 2
+    f1 = 2 * (found & truth).sum() / max(found.sum() + truth.sum(), 1)
+    return f1, (found ^ truth).sum() // 2
 
 
 def is_overconfident(result: dict[str, Any], errors: int) -> bool:
@@ -133,37 +134,8 @@ def departures_from_the_model(program: Program) -> None:
     print(f"three times the expected number: {overconfident}.")
 
 
-def false_alarm(program: Program, source: str, seed: int) -> bool:
-    if source in departures.NETWORKS:
-        series = departures.recording("none", source, seed)[0]
-    else:
-        made = own_scratch(program, os.getpid()).result(f"simulate {source} --seed {seed}")
-        series = made["series"]
-    return bool(infer(program, series)["model_check"] != "passed")
-
-
-def false_alarms(program: Program) -> None:
-    """False alarms of the check
-
-    The check of the model is run on recordings that obey the model, with 100 seeds for each of five
-    kinds. The first two are the control of [the departures](departures.md), and the others come
-    from `simulate` with the options given.
-    """
-    simulations = (
-        "--nodes 100 --samples 20000",
-        "--nodes 100 --mean-degree 3 --samples 2000",
-        "--nodes 20 --mean-degree 4 --samples 1000 --replicas 1",
-    )
-    with ProcessPoolExecutor(2) as pool:
-        rows = [
-            [f"`{source}`", sum(pool.map(partial(false_alarm, program, source), range(101, 201)))]
-            for source in (*departures.NETWORKS, *simulations)
-        ]
-    print_table(["Recording", "Seeds that do not pass"], rows)
-
-
 def one_set(program: Program, name: str) -> list[float]:
-    """Returns the average precision of each method, and then the F1 of each."""
+    """Returns the average precision of each method, the F1 of each, and our best F1."""
     folder = public_data("wired")
     series = np.load(folder / f"{name}.npy").astype(float)
     links = np.loadtxt(folder / f"{name}.links.csv", int, delimiter=",", skiprows=1)
@@ -177,6 +149,7 @@ def one_set(program: Program, name: str) -> list[float]:
         *(max((precision(pairs_of(each)) for each in v), default=np.nan) for v in ours + peers),
         *(f1_and_errors(result, truth)[0] for result in results),
         *(max((best_f1(each, truth) for each in v), default=np.nan) for v in peers),
+        best_f1(ours[0][0], truth),
     ]
 
 
@@ -192,9 +165,13 @@ def measured_sets(program: Program) -> None:
     with ProcessPoolExecutor(2) as pool:
         table = np.array(list(pool.map(partial(one_set, program), SETS)))
     table = np.vstack([table, table.mean(axis=0)])
+    table, best = table[:, :-1], table[:, -1]
     print_table(["Set", "Nodes × samples", "True links", "Credit"], list(SETS.values()), "The sets")
     names = [*(name for name, *_ in SETS.values()), "mean"]
     for title, scores in zip(("Average precision", "F1"), np.hsplit(table, 2)):
         rows = [[name, *score_cells([row[0], *row[2:]])] for name, row in zip(names, scores)]
         print_table(["Set", "noise2net", *peer_inference.PEERS], rows, title)
         print(f"\nWith directions ignored, `--estimator lagged` has a mean of {scores[-1, 1]:.3f}.")
+    own = np.hsplit(table, 2)[1][:, 0]
+    rows = [[name, f"{most:.3f}", f"{f1 / most:.2f}"] for name, f1, most in zip(names, own, best)]
+    print_table(["Set", "F1 at the best threshold", "Share reached"], rows, "Our own threshold")

@@ -4,8 +4,8 @@
 #
 #     bench/run.sh [REPORT...] [--into FOLDER]
 #
-# The public data are in $NOISE2NET_DATA, and the simulated systems of the report `directed` in
-# cases/systems.py beside that folder. That report keeps the answers of PCMCI+ in
+# The public data are in $NOISE2NET_DATA, and the generators of the reports `directed` and `trust`
+# in cases/ beside that folder. The first of those keeps the answers of PCMCI+ in
 # $NOISE2NET_PEER_CACHE, or else in peer-cache in the build folder.
 set -euo pipefail
 # shellcheck source=jobs/environment.sh

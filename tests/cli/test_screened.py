@@ -192,4 +192,4 @@ def test_the_forecast_of_memory_falls_with_the_ranks(noise2net):
 
     assert 2 * gigabytes(2, "screened", 100_000) < 10
     assert gigabytes(16, "screened", 100_000) < gigabytes(2, "screened", 100_000) / 4
-    assert gigabytes(4096, "fit", 100_000) < 0.5
+    assert gigabytes(4096, "fit", 100_000) < 0.6

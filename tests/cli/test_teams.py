@@ -132,6 +132,7 @@ def test_the_forecast_suggests_ranks_that_the_teams_can_share(noise2net):
 def test_the_forecast_charges_each_team_its_own_sums(noise2net):
     def megabytes(teams):
         line = f"run --nodes 8000 --solver cholesky --dry-run --ranks 16 --teams {teams}"
+        line += " --estimator pinv"
         amount, unit = noise2net(line).stdout.split("Memory")[1].split()[:2]
         return float(amount) * {"MB": 1, "GB": 1000}[unit]
 

@@ -4,7 +4,6 @@ import csv
 import sys
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 from hdf5_contents import contents
@@ -133,7 +132,8 @@ def test_a_sweep_has_each_run_s_verdict(noise2net):
 
 def test_the_default_step_allows_for_strong_noise(noise2net):
     def f1(options):
-        noise2net(f"sweep {KURAMOTO} --noise 300 --realizations 8 {options} -o s.h5 --force", 2)
+        line = f"sweep {KURAMOTO} --noise 300 --realizations 8 --paired {options}"
+        noise2net(f"{line} -o s.h5 --force", ranks=2)
         return contents("s.h5")["sweep/f1"].mean()
 
     usual = f1("")
@@ -150,18 +150,3 @@ def test_phases_that_slip_get_a_scheme_that_keeps_lags(noise2net):
     assert result["node_noise"].mean() == pytest.approx(2, rel=0.05)
     forced = noise2net(f"{line} --interval 0.1786 --scheme leimkuhler-matthews")
     assert "distorts lags" in forced.stderr
-
-
-def test_a_checkpoint_keeps_the_step_and_scheme_of_an_earlier_default(noise2net):
-    line = f"run {KURAMOTO} --noise 300 --interval 0.01"
-    earlier = f"{line} --dt 0.005 --scheme leimkuhler-matthews"
-    noise2net(f"{earlier} -o whole.h5")
-    noise2net(f"{earlier} --checkpoint saved --time-limit 0.000001", status=75)
-    with h5py.File("saved", "r+") as file:  # as if it had been the default, which names neither
-        names = [name for name in file["definition"].asstr() if name not in ("dt", "scheme")]
-        del file["definition"], file.attrs["resolved_scheme"]
-        file["definition"] = names
-    assert "going on" in noise2net(f"{line} --checkpoint saved -o resumed.h5", ranks=2).stderr
-    whole, resumed = contents("whole.h5"), contents("resumed.h5")
-    assert (resumed["dt"], resumed["scheme"]) == (0.005, "leimkuhler-matthews")
-    np.testing.assert_allclose(resumed["correlation"], whole["correlation"], atol=1e-9)

@@ -19,6 +19,7 @@ results in LATER_COMMANDS, and the checkpoints of four of them. auto.checkpoint 
 stage of its run. The inputs are simulated networks that fail the check of the model: hum.npy has a
 sine wave added, shared.npy a common input, repulsive.npy repulsive links, and unlocked.npy phases
 that are not locked. tests/released/script_380cfaf.py opens the two files that Python wrote.
+noisy.h5 and noisy.checkpoint are from the command in NOISY, whose default step has changed since.
 """
 
 import shutil
@@ -33,6 +34,10 @@ RING = "--network small-world --nodes 8 --mean-degree 4 --replicas 2 --interval 
 RUN = f"{RING} --samples 1200"
 DIRECTED = "--nodes 8 --mean-degree 4 --directed --replicas 2 --samples 8000"
 SCREENED = "run --nodes 30 --mean-degree 4 --samples 1200 --interval 0.05 --estimator screened"
+NOISY = (
+    "run --nodes 8 --mean-degree 4 --dynamics kuramoto --noise 100 --replicas 2 --samples 4000 "
+    "--burn-in 0.1 --estimator pinv"
+)
 FIRST_COMMANDS = {
     "result.h5": f"run {RUN} --estimator pinv",
     "fit.h5": f"run {RUN} --estimator fit",
@@ -85,9 +90,10 @@ KEPT = {
 PROSE = ("warnings", "check/causes", "remedy")
 # What the same command still gives, where the released result has been corrected.
 UNCORRECTED = {
-    "unlocked-run.h5": ["true_edges", "edges", "lagged_form"],  # its scheme distorted the lags
+    "unlocked-run.h5": ["true_edges", "lagged_form"],  # its scheme distorted the lags
     "coherence.h5": ["correlation", "check/score", "remedy"],  # few nodes keep more faint links
     "directed-coherence.h5": ["correlation", "check/score", "lagged_form"],
+    "sines.h5": ANSWER,  # the unclear weights of its halves are averaged
     "uncleaned.h5": ANSWER,  # it fails the general test, and so gets no advice to record longer
 }
 
@@ -186,6 +192,15 @@ def test_a_checkpoint_goes_on_to_a_result_that_lacks_nothing(noise2net, checkpoi
     assert_agrees("new.h5", name)
     # A checkpoint holds the lag, so there is no survey to time.
     assert set(contents(name)) - set(contents("new.h5")) <= {"time_survey"}
+
+
+def test_a_checkpoint_keeps_its_step_and_scheme_where_the_defaults_have_changed(noise2net):
+    line = f"{NOISY} --checkpoint noisy.checkpoint"
+    noise2net(f"{line} --time-limit 1e-6", status=75)  # this release saves it once more
+    noise2net(f"{line} -o resumed.h5", ranks=2)
+    assert_agrees("resumed.h5", "noisy.h5", ["dt", "scheme", "burn_in", "correlation", "edges"])
+    noise2net(f"{NOISY} -o new.h5")
+    assert contents("new.h5")["dt"] < contents("noisy.h5")["dt"]
 
 
 def test_a_sweep_keeps_the_runs_of_its_checkpoint_and_takes_up_the_unfinished_one(noise2net):

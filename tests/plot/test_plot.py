@@ -79,6 +79,8 @@ def test_the_check_shows_the_tests_that_failed(noise2net):
     np.save("skewed.npy", np.exp(np.random.default_rng(0).standard_normal((3000, 12))))
     noise2net("infer skewed.npy -o result.h5")
     noise2net("run --nodes 20 --mean-degree 4 --samples 1000 -o run.h5")
+    with h5py.File("run.h5", "r+") as file:
+        del file["check"]  # as an earlier release wrote it
     with h5py.File("result.h5") as file, h5py.File("run.h5") as unchecked:
         assert "check" in run.panels_of([file]) and "check" not in run.panels_of([file, unchecked])
         axes = run.draw_runs([file], ["check"], None).axes[0]
@@ -99,8 +101,8 @@ def test_a_large_result_without_matrices_shows_its_links_and_a_part(noise2net, p
     noise2net(f"{line} --estimator screened -o large.h5")
     noise2net(f"{line} --estimator screened --no-matrices -o bare.h5")
     with h5py.File("large.h5") as file, h5py.File("bare.h5") as bare:
-        assert run.panels_of([file]) == ["histogram", "matrix", "network", "degree"]
-        assert run.panels_of([file, bare]) == ["histogram", "matrix", "network"]
+        assert run.panels_of([file]) == ["histogram", "matrix", "network", "degree", "check"]
+        assert run.panels_of([file, bare]) == ["histogram", "matrix", "network", "check"]
         counts = run.link_counts(bare)
         assert counts.sum() == 2 * len(bare["edges"]) < 2 * counts.trace()
         axes = run.draw_runs([bare], ["network"], None).axes[0]

@@ -68,6 +68,7 @@ def test_its_forecast_of_memory_and_file_holds(noise2net, estimator):
         foretold.append(memory)
         peaks += attributes(f"{nodes}.h5", "peak_memory")
     # The growth, since what the libraries take by themselves differs between installations.
-    assert 0.2 < np.diff(peaks)[0] / np.diff(foretold)[0] < 1
+    least = 0.1 if estimator in ("auto", "lagged") else 0.2  # these allow for remedies
+    assert least < np.diff(peaks)[0] / np.diff(foretold)[0] < 1
     if attributes("600.h5", "estimator_used") == [estimator]:
         assert os.path.getsize("600.h5") == pytest.approx(file, rel=0.1)
