@@ -381,7 +381,8 @@ inline constexpr int kShortestProbedPanel = 48;
 
 /// fit: steps are correlated for about so many pairs, which some probes form with all nodes. A lag
 /// needs so many steps, and the inverse so many samples for each node.
-inline constexpr int kPairsWithSteps = 40'000;
+inline constexpr int kPairsWithSteps = 6000;
+inline constexpr int kFewestColumnsOfSteps = 4;
 inline constexpr int kMostColumnsOfSteps = 32;
 inline constexpr double kFewestTestedSteps = 30;
 inline constexpr double kSamplesPerNodeToTestFit = 2.5;
@@ -444,6 +445,8 @@ inline constexpr double kBeyondChance = 0.4;
 /// signs, leftovers: entries below this share of the median link are ignored, since a slight
 /// nonlinearity leaves such entries.
 inline constexpr double kTriflingWeight = 0.08;
+/// leftovers: a fainter peak than this, in standard errors, may be a mere offset of all pairs.
+inline constexpr double kFaintestLeftoverPeak = 2;
 /// signs, leftovers: how many weak entries may be unexplained, given the number of links.
 inline constexpr Allowance kUnexplainedEntries{2.5, 0.01};
 

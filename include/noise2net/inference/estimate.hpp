@@ -83,8 +83,8 @@ struct EstimateInfo {
   /// Whether the size of the repulsive links is fitted too. Where repulsion is only a remedy's
   /// guess, that would take many weak errors of the model for links.
   bool fits_repulsion = false;
-  /// Whether merged peaks are cut without regard to the number of nodes, as in results up to
-  /// release 0.2, which so keep their links when they are thresholded again.
+  /// Whether merged peaks are cut without regard to the number of nodes, as in the results of
+  /// earlier releases, which so keep their links when they are thresholded again.
   bool has_plain_edge = false;
 
   /// Tells whether the entries measure the evidence for a link, rather than its strength.

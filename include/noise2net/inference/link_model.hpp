@@ -39,6 +39,8 @@ class LinkModel {
   bool sees_links() const { return mixture_.has_links(); }
   /// Returns the expected number of links among the pairs that are not in `links`.
   double expected_links_outside(std::span<const graph::Link> links) const;
+  /// Returns how many of the unlikely pairs form a fainter peak of their own, if they do.
+  double pairs_in_fainter_peak() const;
 
   /// The expected outcome of taking the pairs above `least_probability` as links.
   struct Outlook {

@@ -14,14 +14,14 @@ using Values = std::vector<double>;
 
 /// Averages g over the modes that a node takes part in. Their rates are taken to have a gamma
 /// distribution with this mean and relative variance, for which a cubed normal variable stands in.
-double square_step_of_node(Decay decay, double rate, double spread) {
+double square_step_of_node(Decay decay, double rate, double spread, int lag = 1) {
   constexpr std::array<std::array<double, 2>, 5> kGaussHermite{
       {{0, 0.5333}, {1.3556, 0.2221}, {-1.3556, 0.2221}, {2.857, 0.01125}, {-2.857, 0.01125}}};
   const double variance = std::min(spread, 2.0) / 9;
   double sum = 0;
   for (const auto& [place, weight] : kGaussHermite) {
     const double root = std::max(0.0, 1 - variance + place * std::sqrt(variance));
-    sum += weight * decay.square_step(rate * root * root * root, 1);
+    sum += weight * decay.square_step(rate * root * root * root, lag);
   }
   return sum;
 }
@@ -99,6 +99,13 @@ double Decay::square_step(double rate, int lag) const {
 
 double Decay::highest_rate() const {
   return scheme_steps == 0 ? tuning::kHighestRate : 2.0 * scheme_steps;
+}
+
+double Decay::growth_of_step(double share) const {
+  constexpr double kUsualSpread = 0.15;  // about one over a node's number of links
+  const double rate = rate_of_node(*this, share, kUsualSpread);
+  return square_step_of_node(*this, rate, kUsualSpread, 2) /
+         square_step_of_node(*this, rate, kUsualSpread);
 }
 
 Values noise_from_steps(const linalg::Matrix& inverse, std::span<const double> squares,

@@ -21,6 +21,9 @@ struct Decay {
 
   /// Returns g for a mode with this rate.
   double square_step(double rate, int lag) const;
+  /// Returns roughly a node's square step over two samples, divided by that over one. The latter is
+  /// this `share` of 2 / P_ii.
+  double growth_of_step(double share) const;
   /// Returns the rate of a node beyond which its steps tell nothing more.
   double highest_rate() const;
 };

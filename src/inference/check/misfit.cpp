@@ -203,6 +203,25 @@ std::vector<Values> predictions(const linalg::Matrix& inverse, const StepCovaria
   }
 }
 
+/// Lists the decays that a record may have, with the likeliest first, since each costs a
+/// prediction.
+std::vector<Decay> decays_to_try(const StepCovariances& steps, const Values& precisions) {
+  Values shares;
+  Values growths;
+  for (std::size_t node = 0; node < precisions.size(); ++node) {
+    const double square = steps.lags.front().squares[node];
+    shares.push_back(square * precisions[node] / 2);
+    growths.push_back(steps.lags.size() > 1 ? steps.lags[1].squares[node] / square : 0);
+  }
+  const double share = median_of(shares);
+  const double growth = median_of(growths);
+  std::vector<Decay> decays;
+  for (const int scheme_steps : tuning::kStepsOfScheme) decays.push_back({scheme_steps});
+  std::ranges::stable_sort(
+      decays, {}, [&](Decay decay) { return std::abs(decay.growth_of_step(share) - growth); });
+  return decays;
+}
+
 /// An estimate has the user's units. This gives the steps those in which it is the inverse.
 StepCovariances in_units_of(const Estimate& inverse, const Correlation& correlation,
                             StepCovariances steps) {
@@ -244,9 +263,11 @@ std::optional<Misfit> misfit_of(const Correlation& correlation, const Estimate& 
                           !correlation.mean_covariances.empty() &&
                           static_cast<double>(links.links.size()) >
                               tuning::kDenseShare * static_cast<double>(pairs_among(nodes, false));
-  std::optional<Misfit> least;
-  for (const int scheme_steps : tuning::kStepsOfScheme) {
-    const std::vector<Values> predicted = predictions(matrix, steps, {scheme_steps});
+  std::vector<Decay> decays = decays_to_try(steps, precisions);
+  parallel::broadcast(matrix.comm(), decays);
+  Misfit least{HUGE_VAL};
+  for (const Decay decay : decays) {
+    const std::vector<Values> predicted = predictions(matrix, steps, decay);
     Misfit misfit;
     for (std::size_t lag = 0; lag < predicted.size(); ++lag) {
       const Confrontation both{steps, steps.lags[lag], predicted[lag],
@@ -261,9 +282,9 @@ std::optional<Misfit> misfit_of(const Correlation& correlation, const Estimate& 
     }
     parallel::broadcast(matrix.comm(), misfit);  // hosts may have rounded differently
     if (misfit.worst <= 1) return misfit;
-    // The cause of a failure is read from the first decay, which is that of a real system.
-    if (!least) least = misfit;
-    least->worst = std::min(least->worst, misfit.worst);
+    least.worst = std::min(least.worst, misfit.worst);
+    // The cause of a failure is read from the decay of a real system.
+    if (decay.scheme_steps == 0) least.simultaneous = misfit.simultaneous;
   }
   return least;
 }

@@ -38,8 +38,14 @@ std::optional<double> score_leftovers(const Examined& examined) {
       ++count;
     }
   });
-  return parallel::reduced(estimate.comm(), count, parallel::Reduction::kSum) /
-         tuning::kUnexplainedEntries(links);
+  const double score = parallel::reduced(estimate.comm(), count, parallel::Reduction::kSum) /
+                       tuning::kUnexplainedEntries(links);
+  if (estimate.candidates) return score;
+  // Pairs that are not clear one by one may be so together.
+  const LinkModel& model = examined.answer->model;
+  const double allowed =
+      tuning::kHonestErrors(model.outlook().errors) + tuning::kUnexplainedEntries(links);
+  return std::max(score, model.pairs_in_fainter_peak() / allowed);
 }
 
 /// A row of the inverse adds up to the node's leak, which is not negative if gains are equal.

@@ -128,6 +128,23 @@ double LinkModel::expected_links_outside(std::span<const graph::Link> links) con
   return std::max(sum, 0.0);
 }
 
+double LinkModel::pairs_in_fainter_peak() const {
+  std::vector<Cell> unlikely;
+  for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
+    if (counts_[cell] > 0 && cell_probabilities_[cell] < 0.5) unlikely.push_back(centre_of(cell));
+  }
+  if (!sees_links() || unlikely.empty()) return 0;
+  const Mixture fainter = fit_mixture(unlikely);
+  const Mixture::Parameters& found = fainter.parameters();
+  const double log_height =
+      found[Mixture::kLogLinkWeight] - std::max(found[Mixture::kLogNullScale], 0.0);
+  if (log_height < std::log(tuning::kFaintestLeftoverPeak)) return 0;
+  double pairs = 0;
+  for (const Cell& cell : unlikely)
+    pairs += cell.count * fainter.link_probability(cell.weight, cell.scatter);
+  return pairs;
+}
+
 // One more link raises F1 if its probability is above F1 / 2.
 LinkModel::Outlook LinkModel::outlook() const {
   const double links = expected_links_outside({});

@@ -16,11 +16,10 @@ constexpr std::size_t kLagCount = CheckStatistics::kLags.size();
 }  // namespace
 
 double CheckStatistics::bytes_for(double nodes) {
-  constexpr double kPerNode = 1700;
-  constexpr double kPerPairWithSteps = 300;
-  const double columns =
-      std::clamp<double>(tuning::kPairsWithSteps / nodes, 1, tuning::kMostColumnsOfSteps);
-  return nodes * (kPerNode + kPerPairWithSteps * columns);
+  constexpr double kPerNode = 1500;
+  constexpr double kPerPairWithSteps = 250;
+  return nodes *
+         (kPerNode + kPerPairWithSteps * StepCovariances::columns_for(static_cast<int>(nodes)));
 }
 
 Probe::Probe(const parallel::Communicator& team, const parallel::Ownership& ownership,

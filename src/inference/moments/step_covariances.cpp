@@ -42,12 +42,16 @@ std::vector<int> spread_over(int nodes, int most) {
   return some;
 }
 
+int StepCovariances::columns_for(int nodes) {
+  return std::clamp(tuning::kPairsWithSteps / std::max(nodes, 1), tuning::kFewestColumnsOfSteps,
+                    tuning::kMostColumnsOfSteps);
+}
+
 StepAccumulator::StepAccumulator(const parallel::Communicator& team,
                                  const parallel::Ownership& ownership)
     : team_(&team), ownership_(&ownership) {
   const int nodes = ownership.nodes();
-  sums_.probes = spread_over(
-      nodes, std::clamp(tuning::kPairsWithSteps / nodes, 1, tuning::kMostColumnsOfSteps));
+  sums_.probes = spread_over(nodes, StepCovariances::columns_for(nodes));
   const std::size_t owned = ownership.owned.size();
   for (const int lag : StepCovariances::kLags) {
     sums_.lags.push_back(

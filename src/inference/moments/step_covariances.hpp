@@ -16,6 +16,9 @@ std::vector<int> spread_over(int nodes, int most);
 struct StepCovariances {
   static constexpr std::array kLags{1, 2, 4, 8, 16, 32};
 
+  /// Returns how many of the `nodes` are probes, at most.
+  static int columns_for(int nodes);
+
   struct AtLag {
     int lag;
     double count;                 ///< of the steps, which may overlap
