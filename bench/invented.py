@@ -196,7 +196,10 @@ def saturating_links(setup: Setup) -> Array:
 
 @kind
 def excitation_without_diffusion(setup: Setup) -> Array:
-    return integrated(setup, lambda state: 0.5 * setup.weights @ np.tanh(state) - 2 * state)
+    def drift(state: Array) -> Array:
+        return np.asarray(0.5 * setup.weights @ np.tanh(state) - 2 * state)
+
+    return integrated(setup, drift)
 
 
 @kind
@@ -205,7 +208,7 @@ def a_very_long_delay(setup: Setup) -> Array:
     kept = 1 - INTERVAL * (setup.weights.sum(axis=1) / 2 + 1)
     for time in range(40, len(series)):
         series[time] += kept * series[time - 1] + INTERVAL / 2 * setup.weights @ series[time - 40]
-    return series[1000:]
+    return np.asarray(series[1000:])
 
 
 @kind

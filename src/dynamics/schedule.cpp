@@ -42,8 +42,9 @@ double default_step(const Settings& settings, const Model& model, const graph::G
   const bool exact = model.is_linear && !scheme.is_heun && !graph.directed && !settings.for_lags;
   double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
   const double noise = settings.noise_max.value_or(settings.noise);
-  if (model.largest_kick > 0 && noise * step > model.largest_kick)
+  if (model.largest_kick > 0 && noise * step > model.largest_kick) {
     step = model.largest_kick / noise;
+  }
   const double low = settings.frequency_min.value_or(model.frequency_min);
   const double high = settings.frequency_max.value_or(model.frequency_max);
   if (model.longest_step == 0) return step;

@@ -102,6 +102,12 @@ def test_a_weakly_coupled_group_keeps_its_links(infer):
     assert infer(Path("result.h5").rename("saved.h5")).links == result.links
 
 
+def test_a_fainter_peak_of_links_fails_the_check(infer):
+    series, weights = invented.recording("strong and weak links mixed", seed=3)
+    result = infer(series, "--estimator pinv", ranks=2)
+    assert wrong(result, weights) > 20 and scores()["leftovers"] > 1 > scores()["fit"]
+
+
 def test_hubs_need_not_be_linked_with_each_other(infer):
     weights = np.zeros((50, 50))
     weights[:10, 10:] = weights[10:, :10] = 1

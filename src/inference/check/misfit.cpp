@@ -60,8 +60,9 @@ struct Confrontation {
   /// Does the same for the mean over the nodes, with a sign.
   double score_of_mean() const {
     double square = 0;
-    for (std::size_t at = width() - 1; at < predicted.size(); at += width())
+    for (std::size_t at = width() - 1; at < predicted.size(); at += width()) {
       square += predicted[at];
+    }
     square /= static_cast<double>(found.squares.size());
     return std::log(found.square_of_mean / square) /
            (tuning::kMisfitOfMean(error(found.lag)) + bias(found.lag));
@@ -194,12 +195,14 @@ std::vector<Values> predictions(const linalg::Matrix& inverse, const StepCovaria
     }
     const double lack = std::sqrt(dot(lacks, lacks) / static_cast<double>(lacks.size()));
     const bool is_worth_correcting = lack > tuning::kHarmlessErrorOfSteps && lack < 1;
-    if (round == kMostRounds || !parallel::any(inverse.comm(), is_worth_correcting))
+    if (round == kMostRounds || !parallel::any(inverse.comm(), is_worth_correcting)) {
       return predicted;
+    }
     Values of_nodes(squares.size(), mean_of(lacks));
     for (std::size_t at = 0; at < lacks.size(); ++at) of_nodes[steps.probes[at]] = lacks[at];
-    for (std::size_t node = 0; node < squares.size(); ++node)
+    for (std::size_t node = 0; node < squares.size(); ++node) {
       squares[node] *= std::exp(of_nodes[node]);
+    }
   }
 }
 
@@ -216,6 +219,7 @@ std::vector<Decay> decays_to_try(const StepCovariances& steps, const Values& pre
   const double share = median_of(shares);
   const double growth = median_of(growths);
   std::vector<Decay> decays;
+  decays.reserve(tuning::kStepsOfScheme.size());
   for (const int scheme_steps : tuning::kStepsOfScheme) decays.push_back({scheme_steps});
   std::ranges::stable_sort(
       decays, {}, [&](Decay decay) { return std::abs(decay.growth_of_step(share) - growth); });

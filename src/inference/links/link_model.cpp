@@ -140,8 +140,9 @@ double LinkModel::pairs_in_fainter_peak() const {
       found[Mixture::kLogLinkWeight] - std::max(found[Mixture::kLogNullScale], 0.0);
   if (log_height < std::log(tuning::kFaintestLeftoverPeak)) return 0;
   double pairs = 0;
-  for (const Cell& cell : unlikely)
+  for (const Cell& cell : unlikely) {
     pairs += cell.count * fainter.link_probability(cell.weight, cell.scatter);
+  }
   return pairs;
 }
 

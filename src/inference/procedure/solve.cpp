@@ -170,7 +170,7 @@ ModelCheck check_of(const Task& task, const CheckStatistics& statistics, Answer*
 void respond_to_check(const Task& task, const SolveSettings& settings, ModelCheck& check,
                       BestSoFar& best) {
   const bool has_failed = !check.causes.empty();
-  // The check misses delays, and much of what directions need. Some remedies judge for themselves.
+  // The check misses much of what directions need, so some remedies judge for themselves.
   // They would take the measurement noise, which two lags allow for, for a memory.
   const bool check_suffices = !task.plan.directed || task.plan.method.two_lags;
   if (!has_failed && check_suffices && is_clear(best.merit()) &&

@@ -48,10 +48,12 @@ bool stands_up_in_halves(const Comparison& comparison) {
   // Synchronised nodes all predict each other, whatever their links. Each half then picks its own.
   // So do those that follow one slow signal, in which partial coherence rightly sees no link.
   const bool has_no_support = lacks_support(comparison);
-  if (comparison.trial_recurs_less_than(has_no_support ? tuning::kLeastRecurrence : 0))
+  if (comparison.trial_recurs_less_than(has_no_support ? tuning::kLeastRecurrence : 0)) {
     return false;
-  if (has_no_support && comparison.trial_repeatability == 0 && !trial.has_distinct_peaks())
+  }
+  if (has_no_support && comparison.trial_repeatability == 0 && !trial.has_distinct_peaks()) {
     return false;
+  }
   const double repeatability = comparison.trial_repeatability;
   if (!faces_credible_covariances(comparison)) return true;
   if (trial.f1 == 0 || trial.linked_share >= tuning::kImplausibleShare) return false;
