@@ -132,7 +132,7 @@ inline constexpr double kWeakGroupLeastGain = 12;
 /// standard deviations of all weights above their mean. Fewer nodes than the third constant link a
 /// larger share of their pairs, so if the links are faint, those bounds shrink with their number.
 inline constexpr double kMergedLowestEdge = 1;
-inline constexpr double kMergedHighestEdge = 1.5;
+inline constexpr double kMergedHighestEdge = 1.75;
 inline constexpr double kMergedFewNodes = 30;
 /// A few strong links raise that edge. So pairs beyond this many standard errors are kept in any
 /// case, up to one for each node. The odds at the edge pass the rule "auto" unless it expects an F1
@@ -386,6 +386,9 @@ inline constexpr int kFewestColumnsOfSteps = 4;
 inline constexpr int kMostColumnsOfSteps = 32;
 inline constexpr double kFewestTestedSteps = 30;
 inline constexpr double kSamplesPerNodeToTestFit = 2.5;
+/// fit: with fewer samples per node, it must allow for so much bias that other tests can be
+/// sharper.
+inline constexpr double kSamplesPerNodeForSharpFit = 32;
 /// fit: nodes that retain less of their value from one sample to the next are not tested, unless
 /// they swing back so far that the model cannot hold.
 inline constexpr double kLeastRetainedShare = 0.07;

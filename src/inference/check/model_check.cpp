@@ -88,7 +88,8 @@ ModelCheck check_model(const Task& task, const CheckStatistics& statistics, cons
   if (inverse != nullptr && !statistics.steps.lags.empty()) {
     examined.misfit = misfit_of(task.correlation, *inverse, statistics.steps, examined.links);
   }
-  const bool relaxes_rightly = examined.misfit && examined.misfit->worst <= 1;
+  const bool relaxes_rightly = examined.misfit && examined.misfit->worst <= 1 &&
+                               has_inverse_from(task, tuning::kSamplesPerNodeForSharpFit);
 
   ModelCheck check;
   if (statistics.samples > 0 && !examined.misfit) {

@@ -35,8 +35,8 @@ struct ModelTest {
   TestScore* score;
   int precedence;          ///< causes are listed from the lowest up
   std::string_view cause;  ///< the likely cause of a failure
-  /// Whether the general test, where it can be run, sees all that this one does. A high score then
-  /// only names the cause of that test's failure.
+  /// Whether the general test, in a long enough record, sees all that this one does. A high score
+  /// then only names the cause of that test's failure.
   bool is_symptom = false;
 };
 

@@ -87,9 +87,7 @@ Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelC
   const Method& method = task.plan.method;
   const bool has_set_lags =
       method.lag || (method.two_lags && !task.circumstances.measurement_noise);
-  const bool is_first_order =
-      settings.law_is_known || (diagnosis.has_passed() && diagnosis.is_confirmed());
-  const bool may_regress = !is_first_order && task.replay != nullptr &&
+  const bool may_regress = !settings.law_is_known && task.replay != nullptr &&
                            task.plan.estimator->on_failure == OnFailure::kRemedy &&
                            !(task.plan.directed && has_set_lags);
   if (may_regress &&
