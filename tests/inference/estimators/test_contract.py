@@ -55,7 +55,7 @@ def test_it_goes_on_from_a_checkpoint(noise2net, assert_same_result, estimator):
 def test_its_forecast_of_memory_and_file_holds(noise2net, estimator):
     if "NOISE2NET_EMULATOR" in os.environ or b"__asan_init" in Path(noise2net.path).read_bytes():
         pytest.skip("the emulator or the sanitizer takes memory of its own")
-    foretold, peaks = [], []
+    foretold, without_remedies, peaks = [], [], []
     samples = 600 if estimator == "regression" else 6000  # which is slow, and needs few
     for nodes in (30, 600):
         line = f"run --nodes {nodes} --mean-degree 4 --samples {samples} --burn-in 1"
@@ -66,9 +66,10 @@ def test_its_forecast_of_memory_and_file_holds(noise2net, estimator):
         # As a shell's child, since a process takes over the peak of the one that forked it.
         noise2net(line, wrapper=["sh", "-c", 'OPENBLAS_NUM_THREADS=1 "$@"; exit $?', "sh"])
         foretold.append(memory)
+        first = re.search(r"(\S+) MB for the first estimate", forecast)
+        without_remedies.append(1e6 * float(first[1]) if first else memory)
         peaks += attributes(f"{nodes}.h5", "peak_memory")
     # The growth, since what the libraries take by themselves differs between installations.
-    least = 0.1 if estimator in ("auto", "lagged") else 0.2  # these allow for remedies
-    assert least < np.diff(peaks)[0] / np.diff(foretold)[0] < 1
+    assert 0.2 * np.diff(without_remedies)[0] < np.diff(peaks)[0] < np.diff(foretold)[0]
     if attributes("600.h5", "estimator_used") == [estimator]:
         assert os.path.getsize("600.h5") == pytest.approx(file, rel=0.1)
