@@ -224,7 +224,9 @@ std::string summarise(const study::RunReport& report, int ranks) {
   if (study::departs_from_model(report.experiment.options)) {
     text += line("Model", "{}", explain(report.analysis.workings.common_mode));
   }
-  text += describe(report.analysis.check, /*has_samples=*/true);
+  text += study::is_checked(report.experiment.options)
+              ? describe(report.analysis.check, /*has_samples=*/true)
+              : line("Check", "unknown: with this estimator, the paper's model is not checked");
   return text + describe(report.analysis) + describe(report.times, ranks, report.teams) +
          describe_files(report.experiment.options);
 }

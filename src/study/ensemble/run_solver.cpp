@@ -76,6 +76,11 @@ inference::Replay RunSolver::replay_until(std::int64_t times,
 
 inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int64_t times,
                                     std::optional<inference::Answer> first) {
+  if (!is_checked(experiment_.options)) {
+    if (first) return std::move(*first);
+    return inference::estimate_network(
+        {sums, plan_, known_, observer_.progress, nullptr, screens_});
+  }
   const inference::CheckStatistics for_check = statistics(times);
   const inference::Preparation prepared = preparation_with(for_check);
   const inference::Replay replay = replay_until(times, prepared);

@@ -6,7 +6,7 @@
 
 namespace noise2net::study {
 
-/// Takes a run's sums to answers. Every run is checked. One that departs from the model is treated
+/// Takes a run's sums to answers. A run that departs from the model is treated
 /// like a recording: it keeps the nodes' mean, and gets all remedies. `times` is always the length
 /// of the record, in samples of each replica. All members are collective.
 class RunSolver {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/estimators/registry.hpp"
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "study/pipeline/embedding.hpp"
@@ -21,6 +22,11 @@ bool loses_scale(const dynamics::Settings& settings) {
 bool departs_from_model(const Options& options) {
   return loses_scale(options.dynamics) || options.dynamics.common_noise > 0 || options.hidden > 0 ||
          options.repulsion.share > 0;
+}
+
+bool is_checked(const Options& options) {
+  const inference::Estimator& estimator = inference::estimator_called(options.method.estimator);
+  return departs_from_model(options) || !(estimator.uses_bands || estimator.keeps_samples);
 }
 
 inference::Signs signs_of(const Options& options) {

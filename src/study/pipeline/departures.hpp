@@ -14,6 +14,10 @@ namespace noise2net::study {
 /// term. The `options` must hold their equations.
 bool departs_from_model(const Options& options);
 
+/// Tells whether a run gets the check of the model. In the paper's model, the estimators that work
+/// without the inverse do not: programs rely on their verdict being "unknown".
+bool is_checked(const Options& options);
+
 /// Tells the estimator of the links' signs by the options alone, since it must not see the network.
 inference::Signs signs_of(const Options& options);
 

@@ -158,6 +158,7 @@ double least_bytes_per_rank(const Options& options, const Job& job, int ranks) {
 
 double bytes_per_rank(const Options& options, const Job& job, int ranks) {
   if (!job.infers) return source_bytes(options, job, ranks);
+  if (job.simulates && !is_checked(options)) return least_bytes_per_rank(options, job, ranks);
   const bool phases =
       job.simulates ? dynamics::model_for(options.dynamics).is_phase : options.infer.phases;
   const bool law_is_known = job.simulates && !departs_from_model(options);
