@@ -101,8 +101,8 @@ def test_a_large_result_without_matrices_shows_its_links_and_a_part(noise2net, p
     noise2net(f"{line} --estimator screened -o large.h5")
     noise2net(f"{line} --estimator screened --no-matrices -o bare.h5")
     with h5py.File("large.h5") as file, h5py.File("bare.h5") as bare:
-        assert run.panels_of([file]) == ["histogram", "matrix", "network", "degree", "check"]
-        assert run.panels_of([file, bare]) == ["histogram", "matrix", "network", "check"]
+        assert run.panels_of([file]) == ["histogram", "matrix", "network", "degree"]
+        assert run.panels_of([file, bare]) == ["histogram", "matrix", "network"]
         counts = run.link_counts(bare)
         assert counts.sum() == 2 * len(bare["edges"]) < 2 * counts.trace()
         axes = run.draw_runs([bare], ["network"], None).axes[0]
