@@ -18,7 +18,6 @@ option(NOISE2NET_FUZZER "Link the libFuzzer target, which needs Clang" OFF)
 option(NOISE2NET_IGRAPH "Read GML, GraphML and Pajek through igraph, if it is found" ON)
 option(NOISE2NET_MATIO "Read MATLAB files before version 7.3 through matio, if it is found" ON)
 option(NOISE2NET_LIBARCHIVE "Read .npz files through libarchive, if it is found" ON)
-option(NOISE2NET_EDFLIB "Read EDF and BDF files through EDFlib, if it is found" ON)
 option(NOISE2NET_LZF "Read HDF5 files with LZF compression through liblzf, if it is found" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -38,5 +38,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3, python3-h5py, python3-matplotlib")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, libopenmpi-dev, libscalapack-openmpi-dev, \
 libopenblas-dev, libhdf5-openmpi-dev, libmetis-dev, libhwy-dev, libfmt-dev, libigraph-dev, \
-libmatio-dev, libarchive-dev, libedf-dev, liblzf-dev, zlib1g-dev")
+libmatio-dev, libarchive-dev, liblzf-dev, zlib1g-dev")
 include(CPack)

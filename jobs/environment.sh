@@ -102,7 +102,7 @@ configure() {
   local packages=(
     g++ make cmake pkg-config libopenmpi-dev openmpi-bin libscalapack-openmpi-dev libopenblas-dev
     libhdf5-openmpi-dev libboost-program-options-dev libmetis-dev libhwy-dev
-    libfmt-dev libigraph-dev libmatio-dev libarchive-dev libedf-dev liblzf-dev zlib1g-dev
+    libfmt-dev libigraph-dev libmatio-dev libarchive-dev liblzf-dev zlib1g-dev
     libgtest-dev libgmock-dev librandom123-dev pybind11-dev python3-dev
   )
   is_installed && return

@@ -45,8 +45,6 @@ class Program:
 
     def finish(self, process, status=0):
         output, messages = process.communicate(timeout=PATIENCE)
-        if "needs EDFlib" in messages and "CONDA_PREFIX" in os.environ:
-            pytest.skip("conda-forge has no EDFlib")
         assert process.returncode == status, messages
         # An option between backquotes has missed `worded`, which would have made it a flag.
         assert "`" in str(process.args) or not re.search(r"`[a-z][^`\n]*`", messages), messages

@@ -62,6 +62,7 @@ std::string opening_of(std::string_view rest) {
 }
 
 Listing read_any(const Document& file) {
+  refuse_other_dialects(file);
   const std::string opening = opening_of(file.text);
   const std::string extension = text::extension_of(file.path);
   for (const Format& format : kFormats) {

@@ -34,8 +34,10 @@ constexpr auto kNoteKindNames = std::to_array<std::string_view>({"unknown",
                                                                  "low-memory",
                                                                  "runs-missing",
                                                                  "equations",
-                                                                 "blind-spot"});
-static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kBlindSpot) + 1);
+                                                                 "blind-spot",
+                                                                 "data-left-out",
+                                                                 "doubtful-layout"});
+static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kDoubtfulLayout) + 1);
 
 std::string_view name_of(NoteKind kind) {
   return kNoteKindNames[static_cast<std::size_t>(kind)];

@@ -7,6 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "text/records.hpp"
+
 namespace noise2net::text {
 namespace {
 
@@ -132,8 +134,7 @@ std::optional<std::int64_t> parse_integer(std::string_view field) {
 }
 
 std::string csv_field(std::string_view text) {
-  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !parse_number(text);
-  std::string field(formula ? 1 : 0, '\'');
+  std::string field(is_formula(text) ? 1 : 0, '\'');
   for (const char letter : text) field.append(letter == '"' ? 2 : 1, letter);
   const bool needs_quotes = field.find_first_of(",;\"\t\r\n#%") != std::string::npos;
   return needs_quotes ? '"' + field + '"' : field;

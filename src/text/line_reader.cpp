@@ -12,6 +12,7 @@
 #include "text/encoding.hpp"
 #include "text/input_file.hpp"
 #include "text/other_formats.hpp"
+#include "text/records.hpp"
 
 namespace noise2net::text {
 namespace {
@@ -169,7 +170,7 @@ void LineReader::keep_to(std::int64_t begin, std::int64_t end, std::int64_t line
 }
 
 /// Returns the next line, before any conversion from Windows-1252.
-std::optional<std::string_view> LineReader::next_bytes() {
+std::optional<std::string_view> LineReader::next_bytes(bool whole_record) {
   if (buffer_offset_ + static_cast<std::int64_t>(position_) >= end_) return std::nullopt;
   std::size_t length = 0;
   // Buffer two characters past the line, or a CRLF across two chunks would count as two endings.
@@ -178,18 +179,35 @@ std::optional<std::string_view> LineReader::next_bytes() {
   } while (position_ + length + 2 > buffer_.size() && read_more());
   if (position_ == buffer_.size()) return std::nullopt;
 
-  const std::string_view rest = std::string_view(buffer_).substr(position_);
-  const std::size_t ending = rest.substr(length).starts_with("\r\n") ? 2 : 1;
+  // The mark would hide a quote that begins the first cell.
+  const std::size_t mark = buffer_.compare(position_, 3, kByteOrderMark) == 0 ? 3 : 0;
+  const auto rest = [&] { return std::string_view(buffer_).substr(position_); };
+  const bool goes_on = whole_record && leaves_quote_open(rest().substr(mark, length - mark));
+  if (goes_on) {
+    do {
+      length = mark + length_of_record(rest().substr(mark));
+    } while (length + 2 * kLongestCell > rest().size() && read_more());
+  }
+  const std::string_view line = rest().substr(0, length);
+  const std::size_t ending = rest().substr(length).starts_with("\r\n") ? 2 : 1;
   position_ = std::min(position_ + length + ending, buffer_.size());
-  return rest.substr(0, length);
+  if (!goes_on) return line;
+  line_number_ += join_lines(joined_ = line);
+  return joined_;
 }
 
 std::optional<std::string_view> LineReader::next() {
   const std::optional<std::string_view> bytes = next_bytes();
-  if (!bytes) return std::nullopt;
-  std::string_view line = *bytes;
-  ++line_number_;
+  return bytes ? std::optional(decoded(*bytes)) : std::nullopt;
+}
 
+std::optional<std::string_view> LineReader::next_record() {
+  const std::optional<std::string_view> bytes = next_bytes(/*whole_record=*/true);
+  return bytes ? std::optional(decoded(*bytes)) : std::nullopt;
+}
+
+std::string_view LineReader::decoded(std::string_view line) {
+  ++line_number_;
   // Byte-order marks also occur inside files that were joined with cat.
   while (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
   if (line.ends_with('\x1A')) line.remove_suffix(1);  // DOS's end of file

@@ -4,7 +4,7 @@
 #
 #     tests/fuzz/run.sh [--libraries] [SECONDS [LIBFUZZER_OPTION...]]
 #
-# Only --libraries lets mutated files reach HDF5, matio, igraph, libarchive, EDFlib and liblzf, some
+# Only --libraries lets mutated files reach HDF5, matio, igraph, libarchive and liblzf, some
 # of which soon crash by themselves. An input that fails is saved in the build folder as crash-*.
 set -euo pipefail
 # shellcheck source=jobs/environment.sh
@@ -24,7 +24,7 @@ else
 fi
 configure -DCMAKE_CXX_COMPILER=clang++-14 -DCMAKE_CXX_FLAGS="$flags" -DCMAKE_BUILD_TYPE=None \
   -DNOISE2NET_TESTS=ON -DNOISE2NET_FUZZER=ON \
-  -DNOISE2NET_{IGRAPH,MATIO,LIBARCHIVE,EDFLIB,LZF}="$libraries"
+  -DNOISE2NET_{IGRAPH,MATIO,LIBARCHIVE,LZF}="$libraries"
 compile noise2net-fuzzer
 
 mkdir -p "$build/corpus"

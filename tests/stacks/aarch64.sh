@@ -22,7 +22,7 @@ if [ ! -d "$SYSROOT" ]; then
   mv "$SYSROOT.partial" "$SYSROOT"
 fi
 cmake -S "$root" -B "$build" --toolchain "$root/tests/stacks/aarch64.cmake" -DCMAKE_UNITY_BUILD=ON \
-  -DNOISE2NET_{TESTS,BENCHMARKS,IGRAPH,MATIO,LIBARCHIVE,EDFLIB,LZF}=OFF >/dev/null
+  -DNOISE2NET_{TESTS,BENCHMARKS,IGRAPH,MATIO,LIBARCHIVE,LZF}=OFF >/dev/null
 compile noise2net
 
 export QEMU_LD_PREFIX=$SYSROOT QEMU_SET_ENV=LD_LIBRARY_PATH=/usr/lib/aarch64-linux-gnu/openblas-pthread

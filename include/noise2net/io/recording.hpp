@@ -85,7 +85,10 @@ struct Recording {
   /// The distinct texts of each column of text. `read` returns indices into these lists.
   std::map<int, std::vector<std::string>> labels{};
   std::vector<int> date_columns{};  ///< columns of dates and times of day, which read as seconds
-  std::vector<std::int64_t> headers{};  ///< samples that follow a repeated header, ascending
+  std::vector<std::int64_t> headers{};  ///< samples that follow a header or a title, ascending
+  /// The format says that all but the `text_columns` are channels, so none is taken for a time.
+  bool declares_channels = false;
+  bool has_unknown_time_unit = false;  ///< so its times give no `interval`
 };
 
 /// Opens a file of any format in docs/reference/recordings.md, by its content, and finds its

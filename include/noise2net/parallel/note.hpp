@@ -42,6 +42,8 @@ enum class NoteKind {
   kRunsMissing,
   kEquations,
   kBlindSpot,
+  kDataLeftOut,
+  kDoubtfulLayout,
 };
 
 /// Returns the name that files and Python use, such as "columns-set-aside".

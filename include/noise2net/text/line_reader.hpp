@@ -22,6 +22,9 @@ class LineReader {
 
   /// Returns the next line without its ending, valid until the next call; empty at the file's end.
   std::optional<std::string_view> next();
+  /// Does what `next` does, but if a cell in quotes goes on in the next lines, joins those to it
+  /// with blanks.
+  std::optional<std::string_view> next_record();
   /// Returns the number of the line last read, counting from 1.
   std::int64_t line_number() const { return line_number_; }
 
@@ -36,7 +39,8 @@ class LineReader {
   class Source;
 
   bool read_more();
-  std::optional<std::string_view> next_bytes();
+  std::optional<std::string_view> next_bytes(bool whole_record = false);
+  std::string_view decoded(std::string_view line);
 
   std::string path_;
   std::unique_ptr<Source> source_;
@@ -44,6 +48,7 @@ class LineReader {
   std::size_t position_ = 0;
   std::int64_t buffer_offset_ = 0;  ///< position of the buffer's first byte in the file
   std::int64_t end_ = INT64_MAX;
+  std::string joined_;
   std::string recoded_;
   std::int64_t line_number_ = 0;
 };

@@ -1,5 +1,9 @@
+#include <numeric>
+#include <set>
+
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "text/labels.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
@@ -28,8 +32,10 @@ Body find_body(const Table& table) {
   const std::size_t height = rows.size() - body.first_row;
   const bool named_rows = !is_number(table, rows.back().fields.front());
   // Numeric headers and labels can be recognised only by the corner, or by the table's shape.
-  const bool labelled_corner = !is_number(table, top.fields.front()) && height == width &&
-                               top.fields.back() == rows.back().fields.front();
+  const bool labelled_corner =
+      !is_number(table, top.fields.front()) && top.fields.size() == width &&
+      (!named_rows || top.fields.front().empty() ||
+       (height == width && top.fields.back() == rows.back().fields.front()));
   const bool short_header = top.fields.size() + 1 == width && height == width;
   if (height > 1 && (labelled_corner || short_header)) return {body.first_row + 1, 1};
   if (height == width + 1 && top.fields.size() > 1 && counts_up(top.fields)) {
@@ -39,23 +45,60 @@ Body find_body(const Table& table) {
   return body;
 }
 
-std::vector<std::string> names_in(const Table& table, Body body, std::size_t nodes) {
+/// The nodes of a matrix. The first are its rows.
+struct Nodes {
+  std::vector<std::string> names;
+  std::vector<int> of_columns;
+  bool is_crossed = false;  ///< the columns are not the rows, in the same order
+};
+
+/// Tells whether names only count, as 1, 2, 3 and V1, V2, V3 do.
+bool only_count(std::span<const std::string> names) {
+  const std::size_t stem = names[0].find_first_of("0123456789");
+  return counts_up(names, [&](const std::string& name) {
+    return name.starts_with(names[0].substr(0, stem)) ? name.substr(std::min(stem, name.size()))
+                                                      : "";
+  });
+}
+
+Nodes nodes_of(const Table& table, Body body) {
+  const auto rows = std::span(table.rows).subspan(body.first_row);
+  const std::size_t width = rows.back().fields.size() - body.first_column;
   std::vector<std::string> header;
   if (body.first_row > 0) header = table.rows[body.first_row - 1].fields;
-  if (header.size() == nodes + 1 && body.first_column == 1) header.erase(header.begin());
+  if (header.size() == width + 1 && body.first_column == 1) header.erase(header.begin());
+  Nodes nodes{{}, std::vector<int>(rows.size())};
+  std::iota(nodes.of_columns.begin(), nodes.of_columns.end(), 0);
   if (body.first_column == 0) {
-    return header.size() == nodes ? header : numbered_names(static_cast<int>(nodes));
+    nodes.names =
+        header.size() == rows.size() ? header : numbered_names(static_cast<int>(rows.size()));
+    return nodes;
   }
-  std::vector<std::string> labels;
-  for (std::size_t i = 0; i < nodes; ++i) {
-    labels.push_back(table.rows[body.first_row + i].fields.front());
+  std::vector<std::string>& labels = nodes.names;
+  for (const Row& row : rows) labels.push_back(row.fields.front());
+  if (header.size() != width || header.empty() || text::are_respelt(labels, header)) return nodes;
+  std::vector<int> places = text::places_of(header, labels);
+  if (std::ranges::max(places) < 0) {
+    if (width != rows.size() || only_count(header)) {
+      if (width == rows.size() && counts_up(labels)) labels = header;
+      return nodes;
+    }
+    if (counts_up(labels)) return {header, nodes.of_columns};
+    throw bad_input(
+        "{}: no row is called like a column, as the first are {} and {}; give the same nodes the "
+        "same labels, or else list the links",
+        table.path, labels[0], header[0]);
   }
-  if (header.size() != nodes || header == labels) return labels;
-  if (std::ranges::is_permutation(header, labels)) {
-    throw bad_input("{} lists its rows and its columns in different orders; sort them alike",
+  for (std::size_t column = 0; column < width; ++column) {
+    if (places[column] >= 0) continue;
+    places[column] = static_cast<int>(labels.size());
+    labels.push_back(header[column]);
+  }
+  if (std::set(labels.begin(), labels.end()).size() < labels.size()) {
+    throw bad_input("{}: its rows cannot be matched with its columns, as a label occurs twice",
                     table.path);
   }
-  return nodes > 1 && counts_up(labels) ? header : labels;
+  return {labels, places, true};
 }
 
 }  // namespace
@@ -88,23 +131,31 @@ bool looks_like_matrix(const Table& table) {
 
 Listing parse_matrix(const Table& table) {
   const Body body = find_body(table);
-  const std::size_t nodes = table.rows.size() - body.first_row;
+  Nodes nodes = nodes_of(table, body);
+  const std::size_t width = nodes.of_columns.size();
   Listing listing;
-  for (std::size_t i = 0; i < nodes; ++i) {
+  for (std::size_t i = 0; i + body.first_row < table.rows.size(); ++i) {
     const Row& row = table.rows[body.first_row + i];
-    if (row.fields.size() != body.first_column + nodes) {
+    if (row.fields.size() != body.first_column + width) {
       throw bad_input(
-          "{}, line {}: an adjacency matrix with {} needs as many values in each, but this has {}; "
+          "{}, line {}: an adjacency matrix with {} needs as many values in each{}, but this has "
+          "{}; "
           "if the file is an edge list, pass `network-format edges`",
-          table.path, row.line, text::counted(static_cast<std::int64_t>(nodes), "row"),
-          row.fields.size() - body.first_column);
+          table.path, row.line,
+          text::counted(static_cast<std::int64_t>(width), nodes.is_crossed ? "column" : "row"),
+          nodes.is_crossed ? " row" : "", row.fields.size() - body.first_column);
     }
-    for (std::size_t j = 0; j < nodes; ++j) {
+    for (std::size_t j = 0; j < width; ++j) {
       const double weight = number_in(table, row, body.first_column + j);
-      if (weight != 0) listing.links.push_back({static_cast<int>(i), static_cast<int>(j), weight});
+      if (weight != 0) listing.links.push_back({static_cast<int>(i), nodes.of_columns[j], weight});
     }
   }
-  listing.names = names_in(table, body, nodes);
+  listing.names = std::move(nodes.names);
+  if (nodes.is_crossed) {
+    listing.notes.add({NoteKind::kFileLayout,
+                       "matched the columns with the rows by their labels, as they differ in "
+                       "their nodes or their order"});
+  }
   listing.has_weights = true;
   return listing;
 }

@@ -3,6 +3,17 @@
 
 namespace noise2net::graph::formats {
 
+void add_undirected(Listing& listing, std::span<const Link> links) {
+  if (links.empty()) return;
+  listing.directed = listing.directed && !listing.links.empty();
+  for (const Link& link : links) {
+    listing.links.push_back(link);
+    if (listing.directed && link.source != link.target) {
+      listing.links.push_back({link.target, link.source, link.weight});
+    }
+  }
+}
+
 Listing parse_edge_list(const Table& table, const Columns& columns) {
   const auto rows = std::span(table.rows).subspan(columns.first_row);
   if (rows.empty()) throw bad_input("{} has a header but lists no links", table.path);
@@ -22,7 +33,7 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
   std::vector<Link> undirected;
   for (const Row& row : rows) {
     if (&row == &rows.back() && text::lower_case(row.fields[0]) == "total" && rows.size() > 1 &&
-        is_number(table, rows.front().fields[0])) {
+        !table.is_own && is_number(table, rows.front().fields[0])) {
       listing.notes.add({NoteKind::kFileLayout, "left out the total in line {}", row.line});
       break;
     }

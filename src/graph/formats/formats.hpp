@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -50,7 +51,11 @@ struct Table {
   bool decimal_comma;
   bool first_is_quoted = false;  ///< the last row starts with a quoted integer, like R's row names
   Notes notes{};
+  bool is_own = false;  ///< `write_network` wrote it, so every name is meant as it stands
 };
+
+/// Throws an `Error` that says how to convert the file, if it is in a dialect that is not read.
+void refuse_other_dialects(const Document& file);
 
 Table read_table(const Document& file);
 /// Returns the finite number in a field, or throws an `Error` that names the line.
@@ -108,9 +113,16 @@ class NodeNumbers {
 // A *mixed* network has both arcs, which are directed links, and edges, which are not. igraph
 // gives all links of a file the same kind, so such files are rewritten for it.
 
-/// Returns a Pajek file with only its edges, or only its arcs; empty if it has no such section.
-/// The other lines become comments, so that errors name the right line.
-std::string pajek_part(const std::string& content, bool of_edges);
+struct PajekParts {
+  std::string arcs;                            ///< a file with only the arcs, and no attributes
+  std::string edges;                           ///< the same with the edges
+  std::map<std::int64_t, std::string> labels;  ///< by the vertex's number
+};
+
+PajekParts split_pajek(const Document& file);
+
+/// Replaces the nodes' ids by the labels that yEd draws, if those tell the nodes apart.
+void take_yed_labels(const Document& file, Listing& listing);
 
 /// Rewrites GraphML with links of one kind. Returns nothing if no link states its own kind.
 std::optional<std::string> unmixed_graphml(const std::string& path, const std::string& content,

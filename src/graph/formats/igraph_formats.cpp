@@ -9,8 +9,6 @@
 #include <cstdio>
 #include <memory>
 
-#include "noise2net/graph/network_file.hpp"
-
 namespace noise2net::graph::formats {
 namespace {
 
@@ -128,27 +126,21 @@ Listing read_graphml(const Document& file) {
   };
   Listing listing = parse(path, content, read);
   if (auto unmixed = unmixed_graphml(path, content, listing.directed)) {
-    return parse(path, std::move(*unmixed), read);
+    listing = parse(path, std::move(*unmixed), read);
   }
+  take_yed_labels({path, content}, listing);
   return listing;
 }
 
 Listing read_pajek(const Document& file) {
-  const auto& [path, content] = file;
-  // igraph allocates whatever number of nodes the header claims.
-  const std::size_t header = text::lower_case(content).find("*vertices");
-  if (header != std::string::npos) {
-    const std::string line = content.substr(header, content.find('\n', header) - header);
-    const std::vector<std::string> fields = text::split_fields(line, text::kWhitespace);
-    if (fields.size() > 1 && text::parse_number(fields[1]) > kMaxNodes) {
-      throw too_large("{} claims {} nodes; the limit is {}", path, fields[1], kMaxNodes);
-    }
+  PajekParts parts = split_pajek(file);
+  Listing listing = parse(file.path, std::move(parts.arcs), igraph_read_graph_pajek);
+  const Listing edges = parse(file.path, std::move(parts.edges), igraph_read_graph_pajek);
+  listing.directed = true;
+  for (int node = 0; node < std::ssize(listing.names); ++node) {
+    const std::string& label = parts.labels[node + 1];
+    listing.names[node] = label.empty() ? std::to_string(node + 1) : label;
   }
-  std::string only_arcs = pajek_part(content, /*of_edges=*/false);
-  std::string only_edges = pajek_part(content, /*of_edges=*/true);
-  if (only_arcs.empty() || only_edges.empty()) return parse(path, content, igraph_read_graph_pajek);
-  Listing listing = parse(path, std::move(only_arcs), igraph_read_graph_pajek);
-  const Listing edges = parse(path, std::move(only_edges), igraph_read_graph_pajek);
   listing.has_weights = listing.has_weights || edges.has_weights;
   add_undirected(listing, edges.links);
   return listing;

@@ -59,8 +59,8 @@ int NodeNumbers::of(const Table& table, const Row& row, std::string_view name) {
     throw bad_input("{}, line {}: a link needs two nodes, but a column is empty", table.path,
                     row.line);
   }
-  const auto [entry, is_new] =
-      numbers_.emplace(plain_name(name), static_cast<int>(numbers_.size()));
+  const auto [entry, is_new] = numbers_.emplace(table.is_own ? std::string(name) : plain_name(name),
+                                                static_cast<int>(numbers_.size()));
   if (is_new) listing_->names.push_back(entry->first);
   return entry->second;
 }

@@ -6,6 +6,7 @@
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "text/input_file.hpp"
+#include "text/records.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
@@ -114,7 +115,7 @@ std::string without_quoted(std::string line) {
 }
 
 std::vector<std::string> fields_of(const std::string& line, char separator) {
-  std::vector<std::string> fields = text::split_fields(line, separator);
+  std::vector<std::string> fields = text::split_record(line, separator);
   // Hand-made files mix tabs and spaces, or pad with several tabs.
   if (separator == '\t' && (fields.size() == 1 || line.find("\t\t") != std::string::npos) &&
       line.find_first_not_of("0123456789.eE+- \t") == std::string::npos) {
@@ -122,6 +123,16 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
   }
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
   return fields;
+}
+
+void refuse_unknown_separator(const Table& table) {
+  const auto is_whole = [](const Row& row) { return row.fields.size() == 1; };
+  const std::string& line = table.rows.front().fields.front();
+  if (!std::ranges::all_of(table.rows, is_whole) || text::parse_number(line)) return;
+  throw bad_input(
+      "{} lists no links, since each line is one name, such as '{:.40}'; separate the names by "
+      "blanks, tabs, commas or semicolons, and not by colons, dashes or the like",
+      table.path, line);
 }
 
 }  // namespace
@@ -132,8 +143,16 @@ Table read_table(const Document& file) {
   std::vector<std::string> sure_lines;
   std::vector<std::string> hashtag_lines;
   std::string_view rest = file.text;
-  for (std::int64_t number = 1; !rest.empty(); ++number) {
-    const std::string_view line = text::take_line(rest);
+  const bool is_own = rest.starts_with("source,target,weight,probability");
+  for (std::int64_t next = 1; !rest.empty();) {
+    std::string line(rest.substr(0, text::length_of_record(rest)));
+    rest.remove_prefix(line.size() + 1);
+    const std::int64_t number = next;
+    next += 1 + text::join_lines(line);
+    if (is_own && !line.starts_with('#') && !text::is_blank(line)) {
+      rows.push_back({number, {line}});
+      continue;
+    }
     const bool has_hashtag = may_begin_with_hashtag(line);
     const std::string_view content = has_hashtag ? line : without_comment(line);
     if (text::is_blank(content)) continue;
@@ -141,8 +160,12 @@ Table read_table(const Document& file) {
     std::vector<std::string>& sample = has_hashtag ? hashtag_lines : sure_lines;
     if (sample.size() < kLinesToSniff) sample.push_back(without_quoted(rows.back().fields[0]));
   }
-  const char separator = text::detect_separator(sure_lines.empty() ? hashtag_lines : sure_lines);
-  Table table{file.path, std::move(rows), separator != ','};
+  const char separator =
+      is_own ? ',' : text::detect_separator(sure_lines.empty() ? hashtag_lines : sure_lines);
+  Table table{.path = file.path,
+              .rows = std::move(rows),
+              .decimal_comma = separator != ',',
+              .is_own = is_own};
   for (Row& row : table.rows) {
     const std::string line = std::move(row.fields[0]);
     const std::vector<std::string>& fields = row.fields = fields_of(line, separator);
@@ -154,6 +177,7 @@ Table read_table(const Document& file) {
   std::erase_if(table.rows, [](const Row& row) { return row.fields.empty(); });
   drop_comments(table);
   if (table.rows.empty()) throw bad_input("{} is empty: it lists no links", file.path);
+  refuse_unknown_separator(table);
   return table;
 }
 

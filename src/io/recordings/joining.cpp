@@ -85,6 +85,7 @@ Recording joined(std::vector<Recording> parts, std::vector<Place> order) {
       throw bad_file("{} is damaged: its columns differ in length", whole.source);
     }
     whole.in_spool = whole.in_spool || part.in_spool;
+    whole.has_unknown_time_unit = whole.has_unknown_time_unit || part.has_unknown_time_unit;
     if (part.names.size() > parts[widest].names.size()) widest = index;
     for (int column = 0; takes_all && column < std::ssize(part.names); ++column) {
       order.push_back({index, column});
@@ -113,6 +114,7 @@ Recording side_by_side(const std::string& path, std::span<const StoredArray* con
   for (const StoredArray* vector : vectors) {
     const StoredArray& row = rows->emplace_back(vector->opened());
     matrix.in_spool = matrix.in_spool || row.in_spool;
+    matrix.has_unknown_time_unit = matrix.has_unknown_time_unit || row.has_unknown_time_unit;
     if (!row.chunk.empty()) matrix.chunk = {1, std::ranges::max(row.chunk)};
     matrix.other_files.insert(matrix.other_files.end(), row.other_files.begin(),
                               row.other_files.end());

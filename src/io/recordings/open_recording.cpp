@@ -7,6 +7,7 @@
 #include "io/recordings/rules/rules.hpp"
 #include "io/recordings/text/text_table.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
 #include "text/input_file.hpp"
 #include "text/other_formats.hpp"
 
@@ -32,11 +33,19 @@ constexpr std::array kFormats{
     Format{"\xFF\x42IOSEMI", "", NOISE2NET_EXTERN(Opener, open_edf)},
 };
 
-/// An EDF file begins like a table of numbers, but has a date and a time at fixed positions.
+/// An EDF file begins like a table of numbers, but its header is one long line, with a date and a
+/// time or its own length at fixed positions.
 bool is_edf(std::string_view start) {
-  return start.starts_with("0       ") && start.size() >= 256 && start[170] == start[173] &&
-         start.substr(0, 256).find_first_of("\r\n") == std::string_view::npos &&
-         (start[170] == '.' || start[170] == ':') && start[178] == start[181];
+  if (!start.starts_with("0       ") || start.size() < 256 ||
+      start.substr(0, 256).find_first_of("\r\n") != std::string_view::npos) {
+    return false;
+  }
+  const auto number = [&](std::size_t at, std::size_t width) {
+    return text::parse_number(text::trimmed(start.substr(at, width))).value_or(0);
+  };
+  return number(184, 8) == 256 * (number(252, 4) + 1) ||
+         (start[170] == start[173] && (start[170] == '.' || start[170] == ':') &&
+          start[178] == start[181]);
 }
 
 Container open_in_memory(const std::string& path, Spool& /*spool*/) {

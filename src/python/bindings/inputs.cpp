@@ -1,8 +1,11 @@
 #include "python/bindings/inputs.hpp"
 
 #include <bit>
+#include <cmath>
 
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
+#include "text/numbers.hpp"
 
 namespace noise2net::python {
 namespace {
@@ -89,6 +92,20 @@ void Inputs::add_text(const std::string& name, const std::string& text) {
 
 void Inputs::mount(std::deque<io::MemoryFile>& files) const {
   for (const auto& [name, open] : openers_) files.emplace_back(name, open());
+}
+
+std::vector<double> read_numbers(const std::vector<std::string>& cells, const std::string& source) {
+  std::vector<double> values;
+  values.reserve(cells.size());
+  for (const std::string& cell : cells) {
+    const std::optional<text::SpelledNumber> number = text::read_number(text::trimmed(cell));
+    values.push_back(number ? number->value : std::nan(""));
+  }
+  if (2 * std::ranges::count_if(values, [](double x) { return std::isnan(x); }) <=
+      std::ssize(values)) {
+    text::decimal_mark_in(source, std::span(&cells, 1), /*commas_may_group=*/true);
+  }
+  return values;
 }
 
 bool try_opening(const std::string& path, const std::string& dataset) {

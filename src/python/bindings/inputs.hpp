@@ -40,4 +40,8 @@ class Inputs {
 /// has a table that only pandas can read.
 bool try_opening(const std::string& path, const std::string& dataset);
 
+/// Reads a column's cells as a text file's are read; one that is no number gives NaN. Throws an
+/// `Error` if most are numbers, and their decimal mark is in doubt.
+std::vector<double> read_numbers(const std::vector<std::string>& cells, const std::string& source);
+
 }  // namespace noise2net::python

@@ -2,6 +2,7 @@
 #include <pybind11/stl.h>
 
 #include "inference/estimators/registry.hpp"
+#include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/study/sweep_table.hpp"
 #include "parallel/process/launcher.hpp"
 #include "python/bindings/keywords.hpp"
@@ -89,6 +90,8 @@ PYBIND11_MODULE(_core, module) {
   module.attr("FORMAT_VERSION") = study::kFormatVersion;
   module.def("execute", execute)
       .def("try_opening", try_opening)
+      .def("read_numbers", read_numbers)
+      .def("role_of_axis", io::recordings::role_of_axis)
       .def("describe_options", describe_options)
       .def("is_generator", graph::is_generator)
       .def("makes_matrices", makes_matrices)

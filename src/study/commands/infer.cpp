@@ -33,7 +33,7 @@ std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const 
 
 Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, const Plan& plan,
                     const Conditioning& conditioning, const Options& given,
-                    const Observer& observer, PhaseClock& clock) {
+                    const Observer& observer, PhaseClock& clock) try {
   if (stream.names().size() < 2) {
     const std::vector<Note> notes = stream.notes().items();
     const auto reason = std::ranges::find(notes, NoteKind::kColumnsSetAside, &Note::kind);
@@ -45,6 +45,11 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
   if (covariance) return std::move(*covariance);
   return observe_series(grid, stream, given, plan, conditioning, observer, clock);
+} catch (const Error& error) {
+  // What the readers left out or doubted is the likeliest cause.
+  const Notes warnings = report_on(stream).warnings;
+  if (warnings.empty() || error.kind() != ErrorKind::kData) throw;
+  throw error.after(warnings.front() + "; as it is, ");
 }
 
 /// Returns what is known of the recording. The options override the attributes of `own`.
@@ -97,7 +102,8 @@ inference::Answer answer_for(const linalg::Grid& grid, const Observation& observ
   if (observation.report.samples > 0 || error.status() != ExitStatus::kFailure) throw;
   if (!plan.estimator->inverts()) throw bad_input("{}", error.what());
   throw bad_input(
-      "the table is symmetric, but has negative eigenvalues, so it is no covariance matrix");
+      "the table is symmetric or triangular, but has negative eigenvalues, so it is no covariance "
+      "matrix");
 }
 
 std::optional<Note> dependence_warning(const Observation& observation,

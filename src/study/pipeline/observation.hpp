@@ -18,6 +18,10 @@ struct Observation {
   std::vector<inference::ChannelFacts> trends{};  ///< empty unless `detrend` might help
 };
 
+/// Begins a report with the stream's names and notes. Notes that data was left out, or may have
+/// been misread, become warnings.
+InputReport report_on(const io::SampleStream& stream);
+
 /// Surveys the channels, warns of what is wrong with them, conditions them, and sums. Of the
 /// `options`, it reads those that say how the ranks share the work, `missing` and `transpose`. The
 /// stream and the observer must outlive the result. Collective.

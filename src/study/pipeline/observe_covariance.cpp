@@ -20,50 +20,93 @@ void visit_entries(const parallel::Stretch& stretch, std::span<const int> owned,
   }
 }
 
-/// Returns the diagonal if the table M is symmetric. It tests whether a^T M b equals b^T M a for
-/// random vectors a and b, which can be done without holding M.
-std::optional<std::vector<double>> diagonal_if_symmetric(const io::SampleStream& stream,
-                                                         std::span<const int> all) {
+/// What one pass shows of a square table. An entry is *filled* if it is neither missing nor zero.
+struct Square {
+  enum Filling { kBoth, kLower, kUpper };
+
+  std::vector<double> diagonal;
+  std::vector<double>
+      present;  ///< for each node, the entries off the diagonal that are not missing
+  Filling filling = kBoth;
+};
+
+/// Returns nothing unless the table M is symmetric or one triangle. It tests whether a^T M b equals
+/// b^T M a for random vectors a and b, which can be done without holding M.
+std::optional<Square> symmetric_square(const io::SampleStream& stream, std::span<const int> all) {
   constexpr double kRounding = 1e-4;
   graph::RandomStream random(0, graph::Purpose::kProbeVectors);
   std::vector<std::array<double, 2>> probes(all.size());
   for (auto& probe : probes) probe = {random.uniform(-1, 1), random.uniform(-1, 1)};
   const std::vector<int> owned =
       parallel::consecutive_ownership(stream.comm(), static_cast<int>(all.size())).owned;
-  std::vector<double> diagonal(all.size());
-  std::array<double, 2> skew_and_squares{};
+  Square square{std::vector<double>(all.size()), std::vector<double>(all.size())};
+  enum { kSkew, kSquares, kFilledBelow, kFilledAbove, kSums };
+  std::array<double, kSums> sums{};
   stream.for_each_stretch(all, [&](const parallel::Stretch& stretch) {
     visit_entries(stretch, owned, [&](int row, int column, double value) {
-      if (row == column) diagonal[row] = value;
-      skew_and_squares[0] +=
+      if (!std::isfinite(value)) return;
+      sums[kSkew] +=
           value * (probes[row][0] * probes[column][1] - probes[row][1] * probes[column][0]);
-      skew_and_squares[1] += value * value;
+      sums[kSquares] += value * value;
+      if (row == column) {
+        square.diagonal[row] = value;
+        return;
+      }
+      ++square.present[row];
+      ++square.present[column];
+      sums[row > column ? kFilledBelow : kFilledAbove] += value != 0 ? 1 : 0;
     });
   });
-  parallel::reduce(stream.comm(), skew_and_squares, parallel::Reduction::kSum);
-  parallel::reduce(stream.comm(), diagonal, parallel::Reduction::kSum);
-  if (!(std::abs(skew_and_squares[0]) < kRounding * std::sqrt(skew_and_squares[1]))) {
+  parallel::reduce(stream.comm(), sums, parallel::Reduction::kSum);
+  parallel::reduce(stream.comm(), square.diagonal, parallel::Reduction::kSum);
+  parallel::reduce(stream.comm(), square.present, parallel::Reduction::kSum);
+  if ((sums[kFilledBelow] == 0) != (sums[kFilledAbove] == 0)) {
+    square.filling = sums[kFilledAbove] == 0 ? Square::kLower : Square::kUpper;
+  } else if (!(std::abs(sums[kSkew]) < kRounding * std::sqrt(sums[kSquares]))) {
     return std::nullopt;
   }
-  return diagonal;
+  return square;
 }
 
+/// Fills the matrix from the table's filled triangle. Throws an `Error` if an entry is missing.
 linalg::Matrix load_matrix(const linalg::Grid& grid, const io::SampleStream& stream,
-                           std::span<const int> nodes) {
+                           std::span<const int> nodes, Square::Filling filling) {
   linalg::Matrix matrix(grid, static_cast<int>(nodes.size()));
   const std::vector<int> owned = parallel::consecutive_ownership(grid.comm(), matrix.size()).owned;
+  std::optional<std::pair<int, int>> missing;
   stream.for_each_stretch(nodes, [&](const parallel::Stretch& stretch) {
     std::vector<linalg::Entry> entries;
     visit_entries(stretch, owned, [&](int node, int column, double value) {
-      const auto row = std::ranges::lower_bound(nodes, node);
-      if (row != nodes.end() && *row == node) {
-        entries.push_back({static_cast<int>(row - nodes.begin()), column, value});
-      }
+      const auto place = std::ranges::lower_bound(nodes, node);
+      if (place == nodes.end() || *place != node) return;
+      auto row = static_cast<int>(place - nodes.begin());
+      if (filling == Square::kUpper) std::swap(row, column);
+      if (row < column) return;
+      if (!std::isfinite(value) && !missing) missing = {nodes[row], nodes[column]};
+      entries.push_back({row, column, value});
     });
     linalg::set_entries(matrix, entries);
   });
+  parallel::agree(grid.comm(), [&] {
+    if (!missing) return;
+    throw bad_input("the table is a covariance matrix, but the entry for {} and {} is missing",
+                    stream.names()[missing->first], stream.names()[missing->second]);
+  });
   linalg::mirror_lower_triangle(matrix);
   return matrix;
+}
+
+/// Takes the nodes without data or without variance off the list, and warns of them.
+void drop_unusable(const Square& square, std::vector<int>& nodes, InputReport& report) {
+  std::vector<std::string> unusable;
+  std::erase_if(nodes, [&](int node) {
+    const bool is_unusable = square.diagonal[node] == 0 || square.present[node] == 0;
+    if (is_unusable) unusable.push_back(report.names[node]);
+    return is_unusable;
+  });
+  if (unusable.empty()) return;
+  report.warnings.add({NoteKind::kUnusableChannels, "empty or constant channels get no links: {}",
+                       text::first_few(unusable)});
 }
 
 /// Off its diagonal a Laplacian is never positive, and is uneven, as covariances hardly ever are.
@@ -97,32 +140,26 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
   std::vector<int> nodes(stream.names().size());
   if (stream.segments() != 1 || stream.samples() != std::ssize(nodes)) return std::nullopt;
   std::iota(nodes.begin(), nodes.end(), 0);
-  const auto variances = diagonal_if_symmetric(stream, nodes);
-  if (!variances) return std::nullopt;
+  const std::optional<Square> square = symmetric_square(stream, nodes);
+  if (!square) return std::nullopt;
 
-  InputReport report{stream.names(), 0, 0, stream.notes(), {}};
-  std::vector<std::string> constant;
-  std::erase_if(nodes, [&](int node) {
-    if ((*variances)[node] == 0) constant.push_back(report.names[node]);
-    return (*variances)[node] == 0;
-  });
-  if (nodes.size() < 2 || std::ranges::min(*variances) < 0) {
+  const std::vector<double>& variances = square->diagonal;
+  const char* const shape = square->filling == Square::kBoth ? "symmetric" : "triangular";
+  InputReport report = report_on(stream);
+  drop_unusable(*square, nodes, report);
+  if (nodes.size() < 2 || std::ranges::min(variances) < 0) {
     throw bad_input(
-        "the table is symmetric, but its diagonal holds no variances; a network belongs after "
-        "`truth`");
+        "the table is {}, but its diagonal holds no variances; a network belongs after `truth`",
+        shape);
   }
   if (conditioning.period || conditioning.detrend || conditioning.reject_outliers) {
     const char* const filter = conditioning.detrend ? "detrend" : "reject-outliers";
     throw bad_option("the file is a covariance matrix, which `{}` cannot change",
                      conditioning.period ? "phases" : filter);
   }
-  if (!constant.empty()) {
-    report.warnings.add({NoteKind::kUnusableChannels, "constant channels get no links: {}",
-                         text::first_few(constant)});
-  }
-  report.notes.add({NoteKind::kFileLayout, "a symmetric table, taken as a covariance matrix"});
+  report.notes.add({NoteKind::kFileLayout, "a {} table, taken as a covariance matrix", shape});
   check_inference(grid.comm(), plan, static_cast<int>(nodes.size()));
-  linalg::Matrix matrix = load_matrix(grid, stream, nodes);
+  linalg::Matrix matrix = load_matrix(grid, stream, nodes, square->filling);
   if (is_laplacian(matrix)) {
     throw bad_input(
         "the table looks like a graph Laplacian or an inverse covariance matrix, and not like a "
@@ -130,7 +167,7 @@ std::optional<Observation> observe_covariance(const linalg::Grid& grid,
   }
   if (conditioning.standardise) {
     matrix.for_each([&](int row, int column, double& value) {
-      value /= std::sqrt((*variances)[nodes[row]] * (*variances)[nodes[column]]);
+      value /= std::sqrt(variances[nodes[row]] * variances[nodes[column]]);
     });
   }
   return Observation{std::move(report), std::move(nodes),

@@ -84,6 +84,16 @@ void report_cleaning(const inference::StruckOut& struck, std::int64_t samples,
 
 }  // namespace
 
+InputReport report_on(const io::SampleStream& stream) {
+  InputReport report{stream.names(), 0, 0, {}, {}};
+  for (const Note& note : stream.notes().items()) {
+    const bool warns =
+        note.kind == NoteKind::kDataLeftOut || note.kind == NoteKind::kDoubtfulLayout;
+    (warns ? report.warnings : report.notes).add(note);
+  }
+  return report;
+}
+
 Observation observe_series(const linalg::Grid& grid, const io::SampleStream& stream,
                            const Options& options, const Plan& plan, Conditioning conditioning,
                            const Observer& observer, PhaseClock& clock) {
@@ -92,7 +102,8 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   check_inference(grid.comm(), plan, static_cast<int>(stream.names().size()),
                   static_cast<double>(stream.samples()), observer);
   const int teams = count_teams(stream, options, observer);
-  InputReport report{stream.names(), 0, 0, stream.notes(), {}, teams};
+  InputReport report = report_on(stream);
+  report.teams = teams;
   const auto warn = [&](NoteKind kind, const std::optional<std::string>& warning) {
     if (warning) report.warnings.add({kind, "{}", *warning});
   };

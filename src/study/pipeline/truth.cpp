@@ -1,29 +1,16 @@
 #include "study/pipeline/truth.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/labels.hpp"
 
 namespace noise2net::study {
 namespace {
 
 using Names = std::vector<std::string>;
-
-/// Returns the index of each of `wanted` in `names`, or -1. Equal names are taken in order.
-std::vector<int> places_of(const Names& wanted, const Names& names) {
-  std::multimap<std::string, int> place_of;
-  for (const std::string& name : names) place_of.emplace(name, static_cast<int>(place_of.size()));
-  std::vector<int> places;
-  for (const std::string& name : wanted) {
-    const auto entry = place_of.lower_bound(name);
-    const bool found = entry != place_of.end() && entry->first == name;
-    places.push_back(found ? entry->second : -1);
-    if (found) place_of.erase(entry);
-  }
-  return places;
-}
+using text::places_of;
 
 std::vector<int> match_nodes(const std::string& path, const Names& nodes, const Names& channels,
                              const Observer& observer) {

@@ -16,31 +16,68 @@ std::ptrdiff_t nearness(const Container& file, std::string_view name, std::strin
   return std::count(within.begin(), std::ranges::mismatch(within, other).in1, file.separator);
 }
 
-/// Tells whether `other` lies in the same group as `name`, and is named as a time or a trial.
-bool is_column_for(const Container& file, std::string_view name, std::string_view other,
-                   const RecordingOptions& options) {
-  const std::string_view leaf = file.leaf_of(other);
+bool is_named_by(const RecordingOptions& options, std::string_view leaf) {
+  return leaf == options.time_column ||
+         std::ranges::count(text::split_fields(options.segment_by, ','), leaf) > 0;
+}
+
+/// Tells whether the list `name` is not known to lie along any axis but `axis`.
+bool may_lie_along(const Container& file, const std::string& name, const std::string& axis) {
+  const auto axes = file.axes.find(name);
+  return axis.empty() || axes == file.axes.end() || axes->second[0] == axis;
+}
+
+/// Tells whether `other` may be a further column of the array `name`: a time or a trial beside it.
+bool is_column_for(const Container& file, std::string_view name, const std::string& other,
+                   const Declaration& declared, const RecordingOptions& options) {
+  if (other == declared.time_axis) return true;
+  const std::string_view leaf = file.leaf_of(cell_of(other));
+  if (cell_of(other) == name || file.parent_of(other) != file.parent_of(name)) return false;
   const Meaning meaning = meaning_of(leaf);
-  return other != name && file.parent_of(other) == file.parent_of(name) &&
-         (meaning == Meaning::kTime || meaning == Meaning::kTrial || leaf == options.time_column ||
-          std::ranges::count(text::split_fields(options.segment_by, ','), leaf) > 0);
+  return is_named_by(options, leaf) ||
+         (declared.names.empty() && may_lie_along(file, other, declared.time_axis) &&
+          (meaning == Meaning::kTime || meaning == Meaning::kTrial));
+}
+
+void add_names(Recording& recording, const Container& file, const std::string& name,
+               const Declaration& declared) {
+  const std::size_t count = recording.names.size();
+  std::vector<std::string> names =
+      declared.names.empty()
+          ? names_beside(file, name, static_cast<double>(count), declared.node_axis)
+          : file.words(declared.names);
+  recording.named = names.size() == count;
+  if (recording.named) {
+    recording.names = std::move(names);
+  } else if (!names.empty()) {
+    recording.notes.add({NoteKind::kDoubtfulLayout,
+                         "{} has {} for {}, so the channels are numbered instead", declared.names,
+                         text::counted(std::ssize(names), "name"),
+                         text::counted(static_cast<std::int64_t>(count), "channel")});
+  }
 }
 
 }  // namespace
 
-std::vector<std::string> names_beside(const Container& file, std::string_view name, double count) {
+std::vector<std::string> names_beside(const Container& file, std::string_view name, double count,
+                                      const std::string& axis) {
+  const auto identifies = [&](const std::string& other) {
+    return file.word(file.member(other, "cf_role")) == "timeseries_id";
+  };
   std::vector<std::string> lists;
   for (const auto& [other, list] : file.texts) {
     if (static_cast<double>(list.count) == count) lists.push_back(other);
   }
   for (const StoredArray& array : file.arrays) {
     if (array.long_axes() == 1 && array.size() == count &&
-        meaning_of(file.leaf_of(array.name)) == Meaning::kNode) {
+        (meaning_of(file.leaf_of(array.name)) == Meaning::kNode || identifies(array.name))) {
       lists.push_back(array.name);
     }
   }
+  std::erase_if(lists, [&](const std::string& other) { return !may_lie_along(file, other, axis); });
   const auto score = [&](const std::string& other) {
-    return std::pair(nearness(file, name, other), lists_names(file.leaf_of(other)));
+    return std::tuple(nearness(file, name, other), identifies(other),
+                      lists_names(file.leaf_of(other)), other == axis);
   };
   std::ranges::stable_sort(lists, std::greater{}, score);
   for (const std::string& other : lists) {
@@ -82,35 +119,44 @@ bool has_nodes_in_rows(const Container& file, const StoredArray& array) {
   return has_times(columns) || !names_beside(file, array.name, rows).empty();
 }
 
+std::optional<double> spacing_of(const StoredArray& times) {
+  if (times.long_axes() != 1 || times.has_unknown_time_unit) return std::nullopt;
+  const std::vector<double> values = times.values();
+  return interval_from("interval", (values.back() - values.front()) / (times.size() - 1));
+}
+
 Recording annotated(Recording recording, const Container& file, const std::string& name,
-                    const RecordingOptions& options, Spool& spool) {
-  if (!recording.named) {
-    std::vector<std::string> names =
-        names_beside(file, name, static_cast<double>(recording.names.size()));
-    recording.named = !names.empty();
-    if (recording.named) recording.names = std::move(names);
-  }
+                    const Declaration& declared, const RecordingOptions& options, Spool& spool) {
+  if (!recording.named) add_names(recording, file, name, declared);
   const auto samples = static_cast<double>(recording.samples);
   const auto of_one_segment = samples / static_cast<double>(recording.segment_starts.size());
-  std::optional<double> interval = interval_beside(file, name);
+  const bool has_time_axis =
+      file.array(declared.time_axis) != nullptr && file.is_time(declared.time_axis);
+  recording.declares_channels = has_time_axis || !declared.names.empty();
+  std::optional<double> interval = declared.interval;
+  if (declared.names.empty() && file.word(file.member(declared.time_axis, "units")).empty()) {
+    interval = interval_beside(file, name);
+  }
   std::vector<Recording> parts{std::move(recording)};
   for (const StoredArray& other : file.arrays) {
-    if (other.long_axes() != 1 || !is_column_for(file, name, cell_of(other.name), options)) {
+    if (other.long_axes() != 1 || !is_column_for(file, name, other.name, declared, options)) {
       continue;
     }
-    const std::string leaf(file.leaf_of(cell_of(other.name)));
-    const bool is_time = meaning_of(leaf) == Meaning::kTime;
+    std::string leaf(file.leaf_of(cell_of(other.name)));
+    const bool is_time = file.is_time(other.name);
+    // The rules know a time by its name.
+    if (is_time && meaning_of(leaf) != Meaning::kTime && !is_named_by(options, leaf)) leaf = "time";
     if (other.size() == samples && !other.name.ends_with('}')) {
       parts.push_back(side_by_side(file.path, std::array{&other}, {leaf}, spool));
       parts.back().text_columns = {0};
       if (is_time && file.array(file.member(file.parent_of(name), "dt"))) interval.reset();
     } else if (is_time && !interval && other.size() == of_one_segment) {
-      const std::vector<double> times = other.values();
-      interval = interval_from("interval", (times.back() - times.front()) / (other.size() - 1));
+      interval = spacing_of(other);
     }
   }
   for (const auto& [other, list] : file.texts) {
-    if (static_cast<double>(list.count) == samples && is_column_for(file, name, other, options)) {
+    if (static_cast<double>(list.count) == samples &&
+        is_column_for(file, name, other, declared, options)) {
       parts.push_back(column_of_texts(std::string(file.leaf_of(other)), list.read()));
     }
   }

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 
+#include "io/recordings/rules/vocabulary.hpp"
+#include "noise2net/text/fields.hpp"
+
 namespace noise2net::io::recordings {
 
 std::string_view cell_of(std::string_view name) {
@@ -14,6 +17,11 @@ void Container::add_texts(const std::string& name, StoredTexts list) {
   StoredTexts& all = texts[std::string(cell_of(name))];
   all.count += list.count;
   for (auto& part : list.parts) all.parts.push_back(std::move(part));
+  all.elements.resize(all.parts.size(), name);
+}
+
+void Container::add_unread(const StoredArray& array, std::string content) {
+  unread.push_back({array.name, array.shape.empty() ? 0 : array.size(), std::move(content)});
 }
 
 std::string_view Container::parent_of(std::string_view name) const {
@@ -53,6 +61,12 @@ std::vector<std::string> Container::words(const std::string& name) const {
   std::vector<std::string> list(values.size());
   std::ranges::transform(values, list.begin(), [](double x) { return fmt::format("{}", x); });
   return list;
+}
+
+bool Container::is_time(const std::string& name) const {
+  return meaning_of(leaf_of(cell_of(name))) == Meaning::kTime ||
+         word(member(name, "axis")) == "T" || word(member(name, "standard_name")) == "time" ||
+         text::lower_case(word(member(name, "units"))).find(" since ") != std::string::npos;
 }
 
 }  // namespace noise2net::io::recordings

@@ -27,6 +27,16 @@ struct Half {
   }
 };
 
+struct Int24 {
+  std::array<std::uint8_t, 3> bytes;
+
+  explicit operator double() const {
+    const bool is_little = std::endian::native == std::endian::little;
+    const auto highest = static_cast<std::int8_t>(bytes[is_little ? 2 : 0]);
+    return 65536 * highest + 256 * bytes[1] + bytes[is_little ? 0 : 2];
+  }
+};
+
 template <class T>
 void decode(const char* bytes, std::ptrdiff_t stride, bool swapped, std::size_t count,
             double* values, std::size_t spacing) {
@@ -52,12 +62,19 @@ struct Decoder {
 };
 
 constexpr std::array kDecoders{
-    Decoder{'f', 8, decode<double>},        Decoder{'f', 4, decode<float>},
-    Decoder{'f', 2, decode<Half>},          Decoder{'i', 8, decode<std::int64_t>},
-    Decoder{'i', 4, decode<std::int32_t>},  Decoder{'i', 2, decode<std::int16_t>},
-    Decoder{'i', 1, decode<std::int8_t>},   Decoder{'u', 8, decode<std::uint64_t>},
-    Decoder{'u', 4, decode<std::uint32_t>}, Decoder{'u', 2, decode<std::uint16_t>},
+    Decoder{'f', 8, decode<double>},
+    Decoder{'f', 4, decode<float>},
+    Decoder{'f', 2, decode<Half>},
+    Decoder{'i', 8, decode<std::int64_t>},
+    Decoder{'i', 4, decode<std::int32_t>},
+    Decoder{'i', 2, decode<std::int16_t>},
+    Decoder{'i', 1, decode<std::int8_t>},
+    Decoder{'u', 8, decode<std::uint64_t>},
+    Decoder{'u', 4, decode<std::uint32_t>},
+    Decoder{'u', 2, decode<std::uint16_t>},
     Decoder{'u', 1, decode<std::uint8_t>},
+    Decoder{'i', 3, decode<Int24>},
+    Decoder{'f', sizeof(long double), decode<long double>},
 };
 
 const Decoder* decoder_for(NumberType type) {
@@ -93,21 +110,6 @@ void StoredArray::read_from(const ByteRange& bytes, NumberType type) {
                                                             std::span<double> values) {
     bytes.use([&](int descriptor) { raw.read(descriptor, start, count, values); });
   };
-}
-
-double seconds_in_unit(std::string_view type) {
-  for (const auto& [unit, seconds] : {std::pair{"[us", 1e-6},
-                                      {"[ms", 1e-3},
-                                      {"[s", 1},
-                                      {"[m]", 60},
-                                      {"[h", 3600},
-                                      {"[D", 86400},
-                                      {"[W", 604800},
-                                      {"[M", 2629746},
-                                      {"[Y", 31556952}}) {
-    if (type.find(unit) != std::string_view::npos) return seconds;
-  }
-  return 1e-9;
 }
 
 double as_seconds(double count, double unit) {

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/joining.hpp"
@@ -38,12 +39,7 @@ bool is_within(const Container& file, std::string_view name, std::string_view gr
 }
 
 Series::Kind kind_of(const Container& file, const StoredArray& array) {
-  const std::string_view name = cell_of(array.name);
-  const auto beside = [&](const char* leaf) { return file.member(file.parent_of(name), leaf); };
-  if ((file.leaf_of(name) == "trial" && file.texts.contains(beside("label"))) ||
-      (file.leaf_of(name) == "data" && file.array(beside("nbchan")) != nullptr)) {
-    return Series::kStruct;
-  }
+  if (is_struct_of_samples(file, array)) return Series::kStruct;
   const Shape& shape = array.shape;
   const std::size_t first = array.column_major ? 0 : shape.size() - 2;
   return shape[first] == shape[first + 1] ? Series::kSquare : Series::kTable;
@@ -56,15 +52,26 @@ std::vector<Series> tables_in(const Container& file, std::string_view group) {
       all.push_back({std::string(file.parent_of(name)), Series::kFrame});
     }
   }
+  std::set<std::string> bounds;  // of the cells along an axis, by the CF conventions
+  for (const auto& [name, list] : file.texts) {
+    if (file.leaf_of(name) != "bounds") continue;
+    bounds.insert(file.member(file.parent_of(file.parent_of(name)), file.word(name)));
+  }
   std::map<std::string_view, std::size_t> place_of;
   for (const StoredArray& array : file.arrays) {
     const bool is_table =
         (array.long_axes() >= 2 || !array.fields.empty()) && array.shape.size() <= 3;
-    if (!is_table || !is_within(file, array.name, group)) continue;
+    if (!is_table || !is_within(file, array.name, group) || bounds.contains(array.name)) continue;
     const auto [entry, is_new] = place_of.emplace(cell_of(array.name), all.size());
     if (is_new) all.push_back({std::string(entry->first), kind_of(file, array)});
     all[entry->second].arrays.push_back(&array);
   }
+  // Links mostly give second names to the file's own arrays.
+  const auto is_linked = [](const Series& one) {
+    return !one.arrays.empty() && one.arrays[0]->is_linked;
+  };
+  const auto is_own = [&](const Series& one) { return !is_linked(one); };
+  if (std::ranges::any_of(all, is_own)) std::erase_if(all, is_linked);
   return all;
 }
 
@@ -100,6 +107,16 @@ std::string listed(std::span<const Series> all) {
   return text::first_few(items, 20);
 }
 
+/// Lists the arrays in a group that cannot be read and may have at least `size` values.
+std::string unread_in(const Container& file, std::string_view group, double size = 0) {
+  std::vector<std::string> items;
+  for (const UnreadArray& array : file.unread) {
+    if (!is_within(file, array.name, group) || (array.size > 0 && array.size < size)) continue;
+    items.push_back(fmt::format("{} ({})", array.name, array.content));
+  }
+  return text::first_few(items);
+}
+
 Series choose_series(const Container& file, std::string_view wanted) {
   constexpr double kFarMore = 10;
   if (const StoredArray* const array = file.array(wanted)) {
@@ -113,6 +130,10 @@ Series choose_series(const Container& file, std::string_view wanted) {
            table.size() * (table.kind == Series::kTable ? kFarMore : 1) < channels.size();
   };
   if (!channels.arrays.empty() && std::ranges::all_of(all, is_metadata)) return channels;
+  if (const std::string unread = unread_in(file, wanted); all.empty() && !unread.empty()) {
+    throw bad_input("{} holds no array of real numbers with two or three axes, but {}", file.path,
+                    unread);
+  }
   if (all.empty() && !wanted.empty()) {
     throw bad_option("`dataset`: {} has no array '{}'; it has {}", file.path, wanted,
                      listed(tables_in(file, "")));
@@ -126,6 +147,16 @@ Series choose_series(const Container& file, std::string_view wanted) {
   }
   if (best > Series::kTable) std::erase_if(all, [&](const Series& s) { return s.kind != best; });
   throw bad_input("{} holds several arrays; choose one with `dataset`: {}", file.path, listed(all));
+}
+
+/// Begins a segment at each of the samples, which the file marks as following a cut.
+void cut(Recording& recording, std::vector<std::int64_t> samples, const RecordingOptions& options) {
+  std::erase_if(samples, [&](std::int64_t sample) { return sample >= recording.samples; });
+  if (samples.empty() || options.segment_by == "none") return;
+  // The rules sort these, and drop any that are there twice.
+  recording.segment_starts.insert(recording.segment_starts.end(), samples.begin(), samples.end());
+  recording.notes.add({NoteKind::kFileLayout,
+                       "began a segment where the file marks a cut; `segment-by none` does not"});
 }
 
 /// Joins the vectors of one length: that which `columns` picks, or else that with the most values.
@@ -164,23 +195,30 @@ Recording channels_of(const Container& file, const Series& series, const Recordi
   Recording recording = side_by_side(file.path, vectors, names, spool);
   recording.notes.add(
       {NoteKind::kFileLayout, "took each of these arrays as a column: {}", text::first_few(names)});
+  recording.declares_channels = file.has_only_channels;
+  cut(recording, vectors.front()->cuts, options);
   if (!vectors.front()->name.ends_with('}')) {
     recording.interval = interval_beside(file, vectors.front()->name);
     return recording;
   }
   recording.named = false;
-  return annotated(std::move(recording), file, series.name, options, spool);
+  return annotated(std::move(recording), file, series.name, {}, options, spool);
 }
 
 /// Fills in the order of the axes from the file's conventions, unless the user has given it.
 RecordingOptions with_known_axes(const Container& file, const Series& series,
-                                 RecordingOptions options) {
+                                 const Declaration& declared, RecordingOptions options) {
   if (!options.layout.empty()) return options;
   const StoredArray& first = *series.arrays.front();
-  if (series.kind == Series::kStruct) {
+  if (!declared.unclear_axes.empty()) {
+    throw bad_input(
+        "{} in {} has the axes {}; if two of them make a grid, stack them into one axis of nodes, "
+        "and otherwise give their roles, as in `layout time,nodes,segments`",
+        series.name, file.path, declared.unclear_axes);
+  }
+  if (!declared.layout.empty()) {
     options.transpose = false;
-    options.layout =
-        file.leaf_of(series.name) == "data" ? "nodes,time,segments" : "segments,nodes,time";
+    options.layout = declared.layout;
   } else if (file.word("kind") == "series" && series.name == "series") {
     if (!options.transpose) options.layout = "segments,time,nodes";
   } else if (!options.transpose) {
@@ -196,14 +234,9 @@ RecordingOptions with_known_axes(const Container& file, const Series& series,
   return options;
 }
 
-}  // namespace
-
-Recording recording_in(const Container& file, const RecordingOptions& options, Spool& spool) {
-  std::string_view wanted = options.dataset;
-  if (wanted.starts_with('/')) wanted.remove_prefix(1);
-  if (wanted.empty() && file.word("kind") == "series") wanted = "series";
+Recording recording_for(const Container& file, Series series, std::string_view wanted,
+                        const RecordingOptions& options, Spool& spool) {
   const bool is_nameless = file.array("") != nullptr;
-  Series series = choose_series(file, is_nameless ? "" : wanted);
   const bool gives_axes = options.transpose || !options.layout.empty();
   if (gives_axes && series.kind == Series::kFrame &&
       file.number(file.member(series.name, "nblocks")) == 1) {
@@ -216,7 +249,9 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
   if (series.kind == Series::kFrame) return pandas_frame(file, series.name, spool);
   if (series.kind == Series::kChannels) return channels_of(file, series, options, spool);
 
-  const RecordingOptions known = with_known_axes(file, series, options);
+  Declaration declared = declaration_of(file, *series.arrays.front());
+  if (gives_axes && declared.names.empty()) declared = {};  // an option overrides named axes
+  const RecordingOptions known = with_known_axes(file, series, declared, options);
   std::vector<Recording> trials;
   trials.reserve(series.arrays.size());
   for (const StoredArray* trial : series.arrays) {
@@ -235,7 +270,32 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
         {NoteKind::kFileLayout,
          "took the rows as the nodes, as the rest of the file suggests; `layout` says otherwise"});
   }
-  return annotated(std::move(recording), file, series.name, options, spool);
+  recording = annotated(std::move(recording), file, series.name, declared, options, spool);
+  cut(recording, declared.cuts, options);
+  return recording;
+}
+
+}  // namespace
+
+Recording recording_in(const Container& file, const RecordingOptions& options, Spool& spool) {
+  std::string_view wanted = options.dataset;
+  if (wanted.starts_with('/')) wanted.remove_prefix(1);
+  if (wanted.empty() && file.word("kind") == "series") wanted = "series";
+  const Series series = choose_series(file, file.array("") != nullptr ? "" : wanted);
+  Recording recording = recording_for(file, series, wanted, options, spool);
+  recording.notes.add_all(file.notes);
+  // What cannot be read may be a further channel or trial, or the very array that the user means.
+  const bool is_guess = wanted.empty() && series.kind < Series::kChannels;
+  if (is_guess || series.kind == Series::kChannels || series.arrays.size() > 1) {
+    const std::string unread =
+        unread_in(file, is_guess ? "" : series.name, series.arrays[0]->size());
+    if (!unread.empty()) recording.notes.add({NoteKind::kDataLeftOut, "left out {}", unread});
+  }
+  if (recording.has_unknown_time_unit) {
+    recording.notes.add(
+        {NoteKind::kSampling, "the unit of the time is not known, so only `interval` can give it"});
+  }
+  return recording;
 }
 
 }  // namespace noise2net::io::recordings

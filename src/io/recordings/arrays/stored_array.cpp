@@ -9,6 +9,7 @@
 
 #include "io/recordings/joining.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "noise2net/text/fields.hpp"
 
 namespace noise2net::io::recordings {
 
@@ -38,6 +39,12 @@ std::vector<double> StoredArray::values() const {
   std::vector<double> all(static_cast<std::size_t>(size()));
   if (!all.empty()) ready.read(Shape(shape.size()), shape, all);
   return all;
+}
+
+Note unread_members(std::span<const std::string> names) {
+  return {NoteKind::kDataLeftOut,
+          "left out the members of the records that are neither real numbers nor text: {}",
+          text::first_few(names)};
 }
 
 StoredArray scalar(std::string name, double value) {
@@ -77,6 +84,7 @@ Recording recording_of(const std::string& path, const StoredArray& array,
         described, Recording::kMaxColumns, kMaxSegments, kMaxValues);
   }
   recording.in_spool = array.in_spool;
+  recording.has_unknown_time_unit = array.has_unknown_time_unit;
   recording.other_files = array.other_files;
   recording.names.resize(columns);
   recording.samples = static_cast<std::int64_t>(segments * times);

@@ -9,6 +9,7 @@ namespace noise2net::io::recordings {
 struct StoredTexts {
   std::size_t count = 0;
   std::vector<std::function<std::vector<std::string>()>> parts{};
+  std::vector<std::string> elements{};  ///< the name of each part, such as "label{2}"
 
   /// Returns exactly `count` texts.
   std::vector<std::string> read() const;
@@ -54,6 +55,9 @@ struct StoredArray {
   bool in_spool = false;
   std::vector<std::string> other_files{};
   Notes notes{};
+  bool is_linked = false;  ///< it is reached through a soft or external link
+  bool has_unknown_time_unit = false;
+  std::vector<std::int64_t> cuts{};  ///< of a vector, the samples that begin a new segment
   // An array of records has a row for each, and a column for each field that holds a number.
   std::vector<std::string> fields{};
   std::vector<int> date_fields{};
@@ -69,6 +73,9 @@ struct StoredArray {
   /// Reads all values.
   std::vector<double> values() const;
 };
+
+/// Returns the warning for members of records that are not read.
+Note unread_members(std::span<const std::string> names);
 
 StoredArray scalar(std::string name, double value);
 /// Formats the shape, such as "100 x 8", in the order that the file's author sees.
@@ -101,8 +108,6 @@ struct RawArray {
 
 void read_exactly(int descriptor, std::int64_t offset, std::span<char> bytes);
 
-/// Returns the length in seconds of the unit of a NumPy type such as "datetime64[ms]".
-double seconds_in_unit(std::string_view type);
 /// Converts a count of time units to seconds, and NumPy's "not a time" to NaN.
 double as_seconds(double count, double unit);
 StoredArray::Reader in_seconds(StoredArray::Reader read, double unit);

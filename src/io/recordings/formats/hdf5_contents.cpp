@@ -1,51 +1,23 @@
 // Lists an HDF5 file as a `Container`. NetCDF-4 and MATLAB 7.3 files are HDF5 too.
 #include <algorithm>
 #include <cstring>
+#include <set>
 
 #include "io/recordings/formats/formats.hpp"
+#include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/parallel/error.hpp"
-#include "text/encoding.hpp"
+#include "noise2net/text/fields.hpp"
+#include "text/input_file.hpp"
+#include "text/time_units.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
 
-using ReadAll = std::function<herr_t(hid_t type, void* values)>;
-
-std::vector<std::string> strings_of(const Hdf5File& file, hid_t type, std::size_t count,
-                                    const ReadAll& read) {
-  constexpr double kMostBytes = 1 << 30;
-  const std::size_t size = H5Tget_size(type);
-  if (static_cast<double>(count) * static_cast<double>(size + sizeof(std::string)) > kMostBytes) {
-    throw too_large("a list of texts in an HDF5 file takes more than the limit of 1 GiB");
-  }
-  std::vector<char> bytes(count * size + 1);
-  file.checked(read(type, bytes.data()));
-  std::vector<std::string> texts(count);
-  for (std::size_t i = 0; i < count; ++i) {
-    const bool is_pointer = H5Tis_variable_str(type) > 0;
-    char* const text = is_pointer ? reinterpret_cast<char**>(bytes.data())[i] : &bytes[i * size];
-    if (text == nullptr) continue;
-    texts[i] = text::as_utf8({text, strnlen(text, is_pointer ? SIZE_MAX : size)});
-    if (is_pointer) H5free_memory(text);
-  }
-  return texts;
-}
-
-bool is_number_class(H5T_class_t kind) {
-  return kind == H5T_INTEGER || kind == H5T_FLOAT;
-}
-
-/// Returns the seconds in a NetCDF time unit such as "days since 1970-01-01"; 1 for other units.
-double seconds_in_cf_unit(std::string_view units) {
-  for (const auto& [unit, seconds] : {std::pair{"days", 86400.0},
-                                      {"hours", 3600},
-                                      {"minutes", 60},
-                                      {"milliseconds", 1e-3},
-                                      {"microseconds", 1e-6},
-                                      {"nanoseconds", 1e-9}}) {
-    if (units.starts_with(unit) && units.find(" since ") != std::string_view::npos) return seconds;
-  }
-  return 1;
+/// Puts ch2 before ch10.
+void sort_naturally(std::vector<std::string>& links) {
+  std::ranges::sort(links, [](const std::string& a, const std::string& b) {
+    return strverscmp(a.c_str(), b.c_str()) < 0;
+  });
 }
 
 class Hdf5Lister {
@@ -57,7 +29,15 @@ class Hdf5Lister {
 
   Container list() && {
     add_attributes("", ".");
-    for (const std::string& link : links_below(".")) {
+    // NetCDF has marked its files only since version 4.4.1.
+    is_netcdf_ = contents_.texts.contains("_NCProperties") ||
+                 text::extension_of(contents_.path).starts_with(".nc");
+    std::vector<std::string> links = file_->objects_below(".");
+    const std::set<std::string> linked = follow_links();
+    links.insert(links.end(), linked.begin(), linked.end());
+    sort_naturally(links);
+    for (const std::string& link : links) {
+      is_linked_ = linked.contains(link);
       // MATLAB keeps the elements of cells, and its internal data, in groups that begin with #.
       if (!link.starts_with('#')) add(link, link, 0);
     }
@@ -65,13 +45,26 @@ class Hdf5Lister {
   }
 
  private:
-  /// Lists the objects below a group in natural order: ch2 before ch10.
   std::vector<std::string> links_below(const std::string& group) const {
     std::vector<std::string> links = file_->objects_below(group);
-    std::ranges::sort(links, [](const std::string& a, const std::string& b) {
-      return strverscmp(a.c_str(), b.c_str()) < 0;
-    });
+    sort_naturally(links);
     return links;
+  }
+
+  /// Lists the soft and external links that lead somewhere, and the objects below those.
+  std::set<std::string> follow_links() {
+    std::set<std::string> found;
+    for (const std::string& link : soft_and_external_links(*file_)) {
+      const hid_t id = H5Oopen(file_->handle(), link.c_str(), H5P_DEFAULT);
+      if (id < 0) {
+        contents_.add_unread({link, {}}, "a link to a file or an object that is missing");
+        continue;
+      }
+      found.insert(link);
+      if (H5Iget_type(*file_->own(id)) != H5I_GROUP) continue;
+      for (const std::string& leaf : file_->objects_below(link)) found.insert(link + '/' + leaf);
+    }
+    return found;
   }
 
   void add_attributes(const std::string& name, const std::string& link) try {
@@ -112,26 +105,60 @@ class Hdf5Lister {
     if (H5Iget_type(*object) != H5I_DATASET) return;
     const Hdf5Id type = file_->own(H5Dget_type(*object));
     const H5T_class_t kind = H5Tget_class(*type);
-    const StoredArray array{name, file_->shape(link), from_matlab_, from_matlab_};
+    StoredArray array{name, file_->shape(link), from_matlab_, from_matlab_};
+    array.is_linked = is_linked_;
+    if (is_linked_) array.other_files = {file_that_holds(*file_, *object)};
+    if (!from_matlab_) add_axes(name, *object);
     // NetCDF has an unwritten vector for each axis that has no values.
     if (array.size() == 0 || (array.long_axes() < 2 && !file_->is_fully_stored(link))) return;
     if (kind == H5T_REFERENCE && from_matlab_ && depth == 0) {
       add_cell(name, *object, array.size());
     } else if (kind == H5T_STRING || matlab_class(*object) == "char") {
       add_strings(array, link, kind == H5T_STRING ? H5Tget_size(*type) : 0);
+    } else if (is_complex_type(*type)) {
+      contents_.add_unread(array, kComplexNumbers);
     } else if (kind == H5T_COMPOUND && array.shape.size() == 1) {
-      add_records(array, link, *type);
+      add_records(contents_, file_, array, link, *type);
+    } else if (kind == H5T_COMPOUND || kind == H5T_VLEN || kind == H5T_ARRAY) {
+      contents_.add_unread(array, "lists or records in each of its elements");
     } else if ((is_number_class(kind) || kind == H5T_ENUM) &&
                H5Aexists(*object, "MATLAB_empty") == 0 &&
                (matlab_class(*object) != "logical" || array.shape.front() == array.shape.back())) {
-      contents_.arrays.push_back(array);
-      contents_.arrays.back().prepare =
-          [path = contents_.path, link,
-           unit = seconds_in_cf_unit(contents_.word(name + "/units"))](StoredArray& self) {
-            prepare_dataset(path, link, self);
-            if (unit != 1) self.read = in_seconds(self.read, unit);
-          };
+      add_numbers(std::move(array), link);
     }
+  }
+
+  void add_axes(const std::string& name, hid_t dataset) {
+    std::vector<std::string> axes = scales_of_axes(*file_, dataset, scale_of_);
+    if (contents_.word(name + "/CLASS") == "DIMENSION_SCALE" && axes.empty()) axes = {name};
+    const auto labels = contents_.texts.extract(name + "/DIMENSION_LABELS");
+    const auto words = labels ? labels.mapped().read() : std::vector<std::string>{};
+    axes.resize(std::max(axes.size(), words.size()));
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      if (axes[i].empty() && !words[i].empty()) {
+        axes[i] = contents_.member(contents_.parent_of(name), words[i]);
+      }
+    }
+    if (!axes.empty()) contents_.axes[name] = std::move(axes);
+  }
+
+  /// Times and sampling intervals are read in seconds, if they have a unit.
+  void add_numbers(StoredArray array, const std::string& link) {
+    const std::string& name = array.name;
+    const std::string units = contents_.word(name + "/units");
+    const bool is_time =
+        array.long_axes() < 2 && !units.empty() && units != "1" &&
+        (contents_.is_time(name) || interval_from(contents_.leaf_of(name), 2) == 2);
+    const std::optional<double> seconds = is_time ? text::seconds_in_unit(units) : 1;
+    array.has_unknown_time_unit = !seconds;
+    const NetcdfFlags flags{is_netcdf_,
+                            text::lower_case(contents_.word(name + "/_Unsigned")) == "true"};
+    array.prepare = [path = contents_.path, link, flags,
+                     unit = seconds.value_or(1)](StoredArray& self) {
+      prepare_dataset(path, link, flags, self);
+      if (unit != 1) self.read = in_seconds(self.read, unit);
+    };
+    contents_.arrays.push_back(std::move(array));
   }
 
   std::string matlab_class(hid_t object) const {
@@ -191,36 +218,13 @@ class Hdf5Lister {
     contents_.add_texts(array.name, {count, {read}});
   }
 
-  void add_records(StoredArray array, const std::string& link, hid_t type) {
-    for (int i = 0; i < H5Tget_nmembers(type); ++i) {
-      const std::unique_ptr<char, herr_t (*)(void*)> name(H5Tget_member_name(type, i),
-                                                          &H5free_memory);
-      if (is_number_class(H5Tget_member_class(type, i))) array.fields.emplace_back(name.get());
-      if (H5Tget_member_class(type, i) != H5T_STRING) continue;
-      const auto read = [file = file_, link, field = std::string(name.get()), i,
-                         count = array.shape[0]] {
-        const Hdf5Id dataset = file->own(H5Dopen2(file->handle(), link.c_str(), H5P_DEFAULT));
-        const Hdf5Id member = file->own(H5Tget_member_type(*file->own(H5Dget_type(*dataset)), i));
-        return strings_of(*file, *member, count, [&](hid_t as, void* values) {
-          const Hdf5Id record = file->own(H5Tcreate(H5T_COMPOUND, H5Tget_size(as)));
-          file->checked(H5Tinsert(*record, field.c_str(), 0, as));
-          return H5Dread(*dataset, *record, H5S_ALL, H5S_ALL, H5P_DEFAULT, values);
-        });
-      };
-      array.text_fields.emplace_back(name.get(), StoredTexts{array.shape[0], {read}});
-    }
-    const bool is_complex = array.fields == std::vector<std::string>{"r", "i"};
-    if (array.fields.empty() || is_complex) return;
-    array.shape.push_back(array.fields.size());
-    array.column_major = false;
-    array.prepare = std::bind_front(prepare_dataset, contents_.path, link);
-    contents_.arrays.push_back(std::move(array));
-  }
-
   std::shared_ptr<Hdf5File> file_;
   bool from_matlab_;
   Container contents_;
   std::map<hobj_ref_t, std::string> link_of_;
+  std::map<hobj_ref_t, std::string> scale_of_;
+  bool is_netcdf_ = false;
+  bool is_linked_ = false;  ///< the object that is being added lies behind a soft or external link
 };
 
 }  // namespace

@@ -5,9 +5,11 @@
 
 #include <matio.h>
 
+#include <bit>
 #include <iterator>
 #include <map>
 
+#include "noise2net/text/fields.hpp"
 #include "text/encoding.hpp"
 
 namespace noise2net::io::recordings {
@@ -109,14 +111,33 @@ class MatlabFile {
   std::map<std::string, const matvar_t*> leaves_;
 };
 
-std::vector<std::string> texts_in(const matvar_t& letters) {
-  const std::size_t rows = letters.dims[0];
-  const std::string_view bytes(static_cast<const char*>(letters.data), letters.nbytes);
-  if (letters.data_size == 1 && rows == 1) return {text::as_utf8(bytes)};
-  const NumberType type{'u', letters.data_size == 1 ? 1 : 2};
-  std::vector<double> units(bytes.size() / type.bytes);
-  type.decode(bytes.data(), type.bytes, units.size(), units.data());
-  return texts_in_char_matrix(units, rows);
+/// Splits UTF-8 into its characters, or any other text into bytes.
+std::vector<std::string_view> letters_in(std::string_view bytes, bool is_utf8) {
+  std::vector<std::string_view> letters;
+  while (!bytes.empty()) {
+    const int length = is_utf8 ? std::countl_one(static_cast<unsigned char>(bytes[0])) : 1;
+    bytes.remove_prefix(letters.emplace_back(bytes.substr(0, std::max(length, 1))).size());
+  }
+  return letters;
+}
+
+std::vector<std::string> texts_in(const matvar_t& matrix) {
+  const std::size_t rows = matrix.dims[0];
+  const std::string_view bytes(static_cast<const char*>(matrix.data), matrix.nbytes);
+  if (matrix.data_size != 1) {
+    std::vector<double> units(bytes.size() / 2);
+    NumberType{'u', 2}.decode(bytes.data(), 2, units.size(), units.data());
+    return texts_in_char_matrix(units, rows);
+  }
+  // SciPy counts the matrix's size in characters, and Octave in bytes.
+  const auto letters = letters_in(bytes, bytes.size() > rows * matrix.dims[1]);
+  std::vector<std::string> texts(rows);
+  for (std::size_t at = 0; at < letters.size(); ++at) texts[at % rows] += letters[at];
+  for (std::string& text : texts) {
+    text = text::as_utf8(text.c_str());
+    if (rows > 1) text = text::trimmed(text);
+  }
+  return texts;
 }
 
 void store(StoredArray& array, const void* values, NumberType type, Spool& spool) {
@@ -156,6 +177,8 @@ Container open_matlab(const std::string& path, Spool& spool) {
       file.add_texts(name, {listed.dims[0], {[load] { return texts_in(load()); }}});
     } else if (listed.class_type == MAT_C_SPARSE) {
       if (listed.isComplex == 0 && listed.dims[0] == listed.dims[1]) sparse.push_back(array);
+    } else if (listed.isComplex != 0) {
+      file.add_unread(array, kComplexNumbers);
     } else if (const auto type = number_type_of(listed)) {
       array.prepare = [matlab, load, type, &spool](StoredArray& self) {
         matlab->require(static_cast<double>(load().nbytes) >= self.size() * type->bytes);

@@ -1,10 +1,12 @@
 // Code shared by the readers for MATLAB 7.3 and for earlier versions.
+#include <algorithm>
 #include <filesystem>
 
 #include "io/recordings/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 #include "text/encoding.hpp"
+#include "text/input_file.hpp"
 
 namespace noise2net::io::recordings {
 
@@ -40,8 +42,12 @@ void add_eeglab_samples(Container& file) {
     samples.replace_filename(std::filesystem::path(file.word(name)).filename());
     std::error_code error;
     if (!is_regular_file(samples, error)) {
-      samples = std::filesystem::path(file.path).replace_extension(".fdt");
+      const bool is_dat = text::extension_of(samples) == ".dat";
+      samples = std::filesystem::path(file.path).replace_extension(is_dat ? ".dat" : ".fdt");
     }
+    // The older .dat file has one channel after another, where .fdt has one sample after another.
+    if (text::extension_of(samples) == ".dat")
+      std::ranges::rotate(array.shape, array.shape.end() - 1);
     const double bytes = sizeof(float) * array.size();
     if (static_cast<double>(file_size(samples, error)) != bytes) {
       throw bad_file("{} keeps its samples in {}, which is missing or does not have {}", file.path,

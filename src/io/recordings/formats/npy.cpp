@@ -6,6 +6,7 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 #include "text/encoding.hpp"
+#include "text/time_units.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -18,7 +19,12 @@ struct Field {
   std::int64_t offset = 0;  ///< within the element
 
   bool is_text() const { return type.kind == 'S' || type.kind == 'U'; }
+  /// A nameless field of kind 'V' is padding.
+  bool is_known() const {
+    return type.is_supported() || is_text() || (type.kind == 'V' && name.empty());
+  }
   bool is_date() const { return code[1] == 'M' || code[1] == 'm'; }
+  std::optional<double> seconds() const { return text::seconds_in_numpy_type(code); }
 };
 
 struct Header {
@@ -179,15 +185,19 @@ StoredArray records_of(const std::string& name, const ByteRange& bytes, const He
                        hsize_t count) {
   StoredArray array{name, {count, 0}};
   std::vector<std::pair<Field, double>> numeric;  // with the seconds in a unit of time, or 0
+  std::vector<std::string> unread;
   for (const Field& field : header.fields) {
     if (field.is_text()) {
       array.text_fields.emplace_back(field.name, texts_of(bytes, header, field, count));
     }
+    if (!field.is_known()) unread.push_back(field.name);
     if (!field.type.is_supported()) continue;
+    array.has_unknown_time_unit |= field.is_date() && !field.seconds();
     if (field.is_date()) array.date_fields.push_back(static_cast<int>(numeric.size()));
-    numeric.emplace_back(field, field.is_date() ? seconds_in_unit(field.code) : 0);
+    numeric.emplace_back(field, field.is_date() ? field.seconds().value_or(1) : 0);
     array.fields.push_back(field.name);
   }
+  if (!unread.empty()) array.notes.add(unread_members(unread));
   array.shape[1] = numeric.size();
   array.read = [=](const Shape& start, const Shape& size, std::span<double> values) {
     visit_elements(bytes, header, start[0], size[0], [&](const char* element) {
@@ -205,11 +215,11 @@ StoredArray records_of(const std::string& name, const ByteRange& bytes, const He
 
 void add_npy(Container& file, const std::string& name, const ByteRange& bytes) {
   const Header header = HeaderParser(bytes).parse();
-  const auto is_known = [](const Field& field) {
-    return field.type.is_supported() || field.is_text() || field.type.kind == 'V';
-  };
-  if (header.element_bytes == 0 || !std::ranges::all_of(header.fields, is_known)) return;
   StoredArray array{name, header.shape, header.column_major};
+  const auto is_pickled = [](const Field& field) { return field.type.kind == 'O'; };
+  if (std::ranges::any_of(header.fields, is_pickled))
+    return file.add_unread(array, "Python objects");
+  if (header.element_bytes == 0) return;
   const double needed = array.size() * static_cast<double>(header.element_bytes);
   const auto available = static_cast<double>(bytes.offset + bytes.size - header.offset);
   if (needed > available) {
@@ -223,9 +233,11 @@ void add_npy(Container& file, const std::string& name, const ByteRange& bytes) {
     array = records_of(name, bytes, header, count);
   } else if (first.type.is_supported()) {
     array.read_from({bytes.path, bytes.spool, header.offset}, first.type);
-    if (first.is_date()) array.read = in_seconds(array.read, seconds_in_unit(first.code));
+    if (first.is_date()) array.read = in_seconds(array.read, first.seconds().value_or(1));
+    array.has_unknown_time_unit = first.is_date() && !first.seconds();
   } else {
     if (first.is_text()) file.add_texts(name, texts_of(bytes, header, first, count));
+    if (first.type.kind == 'c') file.add_unread(array, kComplexNumbers);
     return;
   }
   array.in_spool = bytes.spool != nullptr;
@@ -241,8 +253,8 @@ Container open_npy(const std::string& path, Spool& /*spool*/) {
   add_npy(file, "",
           {path, nullptr, 0, static_cast<std::int64_t>(std::filesystem::file_size(path))});
   if (file.arrays.empty()) {
-    throw bad_input("{} does not hold plain real numbers; save an array of floats or integers",
-                    path);
+    throw bad_input("{} does not hold plain real numbers{}; save an array of floats or integers",
+                    path, file.unread.empty() ? "" : ", but " + file.unread[0].content);
   }
   return file;
 }

@@ -101,7 +101,7 @@ void find_storage(const Hdf5File& file, const std::string& path, const std::stri
                   StoredArray& array) {
   const std::vector<Hdf5File::Source> sources = all_sources(file, path, link);
   array.chunk = sources.empty() ? file.chunk_shape(link) : chunk_of(sources.front());
-  std::set<std::string> files;
+  std::set<std::string> files(array.other_files.begin(), array.other_files.end());
   for (const Hdf5File::Source& source : sources) files.insert(source.path);
   array.other_files.assign(files.begin(), files.end());
 }

@@ -32,6 +32,7 @@ Calendar calendar_of(const Table& table) {
       if (has_hours && has_days) continue;
       part = has_hours ? kTimeOfDay : kDate;
     } else if (part == std::ssize(kWords) || recording.labels.contains(column) ||
+               table.is_declared_channel(column) ||
                (part < kSecond && !table.trends[column].whole)) {
       continue;
     }
@@ -55,6 +56,15 @@ double seconds_in(const Calendar& calendar, std::span<const double> row) {
 
 bool only_rises(const ColumnTrend& trend) {
   return trend.onward > 0.97 && trend.still < 0.9;
+}
+
+/// Tells whether few columns only rise. Copies count once, since some programs write the time again
+/// before each channel.
+bool few_columns_rise(std::span<const ColumnTrend> trends) {
+  const auto copies = std::ranges::count_if(trends.subspan(1), [&](const ColumnTrend& trend) {
+    return only_rises(trend) && trend == trends[0];
+  });
+  return 2 * (std::ranges::count_if(trends, only_rises) - copies) < std::ssize(trends) - copies;
 }
 
 /// `few_rise` is false if most columns only rise, as unwrapped phases do; rising then says nothing.
@@ -118,14 +128,16 @@ void join_calendar(Table& table) {
 
 void find_clocks(Table& table) {
   const std::vector<ColumnTrend>& trends = table.trends;
-  const bool few_rise = 2 * std::ranges::count_if(trends, only_rises) < std::ssize(trends);
+  const bool few_rise = few_columns_rise(trends);
   const std::vector<int> measured = table.channels();
   std::vector<int> candidates;
   bool is_leading = true;
   for (int column = 0; column < std::ssize(trends); ++column) {
-    if (std::ranges::count(table.aside, column) > 0) continue;
+    if (std::ranges::count(table.aside, column) > 0 || table.is_declared_channel(column)) continue;
+    const bool repeats_clock = !table.clocks.empty() && only_rises(trends[column]) &&
+                               trends[column] == trends[table.clocks[0]];
     const bool is_calendar = table.meaning(column) == Meaning::kCalendar && !table.is_date(column);
-    if (is_calendar || is_clock(table, column, is_leading, few_rise)) {
+    if (is_calendar || repeats_clock || is_clock(table, column, is_leading, few_rise)) {
       (is_calendar ? table.aside : table.clocks).push_back(column);
       if (rank_as_time(table, column) > 0) candidates.push_back(column);
     } else if (std::ranges::binary_search(measured, column)) {

@@ -36,7 +36,7 @@ std::vector<Candidate> candidates_in(const Table& table) {
     const Meaning meaning = table.meaning(column);
     const bool is_year = first_word(table.recording.names[column]) == "year" && has_time &&
                          !table.is_date(table.time);
-    if (column == table.time || table.is_date(column) ||
+    if (column == table.time || table.is_date(column) || table.is_declared_channel(column) ||
         (meaning == Meaning::kCalendar && !is_year) || meaning == Meaning::kRemark ||
         meaning == Meaning::kTime) {
       continue;

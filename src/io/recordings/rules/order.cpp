@@ -1,6 +1,8 @@
 #include <algorithm>
 
 #include "io/recordings/rules/rearranging.hpp"
+#include "noise2net/parallel/error.hpp"
+#include "text/labels.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -31,6 +33,41 @@ void reverse_rows(Table& table) {
 }
 
 }  // namespace
+
+void match_matrix_labels(Table& table) {
+  Recording& recording = table.recording;
+  const std::int64_t rows = recording.samples;
+  if (!recording.named || rows < 2 || rows + 1 != std::ssize(recording.names)) return;
+  std::vector<double> codes(rows);
+  recording.read({0, rows}, {0, 1}, codes);
+  const auto texts = recording.labels.find(0);
+  std::vector<std::string> labels;
+  for (const double code : codes) {
+    if (!std::isfinite(code)) return;
+    labels.push_back(texts == recording.labels.end()
+                         ? fmt::format("{}", code)
+                         : texts->second[static_cast<std::size_t>(code)]);
+  }
+  const auto columns = std::span(recording.names).subspan(1);
+  const std::vector<int> places = text::places_of(labels, columns);
+  const auto unmatched = std::ranges::count(places, -1);
+  if (unmatched > 0) {
+    const bool mostly_match = texts != recording.labels.end() && 2 * unmatched < rows;
+    if (!mostly_match || text::are_respelt(labels, columns)) return;
+    throw bad_input("{} is a square table, but its row {} has no column of that name",
+                    recording.source, labels[std::ranges::find(places, -1) - places.begin()]);
+  }
+  recording.declares_channels = true;
+  if (recording.text_columns.empty() || recording.text_columns[0] != 0) {
+    recording.text_columns.insert(recording.text_columns.begin(), 0);
+  }
+  table.aside.push_back(0);
+  if (std::ranges::is_sorted(places)) return;
+  std::vector<Stamp> stamps(rows);
+  for (std::int64_t row = 0; row < rows; ++row) stamps[row] = {places[row], 0};
+  sort_rows(table, stamps);
+  table.note("put the rows in the order of the columns, by their labels");
+}
 
 void put_rows_in_order(Table& table) {
   const auto alternates = [&](int key) { return table.trends[key].still < 0.6; };

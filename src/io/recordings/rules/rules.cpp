@@ -46,13 +46,15 @@ std::string apply_rules(Recording& recording, const RecordingOptions& options, S
   table.measure_trends();
   // docs/reference/recordings.md describes the rules in this order. The search for `Outages` comes
   // later, because it needs a pass over all values, which the ranks make together.
-  join_calendar(table);      // year, month, day and so on make one date
-  find_clocks(table);        // unless `time-column` names the time
-  find_keys(table);          // unless `segment-by` names them
-  pivot_long_table(table);   // if there is one column of values beside a key
-  put_rows_in_order(table);  // by the keys, and then by the time
-  find_segments(table);      // where a key changes, or the time starts again or leaps
+  match_matrix_labels(table);  // if the rows are called like the columns
+  join_calendar(table);        // year, month, day and so on make one date
+  find_clocks(table);          // unless `time-column` names the time
+  find_keys(table);            // unless `segment-by` names them
+  pivot_long_table(table);     // if there is one column of values beside a key
+  put_rows_in_order(table);    // by the keys, and then by the time
+  find_segments(table);        // where a key changes, or the time starts again or leaps
   name_channels(table);
+  warn_of_doubts(table);
   return table.options.columns;
 }
 

@@ -24,6 +24,9 @@ struct ColumnTrend {
   double cyclic = 0;   ///< the share of recurring values that have the same successor as last time
   bool whole = false;  ///< all values are integers
   double start = std::nan("");  ///< the first value, if there are two or more
+  double sum = 0;
+
+  bool operator==(const ColumnTrend&) const = default;
 };
 
 /// A recording, with what the rules have found out about its columns.
@@ -43,9 +46,15 @@ struct Table {
 
   void measure_trends();
   std::vector<double> first_rows() const;
+  /// Returns the mean square by which the channels change in the `lag` samples up to the rows
+  /// `ends`, in units of that for single steps up to the rows `usual`. `rows` are the `first_rows`.
+  double movement(std::span<const double> rows, std::span<const std::size_t> ends, std::size_t lag,
+                  std::span<const std::size_t> usual, int ignored = kNone) const;
   /// Returns what the column's name says it is, or `kTime` if its values are Unix times.
   Meaning meaning(int column) const;
   bool is_date(int column) const;
+  /// Tells whether the format says that the column is a channel, so that no rule may claim it.
+  bool is_declared_channel(int column) const;
   /// Returns the column's name for messages, or "column N" if it has none.
   std::string title(int column) const;
   std::string titles(std::span<const int> columns) const;
@@ -77,11 +86,13 @@ class ClockTracker {
 };
 
 // The rules.
+void match_matrix_labels(Table& table);
 void join_calendar(Table& table);
 void find_clocks(Table& table);
 void find_keys(Table& table);
 void pivot_long_table(Table& table);
 void put_rows_in_order(Table& table);
 void find_segments(Table& table);
+void warn_of_doubts(const Table& table);
 
 }  // namespace noise2net::io::recordings

@@ -2,26 +2,22 @@
 #include <utility>
 
 #include "io/recordings/joining.hpp"
-#include "io/recordings/rules/rules.hpp"
+#include "io/recordings/rules/pace.hpp"
 #include "noise2net/text/fields.hpp"
 #include "text/dates.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
 
-// Lengths of gaps, in units of a clock's usual step.
-constexpr double kJump = 1.75;
-constexpr double kPause = 10;
-constexpr double kLongPause = 100;
+constexpr double kLongPause = 10 * kPause;
 
 struct Breaks {
-  std::vector<std::int64_t> of_keys;
-  std::vector<std::int64_t> restarts;
-  std::vector<std::int64_t> page_headers;  ///< repeated headers across which the time continues
-  std::vector<std::int64_t> pauses;
-  std::vector<std::int64_t> long_pauses;
-  double usual_time = 0;  ///< the sum of the time's steps that are no jumps
-  double usual_steps = 0;
+  std::vector<std::int64_t> of_keys{};
+  std::vector<std::int64_t> restarts{};
+  std::vector<std::int64_t> page_headers{};  ///< repeated headers across which the time continues
+  std::vector<std::int64_t> pauses{};
+  std::vector<std::int64_t> long_pauses{};
+  MeanStep mean_step;
   std::int64_t steps_back = 0;
 };
 
@@ -36,8 +32,13 @@ bool tells_interval(const Table& table) {
           trend.even > 0.75);
 }
 
-Breaks breaks_in(Table& table) {
-  Breaks breaks;
+/// In daily data, such as a market's, weekends and holidays do not count as gaps.
+bool is_daily(const Table& table, int clock) {
+  return table.is_date(clock) && std::abs(table.trends[clock].tick) > text::kSecondsInDay / 2;
+}
+
+Breaks breaks_in(Table& table, Pace pace) {
+  Breaks breaks{.mean_step = MeanStep(pace)};
   std::vector<int> columns = table.clocks;
   columns.insert(columns.end(), table.keys.begin(), table.keys.end());
   if (columns.empty()) return breaks;
@@ -56,11 +57,12 @@ Breaks breaks_in(Table& table) {
       if (trackers[i].restarts_at(row[clock])) breaks.restarts.push_back(sample);
       const double tick = std::abs(table.trends[clock].tick);
       const double ticks = trackers[i].step() / tick;
-      // In daily data, such as a market's, weekends and holidays do not count as gaps.
-      const bool is_daily = table.is_date(clock) && tick > text::kSecondsInDay / 2;
-      if (tick > 0 && ticks > (is_daily ? kPause : kJump)) table.recording.jumps.push_back(sample);
+      const double strides = clock == table.time ? ticks / pace.stride : ticks;
+      if (tick > 0 && strides > (is_daily(table, clock) ? kPause : kJump)) {
+        table.recording.jumps.push_back(sample);
+      }
       if (clock != table.time || tick == 0) continue;
-      const double size = std::abs(ticks);
+      const double size = std::abs(strides);
       if (size > kPause) {
         (size > kLongPause ? breaks.long_pauses : breaks.pauses).push_back(sample);
       }
@@ -69,8 +71,7 @@ Breaks breaks_in(Table& table) {
           tells_interval(table)) {
         breaks.page_headers.push_back(sample);
       }
-      breaks.usual_time += size <= kJump ? trackers[i].step() : 0;
-      breaks.usual_steps += size <= kJump ? 1 : 0;
+      breaks.mean_step.add(trackers[i].step(), ticks);
     }
   });
   return breaks;
@@ -84,7 +85,7 @@ void sort_unique(auto& items) {
 }  // namespace
 
 void find_segments(Table& table) {
-  constexpr std::int64_t kShortestSession = 64;
+  constexpr std::int64_t kShortestSegment = 10;
   Recording& recording = table.recording;
   // Of the calendar's columns, only the year can show a restart, since the others wrap around.
   if (table.time != Table::kNone && first_word(recording.names[table.time]) == "year") {
@@ -96,7 +97,14 @@ void find_segments(Table& table) {
     return table.trends[clock].onward <= 0.75 && table.trends[clock].cyclic <= 0.75;
   });
   sort_unique(table.clocks);
-  Breaks breaks = breaks_in(table);
+  const bool has_pace =
+      tells_interval(table) && table.trends[table.time].tick != 0 && !is_daily(table, table.time);
+  const Pace pace = has_pace ? pace_of(table) : Pace{};
+  if (pace.stride > 1) {
+    table.note("took the long steps of {} for no gaps, as the channels move no farther across them",
+               table.title(table.time));
+  }
+  Breaks breaks = breaks_in(table, pace);
   if (10 * breaks.steps_back > recording.samples) {
     table.note("{} runs backwards in {} rows, which would reverse directions; sort the file",
                table.title(table.time), breaks.steps_back);
@@ -116,21 +124,27 @@ void find_segments(Table& table) {
        {std::pair{&breaks.of_keys, table.titles(table.keys) + " changes"},
         {&breaks.restarts, "a time or an index starts again"},
         {&breaks.pauses, "the time leaps"},
-        {&recording.headers, "the header is repeated"}}) {
+        {&recording.headers, "a header or a title stands between rows"}}) {
     if (table.options.segment_by == "none") break;
     std::vector<std::int64_t>& starts = recording.segment_starts;
     const std::size_t before = starts.size();
     starts.insert(starts.end(), samples->begin(), samples->end());
     sort_unique(starts);
-    if (starts.size() > before) {
+    if (starts.size() == before) continue;
+    if (table.options.segment_by.empty() &&
+        kShortestSegment * std::ssize(starts) > recording.samples && samples != &breaks.of_keys) {
+      recording.notes.add({NoteKind::kDoubtfulLayout,
+                           "{} so often that the segments have under {} samples, which spoils the "
+                           "links; if the recording is continuous, pass `segment-by none`",
+                           cause, kShortestSegment});
+    } else {
       table.note("began a segment where {}; `segment-by` says otherwise", cause);
     }
   }
   sort_unique(recording.jumps);
-  if (!recording.interval && tells_interval(table)) {
+  if (!recording.interval && !recording.has_unknown_time_unit && tells_interval(table)) {
     // Digits past the seventh are only the rounding errors of large times.
-    const auto mean =
-        text::parse_number(fmt::format("{:.7g}", breaks.usual_time / breaks.usual_steps));
+    const auto mean = text::parse_number(fmt::format("{:.7g}", breaks.mean_step.value()));
     recording.interval = interval_from("interval", mean.value_or(0));
   }
 }

@@ -39,7 +39,7 @@ ColumnTrend trend_of(std::span<const double> rows, std::size_t width, std::size_
   const auto count = [&](auto condition) {
     return static_cast<double>(std::ranges::count_if(moves, condition));
   };
-  ColumnTrend trend{.start = values.front()};
+  ColumnTrend trend{.start = values.front(), .sum = std::reduce(values.begin(), values.end())};
   std::ranges::nth_element(moves, moves.begin() + std::ssize(moves) / 2);
   const double tick = trend.tick = moves.empty() ? 0 : moves[moves.size() / 2];
   trend.onward = 1 - count([&](double step) { return (step < 0) != (tick < 0); }) / steps;
@@ -74,6 +74,30 @@ void Table::measure_trends() {
   }
 }
 
+double Table::movement(std::span<const double> rows, std::span<const std::size_t> ends,
+                       std::size_t lag, std::span<const std::size_t> usual, int ignored) const {
+  constexpr std::size_t kEnoughChannels = 32;
+  const std::size_t width = trends.size();
+  const auto mean_square = [&](int column, std::span<const std::size_t> at, std::size_t back) {
+    double sum = 0;
+    double count = 0;
+    for (const std::size_t row : at) {
+      if (row < back) continue;
+      const double step = rows[row * width + column] - rows[(row - back) * width + column];
+      sum += std::isfinite(step) ? step * step : 0;
+      count += std::isfinite(step) ? 1 : 0;
+    }
+    return sum / count;
+  };
+  std::vector<double> ratios;
+  for (const int column : channels()) {
+    const double ratio = mean_square(column, ends, lag) / mean_square(column, usual, 1);
+    if (column != ignored && !std::isnan(ratio)) ratios.push_back(ratio);
+    if (ratios.size() == kEnoughChannels) break;
+  }
+  return std::reduce(ratios.begin(), ratios.end()) / static_cast<double>(ratios.size());
+}
+
 Meaning Table::meaning(int column) const {
   const std::string& name = recording.names[column];
   const Meaning by_name = recording.named || !name.empty() ? meaning_of(name) : Meaning::kNone;
@@ -83,6 +107,10 @@ Meaning Table::meaning(int column) const {
   const bool is_unix_time = exponent > 0 && std::fmod(exponent, 3) < 1 && trend.onward > 0.97 &&
                             trend.still < 0.9 && std::abs(trend.tick) < 1e-3 * trend.start;
   return is_unix_time && trend.even > 0.75 && by_name != Meaning::kId ? Meaning::kTime : by_name;
+}
+
+bool Table::is_declared_channel(int column) const {
+  return recording.declares_channels && std::ranges::count(recording.text_columns, column) == 0;
 }
 
 bool Table::is_date(int column) const {

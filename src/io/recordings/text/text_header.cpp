@@ -167,22 +167,6 @@ void name_the_index(const Line& last, TextLayout& layout) {
   }
 }
 
-void read_arff_attributes(std::span<const Line> above, TextLayout& layout) {
-  Cells names;
-  std::vector<std::size_t> nominal;
-  for (const Line& line : above) {
-    std::string declaration = line.text;
-    if (declaration.find('"') == std::string::npos) std::ranges::replace(declaration, '\'', '"');
-    const Cells words = text::split_fields(declaration, text::kWhitespace);
-    if (words.size() < 3 || text::lower_case(words[0]) != "@attribute") continue;
-    if (words[2].starts_with('{')) nominal.push_back(names.size());
-    names.push_back(words[1]);
-  }
-  if (names.size() != layout.is_text.size()) return;
-  layout.header = std::move(names);
-  for (const std::size_t column : nominal) layout.is_text[column] = true;
-}
-
 void take_as_header(std::span<const Line> lines, std::size_t index, TextLayout& layout) {
   std::string_view line = text::trimmed(lines[index].text);
   if (is_comment(line)) line.remove_prefix(1);
@@ -244,8 +228,7 @@ void read_header(const std::string& path, std::span<const Line> lines, std::span
     }
     return take_as_header(lines, line - lines.begin(), layout);
   }
-  read_arff_attributes(above, layout);
-  if (!layout.header.empty()) return;
+  if (read_declared_header(above, layout)) return;
   choose_header(above, layout);
   if (!above.empty()) name_the_index(above.back(), layout);
   const bool is_weak = layout.header.empty() || is_comment(above.back().text) ||

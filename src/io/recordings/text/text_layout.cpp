@@ -8,6 +8,8 @@
 #include "io/recordings/text/text_column.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/numbers.hpp"
+#include "text/records.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -37,37 +39,100 @@ char best_separator(std::span<const std::string_view> lines) {
   return best;
 }
 
-/// Returns the lower quartile of the number of cells in a line, empty cells included.
-std::size_t usual_width(std::span<const std::string_view> lines, char separator) {
+std::vector<std::size_t> widths_of(std::span<const std::string_view> lines, char separator) {
   std::vector<std::size_t> widths;
   widths.reserve(lines.size());
   for (const std::string_view line : lines) {
     widths.push_back(text::split_fields(line, separator).size());
   }
+  return widths;
+}
+
+std::size_t lower_quartile(std::vector<std::size_t> widths) {
   std::ranges::sort(widths);
   return widths.empty() ? 0 : widths[std::min((widths.size() + 2) / 4, widths.size() - 1)];
 }
 
-void find_columns(std::span<const Cells> rows, std::size_t most, TextLayout& layout) {
+/// Drops titles and footers: the lines with more letters than digits that differ from the other
+/// lines in width.
+void drop_prose(std::vector<std::string_view>& lines, char separator) {
+  const auto is_prose = [](std::string_view line) {
+    const auto count = [&](char first, char last) {
+      return std::ranges::count_if(line, [=](char c) { return c >= first && c <= last; });
+    };
+    return count('a', 'z') + count('A', 'Z') > count('0', '9');
+  };
+  std::vector<std::string_view> others = lines;
+  if (std::erase_if(others, is_prose) == 0 || 4 * others.size() < lines.size()) return;
+  std::vector<std::size_t> widths = widths_of(others, separator);
+  std::ranges::sort(widths);
+  std::erase_if(lines, [&](std::string_view line) {
+    return is_prose(line) &&
+           text::split_fields(line, separator).size() != widths[widths.size() / 2];
+  });
+}
+
+/// Names the cause, if rows of uneven `widths` show that the file is no plain table.
+void refuse_ragged(const std::string& path, std::span<const Cells> rows,
+                   std::span<const std::size_t> widths) {
+  if (std::ranges::adjacent_find(widths, std::not_equal_to{}) == widths.end()) return;
+  for (const Cells& row : rows) {
+    const auto cell = std::ranges::find_if(row, text::runs_together);
+    if (cell != row.end() && row.size() < std::ranges::max(widths)) {
+      throw bad_input("{} has cells such as {}", path, text::why_unread(*cell));
+    }
+  }
+  const auto each_grows = [](auto first, auto last) {
+    return std::adjacent_find(first, last, [](auto a, auto b) { return b != a + 1; }) == last;
+  };
+  if (widths.size() > 2 &&
+      (each_grows(widths.begin(), widths.end()) || each_grows(widths.rbegin(), widths.rend()))) {
+    throw bad_input(
+        "{} is one triangle of a matrix, with rows of different lengths; fill the other triangle "
+        "with zeros or empty cells",
+        path);
+  }
+}
+
+Error no_table(const std::string& path, std::span<const std::string_view> lines) {
+  const std::vector<std::string> copies(lines.begin(), lines.end());
+  const Cells cells = lines.empty() ? Cells{} : cells_of(lines[0], text::detect_separator(copies));
+  const bool has_cause =
+      !cells.empty() && !is_number(cells.back()) && text::resembles_number(cells.back());
+  return bad_input("{} holds no table of numbers with a column for each node{}", path,
+                   has_cause ? "; it has cells such as " + text::why_unread(cells.back()) : "");
+}
+
+/// Sets the types of the columns, and returns those that hold numbers, without missing values.
+std::vector<Cells> find_columns(std::span<const Cells> rows, std::size_t most, TextLayout& layout) {
   std::vector<Cells> columns;
   for (const Cells& row : rows) {
     columns.resize(std::max(columns.size(), std::min(row.size(), most)));
     for (std::size_t i = 0; i < std::min(row.size(), most); ++i) {
-      const bool is_missing =
-          !is_number(row[i]) &&
-          (cell_value(row[i]) || std::ranges::count(layout.missing, row[i]) > 0);
-      if (!is_missing) columns[i].push_back(row[i]);
+      if (is_number(row[i]) || !layout.value_of(row[i])) columns[i].push_back(row[i]);
     }
   }
   const auto has_point = [](const std::string& cell) {
     return cell.find('.') != std::string::npos;
   };
-  for (const Cells& cells : columns) {
+  for (Cells& cells : columns) {
+    layout.is_rare.push_back(static_cast<char>(2 * cells.size() < rows.size()));
     layout.is_text.push_back(
         static_cast<char>(2 * std::ranges::count_if(cells, is_number) < std::ssize(cells)));
     layout.is_date.push_back(static_cast<char>(layout.is_text.back() != 0 && are_dates(cells)));
     layout.has_fractions.push_back(
         static_cast<char>(10 * std::ranges::count_if(cells, has_point) > 9 * std::ssize(cells)));
+    if (layout.is_text.back() != 0) cells.clear();
+  }
+  return columns;
+}
+
+void note_spelling(std::span<const Cells> columns, Notes& notes) {
+  for (const Cells& cells : columns) {
+    const auto number = cells.empty() ? std::nullopt : text::read_number(cells.back());
+    if (!number || number->is_plain) continue;
+    return notes.add(
+        {NoteKind::kFileLayout, "read numbers such as '{}' as {}", cells.back(), number->value});
   }
 }
 
@@ -81,6 +146,7 @@ void fit_to_header(std::size_t usual, TextLayout& layout) {
   for (auto* flags : {&layout.is_text, &layout.is_date, &layout.has_fractions}) {
     flags->resize(width);
   }
+  layout.is_rare.resize(width, 1);
   for (std::size_t i = filled; i < width; ++i) {
     layout.is_text[i] = static_cast<char>(meaning_of(header[i]) == Meaning::kRemark);
   }
@@ -91,7 +157,7 @@ bool is_above_data(std::string_view line, const TextLayout& layout) {
   const Cells cells = text::split_fields(line, layout.separator);
   if (cells.size() + 1 < layout.is_text.size() || cells.size() == 1) return true;
   const bool has_title =
-      !cell_value(cells[0]) && std::ranges::count(layout.missing, cells[0]) == 0 &&
+      !layout.value_of(cells[0]) &&
       (layout.is_text[0] == 0 || (layout.is_date[0] != 0 && !text::parse_date(cells[0])));
   const bool is_typo = cells[0].find('.') != std::string::npos &&
                        cells[0].find_last_of("0123456789") + 1 == cells[0].size();
@@ -107,27 +173,17 @@ bool is_above_data(std::string_view line, const TextLayout& layout) {
   return numbers == 0 || words > numbers;
 }
 
-/// A comma in a number is a decimal mark, unless the file suggests that it groups digits.
-void check_decimal_marks(const std::string& path, std::span<const Cells> rows, char separator) {
-  const std::string* with_comma = nullptr;
-  bool with_point = false;
-  bool could_group = true;
-  for (const Cells& row : rows) {
-    for (const std::string& cell : row) {
-      if (!is_number(cell)) continue;
-      with_point = with_point || cell.find('.') != std::string::npos;
-      const std::size_t comma = cell.find(',');
-      if (comma == std::string::npos) continue;
-      with_comma = &cell;
-      could_group = could_group && comma + 4 == cell.size() && !cell.starts_with("0,") &&
-                    !cell.starts_with("-0,");
+/// A matrix may begin with the rows of nodes without data, which have a name and no numbers.
+void take_in_empty_rows(std::span<const Line> lines, TextLayout& layout) {
+  const auto is_value = [&](const std::string& cell) { return layout.value_of(cell).has_value(); };
+  for (std::size_t& first = layout.first_data_line; first > 1; --first) {
+    const Cells cells = text::split_record(lines[first - 1].text, layout.separator);
+    if (lines[first - 1].number <= layout.header_line.number || cells.size() < 2 ||
+        cells.size() != layout.header.size() ||
+        std::count(layout.header.begin() + 1, layout.header.end(), cells[0]) == 0 ||
+        !std::all_of(cells.begin() + 1, cells.end(), is_value)) {
+      return;
     }
-  }
-  if (with_comma != nullptr && (with_point || (could_group && separator == ','))) {
-    throw bad_input(
-        "{}: the comma in '{}' could be a decimal mark or group the digits; save the file with "
-        "one kind of decimal mark and no grouping",
-        path, *with_comma);
   }
 }
 
@@ -138,9 +194,14 @@ bool is_number(const std::string& cell) {
 }
 
 Cells cells_of(std::string_view line, char separator) {
-  Cells cells = text::split_fields(line, separator);
+  Cells cells = text::split_record(line, separator);
   while (!cells.empty() && cells.back().empty()) cells.pop_back();
   return cells;
+}
+
+std::optional<double> TextLayout::value_of(const std::string& cell) const {
+  const std::optional<double> value = cell_value(cell);
+  return !value && std::ranges::count(missing, cell) > 0 ? std::nan("") : value;
 }
 
 bool TextLayout::looks_shifted(const Cells& row) const {
@@ -157,10 +218,7 @@ bool TextLayout::looks_shifted(const Cells& row) const {
 
 bool is_comment(std::string_view line) {
   line = text::trimmed(line);
-  if (line.starts_with('@')) {  // ARFF's declarations
-    const std::string word = text::lower_case(line.substr(0, line.find_first_of(" \t")));
-    return word == "@relation" || word == "@attribute" || word == "@data";
-  }
+  if (line.starts_with('@')) return is_directive(line);
   if (line.starts_with('"')) line.remove_prefix(1);
   const bool missing_value =
       line.starts_with('#') && cell_value(line.substr(0, line.find_first_of(",;\t \"")));
@@ -169,10 +227,10 @@ bool is_comment(std::string_view line) {
 }
 
 std::optional<double> cell_value(std::string_view cell) {
-  if (const auto value = text::parse_number(cell, /*decimal_comma=*/true)) return value;
-  constexpr std::array<std::string_view, 13> kMissing{"",        "na",      "n/a",  "<na>", "null",
-                                                      "none",    "-",       "?",    ".",    "#n/a",
-                                                      "#div/0!", "#value!", "#num!"};
+  if (const auto number = text::read_number(cell)) return number->value;
+  constexpr auto kMissing =
+      std::to_array<std::string_view>({"", "na", "n/a", "<na>", "nat", "null", "none", "-", "?",
+                                       ".", "#n/a", "#div/0!", "#value!", "#num!"});
   if (std::ranges::count(kMissing, text::lower_case(cell)) > 0) return std::nan("");
   return std::nullopt;
 }
@@ -189,22 +247,24 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
   TextLayout layout;
   layout.missing = text::split_fields(options.missing, ',');
   layout.separator = best_separator(later);
+  drop_prose(later, layout.separator);
   std::vector<Cells> rows;
   rows.reserve(later.size());
   for (const std::string_view line : later) rows.push_back(cells_of(line, layout.separator));
-  const std::size_t usual = usual_width(later, layout.separator);
-  find_columns(rows, usual, layout);
+  const std::vector<std::size_t> widths = widths_of(later, layout.separator);
+  refuse_ragged(path, rows, widths);
+  const std::size_t usual = lower_quartile(widths);
+  const std::vector<Cells> numbers = find_columns(rows, usual, layout);
 
   std::size_t& first = layout.first_data_line;
   while (first < lines.size() && !layout.is_text.empty() &&
          (is_comment(lines[first].text) || is_above_data(lines[first].text, layout))) {
     ++first;
   }
-  if (first == lines.size() || layout.is_text.empty()) {
-    throw bad_input("{} holds no table of numbers with a column for each node", path);
-  }
+  if (first == lines.size() || layout.is_text.empty()) throw no_table(path, later);
   read_header(path, lines, rows, options.header, layout);
   fit_to_header(usual, layout);
+  take_in_empty_rows(lines, layout);
   for (const Line& line : lines.first(first)) {
     const Cells cells = cells_of(line.text, layout.separator);
     if (line.number != layout.header_line.number && !cells.empty() && !cell_value(cells[0]) &&
@@ -223,7 +283,8 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
     if (row.size() > layout.is_text.size()) votes_for_extras += layout.looks_shifted(row) ? -1 : 1;
   }
   layout.has_extras = votes_for_extras > 1;
-  check_decimal_marks(path, rows, layout.separator);
+  layout.decimal_mark = text::decimal_mark_in(path, numbers, layout.separator == ',');
+  note_spelling(numbers, layout.notes);
   return layout;
 }
 

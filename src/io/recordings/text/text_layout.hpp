@@ -29,11 +29,16 @@ struct TextLayout {
   // For each column:
   std::vector<char> is_text;
   std::vector<char> is_date;
+  std::vector<char> is_rare;        ///< most of its cells are empty
   std::vector<char> has_fractions;  ///< nearly all of its cells have a decimal point
   bool has_extras = false;          ///< rows regularly have cells past the last column
+  char decimal_mark = 0;            ///< 0 if no number has had one so far
+  bool declares_clock = false;      ///< by the format, the first column is the time and no other is
   std::optional<double> interval;
   Notes notes;
 
+  /// Does what `cell_value` does, and knows the user's words for a missing value too.
+  std::optional<double> value_of(const std::string& cell) const;
   /// Tells whether a row has too many cells because a number was split or a separator doubled.
   bool looks_shifted(const Cells& row) const;
 };
@@ -46,6 +51,13 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
 /// known. `rows` are samples from further down, and `option` is the value of `header`.
 void read_header(const std::string& path, std::span<const Line> lines, std::span<const Cells> rows,
                  const std::string& option, TextLayout& layout);
+
+/// Takes the names from the lines `above` the data, if those are of a format that declares them.
+bool read_declared_header(std::span<const Line> above, TextLayout& layout);
+/// Tells whether the line is a declaration of ARFF or Grace.
+bool is_directive(std::string_view line);
+/// Returns the names in a header of PLUMED, and none for any other line.
+Cells declared_fields(std::string_view line);
 
 /// Splits a line into cells, and drops the empty ones at its end.
 Cells cells_of(std::string_view line, char separator);

@@ -6,6 +6,8 @@
 
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/numbers.hpp"
+#include "text/records.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -13,8 +15,10 @@ namespace {
 /// The fast path, for unquoted cells. On failure, it may leave part of the line in `rows`.
 bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
   const char separator = layout.separator;
+  const std::string_view written = line;
+  const bool may_have_points = layout.decimal_mark == ',' && line.find('.') != std::string::npos;
   std::string with_points;
-  if (separator != ',' && line.find(',') != std::string_view::npos) {
+  if (layout.decimal_mark == ',' && separator != ',' && line.find(',') != std::string_view::npos) {
     with_points = line;
     std::ranges::replace(with_points, ',', '.');
     line = with_points;
@@ -29,12 +33,16 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
       const std::string_view cell(at, std::find(at, end, separator));
       // A word in the first column may begin a comment or a total.
       const bool may_be_word = column > 0 && with_points.empty();
-      if (cell.empty() || cell[0] == '"' || (!may_be_word && (cell[0] < '0' || cell[0] > '9'))) {
+      if (cell.empty() || cell[0] == '"' || cell[0] == '\'' ||
+          (!may_be_word && (cell[0] < '0' || cell[0] > '9'))) {
         return false;
       }
       rows.texts.append(text::trimmed(cell)).push_back('\n');
       at += cell.size();
     } else if (const auto parsed = std::from_chars(at, end, value); parsed.ec == std::errc{}) {
+      // Among decimal commas, a point may set off thousands.
+      const std::string_view number(written.data() + (at - line.data()), parsed.ptr - at);
+      if (may_have_points && number.find('.') != std::string_view::npos) return false;
       at = parsed.ptr;
     } else {
       return false;
@@ -43,47 +51,108 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
   return text::is_blank({at, end});
 }
 
-void parse_any(const RowParser& parser, std::int64_t number, std::string_view line, Rows& rows) {
+struct Reading {
+  bool lacks_values = false;
+  std::optional<std::size_t> unread;  ///< the first column that should be a number, and is none
+};
+
+/// Appends the cells in the table's columns to `rows`.
+Reading read_cells(const RowParser& parser, std::int64_t number, const Cells& cells, Rows& rows) {
   const TextLayout& layout = parser.layout;
-  const std::size_t columns = layout.is_text.size();
-  if (text::is_blank(line) || is_comment(line)) return;
-  std::vector<std::string> cells = text::split_fields(line, layout.separator);
-  while (cells.size() > columns && cells.back().empty()) cells.pop_back();
-  if (cells == layout.header) return rows.restarts.push_back(rows.values.size() / parser.width());
-  if (std::ranges::binary_search(layout.preamble, cells[0])) return;
-  const std::string label = text::lower_case(cells[0]);
-  if (!parser.transposed &&
-      (label == "total" || label == "sum" || label == "mean" || label == "average")) {
-    return rows.notes.add({NoteKind::kFileLayout, "left out the {} in line {}", label, number});
-  }
-  if (cells.size() > columns && !parser.transposed &&
-      (layout.has_extras || !layout.looks_shifted(cells))) {
-    cells.resize(columns);
-    ++rows.with_extras;
-  }
-  if (cells.size() != columns) {
-    throw bad_input(
-        "{}, line {}: {} where the table has {}; is the file cut short, or is this a remark "
-        "that needs a #?",
-        parser.path, number, text::counted(std::ssize(cells), "column"), columns);
-  }
+  Reading reading;
   const bool is_named = parser.has_row_names();
   if (is_named) rows.texts.append(cells[0]).push_back('\n');
-  for (std::size_t column = is_named ? 1 : 0; column < columns; ++column) {
+  for (std::size_t column = is_named ? 1 : 0; column < layout.is_text.size(); ++column) {
+    const std::string& cell = cells[column];
     if (layout.is_text[column] != 0 && !parser.transposed) {
-      rows.texts.append(cells[column]).push_back('\n');
+      rows.texts.append(cell).push_back('\n');
       rows.values.push_back(0);
-    } else if (const auto value = cell_value(cells[column])) {
-      rows.values.push_back(*value);
-    } else if (std::ranges::count(layout.missing, cells[column]) > 0) {
+    } else if (const auto read = text::read_number(cell)) {
+      if (read->is_unclear(layout.decimal_mark)) {
+        throw bad_input(
+            "{}, line {}: the mark in '{}' could be a decimal one or set off thousands; save the "
+            "numbers with one kind of decimal mark and no grouping",
+            parser.path, number, cell);
+      }
+      rows.values.push_back(read->value);
+    } else if (layout.value_of(cell)) {
       rows.values.push_back(std::nan(""));
+      reading.lacks_values = true;
     } else {
-      throw bad_input(
-          "{}, line {}: column {} should be a number, but is '{:.40}'; if that marks a missing "
-          "value, name it with `missing`",
-          parser.path, number, column + 1, cells[column]);
+      return {true, column};
     }
   }
+  return reading;
+}
+
+/// Says why the cells are no row of the table.
+std::string fault_of(const TextLayout& layout, LineKind kind, const Cells& cells,
+                     std::optional<std::size_t> unread) {
+  if (kind == LineKind::kOtherHeader) {
+    return fmt::format(
+        "a table with other columns ({}) begins here; save each in a file of its own",
+        text::first_few(cells));
+  }
+  if (unread) {
+    const std::string& cell = cells[*unread];
+    return worded(
+        "column {} should be a number, but is {}; if that marks a missing value, name it with "
+        "`missing`",
+        *unread + 1,
+        text::resembles_number(cell) ? text::why_unread(cell) : fmt::format("'{:.40}'", cell));
+  }
+  const auto touching = std::ranges::find_if(cells, text::runs_together);
+  return fmt::format("{} where the table has {}; {}", text::counted(std::ssize(cells), "column"),
+                     layout.is_text.size(),
+                     touching != cells.end()
+                         ? "it has " + text::why_unread(*touching)
+                         : "is the file cut short, or is this a remark that needs a #?");
+}
+
+/// Returns the kind that a line has by its first words alone, or else `kRow`.
+LineKind kind_by_words(const RowParser& parser, const Cells& cells) {
+  if (cells == parser.layout.header) return LineKind::kHeader;
+  if (std::ranges::binary_search(parser.layout.preamble, cells[0])) return LineKind::kTitle;
+  const std::string label = text::lower_case(cells[0]);
+  const bool is_total = label == "total" || label == "sum" || label == "mean" || label == "average";
+  return is_total && !parser.transposed ? LineKind::kTotal : LineKind::kRow;
+}
+
+/// Appends the line to `rows`, or else returns what it is, and may leave part of it in `rows`.
+std::optional<OtherLine> parse_any(const RowParser& parser, std::int64_t number,
+                                   std::string_view line, Rows& rows) {
+  using enum LineKind;
+  const TextLayout& layout = parser.layout;
+  const std::size_t columns = layout.is_text.size();
+  Cells cells = declared_fields(line);
+  LineKind kind = cells == layout.header ? kHeader : kOtherHeader;
+  if (cells.empty() || declared_fields(layout.header_line.text).empty()) {
+    if (text::is_blank(line) || is_comment(line)) return std::nullopt;
+    cells = text::split_record(line, layout.separator);
+    while (cells.size() > columns && cells.back().empty()) cells.pop_back();
+    kind = kind_by_words(parser, cells);
+  }
+  Reading reading{true, {}};
+  if (kind == kRow) {
+    const bool has_extras = cells.size() > columns && !parser.transposed &&
+                            (layout.has_extras || !layout.looks_shifted(cells));
+    const bool fits = has_extras || cells.size() == columns;
+    if (fits) reading = read_cells(parser, number, cells, rows);
+    const bool lacks_date =
+        layout.is_date[0] != 0 && cells[0].find_first_of("0123456789") == std::string::npos;
+    if (reading.lacks_values || lacks_date) kind = kind_of_line(layout, cells);
+    if (kind == kRow && (!fits || reading.unread)) kind = kDamaged;
+    if (kind == kRow) {
+      rows.extras.rows += has_extras ? 1 : 0;
+      rows.extras.with_numbers += has_extras && is_number(cells[columns]) ? 1 : 0;
+      return std::nullopt;
+    }
+    if (lacks_date && fits && !reading.unread) {
+      return OtherLine{
+          kind, 0, number, {}, fmt::format("column 1 should be a date, but is '{:.40}'", cells[0])};
+    }
+  }
+  return OtherLine{kind, 0, number, {}, fault_of(layout, kind, cells, reading.unread)};
 }
 
 }  // namespace
@@ -100,23 +169,35 @@ bool RowParser::has_row_names() const {
 void RowParser::parse_line(std::int64_t number, std::string_view line, Rows& rows) const {
   const std::size_t values = rows.values.size();
   const std::size_t texts = rows.texts.size();
-  const bool repeats_header = !line.empty() && line == layout.header_line.text;
-  if (repeats_header) return rows.restarts.push_back(values / width());
-  if (!transposed && parse_plain(layout, line, rows)) return;
-  rows.values.resize(values);
-  rows.texts.resize(texts);
-  parse_any(*this, number, line, rows);
+  const auto take_back = [&] {
+    rows.values.resize(values);
+    rows.texts.resize(texts);
+  };
+  std::optional<OtherLine> other;
+  if (!line.empty() && line == layout.header_line.text) {
+    other = {LineKind::kHeader, 0, number, {}};
+  } else if (transposed || !parse_plain(layout, line, rows)) {
+    take_back();
+    other = parse_any(*this, number, line, rows);
+  }
+  if (!other) return;
+  take_back();
+  other->row = static_cast<std::int64_t>(values / width());
+  other->text = fmt::format("{:.40}", text::trimmed(line));
+  other->fault = fmt::format("{}, line {}: {}", path, number, other->fault);
+  rows.others.push_back(std::move(*other));
 }
 
 bool RowParser::parse(text::LineReader& reader, std::size_t bytes, Rows& rows) const {
   rows.values.clear();
   rows.texts.clear();
-  rows.notes = Notes();
-  rows.restarts.clear();
-  rows.with_extras = 0;
+  rows.others.clear();
+  rows.extras = {};
   std::size_t done = 0;
-  for (std::optional<std::string_view> line; done < bytes && (line = reader.next());) {
-    parse_line(reader.line_number(), *line, rows);
+  for (std::optional<std::string_view> line; done < bytes;) {
+    const std::int64_t number = reader.line_number() + 1;
+    if (!(line = reader.next_record())) break;
+    parse_line(number, *line, rows);
     done += line->size() + 1;
   }
   return done > 0;

@@ -1,17 +1,22 @@
 #pragma once
 
-#include "io/recordings/text/text_layout.hpp"
+#include "io/recordings/text/other_lines.hpp"
 #include "noise2net/text/line_reader.hpp"
 
 namespace noise2net::io::recordings {
 
+/// Counts the rows that have cells past the last column.
+struct Extras {
+  std::int64_t rows = 0;
+  std::int64_t with_numbers = 0;
+};
+
 /// The contents of consecutive lines. `texts` is a list with a line feed after each item.
 struct Rows {
-  std::vector<double> values;  ///< [row][column], without the rows' names, and with 0 for text
-  std::string texts;           ///< each row's name, or else its cells in the columns of text
-  Notes notes;
-  std::vector<std::size_t> restarts;  ///< the rows that follow a repeated header
-  std::int64_t with_extras = 0;       ///< the number of rows with cells past the last column
+  std::vector<double> values;     ///< [row][column], without the rows' names, and with 0 for text
+  std::string texts;              ///< each row's name, or else its cells in the columns of text
+  std::vector<OtherLine> others;  ///< the lines that are no rows; their `row` counts from here
+  Extras extras;
 };
 
 /// Turns lines into numbers. It keeps no state, so any rank can parse any part of a file.
@@ -22,7 +27,7 @@ struct RowParser {
 
   bool has_row_names() const;
   std::size_t width() const { return layout.is_text.size() - (has_row_names() ? 1 : 0); }
-  /// Adds a line to `rows`. Throws an `Error` if it is neither a row nor something to leave out.
+  /// Adds a line to `rows`. Throws an `Error` if a number in it can be read in two ways.
   void parse_line(std::int64_t number, std::string_view line, Rows& rows) const;
   /// Replaces `rows` by about `bytes` of the reader's next lines. Returns false if there were none.
   bool parse(text::LineReader& reader, std::size_t bytes, Rows& rows) const;

@@ -18,10 +18,11 @@ std::vector<Line> first_lines(text::LineReader& reader) {
   std::size_t bytes = 0;
   while (count < kEnoughLines && (bytes < kEnoughBytes || count < kFewestLines) &&
          lines.size() < kMostWithComments) {
-    const auto line = reader.next();
+    const std::int64_t number = reader.line_number() + 1;
+    const auto line = reader.next_record();
     if (!line) break;
     if (text::is_blank(*line)) continue;
-    lines.push_back({reader.line_number(), std::string(*line)});
+    lines.push_back({number, std::string(*line)});
     if (is_comment(*line)) continue;
     ++count;
     bytes += line->size();
@@ -36,7 +37,6 @@ TextTable::TextTable(const std::string& path, const RecordingOptions& options, S
   const std::vector<Line> lines = first_lines(reader_);
   if (lines.empty()) throw bad_file("{} is empty", path);
   parser_ = {path, sniff_layout(path, lines, options), options.transpose};
-  notes_ = parser_.layout.notes;
   if (!options.layout.empty() || !options.dataset.empty()) {
     throw bad_option("{} is text, so `dataset` and `layout` do not apply; `transpose` does", path);
   }
@@ -63,17 +63,19 @@ void TextTable::store(Rows& rows) {
   if (parser_.has_row_names()) {
     while (!texts.empty()) row_names_.emplace_back(text::take_line(texts));
   }
-  for (const std::size_t row : rows.restarts) {
-    restarts_.push_back(rows_ + static_cast<std::int64_t>(row));
+  for (OtherLine& line : rows.others) {
+    line.row += rows_;
+    others_.add(line);
   }
-  with_extras_ += rows.with_extras;
+  extras_.rows += rows.extras.rows;
+  extras_.with_numbers += rows.extras.with_numbers;
   for (std::size_t first = 0; first < rows.values.size(); first += width, ++rows_) {
     for (auto& [column, coder] : text_columns_) {
       rows.values[first + column] = coder.code_for(text::take_line(texts));
     }
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
-  notes_.add_all(rows.notes);
+  others_.reach(rows_);
 }
 
 Recording TextTable::finish() && {
@@ -85,13 +87,21 @@ Recording TextTable::finish() && {
   if (recording.named) recording.names = names;
   for (auto& [column, coder] : text_columns_) std::move(coder).describe(recording, column);
   recording.interval = parser_.layout.interval;
-  recording.notes = notes_;
-  if (with_extras_ > 0) {
-    recording.notes.add({NoteKind::kFileLayout, "left out what {} have past column {}",
-                         text::counted(with_extras_, "row"), parser_.width()});
+  if (parser_.layout.declares_clock && !parser_.transposed) {
+    recording.declares_channels = true;
+    if (parser_.layout.is_text[0] == 0)
+      recording.text_columns.insert(recording.text_columns.begin(), 0);
   }
-  std::erase_if(restarts_, [&](std::int64_t row) { return row == 0 || row == rows_; });
-  if (!parser_.transposed) recording.headers = std::move(restarts_);
+  recording.notes = parser_.layout.notes;
+  std::move(others_).finish(rows_, recording);
+  if (parser_.transposed) recording.headers.clear();
+  if (extras_.rows > 0) {
+    // Numbers in so many rows may be a channel that began late.
+    const bool may_be_channel = 2 * extras_.with_numbers > rows_;
+    recording.notes.add({may_be_channel ? NoteKind::kDataLeftOut : NoteKind::kFileLayout,
+                         "left out what {} have past column {}", text::counted(extras_.rows, "row"),
+                         parser_.width()});
+  }
   return recording;
 }
 

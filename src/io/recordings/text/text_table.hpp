@@ -31,10 +31,9 @@ class TextTable {
   RowParser parser_;
   std::vector<std::pair<int, TextColumn>> text_columns_;
   std::vector<std::string> row_names_;
-  Notes notes_;
-  std::vector<std::int64_t> restarts_;
+  OtherLines others_;
   std::int64_t rows_ = 0;
-  std::int64_t with_extras_ = 0;
+  Extras extras_;
 };
 
 /// Reads a text file. All ranks share the parsing if they see the file and can seek in it.

@@ -16,11 +16,12 @@ namespace {
 struct Block {
   struct Head {
     parallel::Range bytes;
+    parallel::Range parsed{};  ///< from the first line's start to the end of the last record
     std::int64_t lines = 0;
     std::size_t values = 0;
     std::size_t texts = 0;
-    std::int64_t with_extras = 0;
-    /// An error, a note or a repeated header needs its line number, which only the root knows.
+    Extras extras{};
+    /// An error, or a line that is no row, needs its line number, which only the root knows.
     bool needs_root = false;
   };
 
@@ -40,9 +41,15 @@ void parse(const RowParser& parser, text::LineReader& reader, parallel::Range by
            Block& block) try {
   auto& [head, rows] = block;
   reader.keep_to(bytes.begin, bytes.end, 0);
+  const std::int64_t first = reader.offset().value_or(0);
   parser.parse(reader, SIZE_MAX, rows);
-  head = {bytes, reader.line_number(), rows.values.size(), rows.texts.size(), rows.with_extras};
-  head.needs_root = !rows.notes.empty() || !rows.restarts.empty();
+  head = {bytes,
+          {first, reader.offset().value_or(0)},
+          reader.line_number(),
+          rows.values.size(),
+          rows.texts.size(),
+          rows.extras,
+          !rows.others.empty()};
 } catch (const Error&) {
   block.head = {.bytes = bytes, .needs_root = true};
 }
@@ -59,7 +66,7 @@ void collect(const parallel::Communicator& comm, Block& mine, std::vector<Block>
       head = heads[rank];
       rows.values.resize(head.values);
       rows.texts.resize(head.texts);
-      rows.with_extras = head.with_extras;
+      rows.extras = head.extras;
       transfers.receive(std::span(rows.values), rank);
       transfers.receive(std::span(rows.texts), rank);
     }
@@ -70,15 +77,24 @@ void collect(const parallel::Communicator& comm, Block& mine, std::vector<Block>
   transfers.finish();
 }
 
-void store(std::vector<Block>& blocks, TextTable& table, std::int64_t& lines) {
+/// How much of the file is stored.
+struct Progress {
+  std::int64_t bytes;
+  std::int64_t lines;
+};
+
+void store(std::vector<Block>& blocks, TextTable& table, Progress& done) {
   for (auto& [head, rows] : blocks) {
-    if (head.needs_root) {
-      table.reader().keep_to(head.bytes.begin, head.bytes.end, lines);
+    if (done.bytes >= head.bytes.end) continue;
+    // A rank cannot know that its first line lies within a quoted cell of the block before.
+    if (head.needs_root || head.parsed.begin != done.bytes) {
+      text::LineReader& reader = table.reader();
+      reader.keep_to(done.bytes, head.bytes.end, done.lines);
       table.parse_rest();
-      lines = table.reader().line_number();
+      done = {reader.offset().value_or(0), reader.line_number()};
     } else {
       table.store(rows);
-      lines += head.lines;
+      done = {head.parsed.end, done.lines + head.lines};
     }
   }
 }
@@ -90,22 +106,23 @@ void parse_together(const parallel::Communicator& ranks, parallel::Range bytes,
   TextLayout& layout = parser.layout;
   parallel::broadcast_each(comm, parser.path, parser.transposed, layout.separator, layout.header,
                            layout.header_line.text, layout.preamble, layout.missing, layout.is_text,
-                           layout.has_fractions, layout.has_extras);
+                           layout.is_date, layout.is_rare, layout.has_fractions, layout.has_extras,
+                           layout.decimal_mark);
   std::optional<text::LineReader> reader;
   parallel::agree(comm, [&] { reader.emplace(parser.path); });
-  std::int64_t lines = table ? table->reader().line_number() : 0;
+  Progress done{bytes.begin, table ? table->reader().line_number() : 0};
   Block mine;
   std::vector<Block> blocks;
   const int last = comm.size() - 1;
   for (auto first = bytes.begin; first < bytes.end;
        first = bytes_of(last, comm.size(), first).end) {
     parallel::agree(comm, [&] {
-      if (table) store(blocks, *table, lines);  // the previous round's, while others parse
+      if (table) store(blocks, *table, done);  // the previous round's, while others parse
       parse(parser, *reader, bytes_of(comm.rank(), comm.size(), first), mine);
     });
     collect(comm, mine, blocks);
   }
-  parallel::on_root(comm, [&] { store(blocks, *table, lines); });
+  parallel::on_root(comm, [&] { store(blocks, *table, done); });
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 import pandas as pd
+from pandas.core.groupby import DataFrameGroupBy
 
 from .. import _core
 from ..errors import DataError
@@ -94,10 +95,9 @@ class RequestBuilder:
         return request
 
     def _recordings_in(self, data: Any) -> list[Any]:
-        layout = self._keywords.get("layout")
-        recordings: list[Any] = []
-        for part in trials_in(data, layout) or parts_of(data):
-            recordings += trials_in(part, layout) or [part]
+        layout, transpose = self._keywords.get("layout"), bool(self._keywords.get("transpose"))
+        parts = [data] if isinstance(data, DataFrameGroupBy) else parts_of(data)
+        recordings = [trial for part in parts for trial in trials_in(part, layout, transpose)]
         if all(map(has_named_axes, recordings)):
             self._handled_here.add("layout")
         return recordings

@@ -99,6 +99,7 @@ Format = tuple[str, Callable[[Path, str | None], Any]]
 PARQUET: Format = ("parquet", lambda path, _: pd.read_parquet(path))
 FEATHER: Format = ("parquet", lambda path, _: pd.read_feather(path))
 EXCEL: Format = ("excel", read_sheet)
+MAGIC = {b"PAR1": PARQUET, b"ARROW1": FEATHER, b"FEA1": FEATHER, b"\xd0\xcf\x11": EXCEL}
 
 
 def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
@@ -107,7 +108,7 @@ def format_of(path: Path, hdf5_is_foreign: bool) -> Format | None:
         if any(path.glob("*.parquet")) or any(path.glob("*=*/**/*.parquet")):  # a folder of parts
             return PARQUET
         start = start_of(path)
-        for magic, found in ((b"PAR1", PARQUET), (b"ARROW1", FEATHER), (b"\xd0\xcf\x11", EXCEL)):
+        for magic, found in MAGIC.items():
             if start.startswith(magic):
                 return found
         if start.startswith(b"PK\x03\x04") and has_member(path, "xl/", "content.xml"):
@@ -140,8 +141,10 @@ def write_csv(table: pd.DataFrame | Sheet, path: Path, text: Callable[[Any], Any
     frame = table.cells if isinstance(table, Sheet) else table
     names = [] if isinstance(table, Sheet) else list(frame.columns)
     numbers = pd.to_numeric(pd.Series(map(name_of, names), dtype=object), errors="coerce")
-    if names and numbers.notna().all() and frame.index.names == [None]:
-        frame = frame.rename_axis("index")  # or a header of numbers would be read as a sample
+    # Without a first column, a header of numbers would be read as a sample, and others as comments.
+    is_unclear = names and (numbers.notna().all() or name_of(names[0]).startswith(("#", "%", "//")))
+    if is_unclear and frame.index.names == [None]:
+        frame = frame.rename_axis("index")
     if names and has_own_index(frame):
         names = [*frame.index.names, *names]
         frame = pd.concat([frame.index.to_frame(False), frame.reset_index(drop=True)], axis=1)

@@ -62,8 +62,12 @@ def from_frame(frame: pd.DataFrame, source: str) -> Network:
         links = list(zip(frame["source"], frame["target"], weights))
         nodes = list(dict.fromkeys(node for link in links for node in link[:2]))
         return from_links(nodes, links, True, source)
-    if frame.index.is_unique and set(frame.index) == set(frame.columns):
-        frame = frame.loc[frame.columns]
+    rows, columns = set(frame.index), set(frame.columns)
+    is_labelled = not isinstance(frame.index, pd.RangeIndex) and not rows.isdisjoint(columns)
+    if frame.index.is_unique and frame.columns.is_unique and (rows == columns or is_labelled):
+        # A cross-table lacks the rows of nodes without targets, and likewise some columns.
+        nodes = list(dict.fromkeys([*frame.columns, *frame.index]))
+        frame = frame.reindex(index=nodes, columns=nodes, fill_value=0)
     elif not isinstance(frame.index, pd.RangeIndex) or frame.shape[0] != frame.shape[1]:
         raise DataError(
             f"{source} needs the columns 'source' and 'target', or else a row and a column for "

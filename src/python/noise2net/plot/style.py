@@ -1,6 +1,7 @@
 """What all pictures share: the look, the words, and the grid of panels."""
 
 import math
+import re
 from pathlib import PurePath
 from typing import Any
 
@@ -52,8 +53,8 @@ class PlotError(ValueError):
 
 
 def literal(text: str) -> str:
-    """Escapes a user's text, so that Matplotlib does not read it as a formula."""
-    return text.replace("$", r"\$")
+    """Escapes a user's text, so that Matplotlib reads no formula and an SVG stays valid XML."""
+    return re.sub("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]", " ", text).replace("$", r"\$")
 
 
 def in_words(name: str) -> str:

@@ -1,9 +1,12 @@
+// What igraph does not read in GraphML: links of mixed kinds, and the labels of yEd.
 #include <boost/property_tree/ptree.hpp>
 #include <boost/property_tree/xml_parser.hpp>
+#include <set>
 #include <sstream>
 
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "text/records.hpp"
 
 namespace noise2net::graph::formats {
 namespace {
@@ -20,6 +23,27 @@ Xml& first_element(Xml& parent, const std::string& name) {
     if (is_element(child, name)) return child.second;
   }
   throw boost::property_tree::ptree_error("it has no element " + name);
+}
+
+Xml xml_of(const std::string& content) {
+  std::istringstream in(content);
+  Xml document;
+  read_xml(in, document, boost::property_tree::xml_parser::no_comments);
+  return document;
+}
+
+/// Gives each node the first label with text that is drawn within it. `id` is the enclosing node's.
+void collect_labels(const Xml& parent, std::map<std::string, std::string>& label_of,
+                    const std::string& id = "") {
+  for (const Xml::value_type& child : parent) {
+    if (is_element(child, "NodeLabel")) {
+      std::string label = child.second.data();
+      text::join_lines(label);
+      if (!text::trimmed(label).empty()) label_of.emplace(id, text::trimmed(label));
+    }
+    collect_labels(child.second, label_of,
+                   is_element(child, "node") ? child.second.get("<xmlattr>.id", "") : id);
+  }
 }
 
 /// A quick search of the text, which spares parsing the XML of a file that cannot be mixed.
@@ -56,41 +80,28 @@ void unmix(Xml& graph, bool directed_by_default) {
 
 }  // namespace
 
-void add_undirected(Listing& listing, std::span<const Link> links) {
-  if (links.empty()) return;
-  listing.directed = listing.directed && !listing.links.empty();
-  for (const Link& link : links) {
-    listing.links.push_back(link);
-    if (listing.directed && link.source != link.target) {
-      listing.links.push_back({link.target, link.source, link.weight});
-    }
+void take_yed_labels(const Document& file, Listing& listing) try {
+  if (file.text.find("NodeLabel") == std::string::npos) return;
+  std::map<std::string, std::string> label_of;
+  collect_labels(xml_of(file.text), label_of);
+  std::vector<std::string> names = listing.names;
+  for (std::string& name : names) {
+    if (label_of.contains(name)) name = label_of.at(name);
   }
-}
-
-std::string pajek_part(const std::string& content, bool of_edges) {
-  std::string kept;
-  bool keeping = true;
-  bool found = false;
-  std::istringstream lines(content);
-  for (std::string line; std::getline(lines, line);) {
-    if (text::trimmed(line).starts_with('*')) {
-      const std::string heading = text::lower_case(text::trimmed(line));
-      const bool edges = heading.starts_with("*edges");
-      const bool arcs = heading.starts_with("*arcs") || heading.starts_with("*matrix");
-      keeping = !(of_edges ? arcs : edges);
-      found = found || (of_edges ? edges : arcs);
-    }
-    kept += (keeping ? line : "%") + '\n';
+  if (std::set(names.begin(), names.end()).size() == names.size()) {
+    listing.names = std::move(names);
+  } else {
+    listing.notes.add(
+        {NoteKind::kFileLayout, "named the nodes by their ids, as some labels are equal"});
   }
-  return found ? kept : "";
+} catch (const boost::property_tree::ptree_error& error) {
+  throw bad_input("{} is malformed: {}", file.path, error.what());
 }
 
 std::optional<std::string> unmixed_graphml(const std::string& path, const std::string& content,
                                            bool directed_by_default) try {
   if (!has_directed_attribute(content)) return std::nullopt;
-  std::istringstream in(content);
-  Xml document;
-  read_xml(in, document, boost::property_tree::xml_parser::no_comments);
+  Xml document = xml_of(content);
   unmix(first_element(first_element(document, "graphml"), "graph"), directed_by_default);
   std::ostringstream out;
   write_xml(out, document);

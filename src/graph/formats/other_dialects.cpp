@@ -1,0 +1,64 @@
+// Networks in text that the program knows but does not read. Some would pass for an edge list or a
+// matrix, and lose their names or their links.
+#include <array>
+#include <regex>
+
+#include "graph/formats/formats.hpp"
+#include "text/input_file.hpp"
+#include "text/other_formats.hpp"
+
+namespace noise2net::graph::formats {
+namespace {
+
+struct Dialect {
+  const char* opening;  ///< a pattern for the first line that is no comment, in lower case
+  std::string_view name;
+  std::string_view command;  ///< with {} for the old and the new file
+  std::string_view ending;
+};
+
+constexpr std::string_view kThroughGephi = "Gephi, by opening {} and exporting {}";
+
+constexpr std::array kDialects{
+    Dialect{R"(dl($|[\s,]+(n|nr|nc|nm|format)\s*=.*|[\s,]+n\s+\d+.*))", "a UCINET file (DL)",
+            kThroughGephi, ".graphml"},
+    Dialect{R"((strict\s+)?(di)?graph(\s*("[^"]*"|\w+)?\s*\{.*)|(strict\s+)?digraph(\s+\w+)?)",
+            "a Graphviz file (DOT)", "gv2gml {} -o {}", ".gml"},
+    Dialect{
+        "graph nodes:", "a graph of Tetrad or causal-learn",
+        R"(awk '$3 == "-->" {{print $2, $4}} $3 ~ /^(---|o-.|<->)$/ {{print $2, $4; print $4, $2}}' {} > {})",
+        ".edges"},
+    Dialect{R"(nodedef>.*)", "a GUESS file (GDF)", kThroughGephi, ".graphml"},
+    Dialect{R"(\*(node|tie) (data|properties))", "a NetDraw file (VNA)", kThroughGephi, ".graphml"},
+    Dialect{R"(\(tlp .*)", "a Tulip file", kThroughGephi, ".graphml"},
+    Dialect{R"(leda\.graph)", "a LEDA file",
+            "python3 -c 'import networkx as nx, sys; nx.write_graphml(nx.read_leda(sys.argv[1]), "
+            "sys.argv[2])' {} {}",
+            ".graphml"},
+    Dialect{R"(p (edge|col|sp|max|min) \d+ \d+)", "a DIMACS file",
+            R"(awk '$1 == "e" || $1 == "a" {{print $2, $3, $4}}' {} > {})", ".edges"},
+    Dialect{R"([\[{]\s*([\[{"].*)?)", "a JSON file",
+            "the library that wrote {}, such as NetworkX, which can write GraphML to {}",
+            ".graphml"},
+};
+
+}  // namespace
+
+void refuse_other_dialects(const Document& file) {
+  constexpr std::size_t kMostLines = 200;
+  constexpr std::size_t kLongestOpening = 200;
+  static const std::regex comment(R"(([#%]|//|/?\*[\s*/]|\*$|c\s|c$).*|)");
+  std::string_view rest = file.text;
+  for (std::size_t line = 0; line < kMostLines && !rest.empty(); ++line) {
+    const std::string opening =
+        text::lower_case(text::trimmed(text::take_line(rest)).substr(0, kLongestOpening));
+    if (std::regex_match(opening, comment)) continue;
+    for (const Dialect& dialect : kDialects) {
+      if (!std::regex_match(opening, std::regex(dialect.opening))) continue;
+      throw text::convertible(file.path, dialect.name, dialect.command, dialect.ending);
+    }
+    break;
+  }
+}
+
+}  // namespace noise2net::graph::formats

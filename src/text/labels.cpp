@@ -1,0 +1,60 @@
+#include "text/labels.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "noise2net/text/fields.hpp"
+
+namespace noise2net::text {
+namespace {
+
+std::string as_files_keep(std::string name) {
+  for (std::size_t at = 0; (at = name.find("\r\n", at)) != std::string::npos;) name.erase(at, 1);
+  std::ranges::replace_if(
+      name, [](unsigned char byte) { return byte < ' '; }, ' ');
+  return std::string(trimmed(name));
+}
+
+/// Returns the ASCII letters and digits, without the X that R puts before a digit.
+std::string skeleton_of(const std::string& name) {
+  std::string letters = lower_case(name);
+  std::erase_if(letters, [](char c) { return (c < 'a' || c > 'z') && (c < '0' || c > '9'); });
+  return name.starts_with('X') ? letters.substr(1) : letters;
+}
+
+}  // namespace
+
+std::vector<int> places_of(std::span<const std::string> wanted,
+                           std::span<const std::string> names) {
+  std::vector<int> places(wanted.size(), -1);
+  std::vector<bool> is_taken(names.size());
+  for (const bool exactly : {true, false}) {
+    const auto key = [&](const std::string& name) { return exactly ? name : as_files_keep(name); };
+    std::multimap<std::string, int> place_of;
+    for (int i = 0; i < std::ssize(names); ++i) {
+      if (!is_taken[i]) place_of.emplace(key(names[i]), i);
+    }
+    for (std::size_t i = 0; i < wanted.size(); ++i) {
+      if (places[i] >= 0) continue;
+      const auto [entry, end] = place_of.equal_range(key(wanted[i]));
+      if (entry == end) continue;
+      is_taken[places[i] = entry->second] = true;
+      place_of.erase(entry);
+    }
+  }
+  return places;
+}
+
+bool are_respelt(std::span<const std::string> names, std::span<const std::string> others) {
+  if (names.size() != others.size()) return false;
+  const std::vector<int> places = places_of(names, others);
+  for (int i = 0; i < std::ssize(names); ++i) {
+    const std::string one = skeleton_of(names[i]);
+    const std::string other = skeleton_of(others[i]);
+    const bool is_alike = one.starts_with(other) || other.starts_with(one);
+    if (places[i] < 0 ? !is_alike : places[i] != i) return false;
+  }
+  return true;
+}
+
+}  // namespace noise2net::text

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+/// Matches one list of nodes' names with another.
+namespace noise2net::text {
+
+/// Returns the index of each of `wanted` in `names`, or -1. Equal names are taken in order. Names
+/// match even if a file has turned control characters into blanks, or dropped blanks at the ends.
+std::vector<int> places_of(std::span<const std::string> wanted, std::span<const std::string> names);
+
+/// Tells whether the lists have the same names in the same order, but in another spelling: cut
+/// short, or changed as R changes a column's name.
+bool are_respelt(std::span<const std::string> names, std::span<const std::string> others);
+
+}  // namespace noise2net::text
