@@ -16,6 +16,7 @@
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
+#include "parallel/process/limits.hpp"
 #include "text/input_file.hpp"
 
 namespace noise2net::io {
@@ -66,7 +67,7 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
     temporary_ = fmt::format("{}{}{:08x}", target_, kPartial, std::random_device{}());
     if (!text::open_file(temporary_, "wx")) {
       throw bad_file("cannot write {}: {}; choose a folder that exists and is writable", path,
-                     std::strerror(errno));
+                     parallel::system_reason(errno));
     }
     const fs::space_info disk = fs::space(temporary_, error);
     const auto available = static_cast<double>(disk.available);
@@ -75,6 +76,10 @@ PendingFile::PendingFile(const parallel::Communicator& comm, const std::string& 
     if (disk.capacity > 0 && bytes > available) {
       throw bad_file("cannot write {}: it needs {}, and the disk has {} free", path,
                      text::in_bytes(bytes), text::in_bytes(available));
+    }
+    if (bytes > parallel::file_size_cap()) {
+      throw bad_file("cannot write {}: it needs {}, and ulimit -f allows {}", path,
+                     text::in_bytes(bytes), text::in_bytes(parallel::file_size_cap()));
     }
   });
   parallel::broadcast(comm, temporary_);
@@ -88,7 +93,7 @@ void PendingFile::write_text(const std::function<void(std::ostream&)>& write) co
   std::ofstream out(temporary_);
   write(out);
   out.close();
-  if (!out) throw file_failure("cannot write {}: {}", path_, std::strerror(errno));
+  if (!out) throw file_failure("cannot write {}: {}", path_, parallel::system_reason(errno));
 }
 
 void PendingFile::commit() {
@@ -97,7 +102,7 @@ void PendingFile::commit() {
     // Without a flush, a crash after the renaming could leave an empty file.
     const auto file = text::open_file(temporary_, "r+");
     if (!file || (fsync(fileno(file.get())) != 0 && (errno == EIO || is_lack_of_space(errno)))) {
-      throw file_failure("cannot write {}: {}", path_, std::strerror(errno));
+      throw file_failure("cannot write {}: {}", path_, parallel::system_reason(errno));
     }
     const auto set_aside = [&] {
       // The next job would delete the result if it kept the name of a partial file.
@@ -111,7 +116,7 @@ void PendingFile::commit() {
                          set_aside());
     }
     if (std::rename(temporary_.c_str(), target_.c_str()) != 0) {
-      const char* const reason = std::strerror(errno);
+      const std::string reason = parallel::system_reason(errno);
       throw file_failure("cannot write {}: {}; so this result is in {}", path_, reason,
                          set_aside());
     }
@@ -132,7 +137,7 @@ void claim_disk_space(const std::string& path) {
   const auto size = static_cast<off_t>(fs::file_size(path));
   // Not posix_fallocate, which would write every block where the file system has no quick way.
   if (!file || (fallocate(fileno(file.get()), 0, 0, size) != 0 && is_lack_of_space(errno))) {
-    throw file_failure("cannot write {}: {}", path, std::strerror(errno));
+    throw file_failure("cannot write {}: {}", path, parallel::system_reason(errno));
   }
 }
 

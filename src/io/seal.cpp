@@ -11,6 +11,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/ownership.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::io {
 namespace {
@@ -64,7 +65,7 @@ void seal(const parallel::Communicator& comm, const std::string& path) {
   parallel::on_root(comm, [&] {
     std::ofstream file(path, std::ios::binary | std::ios::app);
     if (!(file << text << std::flush)) {
-      throw file_failure("cannot write {}: {}", path, std::strerror(errno));
+      throw file_failure("cannot write {}: {}", path, parallel::system_reason(errno));
     }
   });
 }

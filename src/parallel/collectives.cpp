@@ -8,6 +8,7 @@
 
 #include "noise2net/parallel/error.hpp"
 #include "parallel/interruption.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -152,8 +153,7 @@ void agree(const Communicator& comm, const std::function<void()>& work) {
   } catch (const Error& error) {
     fault = error;
   } catch (const std::bad_alloc&) {
-    fault = ErrorMaker{ExitStatus::kFailure, ErrorKind::kLimit}(
-        "out of memory; spread the run over more hosts, or use fewer nodes");
+    fault = out_of_memory();
   } catch (const std::exception& error) {
     fault = failure("{}", error.what());
   }

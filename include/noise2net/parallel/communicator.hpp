@@ -9,7 +9,8 @@ namespace noise2net::parallel {
 /// Owns an MPI communicator. Making one is collective over the ranks that it is made from.
 class Communicator {
  public:
-  /// Duplicates `handle`, so that the library's messages never match the caller's.
+  /// Duplicates `handle`, so that the library's messages never match the caller's. An error of
+  /// MPI on the duplicate ends all ranks, whatever handler `handle` has.
   static Communicator duplicate(MPI_Comm handle);
   /// Returns a communicator of this rank alone.
   static Communicator alone() { return duplicate(MPI_COMM_SELF); }

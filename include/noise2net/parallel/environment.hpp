@@ -32,6 +32,7 @@ class Environment {
   static bool any_thread_may_call();
 
   /// Ends every rank from this one: the last resort, for a fault that the others cannot learn of.
+  /// From a thread that may not call MPI, it ends this rank, and the launcher must end the others.
   [[noreturn]] static void abort(ExitStatus status);
 
  private:

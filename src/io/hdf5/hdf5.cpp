@@ -1,7 +1,9 @@
 #include "noise2net/io/hdf5.hpp"
 
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
+#include <cstdlib>
 #include <functional>
 #include <numeric>
 
@@ -10,6 +12,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "parallel/info.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::io {
 namespace {
@@ -22,13 +25,18 @@ std::string last_reason() {
     return 0;
   };
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, innermost, &reason);
-  constexpr std::string_view kMarker = "error message = '";
-  const std::size_t at = reason.find(kMarker);
+  constexpr std::string_view kMarker = "errno = ";
+  if (const std::size_t at = reason.find(kMarker); at != std::string::npos) {
+    return parallel::system_reason(std::atoi(&reason[at + kMarker.size()]));
+  }
+  if (reason.find("memory allocation failed") != std::string::npos) {
+    return parallel::system_reason(ENOMEM);
+  }
   // MPI-IO does not pass the cause on.
-  if (reason == "file write failed") return "the disk may be full, or the quota used up";
-  if (at == std::string::npos) return reason;
-  reason.erase(0, at + kMarker.size());
-  return reason.substr(0, reason.find('\''));
+  if (reason != "file write failed") return reason;
+  return std::isinf(parallel::file_size_cap())
+             ? "the disk may be full, or the quota used up"
+             : "the disk may be full, the quota used up, or ulimit -f too low";
 }
 
 /// Turns off file locks: many network file systems lack them, and outputs have private names.

@@ -3,12 +3,12 @@
 
 #include <cerrno>
 #include <cstdlib>
-#include <cstring>
 #include <filesystem>
 
 #include "io/visibility.hpp"
 #include "noise2net/io/recording.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::io {
 namespace {
@@ -19,10 +19,11 @@ std::string temporary_folder() {
 }
 
 Error no_room() {
-  const char* const reason = std::strerror(errno);
-  return file_failure(
-      "cannot keep the samples in {} on host {}: {}; set TMPDIR to a folder with room",
-      temporary_folder(), host_name(), reason);
+  const int error = errno;
+  const bool is_capped = error == EFBIG || error == EMFILE;  // which no other folder would mend
+  return file_failure("cannot keep the samples in {} on host {}: {}{}", temporary_folder(),
+                      host_name(), parallel::system_reason(error),
+                      is_capped ? "" : "; set TMPDIR to a folder with room");
 }
 
 }  // namespace
@@ -43,7 +44,8 @@ bool Spool::has_room(double bytes) const {
   std::error_code error;
   const auto free = std::filesystem::space(temporary_folder(), error).available;
   return may_have_room_ && !error && access(temporary_folder().c_str(), W_OK) == 0 &&
-         2 * bytes + static_cast<double>(bytes_) < static_cast<double>(free);
+         2 * bytes + static_cast<double>(bytes_) < static_cast<double>(free) &&
+         bytes + static_cast<double>(bytes_) <= parallel::file_size_cap();
 }
 
 void Spool::append(std::span<const std::byte> data) {

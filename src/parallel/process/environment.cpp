@@ -115,7 +115,10 @@ bool Environment::any_thread_may_call() {
 
 void Environment::abort(ExitStatus status) {
   remove_private_folder();
-  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
+  // A thread that may not call MPI leaves it to the launcher to end the other ranks.
+  if (any_thread_may_call() || this_thread_started_mpi()) {
+    MPI_Abort(MPI_COMM_WORLD, static_cast<int>(status));
+  }
   std::_Exit(static_cast<int>(status));
 }
 

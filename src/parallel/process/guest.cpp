@@ -9,6 +9,7 @@
 
 #include "noise2net/parallel/environment.hpp"
 #include "parallel/process/launcher.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -35,13 +36,29 @@ void restore_variables(const Variables& wanted) {
   for (const auto& [name, value] : wanted) setenv(name.c_str(), value.c_str(), 1);
 }
 
+void check_thread() {
+  int provided = 0;
+  MPI_Query_thread(&provided);
+  if (provided >= MPI_THREAD_SERIALIZED || this_thread_started_mpi()) return;
+  throw failure(
+      "MPI was started for one thread, and this is another; call from that thread, or start MPI "
+      "with MPI_THREAD_MULTIPLE");
+}
+
 }  // namespace
+
+void forget_launcher() {
+  for (const auto& [name, value] : current_variables()) {
+    for (const char* prefix : {"OMPI_", "ORTE_", "PRTE_", "PMI_", "PMIX_", "MPI_LOCAL"}) {
+      if (name.starts_with(prefix)) unsetenv(name.c_str());
+    }
+  }
+}
 
 void ensure_mpi() {
   if (mpi_is_finalised()) throw failure("MPI has been finalised, and cannot start again");
-  int is_running = 0;
-  MPI_Initialized(&is_running);
-  if (is_running != 0) return;
+  if (mpi_has_started()) return check_thread();
+  check_room_for_mpi();
   // MPI leaves variables behind that would make a later mpirun or worker process fail.
   const Variables before = current_variables();
   setenv("NOISE2NET_INDEPENDENT", "1", 1);  // without a communicator, each task works alone
@@ -57,7 +74,8 @@ bool owns_mpi() {
 }
 
 void release_mpi() {
-  if (owns_mpi()) delete std::exchange(own_mpi, nullptr);
+  if (!owns_mpi() || mpi_is_finalised() || !this_thread_started_mpi()) return abandon_mpi();
+  delete std::exchange(own_mpi, nullptr);
 }
 
 void abandon_mpi() {

@@ -16,6 +16,11 @@ bool is_set(const char* variable) {
   return std::getenv(variable) != nullptr;
 }
 
+int first_number_among(std::initializer_list<const char*> variables, int otherwise) {
+  const auto* const found = std::ranges::find_if(variables, is_set);
+  return found == variables.end() ? otherwise : std::atoi(std::getenv(*found));
+}
+
 /// The shell of `srun --pty` has a SLURM step's variables, but a command typed into it runs once.
 bool is_typed_in_slurm_shell() {
   return is_set("SLURM_PTY_PORT") && (isatty(STDIN_FILENO) != 0 || isatty(STDERR_FILENO) != 0);
@@ -63,6 +68,14 @@ std::optional<std::string> sign_of_other_tasks() {
   return if_above(is_set("PMIX_RANK") ? "PMIX_RANK" : "PMI_RANK", 0);
 }
 
+bool is_first_task() {
+  return first_number_among({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}, 0) == 0;
+}
+
+int tasks_on_host() {
+  return first_number_among({"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"}, 1);
+}
+
 std::string name_of_mpi() {
   std::string version(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
   int length = 0;
@@ -72,10 +85,22 @@ std::string name_of_mpi() {
   return version;
 }
 
+bool mpi_has_started() {
+  int started = 0;
+  MPI_Initialized(&started);
+  return started != 0;
+}
+
 bool mpi_is_finalised() {
   int finalised = 0;
   MPI_Finalized(&finalised);
   return finalised != 0;
+}
+
+bool this_thread_started_mpi() {
+  int is_main = 0;
+  MPI_Is_thread_main(&is_main);
+  return is_main != 0;
 }
 
 }  // namespace noise2net::parallel

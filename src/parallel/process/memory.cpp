@@ -9,6 +9,7 @@
 #include <string>
 
 #include "noise2net/parallel/collectives.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::parallel {
 namespace {
@@ -47,17 +48,11 @@ double control_group_limit() {
   return limit;
 }
 
-double address_space_limit() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return HUGE_VAL;
-  return static_cast<double>(limit.rlim_cur);
-}
-
 }  // namespace
 
 double memory_per_rank(const Communicator& comm) {
   const double shared = std::min(free_on_host(), control_group_limit());
-  const double mine = std::min(shared / comm.split_by_host().size(), address_space_limit());
+  const double mine = std::min(shared / comm.split_by_host().size(), memory_left_under_caps());
   return reduced(comm, mine, Reduction::kMin);
 }
 

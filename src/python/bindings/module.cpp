@@ -3,8 +3,11 @@
 
 #include "inference/estimators/registry.hpp"
 #include "io/recordings/rules/vocabulary.hpp"
+#include "noise2net/linalg/grid.hpp"
 #include "noise2net/study/sweep_table.hpp"
+#include "parallel/process/guest.hpp"
 #include "parallel/process/launcher.hpp"
+#include "parallel/process/limits.hpp"
 #include "python/bindings/keywords.hpp"
 #include "python/bindings/supervisor.hpp"
 #include "study/files/result_file.hpp"
@@ -30,7 +33,11 @@ const std::map<ErrorKind, const char*> kExceptionNames{
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature
 void raise_in_python(std::exception_ptr fault) try {
-  if (fault) std::rethrow_exception(fault);
+  try {
+    if (fault) std::rethrow_exception(fault);
+  } catch (const std::bad_alloc&) {
+    throw parallel::out_of_memory();
+  }
 } catch (const Error& error) {
   const auto errors = py::module_::import("noise2net.errors");
   const py::object type = errors.attr(kExceptionNames.at(error.kind()));
@@ -56,6 +63,11 @@ py::tuple execute(std::string command, Settings options, std::vector<std::string
   const Outcome& outcome = finished.get();
   return py::make_tuple(decoded(outcome.summary), py::bytes(outcome.image),
                         py::bytes(outcome.output));
+}
+
+void leave_job() {
+  if (parallel::sign_of_other_tasks()) linalg::use_one_blas_thread();
+  parallel::forget_launcher();
 }
 
 std::vector<std::string> names_of_sweep_columns() {
@@ -97,6 +109,9 @@ PYBIND11_MODULE(_core, module) {
       .def("makes_matrices", makes_matrices)
       .def("sweep_columns", names_of_sweep_columns)
       .def("name_of_mpi", parallel::name_of_mpi)
+      .def("mpi_has_started", parallel::mpi_has_started)
+      .def("leave_job", leave_job)
+      .def("end_mpi", end_mpi)
       .def("version", study::version);
 }
 

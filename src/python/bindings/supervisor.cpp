@@ -114,14 +114,18 @@ std::shared_future<Outcome> run_job(Request request, std::optional<int> handle,
   return started->outcome;
 }
 
+void end_mpi() {
+  is_busy() ? parallel::abandon_mpi() : parallel::release_mpi();
+}
+
 void prepare_for_exit() {
   // If another module started MPI, it finalises MPI at exit, which would abort a running job.
   py::module_::import("atexit").attr("register")(py::cpp_function([] {
     if (!parallel::owns_mpi()) wait_until_free([](const Status&) {});
   }));
   Py_AtExit([] {
-    if (!is_busy()) return parallel::release_mpi();
-    parallel::abandon_mpi();
+    end_mpi();
+    if (!is_busy()) return;
     // Skips the libraries' exit handlers, which would free BLAS buffers that the job still uses.
     on_exit(
         [](int status, void*) {

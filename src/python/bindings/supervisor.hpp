@@ -17,6 +17,9 @@ namespace noise2net::python {
 std::shared_future<Outcome> run_job(Request request, std::optional<int> handle,
                                     const std::function<void(const Status&)>& listen);
 
+/// Ends the MPI that a job has started, for a process that is about to exit.
+void end_mpi();
+
 /// Arranges for MPI, and for a job still running in the background, to end with the interpreter.
 void prepare_for_exit();
 

@@ -8,10 +8,11 @@
 options as keywords. `load` opens what they have saved, and `NetworkEstimator` serves scikit-learn.
 """
 
-from importlib import import_module
+import math
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+from . import memory_cap
 from .errors import (
     ComputationError,
     DataError,
@@ -30,6 +31,10 @@ if TYPE_CHECKING:
     from .series import Series
 
     __version__: str
+
+# The plots and the converter import NumPy before any of their own code runs.
+if math.isfinite(memory_cap.memory_cap()):
+    memory_cap.import_within_cap("numpy")
 
 # NetworkEstimator is left out, so that `import *` works without scikit-learn.
 __all__ = [
@@ -55,12 +60,12 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """Imports on first use, so that the plots and the converter work without the compiled part."""
     if name == "__version__":
-        return import_module("._core", __name__).version()
+        return memory_cap.import_within_cap("._core").version()
     if name == "NetworkEstimator":
-        return import_module(".estimator", __name__).NetworkEstimator
+        return memory_cap.import_within_cap(".estimator").NetworkEstimator
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".commands", __name__), name)
+    return getattr(memory_cap.import_within_cap(".commands"), name)
 
 
 def __dir__() -> list[str]:

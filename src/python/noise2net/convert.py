@@ -8,6 +8,7 @@ from typing import Any
 
 import networkx as nx
 
+from .console import run_command
 from .errors import Error, FileError, OptionError
 from .files.foreign import read_foreign, write_csv
 from .files.pending_file import pending_file
@@ -45,7 +46,7 @@ def convert(path: Path, output: Path | None, dataset: str | None, force: bool) -
     return output
 
 
-def main() -> int:
+def convert_as_asked() -> None:
     parser = argparse.ArgumentParser(
         prog="noise2net-convert",
         description="Converts a table in Parquet, Feather, Excel, OpenDocument or pandas' HDF5 to "
@@ -60,10 +61,11 @@ def main() -> int:
     try:
         print(f"Saved {convert(given.file, given.output, given.dataset, given.force)}")
     except Error as error:
-        message = re.sub(r"`(dataset|force)(=True)?`", r"--\1", str(error))
-        print(f"noise2net-convert: error: {message}", file=sys.stderr)
-        return 2
-    return 0
+        raise Error(re.sub(r"`(dataset|force)(=True)?`", r"--\1", str(error))) from None
+
+
+def main() -> int:
+    return run_command("noise2net-convert", convert_as_asked, ())
 
 
 if __name__ == "__main__":

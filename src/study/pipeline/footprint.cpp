@@ -7,11 +7,13 @@
 #include "dynamics/delay_line.hpp"
 #include "inference/procedure/solve.hpp"
 #include "io/recordings/arrays/stored_array.hpp"
+#include "linalg/blas_memory.hpp"
 #include "noise2net/dynamics/model.hpp"
 #include "noise2net/dynamics/schedule.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
+#include "parallel/process/limits.hpp"
 #include "study/ensemble/team_choice.hpp"
 #include "study/pipeline/departures.hpp"
 
@@ -90,9 +92,10 @@ void check_room(const parallel::Communicator& comm, const Plan& plan, int nodes,
   const double available = parallel::memory_per_rank(comm);
   if (bytes_per_rank <= available) return;
   throw plan.costs().refusal(
-      fmt::format("{} nodes need {} of memory for each rank, and each of these {} has {}; use "
+      fmt::format("{} nodes need {} of memory for each rank, and each of these {} has {}{}; use "
                   "fewer nodes or more hosts",
-                  nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available)));
+                  nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available),
+                  parallel::mention_of_memory_cap()));
 }
 
 void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {
@@ -201,6 +204,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
     if (job.infers) check_plan(plan, job.nodes, ranks);
     if (job.infers) plan.costs().check_samples(job.samples);
     if (!options.planned_ranks) {
+      if (job.infers) linalg::reserve_blas_buffer(comm);
       check_room(comm, plan, job.nodes, least_bytes_per_rank(options, job, ranks));
     }
   } catch (const Error& error) {
@@ -210,6 +214,7 @@ Forecast forecast(const parallel::Communicator& comm, const Options& options, co
 }
 
 void check_memory(const parallel::Communicator& comm, int nodes, double bytes_per_rank) {
+  linalg::reserve_blas_buffer(comm);
   check_room(comm, Plan({}), nodes, bytes_per_rank);
 }
 
@@ -234,6 +239,7 @@ void check_method_on(const inference::Method& method, int nodes, int ranks) {
 void check_job(const parallel::Communicator& comm, const Options& options, const Job& job,
                const Observer& observer) {
   check_teams(options, job, comm.size());
+  if (job.infers) linalg::reserve_blas_buffer(comm);  // before the memory that is left is judged
   check_room_for_teams(comm, options, job);
   if (job.infers) plan_of(options).costs().check_samples(job.samples);
   check_room(comm, plan_of(options), job.nodes, least_bytes_per_rank(options, job, comm.size()));

@@ -14,6 +14,7 @@ from .. import _core
 from ..errors import Error
 from ..stored.base import Text, attributes_of, saved_notes, values_of
 from ..stored.source import InMemory, OnDisk, Source
+from .helper import RecordedInputs, execute_in_helper, needs_helper
 from .ranks import Ranks
 from .reporter import Reporter
 from .request import RequestBuilder
@@ -46,14 +47,18 @@ def execute(command: str, data: Any, keywords: dict[str, Any], returns: type[Any
     """Returns the output as `returns`: Result, Series or DataFrame. A dry run gives text."""
     ranks, progress = Ranks(keywords.pop("comm", None)), keywords.pop("progress", True)
     ranks.check_same({"data": data, **keywords})
-    inputs, reporter = _core.Inputs(), Reporter(progress, ranks.is_first)
+    in_helper = ranks.handle is None and needs_helper()
+    inputs: Any = RecordedInputs() if in_helper else _core.Inputs()
+    reporter = Reporter(progress, ranks.is_first)
     with ExitStack() as stack:
         stack.callback(reporter.clear)
         builder = RequestBuilder(inputs, lambda: stack.enter_context(scratch_folder()))
         request = ranks.from_first(lambda: builder.build(command, data, keywords))
-        summary, image, output = _core.execute(
-            command, request.options, request.configs, request.files, inputs, ranks.handle, reporter
-        )
+        arguments = command, request.options, request.configs, request.files
+        if in_helper:
+            summary, image, output = execute_in_helper(arguments, inputs, reporter)
+        else:
+            summary, image, output = _core.execute(*arguments, inputs, ranks.handle, reporter)
     if not image and not output:
         return Text(summary)
     source: Source = InMemory(image)

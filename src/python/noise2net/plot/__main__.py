@@ -6,6 +6,7 @@ from pathlib import Path
 
 import h5py
 
+from ..console import run_command
 from . import run, sweep
 from .picture import picture
 from .style import PlotError
@@ -20,7 +21,7 @@ def open_file(path: Path) -> h5py.File:
         raise PlotError(f"{path} is not a whole HDF5 file") from error
 
 
-def main() -> int:
+def plot() -> None:
     parser = argparse.ArgumentParser(
         prog="noise2net-plot", description="Draws a result, a sweep or a series of noise2net."
     )
@@ -41,14 +42,13 @@ def main() -> int:
     add("--curves", metavar="NAME", help="the column of a sweep that makes the curves")
     add("--columns", type=int, choices=range(1, 9), metavar="N", help="panels in a row, up to 8")
     given = parser.parse_args()
-    try:
-        files = [open_file(path) for path in given.files]
-        roles = {"x": given.x, "curves": given.curves}
-        picture(files, given.panel, given.measure, given.columns, given.output, **roles)
-    except (PlotError, OSError) as error:
-        print(f"noise2net-plot: error: {error}", file=sys.stderr)
-        return 2
-    return 0
+    files = [open_file(path) for path in given.files]
+    roles = {"x": given.x, "curves": given.curves}
+    picture(files, given.panel, given.measure, given.columns, given.output, **roles)
+
+
+def main() -> int:
+    return run_command("noise2net-plot", plot, (PlotError, OSError))
 
 
 if __name__ == "__main__":

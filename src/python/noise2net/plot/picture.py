@@ -1,6 +1,5 @@
 """Chooses the picture that suits a kind of file, and saves it."""
 
-import io
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,8 @@ import h5py
 import matplotlib
 from matplotlib.figure import Figure
 
+from ..files.pending_file import pending_file
+from ..memory_cap import reserve_numpy_buffer
 from . import run, sweep
 from .style import SETTINGS, PlotError
 
@@ -61,15 +62,15 @@ def picture(
     """
     if path and path.suffix.lower() not in FORMATS:
         raise PlotError(f"{path} must end in one of {', '.join(FORMATS)}")
+    reserve_numpy_buffer()
     with matplotlib.rc_context(SETTINGS):
         try:
             figure = draw(files, panels, measure, columns, x, curves)
         except KeyError as error:
             raise PlotError(f"a file lacks a part: {error.args[0]}") from error
         if path:
-            content = io.BytesIO()  # so that a failure leaves an old picture whole
-            figure.savefig(content, format=path.suffix[1:].lower())
-            path.write_bytes(content.getvalue())
+            with pending_file(path, force=True) as temporary:
+                figure.savefig(temporary, format=path.suffix[1:].lower())
     return figure
 
 
