@@ -4,6 +4,7 @@
 #include <sched.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <filesystem>
@@ -54,8 +55,10 @@ void reserve_blas_buffer(const parallel::Communicator& comm) {
 
 // A variable would be simpler, but the C library forgets one that is set this early.
 void hide_cores_from_blas() {
-  constexpr double kShareForThreads = 0.25;  // the rest is for the data
-  double threads = 1 + std::floor(kShareForThreads * parallel::memory_cap() / kBufferBytes);
+  constexpr double kBytesForProgram = 500e6;  // with the libraries and the first buffer
+  constexpr double kShareForThreads = 0.25;   // of what is beyond that; the rest is for the data
+  const double spare = std::max(0.0, parallel::memory_cap() - kBytesForProgram);
+  double threads = 1 + std::floor(kShareForThreads * spare / kBufferBytes);
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) != 0 || CPU_COUNT(&cores) <= threads) return;
   all_cores = cores;

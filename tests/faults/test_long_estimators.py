@@ -62,6 +62,7 @@ def test_a_signal_stops_an_estimator_once_and_then_lets_it_finish(
         wait_until(lambda: len(noise2net.traced("inversion", rank=0)) >= 10)
     process.send_signal(signal.SIGUSR1)
     assert noise2net.finish(process, 75).stderr.count("noise2net: stopped:") == 1
+    assert set(noise2net.traced("abort")) == {1}
     assert not os.path.exists("result.h5")
     with h5py.File(max(Path().glob("saved*"), key=os.path.getsize)) as file:
         assert "sweep" in file or file.attrs["steps_taken"] == file.attrs["total_steps"]

@@ -3,6 +3,7 @@
 //     read BYTES       from a file with "recording" in its name
 //     dataset 0        is opened
 //     striping COUNT   the hint that MPI-IO got with a file that it was to make
+//     abort ALLOWED    1 if the level of thread support allows the call of MPI_Abort
 //     inversion 0      by pdgesvd, which inject.cpp notes
 #include <fcntl.h>
 #include <mpi.h>
@@ -36,6 +37,15 @@ ssize_t pread64(int descriptor, void* data, size_t bytes, off64_t offset) {
 std::int64_t H5Dopen2(std::int64_t file, const char* name, std::int64_t access) {
   trace("dataset", 0);
   return hidden_by(H5Dopen2, "H5Dopen2")(file, name, access);
+}
+
+int MPI_Abort(MPI_Comm comm, int status) {
+  int level = 0;
+  int is_main = 0;
+  MPI_Query_thread(&level);
+  MPI_Is_thread_main(&is_main);
+  trace("abort", level == MPI_THREAD_MULTIPLE || is_main != 0 ? 1 : 0);
+  return PMPI_Abort(comm, status);
 }
 
 int MPI_File_open(MPI_Comm comm, const char* path, int mode, MPI_Info info, MPI_File* file) {

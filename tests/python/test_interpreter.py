@@ -146,3 +146,22 @@ def test_a_file_that_crashes_the_hdf5_library_is_an_exception(ring):
         )  # a later HDF5 sees the fault
     except n2n.FileError as error:
         assert "corrupt.h5 is damaged" in str(error)
+
+
+def test_a_cap_on_memory_is_an_exception_until_the_job_fits(script):
+    script(
+        """
+        import resource, noise2net.commands
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        for cap in range(used + 20 * 2**20, used + 2**30, 20 * 2**20):
+            resource.setrlimit(resource.RLIMIT_AS, (cap, resource.RLIM_INFINITY))
+            try:
+                assert noise2net.run(nodes=10, mean_degree=4, samples=9000).f1 == 1
+                break
+            except noise2net.LimitError as error:
+                assert f"ulimit -v is {cap // 1024}" in str(error), error
+        else:
+            raise AssertionError("it never fits")
+        """,
+        OPENBLAS_NUM_THREADS="1",
+    )

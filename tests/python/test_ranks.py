@@ -102,3 +102,94 @@ def test_whoever_starts_mpi_the_user_may_end_it(same_mpi, script, first):
         """,
         ranks=2,
     )
+
+
+def test_one_rank_may_call_alone_and_join_the_world_later(same_mpi, script):
+    script(
+        """
+        import os, noise2net, pandas as pd, pytest
+        if os.environ.get("OMPI_COMM_WORLD_RANK", os.environ.get("PMI_RANK")) == "1":
+            frame = noise2net.simulate(nodes=10, mean_degree=4, samples=9000).to_pandas()
+            result = noise2net.infer(frame)
+            assert result.attrs["ranks"] == 1 and len(result.rethreshold("links:4").edges) == 4
+            with pytest.raises(noise2net.OptionError) as caught:
+                noise2net.run(mean_degree=-1)
+            assert caught.value.keyword == "mean_degree"
+            with pytest.raises(ZeroDivisionError):
+                listen = lambda task, fraction: fraction > 0 and 1 / 0
+                noise2net.run(samples=10**11, output="a.h5", checkpoint="saved", progress=listen)
+            assert sorted(os.listdir()) == ["saved", "script.py"]
+        from mpi4py import MPI
+        assert MPI.COMM_WORLD.allreduce(1) == 2
+        if MPI.COMM_WORLD.rank == 1:
+            pd.testing.assert_frame_equal(noise2net.infer(frame).edges, result.edges)
+        """,
+        ranks=2,
+    )
+
+
+def test_pools_of_workers_inside_a_job(script):
+    script(
+        """
+        import multiprocessing, noise2net
+        def score(seed):
+            return noise2net.run(nodes=10, mean_degree=4, samples=9000, seed=seed).f1
+        if __name__ == "__main__":
+            for method in ("fork", "spawn"):
+                with multiprocessing.get_context(method).Pool(1) as pool:
+                    assert pool.map(score, [1, 2]) == [1, 1]
+        """,
+        ranks=2,
+    )
+
+
+def test_a_forked_worker_leaves_its_parents_messages_alone(on_ranks):
+    on_ranks(
+        """
+        import multiprocessing, time
+        def links(data):
+            open("forked", "w").close()
+            while not os.path.exists("sent"):
+                time.sleep(0.01)
+            return noise2net.infer(data).edges
+        if world.rank == 0:
+            with multiprocessing.get_context("fork").Pool(1) as pool:
+                edges = pool.apply(links, [frame])
+            assert world.recv(source=1) == "for the parent"
+            pd.testing.assert_frame_equal(edges, noise2net.infer(frame).edges)
+        else:
+            while not os.path.exists("forked"):
+                time.sleep(0.01)
+            world.send("for the parent", dest=0)
+            open("sent", "w").close()
+        """,
+        2,
+    )
+
+
+def test_errors_of_mpi_are_never_ignored(on_ranks):
+    """An attribute's callback sees each communicator that is duplicated, ours included."""
+    on_ranks(
+        """
+        handlers = []
+        def copy(comm, key, value):
+            handlers.append(comm.Get_errhandler())
+            return value
+        world.Set_attr(MPI.Comm.Create_keyval(copy), True)
+        noise2net.infer(frame, comm=world)
+        theirs, *ours = handlers
+        assert theirs == world.Get_errhandler() == MPI.ERRORS_RETURN
+        assert ours and all(each == MPI.ERRORS_ARE_FATAL for each in ours)
+        """,
+        1,
+    )
+
+
+def test_a_thread_that_may_not_call_mpi_is_refused(same_mpi, script):
+    script("""
+        import concurrent.futures, mpi4py, noise2net, pytest
+        mpi4py.rc.thread_level = "funneled"
+        from mpi4py import MPI
+        with pytest.raises(noise2net.Error, match="started for one thread"):
+            concurrent.futures.ThreadPoolExecutor().submit(noise2net.run).result()
+        """)

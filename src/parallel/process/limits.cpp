@@ -71,6 +71,11 @@ Error out_of_memory() {
 }
 
 void check_room_for_mpi() {
+  constexpr double kFiles = 24;
+  if (const double files = cap_on(RLIMIT_NOFILE); files < kFiles) {
+    throw too_large("starting MPI needs {} open files (ulimit -n is {}); allow more", kFiles,
+                    files);
+  }
   // Open MPI loads its components and starts threads, and maps a segment of each rank on the host.
   constexpr double kBytes = 48e6;
   constexpr double kBytesPerRank = 4.2e6;

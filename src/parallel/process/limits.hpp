@@ -18,7 +18,8 @@ double file_size_cap();
 /// Returns words for a message, such as " (ulimit -v is 300000)", or nothing without a cap.
 std::string mention_of_memory_cap();
 Error out_of_memory();
-/// Throws an `Error` if a cap leaves too little memory for starting MPI, which would crash.
+/// Throws an `Error` if a cap leaves too little memory or too few files for starting MPI, which
+/// would crash.
 void check_room_for_mpi();
 
 /// Describes a value of `errno`, and names the cap behind it, if there is one.

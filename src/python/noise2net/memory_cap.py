@@ -15,7 +15,8 @@ from types import ModuleType
 from .errors import LimitError
 
 BUFFER_BYTES = 129 << 20
-SHARE_FOR_THREADS = 0.25  # the rest is for the data
+BYTES_FOR_PROGRAM = 500e6  # with the libraries and the first buffer
+SHARE_FOR_THREADS = 0.25  # of what is beyond that; the rest is for the data
 THREADS = "OPENBLAS_NUM_THREADS"
 
 
@@ -31,7 +32,7 @@ def lack_of_memory(what: str = "out of memory") -> LimitError:
 
 def import_within_cap(name: str) -> ModuleType:
     """Imports a module. An OpenBLAS that comes with it starts no more threads than fit."""
-    fitting = 1 + SHARE_FOR_THREADS * memory_cap() / BUFFER_BYTES
+    fitting = 1 + SHARE_FOR_THREADS * max(0, memory_cap() - BYTES_FOR_PROGRAM) / BUFFER_BYTES
     before = os.environ.get(THREADS)
     asked = (before or os.environ.get("OMP_NUM_THREADS", "")).strip()
     if (asked.isdecimal() and int(asked) or os.cpu_count() or 1) <= fitting:
