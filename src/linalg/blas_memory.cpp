@@ -56,9 +56,11 @@ void reserve_blas_buffer(const parallel::Communicator& comm) {
 // A variable would be simpler, but the C library forgets one that is set this early.
 void hide_cores_from_blas() {
   constexpr double kBytesForProgram = 500e6;  // with the libraries and the first buffer
-  constexpr double kShareForThreads = 0.25;   // of what is beyond that; the rest is for the data
+  constexpr double kShareForThreads = 0.25;   // the data and other programs need the rest
   const double spare = std::max(0.0, parallel::memory_cap() - kBytesForProgram);
-  double threads = 1 + std::floor(kShareForThreads * spare / kBufferBytes);
+  double threads =
+      1 + std::floor(kShareForThreads *
+                     std::min(spare / kBufferBytes, std::max(0.0, parallel::thread_cap() - 1)));
   cpu_set_t cores;
   if (sched_getaffinity(0, sizeof cores, &cores) != 0 || CPU_COUNT(&cores) <= threads) return;
   all_cores = cores;

@@ -10,7 +10,7 @@ namespace noise2net::linalg {
 void reserve_blas_buffer(const parallel::Communicator& comm);
 
 /// OpenBLAS starts a thread for each core while it is loaded, so a program calls this before the
-/// libraries' constructors. It hides the cores whose threads would not fit under a cap on memory.
+/// libraries' constructors. It hides the cores whose threads would not fit under the caps.
 void hide_cores_from_blas();
 /// Gives all threads of the process their cores back.
 void restore_cores();

@@ -128,13 +128,15 @@ def test_one_rank_may_call_alone_and_join_the_world_later(same_mpi, script):
     )
 
 
-def test_pools_of_workers_inside_a_job(script):
+def test_one_rank_and_its_pools_may_call_while_the_others_never_use_mpi(script):
     script(
         """
-        import multiprocessing, noise2net
+        import multiprocessing, os, noise2net
         def score(seed):
             return noise2net.run(nodes=10, mean_degree=4, samples=9000, seed=seed).f1
-        if __name__ == "__main__":
+        rank = os.environ.get("OMPI_COMM_WORLD_RANK", os.environ.get("PMI_RANK"))
+        if __name__ == "__main__" and rank == "0":
+            assert score(0) == 1
             for method in ("fork", "spawn"):
                 with multiprocessing.get_context(method).Pool(1) as pool:
                     assert pool.map(score, [1, 2]) == [1, 1]

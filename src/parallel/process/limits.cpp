@@ -58,6 +58,10 @@ double file_size_cap() {
   return cap_on(RLIMIT_FSIZE);
 }
 
+double thread_cap() {
+  return cap_on(RLIMIT_NPROC);
+}
+
 std::string mention_of_memory_cap() {
   if (std::isinf(memory_cap())) return "";
   const MemoryCap cap = tightest_cap();

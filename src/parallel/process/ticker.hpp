@@ -7,6 +7,8 @@
 #include <thread>
 #include <utility>
 
+#include "parallel/process/limits.hpp"
+
 namespace noise2net::parallel {
 
 /// For its lifetime, calls `tick` from a thread of its own, which sleeps for `period` in between.
@@ -14,12 +16,14 @@ namespace noise2net::parallel {
 class Ticker {
  public:
   Ticker(std::chrono::milliseconds period, std::function<void()> tick)
-      : thread_([period, tick = std::move(tick)](const std::stop_token& stop) {
-          std::mutex mutex;
-          std::unique_lock lock(mutex);
-          std::condition_variable_any sleep;
-          while (!sleep.wait_for(lock, stop, period, [&] { return stop.stop_requested(); })) tick();
-        }) {}
+      : thread_(start_thread<std::jthread>(
+            [period, tick = std::move(tick)](const std::stop_token& stop) {
+              std::mutex mutex;
+              std::unique_lock lock(mutex);
+              std::condition_variable_any sleep;
+              while (!sleep.wait_for(lock, stop, period, [&] { return stop.stop_requested(); }))
+                tick();
+            })) {}
 
  private:
   std::jthread thread_;

@@ -8,6 +8,7 @@
 
 #include "noise2net/parallel/environment.hpp"
 #include "parallel/process/guest.hpp"
+#include "parallel/process/limits.hpp"
 
 namespace noise2net::python {
 namespace {
@@ -104,7 +105,7 @@ std::shared_future<Outcome> run_job(Request request, std::optional<int> handle,
   const auto started = latest_job() = std::make_shared<StartedJob>(std::move(request));
   if (comm.size() == 1 && parallel::Environment::any_thread_may_call()) {
     // Only a thread with the GIL may destroy the job, and none does before the job has ended.
-    std::thread(std::move(started->run), std::move(comm), [] {}).detach();
+    parallel::start_thread<std::thread>(std::move(started->run), std::move(comm), [] {}).detach();
     watch_job_thread(started, listen);
   } else {
     run_in_this_thread(*started, std::move(comm), listen);
