@@ -29,7 +29,9 @@ dependencies:
   - matplotlib-base
   - gtest
   - gmock
+  - mne-base
   - mpi4py
+  - netcdf4
   - networkx
   - pandas
   - pip
@@ -38,3 +40,4 @@ dependencies:
   - pytest-xdist
   - scikit-learn
   - scipy
+  - xarray

@@ -57,4 +57,9 @@ bool are_respelt(std::span<const std::string> names, std::span<const std::string
   return true;
 }
 
+bool names_a_total(std::string_view label) {
+  const std::string word = lower_case(label);
+  return word == "total" || word == "grand total" || word == "sum" || word == "all";
+}
+
 }  // namespace noise2net::text

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-/// Matches one list of nodes' names with another.
+/// Interprets the labels of a table's rows and columns.
 namespace noise2net::text {
 
 /// Returns the index of each of `wanted` in `names`, or -1. Equal names are taken in order. Names
@@ -14,5 +14,8 @@ std::vector<int> places_of(std::span<const std::string> wanted, std::span<const 
 /// Tells whether the lists have the same names in the same order, but in another spelling: cut
 /// short, or changed as R changes a column's name.
 bool are_respelt(std::span<const std::string> names, std::span<const std::string> others);
+
+/// Tells whether a label is one that programs give to a row or a column of sums.
+bool names_a_total(std::string_view label);
 
 }  // namespace noise2net::text

@@ -6,20 +6,11 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from readings import assert_read_as
 from scipy import io
 
 NAMES = ["a", "b c", "é", "T", "=e"]
 SERIES = np.random.default_rng(1).normal(0, 20, (60, 5)).round(2)
-
-
-def expected_correlation(*segments):
-    centred = [x - x.mean(axis=0) for x in segments]
-    y = np.vstack([x - x.mean(axis=1, keepdims=True) for x in centred])
-    return y.T @ y / len(y)
-
-
-def assert_read_as(result, *segments):
-    np.testing.assert_allclose(result.correlation, expected_correlation(*segments), rtol=1e-9)
 
 
 def table(header=None, rows=SERIES, separator=",", lead=None):
@@ -176,7 +167,7 @@ def test_bad_files_are_refused_with_the_cause(noise2net):
         "binary.csv": "not a text file",
         "cut.csv": "line 61",
         "word.csv": "line 42: column 3",
-        "grouped.csv": "group the digits",
+        "grouped.csv": "set off thousands",
         "cut.npy": "cut short",
         "absurd.npy": "announces",
         "cut.mat": "cut short",

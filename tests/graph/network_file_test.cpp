@@ -124,7 +124,7 @@ TEST(NetworkFileSerial, FaultsAreNamedWithTheirLine) {
            {"1 2\n2 3\n3 4\n", "no weights"},
            {"1 1 1\n", "no links"},
            {",a,b,c\na,0,NA,0\nb,1,0,1\nc,0,1,0\n", "line 2: column 3"},
-           {",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\nTotal,1,2,1\n", "4 rows"},
+           {",a,b,c\nx,0,1,1\ny,1,0,1\nz,0,1,0\n", "no row is called like a column"},
            {"a,b,c,d,\n0,1,0,0,a\n1,0,1,0,b\n0,1,0,1,c\n0,0,1,0,d\n", "line 2: column 5"},
            {"0 1 0 0 0\n1 0 0 0 0\n0 0 0 1\n0 0 1 0 0\n0 0 0 0 0\n", "line 3"},
            {"%%MatrixMarket matrix coordinate real general\n3 3 2\n1 2 1\n", "cut short"},

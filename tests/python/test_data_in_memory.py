@@ -164,10 +164,11 @@ def test_xarray_keeps_its_coordinates(ring):
         ([cube[:1], cube[1:].sortby("node")], None),
         (cube.to_dataset(name="x"), None),
         (cube.transpose("node", "trial", "time"), "nodes,segments,time"),
+        (cube.transpose("trial", "node", "time"), None),
     ):
         assert named_links(n2n.infer(data, layout=layout)) == expected
     with pytest.raises(n2n.DataError, match="`layout="):
-        n2n.infer(cube.transpose("trial", "node", "time"))
+        n2n.infer(cube.rename(trial="x", node="y").transpose("x", "y", "time"))
 
 
 def test_trials_are_matched_by_name(frame, assert_as_the_program):

@@ -1,4 +1,5 @@
-#include <numeric>
+#include <cmath>
+#include <map>
 #include <set>
 
 #include "graph/formats/formats.hpp"
@@ -45,12 +46,73 @@ Body find_body(const Table& table) {
   return body;
 }
 
-/// The nodes of a matrix. The first are its rows.
-struct Nodes {
-  std::vector<std::string> names;
-  std::vector<int> of_columns;
-  bool is_crossed = false;  ///< the columns are not the rows, in the same order
+/// A matrix as the file has it. Either list of labels may be empty.
+struct Cells {
+  std::vector<std::string> row_labels, column_labels;
+  int rows = 0;
+  int columns = 0;
+  std::vector<Link> entries;  ///< those that are not zero, row by row
 };
+
+Cells cells_of(const Table& table) {
+  const Body body = find_body(table);
+  const auto rows = std::span(table.rows).subspan(body.first_row);
+  const std::size_t last_width = rows.back().fields.size() - body.first_column;
+  std::vector<std::string> header;
+  if (body.first_row > 0) header = table.rows[body.first_row - 1].fields;
+  if (header.size() == last_width + 1 && body.first_column == 1) header.erase(header.begin());
+  // Only labels on both sides can say which nodes a matrix lacks that is not square.
+  const bool is_labelled = body.first_column == 1 && header.size() == last_width;
+  const std::size_t width = is_labelled ? last_width : rows.size();
+  if (header.size() != width) header.clear();
+
+  Cells cells{{}, header, static_cast<int>(rows.size()), static_cast<int>(width), {}};
+  for (int i = 0; i < cells.rows; ++i) {
+    const Row& row = rows[i];
+    if (row.fields.size() != body.first_column + width) {
+      throw bad_input(
+          "{}, line {}: an adjacency matrix with {} needs as many values in each row, but this has "
+          "{}; if the file is an edge list, pass `network-format edges`",
+          table.path, row.line, text::counted(cells.columns, is_labelled ? "column" : "row"),
+          row.fields.size() - body.first_column);
+    }
+    if (body.first_column == 1) cells.row_labels.push_back(row.fields.front());
+    for (int j = 0; j < cells.columns; ++j) {
+      const double weight = number_in(table, row, body.first_column + j);
+      if (weight != 0) cells.entries.push_back({i, j, weight});
+    }
+  }
+  return cells;
+}
+
+/// Drops the last row, or with the ends swapped the last column, if it holds the others' totals.
+void drop_totals(std::vector<std::string>& labels, int& count, std::vector<Link>& entries,
+                 int Link::*own_end, int Link::*other_end, Notes& notes) {
+  constexpr double kRounding = 0.02;
+  if (labels.size() < 2 || !text::names_a_total(labels.back())) return;
+  const auto is_last = [&](const Link& entry) { return entry.*own_end == count - 1; };
+  std::map<int, std::pair<double, double>> excess_and_size;
+  for (const Link& entry : entries) {
+    auto& [excess, size] = excess_and_size[entry.*other_end];
+    excess += is_last(entry) ? entry.weight : -entry.weight;
+    size += std::abs(entry.weight);
+  }
+  for (const auto& [other, sums] : excess_and_size) {
+    if (std::abs(sums.first) > kRounding * sums.second) return;
+  }
+  notes.add({NoteKind::kFileLayout, "left out the {} of totals, {}",
+             own_end == &Link::source ? "row" : "column", labels.back()});
+  std::erase_if(entries, is_last);
+  labels.pop_back();
+  --count;
+}
+
+bool is_symmetric(std::vector<Link> entries) {
+  const std::vector<Link> by_rows = entries;
+  for (Link& entry : entries) std::swap(entry.source, entry.target);
+  std::ranges::stable_sort(entries, {}, &Link::source);
+  return entries == by_rows;
+}
 
 /// Tells whether names only count, as 1, 2, 3 and V1, V2, V3 do.
 bool only_count(std::span<const std::string> names) {
@@ -61,44 +123,39 @@ bool only_count(std::span<const std::string> names) {
   });
 }
 
-Nodes nodes_of(const Table& table, Body body) {
-  const auto rows = std::span(table.rows).subspan(body.first_row);
-  const std::size_t width = rows.back().fields.size() - body.first_column;
-  std::vector<std::string> header;
-  if (body.first_row > 0) header = table.rows[body.first_row - 1].fields;
-  if (header.size() == width + 1 && body.first_column == 1) header.erase(header.begin());
-  Nodes nodes{{}, std::vector<int>(rows.size())};
-  std::iota(nodes.of_columns.begin(), nodes.of_columns.end(), 0);
-  if (body.first_column == 0) {
-    nodes.names =
-        header.size() == rows.size() ? header : numbered_names(static_cast<int>(rows.size()));
-    return nodes;
-  }
-  std::vector<std::string>& labels = nodes.names;
-  for (const Row& row : rows) labels.push_back(row.fields.front());
-  if (header.size() != width || header.empty() || text::are_respelt(labels, header)) return nodes;
+/// Names the nodes, of which the first are the rows. Where the columns are not the rows in the same
+/// order, it makes the entries' targets the numbers of nodes.
+std::vector<std::string> match_labels(const std::string& path, Cells& cells, Notes& notes) {
+  std::vector<std::string>& labels = cells.row_labels;
+  const std::vector<std::string>& header = cells.column_labels;
+  if (labels.empty()) return header.empty() ? numbered_names(cells.rows) : header;
+  if (header.empty() || text::are_respelt(labels, header)) return labels;
   std::vector<int> places = text::places_of(header, labels);
   if (std::ranges::max(places) < 0) {
-    if (width != rows.size() || only_count(header)) {
-      if (width == rows.size() && counts_up(labels)) labels = header;
-      return nodes;
+    if (cells.rows == cells.columns) {
+      if (counts_up(labels)) return header;
+      // Abbreviations or translations leave the matrix symmetric; two kinds of node seldom do.
+      if (only_count(header) || is_symmetric(cells.entries)) return labels;
     }
-    if (counts_up(labels)) return {header, nodes.of_columns};
     throw bad_input(
         "{}: no row is called like a column, as the first are {} and {}; give the same nodes the "
         "same labels, or else list the links",
-        table.path, labels[0], header[0]);
+        path, labels[0], header[0]);
   }
-  for (std::size_t column = 0; column < width; ++column) {
+  for (int column = 0; column < cells.columns; ++column) {
     if (places[column] >= 0) continue;
     places[column] = static_cast<int>(labels.size());
     labels.push_back(header[column]);
   }
   if (std::set(labels.begin(), labels.end()).size() < labels.size()) {
     throw bad_input("{}: its rows cannot be matched with its columns, as a label occurs twice",
-                    table.path);
+                    path);
   }
-  return {labels, places, true};
+  for (Link& entry : cells.entries) entry.target = places[entry.target];
+  notes.add({NoteKind::kFileLayout,
+             "matched the columns with the rows by their labels, as they differ in their nodes or "
+             "their order"});
+  return labels;
 }
 
 }  // namespace
@@ -130,32 +187,16 @@ bool looks_like_matrix(const Table& table) {
 }
 
 Listing parse_matrix(const Table& table) {
-  const Body body = find_body(table);
-  Nodes nodes = nodes_of(table, body);
-  const std::size_t width = nodes.of_columns.size();
+  Cells cells = cells_of(table);
   Listing listing;
-  for (std::size_t i = 0; i + body.first_row < table.rows.size(); ++i) {
-    const Row& row = table.rows[body.first_row + i];
-    if (row.fields.size() != body.first_column + width) {
-      throw bad_input(
-          "{}, line {}: an adjacency matrix with {} needs as many values in each{}, but this has "
-          "{}; "
-          "if the file is an edge list, pass `network-format edges`",
-          table.path, row.line,
-          text::counted(static_cast<std::int64_t>(width), nodes.is_crossed ? "column" : "row"),
-          nodes.is_crossed ? " row" : "", row.fields.size() - body.first_column);
-    }
-    for (std::size_t j = 0; j < width; ++j) {
-      const double weight = number_in(table, row, body.first_column + j);
-      if (weight != 0) listing.links.push_back({static_cast<int>(i), nodes.of_columns[j], weight});
-    }
+  if (!cells.row_labels.empty() && !cells.column_labels.empty()) {
+    drop_totals(cells.row_labels, cells.rows, cells.entries, &Link::source, &Link::target,
+                listing.notes);
+    drop_totals(cells.column_labels, cells.columns, cells.entries, &Link::target, &Link::source,
+                listing.notes);
   }
-  listing.names = std::move(nodes.names);
-  if (nodes.is_crossed) {
-    listing.notes.add({NoteKind::kFileLayout,
-                       "matched the columns with the rows by their labels, as they differ in "
-                       "their nodes or their order"});
-  }
+  listing.names = match_labels(table.path, cells, listing.notes);
+  listing.links = std::move(cells.entries);
   listing.has_weights = true;
   return listing;
 }

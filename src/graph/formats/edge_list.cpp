@@ -1,5 +1,6 @@
 #include "graph/formats/formats.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "text/labels.hpp"
 
 namespace noise2net::graph::formats {
 
@@ -32,7 +33,7 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
   NodeNumbers numbers(listing);
   std::vector<Link> undirected;
   for (const Row& row : rows) {
-    if (&row == &rows.back() && text::lower_case(row.fields[0]) == "total" && rows.size() > 1 &&
+    if (&row == &rows.back() && text::names_a_total(row.fields[0]) && rows.size() > 1 &&
         !table.is_own && is_number(table, rows.front().fields[0])) {
       listing.notes.add({NoteKind::kFileLayout, "left out the total in line {}", row.line});
       break;
@@ -51,7 +52,7 @@ Listing parse_edge_list(const Table& table, const Columns& columns) {
         .push_back({source, target, columns.weight ? number_in(table, row, *columns.weight) : 1});
   }
   add_undirected(listing, undirected);
-  numbers.finish();
+  numbers.finish(table);
   return listing;
 }
 

@@ -103,7 +103,7 @@ class NodeNumbers {
 
   int of(const Table& table, const Row& row, std::string_view name);
   /// Call this once all links are listed. It may renumber the nodes, and notes suspicious names.
-  void finish();
+  void finish(const Table& table);
 
  private:
   Listing* listing_;

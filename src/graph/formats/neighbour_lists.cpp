@@ -24,7 +24,7 @@ Listing parse_lists(const Table& table, std::size_t first_target, std::string_vi
       }
     }
   }
-  numbers.finish();
+  numbers.finish(table);
   listing.notes.add({NoteKind::kFileLayout, "read as {}", format});
   return listing;
 }

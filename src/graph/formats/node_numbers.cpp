@@ -5,11 +5,11 @@ namespace noise2net::graph::formats {
 namespace {
 
 /// Puts the nodes in the order of their names, if those are exactly 0 to N - 1, or 1 to N.
-void order_by_id(Listing& listing) {
+void order_by_id(Listing& listing, bool may_respell) {
   std::vector<std::int64_t> ids;
   for (const std::string& name : listing.names) {
     const auto id = text::parse_integer(name);
-    if (!id) return;
+    if (!id || (!may_respell && std::to_string(*id) != name)) return;
     ids.push_back(*id);
   }
   const auto [least, most] = std::ranges::minmax(ids);
@@ -65,8 +65,8 @@ int NodeNumbers::of(const Table& table, const Row& row, std::string_view name) {
   return entry->second;
 }
 
-void NodeNumbers::finish() {
-  order_by_id(*listing_);
+void NodeNumbers::finish(const Table& table) {
+  order_by_id(*listing_, !table.is_own);
   note_names_that_differ_in_case(*listing_);
   note_words_among_numbers(*listing_);
 }

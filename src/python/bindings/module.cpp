@@ -11,6 +11,7 @@
 #include "python/bindings/keywords.hpp"
 #include "python/bindings/supervisor.hpp"
 #include "study/files/result_file.hpp"
+#include "text/labels.hpp"
 
 namespace noise2net::python {
 namespace {
@@ -104,6 +105,7 @@ PYBIND11_MODULE(_core, module) {
       .def("try_opening", try_opening)
       .def("read_numbers", read_numbers)
       .def("role_of_axis", io::recordings::role_of_axis)
+      .def("names_a_total", text::names_a_total)
       .def("describe_options", describe_options)
       .def("is_generator", graph::is_generator)
       .def("makes_matrices", makes_matrices)

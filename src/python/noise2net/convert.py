@@ -16,8 +16,9 @@ from .files.pending_file import pending_file
 
 def escape_formula(text: str) -> str:
     """Puts an apostrophe before a text that a spreadsheet would run as a formula."""
-    is_number = re.fullmatch(r"[+-]([\d.,]+(e[+-]?\d+)?|inf|nan)", text, re.IGNORECASE)
-    return f"'{text}" if text.startswith(tuple("=+-@\t\r")) and not is_number else text
+    bare = text.lstrip("'")  # the reader takes one away from these as well
+    is_number = re.fullmatch(r"[+-]([\d.,]+(e[+-]?\d+)?|inf|nan)", bare, re.IGNORECASE)
+    return f"'{text}" if bare.startswith(tuple("=+-@\t\r")) and not is_number else text
 
 
 def write_graphml(graph: Any, path: Path) -> None:

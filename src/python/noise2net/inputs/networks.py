@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._core import names_a_total
 from ..errors import DataError
 from .tables import Array, real_array
 
@@ -56,12 +57,21 @@ def from_matrix(matrix: Any, nodes: list[Hashable] | None, source: str) -> Netwo
     return Network(nodes or list(range(matrix.shape[0])), ends[kept], weights[kept], directed)
 
 
+def without_total_row(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drops the margin of a cross-table or a pivot table."""
+    if len(frame) < 2 or not names_a_total(str(frame.index[-1])):
+        return frame
+    values = frame.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+    return frame[:-1] if np.allclose(values[:-1].sum(axis=0), values[-1], rtol=0.04) else frame
+
+
 def from_frame(frame: pd.DataFrame, source: str) -> Network:
     if {"source", "target"} <= set(frame.columns):
         weights = frame["weight"] if "weight" in frame else np.ones(len(frame))
         links = list(zip(frame["source"], frame["target"], weights))
         nodes = list(dict.fromkeys(node for link in links for node in link[:2]))
         return from_links(nodes, links, True, source)
+    frame = without_total_row(without_total_row(frame).T).T
     rows, columns = set(frame.index), set(frame.columns)
     is_labelled = not isinstance(frame.index, pd.RangeIndex) and not rows.isdisjoint(columns)
     if frame.index.is_unique and frame.columns.is_unique and (rows == columns or is_labelled):
