@@ -7,6 +7,7 @@
 
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/labels.hpp"
 
 namespace noise2net::graph {
 namespace {
@@ -26,7 +27,7 @@ std::string escaped(std::string_view utf8, bool ascii_only) {
     } else if (const std::size_t special = std::string_view("&<>\"").find(utf8[at]); special < 4) {
       result += std::array{"&amp;", "&lt;", "&gt;", "&quot;"}[special];
     } else {
-      result += byte < ' ' ? ' ' : utf8[at];  // XML has no way to write most control characters
+      result += utf8[at];
     }
   }
   return result;
@@ -84,7 +85,8 @@ void write_network(std::ostream& out, const std::string& path, const Graph& grap
   for (int node = 0; node < graph.nodes(); ++node) {
     const std::string& name = graph.names[node];
     if (&syntax == &kCsv) ids[node] = text::csv_field(name);
-    out << fmt::format(fmt::runtime(syntax.node), node, escaped(name, &syntax == &kGml));
+    out << fmt::format(fmt::runtime(syntax.node), node,
+                       escaped(text::printable(name), &syntax == &kGml));
   }
   for (std::size_t i = 0; i < graph.links.size(); ++i) {
     std::string values;

@@ -1,6 +1,7 @@
 #include "text/labels.hpp"
 
 #include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
 #include <map>
 
 #include "noise2net/text/fields.hpp"
@@ -8,11 +9,16 @@
 namespace noise2net::text {
 namespace {
 
-std::string as_files_keep(std::string name) {
-  for (std::size_t at = 0; (at = name.find("\r\n", at)) != std::string::npos;) name.erase(at, 1);
-  std::ranges::replace_if(
-      name, [](unsigned char byte) { return byte < ' '; }, ' ');
-  return std::string(trimmed(name));
+/// Returns the words of a name, without a leading apostrophe, which may only guard a formula.
+std::string as_files_keep(const std::string& name) {
+  std::string kept;
+  for (const char letter : printable(name)) {
+    const bool is_first = kept.empty();
+    if (letter == ' ' ? !is_first && kept.back() != ' ' : !is_first || letter != '\'') {
+      kept += letter;
+    }
+  }
+  return std::string(trimmed(kept));
 }
 
 /// Returns the ASCII letters and digits, without the X that R puts before a digit.
@@ -23,6 +29,15 @@ std::string skeleton_of(const std::string& name) {
 }
 
 }  // namespace
+
+std::string printable(std::string name) {
+  for (const char* const no_character : {"\uFFFE", "\uFFFF"}) {
+    boost::replace_all(name, no_character, " ");
+  }
+  std::ranges::replace_if(
+      name, [](unsigned char byte) { return byte < ' '; }, ' ');
+  return name;
+}
 
 std::vector<int> places_of(std::span<const std::string> wanted,
                            std::span<const std::string> names) {

@@ -7,6 +7,9 @@
 /// Interprets the labels of a table's rows and columns.
 namespace noise2net::text {
 
+/// Puts blanks for control characters and the like, most of which XML has no way to write.
+std::string printable(std::string name);
+
 /// Returns the index of each of `wanted` in `names`, or -1. Equal names are taken in order. Names
 /// match even if a file has turned control characters into blanks, or dropped blanks at the ends.
 std::vector<int> places_of(std::span<const std::string> wanted, std::span<const std::string> names);

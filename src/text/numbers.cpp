@@ -64,8 +64,8 @@ std::optional<SpelledNumber> read_plain(std::string_view cell) {
 /// Fortran writes D for E in double precision, and drops the letter if the exponent has three
 /// digits.
 std::optional<SpelledNumber> read_fortran(std::string number) {
-  const std::size_t end = number.find_first_not_of("0123456789.");
-  if (end == std::string::npos || number.find('.') > end) return std::nullopt;
+  const std::size_t end = number.find_first_not_of("0123456789.,");
+  if (end == std::string::npos || number.find_first_of(".,") > end) return std::nullopt;
   if (number[end] == 'D' || number[end] == 'd') {
     number[end] = 'e';
   } else if ((number[end] == '+' || number[end] == '-') && end + 4 == number.size()) {
@@ -191,7 +191,7 @@ std::string why_unread(std::string_view cell) {
     cause = "a complex number; save the real parts, or the angles as phases";
   } else if (runs_together(cell)) {
     cause = "numbers that run together, as fixed-width columns may; write a blank between them";
-  } else if (cell.find('(') != std::string_view::npos) {
+  } else if (cell.find('(') != std::string_view::npos && resembles_number(cell)) {
     cause = "a number with brackets, which may mean a minus or an error bar; save plain numbers";
   } else if (read_number(cell)) {
     cause = "a number in a column of text; save the column as numbers, with nothing else in it";

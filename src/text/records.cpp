@@ -15,7 +15,10 @@ std::size_t closing_quote(std::string_view text, std::size_t at) {
   return at;
 }
 
-bool ends_in_open_cell(std::string_view line) {
+constexpr std::string_view kCellEnds = ",;\t| \r\n";
+
+/// Returns the place of the quote that begins a cell and is not closed in this line.
+std::size_t open_quote(std::string_view line) {
   constexpr std::string_view kSeparators = ",;\t|";
   const auto begins_cell = [&](std::size_t quote) {
     const std::size_t before = quote == 0 ? kNowhere : line.find_last_not_of(' ', quote - 1);
@@ -24,17 +27,16 @@ bool ends_in_open_cell(std::string_view line) {
   };
   for (std::size_t at = 0; (at = line.find('"', at)) != kNowhere; ++at) {
     if (!begins_cell(at)) continue;
-    // A quote alone in the last cell is a ditto mark.
-    if (at + 1 == line.size()) return false;
-    if ((at = closing_quote(line, at + 1)) == kNowhere) return true;
+    const std::size_t opening = at;
+    if ((at = closing_quote(line, at + 1)) == kNowhere) return opening;
   }
-  return false;
+  return kNowhere;
 }
 
 }  // namespace
 
 bool leaves_quote_open(std::string_view line) {
-  return ends_in_open_cell(line) && !line.starts_with('#') && !line.starts_with('%');
+  return open_quote(line) != kNowhere && !line.starts_with('#') && !line.starts_with('%');
 }
 
 std::size_t length_of_record(std::string_view text) {
@@ -43,14 +45,27 @@ std::size_t length_of_record(std::string_view text) {
     return static_cast<std::size_t>(std::ranges::find_if(text.substr(from), is_break) -
                                     text.begin());
   };
+  const auto ends_cell = [&](std::size_t at) {
+    return text.substr(at, 1).find_first_not_of(kCellEnds) != 0;
+  };
   std::size_t end = end_of_line(0);
-  for (bool is_open = leaves_quote_open(text.substr(0, end)); is_open;) {
-    const std::size_t quote = closing_quote(text.substr(0, end + kLongestCell), end);
-    if (quote == kNowhere || text.substr(quote + 1, 1).find_first_not_of(",;\t| \r\n") == 0) break;
-    end = end_of_line(quote);
-    is_open = ends_in_open_cell(text.substr(quote + 1, end - quote - 1));
+  if (!leaves_quote_open(text.substr(0, end))) return end;
+  for (std::size_t from = 0, at = 0;
+       (at = open_quote(text.substr(from, end - from))) != kNowhere;) {
+    const std::size_t closing = closing_quote(text.substr(0, end + kLongestCell), end);
+    if (closing == kNowhere || !ends_cell(closing + 1)) break;
+    // Two quotes that each fill a cell are ditto marks.
+    const bool follows_separator = ends_cell(closing - 1) && end_of_line(closing - 1) >= closing;
+    if (ends_cell(from + at + 1) && follows_separator) break;
+    from = closing + 1;
+    end = end_of_line(closing);
   }
   return end;
+}
+
+bool is_one_cell(std::string_view record) {
+  const std::size_t closing = closing_quote(record, 1);
+  return closing == kNowhere || record.find_first_not_of(",;\t| \"", closing) == kNowhere;
 }
 
 std::int64_t join_lines(std::string& record) {

@@ -19,6 +19,9 @@ bool leaves_quote_open(std::string_view line);
 /// Returns the length of the record at the start of `text`, without its last line ending.
 std::size_t length_of_record(std::string_view text);
 
+/// Tells whether a record that begins with a quote has only empty cells after its first.
+bool is_one_cell(std::string_view record);
+
 /// Replaces each line break in a record by a blank, and returns their number.
 std::int64_t join_lines(std::string& record);
 

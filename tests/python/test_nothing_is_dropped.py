@@ -48,8 +48,8 @@ def test_a_frame_of_truth_values(frame, kind):
 @pytest.mark.parametrize("time", ["time", "when"])
 def test_named_axes_decide_before_the_shape(ring, time):
     xarray = pytest.importorskip("xarray")
-    dates = pd.date_range("2001-01-01", periods=10, freq="2h")
-    array = xarray.DataArray(ring.series[:10].T, {"site": ring.names, time: dates}, ("site", time))
+    dates = pd.date_range("2001-01-01", periods=11, freq="2h")
+    array = xarray.DataArray(ring.series[:11].T, {"site": ring.names, time: dates}, ("site", time))
     with pytest.warns(UserWarning):
         result = n2n.infer(array, estimator="fit")
     assert result["node_names"].tolist() == ring.names and result.attrs["interval"] == 7200

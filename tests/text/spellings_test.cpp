@@ -30,6 +30,7 @@ TEST(SpellingsSerial, ARecordEndsOutsideQuotes) {
   for (const std::string record : {"a,b", "\"a\nb\",c", "a,\"b\"\"\r\n\",\"\n\"", "5\" disk,b"}) {
     EXPECT_EQ(text::length_of_record(record + "\n\"next\",1\n"), record.size()) << record;
   }
+  EXPECT_EQ(text::length_of_record("1,\"\n2,\"\n"), 3) << "ditto marks";
 }
 
 TEST(SpellingsSerial, UnitsOfTimeFollowUdunitsAndNumpy) {

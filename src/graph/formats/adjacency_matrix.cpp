@@ -46,6 +46,19 @@ Body find_body(const Table& table) {
   return body;
 }
 
+/// Tells whether all below the first row and right of the first column is numbers, and a row is
+/// called like a column.
+bool is_cross_table(const Table& table) {
+  const auto header = std::span(table.rows.front().fields).subspan(1);
+  const auto is_value = [&](const std::string& field) { return is_number(table, field); };
+  bool shares_label = false;
+  for (const Row& row : std::span(table.rows).subspan(1)) {
+    if (!std::all_of(row.fields.begin() + 1, row.fields.end(), is_value)) return false;
+    shares_label = shares_label || std::ranges::count(header, row.fields[0]) > 0;
+  }
+  return shares_label && header.size() > 1 && std::ranges::none_of(header, is_value);
+}
+
 /// A matrix as the file has it. Either list of labels may be empty.
 struct Cells {
   std::vector<std::string> row_labels, column_labels;
@@ -173,6 +186,7 @@ bool looks_like_matrix(const Table& table) {
     return is_square || (first[1] == table.rows[1].fields[0] && !is_number(table, first[1]));
   }
   if (is_mostly_words(table, top)) return false;
+  if (body.first_row == 1 && body.first_column == 1 && is_cross_table(table)) return true;
   const std::size_t width = top.fields.size() - body.first_column;
   const std::size_t height = table.rows.size() - body.first_row;
 

@@ -2,6 +2,7 @@
 // matrix, and lose their names or their links.
 #include <array>
 #include <regex>
+#include <set>
 
 #include "graph/formats/formats.hpp"
 #include "text/input_file.hpp"
@@ -31,6 +32,8 @@ constexpr std::array kDialects{
     Dialect{R"(nodedef>.*)", "a GUESS file (GDF)", kThroughGephi, ".graphml"},
     Dialect{R"(\*(node|tie) (data|properties))", "a NetDraw file (VNA)", kThroughGephi, ".graphml"},
     Dialect{R"(\(tlp .*)", "a Tulip file", kThroughGephi, ".graphml"},
+    Dialect{R"((flowchart|graph) (lr|rl|td|tb|bt);?)", "a Mermaid diagram",
+            R"(awk '$2 == "-->" {{print $1, $3}}' {} > {})", ".edges"},
     Dialect{R"(leda\.graph)", "a LEDA file",
             "python3 -c 'import networkx as nx, sys; nx.write_graphml(nx.read_leda(sys.argv[1]), "
             "sys.argv[2])' {} {}",
@@ -41,6 +44,26 @@ constexpr std::array kDialects{
             "the library that wrote {}, such as NetworkX, which can write GraphML to {}",
             ".graphml"},
 };
+
+/// The Trivial Graph Format has no opening. It lists the nodes, each with a label or none, then a #
+/// alone, and then links between those nodes.
+bool is_trivial_graph_format(std::string_view rest) {
+  const auto words = [&] { return text::split_fields(text::take_line(rest), text::kWhitespace); };
+  if (rest.find("\n#\n") == std::string_view::npos) return false;
+  std::set<std::string> ids;
+  std::vector<std::string> labels;
+  for (auto node = words(); node != std::vector<std::string>{"#"}; node = words()) {
+    if (node.empty() || node[0].starts_with('#') || !ids.insert(node[0]).second) return false;
+    if (node.size() > 1 && node[1] != node[0]) labels.push_back(node[1]);
+  }
+  const auto is_id = [&](const std::string& word) { return ids.contains(word); };
+  if (std::ranges::any_of(labels, is_id) || text::is_blank(rest)) return false;
+  while (!rest.empty()) {
+    const std::vector<std::string> link = words();
+    if (!link.empty() && (link.size() < 2 || !is_id(link[0]) || !is_id(link[1]))) return false;
+  }
+  return true;
+}
 
 }  // namespace
 
@@ -59,6 +82,11 @@ void refuse_other_dialects(const Document& file) {
     }
     break;
   }
+  if (!is_trivial_graph_format(file.text)) return;
+  throw text::convertible(
+      file.path, "a file in the Trivial Graph Format",
+      R"(awk '/^#/ {{links = 1; next}} links {{print name[$1] "\t" name[$2]; next}} {{id = $1; sub(/^[^ ]+ /, ""); name[id] = $0}}' {} > {})",
+      ".edges");
 }
 
 }  // namespace noise2net::graph::formats

@@ -44,7 +44,7 @@ std::string with_quoted_tuples(const std::string& line) {
 /// A comment runs from a # or % at the start, or from a # between blanks, to the end of the line.
 std::string_view without_comment(std::string_view line) {
   const std::string_view start = text::trimmed(line);
-  if (start.starts_with("\"#") && start.find('"', 1) == start.size() - 1) return {};
+  if (start.starts_with("\"#") && text::is_one_cell(start)) return {};
   if (start.starts_with('#') || start.starts_with('%') || start.starts_with("sep=") ||
       start.starts_with("```")) {
     return {};

@@ -1,6 +1,7 @@
 """Text loses nothing in silence: neither columns in another spelling, nor lines that are no rows."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +39,7 @@ def save(rows, **dialect):
 def test_a_column_that_is_not_understood_is_named(noise2net, spell):
     save([NAMES, *([*row[:2], spell(row[2]), *row[3:]] for row in SERIES)])
     messages = noise2net.start(f"infer x.csv {PINV}").communicate()[1].splitlines()
-    assert [line for line in messages if "ash" in line and ("warning" in line or "error" in line)]
+    assert any(re.search("warning: left out ash|error: .* column 3 ", line) for line in messages)
 
 
 def test_a_mark_that_may_set_off_thousands_is_refused(noise2net):

@@ -181,7 +181,7 @@ def test_links_can_be_named(noise2net, infer):
         file["lost"] = h5py.ExternalLink("nowhere.h5", "x")
     assert_read_as(infer("x.h5", f"{PINV} --dataset soft"), SERIES)
     assert_read_as(infer("x.h5", f"{PINV} --dataset far/x"), SERIES[:99])
-    assert "nowhere.h5" in noise2net("infer x.h5 --dataset lost", status=2).stderr
+    assert "is missing" in noise2net("infer x.h5 --dataset lost", status=2).stderr
 
 
 def patched(content, at, text):
@@ -208,14 +208,13 @@ def with_annotations(onsets, kind):
         patched(PLAIN_EDF, UNITS_AT, b"\xb5V      " * 5),
         patched(PLAIN_EDF, UNITS_AT, b"mV"),
         patched(PLAIN_EDF, 236, b"-1      "),
-        patched(PLAIN_EDF, 176, b"10:00:00"),
         patched(PLAIN_EDF, 8, "Müller, Jörg".encode("latin-1")),
         PLAIN_EDF + b"\0" * 7,
         patched(with_annotations(np.arange(12) / 2, b"EDF+C"), 256 + 6 * 136 + 5 * 80, b"HP:0.1Hz"),
         with_annotations(np.arange(12) / 2, b""),
         edf([*SIGNALS[:4], np.arange(240.0).reshape(-1, 20) % 40], [*NAMES[:4], "index"], 0.5),
     ],
-    ids="micro millivolts unclosed colons latin trailing prefilter annotations ramp".split(),
+    ids="micro millivolts unclosed latin trailing prefilter annotations ramp".split(),
 )
 def test_edf_agrees_with_mne(infer, content):
     mne = pytest.importorskip("mne")
@@ -224,6 +223,11 @@ def test_edf_agrees_with_mne(infer, content):
     result = infer("x.edf", PINV)
     assert result.names == raw.ch_names and result.attrs["interval"] == 1 / raw.info["sfreq"]
     assert_read_as(result, raw.get_data().T * 1e6)
+
+
+def test_the_start_time_of_edf_may_have_colons(infer):
+    Path("x.edf").write_bytes(patched(PLAIN_EDF, 176, b"10:00:00"))
+    assert_read_as(infer("x.edf", PINV), SERIES)
 
 
 def test_a_gap_in_discontinuous_edf_begins_a_segment(infer):

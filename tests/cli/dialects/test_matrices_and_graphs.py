@@ -81,11 +81,11 @@ def test_parts_of_a_covariance_matrix(infer, covariance, change):
     assert ("gone" in result.warnings) == ("gone" in result.names)
 
 
-def test_a_triangle_whose_rows_end_at_the_diagonal(infer, covariance):
-    ring, matrix = covariance
+def test_a_triangle_whose_rows_end_at_the_diagonal_is_named(noise2net, covariance):
+    matrix = covariance[1]
     rows = [" ".join(map(str, row[: i + 1])) for i, row in enumerate(matrix.to_numpy())]
     Path("x.txt").write_text("\n".join(rows))
-    assert infer("x.txt").links == ring.links
+    assert "one triangle of a matrix" in noise2net("infer x.txt", status=2).stderr
 
 
 def test_one_missing_covariance_is_refused(noise2net, covariance):
@@ -127,6 +127,8 @@ def test_labels_of_yed(noise2net):
     [
         ("Graphviz", "/* made by hand */\ndigraph G {\n 1 -> 2;\n 2 -> 3 [color=red];\n}\n"),
         ("Tetrad", "Graph Nodes:\n1;2;3\n\nGraph Edges:\n1. 1 --> 2\n2. 2 --> 3\n"),
+        ("Mermaid", "flowchart LR\n  1 --> 2\n  2 --> 3\n"),
+        ("Trivial Graph Format", "x 1\ny 2\nz 3\n#\nx y\ny z knows\n"),
         ("DIMACS", "c a path\np sp 3 2\na 1 2 1\na 2 3 1\n"),
         ("LEDA", "LEDA.GRAPH\nstring\nint\n-1\n3\n|{1}|\n|{2}|\n|{3}|\n2\n1 2 0 |{}|\n2 3 0 |{}|\n"),
     ],
@@ -150,8 +152,6 @@ def test_the_command_in_the_refusal_converts_the_file(noise2net, name, content):
         ("GDF", "nodedef>name VARCHAR\na\nb\nedgedef>node1 VARCHAR,node2 VARCHAR\na,b\n"),
         ("JSON", '{"directed": true, "nodes": [{"id": 1}], "links": []}'),
         ("colons", "a:b:c\nb:c\n"),
-        ("Mermaid", "flowchart LR\n  a --> b\n  b --> c\n"),
-        ("Trivial Graph Format", "1 ann\n2 bob\n3 cy\n#\n1 2\n2 3\n"),
     ],
     ids=lambda text: text[:6],
 )

@@ -53,11 +53,13 @@ def save_random_table(random):
     names, spellings = awkward_names(random, nodes), random.choice(SPELLINGS, nodes)
     marks = str.maketrans(".,", ",.") if random.random() < 0.3 else {}
     rows = [[spell(x).translate(marks) for spell, x in zip(spellings, row)] for row in series.tolist()]
-    with open("x.csv", "w", newline="", encoding=random.choice(["utf-8", "utf-8-sig", "utf-16"])) as f:
+    is_like_comment = names[0].startswith(("#", "%", "//"))
+    encoding = random.choice(["utf-8", "utf-8-sig", "utf-16"])
+    with open("x.csv", "w", newline="", encoding=encoding) as file:
         writer = csv.writer(
-            f,
+            file,
             delimiter=str(random.choice([",", ";", "\t"])),
-            quoting=int(random.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])),
+            quoting=csv.QUOTE_ALL if is_like_comment or random.random() < 0.5 else csv.QUOTE_MINIMAL,
         )
         writer.writerows([names, *rows])
     return names, series
@@ -94,7 +96,5 @@ def test_control_characters_leave_a_picture_well_formed(noise2net, linear):
     noise2net("infer x.h5 -o result.h5 --edges links.graphml")
     plot = Path(noise2net.path).with_name("noise2net-plot")
     subprocess.run([plot, "result.h5", "-o", "x.svg"], check=True)
-    assert "<e>" in ElementTree.parse("links.graphml").getroot().itertext() or ElementTree.parse(
-        "links.graphml"
-    ).findall(".//*[@id='<e>']")
-    assert "<e>" in ElementTree.parse("x.svg").getroot().itertext()
+    assert "<e>" in ElementTree.parse("links.graphml").getroot().itertext()
+    assert ElementTree.parse("x.svg") and "&lt;e&gt;" in Path("x.svg").read_text()

@@ -11,6 +11,15 @@
 namespace noise2net::io::recordings {
 namespace {
 
+/// Also finds a number in a wrapper, such as np.float64(1.5).
+bool may_be_measured(std::string_view cell) {
+  const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+  for (std::size_t at = 1; at + 1 < cell.size(); ++at) {
+    if (cell[at] == '.' && is_digit(cell[at - 1]) && is_digit(cell[at + 1])) return true;
+  }
+  return text::resembles_number(cell);
+}
+
 void warn_of_numbers_as_text(const Table& table) {
   constexpr std::size_t kFewestValues = 5;
   constexpr std::size_t kEnoughLabels = 1000;
@@ -22,8 +31,8 @@ void warn_of_numbers_as_text(const Table& table) {
                           (meaning != Meaning::kNone && !table.recording.names[column].empty());
     if (has_role || labels.size() < kFewestValues) continue;
     const auto last = std::span(labels).last(std::min(labels.size(), kEnoughLabels));
-    if (2 * std::ranges::count_if(last, text::resembles_number) <= std::ssize(last)) continue;
-    if (columns.empty()) example = *std::ranges::find_if(last, text::resembles_number);
+    if (2 * std::ranges::count_if(last, may_be_measured) <= std::ssize(last)) continue;
+    if (columns.empty()) example = *std::ranges::find_if(last, may_be_measured);
     columns.push_back(column);
   }
   if (columns.empty()) return;

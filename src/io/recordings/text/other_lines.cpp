@@ -42,7 +42,11 @@ Census census_of(const TextLayout& layout, const Cells& cells) {
 
 bool begins_with_word(const TextLayout& layout, const Cells& cells, const Census& census) {
   const std::string& first = cells[0];
-  if (layout.value_of(first) || text::resembles_number(first)) return false;
+  if (layout.value_of(first)) return false;
+  // Alone in its line, "(240 rows)" is a remark, and no number with a unit.
+  const auto is_letter = [](char letter) { return letter >= 'a' && letter <= 'z'; };
+  if (cells.size() == 1 && std::ranges::count_if(first, is_letter) > 3) return true;
+  if (text::resembles_number(first)) return false;
   if (layout.is_date[0] != 0) return !text::parse_date(first);
   // Every row begins with a word if the first column is text, so the rest of the line decides.
   return layout.is_text[0] == 0 ||

@@ -114,6 +114,11 @@ Cells joined_levels(std::span<const Line* const> lines, const TextLayout& layout
   return names;
 }
 
+std::string_view without_comment_mark(std::string_view line) {
+  line = text::trimmed(line);
+  return line.substr(!is_comment(line) ? 0 : line.starts_with("//") ? 2 : 1);
+}
+
 /// Chooses, among the lines with a cell for each column, the one that best tells the channels
 /// apart. R omits the index's name, and NumPy writes the header as the last comment.
 void choose_header(std::span<const Line> above, TextLayout& layout) {
@@ -150,7 +155,7 @@ void choose_header(std::span<const Line> above, TextLayout& layout) {
                       layout.header_line.number});
   }
   if (!layout.header.empty() || above.empty() || !is_comment(above.back().text)) return;
-  const Cells cells = cells_of(text::trimmed(above.back().text).substr(1), layout.separator);
+  const Cells cells = cells_of(without_comment_mark(above.back().text), layout.separator);
   if (cells.size() != width || std::ranges::all_of(cells, is_number)) return;
   layout.header = cells;
   layout.header_line = above.back();
@@ -168,9 +173,7 @@ void name_the_index(const Line& last, TextLayout& layout) {
 }
 
 void take_as_header(std::span<const Line> lines, std::size_t index, TextLayout& layout) {
-  std::string_view line = text::trimmed(lines[index].text);
-  if (is_comment(line)) line.remove_prefix(1);
-  layout.header = cells_of(line, layout.separator);
+  layout.header = cells_of(without_comment_mark(lines[index].text), layout.separator);
   if (layout.header.size() + 1 == layout.is_text.size()) {
     layout.header.insert(layout.header.begin(), "");
   }

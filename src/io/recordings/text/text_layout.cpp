@@ -219,7 +219,11 @@ bool TextLayout::looks_shifted(const Cells& row) const {
 bool is_comment(std::string_view line) {
   line = text::trimmed(line);
   if (line.starts_with('@')) return is_directive(line);
-  if (line.starts_with('"')) line.remove_prefix(1);
+  if (line.starts_with('"')) {
+    // A spreadsheet puts a comment in quotes if it holds a separator. A header has further cells.
+    if (!text::is_one_cell(line)) return false;
+    line.remove_prefix(1);
+  }
   const bool missing_value =
       line.starts_with('#') && cell_value(line.substr(0, line.find_first_of(",;\t \"")));
   return (line.starts_with('#') && !missing_value) || line.starts_with('%') ||
