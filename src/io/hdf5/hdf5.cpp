@@ -32,6 +32,12 @@ std::string last_reason() {
   if (reason.find("memory allocation failed") != std::string::npos) {
     return parallel::system_reason(ENOMEM);
   }
+  if (reason.find("version number") != std::string::npos) {
+    return fmt::format(
+        "{}; it is damaged, or in a layout that is newer than this program's HDF5 {}.{}; save it "
+        "again in the default layout, which in h5py means without libver='latest'",
+        reason, H5_VERS_MAJOR, H5_VERS_MINOR);
+  }
   // MPI-IO does not pass the cause on.
   if (reason != "file write failed") return reason;
   return std::isinf(parallel::file_size_cap())

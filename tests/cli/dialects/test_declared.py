@@ -188,6 +188,13 @@ def patched(content, at, text):
     return content[:at] + text + content[at + len(text):]
 
 
+def test_a_newer_layout_of_hdf5_is_named(noise2net):
+    with h5py.File("x.h5", "w") as file:
+        file["x"] = SERIES
+    Path("x.h5").write_bytes(patched(Path("x.h5").read_bytes(), 8, b"\x09"))
+    assert "libver='latest'" in noise2net("infer x.h5", status=2).stderr
+
+
 SIGNALS = [channel.reshape(-1, 20) for channel in SERIES.T]
 PLAIN_EDF = edf(SIGNALS, NAMES, 0.5)
 UNITS_AT = 256 + 5 * 96
