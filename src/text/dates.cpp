@@ -29,7 +29,7 @@ Digits take_digits(std::string_view& rest) {
 }
 
 bool take(std::string_view& rest, std::string_view start) {
-  if (!rest.starts_with(start)) return false;
+  if (rest.empty() || rest[0] != start[0] || !rest.starts_with(start)) return false;
   rest.remove_prefix(start.size());
   return true;
 }
@@ -73,7 +73,8 @@ std::optional<DateParts> date_parts(std::string_view rest) {
   constexpr std::string_view kWeekdays = "mon tue wed thu fri sat sun ";
   DateParts parts;
   while (!rest.empty()) {
-    const std::string_view word = rest.substr(0, rest.find_first_of("0123456789 -/.,"));
+    const auto ends_word = [](char c) { return c == ' ' || (c >= ',' && c <= '9'); };  // ,-./0-9
+    const std::string_view word(rest.begin(), std::ranges::find_if(rest, ends_word));
     rest.remove_prefix(word.size());
     const auto place_in = [&](std::string_view names) {
       return word.size() < 3 ? std::string_view::npos : names.find(word.substr(0, 3));

@@ -180,8 +180,9 @@ std::optional<std::string_view> LineReader::next_bytes(bool whole_record) {
   if (position_ == buffer_.size()) return std::nullopt;
 
   // The mark would hide a quote that begins the first cell.
-  const std::size_t mark = buffer_.compare(position_, 3, kByteOrderMark) == 0 ? 3 : 0;
   const auto rest = [&] { return std::string_view(buffer_).substr(position_); };
+  const std::size_t mark =
+      rest()[0] == kByteOrderMark[0] && rest().starts_with(kByteOrderMark) ? 3 : 0;
   const bool goes_on = whole_record && leaves_quote_open(rest().substr(mark, length - mark));
   if (goes_on) {
     do {

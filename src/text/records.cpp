@@ -70,6 +70,7 @@ bool is_one_cell(std::string_view record) {
 
 std::int64_t join_lines(std::string& record) {
   std::int64_t breaks = 0;
+  if (record.find('\n') == kNowhere && record.find('\r') == kNowhere) return breaks;
   std::size_t kept = 0;
   for (std::size_t at = 0; at < record.size(); ++at) {
     if (record[at] == '\r' && record[at + 1] == '\n') ++at;

@@ -54,14 +54,24 @@ struct Packing {
 
   double unwrapped(double value) const { return value < 0 ? value + wrap : value; }
 
+  bool has_limits() const { return std::isfinite(least) || std::isfinite(most); }
+
+  void apply_limits(std::span<double> values) const {
+    std::ranges::replace_if(
+        values, [this](double value) { return value < least || value > most; }, std::nan(""));
+  }
+
+  /// Few files need every step, and a loop for each can be vectorised.
   void unpack(std::span<double> values) const {
     for (const double marker : missing) blank_out(values, marker);
-    for (double& value : values) {
-      const double packed = unwrapped(value);
-      value = packed * scale + offset;
-      const double judged = limits_unpacked ? value : packed;
-      if (judged < least || judged > most) value = std::nan("");
+    if (wrap != 0) {
+      for (double& value : values) value = unwrapped(value);
     }
+    if (has_limits() && !limits_unpacked) apply_limits(values);
+    if (scale != 1 || offset != 0) {
+      for (double& value : values) value = value * scale + offset;
+    }
+    if (has_limits() && limits_unpacked) apply_limits(values);
   }
 };
 
@@ -104,15 +114,10 @@ void unpack_values(const std::string& link, const Hdf5File& file, NetcdfFlags fl
   for (const double scale : numbers("scale_factor")) packing.scale = scale;
   for (const double offset : numbers("add_offset")) packing.offset = offset;
   read_valid_range(file, link, type, packing);
-  const bool has_limits = std::isfinite(packing.least) || std::isfinite(packing.most);
-  if (has_limits) {
+  if (packing.has_limits()) {
     array.notes.add({NoteKind::kMissingValues,
                      "took values outside {:g} to {:g} as missing, as the file says", packing.least,
                      packing.most});
-  }
-  if (packing.missing.empty() && !has_limits && packing.wrap == 0 && packing.scale == 1 &&
-      packing.offset == 0) {
-    return;
   }
   array.read = [read = array.read, packing](const Shape& start, const Shape& count,
                                             std::span<double> values) {

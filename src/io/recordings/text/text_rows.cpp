@@ -12,7 +12,8 @@
 namespace noise2net::io::recordings {
 namespace {
 
-/// The fast path, for unquoted cells. On failure, it may leave part of the line in `rows`.
+/// The fast path, for plain numbers and words, which may be in quotes.
+/// On failure, it may leave part of the line in `rows`.
 bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
   const char separator = layout.separator;
   const std::string_view written = line;
@@ -20,20 +21,23 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
   std::string with_points;
   if (layout.decimal_mark == ',' && separator != ',' && line.find(',') != std::string_view::npos) {
     with_points = line;
-    std::ranges::replace(with_points, ',', '.');
+    for (char& letter : with_points) letter = letter == ',' ? '.' : letter;
     line = with_points;
   }
+  std::ptrdiff_t gaps = 0;
   const char* at = line.data();
   const char* const end = at + line.size();
   for (std::size_t column = 0; column < layout.is_text.size(); ++column) {
     if (column > 0 && (at == end || *at++ != separator)) return false;
     while (at != end && *at == ' ') ++at;
     double& value = rows.values.emplace_back();
+    const bool is_quoted = at != end && *at == '"';
+    at += is_quoted ? 1 : 0;
     if (layout.is_text[column] != 0) {
-      const std::string_view cell(at, std::find(at, end, separator));
+      const std::string_view cell(at, std::find(at, end, is_quoted ? '"' : separator));
       // A word in the first column may begin a comment or a total.
       const bool may_be_word = column > 0 && with_points.empty();
-      if (cell.empty() || cell[0] == '"' || cell[0] == '\'' ||
+      if (cell.empty() || cell[0] == '\'' || cell[0] == '\t' ||
           (!may_be_word && (cell[0] < '0' || cell[0] > '9'))) {
         return false;
       }
@@ -44,11 +48,17 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
       const std::string_view number(written.data() + (at - line.data()), parsed.ptr - at);
       if (may_have_points && number.find('.') != std::string_view::npos) return false;
       at = parsed.ptr;
+    } else if (separator != text::kWhitespace && (at == end || *at == separator)) {
+      value = std::nan("");
+      ++gaps;
     } else {
       return false;
     }
+    if (is_quoted && (at == end || *at++ != '"')) return false;
   }
-  return text::is_blank({at, end});
+  // A line with many empty cells may be an event.
+  if (gaps > 0 && 2 * gaps > std::ranges::count(layout.is_text, 0)) return false;
+  return at == end || (*at != '"' && text::is_blank({at, end}));
 }
 
 struct Reading {
@@ -173,13 +183,11 @@ void RowParser::parse_line(std::int64_t number, std::string_view line, Rows& row
     rows.values.resize(values);
     rows.texts.resize(texts);
   };
-  std::optional<OtherLine> other;
-  if (!line.empty() && line == layout.header_line.text) {
-    other = {LineKind::kHeader, 0, number, {}};
-  } else if (transposed || !parse_plain(layout, line, rows)) {
-    take_back();
-    other = parse_any(*this, number, line, rows);
-  }
+  const bool is_header = !line.empty() && line == layout.header_line.text;
+  if (!is_header && !transposed && parse_plain(layout, line, rows)) return;
+  take_back();
+  std::optional<OtherLine> other = is_header ? OtherLine{LineKind::kHeader, 0, number, {}}
+                                             : parse_any(*this, number, line, rows);
   if (!other) return;
   take_back();
   other->row = static_cast<std::int64_t>(values / width());
