@@ -11,4 +11,6 @@ def expected_correlation(*segments):
 
 def assert_read_as(result, *segments, tolerance=1e-9):
     expected = expected_correlation(*segments)
-    np.testing.assert_allclose(result.correlation, expected, atol=tolerance * expected.max(), rtol=0)
+    np.testing.assert_allclose(
+        result.correlation, expected, atol=tolerance * expected.max(), rtol=0
+    )

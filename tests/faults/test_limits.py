@@ -52,7 +52,9 @@ def recordings(noise2net):
         ("sweep --nodes 20,30 --samples 4000", "-v", 1, 50_000),
     ],
 )
-def test_a_cap_on_memory_is_named_until_the_job_fits(noise2net, recordings, line, flag, ranks, step):
+def test_a_cap_on_memory_is_named_until_the_job_fits(
+    noise2net, recordings, line, flag, ranks, step
+):
     for cap in range(200_000 if flag == "-v" else 20_000, 1_000_000, step):
         wrapper = shell(f"unset OPENBLAS_NUM_THREADS; ulimit {flag} {cap}")
         status, error = outcome(noise2net, f"{line} -o capped.h5", ranks, wrapper)

@@ -1,4 +1,4 @@
-"""Text loses nothing in silence: neither columns in another spelling, nor lines that are no rows."""
+"""Text loses nothing in silence: no column in another spelling, and no line that is no row."""
 
 import csv
 import re

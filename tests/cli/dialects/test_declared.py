@@ -177,7 +177,9 @@ def test_members_of_records_may_be_arrays(infer):
 def test_links_can_be_named(noise2net, infer):
     with h5py.File("other.h5", "w") as other, h5py.File("x.h5", "w") as file:
         other["deep/x"], file["raw/first"], file["raw/second"] = SERIES[:99], SERIES, SERIES[::2]
-        file["soft"], file["far"] = h5py.SoftLink("/raw/first"), h5py.ExternalLink("other.h5", "deep")
+        file["soft"], file["far"] = h5py.SoftLink("/raw/first"), h5py.ExternalLink(
+            "other.h5", "deep"
+        )
         file["lost"] = h5py.ExternalLink("nowhere.h5", "x")
     assert_read_as(infer("x.h5", f"{PINV} --dataset soft"), SERIES)
     assert_read_as(infer("x.h5", f"{PINV} --dataset far/x"), SERIES[:99])

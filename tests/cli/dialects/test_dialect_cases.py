@@ -14,7 +14,15 @@ LINES = TABLE.read_text().splitlines()[1:] if TABLE.exists() else []
 CASES = {line.split("\t")[0]: line.split("\t")[1:4] for line in LINES}
 
 # All others must give the links, although the table would accept a message for some.
-ONLY_NAMED = {"lamps", "narrow_columns", "phasors", "net_causal", "net_delimiter", "net_dl", "net_gv"}
+ONLY_NAMED = {
+    "lamps",
+    "narrow_columns",
+    "phasors",
+    "net_causal",
+    "net_delimiter",
+    "net_dl",
+    "net_gv",
+}
 
 
 @pytest.mark.parametrize("name", CASES or ["all"])

@@ -13,7 +13,14 @@ import pytest
 
 pd = pytest.importorskip("pandas")
 
-LINKS = [("ann", "bob"), ("bob", "cy"), ("cy", "dee"), ("ann", "dee"), ("eve", "bob"), ("cy", "fay")]
+LINKS = [
+    ("ann", "bob"),
+    ("bob", "cy"),
+    ("cy", "dee"),
+    ("ann", "dee"),
+    ("eve", "bob"),
+    ("cy", "fay"),
+]
 
 
 def links_in(noise2net, path):
@@ -23,7 +30,9 @@ def links_in(noise2net, path):
         return {(names[a], names[b]) for a, b in file["true_edges"]}
 
 
-@pytest.mark.parametrize("margins", [{}, {"margins": True}, {"margins": True, "margins_name": "Sum"}])
+@pytest.mark.parametrize(
+    "margins", [{}, {"margins": True}, {"margins": True, "margins_name": "Sum"}]
+)
 @pytest.mark.parametrize("links", [LINKS, LINKS[:5]], ids=["square", "oblong"])
 def test_cross_tables(noise2net, links, margins):
     frame = pd.DataFrame(links, columns=["from", "to"])
@@ -130,7 +139,10 @@ def test_labels_of_yed(noise2net):
         ("Mermaid", "flowchart LR\n  1 --> 2\n  2 --> 3\n"),
         ("Trivial Graph Format", "x 1\ny 2\nz 3\n#\nx y\ny z knows\n"),
         ("DIMACS", "c a path\np sp 3 2\na 1 2 1\na 2 3 1\n"),
-        ("LEDA", "LEDA.GRAPH\nstring\nint\n-1\n3\n|{1}|\n|{2}|\n|{3}|\n2\n1 2 0 |{}|\n2 3 0 |{}|\n"),
+        (
+            "LEDA",
+            "LEDA.GRAPH\nstring\nint\n-1\n3\n|{1}|\n|{2}|\n|{3}|\n2\n1 2 0 |{}|\n2 3 0 |{}|\n",
+        ),
     ],
     ids=lambda text: text[:8],
 )

@@ -19,7 +19,10 @@ PIECES = [*"abXY19_.,;|\"'\\#&<>(){}:=é東\n\t", " ", "\r\n", "e5", "NaN", "�
 def awkward_names(random, count):
     """A letter at the end keeps a name from being a number, or a word with a meaning."""
     return [
-        random.choice(STARTS) + "".join(random.choice(PIECES, random.integers(4))) + "q" + "vw"[i % 2] * i
+        random.choice(STARTS)
+        + "".join(random.choice(PIECES, random.integers(4)))
+        + "q"
+        + "vw"[i % 2] * i
         for i in random.permutation(count)
     ]
 
@@ -52,14 +55,18 @@ def save_random_table(random):
     series = (random.normal(0, 20, (random.integers(50, 300), nodes)) + offsets).round(2)
     names, spellings = awkward_names(random, nodes), random.choice(SPELLINGS, nodes)
     marks = str.maketrans(".,", ",.") if random.random() < 0.3 else {}
-    rows = [[spell(x).translate(marks) for spell, x in zip(spellings, row)] for row in series.tolist()]
+    rows = [
+        [spell(x).translate(marks) for spell, x in zip(spellings, row)] for row in series.tolist()
+    ]
     is_like_comment = names[0].startswith(("#", "%", "//"))
     encoding = random.choice(["utf-8", "utf-8-sig", "utf-16"])
     with open("x.csv", "w", newline="", encoding=encoding) as file:
         writer = csv.writer(
             file,
             delimiter=str(random.choice([",", ";", "\t"])),
-            quoting=csv.QUOTE_ALL if is_like_comment or random.random() < 0.5 else csv.QUOTE_MINIMAL,
+            quoting=(
+                csv.QUOTE_ALL if is_like_comment or random.random() < 0.5 else csv.QUOTE_MINIMAL
+            ),
         )
         writer.writerows([names, *rows])
     return names, series
@@ -78,7 +85,10 @@ def test_a_random_table(infer, seed):
 def test_written_links_are_read_as_the_truth(noise2net, linear, seed):
     random = np.random.default_rng(seed)
     ring = linear(nodes=8, samples=3000)
-    plain = [["01", "1", "2", "3", "4", "5", "6", "7"], "source target 1.0 1e+3 Total - NA x".split()]
+    plain = [
+        ["01", "1", "2", "3", "4", "5", "6", "7"],
+        "source target 1.0 1e+3 Total - NA x".split(),
+    ]
     names = plain[seed] if seed < len(plain) else awkward_names(random, 8)
     with h5py.File("x.h5", "w") as file:
         file["x"], file["names"] = ring.series, names

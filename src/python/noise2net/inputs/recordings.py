@@ -1,6 +1,6 @@
 """Reduces the many containers of time series to a DataFrame, an array, or a list of those."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,9 @@ def fields_of(records: Any) -> Iterator[tuple[str, Any]]:
         if values.ndim == records.ndim:
             yield name, values
         else:
-            yield from ((f"{name}_{i}", each) for i, each in enumerate(values.reshape(len(values), -1).T))
+            yield from (
+                (f"{name}_{i}", each) for i, each in enumerate(values.reshape(len(values), -1).T)
+            )
 
 
 def has_named_axes(data: Any) -> bool:
@@ -38,14 +40,18 @@ def role_of(array: Any, dim: Any) -> str:
     if dim in array.coords and array.sizes[dim] > 0:
         values = array.coords[dim]
         is_dated = values.dtype.kind in "mM" or hasattr(values.values.flat[0], "calendar")
-        if is_dated or " since " in str(values.attrs.get("units")) or values.attrs.get("axis") == "T":
+        if (
+            is_dated
+            or " since " in str(values.attrs.get("units"))
+            or values.attrs.get("axis") == "T"
+        ):
             return "time"
     return role_of_axis(name_of(dim))
 
 
 def with_ordered_axes(array: Any, layout: Any) -> Any:
     """Transposes named axes to trials x time x nodes. `layout` may say which axis is which."""
-    needed = AXES[-array.ndim :]
+    needed = AXES[-array.ndim:]
     if layout is not None:
         roles = layout.replace(" ", "").split(",") if isinstance(layout, str) else list(layout)
         if sorted(roles) != sorted(AXES):
@@ -101,7 +107,9 @@ def as_frame(data: Any, source: str) -> pd.DataFrame | None:
         if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # Arrow, Polars, xarray
             return pd.DataFrame(data.to_pandas())
         if has_fields(data):
-            return pd.DataFrame({name: with_old_dates_as_text(each) for name, each in fields_of(data)})
+            return pd.DataFrame(
+                {name: with_old_dates_as_text(each) for name, each in fields_of(data)}
+            )
         if isinstance(data, Mapping):
             return pd.DataFrame({name: with_old_dates_as_text(each) for name, each in data.items()})
     except (TypeError, ValueError) as error:
