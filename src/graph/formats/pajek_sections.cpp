@@ -73,8 +73,9 @@ PajekParts split_pajek(const Document& file) {
     add(parts.arcs, Section::kArcs);
     add(parts.edges, Section::kEdges);
   }
-  if (counts["*vertices"] == 0)
+  if (counts["*vertices"] == 0) {
     throw bad_input("{} is malformed: it has no line *Vertices", file.path);
+  }
   return parts;
 }
 

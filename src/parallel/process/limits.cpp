@@ -93,8 +93,9 @@ std::string system_reason(int error) {
   if (error == EFBIG && !std::isinf(file_size_cap())) {
     return fmt::format("{} (ulimit -f allows {:.0f} bytes)", reason, file_size_cap());
   }
-  if (error == EMFILE)
+  if (error == EMFILE) {
     return fmt::format("{} (ulimit -n is {:.0f})", reason, cap_on(RLIMIT_NOFILE));
+  }
   return error == ENOMEM ? reason + mention_of_memory_cap() : reason;
 }
 

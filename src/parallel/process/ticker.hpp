@@ -21,8 +21,9 @@ class Ticker {
               std::mutex mutex;
               std::unique_lock lock(mutex);
               std::condition_variable_any sleep;
-              while (!sleep.wait_for(lock, stop, period, [&] { return stop.stop_requested(); }))
+              while (!sleep.wait_for(lock, stop, period, [&] { return stop.stop_requested(); })) {
                 tick();
+              }
             })) {}
 
  private:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from io import StringIO
 
-from .errors import Error
 from .memory_cap import lack_of_memory
 
 
@@ -23,7 +22,7 @@ def run_command(name: str, work: Callable[[], None], faults: tuple[type[Exceptio
     except SystemExit as ending:  # of argparse, which may have printed the help
         if ending.code:
             raise
-    except (Error, *faults) as error:
+    except faults as error:
         return fail(error, 2)
     except MemoryError:
         return fail(lack_of_memory(), 1)

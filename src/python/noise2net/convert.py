@@ -66,7 +66,7 @@ def convert_as_asked() -> None:
 
 
 def main() -> int:
-    return run_command("noise2net-convert", convert_as_asked, ())
+    return run_command("noise2net-convert", convert_as_asked, (Error,))
 
 
 if __name__ == "__main__":

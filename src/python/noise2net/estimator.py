@@ -10,7 +10,7 @@ from .calls.keywords import PROGRESS, check_names, document, keywords_of
 from .calls.request import is_part
 from .commands import infer
 from .errors import OptionError
-from .inputs.recordings import as_frame, trials_in
+from .inputs.recordings import as_frame, has_named_axes, trials_in
 from .inputs.tables import Array, real_array
 from .result import Result
 from .stored.base import Stored
@@ -27,7 +27,12 @@ KEYWORDS["progress"] = PROGRESS
 
 def table_in(data: Any) -> pd.DataFrame | None:
     """Makes a frame if possible, whose nodes keep their numbers when a column is set aside."""
-    if isinstance(data, Stored) or trials_in(data, None):
+    if isinstance(data, Stored):
+        return None
+    trials = trials_in(data, None, transpose=False)
+    if has_named_axes(data) and data.ndim == 2:
+        data = trials[0]
+    elif len(trials) != 1 or trials[0] is not data:
         return None
     frame = as_frame(data, "X")
     is_rows = isinstance(data, (list, tuple)) and not any(map(is_part, data[:1]))

@@ -34,7 +34,7 @@ def import_within_cap(name: str) -> ModuleType:
     """Imports a module. An OpenBLAS that comes with it starts no more threads than fit."""
     fitting = 1 + SHARE_FOR_THREADS * max(0, memory_cap() - BYTES_FOR_PROGRAM) / BUFFER_BYTES
     before = os.environ.get(THREADS)
-    asked = (before or os.environ.get("OMP_NUM_THREADS", "")).strip()
+    asked = (before or os.environ.get("OMP_NUM_THREADS") or "").strip()
     if (asked.isdecimal() and int(asked) or os.cpu_count() or 1) <= fitting:
         return import_module(name, __package__)
     os.environ[THREADS] = str(int(fitting))

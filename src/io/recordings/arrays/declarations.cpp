@@ -111,8 +111,9 @@ std::optional<Declaration> named_axes(const Container& file, const StoredArray& 
     }
   }
   if (!std::ranges::is_permutation(roles, needed)) {
-    if (rank == 2 || std::ranges::count(roles, "time") == 0 || roles[1] == "time")
+    if (rank == 2 || std::ranges::count(roles, "time") == 0 || roles[1] == "time") {
       return std::nullopt;
+    }
     std::vector<std::string_view> names(rank);
     std::ranges::transform(axes, names.begin(), [&](auto& axis) { return file.leaf_of(axis); });
     return Declaration{.unclear_axes = fmt::format("{}", fmt::join(names, ", "))};

@@ -15,8 +15,9 @@ Recording block_of(const Container& file, const StoredArray& stored, std::vector
   const bool has_dates = type.starts_with("datetime64") || type.starts_with("timedelta64");
   StoredArray array = stored.opened();
   // Before version 2, pandas had only nanoseconds, and named no unit.
-  if (has_dates)
+  if (has_dates) {
     array.read = in_seconds(array.read, text::seconds_in_numpy_type(type).value_or(1e-9));
+  }
   Recording block = array.shape.size() == 1
                         ? side_by_side(file.path, std::array{&array}, names, spool)
                         : recording_of(file.path, array, {}, spool);

@@ -171,8 +171,9 @@ std::vector<std::int64_t> records_after_gaps(const Edf& edf) {
       const hsize_t value = record * edf.records.shape[1] + annotation->first;
       read_exactly(descriptor, edf.records.offset + static_cast<std::int64_t>(value * size), stamp);
       const auto onset = text::parse_number(stamp.substr(0, stamp.find_first_of("\x14\x15")));
-      if (!onset)
+      if (!onset) {
         throw bad_file("{} is damaged: record {} has no time", edf.bytes.path, record + 1);
+      }
       if (record > 0 && 2 * std::abs(*onset - due) * static_cast<double>(fastest) > edf.duration) {
         records.push_back(static_cast<std::int64_t>(record));
       }

@@ -62,7 +62,9 @@ class Hdf5Lister {
       }
       found.insert(link);
       if (H5Iget_type(*file_->own(id)) != H5I_GROUP) continue;
-      for (const std::string& leaf : file_->objects_below(link)) found.insert(link + '/' + leaf);
+      for (const std::string& leaf : file_->objects_below(link)) {
+        found.insert(fmt::format("{}/{}", link, leaf));
+      }
     }
     return found;
   }

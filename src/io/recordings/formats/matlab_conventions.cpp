@@ -46,8 +46,9 @@ void add_eeglab_samples(Container& file) {
       samples = std::filesystem::path(file.path).replace_extension(is_dat ? ".dat" : ".fdt");
     }
     // The older .dat file has one channel after another, where .fdt has one sample after another.
-    if (text::extension_of(samples) == ".dat")
-      std::ranges::rotate(array.shape, array.shape.end() - 1);
+    if (text::extension_of(samples) == ".dat") {
+      std::rotate(array.shape.begin(), array.shape.end() - 1, array.shape.end());
+    }
     const double bytes = sizeof(float) * array.size();
     if (static_cast<double>(file_size(samples, error)) != bytes) {
       throw bad_file("{} keeps its samples in {}, which is missing or does not have {}", file.path,

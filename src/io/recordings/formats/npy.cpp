@@ -217,8 +217,9 @@ void add_npy(Container& file, const std::string& name, const ByteRange& bytes) {
   const Header header = HeaderParser(bytes).parse();
   StoredArray array{name, header.shape, header.column_major};
   const auto is_pickled = [](const Field& field) { return field.type.kind == 'O'; };
-  if (std::ranges::any_of(header.fields, is_pickled))
+  if (std::ranges::any_of(header.fields, is_pickled)) {
     return file.add_unread(array, "Python objects");
+  }
   if (header.element_bytes == 0) return;
   const double needed = array.size() * static_cast<double>(header.element_bytes);
   const auto available = static_cast<double>(bytes.offset + bytes.size - header.offset);

@@ -89,8 +89,9 @@ Recording TextTable::finish() && {
   recording.interval = parser_.layout.interval;
   if (parser_.layout.declares_clock && !parser_.transposed) {
     recording.declares_channels = true;
-    if (parser_.layout.is_text[0] == 0)
+    if (parser_.layout.is_text[0] == 0) {
       recording.text_columns.insert(recording.text_columns.begin(), 0);
+    }
   }
   recording.notes = parser_.layout.notes;
   std::move(others_).finish(rows_, recording);

@@ -7,6 +7,7 @@ from pathlib import Path
 import h5py
 
 from ..console import run_command
+from ..errors import Error
 from . import run, sweep
 from .picture import picture
 from .style import PlotError
@@ -48,7 +49,7 @@ def plot() -> None:
 
 
 def main() -> int:
-    return run_command("noise2net-plot", plot, (PlotError, OSError))
+    return run_command("noise2net-plot", plot, (Error, PlotError, OSError))
 
 
 if __name__ == "__main__":
