@@ -39,12 +39,17 @@ std::string printable(std::string name) {
   return name;
 }
 
+std::string plain_label(const std::string& name) {
+  const auto number = parse_integer(name.substr(name.starts_with('X') ? 1 : 0));
+  return number ? std::to_string(*number) : name;
+}
+
 std::vector<int> places_of(std::span<const std::string> wanted,
                            std::span<const std::string> names) {
   std::vector<int> places(wanted.size(), -1);
   std::vector<bool> is_taken(names.size());
-  for (const bool exactly : {true, false}) {
-    const auto key = [&](const std::string& name) { return exactly ? name : as_files_keep(name); };
+  const auto as_it_is = [](const std::string& name) { return name; };
+  for (const auto key : {+as_it_is, as_files_keep, plain_label}) {
     std::multimap<std::string, int> place_of;
     for (int i = 0; i < std::ssize(names); ++i) {
       if (!is_taken[i]) place_of.emplace(key(names[i]), i);

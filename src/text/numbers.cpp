@@ -176,6 +176,8 @@ bool resembles_number(std::string_view cell) {
 }
 
 bool runs_together(std::string_view cell) {
+  // Fortran fills a field with stars if its number does not fit.
+  if (cell.find("***") != std::string_view::npos && has_only(cell, "0123456789.-*")) return true;
   const std::size_t first = cell.find('.');
   const std::size_t second = cell.find('.', first + 1);
   // In a date or a version, the points are closer together.

@@ -15,11 +15,11 @@ std::size_t closing_quote(std::string_view text, std::size_t at) {
   return at;
 }
 
+constexpr std::string_view kSeparators = ",;\t|";
 constexpr std::string_view kCellEnds = ",;\t| \r\n";
 
 /// Returns the place of the quote that begins a cell and is not closed in this line.
 std::size_t open_quote(std::string_view line) {
-  constexpr std::string_view kSeparators = ",;\t|";
   const auto begins_cell = [&](std::size_t quote) {
     const std::size_t before = quote == 0 ? kNowhere : line.find_last_not_of(' ', quote - 1);
     return before == kNowhere || kSeparators.find(line[before]) != kNowhere ||
@@ -31,6 +31,23 @@ std::size_t open_quote(std::string_view line) {
     if ((at = closing_quote(line, at + 1)) == kNowhere) return opening;
   }
   return kNowhere;
+}
+
+/// Tells whether two quotes are strays in the same column of two whole rows, as in `1,2,"open` and
+/// `3,4,5" disk`. Each is given as its line and its place in that.
+bool are_strays(std::string_view line, std::size_t quote, std::string_view other_line,
+                std::size_t other_quote) {
+  const auto fills_cell = [](std::string_view text, std::size_t at) {
+    return at > 0 && kCellEnds.find(text[at - 1]) != kNowhere &&
+           text.substr(at + 1, 1).find_first_not_of(kCellEnds) != 0;
+  };
+  const bool are_ditto_marks = fills_cell(line, quote) && fills_cell(other_line, other_quote);
+  return std::ranges::any_of(kSeparators, [&](char separator) {
+    const auto count = [&](std::string_view text) { return std::ranges::count(text, separator); };
+    return count(line) > (are_ditto_marks ? 0 : 1) && count(line) == count(other_line) &&
+           count(line.substr(0, quote)) == count(other_line.substr(0, other_quote)) &&
+           other_line.find_first_of("0123456789") != kNowhere;
+  });
 }
 
 }  // namespace
@@ -45,20 +62,17 @@ std::size_t length_of_record(std::string_view text) {
     return static_cast<std::size_t>(std::ranges::find_if(text.substr(from), is_break) -
                                     text.begin());
   };
-  const auto ends_cell = [&](std::size_t at) {
-    return text.substr(at, 1).find_first_not_of(kCellEnds) != 0;
-  };
   std::size_t end = end_of_line(0);
   if (!leaves_quote_open(text.substr(0, end))) return end;
   for (std::size_t from = 0, at = 0;
        (at = open_quote(text.substr(from, end - from))) != kNowhere;) {
     const std::size_t closing = closing_quote(text.substr(0, end + kLongestCell), end);
-    if (closing == kNowhere || !ends_cell(closing + 1)) break;
-    // Two quotes that each fill a cell are ditto marks.
-    const bool follows_separator = ends_cell(closing - 1) && end_of_line(closing - 1) >= closing;
-    if (ends_cell(from + at + 1) && follows_separator) break;
+    if (closing == kNowhere || text.substr(closing + 1, 1).find_first_not_of(kCellEnds) == 0) break;
+    const std::size_t start = text.find_last_of("\r\n", closing) + 1;
+    const std::string_view last_line = text.substr(start, end_of_line(closing) - start);
+    if (from == 0 && are_strays(text.substr(0, end), at, last_line, closing - start)) break;
     from = closing + 1;
-    end = end_of_line(closing);
+    end = start + last_line.size();
   }
   return end;
 }

@@ -4,6 +4,7 @@ import noise2net as n2n
 import numpy as np
 import pandas as pd
 import pytest
+from cf_layouts import CF_LAYOUTS
 
 
 def assert_same(data, clean, **options):
@@ -53,6 +54,28 @@ def test_named_axes_decide_before_the_shape(ring, time):
     with pytest.warns(UserWarning):
         result = n2n.infer(array, estimator="fit")
     assert result["node_names"].tolist() == ring.names and result.attrs["interval"] == 7200
+
+
+@pytest.mark.parametrize("name", CF_LAYOUTS)
+def test_cf_layouts(ring, name):
+    series = ring.series[:, :5]
+    dataset, names, segments, interval = CF_LAYOUTS[name](pytest.importorskip("xarray"), series)
+    result = assert_same(dataset, np.split(series, segments))
+    assert list(result.nodes) == names and result.attrs.get("interval") == interval
+
+
+def test_a_grid_is_no_set_of_trials(ring):
+    xarray = pytest.importorskip("xarray")
+    grid = xarray.DataArray(ring.series.reshape(-1, 3, 4), dims=("time", "lat", "lon"))
+    with pytest.raises(n2n.DataError, match="stack them"):
+        n2n.infer(grid.transpose("lat", "time", "lon"))
+    assert_same(grid.stack(node=("lat", "lon")), ring.series)
+
+
+def test_the_estimator_takes_named_axes(ring):
+    xarray = pytest.importorskip("xarray")
+    array = xarray.DataArray(ring.series.T, {"site": ring.names}, ("site", "time"))
+    assert list(n2n.NetworkEstimator().fit(array).feature_names_in_) == ring.names
 
 
 @pytest.mark.parametrize("margins", [False, True])

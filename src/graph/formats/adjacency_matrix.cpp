@@ -46,17 +46,15 @@ Body find_body(const Table& table) {
   return body;
 }
 
-/// Tells whether all below the first row and right of the first column is numbers, and a row is
-/// called like a column.
-bool is_cross_table(const Table& table) {
+/// Tells whether a row is called like a column, and all cells between the labels are `is_value`.
+bool is_cross_table(const Table& table, const auto& is_value) {
   const auto header = std::span(table.rows.front().fields).subspan(1);
-  const auto is_value = [&](const std::string& field) { return is_number(table, field); };
   bool shares_label = false;
   for (const Row& row : std::span(table.rows).subspan(1)) {
     if (!std::all_of(row.fields.begin() + 1, row.fields.end(), is_value)) return false;
     shares_label = shares_label || std::ranges::count(header, row.fields[0]) > 0;
   }
-  return shares_label && header.size() > 1 && std::ranges::none_of(header, is_value);
+  return shares_label && header.size() > 1;
 }
 
 /// A matrix as the file has it. Either list of labels may be empty.
@@ -72,7 +70,10 @@ Cells cells_of(const Table& table) {
   const auto rows = std::span(table.rows).subspan(body.first_row);
   const std::size_t last_width = rows.back().fields.size() - body.first_column;
   std::vector<std::string> header;
-  if (body.first_row > 0) header = table.rows[body.first_row - 1].fields;
+  // pandas prints the name of the rows' labels on a line of its own, below the header.
+  for (const Row& row : std::span(table.rows).first(body.first_row)) {
+    if (row.fields.size() > 1 || last_width == 1) header = row.fields;
+  }
   if (header.size() == last_width + 1 && body.first_column == 1) header.erase(header.begin());
   // Only labels on both sides can say which nodes a matrix lacks that is not square.
   const bool is_labelled = body.first_column == 1 && header.size() == last_width;
@@ -99,20 +100,29 @@ Cells cells_of(const Table& table) {
 }
 
 /// Drops the last row, or with the ends swapped the last column, if it holds the others' totals.
+/// Unless its label says so, they must be exact, and one must add up several entries.
 void drop_totals(std::vector<std::string>& labels, int& count, std::vector<Link>& entries,
                  int Link::*own_end, int Link::*other_end, Notes& notes) {
-  constexpr double kRounding = 0.02;
-  if (labels.size() < 2 || !text::names_a_total(labels.back())) return;
+  struct Sum {
+    double excess = 0;
+    double size = 0;
+    int terms = 0;
+  };
+  const bool is_named = text::names_a_total(labels.back());
   const auto is_last = [&](const Link& entry) { return entry.*own_end == count - 1; };
-  std::map<int, std::pair<double, double>> excess_and_size;
+  std::map<int, Sum> sums;
   for (const Link& entry : entries) {
-    auto& [excess, size] = excess_and_size[entry.*other_end];
-    excess += is_last(entry) ? entry.weight : -entry.weight;
-    size += std::abs(entry.weight);
+    Sum& sum = sums[entry.*other_end];
+    sum.excess += is_last(entry) ? entry.weight : -entry.weight;
+    sum.size += std::abs(entry.weight);
+    sum.terms += is_last(entry) ? 0 : 1;
   }
-  for (const auto& [other, sums] : excess_and_size) {
-    if (std::abs(sums.first) > kRounding * sums.second) return;
+  bool adds_up = is_named;
+  for (const auto& [other, sum] : sums) {
+    if (std::abs(sum.excess) > (is_named ? 0.02 : 1e-9) * sum.size) return;
+    adds_up = adds_up || (sum.terms > 1 && count > 3);
   }
+  if (!adds_up || count < 2) return;
   notes.add({NoteKind::kFileLayout, "left out the {} of totals, {}",
              own_end == &Link::source ? "row" : "column", labels.back()});
   std::erase_if(entries, is_last);
@@ -144,12 +154,13 @@ std::vector<std::string> match_labels(const std::string& path, Cells& cells, Not
   if (labels.empty()) return header.empty() ? numbered_names(cells.rows) : header;
   if (header.empty() || text::are_respelt(labels, header)) return labels;
   std::vector<int> places = text::places_of(header, labels);
-  if (std::ranges::max(places) < 0) {
-    if (cells.rows == cells.columns) {
-      if (counts_up(labels)) return header;
-      // Abbreviations or translations leave the matrix symmetric; two kinds of node seldom do.
-      if (only_count(header) || is_symmetric(cells.entries)) return labels;
-    }
+  const bool shares_none = std::ranges::max(places) < 0;
+  // Row numbers, abbreviations or translations may leave a matrix symmetric. Other nodes seldom do.
+  if (cells.rows == cells.columns && (shares_none || is_symmetric(cells.entries))) {
+    if (counts_up(labels) && std::ranges::min(places) < 0) return header;
+    if (shares_none && (only_count(header) || is_symmetric(cells.entries))) return labels;
+  }
+  if (shares_none) {
     throw bad_input(
         "{}: no row is called like a column, as the first are {} and {}; give the same nodes the "
         "same labels, or else list the links",
@@ -158,7 +169,8 @@ std::vector<std::string> match_labels(const std::string& path, Cells& cells, Not
   for (int column = 0; column < cells.columns; ++column) {
     if (places[column] >= 0) continue;
     places[column] = static_cast<int>(labels.size());
-    labels.push_back(header[column]);
+    const bool are_numbers = text::parse_integer(labels[0]).has_value();
+    labels.push_back(are_numbers ? text::plain_label(header[column]) : header[column]);
   }
   if (std::set(labels.begin(), labels.end()).size() < labels.size()) {
     throw bad_input("{}: its rows cannot be matched with its columns, as a label occurs twice",
@@ -173,6 +185,28 @@ std::vector<std::string> match_labels(const std::string& path, Cells& cells, Not
 
 }  // namespace
 
+void fill_empty_cells(Table& table) {
+  const auto is_tick = [](const std::string& field) { return field == "x" || field == "X"; };
+  const auto is_value = [&](const std::string& field) {
+    return field.empty() || is_tick(field) ||
+           text::parse_number(field, table.decimal_comma).value_or(0) != 0;
+  };
+  const auto has_gap = [](const Row& row) { return std::ranges::count(row.fields, "") > 0; };
+  const std::vector<std::string>& header = table.rows.front().fields;
+  const auto body = std::span(table.rows).subspan(1);
+  if (is_number(table, header[0]) || !is_cross_table(table, is_value) ||
+      std::ranges::none_of(body, has_gap)) {
+    return;
+  }
+  for (Row& row : body) {
+    row.fields.resize(std::max(row.fields.size(), header.size()));
+    for (std::string& field : std::span(row.fields).subspan(1)) {
+      field = field.empty() ? "0" : is_tick(field) ? "1" : field;
+    }
+  }
+  table.notes.add({NoteKind::kFileLayout, "took the empty cells to mean no link"});
+}
+
 bool looks_like_matrix(const Table& table) {
   constexpr std::size_t kWidestEdgeList = 4;  // source, target, weight, time
   const Body body = find_body(table);
@@ -186,7 +220,11 @@ bool looks_like_matrix(const Table& table) {
     return is_square || (first[1] == table.rows[1].fields[0] && !is_number(table, first[1]));
   }
   if (is_mostly_words(table, top)) return false;
-  if (body.first_row == 1 && body.first_column == 1 && is_cross_table(table)) return true;
+  const auto is_value = [&](const std::string& field) { return is_number(table, field); };
+  if (body.first_row == 1 && body.first_column == 1 && std::ranges::none_of(first, is_value) &&
+      is_cross_table(table, is_value)) {
+    return true;
+  }
   const std::size_t width = top.fields.size() - body.first_column;
   const std::size_t height = table.rows.size() - body.first_row;
 

@@ -62,6 +62,8 @@ Table read_table(const Document& file);
 double number_in(const Table& table, const Row& row, std::size_t column);
 bool is_number(const Table& table, std::string_view field);
 
+/// Puts zeros into a labelled matrix that has empty cells in their place, as pivot tables do.
+void fill_empty_cells(Table& table);
 bool looks_like_matrix(const Table& table);
 Listing parse_matrix(const Table& table);
 

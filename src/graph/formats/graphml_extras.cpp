@@ -36,8 +36,11 @@ Xml xml_of(const std::string& content) {
 void collect_labels(const Xml& parent, std::map<std::string, std::string>& label_of,
                     const std::string& id = "") {
   for (const Xml::value_type& child : parent) {
-    if (is_element(child, "NodeLabel")) {
-      std::string label = child.second.data();
+    if (is_element(child, "edge")) continue;
+    // The first is the desktop program's, and the others are those of yEd Live.
+    if (is_element(child, "NodeLabel") || is_element(child, "Label") ||
+        is_element(child, "Label.Text")) {
+      std::string label = child.second.get("<xmlattr>.Text", child.second.data());
       text::join_lines(label);
       if (!text::trimmed(label).empty()) label_of.emplace(id, text::trimmed(label));
     }

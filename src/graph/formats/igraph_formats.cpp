@@ -5,6 +5,8 @@
 
 #include <igraph.h>
 
+#include <boost/locale/encoding_utf.hpp>
+#include <charconv>
 #include <cmath>
 #include <cstdio>
 #include <memory>
@@ -107,10 +109,32 @@ Listing parse(const std::string& path, std::string content,
   return listing_of(graph);
 }
 
+/// GML is ASCII, with references such as &#233; for other characters. igraph leaves those as they
+/// are, and knows only the references that have names.
+std::string without_numeric_references(std::string_view rest) {
+  std::string decoded;
+  for (std::size_t at = 0; (at = rest.find("&#")) != std::string_view::npos;) {
+    decoded += rest.substr(0, at);
+    rest.remove_prefix(at);
+    const bool is_hex = rest.starts_with("&#x");
+    std::uint32_t code = 0;
+    const char* const last = rest.data() + rest.size();
+    const char* const end =
+        std::from_chars(rest.data() + (is_hex ? 3 : 2), last, code, is_hex ? 16 : 10).ptr;
+    const bool is_reference = code > 0 && end != last && *end == ';';
+    decoded += !is_reference ? "&"
+               : code == '&' ? "&amp;"
+               : code == '"' ? "&quot;"
+                             : boost::locale::conv::utf_to_utf<char>(&code, &code + 1);
+    rest.remove_prefix(is_reference ? end + 1 - rest.data() : 1);
+  }
+  return decoded.append(rest);
+}
+
 }  // namespace
 
 Listing read_gml(const Document& file) {
-  return parse(file.path, file.text, igraph_read_graph_gml);
+  return parse(file.path, without_numeric_references(file.text), igraph_read_graph_gml);
 }
 
 Listing read_graphml(const Document& file) {

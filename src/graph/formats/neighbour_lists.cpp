@@ -13,17 +13,28 @@ std::string head_of(const Row& row) {
   return name.size() > 1 && name.ends_with(':') ? name.substr(0, name.size() - 1) : name;
 }
 
+/// Tells whether the kind of a link is drawn, as in a -> b, a <- b or a -- b.
+bool is_arrow(std::string_view kind) {
+  return kind.size() > 1 && kind.find('-') != std::string_view::npos &&
+         kind.find_first_not_of("<>-o") == std::string_view::npos;
+}
+
 Listing parse_lists(const Table& table, std::size_t first_target, std::string_view format) {
   Listing listing;
   NodeNumbers numbers(listing);
+  std::vector<Link> undirected;
   for (const Row& row : table.rows) {
-    const int source = numbers.of(table, row, head_of(row));
+    const int head = numbers.of(table, row, head_of(row));
+    const std::string_view arrow = first_target > 1 && is_arrow(row.field(1)) ? row.field(1) : "->";
+    const bool points_back = arrow.starts_with('<');
     for (std::size_t i = first_target; i < row.fields.size(); ++i) {
-      if (row.fields[i] != ":") {
-        listing.links.push_back({source, numbers.of(table, row, row.fields[i])});
-      }
+      if (row.fields[i] == ":") continue;
+      const int other = numbers.of(table, row, row.fields[i]);
+      (points_back == arrow.ends_with('>') ? undirected : listing.links)
+          .push_back(points_back ? Link{other, head} : Link{head, other});
     }
   }
+  add_undirected(listing, undirected);
   numbers.finish(table);
   listing.notes.add({NoteKind::kFileLayout, "read as {}", format});
   return listing;
@@ -62,6 +73,10 @@ bool looks_like_adjacency_list(const Table& table) {
 
 bool looks_like_sif(const Table& table) {
   constexpr std::size_t kMostKinds = 5;
+  const auto is_drawn = [](const Row& row) {
+    return row.fields.size() == 3 && is_arrow(row.fields[1]);
+  };
+  if (std::ranges::all_of(table.rows, is_drawn)) return true;
   std::unordered_set<std::string> sources;
   std::unordered_set<std::string> kinds;
   for (const Row& row : table.rows) {

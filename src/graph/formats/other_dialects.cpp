@@ -16,6 +16,7 @@ struct Dialect {
   std::string_view name;
   std::string_view command;  ///< with {} for the old and the new file
   std::string_view ending;
+  const char* sequel = ".*";  ///< a pattern for the line after the opening
 };
 
 constexpr std::string_view kThroughGephi = "Gephi, by opening {} and exporting {}";
@@ -32,6 +33,12 @@ constexpr std::array kDialects{
     Dialect{R"(nodedef>.*)", "a GUESS file (GDF)", kThroughGephi, ".graphml"},
     Dialect{R"(\*(node|tie) (data|properties))", "a NetDraw file (VNA)", kThroughGephi, ".graphml"},
     Dialect{R"(\(tlp .*)", "a Tulip file", kThroughGephi, ".graphml"},
+    Dialect{R"(\S+ [1-9]\d*)", "a multiline adjacency list of NetworkX",
+            "python3 -c 'import networkx as nx, sys; nx.write_graphml(nx.read_multiline_adjlist("
+            "sys.argv[1], create_using=nx.DiGraph), sys.argv[2])' {} {}",
+            ".graphml", R"(\S+ \{.*)"},
+    Dialect{R"((p?dag|mag|pag) \{)", "a graph of dagitty", "grep -e ' <*-[->]* ' {} > {}",
+            ".edges"},
     Dialect{R"((flowchart|graph) (lr|rl|td|tb|bt);?)", "a Mermaid diagram",
             R"(awk '$2 == "-->" {{print $1, $3}}' {} > {})", ".edges"},
     Dialect{R"(leda\.graph)", "a LEDA file",
@@ -76,8 +83,12 @@ void refuse_other_dialects(const Document& file) {
     const std::string opening =
         text::lower_case(text::trimmed(text::take_line(rest)).substr(0, kLongestOpening));
     if (std::regex_match(opening, comment)) continue;
+    const std::string sequel(text::take_line(rest).substr(0, kLongestOpening));
     for (const Dialect& dialect : kDialects) {
-      if (!std::regex_match(opening, std::regex(dialect.opening))) continue;
+      if (!std::regex_match(opening, std::regex(dialect.opening)) ||
+          !std::regex_match(sequel, std::regex(dialect.sequel))) {
+        continue;
+      }
       throw text::convertible(file.path, dialect.name, dialect.command, dialect.ending);
     }
     break;

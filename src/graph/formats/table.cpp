@@ -125,6 +125,20 @@ std::vector<std::string> fields_of(const std::string& line, char separator) {
   return fields;
 }
 
+/// In an adjacency list such as "a: b, c", puts a comma after each colon too, and returns true.
+bool separate_heads(std::span<Row> rows) {
+  const auto has_head = [](const Row& row) {
+    const std::size_t end = row.fields[0].find_first_of(":,\"");
+    return end != std::string::npos && text::trimmed(row.fields[0].substr(end, 2)) == ":";
+  };
+  const auto has_comma = [](const Row& row) {
+    return row.fields[0].find(',') != std::string::npos;
+  };
+  if (!std::ranges::all_of(rows, has_head) || std::ranges::none_of(rows, has_comma)) return false;
+  for (Row& row : rows) row.fields[0].insert(row.fields[0].find(':') + 1, ",");
+  return true;
+}
+
 void refuse_unknown_separator(const Table& table) {
   const auto is_whole = [](const Row& row) { return row.fields.size() == 1; };
   const std::string& line = table.rows.front().fields.front();
@@ -161,7 +175,9 @@ Table read_table(const Document& file) {
     if (sample.size() < kLinesToSniff) sample.push_back(without_quoted(rows.back().fields[0]));
   }
   const char separator =
-      is_own ? ',' : text::detect_separator(sure_lines.empty() ? hashtag_lines : sure_lines);
+      is_own || separate_heads(rows)
+          ? ','
+          : text::detect_separator(sure_lines.empty() ? hashtag_lines : sure_lines);
   Table table{.path = file.path,
               .rows = std::move(rows),
               .decimal_comma = separator != ',',
@@ -178,6 +194,7 @@ Table read_table(const Document& file) {
   drop_comments(table);
   if (table.rows.empty()) throw bad_input("{} is empty: it lists no links", file.path);
   refuse_unknown_separator(table);
+  fill_empty_cells(table);
   return table;
 }
 

@@ -2,7 +2,7 @@
 #include <pybind11/stl.h>
 
 #include "inference/estimators/registry.hpp"
-#include "io/recordings/rules/vocabulary.hpp"
+#include "io/recordings/arrays/axis_roles.hpp"
 #include "noise2net/linalg/grid.hpp"
 #include "noise2net/study/sweep_table.hpp"
 #include "parallel/process/guest.hpp"
@@ -12,6 +12,7 @@
 #include "python/bindings/supervisor.hpp"
 #include "study/files/result_file.hpp"
 #include "text/labels.hpp"
+#include "text/time_units.hpp"
 
 namespace noise2net::python {
 namespace {
@@ -66,6 +67,15 @@ py::tuple execute(std::string command, Settings options, std::vector<std::string
                         py::bytes(outcome.output));
 }
 
+auto roles_of_axes(const std::vector<std::tuple<std::string, bool, bool, bool>>& facts) {
+  std::vector<io::recordings::NamedAxis> axes;
+  axes.reserve(facts.size());
+  for (const auto& [name, dates, durations, texts] : facts)
+    axes.push_back({name, dates, durations, texts});
+  const io::recordings::AxisRoles found = io::recordings::roles_of(axes);
+  return std::pair(found.roles, found.is_unclear);
+}
+
 void leave_job() {
   if (parallel::sign_of_other_tasks()) linalg::use_one_blas_thread();
   parallel::forget_launcher();
@@ -104,7 +114,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("execute", execute)
       .def("try_opening", try_opening)
       .def("read_numbers", read_numbers)
-      .def("role_of_axis", io::recordings::role_of_axis)
+      .def("roles_of_axes", roles_of_axes)
+      .def("seconds_in_unit", text::seconds_in_unit)
       .def("names_a_total", text::names_a_total)
       .def("describe_options", describe_options)
       .def("is_generator", graph::is_generator)

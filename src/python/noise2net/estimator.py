@@ -10,7 +10,8 @@ from .calls.keywords import PROGRESS, check_names, document, keywords_of
 from .calls.request import is_part
 from .commands import infer
 from .errors import OptionError
-from .inputs.recordings import as_frame, has_named_axes, trials_in
+from .inputs.named_axes import has_named_axes
+from .inputs.recordings import as_frame, trials_in
 from .inputs.tables import Array, real_array
 from .result import Result
 from .stored.base import Stored

@@ -91,11 +91,12 @@ void check_room(const parallel::Communicator& comm, const Plan& plan, int nodes,
                 double bytes_per_rank) {
   const double available = parallel::memory_per_rank(comm);
   if (bytes_per_rank <= available) return;
+  const std::string cap = parallel::mention_of_memory_cap();
   throw plan.costs().refusal(
-      fmt::format("{} nodes need {} of memory for each rank, and each of these {} has {}{}; use "
+      fmt::format("{} nodes need {} of memory for each rank, and each of these {} has {}{}; {}use "
                   "fewer nodes or more hosts",
                   nodes, text::in_bytes(bytes_per_rank), comm.size(), text::in_bytes(available),
-                  parallel::mention_of_memory_cap()));
+                  cap, cap.empty() ? "" : "allow more, or "));
 }
 
 void check_plan(const Plan& plan, int nodes, int ranks, const Observer& observer = {}) {

@@ -140,6 +140,51 @@ def test_the_interval_is_the_span_over_the_steps(infer, stamps):
     assert result.attrs["interval"] == pytest.approx(0.004, rel=0.005)
 
 
+@pytest.mark.parametrize("first, second", [('"lid open', '2" disk'), ('"Once', 'the end."'), '""'])
+def test_stray_quotes_swallow_no_rows(infer, first, second):
+    rows = [[*row, {20: first, 21: "a", 90: second}.get(t, "")] for t, row in enumerate(SERIES)]
+    Path("x.csv").write_text(lines_of([[*NAMES, "note"], *rows], ","))
+    assert_read_as(infer("x.csv", PINV), SERIES)
+
+
+@pytest.mark.parametrize(
+    "mark, between, separator", [("", "  ", "\t"), ("# ", " ", ","), ("# ", ", ", " ")]
+)
+def test_a_header_with_another_separator(infer, mark, between, separator):
+    Path("x.txt").write_text(mark + lines_of(HEADER, between) + lines_of(timed(SERIES), separator))
+    result = infer("x.txt", PINV)
+    assert result.names == NAMES and result.attrs["interval"] == 0.25
+
+
+def test_a_change_of_separator_is_refused(noise2net):
+    Path("x.txt").write_text(lines_of(SERIES[:40], "\t") + lines_of(SERIES[40:], ","))
+    assert "line 41: the rows above have another" in noise2net("infer x.txt", status=2).stderr
+
+
+def test_rows_with_only_a_name_are_refused(noise2net):
+    Path("x.txt").write_text("k;\n a -- b;\n 0.04\n-2.33 -0.22 -c -- d;\n}\n")
+    assert noise2net("infer x.txt --transpose", status=2).stderr.count("error") == 1
+
+
+@pytest.mark.parametrize("period, segments", [(128, 1), (120, 2)])
+def test_a_counter_of_a_few_bits_is_no_trial(infer, period, segments):
+    save([["index", *HEADER[0]], *([t % period, *row] for t, row in enumerate(timed(SERIES)))])
+    assert_read_as(infer("x.csv", PINV), *np.split(SERIES, segments))
+
+
+def test_a_message_between_steps_that_go_on_cuts_nothing(infer):
+    rows = [[10 * t, *row] for t, row in enumerate(SERIES)]
+    rows.insert(100, ["WARNING: Bond extent > half of periodic box length (domain.cpp:936)"])
+    Path("log.lammps").write_text(lines_of([["Step", *NAMES], *rows]))
+    assert_read_as(infer("log.lammps", PINV), SERIES)
+
+
+def test_a_carried_digit_is_no_packet(infer):
+    months = [199001 + t // 12 * 100 + t % 12 for t in range(240)]
+    save(HEADER + [[month, *row] for month, row in zip(months, SERIES)])
+    assert infer("x.csv", PINV).attrs["interval"] == 1
+
+
 def test_a_time_before_every_channel_is_no_channel(infer):
     times = np.cumsum(np.random.default_rng(0).uniform(1, 2, 240))
     np.savetxt("x.txt", np.column_stack([x for channel in SERIES.T for x in (times, channel)]))

@@ -6,6 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from cf_layouts import CF_LAYOUTS
 from readings import assert_read_as
 from scipy.io import savemat
 
@@ -40,6 +41,22 @@ def test_fieldtrip_is_not_misled_by_its_history(infer, version):
     result = infer("x.mat", PINV)
     assert result.names == NAMES and result.attrs["interval"] == pytest.approx(0.004)
     assert_read_as(result, *trials)
+
+
+def test_a_pause_in_the_time_of_fieldtrip(infer):
+    times = np.arange(240) / 250 + 100 * (np.arange(240) >= 90)
+    savemat(
+        "x.mat", {"d": {"label": cell(NAMES), "time": cell([times]), "trial": cell([SERIES.T])}}
+    )
+    result = infer("x.mat", PINV)
+    assert result.attrs["interval"] == pytest.approx(0.004)
+    assert_read_as(result, SERIES[:90], SERIES[90:])
+
+
+@pytest.mark.parametrize("fields", [{"data": SERIES, "nbchan": 5}, {"trial": SERIES}])
+def test_borrowed_field_names_do_not_turn_a_matrix(infer, fields):
+    savemat("x.mat", {**fields, "label": cell(NAMES)})
+    assert_read_as(infer("x.mat", PINV), SERIES)
 
 
 def test_the_dimord_of_fieldtrip_decides_between_equal_axes(infer):
@@ -80,6 +97,13 @@ def test_eeglab_keeps_samples_apart_in_two_orders(infer, file, stored):
     assert_read_as(infer("x.set", PINV), SERIES[:100], SERIES[100:], tolerance=1e-6)
 
 
+def test_components_of_eeglab_are_not_called_like_electrodes(infer):
+    eeglab_set(SERIES.T, icaact=SERIES.T[::-1])
+    result = infer("x.set", f"{PINV} --dataset EEG.icaact")
+    assert result.names == list("01234")
+    assert_read_as(result, SERIES[:, ::-1])
+
+
 def test_a_matrix_of_characters_is_decoded_first(infer):
     names = ["Zürich", "Genève", "Bern", "東京", "Łódź"]
     savemat("x.mat", {"x": SERIES, "names": np.array(names)})
@@ -98,6 +122,23 @@ def test_named_axes_decide_before_the_shape(noise2net, time_axis):
     with h5py.File("result.h5") as file:
         assert list(file["node_names"].asstr()) == stations
         assert (file.attrs["samples"], file.attrs["interval"]) == (20, 6 * 3600)
+
+
+@pytest.mark.parametrize("name", CF_LAYOUTS)
+def test_cf_layouts(infer, name):
+    dataset, names, segments, interval = CF_LAYOUTS[name](pytest.importorskip("xarray"), SERIES)
+    dataset.to_netcdf("x.nc", engine="netcdf4")
+    result = infer("x.nc", PINV)
+    assert result.names == list(map(str, names)) and result.attrs.get("interval") == interval
+    assert_read_as(result, *np.split(SERIES, segments))
+
+
+def test_series_beside_a_spectrum_are_not_lost(infer):
+    xarray = pytest.importorskip("xarray")
+    variables = {name: ("time", x) for name, x in zip("abcde", SERIES.T)}
+    xarray.Dataset({**variables, "spectrum": (("time", "bin"), SERIES**2)}).to_netcdf("x.nc")
+    assert "left out a, b, c" in infer("x.nc", PINV).warnings
+    assert_read_as(infer("x.nc", f"{PINV} --columns a,b,c,d,e"), SERIES)
 
 
 def netcdf(values, kind="f8", units="s", fill_value=None, **attributes):
@@ -266,6 +307,14 @@ def test_grace_names_its_sets_in_any_order(infer):
     result = infer("x.xvg", PINV)
     assert result.names == [f"{name} (nm)" for name in NAMES]
     assert_read_as(result, SERIES)
+
+
+def test_joined_files_of_grace_need_the_same_legends(noise2net):
+    with open("x.xvg", "w") as file:
+        for names in NAMES, NAMES[::-1]:
+            legends = "\n".join(f's{i} legend "{name}"' for i, name in enumerate(names))
+            np.savetxt(file, np.c_[:240, SERIES], header=legends, comments="@ ")
+    assert "line 246: a table with other columns" in noise2net("infer x.xvg", status=2).stderr
 
 
 def test_plumed_repeats_its_header_at_a_restart(infer):

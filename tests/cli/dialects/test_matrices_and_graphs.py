@@ -31,7 +31,7 @@ def links_in(noise2net, path):
 
 
 @pytest.mark.parametrize(
-    "margins", [{}, {"margins": True}, {"margins": True, "margins_name": "Sum"}]
+    "margins", [{}, {"margins": True}, {"margins": True, "margins_name": "Gesamt"}]
 )
 @pytest.mark.parametrize("links", [LINKS, LINKS[:5]], ids=["square", "oblong"])
 def test_cross_tables(noise2net, links, margins):
@@ -45,6 +45,42 @@ def test_rows_in_another_order_than_the_columns(noise2net, names):
     graph = nx.relabel_nodes(nx.gnm_random_graph(6, 12, 0, directed=True), dict(enumerate(names)))
     nx.to_pandas_adjacency(graph).iloc[[2, 0, 1, 5, 3, 4]].to_csv("x.tsv", sep="\t")
     assert links_in(noise2net, "x.tsv") == {(str(a), str(b)) for a, b in graph.edges}
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda table: table.to_string(),
+        lambda table: table.where(table > 0).to_csv(),
+        lambda table: table.replace({0: "", 1: "x"}).to_csv(sep=";"),
+        lambda table: table.assign(degree=table.sum(axis=1)).to_csv(),
+    ],
+    ids="printed empty ticks degrees".split(),
+)
+def test_cross_tables_as_people_save_them(noise2net, write):
+    Path("x.txt").write_text(write(pd.crosstab(*np.transpose(LINKS))))
+    assert links_in(noise2net, "x.txt") == set(LINKS)
+
+
+@pytest.mark.parametrize("respell", [float, "X{}".format])
+def test_numbers_as_pandas_and_r_respell_them(noise2net, respell):
+    links = [(1, 2), (1, 3), (2, 3), (3, 4), (4, 5)]
+    pd.crosstab(*np.transpose(links)).rename(columns=respell).to_csv("x.csv")
+    assert links_in(noise2net, "x.csv") == {(str(a), str(b)) for a, b in links}
+
+
+@pytest.mark.parametrize(
+    "content", ["a --> b\nc <-- a\nc <-> d\n", "a -> b\na -> c\nd -- c\n", "a: b, c\nc: d\nd: c\n"]
+)
+def test_arrows_and_lists_that_were_typed(noise2net, content):
+    Path("x.txt").write_text(content)
+    assert links_in(noise2net, "x.txt") == {tuple(link) for link in ("ab", "ac", "cd", "dc")}
+
+
+def test_gml_from_networkx_keeps_its_names(noise2net):
+    links = {("Zürich", 'R&D "東"'), ("&#233;", "Zürich")}
+    nx.write_gml(nx.DiGraph(sorted(links)), "x.gml")
+    assert links_in(noise2net, "x.gml") == links
 
 
 def test_two_kinds_of_label_need_a_symmetric_matrix(noise2net):
@@ -138,6 +174,8 @@ def test_labels_of_yed(noise2net):
         ("Tetrad", "Graph Nodes:\n1;2;3\n\nGraph Edges:\n1. 1 --> 2\n2. 2 --> 3\n"),
         ("Mermaid", "flowchart LR\n  1 --> 2\n  2 --> 3\n"),
         ("Trivial Graph Format", "x 1\ny 2\nz 3\n#\nx y\ny z knows\n"),
+        ("dagitty", "dag {\n1 -> 2\n2 -> 3\n}\n"),
+        ("multiline", "# NetworkX\n1 1\n2 {}\n2 1\n3 {}\n3 0\n"),
         ("DIMACS", "c a path\np sp 3 2\na 1 2 1\na 2 3 1\n"),
         (
             "LEDA",
@@ -150,7 +188,7 @@ def test_the_command_in_the_refusal_converts_the_file(noise2net, name, content):
     Path("x.txt").write_text(content)
     message = noise2net("run --network x.txt", status=2).stderr
     assert name in message
-    command = re.search(r"(gv2gml|awk|python3) .*", message).group()
+    command = re.search(r"(gv2gml|awk|grep|python3) .*", message).group()
     if shutil.which(command.split()[0]) is None:
         pytest.skip(f"{command.split()[0]} is not installed")
     subprocess.run(command.replace("python3", sys.executable), shell=True, check=True)

@@ -92,7 +92,7 @@ def test_written_links_are_read_as_the_truth(noise2net, linear, seed):
     names = plain[seed] if seed < len(plain) else awkward_names(random, 8)
     with h5py.File("x.h5", "w") as file:
         file["x"], file["names"] = ring.series, names
-    edges = "links" + (".csv" if seed % 3 < 2 else ".graphml")
+    edges = "links" + [".csv", ".csv", ".graphml", ".gml"][seed % 4]
     noise2net(f"infer x.h5 --estimator pinv --edges {edges}")
     noise2net(f"infer x.h5 --estimator pinv --truth {edges} -o scored.h5")
     with h5py.File("scored.h5") as file:

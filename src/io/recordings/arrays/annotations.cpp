@@ -1,9 +1,11 @@
 // Finds a series' names, times and sampling interval in the file's other arrays.
 #include <algorithm>
+#include <numeric>
 #include <set>
 
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/joining.hpp"
+#include "io/recordings/rules/pace.hpp"
 #include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -70,14 +72,15 @@ std::vector<std::string> names_beside(const Container& file, std::string_view na
   }
   for (const StoredArray& array : file.arrays) {
     if (array.long_axes() == 1 && array.size() == count &&
-        (meaning_of(file.leaf_of(array.name)) == Meaning::kNode || identifies(array.name))) {
+        (meaning_of(file.leaf_of(array.name)) == Meaning::kNode || identifies(array.name) ||
+         array.name == axis)) {
       lists.push_back(array.name);
     }
   }
   std::erase_if(lists, [&](const std::string& other) { return !may_lie_along(file, other, axis); });
   const auto score = [&](const std::string& other) {
     return std::tuple(nearness(file, name, other), identifies(other),
-                      lists_names(file.leaf_of(other)), other == axis);
+                      lists_names(file.leaf_of(other)), file.texts.contains(other), other == axis);
   };
   std::ranges::stable_sort(lists, std::greater{}, score);
   for (const std::string& other : lists) {
@@ -122,7 +125,17 @@ bool has_nodes_in_rows(const Container& file, const StoredArray& array) {
 std::optional<double> spacing_of(const StoredArray& times) {
   if (times.long_axes() != 1 || times.has_unknown_time_unit) return std::nullopt;
   const std::vector<double> values = times.values();
-  return interval_from("interval", (values.back() - values.front()) / (times.size() - 1));
+  std::vector<double> steps;
+  for (std::size_t t = 1; t < values.size(); ++t) {
+    if (values[t] > values[t - 1]) steps.push_back(values[t] - values[t - 1]);
+  }
+  if (steps.empty()) return std::nullopt;
+  std::ranges::sort(steps);
+  const double longest = kPause * steps[steps.size() * 99 / 100];  // packets have long steps too
+  const auto pauses = std::ranges::upper_bound(steps, longest);
+  const double span = values.back() - values.front() - std::accumulate(pauses, steps.end(), 0.0);
+  return interval_from("interval",
+                       span / (times.size() - 1 - static_cast<double>(steps.end() - pauses)));
 }
 
 Recording annotated(Recording recording, const Container& file, const std::string& name,

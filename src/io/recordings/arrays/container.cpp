@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/text/fields.hpp"
+#include "text/time_units.hpp"
 
 namespace noise2net::io::recordings {
 
@@ -59,12 +61,36 @@ std::vector<std::string> Container::words(const std::string& name) const {
   if (numbers == nullptr || numbers->size() > Recording::kMaxColumns) return {};
   const std::vector<double> values = numbers->values();
   std::vector<std::string> list(values.size());
-  std::ranges::transform(values, list.begin(), [](double x) { return fmt::format("{}", x); });
+  std::ranges::transform(values, list.begin(), [](double x) {
+    // A depth of 0.1 in single precision would otherwise get 17 digits.
+    const auto single = static_cast<float>(std::abs(x) < 1e6 ? x : 0);
+    return single == x ? fmt::format("{}", single) : fmt::format("{}", x);
+  });
   return list;
 }
 
+bool Container::is_duration(const std::string& name) const {
+  const auto found = axes.find(name);
+  if (found == axes.end() || found->second != std::vector{name}) return false;
+  const std::string units = word(member(name, "units"));
+  return units.find(' ') == std::string::npos && text::seconds_in_unit(units);
+}
+
+std::set<std::string> Container::auxiliaries() const {
+  std::set<std::string> names;
+  for (const auto& [name, list] : texts) {
+    const std::string_view leaf = leaf_of(name);
+    if (leaf == "flag_meanings") names.emplace(parent_of(name));
+    if (leaf != "bounds" && leaf != "coordinates" && leaf != "ancillary_variables") continue;
+    for (const std::string& other : text::split_fields(word(name), text::kWhitespace)) {
+      names.insert(member(parent_of(parent_of(name)), other));
+    }
+  }
+  return names;
+}
+
 bool Container::is_time(const std::string& name) const {
-  return meaning_of(leaf_of(cell_of(name))) == Meaning::kTime ||
+  return meaning_of(leaf_of(cell_of(name))) == Meaning::kTime || is_duration(name) ||
          word(member(name, "axis")) == "T" || word(member(name, "standard_name")) == "time" ||
          text::lower_case(word(member(name, "units"))).find(" since ") != std::string::npos;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "io/recordings/arrays/stored_array.hpp"
 
 namespace noise2net::io::recordings {
@@ -46,6 +48,11 @@ struct Container {
   std::vector<std::string> words(const std::string& name) const;
   /// Tells whether a vector's name, or its attributes by the CF conventions, make it a time.
   bool is_time(const std::string& name) const;
+  /// Tells whether a vector is the coordinate of an axis, in a unit of time without an origin.
+  bool is_duration(const std::string& name) const;
+  /// Returns the arrays that by the CF conventions only describe others: their coordinates, the
+  /// bounds of those, and flags of quality.
+  std::set<std::string> auxiliaries() const;
 };
 
 /// Returns `name` without a final "{k}".
@@ -87,7 +94,7 @@ bool is_struct_of_samples(const Container& file, const StoredArray& array);
 /// or else lie beside it.
 Recording annotated(Recording recording, const Container& file, const std::string& name,
                     const Declaration& declared, const RecordingOptions& options, Spool& spool);
-/// Returns the mean step of a vector of times.
+/// Returns the mean step of a vector of times, without its pauses.
 std::optional<double> spacing_of(const StoredArray& times);
 /// Tells whether the names or the times beside a matrix show that its rows are the nodes.
 bool has_nodes_in_rows(const Container& file, const StoredArray& array);

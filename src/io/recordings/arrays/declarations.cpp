@@ -6,7 +6,9 @@
 #include <array>
 #include <cmath>
 
+#include "io/recordings/arrays/axis_roles.hpp"
 #include "io/recordings/arrays/container.hpp"
+#include "io/recordings/rules/pace.hpp"
 #include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -25,6 +27,13 @@ struct Parent {
 
 Parent parent_of(const Container& file, const StoredArray& array) {
   return {file, file.parent_of(cell_of(array.name))};
+}
+
+/// A home-made struct may borrow a format's field names, and yet have its channels in columns.
+bool has_channels_in_columns(const StoredArray& array, double channels) {
+  if (array.shape.size() != 2 || !array.other_files.empty()) return false;
+  const auto rows = static_cast<double>(array.shape[array.column_major ? 1 : 0]);
+  return rows != channels && array.size() == rows * channels;
 }
 
 /// Returns the samples that follow a `boundary` event, which marks a cut or a join.
@@ -58,11 +67,16 @@ std::vector<std::int64_t> eeglab_boundaries(const Parent& eeg) {
 
 std::optional<Declaration> eeglab(const Container& file, const StoredArray& array) {
   const Parent eeg = parent_of(file, array);
-  if (array.name != eeg / "data" || file.array(eeg / "nbchan") == nullptr) return std::nullopt;
+  const std::optional<double> channels = file.number(eeg / "nbchan");
+  const bool has_components = array.name == eeg / "icaact";  // which have no labels
+  if ((array.name != eeg / "data" && !has_components) || !channels ||
+      has_channels_in_columns(array, *channels)) {
+    return std::nullopt;
+  }
   const bool is_by_channel =
       !array.other_files.empty() && text::extension_of(array.other_files[0]) == ".dat";
   return Declaration{.layout = is_by_channel ? "time,segments,nodes" : "nodes,time,segments",
-                     .names = file.member(eeg / "chanlocs", "labels"),
+                     .names = file.member(has_components ? array.name : eeg / "chanlocs", "labels"),
                      .interval = interval_from("srate", file.number(eeg / "srate").value_or(0)),
                      .cuts = eeglab_boundaries(eeg)};
 }
@@ -77,6 +91,22 @@ std::optional<double> fieldtrip_interval(const Parent& data) {
   return !spacing || (stated && std::abs(*stated / *spacing - 1) < kRounding) ? stated : spacing;
 }
 
+/// Returns the samples before which a trial's `time` leaps.
+std::vector<std::int64_t> fieldtrip_pauses(const Parent& data, double interval) {
+  std::vector<std::int64_t> starts;
+  std::int64_t first = 0;
+  const std::string name = data / "time";
+  for (const StoredArray& time : data.file.arrays) {
+    if (cell_of(time.name) != name) continue;
+    const std::vector<double> times = time.values();
+    for (std::int64_t t = 1; t < std::ssize(times); ++t) {
+      if (std::abs(times[t] - times[t - 1]) > kPause * interval) starts.push_back(first + t);
+    }
+    first += std::ssize(times);
+  }
+  return starts;
+}
+
 std::optional<Declaration> fieldtrip(const Container& file, const StoredArray& array) {
   static const std::map<std::string, std::string> layouts{{"chan_time", "segments,nodes,time"},
                                                           {"rpt_chan_time", "segments,nodes,time"},
@@ -88,9 +118,13 @@ std::optional<Declaration> fieldtrip(const Container& file, const StoredArray& a
   if (!file.texts.contains(data / "label") || (!is_trial && layout == layouts.end())) {
     return std::nullopt;
   }
+  const auto channels = static_cast<double>(file.texts.at(data / "label").count);
+  if (layout == layouts.end() && has_channels_in_columns(array, channels)) return std::nullopt;
+  const std::optional<double> interval = fieldtrip_interval(data);
   return Declaration{.layout = layout == layouts.end() ? "segments,nodes,time" : layout->second,
                      .names = data / "label",
-                     .interval = fieldtrip_interval(data)};
+                     .interval = interval,
+                     .cuts = fieldtrip_pauses(data, interval.value_or(HUGE_VAL))};
 }
 
 std::optional<Declaration> named_axes(const Container& file, const StoredArray& array) {
@@ -98,26 +132,19 @@ std::optional<Declaration> named_axes(const Container& file, const StoredArray& 
   const std::size_t rank = array.shape.size();
   if (found == file.axes.end() || found->second.size() != rank) return std::nullopt;
   const std::vector<std::string>& axes = found->second;
-  std::vector<std::string> roles(rank);
-  std::ranges::transform(axes, roles.begin(), [&](const std::string& axis) {
-    return file.is_time(axis) ? "time" : role_of_axis(file.leaf_of(axis));
-  });
-  std::vector<std::string> needed{"time", "nodes", "segments"};
-  needed.resize(rank);
-  // One axis without a telling name takes the role that is left.
-  for (const std::string& role : needed) {
-    if (std::ranges::count(roles, "") == 1 && std::ranges::count(roles, role) == 0) {
-      *std::ranges::find(roles, "") = role;
-    }
+  std::vector<NamedAxis> named(rank);
+  std::vector<std::string> names(rank);
+  for (std::size_t i = 0; i < rank; ++i) {
+    names[i] = file.leaf_of(axes[i]);
+    const bool is_duration = file.is_duration(axes[i]);
+    named[i] = {names[i], file.is_time(axes[i]) && !is_duration, is_duration,
+                file.texts.contains(axes[i])};
   }
-  if (!std::ranges::is_permutation(roles, needed)) {
-    if (rank == 2 || std::ranges::count(roles, "time") == 0 || roles[1] == "time") {
-      return std::nullopt;
-    }
-    std::vector<std::string_view> names(rank);
-    std::ranges::transform(axes, names.begin(), [&](auto& axis) { return file.leaf_of(axis); });
+  AxisRoles known = roles_of(named);
+  if (known.is_unclear)
     return Declaration{.unclear_axes = fmt::format("{}", fmt::join(names, ", "))};
-  }
+  std::vector<std::string>& roles = known.roles;
+  if (roles.empty()) return std::nullopt;
   const auto axis_for = [&](const char* role) {
     return axes[std::ranges::find(roles, role) - roles.begin()];
   };

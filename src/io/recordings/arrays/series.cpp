@@ -6,6 +6,7 @@
 
 #include "io/recordings/arrays/container.hpp"
 #include "io/recordings/joining.hpp"
+#include "io/recordings/rules/vocabulary.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 
@@ -52,16 +53,14 @@ std::vector<Series> tables_in(const Container& file, std::string_view group) {
       all.push_back({std::string(file.parent_of(name)), Series::kFrame});
     }
   }
-  std::set<std::string> bounds;  // of the cells along an axis, by the CF conventions
-  for (const auto& [name, list] : file.texts) {
-    if (file.leaf_of(name) != "bounds") continue;
-    bounds.insert(file.member(file.parent_of(file.parent_of(name)), file.word(name)));
-  }
+  const std::set<std::string> auxiliaries = file.auxiliaries();
   std::map<std::string_view, std::size_t> place_of;
   for (const StoredArray& array : file.arrays) {
     const bool is_table =
         (array.long_axes() >= 2 || !array.fields.empty()) && array.shape.size() <= 3;
-    if (!is_table || !is_within(file, array.name, group) || bounds.contains(array.name)) continue;
+    if (!is_table || !is_within(file, array.name, group) || auxiliaries.contains(array.name)) {
+      continue;
+    }
     const auto [entry, is_new] = place_of.emplace(cell_of(array.name), all.size());
     if (is_new) all.push_back({std::string(entry->first), kind_of(file, array)});
     all[entry->second].arrays.push_back(&array);
@@ -75,12 +74,18 @@ std::vector<Series> tables_in(const Container& file, std::string_view group) {
   return all;
 }
 
+bool may_order_rows(const Container& file, const std::string& name) {
+  return file.is_time(name) || meaning_of(file.leaf_of(name)) != Meaning::kNone;
+}
+
 /// Returns the family of vectors with the most values. A family's vectors share a group or a cell,
 /// or have the same name in sibling groups.
 Series channels_in(const Container& file, std::string_view group) {
   std::map<std::pair<std::string_view, std::string_view>, Series> families;
+  const std::set<std::string> auxiliaries = file.auxiliaries();
   for (const StoredArray& array : file.arrays) {
     if (array.long_axes() != 1 || !is_within(file, array.name, group)) continue;
+    if (auxiliaries.contains(array.name) && !may_order_rows(file, array.name)) continue;
     const std::string_view parent = file.parent_of(array.name);
     const std::string_view own = array.name.ends_with('}') ? cell_of(array.name) : parent;
     families[{own, ""}].arrays.push_back(&array);
@@ -117,7 +122,23 @@ std::string unread_in(const Container& file, std::string_view group, double size
   return text::first_few(items);
 }
 
-Series choose_series(const Container& file, std::string_view wanted) {
+/// Lists the variables that run along one axis of `table`, as a channel each would.
+std::vector<std::string> series_beside(const Container& file, const StoredArray& table) {
+  const std::string time = declaration_of(file, table).time_axis;
+  std::vector<std::string> names;
+  if (time.empty()) return names;
+  for (const StoredArray* vector : channels_in(file, "").arrays) {
+    const auto axes = file.axes.find(vector->name);
+    if (axes != file.axes.end() && axes->second == std::vector{time} && vector->name != time &&
+        !may_order_rows(file, vector->name)) {
+      names.emplace_back(file.leaf_of(vector->name));
+    }
+  }
+  return names;
+}
+
+Series choose_series(const Container& file, std::string_view wanted,
+                     const std::string& columns = "") {
   constexpr double kFarMore = 10;
   if (const StoredArray* const array = file.array(wanted)) {
     const bool is_struct = array->shape.size() > 1 && kind_of(file, *array) == Series::kStruct;
@@ -129,7 +150,14 @@ Series choose_series(const Container& file, std::string_view wanted) {
     return table.kind < Series::kChannels &&
            table.size() * (table.kind == Series::kTable ? kFarMore : 1) < channels.size();
   };
-  if (!channels.arrays.empty() && std::ranges::all_of(all, is_metadata)) return channels;
+  const auto is_asked_for = [&](const StoredArray* vector) {
+    return file.axes.contains(vector->name) &&
+           std::ranges::count(text::split_fields(columns, ','), file.leaf_of(vector->name)) > 0;
+  };
+  if (!channels.arrays.empty() && (std::ranges::all_of(all, is_metadata) ||
+                                   std::ranges::count_if(channels.arrays, is_asked_for) > 1)) {
+    return channels;
+  }
   if (const std::string unread = unread_in(file, wanted); all.empty() && !unread.empty()) {
     throw bad_input("{} holds no array of real numbers with two or three axes, but {}", file.path,
                     unread);
@@ -281,7 +309,8 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
   std::string_view wanted = options.dataset;
   if (wanted.starts_with('/')) wanted.remove_prefix(1);
   if (wanted.empty() && file.word("kind") == "series") wanted = "series";
-  const Series series = choose_series(file, file.array("") != nullptr ? "" : wanted);
+  const Series series =
+      choose_series(file, file.array("") != nullptr ? "" : wanted, options.columns);
   Recording recording = recording_for(file, series, wanted, options, spool);
   recording.notes.add_all(file.notes);
   // What cannot be read may be a further channel or trial, or the very array that the user means.
@@ -290,6 +319,14 @@ Recording recording_in(const Container& file, const RecordingOptions& options, S
     const std::string unread =
         unread_in(file, is_guess ? "" : series.name, series.arrays[0]->size());
     if (!unread.empty()) recording.notes.add({NoteKind::kDataLeftOut, "left out {}", unread});
+  }
+  if (const auto others =
+          is_guess ? series_beside(file, *series.arrays[0]) : std::vector<std::string>{};
+      others.size() > 1) {
+    recording.notes.add(
+        {NoteKind::kDataLeftOut,
+         "read {}, and left out {}; to take those instead, name them with `columns`", series.name,
+         text::first_few(others)});
   }
   if (recording.has_unknown_time_unit) {
     recording.notes.add(

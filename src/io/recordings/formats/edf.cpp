@@ -133,7 +133,8 @@ Edf read_edf_header(const std::string& path, Notes& notes) {
 /// Gives all voltages the unit that most of them have.
 void unify_voltages(std::vector<Signal>& signals, Notes& notes) {
   static const std::map<std::string, double> volts{{"V", 1},     {"mV", 1e-3}, {"uV", 1e-6},
-                                                   {"µV", 1e-6}, {"μV", 1e-6}, {"nV", 1e-9}};
+                                                   {"uv", 1e-6}, {"UV", 1e-6}, {"µV", 1e-6},
+                                                   {"μV", 1e-6}, {"nV", 1e-9}};
   std::map<double, int> uses;
   for (const Signal& signal : signals) {
     if (volts.contains(signal.unit)) ++uses[volts.at(signal.unit)];

@@ -32,7 +32,10 @@ void warn_of_numbers_as_text(const Table& table) {
     if (has_role || labels.size() < kFewestValues) continue;
     const auto last = std::span(labels).last(std::min(labels.size(), kEnoughLabels));
     if (2 * std::ranges::count_if(last, may_be_measured) <= std::ssize(last)) continue;
-    if (columns.empty()) example = *std::ranges::find_if(last, may_be_measured);
+    const auto shows_cause = [](const std::string& cell) {
+      return std::pair(may_be_measured(cell), !text::read_number(cell));
+    };
+    if (columns.empty()) example = std::ranges::max(last, {}, shows_cause);
     columns.push_back(column);
   }
   if (columns.empty()) return;

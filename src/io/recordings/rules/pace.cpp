@@ -67,9 +67,15 @@ Pace pace_of(const Table& table) {
     return pace;
   }
   pace.stride = steps.long_ones[steps.long_ones.size() * 3 / 4];
-  // If the ordinary steps make up most of the time, a leap comes from the clock's notation, as when
-  // 1059 is followed by 1100.
-  const bool is_notation = pace.stride > kPause && steps.sum < 2 * ordinary;
+  // A leap comes from the clock's notation if the ordinary steps make up most of the time, or if a
+  // digit is carried, as when 199912 is followed by 200001.
+  const auto is_carried = [&](std::size_t row) {
+    const double digits = std::fmod(rows[row * table.trends.size() + table.time], 100);
+    return table.trends[table.time].tick == 1 && (digits == 0 || digits == 1);
+  };
+  const bool is_notation =
+      pace.stride > kPause &&
+      (steps.sum < 2 * ordinary || std::ranges::all_of(steps.after_long, is_carried));
   if (!is_notation) pace.longest_counted *= pace.stride;
   return pace;
 }

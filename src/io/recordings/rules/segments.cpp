@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "io/recordings/joining.hpp"
@@ -37,6 +38,12 @@ bool is_daily(const Table& table, int clock) {
   return table.is_date(clock) && std::abs(table.trends[clock].tick) > text::kSecondsInDay / 2;
 }
 
+/// Headsets number their samples with a few bits, from 0 to about a power of two.
+bool has_wrapped(double counter, double previous) {
+  const auto is_power = [](double x) { return x >= 128 && x == std::exp2(std::ilogb(x)); };
+  return counter == 0 && (is_power(previous + 1) || is_power(previous));
+}
+
 Breaks breaks_in(Table& table, Pace pace) {
   Breaks breaks{.mean_step = MeanStep(pace)};
   std::vector<int> columns = table.clocks;
@@ -46,6 +53,8 @@ Breaks breaks_in(Table& table, Pace pace) {
   trackers.reserve(table.clocks.size());
   for (const int clock : table.clocks) trackers.emplace_back(table.trends[clock]);
   std::vector<double> labels(table.keys.size(), std::nan(""));
+  std::vector<double> latest(table.clocks.size());
+  const bool has_interval = tells_interval(table);
   for_each_row(table.recording, columns, [&](std::int64_t sample, std::span<const double> row) {
     for (std::size_t i = 0; i < labels.size(); ++i) {
       const double label = row[table.keys[i]];
@@ -54,7 +63,11 @@ Breaks breaks_in(Table& table, Pace pace) {
     }
     for (std::size_t i = 0; i < trackers.size(); ++i) {
       const int clock = table.clocks[i];
-      if (trackers[i].restarts_at(row[clock])) breaks.restarts.push_back(sample);
+      const double previous = std::exchange(latest[i], row[clock]);
+      if (trackers[i].restarts_at(row[clock]) &&
+          !(has_interval && clock != table.time && has_wrapped(row[clock], previous))) {
+        breaks.restarts.push_back(sample);
+      }
       const double tick = std::abs(table.trends[clock].tick);
       const double ticks = trackers[i].step() / tick;
       const double strides = clock == table.time ? ticks / pace.stride : ticks;
@@ -67,8 +80,9 @@ Breaks breaks_in(Table& table, Pace pace) {
         (size > kLongPause ? breaks.long_pauses : breaks.pauses).push_back(sample);
       }
       breaks.steps_back += ticks < 0 ? 1 : 0;
-      if (size <= kJump && std::ranges::binary_search(table.recording.headers, sample) &&
-          tells_interval(table)) {
+      // Mere row numbers would run on across any join.
+      if (size <= kJump && (has_interval || tick != 1) &&
+          std::ranges::binary_search(table.recording.headers, sample)) {
         breaks.page_headers.push_back(sample);
       }
       breaks.mean_step.add(trackers[i].step(), ticks);

@@ -67,14 +67,6 @@ Meaning meaning_of(std::string_view name) {
                                                                       : Meaning::kNone;
 }
 
-std::string role_of_axis(std::string_view name) {
-  const Meaning meaning = meaning_of(name);
-  const std::string lower = text::lower_case(name);
-  if (meaning == Meaning::kTime || lower.ends_with("_time")) return "time";
-  if (meaning == Meaning::kTrial || is_one_of(lower, {"member", "ensemble"})) return "segments";
-  return meaning == Meaning::kNode ? "nodes" : "";
-}
-
 bool lists_names(std::string_view name) {
   const std::string lower = text::lower_case(name);
   return std::ranges::any_of(

@@ -23,9 +23,6 @@ Meaning meaning_of(std::string_view name);
 /// Returns the first word in lower case: "time" for "Time (s)", but "t7" for "T7".
 std::string first_word(std::string_view name);
 
-/// Returns "time", "nodes" or "segments" for an axis with this name; empty if it suggests none.
-std::string role_of_axis(std::string_view name);
-
 /// Tells whether a list of texts called `name` is likely to hold the channels' names.
 bool lists_names(std::string_view name);
 

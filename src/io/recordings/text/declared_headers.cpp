@@ -32,26 +32,19 @@ bool read_arff(std::span<const Line> above, TextLayout& layout) {
   return true;
 }
 
-/// The first column is the x axis, and set k is in column k + 1.
 bool read_grace(std::span<const Line> above, TextLayout& layout) {
   Cells names(layout.is_text.size());
   bool has_axis = false;
   for (const Line& line : above) {
-    const std::string_view directive = text::trimmed(line.text);
-    if (!directive.starts_with('@')) continue;
-    const Cells words = words_of(directive.substr(1));
-    if (words.size() < 3) continue;
-    std::optional<std::int64_t> set;
-    if (words[0] == "xaxis" && words[1] == "label") {
-      set = -1;
-    } else if (words[0].starts_with('s') && words[1] == "legend") {
-      set = text::parse_integer(words[0].substr(1));
-    } else if (words[0] == "legend" && words[1] == "string") {  // the form of xmgr
-      set = text::parse_integer(words[2]);
+    const std::optional<Legend> legend = legend_in(line.text);
+    if (!legend) continue;
+    if (legend->column < names.size()) {
+      names[legend->column] = legend->name;
+      has_axis = true;
+    } else if (legend->column == names.size()) {
+      layout.notes.add({NoteKind::kDataLeftOut,
+                        "the legend {} has no column; save the sets side by side", legend->name});
     }
-    if (!set || *set < -1 || *set >= std::ssize(names) - 1) continue;
-    names[*set + 1] = words.back();
-    has_axis = true;
   }
   if (!has_axis) return false;
   if (names[0].empty()) names[0] = "time";
@@ -81,6 +74,21 @@ bool is_directive(std::string_view line) {
   const bool names_set_or_graph = word.find_first_of("sg") == 1 && word.size() < line.size() &&
                                   text::parse_integer(word.substr(2));
   return names_set_or_graph || std::ranges::count(kKeywords, word) > 0;
+}
+
+std::optional<Legend> legend_in(std::string_view line) {
+  line = text::trimmed(line);
+  const Cells words = line.starts_with('@') ? words_of(line.substr(1)) : Cells{};
+  if (words.size() < 3) return std::nullopt;
+  if (words[0] == "xaxis" && words[1] == "label") return Legend{0, words.back()};
+  std::optional<std::int64_t> set;
+  if (words[0].starts_with('s') && words[1] == "legend") {
+    set = text::parse_integer(words[0].substr(1));
+  } else if (words[0] == "legend" && words[1] == "string") {  // the form of xmgr
+    set = text::parse_integer(words[2]);
+  }
+  if (!set || *set < 0) return std::nullopt;
+  return Legend{static_cast<std::size_t>(*set) + 1, words.back()};
 }
 
 Cells declared_fields(std::string_view line) {

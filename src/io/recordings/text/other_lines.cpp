@@ -50,7 +50,8 @@ bool begins_with_word(const TextLayout& layout, const Cells& cells, const Census
   if (layout.is_date[0] != 0) return !text::parse_date(first);
   // Every row begins with a word if the first column is text, so the rest of the line decides.
   return layout.is_text[0] == 0 ||
-         (census.numbers == 0 && (census.words > 0 || cells.size() < layout.is_text.size()));
+         (census.numbers == 0 && (census.words > 0 || cells.size() < layout.is_text.size() ||
+                                  first.find('=') != std::string::npos));
 }
 
 /// Tells whether a line of words could name the columns of another table.

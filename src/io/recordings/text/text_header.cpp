@@ -161,6 +161,27 @@ void choose_header(std::span<const Line> above, TextLayout& layout) {
   layout.header_line = above.back();
 }
 
+/// Some programs separate the names otherwise than the values. Any title has words between blanks,
+/// so those count only if the first is a time or an index.
+void try_other_separators(std::span<const Line> above, TextLayout& layout) {
+  const auto has_letters = [](const Line& line) {
+    return line.text.find_first_not_of("-=_ \t") != std::string::npos;
+  };
+  const auto line = std::find_if(above.rbegin(), above.rend(), has_letters);
+  // Between blanks, names that have commas between them would keep those.
+  if (line == above.rend() || (!layout.header.empty() && !layout.header[0].ends_with(','))) return;
+  for (const char separator : {',', ';', '\t', text::kWhitespace}) {
+    Cells cells = cells_of(without_comment_mark(line->text), separator);
+    if (cells.size() != layout.is_text.size() || std::ranges::any_of(cells, is_number)) continue;
+    const Meaning first = meaning_of(cells[0]);
+    if (separator == text::kWhitespace && first != Meaning::kTime && first != Meaning::kIndex)
+      return;
+    layout.header = std::move(cells);
+    layout.header_line = *line;
+    return;
+  }
+}
+
 /// Below a header of several rows, pandas gives the names of the index a row of their own.
 void name_the_index(const Line& last, TextLayout& layout) {
   const Cells cells = cells_of(last.text, layout.separator);
@@ -233,6 +254,7 @@ void read_header(const std::string& path, std::span<const Line> lines, std::span
   }
   if (read_declared_header(above, layout)) return;
   choose_header(above, layout);
+  try_other_separators(above, layout);
   if (!above.empty()) name_the_index(above.back(), layout);
   const bool is_weak = layout.header.empty() || is_comment(above.back().text) ||
                        share_of_distinct(layout.header, layout) < 1;

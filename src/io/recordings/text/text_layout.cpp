@@ -173,6 +173,23 @@ bool is_above_data(std::string_view line, const TextLayout& layout) {
   return numbers == 0 || words > numbers;
 }
 
+/// Rows with another separator would pass for a preamble.
+void refuse_rows_above(const std::string& path, std::span<const Line> lines,
+                       const TextLayout& layout) {
+  constexpr int kMoreThanSettings = 5;
+  const auto is_row = [&](const Line& line) {
+    return std::ranges::any_of(std::string_view(",;\t "), [&](char separator) {
+      const Cells cells = cells_of(line.text, separator);
+      return separator != layout.separator && cells.size() == layout.is_text.size() &&
+             cells.size() > 1 && std::ranges::all_of(cells, is_number);
+    });
+  };
+  if (std::ranges::count_if(lines.first(layout.first_data_line), is_row) < kMoreThanSettings)
+    return;
+  throw bad_input("{}, line {}: the rows above have another separator; use the same one throughout",
+                  path, lines[layout.first_data_line].number);
+}
+
 /// A matrix may begin with the rows of nodes without data, which have a name and no numbers.
 void take_in_empty_rows(std::span<const Line> lines, TextLayout& layout) {
   const auto is_value = [&](const std::string& cell) { return layout.value_of(cell).has_value(); };
@@ -266,6 +283,7 @@ TextLayout sniff_layout(const std::string& path, std::span<const Line> lines,
     ++first;
   }
   if (first == lines.size() || layout.is_text.empty()) throw no_table(path, later);
+  refuse_rows_above(path, lines, layout);
   read_header(path, lines, rows, options.header, layout);
   fit_to_header(usual, layout);
   take_in_empty_rows(lines, layout);

@@ -56,6 +56,12 @@ void read_header(const std::string& path, std::span<const Line> lines, std::span
 bool read_declared_header(std::span<const Line> above, TextLayout& layout);
 /// Tells whether the line is a declaration of ARFF or Grace.
 bool is_directive(std::string_view line);
+struct Legend {
+  std::size_t column;
+  std::string name;
+};
+/// Returns the name that a line of Grace gives to the x axis, which is column 0, or to a set.
+std::optional<Legend> legend_in(std::string_view line);
 /// Returns the names in a header of PLUMED, and none for any other line.
 Cells declared_fields(std::string_view line);
 

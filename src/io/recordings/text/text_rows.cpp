@@ -1,6 +1,7 @@
 #include "io/recordings/text/text_rows.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -123,8 +124,10 @@ std::string fault_of(const TextLayout& layout, LineKind kind, const Cells& cells
 LineKind kind_by_words(const RowParser& parser, const Cells& cells) {
   if (cells == parser.layout.header) return LineKind::kHeader;
   if (std::ranges::binary_search(parser.layout.preamble, cells[0])) return LineKind::kTitle;
-  const std::string label = text::lower_case(cells[0]);
-  const bool is_total = label == "total" || label == "sum" || label == "mean" || label == "average";
+  constexpr auto kSummaries =
+      std::to_array<std::string_view>({"total", "grand total", "sum", "summe", "mean", "average",
+                                       "mittelwert", "stdev", "std dev"});
+  const bool is_total = std::ranges::count(kSummaries, text::lower_case(cells[0])) > 0;
   return is_total && !parser.transposed ? LineKind::kTotal : LineKind::kRow;
 }
 
@@ -136,7 +139,10 @@ std::optional<OtherLine> parse_any(const RowParser& parser, std::int64_t number,
   const std::size_t columns = layout.is_text.size();
   Cells cells = declared_fields(line);
   LineKind kind = cells == layout.header ? kHeader : kOtherHeader;
-  if (cells.empty() || declared_fields(layout.header_line.text).empty()) {
+  const std::optional<Legend> legend = layout.declares_clock ? legend_in(line) : std::nullopt;
+  if (legend && legend->column < columns && legend->name != layout.header[legend->column]) {
+    cells = {legend->name};
+  } else if (cells.empty() || declared_fields(layout.header_line.text).empty()) {
     if (text::is_blank(line) || is_comment(line)) return std::nullopt;
     cells = text::split_record(line, layout.separator);
     while (cells.size() > columns && cells.back().empty()) cells.pop_back();

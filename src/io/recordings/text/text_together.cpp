@@ -107,7 +107,7 @@ void parse_together(const parallel::Communicator& ranks, parallel::Range bytes,
   parallel::broadcast_each(comm, parser.path, parser.transposed, layout.separator, layout.header,
                            layout.header_line.text, layout.preamble, layout.missing, layout.is_text,
                            layout.is_date, layout.is_rare, layout.has_fractions, layout.has_extras,
-                           layout.decimal_mark);
+                           layout.decimal_mark, layout.declares_clock);
   std::optional<text::LineReader> reader;
   parallel::agree(comm, [&] { reader.emplace(parser.path); });
   Progress done{bytes.begin, table ? table->reader().line_number() : 0};

@@ -17,8 +17,9 @@ from .. import _core
 from ..errors import DataError
 from ..files.foreign import Sheet, name_of, read_foreign, write_csv
 from ..files.hdf5_trial import try_in_subprocess
+from ..inputs.named_axes import has_named_axes
 from ..inputs.networks import network_of
-from ..inputs.recordings import as_frame, has_fields, has_named_axes, transposed, trials_in
+from ..inputs.recordings import as_frame, has_fields, transposed, trials_in
 from ..inputs.tables import columns_of, real_array
 from ..stored.base import Stored
 from .keywords import COMMON, check_names, keywords_of
@@ -127,7 +128,7 @@ class RequestBuilder:
             data, source = content, str(path)
         if isinstance(data, nx.Graph):
             raise DataError(f"{source} is a network, and not a recording; pass it as `truth`")
-        frame = as_frame(data, source)
+        frame = as_frame(data, source, bool(self._keywords.get("transpose")))
         if frame is None:
             array = real_array(data, source)
             if array.ndim not in (2, 3):

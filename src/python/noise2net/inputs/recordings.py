@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 from pandas.core.groupby import DataFrameGroupBy
 
-from .._core import role_of_axis
-from ..errors import DataError, OptionError
-from ..files.foreign import name_of
-
-AXES = ("segments", "time", "nodes")
+from ..errors import DataError
+from .named_axes import (
+    frame_of_array,
+    frame_of_dataset,
+    has_named_axes,
+    is_dataset,
+    measured_part,
+    with_ordered_axes,
+)
 
 
 def has_fields(data: Any) -> bool:
@@ -30,53 +34,11 @@ def fields_of(records: Any) -> Iterator[tuple[str, Any]]:
             )
 
 
-def has_named_axes(data: Any) -> bool:
-    """Whether the data is like a DataArray of xarray."""
-    return hasattr(data, "dims") and hasattr(data, "to_pandas") and hasattr(data, "shape")
-
-
-def role_of(array: Any, dim: Any) -> str:
-    """Returns the role that an axis has by its name or its coordinates; empty if it shows none."""
-    if dim in array.coords and array.sizes[dim] > 0:
-        values = array.coords[dim]
-        is_dated = values.dtype.kind in "mM" or hasattr(values.values.flat[0], "calendar")
-        if (
-            is_dated
-            or " since " in str(values.attrs.get("units"))
-            or values.attrs.get("axis") == "T"
-        ):
-            return "time"
-    return role_of_axis(name_of(dim))
-
-
-def with_ordered_axes(array: Any, layout: Any) -> Any:
-    """Transposes named axes to trials x time x nodes. `layout` may say which axis is which."""
-    needed = AXES[-array.ndim:]
-    if layout is not None:
-        roles = layout.replace(" ", "").split(",") if isinstance(layout, str) else list(layout)
-        if sorted(roles) != sorted(AXES):
-            raise OptionError("`layout` takes segments,time,nodes in any order")
-        roles = [role for role in roles if role in needed]
-    else:
-        roles = [role_of(array, dim) for dim in array.dims]
-        left = [role for role in needed if role not in roles]
-        if roles.count("") == 1 and left:
-            roles[roles.index("")] = left[0]
-    if sorted(roles) == sorted(needed):
-        return array.transpose(*(array.dims[roles.index(role)] for role in needed))
-    if array.ndim == 3 and "time" in roles and roles[1] != "time":
-        raise DataError(
-            f"the axes {', '.join(map(str, array.dims))} could be read in several ways; name them, "
-            'as in `layout="segments,time,nodes"`'
-        )
-    return array
-
-
 def trials_in(data: Any, layout: Any, transpose: bool) -> list[Any]:
     """Splits a dict, a groupby or a labelled array into its trials; other data is one trial."""
     if isinstance(data, Mapping):
         # Several arrays, as in an .npz file or a dataset, are seldom trials of one quantity.
-        items = list(data.values())
+        items = list((measured_part(data) if is_dataset(data) else data).values())
         if len(items) == 1 and len(getattr(items[0], "shape", ())) > 1:
             return trials_in(items[0], layout, transpose)
         return items if items and all(isinstance(item, pd.DataFrame) for item in items) else [data]
@@ -99,12 +61,18 @@ def with_old_dates_as_text(values: Any) -> Any:
     return np.datetime_as_string(values, unit="s")
 
 
-def as_frame(data: Any, source: str) -> pd.DataFrame | None:
+def as_frame(data: Any, source: str, transpose: bool = False) -> pd.DataFrame | None:
     """Converts data with named columns to a DataFrame; other data gives None."""
     if isinstance(data, pd.DataFrame):
         return data
+    if is_dataset(data):
+        return frame_of_dataset(measured_part(data), source)
+    if has_named_axes(data) and data.ndim == 2:
+        return frame_of_array(data, transpose)
+    if hasattr(data, "to_data_frame"):  # of MNE, whose triggers only the user can leave out
+        raise DataError(f"{source} is a {type(data).__name__}; pass its to_data_frame(picks=...)")
     try:
-        if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # Arrow, Polars, xarray
+        if hasattr(data, "to_pandas") and getattr(data, "ndim", 2) == 2:  # Arrow, Polars
             return pd.DataFrame(data.to_pandas())
         if has_fields(data):
             return pd.DataFrame(
