@@ -35,7 +35,7 @@ export NOISE2NET=$scratch/environment/bin/noise2net OMPI_MCA_mpi_yield_when_idle
 export OMPI_MCA_hwloc_base_binding_policy=none
 tests=("$root/tests/python")
 if [ "${1:-}" = --quick ]; then
-  tests=("$root"/tests/python/test_{examples,imports,other_formats,results}.py)
+  tests=("$root"/tests/python/test_{examples,imports,nothing_is_dropped,other_formats,results}.py)
 fi
 environment/bin/python -m pytest -q -rs -n 3 "${tests[@]}"
 environment/bin/python "$root/tests/released/script_380cfaf.py"

@@ -95,7 +95,7 @@ void OtherLines::add(const OtherLine& line) {
   if (line.kind == kTitle || line.kind == kHeader) restarts_.push_back(line.row);
   if (line.kind == kHeader) return gap_.other_header.clear();
   if (count_++ == 0) first_ = line;
-  if (line.kind == kOtherHeader) gap_.other_header = line.fault;
+  if (line.kind == kOtherHeader && gap_.other_header.empty()) gap_.other_header = line.fault;
   if (line.kind == kTitle || line.kind == kOtherHeader) gap_.has_title = true;
   if (line.kind != kDoubtful && line.kind != kDamaged) return;
   if (gap_.faults++ == 0) gap_.first_fault = line.fault;

@@ -6,8 +6,10 @@ from pathlib import Path
 
 import h5py
 
-from ..console import run_command
-from ..errors import Error
+# Absolute, as this folder is also imported as noise2net_plot.
+from noise2net.console import run_command
+from noise2net.errors import Error
+
 from . import run, sweep
 from .picture import picture
 from .style import PlotError

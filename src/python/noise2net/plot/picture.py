@@ -8,8 +8,10 @@ import h5py
 import matplotlib
 from matplotlib.figure import Figure
 
-from ..files.pending_file import pending_file
-from ..memory_cap import reserve_numpy_buffer
+# Absolute, as this folder is also imported as noise2net_plot.
+from noise2net.files.pending_file import pending_file
+from noise2net.memory_cap import reserve_numpy_buffer
+
 from . import run, sweep
 from .style import SETTINGS, PlotError
 
