@@ -70,8 +70,9 @@ py::tuple execute(std::string command, Settings options, std::vector<std::string
 auto roles_of_axes(const std::vector<std::tuple<std::string, bool, bool, bool>>& facts) {
   std::vector<io::recordings::NamedAxis> axes;
   axes.reserve(facts.size());
-  for (const auto& [name, dates, durations, texts] : facts)
+  for (const auto& [name, dates, durations, texts] : facts) {
     axes.push_back({name, dates, durations, texts});
+  }
   const io::recordings::AxisRoles found = io::recordings::roles_of(axes);
   return std::pair(found.roles, found.is_unclear);
 }

@@ -141,8 +141,9 @@ std::optional<Declaration> named_axes(const Container& file, const StoredArray& 
                 file.texts.contains(axes[i])};
   }
   AxisRoles known = roles_of(named);
-  if (known.is_unclear)
+  if (known.is_unclear) {
     return Declaration{.unclear_axes = fmt::format("{}", fmt::join(names, ", "))};
+  }
   std::vector<std::string>& roles = known.roles;
   if (roles.empty()) return std::nullopt;
   const auto axis_for = [&](const char* role) {

@@ -174,8 +174,9 @@ void try_other_separators(std::span<const Line> above, TextLayout& layout) {
     Cells cells = cells_of(without_comment_mark(line->text), separator);
     if (cells.size() != layout.is_text.size() || std::ranges::any_of(cells, is_number)) continue;
     const Meaning first = meaning_of(cells[0]);
-    if (separator == text::kWhitespace && first != Meaning::kTime && first != Meaning::kIndex)
+    if (separator == text::kWhitespace && first != Meaning::kTime && first != Meaning::kIndex) {
       return;
+    }
     layout.header = std::move(cells);
     layout.header_line = *line;
     return;

@@ -184,8 +184,9 @@ void refuse_rows_above(const std::string& path, std::span<const Line> lines,
              cells.size() > 1 && std::ranges::all_of(cells, is_number);
     });
   };
-  if (std::ranges::count_if(lines.first(layout.first_data_line), is_row) < kMoreThanSettings)
+  if (std::ranges::count_if(lines.first(layout.first_data_line), is_row) < kMoreThanSettings) {
     return;
+  }
   throw bad_input("{}, line {}: the rows above have another separator; use the same one throughout",
                   path, lines[layout.first_data_line].number);
 }

@@ -37,8 +37,9 @@ TextTable::TextTable(const std::string& path, const RecordingOptions& options, S
   const std::vector<Line> lines = first_lines(reader_);
   if (lines.empty()) throw bad_file("{} is empty", path);
   parser_ = {path, sniff_layout(path, lines, options), options.transpose};
-  if (parser_.width() == 0)
+  if (parser_.width() == 0) {
     throw bad_input("{} holds no numbers beside the names of its rows", path);
+  }
   if (!options.layout.empty() || !options.dataset.empty()) {
     throw bad_option("{} is text, so `dataset` and `layout` do not apply; `transpose` does", path);
   }
