@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdio>
 #include <memory>
@@ -29,7 +30,7 @@ std::string extension_of(const std::string& path);
 /// Removes the first line from `text`, and returns it without the line feed, which it must have.
 inline std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
-  text.remove_prefix(line.size() + 1);
+  text.remove_prefix(std::min(line.size() + 1, text.size()));
   return line;
 }
 
