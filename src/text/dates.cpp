@@ -124,9 +124,12 @@ std::optional<Date> parse_day(std::string_view text) {
 std::optional<Date> parse_date(std::string_view text) {
   constexpr std::size_t kLongest = 64;
   if (text.size() > kLongest) return std::nullopt;
-  std::string lower = lower_case(text);
-  std::erase(lower, '\'');
-  const std::string_view plain = lower;
+  std::array<char, kLongest> lower{};  // a string would be allocated for each row of a table
+  std::size_t length = 0;
+  for (const char c : text) {
+    if (c != '\'') lower[length++] = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  }
+  const std::string_view plain(lower.data(), length);
   std::size_t clock = plain.find(':');
   if (clock == std::string_view::npos) return parse_day(plain);
   if (clock == 0 || !is_digit(plain[clock - 1])) return std::nullopt;

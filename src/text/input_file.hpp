@@ -27,7 +27,7 @@ std::string start_of(const std::string& path, std::size_t bytes);
 /// Returns the extension in lower case and with its dot. A final ".gz" is ignored.
 std::string extension_of(const std::string& path);
 
-/// Removes the first line from `text`, and returns it without the line feed, which it must have.
+/// Removes the first line from `text`, and returns it without the line feed.
 inline std::string_view take_line(std::string_view& text) {
   const std::string_view line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(line.size() + 1, text.size()));

@@ -49,6 +49,7 @@ std::string_view without_comment(std::string_view line) {
       start.starts_with("```")) {
     return {};
   }
+  if (line.find('#') == std::string_view::npos) return line;
   bool quoted = false;
   for (std::size_t at = 0; at + 2 < line.size(); ++at) {
     quoted ^= line[at] == '"';
