@@ -8,6 +8,7 @@
 
 #include "noise2net/graph/network_file.hpp"
 #include "noise2net/parallel/environment.hpp"
+#include "noise2net/study/compare.hpp"
 #include "noise2net/study/infer.hpp"
 #include "noise2net/study/recovery.hpp"
 #include "noise2net/study/run.hpp"

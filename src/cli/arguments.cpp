@@ -30,20 +30,22 @@ std::string heading_of(Topic topic) {
       {Topic::kRecording, "Recording"},   {Topic::kTruth, "Truth"},
       {Topic::kCheckpoint, "Checkpoint"}, {Topic::kPlanning, "Planning"},
       {Topic::kLayout, "Ranks"},          {Topic::kMerge, "Merging"},
+      {Topic::kPrior, "Prior knowledge"}, {Topic::kParts, "Parts of the record"},
+      {Topic::kComparison, "Comparison"},
   };
   return headings.at(topic);
 }
 
-void add_option(po::options_description& group, const Option& option) {
+void add_option(po::options_description& group, const Option& option, std::string help,
+                bool shows_default) {
   const std::string name = option.name == "output" ? "output,o" : std::string(option.name);
-  std::string help(option.help);
   if (option.is_switch()) {
     group.add_options()(name.c_str(), help.c_str());
     return;
   }
   if (option.choices) help += fmt::format("; one of {}", fmt::join(option.choices(), ", "));
   const std::string fallback = study::to_text(option.get({}).value_or(""));
-  if (!fallback.empty()) help += fmt::format(" [{}]", fallback);
+  if (shows_default && !fallback.empty()) help += fmt::format(" [{}]", fallback);
   group.add_options()(name.c_str(),
                       po::value<std::string>()->value_name(std::string(option.argument)),
                       help.c_str());
@@ -55,15 +57,13 @@ po::options_description visible_options(const Command& command) {
       "config", po::value<std::string>()->value_name("FILE"),
       "an INI file whose keys are these long names; the command line wins");
   for (const auto& [name, help] : command.scope.borrowed) {
-    all.add_options()(
-        std::string(name).c_str(),
-        po::value<std::string>()->value_name(std::string(study::find_option(name)->argument)),
-        std::string(help).c_str());
+    const Option& option = *study::find_option(name);
+    add_option(all, option, std::string(help), study::keeps_default_if_borrowed(option));
   }
   for (const Topic topic : command.scope.topics) {
     po::options_description group(heading_of(topic), kHelpWidth);
     for (const Option& option : study::option_table()) {
-      if (option.topic == topic) add_option(group, option);
+      if (option.topic == topic) add_option(group, option, std::string(option.help), true);
     }
     all.add(group);
   }

@@ -66,6 +66,12 @@ std::string merge(const Communicator& comm, const Arguments& arguments, const Ob
   return summarise(study::merge(comm, arguments.files, options, observer), options);
 }
 
+std::string compare(const Communicator& comm, const Arguments& arguments,
+                    const Observer& observer) {
+  const study::Options options = options_from(arguments.settings);
+  return summarise(study::compare(comm, arguments.files, options, observer), options);
+}
+
 }  // namespace
 
 std::span<const Command> commands() {
@@ -78,6 +84,9 @@ std::span<const Command> commands() {
        simulate},
       {"infer", "recover the links behind recordings, or threshold a result again",
        "noise2net infer recording.csv -o result.h5 --edges links.csv", study::kInferScope, infer,
+       true},
+      {"compare", "find the links that differ between two results, or two groups of subjects",
+       "noise2net compare rest.h5 task.h5 --edges changes.csv", study::kCompareScope, compare,
        true},
       {"sweep", "do an ensemble of runs; options take lists and ranges",
        "mpirun -n 8 noise2net sweep --noise log:0.1:100:7 --mean-degree 4,8,lin:12:20:3 -o "

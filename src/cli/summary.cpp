@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/statistics.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/pipeline/departures.hpp"
 #include "study/pipeline/room.hpp"
@@ -14,11 +15,6 @@ namespace noise2net::cli {
 namespace {
 
 using text::counted;
-
-template <class... Args>
-std::string line(std::string_view label, fmt::format_string<Args...> format, Args&&... args) {
-  return fmt::format("{:<10}{}\n", label, fmt::format(format, std::forward<Args>(args)...));
-}
 
 /// Lists the parameters that were set and the departures that are in use, each after a comma.
 std::string describe_departures(const study::Options& options) {
@@ -186,13 +182,28 @@ std::string describe(const inference::Ranking& ranking, std::string_view units) 
          (ranking.by_magnitude ? line("", "pairs are ranked by |weight|, as links may repel") : "");
 }
 
+std::string describe_errors(const study::Analysis& analysis) {
+  std::string text;
+  if (analysis.allowed || !analysis.known.empty()) {
+    text = line("Prior", "{} allowed, {} known, {} contradicted",
+                analysis.allowed ? counted(std::ssize(*analysis.allowed), "pair") : "all pairs",
+                analysis.known.size(), analysis.findings.contradictions.size());
+  }
+  const std::vector<double>& errors = analysis.findings.chosen().standard_errors;
+  if (errors.empty()) return text;
+  return text + line("Errors", "the median standard error of a weight is {:.2g}, from {}",
+                     inference::median_of(errors),
+                     analysis.block_errors ? "blocks of the record" : "the model");
+}
+
 std::string describe(const study::Analysis& analysis) {
   const inference::LinkSelection& cut = analysis.findings.chosen();
   const std::string& units = analysis.workings.units;
   return describe(analysis.workings) + line("Weights", "{}", explain_units(units)) +
          describe_noise(analysis.node_noise, units == "relative") + '\n' +
          draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) + '\n' +
-         describe(cut, analysis.check) + describe(analysis.ranking, units);
+         describe(cut, analysis.check) + describe_errors(analysis) +
+         describe(analysis.ranking, units);
 }
 
 std::string describe(std::span<const study::PhaseTime> times, int ranks, int teams) {
@@ -240,8 +251,8 @@ std::string summarise(const study::InferReport& report, const study::Options& op
   for (const std::string& note : input.notes) text += line("Input", "{}", note);
   text += line("Model", "{}", explain(report.analysis.workings.common_mode));
   text += describe(report.analysis.check, input.samples > 0);
-  return text + describe(report.analysis) + describe(report.times, ranks, input.teams) +
-         describe_files(options);
+  return text + describe(report.analysis) + describe_parts(report, options) +
+         describe(report.times, ranks, input.teams) + describe_files(options);
 }
 
 std::string summarise(const study::SimulationReport& report, int ranks) {

@@ -69,14 +69,22 @@ constexpr Syntax kGraphml{
 void write_network(std::ostream& out, const std::string& path, const Graph& graph,
                    std::span<const double> probabilities,
                    std::optional<std::span<const double>> delays) {
+  std::vector<LinkColumn> columns{weights_of(graph.links),
+                                  {"probability", {probabilities.begin(), probabilities.end()}}};
+  if (delays) columns.push_back({"delay", {delays->begin(), delays->end()}});
+  write_link_table(out, path, graph, columns);
+}
+
+LinkColumn weights_of(std::span<const Link> links) {
+  LinkColumn column{"weight", std::vector<double>(links.size())};
+  std::ranges::transform(links, column.values.begin(), &Link::weight);
+  return column;
+}
+
+void write_link_table(std::ostream& out, const std::string& path, const Graph& graph,
+                      std::span<const LinkColumn> columns) {
   const std::string extension = text::lower_case(std::filesystem::path(path).extension().string());
   const Syntax& syntax = extension == ".graphml" ? kGraphml : extension == ".gml" ? kGml : kCsv;
-  std::vector<double> weights(graph.links.size());
-  std::ranges::transform(graph.links, weights.begin(), &Link::weight);
-  std::vector<std::pair<std::string_view, std::span<const double>>> columns{
-      {"weight", weights}, {"probability", probabilities}};
-  if (delays) columns.emplace_back("delay", *delays);
-
   std::string keys;
   for (const auto& [name, column] : columns) keys += fmt::format(fmt::runtime(syntax.key), name);
   out << fmt::format(fmt::runtime(syntax.opening), keys, graph.directed ? 1 : 0,

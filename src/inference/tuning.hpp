@@ -517,4 +517,49 @@ inline constexpr double kLeastRecurrence = 0.25;
 /// Two answers have much the same links from this F1 score or recall between them on.
 inline constexpr double kMuchTheSameLinks = 0.8;
 
+// ---- Error bars, prior knowledge, and differences between records or their parts.
+
+/// The bias of an inverse is known only to first order, which diverges for a very short record.
+inline constexpr double kMostInflation = 4;
+/// A pair that did not stand out may have any weight up to about three standard errors.
+inline constexpr double kErrorOfUnseenPair = 2;
+/// A forbidden pair contradicts the prior from this share of the median link on. A known link does
+/// if it lies within the given errors of zero, and as many below twice that share.
+inline constexpr double kShareOfContradiction = 0.3;
+inline constexpr double kErrorsOfAbsentLink = 3;
+
+/// The decays that are tried for the noise if that of a real system does not fit.
+inline constexpr std::array kStepsForNoise{1, 2, 3, 4, 6, 8};
+/// Relative errors of the noise: from the nodes' precisions, which it depends on more the slower
+/// the samples are; from the scheme's uncertain number of steps; and where no decay fits the steps.
+inline constexpr double kErrorOfPrecisions = 0.01;
+inline constexpr double kErrorOfNoiseInScheme = 0.02;
+inline constexpr double kErrorOfNoiseOffModel = 0.1;
+/// Noise with a larger error would drown all changes of the links, so it counts as unknown.
+inline constexpr double kMostErrorOfNoise = 0.15;
+/// If two records differ in their noise or gain at all, they do by about this in the logarithm.
+inline constexpr double kSpreadOfLogNoise = 0.5;
+
+/// Each term of a covariate takes a degree of freedom from the record, which keeps most of them.
+inline constexpr double kSamplesPerCovariateTerm = 5;
+
+/// The error of a block's inverse is known well enough from this many samples per node on.
+inline constexpr double kSamplesPerNodeInBlock = 3;
+/// A few hundred unlinked pairs show to a few percent how far the standard errors are off.
+inline constexpr int kControlPairs = 400;
+/// Pairs beyond so many standard errors in the whole record are followed through its parts, as they
+/// may be links in some. It goes with `kErrorOfUnseenPair`.
+inline constexpr double kScoreToFollow = 3.5;
+/// The standard errors are right only to several percent, which many parts would take for
+/// variation.
+inline constexpr double kLeewayOfVariance = 1.2;
+/// The chance of finding any change in a steady record.
+inline constexpr double kChanceOfFalseChange = 0.02;
+/// With fewer windows, a change would be among the most of their successive differences.
+inline constexpr int kWindowsToLearnScatter = 6;
+/// Links that share a node scatter together, so about so many count as one independent one.
+inline constexpr double kLinksPerFreedom = 1.4;
+/// The share of the false discoveries that is set aside for pairs that look unlinked on average.
+inline constexpr double kShareForUnlinkedPairs = 0.2;
+
 }  // namespace noise2net::inference::tuning

@@ -66,6 +66,19 @@ int ranks_that_see(const parallel::Communicator& comm, std::span<const std::stri
   return ranks;
 }
 
+/// Without a column for them, subjects are the files if there are several, and else the segments.
+void add_part_labels(const Recording& recording, std::span<const std::string> paths,
+                     std::size_t file, std::string_view each, std::vector<std::string>& labels) {
+  std::string name = paths[file];
+  if (MemoryFile::exists(name)) name = name.substr(1, name.size() - 2);  // it is in angle brackets
+  const bool by_file = each == "file" || (each == "subject" && paths.size() > 1);
+  for (std::size_t segment = 0; segment < recording.segment_starts.size(); ++segment) {
+    labels.push_back(!recording.part_labels.empty() ? recording.part_labels[segment]
+                     : by_file                      ? name
+                                                    : std::to_string(labels.size()));
+  }
+}
+
 std::vector<int> jumps_within(const Recording& recording, parallel::Range samples) {
   std::vector<int> times;
   for (auto jump = std::ranges::lower_bound(recording.jumps, samples.begin);
@@ -127,7 +140,8 @@ SampleStream::SampleStream(const parallel::Communicator& comm, std::span<const s
     samples_ += recordings_[i].samples;
     segments_ += std::ssize(recordings_[i].segment_starts);
   }
-  parallel::broadcast_each(comm, names_, all_names_, notes_, named_, interval_);
+  parallel::broadcast_each(comm, names_, all_names_, notes_, named_, interval_, covariate_names_,
+                           part_labels_);
   for (const std::string& marker : text::split_fields(options.missing, ',')) {
     if (const auto number = text::parse_number(marker)) missing_.push_back(*number);
   }
@@ -177,11 +191,29 @@ void SampleStream::open_all(std::span<const std::string> paths, const RecordingO
       if (!columns.empty()) recordings::choose_channels(recording, columns);
       recordings::match_channels(recording, recordings_.front());
       for (const Note& note : recording.notes.items()) add_once(notes_, note);
+      if (!options.each.empty()) add_part_labels(recording, paths, i, options.each, part_labels_);
     });
   }
   names_ = recordings::channel_names(recordings_.front());
   named_ = recordings_.front().named;
   interval_ = common_interval(recordings_, notes_);
+  for (const int column : recordings_.front().covariates) {
+    const std::string& name = recordings_.front().names[column];
+    covariate_names_.push_back(name.empty() ? fmt::format("column {}", column) : name);
+  }
+  for (Recording& recording : recordings_) {
+    std::ranges::copy(recording.covariates, std::back_inserter(recording.channels));
+  }
+}
+
+std::vector<std::int64_t> SampleStream::segment_lengths() const {
+  std::vector<std::int64_t> lengths;
+  for (const Recording& recording : recordings_) {
+    for (std::size_t segment = 0; segment < recording.segment_starts.size(); ++segment) {
+      lengths.push_back(Panels(recording, segment, 1, {}).length);
+    }
+  }
+  return lengths;
 }
 
 bool SampleStream::all_ranks_read() const {
@@ -201,16 +233,19 @@ void SampleStream::for_each_stretch(
   constexpr int kFewestPanelsInPart = 2;
   const std::int64_t longest = parallel::longest_stretch(std::ssize(channels));
   PanelReader reader(teams.team(), channels);
-  std::int64_t segment = 0;
+  std::int64_t end = 0;  // of the segments of the files so far
   std::int64_t short_segments = 0;
   for (std::size_t file = 0; file < recordings_.size(); ++file) {
     const Recording& recording = recordings_[file];
-    reader.begin(recording, std::min(readers_[file], teams.team().size()));
-    for (std::size_t index = 0; index < recording.segment_starts.size(); ++index, ++segment) {
+    const std::int64_t first = std::exchange(end, end + std::ssize(recording.segment_starts));
+    const parallel::Range wanted{std::max(first, window.segments.begin),
+                                 std::min(end, window.segments.end)};
+    if (wanted.size() > 0) reader.begin(recording, std::min(readers_[file], teams.team().size()));
+    for (std::int64_t segment = wanted.begin; segment < wanted.end; ++segment) {
+      const auto index = static_cast<std::size_t>(segment - first);
       const Panels panels(recording, index, longest, window.times);
       const parallel::Range all = panels.in_window();
-      const bool is_wanted = segment >= window.segments.begin && segment < window.segments.end;
-      if (!is_wanted || all.size() == 0) continue;
+      if (all.size() == 0) continue;
       const bool is_shared = teams.count() > 1 && all.size() >= kFewestPanelsInPart * teams.count();
       if (!is_shared && short_segments++ % teams.count() != teams.index()) continue;
       const parallel::Range share =

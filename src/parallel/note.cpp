@@ -5,39 +5,17 @@
 
 namespace noise2net {
 
-constexpr auto kNoteKindNames = std::to_array<std::string_view>({"unknown",
-                                                                 "file-layout",
-                                                                 "columns-set-aside",
-                                                                 "local-disk",
-                                                                 "resumed",
-                                                                 "faster-option",
-                                                                 "unused-option",
-                                                                 "network",
-                                                                 "unusable-channels",
-                                                                 "missing-values",
-                                                                 "outliers",
-                                                                 "scales",
-                                                                 "drift",
-                                                                 "wrapped-phases",
-                                                                 "unlocked-phases",
-                                                                 "dependent-channels",
-                                                                 "sampling",
-                                                                 "numerics",
-                                                                 "model-failed",
-                                                                 "no-links",
-                                                                 "short-record",
-                                                                 "most-pairs-linked",
-                                                                 "beyond-candidates",
-                                                                 "target-missed",
-                                                                 "runs-failed",
-                                                                 "checkpoint",
-                                                                 "low-memory",
-                                                                 "runs-missing",
-                                                                 "equations",
-                                                                 "blind-spot",
-                                                                 "data-left-out",
-                                                                 "doubtful-layout"});
-static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kDoubtfulLayout) + 1);
+// clang-format off
+constexpr auto kNoteKindNames = std::to_array<std::string_view>({
+    "unknown", "file-layout", "columns-set-aside", "local-disk", "resumed", "faster-option",
+    "unused-option", "network", "unusable-channels", "missing-values", "outliers", "scales",
+    "drift", "wrapped-phases", "unlocked-phases", "dependent-channels", "sampling", "numerics",
+    "model-failed", "no-links", "short-record", "most-pairs-linked", "beyond-candidates",
+    "target-missed", "runs-failed", "checkpoint", "low-memory", "runs-missing", "equations",
+    "blind-spot", "data-left-out", "doubtful-layout", "contradicted-prior", "covariates", "parts",
+    "weight-scale", "standard-errors"});
+// clang-format on
+static_assert(kNoteKindNames.size() == static_cast<std::size_t>(NoteKind::kStandardErrors) + 1);
 
 std::string_view name_of(NoteKind kind) {
   return kNoteKindNames[static_cast<std::size_t>(kind)];

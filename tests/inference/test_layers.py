@@ -7,8 +7,10 @@ LAYERS = [
     "moments",
     "conditioning",
     "samples",
+    "covariates",
     "links",
     "answers",
+    "differences",
     "estimators",
     "estimators/inverse",
     "estimators/pairs",
@@ -21,6 +23,7 @@ LAYERS = [
     "check",
     "procedure",
     "procedure/remedies",
+    "procedure/parts",
 ]
 
 

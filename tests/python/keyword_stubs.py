@@ -29,7 +29,7 @@ class _Common(TypedDict, total=False):
     comm: Any
     progress: bool | Callable[[str, float], object]
 '''
-COMMANDS = ("infer", "run", "simulate", "sweep", "merge")
+COMMANDS = ("infer", "run", "simulate", "sweep", "merge", "compare")
 # A keyword goes into the base class that exactly its commands share, or else into each command.
 BASES = {
     "_Common": COMMANDS,
@@ -39,7 +39,10 @@ BASES = {
 }
 BY_ARGUMENT = {
     "KIND|FILE": "Any",
+    "NETWORK": "Any",
     "FILE": "_Path",
+    "COLUMNS": "_List",
+    "KEY": "int | str",
     "LIST": "_List",
     "LIST|none": "_List",
     "AXES": "_List",

@@ -40,4 +40,15 @@ void write_network(std::ostream& out, const std::string& path, const Graph& grap
                    std::span<const double> probabilities,
                    std::optional<std::span<const double>> delays = std::nullopt);
 
+/// A value for each link of a graph.
+struct LinkColumn {
+  std::string_view name;
+  std::vector<double> values;
+};
+LinkColumn weights_of(std::span<const Link> links);
+
+/// Does what `write_network` does, with any columns after the links' ends.
+void write_link_table(std::ostream& out, const std::string& path, const Graph& graph,
+                      std::span<const LinkColumn> columns);
+
 }  // namespace noise2net::graph

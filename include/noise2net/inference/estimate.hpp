@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -92,6 +93,25 @@ struct EstimateInfo {
 };
 using Workings = EstimateInfo;  ///< its name in release 0.1
 
+/// The factors by which blocks of a record scatter more than the model's standard errors say.
+struct BlockErrors {
+  std::vector<graph::Link> factors{};  ///< of the links, as their weights; sorted by their ends
+  double of_others = 1;                ///< the factor of all other pairs
+  double freedom = HUGE_VAL;           ///< the degrees of freedom of a link's factor
+};
+
+/// What it takes to put the weights of two estimates on one scale.
+struct Yardstick {
+  /// The weights over those in the units of the data, which are an inverse covariance or a rate per
+  /// sample. It is 0 for scores, which have no such units.
+  double factor = 0;
+  double noise = 0;        ///< the variance that noise adds to a node in a sample; 0 if unknown
+  double noise_error = 0;  ///< the standard error of its logarithm
+  int scheme_steps = 0;  ///< if not 0, the samples decay as after so many Leimkuhler–Matthews steps
+};
+
+class Prior;
+
 /// An estimated graph Laplacian L of N nodes, in the units `workings.units`, with standard errors.
 struct Estimate {
   linalg::Matrix laplacian;  ///< N x N; -L_ij is the weight with which node j acts on node i
@@ -109,6 +129,9 @@ struct Estimate {
   std::optional<Candidates> candidates{};
   /// N x N: the number of samples after which node j acts on node i. Only the regression sets it.
   std::optional<linalg::Matrix> delays{};
+  std::shared_ptr<const Prior> prior{};       ///< null unless the user knows something of the links
+  std::optional<BlockErrors> block_errors{};  ///< measured only after a failed check
+  Yardstick yardstick{};
 
   /// Returns the matrix whose errors take either sign, from which link probabilities are learnt.
   const linalg::Matrix& evidence() const { return unconstrained ? *unconstrained : laplacian; }

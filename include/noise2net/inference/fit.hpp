@@ -33,6 +33,8 @@ struct FitChoices {
   bool signed_leaks = false;  ///< let leak terms be negative, as channels of unequal gain need
   double tolerance = kFitTolerance;
   std::vector<double> noises{};  ///< [N] the intensities over their mean, if they are known
+  /// If it is set, forbidden pairs get no weight, and known links no `penalty`.
+  std::shared_ptr<const Prior> prior{};
 };
 
 /// Fits the Laplacian L with non-negative weights that minimises trace(L C L) / 2 - trace(D L), for

@@ -21,6 +21,8 @@ struct Findings {
   /// How many times longer the record must be for fewer than `kCleanErrors` expected false or
   /// missed links; 1 if it is long enough, and empty if no link stands out or the model is wrong.
   std::optional<double> record_factor;
+  /// The forbidden pairs that are clearly linked, and the known links that clearly are not.
+  std::vector<graph::Link> contradictions{};
 
   const LinkSelection& chosen() const { return cuts.front(); }
 };

@@ -16,17 +16,20 @@ inline constexpr double kCleanErrors = 0.5;
 /// Gives the posterior probability that each pair of nodes is linked, from the estimate alone.
 ///
 /// Pairs are binned by weight and standard error. Only the counts travel between ranks, and a
-/// `Mixture` is fitted to them. The weight of a pair here is -L_ij of `Estimate::evidence`.
+/// `Mixture` is fitted to them. The weight of a pair here is -L_ij of `Estimate::evidence`. With
+/// a `Prior`, the forbidden pairs are left out of the fit, and the known links lower the odds of
+/// the open pairs, since they account for some of the links that the fit has found.
 class LinkModel {
  public:
   /// Fits the model to an N x N estimate; see `EstimateInfo` for `has_baseline`. Collective.
   LinkModel(const linalg::Matrix& evidence, const StandardErrors& scatter, bool has_baseline)
       : LinkModel(evidence, scatter, EstimateInfo{.has_baseline = has_baseline}) {}
   LinkModel(const linalg::Matrix& evidence, const StandardErrors& scatter,
-            const EstimateInfo& workings)
-      : LinkModel(Pairs{evidence, scatter.directed()}, scatter, workings) {}
+            const EstimateInfo& workings, std::shared_ptr<const Prior> prior = {})
+      : LinkModel(Pairs{evidence, scatter.directed()}, scatter, workings, std::move(prior)) {}
   explicit LinkModel(const Estimate& estimate)
-      : LinkModel(estimate.pairs_of_evidence(), estimate.scatter, estimate.workings) {}
+      : LinkModel(estimate.pairs_of_evidence(), estimate.scatter, estimate.workings,
+                  estimate.prior) {}
 
   /// Adapts the model to an estimate that has been multiplied by `factor`.
   void rescale(double factor) { unit_ *= factor; }
@@ -35,6 +38,8 @@ class LinkModel {
   double probability(const graph::Link& pair) const;
   /// Tells whether `probability(pair)` is above `least`; fast for the many pairs far below it.
   bool exceeds(const graph::Link& pair, double least) const;
+  /// Returns the weight that this pair has without a link, which is 0 unless there is a baseline.
+  double baseline_of(const graph::Link& pair) const;
   /// Tells whether the weights show a peak of links, rather than one peak of noise alone.
   bool sees_links() const { return mixture_.has_links(); }
   /// Returns the expected number of links among the pairs that are not in `links`.
@@ -59,10 +64,15 @@ class LinkModel {
   std::optional<double> factor_for_errors(double errors) const;
 
  private:
-  LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateInfo& workings);
+  LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateInfo& workings,
+            std::shared_ptr<const Prior> prior);
 
   void count_pairs(const Pairs& pairs);
   void find_baseline(const Pairs& pairs);
+  void set_known_links_aside(const Pairs& pairs);
+  void find_cell_probabilities();
+  /// Returns 1 for a known link and 0 for a forbidden pair.
+  std::optional<double> certainty_of(const graph::Link& pair) const;
   /// Returns the pair's weight with the offset removed, in typical standard errors.
   double excess_weight(const graph::Link& pair) const;
   /// Returns the mixture for pairs that scatter so much, and the unit that it takes.
@@ -82,6 +92,9 @@ class LinkModel {
   std::vector<double> cell_probabilities_;
   Mixture mixture_;
   WeakGroup weak_group_;
+  std::shared_ptr<const Prior> prior_;
+  double known_links_ = 0;  ///< they are not among `counts_`
+  double open_odds_ = 1;    ///< factor on the odds of the other pairs
 };
 
 }  // namespace noise2net::inference

@@ -29,6 +29,8 @@ struct LinkSelection {
   double expected_false_links = 0;
   double expected_missed_links = 0;
   std::vector<double> delays{};  ///< in samples: one for each link, if the estimate has any
+  /// One for each link, if `find_links` chose the rule. They allow for the bias of the weights.
+  std::vector<double> standard_errors{};
 };
 using Cut = LinkSelection;  ///< its name in release 0.1
 

@@ -63,6 +63,13 @@ class Hdf5File {
 
   /// Opens the same file again.
   Hdf5File reopened() const;
+  /// Returns a group, made if need be, as if it were the root. It must not outlive the file, and is
+  /// not closed by `close`.
+  Hdf5File group(const std::string& name) const;
+  /// Gives the object at the absolute path `existing` a further `name`, which takes no room.
+  void link(const std::string& name, const std::string& existing);
+  /// Copies an object, with all below it, from another file.
+  void copy(const std::string& name, const Hdf5File& from);
   /// Returns the bytes of a file that was made in memory.
   std::string image() const;
 

@@ -27,6 +27,8 @@ struct RecordingOptions {
   std::string segment_by{};   ///< a list of such columns, which tell the trials apart
   std::string missing{};      ///< a list of the words, and for a `SampleStream` the numbers, that
                               ///< mark a missing value
+  std::string covariates{};   ///< a list of columns, by name or number, that are no nodes
+  std::string each{};         ///< the column that labels the parts, or "file", "segment" and so on
 };
 
 /// An unnamed temporary file in TMPDIR, which holds the values of recordings that cannot be read a
@@ -89,6 +91,9 @@ struct Recording {
   /// The format says that all but the `text_columns` are channels, so none is taken for a time.
   bool declares_channels = false;
   bool has_unknown_time_unit = false;  ///< so its times give no `interval`
+  std::vector<int> covariates{};       ///< column indices; they are not among the `channels`
+  /// [segment] its value in the column `RecordingOptions::each`; empty if there is no such column.
+  std::vector<std::string> part_labels{};
 };
 
 /// Opens a file of any format in docs/reference/recordings.md, by its content, and finds its

@@ -32,10 +32,15 @@ class SampleStream {
   const std::vector<std::string>& names() const { return names_; }
   /// Returns the names of all the first file's channels, chosen or not.
   const std::vector<std::string>& all_names() const { return all_names_; }
+  /// Returns the names of `options.covariates`. As channels, they are numbered on after `names()`.
+  const std::vector<std::string>& covariate_names() const { return covariate_names_; }
   /// Tells whether the first file names its channels; if not, the names are numbers.
   bool named() const { return named_; }
   std::int64_t samples() const { return samples_; }
   std::int64_t segments() const { return segments_; }
+  std::vector<std::int64_t> segment_lengths() const;
+  /// Returns for each segment the label of its part; empty without `options.each`.
+  const std::vector<std::string>& part_labels() const { return part_labels_; }
   /// Returns the time between samples, if the files tell it and agree on it.
   std::optional<double> interval() const { return interval_; }
   /// Returns notes for the user on how the files were interpreted.
@@ -78,6 +83,8 @@ class SampleStream {
   std::int64_t segments_ = 0;
   std::optional<double> interval_;
   std::vector<double> missing_;
+  std::vector<std::string> covariate_names_;
+  std::vector<std::string> part_labels_;
 };
 
 }  // namespace noise2net::io

@@ -44,6 +44,11 @@ enum class NoteKind {
   kBlindSpot,
   kDataLeftOut,
   kDoubtfulLayout,
+  kContradictedPrior,
+  kCovariates,
+  kParts,
+  kWeightScale,
+  kStandardErrors,
 };
 
 /// Returns the name that files and Python use, such as "columns-set-aside".

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "noise2net/inference/readings.hpp"
 #include "noise2net/study/run.hpp"
 
 namespace noise2net::study {
@@ -20,10 +21,25 @@ struct InputReport {
   std::vector<std::string> hidden_nodes{};  ///< those that a simulation left out of the input
 };
 
+/// The outcome for one window, subject, trial or file.
+struct PartReport {
+  std::string label;
+  std::int64_t first_sample;  ///< counted through all segments of the record
+  std::int64_t samples;       ///< that were used
+  std::int64_t segments;
+  Analysis analysis;
+};
+
+struct PartsReport {
+  std::vector<PartReport> parts{};
+  inference::Variation variation{};
+};
+
 struct InferReport {
   InputReport input;
   Analysis analysis;
   std::vector<PhaseTime> times;
+  PartsReport by_part{};  ///< empty without the options `window` and `each`
 };
 
 /// Finds the links behind recordings of one experiment, a covariance matrix, or a result that is to

@@ -59,6 +59,20 @@ struct Stopping {
   std::optional<std::int64_t> max_samples{};  ///< otherwise five times the default number
 };
 
+/// Names network files with what is known of the links.
+struct PriorOptions {
+  std::string allowed;  ///< only these pairs can be links
+  std::string known;    ///< these are links for certain
+};
+
+/// Says how records, or the parts of one, are compared.
+struct DifferenceOptions {
+  std::optional<std::int64_t> window{};  ///< in samples
+  std::optional<std::int64_t> step{};    ///< from one window to the next; by default its length
+  double false_discovery_rate = 0.05;
+  std::optional<int> split{};  ///< so many of the files of `compare` are of the first condition
+};
+
 /// Holds all that a user can choose, with the defaults; docs/reference/options.md describes each.
 struct Options {
   std::string network = "random";  ///< a generator or a file
@@ -84,6 +98,8 @@ struct Options {
   Stopping stopping{};
   double hidden = 0;  ///< the share of the nodes that are simulated but not observed
   graph::Repulsion repulsion{};
+  PriorOptions prior{};
+  DifferenceOptions differences{};
 
   bool stops_by_itself() const { return stopping.automatic && !dynamics.samples; }
 };
@@ -103,7 +119,10 @@ enum class Topic {
   kTruth,
   kPlanning,
   kLayout,
-  kMerge
+  kMerge,
+  kPrior,
+  kParts,
+  kComparison
 };
 
 inline constexpr std::array kSimulationTopics{Topic::kNetwork, Topic::kDynamics, Topic::kSampling};
@@ -134,6 +153,7 @@ enum class Reader {
   kStopping,    ///< a run that chooses its number of samples
   kPasses,      ///< the passes over samples, whether simulated or recorded
   kRepulsion,
+  kVariation,  ///< the comparison of windows, subjects, trials or files
 };
 
 /// Describes one member of `Options`, and converts it from and to text. The command line, INI files

@@ -20,6 +20,10 @@ struct Analysis {
   inference::ModelCheck check{};      ///< of a recording, or of a run with departures
   inference::Ranking ranking{};       ///< if the truth is known
   bool has_delays = false;            ///< whether each of `findings.cuts` has its links' `delays`
+  std::optional<inference::BlockErrors> block_errors{};  ///< if the standard errors are from blocks
+  inference::Yardstick yardstick{};
+  std::optional<std::vector<graph::Link>> allowed{};  ///< the pairs that a prior allows, if not all
+  std::vector<graph::Link> known{};                   ///< the links that it knows
 };
 
 struct RunReport {

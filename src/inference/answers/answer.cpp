@@ -41,6 +41,7 @@ Answer in_units(Answer answer, Units units, const RecordingInfo& known) {
   }
   estimate.workings.units = !factor ? "relative" : known.scale ? "absolute" : "rates";
   if (!factor) factor = 1 / typical_weight(answer);
+  estimate.yardstick.factor = units == Units::kRelative ? 0 : 1;
   rescale(estimate, *factor);
   answer.model.rescale(*factor);
   return answer;

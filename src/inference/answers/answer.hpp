@@ -26,10 +26,14 @@ inline int full_rank(const Estimate& inverse) {
   return inverse.nodes() - (inverse.workings.common_mode == CommonMode::kHeld ? 0 : 1);
 }
 
+inline bool lacks_rank(const Estimate& estimate) {
+  return !estimate.workings.solver.empty() && estimate.workings.rank < full_rank(estimate);
+}
+
 /// Tells whether the estimate rests on an inverse, in which some nodes are combinations of others.
 inline bool is_degenerate(const Estimate& estimate) {
-  return !estimate.workings.solver.empty() &&
-         (estimate.workings.rank < full_rank(estimate) || !estimate.dependent_nodes.empty());
+  return lacks_rank(estimate) ||
+         (!estimate.workings.solver.empty() && !estimate.dependent_nodes.empty());
 }
 
 }  // namespace noise2net::inference

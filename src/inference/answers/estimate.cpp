@@ -77,6 +77,7 @@ void rescale(Estimate& estimate, double factor) {
   for (auto* amplitudes : {&estimate.scatter.amplitudes, &estimate.scatter.source_amplitudes}) {
     for (double& amplitude : *amplitudes) amplitude *= std::sqrt(factor);
   }
+  estimate.yardstick.factor *= factor;
   if (!estimate.candidates) return;
   Candidates& candidates = *estimate.candidates;
   for (auto* values : {&candidates.entries, &candidates.diagonal}) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "inference/answers/contradictions.hpp"
+#include "inference/answers/readings.hpp"
 #include "inference/statistics.hpp"
 #include "inference/tuning.hpp"
 
@@ -55,7 +57,10 @@ Notes warnings_about(const Answer& answer, const LinkSelection& automatic,
 
 /// Tells whether pairs that are only counted would pass the single threshold of this cut.
 bool reaches_beyond_candidates(const Estimate& estimate, const LinkSelection& cut) {
-  if (!estimate.candidates || cut.rule == "auto" || cut.rule.starts_with("fdr")) return false;
+  if (!estimate.candidates || cut.rule == "auto" || cut.rule == "all" ||
+      cut.rule.starts_with("fdr")) {
+    return false;
+  }
   return std::ranges::any_of(estimate.candidates->others,
                              [&](const Tally& tally) { return tally.low > -cut.threshold; });
 }
@@ -92,8 +97,11 @@ Findings find_links(const Correlation& correlation, const Answer& answer, const 
       findings.cuts.push_back(apply_rule(other, evidence));
     }
   }
-  findings.warnings =
-      warnings_about(answer, findings.cuts[rule == "auto" ? 0 : 1], findings.record_factor);
+  const LinkSelection& automatic = findings.cuts[rule == "auto" ? 0 : 1];
+  findings.cuts.front().standard_errors =
+      standard_errors_of(answer, findings.chosen().links, automatic);
+  findings.contradictions = contradictions_in(answer, automatic);
+  findings.warnings = warnings_about(answer, automatic, findings.record_factor);
   if (reaches_beyond_candidates(estimate, findings.chosen())) {
     findings.warnings.add({NoteKind::kBeyondCandidates,
                            "`threshold {}` chose among the screen's candidates only; other pairs "

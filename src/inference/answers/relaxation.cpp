@@ -12,32 +12,6 @@ namespace {
 
 using Values = std::vector<double>;
 
-/// Averages g over the modes that a node takes part in. Their rates are taken to have a gamma
-/// distribution with this mean and relative variance, for which a cubed normal variable stands in.
-double square_step_of_node(Decay decay, double rate, double spread, int lag = 1) {
-  constexpr std::array<std::array<double, 2>, 5> kGaussHermite{
-      {{0, 0.5333}, {1.3556, 0.2221}, {-1.3556, 0.2221}, {2.857, 0.01125}, {-2.857, 0.01125}}};
-  const double variance = std::min(spread, 2.0) / 9;
-  double sum = 0;
-  for (const auto& [place, weight] : kGaussHermite) {
-    const double root = std::max(0.0, 1 - variance + place * std::sqrt(variance));
-    sum += weight * decay.square_step(rate * root * root * root, lag);
-  }
-  return sum;
-}
-
-/// Finds the rate at which a node's square step is this `share` of 2 / P_ii.
-double rate_of_node(Decay decay, double share, double spread) {
-  constexpr int kHalvings = 20;
-  double low = std::min(share / 2, decay.highest_rate());
-  double high = decay.highest_rate();
-  for (int halving = 0; halving < kHalvings; ++halving) {
-    const double rate = std::sqrt(low * high);
-    (rate * square_step_of_node(decay, rate, spread) < share ? low : high) = rate;
-  }
-  return high;
-}
-
 /// The matrix M, which acts on vectors that are stored as [node][vector].
 struct Rates {
   const linalg::Matrix& inverse;
@@ -101,11 +75,34 @@ double Decay::highest_rate() const {
   return scheme_steps == 0 ? tuning::kHighestRate : 2.0 * scheme_steps;
 }
 
+// The rates are taken to have a gamma distribution, for which a cubed normal variable stands in.
+double Decay::square_step_of_node(double rate, double spread, int lag) const {
+  constexpr std::array<std::array<double, 2>, 5> kGaussHermite{
+      {{0, 0.5333}, {1.3556, 0.2221}, {-1.3556, 0.2221}, {2.857, 0.01125}, {-2.857, 0.01125}}};
+  const double variance = std::min(spread, 2.0) / 9;
+  double sum = 0;
+  for (const auto& [place, weight] : kGaussHermite) {
+    const double root = std::max(0.0, 1 - variance + place * std::sqrt(variance));
+    sum += weight * square_step(rate * root * root * root, lag);
+  }
+  return sum;
+}
+
+double Decay::rate_of_node(double share, double spread) const {
+  constexpr int kHalvings = 20;
+  double low = std::min(share / 2, highest_rate());
+  double high = highest_rate();
+  for (int halving = 0; halving < kHalvings; ++halving) {
+    const double rate = std::sqrt(low * high);
+    (rate * square_step_of_node(rate, spread, 1) < share ? low : high) = rate;
+  }
+  return high;
+}
+
 double Decay::growth_of_step(double share) const {
   constexpr double kUsualSpread = 0.15;  // about one over a node's number of links
-  const double rate = rate_of_node(*this, share, kUsualSpread);
-  return square_step_of_node(*this, rate, kUsualSpread, 2) /
-         square_step_of_node(*this, rate, kUsualSpread);
+  const double rate = rate_of_node(share, kUsualSpread);
+  return square_step_of_node(rate, kUsualSpread, 2) / square_step_of_node(rate, kUsualSpread, 1);
 }
 
 Values noise_from_steps(const linalg::Matrix& inverse, std::span<const double> squares,
@@ -129,7 +126,7 @@ Values noise_from_steps(const linalg::Matrix& inverse, std::span<const double> s
       const double square =
           std::max(squares[i] + (2 * noise[i] - usual) * step_of_mean, squares[i] / nodes);
       const double spread = spreads[i] / (noise[i] * precisions[i] * precisions[i]);
-      rates[i] = rate_of_node(decay, square * precisions[i] / 2, spread);
+      rates[i] = decay.rate_of_node(square * precisions[i] / 2, spread);
       noise[i] = 2 * rates[i] / precisions[i];
     }
     // A hub may forget its state within a sample, and then it is given the usual noise.

@@ -21,6 +21,11 @@ struct Decay {
 
   /// Returns g for a mode with this rate.
   double square_step(double rate, int lag) const;
+  /// Averages g over the modes that a node takes part in, whose rates have this mean, and `spread`
+  /// as their relative variance.
+  double square_step_of_node(double rate, double spread, int lag) const;
+  /// Finds the rate at which a node's square step is this `share` of 2 / P_ii.
+  double rate_of_node(double share, double spread) const;
   /// Returns roughly a node's square step over two samples, divided by that over one. The latter is
   /// this `share` of 2 / P_ii.
   double growth_of_step(double share) const;

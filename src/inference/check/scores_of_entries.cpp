@@ -2,6 +2,7 @@
 #include "inference/check/tests.hpp"
 
 #include "inference/estimators/inverse/common_inputs.hpp"
+#include "inference/links/prior.hpp"
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
@@ -30,6 +31,7 @@ std::optional<double> score_leftovers(const Examined& examined) {
   const std::vector<double> strengths = estimate.diagonal();
   double count = 0;
   estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
+    if (!is_allowed(estimate.prior.get(), pair, estimate.scatter.directed())) return;
     // What is a trifle for others may be much for a weakly coupled node.
     const double weaker = std::min(strengths[pair.source], strengths[pair.target]);
     if (pair.weight > std::min(trifle, tuning::kTriflingWeight * weaker) &&

@@ -88,6 +88,7 @@ struct Plan {
   linalg::Precision precision;
   bool directed;           ///< whether the user has asked for directions
   bool may_repel = false;  ///< whether the estimator "separated" may give links negative weights
+  std::shared_ptr<const Prior> prior{};  ///< on the nodes that take part; it may be null
 };
 
 }  // namespace noise2net::inference

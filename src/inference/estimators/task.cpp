@@ -55,6 +55,10 @@ Answer estimate_network(const Task& task) {
   }
   Answer answer = estimator.estimate(task);
   if (estimator.summary != nullptr) answer.estimate.workings.estimator = estimator.name;
+  if (task.plan.prior && !answer.estimate.prior) {
+    answer.estimate.prior = task.plan.prior;
+    answer = with_link_model(std::move(answer.estimate));
+  }
   answer = with_signs(std::move(answer), task.circumstances.signs);
   if (estimator.directed && !task.plan.directed) answer = without_directions(std::move(answer));
   if (estimator.assumes_locking && task.locking.most_are_unlocked()) {

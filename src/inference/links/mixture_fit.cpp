@@ -15,7 +15,7 @@ using Parameters = Mixture::Parameters;
 constexpr std::size_t kCount = Mixture::kParameterCount;
 
 /// An independent Gaussian for each parameter.
-struct Prior {
+struct ParameterPrior {
   Parameters mean;
   Parameters deviation;
 };
@@ -69,10 +69,10 @@ Guess guess_by_count(std::span<const Cell> cells) {
   return links > 0 ? Guess{weight_of_rank(far, links / 2), links} : Guess{1, 0};
 }
 
-Prior prior_for(Guess guess, double pairs) {
+ParameterPrior prior_for(Guess guess, double pairs) {
   const double weight = guess.weight;
   const double links = std::clamp(guess.links, 0.5, pairs - 0.5);
-  Prior prior{};
+  ParameterPrior prior{};
   const auto set = [&](Mixture::Parameter parameter, tuning::LogNormal of, double factor = 1) {
     prior.mean[parameter] = std::log(of.median * factor);
     prior.deviation[parameter] = of.deviation;
@@ -102,7 +102,7 @@ struct Trial {
   double log_posterior;
 };
 
-Trial evaluate(std::span<const Cell> cells, const Prior& prior, const Mixture& mixture) {
+Trial evaluate(std::span<const Cell> cells, const ParameterPrior& prior, const Mixture& mixture) {
   Trial fit{mixture, {}, 0};
   for (std::size_t i = 0; i < kCount; ++i) {
     const double distance = (mixture.parameters()[i] - prior.mean[i]) / prior.deviation[i];
@@ -122,7 +122,7 @@ struct Quadratic {
 };
 
 /// The curvature is the sum of the outer products of the cells' gradients (Berndt et al., 1974).
-Quadratic approximate(std::span<const Cell> cells, const Prior& prior, const Trial& fit) {
+Quadratic approximate(std::span<const Cell> cells, const ParameterPrior& prior, const Trial& fit) {
   constexpr double kNudge = 1e-6;
   const Parameters& parameters = fit.mixture.parameters();
   std::array<std::vector<double>, kCount> slopes;
@@ -162,7 +162,7 @@ Mixture stepped(const Mixture& from, Quadratic quadratic, double damping) {
 }
 
 /// Levenberg–Marquardt ascent, which leaves the share and the size of repulsive links as they are.
-Trial maximise(std::span<const Cell> cells, const Prior& prior, const Mixture& start) {
+Trial maximise(std::span<const Cell> cells, const ParameterPrior& prior, const Mixture& start) {
   constexpr int kMaxIterations = 100;
   constexpr double kNegligibleGain = 0.01;
   constexpr double kMaxDamping = 1e6;
@@ -186,7 +186,7 @@ Trial maximise(std::span<const Cell> cells, const Prior& prior, const Mixture& s
 
 /// The best fits from one guess, with a peak of links and without.
 struct Alternatives {
-  Alternatives(std::span<const Cell> cells, const Prior& prior)
+  Alternatives(std::span<const Cell> cells, const ParameterPrior& prior)
       : with_links(maximise(cells, prior, {prior.mean, true})),
         without(maximise(cells, prior, {prior.mean, false})) {}
 
@@ -210,7 +210,8 @@ Mixture with_more_repulsion(const Mixture& from, double number, double size) {
 }
 
 /// Alternates a compass search for the repulsive peak, in ever finer steps, with the usual ascent.
-Trial fit_repulsive_peak(std::span<const Cell> cells, const Prior& prior, const Mixture& start) {
+Trial fit_repulsive_peak(std::span<const Cell> cells, const ParameterPrior& prior,
+                         const Mixture& start) {
   constexpr int kMostMoves = 8;
   Trial fit = evaluate(cells, prior, start);
   for (const double step : {1.6, 1.3, 1.1, 1.03, 1.01}) {
@@ -321,9 +322,9 @@ Mixture fit_signed_mixture(std::span<const Cell> cells) {
   if (!mirrored.has_links()) return mirrored;
   const double pairs = pairs_in(cells);
   const Parameters& found = mirrored.parameters();
-  const Prior prior = prior_for({std::exp(found[Mixture::kLogLinkWeight]),
-                                 pairs / (1 + std::exp(-found[Mixture::kLinkLogOdds]))},
-                                pairs);
+  const ParameterPrior prior = prior_for({std::exp(found[Mixture::kLogLinkWeight]),
+                                          pairs / (1 + std::exp(-found[Mixture::kLinkLogOdds]))},
+                                         pairs);
   Trial best = evaluate(cells, prior, mirrored);
   const double least_posterior = best.log_posterior + tuning::kLinkPeakLeastGain;
   // There are local optima, so the search starts from the links that stand out, as weak and as
@@ -353,7 +354,7 @@ Mixture fit_mixture_of_scores(std::span<const Cell> cells) {
   }
   Guess clear = guess_by_count(sizes);
   clear.weight = std::max(clear.weight, tuning::kNullFlankWeight);
-  Prior prior = prior_for(clear, pairs_in(cells));
+  ParameterPrior prior = prior_for(clear, pairs_in(cells));
   const auto set = [&](Mixture::Parameter parameter, double mean, double deviation = 1e-6) {
     prior.mean[parameter] = mean;
     prior.deviation[parameter] = deviation;

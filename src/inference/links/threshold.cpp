@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "inference/links/prior.hpp"
 #include "inference/tuning.hpp"
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/linalg/selection.hpp"
@@ -38,7 +39,7 @@ void sort_by_ends(std::vector<Candidate>& links) {
 
 /// The pairs that pass `is_link`, sorted, on all ranks.
 template <class IsLink>
-std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
+std::vector<Candidate> gather(const Evidence& evidence, IsLink is_link) {
   constexpr std::int64_t kMaxLinks = 50'000'000;
   const Pairs pairs = evidence.estimate.pairs();
   const std::optional<linalg::Matrix>& other = evidence.estimate.unconstrained;
@@ -58,6 +59,22 @@ std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
   return links;
 }
 
+bool is_open(const Evidence& evidence, const Link& pair) {
+  const Prior* const prior = evidence.estimate.prior.get();
+  return prior == nullptr || prior->leaves_open(pair, evidence.estimate.scatter.directed());
+}
+
+/// The open pairs that pass `is_link`, and the known links.
+template <class IsLink>
+std::vector<Candidate> collect(const Evidence& evidence, IsLink is_link) {
+  const Estimate& estimate = evidence.estimate;
+  return gather(evidence, [&](const Candidate& pair) {
+    return is_open(evidence, pair.link)
+               ? is_link(pair)
+               : estimate.prior->knows(pair.link, estimate.scatter.directed());
+  });
+}
+
 std::vector<Candidate> more_likely_than(const Evidence& evidence, double least) {
   return collect(evidence, [&](const Candidate& pair) {
     return (pair.link.weight > 0 || evidence.estimate.workings.has_repulsion) &&
@@ -70,24 +87,42 @@ double entry_of(const Evidence& evidence, const Link& pair) {
   return evidence.estimate.workings.has_scores() ? -std::abs(pair.weight) : -pair.weight;
 }
 
-linalg::Selected kth_entry(const Evidence& evidence, std::int64_t k) {
-  const Pairs pairs = evidence.estimate.pairs();
-  if (!evidence.estimate.workings.has_scores()) {
-    return linalg::kth_smallest(pairs.comm(), pairs.entries(), k);
+/// The entries of the open pairs, by which a single threshold ranks them.
+class OpenEntries {
+ public:
+  /// Collective.
+  explicit OpenEntries(const Evidence& evidence) : pairs_(evidence.estimate.pairs()) {
+    if (!evidence.estimate.workings.has_scores() && !evidence.estimate.prior) return;
+    copy_.emplace();
+    pairs_.for_each([&](const Link& pair) {
+      if (is_open(evidence, pair)) copy_->push_back(entry_of(evidence, pair));
+    });
+    count_ = parallel::reduced(pairs_.comm(), std::int64_t{std::ssize(*copy_)},
+                               parallel::Reduction::kSum);
   }
-  linalg::Matrix folded = pairs.matrix.clone();
-  for (double& value : folded.local()) value = -std::abs(value);
-  return linalg::kth_smallest(pairs.comm(), Pairs{folded, pairs.directed}.entries(), k);
-}
+
+  std::int64_t count() const { return count_; }
+  /// Counts from 1. Beyond the last entry, it gives 0. Collective.
+  linalg::Selected kth(std::int64_t k) const {
+    if (k > count_) return {0, count_, 0};
+    return linalg::kth_smallest(pairs_.comm(), copy_ ? linalg::ValueRuns{*copy_} : pairs_.entries(),
+                                k);
+  }
+
+ private:
+  Pairs pairs_;
+  std::int64_t count_ = pairs_.count();
+  std::optional<std::vector<double>> copy_;  ///< unless they are the estimate's entries as such
+};
 
 /// Adds the single threshold that would keep as many attractive links, midway between two entries.
 Choice with_threshold(const Evidence& evidence, std::vector<Candidate> links) {
-  const Pairs pairs = evidence.estimate.pairs();
-  const auto entry = [&](std::int64_t k) { return kth_entry(evidence, k).value; };
-  const auto attracts = [&](const Candidate& pair) { return entry_of(evidence, pair.link) < 0; };
-  const std::int64_t count = std::ranges::count_if(links, attracts);
-  const double next = count > 0 && count == pairs.count() ? 0 : entry(count + 1);
-  return {count == 0 ? next - std::abs(next) / 2 : std::midpoint(entry(count), next),
+  const OpenEntries entries(evidence);
+  const std::int64_t count = std::ranges::count_if(links, [&](const Candidate& pair) {
+    return is_open(evidence, pair.link) && entry_of(evidence, pair.link) < 0;
+  });
+  const double next = entries.kth(count + 1).value;
+  return {count == 0 ? next - std::abs(next) / 2 : std::midpoint(entries.kth(count).value, next),
           std::move(links)};
 }
 
@@ -99,19 +134,29 @@ Choice by_value(const Evidence& evidence, double threshold) {
   return {threshold, collect(evidence, is_link)};
 }
 
-/// Of equal entries, the first pairs in order are kept.
+/// The known links count towards those `wanted`. Of equal entries, the first pairs are kept.
 Choice by_count(const Evidence& evidence, double wanted) {
-  const Pairs pairs = evidence.estimate.pairs();
-  const auto count =
-      static_cast<std::int64_t>(std::min(wanted, static_cast<double>(pairs.count())));
-  if (count == 0) return with_threshold(evidence, {});
-  const linalg::Selected last = kth_entry(evidence, count);
+  std::vector<Candidate> known;
+  if (evidence.estimate.prior) known = collect(evidence, [](const Candidate&) { return false; });
+  const OpenEntries entries(evidence);
+  const auto count = static_cast<std::int64_t>(
+      std::min(wanted - static_cast<double>(known.size()), static_cast<double>(entries.count())));
+  if (count <= 0) return with_threshold(evidence, std::move(known));
+  const linalg::Selected last = entries.kth(count);
   Choice choice{last.value, {}};
   std::int64_t ties_left = count - last.smaller;
   for (const Candidate& pair : by_value(evidence, last.value).links) {
-    if (entry_of(evidence, pair.link) < last.value || ties_left-- > 0) choice.links.push_back(pair);
+    if (!is_open(evidence, pair.link) || entry_of(evidence, pair.link) < last.value ||
+        ties_left-- > 0) {
+      choice.links.push_back(pair);
+    }
   }
   return choice;
+}
+
+/// Makes a table of all pairs, in which even the forbidden ones have a row.
+Choice by_nothing(const Evidence& evidence, double /*argument*/) {
+  return {0, gather(evidence, [](const Candidate&) { return true; })};
 }
 
 /// The paper's formula counts l entries of the symmetric matrix, which belong to ceil(l / 2) pairs.
@@ -190,6 +235,7 @@ constexpr std::array kRules{
     Rule{"fdr:Q", by_false_discoveries, read_rate},
     Rule{"links:K", by_count, read_count},
     Rule{"value:X", by_value, read_value},
+    Rule{"all", by_nothing},
 };
 
 std::pair<const Rule*, double> parse_rule(std::string_view text, std::int64_t pairs) {

@@ -9,11 +9,13 @@ struct Extent {
   std::int64_t samples = 0;
   std::int64_t segments = 0;
 
-  /// Returns half number 0 or 1: half of the segments or, if there is only one, of its times.
-  parallel::Window half(int index) const {
-    if (segments > 1) return {.segments = parallel::even_share(segments, index, 2)};
-    return {.times = parallel::even_share(samples, index, 2)};
+  /// Returns one of `count` blocks: a share of the segments or, if they are fewer, of their times.
+  parallel::Window block(int index, int count) const {
+    if (segments >= count) return {.segments = parallel::even_share(segments, index, count)};
+    return {.times =
+                parallel::even_share(samples / std::max<std::int64_t>(segments, 1), index, count)};
   }
+  parallel::Window half(int index) const { return block(index, 2); }
 };
 
 }  // namespace noise2net::inference

@@ -1,6 +1,7 @@
 #include "inference/procedure/further_estimates.hpp"
 
 #include "inference/answers/directions.hpp"
+#include "inference/answers/readings.hpp"
 
 namespace noise2net::inference {
 
@@ -15,6 +16,30 @@ bool has_room(const Task& task, const Plan& plan, double available_bytes) {
   Workload work{task.correlation.nodes(), task.correlation.comm().size()};
   if (task.replay != nullptr) work.teams = task.replay->source.teams().count();
   return bytes_beside_answer(task.plan, plan, work) <= available_bytes;
+}
+
+SettledChoices::SettledChoices(const Task& task, const Plan& solved, const Estimate& estimate)
+    : asked(task.plan), plan(solved), circumstances(task.circumstances) {
+  const EstimateInfo& workings = estimate.workings;
+  if (!workings.lags.empty()) asked.method.lag = plan.method.lag = workings.lags.front();
+  if (workings.common_mode == CommonMode::kHeld) circumstances.inverse = Inverse::kPlain;
+  if (workings.common_mode == CommonMode::kFree) circumstances.inverse = Inverse::kPseudo;
+}
+
+std::vector<graph::Link> control_pairs(const Estimate& estimate,
+                                       std::span<const graph::Link> links) {
+  constexpr std::int64_t kPrimeStride = 1'000'000'007;  // beyond any number of nodes
+  const std::int64_t nodes = estimate.nodes();
+  const bool directed = estimate.scatter.directed();
+  const std::int64_t draws = std::min<std::int64_t>(nodes * nodes, 2 * tuning::kControlPairs);
+  std::vector<graph::Link> pairs;
+  for (std::int64_t draw = 0; draw < draws; ++draw) {
+    const std::int64_t entry = draw * kPrimeStride % (nodes * nodes);
+    const graph::Link pair{static_cast<int>(entry / nodes), static_cast<int>(entry % nodes)};
+    if (directed ? pair.source == pair.target : pair.source >= pair.target) continue;
+    if (!place_in(links, pair)) pairs.push_back(pair);
+  }
+  return pairs;
 }
 
 Answer estimate_by(const Task& task, const Plan& plan, std::optional<parallel::Window> part) {

@@ -9,6 +9,22 @@ namespace noise2net::inference {
 double bytes_beside_answer(const Plan& asked, Plan plan, const Workload& work);
 bool has_room(const Task& task, const Plan& plan, double available_bytes);
 
+/// The choices that an estimator has made for a whole record, which its pieces must not make anew
+/// if their weights are to be compared.
+struct SettledChoices {
+  /// `solved` is the plan that gave the `estimate`.
+  SettledChoices(const Task& task, const Plan& solved, const Estimate& estimate);
+
+  Plan asked;
+  Plan plan;
+  RecordingInfo circumstances;
+};
+
+/// Returns up to a few hundred pairs that are not among the sorted `links`, from all over the
+/// network.
+std::vector<graph::Link> control_pairs(const Estimate& estimate,
+                                       std::span<const graph::Link> links);
+
 /// Estimates from the whole record, or from a `part` of it. Collective.
 Answer estimate_by(const Task& task, const Plan& plan, std::optional<parallel::Window> part = {});
 

@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "inference/answers/directions.hpp"
+#include "inference/answers/yardstick.hpp"
 #include "inference/procedure/further_estimates.hpp"
 #include "inference/procedure/remedy.hpp"
 #include "inference/statistics.hpp"
@@ -156,15 +157,6 @@ void admit_unknown_directions(const Task& task, BestSoFar& best) {
   pairs.warnings = std::move(warnings);
 }
 
-ModelCheck check_of(const Task& task, const CheckStatistics& statistics, Answer* answer) {
-  task.progress("checking the model", 0);
-  if (task.plan.estimator->gives_laplacian) return check_model(task, statistics, answer);
-  const std::optional<Answer> stand_in =
-      if_data_allows([&] { return estimate_by(task, stand_in_plan()); });
-  if (stand_in) answer->estimate.workings.common_mode = stand_in->estimate.workings.common_mode;
-  return check_model(task, statistics, stand_in ? &*stand_in : nullptr);
-}
-
 void respond_to_check(const Task& task, const SolveSettings& settings, ModelCheck& check,
                       BestSoFar& best) {
   const bool has_failed = !check.causes.empty();
@@ -206,7 +198,16 @@ void respond_to_check(const Task& task, const SolveSettings& settings, ModelChec
 
 }  // namespace
 
-Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first) {
+ModelCheck check_of(const Task& task, const CheckStatistics& statistics, Answer* answer) {
+  task.progress("checking the model", 0);
+  if (task.plan.estimator->gives_laplacian) return check_model(task, statistics, answer);
+  const std::optional<Answer> stand_in =
+      if_data_allows([&] { return estimate_by(task, stand_in_plan()); });
+  if (stand_in) answer->estimate.workings.common_mode = stand_in->estimate.workings.common_mode;
+  return check_model(task, statistics, stand_in ? &*stand_in : nullptr);
+}
+
+Solution solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first) {
   BestSoFar best{std::move(first), task.plan};
   std::exception_ptr refusal;
   try {
@@ -221,7 +222,8 @@ Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answ
   respond_to_check(task, settings, check, best);
   if (!best.answer) std::rethrow_exception(refusal);
   best.answer->estimate.check = std::move(check);
-  return std::move(*best.answer);
+  measure_noise(*best.answer, task.correlation, settings.statistics.steps);
+  return {std::move(*best.answer), best.plan};
 }
 
 double most_bytes_to_solve(const Plan& plan, const Workload& work, bool law_is_known,

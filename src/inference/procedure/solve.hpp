@@ -14,10 +14,19 @@ struct SolveSettings {
   bool law_is_known = false;
 };
 
+/// An answer, and the plan that gave it, which may be that of a remedy.
+struct Solution : Answer {
+  Plan plan;
+};
+
 /// Runs the plan's estimator, unless its answer is given as `first`, and checks the model. If that
 /// fails, it does what `Estimator::on_failure` says. Without `task.replay`, remedies can use only
 /// the sums that there are, and the halves are not compared. Collective.
-Answer solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first = {});
+Solution solve(const Task& task, const SolveSettings& settings, std::optional<Answer> first = {});
+
+/// Checks the model on an answer of the task's plan, which is null if the estimator has refused the
+/// record. Collective.
+ModelCheck check_of(const Task& task, const CheckStatistics& statistics, Answer* answer);
 
 /// Returns the most memory that a rank takes for the sums and for `solve`, if it tries everything.
 double most_bytes_to_solve(const Plan& plan, const Workload& work, bool law_is_known,

@@ -17,6 +17,14 @@ void Replay::feed(SampleChain& chain) const {
                   [&](const parallel::Stretch& stretch) { chain.add_stretch(stretch); });
 }
 
+std::vector<ChannelFacts> survey_of(SampleSource& source) {
+  const std::shared_ptr<SampleSource> alone = on_one_team(source);
+  const parallel::Ownership& ownership = alone->ownership();
+  ChannelSurvey survey(alone->teams().team(), ownership.nodes(), ownership.owned.size(), false);
+  alone->for_each({"surveying"}, [&](const parallel::Stretch& stretch) { survey.add(stretch); });
+  return survey.facts();
+}
+
 Correlation Replay::moments(SumsRequest request) const {
   SampleChain chain = surveyed(std::move(request));
   feed(chain);

@@ -21,4 +21,7 @@ struct Replay {
   Correlation moments(SumsRequest request) const;
 };
 
+/// Surveys the channels of a source, before any conditioning. Collective.
+std::vector<ChannelFacts> survey_of(SampleSource& source);
+
 }  // namespace noise2net::inference

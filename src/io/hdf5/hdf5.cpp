@@ -131,6 +131,22 @@ void Hdf5File::close() {
   checked(H5Fclose(id_.release()));
 }
 
+Hdf5File Hdf5File::group(const std::string& name) const {
+  const bool is_new = writing_ && !has(name);
+  return {path_,
+          is_new ? H5Gcreate2(*id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)
+                 : H5Gopen2(*id_, name.c_str(), H5P_DEFAULT),
+          writing_};
+}
+
+void Hdf5File::link(const std::string& name, const std::string& existing) {
+  checked(H5Lcreate_hard(*id_, existing.c_str(), *id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
+
+void Hdf5File::copy(const std::string& name, const Hdf5File& from) {
+  checked(H5Ocopy(from.handle(), name.c_str(), *id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
+
 hid_t Hdf5File::checked(hid_t result) const {
   if (result >= 0) return result;
   if (writing_) throw file_failure("cannot write {}: {}", path_, last_reason());
@@ -319,7 +335,7 @@ std::vector<T> Hdf5File::read(const std::string& name) const {
   const std::size_t size = size_of(shape(name));
   // Each value takes at least a byte, which bounds the memory that a damaged header can claim.
   hsize_t file_bytes = 0;
-  checked(H5Fget_filesize(*id_, &file_bytes));
+  checked(H5Fget_filesize(*own(H5Iget_file_id(*id_)), &file_bytes));
   if (size > file_bytes) throw bad_file("cannot read {}: {} claims an absurd size", path_, name);
   std::vector<T> values(size);
   if constexpr (std::is_same_v<T, std::string>) {

@@ -44,6 +44,7 @@ void choose_channels(Recording& recording, std::string_view list) {
   for (const std::string& item : text::split_fields(list, ',')) {
     for (const int column : columns_meant(recording, item)) chosen.insert(column);
   }
+  for (const int column : recording.covariates) chosen.erase(column);
   recording.channels.assign(chosen.begin(), chosen.end());
 }
 

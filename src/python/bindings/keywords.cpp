@@ -36,11 +36,13 @@ py::list describe_options(const std::string& command) {
                              : option.type == study::Type::kReal ? "float"
                                                                  : "int";
     const bool shapes_estimate = is_borrowed || option.topic == study::Topic::kRecording ||
-                                 option.topic == study::Topic::kInference;
+                                 option.topic == study::Topic::kInference ||
+                                 option.topic == study::Topic::kPrior;
     options.append(py::dict(
         "option"_a = option.name, "argument"_a = option.argument, "type"_a = type,
         "help"_a = is_borrowed ? scope.borrowed.at(option.name) : option.help,
-        "default"_a = is_borrowed ? std::nullopt : option.get({}),
+        "default"_a = is_borrowed && !study::keeps_default_if_borrowed(option) ? std::nullopt
+                                                                               : option.get({}),
         "choices"_a = option.choices ? option.choices() : std::vector<std::string_view>{},
         "varies"_a = command == "sweep" && study::can_vary(option),
         "shapes_estimate"_a = shapes_estimate && option.reader != study::Reader::kNetworkFile));

@@ -4,8 +4,9 @@
     result = noise2net.infer(frame)
     graph = result.to_networkx()
 
-`infer`, `run`, `simulate`, `sweep` and `merge` are the commands of the noise2net program, with its
-options as keywords. `load` opens what they have saved, and `NetworkEstimator` serves scikit-learn.
+`infer`, `compare`, `run`, `simulate`, `sweep` and `merge` are the commands of the noise2net
+program, with its options as keywords. `load` opens what they have saved, and `NetworkEstimator`
+serves scikit-learn.
 """
 
 import math
@@ -25,7 +26,8 @@ from .errors import (
 )
 
 if TYPE_CHECKING:
-    from .commands import infer, load, merge, run, simulate, sweep
+    from .commands import compare, infer, load, merge, run, simulate, sweep
+    from .comparison import Comparison
     from .estimator import NetworkEstimator as NetworkEstimator  # noqa: F401
     from .result import Result
     from .series import Series
@@ -38,6 +40,7 @@ if math.isfinite(memory_cap.memory_cap()):
 
 # NetworkEstimator is left out, so that `import *` works without scikit-learn.
 __all__ = [
+    "Comparison",
     "ComputationError",
     "DataError",
     "Error",
@@ -48,6 +51,7 @@ __all__ = [
     "Result",
     "Series",
     "Stopped",
+    "compare",
     "infer",
     "load",
     "merge",

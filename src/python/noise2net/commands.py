@@ -8,7 +8,9 @@ import pandas as pd
 from . import _core
 from .calls.execution import execute, sweep_table_in
 from .calls.keywords import takes_options
-from .errors import FileError
+from .calls.request import PATHS, Named
+from .comparison import Comparison
+from .errors import FileError, OptionError
 from .result import Result
 from .series import Series
 from .stored.source import OnDisk
@@ -24,13 +26,39 @@ def infer(data: Any, **keywords: Any) -> Any:
         A row for each time and a column for each node, or an array of trials x time x nodes. The
         items of a list are trials of one experiment. NaN marks a missing value. It may also be a
         covariance matrix, a Series from `simulate`, or a Result that is to be thresholded again.
-        `truth` takes what `network` does in `run`.
+        `truth`, `allowed` and `known` take what `network` does in `run`.
 
     Returns
     -------
     Result, or with `dry_run` the forecast as text.
     """
     return execute("infer", data, keywords, Result)
+
+
+@takes_options
+def compare(a: Any, b: Any, **keywords: Any) -> Any:
+    """Finds the links that differ between two conditions.
+
+    Parameters
+    ----------
+    a, b : Result, path, or a list of these
+        Two results are compared by their standard errors. Two lists of results or parts, or two
+        results from `each`, are groups, and are compared across their subjects.
+
+    Returns
+    -------
+    Comparison
+    """
+    named: dict[str, Any] = {}
+    for side, given in (("a", a), ("b", b)):
+        members = list(given) if isinstance(given, (list, tuple)) else [given]
+        if not members or not all(isinstance(each, (Result, *PATHS)) for each in members):
+            raise OptionError(f"`{side}` needs a result of infer or run, its path, or a list of such")
+        if side == "b" and len(named) + len(members) > 2:
+            keywords.setdefault("split", len(named))
+        for number, member in enumerate(members):
+            named[f"{side} {number}" if len(members) > 1 else side] = member
+    return execute("compare", Named(named), keywords, Comparison)
 
 
 @takes_options
@@ -91,7 +119,7 @@ def load(path: Any) -> Any:
 
     Returns
     -------
-    Result, Series, or the DataFrame of a sweep, by what the file holds.
+    Result, Series, Comparison, or the DataFrame of a sweep, by what the file holds.
     """
     path = Path(path)
     try:
@@ -102,10 +130,10 @@ def load(path: Any) -> Any:
         raise
     except (OSError, ValueError, OverflowError) as error:
         raise FileError(f"{path} is not a whole HDF5 file; a recording goes to infer") from error
-    if version is None or kind not in ("run", "infer", "series", "sweep"):
+    if version is None or kind not in ("run", "infer", "series", "sweep", "comparison"):
         raise FileError(f"{path} is not a result, a series or a sweep of noise2net")
     if version > _core.FORMAT_VERSION:
         raise FileError(f"{path} was written by a later release; use that")
     if kind == "sweep":
         return sweep_table_in(source)
-    return Series(source) if kind == "series" else Result(source)
+    return {"series": Series, "comparison": Comparison}.get(kind, Result)(source)

@@ -1,13 +1,16 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, overload
 
 import pandas as pd
 from typing_extensions import Unpack
 
-from .calls._keywords import Infer, Merge, Run, Simulate, Sweep
+from .calls._keywords import Compare, Infer, Merge, Run, Simulate, Sweep
+from .comparison import Comparison
 from .result import Result
 from .series import Series
 from .stored.base import PathLike
+
+_Condition = Result | PathLike | Sequence[Result | PathLike]
 
 @overload
 def infer(data: Any, *, dry_run: Literal[True], **keywords: Unpack[Infer]) -> str: ...
@@ -25,5 +28,6 @@ def simulate(*, dry_run: Literal[False] = ..., **keywords: Unpack[Simulate]) -> 
 def sweep(*, dry_run: Literal[True], **keywords: Unpack[Sweep]) -> str: ...
 @overload
 def sweep(*, dry_run: Literal[False] = ..., **keywords: Unpack[Sweep]) -> pd.DataFrame: ...
+def compare(a: _Condition, b: _Condition, **keywords: Unpack[Compare]) -> Comparison: ...
 def merge(paths: Iterable[PathLike], **keywords: Unpack[Merge]) -> pd.DataFrame: ...
 def load(path: PathLike) -> Any: ...

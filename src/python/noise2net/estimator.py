@@ -1,5 +1,6 @@
 """`infer`, by the conventions of scikit-learn."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from scipy import sparse
 from .calls.keywords import PROGRESS, check_names, document, keywords_of
 from .calls.request import is_part
 from .commands import infer
-from .errors import OptionError
+from .errors import DataError, Noise2NetWarning, OptionError
 from .inputs.named_axes import has_named_axes
 from .inputs.recordings import as_frame, trials_in
 from .inputs.tables import Array, real_array
+from .likelihood import pseudo_likelihood
 from .result import Result
 from .stored.base import Stored
 
@@ -24,6 +26,8 @@ except ImportError as error:
 
 KEYWORDS = {name: each for name, each in keywords_of("infer").items() if each.shapes_estimate}
 KEYWORDS["progress"] = PROGRESS
+# These choose the links, and leave the covariance matrix as it is.
+METHOD = ("estimator", "threshold", "lag", "two_lags", "inverse", "allowed", "known")
 
 
 def table_in(data: Any) -> pd.DataFrame | None:
@@ -75,18 +79,8 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
 
     def fit(self, X: Any, y: Any = None) -> "NetworkEstimator":
         """X is anything that `noise2net.infer` takes, and y is ignored."""
-        changed: Any = {
-            name: getattr(self, name)
-            for name, keyword in KEYWORDS.items()
-            if not np.array_equal(getattr(self, name), keyword.python_default)
-        }
-        table = None if {"transpose", "layout"} & set(changed) else table_in(X)
-        features = [] if table is None else list(table.columns)
-        keys = features if len(set(features)) == len(features) else list(range(len(features)))
-        data = X if table is None else table
-        if keys is not features:
-            data = data.set_axis(keys, axis=1)
-        result = self.result_ = infer(data, **changed)
+        data, features, keys = self._prepared(X)
+        result = self.result_ = infer(data, **self._keywords())
 
         if not set(result.nodes) <= set(keys):
             features = keys = result.nodes  # as when a long table names them in a column
@@ -114,6 +108,44 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         symmetric = (self.laplacian_ + self.laplacian_.T) / 2
         self.precision_ = symmetric * rank / np.vdot(symmetric, self.covariance_)
         return self
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """Tells how well the links that were found explain other samples; higher is better.
+
+        Each node is predicted from its neighbours, by the regression that the fitted data gave.
+        The score is the mean logarithm of the Gaussian likelihood of X's values under those
+        predictions, so missed links and false ones both lower it. Directions are ignored.
+        """
+        self.get_precision()  # which says why there is no covariance matrix
+        keywords = {name: each for name, each in self._keywords().items() if name not in METHOD}
+        with warnings.catch_warnings():  # only the covariances of X are needed
+            warnings.simplefilter("ignore", Noise2NetWarning)
+            held_out = infer(self._prepared(X)[0], estimator="fit", **keywords)
+        nodes = self.result_.nodes
+        if set(held_out.nodes) != set(nodes):
+            raise DataError("X has other nodes than the data that the estimator was fitted to")
+        order = pd.Index(held_out.nodes, tupleize_cols=False).get_indexer(nodes)
+        covariance = held_out.covariance[np.ix_(order, order)]
+        return pseudo_likelihood(self.result_.to_scipy(), self.result_.covariance, covariance)
+
+    def _keywords(self) -> dict[str, Any]:
+        values = ((name, getattr(self, name), each) for name, each in KEYWORDS.items())
+        return {
+            name: value
+            for name, value, keyword in values
+            if value is not None and not (np.isscalar(value) and value == keyword.python_default)
+        }
+
+    def _prepared(self, X: Any) -> tuple[Any, list[Any], list[Any]]:
+        """Returns the data for `infer`, the labels of X's columns, and their labels there."""
+        table = None if {"transpose", "layout"} & set(self._keywords()) else table_in(X)
+        if table is None:
+            return X, [], []
+        features = list(table.columns)
+        if len(set(features)) == len(features):
+            return table, features, features
+        keys = list(range(len(features)))
+        return table.set_axis(keys, axis=1), features, keys
 
     def get_precision(self) -> Array:
         """Returns `precision_`, as the estimators of sklearn.covariance do."""

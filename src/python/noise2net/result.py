@@ -1,7 +1,7 @@
 """What `infer` and `run` return."""
 
-import html
 import math
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -11,12 +11,12 @@ from scipy import sparse
 
 from . import _core
 from .calls.execution import execute
-from .errors import OptionError
+from .errors import Noise2NetWarning, OptionError
 from .inputs.networks import Network
 from .inputs.tables import Array
 from .stored.base import Stored, values_of
-
-LINKS_SHOWN = 10
+from .stored.overview import as_html, as_text
+from .stored.source import InGroup
 
 
 class Result(Stored):
@@ -32,10 +32,76 @@ class Result(Stored):
 
     @property
     def edges(self) -> pd.DataFrame:
-        """A row for each link: its source, target, weight, probability and any delay."""
-        nodes, ends = pd.Index(self.nodes, tupleize_cols=False), self["edges"]
-        links = pd.DataFrame({"source": nodes[ends[:, 0]], "target": nodes[ends[:, 1]]})
+        """A row for each link: its source, target, weight, probability and standard_error.
+
+        There may also be its `delay`, and whether it `varies` between the parts.
+        """
+        links = self._pairs_in("edges")
         return links.assign(weight=self["edge_weights"], **self._link_attributes())
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """As `edges`, for every pair of nodes. After estimator="screened", for its candidates."""
+        return self._all_pairs.copy()
+
+    @cached_property
+    def _all_pairs(self) -> pd.DataFrame:
+        with warnings.catch_warnings():  # they are those of this result
+            warnings.simplefilter("ignore", Noise2NetWarning)
+            return self.rethreshold("all", matrices=False).edges
+
+    @property
+    def contradictions(self) -> pd.DataFrame:
+        """The pairs at which the data clearly contradicts `allowed` or `known`, with weights."""
+        if "contradicted_edges" not in self:
+            return pd.DataFrame(columns=["source", "target", "weight"])
+        return self._pairs_in("contradicted_edges").assign(weight=self["contradicted_weights"])
+
+    @cached_property
+    def parts(self) -> list["Result"]:
+        """A result for each window, subject, trial or file; empty without `window` or `each`.
+
+        They share one estimator and one scale, and keep their links but no matrices.
+        """
+        count = len(self._texts("variation/labels"))
+        groups = (InGroup(self._source, f"parts/{index}") for index in range(count))
+        return [Result(group, labels=self._labels) for group in groups]
+
+    @property
+    def label(self) -> str | None:
+        """The name of a part, or None for a whole record. A window's is its range of samples."""
+        return self.attrs.get("label")
+
+    @property
+    def variation(self) -> pd.DataFrame:
+        """A row for each pair that was followed through the parts, with its `mean_weight`.
+
+        `varies` says whether its weights differ by more than chance, at the false discovery rate
+        `fdr`, and `p_value` is the chance of such differences.
+        """
+        self._require_parts()
+        return self._pairs_in("variation/edges").assign(
+            mean_weight=self["variation/mean_weights"],
+            p_value=self["variation/p_values"],
+            varies=self["variation/varies"].astype(bool),
+        )
+
+    @property
+    def part_weights(self) -> pd.DataFrame:
+        """The weights of those pairs, without bias, with a row for each part."""
+        self._require_parts()
+        index = pd.Index(self["variation/labels"], name="part")
+        if "window" in self.attrs:
+            index = pd.Index(self["variation/first_samples"], name="first_sample")
+        pairs = pd.MultiIndex.from_frame(self._pairs_in("variation/edges"))
+        return pd.DataFrame(self["variation/weights"], index, pairs)
+
+    @property
+    def changes(self) -> list[int]:
+        """The samples near which the network changed, counted from the start of the record."""
+        if "window" not in self.attrs:
+            raise OptionError("the times of changes need `window`")
+        return [int(sample) for sample in self["variation/changes"]]
 
     @property
     def edge_delays(self) -> Array | None:
@@ -112,8 +178,21 @@ class Result(Stored):
 
     def _link_attributes(self) -> dict[str, Array]:
         """What is known of each link besides its ends and its weight."""
-        datasets = {"probability": "edge_probability", "delay": "edge_delays"}
-        return {key: self[name] for key, name in datasets.items() if name in self}
+        datasets = {
+            "probability": "edge_probability",
+            "delay": "edge_delays",
+            "standard_error": "edge_standard_error",
+        }
+        columns = {key: self[name] for key, name in datasets.items() if name in self}
+        if "variation/varies" in self:
+            as_number = np.array([len(self.nodes), 1])
+            varying = self["variation/edges"][self["variation/varies"] > 0]
+            columns["varies"] = np.isin(self["edges"] @ as_number, varying @ as_number)
+        return columns
+
+    def _require_parts(self) -> None:
+        if "variation/edges" not in self:
+            raise OptionError("this result has no parts; pass `window` or `each` to infer")
 
     def _matrix(self, name: str) -> Array:
         estimator = self.attrs["estimator_used"]
@@ -126,6 +205,11 @@ class Result(Stored):
         return self[name]
 
     def _require_matrices(self) -> None:
+        if self.label is not None:
+            raise OptionError(
+                "a part keeps only its links; `part_weights` of the whole result has more pairs, "
+                "and analysing the part alone gives all"
+            )
         if "laplacian" not in self:
             raise OptionError(
                 "this result has no matrices; pass `matrices=True`, which on several ranks gives "
@@ -146,6 +230,13 @@ class Result(Stored):
                 f"{attrs['expected_missed_links']:.2f} missed",
             ),
         ]
+        if self.label is not None:
+            rows.insert(0, ("Part", self.label))
+        if "variation/varies" in self:
+            varying = np.count_nonzero(self["variation/varies"])
+            rows.append(("Parts", f"{len(self.parts)}, between which {varying} links vary"))
+        if "window" in attrs:
+            rows.append(("Changes", ", ".join(map(str, self.changes)) or "none found"))
         if (f1 := self.f1) is not None:  # only a perfect score shows as 1
             rows.append(("F1", f"{math.floor(1e4 * f1) / 1e4:.4f}"))
         if attrs["kind"] == "infer" or "check/name" in self:
@@ -155,17 +246,8 @@ class Result(Stored):
         return rows + [("Warning", warning) for warning in self.warnings]
 
     def __repr__(self) -> str:
-        return "noise2net.Result" + "".join(f"\n{key:<10}{text}" for key, text in self._overview())
+        return as_text("Result", self._overview())
 
     def _repr_html_(self) -> str:
-        left = 'style="text-align: left"'
-        rows = "".join(
-            f"<tr><th {left}>{label}</th><td {left}>{html.escape(text)}</td></tr>"
-            for label, text in self._overview()
-        )
-        strongest = self.edges.sort_values("weight", key=abs, ascending=False).head(LINKS_SHOWN)
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><b>noise2net.Result</b>'
-            f"<table>{rows}</table><b>The strongest links</b>"
-            f"{strongest.to_html(index=False, float_format='{:.3f}'.format)}</div>"
-        )
+        strongest = self.edges.sort_values("weight", key=abs, ascending=False)
+        return as_html("Result", self._overview(), "The strongest links", strongest)

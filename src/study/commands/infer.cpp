@@ -5,16 +5,21 @@
 
 #include <algorithm>
 
-#include "noise2net/inference/diagnosis.hpp"
+#include "inference/procedure/block_errors.hpp"
 #include "noise2net/study/footprint.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/ensemble/team_choice.hpp"
-#include "study/files/own_file.hpp"
+#include "study/files/parts_file.hpp"
 #include "study/files/result_file.hpp"
+#include "study/files/saved_result.hpp"
 #include "study/options/usage.hpp"
 #include "study/pipeline/analysis.hpp"
+#include "study/pipeline/channel_warnings.hpp"
 #include "study/pipeline/departures.hpp"
-#include "study/pipeline/truth.hpp"
+#include "study/pipeline/given_network.hpp"
+#include "study/pipeline/parts.hpp"
+#include "study/pipeline/prior.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -28,7 +33,7 @@ std::optional<graph::Graph> truth_for(const parallel::Communicator& comm, const 
   if (path.empty()) return own.truth && own.truth->names == names ? own.truth : std::nullopt;
   const graph::ReadOptions reading{
       .directed = directed, .format = options.network_format, .weights_if_any = true};
-  return load_truth(comm, path, reading, all_names, names, observer);
+  return load_given_network(comm, "truth", path, reading, all_names, names, observer);
 }
 
 Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, const Plan& plan,
@@ -43,6 +48,12 @@ Observation observe(const linalg::Grid& grid, const io::SampleStream& stream, co
   }
   std::optional<Observation> covariance = observe_covariance(grid, stream, plan, conditioning);
   Usage(kInferScope).add(given, covariance ? Input::kCovariance : Input::kRecording).warn(observer);
+  const bool needs_series = given.differences.window || !stream.part_labels().empty() ||
+                            !stream.covariate_names().empty();
+  if (covariance && needs_series) {
+    throw bad_option(
+        "`window`, `each` and `covariates` need the time series, not its covariance matrix");
+  }
   if (covariance) return std::move(*covariance);
   return observe_series(grid, stream, given, plan, conditioning, observer, clock);
 } catch (const Error& error) {
@@ -74,7 +85,8 @@ inference::RecordingInfo circumstances_of(const Options& given, Inverse inverse,
 io::Attributes describe(const Options& options, const inference::RecordingInfo& known,
                         std::span<const std::string> paths) {
   io::Attributes attributes =
-      attributes_of(options, std::array{Topic::kRecording, Topic::kTruth, Topic::kInference});
+      attributes_of(options, std::array{Topic::kRecording, Topic::kTruth, Topic::kInference,
+                                        Topic::kPrior, Topic::kParts});
   attributes.emplace_back("files", fmt::format("{}", fmt::join(paths, "\n")));
   if (known.scale) attributes.emplace_back("coupling", known.scale->coupling);
   if (known.scale) attributes.emplace_back("noise", known.scale->noise);
@@ -82,94 +94,67 @@ io::Attributes describe(const Options& options, const inference::RecordingInfo& 
   return attributes;
 }
 
-inference::Answer answer_for(const linalg::Grid& grid, const Observation& observation,
-                             const Plan& plan, const inference::RecordingInfo& known,
-                             const Observer& observer) try {
-  std::optional<inference::Replay> replay;
-  if (observation.source) {
-    replay.emplace(inference::Replay{grid, *observation.source, observation.preparation});
-  }
-  inference::Answer answer =
-      solve({observation.correlation, plan, known, observer.progress, replay ? &*replay : nullptr},
-            {observation.statistics}, observer);
-  if (known.inverse == Inverse::kPlain &&
+inference::Solution answer_for(const inference::Task& task, const Observation& observation,
+                               const Observer& observer) try {
+  inference::Solution answer = solve(task, {observation.statistics}, observer);
+  if (task.circumstances.inverse == Inverse::kPlain &&
       answer.estimate.workings.common_mode != inference::CommonMode::kHeld) {
     throw bad_option(
         "`inverse plain` needs the channels' mean, which phases and mean-referenced data lack");
   }
+  measure_block_errors(task, answer,
+                       bytes_for_inference(task.correlation.comm(), task.correlation.nodes()));
   return answer;
 } catch (const Error& error) {
   if (observation.report.samples > 0 || error.status() != ExitStatus::kFailure) throw;
-  if (!plan.estimator->inverts()) throw bad_input("{}", error.what());
+  if (!task.plan.estimator->inverts()) throw bad_input("{}", error.what());
   throw bad_input(
       "the table is symmetric or triangular, but has negative eigenvalues, so it is no covariance "
       "matrix");
 }
 
-std::optional<Note> dependence_warning(const Observation& observation,
-                                       const inference::Estimate& estimate) {
-  if (estimate.dependent_nodes.empty()) return std::nullopt;
-  const std::vector<std::string> names =
-      picked(observation.report.names, picked(observation.nodes, estimate.dependent_nodes));
-  // If most channels are dependent, none is to blame, and leaving one out would not help.
-  if (names.size() > 3 && 2 * names.size() > observation.nodes.size()) {
-    return Note(NoteKind::kDependentChannels,
-                "the channels have fewer dimensions than their number, as after a component was "
-                "removed by ICA or by a projection; that spoils the links, and more data will not "
-                "help, so use the recording from before that step, or if one channel is a sum of "
-                "the others, leave it out with `columns`");
+/// What it takes to turn an answer into links, for a recording, its parts or a saved result alike.
+struct Conclusion {
+  const Observation& observation;
+  std::optional<inference::Scale> scale;
+  const std::optional<graph::Graph>& truth;
+  const std::string& rule;
+
+  Analysis analysis_of(const inference::Correlation& sums, const inference::Answer& answer,
+                       const Observer& observer) const {
+    return analyse(sums, answer, rule, scale, observation.embedding(), observation.report.names,
+                   truth ? &*truth : nullptr, observer);
   }
-  return Note(NoteKind::kDependentChannels,
-              "the other channels all but determine {}, as they would a rounded copy, a difference "
-              "or a mean; that spoils the links, so leave the derived channel out with `columns`",
-              text::first_few(names));
-}
 
-std::optional<Note> drift_warning(const Observation& observation, const inference::Answer& answer,
-                                  bool standardised) {
-  if (observation.trends.empty()) return std::nullopt;
-  const inference::Correlation& correlation = observation.correlation;
-  const std::vector<std::string> names = picked(observation.report.names, observation.nodes);
-  const std::vector<double> variances = correlation.diagonal();
-  const auto warning_beyond = [&](std::span<const double> walks) {
-    return inference::drift_warning(observation.trends, names, variances, standardised, walks);
-  };
-  if (!warning_beyond({})) return std::nullopt;  // spares selecting the links
-  const std::optional<std::string> warning =
-      warning_beyond(inference::variances_of_walks(correlation, inference::links_of(answer).links));
-  return warning ? std::optional(Note(NoteKind::kDrift, "{}", *warning)) : std::nullopt;
-}
+  /// Selects the links and writes the files. `describe` adds what is particular to the input.
+  InferReport write(const inference::Answer& answer, PartsReport by_part,
+                    const std::function<void(io::Hdf5File&)>& describe, ResultFiles& files,
+                    const Observer& observer, PhaseClock& clock) const {
+    const InputReport& input = observation.report;
+    Analysis analysis = analysis_of(observation.correlation, answer, observer);
+    clock.charge("threshold");
+    files.write_matrices(observation.correlation, answer.estimate, observation.embedding());
+    clock.charge("output");
+    const auto describe_all = [&](io::Hdf5File& file) {
+      file.write(provenance("infer", observation.correlation.comm(), clock.times()));
+      file.write({{"nodes", std::int64_t{std::ssize(input.names)}},
+                  {"samples", input.samples},
+                  {"segments", input.segments},
+                  {"teams", input.teams},
+                  {"threshold_rule", rule}});
+      if (!input.hidden_nodes.empty()) file.write(kHiddenNodes, input.hidden_nodes);
+      describe(file);
+    };
+    files.finish(analysis, input.names, truth ? &*truth : nullptr, input, describe_all, by_part);
+    clock.charge("output");
+    return {input, std::move(analysis), clock.times(), std::move(by_part)};
+  }
+};
 
-/// Selects the links and writes the files, for a recording or a saved result alike.
-InferReport conclude(const Observation& observation, const inference::Answer& answer,
-                     std::optional<inference::Scale> scale,
-                     const std::optional<graph::Graph>& truth, const std::string& rule,
-                     const io::Attributes& attributes, ResultFiles& files, const Observer& observer,
-                     PhaseClock& clock) {
-  const InputReport& input = observation.report;
-  const auto nodes = static_cast<int>(input.names.size());
-  const graph::Graph* const known = truth ? &*truth : nullptr;
-  const io::Embedding embedding{observation.nodes, nodes};
-  Analysis analysis =
-      analyse(observation.correlation, answer, rule, scale, embedding, known, observer);
-  clock.charge("threshold");
-  files.write_matrices(observation.correlation, answer.estimate, embedding);
-  clock.charge("output");
-
-  files.finish(analysis, input.names, known, input, [&](io::Hdf5File& file) {
-    file.write(provenance("infer", observation.correlation.comm(), clock.times()));
-    file.write({{"nodes", nodes},
-                {"samples", input.samples},
-                {"segments", input.segments},
-                {"teams", input.teams},
-                {"threshold_rule", rule}});
-    if (!input.hidden_nodes.empty()) file.write(kHiddenNodes, input.hidden_nodes);
-    for (const auto& attribute : attributes) {
-      if (!file.attribute(attribute.first)) file.write({attribute});
-    }
-  });
-  clock.charge("output");
-  return {input, std::move(analysis), clock.times()};
+void add_new_attributes(io::Hdf5File& file, const io::Attributes& attributes) {
+  for (const auto& attribute : attributes) {
+    if (!file.attribute(attribute.first)) file.write({attribute});
+  }
 }
 
 InferReport threshold_again(const linalg::Grid& grid, const std::string& path, const OwnFile& own,
@@ -194,10 +179,17 @@ InferReport threshold_again(const linalg::Grid& grid, const std::string& path, c
   if (!options.infer.truth.empty()) {
     saved.attributes.emplace(saved.attributes.begin(), "truth", options.infer.truth);
   }
-  return conclude(
-      saved.observation, inference::with_link_model(std::move(saved.estimate)), own.scale,
-      truth_for(grid.comm(), options, directed, own, input.names, input.names, observer),
-      options.method.threshold, saved.attributes, files, observer, clock);
+  const std::optional<graph::Graph> truth =
+      truth_for(grid.comm(), options, directed, own, input.names, input.names, observer);
+  const auto describe = [&](io::Hdf5File& file) {
+    add_new_attributes(file, saved.attributes);
+    const io::Hdf5File earlier = io::Hdf5File::open_to_read(path);
+    for (const char* group : {kPartsGroup, kVariationGroup}) {
+      if (earlier.has(group)) file.copy(group, earlier);
+    }
+  };
+  return Conclusion{saved.observation, own.scale, truth, options.method.threshold}.write(
+      inference::with_link_model(std::move(saved.estimate)), {}, describe, files, observer, clock);
 }
 
 void require_files(std::span<const std::string> paths) {
@@ -217,7 +209,8 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   check_teams(given, {.infers = true}, comm.size());
   const Outputs outputs = outputs_of(given);
   std::vector<std::string> inputs(paths.begin(), paths.end());
-  inputs.push_back(given.infer.truth);
+  inputs.insert(inputs.end(), {given.infer.truth, given.prior.allowed, given.prior.known});
+  check_parts(given);
   check_paths(comm, outputs, inputs, observer);
   { const ResultFiles trial(comm, outputs, plan, 0); }  // fails before a long recording is read
 
@@ -235,28 +228,52 @@ InferReport infer(const parallel::Communicator& comm, std::span<const std::strin
   if (!known.interval) known.interval = stream.interval();
   const std::optional<graph::Graph> truth =
       truth_for(comm, given, estimator.directed, own, stream.all_names(), stream.names(), observer);
+  const SharedPrior prior = load_prior(
+      comm, given.prior, {.directed = estimator.directed, .format = given.network_format},
+      stream.all_names(), stream.names(), observer);
+  Notes on_parts;
+  const inference::Division division = division_of(stream, given, plan, on_parts);
   clock.charge("reading");
   Observation observation =
       observe(grid, stream, plan, conditioning_of(used.infer), given, observer, clock);
+  observation.report.notes.add_all(on_parts);
+  plan.prior = prior_among(prior, observation.embedding());
   ResultFiles files(comm, outputs, plan, static_cast<int>(stream.names().size()));
   observation.report.hidden_nodes = own.hidden_nodes;
   const bool reads_lags = reads_time_order(estimator);
   if (own.blurs_lags && reads_lags) observation.report.warnings.add(distorted_lags_warning());
   for (const Note& warning : observation.report.warnings.items()) observer.send_warning(warning);
-  inference::Answer answer = answer_for(grid, observation, plan, known, observer);
+  std::optional<inference::Replay> replay;
+  if (observation.source) {
+    replay.emplace(inference::Replay{grid, *observation.source, observation.preparation});
+  }
+  const inference::Task task{observation.correlation, plan, known, observer.progress,
+                             replay ? &*replay : nullptr};
+  inference::Solution answer = answer_for(task, observation, observer);
   if (!answer.estimate.check.failed()) answer.estimate.warnings.add_all(own.blind_spots);
   if (own.blurs_lags && !reads_lags && !answer.estimate.workings.lags.empty()) {
     answer.estimate.warnings.add(distorted_lags_warning());
   }
-  std::optional<Note> warning = dependence_warning(observation, answer.estimate);
-  if (!warning) warning = drift_warning(observation, answer, given.infer.standardise);
-  if (warning) {
+  if (const auto warning = warning_about_channels(observation, answer, given.infer.standardise)) {
     observation.report.warnings.add(*warning);
     observer.send_warning(*warning);
   }
   clock.charge("inversion");
-  return conclude(observation, answer, known.scale, truth, plan.method.threshold,
-                  describe(used, known, paths), files, observer, clock);
+
+  const Conclusion conclusion{observation, known.scale, truth, plan.method.threshold};
+  PartsReport by_part;
+  if (!division.parts.empty()) {
+    const auto analyse_part = [&](const inference::SolvedPart& part) {
+      return conclusion.analysis_of(part.sums, part.answer, {});
+    };
+    by_part =
+        analyse_parts(task, observation, answer, division, analyse_part, answer.estimate.warnings);
+    clock.charge("parts");
+  }
+  const auto describe_call = [&](io::Hdf5File& file) {
+    add_new_attributes(file, describe(used, known, paths));
+  };
+  return conclusion.write(answer, std::move(by_part), describe_call, files, observer, clock);
 }
 
 Forecast forecast_infer(const parallel::Communicator& comm, std::span<const std::string> paths,

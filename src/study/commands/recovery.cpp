@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/procedure/block_errors.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "study/options/usage.hpp"
 #include "study/pipeline/analysis.hpp"
@@ -104,15 +105,16 @@ Analysis Recovery::finish(const Observer& observer) && {
   const Plan& plan = state_->plan;
   const inference::Correlation correlation = std::move(*state_->chain->sums()).finish();
   const inference::CheckStatistics statistics = state_->chain->statistics();
-  inference::Answer answer =
-      solve({correlation, plan, state_->known, observer.progress}, {statistics}, observer);
+  const inference::Task task{correlation, plan, state_->known, observer.progress};
+  inference::Solution answer = solve(task, {statistics}, observer);
+  measure_block_errors(task, answer, HUGE_VAL);
   if (const std::vector<int>& dependent = answer.estimate.dependent_nodes; !dependent.empty()) {
     answer.estimate.warnings.add(
         {NoteKind::kDependentChannels,
          "the other nodes all but determine node {}, which spoils the links", dependent.front()});
   }
   const std::string& rule = plan.method.threshold;
-  return analyse(correlation, answer, rule, state_->known.scale, {}, nullptr, observer);
+  return analyse(correlation, answer, rule, state_->known.scale, {}, {}, nullptr, observer);
 }
 
 }  // namespace noise2net::study

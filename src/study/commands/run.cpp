@@ -17,6 +17,7 @@
 #include "study/options/usage.hpp"
 #include "study/pipeline/analysis.hpp"
 #include "study/pipeline/departures.hpp"
+#include "study/pipeline/prior.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -68,8 +69,9 @@ std::optional<inference::Scale> scale_for_links(const Options& options) {
   return inference::Scale{settings.coupling, settings.mean_noise()};
 }
 
-std::array<std::string, 2> input_files(const Options& options) {
-  return {options.network, options.dynamics.equations.empty() ? "" : options.dynamics.model};
+std::array<std::string, 4> input_files(const Options& options) {
+  return {options.network, options.dynamics.equations.empty() ? "" : options.dynamics.model,
+          options.prior.allowed, options.prior.known};
 }
 
 void check_simulate(const Options& options) {
@@ -112,13 +114,13 @@ RunReport run(const parallel::Communicator& comm, const Options& given, const Ob
   check_run(options);
   check_paths(comm, outputs_of(options), input_files(options), observer);
   Usage(kRunScope).add(options, Input::kSimulation).warn(observer);
-  return run_checked(comm, options, observer);
+  return run_checked(comm, options, observer, {.needs_standard_errors = true});
 }
 
 RunReport run_checked(const parallel::Communicator& comm, const Options& options,
                       const Observer& observer, const SweepServices& sweep) {
   PhaseClock clock;
-  const Plan plan = plan_of(options);
+  Plan plan = plan_of(options);
   const Outputs outputs = outputs_of(options);
   std::optional<ResultFiles> files;
   const auto check_size = [&](int nodes) {
@@ -135,6 +137,8 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   }
   if (experiment.graph.directed && !plan.directed) observer.send_note(directions_note());
   const ObservedNetwork truth(experiment, observer);
+  plan.prior = load_prior(comm, options.prior, {.directed = plan.directed}, experiment.graph.names,
+                          truth.graph.names, observer);
   std::optional<RunCheckpoint> checkpoint;
   std::optional<ScreenCheckpoint> screens;
   if (!outputs.checkpoint.path.empty()) {
@@ -152,13 +156,14 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
 
   const linalg::Grid grid(comm);
   EstimatorWatch watch(comm, checkpoint ? &checkpoint->file() : nullptr, observer, sweep);
-  const Outcome outcome =
-      simulate_and_estimate(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr,
-                            screens ? &*screens : nullptr, watch, observer, clock);
+  const Outcome outcome = simulate_and_estimate(
+      grid, experiment, plan, checkpoint ? &*checkpoint : nullptr, screens ? &*screens : nullptr,
+      watch, sweep.needs_standard_errors, observer, clock);
   experiment.schedule.times = outcome.times;
   experiment.options.dynamics.samples = outcome.times * options.dynamics.replicas;
-  Analysis analysis = analyse(outcome.correlation, outcome.answer, plan.method.threshold,
-                              scale_for_links(options), {}, &truth.graph, observer);
+  Analysis analysis =
+      analyse(outcome.correlation, outcome.answer, plan.method.threshold, scale_for_links(options),
+              {}, truth.graph.names, &truth.graph, observer);
   clock.charge("threshold");
 
   files->write_matrices(outcome.correlation, outcome.answer.estimate);
@@ -167,6 +172,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
   files->finish(analysis, truth.graph.names, &truth.graph, {}, [&](io::Hdf5File& file) {
     file.write(provenance("run", comm, clock.times()));
     file.write(attributes_of(experiment.options, kComputationTopics));
+    file.write(attributes_of(options, std::array{Topic::kPrior}));
     file.write(outcome.counters);
     if (const auto reached = outcome.target_reached) {
       file.write({{"target_reached", std::int64_t{*reached}}});

@@ -12,6 +12,8 @@ struct SweepServices {
   std::function<void(bool has_saved)> before_estimator = [](bool) {};
   /// Called if that estimator was only a check, and the run simulates on.
   std::function<void()> after_check = [] {};
+  /// A table has none, and after a failed check they would take further simulations.
+  bool needs_standard_errors = false;
 };
 
 /// Does `run`, for options and paths that have been checked. Collective.

@@ -1,10 +1,12 @@
 #include "study/ensemble/run_solver.hpp"
 
+#include "inference/procedure/block_errors.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/ensemble/check_samples.hpp"
 #include "study/ensemble/stages.hpp"
 #include "study/pipeline/analysis.hpp"
 #include "study/pipeline/departures.hpp"
+#include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -82,11 +84,12 @@ inference::Answer RunSolver::solved(const inference::Correlation& sums, std::int
         {sums, plan_, known_, observer_.progress, nullptr, screens_});
   }
   const inference::CheckStatistics for_check = statistics(times);
-  const inference::Preparation prepared = preparation_with(for_check);
-  const inference::Replay replay = replay_until(times, prepared);
-  inference::Answer answer =
+  last_preparation_ = preparation_with(for_check);
+  const inference::Replay replay = replay_until(times, last_preparation_);
+  inference::Solution answer =
       solve({sums, plan_, known_, observer_.progress, &replay, screens_},
             {.statistics = for_check, .law_is_known = !departs_}, observer_, std::move(first));
+  last_plan_ = answer.plan;
   const bool distorts_lags = experiment_.options.dynamics.scheme == "leimkuhler-matthews";
   if (distorts_lags && !answer.estimate.workings.lags.empty()) {
     answer.estimate.warnings.add(distorted_lags_warning());
@@ -119,6 +122,23 @@ inference::Answer RunSolver::final_answer(const inference::Correlation& sums, st
   if (of_stage && departs_) return std::move(*of_stage);
   if (of_stage && parallel::any(grid_.comm(), !is_final(*of_stage, plan_))) of_stage.reset();
   return solved(sums, times, std::move(of_stage));
+}
+
+// A block of replicas takes as long to simulate as all of them, so the blocks are cut from the
+// start of the record, and are only as long as they need to be.
+inference::Answer RunSolver::with_block_errors(inference::Answer answer,
+                                               const inference::Correlation& sums,
+                                               std::int64_t times) {
+  constexpr std::int64_t kEnoughSamples = 16'000;
+  constexpr std::int64_t kEnoughPerNode = 64;
+  const std::int64_t enough = std::max(kEnoughSamples, kEnoughPerNode * sums.nodes());
+  const inference::Replay replay = replay_until(
+      std::min(times, std::max(times / 8, enough / experiment_.options.dynamics.replicas)),
+      last_preparation_);
+  inference::Solution solution{std::move(answer), last_plan_};
+  measure_block_errors({sums, plan_, known_, observer_.progress, &replay}, solution,
+                       bytes_for_inference(grid_.comm(), sums.nodes()));
+  return {std::move(solution.estimate), std::move(solution.model)};
 }
 
 }  // namespace noise2net::study

@@ -22,6 +22,9 @@ class RunSolver {
   /// `of_stage` is the answer that `answer_of_stage` gave for these sums, if any.
   inference::Answer final_answer(const inference::Correlation& sums, std::int64_t times,
                                  std::optional<inference::Answer> of_stage);
+  /// Gives the final answer standard errors from blocks, if its check has failed.
+  inference::Answer with_block_errors(inference::Answer answer, const inference::Correlation& sums,
+                                      std::int64_t times);
 
  private:
   inference::Preparation preparation_with(const inference::CheckStatistics& statistics) const;
@@ -40,6 +43,8 @@ class RunSolver {
   const Experiment& experiment_;
   inference::RecordingInfo known_;  ///< what the estimator may know, which leaves out the network
   bool departs_;
+  inference::Plan last_plan_ = plan_;  ///< the one that gave the last checked answer
+  inference::Preparation last_preparation_{};
 };
 
 }  // namespace noise2net::study

@@ -109,7 +109,8 @@ Note target_warning(bool is_at_limit, std::int64_t samples, double target) {
 Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experiment,
                               const Plan& plan, RunCheckpoint* checkpoint,
                               inference::ScreenStore* screens, EstimatorWatch& watch,
-                              const Observer& observer, PhaseClock& clock) {
+                              bool needs_standard_errors, const Observer& observer,
+                              PhaseClock& clock) {
   const Options& options = experiment.options;
   const std::int64_t most = experiment.schedule.times;
   const Stages stages{options.stopping.target_errors, most};
@@ -137,6 +138,8 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
   std::optional<inference::Answer> of_stage;
   if (stage) of_stage = std::move(stage->answer);
   inference::Answer answer = solver.final_answer(correlation, times, std::move(of_stage));
+  if (needs_standard_errors)
+    answer = solver.with_block_errors(std::move(answer), correlation, times);
   std::optional<bool> reached;
   if (options.stops_by_itself()) {
     reached = (times < most || stages.is_clear(answer)) && !answer.estimate.check.failed();

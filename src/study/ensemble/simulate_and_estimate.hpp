@@ -21,6 +21,7 @@ struct Outcome {
 Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experiment,
                               const Plan& plan, RunCheckpoint* checkpoint,
                               inference::ScreenStore* screens, EstimatorWatch& watch,
-                              const Observer& observer, PhaseClock& clock);
+                              bool needs_standard_errors, const Observer& observer,
+                              PhaseClock& clock);
 
 }  // namespace noise2net::study

@@ -14,20 +14,14 @@ constexpr std::size_t kTallyColumns = 4;
 
 std::vector<graph::Link> read_pairs(const io::Hdf5File& file, const std::string& path,
                                     io::Embedding embedding) {
-  std::vector<int> row_of(embedding.size, -1);
-  for (int row = 0; const int node : embedding.places) row_of[node] = row++;
-  const std::vector<std::int64_t> ends = file.read<std::int64_t>("candidates/edges");
-  const std::vector<double> weights = file.read<double>("candidates/weights");
-  if (weights.empty() || ends.size() != 2 * weights.size()) throw inconsistent(path);
-  const auto row = [&](std::int64_t end) {
-    return end >= 0 && end < embedding.size ? row_of[end] : -1;
+  const std::vector<graph::Link> all =
+      read_links(file, path, "candidates/edges", "candidates/weights", embedding.size);
+  std::vector<graph::Link> pairs = links_among(all, embedding);
+  const auto is_odd = [](const graph::Link& pair) {
+    return pair.source >= pair.target || !std::isfinite(pair.weight);
   };
-  std::vector<graph::Link> pairs(weights.size());
-  for (std::size_t i = 0; i < pairs.size(); ++i) {
-    pairs[i] = {row(ends[2 * i]), row(ends[2 * i + 1]), weights[i]};
-    if (pairs[i].source < 0 || pairs[i].source >= pairs[i].target || !std::isfinite(weights[i])) {
-      throw inconsistent(path);
-    }
+  if (all.empty() || pairs.size() < all.size() || std::ranges::any_of(pairs, is_odd)) {
+    throw inconsistent(path);
   }
   return pairs;
 }

@@ -4,7 +4,7 @@
 
 #include "study/pipeline/observation.hpp"
 
-/// Reads back what `run`, `infer` and `simulate` wrote. All of it is collective.
+/// Reads back what `run`, `infer` and `simulate` wrote.
 namespace noise2net::study {
 
 /// The attributes of such a file that matter to `infer`. Any other file gives the defaults.
@@ -24,16 +24,20 @@ struct OwnFile {
 };
 
 /// Returns what all the files agree on. Files that cannot be from one experiment give an `Error`.
+/// Collective.
 OwnFile inspect_files(const parallel::Communicator& comm, std::span<const std::string> paths,
                       const std::string& dataset, const Estimator& estimator);
 
-struct SavedResult {
-  Observation observation;
-  inference::Estimate estimate;
-  io::Attributes attributes;  ///< the options that made it; on the root only
-};
+/// These give an attribute of any type, or "" and nothing if there is none. They do not
+/// communicate.
+std::string text_in(const io::Hdf5File& file, const std::string& attribute);
+std::optional<double> number_in(const io::Hdf5File& file, const std::string& attribute);
 
-SavedResult read_result(const linalg::Grid& grid, const std::string& path);
+/// Reads links between so many `nodes`, with the weight 1 if `weights_name` is empty. It does not
+/// communicate.
+std::vector<graph::Link> read_links(const io::Hdf5File& file, const std::string& path,
+                                    const std::string& ends_name, const std::string& weights_name,
+                                    std::size_t nodes);
 
 /// Returns the error for a damaged file of this program.
 Error inconsistent(const std::string& path);

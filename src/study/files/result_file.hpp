@@ -2,10 +2,12 @@
 
 #include <optional>
 
+#include "noise2net/graph/network_file.hpp"
 #include "noise2net/io/matrix_file.hpp"
 #include "noise2net/io/pending_file.hpp"
 #include "noise2net/study/infer.hpp"
 #include "noise2net/study/sweep_table.hpp"
+#include "study/files/analysis_file.hpp"
 #include "study/options/settings.hpp"
 
 namespace noise2net::study {
@@ -17,18 +19,13 @@ inline constexpr std::int64_t kFormatVersion = 1;
 io::Attributes provenance(std::string_view kind, const parallel::Communicator& comm,
                           std::span<const PhaseTime> times);
 
-void write_links(io::Hdf5File& file, const std::string& ends_name, const std::string& weights_name,
-                 std::span<const graph::Link> links);
-/// Writes `/true_edges` and `/true_weights`.
-void write_truth(io::Hdf5File& file, const graph::Graph& truth);
-
 /// Writes an HDF5 result, and the links or the table as text. All members are collective.
 class ResultFiles {
  public:
   /// Checks at once that the files can be written.
   ResultFiles(const parallel::Communicator& comm, const Outputs& outputs, const Plan& plan,
               int nodes);
-  /// Does so for the files of a sweep.
+  /// Does so for the files of a sweep or a comparison, which have no matrices.
   ResultFiles(const parallel::Communicator& comm, const Outputs& outputs);
 
   void write_matrices(const inference::Correlation& correlation,
@@ -37,9 +34,12 @@ class ResultFiles {
   /// the root, and writes what is particular to the command.
   void finish(const Analysis& analysis, const std::vector<std::string>& names,
               const graph::Graph* truth, const InputReport& input,
-              const std::function<void(io::Hdf5File&)>& describe);
+              const std::function<void(io::Hdf5File&)>& describe, const PartsReport& by_part = {});
   /// Writes the root's table.
   void finish(const SweepTable& table, std::span<const PhaseTime> times);
+  /// Has the root write a result without matrices, and a table of the `links`.
+  void finish(const std::function<void(io::Hdf5File&)>& write, const graph::Graph& links,
+              std::span<const graph::LinkColumn> columns);
 
  private:
   /// Has the root write whichever files are wanted, and gives them their names.

@@ -151,6 +151,8 @@ std::vector<Option> make_table() {
           MEMBER(infer.recording.segment_by)),
       word({"missing", "LIST|none", kRecording, "numbers or words that mark a missing value"},
            MEMBER(infer.recording.missing)),
+      word({"covariates", "COLUMNS", kRecording, "columns whose effect on the nodes is removed"},
+           MEMBER(infer.recording.covariates)),
       flag({"phases", "", kRecording, "the values are phases, wrapped or not"},
            MEMBER(infer.phases)),
       flag({"reject-outliers", "", kRecording, "leave out samples with huge spikes"},
@@ -162,6 +164,26 @@ std::vector<Option> make_table() {
       word({"inverse", "NAME", kRecording, "plain suits a leak term", R::kEstimate, !kChangesSums},
            MEMBER(infer.inverse), inverse_names),
       word({"truth", "FILE", kTruth, "a network to score the answer against"}, MEMBER(infer.truth)),
+
+      word({"allowed", "NETWORK", kPrior, "only these pairs can be links", R::kEstimate},
+           MEMBER(prior.allowed)),
+      word({"known", "NETWORK", kPrior, "these are links for certain", R::kEstimate},
+           MEMBER(prior.known)),
+
+      whole<std::int64_t>(
+          {"window", "SAMPLES", kParts, "analyse each window of this length too", R::kEstimate},
+          MEMBER(differences.window), 2, kMostSamples),
+      whole<std::int64_t>(
+          {"step", "SAMPLES", kParts, "from one window to the next (its length)", R::kEstimate},
+          MEMBER(differences.step), 1, kMostSamples),
+      word({"each", "KEY", kParts, "analyse each value of this column too, or each file or segment",
+            R::kEstimate},
+           MEMBER(infer.recording.each)),
+      real({"fdr", "Q", kParts, "the false discovery rate among the links that are said to vary",
+            R::kVariation},
+           MEMBER(differences.false_discovery_rate), {1e-30, 0.5}),
+      whole({"split", "K", kComparison, "the first K results are of A, and the rest of B (1 of 2)"},
+            MEMBER(differences.split), 1, 1'000'000),
 
       whole({"realizations", "K", kSweep, "runs at each point, each with its own seed"},
             MEMBER(sweep.realizations), 1, 1'000'000),

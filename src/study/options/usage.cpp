@@ -5,18 +5,23 @@
 namespace noise2net::study {
 
 using enum Topic;
-const Scope kRunScope{{kNetwork, kDynamics, kSampling, kInference, kLayout, kOutput, kLinkOutput,
-                       kCheckpoint, kPlanning}};
+const Scope kRunScope{{kNetwork, kDynamics, kSampling, kInference, kPrior, kLayout, kOutput,
+                       kLinkOutput, kCheckpoint, kPlanning}};
 const Scope kSimulateScope{{kNetwork, kDynamics, kSampling, kLayout, kOutput, kPlanning}};
 const Scope kInferScope{
-    {kRecording, kInference, kTruth, kLayout, kOutput, kLinkOutput, kPlanning},
+    {kRecording, kInference, kPrior, kParts, kTruth, kLayout, kOutput, kLinkOutput, kPlanning},
     {{"coupling", "c, if it is known; with the noise it sets the scale"},
      {"noise", "sigma^2, if it is known"},
      {"interval", "the time between samples, if it is known; it gives rates and delays their unit"},
-     {"network-format", "of the true network, if it is not recognised"}}};
+     {"network-format", "of the networks given, if it is not recognised"}}};
 const Scope kSweepScope{{kNetwork, kDynamics, kSampling, kInference, kSweep, kLayout, kOutput,
                          kTableOutput, kCheckpoint, kPlanning}};
 const Scope kMergeScope{{kMerge, kOutput, kTableOutput}};
+const Scope kCompareScope{
+    {kComparison, kOutput},
+    {{"fdr", "the false discovery rate among the links that are said to have changed"},
+     {"paired", "both groups have the same subjects, in the same order or under the same labels"},
+     {"edges", "write the table of the links: .graphml, .gml, or else CSV"}}};
 
 namespace {
 
@@ -46,7 +51,11 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
     needs(kStopping, options.stops_by_itself(), worded("without `samples auto`"));
     needs(kRossler, model.uses_rossler, worded("with `dynamics {}`", model.name));
   } else {
-    needs(kNetworkFile, !options.infer.truth.empty(), worded("without `truth`"));
+    needs(kNetworkFile,
+          !(options.infer.truth + options.prior.allowed + options.prior.known).empty(),
+          worded("without `truth`"));
+    needs(kVariation, options.differences.window || !options.infer.recording.each.empty(),
+          worded("without `window` or `each`"));
     needs(kScale, options.infer.knows_scale, "unless knows_scale is set");
     // The interval turns weights into rates, and the result keeps it to turn delays into times.
     needs(kRates, reads_time_order(estimator), worded("with `estimator {}`", estimator.name));

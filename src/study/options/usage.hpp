@@ -19,7 +19,12 @@ struct Scope {
   }
 };
 
-extern const Scope kRunScope, kSimulateScope, kInferScope, kSweepScope, kMergeScope;
+/// The defaults of a simulation say nothing of a recording.
+inline bool keeps_default_if_borrowed(const Option& option) {
+  return std::ranges::count(kSimulationTopics, option.topic) == 0;
+}
+
+extern const Scope kRunScope, kSimulateScope, kInferScope, kSweepScope, kMergeScope, kCompareScope;
 
 /// The kind of input that a command starts from.
 enum class Input { kSimulation, kRecording, kCovariance, kResult };

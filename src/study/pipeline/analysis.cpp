@@ -1,14 +1,15 @@
 #include "study/pipeline/analysis.hpp"
 
 #include "inference/links/ranking.hpp"
+#include "study/pipeline/prior.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::study {
 
-inference::Answer solve(const inference::Task& task, inference::SolveSettings settings,
-                        const Observer& observer, std::optional<inference::Answer> first) {
+inference::Solution solve(const inference::Task& task, inference::SolveSettings settings,
+                          const Observer& observer, std::optional<inference::Answer> first) {
   settings.available_bytes = bytes_for_inference(task.correlation.comm(), task.correlation.nodes());
-  inference::Answer answer = inference::solve(task, settings, std::move(first));
+  inference::Solution answer = inference::solve(task, settings, std::move(first));
   const std::string& solver = answer.estimate.workings.solver;
   if (!solver.empty() && solver != task.plan.solver->name) {
     observer.send_note({NoteKind::kNumerics,
@@ -20,7 +21,8 @@ inference::Answer solve(const inference::Task& task, inference::SolveSettings se
 
 Analysis analyse(const inference::Correlation& correlation, const inference::Answer& answer,
                  const std::string& rule, std::optional<inference::Scale> scale,
-                 io::Embedding embedding, const graph::Graph* truth, const Observer& observer) {
+                 io::Embedding embedding, std::span<const std::string> names,
+                 const graph::Graph* truth, const Observer& observer) {
   const inference::Estimate& estimate = answer.estimate;
   const auto unit = scale ? std::optional(scale->unit()) : std::nullopt;
   Analysis analysis{{},
@@ -38,6 +40,10 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
                            "the true network has repulsive links, which the estimate does not "
                            "allow for; they are missed, and the expected errors leave them out"});
   }
+  analysis.block_errors = estimate.block_errors;
+  analysis.yardstick = estimate.yardstick;
+  if (analysis.block_errors) embed(analysis.block_errors->factors, embedding);
+  if (estimate.prior) add_prior(*estimate.prior, embedding, names, analysis);
   for (const Note& warning : findings.warnings.items()) observer.send_warning(warning);
   inference::StandardErrors& scatter = analysis.scatter;
   for (auto* values : {&findings.degrees, &analysis.node_noise, &scatter.amplitudes,
@@ -48,7 +54,7 @@ Analysis analyse(const inference::Correlation& correlation, const inference::Ans
     loads = embedded(loads, embedding);
   }
   for (inference::LinkSelection& cut : findings.cuts) {
-    for (graph::Link& link : cut.links) link = embedded(link, embedding);
+    embed(cut.links, embedding);
     if (truth == nullptr) continue;
     analysis.scores.push_back(inference::score(cut.links, *truth, scatter.directed()));
   }

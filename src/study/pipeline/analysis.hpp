@@ -8,14 +8,15 @@ namespace noise2net::study {
 
 /// Calls `inference::solve` with the memory that the ranks have, and tells if another solver had to
 /// take over. Collective.
-inference::Answer solve(const inference::Task& task, inference::SolveSettings settings,
-                        const Observer& observer, std::optional<inference::Answer> first = {});
+inference::Solution solve(const inference::Task& task, inference::SolveSettings settings,
+                          const Observer& observer, std::optional<inference::Answer> first = {});
 
 /// Selects the links. Row i of the matrices is node `embedding.places[i]`; the others get no links.
-/// Without places, it is node i. `truth`, which may be null, is used only to score the finished
-/// answer. Collective.
+/// Without places, it is node i. `names` are needed only with a prior. `truth`, which may be null,
+/// is used only to score the finished answer. Collective.
 Analysis analyse(const inference::Correlation& correlation, const inference::Answer& answer,
                  const std::string& rule, std::optional<inference::Scale> scale,
-                 io::Embedding embedding, const graph::Graph* truth, const Observer& observer);
+                 io::Embedding embedding, std::span<const std::string> names,
+                 const graph::Graph* truth, const Observer& observer);
 
 }  // namespace noise2net::study

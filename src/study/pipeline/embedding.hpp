@@ -27,4 +27,21 @@ inline graph::Link embedded(const graph::Link& link, io::Embedding embedding) {
   return {embedding.places[link.source], embedding.places[link.target], link.weight};
 }
 
+inline void embed(std::span<graph::Link> links, io::Embedding embedding) {
+  for (graph::Link& link : links) link = embedded(link, embedding);
+}
+
+/// Returns the links between nodes that take part, by their rows. `places` must not be empty.
+inline std::vector<graph::Link> links_among(std::span<const graph::Link> links,
+                                            io::Embedding embedding) {
+  std::vector<int> row_of(embedding.size, -1);
+  for (int row = 0; const int node : embedding.places) row_of[node] = row++;
+  std::vector<graph::Link> among;
+  for (const auto& [source, target, weight] : links) {
+    if (row_of[source] >= 0 && row_of[target] >= 0)
+      among.push_back({row_of[source], row_of[target], weight});
+  }
+  return among;
+}
+
 }  // namespace noise2net::study

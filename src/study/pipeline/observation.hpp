@@ -16,7 +16,12 @@ struct Observation {
   std::unique_ptr<inference::SampleSource> source{};  ///< null unless the input is a time series
   inference::Preparation preparation{};
   std::vector<inference::ChannelFacts> trends{};  ///< empty unless `detrend` might help
+
+  io::Embedding embedding() const { return {nodes, static_cast<int>(report.names.size())}; }
 };
+
+/// An estimator that inverts nothing needs so many samples, less one for each segment.
+inline constexpr std::int64_t kFewestWithoutInverse = 10;
 
 /// Begins a report with the stream's names and notes. Notes that data was left out, or may have
 /// been misread, become warnings.

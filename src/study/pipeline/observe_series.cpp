@@ -3,7 +3,7 @@
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/ensemble/team_choice.hpp"
-#include "study/pipeline/observation.hpp"
+#include "study/pipeline/covariates.hpp"
 #include "study/pipeline/room.hpp"
 #include "study/pipeline/survey.hpp"
 
@@ -14,7 +14,6 @@ using inference::ChannelFacts;
 
 /// Returns the least number of samples, less one for each segment, that the estimator needs.
 std::int64_t fewest_steps(const Estimator& estimator, std::int64_t nodes) {
-  constexpr std::int64_t kFewestWithoutInverse = 10;
   return estimator.inverts() ? nodes : std::min(nodes, kFewestWithoutInverse);
 }
 
@@ -98,6 +97,9 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
                            const Options& options, const Plan& plan, Conditioning conditioning,
                            const Observer& observer, PhaseClock& clock) {
   inference::check_conditioning(conditioning);
+  if (conditioning.period && !stream.covariate_names().empty()) {
+    throw bad_option("`phases` does not go with `covariates`; unwrap the phases and leave it out");
+  }
   check_shape(stream, options.infer.recording.transpose, *plan.estimator);
   check_inference(grid.comm(), plan, static_cast<int>(stream.names().size()),
                   static_cast<double>(stream.samples()), observer);
@@ -116,6 +118,11 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   facts = picked(facts, nodes);
   const std::vector<std::string> names = picked(report.names, nodes);
   check_values(facts, names);
+  std::unique_ptr<inference::SampleSource> source =
+      std::make_unique<RecordingSource>(stream, nodes, teams, std::move(outages), observer);
+  if (!stream.covariate_names().empty()) {
+    source = without_covariates(stream, std::move(source), names, facts, report);
+  }
   const std::string costliest = inference::costliest_channels(facts, names, stream.samples());
   conditioning.skip_missing = !costliest.empty();
   conditioning.fill_missing = is_worth_filling(facts, stream.samples());
@@ -139,8 +146,6 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
     warn(NoteKind::kScales, inference::scale_warning(facts, names));
   }
 
-  auto source =
-      std::make_unique<RecordingSource>(stream, nodes, teams, std::move(outages), observer);
   inference::Preparation preparation{conditioning, /*keeps_mean=*/!phases, std::move(facts)};
   const inference::Replay replay{grid, *source, preparation};
   inference::SampleChain chain = replay.surveyed(plan.sums());

@@ -41,7 +41,17 @@ struct FitState {
   std::vector<double> leaks() const {
     return is_held() ? list.by_node(descent.unknowns) : std::vector<double>{};
   }
-  void find_slopes() { find_all_slopes(correlation, laplacian(), leaks(), terms, slopes); }
+  void find_slopes() {
+    find_all_slopes(correlation, laplacian(), leaks(), terms, slopes);
+    bar_forbidden_pairs();
+  }
+  /// A pair with a slope above zero never joins the list.
+  void bar_forbidden_pairs() {
+    if (terms.prior == nullptr) return;
+    slopes.for_each([&](int i, int j, double& slope) {
+      if (!terms.prior->allows({i, j}, false)) slope = 1;
+    });
+  }
 
   /// Returns this rank's places with a positive weight or leak, with each pair only once.
   std::vector<PairList::Place> positive_places() const {
@@ -103,7 +113,7 @@ std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
   check_fluctuation(variances);
   CommonMode mode = mode_to_fit(correlation, variances, choices.inverse);
   std::vector<double> noises = choices.noises;
-  Terms terms{.noises = noises, .penalty = choices.penalty};
+  Terms terms{.noises = noises, .penalty = choices.penalty, .prior = choices.prior.get()};
   terms.noises.resize(variances.size(), 1);
   if (mode == CommonMode::kHeld) {
     terms.leaks = choices.signed_leaks ? Terms::Leaks::kSigned : Terms::Leaks::kPositive;
@@ -114,6 +124,7 @@ std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
   fit.slopes.for_each([&](int i, int j, double& value) {
     value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
   });
+  fit.bar_forbidden_pairs();
   if (!converge(fit, choices, progress)) return std::nullopt;
 
   const bool learns_noise = !choices.equal_noise && noises.empty();

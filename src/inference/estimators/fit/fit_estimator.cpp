@@ -9,12 +9,13 @@ namespace noise2net::inference {
 std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
   constexpr int kRounds = 4;
   FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
+  choices.prior = task.plan.prior;
   const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
     std::optional<DistributedFit> fit = distributed_fit(
         task.correlation, with, [&](double fraction) { task.progress("fitting", fraction); });
     if (!fit) return std::nullopt;
     task.mark_baseline(fit->workings);
-    LinkModel model(fit->unconstrained, fit->scatter, fit->workings);
+    LinkModel model(fit->unconstrained, fit->scatter, fit->workings, choices.prior);
     return ModelledFit{std::move(*fit), std::move(model)};
   };
   std::optional<ModelledFit> best = solve(choices);

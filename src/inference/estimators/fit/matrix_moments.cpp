@@ -57,7 +57,7 @@ void find_all_slopes(const Correlation& correlation, linalg::SpreadSparse laplac
   const std::vector<double>& u = correlation.mean_covariances;
   linalg::fold_upper_triangle(slopes);
   slopes.for_each([&](int i, int j, double& value) {
-    value = own[i] + own[j] - value + terms.penalty - terms.noises[i] - terms.noises[j];
+    value = own[i] + own[j] - value + terms.penalty_of(i, j) - terms.noises[i] - terms.noises[j];
     if (!leaks.empty()) value += (leaks[i] - leaks[j]) * (u[i] - u[j]);
   });
 }

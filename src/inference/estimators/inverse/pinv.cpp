@@ -71,6 +71,7 @@ Estimate inverse_of(const Task& task) {
   Estimate estimate =
       estimate_laplacian(task.correlation, task.plan.solver->name, task.circumstances.inverse);
   task.mark_baseline(estimate.workings);
+  estimate.prior = task.plan.prior;
   if (estimate.workings.rank < full_rank(estimate)) {
     estimate.warnings.add(
         {NoteKind::kNumerics,

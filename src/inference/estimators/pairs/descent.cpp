@@ -17,7 +17,7 @@ std::vector<double> gradient_at(std::span<const double> unknowns, const PairList
   for (std::size_t at = 0; at < slopes.size(); ++at) {
     const auto [i, j] = list.places()[at];
     if (i != j) {
-      slopes[at] = (slopes[at] + mirrors[at]) - (noises[i] + noises[j]) + terms.penalty;
+      slopes[at] = (slopes[at] + mirrors[at]) - (noises[i] + noises[j]) + terms.penalty_of(i, j);
     } else {
       slopes[at] -= terms.leaks == Terms::Leaks::kNone ? slopes[at] : terms.leak_share * noises[i];
     }

@@ -12,12 +12,12 @@ namespace noise2net::inference {
 namespace {
 
 /// An estimate of the logarithm of one node's noise, up to a constant, and its error's variance.
-struct Reading {
+struct NoiseReading {
   double value;
   double variance;
 };
 
-Reading read_noise(double variance, double square_step, double samples) {
+NoiseReading read_noise(double variance, double square_step, double samples) {
   const double decay = std::clamp(square_step / (2 * variance), 1e-9, tuning::kMostDecayPerSample);
   const double rate = -std::log1p(-decay);
   const double magnification = decay / ((1 - decay) * rate);
@@ -26,10 +26,10 @@ Reading read_noise(double variance, double square_step, double samples) {
 }
 
 /// The mean of the readings, if the true values have this variance among themselves.
-double centre_of(std::span<const Reading> readings, double spread) {
+double centre_of(std::span<const NoiseReading> readings, double spread) {
   double sum = 0;
   double weights = 0;
-  for (const Reading& reading : readings) {
+  for (const NoiseReading& reading : readings) {
     sum += reading.value / (reading.variance + spread);
     weights += 1 / (reading.variance + spread);
   }
@@ -37,7 +37,7 @@ double centre_of(std::span<const Reading> readings, double spread) {
 }
 
 /// The sum of the squared deviations, each over its variance.
-double misfit_of(std::span<const Reading> readings, double spread) {
+double misfit_of(std::span<const NoiseReading> readings, double spread) {
   const double centre = centre_of(readings, spread);
   return sum_over(readings.size(), [&](std::size_t i) {
     return std::pow(readings[i].value - centre, 2) / (readings[i].variance + spread);
@@ -51,7 +51,7 @@ std::vector<double> unequal_noises(const Correlation& correlation,
   constexpr double kWidestSpread = 1e3;
   const std::vector<double>& steps = correlation.mean_square_steps;
   if (steps.empty()) return {};
-  std::vector<Reading> readings;
+  std::vector<NoiseReading> readings;
   for (std::size_t node = 0; node < steps.size(); ++node) {
     readings.push_back(
         read_noise(variances[node], steps[node], static_cast<double>(correlation.samples)));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "inference/links/prior.hpp"
 #include "noise2net/inference/estimate.hpp"
 
 /// Chooses the noise and the *leaks* of a fit. A leak is a term by which a node relaxes by itself.
@@ -13,6 +14,11 @@ struct Terms {
   Leaks leaks = Leaks::kNone;
   double leak_share = 1;  ///< the share of a node's noise that is left in its own feature
   double penalty = 0;     ///< added to the objective for each unit of weight
+  const Prior* prior = nullptr;
+
+  double penalty_of(int i, int j) const {
+    return penalty > 0 && is_known(prior, {i, j}, false) ? 0 : penalty;
+  }
 };
 
 /// Returns the mode to assume for a fit, which has leaks if that is `kHeld`.

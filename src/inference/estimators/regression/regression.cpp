@@ -33,7 +33,7 @@ Answer by_regression(const Task& task) {
   regression::Blocks blocks(*task.replay);
   const regression::Record record = survey_record(blocks);
   const std::vector<int>& owned = blocks.ownership().owned;
-  regression::Rounds rounds(blocks, record, owned);
+  regression::Rounds rounds(blocks, record, owned, task.plan.prior.get());
   regression::CharacterSurvey survey;
   bool goes_on = rounds.advance(&survey);
   while (goes_on && rounds.count() < tuning::kMostRounds) goes_on = rounds.advance();

@@ -24,17 +24,21 @@ bool stands_out(const PairEvidence& evidence, int nodes) {
 }
 
 /// Returns the nodes outside the model that are most worth trying, from the best down.
-std::vector<int> newcomers_of(const NodeFit& fit, int round) {
+std::vector<int> newcomers_of(const NodeFit& fit, int round, const Prior* prior) {
   const auto nodes = static_cast<int>(fit.evidence.size());
+  std::vector<int> known;
   std::vector<int> outside;
   int promising = 0;
   for (int node = 0; node < nodes; ++node) {
     if (node == fit.model.node || std::ranges::count(fit.model.sources, node) > 0) continue;
-    outside.push_back(node);
+    if (!is_allowed(prior, {node, fit.model.node}, true)) continue;
+    (is_known(prior, {node, fit.model.node}, true) ? known : outside).push_back(node);
     promising += stands_out(fit.evidence[node], nodes) ? 1 : 0;
   }
   const int count = round == 1 ? tuning::kMostNewSources : promising + tuning::kSpareNewSources;
-  return strongest(fit, std::move(outside), std::min(count, tuning::kMostNewSources));
+  outside = strongest(fit, std::move(outside), std::min(count, tuning::kMostNewSources));
+  outside.insert(outside.begin(), known.begin(), known.end());
+  return outside;
 }
 
 /// One node's library, while its sums are gathered.
@@ -55,7 +59,8 @@ struct Summation {
 };
 
 // The order is that of importance, since a node with many sources fills its library.
-Summation summation_for(const Record& record, NodeFit& fit, int round, bool watches_next_values) {
+Summation summation_for(const Record& record, NodeFit& fit, int round, const Prior* prior,
+                        bool watches_next_values) {
   const NodeModel& model = fit.model;
   Summation summation{&fit, Library(record, model.node), {}};
   Library& library = summation.library;
@@ -63,7 +68,7 @@ Summation summation_for(const Record& record, NodeFit& fit, int round, bool watc
   for (const Library::Entry& entry : model.terms) {
     if (entry.cost < HUGE_VAL) summation.first_guess.push_back(*library.keep(entry));
   }
-  const std::vector<int> newcomers = newcomers_of(fit, round);
+  const std::vector<int> newcomers = newcomers_of(fit, round, prior);
   fit.examined = model.sources;
   for (const int source : newcomers) {
     if (library.size() + tuning::kTermsOfSource > kMostTerms) break;
@@ -77,7 +82,9 @@ Summation summation_for(const Record& record, NodeFit& fit, int round, bool watc
   }
   std::vector<int> all(fit.evidence.size());
   std::iota(all.begin(), all.end(), 0);
-  std::erase(all, model.node);
+  std::erase_if(all, [&](int node) {
+    return node == model.node || !is_allowed(prior, {node, model.node}, true);
+  });
   for (const int source : strongest(fit, model.sources, tuning::kSourcesInProducts)) {
     for (const int other : strongest(fit, all, tuning::kMostNewSources)) {
       const int before = library.size();
@@ -146,8 +153,9 @@ void adopt(const Problem& problem, const LeastSquares& selected, double weights,
 
 }  // namespace
 
-Rounds::Rounds(Blocks& blocks, const Record& record, std::span<const int> targets)
-    : blocks_(&blocks), record_(&record) {
+Rounds::Rounds(Blocks& blocks, const Record& record, std::span<const int> targets,
+               const Prior* prior)
+    : blocks_(&blocks), record_(&record), prior_(prior) {
   for (const int node : targets) fits_.push_back({{node}});
   refit(nullptr);
 }
@@ -197,7 +205,7 @@ void Rounds::refit_batch(std::span<NodeFit* const> batch, CharacterSurvey* surve
   std::vector<Summation> summations;
   std::vector<int> needed;
   for (NodeFit* fit : batch) {
-    summations.push_back(summation_for(*record_, *fit, count_, survey != nullptr));
+    summations.push_back(summation_for(*record_, *fit, count_, prior_, survey != nullptr));
     needed.push_back(fit->model.node);
     needed.insert(needed.end(), fit->examined.begin(), fit->examined.end());
   }

@@ -2,6 +2,7 @@
 
 #include "inference/estimators/regression/character.hpp"
 #include "inference/estimators/regression/node_model.hpp"
+#include "inference/links/prior.hpp"
 
 namespace noise2net::inference::regression {
 
@@ -24,8 +25,10 @@ struct NodeFit {
 /// does not grow with the samples, and a library does not grow with the nodes.
 class Rounds {
  public:
-  /// Fits each node to its own past. `blocks` and `record` must outlive the object. Collective.
-  Rounds(Blocks& blocks, const Record& record, std::span<const int> targets);
+  /// Fits each node to its own past. `blocks` and `record` must outlive the object. Known
+  /// links of a `prior` are always among the sources tried, and forbidden ones never. Collective.
+  Rounds(Blocks& blocks, const Record& record, std::span<const int> targets,
+         const Prior* prior = nullptr);
 
   /// Does a round, and returns false if no node on any rank needed one. A `survey` gets the nodes
   /// that took part. Collective.
@@ -41,6 +44,7 @@ class Rounds {
 
   Blocks* blocks_;
   const Record* record_;
+  const Prior* prior_;
   std::vector<NodeFit> fits_;
   int count_ = 0;
 };

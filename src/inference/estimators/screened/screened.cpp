@@ -48,7 +48,7 @@ struct Screened {
   bool sees_unequal_noise;
 };
 
-Screened with_next_list(const PairList& list, Round round) {
+Screened with_next_list(const PairList& list, Round round, const Prior* prior) {
   const auto& [estimate, model] = round.answer;
   const double chance = chance_level(estimate);
   Places next;
@@ -65,7 +65,7 @@ Screened with_next_list(const PairList& list, Round round) {
   }
   std::vector<double> shares(list.ownership().nodes());
   for (const graph::Link& pair : round.screen.newcomers) {
-    if (!model.exceeds(pair, 0.5)) continue;
+    if (!model.exceeds(pair, 0.5) || !is_allowed(prior, pair, false)) continue;
     shares[pair.source] += pair.weight / estimate.candidates->diagonal[pair.source];
   }
   std::int64_t lacking =
@@ -84,7 +84,20 @@ Places worth_fitting(const Estimate& first) {
   return pairs;
 }
 
-PairList list_of(const Task& task, const Places& pairs) {
+/// Lists those of the pairs that are allowed, and the known links. A few allowed pairs for each
+/// node cost no more than a screen would propose, so they are all fitted.
+PairList list_of(const Task& task, Places pairs) {
+  std::erase_if(pairs, [&](PairList::Place pair) {
+    return !is_allowed(task.plan.prior.get(), {pair.node, pair.partner}, false);
+  });
+  if (task.plan.prior && task.correlation.comm().is_root()) {
+    const std::optional<graph::Graph>& allowed = task.plan.prior->allowed();
+    const bool are_few = allowed && static_cast<double>(allowed->links.size()) <=
+                                        tuning::kScreenPartnersPerNode * allowed->nodes();
+    for (const graph::Link& link : (are_few ? *allowed : task.plan.prior->known()).links) {
+      pairs.push_back({link.source, link.target});
+    }
+  }
   return {task.correlation.comm(), task.correlation.kept->ownership(), pairs};
 }
 
@@ -94,14 +107,16 @@ Screened screen_until_none_lacks_weight(const Task& task) {
   ScreenState state;
   if (task.screens != nullptr) state = task.screens->load(samples).value_or(ScreenState{});
   while (true) {
-    const PairList list = list_of(task, std::exchange(state.pairs, {}));
+    const PairList list = state.screens == 0 ? PairList(task.correlation.comm(),
+                                                        task.correlation.kept->ownership(), {})
+                                             : list_of(task, std::exchange(state.pairs, {}));
     Round round = run_round(task, list, ++state.screens, Statistic::kInverse);
     if (state.screens == 1) {
       // A second screen follows even without pairs, since only that uses the mean over the nodes,
       // and so sees links that join all nodes alike.
       state.pairs = worth_fitting(round.answer.estimate);
     } else {
-      Screened screened = with_next_list(list, std::move(round));
+      Screened screened = with_next_list(list, std::move(round), task.plan.prior.get());
       if (screened.lacking == 0 || state.screens >= kMostScreens) return screened;
       state.pairs = std::move(screened.next);
     }

@@ -101,7 +101,9 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
                            most_sparse_weights(first.size()),
                            tuning::kSparsePenalty * error,
                            true,
-                           1e-6};
+                           1e-6,
+                           {},
+                           task.plan.prior};
   const std::optional<DistributedFit> fit =
       distributed_fit(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
   if (!fit) return std::nullopt;

@@ -91,6 +91,13 @@ void find_keys(Table& table) {
       table.keys.push_back(table.column_for("segment-by", item));
     }
   }
+  if (const std::string& each = table.options.each;
+      !each.empty() &&
+      (!names_kind_of_part(each) || std::ranges::count(table.recording.names, each) > 0)) {
+    table.part_key = table.column_for("each", each);
+    if (std::ranges::count(table.keys, table.part_key) == 0) table.keys.push_back(table.part_key);
+    std::erase(table.clocks, table.part_key);
+  }
   table.given_keys = table.keys.size();
   if (table.options.time_column.empty() && std::ranges::count(table.keys, table.time) > 0) {
     table.time = Table::kNone;

@@ -145,6 +145,10 @@ void pivot(Table& table, int node, int value) {
                     recording.source, nodes.names[number]);
               }
               to[0] = static_cast<double>(stamp.series);
+              if (table.part_key != Table::kNone && !std::isnan(from[table.part_key])) {
+                table.part_names.try_emplace(to[0],
+                                             table.label(table.part_key, from[table.part_key]));
+              }
               to[1] = stamp.time;
               to[2 + number] = from[value];
             });
@@ -157,6 +161,8 @@ void pivot(Table& table, int node, int value) {
   table.clocks.assign(has_times ? 1 : 0, 1);
   table.time = has_times ? 1 : Table::kNone;
   table.aside.clear();
+  table.part_key = std::min(table.part_key, 0);
+  recording.covariates.clear();
   table.is_pivoted = true;
 }
 

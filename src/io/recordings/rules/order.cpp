@@ -44,9 +44,7 @@ void match_matrix_labels(Table& table) {
   std::vector<std::string> labels;
   for (const double code : codes) {
     if (!std::isfinite(code)) return;
-    labels.push_back(texts == recording.labels.end()
-                         ? fmt::format("{}", code)
-                         : texts->second[static_cast<std::size_t>(code)]);
+    labels.push_back(table.label(0, code));
   }
   const auto columns = std::span(recording.names).subspan(1);
   const std::vector<int> places = text::places_of(labels, columns);

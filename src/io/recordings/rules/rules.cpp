@@ -17,6 +17,8 @@ void name_channels(Table& table) {
   std::vector<int> others;
   std::ranges::set_difference(all_columns(recording), recording.channels,
                               std::back_inserter(others));
+  std::erase_if(others,
+                [&](int column) { return std::ranges::count(recording.covariates, column) > 0; });
   if (!others.empty() && !table.is_pivoted) {
     recording.notes.add(
         {NoteKind::kColumnsSetAside, "set aside as time, index or text: {}", table.titles(others)});
@@ -46,13 +48,16 @@ std::string apply_rules(Recording& recording, const RecordingOptions& options, S
   table.measure_trends();
   // docs/reference/recordings.md describes the rules in this order. The search for `Outages` comes
   // later, because it needs a pass over all values, which the ranks make together.
+  reserve_covariates(table);   // the columns that `covariates` names
   match_matrix_labels(table);  // if the rows are called like the columns
   join_calendar(table);        // year, month, day and so on make one date
   find_clocks(table);          // unless `time-column` names the time
   find_keys(table);            // unless `segment-by` names them
   pivot_long_table(table);     // if there is one column of values beside a key
+  require_covariates(table);   // which a long table has among its nodes
   put_rows_in_order(table);    // by the keys, and then by the time
   find_segments(table);        // where a key changes, or the time starts again or leaps
+  label_parts(table);
   name_channels(table);
   warn_of_doubts(table);
   return table.options.columns;

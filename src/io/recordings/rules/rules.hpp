@@ -15,6 +15,9 @@ namespace noise2net::io::recordings {
 /// overrides it. Returns what is left of `options.columns` for choosing among the channels.
 std::string apply_rules(Recording& recording, const RecordingOptions& options, Spool& spool);
 
+/// Tells whether this value of `each` may stand for files or segments, if no column is called so.
+bool names_kind_of_part(std::string_view each);
+
 /// Statistics of a column's steps from row to row, at the start of the file.
 struct ColumnTrend {
   double tick = 0;     ///< the median of the steps that are not zero
@@ -43,6 +46,9 @@ struct Table {
   std::size_t given_keys = 0;  ///< this many of the first keys come from `segment-by`
   std::vector<int> aside{};    ///< further columns that are not channels
   bool is_pivoted = false;
+  int part_key = kNone;  ///< the key that `each` names
+  /// Its label for each series of a long table, whose own column is gone once it is pivoted.
+  std::map<double, std::string> part_names{};
 
   void measure_trends();
   std::vector<double> first_rows() const;
@@ -53,10 +59,13 @@ struct Table {
   /// Returns what the column's name says it is, or `kTime` if its values are Unix times.
   Meaning meaning(int column) const;
   bool is_date(int column) const;
-  /// Tells whether the format says that the column is a channel, so that no rule may claim it.
+  /// Tells whether the format says that the column is a channel, or the user that it is a
+  /// covariate, so that no rule may claim it.
   bool is_declared_channel(int column) const;
   /// Returns the column's name for messages, or "column N" if it has none.
   std::string title(int column) const;
+  /// Returns the text that a column's value stands for.
+  std::string label(int column, double value) const;
   std::string titles(std::span<const int> columns) const;
   /// Returns the column that an option's `item` names or numbers, or throws an `Error`.
   int column_for(std::string_view option, const std::string& item) const;
@@ -86,13 +95,16 @@ class ClockTracker {
 };
 
 // The rules.
+void reserve_covariates(Table& table);
 void match_matrix_labels(Table& table);
 void join_calendar(Table& table);
 void find_clocks(Table& table);
 void find_keys(Table& table);
 void pivot_long_table(Table& table);
+void require_covariates(Table& table);
 void put_rows_in_order(Table& table);
 void find_segments(Table& table);
+void label_parts(Table& table);
 void warn_of_doubts(const Table& table);
 
 }  // namespace noise2net::io::recordings

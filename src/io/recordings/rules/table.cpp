@@ -110,7 +110,8 @@ Meaning Table::meaning(int column) const {
 }
 
 bool Table::is_declared_channel(int column) const {
-  return recording.declares_channels && std::ranges::count(recording.text_columns, column) == 0;
+  return std::ranges::count(recording.covariates, column) > 0 ||
+         (recording.declares_channels && std::ranges::count(recording.text_columns, column) == 0);
 }
 
 bool Table::is_date(int column) const {
@@ -120,6 +121,12 @@ bool Table::is_date(int column) const {
 std::string Table::title(int column) const {
   const std::string& name = recording.names[column];
   return name.empty() ? fmt::format("column {}", column) : name;
+}
+
+std::string Table::label(int column, double value) const {
+  const auto texts = recording.labels.find(column);
+  if (texts == recording.labels.end()) return fmt::format("{}", value);
+  return texts->second[static_cast<std::size_t>(value)];
 }
 
 std::string Table::titles(std::span<const int> columns) const {
@@ -141,7 +148,7 @@ int Table::column_for(std::string_view option, const std::string& item) const {
 std::vector<int> Table::channels() const {
   std::vector<bool> is_taken(recording.names.size());
   for (const auto* columns : std::initializer_list<const std::vector<int>*>{
-           &recording.text_columns, &clocks, &keys, &aside}) {
+           &recording.text_columns, &recording.covariates, &clocks, &keys, &aside}) {
     for (const int column : *columns) is_taken[column] = true;
   }
   std::vector<int> rest = all_columns(recording);

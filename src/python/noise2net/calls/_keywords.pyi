@@ -84,17 +84,26 @@ class Infer(_Common, _System[float, str], _Inference[int, str], total=False):
     time_column: int | str | None
     segment_by: _List | None
     missing: _List | None
+    covariates: _List | None
     phases: bool | None
     reject_outliers: bool | None
     detrend: bool | None
     standardise: bool | None
     inverse: str | None
     truth: Any
+    allowed: Any
+    known: Any
+    window: int | None
+    step: int | None
+    each: int | str | None
+    fdr: float | None
     edges: _Path | None
     matrices: bool | None
 
 class Run(_Common, _System[float, str], _Simulation[int, float, str],
         _Inference[int, str], total=False):
+    allowed: Any
+    known: Any
     checkpoint: _Path | None
     checkpoint_every: float | None
     time_limit: float | None
@@ -118,3 +127,9 @@ class Sweep(_Common, _System[_Floats, _Strs], _Simulation[_Ints, _Floats, _Strs]
 class Merge(_Common, total=False):
     partial: bool | None
     table: _Path | None
+
+class Compare(_Common, total=False):
+    fdr: float | None
+    split: int | None
+    paired: bool | None
+    edges: _Path | None

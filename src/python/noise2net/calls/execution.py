@@ -44,7 +44,7 @@ def scratch_folder() -> Iterator[Path]:
 
 
 def execute(command: str, data: Any, keywords: dict[str, Any], returns: type[Any]) -> Any:
-    """Returns the output as `returns`: Result, Series or DataFrame. A dry run gives text."""
+    """Returns the output as `returns`: a Stored class or DataFrame. A dry run gives text."""
     ranks, progress = Ranks(keywords.pop("comm", None)), keywords.pop("progress", True)
     ranks.check_same({"data": data, **keywords})
     in_helper = ranks.handle is None and needs_helper()

@@ -14,11 +14,11 @@ import pandas as pd
 from pandas.core.groupby import DataFrameGroupBy
 
 from .. import _core
-from ..errors import DataError
+from ..errors import DataError, OptionError
 from ..files.foreign import Sheet, name_of, read_foreign, write_csv
 from ..files.hdf5_trial import try_in_subprocess
-from ..inputs.named_axes import has_named_axes
-from ..inputs.networks import network_of
+from ..inputs.named_axes import has_named_axes, is_dataset
+from ..inputs.networks import has_no_links, network_of, pairs_in
 from ..inputs.recordings import as_frame, has_fields, transposed, trials_in
 from ..inputs.tables import columns_of, real_array
 from ..stored.base import Stored
@@ -27,6 +27,11 @@ from .reporter import warn
 
 PATHS = (str, bytes, os.PathLike)
 SINGLE = (*PATHS, Stored, nx.Graph, Mapping)  # never a list of parts, even if iterable
+NETWORKS = ("network", "truth", "allowed", "known")
+
+
+class Named(dict[Hashable, Any]):
+    """Recordings or results, under the names that messages and parts give them."""
 
 
 @dataclass
@@ -57,6 +62,13 @@ def parts_of(value: Any) -> list[Any]:
     return items if not items or is_part(items[0]) else [items]
 
 
+def is_signal(value: Any) -> bool:
+    """Whether a value holds samples, and not the names or numbers of some columns."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 1 or value.dtype.kind in "fb" or len(np.unique(value)) < value.size
+    return isinstance(value, (pd.Series, pd.DataFrame))
+
+
 class RequestBuilder:
     """Builds a request, and adds the data in memory to `inputs`, which reads it in place."""
 
@@ -73,13 +85,16 @@ class RequestBuilder:
         given = self._keywords = {key: each for key, each in keywords.items() if each is not None}
         request = self._request
         request.configs = [os.fsencode(path) for path in parts_of(given.pop("config", []))]
-        recordings = [] if data is None else self._recordings_in(data)
+        named = Named() if data is None else self._recordings_in(data)
+        recordings = list(named.values())
         paths = [Path(os.fsdecode(each)) for each in recordings if isinstance(each, PATHS)]
         for_pandas = try_in_subprocess(paths, str(given.get("dataset", "")))
-        for number, recording in enumerate(recordings):
-            source = f"<trial {number}>" if len(recordings) > 1 else "<data>"
-            request.files.append(os.fsencode(self._add_recording(recording, source, for_pandas)))
-        for keyword in {"network", "truth"} & set(given):
+        for name, recording in named.items():
+            file = self._add_recording(recording, f"<{name_of(name)}>", for_pandas)
+            request.files.append(os.fsencode(file))
+        if has_no_links(given.get("known")):
+            del given["known"]
+        for keyword in [name for name in NETWORKS if name in given]:
             add = partial(self._add_network, keyword)
             given[keyword] = self._add_each(keyword, known[keyword].varies, add)
         for each in recordings:  # after `truth`, whose rows follow the observed nodes alone
@@ -87,7 +102,9 @@ class RequestBuilder:
         if "dynamics" in given:
             varies = known["dynamics"].varies
             given["dynamics"] = self._add_each("dynamics", varies, self._add_model)
-        for keyword in {"columns", "segment_by"} & set(given):
+        if is_signal(given.get("covariates")):
+            raise OptionError("`covariates` takes the names of columns; join them to the data")
+        for keyword in {"columns", "segment_by", "covariates"} & set(given):
             if isinstance(given[keyword], (list, pd.Index)):
                 given[keyword] = [name_of(label) for label in given[keyword]]
         for keyword in given.keys() - self._handled_here:
@@ -95,13 +112,20 @@ class RequestBuilder:
                 request.options.append((known[keyword].option, os.fsencode(text)))
         return request
 
-    def _recordings_in(self, data: Any) -> list[Any]:
+    def _recordings_in(self, data: Any) -> Named:
+        if isinstance(data, Named):
+            return data
         layout, transpose = self._keywords.get("layout"), bool(self._keywords.get("transpose"))
+        if "each" in self._keywords and isinstance(data, Mapping) and not is_dataset(data):
+            if all(map(is_part, data.values())):
+                return Named(data)  # its keys label the parts
         parts = [data] if isinstance(data, DataFrameGroupBy) else parts_of(data)
         recordings = [trial for part in parts for trial in trials_in(part, layout, transpose)]
         if all(map(has_named_axes, recordings)):
             self._handled_here.add("layout")
-        return recordings
+        if len(recordings) == 1:
+            return Named(data=recordings[0])
+        return Named({f"trial {number}": trial for number, trial in enumerate(recordings)})
 
     def _remember_labels(self, labels: Iterable[Hashable]) -> None:
         for label in labels:
@@ -171,10 +195,12 @@ class RequestBuilder:
             if not isinstance(content, nx.Graph):
                 return self._as_text_file(content, path)
             value, source = content, str(path)
+        if keyword != "network":
+            value = pairs_in(value)
         network = network_of(value, source)
         labels = list(self._request.labels.values())
         is_labelled = isinstance(value, (nx.Graph, pd.DataFrame))
-        if keyword == "truth" and not is_labelled and len(labels) == len(network.nodes):
+        if keyword != "network" and not is_labelled and len(labels) == len(network.nodes):
             network.nodes = labels  # the rows follow the data's columns, whatever their labels
         names = [name_of(node) for node in network.nodes]
         if len(set(names)) < len(names):

@@ -86,6 +86,21 @@ def from_frame(frame: pd.DataFrame, source: str) -> Network:
     return from_matrix(frame.to_numpy(), list(frame.columns), source)
 
 
+def pairs_in(value: Any) -> Any:
+    """Makes a table of links from a list or a set of tuples. Anything else stays as it is."""
+    if not isinstance(value, (list, set, frozenset, nx.reportviews.OutEdgeView)):
+        return value
+    if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in value):
+        return value
+    return pd.DataFrame(list(value), columns=["source", "target"], dtype=object)
+
+
+def has_no_links(value: Any) -> bool:
+    if isinstance(value, nx.Graph):
+        return not value.edges
+    return isinstance(value, (list, set, pd.DataFrame)) and len(value) == 0
+
+
 def network_of(value: Any, source: str) -> Network:
     """Converts a NetworkX graph, a dense or sparse matrix, or a DataFrame."""
     if isinstance(value, nx.Graph):

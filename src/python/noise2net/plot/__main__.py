@@ -26,7 +26,7 @@ def open_file(path: Path) -> h5py.File:
 
 def plot() -> None:
     parser = argparse.ArgumentParser(
-        prog="noise2net-plot", description="Draws a result, a sweep or a series of noise2net."
+        prog="noise2net-plot", description="Draws any file that noise2net has written."
     )
     add = parser.add_argument
     add(
@@ -37,7 +37,7 @@ def plot() -> None:
         "--panel",
         action="append",
         default=[],
-        choices=list(run.PANELS | sweep.PANELS),
+        choices=list(run.PANELS | run.COMPARISON_PANELS | sweep.PANELS),
         help="draw only this; may be repeated",
     )
     add("--measure", default="f1", help="the column of a sweep to draw (default: f1)")

@@ -1,12 +1,33 @@
 """Places nodes in the plane."""
 
+from collections.abc import Hashable, Sequence
+from typing import Any
+
 import numpy as np
 
-from .style import Array
+from .style import Array, PlotError
 
 MOST_NODES = 1500  # beyond that, the layout is slow and the picture is unreadable
 NODES_IN_PART = 200
 ITERATIONS = 150
+
+
+def points_of(positions: Any, nodes: Sequence[Hashable]) -> Array:
+    """Returns x and y for each node, from a mapping or a table by label, or from rows in order."""
+    if hasattr(positions, "iloc"):
+        positions = dict(zip(positions.index, positions.to_numpy()))
+    if hasattr(positions, "keys"):
+        by_text = {str(label): point for label, point in positions.items()}
+        if lacking := [node for node in nodes if str(node) not in by_text]:
+            raise PlotError(f"`pos` has no position for the node {lacking[0]!r}")
+        positions = [by_text[str(node)] for node in nodes]
+    try:
+        points = np.array(positions, dtype=float)
+    except (TypeError, ValueError):
+        points = np.empty(0)
+    if points.shape != (len(nodes), 2) or not np.isfinite(points).all():
+        raise PlotError(f"`pos` needs two numbers, x and y, for each of the {len(nodes)} nodes")
+    return points
 
 
 def part_around(start: int, links: Array) -> Array:

@@ -6,14 +6,13 @@ from typing import Any
 
 import h5py
 import matplotlib
-from matplotlib.figure import Figure
 
 # Absolute, as this folder is also imported as noise2net_plot.
 from noise2net.files.pending_file import pending_file
 from noise2net.memory_cap import reserve_numpy_buffer
 
 from . import run, sweep
-from .style import SETTINGS, PlotError
+from .style import SETTINGS, Canvas, PlotError
 
 FORMATS = (".png", ".pdf", ".svg")
 
@@ -31,19 +30,23 @@ def draw(
     columns: int | None,
     x: str | None = None,
     curves: str | None = None,
-) -> Figure:
+    canvas: Canvas = Canvas(),
+) -> Any:
     file = files[0]
     if (x or curves) and "sweep" not in file:
         raise PlotError(f"{file.filename} is no sweep, so it has no column {x or curves}")
     if all("edges" in file for file in files):
         usual = run.panels_of(files)
-        return run.draw_runs(files, checked(panels, [*usual, *run.ON_REQUEST]) or usual, columns)
+        known = usual if "changed" in file else [*usual, *run.ON_REQUEST]
+        if len(canvas.axes) == 1:
+            usual = [panel for panel in usual if panel in run.WITH_POINTS]
+        return run.draw_runs(files, checked(panels, known) or usual, columns, canvas)
     if len(files) > 1:
         raise PlotError("only results of runs go side by side; join shards with noise2net merge")
     if "sweep" in file:
         return sweep.draw_sweep(file, checked(panels, sweep.PANELS), measure, columns, x, curves)
     if "series" in file:
-        return run.draw_series(file)
+        return run.draw_series(file, canvas)
     raise PlotError(f"{file.filename} is not a result, a sweep or a series of noise2net")
 
 
@@ -56,7 +59,8 @@ def picture(
     *,
     x: str | None = None,
     curves: str | None = None,
-) -> Figure:
+    canvas: Canvas = Canvas(),
+) -> Any:
     """Draws the `panels`, or else the usual ones, and saves the figure if there is a `path`.
 
     For a sweep, `x` names the column on the horizontal axis, and `curves` the one that makes the
@@ -67,7 +71,7 @@ def picture(
     reserve_numpy_buffer()
     with matplotlib.rc_context(SETTINGS):
         try:
-            figure = draw(files, panels, measure, columns, x, curves)
+            figure = draw(files, panels, measure, columns, x, curves, canvas)
         except KeyError as error:
             raise PlotError(f"a file lacks a part: {error.args[0]}") from error
         if path:

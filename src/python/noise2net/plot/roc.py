@@ -25,7 +25,7 @@ def rounded_down(score: float) -> str:
 
 def roc(axes: Any, file: h5py.File) -> None:
     if "roc" not in file:
-        raise PlotError(f"{file.filename} has no ROC curve: {absence_of_curve(file)}")
+        raise PlotError(f"{file.file.filename} has no ROC curve: {absence_of_curve(file)}")
     false, true = file["roc/false_positive_rate"][()], file["roc/true_positive_rate"][()]
     auroc, precision = file.attrs["auroc"], file.attrs["average_precision"]
     scores = f"AUROC {rounded_down(auroc)}\naverage precision {rounded_down(precision)}"

@@ -1,4 +1,4 @@
-"""The panels of one result."""
+"""The panels of one result, and the table of all panels."""
 
 import math
 from collections.abc import Callable
@@ -6,18 +6,18 @@ from typing import Any
 
 import h5py
 import numpy as np
-from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from .layout import MOST_NODES, part_around, place_nodes
+from .differences import comparison, parts
+from .layout import MOST_NODES
+from .network import changes, network
 from .roc import roc
-from .style import BLUE, GREY, ORANGE, RED, SKY, Array, in_words, literal, panel_grid
+from .style import BLUE, GREY, ORANGE, RED, SKY, Array, Canvas, PlotError
+from .style import in_words, literal, panel_grid
 
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
 MOST_SQUARES = 150
-MOST_ARROWS = 300
 
 
 def histogram(axes: Any, file: h5py.File) -> None:
@@ -73,60 +73,6 @@ def matrix(axes: Any, file: h5py.File) -> None:
     axes.figure.colorbar(image, ax=axes, label=label)
     axes.set(xlabel="node $j$", ylabel="node $i$")
     axes.spines[:].set_visible(True)
-
-
-def pairs_in(file: h5py.File, name: str) -> set[tuple[int, int]]:
-    """Returns links as they are scored: with directions only if the links found have them."""
-    links = {(source, target) for source, target in file[name][()].tolist()}
-    if not file.attrs["edges_directed"]:
-        return {(min(link), max(link)) for link in links}
-    return links if file.attrs[f"{name}_directed"] else links | {(b, a) for a, b in links}
-
-
-def as_array(pairs: set[tuple[int, int]]) -> Array:
-    return np.array(sorted(pairs), dtype=int).reshape(-1, 2)
-
-
-def network(axes: Any, file: h5py.File) -> None:
-    found, is_scored = pairs_in(file, "edges"), "true_edges" in file
-    true = pairs_in(file, "true_edges") if is_scored else found
-    kinds = [("right" if is_scored else "links found", found & true, GREY)]
-    if is_scored:
-        kinds += [("false", found - true, RED), ("missed", true - found, BLUE)]
-    nodes = len(file["node_names"])
-    links, shown = as_array(true or found), np.arange(nodes)
-    if nodes > MOST_NODES:
-        hub = int(np.bincount(links.ravel(), minlength=nodes).argmax())
-        start = hub if found == true else min(found ^ true)[0]
-        shown = part_around(start, as_array(found | true))
-        caption = f"the {len(shown)} nodes nearest to {literal(file['node_names'].asstr()[start])}"
-        axes.text(0.5, 1, caption, transform=axes.transAxes, ha="center", va="top")
-        axes.margins(y=0.1)
-
-    def within(pairs: Array) -> Array:
-        return np.asarray(np.searchsorted(shown, pairs[np.isin(pairs, shown).all(axis=1)]))
-
-    place = place_nodes(len(shown), within(links))
-    points = np.column_stack([place.real, place.imag])
-    thin = float(np.clip(12 / math.sqrt(len(within(as_array(found))) + 1), 0.15, 1))
-    for name, pairs, colour in kinds:
-        lines, label = points[within(as_array(pairs))], f"{len(pairs)} {name}"
-        width = thin if colour == GREY else max(thin, 0.7)
-        axes.add_collection(LineCollection(lines, colors=colour, label=label, linewidths=width))
-        if file.attrs["edges_directed"] and len(found) <= MOST_ARROWS:
-            for source, target in lines:
-                arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 7}
-                axes.annotate("", target, source, arrowprops=arrow)
-    axes.scatter(
-        *points.T, s=np.clip(900 / len(shown), 0.5, 20), color="black", linewidths=0, zorder=3
-    )
-    if nodes <= 20:
-        for name, point in zip(file["node_names"].asstr(), points):
-            axes.annotate(literal(name), point, xytext=(3, 3), textcoords="offset points", size=7)
-    axes.set_axis_off()
-    legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncol=3, columnspacing=1)
-    for line in legend.get_lines():
-        line.set_linewidth(1.5)
 
 
 def label_log_axis(axis: Any, whole: bool = False) -> None:
@@ -193,19 +139,30 @@ def check(axes: Any, file: h5py.File) -> None:
     axes.invert_yaxis()
 
 
-PANELS: dict[str, Callable[[Any, h5py.File], None]] = {
+PANELS: dict[str, Callable[..., None]] = {
     "histogram": histogram,
     "matrix": matrix,
     "network": network,
     "degree": degree,
     "check": check,
     "roc": roc,
+    "parts": parts,
 }
+COMPARISON_PANELS: dict[str, Callable[..., None]] = {"comparison": comparison, "changes": changes}
+WITH_POINTS = ("network", "changes")
 ON_REQUEST = ("roc",)
-NEEDS_ONE_OF = {"degree": ("correlation", "candidates"), "check": ("check",)}
+NEEDS_ONE_OF = {
+    "degree": ("correlation", "candidates"),
+    "check": ("check",),
+    "parts": ("variation",),
+}
 
 
 def panels_of(files: list[h5py.File]) -> list[str]:
+    if any("changed" in file for file in files):
+        if not all("changed" in file for file in files):
+            raise PlotError("a comparison and a result cannot go side by side")
+        return list(COMPARISON_PANELS)
     return [
         name
         for name in PANELS
@@ -217,25 +174,29 @@ def panels_of(files: list[h5py.File]) -> list[str]:
 def describe(file: h5py.File) -> str:
     names = [file.attrs[key] for key in ("network", "dynamics") if key in file.attrs]
     text = ", ".join(map(in_words, names or file.attrs.get("files", "").splitlines()[:3]))
+    text += f", part {literal(file.attrs['label'])}" if "label" in file.attrs else ""
     return text + (" (does not fit the model)" if file.attrs.get("model_check") == "failed" else "")
 
 
-def draw_runs(files: list[h5py.File], panels: list[str], columns: int | None) -> Figure:
+def draw_runs(
+    files: list[h5py.File], panels: list[str], columns: int | None, canvas: Canvas = Canvas()
+) -> Any:
     cells = [(file, panel) for file in files for panel in panels]
     is_table = len(files) > 1 and len(panels) > 1
     fitting = 2 if len(cells) == 4 else len(panels) if is_table else 3
     titles = [describe(file) if len(files) > 1 else "" for file, _ in cells]
-    figure, grid = panel_grid(titles, columns or fitting)
+    figure, grid = panel_grid(titles, columns or fitting, canvas.axes)
     for axes, (file, panel) in zip(grid, cells):
-        PANELS[panel](axes, file)
-    if len(files) == 1:
+        points = [canvas.points] if panel in WITH_POINTS else []
+        (PANELS | COMPARISON_PANELS)[panel](axes, file, *points)
+    if len(files) == 1 and not canvas.axes:
         figure.suptitle(describe(files[0]))
     return figure
 
 
-def draw_series(file: h5py.File) -> Figure:
+def draw_series(file: h5py.File, canvas: Canvas = Canvas()) -> Any:
     """Draws the start of the first replica, for a few nodes."""
-    figure, (axes,) = panel_grid([""], 1)
+    figure, (axes,) = panel_grid([""], 1, canvas.axes)
     series = file["series"][0, :500]
     time = file.attrs["interval"] * np.arange(len(series))
     departures = (series - series.mean(axis=1, keepdims=True))[:, :6]

@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
@@ -62,7 +64,20 @@ def in_words(name: str) -> str:
     return WORDS.get(name, literal(PurePath(name).stem.replace("_", " ")))
 
 
-def panel_grid(titles: list[str], columns: int) -> tuple[Figure, list[Any]]:
+@dataclass(frozen=True)
+class Canvas:
+    """Where a caller wants a picture: in axes of their own, and with the nodes at these points."""
+
+    axes: Sequence[Any] = ()
+    points: Array | None = None
+
+
+def panel_grid(titles: list[str], columns: int, own: Sequence[Any] = ()) -> tuple[Any, list[Any]]:
+    """Makes a figure with a panel for each title, unless the caller has their `own` axes."""
+    if len(own) > 0:
+        if len(own) != len(titles):
+            raise PlotError(f"there are {len(own)} axes for {len(titles)} panels; name the panels")
+        return own[0].figure.figure, list(own)  # twice, as the axes may be in a subfigure
     columns = min(columns, len(titles))
     rows = math.ceil(len(titles) / columns)
     figure = Figure(figsize=(3.6 * columns, 2.9 * rows), layout="constrained")

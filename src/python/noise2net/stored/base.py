@@ -145,20 +145,41 @@ class Stored:
         with pending_file(Path(path), force) as temporary:
             self._source.copy_to(temporary)
 
-    def plot(self, path: PathLike | None = None, *, panels: str | Sequence[str] = ()) -> Any:
+    def plot(
+        self,
+        path: PathLike | None = None,
+        *,
+        panels: str | Sequence[str] = (),
+        ax: Any = None,
+        pos: Any = None,
+    ) -> Any:
         """Draws what noise2net-plot does, and returns the Matplotlib figure.
 
         With a `path` that ends in .png, .pdf or .svg the picture is saved, and otherwise pyplot
-        shows it. A result's `panels` are histogram, matrix, network, degree, check and roc.
+        shows it. A result's `panels` are histogram, matrix, network, degree, check, roc and parts,
+        and those of a comparison are comparison and changes. `ax` is an Axes of your own, which
+        gets the network unless you name a panel, or one for each panel. `pos` gives each node's x
+        and y, by its label as in NetworkX, or as rows in the order of `nodes`.
         """
-        from ..plot.picture import hand_to_pyplot, picture  # Matplotlib takes long to import
+        from ..plot.layout import points_of  # Matplotlib takes long to import
+        from ..plot.picture import hand_to_pyplot, picture
+        from ..plot.style import Canvas
 
         wanted = [panels] if isinstance(panels, str) else list(panels)
+        canvas = Canvas(
+            [] if ax is None else list(np.ravel(ax)),
+            None if pos is None else points_of(pos, self.nodes),
+        )
         with self._source.open() as file:
-            figure = picture([file], wanted, "", None, Path(path) if path else None)
-        if not path:
+            figure = picture([file], wanted, "", None, Path(path) if path else None, canvas=canvas)
+        if not path and ax is None:
             hand_to_pyplot(figure)
         return figure
+
+    def _pairs_in(self, name: str) -> pd.DataFrame:
+        """The labels of the sources and targets in a dataset of pairs."""
+        nodes, ends = pd.Index(self.nodes, tupleize_cols=False), self[name]
+        return pd.DataFrame({"source": nodes[ends[:, 0]], "target": nodes[ends[:, 1]]})
 
 
 class Text(str):

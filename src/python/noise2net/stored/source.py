@@ -1,4 +1,4 @@
-"""The two places that hold the HDF5 content of a result: memory, or a file on disk."""
+"""The places that hold the HDF5 content of a result: memory, a file on disk, or a group in one."""
 
 import io
 import shutil
@@ -78,4 +78,33 @@ class OnDisk:
         return InMemory(path.read_bytes()) if path.stat().st_size <= MOST_BYTES_IN_MEMORY else self
 
 
-Source = InMemory | OnDisk
+class InGroup:
+    """One part of a result, which is a group in that result's file."""
+
+    def __init__(self, whole: "Source", name: str) -> None:
+        self.whole, self.name = whole, name
+
+    @contextmanager
+    def open(self) -> Iterator[h5py.Group]:
+        with self.whole.open() as file:
+            yield file[self.name]
+
+    def view(self, name: str) -> Array:
+        return self.whole.view(f"{self.name}/{name}")
+
+    def copy_to(self, path: Path) -> None:
+        self._alone().copy_to(path)
+
+    def add_to(self, inputs: _core.Inputs, name: str) -> str | Path:
+        return self._alone().add_to(inputs, name)
+
+    def _alone(self) -> InMemory:
+        image = io.BytesIO()
+        with self.open() as group, h5py.File(image, "w") as file:
+            file.attrs.update(group.attrs)
+            for name in group:
+                group.copy(name, file)
+        return InMemory(image.getvalue())
+
+
+Source = InMemory | OnDisk | InGroup

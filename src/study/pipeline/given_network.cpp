@@ -1,4 +1,4 @@
-#include "study/pipeline/truth.hpp"
+#include "study/pipeline/given_network.hpp"
 
 #include <algorithm>
 
@@ -12,8 +12,8 @@ namespace {
 using Names = std::vector<std::string>;
 using text::places_of;
 
-std::vector<int> match_nodes(const std::string& path, const Names& nodes, const Names& channels,
-                             const Observer& observer) {
+std::vector<int> match_nodes(std::string_view option, const std::string& path, const Names& nodes,
+                             const Names& channels, const Observer& observer) {
   const int count = static_cast<int>(channels.size());
   const Names from_0 = graph::numbered_names(count);
   const Names from_1 = graph::numbered_names(count, 1);
@@ -36,20 +36,22 @@ std::vector<int> match_nodes(const std::string& path, const Names& nodes, const 
     return places_of(from_0, from_0);
   }
   const std::vector<int> places = places_of(nodes, channels);
-  throw bad_input("`truth {}` has the node '{}', but the channels are {}; give them the same names",
-                  path, nodes[std::ranges::find(places, -1) - places.begin()],
+  throw bad_input("`{} {}` has the node '{}', but the channels are {}; give them the same names",
+                  option, path, nodes[std::ranges::find(places, -1) - places.begin()],
                   text::first_few(channels));
 }
 
 }  // namespace
 
-graph::Graph load_truth(const parallel::Communicator& comm, const std::string& path,
-                        const graph::ReadOptions& options, const Names& all_names,
-                        const Names& names, const Observer& observer) {
+graph::Graph load_given_network(const parallel::Communicator& comm, std::string_view option,
+                                const std::string& path, const graph::ReadOptions& options,
+                                const Names& all_names, const Names& names,
+                                const Observer& observer) {
   return parallel::from_root(comm, [&] {
     const graph::NetworkFile file = graph::read_network(path, options);
     for (const Note& note : file.notes.items()) observer.send_note(note);
-    const std::vector<int> channel_of = match_nodes(path, file.graph.names, all_names, observer);
+    const std::vector<int> channel_of =
+        match_nodes(option, path, file.graph.names, all_names, observer);
     const std::vector<int> node_of = places_of(all_names, names);
     std::vector<graph::Link> links;
     for (const graph::Link& link : file.graph.links) {

@@ -1,0 +1,135 @@
+#include "inference/answers/yardstick.hpp"
+
+#include "inference/answers/answer.hpp"
+#include "inference/answers/relaxation.hpp"
+#include "inference/statistics.hpp"
+#include "inference/tuning.hpp"
+
+namespace noise2net::inference {
+namespace {
+
+/// One node, in the units of the data.
+struct Relaxing {
+  double precision;
+  double spread;       ///< the relative variance of the rates of its modes
+  double square_step;  ///< with the part that went with the mean over the nodes
+  double noise_share;  ///< its noise over the mean
+  double growth;       ///< its square step over two samples, divided by that over one; 0 if unknown
+};
+
+std::vector<Relaxing> relaxing_nodes(const Answer& answer, const Correlation& sums,
+                                     const StepCovariances& steps) {
+  constexpr int kEnoughNodes = 500;
+  const Estimate& estimate = answer.estimate;
+  const std::vector<double> diagonal = estimate.diagonal();
+  std::vector<double> squares(diagonal.size());
+  for (const graph::Link& link : links_of(answer).links) {
+    for (const int end : {link.source, link.target}) squares[end] += link.weight * link.weight;
+  }
+  const double unit = estimate.yardstick.factor * inflation_of(estimate, diagonal);
+  const double of_mean = mean_of(sums.mean_square_steps) / (sums.nodes() - 1);
+  std::vector<Relaxing> nodes;
+  for (const int node : spread_over(sums.nodes(), kEnoughNodes)) {
+    if (!(diagonal[node] > 0)) continue;
+    const double share = estimate.scatter.noises.empty() ? 1 : estimate.scatter.noises[node];
+    const double growth = steps.lags.size() < 2 ? 0
+                                                : (steps.lags[1].squares[node] + 2 * of_mean) /
+                                                      (steps.lags[0].squares[node] + of_mean);
+    nodes.push_back({diagonal[node] / unit / share, squares[node] / std::pow(diagonal[node], 2),
+                     sums.mean_square_steps[node] + of_mean, share, growth});
+  }
+  return nodes;
+}
+
+struct NoiseFit {
+  double noise = 0;   ///< 0 if most nodes forget their state within a sample
+  double misfit = 0;  ///< by which the steps over two samples are off, relatively
+};
+
+/// `nudge` multiplies the precisions, to show how much the noise depends on them.
+NoiseFit fit_noise(std::span<const Relaxing> nodes, Decay decay, double nudge = 1) {
+  NoiseFit sum;
+  double count = 0;
+  for (const Relaxing& node : nodes) {
+    const double precision = nudge * node.precision;
+    const double rate = decay.rate_of_node(node.square_step * precision / 2, node.spread);
+    if (rate >= std::min(tuning::kRateThatHidesNoise, decay.highest_rate())) continue;
+    sum.noise += 2 * rate / precision / node.noise_share;
+    sum.misfit += node.growth * decay.square_step_of_node(rate, node.spread, 1) /
+                      decay.square_step_of_node(rate, node.spread, 2) -
+                  1;
+    ++count;
+  }
+  if (2 * count <= static_cast<double>(nodes.size())) return {0, HUGE_VAL};
+  return {sum.noise / count, std::abs(sum.misfit) / count};
+}
+
+}  // namespace
+
+void measure_noise(Answer& answer, const Correlation& sums, const StepCovariances& steps) {
+  constexpr double kNudge = 1.01;
+  const EstimateInfo& workings = answer.estimate.workings;
+  Yardstick& yardstick = answer.estimate.yardstick;
+  if (workings.units != "relative" || yardstick.factor == 0 || !workings.lags.empty() ||
+      sums.mean_square_steps.empty()) {
+    return;
+  }
+  const std::vector<Relaxing> nodes = relaxing_nodes(answer, sums, steps);
+  const double values = static_cast<double>(sums.samples) * static_cast<double>(nodes.size());
+  const double by_chance = std::sqrt(2 / values);
+  bool decays_rightly = true;
+  if (steps.lags.size() > 1) {
+    const double allowed = tuning::kHarmlessErrorOfSteps + 2 * by_chance;
+    const auto misfit = [&](int scheme_steps) { return fit_noise(nodes, {scheme_steps}).misfit; };
+    const int best =
+        misfit(0) <= allowed ? 0 : std::ranges::min(tuning::kStepsForNoise, {}, misfit);
+    decays_rightly = misfit(best) <= allowed;
+    yardstick.scheme_steps = decays_rightly ? best : 0;
+  }
+  const Decay decay{yardstick.scheme_steps};
+  const double noise = fit_noise(nodes, decay).noise;
+  const double dependence =
+      std::abs(std::log(fit_noise(nodes, decay, kNudge).noise / noise)) / std::log(kNudge);
+  const double shortness = sums.nodes() / static_cast<double>(sums.samples);
+  const double error =
+      std::hypot((1 + dependence) * by_chance,
+                 dependence * std::hypot(tuning::kErrorOfPrecisions, shortness / 2),
+                 !decays_rightly           ? tuning::kErrorOfNoiseOffModel
+                 : decay.scheme_steps == 0 ? 0
+                                           : tuning::kErrorOfNoiseInScheme);
+  if (error < tuning::kMostErrorOfNoise) {
+    yardstick.noise = noise;
+    yardstick.noise_error = error;
+  }
+  parallel::broadcast(sums.comm(), yardstick);  // hosts may round exp and log differently
+}
+
+// The noise is as likely to be the same as to differ. This takes the posterior mean and variance of
+// the logarithm of its ratio, so that a rough measurement does not blur records of equal noise.
+Conversion conversion_by_noise(const Yardstick& from, const Yardstick& to) {
+  if (from.noise == 0 || to.noise == 0) return {to.factor / from.factor};
+  const double measured = std::log(from.noise / to.noise);
+  const double chance = std::pow(from.noise_error, 2) + std::pow(to.noise_error, 2);
+  const double wider = chance + std::pow(tuning::kSpreadOfLogNoise, 2);
+  const double odds_of_same =
+      std::sqrt(wider / chance) * std::exp(measured * measured * (1 / wider - 1 / chance) / 2);
+  const double differs = 1 / (1 + odds_of_same);
+  return {to.factor / from.factor * std::exp(differs * measured),
+          differs * (chance + (1 - differs) * measured * measured)};
+}
+
+Conversion conversion_by_links(std::span<const Reading> from, std::span<const Reading> to) {
+  double own = 0;
+  double other = 0;
+  double variance = 0;
+  for (std::size_t at = 0; at < from.size(); ++at) {
+    own += to[at].weight < 0 ? -from[at].weight : from[at].weight;
+    other += std::abs(to[at].weight);
+    variance += from[at].variance();
+  }
+  // Where the links do not show at all, any factor would only blow the noise up.
+  own = std::max(own, tuning::kErrorsOfAbsentLink * std::sqrt(variance));
+  return {own > 0 && other > 0 ? other / own : 1};
+}
+
+}  // namespace noise2net::inference

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "inference/covariates/terms.hpp"
+#include "inference/samples/source.hpp"
+
+namespace noise2net::inference {
+
+/// What the covariates add to each node.
+struct Effects {
+  std::size_t terms = 0;               ///< the first so many are used
+  std::vector<double> coefficients{};  ///< [node][term], on all ranks
+};
+
+/// Regresses the nodes on as many tiers of terms as the data calls for. The source has one team,
+/// and its segments are those of `terms` with the numbers `segments`. Collective.
+Effects fit_effects(SampleSource& source, const CovariateTerms& terms,
+                    std::span<const std::int64_t> segments);
+
+}  // namespace noise2net::inference
