@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 from harness import Array
-from scipy import linalg
+from scipy.sparse.linalg import expm  # that of scipy.linalg 1.10 fails from 400 rows on
 
 Pairs = set[tuple[int, int]]
 
@@ -63,7 +63,7 @@ def record(
     nodes = len(laplacian)
     # Van Loan's block exponential gives the propagator and the noise of one interval.
     block = np.block([[laplacian, 2 * np.eye(nodes)], [0 * laplacian, -laplacian.T]])
-    exponential = linalg.expm(interval * block)
+    exponential = expm(interval * block)
     propagator = exponential[nodes:, nodes:].T
     root = np.linalg.cholesky(propagator @ exponential[:nodes, nodes:])
     burn_in = round(30 / interval)

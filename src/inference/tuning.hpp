@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <utility>
 
 /// The constants that tune a decision of the inference, in the order in which the data meets them.
 /// `bench/run.sh accuracy departures trust false-alarms measured` measures the effect of a change.
@@ -521,8 +524,26 @@ inline constexpr double kMuchTheSameLinks = 0.8;
 
 /// The bias of an inverse is known only to first order, which diverges for a very short record.
 inline constexpr double kMostInflation = 4;
+/// With this, a link's standard error is within about 5% of that from the spectrum of the
+/// Laplacian, on rings, trees, and random, geometric and scale-free networks, at any sampling
+/// interval.
+inline constexpr double kNarrowingBySpread = 0.42;
+/// The factors on the two terms of that variance for the fit, as measured on the same networks. Its
+/// constraint lessens the first, and its errors from local variances leave more to the second.
+inline constexpr std::pair kVarianceOfFit{0.87, 2.5};
+/// From so many standard errors on, a fitted weight counts as a link when its bias is estimated.
+/// Chance takes about one pair for every ten nodes that far.
+inline double score_of_fitted_link(int nodes) {
+  return std::sqrt(2 * std::log(std::max(nodes, 20)));
+}
+/// If this share of those links lie within the margin of that score, many others lie below it.
+inline constexpr double kShareOfDoubtfulLinks = 0.15;
+inline constexpr double kMarginOfFittedLink = 1.5;
 /// A pair that did not stand out may have any weight up to about three standard errors.
 inline constexpr double kErrorOfUnseenPair = 2;
+/// The fit of the allowed pairs is itself too low. So only this share of the gap to their evidence
+/// is an offset of the unlinked ones, on geometric graphs with 1.5 to 16 samples per node.
+inline constexpr double kShareOfAllowedSurplus = 0.7;
 /// A forbidden pair contradicts the prior from this share of the median link on. A known link does
 /// if it lies within the given errors of zero, and as many below twice that share.
 inline constexpr double kShareOfContradiction = 0.3;
@@ -535,6 +556,8 @@ inline constexpr std::array kStepsForNoise{1, 2, 3, 4, 6, 8};
 inline constexpr double kErrorOfPrecisions = 0.01;
 inline constexpr double kErrorOfNoiseInScheme = 0.02;
 inline constexpr double kErrorOfNoiseOffModel = 0.1;
+/// Those errors cancel between records that relax alike, and not at all from this difference on.
+inline constexpr double kLogOfUnlikeRates = 0.5;
 /// Noise with a larger error would drown all changes of the links, so it counts as unknown.
 inline constexpr double kMostErrorOfNoise = 0.15;
 /// If two records differ in their noise or gain at all, they do by about this in the logarithm.

@@ -27,6 +27,8 @@ struct StandardErrors {
   std::vector<double> source_amplitudes{};
   /// [N] noise intensities divided by their mean; empty unless a fit allowed for unequal noise.
   std::vector<double> noises{};
+  /// For the fit: the number of standard errors by which its links are too weak on average.
+  std::optional<double> shortfall{};
 
   bool directed() const { return !source_amplitudes.empty(); }
 
@@ -107,6 +109,8 @@ struct Yardstick {
   double factor = 0;
   double noise = 0;        ///< the variance that noise adds to a node in a sample; 0 if unknown
   double noise_error = 0;  ///< the standard error of its logarithm
+  double noise_doubt = 0;  ///< how far that may be off besides, alike in records of a like `rate`
+  double rate = 0;         ///< at which the average node relaxes, per sample
   int scheme_steps = 0;  ///< if not 0, the samples decay as after so many Leimkuhler–Matthews steps
 };
 

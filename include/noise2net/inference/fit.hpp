@@ -33,7 +33,7 @@ struct FitChoices {
   bool signed_leaks = false;  ///< let leak terms be negative, as channels of unequal gain need
   double tolerance = kFitTolerance;
   std::vector<double> noises{};  ///< [N] the intensities over their mean, if they are known
-  /// If it is set, forbidden pairs get no weight, and known links no `penalty`.
+  /// If it is set, forbidden pairs get no weight in the Laplacian, and known links no `penalty`.
   std::shared_ptr<const Prior> prior{};
 };
 

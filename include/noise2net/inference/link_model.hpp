@@ -40,6 +40,9 @@ class LinkModel {
   bool exceeds(const graph::Link& pair, double least) const;
   /// Returns the weight that this pair has without a link, which is 0 unless there is a baseline.
   double baseline_of(const graph::Link& pair) const;
+  /// Returns how far this pair's weight would scatter without a link, by the peak of unlinked
+  /// pairs.
+  double null_deviation_of(const graph::Link& pair) const;
   /// Tells whether the weights show a peak of links, rather than one peak of noise alone.
   bool sees_links() const { return mixture_.has_links(); }
   /// Returns the expected number of links among the pairs that are not in `links`.

@@ -51,6 +51,9 @@ class Mixture {
   /// in a record `factor` times as long, if the peaks kept their places and had no heavy tails.
   double error_rate(double scatter, double factor) const;
 
+  /// Returns the standard deviation of unlinked pairs with this standard error.
+  double null_deviation(double scatter) const;
+
   const Parameters& parameters() const { return parameters_; }
   bool has_links() const { return has_links_; }
   double repulsive_share() const { return repulsive_share_; }

@@ -17,11 +17,13 @@ bool is_inverse(const Estimate& estimate) {
   return !estimate.workings.solver.empty() && estimate.workings.lags.empty();
 }
 
-/// Returns the weights in `Estimate::evidence`, with NaN for pairs without an entry. Collective.
+/// Returns the weights in `Estimate::evidence`, with NaN for pairs without an entry. That removes a
+/// fit's bias well only from unlinked pairs, so its links get their shortfall instead. Collective.
 std::vector<double> evidence_for(const Estimate& estimate, std::span<const graph::Link> pairs) {
   std::vector<double> weights(pairs.size());
   std::vector<int> holders(pairs.size());
   const linalg::Matrix& matrix = estimate.evidence();
+  const double least_score = tuning::score_of_fitted_link(estimate.nodes());
   for (std::size_t at = 0; at < pairs.size(); ++at) {
     const auto& [source, target, weight] = pairs[at];
     if (const std::optional<Candidates>& listed = estimate.candidates) {
@@ -30,7 +32,11 @@ std::vector<double> evidence_for(const Estimate& estimate, std::span<const graph
       if (holders[at] > 0) weights[at] = -listed->entries[found - listed->ends.begin()];
     } else if (matrix.holds(target, source)) {
       holders[at] = 1;
-      weights[at] = -matrix.at(target, source);
+      const double fitted = -estimate.laplacian.at(target, source);
+      const double error = estimate.scatter.of(source, target);
+      weights[at] = estimate.scatter.shortfall && fitted > least_score * error
+                        ? fitted + *estimate.scatter.shortfall * error
+                        : -matrix.at(target, source);
     }
   }
   parallel::reduce(estimate.comm(), weights, parallel::Reduction::kSum);
@@ -41,16 +47,42 @@ std::vector<double> evidence_for(const Estimate& estimate, std::span<const graph
   return weights;
 }
 
-/// `StandardErrors` hold for unlinked pairs. The variance of an entry of an inverse has the further
-/// term P_ij^2, of which half remains if the samples are dense in time.
-double widening_for_link(const Estimate& estimate, std::span<const double> diagonal,
-                         const graph::Link& pair) {
-  if (estimate.yardstick.factor == 0 || !estimate.workings.lags.empty()) return 1;
+bool is_logarithm(const Estimate& estimate) {
+  return estimate.workings.form == "logarithm" && estimate.scatter.directed();
+}
+
+/// Returns the standard error that the model gives a pair with this weight.
+///
+/// `StandardErrors` are for an unlinked pair whose nodes each relax at one rate. A link adds P_ij^2
+/// to the variance of an inverse's entry, or half of it if the samples are dense in time. Dense
+/// samples scatter less the more a node's rates differ, which they do if it has few links. The
+/// logarithm scatters more then, and by an amount that only the unlinked pairs can show.
+double error_by_model(const Answer& answer, std::span<const double> diagonal,
+                      const graph::Link& pair) {
+  const Estimate& estimate = answer.estimate;
+  if (is_logarithm(estimate)) return answer.model.null_deviation_of(pair);
+  const double error = estimate.scatter.of(pair.source, pair.target);
+  if (estimate.yardstick.factor == 0 || !estimate.workings.lags.empty()) return error;
+  const auto share_at = [&](int node) {
+    return diagonal[node] > 0 ? std::fmin(std::abs(pair.weight) / diagonal[node], 1.0) : 0;
+  };
+  const double first = share_at(pair.source);
+  const double second = share_at(pair.target);
   const std::vector<double>& memories = estimate.scatter.memories;
   const double memory = std::sqrt(memories[pair.source] * memories[pair.target]);
-  const double product = diagonal[pair.source] * diagonal[pair.target];
-  const double share = product > 0 ? std::min(pair.weight * pair.weight / product, 1.0) : 0;
-  return std::sqrt(1 + share * (1 - memory / 2));
+  const auto [whole, of_link] =
+      estimate.unconstrained ? tuning::kVarianceOfFit : std::pair(1.0, 1.0);
+  return error * std::sqrt((whole + of_link * first * second * (1 - memory / 2)) /
+                           (1 + tuning::kNarrowingBySpread * memory * (first + second)));
+}
+
+/// Returns the number of independent samples that a node's standard errors stand for.
+double samples_behind(const StandardErrors& scatter, std::size_t node, double diagonal) {
+  const double amplitude = scatter.amplitudes[node];
+  if (!scatter.directed()) return std::pow(diagonal / (amplitude * amplitude), 2);
+  const double memory = scatter.memories[node];
+  return (1 - memory * memory) *
+         std::pow(diagonal / (std::log(memory) * amplitude * scatter.source_amplitudes[node]), 2);
 }
 
 /// Returns how many standard errors about an estimate reach the truth in 95% of records, if it is
@@ -74,12 +106,12 @@ double quantile_with(double bias) {
 // Each mode's precision grows by the variances of its sample correlations with all modes, which are
 // coth(r) / n for n samples and a rate r. The slope of that in r is what reaches the links.
 double inflation_of(const Estimate& estimate, std::span<const double> diagonal) {
-  if (!is_inverse(estimate)) return 1;
+  if (!is_inverse(estimate) && !is_logarithm(estimate)) return 1;
   const StandardErrors& scatter = estimate.scatter;
   double share = 0;
   for (std::size_t node = 0; node < diagonal.size(); ++node) {
     if (!(diagonal[node] > 0)) continue;
-    const double samples = std::pow(diagonal[node] / std::pow(scatter.amplitudes[node], 2), 2);
+    const double samples = samples_behind(scatter, node, diagonal[node]);
     const double rate = -std::log(std::max(scatter.memories[node], 1e-9));
     share += (1 / std::tanh(rate) - rate / (2 * std::pow(std::sinh(rate), 2))) / samples;
   }
@@ -97,16 +129,18 @@ std::vector<Reading> readings_of(const Answer& answer, std::span<const graph::Li
   const double inflation = inflation_of(estimate, diagonal);
   std::vector<Reading> readings(pairs.size());
   for (std::size_t at = 0; at < pairs.size(); ++at) {
-    const graph::Link pair{pairs[at].source, pairs[at].target, weights[at]};
-    double error = estimate.scatter.of(pair.source, pair.target) / std::sqrt(inflation);
+    const bool is_seen = !std::isnan(weights[at]);
+    const graph::Link pair{pairs[at].source, pairs[at].target, is_seen ? weights[at] : 0};
+    // An inverse's errors come from its diagonal, which leaves out a further root of its inflation.
+    double error = error_by_model(answer, diagonal, pair) /
+                   (is_inverse(estimate) ? std::sqrt(inflation) : inflation);
     if (const std::optional<BlockErrors>& blocks = estimate.block_errors) {
       const std::optional<std::size_t> place = place_in(blocks->factors, pair);
       error *= place ? blocks->factors[*place].weight : blocks->of_others;
     }
-    readings[at] = std::isnan(pair.weight)
-                       ? unseen(error)
-                       : Reading{(pair.weight - answer.model.baseline_of(pair)) / inflation,
-                                 error * widening_for_link(estimate, diagonal, pair)};
+    readings[at] = is_seen
+                       ? Reading{(pair.weight - answer.model.baseline_of(pair)) / inflation, error}
+                       : unseen(error);
   }
   return readings;
 }

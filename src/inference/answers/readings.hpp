@@ -10,8 +10,8 @@ namespace noise2net::inference {
 std::vector<double> standard_errors_of(const Answer& answer, std::span<const graph::Link> links,
                                        const LinkSelection& automatic);
 
-/// Returns the factor by which an inverse covariance matrix is too large on average; 1 for any
-/// other estimate. `diagonal` is the estimate's.
+/// Returns the factor by which an inverse covariance matrix, or the rates from a logarithm, are too
+/// large on average; 1 for any other estimate. `diagonal` is the estimate's.
 double inflation_of(const Estimate& estimate, std::span<const double> diagonal);
 
 /// Returns the sorted union of two lists of pairs, with the weights of the first where both have

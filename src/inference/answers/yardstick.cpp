@@ -44,6 +44,7 @@ std::vector<Relaxing> relaxing_nodes(const Answer& answer, const Correlation& su
 struct NoiseFit {
   double noise = 0;   ///< 0 if most nodes forget their state within a sample
   double misfit = 0;  ///< by which the steps over two samples are off, relatively
+  double rate = 0;
 };
 
 /// `nudge` multiplies the precisions, to show how much the noise depends on them.
@@ -58,10 +59,11 @@ NoiseFit fit_noise(std::span<const Relaxing> nodes, Decay decay, double nudge = 
     sum.misfit += node.growth * decay.square_step_of_node(rate, node.spread, 1) /
                       decay.square_step_of_node(rate, node.spread, 2) -
                   1;
+    sum.rate += rate;
     ++count;
   }
   if (2 * count <= static_cast<double>(nodes.size())) return {0, HUGE_VAL};
-  return {sum.noise / count, std::abs(sum.misfit) / count};
+  return {sum.noise / count, std::abs(sum.misfit) / count, sum.rate / count};
 }
 
 }  // namespace
@@ -87,19 +89,16 @@ void measure_noise(Answer& answer, const Correlation& sums, const StepCovariance
     yardstick.scheme_steps = decays_rightly ? best : 0;
   }
   const Decay decay{yardstick.scheme_steps};
-  const double noise = fit_noise(nodes, decay).noise;
+  const NoiseFit fit = fit_noise(nodes, decay);
   const double dependence =
-      std::abs(std::log(fit_noise(nodes, decay, kNudge).noise / noise)) / std::log(kNudge);
+      std::abs(std::log(fit_noise(nodes, decay, kNudge).noise / fit.noise)) / std::log(kNudge);
   const double shortness = sums.nodes() / static_cast<double>(sums.samples);
-  const double error =
-      std::hypot((1 + dependence) * by_chance,
-                 dependence * std::hypot(tuning::kErrorOfPrecisions, shortness / 2),
-                 !decays_rightly           ? tuning::kErrorOfNoiseOffModel
-                 : decay.scheme_steps == 0 ? 0
-                                           : tuning::kErrorOfNoiseInScheme);
-  if (error < tuning::kMostErrorOfNoise) {
-    yardstick.noise = noise;
-    yardstick.noise_error = error;
+  const double error = std::hypot((1 + dependence) * by_chance, dependence * shortness / 2);
+  const double of_scheme = decay.scheme_steps == 0 ? 0 : tuning::kErrorOfNoiseInScheme;
+  const double doubt = std::hypot(dependence * tuning::kErrorOfPrecisions,
+                                  decays_rightly ? of_scheme : tuning::kErrorOfNoiseOffModel);
+  if (std::hypot(error, doubt) < tuning::kMostErrorOfNoise) {
+    yardstick = {yardstick.factor, fit.noise, error, doubt, fit.rate, decay.scheme_steps};
   }
   parallel::broadcast(sums.comm(), yardstick);  // hosts may round exp and log differently
 }
@@ -109,7 +108,10 @@ void measure_noise(Answer& answer, const Correlation& sums, const StepCovariance
 Conversion conversion_by_noise(const Yardstick& from, const Yardstick& to) {
   if (from.noise == 0 || to.noise == 0) return {to.factor / from.factor};
   const double measured = std::log(from.noise / to.noise);
-  const double chance = std::pow(from.noise_error, 2) + std::pow(to.noise_error, 2);
+  const double unlikeness =
+      std::fmin(std::abs(std::log(from.rate / to.rate)) / tuning::kLogOfUnlikeRates, 1.0);
+  const double chance = std::pow(from.noise_error, 2) + std::pow(to.noise_error, 2) +
+                        std::pow(unlikeness * std::max(from.noise_doubt, to.noise_doubt), 2);
   const double wider = chance + std::pow(tuning::kSpreadOfLogNoise, 2);
   const double odds_of_same =
       std::sqrt(wider / chance) * std::exp(measured * measured * (1 / wider - 1 / chance) / 2);

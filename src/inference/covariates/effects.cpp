@@ -178,7 +178,7 @@ StepSums sums_of(SampleSource& source, const CovariateTerms& covariates,
   const int nodes = source.ownership().nodes();
   StepSums sums(terms, owned + 1);
   std::vector<double> series;
-  source.for_each({"removing the covariates"}, [&](const parallel::Stretch& stretch) {
+  source.for_each({}, [&](const parallel::Stretch& stretch) {
     const std::size_t times = stretch.panel.times;
     const std::int64_t segment = segments[stretch.segment];
     fill_gaps(comm, stretch.panel, nodes, std::nullopt);

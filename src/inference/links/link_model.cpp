@@ -38,16 +38,19 @@ double allowed_share_of_tallies(const Pairs& pairs, const Prior* prior) {
 LinkModel::LinkModel(const Pairs& pairs, StandardErrors scatter, const EstimateInfo& workings,
                      std::shared_ptr<const Prior> prior)
     : scatter_(std::move(scatter)), cells_(pairs.comm(), scatter_, &pairs) {
-  // The baseline lies among the unlinked pairs, which are mostly the forbidden ones.
+  // A baseline is found among all pairs, and merged peaks are cut by the spread of all.
   if (workings.has_baseline) find_baseline(pairs);
+  if (workings.peaks_merge) count_pairs(pairs);
+  const std::vector<std::int64_t> of_all = counts_;
   prior_ = std::move(prior);
-  count_pairs(pairs);
+  if (prior_ || !workings.peaks_merge) count_pairs(pairs);
+  const std::vector<std::int64_t>& fitted = workings.peaks_merge ? of_all : counts_;
 
   // One rank fits, as the last bits of exp and log may differ between the hosts of a cluster.
   parallel::on_root(pairs.comm(), [&] {
     std::vector<Cell> cells;
     for (std::size_t cell = 0; cell < counts_.size(); ++cell) {
-      if (counts_[cell] > 0) cells.push_back(centre_of(cell));
+      if (fitted[cell] > 0) cells.push_back(cells_.centre_of(cell, fitted[cell]));
     }
     if (cells.empty()) return;
     mixture_ = mixture_for(cells, pairs, workings);
@@ -132,6 +135,13 @@ void LinkModel::find_baseline(const Pairs& pairs) {
 
 double LinkModel::baseline_of(const graph::Link& pair) const {
   return -excess_weight({pair.source, pair.target, 0}) * inflation_ * unit_ *
+         cells_.typical_scatter();
+}
+
+double LinkModel::null_deviation_of(const graph::Link& pair) const {
+  const double scatter = scatter_.of(pair.source, pair.target) / cells_.typical_scatter();
+  const auto [mixture, unit] = mixture_at(scatter);
+  return mixture.null_deviation(scatter / unit) * unit * inflation_ * unit_ *
          cells_.typical_scatter();
 }
 

@@ -57,6 +57,10 @@ double Mixture::null_variance(double scatter) const {
   return std::pow(null_scale_ * scatter, 2) + null_floor_ * null_floor_;
 }
 
+double Mixture::null_deviation(double scatter) const {
+  return std::sqrt(null_variance(scatter) * freedom_ / (freedom_ - 2));
+}
+
 double Mixture::link_share(double scatter) const {
   const double log_odds = parameters_[kLinkLogOdds] + parameters_[kOddsSlope] * std::log(scatter);
   const double most =

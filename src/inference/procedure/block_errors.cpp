@@ -69,7 +69,9 @@ void measure_block_errors(const Task& task, Solution& solution, double available
     SettledChoices settled(task, solution.plan, estimate);
     const auto samples = static_cast<double>(task.replay->source.extent().samples);
     const int blocks = choose_blocks(settled.plan, estimate, samples);
-    const Task on_blocks{task.correlation, settled.asked, settled.circumstances, task.progress,
+    task.progress("taking the errors from blocks", 0);
+    const Progress silent = [](std::string_view, double) {};
+    const Task on_blocks{task.correlation, settled.asked, settled.circumstances, silent,
                          task.replay,      nullptr,       task.locking};
     const bool fits = has_room(task, settled.plan, available_bytes);
     if (fits) estimate.block_errors = errors_from_blocks(on_blocks, settled.plan, solution, blocks);

@@ -25,7 +25,8 @@ struct Part {
   }
 };
 
-/// A part as a record of its own, whose segments are its pieces.
+/// A part as a record of its own, whose segments are its pieces. Its passes are many and short, so
+/// they show no progress.
 class PartSource : public SampleSource {
  public:
   /// `part` must outlive the source.
@@ -47,7 +48,7 @@ class PartSource : public SampleSource {
       if (times.size() == 0) continue;
       const parallel::Window window{{segment, segment + 1},
                                     {all_times.begin + times.begin, all_times.begin + times.end}};
-      whole_->for_each({pass.task, window, pass.lead_in}, [&](parallel::Stretch stretch) {
+      whole_->for_each({"", window, pass.lead_in}, [&](parallel::Stretch stretch) {
         stretch.segment = index - wanted.begin;
         take(stretch);
       });

@@ -16,7 +16,7 @@ class SampleSource {
   using Take = std::function<void(const parallel::Stretch&)>;
 
   struct Pass {
-    std::string_view task;  ///< what the pass is for, to show with its progress
+    std::string_view task;  ///< what the pass is for, to show with its progress; empty for none
     parallel::Window window{};
     /// A team whose share begins within a segment first gets this many of the samples before it.
     int lead_in = 0;

@@ -75,7 +75,10 @@ void write_error_basis(io::Hdf5File& file, const Analysis& analysis) {
   file.write({{"errors_from", analysis.block_errors ? "blocks" : "model"},
               {"weight_factor", yardstick.factor},
               {"sample_noise", yardstick.noise},
-              {"sample_noise_error", yardstick.noise_error}});
+              {"sample_noise_error", yardstick.noise_error},
+              {"sample_noise_doubt", yardstick.noise_doubt},
+              {"relaxation_rate", yardstick.rate}});
+  if (analysis.scatter.shortfall) file.write({{"fit_shortfall", *analysis.scatter.shortfall}});
   if (!analysis.block_errors) return;
   const auto& [factors, of_others, freedom] = *analysis.block_errors;
   write_links(file, "scatter/block_edges", "scatter/block_factors", factors);

@@ -74,7 +74,7 @@ inference::ModelCheck read_check(const parallel::Communicator& comm, const std::
   return check;
 }
 
-/// Reads the yardstick, the prior and the block errors, of which older results have none.
+/// Reads the yardstick, the prior and what corrects the errors, which older results lack.
 /// Collective.
 void read_additions(const std::string& path, io::Embedding embedding,
                     inference::Estimate& estimate) {
@@ -93,6 +93,7 @@ void read_additions(const std::string& path, io::Embedding embedding,
       return graph::make_graph(known.names, std::move(among), directed).links;
     };
     estimate.yardstick = read_yardstick(file);
+    estimate.scatter.shortfall = number_in(file, "fit_shortfall");
     has_blocks = text_in(file, "errors_from") == "blocks";
     has_allowed = file.has("allowed_edges");
     has_prior = file.has("known_edges");
@@ -103,9 +104,9 @@ void read_additions(const std::string& path, io::Embedding embedding,
     if (has_allowed) allowed.links = links("allowed_edges");
     if (has_prior) known.links = links("known_edges");
   });
-  parallel::broadcast_each(estimate.comm(), estimate.yardstick, has_blocks, has_allowed, has_prior,
-                           found.factors, found.of_others, found.freedom, allowed.links,
-                           known.links);
+  parallel::broadcast_each(estimate.comm(), estimate.yardstick, estimate.scatter.shortfall,
+                           has_blocks, has_allowed, has_prior, found.factors, found.of_others,
+                           found.freedom, allowed.links, known.links);
   if (has_blocks) estimate.block_errors = std::move(found);
   if (!has_prior) return;
   estimate.prior = std::make_shared<const inference::Prior>(
@@ -118,7 +119,8 @@ inference::Yardstick read_yardstick(const io::Hdf5File& file) {
   const auto size = [&](const char* name) {
     return std::max(0.0, number_in(file, name).value_or(0));
   };
-  return {size("weight_factor"), size("sample_noise"), size("sample_noise_error")};
+  return {size("weight_factor"), size("sample_noise"), size("sample_noise_error"),
+          size("sample_noise_doubt"), size("relaxation_rate")};
 }
 
 double read_error_freedom(const io::Hdf5File& file) {

@@ -45,7 +45,7 @@ class RecordingSource : public inference::SampleSource {
           stretch.first_time -= window.times.begin;
           take(stretch);
           done += stretch.panel.times;
-          observer_.progress(pass.task, std::min(done / share, 1.0));
+          if (!pass.task.empty()) observer_.progress(pass.task, std::min(done / share, 1.0));
         });
   }
 

@@ -34,7 +34,10 @@ Answer by_inverse_or_fit(const Task& task) {
 
   std::optional<ModelledFit> fit = fit_of(task, most_sparse_weights(nodes));
   if (!fit) return std::move(*inverse);
-  if (!is_degenerate(inverse->estimate) && !expects_higher_f1(fit->model, inverse->model)) {
+  // Only the fit can keep weight off forbidden pairs.
+  const bool has_limits = task.plan.prior && task.plan.prior->allowed();
+  if (!has_limits && !is_degenerate(inverse->estimate) &&
+      !expects_higher_f1(fit->model, inverse->model)) {
     return std::move(*inverse);
   }
   inverse.reset();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "inference/estimators/fit/distributed_fit.hpp"
+#include "inference/statistics.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "parallel/interruption.hpp"
@@ -35,6 +36,7 @@ struct FitState {
   linalg::Matrix slopes = correlation.matrix.clone();  ///< ranks all pairs for the next list
   Descent descent{std::vector<double>(list.size())};
   std::vector<double> diagonal{}, local_variances{};  ///< [N], once the fit has converged
+  const Prior* limits = nullptr;  ///< if it is set, forbidden pairs get no weight
 
   bool is_held() const { return terms.leaks != Terms::Leaks::kNone; }
   std::vector<linalg::Entry> laplacian() const { return laplacian_of(list, descent.unknowns); }
@@ -43,14 +45,18 @@ struct FitState {
   }
   void find_slopes() {
     find_all_slopes(correlation, laplacian(), leaks(), terms, slopes);
-    bar_forbidden_pairs();
-  }
-  /// A pair with a slope above zero never joins the list.
-  void bar_forbidden_pairs() {
-    if (terms.prior == nullptr) return;
+    if (limits == nullptr) return;
     slopes.for_each([&](int i, int j, double& slope) {
-      if (!terms.prior->allows({i, j}, false)) slope = 1;
+      if (!limits->allows({i, j}, false)) slope = 1;  // a pair that slopes upwards is never listed
     });
+  }
+
+  /// Drops the pairs for which `is_dropped(place)` holds.
+  void drop(const auto& is_dropped) {
+    for (std::size_t at = 0; at < list.size(); ++at) {
+      if (list.places()[at].is_pair() && is_dropped(at)) descent.unknowns[at] = 0;
+    }
+    relist({});
   }
 
   /// Returns this rank's places with a positive weight or leak, with each pair only once.
@@ -103,6 +109,63 @@ bool converge(FitState& fit, const FitChoices& choices,
   return true;
 }
 
+/// Returns how many standard errors the links gain on average if they are fitted alone. All other
+/// pairs can only err upwards, and so take weight from them. The result is empty unless the links
+/// stand clear of those, as they would also gain the weight of any that were left out. It spoils
+/// the state.
+std::optional<double> shortfall_of_links(FitState& fit, const StandardErrors& scatter) {
+  constexpr double kTolerance = 1e-5;
+  const auto score = [&](std::size_t at) {
+    const PairList::Place place = fit.list.places()[at];
+    return place.is_pair() ? fit.descent.unknowns[at] / scatter.of(place.node, place.partner) : 0;
+  };
+  const auto total = [&](const auto& term) {
+    return parallel::reduced(fit.list.comm(), sum_over(fit.list.size(), term),
+                             parallel::Reduction::kSum);
+  };
+  const double least = tuning::score_of_fitted_link(fit.correlation.nodes());
+  fit.drop([&](std::size_t at) { return score(at) < least; });
+  const auto places = static_cast<double>(2 * fit.list.count_pairs());
+  const double doubtful = total([&](std::size_t at) {
+    return score(at) > 0 && score(at) < least + tuning::kMarginOfFittedLink ? 1 : 0;
+  });
+  if (doubtful >= tuning::kShareOfDoubtfulLinks * places) return std::nullopt;
+  const double before = total(score);
+  descend(fit.list, MatrixMoments(fit.correlation, fit.list, fit.is_held()), fit.terms, kTolerance,
+          fit.descent);
+  return (total(score) - before) / places;
+}
+
+/// Fits the allowed pairs alone, and shifts their `evidence` towards that total. Pairs are mostly
+/// allowed for being near each other, and those look a little linked in any short record.
+bool limit_to_allowed_pairs(FitState& fit, const FitChoices& choices, const StandardErrors& scatter,
+                            linalg::Matrix& evidence, const std::function<void(double)>& progress) {
+  const Prior& prior = *(fit.limits = choices.prior.get());
+  fit.drop([&](std::size_t at) {
+    return !prior.allows({fit.list.places()[at].node, fit.list.places()[at].partner}, false);
+  });
+  fit.find_slopes();
+  if (!converge(fit, choices, progress)) return false;
+  if (choices.penalty > 0) return true;
+  std::array<double, 2> sums{};
+  auto& [surplus, count] = sums;
+  for (std::size_t at = 0; const PairList::Place place : fit.list.places()) {
+    const double weight = fit.descent.unknowns[at++];
+    if (place.node < place.partner) surplus -= weight / scatter.of(place.node, place.partner);
+  }
+  for (const auto& [i, j, weight] : links_as(*prior.allowed(), false)) {
+    if (!evidence.holds(i, j)) continue;
+    surplus -= evidence.at(i, j) / scatter.of(i, j);
+    ++count;
+  }
+  parallel::reduce(evidence.comm(), sums, parallel::Reduction::kSum);
+  const double shift = tuning::kShareOfAllowedSurplus * surplus / std::max(count, 1.0);
+  evidence.for_each([&](int i, int j, double& entry) {
+    if (prior.allows({i, j}, false)) entry += shift * scatter.of(i, j);
+  });
+  return true;
+}
+
 }  // namespace
 
 std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
@@ -124,7 +187,6 @@ std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
   fit.slopes.for_each([&](int i, int j, double& value) {
     value = -2 - value / std::sqrt(variances[i]) / std::sqrt(variances[j]);
   });
-  fit.bar_forbidden_pairs();
   if (!converge(fit, choices, progress)) return std::nullopt;
 
   const bool learns_noise = !choices.equal_noise && noises.empty();
@@ -137,17 +199,25 @@ std::optional<DistributedFit> distributed_fit(const Correlation& correlation,
   }
 
   const std::vector<double> leaks = fit.leaks();
-  std::vector<linalg::Entry> laplacian = fit.laplacian();
-  linalg::Matrix unconstrained = std::move(fit.slopes);
+  const bool has_limits = choices.prior && choices.prior->allowed();
+  linalg::Matrix unconstrained = has_limits ? fit.slopes.clone() : std::move(fit.slopes);
   if (fit.is_held()) mode = mode_after_fit(choices.inverse, leaks, fit.diagonal);
-  unconstrain(correlation, laplacian, fit.diagonal, leaks, fit.local_variances, unconstrained);
+  unconstrain(correlation, fit.laplacian(), fit.diagonal, leaks, fit.local_variances,
+              unconstrained);
   StandardErrors scatter = scatter_of(correlation, unconstrained);
   scatter.noises = std::move(noises);
+  // The evidence for a link is sharper if all pairs may take up sampling noise, and only then can
+  // it contradict the prior. So the prior comes in after that.
+  if (has_limits && !limit_to_allowed_pairs(fit, choices, scatter, unconstrained, progress)) {
+    return std::nullopt;
+  }
+  std::vector<linalg::Entry> laplacian = fit.laplacian();
   const EstimateInfo workings{.estimator = "fit",
                               .residual = fit.descent.residual,
                               .common_mode = mode,
                               .has_baseline = mode == CommonMode::kRemoved,
                               .iterations = fit.descent.steps};
+  if (choices.penalty == 0) scatter.shortfall = shortfall_of_links(fit, scatter);
   return DistributedFit{std::move(laplacian), std::move(unconstrained), std::move(scatter),
                         workings, std::move(fit.diagonal)};
 }

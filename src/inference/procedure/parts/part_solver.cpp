@@ -92,12 +92,10 @@ Conversion PartSolver::conversion_of(const Answer& part) const {
     const std::vector<graph::Link> links = links_of(reference()).links;
     return conversion_by_links(readings_of(part, links), readings_of(reference(), links));
   }
-  Yardstick own = part.estimate.yardstick;
-  if (part.estimate.check.failed()) {
-    own.noise_error = std::max(own.noise_error, whole.yardstick.noise_error);
-  }
-  // An error in the reference's noise moves all parts alike.
-  return conversion_by_noise(own, {whole.yardstick.factor, whole.yardstick.noise});
+  Yardstick anchor = whole.yardstick;
+  anchor.noise_error = 0;  // it moves all parts alike
+  if (!part.estimate.check.failed()) anchor.noise_doubt = 0;
+  return conversion_by_noise(part.estimate.yardstick, anchor);
 }
 
 SolvedPart PartSolver::solve(const Part& part) const {
