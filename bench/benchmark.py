@@ -25,6 +25,7 @@ REPORTS = {
     "departures": "measured.departures_from_the_model",
     "trust": "trust.kinds_of_recording",
     "false-alarms": "trust.false_alarms",
+    "questions": "questions.next_questions",
     "time-step": "trust.default_step",
     "measured": "measured.measured_sets",
     "netsim": "accuracy.netsim",

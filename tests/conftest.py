@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from samplers import Directed, Linear
+from samplers import Chorded, Directed, Linear
 
 ROOT = Path(__file__).resolve().parent.parent
 PATIENCE = float(os.environ.get("NOISE2NET_TEST_PATIENCE", 300))  # seconds; any longer is a hang
@@ -139,6 +139,11 @@ def linear():
 @pytest.fixture(scope="session")
 def directed():
     return Directed
+
+
+@pytest.fixture
+def chorded():
+    return Chorded()
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 """Exact samplers of linear dynamics, which share nothing with the program's integrator."""
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, signal
 
 
 class Linear:
@@ -26,6 +26,35 @@ class Linear:
             amplitudes[time] += decay * amplitudes[time - 1]
         self.series = amplitudes @ modes.T
         self.names = [f"n{node}" for node in range(nodes)]
+
+
+class Chorded:
+    """Records of dx/dt = -(L + leak) x + noise of strength 2, for weights that a test may change.
+
+    The network is a ring in which each node is also linked to the fifth after it.
+    """
+
+    def __init__(self, nodes=16, seed=0):
+        self.random = np.random.default_rng(seed)
+        self.links = sorted(
+            {tuple(sorted((node, (node + step) % nodes))) for node in range(nodes) for step in (1, 5)}
+        )
+        self.others = [(a, b) for b in range(nodes) for a in range(b) if (a, b) not in self.links]
+        self.nodes = nodes
+
+    def record(self, samples, changes=(), interval=0.15, leak=0.5, drive=0):
+        """`changes` maps pairs to weights other than 1 and 0. `drive` is added in each step."""
+        adjacency = np.zeros((self.nodes, self.nodes))
+        for (a, b), weight in {**dict.fromkeys(self.links, 1), **dict(changes)}.items():
+            adjacency[a, b] = adjacency[b, a] = weight
+        rates, modes = np.linalg.eigh(np.diag(adjacency.sum(axis=1) + leak) - adjacency)
+        rates = np.maximum(rates, 1e-12)
+        kicks = self.random.standard_normal((samples, self.nodes))
+        kicks *= np.sqrt(-np.expm1(-2 * rates * interval) / rates)
+        kicks += (drive + np.zeros(self.nodes)) @ modes
+        decays = np.exp(-rates * interval)
+        of_modes = [signal.lfilter([1], [1, -decay], row) for decay, row in zip(decays, kicks.T)]
+        return np.transpose(of_modes) @ modes.T
 
 
 class Directed:

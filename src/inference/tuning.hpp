@@ -6,7 +6,8 @@
 #include <utility>
 
 /// The constants that tune a decision of the inference, in the order in which the data meets them.
-/// `bench/run.sh accuracy departures trust false-alarms measured` measures the effect of a change.
+/// `bench/run.sh accuracy departures trust false-alarms measured questions` measures the effect of
+/// a change.
 namespace noise2net::inference::tuning {
 
 /// Allows a fixed amount, and more in proportion to a standard error or a count. Without the first,

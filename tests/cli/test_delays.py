@@ -33,7 +33,7 @@ def test_each_link_keeps_its_delay_in_every_file(noise2net, delays):
         assert result["edge_delays"].tolist() == delays[targets, sources].tolist()
     with open("links.csv") as table:
         header, *rows = csv.reader(table)
-    assert header == ["source", "target", "weight", "probability", "delay"]
+    assert header == ["source", "target", "weight", "probability", "standard_error", "delay"]
     assert [float(row[-1]) for row in rows] == result["edge_delays"].tolist()
 
     noise2net("infer all.h5 --truth links.csv --no-matrices -o scored.h5 --edges links.graphml")
@@ -52,7 +52,7 @@ def test_delays_are_absent_or_empty_or_damaged(noise2net, delays):
     noise2net("infer delayed.h5 --threshold value:-1000 -o none.h5 --edges none.csv")
     assert contents("none.h5")["edge_delays"].shape == (0,)
     with open("none.csv") as table:
-        assert table.read() == "source,target,weight,probability,delay\n"
+        assert table.read() == "source,target,weight,probability,standard_error,delay\n"
     with h5py.File("delayed.h5", "r+") as file:
         del file["delays"]
         file["delays"] = delays[1:]

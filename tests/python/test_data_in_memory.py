@@ -18,7 +18,8 @@ def test_the_three_lines(ring, frame, assert_as_the_program):
     graph = result.to_networkx()
     assert list(graph) == ring.names
     assert named_links(result) == {frozenset(ring.names[i] for i in link) for link in ring.links}
-    assert all(set(link) == {"weight", "probability"} for *_, link in graph.edges(data=True))
+    columns = {"weight", "probability", "standard_error"}
+    assert all(set(link) == columns for *_, link in graph.edges(data=True))
     frame.to_csv("frame.csv", index=False)
     assert_as_the_program(result, "infer frame.csv", tolerance=0)
     assert_as_the_program(n2n.infer("frame.csv"), "infer frame.csv", tolerance=0)

@@ -57,3 +57,13 @@ def test_screened_gives_sparse_links_and_no_matrices(ring):
     for matrix in (model.get_precision, lambda: model.result_.laplacian, lambda: bare.covariance):
         with pytest.raises(ValueError, match="screened"):
             matrix()
+
+
+@pytest.mark.filterwarnings("ignore::noise2net.Noise2NetWarning")
+@pytest.mark.parametrize("leak", [0, 1])
+def test_a_search_finds_the_number_of_links(chorded, leak):
+    from sklearn.model_selection import GridSearchCV
+
+    rules = {"threshold": [f"links:{count}" for count in (0, 16, 32, 80, 120)]}
+    search = GridSearchCV(NetworkEstimator(estimator="pinv"), rules, cv=2, error_score="raise")
+    assert search.fit(chorded.record(2400, leak=leak)).best_params_ == {"threshold": "links:32"}

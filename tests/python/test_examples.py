@@ -16,6 +16,17 @@ def test_the_manual(root, script, same_mpi):
     assert "Warning" not in script("".join([*blocks, *readme, checks])).stderr
 
 
+def test_the_next_questions_on_the_danube(root, script, public_data):
+    for name in ("danube.npy", "danube.links.csv"):
+        Path(name).symlink_to(public_data / "wired" / name)
+    page = root / "docs" / "how-to" / "next-questions.md"
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
+    checks = "assert (len(informed.contradictions), len(by_time.parts)) == (1, 10)"
+    done = script("".join([*blocks, checks]))
+    assert "partial coherences without a physical scale" in done.stderr
+    assert Path("danube-changes.png").read_bytes().startswith(b"\x89PNG")
+
+
 def draw(root, recording, *known_links):
     example = root / "examples" / "recording_to_picture.py"
     line = [sys.executable, example, recording, "picture.png", *known_links]

@@ -67,7 +67,7 @@ def test_an_undirected_result(ring, frame):
 def test_a_result_without_links():
     with pytest.warns(n2n.Noise2NetWarning):
         result = n2n.infer(np.random.default_rng(1).standard_normal((2000, 6)))
-    assert list(result.edges) == ["source", "target", "weight", "probability"]
+    assert list(result.edges) == ["source", "target", "weight", "probability", "standard_error"]
     assert result.edges.empty and result.to_scipy().nnz == 0 and len(result.to_networkx()) == 6
     assert "Warning" in result._repr_html_() and result.f1 is None and result.truth is None
 

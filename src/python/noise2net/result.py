@@ -34,7 +34,7 @@ class Result(Stored):
     def edges(self) -> pd.DataFrame:
         """A row for each link: its source, target, weight, probability and standard_error.
 
-        There may also be its `delay`, and whether it `varies` between the parts.
+        There may also be whether it `varies` between the parts, and last its `delay`.
         """
         links = self._pairs_in("edges")
         return links.assign(weight=self["edge_weights"], **self._link_attributes())
@@ -178,17 +178,13 @@ class Result(Stored):
 
     def _link_attributes(self) -> dict[str, Array]:
         """What is known of each link besides its ends and its weight."""
-        datasets = {
-            "probability": "edge_probability",
-            "delay": "edge_delays",
-            "standard_error": "edge_standard_error",
-        }
+        datasets = {"probability": "edge_probability", "standard_error": "edge_standard_error"}
         columns = {key: self[name] for key, name in datasets.items() if name in self}
         if "variation/varies" in self:
             as_number = np.array([len(self.nodes), 1])
             varying = self["variation/edges"][self["variation/varies"] > 0]
             columns["varies"] = np.isin(self["edges"] @ as_number, varying @ as_number)
-        return columns
+        return columns | ({"delay": self["edge_delays"]} if "edge_delays" in self else {})
 
     def _require_parts(self) -> None:
         if "variation/edges" not in self:

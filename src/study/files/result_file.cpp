@@ -85,9 +85,9 @@ void ResultFiles::finish(const Analysis& analysis, const std::vector<std::string
     const graph::Graph found{names, cut.links, analysis.scatter.directed()};
     std::vector<graph::LinkColumn> columns{graph::weights_of(cut.links),
                                            {"probability", cut.probabilities}};
-    if (analysis.has_delays) columns.push_back({"delay", cut.delays});
     columns.push_back({"standard_error", cut.standard_errors});
     if (!by_part.parts.empty()) columns.push_back(varying_among(cut.links, by_part.variation));
+    if (analysis.has_delays) columns.push_back({"delay", cut.delays});
     graph::write_link_table(out, text_->path(), found, columns);
   });
 }

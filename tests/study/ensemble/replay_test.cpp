@@ -52,7 +52,7 @@ void run_with_replay(const study::Options& options, const study::Observer& obser
   const linalg::Grid grid(world());
   replayed_records.clear();
   study::simulate_and_estimate(grid, experiment, plan, checkpoint ? &*checkpoint : nullptr, nullptr,
-                               watch, observer, clock);
+                               watch, false, observer, clock);
 }
 
 }  // namespace
