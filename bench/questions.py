@@ -47,7 +47,12 @@ def coverage(random: Random) -> None:
         "the same, 8,000 samples": (connected_graph, 8000, 0, 20),
         "the same, with a leak": (connected_graph, 20_000, 1, 20),
         "weights from 0.5 to 2": (weighted, 30_000, 0, 20),
-        "small world, 60 nodes": (of_family(nx.connected_watts_strogatz_graph, 60, 4, 0.2), 20_000, 0, 12),
+        "small world, 60 nodes": (
+            of_family(nx.connected_watts_strogatz_graph, 60, 4, 0.2),
+            20_000,
+            0,
+            12,
+        ),
         "scale-free, 60 nodes": (of_family(nx.barabasi_albert_graph, 60, 2), 60_000, 0, 12),
         "random, 200 nodes": (lambda random: connected_graph(random, 200, 800), 30_000, 0, 2),
         "ring, 30 nodes": (lambda _: nx.to_numpy_array(nx.cycle_graph(30)), 20_000, 0, 40),
@@ -92,7 +97,9 @@ def off_the_model(random: Random) -> None:
                 noise2net.compare(a, b).edges.changed.any()
                 for a, b in zip(results[::2], results[1::2])
             ]
-            rows.append([name, estimator, percent(by_blocks), errors.mean(), f"{sum(alarms)} of 15"])
+            rows.append(
+                [name, estimator, percent(by_blocks), errors.mean(), f"{sum(alarms)} of 15"]
+            )
     header = ["Departure", "Estimator", "From blocks", "Error over the spread of 30 records"]
     print_table([*header, "Comparisons with a change"], rows, "After a failed check")
 
@@ -108,7 +115,7 @@ def comparisons(random: Random) -> None:
     rows = []
     for name, case in cases.items():
         alarms, scores, doubled_weights = [], [], []
-        for repeat in range(200 if not case else 50):
+        for repeat in range(200 if not case else 30):
             adjacency = connected_graph(random)
 
             def result_of(network: Array, samples: int = 30_000, gain: float = 1) -> Any:
@@ -117,8 +124,10 @@ def comparisons(random: Random) -> None:
 
             first = result_of(adjacency)
             of_b = {key: value for key, value in case.items() if key != "estimator"}
-            alarms.append(noise2net.compare(first, result_of(adjacency, **of_b)).edges.changed.any())
-            if repeat >= 20:
+            alarms.append(
+                noise2net.compare(first, result_of(adjacency, **of_b)).edges.changed.any()
+            )
+            if repeat >= 15:
                 continue
             doubled = {(a, b) for a, b in random.permutation(sorted(pairs_of(adjacency)))[:45]}
             second = result_of(with_weights(adjacency, doubled, 2), **of_b)
@@ -136,20 +145,22 @@ def comparisons(random: Random) -> None:
 
 def changes(random: Random) -> None:
     rows = []
-    for window, step, samples in ((2000, None, 40_000), (500, None, 30_000), (3000, 750, 30_000)):
+    for window, step, samples in ((2000, None, 30_000), (500, None, 10_000), (3000, 1500, 24_000)):
         errors, steady, varying, scores = [], [], [], []
-        for repeat in range(100):
+        for repeat in range(100 if window == 2000 else 50):
             before = connected_graph(random)
             keywords = {"window": window, "step": step}
             result = infer(record(random, before, samples), **keywords)
             steady.append(not result.changes)
             varying.append(result.variation.varies.any())
-            if repeat >= 30:
+            if repeat >= 20:
                 continue
             after, time = rewired(random, before, 0.2), int(random.uniform(0.15, 0.85) * samples)
             series = record(random, before, time)
             later = record(random, after, samples - time)
-            result = infer(np.vstack([series, later - later[0].mean() + series[-1].mean()]), **keywords)
+            result = infer(
+                np.vstack([series, later - later[0].mean() + series[-1].mean()]), **keywords
+            )
             errors.append(abs(result.changes[0] - time) if len(result.changes) == 1 else np.inf)
             found = result.variation[result.variation.varies]
             scores.append(f1_of(links_in(found), pairs_of(before) ^ pairs_of(after)))
@@ -165,8 +176,14 @@ def changes(random: Random) -> None:
 
 def allowed_pairs(random: Random) -> None:
     rows = []
-    for estimator, samples in (("auto", 300), ("auto", 1000), ("pinv", 1000), ("screened", 1000),
-                               ("spectral", 1000), ("lagged", 3000)):  # fmt: skip
+    for estimator, samples in (
+        ("auto", 300),
+        ("auto", 1000),
+        ("pinv", 1000),
+        ("screened", 1000),
+        ("spectral", 1000),
+        ("lagged", 3000),
+    ):
         scores = []
         for _ in range(20):
             graph = nx.random_geometric_graph(60, 0.2, seed=int(random.integers(1 << 30)))
@@ -177,11 +194,18 @@ def allowed_pairs(random: Random) -> None:
             )
             found = [set(each.to_networkx().to_directed().edges) for each in (free, limited)]
             kept = {link for link in found[0] if near.has_edge(*link)}
-            scores.append([f1_of(links, set(graph.to_directed().edges)) for links in (found[0], kept, found[1])])
+            scores.append(
+                [
+                    f1_of(links, set(graph.to_directed().edges))
+                    for links in (found[0], kept, found[1])
+                ]
+            )
         wins = sum(limited > deleted for _, deleted, limited in scores)
         rows.append([estimator, samples, *np.mean(scores, axis=0), f"{wins} of {len(scores)}"])
     header = ["Estimator", "Samples", "F1 without", "Deleted afterwards", "`--allowed`", "Wins"]
-    print_table(header, rows, "Geometric graphs of 60 nodes, with pairs allowed to 1.5 times the range")
+    print_table(
+        header, rows, "Geometric graphs of 60 nodes, with pairs allowed to 1.5 times the range"
+    )
 
 
 def stimuli(random: Random) -> None:
@@ -203,16 +227,28 @@ def stimuli(random: Random) -> None:
                 effect = np.outer(np.append(np.zeros(3), stimulus[:-3]), random.standard_normal(30))
                 if way.startswith("driving"):
                     drive = np.outer(stimulus, random.standard_normal(30))
-                    effect = record(np.random.default_rng(seed), adjacency, samples, drive=drive) - clean
+                    effect = (
+                        record(np.random.default_rng(seed), adjacency, samples, drive=drive) - clean
+                    )
                 effect *= 2 * spread_of(clean) / spread_of(effect)
                 table = pd.DataFrame(clean + effect).assign(stimulus=stimulus)
                 results = [infer(clean), infer(clean + effect), infer(table, covariates="stimulus")]
                 scores = [f1_of(links_in(each.edges), pairs_of(adjacency)) for each in results]
                 outcomes.append([*scores, *(each.model_check == "passed" for each in results[1:])])
             means = np.mean(outcomes, axis=0)
-            rows.append([f"{shape}, {way}", *means[:3], *(f"{round(10 * share)} of 10" for share in means[3:])])
+            rows.append(
+                [
+                    f"{shape}, {way}",
+                    *means[:3],
+                    *(f"{round(10 * share)} of 10" for share in means[3:]),
+                ]
+            )
     header = ["Stimulus", "F1 without it", "Ignored", "As a covariate"]
-    print_table([*header, "Ignored: passes", "Covariate: passes"], rows, "A stimulus of two standard deviations")
+    print_table(
+        [*header, "Ignored: passes", "Covariate: passes"],
+        rows,
+        "A stimulus of two standard deviations",
+    )
 
 
 def spread_of(series: Array) -> float:
@@ -222,7 +258,7 @@ def spread_of(series: Array) -> float:
 
 def cost_of_windows(random: Random, program: Program) -> None:
     rows = []
-    for nodes, window in ((30, 2000), (100, 5000)):
+    for nodes, window in ((30, 2000), (100, 3000)):
         series = record(random, connected_graph(random, nodes, 5 * nodes // 2), 100 * window)
         paths = [program.scratch / f"{index}.npy" for index in range(101)]
         for path, part in zip(paths, [series, *np.split(series, 100)]):
@@ -239,7 +275,9 @@ def cost_of_windows(random: Random, program: Program) -> None:
         ]
         rows.append([nodes, window, *seconds.values(), ratio(*seconds.values()), *peaks])
     header = ["Nodes", "Window", "100 windows", "100 files", "Ratio"]
-    print_table([*header, "MB for 10 windows", "MB for 100"], rows, "Seconds and memory for windows")
+    print_table(
+        [*header, "MB for 10 windows", "MB for 100"], rows, "Seconds and memory for windows"
+    )
 
 
 def next_questions(program: Program) -> None:

@@ -532,6 +532,9 @@ inline constexpr double kNarrowingBySpread = 0.42;
 /// The factors on the two terms of that variance for the fit, as measured on the same networks. Its
 /// constraint lessens the first, and its errors from local variances leave more to the second.
 inline constexpr std::pair kVarianceOfFit{0.87, 2.5};
+/// A score of the regression also jumps with the terms that are selected, and with the record's
+/// length.
+inline constexpr double kWideningOfScores = 1.5;
 /// From so many standard errors on, a fitted weight counts as a link when its bias is estimated.
 /// Chance takes about one pair for every ten nodes that far.
 inline double score_of_fitted_link(int nodes) {
@@ -554,10 +557,13 @@ inline constexpr double kErrorsOfAbsentLink = 3;
 inline constexpr std::array kStepsForNoise{1, 2, 3, 4, 6, 8};
 /// Relative errors of the noise: from the nodes' precisions, which it depends on more the slower
 /// the samples are; from the scheme's uncertain number of steps; and where no decay fits the steps.
-inline constexpr double kErrorOfPrecisions = 0.01;
-inline constexpr double kErrorOfNoiseInScheme = 0.02;
+inline constexpr double kErrorOfPrecisions = 0.02;
+inline constexpr double kErrorOfNoiseInScheme = 0.03;
 inline constexpr double kErrorOfNoiseOffModel = 0.1;
-/// Those errors cancel between records that relax alike, and not at all from this difference on.
+/// The nodes that keep some memory are the slow ones, so they stand for all only above this share.
+inline constexpr double kShareOfNodesWithMemory = 0.75;
+/// The first and last cancel between records that relax alike, and not at all from this difference
+/// on.
 inline constexpr double kLogOfUnlikeRates = 0.5;
 /// Noise with a larger error would drown all changes of the links, so it counts as unknown.
 inline constexpr double kMostErrorOfNoise = 0.15;
@@ -566,6 +572,10 @@ inline constexpr double kSpreadOfLogNoise = 0.5;
 
 /// Each term of a covariate takes a degree of freedom from the record, which keeps most of them.
 inline constexpr double kSamplesPerCovariateTerm = 5;
+/// So many trials tell the start that they share from each one's noise. In longer ones it is
+/// trifling.
+inline constexpr int kTrialsToShowStart = 10;
+inline constexpr int kLongestShortTrial = 1000;
 
 /// The error of a block's inverse is known well enough from this many samples per node on.
 inline constexpr double kSamplesPerNodeInBlock = 3;

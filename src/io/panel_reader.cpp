@@ -1,6 +1,7 @@
 #include "io/panel_reader.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace noise2net::io {
 namespace {
@@ -22,7 +23,7 @@ PanelReader::PanelReader(const parallel::Communicator& comm, std::span<const int
     : comm_(&comm), channels_(channels) {}
 
 void PanelReader::begin(const Recording& recording, int readers) {
-  recording_ = &recording;
+  if (std::exchange(recording_, &recording) == &recording) return;
   columns_ = std::ssize(recording.names);
   // Columns are cut first, which keeps the window short and the reads of one node long.
   parts_across_ = static_cast<int>(
@@ -34,8 +35,11 @@ void PanelReader::begin(const Recording& recording, int readers) {
 std::span<double> PanelReader::read(parallel::Range samples) {
   const std::int64_t owned = channels_of(comm_->rank()).size();
   for (std::int64_t at = samples.begin; at < samples.end; at = window_.end) {
-    if (at >= window_.end) read_window({at, samples.end});
-    if (window_.begin == samples.begin && window_.end == samples.end) return values_;
+    if (at < window_.begin || at >= window_.end) read_window({at, samples.end});
+    if (window_.begin == samples.begin && window_.end == samples.end) {
+      window_ = {};  // as the caller may change the values
+      return values_;
+    }
     panel_.resize(owned * samples.size());
     const std::int64_t times = std::min(window_.end, samples.end) - at;
     for (std::int64_t i = 0; i < owned; ++i) {

@@ -9,16 +9,18 @@ namespace noise2net::io {
 ///
 /// A *window* is a stretch of whole grains, across all columns. Each reading rank takes one
 /// rectangle of it, and the ranks then trade so that each has its own channels. So a pass reads no
-/// grain twice, whatever the number of ranks and wherever the panels end.
+/// grain twice, whatever the number of ranks and wherever the panels end, and passes over
+/// neighbouring times share the last window.
 class PanelReader {
  public:
   /// `channels` index `Recording::channels`. They and `comm` must outlive the object.
   PanelReader(const parallel::Communicator& comm, std::span<const int> channels);
 
+  std::int64_t channels() const { return std::ssize(channels_); }
   /// Only the first `readers` ranks can read the recording, which must outlive its use.
   void begin(const Recording& recording, int readers);
-  /// [owned channel][sample], valid until the next call. Requires samples of one segment, that
-  /// come after those of the last call. Collective.
+  /// [owned channel][sample], valid until the next call. Requires samples of one segment.
+  /// Collective.
   std::span<double> read(parallel::Range samples);
 
  private:

@@ -230,9 +230,15 @@ void SampleStream::for_each_stretch(
 void SampleStream::for_each_stretch(
     parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
     parallel::Window window, const std::function<void(const parallel::Stretch&)>& take) const {
-  constexpr int kFewestPanelsInPart = 2;
-  const std::int64_t longest = parallel::longest_stretch(std::ssize(channels));
   PanelReader reader(teams.team(), channels);
+  for_each_stretch(teams, reader, lead_in, window, take);
+}
+
+void SampleStream::for_each_stretch(
+    parallel::Teams& teams, PanelReader& reader, std::int64_t lead_in, parallel::Window window,
+    const std::function<void(const parallel::Stretch&)>& take) const {
+  constexpr int kFewestPanelsInPart = 2;
+  const std::int64_t longest = parallel::longest_stretch(reader.channels());
   std::int64_t end = 0;  // of the segments of the files so far
   std::int64_t short_segments = 0;
   for (std::size_t file = 0; file < recordings_.size(); ++file) {

@@ -6,7 +6,12 @@ import h5py
 import numpy as np
 import pytest
 
-NUMBERS = ["edge_standard_error", "variation/weights", "variation/standard_errors", "parts/2/edge_weights"]
+NUMBERS = [
+    "edge_standard_error",
+    "variation/weights",
+    "variation/standard_errors",
+    "parts/2/edge_weights",
+]
 
 
 def rows_of(path):
@@ -21,7 +26,9 @@ def test_ranks_agree_on_the_parts(noise2net, chorded, estimator, teams):
     series = series * np.repeat(chorded.random.lognormal(0, 0.5, 300), 40)[:, None]
     np.save("x.npy", np.column_stack([series + np.outer(stimulus, np.arange(16)), stimulus]))
     np.savetxt("allowed.csv", [*chorded.links, *chorded.others[:30]], "%d", ",")
-    line = f"infer x.npy --covariates 16 --window 3000 --allowed allowed.csv --estimator {estimator}"
+    line = (
+        f"infer x.npy --covariates 16 --window 3000 --allowed allowed.csv --estimator {estimator}"
+    )
     summary = noise2net(f"{line} -o one.h5 --edges links.csv").stdout
     noise2net(f"{line} --teams {teams} -o three.h5", ranks=3)
     assert "near sample 6000" in summary and "from blocks" in summary
@@ -46,5 +53,9 @@ def test_compare_writes_its_table_on_any_ranks(noise2net, chorded):
         (row,) = (row for row in rows_of(name) if row["changed"] == "1")
         assert (int(row["source"]), int(row["target"])) == link
         assert abs(float(row["difference"]) - 1) < 3 * float(row["standard_error"])
-    for files, cause in (("a.h5", "two results"), ("a.h5 a.npy", "not a result"), ("a.h5 one.h5", "not a result")):
+    for files, cause in (
+        ("a.h5", "two results"),
+        ("a.h5 a.npy", "not a result"),
+        ("a.h5 one.h5", "not a result"),
+    ):
         assert noise2net(f"compare {files}", ranks=2, status=2).stderr.count(cause) == 1

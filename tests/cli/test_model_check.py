@@ -100,7 +100,7 @@ def test_repulsive_links_get_negative_weights(infer, as_covariance):
     result = infer(np.cov(series.T) if as_covariance else series, "--edges links.csv", ranks=2)
     assert wrong_links(result, weights) == 0
     assert f"{(weights < 0).sum() // 2} of them repulsive" in result.summary
-    sources, targets, found, _ = np.loadtxt("links.csv", delimiter=",", skiprows=1, unpack=True)
+    sources, targets, found, *_ = np.loadtxt("links.csv", delimiter=",", skiprows=1, unpack=True)
     np.testing.assert_allclose(found, weights[sources.astype(int), targets.astype(int)], atol=0.45)
 
 

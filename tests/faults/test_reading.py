@@ -51,14 +51,14 @@ def reads_for(noise2net, line, segments, ranks):
 def test_a_compressed_array_is_read_once_in_a_pass(noise2net, series, chunks, ranks):
     path = save(series, chunks)
     sizes = reads_for(noise2net, path, series[None], ranks)
-    # Two passes, a look at the start, and the index of the chunks.
-    assert os.path.getsize(path) / 2 < sum(sizes) < 3 * os.path.getsize(path)
+    # The survey, the sums, the blocks after the failed check, a look at the start, and the index.
+    assert os.path.getsize(path) / 2 < sum(sizes) < 4 * os.path.getsize(path)
 
 
 def test_so_is_a_matlab_array_with_a_clock(noise2net, series):
     path = save(np.vstack([np.arange(len(series)), series.T]), (NODES + 1, 20000), matlab=True)
     sizes = reads_for(noise2net, path, series[None], 2)
-    assert sum(sizes) < 4 * os.path.getsize(path)
+    assert sum(sizes) < 5 * os.path.getsize(path)
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_segments_are_not_read_again_for_each_other(noise2net, series, order, ch
     path = save(np.einsum(f"stn->{order}", segments), chunks)
     layout = ",".join({"s": "segments", "t": "time", "n": "nodes"}[axis] for axis in order)
     sizes = reads_for(noise2net, f"{path} --layout {layout}", segments, 3)
-    assert sum(sizes) < 3 * os.path.getsize(path)
+    assert sum(sizes) < 4 * os.path.getsize(path)
 
 
 @pytest.mark.parametrize("parts", ["halves", "channels"])
@@ -151,7 +151,7 @@ def test_a_node_major_file_needs_no_more_reads_on_more_ranks(noise2net, series, 
     alone, four = (reads_for(noise2net, f"{path} --transpose", series[None], n) for n in (1, 4))
     # Headers, which each rank reads, are small; so are the pieces by which it knows the file.
     assert 0 < sum(size > 4096 for size in four) <= sum(size > 4096 for size in alone)
-    assert sum(four) < 1.05 * sum(alone) < 2.5 * os.path.getsize(path)
+    assert sum(four) < 1.05 * sum(alone) < 3.6 * os.path.getsize(path)
 
 
 def test_without_room_to_unpack_it_is_read_in_place(noise2net, series):

@@ -24,7 +24,9 @@ def test_the_true_weights_lie_within_the_errors(chorded, estimator):
 
 def test_the_errors_allow_for_the_bias_of_a_short_inverse(chorded):
     samples = [chorded.record(60, interval=20) for _ in range(30)]
-    pairs = pd.concat(n2.infer(each, estimator="pinv", coupling=1, noise=2).pairs for each in samples)
+    pairs = pd.concat(
+        n2.infer(each, estimator="pinv", coupling=1, noise=2).pairs for each in samples
+    )
     links = pairs[[pair in chorded.links for pair in zip(pairs.source, pairs.target)]]
     assert links.weight.mean() > 1.25
     assert 0.93 < np.mean(abs(links.weight - 1) < 1.96 * links.standard_error) < 0.99
@@ -36,7 +38,9 @@ def test_after_a_failed_check_the_errors_are_those_of_blocks(chorded):
         return chorded.record(len(gains)) * gains[:, None]
 
     results = [n2.infer(in_bursts(), estimator="pinv") for _ in range(20)]
-    assert {(each.model_check, each.attrs["errors_from"]) for each in results} == {("failed", "blocks")}
+    assert {(each.model_check, each.attrs["errors_from"]) for each in results} == {
+        ("failed", "blocks")
+    }
     table = pd.concat(each.edges for each in results).groupby(["source", "target"])
     ratios = (table.standard_error.mean() / table.weight.std()).loc[chorded.links]
     assert 0.8 < ratios.mean() < 1.2 and np.median(results[0]["scatter/block_factors"]) > 1.4

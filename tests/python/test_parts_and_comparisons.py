@@ -50,7 +50,9 @@ def test_a_link_that_exists_only_briefly_is_followed(chorded):
     brief = chorded.others[7]
     series = [chorded.record(1500, {brief: 2 * (window == 11)}) for window in range(40)]
     result = n2.infer(np.vstack(series), window=1500, estimator="pinv")
-    assert brief not in pairs_in(result.edges) and brief in pairs_in(result.variation.query("varies"))
+    assert brief not in pairs_in(result.edges) and brief in pairs_in(
+        result.variation.query("varies")
+    )
     assert result.part_weights[brief].idxmax() == 11 * 1500
 
 
@@ -67,7 +69,9 @@ def test_subjects_share_a_scale_whatever_their_gains(chorded):
     subjects |= {"dead": np.ones((50, 16)), "c": 0.3 * chorded.record(9000)}
     result = n2.infer(subjects, each="file", estimator="pinv")
     weights = result.part_weights / result.part_weights.loc["a", chorded.links].mean()
-    assert [part.label for part in result.parts] == ["a", "b", "c"] and "parts" in set(result.notes.kind)
+    assert [part.label for part in result.parts] == ["a", "b", "c"] and "parts" in set(
+        result.notes.kind
+    )
     np.testing.assert_allclose(weights[list(strong)].mean(axis=1), [1, 2, 1], rtol=0.05)
     np.testing.assert_allclose(weights[chorded.links[20:]].mean(axis=1), 1, rtol=0.1)
 
@@ -78,16 +82,27 @@ def test_a_key_gathers_its_blocks(chorded, form):
     table = pd.DataFrame(np.vstack(blocks)).assign(
         state=np.repeat(["rest", "task"] * 2, 1500), time=0.15 * np.arange(6000)
     )
-    result = n2.infer(table.melt(["state", "time"], var_name="node") if form == "long" else table, each="state")
-    assert [(part.label, part.attrs["samples"]) for part in result.parts] == [("rest", 3000), ("task", 3000)]
+    result = n2.infer(
+        table.melt(["state", "time"], var_name="node") if form == "long" else table, each="state"
+    )
+    assert [(part.label, part.attrs["samples"]) for part in result.parts] == [
+        ("rest", 3000),
+        ("task", 3000),
+    ]
     assert pairs_in(result.edges.query("varies")) == {chorded.links[0]}
 
 
 def test_parts_outlive_their_result(chorded, any_estimator):
-    result = n2.infer(chorded.record(3000), window=1500, estimator=any_estimator, threshold="links:30")
+    result = n2.infer(
+        chorded.record(3000), window=1500, estimator=any_estimator, threshold="links:30"
+    )
     result.rethreshold("auto").save("whole.h5")
     result.parts[1].save("part.h5")
-    for part in (n2.load("whole.h5").parts[1], n2.load("part.h5"), pickle.loads(pickle.dumps(result.parts[1]))):
+    for part in (
+        n2.load("whole.h5").parts[1],
+        n2.load("part.h5"),
+        pickle.loads(pickle.dumps(result.parts[1])),
+    ):
         pd.testing.assert_frame_equal(part.edges, result.parts[1].edges)
     assert len(part.edges) == 30 and not changed_in(n2.compare(result.parts[0], "part.h5"))
     with pytest.raises(n2.OptionError, match="keeps only its links"):
@@ -110,11 +125,36 @@ def test_the_programs_own_samples_need_no_known_scale(chorded):
     def result(weights, noise):
         table = pd.DataFrame(chorded.links, columns=["source", "target"]).assign(weight=weights)
         series = n2.simulate(network=table, weighted=True, noise=noise, samples=40000, seed=noise)
-        return n2.infer(pd.DataFrame(series.series.reshape(-1, 16), columns=series.nodes).assign(trial=np.repeat(range(8), 5000)))
+        return n2.infer(
+            pd.DataFrame(series.series.reshape(-1, 16), columns=series.nodes).assign(
+                trial=np.repeat(range(8), 5000)
+            )
+        )
 
     edges = n2.compare(result(1, 1), result([2] * 20 + [1] * 12, 3)).edges
     found = {tuple(sorted(link)) for link in pairs_in(edges[edges.changed])}
     assert len(found ^ set(chorded.links[:20])) <= 2
+
+
+@pytest.mark.parametrize("interval", [0.3, 0.45, 0.6, 0.8])
+def test_slow_samples_give_no_false_scale(chorded, interval):
+    doubled = dict.fromkeys(chorded.links[:20], 2)
+    a, same, b = (
+        n2.infer(chorded.record(30000, each, interval, leak=0)) for each in ({}, {}, doubled)
+    )
+    assert len(changed_in(n2.compare(a, same))) <= 1
+    assert len(changed_in(n2.compare(a, b)) ^ set(doubled)) <= 2
+
+
+def test_couplings_and_intervals_that_differ(chorded):
+    twice = chorded.record(20000, dict.fromkeys(chorded.links, 2), leak=1)
+    a = n2.infer(chorded.record(20000), coupling=1, noise=2)
+    edges = n2.compare(a, n2.infer(twice, coupling=2, noise=2)).edges
+    assert edges.changed.all() and edges.weight_b.mean() == pytest.approx(2, rel=0.03)
+    fast, slow = (chorded.record(20000, interval=interval) for interval in (0.05, 0.15))
+    assert "same sampling interval" in n2.compare(n2.infer(fast), n2.infer(slow)).warnings[0]
+    told = n2.compare(n2.infer(fast, interval=0.05), n2.infer(slow, interval=0.15))
+    assert not told.warnings and not changed_in(told)
 
 
 def test_records_of_one_network_seldom_differ(chorded):
@@ -132,7 +172,9 @@ def test_groups_are_compared_across_their_subjects(chorded):
     link = chorded.links[4]
 
     def group(factor, order):
-        records = {f"s{i}": chorded.record(8000, own[i] | {link: factor * own[i][link]}) for i in order}
+        records = {
+            f"s{i}": chorded.record(8000, own[i] | {link: factor * own[i][link]}) for i in order
+        }
         return n2.infer(records, each="file", coupling=1, noise=2, estimator="pinv")
 
     a, b = group(1, range(8)), group(1.5, reversed(range(8)))
@@ -164,6 +206,9 @@ def test_what_cannot_be_compared_or_cut(chorded):
     ):
         with pytest.raises(n2.OptionError, match=message):
             n2.infer(series, **keywords)
+    overlapping = n2.infer(series, window=600, step=300).parts
+    with pytest.raises(n2.DataError, match="0-599 and 300-899 overlap"):
+        n2.compare(overlapping[:2], overlapping[2::2])
     slow = [n2.infer(chorded.record(2000, interval=20)) for _ in range(2)]
     assert list(n2.compare(*slow).notes.kind) == ["weight-scale"]
 

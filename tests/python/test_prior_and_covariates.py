@@ -22,7 +22,9 @@ def test_the_prior_is_obeyed_and_contradicted(chorded, any_estimator):
     )
     for each in (result, result.rethreshold("links:5"), result.rethreshold("gap")):
         found = each.edges.set_index(["source", "target"])
-        assert found.probability[unreal] == 1 and all(allowed.has_edge(*link) for link in found.index)
+        assert found.probability[unreal] == 1 and all(
+            allowed.has_edge(*link) for link in found.index
+        )
         assert {tuple(sorted(pair)) for pair in pairs_in(each.contradictions)} == {real, unreal}
         assert list(each.notes.kind).count("contradicted-prior") == 2
     assert len(result.rethreshold("links:5").edges) == 5
@@ -36,17 +38,24 @@ def test_the_fit_gives_forbidden_pairs_no_weight_and_gains_from_it(chorded):
     wrong = np.zeros(2)
     for _ in range(10):
         series = chorded.record(200)
-        free, limited = (n2.infer(series, estimator="fit", allowed=each) for each in (None, allowed))
+        free, limited = (
+            n2.infer(series, estimator="fit", allowed=each) for each in (None, allowed)
+        )
         assert free.laplacian[is_forbidden].any() and not limited.laplacian[is_forbidden].any()
         assert limited.contradictions.empty
-        wrong += [len(pairs_in(each.edges) & set(allowed) ^ set(chorded.links)) for each in (free, limited)]
+        wrong += [
+            len(pairs_in(each.edges) & set(allowed) ^ set(chorded.links))
+            for each in (free, limited)
+        ]
     assert wrong[1] < 0.9 * wrong[0]
 
 
 def test_a_prior_that_leaves_nothing_open(chorded):
     series = chorded.record(300)
     result = n2.infer(series, allowed=chorded.links, known=chorded.links)
-    assert pairs_in(result.edges) == set(chorded.links) and result.attrs["expected_missed_links"] == 0
+    assert (
+        pairs_in(result.edges) == set(chorded.links) and result.attrs["expected_missed_links"] == 0
+    )
     assert len(n2.infer(series, known=[]).edges) == len(n2.infer(series).edges)
     with pytest.raises(n2.DataError, match="`allowed` lacks"):
         n2.infer(series, allowed=chorded.links, known=chorded.others[:1])
@@ -84,12 +93,25 @@ def test_no_rule_takes_a_covariate_for_a_key_or_a_clock(chorded, form):
     is_on = np.arange(4000) >= 2000
     values = np.arange(4000.0) / 2000 if form == "ramp" else 1.0 * is_on
     table = pd.DataFrame(chorded.record(4000) + np.outer(values, np.arange(16))).add_prefix("n")
-    table.insert(0, "trial", {"flags": is_on, "words": np.where(is_on, "on", "off")}.get(form, values))
+    table.insert(
+        0, "trial", {"flags": is_on, "words": np.where(is_on, "on", "off")}.get(form, values)
+    )
     if form == "long":
         table = table.assign(time=0.15 * np.arange(4000)).melt("time", var_name="node")
     result = n2.infer(table, covariates="trial")
     assert (len(result.nodes), result.attrs["segments"], len(result.edges)) == (16, 1, 32)
     assert result.model_check == "passed"
+
+
+def test_trials_that_begin_at_rest(chorded):
+    stimulus = 1.0 * (np.arange(40000) % 200 // 30 == 1)
+    series = chorded.record(
+        40000, leak=0, drive=np.outer(stimulus, chorded.random.standard_normal(16))
+    )
+    result = n2.infer(
+        np.column_stack([series, stimulus]).reshape(200, 200, 17)[:, :100], covariates=16
+    )
+    assert result.model_check == "passed" and pairs_in(result.edges) == set(chorded.links)
 
 
 def test_each_subject_has_its_own_effect(chorded):
@@ -106,12 +128,13 @@ def test_covariates_that_cannot_be_used(chorded):
     table = pd.DataFrame(chorded.record(600)).add_prefix("n")
     gappy = np.where(np.arange(600) % 100 == 50, np.nan, np.arange(600) % 7)
     result = n2.infer(table.assign(flat=1, gappy=gappy), covariates=["flat", "gappy"])
-    assert result.attrs["samples"] == 594 and any("flat is constant" in each for each in result.warnings)
+    assert result.attrs["samples"] == 594 and any(
+        "flat is constant" in each for each in result.warnings
+    )
     for columns, keywords, message in (
         ({}, {"covariates": "heat"}, "no column 'heat'"),
         ({}, {"covariates": gappy}, "names of columns"),
         ({"kind": list("abc") * 200}, {"covariates": "kind"}, "3 different words"),
-        ({"twin": 2 * table.n3}, {"covariates": "twin"}, "determine the channel n3"),
         ({"none": np.nan}, {"covariates": "none"}, "has no value"),
         ({"heat": gappy}, {"covariates": "heat", "phases": True}, "does not go with"),
     ):

@@ -105,7 +105,8 @@ struct BlockErrors {
 /// What it takes to put the weights of two estimates on one scale.
 struct Yardstick {
   /// The weights over those in the units of the data, which are an inverse covariance or a rate per
-  /// sample. It is 0 for scores, which have no such units.
+  /// sample. It is 0 for scores, which have no such units, and NaN in a result that did not keep
+  /// it.
   double factor = 0;
   double noise = 0;        ///< the variance that noise adds to a node in a sample; 0 if unknown
   double noise_error = 0;  ///< the standard error of its logarithm

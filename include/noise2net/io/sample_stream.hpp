@@ -14,6 +14,8 @@ class Teams;
 
 namespace noise2net::io {
 
+class PanelReader;
+
 /// Reads the recordings of one experiment as a stream of panels, any number of times.
 ///
 /// The ranks share the reading of NumPy and HDF5 files that they all see. The root reads any other
@@ -63,6 +65,10 @@ class SampleStream {
   /// The same for a `window`, outside which nothing is read. The stretches keep their places in the
   /// whole record, and a segment ends where the window does.
   void for_each_stretch(parallel::Teams& teams, std::span<const int> channels, std::int64_t lead_in,
+                        parallel::Window window,
+                        const std::function<void(const parallel::Stretch&)>& take) const;
+  /// The same with a `reader` for the team and the channels, which may serve many calls.
+  void for_each_stretch(parallel::Teams& teams, PanelReader& reader, std::int64_t lead_in,
                         parallel::Window window,
                         const std::function<void(const parallel::Stretch&)>& take) const;
 

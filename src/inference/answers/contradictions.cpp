@@ -26,22 +26,25 @@ std::vector<graph::Link> contradictions_in(const Answer& answer, const LinkSelec
 
   std::vector<graph::Link> suspects;
   estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
-    if (size_of(pair.weight) > clear * estimate.scatter.of(pair.source, pair.target) &&
-        !estimate.prior->allows(pair, directed)) {
-      suspects.push_back(pair);
+    const bool stands_out =
+        size_of(pair.weight) > clear * estimate.scatter.of(pair.source, pair.target);
+    if (estimate.prior->knows(pair, directed) ||
+        (stands_out && !estimate.prior->allows(pair, directed))) {
+      suspects.push_back({pair.source, pair.target, pair.weight - answer.model.baseline_of(pair)});
     }
   });
-  suspects = either_of(parallel::all_gather(estimate.comm(), suspects),
-                       links_as(estimate.prior->known(), directed));
+  // A fit's readings come from the allowed pairs alone, so the weights here are the evidence.
+  suspects = either_of(parallel::all_gather(estimate.comm(), suspects), {});
   const std::vector<Reading> readings = readings_of(answer, suspects);
   std::vector<graph::Link> contradictions;
   for (std::size_t at = 0; at < suspects.size(); ++at) {
-    const auto [weight, error] = readings[at];
+    const double weight = suspects[at].weight;
+    const double error = readings[at].error;
     const double margin = tuning::kErrorsOfAbsentLink * error;
     const bool contradicts = estimate.prior->knows(suspects[at], directed)
                                  ? size_of(weight) < std::min(margin, 2 * faint - margin)
                                  : size_of(weight) > std::max(clear * error, faint);
-    if (contradicts) contradictions.push_back({suspects[at].source, suspects[at].target, weight});
+    if (contradicts) contradictions.push_back(suspects[at]);
   }
   parallel::broadcast(estimate.comm(), contradictions);  // hosts may have rounded differently
   return contradictions;

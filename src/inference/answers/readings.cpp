@@ -62,6 +62,7 @@ double error_by_model(const Answer& answer, std::span<const double> diagonal,
   const Estimate& estimate = answer.estimate;
   if (is_logarithm(estimate)) return answer.model.null_deviation_of(pair);
   const double error = estimate.scatter.of(pair.source, pair.target);
+  if (estimate.workings.has_scores()) return tuning::kWideningOfScores * error;
   if (estimate.yardstick.factor == 0 || !estimate.workings.lags.empty()) return error;
   const auto share_at = [&](int node) {
     return diagonal[node] > 0 ? std::fmin(std::abs(pair.weight) / diagonal[node], 1.0) : 0;

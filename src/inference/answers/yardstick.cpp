@@ -8,11 +8,11 @@
 namespace noise2net::inference {
 namespace {
 
-/// One node, in the units of the data.
+/// One node, in the units of the data, by its modes other than the mean over the nodes.
 struct Relaxing {
   double precision;
-  double spread;       ///< the relative variance of the rates of its modes
-  double square_step;  ///< with the part that went with the mean over the nodes
+  double spread;  ///< the relative variance of the rates of its modes
+  double square_step;
   double noise_share;  ///< its noise over the mean
   double growth;       ///< its square step over two samples, divided by that over one; 0 if unknown
 };
@@ -27,23 +27,23 @@ std::vector<Relaxing> relaxing_nodes(const Answer& answer, const Correlation& su
     for (const int end : {link.source, link.target}) squares[end] += link.weight * link.weight;
   }
   const double unit = estimate.yardstick.factor * inflation_of(estimate, diagonal);
-  const double of_mean = mean_of(sums.mean_square_steps) / (sums.nodes() - 1);
+  const double rest = 1 - 1.0 / sums.nodes();  // a node's share in those modes
   std::vector<Relaxing> nodes;
   for (const int node : spread_over(sums.nodes(), kEnoughNodes)) {
     if (!(diagonal[node] > 0)) continue;
     const double share = estimate.scatter.noises.empty() ? 1 : estimate.scatter.noises[node];
-    const double growth = steps.lags.size() < 2 ? 0
-                                                : (steps.lags[1].squares[node] + 2 * of_mean) /
-                                                      (steps.lags[0].squares[node] + of_mean);
-    nodes.push_back({diagonal[node] / unit / share, squares[node] / std::pow(diagonal[node], 2),
-                     sums.mean_square_steps[node] + of_mean, share, growth});
+    const double growth =
+        steps.lags.size() < 2 ? 0 : steps.lags[1].squares[node] / steps.lags[0].squares[node];
+    const double spread = (1 + squares[node] / std::pow(diagonal[node], 2)) * rest - 1;
+    nodes.push_back({diagonal[node] / unit / share / rest, std::max(spread, 0.0),
+                     sums.mean_square_steps[node] / rest, share, growth});
   }
   return nodes;
 }
 
 struct NoiseFit {
-  double noise = 0;   ///< 0 if most nodes forget their state within a sample
-  double misfit = 0;  ///< by which the steps over two samples are off, relatively
+  double noise = 0;   ///< 0 if many nodes forget their state within a sample
+  double misfit = 0;  ///< the share by which the steps over two samples are too large
   double rate = 0;
 };
 
@@ -62,8 +62,9 @@ NoiseFit fit_noise(std::span<const Relaxing> nodes, Decay decay, double nudge = 
     sum.rate += rate;
     ++count;
   }
-  if (2 * count <= static_cast<double>(nodes.size())) return {0, HUGE_VAL};
-  return {sum.noise / count, std::abs(sum.misfit) / count, sum.rate / count};
+  if (count <= tuning::kShareOfNodesWithMemory * static_cast<double>(nodes.size()))
+    return {0, HUGE_VAL};
+  return {sum.noise / count, sum.misfit / count, sum.rate / count};
 }
 
 }  // namespace
@@ -81,10 +82,15 @@ void measure_noise(Answer& answer, const Correlation& sums, const StepCovariance
   const double by_chance = std::sqrt(2 / values);
   bool decays_rightly = true;
   if (steps.lags.size() > 1) {
-    const double allowed = tuning::kHarmlessErrorOfSteps + 2 * by_chance;
-    const auto misfit = [&](int scheme_steps) { return fit_noise(nodes, {scheme_steps}).misfit; };
-    const int best =
-        misfit(0) <= allowed ? 0 : std::ranges::min(tuning::kStepsForNoise, {}, misfit);
+    const NoiseFit exact = fit_noise(nodes, {});
+    const double allowed =
+        tuning::kHarmlessErrorOfSteps * std::max(exact.rate, 1.0) + 2 * by_chance;
+    const auto misfit = [&](int scheme_steps) {
+      return std::abs(fit_noise(nodes, {scheme_steps}).misfit);
+    };
+    const int best = exact.noise > 0 && exact.misfit > allowed
+                         ? std::ranges::min(tuning::kStepsForNoise, {}, misfit)
+                         : 0;
     decays_rightly = misfit(best) <= allowed;
     yardstick.scheme_steps = decays_rightly ? best : 0;
   }
@@ -93,10 +99,12 @@ void measure_noise(Answer& answer, const Correlation& sums, const StepCovariance
   const double dependence =
       std::abs(std::log(fit_noise(nodes, decay, kNudge).noise / fit.noise)) / std::log(kNudge);
   const double shortness = sums.nodes() / static_cast<double>(sums.samples);
-  const double error = std::hypot((1 + dependence) * by_chance, dependence * shortness / 2);
-  const double of_scheme = decay.scheme_steps == 0 ? 0 : tuning::kErrorOfNoiseInScheme;
+  // The next record may get another number of steps by chance, so that error does not cancel.
+  const bool chose_scheme = decay.scheme_steps != 0 && steps.lags.size() > 1;
+  const double error = std::hypot((1 + dependence) * by_chance, dependence * shortness / 2,
+                                  chose_scheme ? tuning::kErrorOfNoiseInScheme : 0);
   const double doubt = std::hypot(dependence * tuning::kErrorOfPrecisions,
-                                  decays_rightly ? of_scheme : tuning::kErrorOfNoiseOffModel);
+                                  decays_rightly ? 0 : tuning::kErrorOfNoiseOffModel);
   if (std::hypot(error, doubt) < tuning::kMostErrorOfNoise) {
     yardstick = {yardstick.factor, fit.noise, error, doubt, fit.rate, decay.scheme_steps};
   }
@@ -121,17 +129,18 @@ Conversion conversion_by_noise(const Yardstick& from, const Yardstick& to) {
 }
 
 Conversion conversion_by_links(std::span<const Reading> from, std::span<const Reading> to) {
-  double own = 0;
-  double other = 0;
-  double variance = 0;
+  Reading own;
+  Reading other;
   for (std::size_t at = 0; at < from.size(); ++at) {
-    own += to[at].weight < 0 ? -from[at].weight : from[at].weight;
-    other += std::abs(to[at].weight);
-    variance += from[at].variance();
+    const double sign = to[at].weight < 0 ? -1 : 1;
+    own = {own.weight + sign * from[at].weight, std::hypot(own.error, from[at].error)};
+    other = {other.weight + sign * to[at].weight, std::hypot(other.error, to[at].error)};
   }
   // Where the links do not show at all, any factor would only blow the noise up.
-  own = std::max(own, tuning::kErrorsOfAbsentLink * std::sqrt(variance));
-  return {own > 0 && other > 0 ? other / own : 1};
+  own.weight = std::max(own.weight, tuning::kErrorsOfAbsentLink * own.error);
+  if (!(own.weight > 0 && other.weight > 0)) return {};
+  return {other.weight / own.weight,
+          std::pow(own.error / own.weight, 2) + std::pow(other.error / other.weight, 2)};
 }
 
 }  // namespace noise2net::inference

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "inference/covariates/effects.hpp"
+#include "inference/tuning.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -60,11 +61,17 @@ class AdjustedSource : public SampleSource {
 
 }  // namespace
 
-std::unique_ptr<SampleSource> without_effects_of(CovariateTerms covariates,
+std::unique_ptr<SampleSource> without_effects_of(std::vector<std::vector<double>> covariates,
+                                                 std::span<const std::int64_t> lengths,
                                                  std::unique_ptr<SampleSource> source,
                                                  std::span<const Part> groups) {
+  const bool are_trials = std::ranges::all_of(groups, [](const Part& group) {
+    const auto [samples, segments] = group.extent();
+    return segments >= tuning::kTrialsToShowStart &&
+           samples <= tuning::kLongestShortTrial * segments;
+  });
   Adjustment adjustment{
-      std::move(covariates), {}, std::vector<std::size_t>(source->extent().segments)};
+      {std::move(covariates), lengths, are_trials}, {}, std::vector<std::size_t>(lengths.size())};
   const std::shared_ptr<SampleSource> alone = on_one_team(*source);
   for (const Part& group : groups) {
     std::vector<std::int64_t> segments;

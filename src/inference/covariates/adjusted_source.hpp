@@ -1,14 +1,15 @@
 #pragma once
 
-#include "inference/covariates/terms.hpp"
 #include "inference/samples/part.hpp"
 
 namespace noise2net::inference {
 
-/// Returns the samples of `source` less the effects of the covariates. Each of the `groups` of
+/// Returns the samples of `source` less the effects of the `covariates`, which are as
+/// `CovariateTerms` takes them. Each of the `groups` of
 /// whole segments has effects of its own. A sample at which a covariate is missing becomes missing.
 /// Collective.
-std::unique_ptr<SampleSource> without_effects_of(CovariateTerms covariates,
+std::unique_ptr<SampleSource> without_effects_of(std::vector<std::vector<double>> covariates,
+                                                 std::span<const std::int64_t> lengths,
                                                  std::unique_ptr<SampleSource> source,
                                                  std::span<const Part> groups);
 

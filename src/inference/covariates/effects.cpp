@@ -150,7 +150,9 @@ TargetFit least_squares(const StepSums& sums, std::size_t target, std::size_t te
   return fit;
 }
 
-TargetFit fit_target(const StepSums& sums, std::size_t target, std::size_t terms) {
+/// Whitening hides whatever decays as the target does, and so must not meet the terms of a start.
+TargetFit fit_target(const StepSums& sums, std::size_t target, std::size_t terms, bool whitens) {
+  if (!whitens) return least_squares(sums, target, terms, {1, 1});
   constexpr int kRounds = 3;
   constexpr std::array<double, 2> kStep{1, 0};
   constexpr std::array<double, 2> kValue{0, 1};
@@ -232,15 +234,18 @@ Effects fit_effects(SampleSource& source, const CovariateTerms& covariates,
   const auto affordable = static_cast<std::size_t>(static_cast<double>(samples - pieces) /
                                                    tuning::kSamplesPerCovariateTerm);
   if (affordable < tier) {
-    throw bad_input("{} samples are too few to fit {} `covariates`; name fewer", samples, tier);
+    throw bad_input("{} samples are too few to fit so many `covariates`; name fewer", samples);
   }
   const std::size_t most = std::min(covariates.size(), affordable / tier * tier);
   const StepSums sums = sums_of(source, covariates, segments, most);
   const std::size_t mean = most + owned.size();
+  const auto fit = [&](std::size_t target, std::size_t terms) {
+    return fit_target(sums, target, terms, !covariates.has_start());
+  };
   const auto terms_for = [&](std::size_t first, std::size_t end, double targets) {
     std::vector<double> deviances(most + 1);
     for (std::size_t target = first; target < end; ++target) {
-      const std::vector<double> squares = fit_target(sums, target, most).squares;
+      const std::vector<double> squares = fit(target, most).squares;
       for (std::size_t terms = 0; terms <= most && squares.front() > 0; ++terms) {
         deviances[terms] += std::log(squares[terms]);
       }
@@ -255,9 +260,9 @@ Effects fit_effects(SampleSource& source, const CovariateTerms& covariates,
       std::max(of_nodes, terms_for(mean, mean + (comm.is_root() ? 1 : 0), 1));
 
   Effects effects{of_mean, std::vector<double>(nodes * of_mean)};
-  const std::vector<double> shared = fit_target(sums, mean, of_mean).coefficients;
+  const std::vector<double> shared = fit(mean, of_mean).coefficients;
   for (std::size_t slot = 0; slot < owned.size(); ++slot) {
-    std::vector<double> own = fit_target(sums, most + slot, of_nodes).coefficients;
+    std::vector<double> own = fit(most + slot, of_nodes).coefficients;
     own.resize(of_mean);
     std::ranges::transform(own, shared, &effects.coefficients[owned[slot] * of_mean], std::plus{});
   }

@@ -37,14 +37,18 @@ void standardise_values(std::vector<double>& values) {
 }  // namespace
 
 CovariateTerms::CovariateTerms(std::vector<std::vector<double>> values,
-                               std::span<const std::int64_t> lengths)
-    : values_(std::move(values)), is_missing_(values_.front().size()), saved_(values_.size()) {
+                               std::span<const std::int64_t> lengths, bool with_start)
+    : values_(std::move(values)), is_missing_(values_.front().size()), has_start_(with_start) {
   for (const std::int64_t length : lengths) starts_.push_back(starts_.back() + length);
-  for (std::size_t covariate = 0; covariate < covariates(); ++covariate) {
-    for (std::size_t sample = 0; sample < is_missing_.size(); ++sample) {
-      if (!std::isfinite(values_[covariate][sample])) is_missing_[sample] = true;
+  for (std::vector<double>& series : values_) {
+    for (std::size_t sample = 0; sample < series.size(); ++sample) {
+      if (!std::isfinite(series[sample])) is_missing_[sample] = true;
     }
-    standardise_values(values_[covariate]);
+    standardise_values(series);
+  }
+  if (with_start) values_.emplace_back(is_missing_.size(), 1.0);
+  saved_.resize(covariates());
+  for (std::size_t covariate = 0; covariate < covariates(); ++covariate) {
     Sums terms{};
     for (std::size_t segment = 0; segment < lengths.size(); ++segment) {
       for (std::int64_t sample = starts_[segment]; sample < starts_[segment + 1]; ++sample) {

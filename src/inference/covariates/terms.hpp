@@ -17,8 +17,12 @@ class CovariateTerms {
   static constexpr int kTiers = 20;
 
   /// `values` are [covariate][sample], over segments of these `lengths`; NaN marks a missing one.
-  CovariateTerms(std::vector<std::vector<double>> values, std::span<const std::int64_t> lengths);
+  /// Trials mostly begin at rest, and not at a stimulus's mean, so the nodes relax alike at the
+  /// start of each. `with_start` adds terms for that, as a last covariate that is constant.
+  CovariateTerms(std::vector<std::vector<double>> values, std::span<const std::int64_t> lengths,
+                 bool with_start);
 
+  bool has_start() const { return has_start_; }
   std::size_t covariates() const { return values_.size(); }
   std::size_t size() const { return kTiers * covariates(); }
   /// Fills `rows` with the first `terms`, as [term][time], for `times` samples of a segment.
@@ -39,6 +43,7 @@ class CovariateTerms {
   /// [covariate][sample / kSaveEvery] the terms just before that sample, so that a window need not
   /// go back to the start of its segment.
   std::vector<std::vector<Sums>> saved_;
+  bool has_start_;
 };
 
 }  // namespace noise2net::inference

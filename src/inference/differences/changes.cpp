@@ -45,6 +45,34 @@ void for_each_cut(WindowRows rows,
   }
 }
 
+/// Returns the variance of a series from its successive differences, but for the largest, which may
+/// be a change.
+double variance_from_steps(std::size_t count, const auto& value) {
+  std::vector<double> squares(count - 1);
+  for (std::size_t at = 0; at + 1 < count; ++at)
+    squares[at] = std::pow(value(at + 1) - value(at), 2) / 2;
+  return (sum_of(squares) - std::ranges::max(squares)) / static_cast<double>(count - 2);
+}
+
+/// An error in a window's scale moves all its links together, and would count once for each of
+/// them. So this shrinks that direction until it scatters like any other.
+void tame_common_scale(WeightsInErrors& rows, std::size_t stride) {
+  const std::size_t count = (rows.size() + stride - 1) / stride;
+  std::vector<double> total(rows.front().size());
+  for (const auto& row : rows) std::ranges::transform(total, row, total.begin(), std::plus{});
+  const double square = dot(total, total);
+  if (std::cmp_less(count, tuning::kWindowsToLearnScatter) || total.size() < 2 || !(square > 0))
+    return;
+  const double variance =
+      variance_from_steps(count, [&](std::size_t at) { return dot(rows[at * stride], total); }) /
+      square;
+  const double removed = 1 - 1 / std::sqrt(std::max(variance, 1.0));
+  for (std::vector<double>& row : rows) {
+    const double share = removed * dot(row, total) / square;
+    for (std::size_t pair = 0; pair < row.size(); ++pair) row[pair] -= share * total[pair];
+  }
+}
+
 /// How windows scatter while the network stays the same.
 struct SteadyScatter {
   double variance;               ///< of the average pair
@@ -83,8 +111,8 @@ SteadyScatter steady_scatter(WindowRows rows) {
   scatter.variance = std::max(1.0, median_of(sizes) / median_over_mean / count);
   scatter.freedom = freedom / (1 + 2.4 / static_cast<double>(steps));
   for (std::size_t pair = 0; pair < pairs; ++pair) {
-    for (std::size_t at = 0; at < steps; ++at) sizes[at] = std::pow(step(at, pair), 2) / 2;
-    const double own = (sum_of(sizes) - std::ranges::max(sizes)) / static_cast<double>(steps - 1);
+    const double own =
+        variance_from_steps(rows.size(), [&](std::size_t at) { return rows[at][pair]; });
     scatter.of_pairs[pair] = std::max(own, tuning::kLeewayOfVariance * scatter.variance);
   }
   return scatter;
@@ -140,14 +168,32 @@ std::vector<double> chances_of_variation(const ReadingTable& table, bool are_in_
     chances[pair] =
         chance_of_ratio(dispersion_of(table, pair) / tuning::kLeewayOfVariance, freedom);
   }
-  if (!are_in_time_order || table.size() == 2) return chances;
-  std::vector<double> steps(pairs);
-  for_each_cut(in_errors(table), [&](std::size_t /*first*/, std::span<const double> squares) {
-    std::ranges::transform(steps, squares, steps.begin(), std::ranges::max);
-  });
+  if (table.size() == 2) return chances;
+  // The sum of squares overlooks a step, and a single record that stands apart.
+  const WeightsInErrors rows = in_errors(table);
+  std::vector<double> largest(pairs);
+  if (are_in_time_order) {
+    for_each_cut(rows, [&](std::size_t /*first*/, std::span<const double> squares) {
+      std::ranges::transform(largest, squares, largest.begin(), std::ranges::max);
+    });
+  }
+  const auto count = static_cast<double>(table.size());
   for (std::size_t pair = 0; pair < pairs; ++pair) {
-    const double of_step = freedom * chance_of_ratio(steps[pair] / tuning::kLeewayOfVariance, 1);
-    chances[pair] = std::min(1.0, 2 * std::min(chances[pair], of_step));
+    const double total =
+        sum_over(table.size(), [&](std::size_t row) { return table[row][pair].weight; });
+    const double variance =
+        sum_over(table.size(), [&](std::size_t row) { return table[row][pair].variance(); });
+    for (const std::vector<Reading>& record : table) {
+      const Reading& own = record[pair];
+      const double of_others = (variance - own.variance()) / (freedom * freedom);
+      // An error grows with its weight, so a low reading is held to the usual one.
+      const double of_own = std::max(own.variance(), variance / count);
+      const double square = std::pow(own.weight - (total - own.weight) / freedom, 2);
+      largest[pair] = std::fmax(largest[pair], square / (of_own + of_others));
+    }
+    const double tests = are_in_time_order ? count + freedom : count;
+    const double of_one = tests * chance_of_ratio(largest[pair] / tuning::kLeewayOfVariance, 1);
+    chances[pair] = std::min(1.0, 2 * std::min(chances[pair], of_one));
   }
   return chances;
 }
@@ -156,7 +202,8 @@ std::vector<double> chances_of_variation(const ReadingTable& table, bool are_in_
 // from those on their own side, so the further search leaves them out.
 std::vector<std::size_t> first_windows_of_changes(const ReadingTable& windows, std::size_t stride) {
   if (windows.front().empty() || windows.size() <= stride) return {};
-  const WeightsInErrors all = in_errors(windows);
+  WeightsInErrors all = in_errors(windows);
+  tame_common_scale(all, stride);
   const SteadyScatter scatter = steady_scatter(every(WindowRows(all), stride));
   std::vector<std::size_t> firsts;
   std::vector<std::pair<std::size_t, std::size_t>> stretches{{0, all.size()}};

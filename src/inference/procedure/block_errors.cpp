@@ -45,7 +45,7 @@ std::optional<BlockErrors> errors_from_blocks(const Task& task, const Plan& plan
                                       ? Conversion{factor / block->estimate.yardstick.factor}
                                       : conversion_by_links(of_links.back(), of_whole);
     for (auto* row : {&of_links.back(), &of_controls.back()}) {
-      for (Reading& reading : *row) reading = conversion.of(reading);
+      for (Reading& reading : *row) reading = Conversion{conversion.factor}.of(reading);
     }
   }
   const auto [dispersions, freedom] = moderated_dispersions(of_links);

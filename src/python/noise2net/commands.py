@@ -53,7 +53,9 @@ def compare(a: Any, b: Any, **keywords: Any) -> Any:
     for side, given in (("a", a), ("b", b)):
         members = list(given) if isinstance(given, (list, tuple)) else [given]
         if not members or not all(isinstance(each, (Result, *PATHS)) for each in members):
-            raise OptionError(f"`{side}` needs a result of infer or run, its path, or a list of such")
+            raise OptionError(
+                f"`{side}` needs a result of infer or run, its path, or a list of such"
+            )
         if side == "b" and len(named) + len(members) > 2:
             keywords.setdefault("split", len(named))
         for number, member in enumerate(members):

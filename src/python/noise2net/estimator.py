@@ -14,7 +14,7 @@ from .errors import DataError, Noise2NetWarning, OptionError
 from .inputs.named_axes import has_named_axes
 from .inputs.recordings import as_frame, trials_in
 from .inputs.tables import Array, real_array
-from .likelihood import pseudo_likelihood
+from .likelihood import gain_from_links
 from .result import Result
 from .stored.base import Stored
 
@@ -113,8 +113,8 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
         """Tells how well the links that were found explain other samples; higher is better.
 
         Each node is predicted from its neighbours, by the regression that the fitted data gave.
-        The score is the mean logarithm of the Gaussian likelihood of X's values under those
-        predictions, so missed links and false ones both lower it. Directions are ignored.
+        The score is how much that raises the mean logarithm of the Gaussian likelihood of X, over
+        having no links. Missed links and false ones both lower it. Directions are ignored.
         """
         self.get_precision()  # which says why there is no covariance matrix
         keywords = {name: each for name, each in self._keywords().items() if name not in METHOD}
@@ -126,7 +126,7 @@ class NetworkEstimator(BaseEstimator):  # type: ignore[misc]
             raise DataError("X has other nodes than the data that the estimator was fitted to")
         order = pd.Index(held_out.nodes, tupleize_cols=False).get_indexer(nodes)
         covariance = held_out.covariance[np.ix_(order, order)]
-        return pseudo_likelihood(self.result_.to_scipy(), self.result_.covariance, covariance)
+        return gain_from_links(self.result_.to_scipy(), self.result_.covariance, covariance)
 
     def _keywords(self) -> dict[str, Any]:
         values = ((name, getattr(self, name), each) for name, each in KEYWORDS.items())

@@ -7,6 +7,12 @@ import numpy as np
 from .inputs.tables import Array
 
 
+def gain_from_links(adjacency: Any, fitted: Array, held_out: Array) -> float:
+    """Returns by how much the links raise the pseudo-likelihood, which is free of units."""
+    without = pseudo_likelihood(adjacency * 0, fitted, held_out)
+    return pseudo_likelihood(adjacency, fitted, held_out) - without
+
+
 def pseudo_likelihood(adjacency: Any, fitted: Array, held_out: Array) -> float:
     """Returns the mean log likelihood of a node's value, given those of its neighbours.
 
@@ -18,7 +24,7 @@ def pseudo_likelihood(adjacency: Any, fitted: Array, held_out: Array) -> float:
     linked = (abs(adjacency) + abs(adjacency.T)).tocsr()
     scores = []
     for node in used:
-        members = [node, *linked[[node]].indices]
+        members = [node, *linked[[node]].nonzero()[1]]
         relative = np.eye(len(members))
         relative[:, 0] += 1 / (len(used) - 1)
         own, other = (

@@ -99,7 +99,7 @@ class Result(Stored):
     @property
     def changes(self) -> list[int]:
         """The samples near which the network changed, counted from the start of the record."""
-        if "window" not in self.attrs:
+        if "window" not in self.attrs or self.label is not None:
             raise OptionError("the times of changes need `window`")
         return [int(sample) for sample in self["variation/changes"]]
 
@@ -231,7 +231,7 @@ class Result(Stored):
         if "variation/varies" in self:
             varying = np.count_nonzero(self["variation/varies"])
             rows.append(("Parts", f"{len(self.parts)}, between which {varying} links vary"))
-        if "window" in attrs:
+        if "window" in attrs and self.label is None:
             rows.append(("Changes", ", ".join(map(str, self.changes)) or "none found"))
         if (f1 := self.f1) is not None:  # only a perfect score shows as 1
             rows.append(("F1", f"{math.floor(1e4 * f1) / 1e4:.4f}"))

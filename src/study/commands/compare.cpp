@@ -28,6 +28,7 @@ ComparisonReport report_on_conditions(const Conditions& conditions,
   for (std::size_t at = 0; at < report.contrasts.size(); ++at) {
     report.pairs.links[at].weight = report.contrasts[at].difference();
   }
+  conditions.warn_of_intervals(report);
   return report;
 }
 

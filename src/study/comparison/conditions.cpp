@@ -16,6 +16,20 @@ struct Side {
   std::vector<Member> wholes{};
 };
 
+void refuse_overlaps(std::vector<Member> members) {
+  std::ranges::sort(members, {},
+                    [](const Member& one) { return std::tie(one.record, one.samples.begin); });
+  const auto overlap =
+      std::ranges::adjacent_find(members, [](const Member& one, const Member& next) {
+        return one.record == next.record && next.samples.begin < one.samples.end;
+      });
+  if (overlap == members.end()) return;
+  throw bad_input(
+      "the windows {} and {} overlap, and the members of a group must be independent; take only "
+      "windows that are a whole length apart",
+      overlap->label, std::next(overlap)->label);
+}
+
 Side side_of(std::span<const std::string> paths) {
   Side side;
   for (const std::string& path : paths) {
@@ -24,6 +38,7 @@ Side side_of(std::span<const std::string> paths) {
     side.members.insert(side.members.end(), subjects.begin(), subjects.end());
     if (paths.size() == 1) side.wholes.push_back(std::move(whole));
   }
+  refuse_overlaps(side.members);
   return side;
 }
 
@@ -47,9 +62,9 @@ void require_comparable(const Member& member, const Member& first) {
         first.directed && member.directed ? "regression" : "fit or spectral");
   }
   const bool has_own_scale = member.units != "relative" && member.units == first.units;
-  const bool needs_yardstick = member.quantity.starts_with("couplings") && !has_own_scale;
   for (const Member* each : {&first, &member}) {
-    if (!each->is_dated || (each->has_estimate && !needs_yardstick)) continue;
+    const bool has_scale = has_own_scale || each->yardstick.factor >= 0;
+    if (has_scale && (each->has_errors || each->has_estimate)) continue;
     throw bad_input(
         "{} is from a release that did not keep the scale and the errors of its weights; "
         "analyse its recording again",
@@ -126,10 +141,15 @@ Notes warnings_about_members(std::span<const Member> members) {
   return warnings;
 }
 
+/// Absolute weights are in units of each record's own coupling.
+inference::Conversion conversion_by_units(const Member& from, const Member& to) {
+  return {from.units == "absolute" && from.coupling && to.coupling ? *from.coupling / *to.coupling
+                                                                   : 1};
+}
+
 /// With both intervals known, the noise and the rates count per unit of time.
 inference::Conversion conversion_between(const Member& from, const Member& to) {
   inference::Yardstick own = from.yardstick;
-  if (own.factor == to.yardstick.factor && own.noise == to.yardstick.noise) return {};
   const double longer = from.interval && to.interval ? *from.interval / *to.interval : 1;
   own.noise /= longer;
   if (from.quantity == "couplings from lags") own.factor *= longer;
@@ -179,7 +199,8 @@ Conditions::Conditions(std::span<const std::string> paths, const Options& option
   });
   if (dropped > 0) {
     warnings.add({NoteKind::kUnusableChannels,
-                  "left out the links of {}, which took no part in some record",
+                  "left out the links of {}, which took no part in some record; that also changes "
+                  "the links among its neighbours",
                   text::first_few(std::vector(idle.begin(), idle.end()))});
   }
   for (const graph::Link& pair : pairs) {
@@ -203,21 +224,23 @@ void Conditions::put_on_one_scale(inference::ReadingTable& readings,
                       : first.quantity == "couplings from lags" ? "rates"
                       : by_noise                                ? "noise"
                                                                 : "equal noise";
+  const bool has_shared_links = std::ranges::count(is_in_both, true) > 0;
   const auto of_shared_links = [&](std::span<const inference::Reading> row) {
     std::vector<inference::Reading> shared;
     for (std::size_t at = 0; at < row.size(); ++at) {
-      if (is_in_both[at]) shared.push_back(row[at]);
+      if (is_in_both[at] || !has_shared_links) shared.push_back(row[at]);
     }
     return shared;
   };
   std::array<std::vector<double>, 2> log_noises;
-  for (std::size_t index = 0; index < members.size() && !by_units; ++index) {
+  for (std::size_t index = 0; index < members.size(); ++index) {
     const Member& member = members[index];
-    const inference::Conversion conversion =
-        first.yardstick.factor == 0
-            ? inference::conversion_by_links(of_shared_links(readings[index]),
-                                             of_shared_links(readings.front()))
-            : conversion_between(member, first);
+    const auto conversion = [&]() -> inference::Conversion {
+      if (index == 0 || (!first.record.empty() && member.record == first.record)) return {};
+      if (by_units) return conversion_by_units(member, first);
+      if (first.yardstick.factor != 0) return conversion_between(member, first);
+      return conversion_by_links(of_shared_links(readings[index]), of_shared_links(readings[0]));
+    }();
     for (inference::Reading& reading : readings[index]) reading = conversion.of(reading);
     if (by_noise) log_noises[index < of_a ? 0 : 1].push_back(std::log(member.yardstick.noise));
   }
@@ -236,6 +259,22 @@ void Conditions::put_on_one_scale(inference::ReadingTable& readings,
          "to the others, and may do so because its neighbours do",
          first.quantity});
   }
+}
+
+void Conditions::warn_of_intervals(ComparisonReport& report) const {
+  if (report.scale_from != "noise" && report.scale_from != "rates") return;
+  const auto known =
+      std::ranges::count_if(members, [](const Member& one) { return one.interval.has_value(); });
+  double surplus = 0;
+  for (const inference::Contrast& link : report.contrasts) {
+    surplus += link.changed ? std::copysign(1.0, link.difference()) : 0;
+  }
+  const bool are_alike = std::abs(surplus) > 0.8 * static_cast<double>(pairs.size());
+  if (known == std::ssize(members) || (known == 0 && !are_alike)) return;
+  report.warnings.add(
+      {NoteKind::kWeightScale,
+       "the records were taken to have the same sampling interval, and a longer one "
+       "would make all links look stronger; if they differ, give infer each `interval`"});
 }
 
 }  // namespace noise2net::study

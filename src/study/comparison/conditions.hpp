@@ -15,6 +15,8 @@ struct Conditions {
   std::vector<graph::Link> pairs_for(const Member& member) const;
   /// Takes the readings of all members to the scale of the first, and tells the report how.
   void put_on_one_scale(inference::ReadingTable& readings, ComparisonReport& report) const;
+  /// Warns if the links seem to have changed as unequal sampling intervals would make them.
+  void warn_of_intervals(ComparisonReport& report) const;
 
   std::vector<Member> members;  ///< those of A, and then those of B
   std::size_t of_a = 0;

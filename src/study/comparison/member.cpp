@@ -14,13 +14,12 @@ namespace {
 
 using inference::Reading;
 
-std::string quantity_in(const io::Hdf5File& file, const inference::Yardstick& yardstick,
-                        bool is_dated) {
+std::string quantity_in(const io::Hdf5File& file, const inference::Yardstick& yardstick) {
   const std::string form = text_in(file, "lagged_form");
   const std::string estimator = text_in(file, "estimator_used");
   if (form == "regression") return "scores of the regression";
   if (form == "coherence" || estimator == "spectral") return "partial coherences";
-  if (yardstick.factor == 0 && !is_dated) return "couplings between rescaled channels";
+  if (yardstick.factor == 0) return "couplings between rescaled channels";
   return form.empty() ? "couplings from covariances" : "couplings from lags";
 }
 
@@ -31,11 +30,17 @@ Member member_in(const io::Hdf5File& whole, const std::string& path, const std::
   member.amplitudes = file.read<double>("scatter/amplitude");
   if (member.amplitudes.size() != member.names.size()) throw inconsistent(path);
   member.directed = file.integer("edges_directed") != 0;
-  member.is_dated = !file.attribute("weight_factor");
+  member.has_errors = file.has("edge_standard_error");
   member.yardstick = read_yardstick(file);
-  member.quantity = quantity_in(file, member.yardstick, member.is_dated);
+  member.quantity = quantity_in(file, member.yardstick);
   member.units = text_in(file, "units");
   if (number_in(file, "interval") > 0) member.interval = number_in(file, "interval");
+  if (number_in(file, "coupling") > 0) member.coupling = number_in(file, "coupling");
+  member.record = text_in(file, "record");
+  if (!member.record.empty() && file.attribute("window")) {
+    member.samples = {file.integer("first_sample"),
+                      file.integer("first_sample") + file.integer("window")};
+  }
   member.error_freedom = read_error_freedom(file);
   member.failed = text_in(file, "model_check") == "failed";
   member.has_estimate = file.has("laplacian") || file.has(kCandidatesGroup);

@@ -17,9 +17,12 @@ struct Member {
   bool directed = false;
   std::string quantity{};  ///< what its weights measure, in words
   std::string units{};
-  bool is_dated = false;  ///< it is from a release that kept no yardstick
+  bool has_errors = false;  ///< results of release 380cfaf and earlier have none
   inference::Yardstick yardstick{};
   std::optional<double> interval{};
+  std::optional<double> coupling{};
+  std::string record{};       ///< of a part: tells the record that it was cut from
+  parallel::Range samples{};  ///< of a window
   double error_freedom = HUGE_VAL;
   bool failed = false;
   bool has_estimate = false;  ///< it has its matrices or candidates

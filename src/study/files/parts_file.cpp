@@ -1,6 +1,7 @@
 #include "study/files/parts_file.hpp"
 
 #include "study/files/analysis_file.hpp"
+#include "study/files/digest.hpp"
 
 namespace noise2net::study {
 namespace {
@@ -9,8 +10,9 @@ using inference::Reading;
 
 void write_part(io::Hdf5File& group, const io::Hdf5File& pooled, const PartReport& part,
                 std::span<const Reading> readings) {
-  for (const char* name : {"format_version", "kind", "version", "ranks", "nodes", "files",
-                           "interval", "threshold_rule", "estimator", "true_edges_directed"}) {
+  for (const char* name :
+       {"format_version", "kind", "version", "ranks", "nodes", "files", "interval", "coupling",
+        "window", "threshold_rule", "estimator", "true_edges_directed"}) {
     if (const auto value = pooled.attribute(name)) group.write({{name, *value}});
   }
   group.write({{"label", part.label},
@@ -41,9 +43,12 @@ void write_parts(io::Hdf5File& file, const PartsReport& report) {
   of_all.write("changes", variation.changes);
   write_column(of_all, "labels", parts, &PartReport::label);
   write_column(of_all, "first_samples", parts, &PartReport::first_sample);
+  Digest record;
+  record.add(graph::Graph{{}, variation.pairs});
   const io::Hdf5File groups = file.group(kPartsGroup);
   for (std::size_t index = 0; index < parts.size(); ++index) {
     io::Hdf5File group = groups.group(std::to_string(index));
+    group.write({{"record", record.value()}});
     write_part(group, file, parts[index],
                std::span(variation.readings).subspan(index * pairs, pairs));
   }

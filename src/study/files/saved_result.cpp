@@ -119,8 +119,11 @@ inference::Yardstick read_yardstick(const io::Hdf5File& file) {
   const auto size = [&](const char* name) {
     return std::max(0.0, number_in(file, name).value_or(0));
   };
-  return {size("weight_factor"), size("sample_noise"), size("sample_noise_error"),
-          size("sample_noise_doubt"), size("relaxation_rate")};
+  const bool has_scores =
+      text_in(file, "estimator_used") == "spectral" || text_in(file, "lagged_form") == "coherence";
+  const double factor = number_in(file, "weight_factor").value_or(has_scores ? 0 : std::nan(""));
+  return {factor, size("sample_noise"), size("sample_noise_error"), size("sample_noise_doubt"),
+          size("relaxation_rate")};
 }
 
 double read_error_freedom(const io::Hdf5File& file) {

@@ -57,8 +57,9 @@ std::map<Reader, std::string> idle_readers(const Scope& scope, const Options& op
     needs(kVariation, options.differences.window || !options.infer.recording.each.empty(),
           worded("without `window` or `each`"));
     needs(kScale, options.infer.knows_scale, "unless knows_scale is set");
-    // The interval turns weights into rates, and the result keeps it to turn delays into times.
-    needs(kRates, reads_time_order(estimator), worded("with `estimator {}`", estimator.name));
+    // The interval turns weights into rates, and a result keeps it for delays and for `compare`.
+    needs(kRates, reads_time_order(estimator) || !options.output.empty(),
+          worded("with `estimator {}`", estimator.name));
   }
   const bool saves = !options.checkpoint.path.empty();
   const bool has_result = !options.output.empty();
@@ -118,8 +119,8 @@ void Usage::warn(const Observer& observer) const {
 const Option* option_for_estimate(const Options& options) {
   if (options.infer.knows_scale) return find_option("coupling");
   for (const Option& option : option_table()) {
-    const bool matters =
-        option.reader == kEstimate || option.reader == kEstimator || option.reader == kRates;
+    const bool matters = option.reader == kEstimate || option.reader == kEstimator ||
+                         option.reader == kRates || option.reader == kVariation;
     if (matters && is_changed(option, options)) return &option;
   }
   return nullptr;

@@ -60,21 +60,14 @@ void describe_covariate(const std::string& name, std::span<const double> values,
 
 std::unique_ptr<inference::SampleSource> without_covariates(
     const io::SampleStream& stream, std::unique_ptr<inference::SampleSource> source,
-    std::span<const std::string> names, std::vector<inference::ChannelFacts>& facts,
-    InputReport& report) {
-  constexpr double kRounding = 1e-5;
+    std::vector<inference::ChannelFacts>& facts, InputReport& report) {
   std::vector<std::vector<double>> values = read_covariates(stream);
   for (std::size_t covariate = 0; covariate < values.size(); ++covariate) {
     describe_covariate(stream.covariate_names()[covariate], values[covariate], report.warnings);
   }
-  source = without_effects_of({std::move(values), stream.segment_lengths()}, std::move(source),
+  source = without_effects_of(std::move(values), stream.segment_lengths(), std::move(source),
                               groups_in(stream));
-  const std::vector<inference::ChannelFacts> before = std::exchange(facts, survey_of(*source));
-  for (std::size_t node = 0; node < facts.size(); ++node) {
-    if (facts[node].usual_step > kRounding * before[node].usual_step) continue;
-    throw bad_input("the covariates determine the channel {}; leave it out with `columns`",
-                    names[node]);
-  }
+  facts = survey_of(*source);
   report.notes.add({NoteKind::kCovariates, "removed the effect of {} from the nodes",
                     text::first_few(stream.covariate_names())});
   return source;

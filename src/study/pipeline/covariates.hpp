@@ -9,7 +9,6 @@ namespace noise2net::study {
 /// Collective.
 std::unique_ptr<inference::SampleSource> without_covariates(
     const io::SampleStream& stream, std::unique_ptr<inference::SampleSource> source,
-    std::span<const std::string> names, std::vector<inference::ChannelFacts>& facts,
-    InputReport& report);
+    std::vector<inference::ChannelFacts>& facts, InputReport& report);
 
 }  // namespace noise2net::study

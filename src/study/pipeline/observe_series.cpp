@@ -121,7 +121,7 @@ Observation observe_series(const linalg::Grid& grid, const io::SampleStream& str
   std::unique_ptr<inference::SampleSource> source =
       std::make_unique<RecordingSource>(stream, nodes, teams, std::move(outages), observer);
   if (!stream.covariate_names().empty()) {
-    source = without_covariates(stream, std::move(source), names, facts, report);
+    source = without_covariates(stream, std::move(source), facts, report);
   }
   const std::string costliest = inference::costliest_channels(facts, names, stream.samples());
   conditioning.skip_missing = !costliest.empty();

@@ -11,6 +11,18 @@ std::string name_of_pair(const graph::Link& pair, std::span<const std::string> n
   return fmt::format("{} {} {}", names[pair.source], directed ? "to" : "with", names[pair.target]);
 }
 
+void warn_of_lone_nodes(const graph::Graph& allowed, const Observer& observer) {
+  const graph::Inputs neighbours(graph::skeleton(allowed));
+  std::vector<std::string> lone;
+  for (int node = 0; node < allowed.nodes(); ++node) {
+    if (neighbours.degree(node) == 0) lone.push_back(allowed.names[node]);
+  }
+  if (lone.empty()) return;
+  observer.send_warning({NoteKind::kNetwork,
+                         "`allowed` has no pair for {}, which so can get no link",
+                         text::first_few(lone)});
+}
+
 }  // namespace
 
 SharedPrior load_prior(const parallel::Communicator& comm, const PriorOptions& files,
@@ -28,6 +40,7 @@ SharedPrior load_prior(const parallel::Communicator& comm, const PriorOptions& f
   if (prior->allowed() && prior->allowed()->links.empty()) {
     throw bad_input("`allowed {}` has no link between the nodes that are analysed", files.allowed);
   }
+  if (prior->allowed()) warn_of_lone_nodes(*prior->allowed(), observer);
   for (const graph::Link& link : inference::links_as(prior->known(), reading.directed)) {
     if (prior->allows(link, reading.directed)) continue;
     throw bad_input("`known` has the link of {}, which `allowed` lacks; add it there",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "inference/samples/source.hpp"
+#include "io/panel_reader.hpp"
 #include "io/recordings/rules/outages.hpp"
 #include "noise2net/io/sample_stream.hpp"
 #include "noise2net/study/observer.hpp"
@@ -38,15 +39,14 @@ class RecordingSource : public inference::SampleSource {
     const parallel::Range mine =
         parallel::even_share(std::ssize(channels_), teams_.team().rank(), teams_.team().size());
     double done = 0;
-    stream_.for_each_stretch(
-        teams_, channels_, pass.lead_in, window, [&](parallel::Stretch stretch) {
-          outages_.blank_out(stretch, std::span(channels_).subspan(mine.begin, mine.size()));
-          stretch.segment -= window.segments.begin;
-          stretch.first_time -= window.times.begin;
-          take(stretch);
-          done += stretch.panel.times;
-          if (!pass.task.empty()) observer_.progress(pass.task, std::min(done / share, 1.0));
-        });
+    stream_.for_each_stretch(teams_, reader_, pass.lead_in, window, [&](parallel::Stretch stretch) {
+      outages_.blank_out(stretch, std::span(channels_).subspan(mine.begin, mine.size()));
+      stretch.segment -= window.segments.begin;
+      stretch.first_time -= window.times.begin;
+      take(stretch);
+      done += stretch.panel.times;
+      if (!pass.task.empty()) observer_.progress(pass.task, std::min(done / share, 1.0));
+    });
   }
 
  private:
@@ -56,6 +56,7 @@ class RecordingSource : public inference::SampleSource {
   const Observer& observer_;
   parallel::Teams teams_;
   parallel::Ownership ownership_;
+  io::PanelReader reader_{teams_.team(), channels_};
 };
 
 }  // namespace noise2net::study

@@ -11,12 +11,14 @@ using inference::ReadingTable;
 
 /// Readings of the weight 1 with the stated error 0.1, which really scatter by `deviation`, and by
 /// `shared` all together.
-ReadingTable steady_readings(int records, int pairs, double deviation, double shared, std::mt19937& random) {
+ReadingTable steady_readings(int records, int pairs, double deviation, double shared,
+                             std::mt19937& random) {
   std::normal_distribution<double> normal;
   ReadingTable table(records, std::vector<inference::Reading>(pairs));
   for (auto& row : table) {
     const double common = shared * normal(random);
-    for (inference::Reading& reading : row) reading = {1 + common + deviation * normal(random), 0.1};
+    for (inference::Reading& reading : row)
+      reading = {1 + common + deviation * normal(random), 0.1};
   }
   return table;
 }

@@ -17,6 +17,7 @@ TEST(OptionsSerial, EachHasItsOwnMemberAndReadsBack) {
     std::string text =
         changed.is_switch() || shares.contains(changed.name) ? (is_one ? "0" : "1") : "77";
     if (changed.name == "dimension" || changed.name == "exponent") text = "3";
+    if (changed.name == "fdr") text = "0.25";
     if (changed.name == "set") text = "a=1";
     if (changed.name == "shard") text = "1/2";
     changed.set(options, text);

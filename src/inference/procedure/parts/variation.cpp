@@ -39,7 +39,8 @@ Followed follow(const PartSolver& solver, const Division& division,
   const std::vector<graph::Link> controls = control_pairs(whole, pairs);
   const double chances = static_cast<double>(division.parts.size()) *
                          static_cast<double>(pairs_among(whole.nodes(), whole.scatter.directed()));
-  const double clear = std::max(tuning::kClearEntry, std::sqrt(2 * std::log(chances)) + 1);
+  const double clear =
+      std::max(tuning::kClearEntry, std::sqrt(2 * std::log(chances)) + tuning::kBeyondChance);
   Followed followed;
   for (const Part& part : division.parts) {
     progress("analysing the parts", static_cast<double>(&part - division.parts.data()) /

@@ -51,7 +51,7 @@ def plot() -> None:
 
 
 def main() -> int:
-    return run_command("noise2net-plot", plot, (Error, PlotError, OSError))
+    return run_command("noise2net-plot", plot, (Error, OSError))
 
 
 if __name__ == "__main__":

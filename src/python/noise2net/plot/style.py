@@ -10,6 +10,9 @@ from typing import Any
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+# Absolute, as this folder is also imported as noise2net_plot.
+from noise2net.errors import OptionError
+
 Array = NDArray[Any]
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -50,7 +53,7 @@ WORDS = {
 }
 
 
-class PlotError(ValueError):
+class PlotError(OptionError):
     """A fault in the user's options or files."""
 
 

@@ -98,6 +98,10 @@ class InGroup:
     def add_to(self, inputs: _core.Inputs, name: str) -> str | Path:
         return self._alone().add_to(inputs, name)
 
+    def __reduce__(self) -> tuple[type[InMemory], tuple[bytes]]:
+        """A pickle of one part need not hold all the others."""
+        return InMemory, (self._alone().image,)
+
     def _alone(self) -> InMemory:
         image = io.BytesIO()
         with self.open() as group, h5py.File(image, "w") as file:
