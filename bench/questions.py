@@ -37,8 +37,12 @@ def weighted(random: Random) -> Array:
     return np.asarray(connected_graph(random) * (weights + weights.T))
 
 
+def as_matrix(graph: Any) -> Array:
+    return np.asarray(nx.to_numpy_array(graph))
+
+
 def of_family(make: Callable[..., Any], *sizes: Any) -> Callable[[Random], Array]:
-    return lambda random: nx.to_numpy_array(make(*sizes, seed=int(random.integers(1 << 30))))
+    return lambda random: as_matrix(make(*sizes, seed=int(random.integers(1 << 30))))
 
 
 def coverage(random: Random) -> None:
@@ -55,7 +59,7 @@ def coverage(random: Random) -> None:
         ),
         "scale-free, 60 nodes": (of_family(nx.barabasi_albert_graph, 60, 2), 60_000, 0, 12),
         "random, 200 nodes": (lambda random: connected_graph(random, 200, 800), 30_000, 0, 2),
-        "ring, 30 nodes": (lambda _: nx.to_numpy_array(nx.cycle_graph(30)), 20_000, 0, 40),
+        "ring, 30 nodes": (lambda _: as_matrix(nx.cycle_graph(30)), 20_000, 0, 40),
     }
     estimators = ("pinv", "fit", "lagged", "screened")
     rows = []
@@ -213,8 +217,8 @@ def stimuli(random: Random) -> None:
     times = np.arange(samples)
     shapes: dict[str, Callable[[], Array]] = {
         "white noise": lambda: random.standard_normal(samples),
-        "blocks": lambda: 1.0 * (times // 100 % 2),
-        "a sine": lambda: np.sin(times / 7),
+        "blocks": lambda: np.asarray(times // 100 % 2, float),
+        "a sine": lambda: np.asarray(np.sin(times / 7)),
     }
     rows = []
     for shape, make in shapes.items():
@@ -283,9 +287,10 @@ def cost_of_windows(random: Random, program: Program) -> None:
 def next_questions(program: Program) -> None:
     """Error bars, comparisons, changes, prior knowledge and covariates
 
-    NumPy draws exact samples of diffusively coupled nodes, 0.1 coupling times apart, with new seeds
-    in every run of this report. Unless a row says otherwise, the network is a random one of 30 nodes
-    and 75 links, the estimator is `auto`, and only the first table tells the program the scale.
+    NumPy draws exact samples of diffusively coupled nodes, at an interval of 0.1/c, with new seeds
+    each time that this report is made. Unless a row says otherwise, the network is a random one of
+    30 nodes and 75 links, and the estimator is `auto`. Only the first table tells the program the
+    scale, and it leaves out records for which `lagged` gives scores.
     """
     warnings.simplefilter("ignore", noise2net.Noise2NetWarning)
     random = np.random.default_rng()

@@ -36,9 +36,8 @@ class Chorded:
 
     def __init__(self, nodes=16, seed=0):
         self.random = np.random.default_rng(seed)
-        self.links = sorted(
-            {tuple(sorted((node, (node + step) % nodes))) for node in range(nodes) for step in (1, 5)}
-        )
+        ends = [(node, (node + step) % nodes) for node in range(nodes) for step in (1, 5)]
+        self.links = sorted({(min(pair), max(pair)) for pair in ends})
         self.others = [(a, b) for b in range(nodes) for a in range(b) if (a, b) not in self.links]
         self.nodes = nodes
 

@@ -65,8 +65,9 @@ std::string describe_parts(const study::InferReport& report, const study::Option
                text::counted(std::ssize(varying), "link"), options.differences.false_discovery_rate,
                varying.empty() ? "" : ": ", text::first_few(varying, 3));
   if (!window) return text;
-  if (found.changes.empty())
+  if (found.changes.empty()) {
     return text + line("Changes", "no time was found at which the network changed");
+  }
   return text + line("Changes", "near sample {}", fmt::join(found.changes, ", "));
 }
 

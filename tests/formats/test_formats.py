@@ -219,3 +219,12 @@ def test_a_screened_result_opens_and_its_checkpoint_resumes(noise2net):
     resumed = noise2net(f"{SCREENED} --checkpoint screened.checkpoint -o resumed.h5", ranks=2)
     assert "going on after screen 1" in resumed.stderr
     assert_agrees("resumed.h5", "screened.h5", ["edges"])
+
+
+def test_older_results_get_errors_and_are_compared_if_they_have_a_scale(noise2net):
+    noise2net("infer fit.h5 -o again.h5")
+    assert (contents("again.h5")["edge_standard_error"] > 0).all()
+    assert "Changed   0 of" in noise2net("compare fit.h5 again.h5", ranks=2).stdout
+    noise2net("infer cleaned.h5 -o relative.h5")
+    for name in ("cleaned.h5", "relative.h5"):
+        assert "its recording again" in noise2net(f"compare {name} {name}", status=2).stderr

@@ -62,8 +62,9 @@ NoiseFit fit_noise(std::span<const Relaxing> nodes, Decay decay, double nudge = 
     sum.rate += rate;
     ++count;
   }
-  if (count <= tuning::kShareOfNodesWithMemory * static_cast<double>(nodes.size()))
+  if (count <= tuning::kShareOfNodesWithMemory * static_cast<double>(nodes.size())) {
     return {0, HUGE_VAL};
+  }
   return {sum.noise / count, sum.misfit / count, sum.rate / count};
 }
 

@@ -73,13 +73,21 @@ std::unique_ptr<SampleSource> without_effects_of(std::vector<std::vector<double>
   Adjustment adjustment{
       {std::move(covariates), lengths, are_trials}, {}, std::vector<std::size_t>(lengths.size())};
   const std::shared_ptr<SampleSource> alone = on_one_team(*source);
+  const Effects unknown{1, std::vector(source->ownership().nodes(), std::nan(""))};
+  std::int64_t lost = 0;
   for (const Part& group : groups) {
     std::vector<std::int64_t> segments;
     for (const Piece& piece : group.pieces) {
       adjustment.group_of[segments.emplace_back(piece.segment)] = adjustment.effects.size();
     }
     PartSource part(alone, group);
-    adjustment.effects.push_back(fit_effects(part, adjustment.covariates, segments));
+    const std::optional<Effects> effects = fit_effects(part, adjustment.covariates, segments);
+    adjustment.effects.push_back(effects.value_or(unknown));
+    lost += effects ? 0 : group.extent().samples;
+  }
+  if (2 * lost > source->extent().samples) {
+    throw bad_input("{} too short to fit so many `covariates`; name fewer",
+                    groups.size() > 1 ? "the parts are" : "the record is");
   }
   return std::make_unique<AdjustedSource>(std::move(source),
                                           std::make_shared<Adjustment>(std::move(adjustment)));

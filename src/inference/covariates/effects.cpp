@@ -67,8 +67,9 @@ class StepSums {
                  std::array<double, 2> b) const {
     double sum = 0;
     for (const std::size_t i : {0, 1}) {
-      for (const std::size_t j : {0, 1})
+      for (const std::size_t j : {0, 1}) {
         sum += a[i] * b[j] * of_rows(2 * first + i, 2 * second + j);
+      }
     }
     return sum;
   }
@@ -76,8 +77,9 @@ class StepSums {
  private:
   double of_rows(std::size_t first, std::size_t second) const {
     const std::size_t size = 2 * terms_;
-    if (second < size)
+    if (second < size) {
       return among_terms_[std::max(first, second) * size + std::min(first, second)];
+    }
     if (first < size) return with_targets_[(second - size) * size + first];
     return of_targets_[2 * (second - size) + first % 2];
   }
@@ -224,8 +226,8 @@ std::size_t best_terms(std::span<const double> deviances, std::size_t tier, doub
 
 }  // namespace
 
-Effects fit_effects(SampleSource& source, const CovariateTerms& covariates,
-                    std::span<const std::int64_t> segments) {
+std::optional<Effects> fit_effects(SampleSource& source, const CovariateTerms& covariates,
+                                   std::span<const std::int64_t> segments) {
   const parallel::Communicator& comm = source.teams().team();
   const std::vector<int>& owned = source.ownership().owned;
   const auto nodes = static_cast<std::size_t>(source.ownership().nodes());
@@ -233,9 +235,7 @@ Effects fit_effects(SampleSource& source, const CovariateTerms& covariates,
   const auto [samples, pieces] = source.extent();
   const auto affordable = static_cast<std::size_t>(static_cast<double>(samples - pieces) /
                                                    tuning::kSamplesPerCovariateTerm);
-  if (affordable < tier) {
-    throw bad_input("{} samples are too few to fit so many `covariates`; name fewer", samples);
-  }
+  if (affordable < tier) return std::nullopt;
   const std::size_t most = std::min(covariates.size(), affordable / tier * tier);
   const StepSums sums = sums_of(source, covariates, segments, most);
   const std::size_t mean = most + owned.size();

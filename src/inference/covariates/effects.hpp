@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "inference/covariates/terms.hpp"
 #include "inference/samples/source.hpp"
 
@@ -12,8 +14,9 @@ struct Effects {
 };
 
 /// Regresses the nodes on as many tiers of terms as the data calls for. The source has one team,
-/// and its segments are those of `terms` with the numbers `segments`. Collective.
-Effects fit_effects(SampleSource& source, const CovariateTerms& terms,
-                    std::span<const std::int64_t> segments);
+/// and its segments are those of `covariates` with the numbers `segments`. Returns nothing if it
+/// has too few samples for one tier. Collective.
+std::optional<Effects> fit_effects(SampleSource& source, const CovariateTerms& covariates,
+                                   std::span<const std::int64_t> segments);
 
 }  // namespace noise2net::inference

@@ -30,8 +30,9 @@ void standardise_values(std::vector<double>& values) {
   }
   const double factor = squares > 0 ? std::sqrt(count / squares) : 0;
   double latest = 0;
-  for (double& value : values)
+  for (double& value : values) {
     value = latest = std::isfinite(value) ? factor * (value - mean) : latest;
+  }
 }
 
 }  // namespace

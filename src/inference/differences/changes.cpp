@@ -49,8 +49,9 @@ void for_each_cut(WindowRows rows,
 /// be a change.
 double variance_from_steps(std::size_t count, const auto& value) {
   std::vector<double> squares(count - 1);
-  for (std::size_t at = 0; at + 1 < count; ++at)
+  for (std::size_t at = 0; at + 1 < count; ++at) {
     squares[at] = std::pow(value(at + 1) - value(at), 2) / 2;
+  }
   return (sum_of(squares) - std::ranges::max(squares)) / static_cast<double>(count - 2);
 }
 
@@ -61,8 +62,9 @@ void tame_common_scale(WeightsInErrors& rows, std::size_t stride) {
   std::vector<double> total(rows.front().size());
   for (const auto& row : rows) std::ranges::transform(total, row, total.begin(), std::plus{});
   const double square = dot(total, total);
-  if (std::cmp_less(count, tuning::kWindowsToLearnScatter) || total.size() < 2 || !(square > 0))
+  if (std::cmp_less(count, tuning::kWindowsToLearnScatter) || total.size() < 2 || !(square > 0)) {
     return;
+  }
   const double variance =
       variance_from_steps(count, [&](std::size_t at) { return dot(rows[at * stride], total); }) /
       square;

@@ -79,8 +79,9 @@ std::vector<Contrast> contrasts_of(const Group& a, const Group& b, bool paired, 
     charged[pair] = p_value * (1 + kRest) / (is_linked ? 1 : kRest / 2 * share_tested);
   }
   const std::vector<std::int64_t> marks = discoveries(charged, false_discovery_rate);
-  for (std::size_t pair = 0; pair < marks.size(); ++pair)
+  for (std::size_t pair = 0; pair < marks.size(); ++pair) {
     contrasts[pair].changed = marks[pair] != 0;
+  }
   return contrasts;
 }
 

@@ -105,8 +105,9 @@ std::vector<graph::Link> links_of_side(const Side& side, const Member& first) {
   for (const auto& [list, vote] :
        {std::pair(&side.members, std::size_t{3}), {&side.wholes, side.members.size()}}) {
     for (const Member& member : *list) {
-      for (const graph::Link& link : renumbered(member.links, member, first))
+      for (const graph::Link& link : renumbered(member.links, member, first)) {
         votes[ends_of(link)] += vote;
+      }
     }
   }
   std::vector<graph::Link> links;
@@ -168,8 +169,9 @@ Conditions::Conditions(std::span<const std::string> paths, const Options& option
   Side b = side_of(paths.subspan(split.value_or(1)));
   if ((a.members.size() == 1) != (b.members.size() == 1)) {
     Side& group = a.members.size() == 1 ? b : a;
-    if (group.wholes.empty())
+    if (group.wholes.empty()) {
       throw bad_option("a group of results can be compared only with another group");
+    }
     group.members = std::exchange(group.wholes, {});
     warnings.add(
         {NoteKind::kParts,

@@ -138,8 +138,9 @@ Outcome simulate_and_estimate(const linalg::Grid& grid, const Experiment& experi
   std::optional<inference::Answer> of_stage;
   if (stage) of_stage = std::move(stage->answer);
   inference::Answer answer = solver.final_answer(correlation, times, std::move(of_stage));
-  if (needs_standard_errors)
+  if (needs_standard_errors) {
     answer = solver.with_block_errors(std::move(answer), correlation, times);
+  }
   std::optional<bool> reached;
   if (options.stops_by_itself()) {
     reached = (times < most || stages.is_clear(answer)) && !answer.estimate.check.failed();

@@ -38,8 +38,9 @@ inline std::vector<graph::Link> links_among(std::span<const graph::Link> links,
   for (int row = 0; const int node : embedding.places) row_of[node] = row++;
   std::vector<graph::Link> among;
   for (const auto& [source, target, weight] : links) {
-    if (row_of[source] >= 0 && row_of[target] >= 0)
+    if (row_of[source] >= 0 && row_of[target] >= 0) {
       among.push_back({row_of[source], row_of[target], weight});
+    }
   }
   return among;
 }

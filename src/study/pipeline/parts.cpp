@@ -104,8 +104,9 @@ inference::Division division_of(const io::SampleStream& stream, const Options& o
                        stream.samples());
     }
     count = (stream.samples() - *window) / division.step + 1;
-    if (count <= kMostParts)
+    if (count <= kMostParts) {
       division.parts = windows_in(stream.segment_lengths(), count, *window, division.step);
+    }
     if (const std::int64_t rest = (stream.samples() - *window) % division.step; rest > 0) {
       notes.add({NoteKind::kParts, "no window has the last {}", text::counted(rest, "sample")});
     }
@@ -114,8 +115,9 @@ inference::Division division_of(const io::SampleStream& stream, const Options& o
     count = std::ssize(division.parts);
   }
   const char* const option = window ? "window" : "each";
-  if (count < 2)
+  if (count < 2) {
     throw bad_option("`each {}` gives only one part, so there is nothing to compare", each);
+  }
   if (count > kMostParts) {
     throw too_large("`{}` gives {} parts, and the limit is {}", option, count, kMostParts);
   }

@@ -35,7 +35,7 @@ SharedPrior load_prior(const parallel::Communicator& comm, const PriorOptions& f
     return load_given_network(comm, option, path, reading, all_names, names, observer);
   };
   std::optional<graph::Graph> allowed = load("allowed", files.allowed);
-  const auto prior = std::make_shared<const inference::Prior>(
+  auto prior = std::make_shared<const inference::Prior>(
       std::move(allowed), load("known", files.known).value_or(graph::Graph{names, {}}));
   if (prior->allowed() && prior->allowed()->links.empty()) {
     throw bad_input("`allowed {}` has no link between the nodes that are analysed", files.allowed);
@@ -63,8 +63,9 @@ SharedPrior prior_among(const SharedPrior& prior, io::Embedding embedding) {
 void add_prior(const inference::Prior& prior, io::Embedding embedding,
                std::span<const std::string> names, Analysis& analysis) {
   const bool directed = analysis.scatter.directed();
-  if (prior.allowed())
+  if (prior.allowed()) {
     embed(analysis.allowed.emplace(inference::links_as(*prior.allowed(), directed)), embedding);
+  }
   embed(analysis.known = inference::links_as(prior.known(), directed), embedding);
   std::vector<std::string> absent;
   std::vector<std::string> present;

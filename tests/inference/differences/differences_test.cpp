@@ -17,8 +17,9 @@ ReadingTable steady_readings(int records, int pairs, double deviation, double sh
   ReadingTable table(records, std::vector<inference::Reading>(pairs));
   for (auto& row : table) {
     const double common = shared * normal(random);
-    for (inference::Reading& reading : row)
+    for (inference::Reading& reading : row) {
       reading = {1 + common + deviation * normal(random), 0.1};
+    }
   }
   return table;
 }
