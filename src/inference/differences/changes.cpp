@@ -10,7 +10,7 @@ namespace {
 using WeightsInErrors = std::vector<std::vector<double>>;
 using WindowRows = std::span<const std::vector<double>>;
 
-WeightsInErrors in_errors(const ReadingTable& table) {
+WeightsInErrors in_errors(std::span<const std::vector<Reading>> table) {
   WeightsInErrors rows(table.size(), std::vector<double>(table.front().size()));
   for (std::size_t pair = 0; pair < table.front().size(); ++pair) {
     const double variance =
@@ -204,17 +204,23 @@ std::vector<double> chances_of_variation(const ReadingTable& table, bool are_in_
 // from those on their own side, so the further search leaves them out.
 std::vector<std::size_t> first_windows_of_changes(const ReadingTable& windows, std::size_t stride) {
   if (windows.front().empty() || windows.size() <= stride) return {};
-  WeightsInErrors all = in_errors(windows);
-  tame_common_scale(all, stride);
-  const SteadyScatter scatter = steady_scatter(every(WindowRows(all), stride));
+  // Stronger links have larger errors, so each stretch is measured in its own.
+  const auto rows_of = [&](std::size_t begin, std::size_t end) {
+    WeightsInErrors rows = in_errors(std::span(windows).subspan(begin, end - begin));
+    tame_common_scale(rows, stride);
+    return rows;
+  };
+  const SteadyScatter scatter =
+      steady_scatter(every(WindowRows(rows_of(0, windows.size())), stride));
   std::vector<std::size_t> firsts;
-  std::vector<std::pair<std::size_t, std::size_t>> stretches{{0, all.size()}};
+  std::vector<std::pair<std::size_t, std::size_t>> stretches{{0, windows.size()}};
   while (!stretches.empty()) {
     const auto [begin, end] = stretches.back();
     stretches.pop_back();
     if (end <= begin + stride) continue;
-    const WindowRows rows = WindowRows(all).subspan(begin, end - begin);
-    if (chance_of_step(every(rows, stride), scatter) > tuning::kChanceOfFalseChange) continue;
+    const WeightsInErrors rows = rows_of(begin, end);
+    if (chance_of_step(every(WindowRows(rows), stride), scatter) > tuning::kChanceOfFalseChange)
+      continue;
     const std::size_t first = firsts.emplace_back(begin + likeliest_cut(rows, scatter));
     stretches.emplace_back(begin, first - std::min(first, stride));
     stretches.emplace_back(first + stride, end);

@@ -51,6 +51,17 @@ void warn_of_parts(const PartsReport& report, std::span<const std::string> left_
          "most parts fit the model one by one, so the whole may fail the check because they "
          "differ, or because they are too short to show why"});
   }
+  const auto are_short = count([&](const PartReport& part) {
+    return static_cast<double>(part.samples) <
+           inference::tuning::kSamplesPerNodeInBlock * pooled.nodes();
+  });
+  if (2 * are_short > std::ssize(report.parts)) {
+    warnings.add(
+        {NoteKind::kShortRecord,
+         "most parts have under {:g} samples for each node, so their errors are rough, and "
+         "chance may pass for variation or a change; take longer parts",
+         inference::tuning::kSamplesPerNodeInBlock});
+  }
   const Analysis& first = report.parts.front().analysis;
   if (first.workings.units != "relative") return;
   if (first.yardstick.factor == 0) {

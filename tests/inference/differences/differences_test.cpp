@@ -67,6 +67,15 @@ TEST(DifferencesSerial, FindsAFaintChangeOfManyLinksAndAClearOneOfASingleLink) {
   EXPECT_THAT(inference::first_windows_of_changes(table, 1), testing::ElementsAre(12, 30));
 }
 
+TEST(DifferencesSerial, TheLargerErrorsOfStrongerLinksAreNoFurtherChange) {
+  std::mt19937 random(5);
+  ReadingTable table = steady_readings(30, 60, 0.1, 0, random);
+  for (auto& row : std::span(table).subspan(20)) {
+    for (inference::Reading& reading : row) reading = {3 * reading.weight, 3 * reading.error};
+  }
+  EXPECT_THAT(inference::first_windows_of_changes(table, 1), testing::ElementsAre(20));
+}
+
 TEST(DifferencesSerial, AChanceLinkOfOneRecordIsNoChange) {
   std::mt19937 random(4);
   inference::Group a{steady_readings(1, 20, 0, 0, random)};
