@@ -120,7 +120,9 @@ def test_each_subject_has_its_own_effect(chorded):
         series = chorded.record(3000) + np.outer(gain * stimulus, np.arange(16) / 8)
         return pd.DataFrame(series).assign(stimulus=stimulus)
 
-    result = n2.infer([subject(1), subject(3)[:2], subject(-2)], covariates="stimulus", each="subject")
+    result = n2.infer(
+        [subject(1), subject(3)[:2], subject(-2)], covariates="stimulus", each="subject"
+    )
     assert [each.model_check for each in (result, *result.parts)] == ["passed"] * 3
 
 

@@ -219,8 +219,9 @@ std::vector<std::size_t> first_windows_of_changes(const ReadingTable& windows, s
     stretches.pop_back();
     if (end <= begin + stride) continue;
     const WeightsInErrors rows = rows_of(begin, end);
-    if (chance_of_step(every(WindowRows(rows), stride), scatter) > tuning::kChanceOfFalseChange)
+    if (chance_of_step(every(WindowRows(rows), stride), scatter) > tuning::kChanceOfFalseChange) {
       continue;
+    }
     const std::size_t first = firsts.emplace_back(begin + likeliest_cut(rows, scatter));
     stretches.emplace_back(begin, first - std::min(first, stride));
     stretches.emplace_back(first + stride, end);
