@@ -531,7 +531,7 @@ inline constexpr double kMostInflation = 4;
 inline constexpr double kNarrowingBySpread = 0.42;
 /// The factors on the two terms of that variance for the fit, as measured on the same networks. Its
 /// constraint lessens the first, and its errors from local variances leave more to the second.
-inline constexpr std::pair kVarianceOfFit{0.87, 2.5};
+inline constexpr std::pair kVarianceOfFit{0.93, 2.7};
 /// A score of the regression also jumps with the terms that are selected, and with the record's
 /// length.
 inline constexpr double kWideningOfScores = 1.5;
@@ -579,6 +579,8 @@ inline constexpr int kLongestShortTrial = 1000;
 
 /// The error of a block's inverse is known well enough from this many samples per node on.
 inline constexpr double kSamplesPerNodeInBlock = 3;
+/// If the inverse expects so many wrong links in one part, it leaves hardly any part clean.
+inline constexpr double kErrorsWorthFittingParts = 2;
 /// A few hundred unlinked pairs show to a few percent how far the standard errors are off.
 inline constexpr int kControlPairs = 400;
 /// Pairs beyond so many standard errors in the whole record are followed through its parts, as they

@@ -17,7 +17,11 @@ struct GroupMean {
 /// Subjects cannot agree better than their readings' errors allow, except by chance.
 GroupMean mean_over(std::span<const Reading> members, double freedom_of_one) {
   const auto count = static_cast<double>(members.size());
-  if (members.size() == 1) return {members[0].weight, members[0].variance(), freedom_of_one};
+  if (members.size() == 1) {
+    // Errors from blocks, which have a finite freedom, run a little low where bursts dominate.
+    const double leeway = std::isfinite(freedom_of_one) ? tuning::kLeewayOfVariance : 1;
+    return {members[0].weight, leeway * members[0].variance(), freedom_of_one};
+  }
   const auto total = [&](auto term) {
     return sum_over(members.size(), [&](std::size_t at) { return term(members[at]); });
   };

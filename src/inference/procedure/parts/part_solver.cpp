@@ -46,16 +46,26 @@ void PartSolver::prefer_usual_estimator(std::span<const Part> parts) {
   settled_ = for_remedy;
 }
 
-// Both estimators that `auto` chooses from have the same scale, and the fit suits short records.
+// Both estimators that `auto` chooses from have the same scale. The fit suits short records, but is
+// slower, so one part that is not quite clean must not put all others to that cost.
 void PartSolver::settle_auto(std::span<const Part> parts) {
   const Part& shortest =
       *std::ranges::min_element(parts, {}, [](const Part& part) { return part.extent().samples; });
   std::string name = reference().estimate.workings.estimator;
-  if (name == "pinv") {
-    const std::optional<SolvedPart> solved = if_data_allows([&] { return solve_alone(shortest); });
-    if (solved) name = solved->answer.estimate.workings.estimator;
+  const Plan automatic = settled_.plan;
+  const auto trial_by = [&](std::string_view estimator) {
+    settled_.asked = settled_.plan = automatic.with_estimator(estimator);
+    return if_data_allows([&] { return solve_alone(shortest); });
+  };
+  const auto inverse_suffices = [&] {
+    const std::optional<SolvedPart> solved = trial_by("pinv");
+    return solved && solved->answer.model.sees_links() && !is_degenerate(solved->answer.estimate) &&
+           solved->answer.model.outlook().errors < tuning::kErrorsWorthFittingParts;
+  };
+  if (name == "pinv" && !inverse_suffices()) {
+    if (const auto solved = trial_by("auto")) name = solved->answer.estimate.workings.estimator;
   }
-  settled_.asked = settled_.plan = settled_.plan.with_estimator(name);
+  settled_.asked = settled_.plan = automatic.with_estimator(name);
 }
 
 SolvedPart PartSolver::solve_alone(const Part& part) const {
