@@ -33,7 +33,7 @@ def unused(done):
         (f"run {SMALL} --estimator pinv", "--lag 2 --two-lags --equal-noise --checkpoint-every 9"),
         (f"run {SMALL} --estimator fit", "--solver eigen"),
         (f"sweep {FROM_FILE} --estimator pinv,fit", "--nodes 20,30 --lag 2 --io-hints a=b"),
-        ("infer series.npy", "--network-format edges --interval 2 --lag 3"),
+        ("infer series.npy", "--network-format edges --lag 3"),
         ("infer covariance.npy", "--precision mixed --equal-noise"),
         ("infer result.h5", "--estimator auto --precision mixed --solver eigen"),
     ],
