@@ -50,6 +50,14 @@ std::span<double> PanelReader::read(parallel::Range samples) {
   return panel_;
 }
 
+void PanelReader::rest() {
+  if (window_.size() == 0) values_ = std::vector<double>();
+  rows_ = std::vector<double>();
+  panel_ = std::vector<double>();
+  outgoing_ = {};
+  incoming_ = {};
+}
+
 parallel::Range PanelReader::channels_of(int rank) const {
   return parallel::even_share(std::ssize(channels_), rank, comm_->size());
 }

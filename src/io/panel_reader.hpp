@@ -22,6 +22,8 @@ class PanelReader {
   /// [owned channel][sample], valid until the next call. Requires samples of one segment.
   /// Collective.
   std::span<double> read(parallel::Range samples);
+  /// Frees all memory but for a window that the next pass may share.
+  void rest();
 
  private:
   struct Rectangle {

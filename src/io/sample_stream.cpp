@@ -277,6 +277,7 @@ void SampleStream::for_each_stretch(
       take({.panel = {}, .ends_segment = true, .segment = segment, .is_shared = true});
     }
   }
+  reader.rest();
   teams.meet();
 }
 

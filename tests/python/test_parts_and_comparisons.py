@@ -6,6 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from samplers import Chorded
 
 import noise2net as n2
 
@@ -56,9 +57,16 @@ def test_a_link_that_exists_only_briefly_is_followed(chorded):
     assert result.part_weights[brief].idxmax() == 11 * 1500
 
 
-def test_short_windows_of_a_steady_record_do_not_vary(chorded):
-    result = n2.infer(chorded.record(9000, leak=0), window=300)
-    assert {part.attrs["estimator_used"] for part in result.parts} == {"fit"}
+@pytest.mark.parametrize("window, estimator", [(500, "fit"), (6000, "pinv")])
+def test_only_short_windows_get_the_fit(window, estimator):
+    result = n2.infer(Chorded(nodes=60).record(18000), window=window)
+    assert result.attrs["estimator_used"] == "pinv"
+    assert {part.attrs["estimator_used"] for part in result.parts} == {estimator}
+
+
+@pytest.mark.parametrize("estimator", ["pinv", "fit"])
+def test_short_windows_of_a_steady_record_do_not_vary(chorded, estimator):
+    result = n2.infer(chorded.record(9000, leak=0), window=300, estimator=estimator)
     assert not result.changes and not result.variation.varies.any()
     assert abs(result.part_weights[chorded.links].to_numpy().mean() - 1) < 0.1
 

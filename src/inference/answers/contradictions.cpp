@@ -24,27 +24,29 @@ std::vector<graph::Link> contradictions_in(const Answer& answer, const LinkSelec
   const double faint = sizes.empty() ? 0 : tuning::kShareOfContradiction * median_of(sizes);
   const double clear = errors_of_clear_entry(estimate);
 
+  // A forbidden pair is held to the scatter that it would have if it were unlinked.
+  const double widening = estimate.block_errors ? estimate.block_errors->of_others : 1;
+  const auto stands_out = [&](const graph::Link& pair) {
+    const double error = std::max(answer.model.null_deviation_of(pair),
+                                  widening * estimate.scatter.of(pair.source, pair.target));
+    return size_of(pair.weight) > std::max(clear * error, faint);
+  };
   std::vector<graph::Link> suspects;
-  estimate.pairs_of_evidence().for_each([&](const graph::Link& pair) {
-    const bool stands_out =
-        size_of(pair.weight) > clear * estimate.scatter.of(pair.source, pair.target);
-    if (estimate.prior->knows(pair, directed) ||
-        (stands_out && !estimate.prior->allows(pair, directed))) {
-      suspects.push_back({pair.source, pair.target, pair.weight - answer.model.baseline_of(pair)});
-    }
+  estimate.pairs_of_evidence().for_each([&](graph::Link pair) {
+    if (estimate.prior->leaves_open(pair, directed)) return;
+    pair.weight -= answer.model.baseline_of(pair);
+    if (estimate.prior->knows(pair, directed) || stands_out(pair)) suspects.push_back(pair);
   });
   // A fit's readings come from the allowed pairs alone, so the weights here are the evidence.
   suspects = either_of(parallel::all_gather(estimate.comm(), suspects), {});
   const std::vector<Reading> readings = readings_of(answer, suspects);
   std::vector<graph::Link> contradictions;
   for (std::size_t at = 0; at < suspects.size(); ++at) {
-    const double weight = suspects[at].weight;
-    const double error = readings[at].error;
-    const double margin = tuning::kErrorsOfAbsentLink * error;
-    const bool contradicts = estimate.prior->knows(suspects[at], directed)
-                                 ? size_of(weight) < std::min(margin, 2 * faint - margin)
-                                 : size_of(weight) > std::max(clear * error, faint);
-    if (contradicts) contradictions.push_back(suspects[at]);
+    const double margin = tuning::kErrorsOfAbsentLink * readings[at].error;
+    if (!estimate.prior->knows(suspects[at], directed) ||
+        size_of(suspects[at].weight) < std::min(margin, 2 * faint - margin)) {
+      contradictions.push_back(suspects[at]);
+    }
   }
   parallel::broadcast(estimate.comm(), contradictions);  // hosts may have rounded differently
   return contradictions;
