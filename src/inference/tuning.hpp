@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
 
 /// The constants that tune a decision of the inference, in the order in which the data meets them.
 /// `bench/run.sh accuracy departures trust false-alarms measured questions` measures the effect of
@@ -529,9 +528,14 @@ inline constexpr double kMostInflation = 4;
 /// Laplacian, on rings, trees, and random, geometric and scale-free networks, at any sampling
 /// interval.
 inline constexpr double kNarrowingBySpread = 0.42;
-/// The factors on the two terms of that variance for the fit, as measured on the same networks. Its
-/// constraint lessens the first, and its errors from local variances leave more to the second.
-inline constexpr std::pair kVarianceOfFit{0.93, 2.7};
+/// The fit's errors come from local variances, which slow modes raise above 1 / L_ii. A link's
+/// error grows with this power of that excess. The sign constraint narrows it by the given share
+/// for each standard error of shortfall, up to the limit. All are measured on 15 kinds of record,
+/// for which they give the error to within 7%.
+inline constexpr double kWideningOfFit = 1.07;
+inline constexpr double kPowerOfLocalExcess = 0.38;
+inline constexpr double kNarrowingByShortfall = 0.3;
+inline constexpr double kMostShortfallToNarrow = 0.5;
 /// A score of the regression also jumps with the terms that are selected, and with the record's
 /// length.
 inline constexpr double kWideningOfScores = 1.5;

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from samplers import Chorded
 
 import noise2net as n2
 
@@ -20,6 +21,19 @@ def test_the_true_weights_lie_within_the_errors(chorded, estimator):
     scores = ((edges.weight - 1) / edges.standard_error)[edges.weight > 0.5]
     assert len(scores) >= 780 and 0.93 <= np.mean(abs(scores) < 1.96) <= 0.975
     assert results[0].attrs["errors_from"] == "model"
+
+
+@pytest.mark.parametrize("estimator", ["fit", "lagged"])
+def test_the_errors_hold_where_slow_modes_hide_fast_ones(estimator):
+    ring = Chorded(nodes=30)
+    without_chords = {(a, b): 0 for a, b in ring.links if b - a not in (1, 29)}
+    records = [ring.record(12000, without_chords, leak=0) for _ in range(30)]
+    results = [n2.infer(each, estimator=estimator, **IN_UNITS) for each in records]
+    assert not any("damped" in each.notes.to_string() for each in results)
+    edges = pd.concat(each.edges for each in results if each.attrs["units"] == "absolute")
+    edges = edges[abs(edges.source - edges.target).isin([1, 29])]
+    scores = (edges.weight - 1) / edges.standard_error
+    assert len(scores) >= 850 and 0.93 <= np.mean(abs(scores) < 1.96) <= 0.975
 
 
 def test_the_errors_allow_for_the_bias_of_a_short_inverse(chorded):

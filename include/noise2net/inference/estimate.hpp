@@ -89,6 +89,8 @@ struct EstimateInfo {
   /// Whether merged peaks are cut without regard to the number of nodes, as in the results of
   /// earlier releases, which so keep their links when they are thresholded again.
   bool has_plain_edge = false;
+  /// Whether the fastest modes had no logarithm and were slowed, which makes the weights too small.
+  bool is_damped = false;
 
   /// Tells whether the entries measure the evidence for a link, rather than its strength.
   bool has_scores() const { return form == "regression"; }

@@ -71,10 +71,27 @@ double error_by_model(const Answer& answer, std::span<const double> diagonal,
   const double second = share_at(pair.target);
   const std::vector<double>& memories = estimate.scatter.memories;
   const double memory = std::sqrt(memories[pair.source] * memories[pair.target]);
-  const auto [whole, of_link] =
-      estimate.unconstrained ? tuning::kVarianceOfFit : std::pair(1.0, 1.0);
-  return error * std::sqrt((whole + of_link * first * second * (1 - memory / 2)) /
+  return error * std::sqrt((1 + first * second * (1 - memory / 2)) /
                            (1 + tuning::kNarrowingBySpread * memory * (first + second)));
+}
+
+/// Returns each node's factor on the errors of its links, which is 1 except for the fit.
+/// Collective.
+std::vector<double> factors_of_fit(const Estimate& estimate, std::span<const double> diagonal) {
+  std::vector<double> factors(diagonal.size(), 1);
+  if (!estimate.unconstrained || estimate.yardstick.factor == 0) return factors;
+  const StandardErrors& scatter = estimate.scatter;
+  const double shortfall =
+      std::clamp(scatter.shortfall.value_or(HUGE_VAL), 0.0, tuning::kMostShortfallToNarrow);
+  const double of_all = tuning::kWideningOfFit * (1 - tuning::kNarrowingByShortfall * shortfall);
+  const std::vector<double> precisions = linalg::diagonal(*estimate.unconstrained);
+  for (std::size_t node = 0; node < factors.size(); ++node) {
+    const double noise = scatter.noises.empty() ? 1 : scatter.noises[node];
+    const double excess = precisions[node] > 0 ? diagonal[node] / noise / precisions[node] : 1;
+    factors[node] =
+        std::sqrt(of_all * std::pow(std::max(excess, 1.0), tuning::kPowerOfLocalExcess));
+  }
+  return factors;
 }
 
 /// Returns the number of independent samples that a node's standard errors stand for.
@@ -128,13 +145,14 @@ std::vector<Reading> readings_of(const Answer& answer, std::span<const graph::Li
   const std::vector<double> weights = evidence_for(estimate, pairs);
   const std::vector<double> diagonal = estimate.diagonal();
   const double inflation = inflation_of(estimate, diagonal);
+  const std::vector<double> factors = factors_of_fit(estimate, diagonal);
   std::vector<Reading> readings(pairs.size());
   for (std::size_t at = 0; at < pairs.size(); ++at) {
     const bool is_seen = !std::isnan(weights[at]);
     const graph::Link pair{pairs[at].source, pairs[at].target, is_seen ? weights[at] : 0};
     // An inverse's errors come from its diagonal, which leaves out a further root of its inflation.
-    double error = error_by_model(answer, diagonal, pair) /
-                   (is_inverse(estimate) ? std::sqrt(inflation) : inflation);
+    double error = error_by_model(answer, diagonal, pair) * factors[pair.source] *
+                   factors[pair.target] / (is_inverse(estimate) ? std::sqrt(inflation) : inflation);
     if (const std::optional<BlockErrors>& blocks = estimate.block_errors) {
       const std::optional<std::size_t> place = place_in(blocks->factors, pair);
       error *= place ? blocks->factors[*place].weight : blocks->of_others;

@@ -40,6 +40,21 @@ struct BestSoFar {
   }
 };
 
+/// The lag is chosen by the nodes' autocorrelations, in which slow modes can hide fast ones. A
+/// logarithm that loses those tells that it was too long.
+void shorten_lag_while_damped(const Task& task, const SolveSettings& settings, BestSoFar& best) {
+  if (task.plan.method.lag || task.replay == nullptr) return;
+  while (best.answer->estimate.workings.is_damped) {
+    Plan shorter = best.plan;
+    shorter.method.lag = best.answer->estimate.workings.lags.front() / 2;
+    if (shorter.method.lag == 0 || !has_room(task, shorter, settings.available_bytes)) return;
+    std::optional<Answer> answer =
+        if_data_allows([&] { return estimate_by(task, shorter, task.replay->window); });
+    if (!answer) return;
+    best = {std::move(answer), shorter};
+  }
+}
+
 /// Returns whether the search is over.
 bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& remedy,
                 const Plan& plan, const Diagnosis& diagnosis, BestSoFar& best) {
@@ -212,6 +227,7 @@ Solution solve(const Task& task, const SolveSettings& settings, std::optional<An
   std::exception_ptr refusal;
   try {
     if (!best.answer) best.answer = estimate_network(task);
+    shorten_lag_while_damped(task, settings, best);
   } catch (const Error& error) {
     // The logarithm of `lagged` may refuse a recording that suits a remedy.
     const bool has_remedies = task.plan.estimator->on_failure == OnFailure::kRemedy;

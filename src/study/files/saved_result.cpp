@@ -38,10 +38,10 @@ inference::EstimateInfo read_workings(const io::Hdf5File& file) {
 void broadcast_workings(const parallel::Communicator& comm, inference::EstimateInfo& workings) {
   // Unpacked, so that a new member cannot be forgotten here.
   auto& [estimator, solver, rank, residual, common_mode, has_baseline, iterations, lags, units,
-         has_repulsion, peaks_merge, form, fits_repulsion, has_plain_edge] = workings;
+         has_repulsion, peaks_merge, form, fits_repulsion, has_plain_edge, is_damped] = workings;
   parallel::broadcast_each(comm, estimator, solver, rank, residual, common_mode, has_baseline,
                            iterations, lags, units, has_repulsion, peaks_merge, form,
-                           fits_repulsion, has_plain_edge);
+                           fits_repulsion, has_plain_edge, is_damped);
 }
 
 /// Reads the check of the model. `nodes` lists which of all `size` nodes took part. Collective.

@@ -92,8 +92,8 @@ bool mean_is_informative(const Increments& increments) {
 }
 
 /// Returns -log(A). Where noise has pushed the eigenvalues of fast modes to zero or below, A is
-/// mixed with the identity, which makes those modes too slow.
-Matrix rates_of(Matrix propagator, Notes& warnings) {
+/// mixed with the identity, which makes those modes too slow, and the `estimate` says so.
+Matrix rates_of(Matrix propagator, Estimate& estimate) {
   double kept = 1;
   for (const double keep : {1.0, 0.95, 0.85, 0.7, 0.5}) {
     linalg::scale(propagator, keep / kept);
@@ -102,11 +102,13 @@ Matrix rates_of(Matrix propagator, Notes& warnings) {
     std::optional<Matrix> rates = linalg::logarithm(propagator);
     if (!rates) continue;
     linalg::scale(*rates, -1 / keep);
+    estimate.workings.is_damped = keep < 1;
     if (keep < 1) {
-      warnings.add({NoteKind::kSampling,
-                    "sampling is too slow for the logarithm of the fastest modes, or the record "
-                    "too short; it was damped, so strong nodes' weights are too small and indirect "
-                    "paths may look like links; sample faster, or lower `lag`"});
+      estimate.warnings.add(
+          {NoteKind::kSampling,
+           "sampling is too slow for the logarithm of the fastest modes, or the record too short; "
+           "it was damped, so strong nodes' weights are too small, by more than their standard "
+           "errors, and indirect paths may look like links; sample faster, or lower `lag`"});
     }
     return std::move(*rates);
   }
@@ -208,7 +210,7 @@ Estimate estimate_from_lags(const Correlation& correlation, Estimate inverse) {
   StandardErrors scatter{{}, autocorrelations_at_lag(change, increments.lag)};
   const Values measurement_noise = measurement_noise_of(correlation, change, scatter.memories);
   linalg::add_to_diagonal(change, 1);
-  Matrix rates = rates_of(std::move(change), inverse.warnings);
+  Matrix rates = rates_of(std::move(change), inverse);
   Values noise = noise_in_lag(correlation, rates, measurement_noise);
 
   // Successive increments overlap, so only one in every `lag` is independent.
