@@ -59,6 +59,13 @@ def coverage(random: Random) -> None:
         ),
         "scale-free, 60 nodes": (of_family(nx.barabasi_albert_graph, 60, 2), 60_000, 0, 12),
         "random, 200 nodes": (lambda random: connected_graph(random, 200, 800), 30_000, 0, 2),
+        "grid, 6 by 6": (lambda _: as_matrix(nx.grid_2d_graph(6, 6)), 20_000, 0, 20),
+        "six cliques in a ring": (
+            lambda _: as_matrix(nx.connected_caveman_graph(6, 5)),
+            20_000,
+            0,
+            20,
+        ),
         "ring, 30 nodes": (lambda _: as_matrix(nx.cycle_graph(30)), 20_000, 0, 40),
     }
     estimators = ("pinv", "fit", "lagged", "screened")

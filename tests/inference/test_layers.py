@@ -3,6 +3,7 @@
 import re
 
 LAYERS = [
+    "tuning",
     ".",
     "moments",
     "conditioning",

@@ -1,6 +1,7 @@
 #include "inference/answers/compare.hpp"
 
 #include "inference/moments/step_covariances.hpp"
+#include "inference/tuning/check.hpp"
 
 namespace noise2net::inference {
 

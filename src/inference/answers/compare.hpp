@@ -1,7 +1,7 @@
 #pragma once
 
 #include "inference/answers/answer.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/choice.hpp"
 #include "noise2net/inference/score.hpp"
 
 /// Every choice between two answers is made of these comparisons. They go by what each answer's

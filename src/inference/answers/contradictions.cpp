@@ -4,7 +4,7 @@
 #include "inference/answers/wrong_signs.hpp"
 #include "inference/links/prior.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 

@@ -4,7 +4,8 @@
 #include <numbers>
 #include <numeric>
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "noise2net/parallel/collectives.hpp"
 

@@ -5,7 +5,8 @@
 #include "inference/answers/contradictions.hpp"
 #include "inference/answers/readings.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/estimators.hpp"
 
 namespace noise2net::inference {
 namespace {

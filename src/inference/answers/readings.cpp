@@ -5,7 +5,7 @@
 
 #include "inference/answers/answer.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

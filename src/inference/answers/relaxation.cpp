@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
 #include "noise2net/graph/random.hpp"
 
 namespace noise2net::inference {

@@ -1,6 +1,7 @@
 #include "inference/answers/wrong_signs.hpp"
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

@@ -3,7 +3,8 @@
 #include "inference/answers/answer.hpp"
 #include "inference/answers/relaxation.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

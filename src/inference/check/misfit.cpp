@@ -4,7 +4,8 @@
 
 #include "inference/answers/relaxation.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/choice.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -1,5 +1,7 @@
 #include "inference/check/tests.hpp"
 
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/choice.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

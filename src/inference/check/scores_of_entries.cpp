@@ -4,6 +4,9 @@
 #include "inference/estimators/inverse/common_inputs.hpp"
 #include "inference/links/prior.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/links.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

@@ -6,6 +6,7 @@
 #include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/estimators/screened/neighbourhoods.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/check.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "parallel/interruption.hpp"
 

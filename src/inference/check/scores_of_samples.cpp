@@ -2,6 +2,7 @@
 #include "inference/check/tests.hpp"
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/check.hpp"
 #include "noise2net/inference/diagnosis.hpp"
 
 namespace noise2net::inference {

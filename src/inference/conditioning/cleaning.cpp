@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/samples.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

@@ -11,7 +11,8 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/allowance.hpp"
+#include "inference/tuning/samples.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "inference/covariates/effects.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

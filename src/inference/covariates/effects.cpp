@@ -5,7 +5,7 @@
 #include "inference/covariates/effects.hpp"
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/differences.hpp"
 #include "noise2net/inference/cleaning.hpp"
 
 namespace noise2net::inference {

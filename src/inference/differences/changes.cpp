@@ -1,7 +1,7 @@
 #include "inference/differences/changes.hpp"
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

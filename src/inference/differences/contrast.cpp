@@ -3,7 +3,7 @@
 #include <boost/math/distributions/students_t.hpp>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -3,6 +3,7 @@
 #include "inference/answers/directions.hpp"
 #include "inference/answers/wrong_signs.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/choice.hpp"
 
 namespace noise2net::inference {
 namespace {

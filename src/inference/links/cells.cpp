@@ -5,7 +5,7 @@
 #include <bit>
 #include <cmath>
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/links.hpp"
 #include "noise2net/inference/estimate.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"

@@ -7,7 +7,8 @@
 #include "inference/links/mixture_fit.hpp"
 #include "inference/links/prior.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/links.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/links.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/links.hpp"
 #include "noise2net/graph/graph.hpp"
 
 namespace noise2net::inference {

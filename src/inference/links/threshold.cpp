@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "inference/links/prior.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/links.hpp"
 #include "noise2net/inference/histogram.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"

@@ -5,7 +5,7 @@
 
 #include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
 #include "linalg/local_product.hpp"
 
 namespace noise2net::inference {

@@ -3,6 +3,7 @@
 #include "inference/answers/yardstick.hpp"
 #include "inference/differences/spread.hpp"
 #include "inference/procedure/further_estimates.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

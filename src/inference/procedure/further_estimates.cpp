@@ -2,6 +2,7 @@
 
 #include "inference/answers/directions.hpp"
 #include "inference/answers/readings.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 

@@ -2,6 +2,8 @@
 
 #include "inference/check/tests.hpp"
 #include "inference/estimators/regression/character.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/regression.hpp"
 
 /// A *remedy* is another estimator, which is tried when the data does not suit the user's one.
 namespace noise2net::inference {

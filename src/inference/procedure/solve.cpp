@@ -7,6 +7,7 @@
 #include "inference/procedure/further_estimates.hpp"
 #include "inference/procedure/remedy.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/choice.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -47,8 +47,7 @@ void require_comparable(const Member& member, const Member& first) {
   if (sorted(member) != sorted(first)) {
     throw bad_input(
         "{} and {} have different nodes, and a node that is left out changes its neighbours' "
-        "links; "
-        "analyse both with the same `columns`",
+        "links; analyse both with the same `columns`",
         first.title(), member.title());
   }
   if (member.directed != first.directed || member.quantity != first.quantity) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/check.hpp"
 #include "noise2net/inference/phases.hpp"
 #include "study/ensemble/ensemble.hpp"
 #include "study/pipeline/departures.hpp"

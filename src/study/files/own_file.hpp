@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "study/pipeline/observation.hpp"
+#include "study/observation/observation.hpp"
 
 /// Reads back what `run`, `infer` and `simulate` wrote.
 namespace noise2net::study {

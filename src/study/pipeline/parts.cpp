@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "inference/tuning/differences.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/pipeline/room.hpp"
 

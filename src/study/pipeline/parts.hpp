@@ -1,7 +1,7 @@
 #pragma once
 
 #include "inference/procedure/parts/variation.hpp"
-#include "study/pipeline/observation.hpp"
+#include "study/observation/observation.hpp"
 
 namespace noise2net::study {
 

@@ -4,7 +4,7 @@
 
 #include "inference/samples/replay.hpp"
 #include "study/ensemble/simulation_source.hpp"
-#include "study/pipeline/recording_source.hpp"
+#include "study/observation/recording_source.hpp"
 #include "support/support.hpp"
 
 namespace noise2net::test {

@@ -3,6 +3,7 @@
 #include "inference/answers/wrong_signs.hpp"
 #include "inference/estimators/fit/fit_estimator.hpp"
 #include "inference/estimators/inverse/inverse.hpp"
+#include "inference/tuning/choice.hpp"
 
 namespace noise2net::inference {
 namespace {

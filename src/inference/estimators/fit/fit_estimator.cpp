@@ -1,6 +1,7 @@
 #include "inference/estimators/fit/fit_estimator.hpp"
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
 

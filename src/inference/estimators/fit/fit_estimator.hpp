@@ -2,6 +2,7 @@
 
 #include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/estimators/task.hpp"
+#include "inference/tuning/choice.hpp"
 
 /// The estimator "fit" in steps, for the estimators that build on it. All of this is collective.
 namespace noise2net::inference {

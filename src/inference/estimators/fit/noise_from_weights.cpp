@@ -4,7 +4,7 @@
 
 #include "inference/estimators/fit/distributed_fit.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

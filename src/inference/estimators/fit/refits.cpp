@@ -1,6 +1,7 @@
 // Further fits of fewer pairs, which start from the converged fit of all.
 #include "inference/estimators/fit/fit_state.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 

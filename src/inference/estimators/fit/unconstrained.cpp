@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 
 // If L were right, each column of C L would have one value off the diagonal, its *level*. A pair's
 // departure from the levels of its two nodes, over the sum of their variances, corrects its weight.

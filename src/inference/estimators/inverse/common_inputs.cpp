@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/inference/estimate.hpp"
 
 /// A signal that reaches many nodes adds a term of rank one to the covariance matrix, and so takes

@@ -1,5 +1,6 @@
 #include "inference/estimators/inverse/inverse.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/linalg/pseudo_inverse.hpp"
 #include "noise2net/parallel/collectives.hpp"
 

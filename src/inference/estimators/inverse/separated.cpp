@@ -3,6 +3,7 @@
 #include "inference/answers/wrong_signs.hpp"
 #include "inference/estimators/inverse/common_inputs.hpp"
 #include "inference/estimators/task.hpp"
+#include "inference/tuning/estimators.hpp"
 
 namespace noise2net::inference {
 namespace {

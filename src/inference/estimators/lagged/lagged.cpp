@@ -7,6 +7,7 @@
 
 #include "inference/estimators/inverse/inverse.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "noise2net/parallel/collectives.hpp"
 

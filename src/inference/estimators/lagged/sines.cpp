@@ -11,6 +11,7 @@
 #include "inference/estimators/task.hpp"
 #include "inference/moments/across_teams.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "linalg/local_product.hpp"
 #include "noise2net/linalg/functions.hpp"
 #include "parallel/deliver.hpp"

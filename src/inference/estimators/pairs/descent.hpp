@@ -6,7 +6,7 @@
 
 #include "inference/estimators/pairs/pair_list.hpp"
 #include "inference/estimators/pairs/terms.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 
 /// Minimises trace(L C L) / 2 - trace(D L) over the Laplacians L with links among a list of pairs.
 ///

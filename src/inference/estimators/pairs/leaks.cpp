@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 
 namespace noise2net::inference {
 namespace {

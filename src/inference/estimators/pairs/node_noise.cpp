@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 
 // A node with the rate r and the variance v has a noise of 2 r v, and its state decays by
 // the share 1 - exp(-r interval) = <step^2> / 2v from one sample to the next.

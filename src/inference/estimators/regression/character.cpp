@@ -1,6 +1,7 @@
 #include "inference/estimators/regression/character.hpp"
 
 #include "inference/estimators/regression/rounds.hpp"
+#include "inference/tuning/regression.hpp"
 #include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {

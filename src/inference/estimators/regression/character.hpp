@@ -1,7 +1,7 @@
 #pragma once
 
 #include "inference/estimators/regression/selection.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference {
 

@@ -1,7 +1,7 @@
 #include "inference/estimators/regression/evidence.hpp"
 
 #include "inference/estimators/regression/significance.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference::regression {
 namespace {

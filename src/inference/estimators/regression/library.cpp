@@ -1,6 +1,6 @@
 #include "inference/estimators/regression/library.hpp"
 
-#include "inference/tuning.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference::regression {
 namespace {

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "inference/moments/across_teams.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference::regression {
 namespace {

@@ -1,4 +1,5 @@
 // Regresses each node's next value on its own past and on the pasts of the nodes that act on it.
+#include "inference/tuning/regression.hpp"
 #include "inference/estimators/regression/character.hpp"
 #include "inference/estimators/regression/regression_costs.hpp"
 #include "inference/estimators/regression/support.hpp"

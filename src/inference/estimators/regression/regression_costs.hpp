@@ -3,6 +3,7 @@
 #include "inference/estimators/registry.hpp"
 #include "inference/estimators/regression/rounds.hpp"
 #include "inference/estimators/regression/source_screen.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference {
 

@@ -2,7 +2,7 @@
 
 #include "inference/estimators/regression/source_screen.hpp"
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/regression.hpp"
 #include "linalg/local_product.hpp"
 
 namespace noise2net::inference::regression {

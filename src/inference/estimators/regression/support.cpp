@@ -1,4 +1,5 @@
 #include "inference/estimators/regression/support.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference::regression {
 namespace {

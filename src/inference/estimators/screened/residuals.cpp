@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "inference/statistics.hpp"
-#include "inference/tuning.hpp"
+#include "inference/tuning/estimators.hpp"
 
 namespace noise2net::inference {
 namespace {

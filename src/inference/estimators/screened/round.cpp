@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/memory.hpp"
 #include "noise2net/text/fields.hpp"
 #include "parallel/interruption.hpp"

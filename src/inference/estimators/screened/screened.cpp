@@ -4,6 +4,8 @@
 #include "inference/estimators/screened/screen_store.hpp"
 #include "inference/estimators/screened/screened_costs.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::inference {

@@ -6,6 +6,8 @@
 #include "inference/estimators/fit/fit_estimator.hpp"
 #include "inference/estimators/spectral/blend.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/linalg/selection.hpp"
 #include "noise2net/parallel/collectives.hpp"
 

@@ -1,6 +1,8 @@
 #include "inference/procedure/parts/part_solver.hpp"
 
 #include "inference/procedure/block_errors.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 

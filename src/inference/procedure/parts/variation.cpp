@@ -3,6 +3,8 @@
 #include "inference/differences/changes.hpp"
 #include "inference/links/prior.hpp"
 #include "inference/statistics.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/differences.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -1,5 +1,8 @@
 // For any other departure. Partial coherence assumes the least, but loses the units of the weights.
 #include "inference/procedure/remedy.hpp"
+#include "inference/tuning/check.hpp"
+#include "inference/tuning/choice.hpp"
+#include "inference/tuning/regression.hpp"
 
 namespace noise2net::inference {
 namespace {

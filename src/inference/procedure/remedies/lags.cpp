@@ -1,6 +1,7 @@
 // For directed links, shared noise and very unequal noise. All give the inverse false links, which
 // do not help to predict the next sample.
 #include "inference/procedure/remedy.hpp"
+#include "inference/tuning/choice.hpp"
 
 namespace noise2net::inference {
 namespace {

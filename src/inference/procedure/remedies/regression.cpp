@@ -1,5 +1,7 @@
 // For laws that are nonlinear or have a memory, and for whatever else leaves the links unclear.
+#include "inference/tuning/regression.hpp"
 #include "inference/procedure/remedy.hpp"
+#include "inference/tuning/choice.hpp"
 
 namespace noise2net::inference {
 namespace {

@@ -1,5 +1,6 @@
 // For common inputs and repulsive links.
 #include "inference/procedure/remedy.hpp"
+#include "inference/tuning/choice.hpp"
 #include "noise2net/text/fields.hpp"
 
 namespace noise2net::inference {

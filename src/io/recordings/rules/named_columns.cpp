@@ -60,8 +60,7 @@ void require_covariates(Table& table) {
     if (words == recording.labels.end() || words->second.size() <= 2) continue;
     throw bad_option(
         "`covariates`: {} has {} different words; give it as numbers, or as a column of 0 and 1 "
-        "for "
-        "each word",
+        "for each word",
         table.title(column), words->second.size());
   }
 }

@@ -5,7 +5,7 @@
 #include "noise2net/graph/random.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
-#include "study/pipeline/observation.hpp"
+#include "study/observation/observation.hpp"
 #include "study/pipeline/room.hpp"
 
 namespace noise2net::study {

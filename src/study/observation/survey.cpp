@@ -1,4 +1,4 @@
-#include "study/pipeline/survey.hpp"
+#include "study/observation/survey.hpp"
 
 #include <algorithm>
 #include <map>

@@ -1,4 +1,4 @@
-#include "study/pipeline/covariates.hpp"
+#include "study/observation/covariates.hpp"
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "study/pipeline/observation.hpp"
+#include "study/observation/observation.hpp"
 
 namespace noise2net::study {
 

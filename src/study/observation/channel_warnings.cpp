@@ -1,4 +1,4 @@
-#include "study/pipeline/channel_warnings.hpp"
+#include "study/observation/channel_warnings.hpp"
 
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"

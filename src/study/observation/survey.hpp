@@ -1,7 +1,7 @@
 #pragma once
 
 #include "noise2net/inference/channel_survey.hpp"
-#include "study/pipeline/recording_source.hpp"
+#include "study/observation/recording_source.hpp"
 
 namespace noise2net::study {
 

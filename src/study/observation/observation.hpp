@@ -1,9 +1,9 @@
 #pragma once
 
 #include "noise2net/study/infer.hpp"
+#include "study/observation/recording_source.hpp"
 #include "study/options/settings.hpp"
 #include "study/pipeline/embedding.hpp"
-#include "study/pipeline/recording_source.hpp"
 
 namespace noise2net::study {
 

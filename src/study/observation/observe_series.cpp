@@ -3,9 +3,9 @@
 #include "noise2net/inference/diagnosis.hpp"
 #include "noise2net/text/fields.hpp"
 #include "study/ensemble/team_choice.hpp"
-#include "study/pipeline/covariates.hpp"
+#include "study/observation/covariates.hpp"
+#include "study/observation/survey.hpp"
 #include "study/pipeline/room.hpp"
-#include "study/pipeline/survey.hpp"
 
 namespace noise2net::study {
 namespace {
