@@ -126,7 +126,7 @@ def comparisons(random: Random) -> None:
     rows = []
     for name, case in cases.items():
         alarms, scores, doubled_weights = [], [], []
-        for repeat in range(200 if not case else 30):
+        for repeat in range(200 if not case else 100):
             adjacency = connected_graph(random)
 
             def result_of(network: Array, samples: int = 30_000, gain: float = 1) -> Any:

@@ -20,18 +20,24 @@ std::vector<int> columns_meant(const Recording& recording, const std::string& it
     }
   }
   if (!columns.empty()) return columns;
-  const std::size_t dash = item.find('-');
-  const auto first = text::parse_integer(item.substr(0, dash));
-  const auto last = text::parse_integer(item.substr(dash + 1));
-  if (!first || !last || *first > *last || *last >= std::ssize(recording.channels)) {
+  const parallel::Range numbers = numbers_in(item, std::ssize(recording.channels));
+  if (numbers.size() == 0) {
     throw bad_option("`columns`: {} has no channel '{}'; its channels are {}, or by number 0-{}",
                      recording.source, item, text::first_few(channel_names(recording)),
                      std::ssize(recording.channels) - 1);
   }
-  return {recording.channels.begin() + *first, recording.channels.begin() + *last + 1};
+  return {recording.channels.begin() + numbers.begin, recording.channels.begin() + numbers.end};
 }
 
 }  // namespace
+
+parallel::Range numbers_in(const std::string& item, std::int64_t count) {
+  const std::size_t dash = item.find('-');
+  const auto first = text::parse_integer(item.substr(0, dash));
+  const auto last = text::parse_integer(item.substr(dash + 1));
+  if (!first || !last || *first > *last || *last >= count) return {};
+  return {*first, *last + 1};
+}
 
 std::vector<std::string> channel_names(const Recording& recording) {
   std::vector<std::string> names;

@@ -1,7 +1,9 @@
 // The columns to which the user gives a role: the covariates, and the key of the parts.
 #include <algorithm>
 #include <array>
+#include <numeric>
 
+#include "io/recordings/channels.hpp"
 #include "io/recordings/rules/rules.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
@@ -15,13 +17,9 @@ std::vector<int> columns_called(const Recording& recording, const std::string& i
   if (const auto named = std::ranges::find(names, item); named != names.end()) {
     return {static_cast<int>(named - names.begin())};
   }
-  const std::size_t dash = item.find('-');
-  const std::int64_t first = text::parse_integer(item.substr(0, dash)).value_or(-1);
-  const std::int64_t last = text::parse_integer(item.substr(dash + 1)).value_or(-1);
-  std::vector<int> columns;
-  for (auto column = first; first >= 0 && last < std::ssize(names) && column <= last; ++column) {
-    columns.push_back(static_cast<int>(column));
-  }
+  const parallel::Range numbers = numbers_in(item, std::ssize(names));
+  std::vector<int> columns(numbers.size());
+  std::iota(columns.begin(), columns.end(), static_cast<int>(numbers.begin));
   return columns;
 }
 
