@@ -92,7 +92,10 @@ def test_isolated_nodes_and_components_are_named_and_do_no_harm(noise2net, dynam
     assert result["edges"].tolist() == result["true_edges"].tolist()
 
 
-@pytest.mark.parametrize("options", ["--measurement-noise 10", "--dynamics kuramoto --noise 5e3"])
+@pytest.mark.parametrize(
+    "options",
+    ["--measurement-noise 10", "--dynamics kuramoto --noise 1e5 --interval 0.0005 --burn-in 0.01"],
+)
 def test_nodes_that_look_independent_are_not_all_linked(noise2net, options):
     assert "warning" in noise2net(f"run {SMALL} {options} -o result.h5").stderr
     assert contents("result.h5")["srnl"] > 0.98

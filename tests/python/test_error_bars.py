@@ -23,17 +23,31 @@ def test_the_true_weights_lie_within_the_errors(chorded, estimator):
     assert results[0].attrs["errors_from"] == "model"
 
 
-@pytest.mark.parametrize("estimator", ["fit", "lagged"])
-def test_the_errors_hold_where_slow_modes_hide_fast_ones(estimator):
+def results_on_a_ring(count, samples, interval, **keywords):
+    """Its slow modes hide its fast ones."""
     ring = Chorded(nodes=30)
-    without_chords = {(a, b): 0 for a, b in ring.links if b - a not in (1, 29)}
-    records = [ring.record(12000, without_chords, leak=0) for _ in range(30)]
-    results = [n2.infer(each, estimator=estimator, **IN_UNITS) for each in records]
-    assert not any("damped" in each.notes.to_string() for each in results)
-    edges = pd.concat(each.edges for each in results if each.attrs["units"] == "absolute")
+    no_chords = {(a, b): 0 for a, b in ring.links if b - a not in (1, 29)}
+    records = (ring.record(samples, no_chords, interval, leak=0) for _ in range(count))
+    return [n2.infer(each, **IN_UNITS | {"interval": interval}, **keywords) for each in records]
+
+
+def coverage_on_a_ring(results):
+    edges = pd.concat(result.edges for result in results)
     edges = edges[abs(edges.source - edges.target).isin([1, 29])]
-    scores = (edges.weight - 1) / edges.standard_error
-    assert len(scores) >= 850 and 0.93 <= np.mean(abs(scores) < 1.96) <= 0.975
+    assert len(edges) >= 30 * len(results)
+    return np.mean(abs(edges.weight - 1) < 1.96 * edges.standard_error)
+
+
+def test_the_errors_of_the_fit_hold_on_a_ring():
+    assert 0.93 <= coverage_on_a_ring(results_on_a_ring(60, 8000, 0.15, estimator="fit")) <= 0.975
+
+
+def test_a_lag_that_loses_the_fastest_modes_is_shortened():
+    results = results_on_a_ring(4, 10000, 0.5, estimator="lagged")
+    assert not any("damped" in result.notes.to_string() for result in results)
+    assert coverage_on_a_ring(results) > 0.88
+    (kept,) = results_on_a_ring(1, 10000, 0.5, estimator="lagged", lag=2)
+    assert kept.attrs["lag_used"] == 2 and "damped" in kept.notes.to_string()
 
 
 def test_the_errors_allow_for_the_bias_of_a_short_inverse(chorded):

@@ -27,8 +27,7 @@ std::vector<graph::Link> contradictions_in(const Answer& answer, const LinkSelec
   // A forbidden pair is held to the scatter that it would have if it were unlinked.
   const double widening = estimate.block_errors ? estimate.block_errors->of_others : 1;
   const auto stands_out = [&](const graph::Link& pair) {
-    const double error = std::max(answer.model.null_deviation_of(pair),
-                                  widening * estimate.scatter.of(pair.source, pair.target));
+    const double error = widening * unlinked_error_by_model(answer, pair);
     return size_of(pair.weight) > std::max(clear * error, faint);
   };
   std::vector<graph::Link> suspects;

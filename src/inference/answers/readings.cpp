@@ -55,13 +55,11 @@ bool is_logarithm(const Estimate& estimate) {
 ///
 /// `StandardErrors` are for an unlinked pair whose nodes each relax at one rate. A link adds P_ij^2
 /// to the variance of an inverse's entry, or half of it if the samples are dense in time. Dense
-/// samples scatter less the more a node's rates differ, which they do if it has few links. The
-/// logarithm scatters more then, and by an amount that only the unlinked pairs can show.
+/// samples scatter less the more a node's rates differ, which they do if it has few links.
 double error_by_model(const Answer& answer, std::span<const double> diagonal,
                       const graph::Link& pair) {
   const Estimate& estimate = answer.estimate;
-  if (is_logarithm(estimate)) return answer.model.null_deviation_of(pair);
-  const double error = estimate.scatter.of(pair.source, pair.target);
+  const double error = unlinked_error_by_model(answer, pair);
   if (estimate.workings.has_scores()) return tuning::kWideningOfScores * error;
   if (estimate.yardstick.factor == 0 || !estimate.workings.lags.empty()) return error;
   const auto share_at = [&](int node) {
@@ -134,6 +132,13 @@ double inflation_of(const Estimate& estimate, std::span<const double> diagonal) 
     share += (1 / std::tanh(rate) - rate / (2 * std::pow(std::sinh(rate), 2))) / samples;
   }
   return 1 / std::max(1 - share, 1 / tuning::kMostInflation);
+}
+
+// The logarithm scatters more where a node's rates differ, by an amount that only the unlinked
+// pairs can show.
+double unlinked_error_by_model(const Answer& answer, const graph::Link& pair) {
+  return is_logarithm(answer.estimate) ? answer.model.null_deviation_of(pair)
+                                       : answer.estimate.scatter.of(pair.source, pair.target);
 }
 
 Reading unseen(double error) {

@@ -22,4 +22,7 @@ std::vector<graph::Link> either_of(std::vector<graph::Link> first,
 /// Returns the place of a pair in a sorted list.
 std::optional<std::size_t> place_in(std::span<const graph::Link> sorted, const graph::Link& pair);
 
+/// Returns the standard error that the model gives a pair if it is not linked.
+double unlinked_error_by_model(const Answer& answer, const graph::Link& pair);
+
 }  // namespace noise2net::inference
