@@ -4,7 +4,7 @@ foreach(area IN LISTS areas)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${area}/*.cpp)
   target_sources(noise2net_library PRIVATE ${sources})
   # With CMAKE_UNITY_BUILD an area is one unit, apart from the files that Highway includes again.
-  list(FILTER sources EXCLUDE REGEX "dynamics/(models/|noise|typed/kernel)")
+  list(FILTER sources EXCLUDE REGEX "dynamics/(models/|noise|typed/kernel)|rounded_rows|small_products")
   set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${area})
 endforeach()
 # GCC then interleaves the kernels' long chains of dependent instructions, which saves a tenth.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "dynamics/delay_line.hpp"
 #include "dynamics/forcing.hpp"
@@ -14,9 +15,25 @@
 namespace noise2net::dynamics {
 namespace {
 
+using Stage = Scheme::Stage;
+constexpr std::array kEulerStage{Stage{1, 1, false}};
+constexpr std::array kHeunStages{Stage{1, 1, false}, Stage{1, 1, true}};
+// These shares minimise the largest error in the decay rate and in the variance of a linear mode,
+// over steps of up to 1.5 relaxation times. The errors are then 1.4% and 0.9%.
+constexpr std::array kThreeStages{Stage{0.355, 0.412, false}, Stage{0.735, 0.63, true},
+                                  Stage{1.455, 1.479, true}};
+
 // Leimkuhler–Matthews has the exact stationary covariance of a linear system at any stable step;
 // Heun's error in it is about a quarter of the step's square.
-constexpr std::array kSchemes{Scheme{"leimkuhler-matthews", false, 1}, Scheme{"heun", true, 0.3}};
+constexpr Scheme kLeimkuhlerMatthews{"leimkuhler-matthews", false, 1, kEulerStage};
+constexpr Scheme kHeun{"heun", true, 0.3, kHeunStages};
+constexpr Scheme kThreeStage{"three-stage", false, 1.5, kThreeStages};
+constexpr std::array kSchemes{kLeimkuhlerMatthews, kHeun, kThreeStage};
+
+/// Typed kernels, the delay line and the filter for coloured noise know only whole steps.
+bool needs_whole_steps(const Settings& settings) {
+  return settings.noise_time > 0 || settings.delay > 0 || !is_compiled(settings);
+}
 
 /// Lists the nodes that act on those of `rank`, with repeats.
 std::vector<int> inputs_of(int rank, const graph::Graph& graph, std::span<const int> owner) {
@@ -72,17 +89,25 @@ std::vector<std::string_view> scheme_names() {
 }
 
 const Scheme& scheme_for(const Settings& settings, bool directed) {
-  if (settings.scheme) return scheme_called(*settings.scheme);
-  const bool needs_heun = directed || settings.for_lags || settings.noise_time > 0 ||
-                          settings.delay > 0 || !is_compiled(settings);
-  return needs_heun ? kSchemes.back() : kSchemes.front();
+  if (!settings.scheme) {
+    const bool needs_heun = directed || settings.for_lags || needs_whole_steps(settings);
+    return needs_heun ? kHeun : kLeimkuhlerMatthews;
+  }
+  if (settings.scheme == kThreeStage.name && needs_whole_steps(settings)) {
+    throw bad_option(
+        "`scheme three-stage` does not go with typed equations, `delay` or `noise-time`; use "
+        "`scheme heun`");
+  }
+  return scheme_called(*settings.scheme);
 }
 
 const Scheme& scheme_for(const Settings& settings, const Model& model, const graph::Graph& graph) {
   // In radians. Weakly coupled nodes begin to slip long before a usual one does.
   constexpr double kLargestSafeDeparture = 0.3;
   const Scheme& usual = scheme_for(settings, graph.directed);
-  if (settings.scheme || !model.is_phase) return usual;
+  if (settings.scheme) return usual;
+  if (settings.for_lags && model.is_linear && !needs_whole_steps(settings)) return kThreeStage;
+  if (!model.is_phase) return usual;
   double stiffness = 0;
   for (const graph::Link& link : graph.links) stiffness += link.weight;
   stiffness *= 2 * settings.coupling / graph.nodes();
@@ -90,7 +115,7 @@ const Scheme& scheme_for(const Settings& settings, const Model& model, const gra
                           settings.frequency_min.value_or(model.frequency_min);
   const double departure = std::sqrt(settings.noise_max.value_or(settings.noise) / stiffness / 2) +
                            detuning / stiffness / 2;
-  return departure < kLargestSafeDeparture ? usual : kSchemes.back();
+  return departure < kLargestSafeDeparture ? usual : kHeun;
 }
 
 double noise_of(int node, const Settings& settings) {
@@ -110,7 +135,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     // A typed model's signals and channels depend on its parameters, so it is read with these.
     : model_(model.is_typed() ? typed_model(model.name, model.equations, settings) : model),
       settings_(settings),
-      is_heun_(!model.is_map && scheme_for(settings, model, graph).is_heun),
+      stages_(model.is_map ? kEulerStage : scheme_for(settings, model, graph).stages),
       dt_(dt),
       replicas_(replicas.size()),
       first_lane_(static_cast<int>(replicas.begin % 2)),
@@ -119,10 +144,11 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
       halo_(comm, ownership, inputs_of(comm.rank(), graph, ownership.owner)),
       delayed_rows_(settings.delay > 0 ? halo_.owned() * width_ : 0),
       forcing_(std::make_unique<Forcing>(settings, dt, model_.noise_channels,
-                                         !is_heun_ && !model.is_map, ownership.owned, lanes_,
+                                         stages_.size() == 1 && !model.is_map, ownership.owned, lanes_,
                                          static_cast<int>(replicas.begin) - first_lane_)),
       state_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)),
-      scratch_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)) {
+      scratch_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)),
+      spare_(parallel::aligned_zeros<double>(stages_.size() > 2 ? halo_.slots() * width_ : 0)) {
   const graph::Inputs inputs(graph);
   if (inputs.nodes() * width_ * (settings.delay > 0 ? 2 : 1) > UINT32_MAX) {
     throw too_large("{} replicas of {} nodes are too many; lower `replicas`", replicas_,
@@ -141,7 +167,11 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     input_starts_.push_back(static_cast<int>(input_rows_.size()));
     strengths_.push_back(inputs.strength(node));
     frequencies_.push_back(frequency_of(node, model, settings));
-    noise_scales_.push_back(std::sqrt(noise_of(node, settings) * dt) / 2);
+  }
+  for (const Stage& stage : stages_) {
+    for (const int node : ownership.owned) {
+      noise_scales_.push_back(stage.noise * std::sqrt(noise_of(node, settings) * dt) / 2);
+    }
   }
   if (std::ranges::all_of(input_weights_, [](double w) { return w == 1; })) input_weights_.clear();
   if (settings.delay > 0) {
@@ -152,7 +182,7 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     return;
   }
   const typed::Equations equations = equations_of(model_, settings);
-  const typed::NodeValues values(equations, inputs, ownership.owned, settings.seed, noise_scales_);
+  const typed::NodeValues values(equations, inputs, ownership.owned, settings.seed, {noise_scales_.begin(), noise_scales_.begin() + halo_.owned()});
   stepper_ = std::make_unique<typed::Stepper>(equations, values, dt, lanes_);
   restore(initial_state(equations, values, ownership.owned.size(), replicas), 0);
 }
@@ -161,31 +191,31 @@ Integrator::Integrator(Integrator&&) noexcept = default;
 Integrator::~Integrator() = default;
 
 void Integrator::step() {
-  exchange_and_advance(state_.get(), scratch_.get(), nullptr);
-  if (is_heun_) {
-    // Heun's step is the mean of the start and of two Euler steps with the same noise.
-    exchange_and_advance(scratch_.get(), state_.get(), state_.get());
-  } else {
-    state_.swap(scratch_);
+  double* in = state_.get();
+  for (int stage = 0; stage < std::ssize(stages_); ++stage) {
+    const bool is_last = stage + 1 == std::ssize(stages_);
+    double* const out = stage == 0 ? scratch_.get() : is_last ? state_.get() : spare_.get();
+    exchange_and_advance(stage, std::exchange(in, out), out);
   }
+  if (stages_.size() == 1) state_.swap(scratch_);
   ++steps_taken_;
 }
 
-void Integrator::exchange_and_advance(double* in, double* out, const double* blend) {
-  const int stage = blend != nullptr ? 1 : 0;
+void Integrator::exchange_and_advance(int stage, double* in, double* out) {
   // The kernels find their inputs through `input_rows`, so a delay needs nothing of them.
   if (delay_) delay_->pass(steps_taken_ + stage, in, in + delayed_rows_);
   halo_.start({in + delayed_rows_, halo_.slots() * width_}, width_,
               parallel::Halo::OwnedRows::kStay);
   if (stage == 0) forcing_->draw(steps_taken_);
   // Noise is drawn for two steps at once. Each exchange overlaps with an equal part of that work.
-  const int exchanges = is_heun_ ? 2 : 1;
+  const auto exchanges = static_cast<int>(stages_.size());
   const int part = static_cast<int>(steps_taken_ % 2) * exchanges + stage;
   forcing_->prepare(steps_taken_ + 2, part, 2 * exchanges);
 
   EulerStep step = euler_step(in, out);
-  step.blend = blend;
-  step.dt = dt_;
+  step.blend = stages_[stage].blends ? state_.get() : nullptr;
+  step.dt = stages_[stage].step * dt_;
+  step.noise_scales += std::ptrdiff_t{stage} * halo_.owned();
   const auto advance = [&](int first, int end) {
     step.first = first;
     step.end = end;
@@ -305,7 +335,7 @@ void Integrator::follow_half_steps() {
 }
 
 std::size_t Integrator::halo_bytes() const {
-  return halo_.rows_sent() * width_ * sizeof(double) * (is_heun_ ? 2 : 1);
+  return halo_.rows_sent() * width_ * sizeof(double) * stages_.size();
 }
 
 }  // namespace noise2net::dynamics

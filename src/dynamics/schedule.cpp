@@ -38,9 +38,12 @@ double oversampling_for_hubs(const graph::Graph& graph) {
 double default_step(const Settings& settings, const Model& model, const graph::Graph& graph,
                     double fastest_rate) {
   constexpr double kExactStep = 1.7;  // with an exact covariance, stability is all that counts
+  constexpr double kShareOfStepForRotation = 2.0 / 3;
   const Scheme& scheme = scheme_for(settings, model, graph);
-  const bool exact = model.is_linear && !scheme.is_heun && !graph.directed && !settings.for_lags;
+  const bool exact = model.is_linear && scheme.stages.size() == 1 && !graph.directed && !settings.for_lags;
   double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
+  // Directed links give modes that rotate, for which the three stages were not made.
+  if (scheme.stages.size() > 2 && graph.directed) step *= kShareOfStepForRotation;
   const double noise = settings.noise_max.value_or(settings.noise);
   if (model.largest_kick > 0 && noise * step > model.largest_kick) {
     step = model.largest_kick / noise;
@@ -59,7 +62,7 @@ double steps_to_cover(double time, double dt) {
 /// Takes a compiled model's time scales from the network's spectrum.
 TimeScales diffusive_scales(const graph::Graph& graph, const Model& model,
                             const Settings& settings) {
-  constexpr double kStableSteps = 2;       // relaxation times, for both schemes
+  constexpr double kStableSteps = 2;       // relaxation times, for every scheme
   constexpr double kRelaxationsInLag = 2;  // a longer lag leaves too little correlation
   const graph::Spectrum spectrum = graph::laplacian_spectrum(graph);
   if (model.is_linear && spectrum.growth > 0) {

@@ -17,6 +17,9 @@ inline MPI_Datatype mpi_type_of(float /*value*/) {
 inline MPI_Datatype mpi_type_of(char /*value*/) {
   return MPI_CHAR;
 }
+inline MPI_Datatype mpi_type_of(std::int16_t /*value*/) {
+  return MPI_INT16_T;
+}
 inline MPI_Datatype mpi_type_of(std::uint16_t /*value*/) {
   return MPI_UINT16_T;
 }

@@ -28,6 +28,14 @@ struct Scheme {
   std::string_view name;
   bool is_heun;
   double step_in_relaxation_times;  ///< the default step, in units of the shortest relaxation time
+
+  /// An Euler step from the result of the stage before, with shares of the step and of its noise.
+  struct Stage {
+    double step;
+    double noise;
+    bool blends;  ///< whether the result is averaged with the state at the start of the step
+  };
+  std::span<const Stage> stages{};
 };
 
 /// Returns the integration scheme of that name; an unknown name gives an `Error`.
@@ -39,7 +47,7 @@ std::vector<std::string_view> scheme_names();
 /// directed links, lags, coloured noise, delays and typed equations.
 const Scheme& scheme_for(const Settings& settings, bool directed);
 /// Does the same for a run on this network. Phases that may slip get Heun too, as their links are
-/// found from lags.
+/// found from lags. Where lags are all that calls for Heun in a linear model, "three-stage" is cheaper.
 const Scheme& scheme_for(const Settings& settings, const Model& model, const graph::Graph& graph);
 
 /// Returns sigma^2, the variance that noise adds to this node in unit time.
@@ -97,13 +105,13 @@ class Integrator {
 
  private:
   EulerStep euler_step(const double* in, double* out) const;
-  void exchange_and_advance(double* in, double* out, const double* blend);
+  void exchange_and_advance(int stage, double* in, double* out);
   void complete_rows(double* rows);
   std::vector<std::pair<double*, std::size_t>> parts_of_state() const;
 
   Model model_;
   Settings settings_;
-  bool is_heun_;
+  std::span<const Scheme::Stage> stages_;
   double dt_;
   std::size_t replicas_;
   int first_lane_;
@@ -120,9 +128,10 @@ class Integrator {
   std::vector<double> input_weights_;
   std::vector<double> strengths_;
   std::vector<double> frequencies_;
-  std::vector<double> noise_scales_;
+  std::vector<double> noise_scales_;  ///< [stage][owned node]
   hwy::AlignedFreeUniquePtr<double[]> state_;
   hwy::AlignedFreeUniquePtr<double[]> scratch_;
+  hwy::AlignedFreeUniquePtr<double[]> spare_;  ///< for a third stage
   std::int64_t steps_taken_ = 0;
 };
 

@@ -33,6 +33,8 @@ struct Correlation {
   /// entries C_ii, and the samples of this rank's nodes.
   std::vector<double> variances{};
   std::shared_ptr<const SampleStore> kept{};
+  /// [N] the part of C_ii that comes from rounding; empty without `linalg::Precision::kInteger`.
+  std::vector<double> rounding_variances{};
 
   // Use these rather than `matrix` where they do, since they also work if the samples were kept.
   const parallel::Communicator& comm() const { return matrix.comm(); }
@@ -86,6 +88,7 @@ class CorrelationAccumulator {
     std::vector<double> mean_products{};  ///< [owned node]: the sum of y m, if the mean is kept
     std::vector<double> mean_totals{};    ///< [open segment]: the sum of m
     double mean_squares = 0;
+    std::vector<double> square_roundings{};  ///< [owned node], if the samples are rounded
   };
 
   /// Starts empty sums for the nodes of `ownership`. `grid` must outlive the result. Collective.
@@ -123,6 +126,7 @@ class CorrelationAccumulator {
   /// to date. Only its lower triangle is valid.
   Sums& sums() { return sums_; }
   bool keeps_mean() const { return keep_mean_; }
+  bool rounds() const { return precision_ == linalg::Precision::kInteger && pending_; }
   linalg::Matrix& products();
   /// Returns the accumulator of the lagged moments, or null if no lag was requested.
   IncrementAccumulator* increments() { return increments_.get(); }

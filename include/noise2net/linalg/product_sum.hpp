@@ -12,6 +12,7 @@ namespace noise2net::linalg {
 enum class Precision {
   kDouble,
   kMixed,  ///< the products of a few thousand samples in single precision, and their sum in double
+  kInteger,  ///< exact products of values that are rounded to about a thousandth of their row's size
 };
 
 enum class Product {
@@ -35,6 +36,10 @@ class ProductSum {
   /// Returns the buffer to fill with this rank's rows of the next factor, as
   /// [node of `Ownership::owned`][width].
   std::span<double> stage(std::size_t width, Precision precision = Precision::kDouble);
+  /// Stages a factor in `Precision::kInteger` without that buffer. `set_rounded` must then give
+  /// each row. It rounds the `values` in place, to multiples of a unit that it returns.
+  void stage_rounded(std::size_t width);
+  double set_rounded(std::size_t row, std::span<double> values);
   /// Takes the staged factor, with a weight for its product; that of U V^T is the one given with V.
   /// Collective over the team.
   void add(double weight = 1);

@@ -10,7 +10,8 @@ namespace {
 
 constexpr std::array kPrecisions{
     text::Named<linalg::Precision>{"double", linalg::Precision::kDouble},
-    text::Named<linalg::Precision>{"mixed", linalg::Precision::kMixed}};
+    text::Named<linalg::Precision>{"mixed", linalg::Precision::kMixed},
+    text::Named<linalg::Precision>{"integer", linalg::Precision::kInteger}};
 
 /// Serves the members of `Method`, which may be called before its names have been checked.
 const Estimator& estimator_or_first(std::string_view name) {

@@ -9,6 +9,7 @@
 #include "inference/statistics.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
+#include "parallel/wide_vectors.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -26,9 +27,44 @@ void repeat(const double* values, std::size_t segments, std::span<double> row) {
 }
 
 /// The rows must not overlap, which lets the compiler vectorise the loop.
-void centre(std::size_t count, const double* __restrict raw, const double* __restrict origins,
-            const double* __restrict means, double* __restrict centred, double* __restrict totals) {
-  for (std::size_t i = 0; i < count; ++i) totals[i] += centred[i] = raw[i] - origins[i] - means[i];
+void subtract_both(std::size_t count, const double* __restrict raw, const double* __restrict origins,
+            const double* __restrict means, double* __restrict centred) {
+  for (std::size_t i = 0; i < count; ++i) centred[i] = raw[i] - origins[i] - means[i];
+}
+
+/// Sets `row` to a node's `raw` samples, less the `origins` of its segments and the network's means.
+NOISE2NET_WIDE_VECTORS void centre_row(std::span<const double> raw, std::span<const double> origins,
+                                       const double* means, std::span<double> repeated, double* row) {
+  repeat(origins.data(), origins.size(), repeated);
+  for (std::size_t at = 0; at < raw.size(); at += repeated.size()) {
+    subtract_both(std::min(repeated.size(), raw.size() - at), &raw[at], repeated.data(), means + at, row + at);
+  }
+}
+
+/// Adds a node's centred row to its running sums. `totals` is a repeated row of zeros.
+NOISE2NET_WIDE_VECTORS void add_row(std::span<const double> row, const double* means, std::size_t node,
+                                    std::span<double> totals, CorrelationAccumulator::Sums& sums) {
+  const std::size_t segments = sums.open_segments;
+  const std::size_t width = row.size();
+  for (std::size_t at = 0; at < width; at += totals.size()) {
+    const std::size_t count = std::min(totals.size(), width - at);
+    for (std::size_t i = 0; i < count; ++i) totals[i] += row[at + i];
+  }
+  double* const of_node = &sums.totals[node * segments];
+  for (std::size_t at = 0; at < totals.size(); at += segments) {
+    for (std::size_t s = 0; s < segments; ++s) of_node[s] += std::exchange(totals[at + s], 0);
+  }
+  if (means != nullptr) {
+    sums.mean_products[node] += sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
+  }
+  const auto square = [](double x) { return x * x; };
+  double steps = sum_over(width - segments,
+                          [&](std::size_t at) { return square(row[at + segments] - row[at]); });
+  for (std::size_t s = 0; s < segments; ++s) {
+    double& latest = sums.latest[node * segments + s];
+    steps += square(row[s] - std::exchange(latest, row[width - segments + s]));
+  }
+  sums.square_steps[node] += steps;
 }
 
 void add_differences(std::size_t count, const double* __restrict raw,
@@ -37,7 +73,7 @@ void add_differences(std::size_t count, const double* __restrict raw,
 }
 
 /// Adds each node's row of the panel, less its `origins`, to the row at `sums[node * stride]`.
-void add_less_origins(const parallel::Panel& panel, std::span<const double> origins,
+NOISE2NET_WIDE_VECTORS void add_less_origins(const parallel::Panel& panel, std::span<const double> origins,
                       std::span<double> sums, std::size_t stride) {
   std::vector<double> repeated = repeated_row(panel.segments);
   for (std::size_t node = 0; node < origins.size() / panel.segments; ++node) {
@@ -63,6 +99,8 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
       keep_mean_(wanted.mean) {
   sums_.mean_products.resize(owned_.size());
   sums_.square_steps.resize(owned_.size());
+  // Lagged moments are not rounded, and would not match a covariance matrix that is.
+  if (precision_ == linalg::Precision::kInteger && !wanted.lags.empty()) precision_ = linalg::Precision::kMixed;
   if (!wanted.samples) {
     pending_.emplace(team, ownership, linalg::Product::kSymmetric);
   } else if (team.size() == grid.comm().size()) {
@@ -70,6 +108,7 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
   } else {
     throw bad_option("`teams` cannot keep their samples; all ranks must work as one");
   }
+  if (rounds()) sums_.square_roundings.resize(owned_.size());
   if (!wanted.lags.empty()) {
     increments_ = std::make_unique<IncrementAccumulator>(grid, team, ownership, wanted.lags);
   }
@@ -126,34 +165,22 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
 
   const std::size_t segments = panel.segments;
   const std::size_t width = panel.samples();
-  if (kept_) shifted_.resize(panel.values.size());
-  const std::span<double> staged = kept_ ? shifted_ : pending_->stage(width, precision_);
-  const auto square = [](double x) { return x * x; };
+  if (rounds()) pending_->stage_rounded(width);
+  if (rounds() || kept_) shifted_.resize(rounds() ? width : panel.values.size());
+  const std::span<double> staged = rounds() || kept_ ? shifted_ : pending_->stage(width, precision_);
   std::vector<double> origins = repeated_row(segments);
   std::vector<double> totals = repeated_row(segments);
   // One loop does all the work on a node's row, while that is in the first-level cache.
   for (std::size_t node = 0; node < owned_.size(); ++node) {
-    double* const row = &staged[node * width];
-    repeat(&sums_.origins[node * segments], segments, origins);
-    for (std::size_t at = 0; at < width; at += origins.size()) {
-      centre(std::min(origins.size(), width - at), &panel.row(node)[at], origins.data(), &means[at],
-             row + at, totals.data());
+    const std::span<double> row = staged.subspan(rounds() ? 0 : node * width, width);
+    centre_row(panel.row(node), std::span(sums_.origins).subspan(node * segments, segments),
+               means.data(), origins, row.data());
+    if (rounds()) {
+      // All sums see the same rounded values, so the rounding acts only as faint measurement noise.
+      const double unit = pending_->set_rounded(node, row);
+      sums_.square_roundings[node] += static_cast<double>(width) * unit * unit / 12;
     }
-    double* const of_node = &sums_.totals[node * segments];
-    for (std::size_t at = 0; at < totals.size(); at += segments) {
-      for (std::size_t s = 0; s < segments; ++s) of_node[s] += std::exchange(totals[at + s], 0);
-    }
-    if (keep_mean_) {
-      sums_.mean_products[node] +=
-          sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
-    }
-    double steps = sum_over(width - segments,
-                            [&](std::size_t at) { return square(row[at + segments] - row[at]); });
-    for (std::size_t s = 0; s < segments; ++s) {
-      double& latest = sums_.latest[node * segments + s];
-      steps += square(row[s] - std::exchange(latest, row[width - segments + s]));
-    }
-    sums_.square_steps[node] += steps;
+    add_row(row, keep_mean_ ? means.data() : nullptr, node, totals, sums_);
   }
   if (kept_) {
     parallel::agree(team_, [&] { kept_->append(staged, width); });
@@ -272,6 +299,7 @@ Correlation CorrelationAccumulator::averages(linalg::Matrix products, Counts cou
                      counts.samples, counts.segments};
   if (keep_mean_) result.mean_covariances = averaged(sums_.mean_products, samples);
   result.mean_variance = sum_over_teams(all, team_, sums_.mean_squares) / samples;
+  if (rounds()) result.rounding_variances = averaged(sums_.square_roundings, samples);
   if (!kept) return result;
   kept->finish();
   result.variances = averaged(kept->variances(), 1);

@@ -56,6 +56,28 @@ void shorten_lag_while_damped(const Task& task, const SolveSettings& settings, B
   }
 }
 
+/// Tells whether rounding has added much to the variance that a node has given all the others. The
+/// weights are then too low by about that share.
+bool suffers_from_rounding(const Task& task, const Estimate& estimate) {
+  const std::vector<double>& roundings = task.correlation.rounding_variances;
+  if (roundings.empty() || task.plan.estimator->units != Units::kOfNoise) return false;
+  const double to_precision =
+      std::sqrt(static_cast<double>(task.correlation.samples)) / estimate.yardstick.factor;
+  double worst = 0;
+  for (std::size_t node = 0; node < roundings.size(); ++node) {
+    worst = std::max(worst, roundings[node] * std::pow(estimate.scatter.amplitudes[node], 2));
+  }
+  return parallel::any(estimate.comm(), worst * to_precision > tuning::kHarmlessRoundingShare);
+}
+
+Solution solve_without_rounding(const Task& task, const SolveSettings& settings) {
+  Plan plan = task.plan;
+  plan.method.precision = "double";
+  plan.precision = linalg::Precision::kDouble;
+  const Correlation sums = task.replay->moments(plan.sums());
+  return solve({sums, plan, task.circumstances, task.progress, task.replay}, settings);
+}
+
 /// Returns whether the search is over.
 bool hold_trial(const Task& task, const SolveSettings& settings, const Remedy& remedy,
                 const Plan& plan, const Diagnosis& diagnosis, BestSoFar& best) {
@@ -234,6 +256,16 @@ Solution solve(const Task& task, const SolveSettings& settings, std::optional<An
     const bool has_remedies = task.plan.estimator->on_failure == OnFailure::kRemedy;
     if (!has_remedies || !task.plan.directed || error.kind() != ErrorKind::kData) throw;
     refusal = std::current_exception();
+  }
+  if (best.answer && suffers_from_rounding(task, best.answer->estimate)) {
+    if (task.replay != nullptr && has_room(task, task.plan, settings.available_bytes)) {
+      best.answer.reset();
+      return solve_without_rounding(task, settings);
+    }
+    best.answer->estimate.warnings.add(
+        {NoteKind::kNumerics,
+         "the matrix is too ill-conditioned for `precision integer`, so the links may be wrong; "
+         "use `precision double`"});
   }
   ModelCheck check = check_of(task, settings.statistics, best.answer ? &*best.answer : nullptr);
   respond_to_check(task, settings, check, best);

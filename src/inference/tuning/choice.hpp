@@ -5,6 +5,9 @@
 
 namespace noise2net::inference::tuning {
 
+/// Rounded samples are summed again in double precision if they bias a weight by more than this.
+inline constexpr double kHarmlessRoundingShare = 0.002;
+
 /// From this F1 score on, links and unlinked pairs count as two distinct peaks. Below it, the score
 /// depends too much on the assumed shape of the peaks to speak for an answer.
 inline constexpr double kDistinctPeaks = 0.95;

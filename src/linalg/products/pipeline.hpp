@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "linalg/fortran.hpp"
+#include "linalg/products/rounded_rows.hpp"
 #include "linalg/products/tile.hpp"
 #include "parallel/transfers.hpp"
 
@@ -45,16 +46,23 @@ void multiply(Tile<T>& tile, const Tiling::Rectangle& where, T weight, Factor<T>
   }
 }
 
+inline void multiply(Tile<double>& tile, const Tiling::Rectangle& where, double weight,
+                     Factor<std::int16_t>& left, Factor<std::int16_t>& right) {
+  add_product({left.rows(where.left), right.rows(where.right), static_cast<std::size_t>(left.width),
+               weight, where.is_triangle, tile.column(where.column) + where.row,
+               static_cast<std::size_t>(tile.rows())});
+}
+
 /// Multiplies each pair of factors while the rows of the next pair travel.
-template <class T>
+template <class T, class Sum = T>
 class Pipeline {
  public:
-  /// Is called just before a factor of this weight is multiplied. Returns the weight for BLAS.
-  using Prepare = std::function<T(double weight)>;
+  /// Is called just before a factor of this weight is multiplied. Returns the weight to apply.
+  using Prepare = std::function<Sum(double weight)>;
 
   Pipeline(const parallel::Communicator& team, const Tiling& tiling, Product product,
-           Prepare prepare)
-      : tile(tiling),
+           Tile<Sum>& tile, Prepare prepare = std::identity{})
+      : tile_(&tile),
         tiling_(&tiling),
         product_(product),
         is_alone_(team.size() == 1),
@@ -81,8 +89,6 @@ class Pipeline {
     arriving_ = arrived_ = {};
   }
 
-  Tile<T> tile;
-
  private:
   using Pair = std::array<Factor<T>, 2>;
 
@@ -103,15 +109,16 @@ class Pipeline {
     for (const int turn : {0, 1}) {
       Factor<T>& right = pair[turn];
       if (right.width == 0) continue;
-      const T weight = prepare_(right.weight);
+      const Sum weight = prepare_(right.weight);
       for (const Tiling::Rectangle& where : tiling_->turns[turn].rectangles) {
         transfers_.advance();
-        multiply(tile, where, weight, product_ == Product::kGeneral ? pair[0] : right, right);
+        multiply(*tile_, where, weight, product_ == Product::kGeneral ? pair[0] : right, right);
       }
     }
     pair[0].width = pair[1].width = 0;
   }
 
+  Tile<Sum>* tile_;
   const Tiling* tiling_;
   Product product_;
   bool is_alone_;

@@ -84,6 +84,7 @@ struct Parts {
     rows = {{"state", &state, false, true}, {"origins", &sums.origins}, {"totals", &sums.totals}};
     rows.insert(rows.end(), {{"latest", &sums.latest}, {"square_steps", &sums.square_steps, true}});
     if (accumulator.keeps_mean()) rows.push_back({"mean_products", &sums.mean_products, true});
+    if (accumulator.rounds()) rows.push_back({"square_roundings", &sums.square_roundings, true});
     counts = {{"open_segments", &sums.open_segments, true}, {"open_times", &sums.open_times}};
     if (inference::BandAccumulator* const bands = accumulator.bands()) {
       for (linalg::Matrix& products : bands->products()) {

@@ -40,7 +40,7 @@ double summing_time(const Plan& plan, const Job& job, const Layout& layout) {
   const double entries = nodes * nodes / layout.size;
   const double samples = job.samples / layout.teams;
   const double flops =
-      (plan.precision == linalg::Precision::kMixed ? 0.5 : 1) + plan.costs().products(plan) - 1;
+      (plan.precision == linalg::Precision::kDouble ? 1 : 0.5) + plan.costs().products(plan) - 1;
   const double side = std::sqrt(layout.size);
   const double fetched = 1.5 * (nodes / side - nodes / layout.size) * samples;
   const double messages = 4 * (side - 1) * samples / parallel::kSamplesInPanel;
@@ -83,7 +83,7 @@ double integration_time(const Experiment& experiment, const Job& job, std::span<
       (static_cast<double>(experiment.schedule.burn_in_steps) +
        job.samples / settings.replicas *
            static_cast<double>(experiment.schedule.steps_per_sample)) *
-      (dynamics::scheme_for(settings, experiment.model, experiment.graph).is_heun ? 2 : 1);
+      static_cast<double>(dynamics::scheme_for(settings, experiment.model, experiment.graph).stages.size());
   return exchanges * ((kPerNode + kPerValue * values) * experiment.graph.nodes() / layout.size +
                       layout.within_team.time(peers, ghosts * values));
 }

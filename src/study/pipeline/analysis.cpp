@@ -16,6 +16,11 @@ inference::Solution solve(const inference::Task& task, inference::SolveSettings 
                         "the matrix is too ill-conditioned for {}, so {} took over",
                         task.plan.solver->name, solver});
   }
+  if (answer.plan.precision != task.plan.precision) {
+    observer.send_note({NoteKind::kNumerics,
+                        "the matrix is too ill-conditioned for `precision integer`, so the links "
+                        "come from a second sum in double precision"});
+  }
   return answer;
 }
 
