@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "inference/statistics.hpp"
+#include "parallel/wide_vectors.hpp"
 
 namespace noise2net::inference {
 
@@ -24,7 +25,7 @@ void SampleStore::append(std::span<const double> rows, std::size_t width) {
   }
 }
 
-void SampleStore::round_last_block(std::size_t count) {
+NOISE2NET_WIDE_VECTORS void SampleStore::round_last_block(std::size_t count) {
   Block block{std::vector<float>(ownership_.owned.size()), std::vector<std::int16_t>(last_.size())};
   for (std::size_t slot = 0; slot < block.scales.size(); ++slot) {
     const double* const row = &last_[slot * kBlock];
@@ -77,7 +78,7 @@ void SampleStore::for_each_centred(std::size_t block, Take take) const {
   }
 }
 
-void SampleStore::read(std::size_t block, double unit, std::span<float> rows) const {
+NOISE2NET_WIDE_VECTORS void SampleStore::read(std::size_t block, double unit, std::span<float> rows) const {
   const double factor = 1 / unit;
   for_each_centred(block, [&](std::size_t slot, const auto& values) {
     std::ranges::transform(values, &rows[slot * kBlock],
@@ -85,7 +86,7 @@ void SampleStore::read(std::size_t block, double unit, std::span<float> rows) co
   });
 }
 
-std::vector<double> SampleStore::variances() const {
+NOISE2NET_WIDE_VECTORS std::vector<double> SampleStore::variances() const {
   std::vector<double> variances(ownership_.owned.size());
   for (std::size_t block = 0; block < blocks(); ++block) {
     for_each_centred(block, [&](std::size_t slot, const auto& values) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <memory>
@@ -46,6 +47,10 @@ class SampleStore {
     return block < full_.size() ? kSavedBlock : kBlock;
   }
   void restore(std::size_t samples, const std::function<std::vector<double>(std::size_t)>& saved);
+
+  /// The pairs that fewer of these samples have shown to be worth fitting, which spares a first
+  /// screen. Any rank may hold any of them.
+  std::vector<std::array<int, 2>> likely_pairs;
 
  private:
   struct Block {

@@ -127,6 +127,10 @@ inline constexpr double kSpreadOfHiddenLinks = 1.7;
 
 // ---- Screens.
 
+/// Among thousands of nodes, a pair needs about so many standard errors to be a likely link. It
+/// needs fewer if one of its nodes may get more than so many partners.
+inline constexpr double kScoreToSiftFor = 4.8;
+inline constexpr double kPartnersOfHub = 1.5 * kScreenPartnersPerNode;
 /// A pair joins the next fit above the first link probability, or above the second if chance alone
 /// could have made it stand out. Fitting a pair costs little, and missing a link biases others.
 inline constexpr double kProbabilityToFit = 0.001;

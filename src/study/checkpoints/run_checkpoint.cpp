@@ -8,6 +8,7 @@
 #include "io/hdf5/array_file.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/checkpoints/saved_pairs.hpp"
 #include "study/files/definition.hpp"
 #include "study/files/own_file.hpp"
 
@@ -30,6 +31,7 @@ std::string name_of_block(std::size_t block) {
 
 constexpr double kMostSavedSteps = 1e13;
 constexpr const char* kResolvedScheme = "resolved_scheme";
+constexpr const char* kLikelyPairs = "likely_pairs";
 constexpr const char* kSumsOfMean = "sums_of_mean";
 
 /// Returns each replica's total of the mean over the nodes, and then the sum of all its squares.
@@ -201,6 +203,8 @@ void RunCheckpoint::save() {
   for (std::size_t block = 0; block < blocks; ++block) {
     layout.push_back({name_of_block(block), {ownership.owner.size(), kept->saved_width(block)}});
   }
+  std::vector<std::int64_t> likely_ends;
+  if (kept != nullptr) likely_ends = ends_on_root(*comm_, kept->likely_pairs);
   file_.save([&](const std::string& path) {
     io::ArrayFile arrays(*comm_, path, layout, outputs_->hints);
     for (const auto& [name, matrix] : parts.matrices) arrays.write_matrix({name, matrix});
@@ -220,6 +224,7 @@ void RunCheckpoint::save() {
         file.write({{kResolvedScheme, *scheme}});
       }
       if (accumulator_->keeps_mean()) file.write(kSumsOfMean, of_mean);
+      if (!likely_ends.empty()) file.write(kLikelyPairs, likely_ends, {likely_ends.size() / 2, 2});
       file.write({{"steps_taken", simulation_->integrator().steps_taken()},
                   {"stage_times", simulation_->schedule().times}});
       for (const auto& [name, value, is_of_replicas] : parts.counts) {
@@ -270,6 +275,10 @@ void RunCheckpoint::restore() {
   if (inference::SampleStore* const kept = accumulator_->kept()) {
     kept->restore(accumulator_->counts().samples, [&](std::size_t block) {
       return io::read_node_rows(*comm_, file_.path(), name_of_block(block), kept->ownership());
+    });
+    parallel::on_root(*comm_, [&] {
+      const io::Hdf5File file = io::Hdf5File::open_to_read(file_.path());
+      if (file.has(kLikelyPairs)) read_pairs(file, kLikelyPairs, kept->likely_pairs);
     });
   }
 }

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "parallel/deliver.hpp"
+#include "study/checkpoints/saved_pairs.hpp"
 #include "study/files/definition.hpp"
 
 namespace noise2net::study {
@@ -31,10 +31,7 @@ std::optional<inference::ScreenState> ScreenCheckpoint::load(std::int64_t sample
     const io::Hdf5File file = io::Hdf5File::open_to_read(file_->path());
     if (file.integer("screened_samples") != samples) return;
     state.screens = static_cast<int>(file.integer("screens"));
-    const std::vector<std::int64_t> ends = file.read<std::int64_t>("pairs");
-    for (std::size_t at = 0; at + 1 < ends.size(); at += 2) {
-      state.pairs.push_back({static_cast<int>(ends[at]), static_cast<int>(ends[at + 1])});
-    }
+    read_pairs(file, "pairs", state.pairs);
   });
   parallel::broadcast(*comm_, state.screens);
   if (state.screens == 0) return std::nullopt;
@@ -44,15 +41,13 @@ std::optional<inference::ScreenState> ScreenCheckpoint::load(std::int64_t sample
 
 void ScreenCheckpoint::save(std::int64_t samples, const inference::ScreenState& state) {
   if (!of_run_->exists()) return;
-  const auto pairs = parallel::deliver(*comm_, state.pairs, [](const auto&) { return 0; });
+  const std::vector<std::int64_t> ends = ends_on_root(*comm_, state.pairs);
   file_->save([&](const std::string& path) {
     parallel::on_root(*comm_, [&] {
-      std::vector<std::int64_t> ends;
-      for (const auto& [i, j] : pairs) ends.insert(ends.end(), {i, j});
       io::Hdf5File file = io::Hdf5File::create(path);
       write_definition(file, file_->definition());
       file.write({{"screened_samples", samples}, {"screens", state.screens}});
-      file.write("pairs", ends, {pairs.size(), 2});
+      file.write("pairs", ends, {ends.size() / 2, 2});
       file.close();
     });
   });

@@ -1,5 +1,6 @@
 #include "study/ensemble/simulate_and_estimate.hpp"
 
+#include "inference/moments/sample_store.hpp"
 #include "study/ensemble/run_solver.hpp"
 #include "study/ensemble/stages.hpp"
 #include "study/pipeline/departures.hpp"
@@ -85,6 +86,9 @@ std::optional<StageResult> sample_in_stages(Sampling& sampling, const Stages& st
     sampling.clock.charge("checks");
     if (!next) return stage;
     watch.end_check();
+    if (inference::SampleStore* const kept = sampling.chain.sums()->kept()) {
+      kept->likely_pairs = Stages::likely_pairs(stage ? &stage->answer : nullptr);
+    }
     stage.reset();
     sampling.simulation->sample_until(*next);
   }

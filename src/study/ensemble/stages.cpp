@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/collectives.hpp"
 #include "study/pipeline/departures.hpp"
 
@@ -60,6 +61,15 @@ std::optional<std::int64_t> Stages::next(std::int64_t times,
   }
   return rounded(static_cast<double>(times) * std::clamp(growth, least_growth, kMostGrowth),
                  most_times);
+}
+
+std::vector<std::array<int, 2>> Stages::likely_pairs(const inference::Answer* answer) {
+  std::vector<std::array<int, 2>> pairs;
+  if (answer == nullptr || !can_judge_errors(*answer)) return pairs;
+  answer->estimate.pairs().for_each([&](const graph::Link& pair) {
+    if (answer->model.exceeds(pair, inference::tuning::kProbabilityToFit)) pairs.push_back({pair.source, pair.target});
+  });
+  return pairs;
 }
 
 Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {

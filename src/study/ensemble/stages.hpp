@@ -20,6 +20,8 @@ struct Stages {
   /// Tells whether the rule "auto" expects fewer wrong links than the target. Collective.
   bool is_clear(const inference::Answer& answer) const;
 
+  /// Returns this rank's pairs that the next stage can start from, if it keeps its samples.
+  static std::vector<std::array<int, 2>> likely_pairs(const inference::Answer* answer);
   /// Returns the plan with the cheapest steps that say as much about the errors.
   static Plan for_checks(const Plan& plan, bool noise_is_equal);
 };

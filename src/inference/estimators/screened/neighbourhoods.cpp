@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "inference/statistics.hpp"
-#include "linalg/blas_threads.hpp"
-#include "linalg/local_product.hpp"
-#include "noise2net/linalg/grid.hpp"
+#include "linalg/small_products.hpp"
+#include "parallel/aligned.hpp"
 #include "parallel/huge_pages.hpp"
+#include "parallel/wide_vectors.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -30,16 +30,19 @@ std::vector<int> partners_in(const PairList& list) {
   return partners;
 }
 
-/// The rows must not overlap, which lets the compiler vectorise the loop.
-void subtract(const float* __restrict a, const float* __restrict b, float* __restrict difference) {
-  for (std::size_t t = 0; t < SampleStore::kBlock; ++t) difference[t] = a[t] - b[t];
+/// Sets `product` to that of a symmetric matrix, given as a lower `triangle` by rows, and `u`.
+NOISE2NET_WIDE_VECTORS void multiply_triangle(const double* triangle, std::span<const double> u, double* __restrict product) {
+  for (std::size_t i = 0; i < u.size(); triangle += ++i) {
+    product[i] = sum_over(i + 1, [&](std::size_t j) { return triangle[j] * u[j]; });
+    const double factor = u[i];
+    for (std::size_t j = 0; factor != 0 && j < i; ++j) product[j] += factor * triangle[j];
+  }
 }
 
 }  // namespace
 
 Neighbourhoods::Neighbourhoods(const Correlation& correlation, const PairList& list)
-    : places_(list.places()),
-      correlation_(&correlation),
+    : correlation_(&correlation),
       // A power of two, so that rounding errors in the variances do not change the floats.
       unit_(std::ldexp(1, std::ilogb(median_of(correlation.variances)) / 2)),
       halo_(correlation.matrix.comm(), correlation.kept->ownership(), partners_in(list)) {
@@ -69,33 +72,18 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
   for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
     most = std::max(most, list.start(slot + 1) - list.start(slot));
   }
-  std::vector<float> features;
-  std::vector<float> products;
+  const auto features = parallel::aligned_zeros<float>((most + linalg::kSpareRows) * kBlock);
   parallel::agree(list.comm(), [&] {
+    parallel::reserve_in_huge_pages(triangles_, starts_.back());
     triangles_.resize(starts_.back());
-    features.resize(most * kBlock);
-    products.resize(most * most);
   });
-
-  // A lone rank would use more threads than each of several, and so round its floats differently.
-  const linalg::BlasThreadsRestorer threads;
-  linalg::use_one_blas_thread();
   Neighbourhoods near(correlation, list);
+  std::vector<const float*> rows;
+  for (const PairList::Place place : list.places()) rows.push_back(near.row(place.partner).data());
   const auto add_block = [&](std::size_t /*block*/) {
     for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
-      const std::span<const PairList::Place> places = list.of_node(list.places(), slot);
-      const Neighbourhoods::Row own = near.row(places.front().node);
-      std::ranges::copy(own, features.begin());
-      for (std::size_t i = 1; i < places.size(); ++i) {
-        near.prefetch(list.start(slot) + i);
-        subtract(own.data(), near.row(places[i].partner).data(), &features[i * kBlock]);
-      }
-      linalg::products_among_rows(std::span(features).first(places.size() * kBlock), kBlock,
-                                  products);
-      double* sum = &triangles_[starts_[slot]];
-      for (std::size_t i = 0; i < places.size(); sum += ++i) {
-        for (std::size_t j = 0; j <= i; ++j) sum[j] += products[i * places.size() + j];
-      }
+      linalg::add_products_of_differences(list.of_node(rows, slot), list.of_node(rows, (slot + 1) % (starts_.size() - 1)),
+                                          kBlock, features.get(), &triangles_[starts_[slot]]);
     }
   };
   near.for_each_block(add_block, progress);
@@ -136,14 +124,7 @@ std::vector<double> LocalMoments::squares() const {
 std::vector<double> LocalMoments::overlaps(std::span<const double> unknowns) const {
   std::vector<double> overlaps(list_.size());
   for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
-    const std::span<const double> u = list_.of_node(unknowns, slot);
-    const std::span<double> sums = list_.of_node(overlaps, slot);
-    const double* row = &triangles_[starts_[slot]];
-    for (std::size_t i = 0; i < u.size(); row += ++i) {
-      sums[i] = sum_over(i + 1, [&](std::size_t j) { return row[j] * u[j]; });
-      const double factor = u[i];
-      for (std::size_t j = 0; factor != 0 && j < i; ++j) sums[j] += factor * row[j];
-    }
+    multiply_triangle(&triangles_[starts_[slot]], list_.of_node(unknowns, slot), &overlaps[list_.start(slot)]);
   }
   return overlaps;
 }

@@ -27,18 +27,8 @@ class Neighbourhoods {
   /// Calls `use(block)` while `row` gives that block. Collective.
   void for_each_block(const std::function<void(std::size_t)>& use, const PartProgress& progress);
   Row row(int node) const { return Row(&rows_[halo_.slot(node) * Row::extent], Row::extent); }
-  /// Prefetches the row that a loop over the places will soon need, as the rows lie far apart.
-  /// Unless this is inlined, GCC takes it for a function without effect, and drops the call.
-  [[gnu::always_inline]] void prefetch(std::size_t place) const {
-    constexpr std::size_t kAhead = 4;
-    constexpr std::size_t kCacheLine = 64 / sizeof(float);
-    if (place + kAhead >= places_.size()) return;
-    const Row ahead = row(places_[place + kAhead].partner);
-    for (std::size_t at = 0; at < Row::extent; at += kCacheLine) __builtin_prefetch(&ahead[at]);
-  }
 
  private:
-  std::span<const PairList::Place> places_;
   const Correlation* correlation_;
   double unit_;
   parallel::Halo halo_;

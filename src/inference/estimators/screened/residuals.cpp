@@ -6,6 +6,7 @@
 
 #include "inference/statistics.hpp"
 #include "inference/tuning/estimators.hpp"
+#include "parallel/wide_vectors.hpp"
 
 namespace noise2net::inference {
 namespace {
@@ -14,10 +15,11 @@ constexpr std::size_t kBlock = SampleStore::kBlock;
 using Block = std::array<float, kBlock>;
 
 /// The mean of the block's samples over all nodes, with these `weights`. Collective.
-Block weighted_mean(const Neighbourhoods& near, const PairList& list,
+NOISE2NET_WIDE_VECTORS Block weighted_mean(const Neighbourhoods& near, const PairList& list,
                     std::span<const double> weights) {
   std::array<double, kBlock> sums{};
   for (const int node : list.ownership().owned) {
+    if (weights[node] == 0) continue;
     const Neighbourhoods::Row row = near.row(node);
     for (std::size_t t = 0; t < kBlock; ++t) sums[t] += weights[node] * row[t];
   }
@@ -27,19 +29,27 @@ Block weighted_mean(const Neighbourhoods& near, const PairList& list,
   return mean;
 }
 
-/// Adds `factor` times the residual of an owned node.
-void add_residual(const Neighbourhoods& near, const ListedFit& fit, std::size_t slot,
-                  const Block& mean, double factor, Block& __restrict residual) {
-  const std::span<const PairList::Place> places = fit.list.places();
-  const float* const own = near.row(places[fit.list.start(slot)].node).data();
-  for (std::size_t at = fit.list.start(slot); at < fit.list.start(slot + 1); ++at) {
-    near.prefetch(at);
-    if (!(fit.unknowns[at] > 0)) continue;
-    const float* const other =
-        places[at].is_pair() ? near.row(places[at].partner).data() : mean.data();
-    const auto weight = static_cast<float>(fit.unknowns[at] * factor);
-    for (std::size_t t = 0; t < kBlock; ++t) residual[t] += weight * (own[t] - other[t]);
+/// A residual is a sum of such terms: a weight times the node's difference from another row.
+struct Term {
+  const float* other;
+  float weight;
+};
+
+/// Sets `residual`, and returns the sum of its squares. Meanwhile it fetches the `later` rows.
+NOISE2NET_WIDE_VECTORS double sum_terms(const float* own, std::span<const Term> terms, std::span<const Term> later, Block& residual) {
+  constexpr std::size_t kInRegisters = 32;
+  for (std::size_t first = 0; first < kBlock; first += kInRegisters) {
+    std::array<float, kInRegisters> sums{};
+    for (const Term& term : later) {
+      __builtin_prefetch(term.other + first);
+      __builtin_prefetch(term.other + first + kInRegisters / 2);
+    }
+    for (const auto [other, weight] : terms) {
+      for (std::size_t t = 0; t < kInRegisters; ++t) sums[t] += weight * (own[first + t] - other[first + t]);
+    }
+    std::ranges::copy(sums, &residual[first]);
   }
+  return sum_over(kBlock, [&](std::size_t t) { return residual[t] * residual[t]; });
 }
 
 std::vector<double> scales_of(const PairList& list, const linalg::CodedRows& codes,
@@ -55,7 +65,7 @@ std::vector<double> scales_of(const PairList& list, const linalg::CodedRows& cod
 
 }  // namespace
 
-Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
+Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic, int round,
                        const PartProgress& progress) {
   const PairList& list = fit.list;
   std::vector<double> shares = list.by_node(fit.unknowns);
@@ -63,26 +73,37 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Sta
   for (double& share : shares) share = share > 0 ? share / all_leaks : 0;
 
   const bool for_slopes = statistic == Statistic::kSlope;
-  std::vector<int> nodes;
-  std::vector<std::size_t> slots;
-  for (std::size_t slot = 0; slot < list.ownership().owned.size(); ++slot) {
-    const int node = list.ownership().owned[slot];
-    if (for_slopes && !is_polled(node, correlation.nodes())) continue;
-    nodes.push_back(node);
-    slots.push_back(slot);
-  }
+  const std::vector<int>& owned = list.ownership().owned;
+  std::vector<std::size_t> slots(owned.size());
+  std::iota(slots.begin(), slots.end(), 0);
+  const auto unpolled = std::ranges::stable_partition(
+      slots, [&](std::size_t slot) { return is_polled(owned[slot], correlation.nodes()); });
+  if (for_slopes) slots.erase(unpolled.begin(), unpolled.end());
+
   Neighbourhoods near(correlation, list);
-  linalg::CodedRows codes(list.comm(), nodes, correlation.kept->blocks(), for_slopes ? 2 : 1);
+  const auto step_of = [&](int node) { return tuning::kResidualCodeStep * std::sqrt(fit.square_residuals[node]); };
+  Block mean{};
+  std::vector<int> nodes;
+  std::vector<std::vector<Term>> terms(slots.size() + 1);
+  for (const std::size_t slot : slots) {
+    for (std::size_t at = list.start(slot); at < list.start(slot + 1); ++at) {
+      if (!(fit.unknowns[at] > 0)) continue;
+      const PairList::Place place = list.places()[at];
+      terms[nodes.size()].push_back({place.is_pair() ? near.row(place.partner).data() : mean.data(),
+                                     static_cast<float>(fit.unknowns[at] * near.unit() / step_of(place.node))});
+    }
+    nodes.push_back(owned[slot]);
+  }
+  // Each round sifts by another part of the samples, and so finds pairs that the last one lost.
+  linalg::CodedRows codes(list.comm(), nodes, correlation.kept->blocks(), for_slopes ? 2 : 1, 2 * (round - 1) + (round - 1) / 2);
   std::vector<double> variances(correlation.nodes());
   const auto add_block = [&](std::size_t block) {
-    const Block mean = weighted_mean(near, list, shares);
+    mean = weighted_mean(near, list, shares);
     for (std::size_t row = 0; row < nodes.size(); ++row) {
       const int node = nodes[row];
-      const double step = tuning::kResidualCodeStep * std::sqrt(fit.square_residuals[node]);
-      Block values{};
-      add_residual(near, fit, slots[row], mean, near.unit() / step, values);
-      variances[node] += sum_over(kBlock, [&](std::size_t t) { return values[t] * values[t]; }) *
-                         step * step / static_cast<double>(correlation.samples);
+      Block values;
+      variances[node] += sum_terms(near.row(node).data(), terms[row], terms[row + 1], values) *
+                         std::pow(step_of(node), 2) / static_cast<double>(correlation.samples);
       codes.set(0, row, block, values);
       if (!for_slopes) continue;
       const double sample_step = tuning::kResidualCodeStep * std::sqrt(correlation.variances[node]);

@@ -107,7 +107,9 @@ Screened screen_until_none_lacks_weight(const Task& task) {
   constexpr int kMostScreens = 10;
   const std::int64_t samples = task.correlation.samples;
   ScreenState state;
-  if (task.screens != nullptr) state = task.screens->load(samples).value_or(ScreenState{});
+  for (const auto [i, j] : task.correlation.kept->likely_pairs) state.pairs.push_back({i, j});
+  if (parallel::any(task.correlation.comm(), !state.pairs.empty())) state.screens = 1;
+  if (task.screens != nullptr) state = task.screens->load(samples).value_or(std::move(state));
   while (true) {
     const PairList list = state.screens == 0 ? PairList(task.correlation.comm(),
                                                         task.correlation.kept->ownership(), {})

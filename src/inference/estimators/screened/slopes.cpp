@@ -31,21 +31,16 @@ Screen screen_slopes(const ListedFit& fit, const Residuals& residuals,
   const std::vector<double>& of_residuals = residuals.scales.front();
   const std::vector<double>& of_samples = residuals.scales.back();
   FittedRow fitted(fit);
-  const auto take = [&](const linalg::ProductTile& tile) {
-    for (std::size_t row = 0; row < tile.own.size(); ++row) {
-      const int i = tile.own[row];
-      fitted.select(i);
-      for (std::size_t column = 0; column < tile.visitors_of(row); ++column) {
-        const int j = tile.visitors[column];
-        if (fitted.lists(j)) continue;
-        const std::size_t at = row * tile.visitors.size() + column;
-        const double overlap = tile.products[0][at] * (of_residuals[i] * of_samples[j]) +
-                               tile.products[1][at] * (of_residuals[j] * of_samples[i]);
-        count(i, j, (overlap + level(i, j)) / curvature(i, j));
-      }
+  const auto take = [&](int i, std::span<const linalg::RowProduct> products) {
+    fitted.select(i);
+    for (const auto& [j, sides] : products) {
+      if (fitted.lists(j)) continue;
+      const double overlap = sides[0] * (of_residuals[i] * of_samples[j]) +
+                             sides[1] * (of_residuals[j] * of_samples[i]);
+      count(i, j, (overlap + level(i, j)) / curvature(i, j));
     }
   };
-  residuals.codes.for_each_tile(take, progress);
+  residuals.codes.for_each_pair(take, [&](auto /*visitors*/, double fraction) { progress(fraction); });
   return screen;
 }
 
