@@ -35,6 +35,9 @@ struct FitChoices {
   std::vector<double> noises{};  ///< [N] the intensities over their mean, if they are known
   /// If it is set, forbidden pairs get no weight in the Laplacian, and known links no `penalty`.
   std::shared_ptr<const Prior> prior{};
+  /// Once it has taken `patience` steps, the fit is content with this tolerance, if that is larger.
+  double rough_tolerance = 0;
+  int patience = 0;
 };
 
 /// Fits the Laplacian L with non-negative weights that minimises trace(L C L) / 2 - trace(D L), for

@@ -1,5 +1,6 @@
 #include "inference/answers/wrong_signs.hpp"
 
+#include "inference/statistics.hpp"
 #include "inference/tuning/check.hpp"
 #include "inference/tuning/estimators.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -49,6 +50,22 @@ bool calls_for_repulsion(const Answer& answer, Signs signs) {
   const WrongSigns wrong =
       count_wrong_signs(answer.estimate, links_of(answer), tuning::kRepulsivePeakWeight);
   return wrong.strong > wrong.weak;
+}
+
+double score_of_negative_leaks(const Estimate& inverse) {
+  const std::vector<double> diagonal = inverse.diagonal();
+  const std::vector<double> means = linalg::row_means(inverse.laplacian);
+  const double nodes = inverse.nodes();
+  const double leak = std::max(0.0, nodes * mean_of(means));
+  double negative = 0;
+  for (int node = 0; node < nodes; ++node) {
+    const double error =
+        inverse.scatter.of(node, node) * std::sqrt(1 + nodes * leak / diagonal[node]);
+    const double allowed =
+        tuning::kHarmlessRowSum * diagonal[node] + tuning::kErrorsOfRowSum * error;
+    negative += -nodes * means[node] > allowed ? 1 : 0;
+  }
+  return negative / tuning::kNegativeRows(nodes);
 }
 
 }  // namespace noise2net::inference

@@ -20,4 +20,8 @@ bool calls_for_repulsion(const Answer& answer, Signs signs);
 /// Returns how many standard errors make an entry clearly differ from zero.
 double errors_of_clear_entry(const Estimate& estimate);
 
+/// A row of the inverse covariance matrix adds up to the node's leak, which is not negative if the
+/// gains are equal. The score is above 1 if too many clearly are. Collective.
+double score_of_negative_leaks(const Estimate& inverse);
+
 }  // namespace noise2net::inference

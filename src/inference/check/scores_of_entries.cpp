@@ -53,23 +53,9 @@ std::optional<double> score_leftovers(const Examined& examined) {
   return std::max(score, model.pairs_in_fainter_peak() / allowed);
 }
 
-/// A row of the inverse adds up to the node's leak, which is not negative if gains are equal.
 std::optional<double> score_gains(const Examined& examined) {
   if (examined.inverse == nullptr) return std::nullopt;
-  const Estimate& inverse = *examined.inverse;
-  const std::vector<double> diagonal = inverse.diagonal();
-  const std::vector<double> means = linalg::row_means(inverse.laplacian);
-  const double nodes = inverse.nodes();
-  const double leak = std::max(0.0, nodes * mean_of(means));
-  double negative = 0;
-  for (int node = 0; node < nodes; ++node) {
-    const double error =
-        inverse.scatter.of(node, node) * std::sqrt(1 + nodes * leak / diagonal[node]);
-    const double allowed =
-        tuning::kHarmlessRowSum * diagonal[node] + tuning::kErrorsOfRowSum * error;
-    negative += -nodes * means[node] > allowed ? 1 : 0;
-  }
-  return negative / tuning::kNegativeRows(nodes);
+  return score_of_negative_leaks(*examined.inverse);
 }
 
 /// The entries of the unlinked pairs should have no term of rank one in common.

@@ -74,6 +74,14 @@ Plan Plan::with_estimator(std::string_view name) const {
   return other;
 }
 
+Plan Plan::for_comparison() const {
+  Plan cheaper = *this;
+  cheaper.method.solver = "cholesky";
+  cheaper.solver = &linalg::solver_called(cheaper.method.solver);
+  cheaper.is_rough = true;
+  return cheaper;
+}
+
 SumsRequest Plan::sums() const {
   MomentRequest wanted{
       .precision = precision, .bands = estimator->uses_bands, .samples = estimator->keeps_samples};

@@ -66,6 +66,9 @@ struct Plan {
   /// Returns this plan with any other estimator of the table. `directed` stays as it is.
   Plan with_estimator(std::string_view name) const;
 
+  /// Returns the cheapest plan for an estimate that is only compared, and never shown.
+  Plan for_comparison() const;
+
   int lags() const { return !estimator->uses_lags ? 0 : method.two_lags ? 2 : 1; }
   int bands() const { return estimator->uses_bands ? kBands : 0; }
   /// Counts the N x N sums.
@@ -89,6 +92,7 @@ struct Plan {
   bool directed;           ///< whether the user has asked for directions
   bool may_repel = false;  ///< whether the estimator "separated" may give links negative weights
   std::shared_ptr<const Prior> prior{};  ///< on the nodes that take part; it may be null
+  bool is_rough = false;  ///< whether the fit may stop at statistical accuracy
 };
 
 }  // namespace noise2net::inference

@@ -15,7 +15,7 @@ constexpr int kOtherBlocks = 4;
 /// Returns the number of blocks. The fit and the inverse scatter alike beyond their errors, so this
 /// also lets the plan take whichever suits a block.
 int choose_blocks(Plan& plan, const Estimate& whole, double samples) {
-  plan.solver = &linalg::solver_called("cholesky");
+  plan = plan.for_comparison();
   const auto invertible = static_cast<int>(
       std::min<double>(samples / whole.nodes() / tuning::kSamplesPerNodeInBlock, kBlocksToInvert));
   const std::string_view name = plan.estimator->name;

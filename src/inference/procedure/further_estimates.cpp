@@ -73,7 +73,7 @@ std::optional<double> repeatability(const Task& task, const Plan& plan, const An
   for (const int index : {0, 1}) {
     const parallel::Window part = task.replay->source.extent().half(index);
     const std::optional<Answer> half =
-        if_data_allows([&] { return estimate_by(task, plan, part); });
+        if_data_allows([&] { return estimate_by(task, plan.for_comparison(), part); });
     if (!half) return std::nullopt;
     links[index] = links_of(*half);
     sees_links = sees_links || half->model.sees_links();

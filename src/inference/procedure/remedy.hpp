@@ -32,6 +32,7 @@ struct Diagnosis {
   /// Whether the record is long, and its nodes relax within the slowest band of partial coherence.
   bool suits_bands = false;
   std::optional<Character> character{};  ///< empty if no regression is needed, or possible
+  bool has_looked_at_dynamics = false;   ///< whether the character has been sought
 
   bool has_passed() const { return check.causes.empty(); }
   /// Tells whether the general test was run, and passed.
@@ -86,6 +87,9 @@ struct Remedy {
   bool (*reopens)(const Diagnosis&) = [](const Diagnosis&) { return false; };
   void (*adjust)(Plan&, const Diagnosis&) = [](Plan&, const Diagnosis&) {};
   bool (*compares_halves)(const Comparison&) = [](const Comparison&) { return false; };
+  /// Tells whether it reads the character, which is costly. A search for directions always has it.
+  bool (*needs_character)(const Diagnosis&, const std::optional<Merit>& best) =
+      [](const Diagnosis&, const std::optional<Merit>&) { return false; };
   bool serves_directed = true;  ///< whether it is tried if the user has asked for directions
   bool needs_phases = false;
   bool needs_failure = true;    ///< if not, it may be tried even if the check passes

@@ -19,7 +19,7 @@ bool is_eligible(const Remedy& remedy, const Plan& asked, bool has_phases) {
 
 /// The check tests the answer of this plan in place of one that is not a Laplacian.
 Plan stand_in_plan() {
-  return Plan({.solver = "cholesky"});
+  return Plan({}).for_comparison();
 }
 
 /// The best answer so far, the plan that gave it, and what to tell the user of it.
@@ -122,6 +122,12 @@ Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelC
   diagnosis.suits_bands =
       best.answer && samples >= tuning::kSamplesToDenyLinks &&
       median_of(best.answer->estimate.scatter.memories) < tuning::kLongestMemoryInBands;
+  return diagnosis;
+}
+
+/// Finds the character of the dynamics, if that has not been tried, and a regression is possible.
+void look_at_dynamics(const Task& task, const SolveSettings& settings, Diagnosis& diagnosis) {
+  if (std::exchange(diagnosis.has_looked_at_dynamics, true)) return;
   // A user who has set the lags has chosen the logarithm's model. Known measurement noise sets two.
   const Method& method = task.plan.method;
   const bool has_set_lags =
@@ -134,16 +140,16 @@ Diagnosis diagnose(const Task& task, const SolveSettings& settings, const ModelC
     task.progress("looking at the dynamics", 0);
     diagnosis.character = if_data_allows([&] { return character_of(*task.replay); });
   }
-  return diagnosis;
 }
 
-void try_remedies(const Task& task, const SolveSettings& settings, const Diagnosis& diagnosis,
+void try_remedies(const Task& task, const SolveSettings& settings, Diagnosis& diagnosis,
                   BestSoFar& best) {
   const Correlation& sums = task.correlation;
   std::vector<std::string_view> skipped;
   bool is_settled = false;
   for (const Remedy& remedy : remedies()) {
     if (diagnosis.has_passed() && best.objection > 1 && !diagnosis.directed) break;
+    if (remedy.needs_character(diagnosis, best.merit())) look_at_dynamics(task, settings, diagnosis);
     if (is_settled && !remedy.reopens(diagnosis)) continue;
     if (!is_eligible(remedy, task.plan, task.circumstances.phases)) continue;
     if (diagnosis.has_passed() && remedy.needs_failure) continue;
@@ -214,15 +220,14 @@ void respond_to_check(const Task& task, const SolveSettings& settings, ModelChec
   const bool has_derived_channel =
       best.answer && is_degenerate(best.answer->estimate) && !fails(check, "scales");
   if (!has_derived_channel) {
-    const Diagnosis diagnosis = diagnose(task, settings, check, best);
+    Diagnosis diagnosis = diagnose(task, settings, check, best);
+    if (task.plan.directed) look_at_dynamics(task, settings, diagnosis);
     const bool are_slow = diagnosis.samples_are_slow(best.merit());
     try_remedies(task, settings, diagnosis, best);
     if (!has_failed && best.objection > 1) {
       overrule(check, best.objection);
       // The first answer still stands, and now gets the remedies of any that has failed.
-      if (best.plan.estimator == task.plan.estimator) {
-        try_remedies(task, settings, diagnose(task, settings, check, best), best);
-      }
+      if (best.plan.estimator == task.plan.estimator) try_remedies(task, settings, diagnosis, best);
     }
     if (are_slow && best.answer) admit_unknown_directions(task, best);
   }

@@ -5,6 +5,9 @@ namespace noise2net::inference::tuning {
 
 // ---- Fits to lists of pairs.
 
+/// A rough fit leaves no weight further from its optimum than about this many standard errors.
+inline constexpr double kShareOfErrorLeftByFit = 0.05;
+
 /// Leaks could fit only noise if the mean varies this many times more than that of independent
 /// nodes, and as much as a random walk. One walk in a thousand has under a tenth of its expected
 /// variance, so that is divided by 1 + slack / sqrt(segments).

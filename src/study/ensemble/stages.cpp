@@ -73,9 +73,8 @@ std::vector<std::array<int, 2>> Stages::likely_pairs(const inference::Answer* an
 }
 
 Plan Stages::for_checks(const Plan& plan, bool noise_is_equal) {
-  Plan cheaper = plan;
-  cheaper.method.solver = "cholesky";
-  cheaper.solver = &linalg::solver_called(cheaper.method.solver);
+  Plan cheaper = plan.for_comparison();
+  cheaper.is_rough = false;  // the last check's answer may be the run's
   // "auto" takes the pseudo-inverse if that is clear, and a fit could only lower the errors. But
   // unequal noise gives the pseudo-inverse a bias that no length of record removes.
   return plan.method.estimator == "auto" && noise_is_equal ? cheaper.with_estimator("pinv")

@@ -30,8 +30,12 @@ Answer by_inverse_or_fit(const Task& task) {
   if (task.locking.most_are_unlocked() && samples_per_node >= tuning::kAmpleSamplesPerNode) {
     return std::move(*inverse);
   }
-  // The fit forbids negative weights.
+  // The fit forbids negative weights and negative leaks.
   if (calls_for_repulsion(*inverse, task.circumstances.signs)) return std::move(*inverse);
+  if (samples_per_node >= tuning::kAmpleSamplesPerNode &&
+      parallel::any(correlation.comm(), score_of_negative_leaks(inverse->estimate) > 1)) {
+    return std::move(*inverse);
+  }
 
   std::optional<ModelledFit> fit = fit_of(task, most_sparse_weights(nodes));
   if (!fit) return std::move(*inverse);

@@ -82,7 +82,7 @@ Estimate as_estimate(DistributedFit fit) {
   Estimate estimate{std::move(laplacian), std::move(fit.scatter), fit.workings,
                     std::move(fit.unconstrained)};
   estimate.node_noise = estimate.scatter.noises;
-  if (fit.workings.residual > kFitTolerance) {
+  if (fit.workings.residual > kFitTolerance && fit.workings.iterations >= Descent::kMostSteps) {
     estimate.warnings.add(
         {NoteKind::kNumerics,
          "the fit stopped after {} steps with a residual of {:.1e}, short of {:.0e}",

@@ -9,8 +9,14 @@ namespace noise2net::inference {
 
 std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
   constexpr int kRounds = 4;
+  constexpr int kStepsToPolish = 400;
   FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
   choices.prior = task.plan.prior;
+  // A fit that the user has named is exact. Others are polished only while that is cheap.
+  if (task.plan.is_rough || task.plan.estimator->name != "fit") {
+    choices.rough_tolerance = statistical_tolerance(static_cast<double>(task.correlation.samples));
+    choices.patience = task.plan.is_rough ? 0 : kStepsToPolish;
+  }
   const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
     std::optional<DistributedFit> fit = distributed_fit(
         task.correlation, with, [&](double fraction) { task.progress("fitting", fraction); });

@@ -29,15 +29,18 @@ bool converge(FitState& fit, const FitChoices& choices,
   const parallel::Communicator& comm = slopes.comm();
   Descent& descent = fit.descent;
   double steepest = 1;
-  while (std::max(steepest, descent.residual) > choices.tolerance &&
+  const auto tolerance = [&] {
+    return std::max(choices.tolerance, descent.steps < choices.patience ? 0 : choices.rough_tolerance);
+  };
+  while (std::max(steepest, descent.residual) > tolerance() &&
          descent.steps < Descent::kMostSteps) {
     parallel::Interruption::allow(comm);
-    progress(std::max(0.0, std::log(steepest) / std::log(choices.tolerance)));
+    progress(std::max(0.0, std::log(steepest) / std::log(tolerance())));
     const auto count = std::max(kNewPairsPerNode * slopes.size(), fit.list.count_pairs() / 2);
     fit.relist(steepest_pairs(slopes, count));
     // Precision is wasted while the list may still change.
     descend(fit.list, MatrixMoments(fit.correlation, fit.list, fit.is_held()), fit.terms,
-            std::max(choices.tolerance / 2, std::min(steepest / 30, steepest * steepest)), descent);
+            std::max(tolerance() / 2, std::min(steepest / 30, steepest * steepest)), descent);
     const double weights = parallel::reduced(
         comm, static_cast<double>(fit.positive_places().size()), parallel::Reduction::kSum);
     if (weights > choices.most_weights) return false;

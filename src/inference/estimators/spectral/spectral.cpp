@@ -103,7 +103,7 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
                            most_sparse_weights(first.size()),
                            tuning::kSparsePenalty * error,
                            true,
-                           1e-6,
+                           statistical_tolerance(bands.front().count),
                            {},
                            task.plan.prior};
   const std::optional<DistributedFit> fit =

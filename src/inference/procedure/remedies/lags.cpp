@@ -50,7 +50,7 @@ Decision judge_lags(const Comparison& comparison) {
 
 Remedy lags_remedy() {
   return {
-      .estimator = "lagged", .applies = lags_apply, .judge = judge_lags, .serves_directed = false};
+      .estimator = "lagged", .applies = lags_apply, .judge = judge_lags, .needs_character = [](const Diagnosis& diagnosis, const auto& /*best*/) { return fails(diagnosis.check, "fit"); }, .serves_directed = false};
 }
 
 }  // namespace noise2net::inference

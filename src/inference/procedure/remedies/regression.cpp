@@ -15,6 +15,11 @@ bool regression_applies(const Diagnosis& diagnosis, const std::optional<Merit>& 
   return diagnosis.directed || !is_clear(best) || !law->covariances_are_credible();
 }
 
+/// Channels that relax as their covariances imply, and have clear links, leave nothing to find.
+bool may_be_beyond_first_order(const Diagnosis& diagnosis, const std::optional<Merit>& best) {
+  return !diagnosis.is_confirmed() || !is_clear(best);
+}
+
 bool is_beyond_first_order(const Diagnosis& diagnosis) {
   return diagnosis.character && !diagnosis.character->is_first_order();
 }
@@ -109,6 +114,7 @@ Remedy regression_remedy() {
           .judge = judge_regression,
           .reopens = is_beyond_first_order,
           .compares_halves = regression_compares_halves,
+          .needs_character = may_be_beyond_first_order,
           .needs_failure = false};
 }
 
