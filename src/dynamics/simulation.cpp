@@ -6,6 +6,7 @@
 #include "noise2net/parallel/collectives.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/parallel/short_copy.hpp"
+#include "parallel/huge_pages.hpp"
 
 namespace noise2net::dynamics {
 
@@ -42,6 +43,7 @@ parallel::Panel Simulation::next_panel() {
   } else {
     panel.times =
         static_cast<int>(std::min<std::int64_t>(panel_times_, schedule_.times - times_sampled()));
+    parallel::reserve_in_huge_pages(samples_, owned_ * panel.samples());
     samples_.resize(owned_ * panel.samples());
     panel.values = samples_;
     for (int time = 0; time < panel.times; ++time) {

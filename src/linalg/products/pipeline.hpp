@@ -72,6 +72,7 @@ class Pipeline {
   std::span<T> stage(std::size_t width) {
     Factor<T>& factor = arriving_[turn_];
     factor.width = static_cast<int>(width);
+    parallel::reserve_in_huge_pages(factor.values, tiling_->slots * width);
     if (factor.values.size() < tiling_->slots * width) factor.values.resize(tiling_->slots * width);
     return factor.rows(tiling_->owned_slots);
   }

@@ -5,6 +5,7 @@
 #include <new>
 
 #include "linalg/products/tiling.hpp"
+#include "parallel/huge_pages.hpp"
 
 namespace noise2net::linalg {
 
@@ -24,6 +25,7 @@ class Tile {
       const std::size_t size = static_cast<std::size_t>(rows()) * columns();
       values_.reset(static_cast<T*>(std::calloc(size + 1, sizeof(T))));
       if (!values_) throw std::bad_alloc();
+      parallel::ask_for_huge_pages(values_.get(), size * sizeof(T));
     }
     return values_.get() + index * rows();
   }
