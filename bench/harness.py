@@ -94,6 +94,8 @@ def steps_of(result: dict[str, Any]) -> float:
 
 def wrong_links(result: dict[str, Any]) -> int:
     found, true = ({tuple(link) for link in result[name]} for name in ("edges", "true_edges"))
+    if result["edges_directed"] and not result["true_edges_directed"]:
+        true |= {(target, source) for source, target in true}
     return len(found ^ true)
 
 

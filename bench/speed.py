@@ -28,7 +28,7 @@ from scipy import sparse
 
 MODELS = ("consensus", "rossler", "rossler-nonidentical", "kuramoto")
 SMALL_RUN = "run --samples 400000 --dt 0.0025 --interval 0.01"
-TEAMS, MIXED = "--teams 2", "--precision mixed"
+TEAMS, MIXED, INTEGER = "--teams 2", "--precision mixed", "--precision integer"
 
 
 def label(options: str) -> str:
@@ -50,6 +50,14 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_m
     )
     seconds, megabytes = map(float, output.split())
     return seconds, megabytes
+
+
+def dsyrk_seconds(program: Program, samples: int) -> float:
+    """Times the BLAS on both cores, as it forms a covariance matrix with N = 3,000."""
+    setup = "from scipy.linalg import blas; x = np.random.rand(2000, 3000).T"
+    setup += "; c = np.zeros((3000, 3000)).T"
+    work = f"for _ in range({samples // 2000}): blas.dsyrk(1.0, x, 1.0, c, overwrite_c=True)"
+    return two_threads(program, setup, work)[0]
 
 
 def integration(program: Program) -> None:
@@ -74,9 +82,11 @@ def schemes(program: Program) -> None:
     """Integration schemes
 
     Each row is a default run on one core, over the same simulated time. Nanoseconds are per node
-    and replica, and the cost is the time of the whole integration. The true weights are 1.
+    and replica, and the cost is the time of the whole integration. The true weights are 1. For
+    `lagged`, the samples are twice as dense, and each link counts once for either direction.
     """
-    lines = ["--scheme leimkuhler-matthews", "--scheme heun", "--scheme heun --dt 0.002"]
+    lagged = "--estimator lagged --scheme"
+    lines = ["--scheme leimkuhler-matthews", f"{lagged} three-stage", f"{lagged} heun"]
     results = median_results({line: partial(program.result, f"run {line}") for line in lines}, 5)
     rows = [
         [
@@ -117,7 +127,8 @@ def small_run(program: Program) -> None:
     noise2net has 2 ranks, and the NumPy/SciPy pipeline has two threads.
     """
     peer = partial(two_threads, program, "import peer_simulation as p", "p.whole_run(500, 400000)")
-    layouts = ["", TEAMS, f"{TEAMS} {MIXED}"]
+    best = f"{TEAMS} {INTEGER} --solver cholesky"
+    layouts = ["", TEAMS, best, f"{best} --replicas 16"]
     times = medians(
         {
             "NumPy/SciPy": lambda: peer()[0],
@@ -176,22 +187,16 @@ def large_run(program: Program) -> None:
     routine `dsyrk` on two threads, which only forms a covariance matrix of that size.
     """
     line = "run --nodes 3000 --samples 100000 --solver cholesky"
-    setup = "from scipy.linalg import blas; x = np.random.rand(2000, 3000).T"
-    setup += "; c = np.zeros((3000, 3000)).T"
-    dsyrk = partial(
-        two_threads,
-        program,
-        setup,
-        "for _ in range(50): blas.dsyrk(1.0, x, 1.0, c, overwrite_c=True)",
-    )
+    dsyrk = partial(dsyrk_seconds, program, 100_000)
     layouts = {
         "1 rank": ("", 1),
         "2 ranks": ("", 2),
         f"2 ranks, `{MIXED}`": (MIXED, 2),
+        f"2 ranks, `{INTEGER}`": (INTEGER, 2),
         f"2 ranks, `{TEAMS}`": (TEAMS, 2),
-        "2 ranks, both options": (f"{TEAMS} {MIXED}", 2),
+        f"2 ranks, `{TEAMS} {INTEGER}`": (f"{TEAMS} {INTEGER}", 2),
     }
-    runs: dict[str, Callable[[], dict[str, Any]]] = {"dsyrk": lambda: {"seconds": dsyrk()[0]}}
+    runs: dict[str, Callable[[], dict[str, Any]]] = {"dsyrk": lambda: {"seconds": dsyrk()}}
     for name, (more, ranks) in layouts.items():
         runs[name] = partial(program.result, f"{line} {more}", ranks)
     results = median_results(runs, rounds=5)
@@ -208,11 +213,12 @@ def large_run(program: Program) -> None:
     ]
     header = ["", "Total", "Total / `dsyrk`", "Integration", "Covariance", "Inversion"]
     print_table([*header, "MB per rank"], rows)
-    double, mixed = results["2 ranks"], results[f"2 ranks, `{MIXED}`"]
-    change = np.abs(double["laplacian"] - mixed["laplacian"]).max()
-    links = "the same" if np.array_equal(double["edges"], mixed["edges"]) else "other"
     print(f"\n`dsyrk` takes {yardstick:.1f} s.")
-    print(f"Mixed precision changes `/laplacian` by at most {change:.0e}, and finds {links} links.")
+    for option in (MIXED, INTEGER):
+        double, other = results["2 ranks"], results[f"2 ranks, `{option}`"]
+        change = np.abs(double["laplacian"] - other["laplacian"]).max()
+        links = "the same" if np.array_equal(double["edges"], other["edges"]) else "other"
+        print(f"`{option}` changes `/laplacian` by at most {change:.0e}, and finds {links} links.")
 
 
 def solvers(program: Program) -> None:
@@ -230,16 +236,6 @@ def solvers(program: Program) -> None:
     print_table(["`--solver`", "Time", "MB per rank"], rows)
     spread = np.ptp([result["laplacian"] for result in results.values()], axis=0).max()
     print(f"\nThe solvers' results differ by {spread:.0e}.")
-
-
-def sweep(program: Program) -> None:
-    """A sweep
-
-    The sweep has 480 small runs, each with 30 or 60 nodes and 20,000 samples.
-    """
-    line = "sweep --nodes 30,60 --mean-degree 4,8 --noise 1,2,4 --samples 20000 --realizations 40"
-    one, two = medians({str(n): partial(program.seconds, line, n) for n in (1, 2)}).values()
-    print_table(["Time on 1 rank", "on 2 ranks", "Speed-up"], [[one, two, ratio(one, two)]])
 
 
 def write_recording(program: Program, nodes: int, samples: int, kind: str) -> str:

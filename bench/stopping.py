@@ -1,6 +1,6 @@
 """What `--samples auto` saves, and whether its answers are as good as it expects."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from harness import ROOT, Program, median_results, print_table, public_data, wrong_links
 from paper import REAL
-from speed import MODELS
+from speed import MODELS, dsyrk_seconds
 
 GENERATORS = ["random", "small-world", "scale-free"]
 FRESH_SEEDS = range(7001, 7109)  # three for each cell
@@ -59,28 +59,31 @@ def samples_used(program: Program) -> None:
 def fast(program: Program) -> None:
     """The fastest options
 
-    These are whole runs with N = 3,000 on 2 ranks.
+    These are whole runs with N = 3,000 on 2 ranks. The yardstick is the BLAS routine `dsyrk` on two
+    threads, which only forms the covariance matrix of the default 200,000 samples.
     """
-    line = "run --nodes 3000"
-    results = median_results(
-        {
-            "the defaults": partial(program.result, line, 2),
-            "`--config config/fast.ini`": partial(
-                program.result, f"{line} --config {ROOT}/config/fast.ini", 2
-            ),
-        }
-    )
+    runs: dict[str, Callable[[], dict[str, Any]]] = {
+        "dsyrk": lambda: {"seconds": dsyrk_seconds(program, 200_000)},
+        "the defaults": partial(program.result, "run --nodes 3000", 2),
+    }
+    for more in ("", " --precision mixed", " --estimator screened"):
+        line = f"run --nodes 3000 --config {ROOT}/config/fast.ini{more}"
+        runs[f"`--config config/fast.ini{more}`"] = partial(program.result, line, 2)
+    results = median_results(runs)
+    yardstick = results.pop("dsyrk")["seconds"]
     rows = [
         [
             name,
             result["samples"],
             wrong_links(result),
             result["seconds"],
+            ratio(result["seconds"], yardstick),
             result["time_integration"],
             result["time_correlation"],
             result.get("time_inversion", 0.0) + result.get("time_checks", 0.0),
         ]
         for name, result in results.items()
     ]
-    header = ["", "Samples", "Wrong links", "Total", "Integration", "Covariance"]
-    print_table([*header, "Inversion and checks"], rows)
+    header = ["", "Samples", "Wrong links", "Total", "Total / `dsyrk`", "Integration", "Covariance"]
+    print_table([*header, "Estimates and checks"], rows)
+    print(f"\n`dsyrk` takes {yardstick:.1f} s.")

@@ -144,8 +144,8 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
       halo_(comm, ownership, inputs_of(comm.rank(), graph, ownership.owner)),
       delayed_rows_(settings.delay > 0 ? halo_.owned() * width_ : 0),
       forcing_(std::make_unique<Forcing>(settings, dt, model_.noise_channels,
-                                         stages_.size() == 1 && !model.is_map, ownership.owned, lanes_,
-                                         static_cast<int>(replicas.begin) - first_lane_)),
+                                         stages_.size() == 1 && !model.is_map, ownership.owned,
+                                         lanes_, static_cast<int>(replicas.begin) - first_lane_)),
       state_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)),
       scratch_(parallel::aligned_zeros<double>(delayed_rows_ + halo_.slots() * width_)),
       spare_(parallel::aligned_zeros<double>(stages_.size() > 2 ? halo_.slots() * width_ : 0)) {
@@ -182,7 +182,8 @@ Integrator::Integrator(const parallel::Communicator& comm, const graph::Graph& g
     return;
   }
   const typed::Equations equations = equations_of(model_, settings);
-  const typed::NodeValues values(equations, inputs, ownership.owned, settings.seed, {noise_scales_.begin(), noise_scales_.begin() + halo_.owned()});
+  const typed::NodeValues values(equations, inputs, ownership.owned, settings.seed,
+                                 {noise_scales_.begin(), noise_scales_.begin() + halo_.owned()});
   stepper_ = std::make_unique<typed::Stepper>(equations, values, dt, lanes_);
   restore(initial_state(equations, values, ownership.owned.size(), replicas), 0);
 }

@@ -40,7 +40,8 @@ double default_step(const Settings& settings, const Model& model, const graph::G
   constexpr double kExactStep = 1.7;  // with an exact covariance, stability is all that counts
   constexpr double kShareOfStepForRotation = 2.0 / 3;
   const Scheme& scheme = scheme_for(settings, model, graph);
-  const bool exact = model.is_linear && scheme.stages.size() == 1 && !graph.directed && !settings.for_lags;
+  const bool exact =
+      model.is_linear && scheme.stages.size() == 1 && !graph.directed && !settings.for_lags;
   double step = (exact ? kExactStep : scheme.step_in_relaxation_times) / fastest_rate;
   // Directed links give modes that rotate, for which the three stages were not made.
   if (scheme.stages.size() > 2 && graph.directed) step *= kShareOfStepForRotation;

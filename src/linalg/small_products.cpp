@@ -13,8 +13,9 @@ namespace noise2net::linalg::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-HWY_FLATTEN void add_triangle(std::span<const float* const> rows, std::span<const float* const> later,
-                              std::size_t width, float* scratch, double* triangle) {
+HWY_FLATTEN void add_triangle(std::span<const float* const> rows,
+                              std::span<const float* const> later, std::size_t width,
+                              float* scratch, double* triangle) {
   constexpr std::size_t kLefts = 3;  // with `kRights`, as many sums as 16 registers allow
   constexpr std::size_t kRights = kSpareRows + 1;
   constexpr std::size_t kFloatsInLine = 16;
@@ -30,7 +31,8 @@ HWY_FLATTEN void add_triangle(std::span<const float* const> rows, std::span<cons
   for (std::size_t i = 0; i < rows.size(); i += kLefts) {
     for (std::size_t j = 0; j < std::min(i + kLefts, rows.size()); j += kRights) {
       if (!later.empty()) {
-        for (std::size_t t = 0; t < width; t += kFloatsInLine) __builtin_prefetch(later.front() + t, 0, 2);
+        for (std::size_t t = 0; t < width; t += kFloatsInLine)
+          __builtin_prefetch(later.front() + t, 0, 2);
         later = later.subspan(1);
       }
       std::array<hn::Vec<decltype(d)>, kLefts * kRights> sums{};
@@ -60,8 +62,9 @@ namespace noise2net::linalg {
 
 HWY_EXPORT(add_triangle);
 
-void add_products_of_differences(std::span<const float* const> rows, std::span<const float* const> later,
-                                 std::size_t width, float* scratch, double* triangle) {
+void add_products_of_differences(std::span<const float* const> rows,
+                                 std::span<const float* const> later, std::size_t width,
+                                 float* scratch, double* triangle) {
   HWY_DYNAMIC_DISPATCH(add_triangle)(rows, later, width, scratch, triangle);
 }
 

@@ -10,8 +10,9 @@ namespace noise2net::linalg {
 /// on packing so few rows than on multiplying them. Meanwhile it fetches the `later` rows into the
 /// cache. `width` must be a multiple of 16, and `scratch` hold that many floats for each row and
 /// for `kSpareRows` more, aligned as Highway aligns.
-void add_products_of_differences(std::span<const float* const> rows, std::span<const float* const> later,
-                                 std::size_t width, float* scratch, double* triangle);
+void add_products_of_differences(std::span<const float* const> rows,
+                                 std::span<const float* const> later, std::size_t width,
+                                 float* scratch, double* triangle);
 inline constexpr std::size_t kSpareRows = 3;
 
 }  // namespace noise2net::linalg

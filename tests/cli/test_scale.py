@@ -25,6 +25,55 @@ def test_solvers_and_mixed_precision_find_the_same(noise2net):
         assert 0 < np.abs(laplacian - expected).max() < (1e-4 if "mixed" in options else 1e-8)
 
 
+def test_integer_sums_agree_with_numpy_and_do_not_depend_on_the_ranks(noise2net):
+    noise2net("simulate --nodes 45 --samples 9000 --replicas 1 -o series.h5")
+    with h5py.File("series.h5") as file:
+        series = file["series"][()].reshape(-1, 45)
+    np.save("series.npy", 1e-9 * series + 1e-3)
+    expected = 1e-18 * np.cov((series - series.mean(axis=1, keepdims=True)).T, bias=True)
+    found = []
+    for ranks in (1, 3):
+        done = noise2net(f"infer series.npy --precision integer -o {ranks}.h5", ranks=ranks)
+        assert "ill-conditioned" not in done.stderr
+        with h5py.File(f"{ranks}.h5") as file:
+            found.append(file["correlation"][()] / expected.max())
+    assert 1e-9 < np.abs(found[0] - expected / expected.max()).max() < 1e-4
+    assert np.abs(found[0] - found[1]).max() < 1e-12
+
+
+def test_integer_sums_give_way_where_the_rounding_would_show(noise2net):
+    noise2net("simulate --nodes 30 --mean-degree 4 --samples 20000 --replicas 1 -o series.h5")
+    with h5py.File("series.h5") as file:
+        series = file["series"][()].reshape(-1, 30)
+    series[:, :15] += 300 * np.random.default_rng(1).standard_normal((len(series), 1))
+    np.save("series.npy", series)
+    line = "infer series.npy --estimator pinv --precision"
+    noise2net(f"{line} double -o double.h5")
+    assert "second sum in double" in noise2net(f"{line} integer -o integer.h5", ranks=2).stderr
+    with h5py.File("double.h5") as double, h5py.File("integer.h5") as integer:
+        assert np.allclose(integer["laplacian"][()], double["laplacian"][()], atol=1e-5)
+
+
+def test_integer_sums_go_on_from_a_checkpoint(noise2net):
+    line = "run --nodes 40 --samples auto --precision integer --checkpoint"
+    noise2net(f"{line} saved --max-samples 3008")
+    assert "going on from" in noise2net(f"{line} saved -o resumed.h5", ranks=2).stderr
+    with h5py.File("resumed.h5") as file, h5py.File("saved") as saved:
+        assert np.array_equal(file["edges"][()], file["true_edges"][()])
+        assert (saved["square_roundings"][()] > 0).all()
+
+
+@pytest.mark.parametrize("network", ["--mean-degree 10", "--network ring --directed"])
+def test_three_stages_give_lagged_the_weights_within_two_percent(noise2net, network):
+    noise2net(f"run --nodes 24 {network} --samples 400000 --estimator lagged -o result.h5")
+    with h5py.File("result.h5") as file:
+        assert file.attrs["scheme"] == "three-stage" and file.attrs["model_check"] == "passed"
+        assert file["rules/false_links"][0] == file["rules/missed_links"][0] == 0
+        assert file["edge_weights"][()].mean() == pytest.approx(1, abs=0.02)
+    refusal = noise2net("run --scheme three-stage --delay 0.1", status=2).stderr
+    assert "use --scheme heun" in refusal
+
+
 def test_a_dry_run_of_any_size_writes_nothing(noise2net):
     summary = noise2net(
         "run --nodes 100000 --solver cholesky --dry-run --ranks 1024 -o x.h5"

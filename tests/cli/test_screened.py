@@ -160,6 +160,16 @@ def test_a_run_that_is_stopped_again_and_again_goes_on_screen_by_screen(
     assert "comes from other options" in noise2net(f"{HUBS} --checkpoint saved", status=2).stderr
 
 
+def test_a_checkpoint_keeps_the_pairs_that_a_stage_starts_from(noise2net):
+    line = f"run --nodes 100 --mean-degree 24 --samples auto {SCREENED} --checkpoint saved"
+    assert noise2net(f"{line} -o unbroken.h5").stderr.count("simulating up to") > 1
+    assert "going on from" in noise2net(f"{line} -o resumed.h5", ranks=2).stderr
+    with h5py.File("unbroken.h5") as unbroken, h5py.File("resumed.h5") as resumed:
+        assert np.allclose(resumed["edge_weights"][()], unbroken["edge_weights"][()], rtol=1e-6)
+    with h5py.File("saved") as saved:
+        assert 1000 < len(saved["likely_pairs"]) < 2000
+
+
 def test_it_stops_by_itself_and_runs_in_a_sweep(noise2net, result):
     found = result("run --nodes 100 --mean-degree 24 --samples auto")
     assert (found["target_reached"], found["wrong"]) == (1, 0) and found["samples"] > 17000

@@ -112,7 +112,7 @@ def test_the_fast_configuration_finds_the_same_links(noise2net, root):
     noise2net(f"{RUN} --config {root}/config/fast.ini -o fast.h5", ranks=2)
     fast, default = contents("fast.h5"), contents("default.h5")
     assert np.array_equal(fast["edges"], default["edges"]) and fast["samples"] < default["samples"]
-    assert (fast["arithmetic"], fast["solver_used"]) == ("mixed", "cholesky")
+    assert (fast["arithmetic"], fast["solver_used"]) == ("integer", "cholesky")
 
 
 def test_a_checkpoint_goes_on_to_a_higher_limit_but_not_back(noise2net):

@@ -142,6 +142,24 @@ TEST(Integrator, NoiseFreeTrajectoriesConvergeAtTheirOrder) {
   }
 }
 
+TEST(IntegratorSerial, ThreeStagesKeepTheDecayRateOfALongStep) {
+  const graph::Graph pair = graph::generate("random", {.nodes = 2, .mean_degree = 1});
+  dynamics::Settings settings;
+  settings.scheme = "three-stage";
+  settings.coupling = 0.5;  // so the difference of the two nodes decays at the rate 1
+  settings.noise = 0;
+  settings.replicas = 1;
+  for (int tenths = 1; tenths <= 15; ++tenths) {
+    dynamics::Integrator integrator(world(), pair, parallel::consecutive_ownership(world(), 2),
+                                    dynamics::consensus(), settings, tenths / 10.0);
+    integrator.restore(std::vector{3.0, 1.0}, 0);
+    integrator.step();
+    const std::vector<double> state = integrator.state();
+    EXPECT_NEAR(state[0] + state[1], 4, 1e-14);
+    EXPECT_NEAR(-10 * std::log((state[0] - state[1]) / 2) / tenths, 1, 0.015) << tenths;
+  }
+}
+
 TEST(Integrator, SameBitsOnAnyRankCountAndSimdTarget) {
   const parallel::Communicator alone = world().split(world().rank());
   for (const int nodes : {3, 64}) {
@@ -149,7 +167,7 @@ TEST(Integrator, SameBitsOnAnyRankCountAndSimdTarget) {
         "scale-free",
         {.nodes = nodes, .mean_degree = 2.0 * std::min(nodes / 3, 3), .weighted = nodes == 3});
     for (const char* name : kModelNames) {
-      for (const char* scheme : {"leimkuhler-matthews", "heun"}) {
+      for (const char* scheme : {"leimkuhler-matthews", "heun", "three-stage"}) {
         dynamics::Settings settings;
         settings.model = name;
         settings.scheme = scheme;
@@ -176,7 +194,7 @@ TEST(IntegratorSerial, SomeReplicasGetTheBitsThatTheyHaveAmongAll) {
   dynamics::Settings settings;
   settings.replicas = kReplicas;
   for (const char* name : kModelNames) {
-    for (const char* scheme : {"leimkuhler-matthews", "heun"}) {
+    for (const char* scheme : {"leimkuhler-matthews", "heun", "three-stage"}) {
       settings.model = name;
       settings.scheme = scheme;
       const Dense all = noisy_state(world(), graph, settings, {0, kReplicas});

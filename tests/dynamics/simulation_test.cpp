@@ -37,8 +37,10 @@ TEST(Simulation, ConsensusHasTheClosedFormCovariance) {
   settings.samples = 256'000;
   settings.replicas = 128;
   settings.interval = 0.15;
-  for (const auto& [scheme, measurement_noise] :
-       {std::pair{"leimkuhler-matthews", 0.0}, {"leimkuhler-matthews", 0.04}, {"heun", 0.0}}) {
+  for (const auto& [scheme, measurement_noise] : {std::pair{"leimkuhler-matthews", 0.0},
+                                                  {"leimkuhler-matthews", 0.04},
+                                                  {"heun", 0.0},
+                                                  {"three-stage", 0.0}}) {
     settings.scheme = scheme;
     settings.measurement_noise = measurement_noise;
     Dense expected = plain_pseudo_inverse(laplacian_of(graph));

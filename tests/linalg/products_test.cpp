@@ -105,6 +105,7 @@ TEST(Products, SumsAgreeWithPlainOnesOnAnyTeamsAndPartition) {
       EXPECT_LT(error_of_sum(teams, nodes, factors, kSymmetric, kDouble), 1e-14) << count;
       EXPECT_LT(error_of_sum(teams, nodes, factors, kGeneral, kDouble), 1e-14) << count;
       EXPECT_LT(error_of_sum(teams, nodes, factors, kSymmetric, kMixed), 1e-6) << count;
+      EXPECT_LT(error_of_sum(teams, nodes, factors, kSymmetric, kInteger), 2e-4) << count;
     }
   }
 }

@@ -12,7 +12,8 @@ namespace noise2net::linalg {
 enum class Precision {
   kDouble,
   kMixed,  ///< the products of a few thousand samples in single precision, and their sum in double
-  kInteger,  ///< exact products of values that are rounded to about a thousandth of their row's size
+  kInteger,  ///< exact products of values that are rounded to about a thousandth of their row's
+             ///< size
 };
 
 enum class Product {

@@ -92,7 +92,7 @@ struct Plan {
   bool directed;           ///< whether the user has asked for directions
   bool may_repel = false;  ///< whether the estimator "separated" may give links negative weights
   std::shared_ptr<const Prior> prior{};  ///< on the nodes that take part; it may be null
-  bool is_rough = false;  ///< whether the fit may stop at statistical accuracy
+  bool is_rough = false;                 ///< whether the fit may stop at statistical accuracy
 };
 
 }  // namespace noise2net::inference

@@ -27,23 +27,28 @@ void repeat(const double* values, std::size_t segments, std::span<double> row) {
 }
 
 /// The rows must not overlap, which lets the compiler vectorise the loop.
-void subtract_both(std::size_t count, const double* __restrict raw, const double* __restrict origins,
-            const double* __restrict means, double* __restrict centred) {
+void subtract_both(std::size_t count, const double* __restrict raw,
+                   const double* __restrict origins, const double* __restrict means,
+                   double* __restrict centred) {
   for (std::size_t i = 0; i < count; ++i) centred[i] = raw[i] - origins[i] - means[i];
 }
 
-/// Sets `row` to a node's `raw` samples, less the `origins` of its segments and the network's means.
+/// Sets `row` to a node's `raw` samples, less the `origins` of its segments and the network's
+/// means.
 NOISE2NET_WIDE_VECTORS void centre_row(std::span<const double> raw, std::span<const double> origins,
-                                       const double* means, std::span<double> repeated, double* row) {
+                                       const double* means, std::span<double> repeated,
+                                       double* row) {
   repeat(origins.data(), origins.size(), repeated);
   for (std::size_t at = 0; at < raw.size(); at += repeated.size()) {
-    subtract_both(std::min(repeated.size(), raw.size() - at), &raw[at], repeated.data(), means + at, row + at);
+    subtract_both(std::min(repeated.size(), raw.size() - at), &raw[at], repeated.data(), means + at,
+                  row + at);
   }
 }
 
 /// Adds a node's centred row to its running sums. `totals` is a repeated row of zeros.
-NOISE2NET_WIDE_VECTORS void add_row(std::span<const double> row, const double* means, std::size_t node,
-                                    std::span<double> totals, CorrelationAccumulator::Sums& sums) {
+NOISE2NET_WIDE_VECTORS void add_row(std::span<const double> row, const double* means,
+                                    std::size_t node, std::span<double> totals,
+                                    CorrelationAccumulator::Sums& sums) {
   const std::size_t segments = sums.open_segments;
   const std::size_t width = row.size();
   for (std::size_t at = 0; at < width; at += totals.size()) {
@@ -55,7 +60,8 @@ NOISE2NET_WIDE_VECTORS void add_row(std::span<const double> row, const double* m
     for (std::size_t s = 0; s < segments; ++s) of_node[s] += std::exchange(totals[at + s], 0);
   }
   if (means != nullptr) {
-    sums.mean_products[node] += sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
+    sums.mean_products[node] +=
+        sum_over(width, [&](std::size_t at) { return row[at] * means[at]; });
   }
   const auto square = [](double x) { return x * x; };
   double steps = sum_over(width - segments,
@@ -73,8 +79,9 @@ void add_differences(std::size_t count, const double* __restrict raw,
 }
 
 /// Adds each node's row of the panel, less its `origins`, to the row at `sums[node * stride]`.
-NOISE2NET_WIDE_VECTORS void add_less_origins(const parallel::Panel& panel, std::span<const double> origins,
-                      std::span<double> sums, std::size_t stride) {
+NOISE2NET_WIDE_VECTORS void add_less_origins(const parallel::Panel& panel,
+                                             std::span<const double> origins,
+                                             std::span<double> sums, std::size_t stride) {
   std::vector<double> repeated = repeated_row(panel.segments);
   for (std::size_t node = 0; node < origins.size() / panel.segments; ++node) {
     repeat(&origins[node * panel.segments], panel.segments, repeated);
@@ -100,7 +107,8 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
   sums_.mean_products.resize(owned_.size());
   sums_.square_steps.resize(owned_.size());
   // Lagged moments are not rounded, and would not match a covariance matrix that is.
-  if (precision_ == linalg::Precision::kInteger && !wanted.lags.empty()) precision_ = linalg::Precision::kMixed;
+  if (precision_ == linalg::Precision::kInteger && !wanted.lags.empty())
+    precision_ = linalg::Precision::kMixed;
   if (!wanted.samples) {
     pending_.emplace(team, ownership, linalg::Product::kSymmetric);
   } else if (team.size() == grid.comm().size()) {
@@ -167,7 +175,8 @@ void CorrelationAccumulator::add(const parallel::Panel& panel, std::span<const i
   const std::size_t width = panel.samples();
   if (rounds()) pending_->stage_rounded(width);
   if (rounds() || kept_) shifted_.resize(rounds() ? width : panel.values.size());
-  const std::span<double> staged = rounds() || kept_ ? shifted_ : pending_->stage(width, precision_);
+  const std::span<double> staged =
+      rounds() || kept_ ? shifted_ : pending_->stage(width, precision_);
   std::vector<double> origins = repeated_row(segments);
   std::vector<double> totals = repeated_row(segments);
   // One loop does all the work on a node's row, while that is in the first-level cache.

@@ -78,7 +78,8 @@ void SampleStore::for_each_centred(std::size_t block, Take take) const {
   }
 }
 
-NOISE2NET_WIDE_VECTORS void SampleStore::read(std::size_t block, double unit, std::span<float> rows) const {
+NOISE2NET_WIDE_VECTORS void SampleStore::read(std::size_t block, double unit,
+                                              std::span<float> rows) const {
   const double factor = 1 / unit;
   for_each_centred(block, [&](std::size_t slot, const auto& values) {
     std::ranges::transform(values, &rows[slot * kBlock],

@@ -47,12 +47,13 @@ void add_by_blas(Panel left, Panel right, std::uint32_t* products) {
   }
 }
 
-std::uint32_t multiply_row_plainly(std::span<const std::int16_t> prepared, const std::uint16_t* words,
-                                   const std::uint16_t* /*next*/) {
+std::uint32_t multiply_row_plainly(std::span<const std::int16_t> prepared,
+                                   const std::uint16_t* words, const std::uint16_t* /*next*/) {
   std::uint32_t product = 0;
   for (std::size_t first = 0; first < prepared.size(); first += kChunk) {
     const std::size_t run = first / kChunk % kRuns;
-    for (std::size_t i = 0; i < kChunk; ++i) product += prepared[first + i] * (words[i] >> (run * kCodeBits));
+    for (std::size_t i = 0; i < kChunk; ++i)
+      product += prepared[first + i] * (words[i] >> (run * kCodeBits));
     if (run + 1 == kRuns) words += kChunk;
   }
   return product;
@@ -137,7 +138,8 @@ constexpr std::size_t kVnniRows = 8;
 }
 
 [[gnu::target("avx2")]] std::uint32_t multiply_row_by_avx2(std::span<const std::int16_t> prepared,
-                                                           const std::uint16_t* words, const std::uint16_t* next) {
+                                                           const std::uint16_t* words,
+                                                           const std::uint16_t* next) {
   constexpr std::size_t kLanes = sizeof(__m256i) / sizeof(*words);
   std::array<Words256, kRuns> sums{};
   for (std::size_t first = 0; first < prepared.size(); first += kRuns * kChunk) {
@@ -148,7 +150,8 @@ constexpr std::size_t kVnniRows = 8;
       for (std::size_t run = 0; run < kRuns; ++run) {
         sums[run] += reinterpret_cast<Words256>(_mm256_madd_epi16(
             _mm256_srli_epi16(codes, static_cast<int>(run * kCodeBits)),
-            _mm256_loadu_si256(reinterpret_cast<const __m256i*>(&prepared[first + run * kChunk + at]))));
+            _mm256_loadu_si256(
+                reinterpret_cast<const __m256i*>(&prepared[first + run * kChunk + at]))));
       }
     }
   }
@@ -164,8 +167,8 @@ int code_in(int word, std::size_t run) {
 
 }  // namespace
 
-NOISE2NET_WIDE_VECTORS void unpack(const std::uint16_t* words, std::size_t rows, std::size_t stride, int offset,
-            std::int8_t* panel) {
+NOISE2NET_WIDE_VECTORS void unpack(const std::uint16_t* words, std::size_t rows, std::size_t stride,
+                                   int offset, std::int8_t* panel) {
   constexpr std::size_t kRowsAhead = 4;
   for (std::size_t row = 0; row < rows; ++row, words += stride) {
     for (std::size_t at = 0; row + kRowsAhead < rows && at <= kChunk; at += kWordsInLine) {
@@ -195,7 +198,8 @@ NOISE2NET_WIDE_VECTORS void prepare_row(std::span<const std::uint16_t> words, in
     for (std::size_t i = 0; i < kChunk; ++i) {
       for (std::size_t run = 0; run < kRuns; ++run) {
         const int earlier = run == 0 ? 0 : code_in(from[i], run - 1) - offset;
-        to[run * kChunk + i] = static_cast<std::int16_t>(code_in(from[i], run) - offset - earlier * (1 << kCodeBits));
+        to[run * kChunk + i] =
+            static_cast<std::int16_t>(code_in(from[i], run) - offset - earlier * (1 << kCodeBits));
       }
     }
   }
@@ -214,13 +218,15 @@ Kernels fastest_kernels() {
   const std::int64_t targets = hwy::SupportedTargets();
   if ((targets & HWY_AVX3) != 0 && __builtin_cpu_supports("avx512vnni")) {
     return {[](Panel left, Panel right, std::uint32_t* products) {
-      add_by_patches(add_by_vnni, kStrip, kVnniRows, left, right, products);
-    }, multiply_row_by_avx2};
+              add_by_patches(add_by_vnni, kStrip, kVnniRows, left, right, products);
+            },
+            multiply_row_by_avx2};
   }
   if ((targets & HWY_AVX2) != 0) {
     return {[](Panel left, Panel right, std::uint32_t* products) {
-      add_by_patches(add_by_avx2, kGroup, kAvx2Rows, left, right, products);
-    }, multiply_row_by_avx2};
+              add_by_patches(add_by_avx2, kGroup, kAvx2Rows, left, right, products);
+            },
+            multiply_row_by_avx2};
   }
 #endif
   return {add_by_blas, multiply_row_plainly};

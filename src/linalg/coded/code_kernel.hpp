@@ -28,13 +28,14 @@ void unpack(const std::uint16_t* words, std::size_t rows, std::size_t stride, in
             std::int8_t* panel);
 
 /// Prepares the `words` of one row, less `offset`, for its products with a few others.
-void prepare_row(std::span<const std::uint16_t> words, int offset, std::vector<std::int16_t>& prepared);
+void prepare_row(std::span<const std::uint16_t> words, int offset,
+                 std::vector<std::int16_t>& prepared);
 /// Returns the sum of the codes in the `words`, each less `offset`.
 int sum_of_codes(std::span<const std::uint16_t> words, int offset);
 
 struct Kernels {
-  /// Adds the products of each row of `left`, with codes from 0 to 30, and each row of `right`, with
-  /// codes from -15 to 15, to [strip of left][row of right][row of the strip], modulo 2^32.
+  /// Adds the products of each row of `left`, with codes from 0 to 30, and each row of `right`,
+  /// with codes from -15 to 15, to [strip of left][row of right][row of the strip], modulo 2^32.
   void (*add_products)(std::span<const std::int8_t> left, std::span<const std::int8_t> right,
                        std::uint32_t* products);
   /// Returns the product of a prepared row with the codes in as many `words`, modulo 2^32.

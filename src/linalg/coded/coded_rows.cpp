@@ -13,7 +13,8 @@ namespace {
 
 static_assert(CodedRows::kBlock == kernel::kChunk);
 /// The word of three zeros.
-constexpr int kZeros = CodedRows::kLargestCode * (1 + (1 << kernel::kCodeBits) + (1 << 2 * kernel::kCodeBits));
+constexpr int kZeros =
+    CodedRows::kLargestCode * (1 + (1 << kernel::kCodeBits) + (1 << 2 * kernel::kCodeBits));
 
 std::size_t parts_in(std::size_t count, std::size_t part) {
   return (count + part - 1) / part;
@@ -24,7 +25,8 @@ std::size_t whole_strips(std::size_t rows) {
 }
 
 /// Rounds a block into one run of a chunk, which must hold zeros. Returns the sum of the squares.
-NOISE2NET_WIDE_VECTORS int encode(const float* __restrict values, std::size_t run, std::uint16_t* __restrict words) {
+NOISE2NET_WIDE_VECTORS int encode(const float* __restrict values, std::size_t run,
+                                  std::uint16_t* __restrict words) {
   constexpr int kLargest = CodedRows::kLargestCode;
   const int place_value = 1 << run * kernel::kCodeBits;
   std::array<float, CodedRows::kBlock> lifted;
@@ -57,7 +59,8 @@ CodedRows::CodedRows(const parallel::Communicator& comm, std::vector<int> nodes,
       places_(chunks_),
       square_sums_(sides, std::vector<std::int64_t>(nodes_.size())) {
   for (std::size_t turn = 0, place = 0; turn < 4; ++turn) {
-    for (std::size_t chunk = (quarter + turn) % 4; chunk < chunks_; chunk += 4) places_[chunk] = place++;
+    for (std::size_t chunk = (quarter + turn) % 4; chunk < chunks_; chunk += 4)
+      places_[chunk] = place++;
   }
   const std::size_t most_owned =
       parallel::reduced(comm, std::int64_t{std::ssize(nodes_)}, parallel::Reduction::kMax);
@@ -75,8 +78,10 @@ CodedRows::CodedRows(const parallel::Communicator& comm, std::vector<int> nodes,
 
 void CodedRows::set(std::size_t side, std::size_t slot, std::size_t block,
                     std::span<const float, kBlock> values) {
-  const std::size_t at = side * side_words() + slot % tile_rows_ * row_words() + places_[block / kernel::kRuns] * kBlock;
-  square_sums_[side][slot] += encode(values.data(), block % kernel::kRuns, &tiles_[slot / tile_rows_][at]);
+  const std::size_t at = side * side_words() + slot % tile_rows_ * row_words() +
+                         places_[block / kernel::kRuns] * kBlock;
+  square_sums_[side][slot] +=
+      encode(values.data(), block % kernel::kRuns, &tiles_[slot / tile_rows_][at]);
 }
 
 // A tile goes half way round the ring, so any two ranks meet. Ranks that are exactly opposite meet

@@ -68,11 +68,11 @@ class CodedRows {
   const parallel::Communicator* comm_;
   std::vector<int> nodes_;
   std::size_t sides_;
-  std::size_t chunks_;  ///< a chunk has three blocks, one in each five bits of a word
+  std::size_t chunks_;               ///< a chunk has three blocks, one in each five bits of a word
   std::vector<std::size_t> places_;  ///< of the chunks in a row, in the order of the sieve
   std::size_t tile_rows_ = 0;
-  std::size_t rounds_ = 0;                         ///< the most tiles that any rank has
-  std::vector<std::vector<std::uint16_t>> tiles_;  ///< [side][row][place of chunk][kBlock]
+  std::size_t rounds_ = 0;                              ///< the most tiles that any rank has
+  std::vector<std::vector<std::uint16_t>> tiles_;       ///< [side][row][place of chunk][kBlock]
   std::vector<std::vector<std::int64_t>> square_sums_;  ///< [side][owned node]
 };
 

@@ -15,7 +15,8 @@ struct ProductSum::State {
         product(kind),
         tiling(team, ownership, kind),
         doubles(team, tiling, kind, tile),
-        floats(team, tiling, kind, float_tile, [this](double weight) { return make_room_in_floats(weight); }),
+        floats(team, tiling, kind, float_tile,
+               [this](double weight) { return make_room_in_floats(weight); }),
         integers(team, tiling, kind, tile) {}
 
   /// The tile of floats holds a few factors of one weight, which is applied when it is emptied.

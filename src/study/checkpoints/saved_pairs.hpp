@@ -8,9 +8,11 @@ namespace noise2net::study {
 
 /// Returns, on the root, the two nodes of each rank's pairs. Collective.
 template <class Pair>
-std::vector<std::int64_t> ends_on_root(const parallel::Communicator& comm, std::vector<Pair> pairs) {
+std::vector<std::int64_t> ends_on_root(const parallel::Communicator& comm,
+                                       std::vector<Pair> pairs) {
   std::vector<std::int64_t> ends;
-  for (const auto& [i, j] : parallel::deliver(comm, std::move(pairs), [](const Pair&) { return 0; })) {
+  for (const auto& [i, j] :
+       parallel::deliver(comm, std::move(pairs), [](const Pair&) { return 0; })) {
     ends.insert(ends.end(), {i, j});
   }
   return ends;

@@ -83,7 +83,8 @@ double integration_time(const Experiment& experiment, const Job& job, std::span<
       (static_cast<double>(experiment.schedule.burn_in_steps) +
        job.samples / settings.replicas *
            static_cast<double>(experiment.schedule.steps_per_sample)) *
-      static_cast<double>(dynamics::scheme_for(settings, experiment.model, experiment.graph).stages.size());
+      static_cast<double>(
+          dynamics::scheme_for(settings, experiment.model, experiment.graph).stages.size());
   return exchanges * ((kPerNode + kPerValue * values) * experiment.graph.nodes() / layout.size +
                       layout.within_team.time(peers, ghosts * values));
 }

@@ -30,7 +30,8 @@ bool converge(FitState& fit, const FitChoices& choices,
   Descent& descent = fit.descent;
   double steepest = 1;
   const auto tolerance = [&] {
-    return std::max(choices.tolerance, descent.steps < choices.patience ? 0 : choices.rough_tolerance);
+    return std::max(choices.tolerance,
+                    descent.steps < choices.patience ? 0 : choices.rough_tolerance);
   };
   while (std::max(steepest, descent.residual) > tolerance() &&
          descent.steps < Descent::kMostSteps) {

@@ -46,7 +46,9 @@ class FittedRow {
       places_[places[end_].partner] = end_;
     }
   }
-  std::span<const PairList::Place> places() const { return fit_.list.places().subspan(first_, end_ - first_); }
+  std::span<const PairList::Place> places() const {
+    return fit_.list.places().subspan(first_, end_ - first_);
+  }
   bool lists(int other) const { return places_[other] - first_ < end_ - first_; }
   double weight(int other) const { return lists(other) ? fit_.unknowns[places_[other]] : 0; }
 

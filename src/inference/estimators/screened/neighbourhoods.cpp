@@ -31,7 +31,8 @@ std::vector<int> partners_in(const PairList& list) {
 }
 
 /// Sets `product` to that of a symmetric matrix, given as a lower `triangle` by rows, and `u`.
-NOISE2NET_WIDE_VECTORS void multiply_triangle(const double* triangle, std::span<const double> u, double* __restrict product) {
+NOISE2NET_WIDE_VECTORS void multiply_triangle(const double* triangle, std::span<const double> u,
+                                              double* __restrict product) {
   for (std::size_t i = 0; i < u.size(); triangle += ++i) {
     product[i] = sum_over(i + 1, [&](std::size_t j) { return triangle[j] * u[j]; });
     const double factor = u[i];
@@ -82,7 +83,8 @@ LocalMoments::LocalMoments(const Correlation& correlation, const PairList& list,
   for (const PairList::Place place : list.places()) rows.push_back(near.row(place.partner).data());
   const auto add_block = [&](std::size_t /*block*/) {
     for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
-      linalg::add_products_of_differences(list.of_node(rows, slot), list.of_node(rows, (slot + 1) % (starts_.size() - 1)),
+      linalg::add_products_of_differences(list.of_node(rows, slot),
+                                          list.of_node(rows, (slot + 1) % (starts_.size() - 1)),
                                           kBlock, features.get(), &triangles_[starts_[slot]]);
     }
   };
@@ -124,7 +126,8 @@ std::vector<double> LocalMoments::squares() const {
 std::vector<double> LocalMoments::overlaps(std::span<const double> unknowns) const {
   std::vector<double> overlaps(list_.size());
   for (std::size_t slot = 0; slot + 1 < starts_.size(); ++slot) {
-    multiply_triangle(&triangles_[starts_[slot]], list_.of_node(unknowns, slot), &overlaps[list_.start(slot)]);
+    multiply_triangle(&triangles_[starts_[slot]], list_.of_node(unknowns, slot),
+                      &overlaps[list_.start(slot)]);
   }
   return overlaps;
 }

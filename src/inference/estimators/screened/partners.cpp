@@ -25,8 +25,9 @@ class PartnerSearch {
                 std::span<const int> quotas)
       : list_(fit.list), scatter_(scatter), quotas_(quotas), fitted_(fit) {
     for (int node = 0; node < std::ssize(quotas); ++node) {
-      ends_.push_back({residuals.scales[0][node], residuals.leak_factors[node], 1 / scatter.amplitudes[node],
-                       -HUGE_VAL, is_polled(node, list_.ownership().nodes())});
+      ends_.push_back({residuals.scales[0][node], residuals.leak_factors[node],
+                       1 / scatter.amplitudes[node], -HUGE_VAL,
+                       is_polled(node, list_.ownership().nodes())});
     }
   }
 
@@ -112,7 +113,8 @@ class PartnerSearch {
 };
 
 /// The links of a hub are fainter, by about the root of their number.
-linalg::Sieve sieve_for(const ListedFit& fit, const linalg::CodedRows& codes, std::span<const int> quotas) {
+linalg::Sieve sieve_for(const ListedFit& fit, const linalg::CodedRows& codes,
+                        std::span<const int> quotas) {
   linalg::Sieve sieve;
   for (const int quota : quotas) {
     const double as_hub = std::max(1.0, quota / tuning::kPartnersOfHub);
@@ -135,11 +137,13 @@ Screen screen_for_partners(const ListedFit& fit, const Residuals& residuals,
                            const PartProgress& progress) {
   PartnerSearch search(fit, residuals, scatter, quotas);
   const linalg::Sieve sieve = sieve_for(fit, residuals.codes, quotas);
-  residuals.codes.for_each_pair(std::bind_front(&PartnerSearch::take, &search),
-                                [&](std::span<const int> visitors, double fraction) {
-                                  search.end_visit(visitors);
-                                  progress(fraction);
-                                }, &sieve);
+  residuals.codes.for_each_pair(
+      std::bind_front(&PartnerSearch::take, &search),
+      [&](std::span<const int> visitors, double fraction) {
+        search.end_visit(visitors);
+        progress(fraction);
+      },
+      &sieve);
   return std::move(search).finish();
 }
 

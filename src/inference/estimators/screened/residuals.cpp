@@ -16,7 +16,7 @@ using Block = std::array<float, kBlock>;
 
 /// The mean of the block's samples over all nodes, with these `weights`. Collective.
 NOISE2NET_WIDE_VECTORS Block weighted_mean(const Neighbourhoods& near, const PairList& list,
-                    std::span<const double> weights) {
+                                           std::span<const double> weights) {
   std::array<double, kBlock> sums{};
   for (const int node : list.ownership().owned) {
     if (weights[node] == 0) continue;
@@ -36,7 +36,8 @@ struct Term {
 };
 
 /// Sets `residual`, and returns the sum of its squares. Meanwhile it fetches the `later` rows.
-NOISE2NET_WIDE_VECTORS double sum_terms(const float* own, std::span<const Term> terms, std::span<const Term> later, Block& residual) {
+NOISE2NET_WIDE_VECTORS double sum_terms(const float* own, std::span<const Term> terms,
+                                        std::span<const Term> later, Block& residual) {
   constexpr std::size_t kInRegisters = 32;
   for (std::size_t first = 0; first < kBlock; first += kInRegisters) {
     std::array<float, kInRegisters> sums{};
@@ -45,7 +46,8 @@ NOISE2NET_WIDE_VECTORS double sum_terms(const float* own, std::span<const Term> 
       __builtin_prefetch(term.other + first + kInRegisters / 2);
     }
     for (const auto [other, weight] : terms) {
-      for (std::size_t t = 0; t < kInRegisters; ++t) sums[t] += weight * (own[first + t] - other[first + t]);
+      for (std::size_t t = 0; t < kInRegisters; ++t)
+        sums[t] += weight * (own[first + t] - other[first + t]);
     }
     std::ranges::copy(sums, &residual[first]);
   }
@@ -65,8 +67,8 @@ std::vector<double> scales_of(const PairList& list, const linalg::CodedRows& cod
 
 }  // namespace
 
-Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic, int round,
-                       const PartProgress& progress) {
+Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
+                       int round, const PartProgress& progress) {
   const PairList& list = fit.list;
   std::vector<double> shares = list.by_node(fit.unknowns);
   const double all_leaks = std::reduce(shares.begin(), shares.end());
@@ -81,7 +83,9 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Sta
   if (for_slopes) slots.erase(unpolled.begin(), unpolled.end());
 
   Neighbourhoods near(correlation, list);
-  const auto step_of = [&](int node) { return tuning::kResidualCodeStep * std::sqrt(fit.square_residuals[node]); };
+  const auto step_of = [&](int node) {
+    return tuning::kResidualCodeStep * std::sqrt(fit.square_residuals[node]);
+  };
   Block mean{};
   std::vector<int> nodes;
   std::vector<std::vector<Term>> terms(slots.size() + 1);
@@ -89,13 +93,15 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Sta
     for (std::size_t at = list.start(slot); at < list.start(slot + 1); ++at) {
       if (!(fit.unknowns[at] > 0)) continue;
       const PairList::Place place = list.places()[at];
-      terms[nodes.size()].push_back({place.is_pair() ? near.row(place.partner).data() : mean.data(),
-                                     static_cast<float>(fit.unknowns[at] * near.unit() / step_of(place.node))});
+      terms[nodes.size()].push_back(
+          {place.is_pair() ? near.row(place.partner).data() : mean.data(),
+           static_cast<float>(fit.unknowns[at] * near.unit() / step_of(place.node))});
     }
     nodes.push_back(owned[slot]);
   }
   // Each round sifts by another part of the samples, and so finds pairs that the last one lost.
-  linalg::CodedRows codes(list.comm(), nodes, correlation.kept->blocks(), for_slopes ? 2 : 1, 2 * (round - 1) + (round - 1) / 2);
+  linalg::CodedRows codes(list.comm(), nodes, correlation.kept->blocks(), for_slopes ? 2 : 1,
+                          2 * (round - 1) + (round - 1) / 2);
   std::vector<double> variances(correlation.nodes());
   const auto add_block = [&](std::size_t block) {
     mean = weighted_mean(near, list, shares);

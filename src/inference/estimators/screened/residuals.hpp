@@ -21,9 +21,9 @@ struct Residuals {
   std::vector<double> leak_factors;  ///< [N] d / sqrt(sum(d))
 };
 
-/// Takes one pass over the samples. The polled nodes come first in the codes. `round` counts from 1.
-/// Collective.
-Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic, int round,
-                       const PartProgress& progress);
+/// Takes one pass over the samples. The polled nodes come first in the codes. `round` counts
+/// from 1. Collective.
+Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Statistic statistic,
+                       int round, const PartProgress& progress);
 
 }  // namespace noise2net::inference

@@ -130,7 +130,8 @@ Round run_round(const Task& task, const PairList& list, int number, Statistic st
   EstimateInfo workings{.common_mode = mode_to_fit(correlation, correlation.variances, inverse),
                         .iterations = number};
   ListedFit fit = fit_listed_pairs(task, list, statistic, workings, progress_of("fitting"));
-  std::optional residuals = residuals_of(correlation, fit, statistic, number, progress_of("residuals"));
+  std::optional residuals =
+      residuals_of(correlation, fit, statistic, number, progress_of("residuals"));
   const bool by_slopes = statistic == Statistic::kSlope;
   if (!by_slopes) check_fluctuation(residuals->scales.front());
 

@@ -40,7 +40,8 @@ Screen screen_slopes(const ListedFit& fit, const Residuals& residuals,
       count(i, j, (overlap + level(i, j)) / curvature(i, j));
     }
   };
-  residuals.codes.for_each_pair(take, [&](auto /*visitors*/, double fraction) { progress(fraction); });
+  residuals.codes.for_each_pair(take,
+                                [&](auto /*visitors*/, double fraction) { progress(fraction); });
   return screen;
 }
 

@@ -49,8 +49,12 @@ Decision judge_lags(const Comparison& comparison) {
 }  // namespace
 
 Remedy lags_remedy() {
-  return {
-      .estimator = "lagged", .applies = lags_apply, .judge = judge_lags, .needs_character = [](const Diagnosis& diagnosis, const auto& /*best*/) { return fails(diagnosis.check, "fit"); }, .serves_directed = false};
+  return {.estimator = "lagged",
+          .applies = lags_apply,
+          .judge = judge_lags,
+          .needs_character = [](const Diagnosis& diagnosis,
+                                const auto& /*best*/) { return fails(diagnosis.check, "fit"); },
+          .serves_directed = false};
 }
 
 }  // namespace noise2net::inference
