@@ -105,9 +105,7 @@ const Scheme& scheme_for(const Settings& settings, const Model& model, const gra
   // In radians. Weakly coupled nodes begin to slip long before a usual one does.
   constexpr double kLargestSafeDeparture = 0.3;
   const Scheme& usual = scheme_for(settings, graph.directed);
-  if (settings.scheme) return usual;
-  if (settings.for_lags && model.is_linear && !needs_whole_steps(settings)) return kThreeStage;
-  if (!model.is_phase) return usual;
+  if (settings.scheme || !model.is_phase) return usual;
   double stiffness = 0;
   for (const graph::Link& link : graph.links) stiffness += link.weight;
   stiffness *= 2 * settings.coupling / graph.nodes();

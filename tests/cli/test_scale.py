@@ -63,13 +63,21 @@ def test_integer_sums_go_on_from_a_checkpoint(noise2net):
         assert (saved["square_roundings"][()] > 0).all()
 
 
-@pytest.mark.parametrize("network", ["--mean-degree 10", "--network ring --directed"])
+@pytest.mark.parametrize("network", ["--mean-degree 10", "--mean-degree 4 --directed"])
 def test_three_stages_give_lagged_the_weights_within_two_percent(noise2net, network):
-    noise2net(f"run --nodes 24 {network} --samples 400000 --estimator lagged -o result.h5")
+    line = f"run --nodes 24 {network} --samples 200000 --estimator lagged"
+    noise2net(f"{line} --scheme three-stage -o result.h5")
     with h5py.File("result.h5") as file:
-        assert file.attrs["scheme"] == "three-stage" and file.attrs["model_check"] == "passed"
+        assert file.attrs["model_check"] == "passed"
         assert file["rules/false_links"][0] == file["rules/missed_links"][0] == 0
         assert file["edge_weights"][()].mean() == pytest.approx(1, abs=0.02)
+
+
+def test_three_stages_are_suggested_only_where_they_work(noise2net):
+    line = "run --nodes 100 --estimator lagged --checkpoint saved --time-limit 1e-6"
+    assert "--scheme three-stage" in noise2net(line, status=75).stderr
+    os.remove("saved")
+    assert "--scheme three-stage" not in noise2net(f"{line} --delay 0.001", status=75).stderr
     refusal = noise2net("run --scheme three-stage --delay 0.1", status=2).stderr
     assert "use --scheme heun" in refusal
 

@@ -47,8 +47,7 @@ std::vector<std::string_view> scheme_names();
 /// directed links, lags, coloured noise, delays and typed equations.
 const Scheme& scheme_for(const Settings& settings, bool directed);
 /// Does the same for a run on this network. Phases that may slip get Heun too, as their links are
-/// found from lags. Where lags are all that calls for Heun in a linear model, "three-stage" is
-/// cheaper.
+/// found from lags.
 const Scheme& scheme_for(const Settings& settings, const Model& model, const graph::Graph& graph);
 
 /// Returns sigma^2, the variance that noise adds to this node in unit time.

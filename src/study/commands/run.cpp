@@ -74,6 +74,24 @@ std::array<std::string, 4> input_files(const Options& options) {
           options.prior.allowed, options.prior.known};
 }
 
+/// Heun's scheme stays the default for lags, so that a seed keeps its trajectory.
+void suggest_three_stages(const dynamics::Settings& given, const Experiment& experiment,
+                          const Observer& observer) {
+  constexpr double kNodeStepsWorthAdvice = 1e8;  // about half a second
+  const dynamics::Settings& settings = experiment.options.dynamics;
+  const bool suits = settings.for_lags && experiment.model.is_linear &&
+                     !experiment.model.is_typed() && settings.delay == 0 &&
+                     settings.noise_time == 0;
+  const double work = static_cast<double>(experiment.schedule.steps()) * settings.replicas *
+                      experiment.graph.nodes();
+  if (!suits || given.scheme || given.dt || experiment.schedule.steps_per_sample < 3 ||
+      work < kNodeStepsWorthAdvice)
+    return;
+  observer.send_note({NoteKind::kFasterOption,
+                      "`scheme three-stage` integrates two to four times as fast, and keeps the "
+                      "weights within about 2%"});
+}
+
 void check_simulate(const Options& options) {
   if (!options.stops_by_itself()) return;
   throw bad_option(
@@ -136,6 +154,7 @@ RunReport run_checked(const parallel::Communicator& comm, const Options& options
     check_job(comm, options, run_job(experiment.options, experiment.graph.nodes()));
   }
   if (experiment.graph.directed && !plan.directed) observer.send_note(directions_note());
+  suggest_three_stages(options.dynamics, experiment, observer);
   const ObservedNetwork truth(experiment, observer);
   plan.prior = load_prior(comm, options.prior, {.directed = plan.directed}, experiment.graph.names,
                           truth.graph.names, observer);

@@ -7,15 +7,21 @@
 
 namespace noise2net::inference {
 
+// The sampling error of a slope is about 2 over the root of the number of samples.
+void allow_rough_fit(FitChoices& choices, const Plan& plan, double samples) {
+  constexpr int kStepsToPolish = 300;  // where the model holds, a fit seldom needs more
+  if (samples > 0)
+    choices.rough_tolerance = tuning::kShareOfErrorLeftByFit * 2 / std::sqrt(samples);
+  choices.patience = plan.is_rough ? 0 : kStepsToPolish;
+}
+
 std::optional<ModelledFit> fit_of(const Task& task, double most_weights) {
   constexpr int kRounds = 4;
-  constexpr int kStepsToPolish = 400;
   FitChoices choices{task.circumstances.inverse, task.plan.method.equal_noise, most_weights};
   choices.prior = task.plan.prior;
-  // A fit that the user has named is exact. Others are polished only while that is cheap.
+  // A fit that the user has named is exact.
   if (task.plan.is_rough || task.plan.estimator->name != "fit") {
-    choices.rough_tolerance = statistical_tolerance(static_cast<double>(task.correlation.samples));
-    choices.patience = task.plan.is_rough ? 0 : kStepsToPolish;
+    allow_rough_fit(choices, task.plan, static_cast<double>(task.correlation.samples));
   }
   const auto solve = [&](const FitChoices& with) -> std::optional<ModelledFit> {
     std::optional<DistributedFit> fit = distributed_fit(

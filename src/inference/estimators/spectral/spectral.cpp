@@ -98,14 +98,15 @@ std::optional<Scores> scores_of_sparse_fit(const Task& task, bool lacks_mean) {
   Correlation all = correlation_from_covariance(coherency_of(std::move(sum), lacks_mean, 0.01));
   all.samples = static_cast<std::int64_t>(bands.front().count);
   const double error = 1 / std::sqrt(bands.front().count);
-  const FitChoices choices{Inverse::kPlain,
-                           true,
-                           most_sparse_weights(first.size()),
-                           tuning::kSparsePenalty * error,
-                           true,
-                           statistical_tolerance(bands.front().count),
-                           {},
-                           task.plan.prior};
+  FitChoices choices{Inverse::kPlain,
+                     true,
+                     most_sparse_weights(first.size()),
+                     tuning::kSparsePenalty * error,
+                     true,
+                     1e-6,
+                     {},
+                     task.plan.prior};
+  allow_rough_fit(choices, task.plan, bands.front().count);
   const std::optional<DistributedFit> fit =
       distributed_fit(all, choices, [&](double fraction) { task.progress("fitting", fraction); });
   if (!fit) return std::nullopt;
