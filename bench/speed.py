@@ -199,7 +199,7 @@ def large_run(program: Program) -> None:
     runs: dict[str, Callable[[], dict[str, Any]]] = {"dsyrk": lambda: {"seconds": dsyrk()}}
     for name, (more, ranks) in layouts.items():
         runs[name] = partial(program.result, f"{line} {more}", ranks)
-    results = median_results(runs, rounds=5)
+    results = median_results(runs)
     yardstick = results.pop("dsyrk")["seconds"]
     rows = [
         [

@@ -19,11 +19,11 @@ def sweep(program: Program) -> None:
 def typed_sweep(program: Program) -> None:
     """A sweep over typed equations
 
-    Each sweep has 24 runs of 40 nodes and 20,000 samples, over two mean degrees and three noise
+    Each sweep has 12 runs of 40 nodes and 20,000 samples, over two mean degrees and three noise
     strengths. The times are those of the whole command. The typed Kuramoto model has the equations
     of the compiled one, but finds its time scales by a trial, and is checked as a recording is.
     """
-    grid = "--nodes 40 --mean-degree 4,6 --samples 20000 --realizations 4"
+    grid = "--nodes 40 --mean-degree 4,6 --samples 20000 --realizations 2"
     models = {
         "Kuramoto, compiled": "kuramoto --noise 0.5,1,2",
         "Kuramoto, typed": f"{ROOT}/bench/models/kuramoto.ini --noise 0.5,1,2",

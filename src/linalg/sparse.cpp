@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "linalg/spread_sparse.hpp"
 #include "noise2net/parallel/collectives.hpp"
@@ -106,7 +107,91 @@ std::vector<Entry> entries_in(const Sparse& sparse, parallel::Range rows) {
   return entries;
 }
 
+/// Cuts entries into their rows, and leaves out the empty ones.
+std::vector<SpreadSparse> rows_of(SpreadSparse entries) {
+  std::vector<SpreadSparse> rows;
+  while (!entries.empty()) {
+    rows.emplace_back(entries.begin(),
+                      std::ranges::upper_bound(entries, entries.front().row, {}, &Entry::row));
+    entries = entries.subspan(rows.back().size());
+  }
+  return rows;
+}
+
+/// Appends the part of a row's block that this rank holds. The indices are from `local_indices`.
+void pack_block(const Matrix& dense, SpreadSparse row, std::span<const int> local_rows,
+                std::span<const int> local_columns, std::vector<double>& values) {
+  std::vector<int> held;
+  for (const Entry& entry : row) {
+    if (local_rows[entry.column] >= 0) held.push_back(local_rows[entry.column]);
+  }
+  for (const Entry& entry : row) {
+    if (local_columns[entry.column] < 0) continue;
+    const std::span<const double> column = dense.local_column(local_columns[entry.column]);
+    values.resize(values.size() + held.size());
+    std::ranges::transform(held, values.end() - std::ssize(held),
+                           [&](int at) { return column[at]; });
+  }
+}
+
+/// Takes what `rank` has packed of a row's block, and returns the values after it.
+const double* unpack_block(const Matrix& dense, SpreadSparse row, int rank, const double* values,
+                           double* block) {
+  const int grid_columns = dense.grid().shape().columns;
+  std::vector<std::size_t> held;
+  for (std::size_t i = 0; i < row.size(); ++i) {
+    if (dense.row_axis().part_of(row[i].column) == rank / grid_columns) held.push_back(i);
+  }
+  for (std::size_t j = 0; j < row.size(); ++j) {
+    if (dense.column_axis().part_of(row[j].column) != rank % grid_columns) continue;
+    for (const std::size_t i : held) block[j * row.size() + i] = *values++;
+  }
+  return values;
+}
+
 }  // namespace
+
+// The rows go in interleaved batches, so that the messages are small and all owners get some.
+std::vector<double> blocks_at(const Matrix& dense, SpreadSparse sparse,
+                              std::span<const int> owner) {
+  constexpr std::size_t kValuesInBatch = 1 << 16;
+  const parallel::Communicator& comm = dense.comm();
+  const std::vector<int> local_rows = local_indices(dense.row_axis(), dense.grid().row());
+  const std::vector<int> local = local_indices(dense.column_axis(), dense.grid().column());
+  std::vector<std::size_t> starts(dense.size());
+  std::size_t size = 0;
+  for (const SpreadSparse row : rows_of(sparse))
+    starts[row.front().row] = std::exchange(size, size + row.size() * row.size());
+  std::vector<double> blocks;
+  parallel::agree(comm, [&] { blocks.resize(size); });
+  parallel::Parcels<double> outgoing;
+  parallel::Parcels<double> incoming;
+  for_each_strip(dense, sparse, [&](const Strip& strip) {
+    const std::vector<SpreadSparse> rows = rows_of(strip.entries);
+    std::size_t values = 0;
+    for (const SpreadSparse row : rows) values += row.size() * row.size();
+    const std::size_t batches = values / kValuesInBatch / comm.size() + 1;
+    for (std::size_t batch = 0; batch < batches; ++batch) {
+      outgoing.items.clear();
+      outgoing.counts.assign(comm.size(), 0);
+      std::vector<SpreadSparse> mine;
+      for (std::size_t at = batch; at < rows.size(); at += batches) {
+        const std::size_t before = outgoing.items.size();
+        const int rank = owner[rows[at].front().row];
+        pack_block(dense, rows[at], local_rows, local, outgoing.items);
+        outgoing.counts[rank] += static_cast<int>(outgoing.items.size() - before);
+        if (rank == comm.rank()) mine.push_back(rows[at]);
+      }
+      parallel::all_to_all(comm, outgoing, incoming);
+      const double* next = incoming.items.data();
+      for (int rank = 0; rank < comm.size(); ++rank) {
+        for (const SpreadSparse row : mine)
+          next = unpack_block(dense, row, rank, next, &blocks[starts[row.front().row]]);
+      }
+    }
+  });
+  return blocks;
+}
 
 void add(Matrix& dense, SpreadSparse sparse) {
   for_each_strip(dense, sparse, [&](const Strip& strip) {

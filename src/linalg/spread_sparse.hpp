@@ -27,4 +27,8 @@ std::vector<double> sampled(const Matrix& dense, SpreadSparse sparse);
 /// Gives all ranks the whole of a matrix that has `size` rows.
 Sparse gathered(const parallel::Communicator& comm, SpreadSparse sparse, int size);
 
+/// Returns, for each of this rank's sparse rows, the square block of `dense` at the columns of its
+/// entries, by columns. `owner` gives the rank of each row. Collective.
+std::vector<double> blocks_at(const Matrix& dense, SpreadSparse sparse, std::span<const int> owner);
+
 }  // namespace noise2net::linalg

@@ -183,6 +183,16 @@ TEST(Products, ASparseMatrixThatComesInStripsAgreesWithAPlainOne) {
     EXPECT_NEAR(products[at], expected[mine[at].column][mine[at].row], 1e-9);
     EXPECT_EQ(entries[at], dense[mine[at].row][mine[at].column]);
   }
+  std::erase_if(mine,
+                [](const linalg::Entry& entry) { return (entry.row + entry.column) % 7 > 0; });
+  std::vector<double> blocks;
+  for (const linalg::Entry& second : mine) {
+    for (const linalg::Entry& first :
+         std::ranges::equal_range(mine, second.row, {}, &linalg::Entry::row)) {
+      blocks.push_back(dense[first.column][second.column]);
+    }
+  }
+  EXPECT_TRUE(linalg::blocks_at(matrix, mine, ownership.owner) == blocks);
 }
 
 TEST(Products, MixedPrecisionIsAsGoodAsAFloatAtAnyScale) {

@@ -29,8 +29,12 @@ Estimate as_estimate(DistributedFit fit);
 /// Requires a list with consecutive nodes on each rank. The arguments must outlive the object.
 class MatrixMoments : public PairMoments {
  public:
-  MatrixMoments(const Correlation& correlation, const PairList& list, bool is_held)
-      : correlation_(correlation), list_(list), is_held_(is_held) {}
+  /// Where they take at most this memory, each node gets the products among its features in a
+  /// block of its own. A step then needs no entry of the matrix, and is several times as fast.
+  static constexpr double kMostBytesPerNode = 64'000;
+
+  /// Collective.
+  MatrixMoments(const Correlation& correlation, const PairList& list, bool is_held);
 
   std::vector<double> squares() const override;
   std::vector<double> overlaps(std::span<const double> unknowns) const override;
@@ -39,6 +43,7 @@ class MatrixMoments : public PairMoments {
   const Correlation& correlation_;
   const PairList& list_;
   bool is_held_;
+  std::optional<std::vector<double>> blocks_;  ///< [owned node][place][place]
 };
 
 /// Returns the entry of the Laplacian at each place of the list.

@@ -68,7 +68,8 @@ Estimator fit_estimator() {
           .assumes_attraction = true,
           .has_unconstrained = true,
           .matrices = 2,
-          .bytes_per_node = 24'000,  // the list of pairs, and a strip of it
+          // The list of pairs, a strip of it, and its moments.
+          .bytes_per_node = 24'000 + MatrixMoments::kMostBytesPerNode,
           // The work depends on the data. Ten products with 50 entries in a row are usual.
           .flops = [](double nodes) { return 1000 * nodes * nodes; }};
 }

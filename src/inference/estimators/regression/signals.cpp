@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "parallel/wide_vectors.hpp"
+
 namespace noise2net::inference::regression {
 
 Signals::Signals(const Blocks& blocks, const Record& record, std::span<const int> needed)
@@ -80,7 +82,8 @@ const double* Signals::evaluated(const Factor& factor, int target) {
   return sum;
 }
 
-void Signals::multiply(std::span<double> values, const Term& term, int target) {
+NOISE2NET_WIDE_VECTORS void Signals::multiply(std::span<double> values, const Term& term,
+                                              int target) {
   for (const Factor& factor : term) {
     std::transform(values.begin(), values.end(), evaluated(factor, target), values.begin(),
                    std::multiplies{});

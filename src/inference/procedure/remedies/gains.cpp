@@ -12,7 +12,9 @@ Remedy gains_remedy() {
               },
           .judge = [](const Comparison& comparison) -> Decision {
             if (!comparison.trial.has_distinct_peaks()) return {};
-            return {true, "rescaled the channels to have equal noise"};
+            // The general test has confirmed the model, so a clean answer leaves nothing to gain.
+            return {true, "rescaled the channels to have equal noise",
+                    comparison.trial.errors < kCleanErrors};
           },
           .serves_directed = false};
 }
