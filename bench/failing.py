@@ -21,10 +21,10 @@ def random_network(has_gains: bool) -> tuple[Array, Array]:
 def beside_passing(program: Program) -> None:
     """Recordings that fail the check, beside ones that pass
 
-    The table gives the whole time of `infer` on 1 rank, for 500 nodes and 10,000 exact samples. Each
-    time is compared with that for the same network without the departure. Unequal gains multiply
-    each channel by 0.5 to 2. The random network has a mean degree of 12, and the other recordings
-    are those of [the departures](departures.md), with a mean degree of 6.
+    The table gives the whole time of `infer` on 1 rank, for 500 nodes and 10,000 exact samples.
+    Each time is compared with that for the same network without the departure. Unequal gains
+    multiply each channel by 0.5 to 2. The random network has a mean degree of 12, and the other
+    recordings are those of [the departures](departures.md), with a mean degree of 6.
     """
     kinds = {"random": {"none": random_network(False), "unequal gains": random_network(True)}}
     for network, more in (("scale-free", ()), ("small-world", OTHER_DEPARTURES)):

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from harness import ROOT, Program, median_results, print_table, public_data, wrong_links
+from harness import ROOT, Program, median_results, print_table, public_data, ratio, wrong_links
 from paper import REAL
 from speed import MODELS, dsyrk_seconds
 

@@ -31,8 +31,9 @@ HWY_FLATTEN void add_triangle(std::span<const float* const> rows,
   for (std::size_t i = 0; i < rows.size(); i += kLefts) {
     for (std::size_t j = 0; j < std::min(i + kLefts, rows.size()); j += kRights) {
       if (!later.empty()) {
-        for (std::size_t t = 0; t < width; t += kFloatsInLine)
+        for (std::size_t t = 0; t < width; t += kFloatsInLine) {
           __builtin_prefetch(later.front() + t, 0, 2);
+        }
         later = later.subspan(1);
       }
       std::array<hn::Vec<decltype(d)>, kLefts * kRights> sums{};

@@ -160,8 +160,9 @@ std::vector<double> blocks_at(const Matrix& dense, SpreadSparse sparse,
   const std::vector<int> local = local_indices(dense.column_axis(), dense.grid().column());
   std::vector<std::size_t> starts(dense.size());
   std::size_t size = 0;
-  for (const SpreadSparse row : rows_of(sparse))
+  for (const SpreadSparse row : rows_of(sparse)) {
     starts[row.front().row] = std::exchange(size, size + row.size() * row.size());
+  }
   std::vector<double> blocks;
   parallel::agree(comm, [&] { blocks.resize(size); });
   parallel::Parcels<double> outgoing;
@@ -185,8 +186,9 @@ std::vector<double> blocks_at(const Matrix& dense, SpreadSparse sparse,
       parallel::all_to_all(comm, outgoing, incoming);
       const double* next = incoming.items.data();
       for (int rank = 0; rank < comm.size(); ++rank) {
-        for (const SpreadSparse row : mine)
+        for (const SpreadSparse row : mine) {
           next = unpack_block(dense, row, rank, next, &blocks[starts[row.front().row]]);
+        }
       }
     }
   });

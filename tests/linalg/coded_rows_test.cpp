@@ -84,8 +84,9 @@ std::vector<int> meetings_of(const parallel::Communicator& comm, const std::vect
 
 void expect_each_pair_once(int nodes, std::size_t blocks, int sides) {
   std::vector<Codes> codes;
-  while (std::ssize(codes) < sides)
+  while (std::ssize(codes) < sides) {
     codes.push_back(random_codes(nodes, blocks, static_cast<int>(codes.size())));
+  }
   const std::vector<int> meetings = meetings_of(world(), uneven_share(world(), nodes), codes);
   int wrong = 0;
   for (int at = 0; at < nodes * nodes; ++at) {

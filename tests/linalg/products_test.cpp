@@ -187,9 +187,9 @@ TEST(Products, ASparseMatrixThatComesInStripsAgreesWithAPlainOne) {
                 [](const linalg::Entry& entry) { return (entry.row + entry.column) % 7 > 0; });
   std::vector<double> blocks;
   for (const linalg::Entry& second : mine) {
-    for (const linalg::Entry& first :
-         std::ranges::equal_range(mine, second.row, {}, &linalg::Entry::row)) {
-      blocks.push_back(dense[first.column][second.column]);
+    for (auto first = std::ranges::lower_bound(mine, second.row, {}, &linalg::Entry::row);
+         first != mine.end() && first->row == second.row; ++first) {
+      blocks.push_back(dense[first->column][second.column]);
     }
   }
   EXPECT_TRUE(linalg::blocks_at(matrix, mine, ownership.owner) == blocks);

@@ -107,8 +107,9 @@ CorrelationAccumulator::CorrelationAccumulator(const linalg::Grid& grid,
   sums_.mean_products.resize(owned_.size());
   sums_.square_steps.resize(owned_.size());
   // Lagged moments are not rounded, and would not match a covariance matrix that is.
-  if (precision_ == linalg::Precision::kInteger && !wanted.lags.empty())
+  if (precision_ == linalg::Precision::kInteger && !wanted.lags.empty()) {
     precision_ = linalg::Precision::kMixed;
+  }
   if (!wanted.samples) {
     pending_.emplace(team, ownership, linalg::Product::kSymmetric);
   } else if (team.size() == grid.comm().size()) {

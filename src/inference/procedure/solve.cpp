@@ -149,8 +149,9 @@ void try_remedies(const Task& task, const SolveSettings& settings, Diagnosis& di
   bool is_settled = false;
   for (const Remedy& remedy : remedies()) {
     if (diagnosis.has_passed() && best.objection > 1 && !diagnosis.directed) break;
-    if (remedy.needs_character(diagnosis, best.merit()))
+    if (remedy.needs_character(diagnosis, best.merit())) {
       look_at_dynamics(task, settings, diagnosis);
+    }
     if (is_settled && !remedy.reopens(diagnosis)) continue;
     if (!is_eligible(remedy, task.plan, task.circumstances.phases)) continue;
     if (diagnosis.has_passed() && remedy.needs_failure) continue;

@@ -52,8 +52,9 @@ std::uint32_t multiply_row_plainly(std::span<const std::int16_t> prepared,
   std::uint32_t product = 0;
   for (std::size_t first = 0; first < prepared.size(); first += kChunk) {
     const std::size_t run = first / kChunk % kRuns;
-    for (std::size_t i = 0; i < kChunk; ++i)
+    for (std::size_t i = 0; i < kChunk; ++i) {
       product += prepared[first + i] * (words[i] >> (run * kCodeBits));
+    }
     if (run + 1 == kRuns) words += kChunk;
   }
   return product;

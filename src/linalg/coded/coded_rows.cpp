@@ -59,8 +59,9 @@ CodedRows::CodedRows(const parallel::Communicator& comm, std::vector<int> nodes,
       places_(chunks_),
       square_sums_(sides, std::vector<std::int64_t>(nodes_.size())) {
   for (std::size_t turn = 0, place = 0; turn < 4; ++turn) {
-    for (std::size_t chunk = (quarter + turn) % 4; chunk < chunks_; chunk += 4)
+    for (std::size_t chunk = (quarter + turn) % 4; chunk < chunks_; chunk += 4) {
       places_[chunk] = place++;
+    }
   }
   const std::size_t most_owned =
       parallel::reduced(comm, std::int64_t{std::ssize(nodes_)}, parallel::Reduction::kMax);

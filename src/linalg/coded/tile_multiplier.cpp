@@ -50,8 +50,9 @@ TileMultiplier::TileMultiplier(const CodedRows& rows, const Sieve* sieve,
   }
   parallel::reduce(*rows.comm_, squares, parallel::Reduction::kSum);
   const double root_of_length = std::sqrt(static_cast<double>(kernel::kRuns * rows.row_words()));
-  for (const double square : squares)
+  for (const double square : squares) {
     deviations_.push_back(static_cast<float>(std::sqrt(square / root_of_length)));
+  }
   column_of_.resize(squares.size());
 }
 
@@ -84,8 +85,9 @@ void TileMultiplier::multiply(const CodedTile& own, const CodedTile& visitors,
       }
     }
   }
-  for (std::size_t side = 0; !sifts && side < rows_.sides_; ++side)
+  for (std::size_t side = 0; !sifts && side < rows_.sides_; ++side) {
     multiply_corner(side, {0, ends_.back()}, whole);
+  }
 
   for (std::size_t row = 0; row < whole.rows; ++row) {
     const auto exact = [&](std::size_t side, std::uint32_t sum) {
@@ -143,8 +145,9 @@ void TileMultiplier::start_row(std::size_t row) {
   }
   for (const int partner : sieve_->partners[own_.first_row + row]) {
     const std::size_t column = column_of_[partner];
-    if (column < all_of_row_.size() && visitors_.nodes[column] == partner)
+    if (column < all_of_row_.size() && visitors_.nodes[column] == partner) {
       all_of_row_[column].must_stay = true;
+    }
   }
 }
 

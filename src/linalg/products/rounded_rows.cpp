@@ -152,12 +152,15 @@ HWY_FLATTEN void add_by_patches(const RoundedProduct& product) {
         multiply(&strips[2 * (begin - top) * pairs], of_patch, pairs, patch);
         for (std::size_t j = 0; j < width; ++j) {
           const std::size_t from = is_triangle ? std::clamp(first + j, begin, end) : begin;
-          const auto add = [&](std::size_t count) HWY_ATTR {
-            add_scaled(count, patch.data() + j * kStrip + from - begin, units.get() + from - top,
-                       weight * read_as<double>(of_patch[j] + 2 * pairs),
-                       sum + (first + j) * stride + from);
-          };
-          end - from == kStrip ? add(kStrip) : add(end - from);
+          const std::int32_t* const products = patch.data() + j * kStrip + from - begin;
+          const double factor = weight * read_as<double>(of_patch[j] + 2 * pairs);
+          double* const column = sum + (first + j) * stride;
+          // A count that the compiler knows lets it unroll the loop.
+          if (end - from == kStrip) {
+            add_scaled(kStrip, products, units.get() + from - top, factor, column + from);
+          } else {
+            add_scaled(end - from, products, units.get() + from - top, factor, column + from);
+          }
         }
       }
     }

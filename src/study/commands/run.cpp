@@ -85,8 +85,9 @@ void suggest_three_stages(const dynamics::Settings& given, const Experiment& exp
   const double work = static_cast<double>(experiment.schedule.steps()) * settings.replicas *
                       experiment.graph.nodes();
   if (!suits || given.scheme || given.dt || experiment.schedule.steps_per_sample < 3 ||
-      work < kNodeStepsWorthAdvice)
+      work < kNodeStepsWorthAdvice) {
     return;
+  }
   observer.send_note({NoteKind::kFasterOption,
                       "`scheme three-stage` integrates two to four times as fast, and keeps the "
                       "weights within about 2%"});

@@ -67,8 +67,9 @@ std::vector<std::array<int, 2>> Stages::likely_pairs(const inference::Answer* an
   std::vector<std::array<int, 2>> pairs;
   if (answer == nullptr || !can_judge_errors(*answer)) return pairs;
   answer->estimate.pairs().for_each([&](const graph::Link& pair) {
-    if (answer->model.exceeds(pair, inference::tuning::kProbabilityToFit))
+    if (answer->model.exceeds(pair, inference::tuning::kProbabilityToFit)) {
       pairs.push_back({pair.source, pair.target});
+    }
   });
   return pairs;
 }

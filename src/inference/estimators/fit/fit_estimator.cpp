@@ -10,8 +10,9 @@ namespace noise2net::inference {
 // The sampling error of a slope is about 2 over the root of the number of samples.
 void allow_rough_fit(FitChoices& choices, const Plan& plan, double samples) {
   constexpr int kStepsToPolish = 300;  // where the model holds, a fit seldom needs more
-  if (samples > 0)
+  if (samples > 0) {
     choices.rough_tolerance = tuning::kShareOfErrorLeftByFit * 2 / std::sqrt(samples);
+  }
   choices.patience = plan.is_rough ? 0 : kStepsToPolish;
 }
 

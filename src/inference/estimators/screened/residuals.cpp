@@ -46,8 +46,9 @@ NOISE2NET_WIDE_VECTORS double sum_terms(const float* own, std::span<const Term> 
       __builtin_prefetch(term.other + first + kInRegisters / 2);
     }
     for (const auto [other, weight] : terms) {
-      for (std::size_t t = 0; t < kInRegisters; ++t)
+      for (std::size_t t = 0; t < kInRegisters; ++t) {
         sums[t] += weight * (own[first + t] - other[first + t]);
+      }
     }
     std::ranges::copy(sums, &residual[first]);
   }
@@ -78,9 +79,10 @@ Residuals residuals_of(const Correlation& correlation, const ListedFit& fit, Sta
   const std::vector<int>& owned = list.ownership().owned;
   std::vector<std::size_t> slots(owned.size());
   std::iota(slots.begin(), slots.end(), 0);
-  const auto unpolled = std::ranges::stable_partition(
-      slots, [&](std::size_t slot) { return is_polled(owned[slot], correlation.nodes()); });
-  if (for_slopes) slots.erase(unpolled.begin(), unpolled.end());
+  const auto unpolled = std::stable_partition(slots.begin(), slots.end(), [&](std::size_t slot) {
+    return is_polled(owned[slot], correlation.nodes());
+  });
+  if (for_slopes) slots.erase(unpolled, slots.end());
 
   Neighbourhoods near(correlation, list);
   const auto step_of = [&](int node) {
