@@ -85,6 +85,11 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("any_estimator", registered_estimators())
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and "NOISE2NET_TEST_SLOW" not in os.environ:
+        pytest.skip(".ci/slow runs it")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_folder_for_open_mpi(tmp_path_factory):
     """Launchers that start side by side would race to make and remove the one that they share."""

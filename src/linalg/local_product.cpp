@@ -18,16 +18,6 @@ void add_by(auto gemm, std::span<const T> a, std::span<const T> b, std::size_t w
        sum.data(), &columns, 1, 1);
 }
 
-template <class T>
-void multiply_by(auto syrk, std::span<const T> a, std::size_t width, std::span<T> products) {
-  if (a.empty()) return;
-  const auto inner = static_cast<int>(width);
-  const auto rows = static_cast<int>(a.size() / width);
-  const T one = 1;
-  const T zero = 0;
-  syrk("U", "T", &rows, &inner, &one, a.data(), &inner, &zero, products.data(), &rows, 1, 1);
-}
-
 }  // namespace
 
 void add_products_of_rows(std::span<const double> a, std::span<const double> b, std::size_t width,
@@ -40,12 +30,11 @@ void add_products_of_rows(std::span<const float> a, std::span<const float> b, st
   add_by(sgemm_, a, b, width, sum);
 }
 
-void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products) {
-  multiply_by(ssyrk_, a, width, products);
-}
-
 void products_among_rows(std::span<const double> a, std::size_t width, std::span<double> products) {
-  multiply_by(dsyrk_, a, width, products);
+  if (a.empty()) return;
+  const auto inner = static_cast<int>(width);
+  const auto rows = static_cast<int>(a.size() / width);
+  dsyrk_("U", "T", &rows, &inner, &kOne, a.data(), &inner, &kZero, products.data(), &rows, 1, 1);
 }
 
 void combine_rows(std::span<const double> a, std::span<const double> b, std::size_t width,

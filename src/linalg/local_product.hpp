@@ -14,7 +14,6 @@ void add_products_of_rows(std::span<const float> a, std::span<const float> b, st
 
 /// Sets the lower triangle of `products` to that of A A^T.
 void products_among_rows(std::span<const double> a, std::size_t width, std::span<double> products);
-void products_among_rows(std::span<const float> a, std::size_t width, std::span<float> products);
 
 /// Sets `product` to A B, where B has rows of `width` values.
 void combine_rows(std::span<const double> a, std::span<const double> b, std::size_t width,

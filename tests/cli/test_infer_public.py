@@ -42,6 +42,7 @@ def test_netsim_pooled(infer, public_data, simulation):
     assert 2 * len(found & true) / (len(found) + len(true)) >= 0.95
 
 
+@pytest.mark.slow
 def test_measured_sets_fail_the_check_and_still_give_much_of_their_wiring(infer, public_data):
     scores = []
     for name in ("danube", "temperature", "chickenpox", "traffic", "flu_japan", "brain_gw"):

@@ -159,6 +159,7 @@ def test_a_half_without_noise_is_left_uncompared(infer, ranks):
     assert "repeatability" not in infer(series, ranks=ranks).attrs
 
 
+@pytest.mark.slow
 def test_a_dry_run_bounds_the_memory_of_every_remedy(noise2net):
     if "NOISE2NET_EMULATOR" in os.environ or b"__asan_init" in Path(noise2net.path).read_bytes():
         pytest.skip("the emulator or the sanitizer takes memory of its own")

@@ -83,6 +83,7 @@ def test_the_measured_example_does_what_it_says(noise2net, public_data):
 
 
 @pytest.mark.skipif(bool(os.environ.get("NOISE2NET_EMULATOR")), reason="as for the tutorial")
+@pytest.mark.slow
 def test_an_own_system_becomes_a_figure_in_two_commands(noise2net):
     Path("build").symlink_to(Path(noise2net.path).parent)
     Path("brusselator.ini").write_text(*code_blocks("how-to/own-system.md", "ini"))

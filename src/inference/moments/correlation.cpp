@@ -79,9 +79,8 @@ void add_differences(std::size_t count, const double* __restrict raw,
 }
 
 /// Adds each node's row of the panel, less its `origins`, to the row at `sums[node * stride]`.
-NOISE2NET_WIDE_VECTORS void add_less_origins(const parallel::Panel& panel,
-                                             std::span<const double> origins,
-                                             std::span<double> sums, std::size_t stride) {
+void add_less_origins(const parallel::Panel& panel, std::span<const double> origins,
+                      std::span<double> sums, std::size_t stride) {
   std::vector<double> repeated = repeated_row(panel.segments);
   for (std::size_t node = 0; node < origins.size() / panel.segments; ++node) {
     repeat(&origins[node * panel.segments], panel.segments, repeated);

@@ -9,6 +9,23 @@
 #include "parallel/wide_vectors.hpp"
 
 namespace noise2net::inference {
+namespace {
+
+/// Returns the scale of the `rounded` samples.
+NOISE2NET_WIDE_VECTORS float round_samples(std::span<const double> samples, std::int16_t* rounded) {
+  double largest = 0;
+  for (const double sample : samples) largest = std::max(largest, std::abs(sample));
+  const auto scale = static_cast<float>(largest / INT16_MAX);
+  const double factor = std::isnormal(scale) && std::isfinite(largest) ? 1.0 / scale : 0;
+  for (std::size_t t = 0; factor > 0 && t < samples.size(); ++t) {
+    // Adding INT16_MAX makes the value positive, so that the cast rounds it to the nearest.
+    const auto lifted = static_cast<int>(samples[t] * factor + (INT16_MAX + 0.5));
+    rounded[t] = static_cast<std::int16_t>(lifted - int{INT16_MAX});
+  }
+  return scale;
+}
+
+}  // namespace
 
 SampleStore::SampleStore(parallel::Ownership ownership)
     : ownership_(std::move(ownership)), last_(ownership_.owned.size() * kBlock) {}
@@ -25,20 +42,11 @@ void SampleStore::append(std::span<const double> rows, std::size_t width) {
   }
 }
 
-NOISE2NET_WIDE_VECTORS void SampleStore::round_last_block(std::size_t count) {
+void SampleStore::round_last_block(std::size_t count) {
   Block block{std::vector<float>(ownership_.owned.size()), std::vector<std::int16_t>(last_.size())};
   for (std::size_t slot = 0; slot < block.scales.size(); ++slot) {
-    const double* const row = &last_[slot * kBlock];
-    double largest = 0;
-    for (std::size_t t = 0; t < count; ++t) largest = std::max(largest, std::abs(row[t]));
-    const auto scale = static_cast<float>(largest / INT16_MAX);
-    block.scales[slot] = scale;
-    const double factor = std::isnormal(scale) && std::isfinite(largest) ? 1.0 / scale : 0;
-    for (std::size_t t = 0; factor > 0 && t < count; ++t) {
-      // Adding INT16_MAX makes the value positive, so that the cast rounds it to the nearest.
-      const auto lifted = static_cast<int>(row[t] * factor + (INT16_MAX + 0.5));
-      block.values[slot * kBlock + t] = static_cast<std::int16_t>(lifted - int{INT16_MAX});
-    }
+    block.scales[slot] =
+        round_samples({&last_[slot * kBlock], count}, &block.values[slot * kBlock]);
   }
   full_.push_back(std::make_shared<const Block>(std::move(block)));
 }
@@ -87,7 +95,7 @@ NOISE2NET_WIDE_VECTORS void SampleStore::read(std::size_t block, double unit,
   });
 }
 
-NOISE2NET_WIDE_VECTORS std::vector<double> SampleStore::variances() const {
+std::vector<double> SampleStore::variances() const {
   std::vector<double> variances(ownership_.owned.size());
   for (std::size_t block = 0; block < blocks(); ++block) {
     for_each_centred(block, [&](std::size_t slot, const auto& values) {

@@ -191,8 +191,7 @@ NOISE2NET_WIDE_VECTORS void unpack(const std::uint16_t* words, std::size_t rows,
 // A word that is shifted to a code still holds the later codes, times 32. Their factors allow for
 // that, so that the product needs no masks.
 NOISE2NET_WIDE_VECTORS void prepare_row(std::span<const std::uint16_t> words, int offset,
-                                        std::vector<std::int16_t>& prepared) {
-  prepared.resize(kRuns * words.size());
+                                        std::span<std::int16_t> prepared) {
   for (std::size_t first = 0; first < words.size(); first += kChunk) {
     const std::uint16_t* __restrict const from = &words[first];
     std::int16_t* __restrict const to = &prepared[kRuns * first];

@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 /// Products of rows of small integers, the *codes*, which are several times faster than those of
 /// floats. They are exact, so every processor gives the same result.
@@ -27,9 +26,10 @@ constexpr int kCodeBits = 5;
 void unpack(const std::uint16_t* words, std::size_t rows, std::size_t stride, int offset,
             std::int8_t* panel);
 
-/// Prepares the `words` of one row, less `offset`, for its products with a few others.
+/// Prepares the `words` of one row, less `offset`, for its products with a few others. `prepared`
+/// has room for all their codes.
 void prepare_row(std::span<const std::uint16_t> words, int offset,
-                 std::vector<std::int16_t>& prepared);
+                 std::span<std::int16_t> prepared);
 /// Returns the sum of the codes in the `words`, each less `offset`.
 int sum_of_codes(std::span<const std::uint16_t> words, int offset);
 

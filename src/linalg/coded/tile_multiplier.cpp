@@ -161,6 +161,7 @@ void TileMultiplier::continue_row(std::size_t row, parallel::Range chunks) {
   const auto words_of = [&](const CodedTile& tile, std::size_t index) {
     return tile.words + index * rows_.row_words() + chunks.begin * kChunk;
   };
+  prepared_.resize(kernel::kRuns * chunks.size() * kChunk);
   kernel::prepare_row({words_of(own_, row), chunks.size() * kChunk}, CodedRows::kLargestCode,
                       prepared_);
   for (; pair != survivors.end(); ++pair) {

@@ -83,7 +83,7 @@ HWY_NOINLINE void multiply_patch(const std::int16_t* strip, const Columns& colum
       const auto left = hn::Load(shorts, strip + i % 2 * kStrip);
       const auto right =
           hn::BitCast(shorts, hn::Set(d, read_as<std::int32_t>(columns[i / 2] + 2 * pair)));
-#if HWY_ARCH_X86
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
       // GCC would copy and spill the sums of intrinsics, and Highway 1.0 lacks plain VNNI.
       if constexpr (kHasVnni) {
         asm("vpdpwssd %2, %1, %0" : "+v"(sums[i].raw) : "v"(left.raw), "v"(right.raw));

@@ -8,7 +8,7 @@ namespace noise2net::inference {
 namespace {
 
 /// Turns the covariances of a node and its partners into the products of x_i and the x_i - x_j.
-NOISE2NET_WIDE_VECTORS void to_features(std::size_t side, double* block) {
+void to_features(std::size_t side, double* block) {
   const std::vector<double> with_own(block, block + side);
   for (std::size_t j = 1; j < side; ++j) {
     double* const row = block + j * side;

@@ -2,7 +2,6 @@
 
 #include "inference/statistics.hpp"
 #include "noise2net/linalg/small_system.hpp"
-#include "parallel/wide_vectors.hpp"
 
 namespace noise2net::inference::regression {
 namespace {
@@ -12,7 +11,7 @@ constexpr double kResolvedShare = 1e-10;
 
 }  // namespace
 
-NOISE2NET_WIDE_VECTORS void Gram::add(std::span<const double> products) {
+void Gram::add(std::span<const double> products) {
   for (std::size_t row = 0; row < static_cast<std::size_t>(terms_); ++row) {
     double* sums = &sums_[place(row, 0)];
     std::transform(sums, sums + row + 1, &products[row * terms_], sums, std::plus{});
@@ -34,7 +33,7 @@ bool LeastSquares::is_independent(int column, double left) const {
   return left > kResolvedShare * (*gram_)(column, column);
 }
 
-NOISE2NET_WIDE_VECTORS void LeastSquares::add(int column) {
+void LeastSquares::add(int column) {
   if (!is_independent(column, left_[column])) return;
   const std::size_t terms = left_.size();
   const double pivot = std::sqrt(left_[column]);
@@ -105,7 +104,7 @@ LeastSquares::Trial LeastSquares::with(const Columns& more) const {
   return trial;
 }
 
-NOISE2NET_WIDE_VECTORS void LeastSquares::invert() const {
+void LeastSquares::invert() const {
   const std::size_t count = columns_.size();
   if (!inverse_.empty()) return;
   inverse_.resize(count * count);

@@ -15,8 +15,8 @@ constexpr std::size_t kBlock = SampleStore::kBlock;
 using Block = std::array<float, kBlock>;
 
 /// The mean of the block's samples over all nodes, with these `weights`. Collective.
-NOISE2NET_WIDE_VECTORS Block weighted_mean(const Neighbourhoods& near, const PairList& list,
-                                           std::span<const double> weights) {
+Block weighted_mean(const Neighbourhoods& near, const PairList& list,
+                    std::span<const double> weights) {
   std::array<double, kBlock> sums{};
   for (const int node : list.ownership().owned) {
     if (weights[node] == 0) continue;
