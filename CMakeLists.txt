@@ -1,8 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-set(version_header include/noise2net/version.hpp)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${version_header})
-file(STRINGS ${version_header} version REGEX "^#define")
-string(REGEX REPLACE ".* ([0-9]+);.* ([0-9]+);.* ([0-9]+)" "\\1.\\2.\\3" version "${version}")
+include(cmake/Version.cmake)
 project(noise2net VERSION ${version} LANGUAGES C CXX
         DESCRIPTION "Recovers a network's links from the noise in its nodes' time series")
 
@@ -51,6 +48,8 @@ if(NOISE2NET_TESTS)
   add_subdirectory(examples EXCLUDE_FROM_ALL)
 endif()
 if(SKBUILD)
+  install(DIRECTORY config examples DESTINATION ${SKBUILD_DATA_DIR}/share/noise2net
+          PATTERN __pycache__ EXCLUDE)
   install(TARGETS noise2net DESTINATION ${SKBUILD_SCRIPTS_DIR})
   install(TARGETS noise2net_python DESTINATION noise2net)
 else()

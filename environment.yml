@@ -29,8 +29,10 @@ dependencies:
   - matplotlib-base
   - gtest
   - gmock
+  - ipykernel
   - mne-base
   - mpi4py
+  - nbclient
   - netcdf4
   - networkx
   - pandas

@@ -18,6 +18,16 @@ fi
 export OMPI_MCA_rmaps_base_oversubscribe=1
 export PRTE_MCA_rmaps_default_mapping_policy=${PRTE_MCA_rmaps_default_mapping_policy:-:oversubscribe}
 
+fail() { echo "$1" >&2 && exit 2; }
+
+require_checkout() { ! is_installed || fail "$0 works only in a checkout of the sources"; }
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || { echo "$output" >&2 && return 1; }
+}
+
 # Installs those of the Debian packages that are missing.
 install_packages() {
   local package missing=() as_root=()
@@ -46,6 +56,26 @@ Without apt or without root, conda-forge has all that is needed:
     micromamba run -n noise2net $0
 END
 }
+
+# Usage: make_venv FOLDER [PYTHON]
+make_venv() {
+  "${2:-python3}" -c "import ensurepip" 2>/dev/null || install_packages python3-venv
+  "${2:-python3}" -m venv "$1"
+}
+
+# Puts micromamba on PATH. If it is missing, conda's own library for Python fetches it.
+require_micromamba() {
+  local home=$root/build-micromamba
+  PATH=$PATH:$home/bin
+  if command -v micromamba >/dev/null; then return 0; fi
+  make_venv "$home-installer"
+  "$home-installer/bin/pip" install --quiet py-rattler
+  "$home-installer/bin/python" "$root/packages/get_micromamba.py" "$home"
+  rm -rf "$home-installer"
+}
+
+# Usage: from_conda_forge create|install ARGUMENT...
+from_conda_forge() { quietly micromamba "$@" --yes --override-channels --channel conda-forge; }
 
 # Prints the first python3 that has the modules ("a, b"); it need not be the first on PATH.
 find_python() {
@@ -122,6 +152,11 @@ configure() {
   cmake -S "$root" -B "$build" "$@" >"$build/configure.log" 2>&1 && return
   cat "$build/configure.log" >&2
   return 1
+}
+
+# Prints the interpreter that the Python package in $build is for.
+python_of_build() {
+  sed -n 's/^_\?Python_EXECUTABLE:.*=//p' "$build/CMakeCache.txt" | head -n 1
 }
 
 # Builds the given targets.

@@ -5,9 +5,9 @@ set -euo pipefail
 source "$(dirname "$0")/../jobs/environment.sh"
 
 require_python "h5py, matplotlib, mpi4py, networkx, pandas, pytest, scipy, sklearn, \
-mne, netCDF4, xarray" \
+ipykernel, mne, nbclient, netCDF4, xarray" \
   python3-{h5py,matplotlib,mpi4py,networkx,pandas,pytest,pytest-xdist,scipy,sklearn} \
-  python3-{mne,netcdf4,xarray}
+  python3-{ipykernel,mne,nbclient,netcdf4,xarray}
 configure -DNOISE2NET_TESTS=ON -DTEST_PYTHON="$python" \
   -DNOISE2NET_PYTHON_PACKAGE=ON -DPython_EXECUTABLE="$python"
 compile all

@@ -1,6 +1,6 @@
 #pragma once
 
-// The version of these headers, which the build reads too.
+// The version of everything. Raise it here, and CMake carries it to all other places.
 #define NOISE2NET_VERSION_MAJOR 0
 #define NOISE2NET_VERSION_MINOR 2
 #define NOISE2NET_VERSION_PATCH 0

@@ -31,6 +31,15 @@ def repeatable_lines(summary):
     return re.sub(r"residual \d\.\de-1\d", "residual", summary)
 
 
+def run_commands_of(page, noise2net):
+    path = f"{Path(noise2net.path).parent}:{os.environ['PATH']}"
+    line = ["bash", "-ec", "".join(code_blocks(page, "sh"))]
+    environment = dict(os.environ, PATH=path)
+    done = subprocess.run(line, env=environment, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
 def links_in(path):
     with open(path, newline="") as file:
         return {(row["source"], row["target"]): row for row in csv.DictReader(file)}
@@ -41,11 +50,10 @@ def links_in(path):
     reason="the tutorial's commands start the program directly, without the emulator",
 )
 def test_the_tutorial_does_what_it_says(noise2net):
-    Path("build").symlink_to(Path(noise2net.path).parent)
     Path("examples").symlink_to(ROOT / "examples")
-    script = "".join(code_blocks("tutorial.md", "sh"))
-    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0 and "warning:" not in done.stderr, done.stderr
+    Path("cubic.ini").write_text(*code_blocks("tutorial.md", "ini"))
+    done = run_commands_of("tutorial.md", noise2net)
+    assert "warning:" not in done.stderr, done.stderr
 
     simulated = set(links_in("examples/true_links.csv"))
     found = links_in("links.csv")
@@ -58,6 +66,11 @@ def test_the_tutorial_does_what_it_says(noise2net):
     (quoted,) = code_blocks("tutorial.md", "text")
     assert repeatable_lines(quoted) in repeatable_lines(done.stdout), done.stdout
     assert re.search(r"^auto +\S+ +32 +0 +0 ", done.stdout, flags=re.MULTILINE)
+
+    assert Path("cubic.png").read_bytes().startswith(b"\x89PNG")
+    with h5py.File("cubic.h5") as file:
+        f1, samples = file["sweep/f1"][()], file["sweep/samples"][()]
+    assert f1[samples == 200].mean() < 0.9 and f1[samples == 3200].mean() > 0.98
 
 
 def test_the_tutorials_recording_is_what_its_script_makes(noise2net):
@@ -73,23 +86,20 @@ def test_the_tutorials_recording_is_what_its_script_makes(noise2net):
 
 @pytest.mark.skipif(bool(os.environ.get("NOISE2NET_EMULATOR")), reason="as for the tutorial")
 def test_the_measured_example_does_what_it_says(noise2net, public_data):
-    Path("build").symlink_to(Path(noise2net.path).parent)
     for name in ("danube.npy", "danube.links.csv"):
         Path(name).symlink_to(public_data / "wired" / name)
-    script = "".join(code_blocks("how-to/measured-data.md", "sh"))
-    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
+    done = run_commands_of("how-to/measured-data.md", noise2net)
     (quoted,) = code_blocks("how-to/measured-data.md", "text")
-    assert done.returncode == 0 and set(quoted.splitlines()) <= set(done.stdout.splitlines())
+    assert set(quoted.splitlines()) <= set(done.stdout.splitlines())
 
 
 @pytest.mark.skipif(bool(os.environ.get("NOISE2NET_EMULATOR")), reason="as for the tutorial")
 @pytest.mark.slow
 def test_an_own_system_becomes_a_figure_in_two_commands(noise2net):
-    Path("build").symlink_to(Path(noise2net.path).parent)
     Path("brusselator.ini").write_text(*code_blocks("how-to/own-system.md", "ini"))
     (script,) = code_blocks("how-to/own-system.md", "sh")
-    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0 and script.count("build/") == 2, done.stderr
+    assert script.count("noise2net") == 2
+    run_commands_of("how-to/own-system.md", noise2net)
     assert Path("brusselator.png").read_bytes().startswith(b"\x89PNG")
     with h5py.File("brusselator.h5") as file:
         f1, noise = file["sweep/f1"][()], file["sweep/noise"][()]

@@ -1,10 +1,13 @@
-"""The manual's page and the example are run as they are written."""
+"""The manual's pages, the notebook and the example are run as they are written."""
 
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nbclient
+import nbformat
 from matplotlib import cbook
 
 
@@ -25,6 +28,22 @@ def test_the_next_questions_on_the_danube(root, script, public_data):
     done = script("".join([*blocks, checks]))
     assert "partial coherences without a physical scale" in done.stderr
     assert Path("danube-changes.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_notebook(root, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    shutil.copytree(root / "examples", ".", dirs_exist_ok=True)
+    notebook = nbformat.read("tour.ipynb", as_version=4)
+    checks = """
+assert (result.f1, len(graph.edges), len(runs)) == (1, 32, 40)
+curve = runs.groupby(["set_a", "samples"]).f1.mean()
+assert curve[20, 200] + 0.05 < curve[1, 200] < 0.97 and curve[:, 3200].min() > 0.98, curve
+"""
+    notebook.cells.append(nbformat.v4.new_code_cell(checks))
+    nbclient.execute(notebook, timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in output.get("data", ()) for output in outputs) == 2
+    assert [output for output in outputs if output.get("name") == "stderr"] == []
 
 
 def draw(root, recording, *known_links):

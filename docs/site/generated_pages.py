@@ -1,0 +1,80 @@
+"""Adds to the pages what follows from other sources: the navigation, and two of the references."""
+
+import re
+import shutil
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+from textwrap import indent
+from typing import Any
+
+ROOT = Path(__file__).parents[2]
+
+
+def hidden_contents(pages: list[str], caption: str = "") -> str:
+    options = ":hidden:\n" + (f":caption: {caption}\n" if caption else "")
+    return "\n```{toctree}\n" + options + "\n" + "\n".join(pages) + "\n```\n"
+
+
+def pages_linked_in(text: str) -> list[str]:
+    return list(dict.fromkeys(re.findall(r"\]\(([^)#]+\.(?:md|rst|ipynb))\)", text)))
+
+
+def navigation(readme: str) -> str:
+    """The README lists all pages under captions in bold, and the side bar does the same."""
+    parts = re.split(r"^\*\*(.+?)\*\*", readme.partition("## Manual")[2], flags=re.MULTILINE)
+    return "".join(
+        hidden_contents(pages_linked_in(links), caption.rstrip(":"))
+        for caption, links in zip(parts[1::2], parts[2::2])
+    )
+
+
+def section(title: str, content: str) -> str:
+    return f"\n{title}\n{'-' * len(title)}\n\n{content}\n"
+
+
+def help_of(command: str) -> str:
+    return subprocess.check_output([*command.split(), "--help"], text=True)
+
+
+def commands(_: str) -> str:
+    listed = re.findall(r"^  (noise2net \w+)", help_of("noise2net"), flags=re.MULTILINE)
+    return "".join(
+        section(command, "::\n\n" + indent(help_of(command), "   "))
+        for command in (*listed, "noise2net-plot", "noise2net-convert")
+    )
+
+
+def headers(_: str) -> str:
+    """Covers what noise2net.hpp includes, and the types through which its functions are called."""
+    front_door = (ROOT / "include" / "noise2net" / "noise2net.hpp").read_text()
+    named = re.findall(r'#include "noise2net/(.*)"', front_door)
+    return "".join(
+        section(name, f".. doxygenfile:: include/noise2net/{name}\n   :sections: {PARTS}")
+        for name in sorted(named)
+    )
+
+
+PARTS = "innernamespace innerclass public-type public-func public-static-func public-attrib enum func typedef var define"
+
+ADDITIONS: dict[str, Callable[[str], str]] = {
+    "README": navigation,
+    "docs/reports/README": lambda index: hidden_contents(pages_linked_in(index)),
+    "docs/site/commands": commands,
+    "docs/site/cpp": headers,
+}
+
+
+def add_to_page(_: Any, page: str, source: list[str]) -> None:
+    if page in ADDITIONS:
+        source[0] += ADDITIONS[page](source[0])
+
+
+def add_front_page(app: Any, error: Exception | None) -> None:
+    if error is None:
+        shutil.copy(app.outdir / "README.html", app.outdir / "index.html")
+
+
+def setup(app: Any) -> None:
+    app.connect("source-read", add_to_page)
+    app.connect("build-finished", add_front_page)
