@@ -50,6 +50,7 @@ REPORTS = {
     "layouts": "layouts.growth",
     "in-memory": "package.in_memory",
     "scikit-learn": "package.beside_scikit_learn",
+    "wheel": "wheel_speed.beside_source_build",
     "counters": "scaling.counters",
     "largest": "scaling.largest",
     "screened": "screened.largest",

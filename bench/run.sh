@@ -12,7 +12,7 @@ set -euo pipefail
 source "$(dirname "$0")/../jobs/environment.sh"
 
 # Debian's NumPy calls the same BLAS as the program does, and PyPI's brings its own.
-install_packages python3-{h5py,networkx,numba,pandas,pip,scipy,sklearn} time \
+install_packages python3-{h5py,networkx,numba,pandas,pip,scipy,sklearn,venv} time \
   python3-{jinja2,setuptools,six,sympy}
 peers=$build/peers
 [ -d "$peers/netrd" ] || /usr/bin/python3 -m pip install --quiet --no-deps --target "$peers" netrd==0.3.0

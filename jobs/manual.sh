@@ -22,7 +22,7 @@ work=$build/sphinx site=${1:-$build/manual}
 (cd "$root" && XML=$work/xml doxygen docs/site/Doxyfile)
 # Every page is read again, or a link to a heading that has gone would not be noticed.
 PATH=$work/environment/bin:$build:$PATH PYTHONPATH=$build/python \
-  sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir "$root/docs/site" \
+  quietly sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir "$root/docs/site" \
   --doctree-dir "$work/pages" --define breathe_projects.noise2net="$work/xml" \
   --define nb_execution_cache_path="$work/notebook" "${MANUAL_SOURCE:-$root}" "$site"
 echo "The manual is in $site/index.html"

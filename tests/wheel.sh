@@ -32,6 +32,7 @@ cd "$scratch"
 make_venv environment "$python"
 export PATH=$scratch/environment/bin:$PATH NOISE2NET=$scratch/environment/bin/noise2net MPIEXEC=mpirun
 export OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+export MPIR_CVAR_CH4_PROGRESS_THROTTLE=1 MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT=8
 unset PYTHONPATH
 pip install --quiet --disable-pip-version-check "${source[@]}" ipykernel nbclient pytest pytest-xdist xarray
 if [ "${1:-}" = --quick ]; then

@@ -9,6 +9,8 @@ from textwrap import indent
 from typing import Any
 
 ROOT = Path(__file__).parents[2]
+# noise2net.hpp includes these only indirectly, but its functions cannot be called without them.
+HEADERS_OF_ARGUMENTS = ("parallel/error.hpp", "study/observer.hpp", "study/options.hpp")
 
 
 def hidden_contents(pages: list[str], caption: str = "") -> str:
@@ -46,16 +48,13 @@ def commands(_: str) -> str:
 
 
 def headers(_: str) -> str:
-    """Covers what noise2net.hpp includes, and the types through which its functions are called."""
     front_door = (ROOT / "include" / "noise2net" / "noise2net.hpp").read_text()
-    named = re.findall(r'#include "noise2net/(.*)"', front_door)
+    included = re.findall(r'#include "noise2net/(.*)"', front_door)
     return "".join(
-        section(name, f".. doxygenfile:: include/noise2net/{name}\n   :sections: {PARTS}")
-        for name in sorted(named)
+        section(name, f".. doxygenfile:: noise2net/{name}")
+        for name in sorted({*included, *HEADERS_OF_ARGUMENTS})
     )
 
-
-PARTS = "innernamespace innerclass public-type public-func public-static-func public-attrib enum func typedef var define"
 
 ADDITIONS: dict[str, Callable[[str], str]] = {
     "README": navigation,

@@ -15,8 +15,9 @@ def test_the_manual(root, script, same_mpi):
     page = root / "docs" / "how-to" / "python.md"
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
     readme = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.S)
-    checks = "assert (len(graph), len(strongest.edges), len(table), club.f1) == (20, 10, 4, 1)"
-    assert "Warning" not in script("".join([*blocks, *readme, checks])).stderr
+    checks = "assert (len(graph), len(strongest.edges), len(table), club.f1) == (20, 10, 4, 1)\n"
+    last_check = "assert len(graph) == 20 and table.f1.min() > 0.9"
+    assert "Warning" not in script("".join([*blocks, checks, *readme, last_check])).stderr
 
 
 def test_the_next_questions_on_the_danube(root, script, public_data):

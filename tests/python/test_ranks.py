@@ -4,6 +4,9 @@ import textwrap
 
 import h5py
 import numpy as np
+import subprocess
+import sys
+
 import pytest
 
 
@@ -194,4 +197,21 @@ def test_a_thread_that_may_not_call_mpi_is_refused(same_mpi, script):
         from mpi4py import MPI
         with pytest.raises(noise2net.Error, match="started for one thread"):
             concurrent.futures.ThreadPoolExecutor().submit(noise2net.run).result()
+        """)
+
+
+def test_another_mpi_in_the_process_is_left_alone(script):
+    from noise2net._core import name_of_mpi
+
+    other = "libmpich.so.12" if name_of_mpi().startswith("Open MPI") else "libmpi.so.40"
+    if subprocess.run([sys.executable, "-c", f"import ctypes; ctypes.CDLL('{other}')"]).returncode:
+        pytest.skip(f"there is no {other}")
+    script(f"""
+        import ctypes
+        theirs = ctypes.CDLL("{other}", ctypes.RTLD_GLOBAL)
+        import noise2net
+        assert noise2net.run(nodes=20, mean_degree=4).f1 == 1
+        assert theirs.MPI_Init(None, None) == 0
+        assert noise2net.run(nodes=20, mean_degree=4).f1 == 1
+        assert theirs.MPI_Finalize() == 0
         """)

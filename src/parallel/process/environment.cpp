@@ -1,5 +1,7 @@
 #include "noise2net/parallel/environment.hpp"
 
+#include <unistd.h>
+
 #include <cstdlib>
 #include <exception>
 #include <filesystem>
@@ -29,6 +31,14 @@ std::optional<std::string> exchange_variable(const std::string& name,
 /// Sets a parameter of Open MPI, unless the user has set it. Other MPIs ignore it.
 void suggest_to_open_mpi(const std::string& parameter, const std::string& value) {
   setenv(("OMPI_MCA_" + parameter).c_str(), value.c_str(), /*overwrite=*/0);
+}
+
+/// Unlike Open MPI, MPICH keeps its core while it waits, even if another rank needs that. A run
+/// with more ranks than cores would take ten times as long.
+void let_mpich_share_cores() {
+  if (tasks_on_host() <= sysconf(_SC_NPROCESSORS_ONLN)) return;
+  setenv("MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1", /*overwrite=*/0);
+  setenv("MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT", "8", /*overwrite=*/0);
 }
 
 bool tasks_are_independent() {
@@ -68,6 +78,7 @@ Environment::Environment(int& argc, char**& argv, Callers callers)
   if (is_known_to_be_on_one_host() && !std::filesystem::exists("/sys/class/infiniband", ignored)) {
     suggest_to_open_mpi("pml", "^cm,ucx");
   }
+  let_mpich_share_cores();
   std::map<std::string, std::optional<std::string>> to_restore;  // once MPI has started
   if (kIsOpenMpi && !was_launched_for_open_mpi()) {
     // Open MPI would fork a daemon that only MPI_Comm_spawn needs, and fail where there is no ssh.

@@ -77,7 +77,8 @@ int tasks_on_host() {
 }
 
 std::string name_of_mpi() {
-  std::string version(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+  // In Python the answer may come from another MPI than ours, and MPICH's is the longest.
+  std::string version(std::max(MPI_MAX_LIBRARY_VERSION_STRING, 8192), '\0');
   int length = 0;
   MPI_Get_library_version(version.data(), &length);
   version.resize(std::strcspn(version.c_str(), ",\n"));

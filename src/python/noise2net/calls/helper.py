@@ -2,7 +2,8 @@
 
 Starting MPI here would wait for the job's other ranks, which may never call. Starting it for this
 process alone would give mpi4py a world of one rank, if the script imports that later. And a forked
-worker that used its parent's MPI would take the parent's messages.
+worker that used its parent's MPI would take the parent's messages. A process that has loaded a
+different MPI needs a helper too, as the two would be mixed up.
 """
 
 import gc
@@ -19,6 +20,7 @@ from typing import Any, BinaryIO, NoReturn
 
 from .. import _core
 from ..errors import ComputationError, LimitError
+from .ranks import shares_process_with_another_mpi
 
 LAUNCHERS_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD")
 FRESH_HELPER = """
@@ -38,6 +40,8 @@ def was_forked() -> bool:
 
 
 def needs_helper() -> bool:
+    if shares_process_with_another_mpi():
+        return True
     in_job = any(name in os.environ for name in LAUNCHERS_VARIABLES)
     return in_job and (not _core.mpi_has_started() or was_forked())
 
@@ -88,8 +92,8 @@ def serve(
 
 def start_helper(ours: socket.socket, theirs: socket.socket, *task: Any) -> Callable[[], int]:
     """Returns a function that waits for the helper's exit status. A fork needs no copy of the data,
-    but would inherit an MPI that has started."""
-    if not _core.mpi_has_started():
+    but would inherit an MPI that has started, or a different one."""
+    if not shares_process_with_another_mpi() and not _core.mpi_has_started():
         pid = os.fork()
         if pid == 0:
             ours.close()

@@ -1,5 +1,6 @@
 """Lets the ranks of an mpi4py communicator make one call together, or fail together."""
 
+import ctypes
 import sys
 import zlib
 from collections.abc import Callable, Mapping
@@ -29,6 +30,15 @@ def fingerprint(value: Any) -> object:
     return value if isinstance(value, (str, int, float)) else type(value).__name__
 
 
+def shares_process_with_another_mpi() -> bool:
+    """An MPI that was loaded for the whole process, as by mpi4py, takes the calls meant for ours."""
+    theirs, ours = (
+        ctypes.cast(getattr(ctypes.CDLL(scope), "PMPI_Init", None), ctypes.c_void_p).value
+        for scope in (None, _core.__file__)
+    )
+    return theirs not in (None, ours)
+
+
 class Ranks:
     def __init__(self, comm: Any) -> None:
         self._comm = comm
@@ -40,7 +50,8 @@ class Ranks:
         if mpi is None or not isinstance(comm, mpi.Intracomm) or comm == mpi.COMM_NULL:
             raise OptionError("`comm` needs a communicator of mpi4py, such as MPI.COMM_WORLD")
         theirs, ours = mpi.Get_library_version().replace("\t", " "), _core.name_of_mpi()
-        if not theirs.startswith(ours):
+        if shares_process_with_another_mpi() or not theirs.startswith(ours):
+            ours = "another" if theirs.startswith(ours) else ours
             raise OptionError(
                 f"`comm` is from {theirs.splitlines()[0].split(',')[0]}, but noise2net was built "
                 f"with {ours}; install both with the same MPI"
