@@ -19,10 +19,8 @@ work=$build/sphinx site=${1:-$build/manual}
 "$work/environment/bin/pip" install --quiet --requirement "$root/docs/site/requirements.txt" \
   "${root}[sklearn]" --config-settings wheel.cmake=false
 
-(cd "$root" && XML=$work/xml doxygen docs/site/Doxyfile)
 # Every page is read again, or a link to a heading that has gone would not be noticed.
 PATH=$work/environment/bin:$build:$PATH PYTHONPATH=$build/python \
   quietly sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir "$root/docs/site" \
-  --doctree-dir "$work/pages" --define breathe_projects.noise2net="$work/xml" \
-  --define nb_execution_cache_path="$work/notebook" "${MANUAL_SOURCE:-$root}" "$site"
+  --doctree-dir "$work/pages" "${MANUAL_SOURCE:-$root}" "$site"
 echo "The manual is in $site/index.html"

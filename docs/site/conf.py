@@ -29,7 +29,7 @@ myst_dmath_allow_space = False
 myst_heading_anchors = 4
 smartquotes = False  # they would make a dash of the hyphens of an option
 highlight_language = "text"
-nb_execution_mode = "cache"
+nb_execution_mode = "force"
 nb_execution_raise_on_error = True
 nb_execution_timeout = 600
 
@@ -40,7 +40,6 @@ napoleon_use_param = False
 napoleon_use_rtype = False
 napoleon_use_ivar = True
 breathe_default_project = "noise2net"
-breathe_projects = {"noise2net": ""}  # jobs/manual.sh names the folder
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

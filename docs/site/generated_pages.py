@@ -47,20 +47,31 @@ def commands(_: str) -> str:
     )
 
 
-def headers(_: str) -> str:
+def headers() -> list[str]:
     front_door = (ROOT / "include" / "noise2net" / "noise2net.hpp").read_text()
-    included = re.findall(r'#include "noise2net/(.*)"', front_door)
-    return "".join(
-        section(name, f".. doxygenfile:: noise2net/{name}")
-        for name in sorted({*included, *HEADERS_OF_ARGUMENTS})
-    )
+    return sorted({*re.findall(r'#include "noise2net/(.*)"', front_door), *HEADERS_OF_ARGUMENTS})
+
+
+def run_doxygen(app: Any) -> None:
+    """It gets only the headers that are shown, as Breathe cannot tell two of one name apart."""
+    folder = app.doctreedir / "doxygen"
+    shutil.rmtree(folder, ignore_errors=True)
+    app.doctreedir.mkdir(parents=True, exist_ok=True)
+    settings = (Path(__file__).parent / "Doxyfile").read_text() + f'XML_OUTPUT = "{folder}"\n'
+    settings += "".join(f"INPUT += noise2net/{header}\n" for header in headers())
+    subprocess.run(["doxygen", "-"], input=settings, cwd=ROOT / "include", text=True, check=True)
+    app.config.breathe_projects = {app.config.breathe_default_project: str(folder)}
+
+
+def declarations(_: str) -> str:
+    return "".join(section(name, f".. doxygenfile:: {Path(name).name}") for name in headers())
 
 
 ADDITIONS: dict[str, Callable[[str], str]] = {
     "README": navigation,
     "docs/reports/README": lambda index: hidden_contents(pages_linked_in(index)),
     "docs/site/commands": commands,
-    "docs/site/cpp": headers,
+    "docs/site/cpp": declarations,
 }
 
 
@@ -75,5 +86,6 @@ def add_front_page(app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> None:
+    app.connect("builder-inited", run_doxygen)
     app.connect("source-read", add_to_page)
     app.connect("build-finished", add_front_page)
