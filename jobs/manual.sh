@@ -20,7 +20,11 @@ work=$build/sphinx site=${1:-$build/manual}
   "${root}[sklearn]" --config-settings wheel.cmake=false
 
 # Every page is read again, or a link to a heading that has gone would not be noticed.
+rm -rf "$work/pages" "$work/html"
 PATH=$work/environment/bin:$build:$PATH PYTHONPATH=$build/python \
-  quietly sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir "$root/docs/site" \
-  --doctree-dir "$work/pages" "${MANUAL_SOURCE:-$root}" "$site"
+  quietly sphinx-build --quiet --fail-on-warning --conf-dir "$root/docs/site" \
+  --doctree-dir "$work/pages" "${MANUAL_SOURCE:-$root}" "$work/html"
+# Sphinx does not write there itself, as it leaves the notebook's outputs beside its folder.
+mkdir -p "$site"
+cp -r "$work/html/." "$site"
 echo "The manual is in $site/index.html"

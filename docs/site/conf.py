@@ -40,6 +40,9 @@ napoleon_use_param = False
 napoleon_use_rtype = False
 napoleon_use_ivar = True
 breathe_default_project = "noise2net"
+# Each header opens the same namespaces, and Sphinx shows a lambda without being able to parse it.
+suppress_warnings = ["duplicate_declaration.cpp", "source_code_parser.cpp"]
+breathe_show_include = False
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"

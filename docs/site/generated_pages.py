@@ -1,4 +1,4 @@
-"""Adds to the pages what follows from other sources: the navigation, and two of the references."""
+"""Adds to the pages what follows from other sources: the navigation, and the three references."""
 
 import re
 import shutil
@@ -7,6 +7,8 @@ from collections.abc import Callable
 from pathlib import Path
 from textwrap import indent
 from typing import Any
+
+import noise2net
 
 ROOT = Path(__file__).parents[2]
 # noise2net.hpp includes these only indirectly, but its functions cannot be called without them.
@@ -47,6 +49,21 @@ def commands(_: str) -> str:
     )
 
 
+def docstrings(_: str) -> str:
+    members = {name: getattr(noise2net, name) for name in dir(noise2net) if name[0] != "_"}
+    entries = dict.fromkeys(("Functions", "Classes", "Errors and warnings"), "")
+    for name, member in members.items():
+        if not isinstance(member, type):
+            entries["Functions"] += f".. autofunction:: {name}\n"
+        elif issubclass(member, BaseException):
+            entries["Errors and warnings"] += f".. autoexception:: {name}\n   :members:\n"
+        else:
+            entries["Classes"] += f".. autoclass:: {name}\n   :members:\n"
+            # What the estimator inherits is in scikit-learn's manual.
+            entries["Classes"] += "   :inherited-members:\n" if name in noise2net.__all__ else ""
+    return "".join(section(title, text) for title, text in entries.items())
+
+
 def headers() -> list[str]:
     front_door = (ROOT / "include" / "noise2net" / "noise2net.hpp").read_text()
     return sorted({*re.findall(r'#include "noise2net/(.*)"', front_door), *HEADERS_OF_ARGUMENTS})
@@ -64,7 +81,14 @@ def run_doxygen(app: Any) -> None:
 
 
 def declarations(_: str) -> str:
-    return "".join(section(name, f".. doxygenfile:: {Path(name).name}") for name in headers())
+    public = "briefdescription detaileddescription func innerclass enum typedef var innernamespace"
+    public += "".join(
+        f" public-{kind}" for kind in ("type", "func", "attrib", "static-func", "static-attrib")
+    )
+    return "".join(
+        section(name, f".. doxygenfile:: {Path(name).name}\n   :sections: {public}")
+        for name in headers()
+    )
 
 
 ADDITIONS: dict[str, Callable[[str], str]] = {
@@ -72,6 +96,7 @@ ADDITIONS: dict[str, Callable[[str], str]] = {
     "docs/reports/README": lambda index: hidden_contents(pages_linked_in(index)),
     "docs/site/commands": commands,
     "docs/site/cpp": declarations,
+    "docs/site/python": docstrings,
 }
 
 

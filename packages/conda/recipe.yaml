@@ -31,8 +31,9 @@ requirements:
     - ${{ mpi }}
     - hdf5 ${{ hdf5 }}.* mpi_${{ mpi }}_*
     - scalapack
-    - libblas
-    - liblapack
+    # Linked with the reference BLAS, it runs with whichever one the user has.
+    - libblas * *netlib
+    - liblapack * *netlib
     - metis
     - libhwy
     - libboost-devel

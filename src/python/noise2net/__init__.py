@@ -1,8 +1,8 @@
 """Recovers a network's links from the noise in its nodes' time series.
 
-    import noise2net
-    result = noise2net.infer(frame)
-    graph = result.to_networkx()
+>>> import noise2net
+>>> result = noise2net.infer(frame)
+>>> graph = result.to_networkx()
 
 `infer`, `compare`, `run`, `simulate`, `sweep` and `merge` are the commands of the noise2net
 program, with its options as keywords. `load` opens what they have saved, and `NetworkEstimator`

@@ -173,9 +173,12 @@ def panels_of(files: list[h5py.File]) -> list[str]:
 
 def describe(file: h5py.File) -> str:
     names = [file.attrs[key] for key in ("network", "dynamics") if key in file.attrs]
-    text = ", ".join(map(in_words, names or file.attrs.get("files", "").splitlines()[:3]))
+    # Data from memory has only a stand-in for a name, in angle brackets.
+    paths = [path for path in file.attrs.get("files", "").splitlines() if path[:1] != "<"]
+    text = ", ".join(map(in_words, names or paths[:3]))
     text += f", part {literal(file.attrs['label'])}" if "label" in file.attrs else ""
-    return text + (" (does not fit the model)" if file.attrs.get("model_check") == "failed" else "")
+    text += " (does not fit the model)" if file.attrs.get("model_check") == "failed" else ""
+    return text.removeprefix(", ").lstrip()
 
 
 def draw_runs(
