@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import subprocess
 from pathlib import Path
 
 import keyword_stubs
@@ -26,6 +27,18 @@ def test_the_type_stub_is_up_to_date(root):
 def test_there_is_one_version(noise2net, root):
     assert noise2net("--version").stdout == f"noise2net {n2n.__version__}\n"
     assert f"\nversion: {n2n.__version__}\n" in Path(root / "CITATION.cff").read_text()
+
+
+def test_raising_the_version_in_the_header_raises_its_copies(root):
+    header, copies = "include/noise2net/version.hpp", ["CITATION.cff", "packages/conda/recipe.yaml"]
+    for name in (header, *copies):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text((root / name).read_text())
+    Path(header).write_text(re.sub(r"(#define \w+) \d+", r"\1 12", Path(header).read_text()))
+    subprocess.run(["cmake", "-P", root / "cmake" / "Version.cmake"], check=True)
+    for name in copies:
+        expected = (root / name).read_text().replace(f": {n2n.__version__}\n", ": 12.12.12\n")
+        assert "12.12.12" in expected and Path(name).read_text() == expected
 
 
 def test_all_that_is_offered_exists():

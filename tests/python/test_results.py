@@ -150,6 +150,7 @@ def test_pictures(frame):
     result = n2n.infer(frame)
     figure = result.plot(panels="network")
     assert pyplot.gcf() is figure and {text.get_text() for text in figure.axes[0].texts} == {*frame}
+    assert [text.get_text() for text in figure.texts] == [""]  # a DataFrame has no name for a title
     pyplot.close(figure)
     result.rethreshold("gap").plot("again.png")
     n2n.simulate(nodes=5, mean_degree=3, samples=800).plot("series.pdf")
