@@ -2,7 +2,7 @@
 
     complete.py UNPACKED_WHEEL CONDA_PREFIX
 
-The wheel gains Highway, the dependency on MPICH, a command that works wherever pip puts it, and the
+The wheel gains Highway, the dependency on MPICH, a command that also works in a home folder, and the
 licences.
 """
 
@@ -19,9 +19,8 @@ from typing import Any
 HERE = Path(__file__).parent
 # Its major version is that in libraries.txt.
 MPICH = "mpich>=5,<6"
-# MPICH's library is in PREFIX/lib. These lead there from a folder in
-# PREFIX/lib/pythonX.Y/site-packages, and from one in the PREFIX of `pip install --target`.
-PATHS_TO_MPICH = "$ORIGIN/../../..:$ORIGIN/../lib"
+# MPICH's library is in PREFIX/lib, and ours are in a folder of PREFIX/lib/pythonX.Y/site-packages.
+PATH_TO_MPICH = "$ORIGIN/../../.."
 
 Package = dict[str, Any]
 
@@ -125,7 +124,7 @@ def complete(wheel: Path, prefix: Path) -> None:
     binaries = [move_program_into_package(wheel), *wheel.glob("noise2net/_core.*.so")]
     bundle_highway(prefix, binaries, wheel / "noise2net.libs")
     for binary in binaries:
-        set_search_path(binary, f"$ORIGIN/../noise2net.libs:{PATHS_TO_MPICH}")
+        set_search_path(binary, f"$ORIGIN/../noise2net.libs:{PATH_TO_MPICH}")
     (info,) = wheel.glob("*.dist-info")
     packages = bundled_packages(wheel, prefix)
     add_licences(info / "licenses", packages)

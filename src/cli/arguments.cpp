@@ -121,6 +121,12 @@ Error stray_word(const Command& command, const std::string& word, std::string_vi
         "{} does not expect '{}'; write --set NAME=VALUE for each name, without blanks",
         command.name, word);
   }
+  if (command.name == "sweep" && !last_option.empty()) {
+    return bad_option(
+        "sweep does not expect '{}'; put an option's name before it, or join the values of a list "
+        "with commas and no blanks",
+        word);
+  }
   return bad_option(
       "{} does not expect '{}'; put an option's name before it, such as --network or --config",
       command.name, word);

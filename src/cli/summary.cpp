@@ -153,13 +153,19 @@ std::string describe(const inference::ModelCheck& check, bool has_samples) {
   return text;
 }
 
-std::string describe(const inference::LinkSelection& cut, const inference::ModelCheck& check) {
+std::string describe(const inference::Findings& findings, const inference::ModelCheck& check) {
+  const inference::LinkSelection& cut = findings.chosen();
+  // The missed links are extrapolated from those that stand out.
+  const std::string missed =
+      std::ranges::count(findings.warnings.items(), NoteKind::kNoLinks, &Note::kind) > 0
+          ? "an unknown number"
+          : fmt::format("{:.2f}", cut.expected_missed_links);
   const auto repulsive =
       std::ranges::count_if(cut.links, [](auto link) { return link.weight < 0; });
   std::string text =
-      line("Links", "{} found by {}{}; expected{}: {:.2f} false, {:.2f} missed", cut.links.size(),
+      line("Links", "{} found by {}{}; expected{}: {:.2f} false, {} missed", cut.links.size(),
            cut.rule, repulsive > 0 ? fmt::format(", {} of them repulsive", repulsive) : "",
-           check.failed() ? " at least" : "", cut.expected_false_links, cut.expected_missed_links);
+           check.failed() ? " at least" : "", cut.expected_false_links, missed);
   if (!check.repeatability) return text;
   return text + line("Repeats",
                      "{:.0f}% of the links that one half of the record gives recur in the other",
@@ -202,7 +208,7 @@ std::string describe(const study::Analysis& analysis) {
   return describe(analysis.workings) + line("Weights", "{}", explain_units(units)) +
          describe_noise(analysis.node_noise, units == "relative") + '\n' +
          draw(analysis.findings.histogram, cut.threshold) + '\n' + compare_rules(analysis) + '\n' +
-         describe(cut, analysis.check) + describe_errors(analysis) +
+         describe(analysis.findings, analysis.check) + describe_errors(analysis) +
          describe(analysis.ranking, units);
 }
 

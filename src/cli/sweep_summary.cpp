@@ -7,6 +7,7 @@
 #include "cli/console.hpp"
 #include "cli/summary.hpp"
 #include "noise2net/text/fields.hpp"
+#include "study/sweep/sweep_columns.hpp"
 
 namespace noise2net::cli {
 namespace {
@@ -79,6 +80,27 @@ std::string labelled(std::string_view label, const std::string& text) {
   return fmt::format("{:<10}{}\n", label, text);
 }
 
+std::string describe_doubts(const study::SweepTable& table) {
+  std::map<std::string, int> runs_with;
+  std::int64_t warned = 0;
+  bool has_misfit = false;
+  for (const auto& [run, row] : table.rows) {
+    const std::vector<std::string> warnings = study::warnings_in(row);
+    for (const std::string& warning : warnings) ++runs_with[warning];
+    warned += warnings.empty() ? 0 : 1;
+    has_misfit = has_misfit || study::cell(row, "model_check") == "failed";
+  }
+  std::string text;
+  if (has_misfit) text += labelled("Misfit", "counts the runs that failed the check of the model");
+  if (warned == 0) return text;
+  const auto commonest =
+      std::ranges::max_element(runs_with, {}, [](const auto& entry) { return entry.second; });
+  return text +
+         labelled("Remarks", fmt::format("the column warnings of --table has an entry for {}",
+                                         text::counted(warned, "run"))) +
+         labelled("", fmt::format("{} of them: {}", commonest->second, commonest->first));
+}
+
 std::string in_shard(study::Shard shard) {
   return shard.count > 1 ? fmt::format(" in shard {} of {}", shard.index, shard.count) : "";
 }
@@ -100,14 +122,8 @@ std::string summarise(const study::SweepTable& table, const study::Options& opti
     lines.push_back(describe_point(table, rows, with_samples));
   }
   const auto missing = std::ssize(table.missing_runs());
-  const auto warned = std::ranges::count_if(
-      table.rows, [](const auto& entry) { return !study::cell(entry.second, "warnings").empty(); });
-  std::string remarks;
+  std::string remarks = describe_doubts(table);
   if (missing > 0) remarks += labelled("Missing", text::counted(missing, "run"));
-  if (warned > 0) {
-    remarks += labelled("Remarks", fmt::format("the column warnings has an entry for {}",
-                                               text::counted(warned, "run")));
-  }
   return fmt::format("{} at {}{}: mean and standard error\n\n{}\n{}{}",
                      text::counted(std::ssize(table.rows), "run"),
                      text::counted(std::ssize(points), "point"), in_shard(table.shard),

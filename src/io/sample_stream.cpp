@@ -48,7 +48,7 @@ std::optional<double> common_interval(std::span<const Recording> recordings, Not
   }
   if (first) {
     notes.add({NoteKind::kFileLayout,
-               "the sampling interval is {:.6g} by the file; `interval` says otherwise", *first});
+               "the sampling interval is {:.6g} by the file; `interval` overrides that", *first});
   }
   return first;
 }

@@ -159,3 +159,9 @@ def test_programs_without_a_launcher_share_no_folder_and_leave_none(noise2net, t
     alone = ["env", "-u", "OMPI_MCA_orte_tmpdir_base", f"TMPDIR={tmp_path}"]
     noise2net("run --nodes 20 --samples 2000 -o result.h5", wrapper=alone)
     assert {path.name for path in tmp_path.iterdir()} == {shared.name, "result.h5"}
+
+
+def test_a_result_that_is_named_like_a_table_gets_a_warning(noise2net):
+    line = "run --nodes 10 --mean-degree 4 --samples 9000"
+    assert noise2net(f"{line} -o links.csv", ranks=2).stderr.count("--edges writes the links") == 1
+    assert "HDF5" not in noise2net(f"{line} -o result.h5 --edges found.csv").stderr

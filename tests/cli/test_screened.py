@@ -109,7 +109,8 @@ def test_a_network_too_large_to_poll_whole_has_honest_expected_errors(result):
 def test_noise_alone_gives_no_links(noise2net, shape):
     np.save("noise.npy", np.random.default_rng(4).normal(size=shape))
     assert "no link stands out" in noise2net(f"infer noise.npy {SCREENED} -o noise.h5").stderr
-    assert "no link stands out" in noise2net("infer noise.h5 -o again.h5").stderr
+    again = noise2net("infer noise.h5 -o again.h5")
+    assert "no link stands out" in again.stderr and "an unknown number missed" in again.stdout
     for name in ("noise.h5", "again.h5"):
         with h5py.File(name) as file:
             assert len(file["edges"]) == 0

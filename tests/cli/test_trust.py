@@ -133,7 +133,10 @@ def test_a_sweep_has_each_run_s_verdict(noise2net):
     weak, strong = csv.DictReader(Path("table.csv").read_text().splitlines())
     assert (weak["model_check"], weak["causes"]) == ("passed", "")
     assert strong["model_check"] == "failed" and "not locked" in strong["causes"]
-    assert "misfit" in done.stdout
+    assert "misfit" in done.stdout and "runs that failed the check" in done.stdout
+    assert done.stdout.partition("1 of them: ")[2].splitlines()[0] in strong["warnings"].split(
+        " | "
+    )
 
 
 def test_the_default_step_allows_for_strong_noise(noise2net):

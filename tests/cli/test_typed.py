@@ -181,6 +181,23 @@ def test_what_is_observed_may_be_a_formula_or_a_phase(noise2net):
     assert "[observe]" in noise2net(f"simulate {line} -o other.h5", status=1).stderr
 
 
+@pytest.mark.parametrize(
+    "equations, warns",
+    [
+        ("x = 1 + c * sum(sin(2 * (x_j - x)) + cos(x))", True),
+        ("x = v\nv = -v + c * sum(sin(x_j - x))", True),
+        ("x = c * sum(sin(x_j - x))\n[observe]\nsignal = x", False),
+        ("x = c * sum(sin(x_j - x)) - (x)", False),
+        ("x = -sin(x) + c * sum(tanh(x_j))", False),
+        ("x = v\nv = -v + c * sum(sin(v_j - v))", False),
+    ],
+)
+def test_an_angle_that_is_not_declared_gets_a_warning(noise2net, equations, warns):
+    Path("m.ini").write_text(f"[noise]\nx = 1\n[equations]\n{equations}")
+    line = f"--dynamics m.ini {SMALL} --samples 16 --dt 0.001 --interval 0.01 --burn-in 0"
+    assert ("phase = x" in noise2net(f"simulate {line} -o s.h5").stderr) == warns
+
+
 def test_the_file_has_the_parameters_that_the_observed_nodes_had(noise2net):
     Path("m.ini").write_text(LINEAR + "[observe]\nsignal = leak")
     line = f"--dynamics m.ini --set leak=uniform(1,2) {SMALL} --hidden 0.25 --samples 8"

@@ -33,14 +33,10 @@ noise2net run
 echo "Making the environment, installing the wheel and the run took $SECONDS s"
 bash /main_job.sh
 
-# pip may also put it in the user's home, or in any folder.
+# pip may also put it in the user's home. The system has no pip, but that runs from its own wheel.
 deactivate
-venv/bin/pip install --quiet --no-index --no-deps --target elsewhere /downloads/{noise2net,mpich,pip}-*.whl
-export PYTHONPATH=$HOME/elsewhere
-python3 elsewhere/bin/noise2net --version
-python3 -m pip install --quiet --no-index --no-deps --user --break-system-packages --ignore-installed \
+python3 "$(echo /downloads/pip-*.whl)/pip" install --quiet --no-index --no-deps --user --break-system-packages \
   /downloads/{noise2net,mpich}-*.whl
-unset PYTHONPATH
 .local/bin/mpirun -n 2 .local/bin/noise2net run --nodes 30 --mean-degree 4 | grep "on 2 ranks"
 END
 inside "$system" 'useradd --create-home user; su user -c "bash /as_a_user.sh"'

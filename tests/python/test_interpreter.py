@@ -39,7 +39,7 @@ def test_progress_is_shown_unless_it_is_turned_off(monkeypatch, capsys):
     monkeypatch.setattr(reporter, "QUIET_SECONDS", 0)
     for progress in (True, False):
         n2n.run(nodes=30, mean_degree=4, samples=9000, progress=progress)
-        assert capsys.readouterr().err.startswith("noise2net: ") == progress
+        assert capsys.readouterr().err.lstrip("\r").startswith("noise2net: ") == progress
 
 
 def test_calls_from_several_threads_take_turns(ring):

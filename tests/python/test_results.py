@@ -146,6 +146,12 @@ def test_names_stay_text_in_a_notebook(frame):
     assert "<script>" not in result._repr_html_() and "&lt;script&gt;idle" in result._repr_html_()
 
 
+def test_missed_links_are_not_counted_if_none_stands_out(frame):
+    with pytest.warns(n2n.Noise2NetWarning, match="no link stands out"):
+        result = n2n.infer(np.random.default_rng(0).normal(size=(2000, 12)))
+    assert "an unknown number missed" in repr(result) and "unknown" not in repr(n2n.infer(frame))
+
+
 def test_pictures(frame):
     result = n2n.infer(frame)
     figure = result.plot(panels="network")

@@ -69,6 +69,23 @@ Sections sections_of(const std::vector<Token>& tokens) {
   return sections;
 }
 
+bool is_read_only_as_angle(const std::string& variable, const std::vector<Entry>& changes) {
+  bool is_read = false;
+  for (const Entry& entry : changes) {
+    int depth = 0;  // of the brackets, from those of the outermost sine or cosine on
+    std::string_view previous;
+    for (const Token& token : entry.formula) {
+      if (token.is("(") && (depth > 0 || previous == "sin" || previous == "cos")) ++depth;
+      if (token.is(")") && depth > 0) --depth;
+      previous = token.text;
+      if (token.text != variable && token.text != variable + "_j") continue;
+      if (depth == 0) return false;
+      is_read = true;
+    }
+  }
+  return is_read;
+}
+
 /// Gives the names of a model their meaning, section by section.
 class Reader {
  public:
@@ -98,6 +115,8 @@ class Reader {
       variable(entry.name).start = constant(entry.formula);
     }
     read_observed(sections_["observe"]);
+    equations_->may_be_phase =
+        sections_["observe"].empty() && is_read_only_as_angle(changes.front().name.text, changes);
   }
 
  private:

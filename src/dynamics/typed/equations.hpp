@@ -55,6 +55,8 @@ struct Equations {
   bool is_phase = false;
   bool uses_coupling = false;
   bool has_sums = false;
+  /// [observe] is missing, and the equations read the first variable only in sines and cosines.
+  bool may_be_phase = false;
 
   /// Counts the variables with noise. Each has an independent *channel* of it.
   int channels() const;

@@ -215,6 +215,8 @@ class Result(Stored):
     def _overview(self) -> list[tuple[str, str]]:
         attrs, failed = self.attrs, self.model_check == "failed"
         hidden = f" and {len(self.hidden_nodes)} hidden ones" if self.hidden_nodes else ""
+        is_blind = "no-links" in set(self.notes.kind)
+        missed = "an unknown number" if is_blind else f"{attrs['expected_missed_links']:.2f}"
         rows = [
             ("Nodes", f"{len(self.nodes)}{hidden}, with {attrs['samples']} samples"),
             *(("Input", note) for note in self._texts("input_notes")),
@@ -222,8 +224,7 @@ class Result(Stored):
             (
                 "Links",
                 f"{len(self['edges'])}{' directed' * self.directed}; expected{' at least' * failed}"
-                f": {attrs['expected_false_links']:.2f} false, "
-                f"{attrs['expected_missed_links']:.2f} missed",
+                f": {attrs['expected_false_links']:.2f} false, {missed} missed",
             ),
         ]
         if self.label is not None:

@@ -56,6 +56,12 @@ void check_checkpoint_disk(const parallel::Communicator& comm, const std::string
 void check_paths(const parallel::Communicator& comm, const Outputs& outputs,
                  std::span<const std::string> inputs, const Observer& observer) {
   parallel::on_root(comm, [&] { refuse_collisions(outputs, inputs); });
+  if (outputs.result.ends_with(".csv")) {
+    observer.send_warning({NoteKind::kUnusedOption,
+                           "`output` writes HDF5, although {} is named like a table; `edges` "
+                           "writes the links as CSV, and `table` the runs of a sweep",
+                           outputs.result});
+  }
   if (comm.size() == 1) return;
   for (const std::string& path : {outputs.result, outputs.edges, outputs.table}) {
     if (path.empty() || io::MemoryFile::exists(path)) continue;

@@ -23,6 +23,13 @@ void warn_of_equations(const Experiment& experiment, const Observer& observer) {
             worded("does not use {0}, so `set {0}` has no effect", name));
   }
 
+  warn_if(equations.may_be_phase,
+          fmt::format("reads {0} only in sines and cosines, but records it as a plain signal, "
+                      "which hides the links once it slips by a turn; if it is an angle, add the "
+                      "section [observe] with the line phase = {0}, and otherwise signal = {0}",
+                      equations.variables.front().name));
+  if (equations.may_be_phase) return;  // the trial would blame its drift on the schedule
+
   const dynamics::Schedule& schedule = experiment.schedule;
   const dynamics::TrialFindings& trial = schedule.trial;
   // A step that the user chose may be coarser than ours, which is half of one that passes.

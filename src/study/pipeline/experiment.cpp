@@ -27,9 +27,9 @@ void warn_of_free_nodes(const graph::Graph& graph, const Observer& observer) {
     (sizes[component[node]] == 1 ? isolated : without_input).push_back(graph.names[node]);
   }
   if (!isolated.empty()) {
-    observer.send_warning({NoteKind::kNetwork, "the network has {} ({}), which will drift freely",
-                           text::counted(std::ssize(isolated), "isolated node"),
-                           text::first_few(isolated)});
+    observer.send_warning(
+        {NoteKind::kNetwork, "the network has {} ({}), which no link holds in place",
+         text::counted(std::ssize(isolated), "isolated node"), text::first_few(isolated)});
   }
   if (sizes.size() - isolated.size() > 1) {
     observer.send_warning(

@@ -15,5 +15,6 @@ bool is_later_option(std::string_view attribute);
 void number_row(Row& row, const SweepPlan& plan, std::int64_t run);
 
 void set_warnings(Row& row, std::span<const std::string> warnings);
+std::vector<std::string> warnings_in(const Row& row);
 
 }  // namespace noise2net::study

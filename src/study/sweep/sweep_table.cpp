@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ranges>
 
 #include "noise2net/text/fields.hpp"
 #include "study/files/definition.hpp"
@@ -16,6 +17,7 @@ namespace {
 
 constexpr std::array<std::string_view, 3> kScoredRules{"auto", "analytic", "gap"};
 constexpr std::string_view kParameterPrefix = "set_";
+constexpr std::string_view kBetweenWarnings = " | ";
 
 // Released columns keep their places, so these options are listed, and any others come last.
 constexpr std::string_view kFirstOptions =
@@ -192,7 +194,16 @@ void number_row(Row& row, const SweepPlan& plan, std::int64_t run) {
 }
 
 void set_warnings(Row& row, std::span<const std::string> warnings) {
-  set(row, "warnings", fmt::format("{}", fmt::join(warnings, " | ")));
+  set(row, "warnings", fmt::format("{}", fmt::join(warnings, kBetweenWarnings)));
+}
+
+std::vector<std::string> warnings_in(const Row& row) {
+  const std::string joined = cell(row, "warnings");
+  std::vector<std::string> warnings;
+  for (const auto part : std::views::split(joined, kBetweenWarnings)) {
+    warnings.emplace_back(part.begin(), part.end());
+  }
+  return warnings;
 }
 
 std::span<const Column> sweep_columns() {

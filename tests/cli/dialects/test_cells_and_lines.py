@@ -106,6 +106,28 @@ def test_an_event_is_no_sample(infer, event):
     assert_read_as(result, SERIES)
 
 
+@pytest.mark.parametrize("place, ranks", [(1, 1), (3, 2), (6, 1), (6, 3)])
+def test_a_column_that_is_blank_at_first_holds_remarks_or_else_numbers(
+    noise2net, infer, place, ranks
+):
+    series = np.random.default_rng(0).normal(0, 20, (40_000, 5)).round(2)
+
+    def save_with(cells):
+        rows = enumerate(HEADER + timed(series), start=1)
+        save([*row[:place], cells.get(line, ""), *row[place:]] for line, row in rows)
+
+    save_with({1: "Bemerkung", 1500: "door open", 39_000: "10 min pause, then on"})
+    result = infer("x.csv", PINV, ranks)
+    assert result.names == NAMES and "Bemerkung" in result.summary
+    assert_read_as(result, series)
+    save_with({1: "probe", 38_000: "3.2 mV"})
+    assert f"column {place + 1} as remarks" in noise2net(f"infer x.csv {PINV}", ranks).stderr
+    for number in (1500, 39_000):
+        save_with({1: "probe", 38_000: "off", number: 1.5})
+        error = noise2net("infer x.csv", ranks, status=2).stderr
+        assert f"line 38000: column {place + 1} (probe) should be a number" in error
+
+
 def test_a_damaged_row_is_no_event(noise2net):
     rows = timed(SERIES)
     rows[100][3] = "1.2.3"

@@ -130,7 +130,7 @@ Axes axes_of(const StoredArray& array, const RecordingOptions& options,
                                corner.dependence(usual.segments) > kClearDependence &&
                                !(corner.dependence(usual.nodes) > kChanceDependence);
   if (nodes_are_first) std::iter_swap(order.begin(), std::ranges::find(order, "nodes"));
-  notes.add({NoteKind::kFileLayout, "took the axes as {}{}; `layout` says otherwise",
+  notes.add({NoteKind::kFileLayout, "took the axes as {}{}; `layout` overrides that",
              fmt::join(order, " x "),
              nodes_are_first ? ", as only the slices of the first move together" : ""});
   return axes_in(array, order);

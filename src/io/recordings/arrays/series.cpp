@@ -296,7 +296,7 @@ Recording recording_for(const Container& file, Series series, std::string_view w
   if (known.transpose && !options.transpose) {
     recording.notes.add(
         {NoteKind::kFileLayout,
-         "took the rows as the nodes, as the rest of the file suggests; `layout` says otherwise"});
+         "took the rows as the nodes, as the rest of the file suggests; `layout` overrides that"});
   }
   recording = annotated(std::move(recording), file, series.name, declared, options, spool);
   cut(recording, declared.cuts, options);

@@ -71,7 +71,7 @@ void put_rows_in_order(Table& table) {
   const auto alternates = [&](int key) { return table.trends[key].still < 0.6; };
   if (std::ranges::any_of(table.keys, alternates)) {
     sort_rows(table, stamps_of(table.recording, table.keys, Table::kNone));
-    table.note("gathered the rows of each {}; `segment-by` says otherwise",
+    table.note("gathered the rows of each {}; `segment-by` overrides that",
                table.titles(table.keys));
   }
   const int time = table.time;

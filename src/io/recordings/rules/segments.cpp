@@ -152,7 +152,7 @@ void find_segments(Table& table) {
                            "links; if the recording is continuous, pass `segment-by none`",
                            cause, kShortestSegment});
     } else {
-      table.note("began a segment where {}; `segment-by` says otherwise", cause);
+      table.note("began a segment where {}; `segment-by` overrides that", cause);
     }
   }
   sort_unique(recording.jumps);

@@ -18,7 +18,7 @@ struct Census {
   int missing = 0;  ///< including the cells that a short line lacks
   int words = 0;
   int typos = 0;    ///< words that resemble numbers
-  int remarks = 0;  ///< words past the last column, or in a column of text that is mostly empty
+  int remarks = 0;  ///< words past the last column, or in a column that is mostly empty
 
   bool has_few_numbers() const { return numbers < missing + words; }
 };
@@ -28,7 +28,7 @@ Census census_of(const TextLayout& layout, const Cells& cells) {
   Census census;
   for (std::size_t i = 0; i < std::max(columns, cells.size()); ++i) {
     const std::optional<double> value = i < cells.size() ? layout.value_of(cells[i]) : std::nan("");
-    if (i >= columns || layout.is_text[i] != 0) {
+    if (i >= columns || layout.is_text[i] != 0 || (!value && layout.is_blank[i] != 0)) {
       census.remarks += !value && (i >= columns || layout.is_rare[i] != 0) ? 1 : 0;
     } else if (value) {
       ++(std::isfinite(*value) ? census.numbers : census.missing);

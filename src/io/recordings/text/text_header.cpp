@@ -151,7 +151,7 @@ void choose_header(std::span<const Line> above, TextLayout& layout) {
     }
   }
   if (full.size() > 1 && !layout.header.empty()) {
-    layout.notes.add({NoteKind::kFileLayout, "took the names from line {}; `header` says otherwise",
+    layout.notes.add({NoteKind::kFileLayout, "took the names from line {}; `header` overrides that",
                       layout.header_line.number});
   }
   if (!layout.header.empty() || above.empty() || !is_comment(above.back().text)) return;
@@ -263,7 +263,7 @@ void read_header(const std::string& path, std::span<const Line> lines, std::span
     take_as_header(lines, first, layout);
     layout.notes.clear();
     layout.notes.add({NoteKind::kFileLayout,
-                      "took the numbers in line {} as names; `header none` says otherwise",
+                      "took the numbers in line {} as names; `header none` overrides that",
                       lines[first].number});
   }
 }

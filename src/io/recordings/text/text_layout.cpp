@@ -117,6 +117,8 @@ std::vector<Cells> find_columns(std::span<const Cells> rows, std::size_t most, T
   };
   for (Cells& cells : columns) {
     layout.is_rare.push_back(static_cast<char>(2 * cells.size() < rows.size()));
+    // A word in the first column may label a row of maxima or the like, which is no sample.
+    layout.is_blank.push_back(static_cast<char>(cells.empty() && !layout.is_blank.empty()));
     layout.is_text.push_back(
         static_cast<char>(2 * std::ranges::count_if(cells, is_number) < std::ssize(cells)));
     layout.is_date.push_back(static_cast<char>(layout.is_text.back() != 0 && are_dates(cells)));
@@ -146,7 +148,7 @@ void fit_to_header(std::size_t usual, TextLayout& layout) {
   for (auto* flags : {&layout.is_text, &layout.is_date, &layout.has_fractions}) {
     flags->resize(width);
   }
-  layout.is_rare.resize(width, 1);
+  for (auto* flags : {&layout.is_rare, &layout.is_blank}) flags->resize(width, 1);
   for (std::size_t i = filled; i < width; ++i) {
     layout.is_text[i] = static_cast<char>(meaning_of(header[i]) == Meaning::kRemark);
   }

@@ -30,6 +30,7 @@ struct TextLayout {
   std::vector<char> is_text;
   std::vector<char> is_date;
   std::vector<char> is_rare;        ///< most of its cells are empty
+  std::vector<char> is_blank;       ///< all are in the first rows, so it may hold numbers or text
   std::vector<char> has_fractions;  ///< nearly all of its cells have a decimal point
   bool has_extras = false;          ///< rows regularly have cells past the last column
   char decimal_mark = 0;            ///< 0 if no number has had one so far

@@ -65,6 +65,7 @@ bool parse_plain(const TextLayout& layout, std::string_view line, Rows& rows) {
 struct Reading {
   bool lacks_values = false;
   std::optional<std::size_t> unread;  ///< the first column that should be a number, and is none
+  std::vector<int> late_words{};      ///< the columns that were blank at first, and have a word
 };
 
 /// Appends the cells in the table's columns to `rows`.
@@ -86,9 +87,11 @@ Reading read_cells(const RowParser& parser, std::int64_t number, const Cells& ce
             parser.path, number, cell);
       }
       rows.values.push_back(read->value);
-    } else if (layout.value_of(cell)) {
+    } else if (const bool is_word = !layout.value_of(cell);
+               !is_word || (layout.is_blank[column] != 0 && !parser.transposed)) {
       rows.values.push_back(std::nan(""));
       reading.lacks_values = true;
+      if (is_word) reading.late_words.push_back(static_cast<int>(column));
     } else {
       return {true, column};
     }
@@ -107,9 +110,9 @@ std::string fault_of(const TextLayout& layout, LineKind kind, const Cells& cells
   if (unread) {
     const std::string& cell = cells[*unread];
     return worded(
-        "column {} should be a number, but is {}; if that marks a missing value, name it with "
-        "`missing`",
-        *unread + 1,
+        "column {}{} should be a number, but is {}; if that marks a missing value, name it with "
+        "`missing`, which takes a list with commas",
+        *unread + 1, layout.header.empty() ? "" : fmt::format(" ({:.40})", layout.header[*unread]),
         text::resembles_number(cell) ? text::why_unread(cell) : fmt::format("'{:.40}'", cell));
   }
   const auto touching = std::ranges::find_if(cells, text::runs_together);
@@ -161,6 +164,12 @@ std::optional<OtherLine> parse_any(const RowParser& parser, std::int64_t number,
     if (kind == kRow) {
       rows.extras.rows += has_extras ? 1 : 0;
       rows.extras.with_numbers += has_extras && is_number(cells[columns]) ? 1 : 0;
+      for (const int column : reading.late_words) {
+        const std::string fault = fault_of(layout, kind, cells, column);
+        rows.late_words.try_emplace(
+            column,
+            LateWord{cells[column], fmt::format("{}, line {}: {}", parser.path, number, fault)});
+      }
       return std::nullopt;
     }
     if (lacks_date && fits && !reading.unread) {
@@ -207,6 +216,7 @@ bool RowParser::parse(text::LineReader& reader, std::size_t bytes, Rows& rows) c
   rows.texts.clear();
   rows.others.clear();
   rows.extras = {};
+  rows.late_words.clear();
   std::size_t done = 0;
   for (std::optional<std::string_view> line; done < bytes;) {
     const std::int64_t number = reader.line_number() + 1;

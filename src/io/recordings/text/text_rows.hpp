@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "io/recordings/text/other_lines.hpp"
 #include "noise2net/text/line_reader.hpp"
 
@@ -11,12 +13,19 @@ struct Extras {
   std::int64_t with_numbers = 0;
 };
 
+/// A word in a column that was blank at first. It counts as a missing value.
+struct LateWord {
+  std::string text;
+  std::string fault;  ///< the error that it is, should the column have numbers too
+};
+
 /// The contents of consecutive lines. `texts` is a list with a line feed after each item.
 struct Rows {
   std::vector<double> values;     ///< [row][column], without the rows' names, and with 0 for text
   std::string texts;              ///< each row's name, or else its cells in the columns of text
   std::vector<OtherLine> others;  ///< the lines that are no rows; their `row` counts from here
   Extras extras;
+  std::map<int, LateWord> late_words;  ///< the first in each column
 };
 
 /// Turns lines into numbers. It keeps no state, so any rank can parse any part of a file.

@@ -1,9 +1,13 @@
 #include "io/recordings/text/text_table.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "io/recordings/arrays/stored_array.hpp"
 #include "noise2net/parallel/error.hpp"
 #include "noise2net/text/fields.hpp"
 #include "text/input_file.hpp"
+#include "text/numbers.hpp"
 
 namespace noise2net::io::recordings {
 namespace {
@@ -45,8 +49,11 @@ TextTable::TextTable(const std::string& path, const RecordingOptions& options, S
   }
   for (int column = 0; !options.transpose && column < std::ssize(parser_.layout.is_text);
        ++column) {
-    if (parser_.layout.is_text[column] == 0) continue;
-    text_columns_.emplace_back(column, TextColumn(parser_.layout.is_date[column] != 0));
+    if (parser_.layout.is_text[column] != 0) {
+      text_columns_.emplace_back(column, TextColumn(parser_.layout.is_date[column] != 0));
+    } else if (parser_.layout.is_blank[column] != 0) {
+      blank_has_numbers_[column] = false;
+    }
   }
   Rows rows;
   for (const Line& line : std::span(lines).subspan(parser_.layout.first_data_line)) {
@@ -76,6 +83,13 @@ void TextTable::store(Rows& rows) {
     for (auto& [column, coder] : text_columns_) {
       rows.values[first + column] = coder.code_for(text::take_line(texts));
     }
+    for (auto& [column, has_numbers] : blank_has_numbers_) {
+      has_numbers = has_numbers || std::isfinite(rows.values[first + column]);
+    }
+  }
+  late_words_.merge(rows.late_words);
+  for (const auto& [column, word] : late_words_) {
+    if (blank_has_numbers_[column]) throw bad_input("{}", word.fault);
   }
   if (!rows.values.empty()) spool_->append(std::as_bytes(std::span(rows.values)));
   others_.reach(rows_);
@@ -97,6 +111,12 @@ Recording TextTable::finish() && {
     }
   }
   recording.notes = parser_.layout.notes;
+  for (const auto& [column, word] : late_words_) {
+    recording.text_columns.insert(std::ranges::lower_bound(recording.text_columns, column), column);
+    if (!text::resembles_number(word.text)) continue;
+    recording.notes.add({NoteKind::kDataLeftOut, "took column {} as remarks, such as '{:.40}'",
+                         column + 1, word.text});
+  }
   std::move(others_).finish(rows_, recording);
   if (parser_.transposed) recording.headers.clear();
   if (extras_.rows > 0) {

@@ -34,6 +34,8 @@ class TextTable {
   OtherLines others_;
   std::int64_t rows_ = 0;
   Extras extras_;
+  std::map<int, bool> blank_has_numbers_;  ///< for each column that was blank at first
+  std::map<int, LateWord> late_words_;
 };
 
 /// Reads a text file. All ranks share the parsing if they see the file and can seek in it.

@@ -21,7 +21,7 @@ struct Block {
     std::size_t values = 0;
     std::size_t texts = 0;
     Extras extras{};
-    /// An error, or a line that is no row, needs its line number, which only the root knows.
+    /// An error, a late word, or a line that is no row needs its line number from the root.
     bool needs_root = false;
   };
 
@@ -49,7 +49,7 @@ void parse(const RowParser& parser, text::LineReader& reader, parallel::Range by
           rows.values.size(),
           rows.texts.size(),
           rows.extras,
-          !rows.others.empty()};
+          !rows.others.empty() || !rows.late_words.empty()};
 } catch (const Error&) {
   block.head = {.bytes = bytes, .needs_root = true};
 }
@@ -106,8 +106,8 @@ void parse_together(const parallel::Communicator& ranks, parallel::Range bytes,
   TextLayout& layout = parser.layout;
   parallel::broadcast_each(comm, parser.path, parser.transposed, layout.separator, layout.header,
                            layout.header_line.text, layout.preamble, layout.missing, layout.is_text,
-                           layout.is_date, layout.is_rare, layout.has_fractions, layout.has_extras,
-                           layout.decimal_mark, layout.declares_clock);
+                           layout.is_date, layout.is_rare, layout.is_blank, layout.has_fractions,
+                           layout.has_extras, layout.decimal_mark, layout.declares_clock);
   std::optional<text::LineReader> reader;
   parallel::agree(comm, [&] { reader.emplace(parser.path); });
   Progress done{bytes.begin, table ? table->reader().line_number() : 0};

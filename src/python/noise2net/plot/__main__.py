@@ -21,7 +21,7 @@ def open_file(path: Path) -> h5py.File:
     try:
         return h5py.File(path, "r")
     except OSError as error:
-        raise PlotError(f"{path} is not a whole HDF5 file") from error
+        raise PlotError(f"{path} is not a whole HDF5 file; give one from noise2net -o") from error
 
 
 def plot() -> None:
@@ -32,7 +32,13 @@ def plot() -> None:
     add(
         "files", nargs="+", type=Path, metavar="RESULT.h5", help="several runs are set side by side"
     )
-    add("-o", "--output", type=Path, required=True, help="a .png, .pdf or .svg file to write")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        help="a .png, .pdf or .svg file to write or replace",
+    )
     add(
         "--panel",
         action="append",

@@ -11,6 +11,7 @@ from .layout import MOST_NODES, part_around, place_nodes
 from .style import BLUE, GREY, RED, Array, literal
 
 MOST_ARROWS = 300
+MOST_NAMES = 20
 Pairs = set[tuple[int, int]]
 
 
@@ -72,7 +73,7 @@ def draw_links(
     axes.scatter(
         *points.T, s=np.clip(900 / len(shown), 0.5, 20), color="black", linewidths=0, zorder=3
     )
-    if nodes <= 20:
+    if nodes <= MOST_NAMES:
         for name, point in zip(names, points):
             axes.annotate(literal(name), point, xytext=(3, 3), textcoords="offset points", size=7)
     below = -0.08 if axes.axison else 0

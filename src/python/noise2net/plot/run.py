@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 
 from .differences import comparison, parts
 from .layout import MOST_NODES
-from .network import changes, network
+from .network import MOST_NAMES, changes, network
 from .roc import roc
 from .style import BLUE, GREY, ORANGE, RED, SKY, Array, Canvas, PlotError
 from .style import in_words, literal, panel_grid
@@ -18,6 +18,7 @@ from .style import in_words, literal, panel_grid
 RULE_LINES = {"auto": (SKY, "-", 2.5), "analytic": (RED, "--", 1.2), "gap": ("black", ":", 1.2)}
 MOST_PIXELS = 600
 MOST_SQUARES = 150
+LONGEST_TICK_LABEL = 12
 
 
 def histogram(axes: Any, file: h5py.File) -> None:
@@ -72,6 +73,10 @@ def matrix(axes: Any, file: h5py.File) -> None:
     image = axes.imshow(picture, interpolation="none", extent=(-0.5, end, end, -0.5), **colours)
     axes.figure.colorbar(image, ax=axes, label=label)
     axes.set(xlabel="node $j$", ylabel="node $i$")
+    names = [literal(name) for name in file["node_names"].asstr()[: MOST_NAMES + 1]]
+    if len(names) <= MOST_NAMES and max(map(len, names)) <= LONGEST_TICK_LABEL:
+        axes.set_xticks(range(len(names)), names, size=6, rotation=90)
+        axes.set_yticks(range(len(names)), names, size=6)
     axes.spines[:].set_visible(True)
 
 
