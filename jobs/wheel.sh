@@ -35,7 +35,7 @@ export PATH=$work/tools/bin:$PATH
 quietly python3 -m pip install auditwheel patchelf pybind11 wheel
 
 export CC=x86_64-conda-linux-gnu-gcc CXX=x86_64-conda-linux-gnu-g++
-export {MPI_HOME,HDF5_ROOT,CMAKE_PREFIX_PATH}=$libraries PKG_CONFIG_LIBDIR=$libraries/lib/pkgconfig
+export {MPI_HOME,HDF5_ROOT,CMAKE_PREFIX_PATH}="$libraries" PKG_CONFIG_LIBDIR=$libraries/lib/pkgconfig
 export {CFLAGS,CXXFLAGS}="-isystem $libraries/include -ffile-prefix-map=$root=."
 export LDFLAGS=-Wl,--as-needed,-rpath-link,$libraries/lib
 for version in "${versions[@]}"; do

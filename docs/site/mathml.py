@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from docutils import nodes
+from docutils import nodes  # type: ignore[import]
 from latex2mathml.converter import convert
 
 

@@ -2,8 +2,8 @@
 
     complete.py UNPACKED_WHEEL CONDA_PREFIX
 
-The wheel gains Highway, the dependency on MPICH, a command that also works in a home folder, and the
-licences.
+The wheel gains Highway, the dependency on MPICH, a command that also works in a home folder, and
+the licences.
 """
 
 import hashlib

@@ -75,8 +75,8 @@ bool is_read_only_as_angle(const std::string& variable, const std::vector<Entry>
     int depth = 0;  // of the brackets, from those of the outermost sine or cosine on
     std::string_view previous;
     for (const Token& token : entry.formula) {
-      if (token.is("(") && (depth > 0 || previous == "sin" || previous == "cos")) ++depth;
-      if (token.is(")") && depth > 0) --depth;
+      if (token.is("(") && (depth > 0 || previous == "sin" || previous == "cos")) depth += 1;
+      if (token.is(")") && depth > 0) depth -= 1;
       previous = token.text;
       if (token.text != variable && token.text != variable + "_j") continue;
       if (depth == 0) return false;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <ranges>
 
 #include "noise2net/text/fields.hpp"
 #include "study/files/definition.hpp"
@@ -200,8 +199,9 @@ void set_warnings(Row& row, std::span<const std::string> warnings) {
 std::vector<std::string> warnings_in(const Row& row) {
   const std::string joined = cell(row, "warnings");
   std::vector<std::string> warnings;
-  for (const auto part : std::views::split(joined, kBetweenWarnings)) {
-    warnings.emplace_back(part.begin(), part.end());
+  for (std::size_t first = 0; first < joined.size();) {
+    warnings.push_back(joined.substr(first, joined.find(kBetweenWarnings, first) - first));
+    first += warnings.back().size() + kBetweenWarnings.size();
   }
   return warnings;
 }

@@ -31,9 +31,9 @@ def fingerprint(value: Any) -> object:
 
 
 def shares_process_with_another_mpi() -> bool:
-    """An MPI that was loaded for the whole process, as by mpi4py, takes the calls meant for ours."""
+    """An MPI that is loaded for the whole process, as by mpi4py, takes the calls meant for ours."""
     theirs, ours = (
-        ctypes.cast(getattr(ctypes.CDLL(scope), "PMPI_Init", None), ctypes.c_void_p).value
+        ctypes.cast(getattr(ctypes.CDLL(scope), "PMPI_Init", 0), ctypes.c_void_p).value
         for scope in (None, _core.__file__)
     )
     return theirs not in (None, ours)
