@@ -21,7 +21,7 @@ case ${1:-} in
 "")
   install_packages git python3-dev
   configure # for the libraries
-  source=("noise2net[all] @ git+file://$root@$(git -C "$root" rev-parse HEAD)")
+  source=("noise2net[all] @ git+file://localhost$root@$(git -C "$root" rev-parse HEAD)")
   ;;
 *) source=("$(realpath "$1")[all]") ;;
 esac
