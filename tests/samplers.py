@@ -48,7 +48,8 @@ class Chorded:
             adjacency[a, b] = adjacency[b, a] = weight
         rates, modes = np.linalg.eigh(np.diag(adjacency.sum(axis=1) + leak) - adjacency)
         rates = np.maximum(rates, 1e-12)
-        kicks = self.random.standard_normal((samples, self.nodes))
+        # Drawn for the nodes, as each LAPACK chooses its own basis among modes of equal rates.
+        kicks = self.random.standard_normal((samples, self.nodes)) @ modes
         kicks *= np.sqrt(-np.expm1(-2 * rates * interval) / rates)
         kicks += (drive + np.zeros(self.nodes)) @ modes
         decays = np.exp(-rates * interval)

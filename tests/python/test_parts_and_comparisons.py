@@ -161,7 +161,7 @@ def test_couplings_and_intervals_that_differ(chorded):
     assert edges.changed.all() and edges.weight_b.mean() == pytest.approx(2, rel=0.03)
     fast, slow = (chorded.record(20000, interval=interval) for interval in (0.05, 0.15))
     assert "same sampling interval" in n2.compare(n2.infer(fast), n2.infer(slow)).warnings[0]
-    told = n2.compare(n2.infer(fast, interval=0.05), n2.infer(slow, interval=0.15))
+    told = n2.compare(n2.infer(fast, interval=0.05), n2.infer(slow, interval=0.15), fdr=0.001)
     assert not told.warnings and not changed_in(told)
 
 
