@@ -4,6 +4,7 @@
 #include "inference/differences/spread.hpp"
 #include "inference/procedure/further_estimates.hpp"
 #include "inference/tuning/differences.hpp"
+#include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
 namespace {

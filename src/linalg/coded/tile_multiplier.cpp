@@ -1,5 +1,7 @@
 #include "linalg/coded/tile_multiplier.hpp"
 
+#include <hwy/base.h>
+
 #include <algorithm>
 #include <cmath>
 

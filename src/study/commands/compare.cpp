@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include "inference/differences/contrast.hpp"
+#include "noise2net/parallel/collectives.hpp"
 #include "study/comparison/conditions.hpp"
 #include "study/files/result_file.hpp"
 

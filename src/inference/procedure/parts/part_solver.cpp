@@ -3,6 +3,7 @@
 #include "inference/procedure/block_errors.hpp"
 #include "inference/tuning/choice.hpp"
 #include "inference/tuning/differences.hpp"
+#include "noise2net/parallel/collectives.hpp"
 
 namespace noise2net::inference {
 
