@@ -72,7 +72,6 @@ def headers() -> list[str]:
 def run_doxygen(app: Any) -> None:
     """It gets only the headers that are shown, as Breathe cannot tell two of one name apart."""
     folder = app.doctreedir / "doxygen"
-    shutil.rmtree(folder, ignore_errors=True)
     app.doctreedir.mkdir(parents=True, exist_ok=True)
     settings = (Path(__file__).parent / "Doxyfile").read_text() + f'XML_OUTPUT = "{folder}"\n'
     settings += "".join(f"INPUT += noise2net/{header}\n" for header in headers())

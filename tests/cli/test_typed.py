@@ -198,6 +198,12 @@ def test_an_angle_that_is_not_declared_gets_a_warning(noise2net, equations, warn
     assert ("phase = x" in noise2net(f"simulate {line} -o s.h5").stderr) == warns
 
 
+def test_an_undeclared_angle_does_not_hide_a_coarse_step(noise2net):
+    Path("m.ini").write_text("[equations]\nx = -3.5 * sin(x)\n[noise]\nx = 0.1")
+    messages = noise2net(f"simulate --dynamics m.ini {SMALL} --samples 16 --dt 0.5 -o s.h5").stderr
+    assert "phase = x" in messages and "not integrated accurately" in messages
+
+
 def test_the_file_has_the_parameters_that_the_observed_nodes_had(noise2net):
     Path("m.ini").write_text(LINEAR + "[observe]\nsignal = leak")
     line = f"--dynamics m.ini --set leak=uniform(1,2) {SMALL} --hidden 0.25 --samples 8"

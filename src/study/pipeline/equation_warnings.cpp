@@ -28,7 +28,6 @@ void warn_of_equations(const Experiment& experiment, const Observer& observer) {
                       "which hides the links once it slips by a turn; if it is an angle, add the "
                       "section [observe] with the line phase = {0}, and otherwise signal = {0}",
                       equations.variables.front().name));
-  if (equations.may_be_phase) return;  // the trial would blame its drift on the schedule
 
   const dynamics::Schedule& schedule = experiment.schedule;
   const dynamics::TrialFindings& trial = schedule.trial;
@@ -37,6 +36,7 @@ void warn_of_equations(const Experiment& experiment, const Observer& observer) {
           worded("is not integrated accurately with a step of {:.3g}, as its statistics still "
                  "depend on the step; compare with a run at `dt {:.3g}`",
                  schedule.dt, schedule.dt / 4));
+  if (equations.may_be_phase) return;  // the trial would blame its drift on the schedule
   const double record = static_cast<double>(schedule.times) * schedule.interval;
   warn_if(!given.interval && 2 * schedule.interval < trial.observed_relaxation_time &&
               record < kFewestRelaxations * trial.observed_relaxation_time,

@@ -16,7 +16,7 @@ namespace {
 
 constexpr std::array<std::string_view, 3> kScoredRules{"auto", "analytic", "gap"};
 constexpr std::string_view kParameterPrefix = "set_";
-constexpr std::string_view kBetweenWarnings = " | ";
+constexpr std::string_view kBetweenSentences = " | ";
 
 // Released columns keep their places, so these options are listed, and any others come last.
 constexpr std::string_view kFirstOptions =
@@ -193,15 +193,15 @@ void number_row(Row& row, const SweepPlan& plan, std::int64_t run) {
 }
 
 void set_warnings(Row& row, std::span<const std::string> warnings) {
-  set(row, "warnings", fmt::format("{}", fmt::join(warnings, kBetweenWarnings)));
+  set(row, "warnings", fmt::format("{}", fmt::join(warnings, kBetweenSentences)));
 }
 
 std::vector<std::string> warnings_in(const Row& row) {
   const std::string joined = cell(row, "warnings");
   std::vector<std::string> warnings;
   for (std::size_t first = 0; first < joined.size();) {
-    warnings.push_back(joined.substr(first, joined.find(kBetweenWarnings, first) - first));
-    first += warnings.back().size() + kBetweenWarnings.size();
+    warnings.push_back(joined.substr(first, joined.find(kBetweenSentences, first) - first));
+    first += warnings.back().size() + kBetweenSentences.size();
   }
   return warnings;
 }
@@ -240,7 +240,7 @@ Row row_of(const SweepPlan& plan, std::int64_t run, const RunReport& report) {
   const Analysis& analysis = report.analysis;
   set(row, "estimator_used", analysis.workings.estimator);
   set(row, "model_check", std::string(name_of(analysis.check.verdict)));
-  set(row, "causes", fmt::format("{}", fmt::join(analysis.check.causes, " | ")));
+  set(row, "causes", fmt::format("{}", fmt::join(analysis.check.causes, kBetweenSentences)));
   set_warnings(row, analysis.findings.warnings);
   const inference::Ranking& ranking = analysis.ranking;
   if (ranking.auroc) set(row, "auroc", *ranking.auroc);

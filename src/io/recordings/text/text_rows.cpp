@@ -165,8 +165,9 @@ std::optional<OtherLine> parse_any(const RowParser& parser, std::int64_t number,
       rows.extras.rows += has_extras ? 1 : 0;
       rows.extras.with_numbers += has_extras && is_number(cells[columns]) ? 1 : 0;
       for (const int column : reading.late_words) {
+        if (rows.late_words.contains(column)) continue;
         const std::string fault = fault_of(layout, kind, cells, column);
-        rows.late_words.try_emplace(
+        rows.late_words.emplace(
             column,
             LateWord{cells[column], fmt::format("{}, line {}: {}", parser.path, number, fault)});
       }
